@@ -1,0 +1,1 @@
+"""Models at work: scoring rows, classifying them and comparing runs."""

@@ -1,0 +1,9 @@
+"""The errors that packcore raises on purpose. Each message is written for the user."""
+
+
+class PackcoreError(ValueError):
+    """Input, a setting or a model file that packcore cannot use."""
+
+
+class TooLargeError(PackcoreError):
+    """A request that passes a stated limit. The message names the ways out."""

@@ -1,0 +1,1 @@
+"""Costs, trees, models, their itemsets and rules, and the model file."""

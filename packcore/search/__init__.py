@@ -1,0 +1,1 @@
+"""The searches: each takes a Dataset and returns a Model."""

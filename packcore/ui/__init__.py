@@ -1,0 +1,1 @@
+"""The app's session state, background jobs and widgets."""
