@@ -1,0 +1,127 @@
+"""The model file: versioned JSON, checked in full when it is loaded. docs/model-file.md has the format."""
+
+import json
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+from packcore.data.dataset import Origin
+from packcore.data.reading import Reading
+from packcore.errors import PackcoreError
+from packcore.model.model import Model, SearchRecord
+from packcore.model.tree import Node, Tree
+
+FORMAT = "packcore-model"
+VERSION = 1
+# Counts beyond this lose digits as floats.
+_LARGEST_COUNT = 2**53
+
+Value = TypeVar("Value")
+
+
+def model_to_json(model: Model) -> str:
+    search = model.search
+    head = {
+        "format": FORMAT,
+        "version": VERSION,
+        "search": {
+            "method": search.method,
+            "settings": dict(search.settings),
+            "candidates": search.candidates,
+            "stopped_early": search.stopped_early,
+        },
+        "reading": model.reading.to_json() if model.reading else None,
+    }
+    trees = (
+        {"target": target, "origin": model.origins.get(target), "nodes": tree.nodes}
+        for target, tree in model.trees.items()
+    )
+    # A line for each entry and each tree keeps the file easy to read and to compare.
+    entries = "".join(f'"{key}": {json.dumps(value)},\n' for key, value in head.items())
+    return "{\n" + entries + '"trees": [\n' + ",\n".join(map(json.dumps, trees)) + "\n]\n}\n"
+
+
+def load(source: str | PathLike[str] | bytes) -> Model:
+    """Open a model file, from its path or its bytes."""
+    try:
+        document = json.loads(source if isinstance(source, bytes) else Path(source).read_bytes())
+    except OSError as error:
+        raise PackcoreError(f"Cannot open the model file {error.filename}: {error.strerror}.") from error
+    except (ValueError, RecursionError) as error:
+        raise PackcoreError(f"The model file is damaged or is not JSON: {error}.") from error
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise PackcoreError("This is JSON, but not a packcore model file.")
+    version = document.get("version")
+    if type(version) is int and version > VERSION:
+        raise PackcoreError(
+            f"The model file has format {version}, from a newer packcore. "
+            f"This one reads formats up to {VERSION}: please upgrade."
+        )
+    try:
+        _require(type(version) is int and version == VERSION, "Its version is not a known one.")
+        return _model(document)
+    except PackcoreError as error:
+        raise PackcoreError(f"The model file is damaged. {error}") from error
+
+
+def _require(condition: bool, problem: str) -> None:
+    if not condition:
+        raise PackcoreError(problem)
+
+
+def _entry(record: object, key: str, kind: type[Value]) -> Value:
+    value = record.get(key) if isinstance(record, dict) else None
+    if type(value) is not kind:
+        raise PackcoreError(f"The entry {key!r} is missing or of the wrong kind.")
+    return value
+
+
+def _model(document: Mapping[str, Any]) -> Model:
+    records = _entry(document, "trees", list)
+    trees = {tree.target: tree for tree in (_tree(record, len(records)) for record in records)}
+    _require(bool(trees), "It has no trees.")
+    _require(len(trees) == len(records), "An attribute has two trees.")
+    _require(len({tree.nodes[0].rows for tree in trees.values()}) == 1, "Its trees differ in their rows.")
+    for tree in trees.values():
+        _require(all(name in trees for name in tree.sources), f"A source of {tree.target!r} has no tree.")
+    origins = {record["target"]: _origin(record) for record in records if record.get("origin") is not None}
+    has_reading = document.get("reading") is not None
+    reading = Reading.from_json(_entry(document, "reading", dict)) if has_reading else None
+    model = Model(trees, _search(_entry(document, "search", dict)), origins, reading)
+    _ = model.order  # Raises on a cycle.
+    return model
+
+
+def _search(record: Mapping[str, Any]) -> SearchRecord:
+    settings = _entry(record, "settings", dict)
+    _require(all(isinstance(value, str | int | float) for value in settings.values()), "A setting is nested.")
+    candidates = None if record.get("candidates") is None else _entry(record, "candidates", int)
+    method, stopped_early = _entry(record, "method", str), _entry(record, "stopped_early", bool)
+    return SearchRecord(method, settings, candidates, stopped_early)
+
+
+def _origin(record: Mapping[str, Any]) -> Origin:
+    origin = _entry(record, "origin", list)
+    _require([type(part) for part in origin] == [str, str], "An origin is not a column and a value.")
+    return Origin(*origin)
+
+
+def _tree(record: Mapping[str, Any], attribute_count: int) -> Tree:
+    target = _entry(record, "target", str)
+    nodes = tuple(_node(node, target) for node in _entry(record, "nodes", list))
+    tree = Tree(target, nodes, attribute_count)
+    for place, (present, absent) in tree.branches.items():
+        sums = (nodes[present].rows + nodes[absent].rows, nodes[present].ones + nodes[absent].ones)
+        _require(sums == nodes[place][1:], f"The counts in the tree of {target!r} do not add up.")
+    for leaf in tree.leaves:
+        tested = {attribute for attribute, _ in leaf.path}
+        _require(len(tested) == len(leaf.path), f"A path in the tree of {target!r} repeats an attribute.")
+    return tree
+
+
+def _node(node: object, target: str) -> Node:
+    match node:
+        case [str() | None as source, int(rows), int(ones)] if 0 <= ones <= rows and 0 < rows < _LARGEST_COUNT:
+            return Node(source, rows, ones)
+    raise PackcoreError(f"A node in the tree of {target!r} is not a source with two valid counts.")

@@ -1,0 +1,123 @@
+"""Counting and walking a union of itemset intervals without listing it.
+
+An interval holds every itemset with all of its `required` attributes and any of its `optional` ones.
+Attributes are put in one order, which makes each interval a chain of steps. A tail is the rest of a chain,
+and equal tails are stored once. A state is the set of tails that can still follow a prefix of an itemset,
+so prefixes with the same future share a state, and an itemset of several intervals is met once.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Collection
+from typing import NamedTuple
+
+State = frozenset[int]
+
+# About a second of counting. Overlapping intervals can need exponential time, so there has to be a limit.
+_COUNTING_STEPS = 2_000_000
+
+
+class Interval(NamedTuple):
+    required: frozenset[str]
+    optional: frozenset[str]
+
+
+class _Tail(NamedTuple):
+    rank: int
+    required: bool
+    rest: int
+    fewest: int
+    most: int
+
+
+class Step(NamedTuple):
+    """An attribute that may come next. Then `fewest` to `most` further ones complete an itemset."""
+
+    attribute: str
+    state: State
+    fewest: int
+    most: int
+
+
+class IntervalUnion:
+    def __init__(self, intervals: Collection[Interval]) -> None:
+        uses = Counter(name for required, optional in intervals for name in required | optional)
+        # Rare attributes first: they leave few tails alive, and the common endings are shared.
+        self._names = sorted(uses, key=lambda name: (uses[name], name))
+        self._ranks = {name: rank for rank, name in enumerate(self._names)}
+        self._tails = [_Tail(len(self._names), False, 0, 0, 0)]
+        self._known_tails: dict[tuple[int, bool, int], int] = {}
+        self._steps: dict[State, list[Step]] = {}
+        self._size_bits = len(intervals).bit_length()
+        self.start: State = frozenset(self._chain(interval) for interval in intervals)
+
+    def _chain(self, interval: Interval) -> int:
+        tail = 0
+        for name in sorted(interval.required | interval.optional, key=self._ranks.__getitem__, reverse=True):
+            required, rest = name in interval.required, self._tails[tail]
+            key = (self._ranks[name], required, tail)
+            tail = self._known_tails.setdefault(key, len(self._tails))
+            if tail == len(self._tails):
+                self._tails.append(_Tail(*key, rest.fewest + required, rest.most + 1))
+        return tail
+
+    def is_complete(self, state: State) -> bool:
+        """Whether the prefix that led to this state is itself a member."""
+        return any(self._tails[tail].fewest == 0 for tail in state)
+
+    def _following(self, state: State) -> dict[int, set[int]]:
+        following, seen = defaultdict(set), {0}
+        for tail in state:
+            while tail not in seen:
+                seen.add(tail)
+                rank, required, tail, _, _ = self._tails[tail]
+                following[rank].add(tail)
+                if required:
+                    break
+        return following
+
+    def steps(self, state: State) -> list[Step]:
+        if state not in self._steps:
+            self._steps[state] = [
+                Step(
+                    self._names[rank],
+                    frozenset(tails),
+                    min(self._tails[tail].fewest for tail in tails),
+                    max(self._tails[tail].most for tail in tails),
+                )
+                for rank, tails in sorted(self._following(state).items())
+            ]
+        return self._steps[state]
+
+    def count(self, min_size: int, max_size: int | None) -> int | None:
+        """The number of members with a size in this range, or None if counting them takes too long."""
+        longest = max(tail.most for tail in self._tails)
+        bounded = max_size is not None and max_size < longest
+        tracked = max_size + 1 if max_size is not None and bounded else min(min_size, longest + 1)
+        # The prefixes that reach a state are counted by size, as the digits of one large number.
+        digit = longest + self._size_bits + 1
+        mask = (1 << digit * tracked) - 1
+        reached = {self.start: (1, 1 & mask)}
+        queue = [(0, 0, self.start)]
+        total = by_size = work = 0
+        while queue:
+            state = heapq.heappop(queue)[-1]
+            prefixes, digits = reached.pop(state)
+            if self.is_complete(state):
+                total, by_size = total + prefixes, by_size + digits
+            digits = digits << digit & mask
+            if bounded and not digits:
+                continue
+            for tails in self._following(state).values():
+                following = frozenset(tails)
+                before = reached.get(following)
+                if before is None:
+                    before = (0, 0)
+                    first = min(self._tails[tail].rank for tail in tails)
+                    heapq.heappush(queue, (first, work, following))
+                reached[following] = (before[0] + prefixes, before[1] + digits)
+                work += len(tails) + 2
+            if work > _COUNTING_STEPS:
+                return None
+        counts = [by_size >> digit * size & (1 << digit) - 1 for size in range(tracked)]
+        return sum(counts[min_size:]) if bounded else total - sum(counts)

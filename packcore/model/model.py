@@ -1,0 +1,168 @@
+"""A Model: one tree per attribute, with no cycle among them. Every search returns one."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from math import fsum
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from packcore.data.dataset import Dataset, Origin, count_bits
+from packcore.errors import PackcoreError
+from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
+from packcore.model.tree import Leaf, Tree
+
+if TYPE_CHECKING:
+    from packcore.data.reading import Reading
+
+Setting = str | int | float | bool
+
+
+@dataclass(frozen=True)
+class SearchRecord:
+    """How a model was found. `stopped_early` marks the best model of a search that was cut short."""
+
+    method: str
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    candidates: int | None = None
+    stopped_early: bool = False
+    seconds: float | None = None
+
+
+@dataclass(frozen=True)
+class Model:
+    """Trees by their target's name. Two models are equal when their trees are."""
+
+    trees: Mapping[str, Tree] = field(repr=False)
+    search: SearchRecord = field(compare=False)
+    origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)
+    reading: Reading | None = field(default=None, compare=False, repr=False)
+    data: Dataset | None = field(default=None, compare=False, repr=False)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self.trees.values()))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Model by {self.search.method}: {self.transactions:,} transactions, {len(self.trees):,} "
+            f"attributes, {self.baseline_bits:,.0f} -> {self.total_bits:,.0f} bits>"
+        )
+
+    @cached_property
+    def attributes(self) -> tuple[str, ...]:
+        return tuple(self.trees)
+
+    @property
+    def transactions(self) -> int:
+        return next(iter(self.trees.values())).nodes[0].rows
+
+    @cached_property
+    def leaves(self) -> tuple[Leaf, ...]:
+        return tuple(leaf for tree in self.trees.values() for leaf in tree.leaves)
+
+    @cached_property
+    def baseline_bits(self) -> float:
+        """The bits of the data when every attribute is coded by itself."""
+        return fsum(tree.baseline_bits for tree in self.trees.values())
+
+    @cached_property
+    def model_bits(self) -> float:
+        return fsum(tree.model_bits for tree in self.trees.values())
+
+    @cached_property
+    def data_bits(self) -> float:
+        return fsum(tree.data_bits for tree in self.trees.values())
+
+    @cached_property
+    def total_bits(self) -> float:
+        return fsum(tree.total_bits for tree in self.trees.values())
+
+    @property
+    def saved_bits(self) -> float:
+        return self.baseline_bits - self.total_bits
+
+    @cached_property
+    def order(self) -> tuple[str, ...]:
+        """A transmission order: each attribute comes after its sources, and otherwise by name."""
+        users: dict[str, list[str]] = {name: [] for name in self.trees}
+        for target, tree in self.trees.items():
+            for source in tree.sources:
+                users[source].append(target)
+        awaited = {target: len(tree.sources) for target, tree in self.trees.items()}
+        ready, order = sorted(name for name, count in awaited.items() if not count), []
+        while ready:
+            order.append(heapq.heappop(ready))
+            for user in users[order[-1]]:
+                awaited[user] -= 1
+                if not awaited[user]:
+                    heapq.heappush(ready, user)
+        if len(order) < len(self.trees):
+            stuck = min(set(self.trees) - set(order))
+            raise PackcoreError(f"The trees depend on each other in a cycle, so {stuck!r} cannot be decoded.")
+        return tuple(order)
+
+    def itemsets(
+        self,
+        of: Tree | Leaf | None = None,
+        *,
+        min_size: int = 1,
+        max_size: int | None = None,
+        occurring: bool = False,
+        obvious: bool = True,
+    ) -> ItemsetFamily:
+        """The itemsets of the model, or of one tree or leaf, as a lazy family.
+
+        `occurring` leaves out those with support 0. `obvious=False` leaves out those with two values of one
+        column, which cannot occur. A leaf's coding table also needs the empty itemset: pass `min_size=0`.
+        """
+        leaves = (of,) if isinstance(of, Leaf) else (self if of is None else of).leaves
+        intervals = frozenset(map(leaf_interval, leaves))
+        columns = {} if obvious else self.origins
+        return ItemsetFamily(intervals, self.data, min_size, max_size, int(occurring), columns)
+
+    @cached_property
+    def itemset_count(self) -> int | None:
+        """The number of itemsets with two or more items, or None when they are too many to count."""
+        return self.itemsets(min_size=2).size
+
+    def source_sets(self) -> dict[str, Itemset]:
+        """For each tree that has splits, its sources as one itemset: the paper's simpler view."""
+        return {
+            target: Itemset.counted(tree.sources, self.data)
+            for target, tree in self.trees.items()
+            if tree.sources
+        }
+
+    def leaves_of(self, items: Iterable[str]) -> list[Leaf]:
+        """The leaves whose family holds this itemset."""
+        wanted = frozenset(items)
+        trees = [tree for tree in self.trees.values() if wanted <= {tree.target, *tree.sources}]
+        intervals = ((leaf, leaf_interval(leaf)) for tree in trees for leaf in tree.leaves)
+        return [leaf for leaf, (low, optional) in intervals if low <= wanted <= low | optional]
+
+    def with_data(self, data: Dataset) -> Model:
+        """The model with the data that it was fitted on, which gives its itemsets their supports."""
+        data = data.over(self.attributes)
+        if data.transactions != self.transactions:
+            raise PackcoreError(
+                f"This is not the model's data: it has {data.transactions:,} transactions, "
+                f"and the model was fitted on {self.transactions:,}."
+            )
+        for leaf in self.leaves:
+            cover = data.cover(leaf.present, leaf.absent)
+            if (count_bits(cover), count_bits(cover & data.column(leaf.target))) != (leaf.rows, leaf.ones):
+                raise PackcoreError(f"This is not the model's data: the counts for {leaf.target!r} differ.")
+        return replace(self, data=data)
+
+    def to_json(self) -> str:
+        """The text of the model file. It holds the trees and their counts, but no transactions."""
+        from packcore.model.file import model_to_json
+
+        return model_to_json(self)
+
+    def save(self, path: str | PathLike[str]) -> None:
+        Path(path).write_text(self.to_json(), encoding="utf-8")

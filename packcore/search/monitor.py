@@ -1,0 +1,52 @@
+"""The line between a running search and whoever waits for it: progress one way, Cancel the other."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+
+class Cancelled(Exception):
+    """The search was cancelled before it had a model to give."""
+
+
+class Monitor:
+    """Follows one piece of work. Any thread may read it or cancel it.
+
+    `stage` says in words what is going on, and `fraction` how much of that stage is done.
+    `history` holds (seconds, bits) for each improvement of a refined search.
+    """
+
+    def __init__(self, on_notice: Callable[[str], None] | None = None) -> None:
+        self.stage = "Starting"
+        self.fraction = 0.0
+        self.compiling = False
+        self.history: list[tuple[float, float]] = []
+        self.notices: list[str] = []
+        # An array, so that compiled kernels can poll it.
+        self.stop_flag = np.zeros(1, dtype=np.uint8)
+        self._on_notice = on_notice
+        self._started = time.perf_counter()
+
+    def cancel(self) -> None:
+        self.stop_flag[0] = 1
+
+    @property
+    def cancelled(self) -> bool:
+        return bool(self.stop_flag[0])
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+
+    def report(self, stage: str, fraction: float) -> None:
+        self.stage, self.fraction = stage, min(fraction, 1.0)
+
+    def record(self, bits: float) -> None:
+        self.history.append((time.perf_counter() - self._started, bits))
+
+    def notify(self, notice: str) -> None:
+        if notice not in self.notices:
+            self.notices.append(notice)
+            if self._on_notice:
+                self._on_notice(notice)
