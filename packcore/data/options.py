@@ -1,0 +1,121 @@
+"""The settings that correct how a file is read. Whatever is not set is detected."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields
+from numbers import Integral
+from typing import Any
+
+from packcore.errors import PackcoreError
+
+LAYOUTS = ("matrix", "table", "baskets", "long")
+DEFAULT_BINS = 5
+MOST_BINS = 100
+SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
+_SEPARATORS = {name: sign for sign, name in SEPARATOR_NAMES.items()} | {"\\t": "\t"}
+
+
+def _option(kind: type, help_text: str, default: object = None) -> Any:
+    return field(default=default, metadata={"kind": kind, "help": help_text})
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """How to read data. A field's metadata holds its `help` text and its `kind`: str, int, bool or tuple."""
+
+    layout: str | None = _option(str, "How rows become transactions: matrix, table, baskets or long.")
+    encoding: str | None = _option(str, "The text encoding, such as utf-8, cp1252 or shift_jis.")
+    delimiter: str | None = _option(
+        str, "What separates cells: one character, or comma, semicolon, tab, pipe or space."
+    )
+    decimal: str | None = _option(str, "The decimal mark: a point or a comma.")
+    header: bool | None = _option(bool, "Whether the first row names the columns.")
+    skip_rows: int | None = _option(int, "The number of title rows to skip at the top, empty ones included.")
+    sheet: str | None = _option(str, "The sheet of a workbook to read.")
+    key_columns: tuple[str, ...] = _option(
+        tuple, "In the long layout, the columns that together identify a transaction.", ()
+    )
+    item_column: str | None = _option(
+        str, "The column that holds the item (long layout) or the list of items (baskets)."
+    )
+    quantity_column: str | None = _option(
+        str, "In the long layout, a column that must be above zero for a row to count; empty for none."
+    )
+    id_column: str | None = _option(str, "The column that holds each transaction's id; empty for none.")
+    list_separator: str | None = _option(str, "What separates items listed in one cell; empty for no lists.")
+    missing: tuple[str, ...] | None = _option(
+        tuple, "The values that count as missing, besides an empty cell, which always does."
+    )
+    bins: int | None = _option(int, f"The number of bins for a numeric column ({DEFAULT_BINS} unless set).")
+    categorical: tuple[str, ...] = _option(
+        tuple, "Columns to read as one attribute per value, though they hold numbers or yes and no.", ()
+    )
+    leave_out: tuple[str, ...] = _option(tuple, "Columns to leave out.", ())
+    put_back: tuple[str, ...] = _option(
+        tuple, "Columns to read though they would be left out, such as ids, dates and free text.", ()
+    )
+    drop_items: tuple[str, ...] = _option(tuple, "Items to leave out, by name.", ())
+    min_item_support: int | None = _option(int, "Drop items that occur in fewer transactions than this.")
+    keep_empty_rows: bool = _option(bool, "Read an empty row as a transaction without items.", False)
+
+    def __post_init__(self) -> None:
+        for option in fields(self):
+            value = getattr(self, option.name)
+            tidy = option.default if value is None else _checked(option.name, option.metadata["kind"], value)
+            object.__setattr__(self, option.name, tidy)
+        for name in ("delimiter", "list_separator"):
+            value = getattr(self, name)
+            object.__setattr__(self, name, _SEPARATORS.get(value, value))
+        if self.missing is not None:
+            object.__setattr__(self, "missing", tuple(filter(None, map(str.strip, self.missing))))
+        self._check_ranges()
+
+    def _check_ranges(self) -> None:
+        if self.layout not in (None, *LAYOUTS):
+            raise _refusal("layout", f"one of {', '.join(LAYOUTS)}", self.layout)
+        if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
+            raise _refusal("delimiter", "one character other than a quote or a line end", self.delimiter)
+        if self.decimal not in (None, ".", ","):
+            raise _refusal("decimal", "'.' or ','", self.decimal)
+        if self.bins is not None and not 2 <= self.bins <= MOST_BINS:
+            raise _refusal("bins", f"between 2 and {MOST_BINS}", self.bins)
+
+    def changed(self) -> dict[str, Any]:
+        """The fields that differ from their defaults."""
+        values = ((option, getattr(self, option.name)) for option in fields(self))
+        return {option.name: value for option, value in values if value != option.default}
+
+    def flags(self) -> list[str]:
+        """The command-line arguments that give these options, not yet quoted for a shell."""
+        arguments = []
+        for name, value in self.changed().items():
+            flag = name.replace("_", "-")
+            if isinstance(value, bool):
+                arguments.append(f"--{flag}" if value else f"--no-{flag}")
+            elif isinstance(value, tuple):
+                for entry in value or ("",):
+                    arguments += [f"--{flag}", entry]
+            elif name in ("delimiter", "list_separator"):
+                arguments += [f"--{flag}", SEPARATOR_NAMES.get(value, value)]
+            else:
+                arguments += [f"--{flag}", str(value)]
+        return arguments
+
+
+def _checked(name: str, kind: type, value: Any) -> object:
+    if kind is tuple:
+        entries = (value,) if isinstance(value, str) else value
+        if not isinstance(entries, tuple | list | set) or not all(isinstance(one, str) for one in entries):
+            raise _refusal(name, "a list of texts", value)
+        return tuple(dict.fromkeys(entries))
+    if kind is int:
+        if isinstance(value, bool) or not isinstance(value, Integral) or value < 0:
+            raise _refusal(name, "a whole number, 0 or more", value)
+        return int(value)
+    if not isinstance(value, kind):
+        raise _refusal(name, "text" if kind is str else "true or false", value)
+    return value
+
+
+def _refusal(name: str, wanted: str, value: object) -> PackcoreError:
+    return PackcoreError(f"The '{name.replace('_', ' ')}' setting must be {wanted}, not {value!r}.")
