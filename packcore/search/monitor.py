@@ -1,7 +1,6 @@
 """The line between a running search and whoever waits for it: progress one way, Cancel the other."""
 
 import time
-from collections.abc import Callable
 
 import numpy as np
 
@@ -17,15 +16,15 @@ class Monitor:
     `history` holds (seconds, bits) for each improvement of a refined search.
     """
 
-    def __init__(self, on_notice: Callable[[str], None] | None = None) -> None:
+    def __init__(self) -> None:
         self.stage = "Starting"
         self.fraction = 0.0
-        self.compiling = False
+        self._compiling_seconds = 0.0
+        self._compiling_since: float | None = None
         self.history: list[tuple[float, float]] = []
         self.notices: list[str] = []
         # An array, so that compiled kernels can poll it.
         self.stop_flag = np.zeros(1, dtype=np.uint8)
-        self._on_notice = on_notice
         self._started = time.perf_counter()
 
     def cancel(self) -> None:
@@ -39,14 +38,27 @@ class Monitor:
         if self.cancelled:
             raise Cancelled
 
+    @property
+    def compiling(self) -> bool:
+        return self._compiling_since is not None
+
+    def set_compiling(self, compiling: bool) -> None:
+        now = time.perf_counter()
+        if self._compiling_since is not None:
+            self._compiling_seconds += now - self._compiling_since
+        self._compiling_since = now if compiling else None
+
+    @property
+    def seconds(self) -> float:
+        """The time since the work began, compiling apart."""
+        return (self._compiling_since or time.perf_counter()) - self._started - self._compiling_seconds
+
     def report(self, stage: str, fraction: float) -> None:
         self.stage, self.fraction = stage, min(fraction, 1.0)
 
     def record(self, bits: float) -> None:
-        self.history.append((time.perf_counter() - self._started, bits))
+        self.history.append((self.seconds, bits))
 
     def notify(self, notice: str) -> None:
         if notice not in self.notices:
             self.notices.append(notice)
-            if self._on_notice:
-                self._on_notice(notice)

@@ -1,0 +1,48 @@
+"""Large made-up data sets with planted links."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from packcore.data.dataset import Dataset, pack_bits, unpack_bits, word_count
+
+
+class Planted(NamedTuple):
+    data: Dataset
+    links: set[frozenset[str]]
+
+
+def random_trees(transactions: int, attributes: int = 200, seed: int = 0) -> Planted:
+    """Each attribute is drawn from a random tree of depth 3 over earlier ones, with uniform leaves."""
+    structure, noise = np.random.default_rng(seed).spawn(2)
+    names = [f"a{attribute:03}" for attribute in range(attributes)]
+    bits = np.zeros((attributes, word_count(transactions)), dtype=np.uint64)
+    links = set()
+    for target in range(attributes):
+        paths: list[tuple[int, ...]] = [()]
+        leaves = np.zeros(transactions, dtype=np.uint8)
+        for _ in range(min(3, target)):
+            sources = [int(structure.choice(np.setdiff1d(np.arange(target), path))) for path in paths]
+            links |= {frozenset((names[source], names[target])) for source in sources}
+            leaves = 2 * leaves + np.choose(leaves, unpack_bits(bits[sources], transactions))
+            paths = [(*path, source) for path, source in zip(paths, sources, strict=True) for _ in range(2)]
+        bits[target] = pack_bits(noise.random(transactions) < structure.random(len(paths))[leaves])
+    return Planted(Dataset(tuple(names), bits, transactions), links)
+
+
+def zipf_baskets(transactions: int = 100_000, items: int = 10_000, pairs: int = 200, seed: int = 0) -> Planted:
+    """About ten items a basket, by Zipf's law. Half the time, the first of a planted pair brings the second."""
+    random = np.random.default_rng(seed)
+    weights = 1 / np.arange(1, items + 1)
+    rows = np.repeat(np.arange(transactions), random.poisson(10, transactions))
+    drawn = random.choice(items, len(rows), p=weights / weights.sum())
+    planted = random.choice(np.arange(20, items // 5), (pairs, 2), replace=False)
+    partners = np.full(items, -1)
+    partners[planted[:, 0]] = planted[:, 1]
+    brings = (partners[drawn] >= 0) & (random.random(len(drawn)) < 0.5)
+    rows, drawn = np.concatenate([rows, rows[brings]]), np.concatenate([drawn, partners[drawn[brings]]])
+    bits = np.zeros((items, word_count(transactions)), dtype=np.uint64)
+    np.bitwise_or.at(bits, (drawn, rows // 64), np.uint64(1) << (rows % 64).astype(np.uint64))
+    names = tuple(f"item{item:05}" for item in range(items))
+    links = {frozenset((names[first], names[second])) for first, second in planted}
+    return Planted(Dataset(names, bits, transactions), links)

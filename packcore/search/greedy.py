@@ -1,0 +1,104 @@
+"""GreedyPack: make the split that saves the most bits and closes no cycle, until none saves any.
+
+A leaf's gains depend on that leaf alone, so each leaf is ranked once and waits in a queue. Edges only ever
+rule splits out, so a split is checked against the graph when its turn comes. Ties go to the leaf with the
+fewest absent tests, whose split adds the fewest itemsets, then to the cheaper absent branch, then by name.
+
+The branches of the splits next in line are ranked ahead of their turn, in batches that threads can share.
+That changes no result: branches are thrown away when their split is ruled out.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Iterator, Sequence
+from itertools import count
+
+from packcore.search.counting import Counter
+from packcore.search.monitor import Monitor
+from packcore.search.problem import LEAF, CountedNode, Problem
+from packcore.search.splits import Branch, SplitFinder
+from packcore.search.workers import Workers
+
+# The words of data that a task may have to read: enough to repay handing it over, too few to delay Cancel.
+_TASK_WORDS = 30_000_000
+_TASKS_PER_THREAD = 16
+_LEAST_WORDS_FOR_THREADS = 1 << 15
+
+_Entry = tuple[int, int, int, int, int, int, Branch]
+
+
+def greedy_trees(problem: Problem, counter: Counter, monitor: Monitor) -> list[list[CountedNode]]:
+    with Workers(problem.threads if problem.bits.size > _LEAST_WORDS_FOR_THREADS else 1) as workers:
+        return _Growth(problem, counter, monitor, workers).run()
+
+
+class _Growth:
+    def __init__(self, problem: Problem, counter: Counter, monitor: Monitor, workers: Workers) -> None:
+        self.problem, self.monitor, self.workers = problem, monitor, workers
+        self.finder = SplitFinder(problem, counter)
+        self.task_size = max(2, min(_TASK_WORDS // problem.bits.size, 32))
+        self.batch_size = self.task_size * (_TASKS_PER_THREAD * workers.threads if workers.threads > 1 else 1)
+        self.queue: list[_Entry] = []
+        self.unexpanded: list[_Entry] = []
+        self.serial = count()
+        self.splits_made = 0
+
+    def run(self) -> list[list[CountedNode]]:
+        problem, finder = self.problem, self.finder
+        roots = [Branch((target, problem.transactions, ones), 0) for target, ones in enumerate(problem.ones)]
+        for start in range(0, len(roots), self.batch_size):
+            self.monitor.report("Comparing attributes", start / len(roots))
+            self.share_out(roots[start : start + self.batch_size], expanding=False)
+        for root in roots:
+            self.enqueue(root)
+        while self.queue:
+            _, _, _, target, source, _, leaf = heapq.heappop(self.queue)
+            if not finder.is_allowed(source, target):
+                finder.drop_ruled_out(leaf)
+                self.monitor.check()
+                self.enqueue(leaf)
+                continue
+            finder.add_edge(source, target)
+            if not leaf.branches:
+                self.expand_ahead(leaf)
+            leaf.source, leaf.counts = source, None
+            self.splits_made += 1
+            for branch in leaf.branches:
+                self.enqueue(branch)
+        return [list(_preorder(root)) for root in roots]
+
+    def enqueue(self, leaf: Branch) -> None:
+        if leaf.splits:
+            change, absent_score, source, _, _ = leaf.splits[0]
+            entry = (change, leaf.absents, absent_score, leaf.key[0], source, next(self.serial), leaf)
+            heapq.heappush(self.queue, entry)
+            heapq.heappush(self.unexpanded, entry)
+
+    def expand_ahead(self, due: Branch) -> None:
+        batch = {due: None}
+        while self.unexpanded and len(batch) < self.batch_size:
+            _, _, _, target, source, _, leaf = heapq.heappop(self.unexpanded)
+            if not leaf.branches and self.finder.is_allowed(source, target):
+                batch[leaf] = None
+        # The number of splits is known only at the end. Each leaf in the queue will bring at least one.
+        done = self.splits_made / (self.splits_made + 2 * len(self.queue) + 1)
+        self.monitor.report("Growing trees", max(done, self.monitor.fraction if self.splits_made else 0))
+        self.share_out(list(batch), expanding=True)
+
+    def share_out(self, leaves: Sequence[Branch], *, expanding: bool) -> None:
+        def work(task: Sequence[Branch]) -> None:
+            self.monitor.check()
+            (self.finder.expand if expanding else self.finder.rank)(task)
+
+        size = min(self.task_size, -(-len(leaves) // self.workers.threads))
+        list(self.workers.map(work, [leaves[start : start + size] for start in range(0, len(leaves), size)]))
+
+
+def _preorder(root: Branch) -> Iterator[CountedNode]:
+    stack = [root]
+    while stack:
+        node = stack.pop()
+        yield node.source, node.key[1], node.key[2]
+        if node.source != LEAF:
+            stack += reversed(node.branches)
