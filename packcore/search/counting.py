@@ -39,7 +39,7 @@ class Counter(NamedTuple):
 def make_counter(problem: Problem) -> Counter:
     bits, transactions, ones = problem.bits, problem.transactions, int(problem.supports.sum())
     # The time for one transaction, in units of the time for one word of one column.
-    list_time, bits_time = 40 + 6 * ones / transactions, 40 + 12 * word_count(problem.size)
+    list_time, bits_time = 16 + 3 * ones / transactions, 12 + 4 * word_count(problem.size)
     small, sparse = bits.size <= _SMALL_DATA, list_time < bits_time
     starts = np.zeros(transactions + 2 if sparse and not small else 0, dtype=np.int64)
     items = np.empty(ones if len(starts) else 0, dtype=np.int32)
@@ -115,6 +115,14 @@ def narrow(cover: Words, column: Words, present: bool, narrowed: Words) -> None:
 
 
 @inner
+def count_common(first: Words, second: Words) -> int:
+    common = 0
+    for position in range(len(first)):
+        common += popcount(first[position] & second[position])
+    return common
+
+
+@inner
 def count_both(column: Words, first: Words, second: Words) -> tuple[int, int]:
     """How often the column is present in each of two covers."""
     in_first = in_second = 0
@@ -132,19 +140,29 @@ def count_pair(
 
     The counts go to `counts[0]` and `counts[1]`. Those of the `skipped` attributes are left undefined.
     """
-    listed, transactions = len(counter.row_starts) > 0, counter.transactions
-    if listed and min(zeros, transactions - zeros) + min(ones, transactions - ones) <= counter.few:
-        _count_lists(counter, covers[0], 2 * zeros > transactions, counts[0])
-        _count_lists(counter, covers[1], 2 * ones > transactions, counts[1])
-    elif not listed and zeros + ones <= counter.few:
-        _count_row_bits(counter.row_bits, covers[0], counts[0], batch)
-        _count_row_bits(counter.row_bits, covers[1], counts[1], batch)
+    if _rows_to_read(counter, zeros) + _rows_to_read(counter, ones) <= counter.few:
+        count_rows(counter, covers[0], zeros, counts[0], batch)
+        count_rows(counter, covers[1], ones, counts[1], batch)
     else:
         for attribute in range(len(counter.bits)):
             if not has_bit(skipped, attribute):
                 counts[0, attribute], counts[1, attribute] = count_both(
                     counter.bits[attribute], covers[0], covers[1]
                 )
+
+
+@inner
+def _rows_to_read(counter: Counter, rows: int) -> int:
+    return min(rows, counter.transactions - rows) if len(counter.row_starts) else rows
+
+
+@inner
+def count_rows(counter: Counter, cover: Words, rows: int, counts: Integers, batch: Words) -> None:
+    """Count every attribute in a cover of `rows` transactions, by transaction. Needs `counter.few >= 0`."""
+    if len(counter.row_starts):
+        _count_lists(counter, cover, 2 * rows > counter.transactions, counts)
+    else:
+        _count_row_bits(counter.row_bits, cover, counts, batch)
 
 
 @inner

@@ -9,7 +9,7 @@ from packcore.search.counting import make_counter
 from packcore.search.greedy import greedy_trees
 from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
-from packcore.search.settings import Settings
+from packcore.search.settings import CANDIDATE_METHODS, Settings
 
 
 def search(data: Dataset, settings: Settings | None = None, monitor: Monitor | None = None) -> Model:
@@ -17,9 +17,21 @@ def search(data: Dataset, settings: Settings | None = None, monitor: Monitor | N
     monitor = monitor or Monitor()
     with watch_compiling(monitor):
         started = monitor.seconds
-        problem = Problem(data, settings or Settings())
-        model = problem.model(greedy_trees(problem, make_counter(problem), monitor))
+        model = _search(Problem(data, settings or Settings()), monitor)
         return replace(model, search=replace(model.search, seconds=monitor.seconds - started))
+
+
+def _search(problem: Problem, monitor: Monitor) -> Model:
+    # Each method's kernels load when it is first used, which keeps the others quick to start.
+    if problem.settings.method in CANDIDATE_METHODS:
+        from packcore.search.candidates import find_candidates
+        from packcore.search.family import link
+        from packcore.search.setpack import setpack_trees
+
+        candidates = find_candidates(problem, monitor)
+        trees = setpack_trees(problem, link(candidates.tree), monitor)
+        return problem.model(trees, chosen=candidates.chosen, candidates=candidates.size)
+    return problem.model(greedy_trees(problem, make_counter(problem), monitor))
 
 
 def warm_up() -> None:

@@ -64,3 +64,15 @@ def can_pay(scores: Scores, rows: int, ones: int) -> bool:
 def split_score(scores: Scores, rows: int, ones: int, present_rows: int, present_ones: int) -> int:
     present = leaf_score(scores, present_rows, present_ones)
     return scores.split + present + leaf_score(scores, rows - present_rows, ones - present_ones)
+
+
+@inner
+def least_score(scores: Scores, rows: int, ones: int) -> int:
+    """No subtree scores less on these transactions."""
+    return split_floor(scores, rows) if can_pay(scores, rows, ones) else leaf_score(scores, rows, ones)
+
+
+@inner
+def tie_score(absents: int) -> int:
+    """A surcharge far below a bit, in proportion to the itemsets that a split below `absents` tests adds."""
+    return 1 << min(absents, 12)

@@ -17,6 +17,11 @@ CANDIDATE_METHODS = ("setpack", "setpack-greedy")
 CRITERIA = ("mdl", "bic", "aic")
 CANDIDATE_KINDS = ("frequent", "low-entropy")
 
+DEFAULT_MAX_ENTROPY = 2.0
+DEFAULT_ENTROPY_ITEMS = 4
+# The entropy of k items takes 2^k covers.
+MOST_ENTROPY_ITEMS = 8
+
 MinSup = int | float | str
 
 _ONLY_FOR = {
@@ -66,6 +71,8 @@ class Settings:
         for name, kind in (("min_sup", "frequent"), ("max_entropy", "low-entropy")):
             if getattr(self, name) is not None and self.candidate_kind != kind:
                 raise PackcoreError(f"{_label(name)} is for {kind} candidates, not {self.candidate_kind} ones.")
+        if self.candidate_kind == "low-entropy" and (self.max_items or 0) > MOST_ENTROPY_ITEMS:
+            raise PackcoreError(f"max-items can be at most {MOST_ENTROPY_ITEMS} for low-entropy candidates.")
 
     @property
     def candidate_kind(self) -> str:
