@@ -122,6 +122,8 @@ def _tree(record: Mapping[str, Any], attribute_count: int) -> Tree:
 
 def _node(node: object, target: str) -> Node:
     match node:
-        case [str() | None as source, int(rows), int(ones)] if 0 <= ones <= rows and 0 < rows < _LARGEST_COUNT:
+        case [str() | None as source, int(rows), int(ones)] if (
+            0 <= ones <= rows and 0 < rows < _LARGEST_COUNT
+        ):
             return Node(source, rows, ones)
     raise PackcoreError(f"A node in the tree of {target!r} is not a source with two valid counts.")

@@ -59,7 +59,7 @@ def rule_of(model: Model, leaf: Leaf) -> Rule:
     any_present = any(present for _, present in (leaf.path if obvious else others))
     return Rule(
         leaf=leaf,
-        conditions=_needed_conditions(model, leaf),
+        conditions=needed_conditions(model, leaf),
         overall=overall,
         expected=expected,
         bits=saved - added_model_bits / len(tree.leaves),
@@ -81,7 +81,7 @@ def _coded_bits(counts: tuple[int, int], probability: float) -> float:
     return -sum(count * log2(chance) for count, chance in outcomes if chance > 0)
 
 
-def _needed_conditions(model: Model, leaf: Leaf) -> tuple[Condition, ...]:
+def needed_conditions(model: Model, leaf: Leaf) -> tuple[Condition, ...]:
     present = leaf.present
     return tuple(
         condition

@@ -57,7 +57,9 @@ def _frequent(problem: Problem, monitor: Monitor) -> Candidates:
     counter, max_items, asked = make_counter(problem), problem.settings.max_items, problem.settings.min_sup
     if asked is None:
         min_sup = _suggested_min_sup(counter, max_items, monitor)
-        monitor.notify(f"No min-sup was given, so it is {_in_words(min_sup, problem)}, which suits this data.")
+        monitor.notify(
+            f"No min-sup was given, so it is {_in_words(min_sup, problem)}, which suits this data."
+        )
     else:
         min_sup = min_sup_count(asked, problem.transactions)
     tree = mine_frequent(counter, min_sup, max_items, FAMILY_CAP, monitor)
@@ -106,7 +108,9 @@ def _low_entropy(problem: Problem, monitor: Monitor) -> Candidates:
     tree = mine_low_entropy(problem, max_entropy, max_items, FAMILY_CAP, monitor)
     if tree is None:
         fitting = 1
-        while fitting + 1 < max_items and mine_low_entropy(problem, max_entropy, fitting + 1, FAMILY_CAP, monitor):
+        while fitting + 1 < max_items and mine_low_entropy(
+            problem, max_entropy, fitting + 1, FAMILY_CAP, monitor
+        ):
             fitting += 1
         way_out = f"With max items {fitting} they fit" if fitting > 1 else "Even the pairs are too many"
         raise TooLargeError(
@@ -134,14 +138,18 @@ def _given(problem: Problem, monitor: Monitor) -> Candidates:
     known = {tuple(sorted({numbers[item] for item in itemset if item in numbers})) for itemset in itemsets}
     closed = _close_downward(sorted(known), problem.settings.max_items, monitor)
     if added := len(closed - known - {()}):
-        monitor.notify(f"SetPack needs every subset of a candidate, so {counted(added, 'subset')} joined them.")
+        monitor.notify(
+            f"SetPack needs every subset of a candidate, so {counted(added, 'subset')} joined them."
+        )
     return Candidates(prefix_tree(closed, problem.size), {})
 
 
 def _close_downward(
     itemsets: Sequence[tuple[int, ...]], max_items: int | None, monitor: Monitor
 ) -> set[tuple[int, ...]]:
-    refusal = TooLargeError(f"With their subsets, your itemsets give {_TOO_MANY}. Limit their size (max items).")
+    refusal = TooLargeError(
+        f"With their subsets, your itemsets give {_TOO_MANY}. Limit their size (max items)."
+    )
     closed: set[tuple[int, ...]] = {()}
     for itemset in itemsets:
         size = min(len(itemset), max_items or len(itemset))

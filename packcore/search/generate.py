@@ -22,7 +22,7 @@ from packcore.search.counting import count_both, narrow
 from packcore.search.family import LONGEST_ITEMSET, Family
 from packcore.search.monitor import Monitor
 from packcore.search.problem import LEAF, CountedNode, Problem
-from packcore.search.scores import Integers, Scores, can_pay, least_score, leaf_score, split_score, tie_score
+from packcore.search.scores import Integers, Scores, can_pay, leaf_score, least_score, split_score, tie_score
 
 _NEVER = 1 << 62
 _MOST_REMEMBERED = 1 << 21
@@ -103,7 +103,9 @@ class Generator:
                 stack.append((cover & column, superset, absents, depth - 1))
         return nodes
 
-    def _start_at(self, target: int, sources: Collection[int], cover: Words, itemset: int, absents: int) -> Any:
+    def _start_at(
+        self, target: int, sources: Collection[int], cover: Words, itemset: int, absents: int
+    ) -> Any:
         search, column = self._search, self._problem.bits[target]
         search.allowed[:] = False
         search.allowed[list(sources)] = True
@@ -173,7 +175,9 @@ def _solve(search: _Search, max_depth: int, breaks_ties: bool) -> int:
             frame.waiting -= 1
             continue
         for side in range(2):
-            narrow(search.covers[depth, side], search.bits[frame.source], present, search.covers[depth + 1, side])
+            narrow(
+                search.covers[depth, side], search.bits[frame.source], present, search.covers[depth + 1, side]
+            )
         depth += 1
         _open(search, depth, max_depth)
     return frames[0].best

@@ -1,6 +1,8 @@
 """The line between a running search and whoever waits for it: progress one way, Cancel the other."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 import numpy as np
 
@@ -26,6 +28,7 @@ class Monitor:
         # An array, so that compiled kernels can poll it.
         self.stop_flag = np.zeros(1, dtype=np.uint8)
         self._started = time.perf_counter()
+        self._part: tuple[str, int, int] | None = None
 
     def cancel(self) -> None:
         self.stop_flag[0] = 1
@@ -54,7 +57,21 @@ class Monitor:
         return (self._compiling_since or time.perf_counter()) - self._started - self._compiling_seconds
 
     def report(self, stage: str, fraction: float) -> None:
-        self.stage, self.fraction = stage, min(fraction, 1.0)
+        name, done, parts = self._part or (stage, 0, 1)
+        self.stage, self.fraction = name, (done + min(fraction, 1.0)) / parts
+
+    @contextmanager
+    def part(self, name: str, done: int, parts: int) -> Iterator[None]:
+        """Count the progress of one search among several toward the whole. A Cancel ends them all."""
+        outer = self._part
+        outer_name, outer_done, outer_parts = outer or (name, 0, 1)
+        self._part = (outer_name, outer_done * parts + done, outer_parts * parts)
+        try:
+            self.report(name, 0)
+            yield
+            self.check()
+        finally:
+            self._part = outer
 
     def record(self, bits: float) -> None:
         self.history.append((self.seconds, bits))

@@ -34,7 +34,9 @@ class Problem:
         self.everything = data.everything
         self.size, self.transactions = len(self.names), data.transactions
         self.scores = make_scores(settings.criterion, self.transactions, self.size)
-        self.max_depth = int(min(self.size - 1, self.size if settings.max_depth is None else settings.max_depth))
+        self.max_depth = int(
+            min(self.size - 1, self.size if settings.max_depth is None else settings.max_depth)
+        )
         self.threads = int(settings.threads or _usable_cores())
 
     def count_nodes(self, target: int, shape: Iterable[int]) -> list[CountedNode]:
@@ -58,7 +60,9 @@ class Problem:
         """The Model of these trees. `chosen` holds the settings that the search had to settle itself."""
         names = [*self.names, None]  # LEAF picks the last.
         by_name = {
-            target: Tree(target, tuple(Node(names[source], rows, ones) for source, rows, ones in nodes), self.size)
+            target: Tree(
+                target, tuple(Node(names[source], rows, ones) for source, rows, ones in nodes), self.size
+            )
             for target, nodes in zip(self.names, trees, strict=True)
         }
         data, recorded = self.data, {**self.settings.recorded(), **(chosen or {})}

@@ -44,7 +44,9 @@ class _Rounds:
         while outdated or offers:
             number += 1
             left = len(offers.keys() | outdated)
-            stage = f"Round {number}: {self.problem.size - left:,} of {self.problem.size:,} attributes are placed"
+            stage = (
+                f"Round {number}: {self.problem.size - left:,} of {self.problem.size:,} attributes are placed"
+            )
             for done, edges in enumerate(self.workers.map(self.offers_for, outdated)):
                 offers[outdated[done]] = edges
                 self.monitor.report(stage, 1 - (left - (done + 1) / len(outdated)) / self.problem.size)
@@ -60,7 +62,10 @@ class _Rounds:
     def offers_for(self, target: int) -> dict[int, int]:
         extras = sorted(self.partners[target] - self.sources[target])
         alone, *scores = self.generator.scores_with(target, self.sources[target], [LEAF, *extras])
-        return {SINK: alone, **{extra: score for extra, score in zip(extras, scores, strict=True) if score < alone}}
+        return {
+            SINK: alone,
+            **{extra: score for extra, score in zip(extras, scores, strict=True) if score < alone},
+        }
 
     def place(self, pointed: Mapping[int, int], offers: dict[int, dict[int, int]]) -> list[int]:
         """Mark the attributes next to the sink, and return those whose sources have grown."""

@@ -70,7 +70,9 @@ class Settings:
             min_sup_count(self.min_sup, 1)
         for name, kind in (("min_sup", "frequent"), ("max_entropy", "low-entropy")):
             if getattr(self, name) is not None and self.candidate_kind != kind:
-                raise PackcoreError(f"{_label(name)} is for {kind} candidates, not {self.candidate_kind} ones.")
+                raise PackcoreError(
+                    f"{_label(name)} is for {kind} candidates, not {self.candidate_kind} ones."
+                )
         if self.candidate_kind == "low-entropy" and (self.max_items or 0) > MOST_ENTROPY_ITEMS:
             raise PackcoreError(f"max-items can be at most {MOST_ENTROPY_ITEMS} for low-entropy candidates.")
 

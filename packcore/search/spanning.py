@@ -16,7 +16,9 @@ def minimum_spanning_tree(weights: Mapping[int, Mapping[int, int]]) -> dict[int,
     without edges of their own count as the sink. Ties are broken by number.
     """
     # A group is a node, or a cycle of groups that has been contracted. Its heap holds the edges that leave it.
-    heaps = {node: sorted((weight, to, node) for to, weight in edges.items()) for node, edges in weights.items()}
+    heaps = {
+        node: sorted((weight, to, node) for to, weight in edges.items()) for node, edges in weights.items()
+    }
     discounts = dict.fromkeys(weights, 0)
     enclosing: dict[int, int] = {}
     outermost = {node: node for node in weights}

@@ -1,0 +1,178 @@
+"""Classification by compression: one model per class, and a transaction goes to the one that codes it shortest."""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.analysis.scoring import Bits, Surprise, code_lengths, explain
+from packcore.data.dataset import Dataset
+from packcore.data.notes import listing
+from packcore.errors import PackcoreError
+from packcore.model.model import Model
+from packcore.search.monitor import Monitor
+from packcore.search.settings import Settings
+
+if TYPE_CHECKING:
+    from packcore.data import LabelledData
+
+Rows = NDArray[np.intp]
+
+
+class Evidence(NamedTuple):
+    """One attribute under the chosen class's model and under its rival's. `bits` favour the chosen class."""
+
+    bits: float
+    chosen: Surprise
+    rival: Surprise
+
+
+class Verdict(NamedTuple):
+    """Why a transaction got its class. `rival` came second, and `evidence` has the strongest first."""
+
+    label: str
+    rival: str
+    bits: Mapping[str, float]
+    evidence: list[Evidence]
+
+
+@dataclass(frozen=True)
+class ClassModels:
+    """The largest class stands first, and so wins a tie."""
+
+    models: Mapping[str, Model]
+
+    @property
+    def classes(self) -> list[str]:
+        return list(self.models)
+
+    @property
+    def attributes(self) -> tuple[str, ...]:
+        return next(iter(self.models.values())).attributes
+
+    def code_lengths(self, data: Dataset) -> Bits:
+        """A row for each transaction, and a column for each class."""
+        return np.column_stack([code_lengths(model, data) for model in self.models.values()])
+
+    def predict(self, data: Dataset) -> list[str]:
+        classes = self.classes
+        return [classes[shortest] for shortest in self.code_lengths(data).argmin(axis=1)]
+
+    def explain(self, data: Dataset, row: int) -> Verdict:
+        bits = dict(zip(self.classes, self.code_lengths(data.take([row]))[0].tolist(), strict=True))
+        ranked = sorted(bits, key=bits.__getitem__)
+        label, rival = ranked[0], ranked[min(1, len(ranked) - 1)]
+        rivals = {surprise.attribute: surprise for surprise in explain(self.models[rival], data, row)}
+        evidence = [
+            Evidence(rivals[chosen.attribute].bits - chosen.bits, chosen, rivals[chosen.attribute])
+            for chosen in explain(self.models[label], data, row)
+        ]
+        evidence.sort(key=lambda one: (-one.bits, one.chosen.attribute))
+        return Verdict(label, rival, {name: bits[name] for name in ranked}, evidence)
+
+
+class Fold(NamedTuple):
+    """The positions of the held-out transactions, those transactions, and the models made without them."""
+
+    rows: Rows
+    test: Dataset
+    models: ClassModels
+
+
+@dataclass(frozen=True, eq=False)
+class Validation:
+    labels: Sequence[str] = field(repr=False)
+    predicted: Sequence[str] = field(repr=False)
+    folds: Sequence[Fold] = field(repr=False)
+
+    @cached_property
+    def classes(self) -> list[str]:
+        return _largest_first(self.labels)
+
+    @cached_property
+    def accuracy(self) -> float:
+        return sum(self.confusion[place][place] for place in range(len(self.classes))) / len(self.labels)
+
+    @property
+    def majority_accuracy(self) -> float:
+        """The accuracy of always naming the largest class."""
+        return sum(self.confusion[0]) / len(self.labels)
+
+    @cached_property
+    def confusion(self) -> list[list[int]]:
+        """Counts by true class, then by predicted class, both in the order of `classes`."""
+        pairs = Counter(zip(self.labels, self.predicted, strict=True))
+        return [[pairs[true, predicted] for predicted in self.classes] for true in self.classes]
+
+    def explain(self, row: int) -> Verdict:
+        """The verdict of the models that never saw this transaction."""
+        fold = next(fold for fold in self.folds if row in fold.rows)
+        return fold.models.explain(fold.test, int(np.searchsorted(fold.rows, row)))
+
+
+def _largest_first(labels: Sequence[str]) -> list[str]:
+    sizes = Counter(labels)
+    return sorted(sizes, key=lambda label: (-sizes[label], label))
+
+
+def train(
+    data: Dataset, labels: Sequence[str], settings: Settings | None = None, monitor: Monitor | None = None
+) -> ClassModels:
+    from packcore.search.run import search  # Loads numba, which sentences and exports do not need.
+
+    monitor, classes, models = monitor or Monitor(), _largest_first(labels), {}
+    by_row = np.array(labels, dtype=object)
+    for done, label in enumerate(classes):
+        with monitor.part(f"Packing class {done + 1} of {len(classes)}", done, len(classes)):
+            models[label] = search(data.take(np.flatnonzero(by_row == label)), settings, monitor)
+    return ClassModels(models)
+
+
+def stratified_folds(labels: Sequence[str], folds: int, seed: int) -> list[tuple[Rows, Rows]]:
+    """The training and test positions of each fold."""
+    from sklearn.model_selection import StratifiedKFold
+
+    sizes = Counter(labels)
+    if len(sizes) < 2:
+        raise PackcoreError(
+            f"Classifying takes two classes or more, and the label has {listing([*sizes])} alone."
+        )
+    if folds < 2:
+        raise PackcoreError(f"Cross-validation takes at least 2 folds, not {folds}.")
+    if max(sizes.values()) < folds:
+        raise PackcoreError(
+            f"The largest of the label's {len(sizes):,} classes has {max(sizes.values())} transactions, too few "
+            f"for {folds} folds. Choose fewer folds, or a label with fewer different values."
+        )
+    with warnings.catch_warnings(action="ignore", category=UserWarning):  # Small classes get our own notice.
+        splitter = StratifiedKFold(folds, shuffle=True, random_state=seed % 2**32)
+        return list(splitter.split(np.zeros(len(labels)), np.array(labels, dtype=object)))
+
+
+def cross_validate(
+    labelled: LabelledData,
+    settings: Settings | None = None,
+    folds: int = 10,
+    seed: int = 0,
+    monitor: Monitor | None = None,
+) -> Validation:
+    """Predict each transaction with models, and bins, made from the other folds alone."""
+    monitor, labels = monitor or Monitor(), np.array(labelled.labels, dtype=object)
+    splits = stratified_folds(labelled.labels, folds, seed)
+    if small := sorted(label for label, size in Counter(labelled.labels).items() if size < folds):
+        monitor.notify(f"Some classes have fewer transactions than there are folds: {listing(small)}.")
+    predicted, finished = labels.copy(), []
+    for done, (training_rows, test_rows) in enumerate(splits):
+        with monitor.part(f"Fold {done + 1} of {folds}", done, folds):
+            training, test = labelled.split(training_rows, test_rows)
+            models = train(training, labels[training_rows].tolist(), settings, monitor)
+            predicted[test_rows] = models.predict(test)
+            finished.append(Fold(test_rows, test, models))
+    return Validation(labels.tolist(), predicted.tolist(), finished)

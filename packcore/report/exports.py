@@ -1,0 +1,118 @@
+"""The files that the app and the command line write. Each function returns a file's bytes."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+
+from packcore.analysis.classify import ClassModels
+from packcore.analysis.features import feature_matrix, itemset_name
+from packcore.analysis.scoring import code_lengths
+from packcore.data.dataset import Dataset
+from packcore.errors import PackcoreError, TooLargeError
+from packcore.model.itemsets import Itemset, ItemsetFamily
+from packcore.model.model import Model
+from packcore.model.rules import rules
+from packcore.report.sentences import rule_sentence
+from packcore.report.sheets import TABLE_FORMATS, check_format, table_file
+
+ITEMSET_FORMATS = (*TABLE_FORMATS, "txt")
+OCCURRING_NOTE = "Only itemsets that occur are listed. The model's other itemsets have support 0."
+# About 100 MB as CSV.
+MOST_FEATURE_CELLS = 50_000_000
+
+
+def itemsets_file(itemsets: ItemsetFamily | Iterable[Itemset], file_format: str) -> bytes:
+    """A family, or chosen itemsets. "txt" is SPMF's format. A family too large to list is refused."""
+    check_format(file_format, ITEMSET_FORMATS)
+    note = OCCURRING_NOTE if isinstance(itemsets, ItemsetFamily) and itemsets.min_support == 1 else ""
+    listed = itemsets.to_list() if isinstance(itemsets, ItemsetFamily) else list(itemsets)
+    if file_format == "txt":
+        return _spmf(listed, note)
+    rows = ((itemset_name(items), items, len(items), *counts) for items, *counts in listed)
+    return table_file(("itemset", "items", "size", "support", "frequency"), rows, file_format, note)
+
+
+def _spmf(itemsets: Sequence[Itemset], note: str) -> bytes:
+    names = sorted({name for itemset in itemsets for name in itemset.items})
+    if broken := [name for name in names if name.splitlines() != [name]]:
+        raise PackcoreError(f"SPMF text cannot hold the line break in {broken[0]!r}. Export as CSV or JSON.")
+    numbers = {name: str(number) for number, name in enumerate(names, start=1)}
+    lines = ["@CONVERTED_FROM_TEXT", *(f"@ITEM={number}={name}" for name, number in numbers.items())]
+    lines += [f"# {note}"] if note else []
+    for items, support, _ in itemsets:
+        lines.append(
+            " ".join(map(numbers.__getitem__, items)) + ("" if support is None else f" #SUP: {support}")
+        )
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def check_feature_size(data: Dataset, itemsets: int) -> None:
+    if data.transactions * itemsets > MOST_FEATURE_CELLS:
+        raise TooLargeError(
+            f"A feature matrix of {data.transactions:,} transactions by {itemsets:,} itemsets is above the limit "
+            f"of {MOST_FEATURE_CELLS:,} cells. Choose at most {MOST_FEATURE_CELLS // data.transactions:,} "
+            "itemsets: those that occur (occurring), or those up to a smaller size (max size)."
+        )
+
+
+def features_file(data: Dataset, itemsets: Sequence[Itemset], file_format: str) -> bytes:
+    """A 0/1 column for each itemset, after the transactions' ids."""
+    check_feature_size(data, len(itemsets))
+    matrix = feature_matrix(data, [itemset.items for itemset in itemsets])
+    columns = _distinct(["transaction", *(itemset_name(itemset.items) for itemset in itemsets)])
+    rows = ((data.row_id(row), *values.tolist()) for row, values in enumerate(matrix))
+    return table_file(columns, rows, file_format)
+
+
+def _distinct(names: Iterable[str]) -> list[str]:
+    seen: Counter[str] = Counter()
+    distinct = []
+    for name in names:
+        seen[name] += 1
+        distinct.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return distinct
+
+
+def leaves_file(model: Model, file_format: str) -> bytes:
+    """Every leaf with its coding table. The bits of a value that never occurs in a leaf are left empty."""
+    columns = ("target", "present", "absent", "rows", "ones", "probability", "bits_present", "bits_absent")
+    rows = (
+        (
+            *(leaf.target, leaf.present, leaf.absent, leaf.rows, leaf.ones),
+            *(leaf.probability, leaf.code_length(True), leaf.code_length(False)),
+        )
+        for leaf in model.leaves
+    )
+    return table_file(columns, rows, file_format)
+
+
+def rules_file(model: Model, file_format: str) -> bytes:
+    columns = (
+        *("rule", "target", "present", "absent", "rows", "ones"),
+        *("confidence", "overall", "lift", "bits", "sign", "obvious"),
+    )
+    rows = (
+        (
+            *(rule_sentence(model, rule), rule.leaf.target, rule.leaf.present, rule.leaf.absent),
+            *(rule.leaf.rows, rule.leaf.ones, rule.confidence, rule.overall, rule.lift, rule.bits),
+            *("together" if rule.together else "apart", rule.obvious),
+        )
+        for rule in rules(model)
+    )
+    return table_file(columns, rows, file_format)
+
+
+def source_sets_file(model: Model, file_format: str) -> bytes:
+    rows = ((target, *itemset) for target, itemset in model.source_sets().items())
+    return table_file(("target", "items", "support", "frequency"), rows, file_format)
+
+
+def scores_file(model: Model, data: Dataset, file_format: str) -> bytes:
+    rows = ((data.row_id(row), bits) for row, bits in enumerate(code_lengths(model, data).tolist()))
+    return table_file(("transaction", "bits"), rows, file_format)
+
+
+def predictions_file(models: ClassModels, data: Dataset, file_format: str) -> bytes:
+    """Each transaction's class, and its bits under every class's model."""
+    lengths, classes = models.code_lengths(data), models.classes
+    rows = ((data.row_id(row), classes[bits.argmin()], *bits.tolist()) for row, bits in enumerate(lengths))
+    return table_file(("transaction", "class", *(f"bits as {label}" for label in classes)), rows, file_format)

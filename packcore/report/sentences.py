@@ -1,0 +1,91 @@
+"""Leaves in plain words. The text is not escaped for any markup."""
+
+from collections.abc import Sequence
+
+from packcore.analysis.classify import Evidence, Verdict
+from packcore.analysis.scoring import Surprise
+from packcore.model.model import Model
+from packcore.model.rules import Rule, needed_conditions
+from packcore.model.tree import Condition, Leaf
+
+
+def percent(share: float) -> str:
+    """A share that never rounds to none or to all unless it is."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    if 0.999 < share < 1:
+        return "over 99.9%"
+    return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.02 else f"{share:.0%}"
+
+
+def _joined(parts: Sequence[str], word: str) -> str:
+    return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if len(parts) > 1 else parts[0]
+
+
+def _rows(count: int) -> str:
+    return "1 row" if count == 1 else f"{count:,} rows"
+
+
+def statement(model: Model, attribute: str, present: bool = True) -> str:
+    """ "odor is none" for a column's value, and "milk is present" for an item."""
+    if attribute in model.origins:
+        column, value = model.origins[attribute]
+        return f"{column} is {value}" if present else f"{column} is not {value}"
+    return f"{attribute} is {'present' if present else 'absent'}"
+
+
+def conditions_in_words(model: Model, conditions: Sequence[Condition]) -> str:
+    """The conditions joined by "and". Absent values of one column, and absent items, share a clause."""
+    absent: dict[str | None, list[str]] = {}
+    for attribute in (attribute for attribute, present in conditions if not present):
+        column, value = model.origins.get(attribute, (None, attribute))
+        absent.setdefault(column, []).append(value)
+    clauses = [statement(model, attribute) for attribute, present in conditions if present]
+    for name, values in absent.items():
+        if name is None:
+            clauses.append(f"{_joined(values, 'and')} {'is' if len(values) == 1 else 'are'} absent")
+        else:
+            clauses.append(f"{name} is not {_joined(values, 'or')}")
+    return " and ".join(clauses)
+
+
+def rule_sentence(model: Model, rule: Rule) -> str:
+    leaf = rule.leaf
+    outcome = f"{statement(model, leaf.target)} in {percent(leaf.probability)} of {_rows(leaf.rows)}"
+    if not rule.conditions:
+        return f"Overall, {outcome}."
+    return f"When {conditions_in_words(model, rule.conditions)}, {outcome} ({percent(rule.overall)} overall)."
+
+
+def _such_rows(model: Model, leaf: Leaf) -> str:
+    conditions = needed_conditions(model, leaf)
+    present = [attribute for attribute, is_present in conditions if is_present]
+    absent = [attribute for attribute, is_present in conditions if not is_present]
+    parts = [f"with {_joined(present, 'and')}"] if present else []
+    parts += [f"without {_joined(absent, 'or')}"] if absent else []
+    return f"the {_rows(leaf.rows)} {' and '.join(parts)}" if parts else f"all {_rows(leaf.rows)}"
+
+
+def _share_alike(surprise: Surprise) -> float:
+    return surprise.leaf.probability if surprise.present else 1 - surprise.leaf.probability
+
+
+def _fact(surprise: Surprise) -> str:
+    return f"{'Has' if surprise.present else 'Lacks'} {surprise.attribute}"
+
+
+def surprise_sentence(model: Model, surprise: Surprise) -> str:
+    """ "Has X, though 99% of the 200 rows with A and without B do not." """
+    alike, rows = _share_alike(surprise), _such_rows(model, surprise.leaf)
+    if alike >= 0.5:
+        return f"{_fact(surprise)}, as {percent(alike)} of {rows} do."
+    return f"{_fact(surprise)}, though {percent(1 - alike)} of {rows} {'do not' if surprise.present else 'have it'}."
+
+
+def evidence_sentence(verdict: Verdict, evidence: Evidence) -> str:
+    """One attribute's part in a verdict, by how common its value is among like rows of either class."""
+    chosen, rival = percent(_share_alike(evidence.chosen)), percent(_share_alike(evidence.rival))
+    return (
+        f"{_fact(evidence.chosen)}, as {chosen} of similar rows in class {verdict.label} do, "
+        f"against {rival} in class {verdict.rival}."
+    )

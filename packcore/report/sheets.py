@@ -1,0 +1,101 @@
+"""Tables as CSV, Excel or JSON files, in which names stay text.
+
+A cell is a text, a number, a truth value, None or a tuple of names. In CSV and Excel a tuple is written as a
+JSON array, which reads back exactly whatever the names hold.
+"""
+
+import csv
+import io
+import json
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from packcore.errors import PackcoreError, TooLargeError
+
+TABLE_FORMATS = ("csv", "xlsx", "json")
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "json": "application/json",
+    "txt": "text/plain",
+}
+_SHEET_ROWS, _SHEET_COLUMNS, _CELL_LENGTH = 1_048_576, 16_384, 32_767
+# A spreadsheet that opens a CSV file runs a cell that starts with one of these.
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+Row = Sequence[Any]
+
+
+def check_format(file_format: str, allowed: Sequence[str]) -> None:
+    if file_format not in allowed:
+        endings = ", ".join(f".{ending}" for ending in allowed)
+        raise PackcoreError(f"The file's name must end in one of {endings}, not in {'.' + file_format!r}.")
+
+
+def table_file(columns: Sequence[str], rows: Iterable[Row], file_format: str, note: str = "") -> bytes:
+    """The bytes of the file. Only Excel has a place for the `note`: a second sheet."""
+    check_format(file_format, TABLE_FORMATS)
+    if file_format == "xlsx":
+        return _workbook(columns, rows, note)
+    if file_format == "json":
+        records = (dict(zip(columns, map(_finite, row), strict=True)) for row in rows)
+        lines = ",\n".join(json.dumps(record, ensure_ascii=False) for record in records)
+        return f"[\n{lines}\n]\n".encode()
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(map(_inert, columns))
+    writer.writerows(map(_inert, row) for row in rows)
+    return text.getvalue().encode("utf-8-sig")  # Without the mark, Excel assumes a legacy code page.
+
+
+def _finite(cell: Any) -> Any:
+    return None if isinstance(cell, float) and not math.isfinite(cell) else cell
+
+
+def _flat(cell: Any) -> Any:
+    return json.dumps(cell, ensure_ascii=False) if isinstance(cell, tuple) else _finite(cell)
+
+
+def _inert(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return "'" + cell if cell.startswith(_FORMULA_STARTS) or cell.lstrip().startswith("=") else cell
+    return _flat(cell)
+
+
+def _workbook(columns: Sequence[str], rows: Iterable[Row], note: str) -> bytes:
+    import xlsxwriter
+
+    if len(columns) > _SHEET_COLUMNS:
+        raise _beyond_excel(f"{_SHEET_COLUMNS:,} columns")
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
+        sheet, bold = workbook.add_worksheet("packcore"), workbook.add_format({"bold": True})
+        sheet.freeze_panes(1, 0)
+        for place, column in enumerate(columns):
+            _write_cell(sheet, 0, place, column, bold)
+        for number, row in enumerate(rows, start=1):
+            if number == _SHEET_ROWS:
+                raise _beyond_excel(f"{_SHEET_ROWS:,} rows")
+            for place, cell in enumerate(map(_flat, row)):
+                if number == 1:
+                    sheet.set_column(place, place, 40 if isinstance(cell, str) else 14)
+                _write_cell(sheet, number, place, cell)
+        if note:
+            workbook.add_worksheet("Note").write_string(0, 0, note)
+    return file.getvalue()
+
+
+def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> None:
+    if not isinstance(cell, str):
+        sheet.write(row, column, cell)
+    elif len(cell) > _CELL_LENGTH:
+        raise _beyond_excel(f"{_CELL_LENGTH:,} characters in a cell")
+    else:
+        sheet.write_string(row, column, cell, style)  # `write` would make formulas and links of some texts.
+
+
+def _beyond_excel(limit: str) -> TooLargeError:
+    return TooLargeError(
+        f"An Excel sheet holds at most {limit}, and this table needs more. Export it as CSV."
+    )
