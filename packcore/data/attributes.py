@@ -1,0 +1,90 @@
+"""Attributes whose supports are known before their bits are laid out, so that limits cost no memory."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.data.dataset import Origin, Words, pack_bits
+from packcore.data.table import Codes, Column
+
+# Up to this many attributes of a column, comparing every cell for each beats setting bits one by one.
+_FEW = 12
+
+
+class Group(Protocol):
+    """Attributes that come from one place."""
+
+    names: list[str]
+    origins: list[Origin]  # one for each name, or none
+
+    def supports(self) -> NDArray[np.intp]: ...
+
+    def fill(self, bits: Words, targets: Codes) -> None:
+        """Set the bits of each attribute in its target row of `bits`. A target of -1 skips one."""
+
+
+@dataclass
+class ColumnGroup:
+    """Attributes of one column. `meanings` gives the attribute for each of its values, or -1."""
+
+    column: Column
+    meanings: Codes
+    names: list[str]
+    origins: list[Origin] = field(default_factory=list)
+
+    def supports(self) -> NDArray[np.intp]:
+        counts = np.bincount(self.meanings + 1, weights=self.column.counts, minlength=len(self.names) + 1)
+        return counts[1:].astype(np.intp)
+
+    def fill(self, bits: Words, targets: Codes) -> None:
+        by_value = np.append(targets, -1)[self.meanings]
+        wanted = targets[targets >= 0].tolist()
+        if self.column.rows is not None or len(wanted) > _FEW:
+            rows, codes = self.column.cells(by_value >= 0)
+            _set_bits(bits, by_value[codes], rows)
+            return
+        for target in wanted:
+            codes = np.flatnonzero(by_value == target)
+            is_one_value = len(codes) == 1
+            flags = (
+                self.column.codes == int(codes[0])
+                if is_one_value
+                else (by_value == target)[self.column.codes]
+            )
+            bits[target] = pack_bits(flags)
+
+
+class PairGroup:
+    """Attributes given as pairs of a transaction and an attribute. A pair counts once, however often given."""
+
+    def __init__(self, names: list[str], transactions: Sequence[Codes], attributes: Sequence[Codes]) -> None:
+        self.names = names
+        self.origins: list[Origin] = []
+        none = [np.zeros(0, dtype=np.int64)]
+        pairs = np.concatenate([*attributes, *none], dtype=np.int64)
+        pairs <<= 32
+        pairs |= np.concatenate([*transactions, *none], dtype=np.int64)
+        pairs.sort()
+        is_first = np.ones(len(pairs), dtype=bool)
+        is_first[1:] = pairs[1:] != pairs[:-1]
+        pairs = pairs[is_first]
+        self.repeats = len(is_first) - len(pairs)
+        self._transactions = pairs.astype(np.int32)
+        self._attributes = (pairs >> 32).astype(np.int32)
+
+    def supports(self) -> NDArray[np.intp]:
+        return np.bincount(self._attributes, minlength=len(self.names))
+
+    def fill(self, bits: Words, targets: Codes) -> None:
+        kept = (targets >= 0)[self._attributes]
+        _set_bits(bits, targets[self._attributes[kept]], self._transactions[kept])
+
+
+def _set_bits(bits: Words, targets: Codes, transactions: Codes) -> None:
+    places = targets.astype(np.intp) * (8 * bits.shape[1])
+    places += transactions >> 3
+    # No pair comes twice, so adding sets the bit, and NumPy has a fast loop for `add.at` alone.
+    np.add.at(bits.view(np.uint8).reshape(-1), places, np.uint8(1) << (transactions & 7).astype(np.uint8))

@@ -1,0 +1,143 @@
+"""What the text in one cell says: yes or no, a number, a date, a list of items."""
+
+import math
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+USUAL_MISSING = ("?", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>")
+
+# True and false as spreadsheets write them in several languages, and the usual marks.
+_YES = "true t yes y x + ✓ ✔ ✅ ☑ wahr ja vrai oui verdadero sí si vero waar sim истина да"
+_NO = "false f no n - – — ✗ ✘ ❌ ☐ falsch nein faux non falso onwaar nee não ложь нет"
+_TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+
+_SPACES = " \xa0\u202f'’"
+_NUMBER = {
+    mark: re.compile(
+        rf"(?P<sign>[-+−]?)(?:[$€£¥]\s?)?(?P<inner_sign>[-−]?)"
+        rf"(?P<whole>[1-9]\d{{0,2}}(?:[{groups}{_SPACES}]\d{{3}})+|\d+|(?=\{mark}\d))"
+        rf"(?:\{mark}(?P<part>\d*))?(?P<power>[eE][-+]?\d+)?(?:\s?[%$€£¥])?",
+        re.ASCII,
+    )
+    for mark, groups in ((".", ","), (",", "."))
+}
+_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE\n]*")
+
+_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_DAY = (
+    r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d|\d{4})|\d{4}年\d\d?月\d\d?日"
+    rf"|(?:[a-z]+,? )?(?:\d\d?\.?[- /]?{_MONTH}[- /,]*\d{{2,4}}|{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}})"
+)
+_TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]\.?m\.?)?\s?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)?"
+_DATE = re.compile(rf"(?:{_DAY})(?:(?:,? +|t){_TIME})?|{_TIME}", re.IGNORECASE)
+
+_CODE = re.compile(r"[^\W\d]{0,12}[-_# ]{0,2}\d[-_/\d]*|[0-9a-fA-F-]{16,}|(?=.*\d)[A-Z\d-]{4,}")
+
+_BRACKETED = re.compile(r"(?:frozenset|set)\((?:\{(.*)\})?\)|\[(.*)\]|\{(.*)\}|c?\((.*)\)", re.DOTALL)
+_QUOTED = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
+_LITERAL = re.compile(rf"\s*(?:np\.\w+\(({_QUOTED}|[^()]*)\)|({_QUOTED}))\s*,?|([^,]+),?|,", re.DOTALL)
+
+
+def truth(text: str) -> bool | None:
+    """True or false for a word that means one of them."""
+    return _TRUTH.get(text.lower())
+
+
+def number(text: str, decimal: str = ".") -> float:
+    """The number written in a cell, or NaN. Digit groups, a currency and a percent sign are allowed."""
+    if text.startswith("(") and text.endswith(")"):
+        text = "-" + text[1:-1]  # as accountants write it
+    match = _NUMBER[decimal].fullmatch(text)
+    if match is None:
+        return math.nan
+    whole = "".join(filter(str.isdigit, match["whole"]))
+    value = float(f"{whole or 0}.{match['part'] or 0}{match['power'] or ''}")
+    if not math.isfinite(value):
+        return math.nan
+    return -value if match["sign"] in ("-", "−") or match["inner_sign"] else value
+
+
+def numbers(texts: Sequence[str], decimal: str = ".") -> NDArray[np.float64]:
+    """`number` for many cells. Plain digits go through NumPy at once."""
+    joined = "\n".join(texts)
+    if _PLAIN_NUMBERS.fullmatch(joined.replace(",", ".")) and (",", ".")[decimal == ","] not in joined:
+        try:
+            values = np.array([text.replace(",", ".") or "nan" for text in texts], dtype=np.float64)
+        except ValueError:
+            pass
+        else:
+            return np.where(np.isfinite(values), values, np.nan)
+    return np.array([number(text, decimal) for text in texts], dtype=np.float64)
+
+
+def is_number(text: str) -> bool:
+    return any(not math.isnan(number(text, decimal)) for decimal in ".,")
+
+
+def is_whole(text: str) -> bool:
+    return text.isascii() and text.isdigit() and len(text) <= 18
+
+
+def number_text(value: float) -> str:
+    """One spelling for a number, so that 1, 1.0 and 1,00 give the same name."""
+    return str(int(value)) if value.is_integer() and abs(value) < 1e16 else repr(value)
+
+
+def is_yes_or_no(text: str) -> bool:
+    return truth(text) is not None or number(text.replace(",", ".")) in (0, 1)
+
+
+def is_code(text: str) -> bool:
+    """Whether the text is a serial number, such as `17`, `T17` or `INV-2024-0017`, or a hash."""
+    return _CODE.fullmatch(text) is not None
+
+
+def is_date(text: str) -> bool:
+    return _DATE.fullmatch(text) is not None
+
+
+def bracketed(text: str) -> str | None:
+    """What stands between the brackets of a list as Python, JSON or R writes it."""
+    match = _BRACKETED.fullmatch(text)
+    return match and "".join(filter(None, match.groups()))
+
+
+def split_list(text: str, separator: str) -> list[str]:
+    """The items listed in a cell. Between brackets, commas separate them and quotes protect them."""
+    inner = bracketed(text)
+    if inner is None or (separator != "," and separator in inner and inner[:1] not in "'\""):
+        parts = (text if inner is None else inner).split(None if separator == " " else separator)
+        return [item for part in parts if (item := part.strip())]
+    items = (_unquoted("".join(groups).strip()) for groups in _LITERAL.findall(inner))
+    return [item for item in items if item]
+
+
+def _unquoted(text: str) -> str:
+    if not re.fullmatch(_QUOTED, text, re.DOTALL):
+        return text
+    return unescaped(text[1:-1])
+
+
+def unescaped(text: str) -> str:
+    """Text with the backslash escapes of JSON and Python resolved."""
+
+    def character(match: re.Match[str]) -> str:
+        escape = match[1]
+        if len(escape) > 1:
+            return chr(min(int(escape[1:], 16), 0x10FFFF))
+        return {"n": "\n", "t": "\t", "r": "\r", "b": "\b", "f": "\f"}.get(escape, escape)
+
+    if "\\" not in text:
+        return text
+    resolved = re.sub(r"(?s)\\(x[0-9a-fA-F]{2}|u[0-9a-fA-F]{4}|U[0-9a-fA-F]{8}|.)", character, text)
+    # JSON writes a character past U+FFFF as two halves.
+    return resolved.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+
+
+def natural_order(name: str) -> tuple[int, float, str]:
+    """A sort key that puts numbers first, by value, and then text."""
+    value = number(name) if name[:1].isdigit() or name[:1] == "-" else math.nan
+    return (1, 0.0, name) if math.isnan(value) else (0, value, name)

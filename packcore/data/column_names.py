@@ -1,0 +1,81 @@
+"""What a column's name suggests. Each pattern matches a whole name, as `plain_name` spells it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+_TRANSACTIONS = (
+    "transaction|trans|txn|tx|trx|tid|invoice|order|basket|receipt|ticket|bill|cart|session|visit|purchase|sale"
+    "|bon|beleg|rechnung|bestellung|bestell|transaktion|commande|facture|panier|pedido|factura|ordine|transaksi"
+)
+_PEOPLE = (
+    "member|customer|cust|client|cliente|user|buyer|shopper|household|account|card|patient|student|person"
+    "|visitor|respondent|kunde|kunden|klant"
+)
+_ITEMS = (
+    "item|product|prod|article|artikel|produkt|produit|producto|produto|prodotto|artículo|articulo|produk|barang"
+    "|ware|good|sku|stock|dish|movie|film|book|song|track|artist|game|tag|page|url|course|drug|diagnosis|symptom"
+    "|ingredient|keyword|skill|товар|商品|商品名|商品名称"
+)
+_NUMBERED = r"(?: ?(?:id|no|nr|num|number|nummer|key|code|ref|#))"
+_NUMBER_OF = r"(?:id|no|nr|num|n|numéro|numero|code|kode)(?: de)? "
+_DESCRIBED = r"name|description|desc|title|label|bezeichnung|beschreibung|descripción|descripcion|désignation"
+
+TRANSACTION = re.compile(
+    rf"(?:{_NUMBER_OF}|sales |pos )?(?:{_TRANSACTIONS})s?{_NUMBERED}?|заказ|чек|订单号?|注文番号|取引 ?id"
+)
+PERSON = re.compile(rf"(?:{_NUMBER_OF})?(?:{_PEOPLE})(?:{_NUMBERED}| ?name)?|uid")
+ID = re.compile(r"(?:.* )?(?:id|uuid|guid|tid)|index|idx|key|nr|no|row|row ?names?|#|unnamed \d+|id .*")
+SERIAL = re.compile(r".* (?:no|nr|num|number|key|code|index)")
+CODE = re.compile(r"(?:.* )?(?:code|zip|zipcode|postcode|plz)")
+LABEL = re.compile(r"class|label|target|type|outcome|category|species|diagnosis|result|survived|churn|y")
+# The better a pattern promises readable items, the earlier it stands.
+ITEM_CHOICES = (
+    re.compile(
+        rf"(?:line ?)?(?:{_ITEMS})s? ?(?:{_DESCRIBED})|(?:name|nom|nombre|nama)(?: d..?)? (?:{_ITEMS})"
+    ),
+    re.compile(rf"(?:menu |line ?)?(?:{_ITEMS})(?:s| s)?(?: purchased| bought| ordered| sold| list)?"),
+    re.compile(r"description|bezeichnung|beschreibung|descripción|descripcion|désignation"),
+    re.compile(rf"(?:{_ITEMS}){_NUMBERED}|{_NUMBER_OF}(?:{_ITEMS})|ean|upc|barcode|isbn|asin"),
+)
+ITEM_LIST = re.compile(rf"(?:.* )?(?:{_ITEMS}|itemset|basket|cart|transaction|purchase)s?(?: .*)?")
+QUANTITY = re.compile(
+    r"(?:(?:item|order|line ?item|sales) )?(?:quantity|qty|units|menge|anzahl|quantité|quantite|qté|cantidad"
+    r"|quantidade|quantità|aantal|количество|数量)(?: ordered| sold| purchased)?"
+)
+_COMMON = re.compile(
+    r"name|date|time|type|class|label|category|value|count|amount|price|status|sex|gender|age"
+)
+_SERIES = re.compile(r"(\D*?) ?(\d{1,6})")
+
+
+def plain_name(name: str) -> str:
+    """A column's name in lower-case words: `InvoiceNo`, `invoice_no` and `Invoice No.` agree."""
+    return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+
+
+def is_called(name: str, *patterns: re.Pattern[str]) -> bool:
+    plain = plain_name(name)
+    return any(pattern.fullmatch(plain) for pattern in patterns)
+
+
+def is_usual(name: str) -> bool:
+    """Whether columns are often called so."""
+    return is_called(name, TRANSACTION, PERSON, ID, QUANTITY, _COMMON, *ITEM_CHOICES)
+
+
+def series(names: Sequence[str]) -> tuple[str, list[int]]:
+    """The longest series such as `Item 1`, `Item 2` and so on: its stem, and the positions of its names."""
+    positions = defaultdict(list)
+    numbers = defaultdict(list)
+    for position, name in enumerate(names):
+        if match := _SERIES.fullmatch(plain_name(name)):
+            positions[match[1]].append(position)
+            numbers[match[1]].append(int(match[2]))
+    counting = [
+        stem
+        for stem, found in numbers.items()
+        if len(found) > 1 and found[0] <= 2 and found == list(range(found[0], found[0] + len(found)))
+    ]
+    stem = max(counting, key=lambda stem: len(positions[stem]), default="")
+    return stem, positions[stem] if counting else []

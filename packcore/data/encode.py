@@ -1,0 +1,161 @@
+"""Apply a Reading's rules to a table. Nothing is detected here, so new rows get the same names and bins."""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from packcore.data import cells, limits
+from packcore.data.attributes import ColumnGroup, Group, PairGroup
+from packcore.data.bins import bin_names
+from packcore.data.dataset import Dataset, Origin, word_count
+from packcore.data.notes import Notes, counted, listing, quoted
+from packcore.data.profile import Profile, profiles_of
+from packcore.data.reading import OPTIONAL_ROLES, Reading, Rule
+from packcore.data.table import Codes, distinct_names, numbering, tidy
+from packcore.data.transactions import Transactions
+
+
+@dataclass(frozen=True)
+class Encoded:
+    """Every attribute that the rules give, before any is chosen."""
+
+    groups: list[Group]
+    transactions: Transactions
+    reading: Reading
+    missing: dict[str, int]  # how many cells held each value that counts as missing
+
+    @cached_property
+    def supports(self) -> dict[str, int]:
+        names = distinct_names([name for group in self.groups for name in group.names])
+        return dict(
+            zip(names, chain.from_iterable(group.supports().tolist() for group in self.groups), strict=True)
+        )
+
+    def dataset(self, names: Sequence[str], notices: Sequence[str] = ()) -> Dataset:
+        """The transactions over exactly these attributes."""
+        total = self.transactions.total
+        limits.ATTRIBUTES.check(len(names))
+        limits.BITS.check(len(names) * total)
+        bits = np.zeros((len(names), word_count(total)), dtype=np.uint64)
+        index = {name: position for position, name in enumerate(names)}
+        targets = np.array([index.get(name, -1) for name in self.supports], dtype=np.int32)
+        origins, start = {}, 0
+        for group in self.groups:
+            own = targets[start : start + len(group.names)]
+            start += len(own)
+            group.fill(bits, own)
+            origins |= {
+                names[at]: origin for at, origin in zip(own.tolist(), group.origins, strict=False) if at >= 0
+            }
+        return Dataset(
+            tuple(names), bits, total, origins, self.transactions.ids, self.reading, tuple(notices)
+        )
+
+
+def encode(transactions: Transactions, reading: Reading, notes: Notes) -> Encoded:
+    rules = {rule.column: rule for rule in reading.rules}
+    default_role = "items" if reading.layout == "baskets" else "left out"
+    groups: list[Group] = []
+    holding_items, read = [], []
+    for profile in profiles_of(transactions.table, reading.options):
+        rule = rules.get(profile.name, Rule(profile.name, default_role))
+        if rule.role in (*OPTIONAL_ROLES, "key"):
+            continue
+        read.append(profile)
+        if rule.role == "items":
+            holding_items.append((profile, rule))
+        elif rule.role == "list" or transactions.of_rows is not None:
+            groups.append(_items([(profile, rule)], transactions.of_rows, prefix=f"{rule.column}="))
+        else:
+            groups.append(_presence(profile, notes) if rule.role == "presence" else _values(profile, rule))
+    if holding_items:
+        items = _items(holding_items, transactions.of_rows)
+        groups.insert(0, items)
+        if items.repeats:
+            notes.say(
+                f"An item counts once in a transaction, so {counted(items.repeats, 'repeat')} did not count."
+            )
+    return Encoded(groups, transactions, reading, _missing_cells(read, notes))
+
+
+def _presence(profile: Profile, notes: Notes) -> ColumnGroup:
+    if strays := profile.values(profile.known & (profile.truths < 0)):
+        notes.say(f"{quoted(profile.name)} holds {listing(strays)}: neither yes nor no, so read as absent.")
+    return ColumnGroup(profile.column, np.where(profile.truths == 1, 0, -1), [profile.name])
+
+
+def _values(profile: Profile, rule: Rule) -> ColumnGroup:
+    """One attribute for each answer or bin that the rule names, and one for each other value."""
+    meanings = np.full(len(profile.known), -1)
+    values: list[str] = []
+    if rule.role == "yes/no":
+        values, meanings = list(rule.words), np.where(profile.truths < 0, -1, 1 - profile.truths)
+    elif rule.role == "bins":
+        bins = np.searchsorted(rule.edges, profile.numbers, side="right")
+        values, meanings = bin_names(rule.edges), np.where(np.isnan(profile.numbers), -1, bins)
+    others = np.flatnonzero(profile.known & (meanings < 0)).tolist()
+    texts = [profile.column.values[code] for code in others]
+    if rule.role == "number":
+        numbers = profile.numbers[others].tolist()
+        texts = [
+            text if number != number else cells.number_text(number)
+            for text, number in zip(texts, numbers, strict=True)
+        ]
+    values += sorted(set(texts) - set(values), key=cells.natural_order)
+    index = {value: position for position, value in enumerate(values)}
+    meanings[others] = [index[text] for text in texts]
+    names = [f"{rule.column}={value}" for value in values]
+    return ColumnGroup(profile.column, meanings, names, [Origin(rule.column, value) for value in values])
+
+
+def _items(columns: list[tuple[Profile, Rule]], of_rows: Codes | None, prefix: str = "") -> PairGroup:
+    numbers = numbering()
+    transactions, attributes = [], []
+    for profile, rule in columns:
+        rows, codes = profile.column.cells(profile.known)
+        lists = _lists(profile, rule)
+        items = np.fromiter((numbers[item] for listed in lists for item in listed), np.int32)
+        lengths = np.fromiter(map(len, lists), np.intp, len(lists))
+        places = (np.cumsum(lengths) - lengths).astype(np.int32)[codes]
+        if rule.words:
+            repeats = lengths[codes]
+            limits.CELLS.check(int(repeats.sum()))
+            rows = np.repeat(rows, repeats)
+            places = np.repeat(places - (np.cumsum(repeats) - repeats), repeats) + np.arange(len(rows))
+        transactions.append(rows if of_rows is None else of_rows[rows])
+        attributes.append(items[places])
+    # pandas writes item 7 as 7.0 in a column with gaps.
+    spelled = [item[:-2] if item.endswith(".0") and cells.is_whole(item[:-2]) else item for item in numbers]
+    names = sorted(set(spelled), key=cells.natural_order)
+    index = {name: position for position, name in enumerate(names)}
+    ranks = np.array([index[item] for item in spelled], dtype=np.int32)
+    return PairGroup([prefix + name for name in names], transactions, [ranks[part] for part in attributes])
+
+
+def _lists(profile: Profile, rule: Rule) -> list[Sequence[str]]:
+    """The items that each of the column's values stands for."""
+    known = zip(profile.column.values, profile.known.tolist(), strict=True)
+    if not rule.words:
+        return [(value,) if is_known else () for value, is_known in known]
+    split = (
+        map(tidy, cells.split_list(value, rule.words[0])) if is_known else () for value, is_known in known
+    )
+    return [[item for item in items if item not in profile.missing] for items in split]
+
+
+def _missing_cells(profiles: list[Profile], notes: Notes) -> dict[str, int]:
+    found: Counter[str] = Counter()
+    for profile in profiles:
+        for code in np.flatnonzero(~profile.known & (profile.column.counts > 0)).tolist():
+            found[profile.column.values[code]] += int(profile.column.counts[code])
+    del found[""]
+    if found:
+        notes.say(
+            f"{listing(list(found))} counted as missing, in {counted(found.total(), 'cell')}. "
+            "If that is a real value, change the 'missing' setting."
+        )
+    return dict(found)

@@ -1,0 +1,160 @@
+"""From bytes in any encoding to UTF-8 with one kind of line end. The whole file is judged."""
+
+import codecs
+import re
+
+from packcore.data import limits
+from packcore.data.notes import Notes
+from packcore.errors import PackcoreError
+
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_OTHER_FILES = {
+    b"%PDF": "a PDF document",
+    b"\x89PNG": "a PNG image",
+    b"\xff\xd8\xff": "a JPEG image",
+    b"SQLite format": "an SQLite database",
+    b"\x93NUMPY": "a NumPy array",
+    b"ARROW1": "a Feather file",
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
+}
+_CODE_PAGES = [
+    "cp1252",
+    "cp1250",
+    "cp1251",
+    "cp1253",
+    "cp1254",
+    "cp1255",
+    "cp1256",
+    "cp1257",
+    "cp874",
+    "cp850",
+]
+_CODE_PAGES += ["koi8_r", "cp866", "mac_roman", "cp932", "euc_jp", "gb18030", "big5", "cp949"]
+_CONTROLS = bytes([*range(9), *range(14, 26), 27])
+_BLOCK = 1 << 22
+_EVIDENCE = 1 << 16
+_ADVICE = "If names look wrong, change the 'encoding' setting."
+
+
+def to_utf8(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str | None]:
+    """The text as UTF-8 with lines that end in LF, and the encoding that it had (None for a mixture)."""
+    for signature, kind in _OTHER_FILES.items():
+        if data.startswith(signature):
+            raise PackcoreError(f"The file is {kind}, which packcore cannot read. Save the data as CSV.")
+    encoding = encoding or _wide_encoding(data)
+    if encoding:
+        text = _recoded(data, encoding)
+        _refuse_binary(text)
+    else:
+        _refuse_binary(data)
+        text, encoding = _recoded_by_guess(data, notes)
+    text = text.removeprefix(codecs.BOM_UTF8).rstrip(b"\x1a\x00")
+    if b"\r" in text:
+        # CR CR LF is what Python's csv module writes on Windows into a file opened as text.
+        text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if not text or text.isspace():
+        raise PackcoreError("The file is empty.")
+    _check_lines(text)
+    return text, encoding
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS.items():
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero bytes on one side of its delimiters and line ends.
+    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
+    if max(even, odd) > max(1, min(len(data), 4096) / 20, 8 * min(even, odd)):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def _refuse_binary(data: bytes) -> None:
+    start = data[:_EVIDENCE]
+    controls = len(start) - len(start.translate(None, _CONTROLS))
+    if controls > len(start) / 20 or b"\x00" in data.rstrip(b"\x00"):
+        raise PackcoreError(
+            "The file is binary, not text. packcore reads CSV and other delimited text, ARFF, Excel and Parquet."
+        )
+
+
+def _recoded(data: bytes, encoding: str) -> bytes:
+    try:
+        b"".decode(encoding)
+        "a".encode(encoding)
+        decoder = codecs.getincrementaldecoder(encoding)()
+        blocks = (decoder.decode(data[start : start + _BLOCK]) for start in range(0, len(data), _BLOCK))
+        return b"".join(block.encode() for block in blocks)
+    except UnicodeError as error:
+        raise PackcoreError(f"The file is not valid {encoding}. Change the 'encoding' setting.") from error
+    except (LookupError, ValueError) as error:
+        raise PackcoreError(f"The 'encoding' setting names no known text encoding: {encoding!r}.") from error
+
+
+def _recoded_by_guess(data: bytes, notes: Notes) -> tuple[bytes, str | None]:
+    if data.isascii():
+        return data, "utf-8"
+    try:
+        text = _recoded(data, "utf-8")
+        # A last character that is cut in two is a cut-off file only if others show that it is UTF-8.
+        if not text.isascii():
+            return text, "utf-8"
+    except PackcoreError:
+        pass
+    evidence = _lines_beyond_ascii(data)
+    if sum(map(_is_utf8, evidence)) > len(evidence) / 2:
+        notes.say(f"The file mixes UTF-8 with another encoding, which was read as Windows-1252. {_ADVICE}")
+        lines = data.splitlines(keepends=True)
+        return b"".join(
+            line if _is_utf8(line) else line.decode("cp1252", "replace").encode() for line in lines
+        ), None
+    encoding = _code_page(b"\n".join(evidence))
+    notes.say(f"The file is not UTF-8, and was read as {encoding}. {_ADVICE}")
+    return _recoded(data, encoding), encoding
+
+
+def _is_utf8(line: bytes) -> bool:
+    return line.decode(errors="ignore").encode() == line
+
+
+def _lines_beyond_ascii(data: bytes) -> list[bytes]:
+    lines: dict[bytes, None] = {}
+    for start in range(0, len(data), _BLOCK):
+        block = data[start : start + _BLOCK]
+        if not block.isascii():
+            lines.update(dict.fromkeys(line for line in block.splitlines() if not line.isascii()))
+        if sum(map(len, lines)) > _EVIDENCE:
+            break
+    return list(lines)[:2000]
+
+
+def _code_page(evidence: bytes) -> str:
+    if _looks_western(evidence.decode("cp1252", "replace")):
+        return "cp1252"
+    from charset_normalizer import from_bytes
+
+    # Digits and delimiters say nothing about the language, and make every reading look like noise.
+    words = re.sub(rb"(?<![\x80-\xff])[\d,;\t\"]+|[,;\t\"]", b" ", evidence)
+    best = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5).best()
+    return best.encoding if best else "latin-1"
+
+
+def _looks_western(text: str) -> bool:
+    """Western European text has an accent here and there. Other scripts give runs of odd signs."""
+    odd_inside_word = re.search(r"[a-zA-Z][\x7f‚ƒ„†‡ˆ‰‹›˜Ÿ¡-¬¯±³¶¸¹¼-¿]+[a-z]|[a-z][ŠŽŒ]|\ufffd", text)
+    in_runs = sum(map(len, re.findall(r"[^\x00-\x7f]{3,}|(?:[^\x00-\x7f][@-~]?){4,}", text)))
+    return not odd_inside_word and in_runs <= len(re.findall(r"[^\x00-\x7f]", text)) / 4
+
+
+def _check_lines(text: bytes) -> None:
+    limits.ROWS.check(text.count(b"\n"))
+    start, window = 0, limits.LINE_BYTES.most + 1
+    while len(text) - start >= window:
+        end = text.rfind(b"\n", start, start + window)
+        limits.LINE_BYTES.check(window if end < 0 else 0)
+        start = end + 1

@@ -1,0 +1,153 @@
+"""CSV and its kin: find the delimiter, and split the text into cells."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
+
+from packcore.data import cells, limits
+from packcore.data.formats.loaded import Loaded
+from packcore.data.options import ReadOptions
+from packcore.data.table import Table, tidy
+from packcore.errors import PackcoreError
+
+# Rarest in ordinary text first, since that one wins a tie.
+_DELIMITERS = "\t;|,"
+_SAMPLE_BYTES = 1 << 16
+_SAMPLE_LINES = 200
+# Below this size, importing Arrow takes longer than it saves.
+_ARROW_BYTES = 2_000_000
+_DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
+
+csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES.most))
+
+
+def load_delimited(text: bytes, options: ReadOptions, expected: Collection[str] = ()) -> Loaded:
+    """Split UTF-8 text. Where cells with the `expected` texts should turn up, they decide the delimiter."""
+    if declared := _DECLARED.match(text):
+        text = text[declared.end() :]
+        options = replace(options, delimiter=options.delimiter or declared[1].decode(errors="replace"))
+    sample = _sample_lines(text)
+    delimiter = options.delimiter or _expected_delimiter(sample, expected) or _detect_delimiter(sample)
+    table = None
+    if len(text) > _ARROW_BYTES and delimiter != " " and delimiter.isascii():
+        from packcore.data.formats.arrow_csv import split_with_arrow
+
+        widths = Counter(map(len, _lenient_rows(sample, delimiter)))
+        table = split_with_arrow(text, delimiter, max(widths, key=widths.__getitem__, default=0))
+    if table is None:
+        table = Table.from_rows(split_rows(text, delimiter))
+    return Loaded(
+        table,
+        "text",
+        replace(options, delimiter=delimiter),
+        ends_mid_line=text[-1:] != b"\n",
+        delimiter_detected=options.delimiter is None,
+    )
+
+
+def text_lines(text: bytes) -> Iterator[str]:
+    return io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="\n")
+
+
+def split_rows(text: bytes, delimiter: str) -> Iterator[list[str]]:
+    if delimiter == " " and b'"' not in text:
+        yield from map(str.split, text_lines(text))
+        return
+    reader = _reader(text_lines(text), delimiter)
+    line = 0
+    try:
+        for row in reader:
+            if reader.line_num > line + 1:
+                _check_quotes(row, delimiter, line + 1)
+            line = reader.line_num
+            yield row
+    except csv.Error as error:
+        raise _open_quote(line + 1) from error
+
+
+def _reader(lines: Iterable[str], delimiter: str) -> "csv.Reader":
+    if delimiter == " ":
+        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def swallows_rows(cell: str, delimiter: str, width: int) -> bool:
+    """Whether a cell of several lines looks like rows of the file, caught by a stray quote."""
+    lines = cell.split("\n")[1:]
+    like_rows = sum(line.count(delimiter) >= max(width - 1, 1) for line in lines)
+    return like_rows > max(1, len(lines) / 2)
+
+
+def _check_quotes(row: list[str], delimiter: str, line: int) -> None:
+    never_closed = row[-1].endswith("\n") and row[-1].count("\n") > 1 and delimiter in row[-1]
+    if never_closed or any(swallows_rows(cell, delimiter, len(row)) for cell in row):
+        raise _open_quote(line)
+
+
+def _open_quote(line: int) -> PackcoreError:
+    return PackcoreError(
+        f"A quote opens in line {line} and does not close, so the lines after it would become one cell. "
+        "Close it or remove it."
+    )
+
+
+def _sample_lines(text: bytes) -> list[str]:
+    lines: list[str] = []
+    size = 0
+    for line in islice((line for line in text_lines(text) if line.strip()), _SAMPLE_LINES):
+        lines.append(line)
+        size += len(line)
+        if size > _SAMPLE_BYTES and len(lines) >= 10:
+            break
+    return lines
+
+
+def _lenient_rows(lines: list[str], delimiter: str) -> list[list[str]]:
+    try:
+        return list(_reader(lines, delimiter))
+    except csv.Error:
+        return []
+
+
+def _expected_delimiter(lines: list[str], expected: Collection[str]) -> str | None:
+    def matches(delimiter: str) -> int:
+        rows = _lenient_rows(lines, delimiter)
+        return sum(len(cell) for row in rows for cell in map(tidy, row) if cell in expected)
+
+    if not expected:
+        return None
+    detected = _detect_delimiter(lines)
+    best = max([detected, *reversed(_DELIMITERS), " "], key=matches)
+    # A cell that lists expected items must not pass for a row of them, so the other has to be far better.
+    return best if matches(best) > 2 * matches(detected) else None
+
+
+def _detect_delimiter(lines: list[str]) -> str:
+    lines = [line for line in lines if not line.startswith(("#", "%"))] or lines
+    # Without what is quoted, a delimiter inside a cell cannot mislead.
+    lines = re.sub(r'(?<![^\s,;|])"(?:[^"]|"")*"(?![^\s,;|])', '""', "".join(lines)).splitlines()
+    scores = {delimiter: _regularity([line.count(delimiter) for line in lines]) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    return " " if _is_spaced(lines, best) else best if scores[best] else ","
+
+
+def _regularity(counts: list[int]) -> float:
+    """High for a delimiter that is in every line, and higher if equally often."""
+    found = Counter(filter(None, counts))
+    return (found.total() + max(found.values(), default=0)) / max(len(counts), 1)
+
+
+def _is_spaced(lines: list[str], rival: str) -> bool:
+    """Whether runs of spaces separate the cells, as in FIMI files."""
+    spaced = sum(" " in line.strip() for line in lines)
+    with_rival = sum(rival in line.strip() for line in lines)
+    if not with_rival:
+        return spaced > len(lines) / 2 or any(
+            all(map(cells.is_whole, line.split())) for line in lines if " " in line.strip()
+        )
+    numeric = sum(all(map(cells.is_whole, line.split())) for line in lines if " " in line.strip())
+    return numeric > with_rival or (numeric > len(lines) / 2 and rival != "\t")

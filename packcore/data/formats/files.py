@@ -1,0 +1,113 @@
+"""The bytes of a file, decompressed, within the limit."""
+
+import io
+import os
+import zlib
+from pathlib import Path
+from typing import Any
+
+from packcore.data import limits
+from packcore.data.notes import listing
+from packcore.errors import PackcoreError
+
+_BLOCK = 1 << 24
+ZIP = b"PK\x03\x04"
+
+
+def is_file(source: object) -> bool:
+    is_stream = callable(getattr(type(source), "read", None)) or isinstance(source, io.IOBase)
+    return is_stream or isinstance(source, str | os.PathLike | bytes | bytearray | memoryview)
+
+
+def file_bytes(source: Any, name: str | None) -> tuple[bytes, str]:
+    """The content and the name of a path, bytes or a file object."""
+    if isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        data, name = _path_bytes(path), name or path.name
+    elif isinstance(source, bytes | bytearray | memoryview):
+        limits.BYTES.check(len(source))
+        data = bytes(source)
+    else:
+        data, name = _stream_bytes(source), name or str(getattr(source, "name", ""))
+    return _decompressed(data), name or ""
+
+
+def _path_bytes(path: Path) -> bytes:
+    try:
+        if path.is_dir():
+            raise PackcoreError(f"{str(path)!r} is a folder, not a file.")
+        limits.BYTES.check(path.stat().st_size)
+        with path.open("rb") as file:
+            return _read_all(file)
+    except PackcoreError:
+        raise
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise PackcoreError(f"Cannot read {str(path)[:200]!r}: {cause}.") from error
+
+
+def _stream_bytes(stream: Any) -> bytes:
+    try:
+        # An upload is read once for each change of a setting.
+        if getattr(stream, "seekable", bool)():
+            stream.seek(0)
+        return _read_all(stream)
+    except PackcoreError:
+        raise
+    except (OSError, ValueError, EOFError) as error:
+        raise PackcoreError(f"Cannot read the file: {error}.") from error
+
+
+def _read_all(stream: Any) -> bytes:
+    collected = io.BytesIO()
+    while block := stream.read(_BLOCK):
+        limits.BYTES.check(collected.tell() + len(block))
+        collected.write(block.encode() if isinstance(block, str) else block)
+    return collected.getvalue()
+
+
+def _decompressed(data: bytes) -> bytes:
+    if data.startswith(ZIP):
+        return _unzipped(data)
+    if not (data.startswith((b"\x1f\x8b", b"\xfd7zXZ\x00")) or (data[:3], data[4:10]) == (b"BZh", b"1AY&SY")):
+        return data
+    import bz2
+    import gzip
+    import lzma
+
+    opener: Any = {0x1F: gzip.open, 0xFD: lzma.open, 0x42: bz2.open}[data[0]]
+    try:
+        # A small file can unpack to any size, so measure it first, keeping nothing.
+        with opener(io.BytesIO(data)) as stream:
+            limits.BYTES.check(stream.seek(limits.BYTES.most + 1))
+        return _read_all(opener(io.BytesIO(data)))
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise PackcoreError(f"The compressed file is damaged or cut off: {error}.") from error
+
+
+def _unzipped(data: bytes) -> bytes:
+    """The one file in a zip archive. A workbook is an archive too, and stays as it is."""
+    import lzma
+    import zipfile
+
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(data))
+        limits.BYTES.check(sum(member.file_size for member in archive.infolist()))
+        names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX/" not in name]
+        if "[Content_Types].xml" in names or "mimetype" in names:
+            return data
+        if len(names) != 1:
+            raise PackcoreError(f"The zip archive must hold one file, but holds {listing(names) or 'none'}.")
+        return _read_all(archive.open(names[0]))
+    except PackcoreError:
+        raise
+    except (
+        zipfile.BadZipFile,
+        OSError,
+        EOFError,
+        RuntimeError,
+        ValueError,
+        zlib.error,
+        lzma.LZMAError,
+    ) as error:
+        raise PackcoreError(f"The zip archive or workbook is damaged, cut off or locked: {error}.") from error

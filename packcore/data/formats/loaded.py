@@ -1,0 +1,25 @@
+"""What every format's reader hands back."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from packcore.data.cells import USUAL_MISSING
+from packcore.data.options import ReadOptions
+from packcore.data.table import Table
+
+
+@dataclass(frozen=True)
+class Loaded:
+    table: Table
+    format: str
+    options: ReadOptions  # the user's, with what the format itself settles filled in
+    usual_missing: tuple[str, ...] = USUAL_MISSING
+    ids: Sequence[str] | None = None
+    sheets: tuple[str, ...] = ()
+    ends_mid_line: bool = False
+    delimiter_detected: bool = False
+
+    @property
+    def is_grid(self) -> bool:
+        """Whether a title, a header and empty rows may still be among the rows."""
+        return self.format in ("text", "workbook")

@@ -1,0 +1,169 @@
+"""From a grid of cells, as in a CSV file or a sheet, to named columns that hold nothing but data."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from packcore.data.formats.load import named
+from packcore.data.header import Start
+from packcore.data.notes import Notes, quoted, row_listing
+from packcore.data.table import Column, Flags, Table
+from packcore.errors import PackcoreError
+
+_TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum|summe|gesamt(?:ergebnis)?|totaa?le?|итого|合计|合計")
+_REMARK = re.compile(
+    r"(?i)(?:#|%|\*+) .*|\(?\d+ (?:rows?|records?)\b.*|(?:source|notes?|quelle):.*|end of .*"
+)
+_BOTTOM_ROWS = 10
+
+
+def body_of(table: Table, start: Start, keep_empty_rows: bool, notes: Notes) -> tuple[Table, list[str]]:
+    """The rows of data under their columns' names, and the header as it was written."""
+    filled = table.filled_counts() > 0
+    kept = np.arange(len(table)) >= start.skip_rows
+    if not (filled & kept).any():
+        cause = (
+            "The 'skip rows' setting leaves no rows." if filled.any() else "The file has only empty cells."
+        )
+        raise PackcoreError(cause)
+    notes.drop_rows("a title", table.numbers[filled & ~kept], "The 'skip rows' setting decides this.")
+    header: list[str] = []
+    if start.header:
+        position = int((filled & kept).argmax())
+        header = table.text_rows(np.array([position]))[0]
+        kept[: position + 1] = False
+        repeats = _copies_of(position, table) & kept
+        notes.drop_rows("the header again", table.numbers[repeats])
+        kept &= ~repeats
+    if not keep_empty_rows:
+        advice = "The 'keep empty rows' setting reads them as transactions without items."
+        notes.drop_rows("empty", table.numbers[kept & ~filled], advice)
+        kept &= filled
+    if not kept.any():
+        raise PackcoreError(
+            "The file has a header but no rows. If that row is a transaction, turn the 'header' setting off."
+        )
+    if not start.certain:
+        meaning = "a header" if start.header else "a transaction"
+        notes.say(
+            f"The first row was read as {meaning}, but may not be one. The 'header' setting decides this."
+        )
+    body = table.where(kept)
+    if header and body.widths is not None and _lacks_first_name(header, body):
+        header = ["", *header]
+    return named(body, header, notes), header
+
+
+def _copies_of(position: int, table: Table) -> Flags:
+    """The rows that equal this one, if its texts occur nowhere else in their columns."""
+    row = np.array([position])
+    codes = [(column, int(column.codes_at(row)[0])) for column in table.columns]
+    codes = [(column, code) for column, code in codes if column.values[code]]
+    uses = {int(column.counts[code]) for column, code in codes}
+    same = np.full(len(table), len(uses) == 1 and uses != {1} and len(codes) > 1)
+    for column, code in codes if same.any() else ():
+        same &= column.dense() == code
+    return same
+
+
+def _lacks_first_name(header: list[str], body: Table) -> bool:
+    """R writes no name for the column of row names."""
+    if len(body.columns) != len(header) + 1 or not header[0]:
+        return False
+    first, last = body.columns[0], body.columns[-1]
+    is_even = body.widths is not None and body.widths.min() == len(body.columns)
+    return is_even and len(first.values) == len(body) and not _is_empty(last)
+
+
+def _is_empty(column: Column) -> bool:
+    return len(column.values) < 3 and not any(column.compacted().values)
+
+
+def without_margins(table: Table, header: list[str]) -> tuple[Table, list[str]]:
+    """The table without the empty, nameless columns around it, such as a delimiter after each row leaves."""
+    used = [
+        position
+        for position, column in enumerate(table.columns)
+        if any(header[position : position + 1]) or not _is_empty(column)
+    ]
+    if not used:
+        return table, header
+    widths = None if table.widths is None else np.maximum(table.widths - used[0], 0)
+    return replace(table, columns=table.columns[used[0] : used[-1] + 1], widths=widths), header[used[0] :]
+
+
+def without_footer(table: Table, notes: Notes) -> Table:
+    """The table without totals and remarks under its last row."""
+    positions = np.arange(max(len(table) - _BOTTOM_ROWS, 2), len(table))
+    end = len(table)
+    for position, row in zip(positions[::-1].tolist(), table.text_rows(positions)[::-1], strict=True):
+        if not row or not _is_footer(table, position, row):
+            break
+        end = position
+    notes.drop_rows("a total or a remark under the data", table.numbers[end:])
+    return table.where(np.arange(len(table)) < end)
+
+
+def _is_footer(table: Table, position: int, row: list[str]) -> bool:
+    at, first = next((at, cell) for at, cell in enumerate(row) if cell)
+    if (
+        sum(column.counts[column.values.index(first)] for column in table.columns if first in column.values)
+        > 1
+    ):
+        return False
+    others = row[at + 1 :]
+    if _TOTAL.fullmatch(first):
+        return bool(others) and all(re.search(r"\d", cell) for cell in others if cell)
+    is_apart = (
+        table.numbers[position] > table.numbers[position - 1] + 1 and table.numbers[1] == table.numbers[0] + 1
+    )
+    return bool(_REMARK.fullmatch(first)) or (is_apart and not others and first.count(" ") >= 3)
+
+
+def without_cut_row(table: Table, notes: Notes) -> Table:
+    """For a file that ends in mid-line: the table without its last row, if that lacks cells which all others have."""
+    if table.widths is None or len(table) < 3:
+        return table
+    last = table.columns[-1]
+    lacks_last_cell = (
+        last.texts(np.array([len(table) - 1])) == [""] and last.counts[last.values.index("")] == 1
+    )
+    if table.widths[-1] < table.widths[:-1].min() or (lacks_last_cell and len(table) > 20):
+        notes.drop_rows("cut off", table.numbers[-1:])
+        return table.where(np.arange(len(table)) < len(table) - 1)
+    return table
+
+
+def warn_of_cut_cell(table: Table, notes: Notes) -> None:
+    """For a file that ends in mid-line: say so if its last cell is new, and the start of another value."""
+    row = table.text_rows(np.array([len(table) - 1]))[0]
+    if not row or row[-1][-1].isdigit():
+        return
+    cell = row[-1]
+    begun = [
+        (value, int(column.counts[code]))
+        for column in table.columns
+        for code, value in enumerate(column.values)
+        if value.startswith(cell)
+    ]
+    longer = [value for value, _ in begun if value != cell]
+    if longer and sum(count for value, count in begun if value == cell) == 1:
+        notes.say(f"The file may be cut off: it ends in {quoted(cell)}, the start of {quoted(longer[0])}.")
+
+
+def evened(table: Table, header: list[str], notes: Notes) -> Table:
+    """For layouts where position matters: the table without rows that have too many cells."""
+    if table.widths is None:
+        return table
+    usual = int(np.bincount(table.widths[table.widths > 0], minlength=1).argmax())
+    width = max(len(header), usual)
+    too_long = np.zeros(len(table), dtype=bool)
+    for column in table.columns[width:]:
+        too_long[column.cells(np.array(column.values, dtype=object) != "")[0]] = True
+    is_short = (table.widths > 0) & (table.widths < (len(header) or usual))
+    if is_short.any():
+        notes.say(f"Cells are lacking in {row_listing(table.numbers[is_short])}. They were read as missing.")
+    advice = "Put quotes around cells that hold the delimiter, or set the 'layout' setting to baskets."
+    notes.drop_rows(f"more than {width} cells", table.numbers[too_long], advice)
+    return replace(table, columns=table.columns[:width]).where(~too_long)

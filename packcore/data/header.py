@@ -1,0 +1,223 @@
+"""Find where the data begins: under any title rows, and under a header if there is one."""
+
+import re
+from collections import Counter
+from collections.abc import Collection
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from packcore.data import cells, column_names
+from packcore.data.layouts.shape import Sample, holds_baskets, sample_of, share
+from packcore.data.options import ReadOptions
+from packcore.data.table import Table
+
+TOP_ROWS = 40
+_JUDGED_COLUMNS = 100
+_JUDGED_ROWS = 60
+_LIST_SIGNS = re.compile(r"""\s*[,;|\[\]{}'"]+\s*""")
+_COMMENT = re.compile(r"(?:#+|%+|//)(?:\s|$)")
+
+
+class Start(NamedTuple):
+    skip_rows: int
+    header: bool
+    certain: bool = True
+
+
+def find_start(table: Table, options: ReadOptions) -> Start:
+    top = _Top(table, options)
+    skip_rows = top.title_rows() if options.skip_rows is None else options.skip_rows
+    if options.header is not None or skip_rows >= len(table):
+        return Start(skip_rows, bool(options.header))
+    evidence = top.header_evidence(top.first_filled(skip_rows))
+    return Start(skip_rows, evidence > 0, certain=abs(evidence) >= 0.75)
+
+
+@lru_cache(maxsize=4096)
+def _kind(text: str) -> str:
+    if cells.is_number(text):
+        return "number"
+    return "date" if cells.is_date(text) else "text" if cells.truth(text) is None else "truth"
+
+
+class _Top:
+    """The first rows of a table, each judged against the rows below it."""
+
+    def __init__(self, table: Table, options: ReadOptions) -> None:
+        self.table = table
+        self.options = options
+        self.missing: Collection[str] = options.missing or ()
+        self.rows = table.text_rows(np.arange(min(len(table), TOP_ROWS)))
+
+    def row(self, position: int) -> list[str]:
+        if position < len(self.rows):
+            return self.rows[position]
+        return self.table.text_rows(np.array([position]))[0]
+
+    def first_filled(self, start: int) -> int:
+        if self.row(start):
+            return start
+        return start + int((self.table.filled_counts()[start:] > 0).argmax())
+
+    @cached_property
+    def uses(self) -> Counter[str]:
+        """How often each text of the first rows stands in the whole table."""
+        wanted = {cell for row in self.rows for cell in row}
+        uses: Counter[str] = Counter()
+        for column in self.table.columns:
+            for value, count in zip(column.values, column.counts.tolist(), strict=True):
+                if value in wanted:
+                    uses[value] += count
+        return uses
+
+    def recurs(self, text: str, row: list[str]) -> bool:
+        """Whether the text stands in another row. The header of a second file, joined on, is no other."""
+        copies = self.copies if row == self.rows[0] else 1
+        return self.uses[text] > row.count(text) * copies
+
+    @cached_property
+    def copies(self) -> int:
+        """How often the first row stands in the table, if its texts stand nowhere else and it names columns."""
+        first = [cell for cell in self.rows[0] if cell]
+        uses = {self.uses[cell] for cell in first}
+        is_header_like = len(first) > 1 and len(uses) == 1 and all(_kind(cell) == "text" for cell in first)
+        return min(uses) if is_header_like and any(map(column_names.is_usual, first)) else 1
+
+    def title_rows(self) -> int:
+        """The rows above the header or, without one, above the first transaction."""
+        found = widest = 0
+        for position, row in enumerate(self.rows):
+            if not row:
+                continue
+            if widest and self._begins_data(position, widest):
+                found = position
+            if not self._may_be_title(row):
+                break
+            if not _COMMENT.match(row[0]):
+                widest = max(widest, sum(map(bool, row)))
+            widest = max(widest, 1)
+        return found
+
+    def _may_be_title(self, row: list[str]) -> bool:
+        if _COMMENT.match(row[0]):
+            return True
+        texts = [cell for cell in row if cell and _kind(cell) == "text"]
+        if self.options.delimiter == " ":
+            return len(texts) > sum(self.recurs(text, row) for text in texts) * 2
+        return bool(texts) and not any(self.recurs(text, row) for text in texts)
+
+    def _begins_data(self, position: int, widest_above: int) -> bool:
+        row = self.rows[position]
+        above = [earlier for earlier in self.rows[:position] if earlier]
+        body = sample_of(self.table, self.missing, position + 1)
+        if not body.rows or (_COMMENT.match(row[0]) and len(row) == 1):
+            return False
+        if all(_COMMENT.match(earlier[0]) for earlier in above) and self._is_narrow(above[-1], body):
+            return True
+        # An empty row sets a title apart, unless the file has them everywhere.
+        apart = not self.rows[position - 1] and all(self.rows[position : position + 3])
+        is_wider = sum(map(bool, row)) > widest_above
+        if self.options.header is not False and self.header_evidence(position, body) >= 0.75:
+            is_first_name = len(row) == 1 and column_names.is_usual(row[0])
+            return (
+                is_wider
+                or (apart and self._is_narrow(above[-1], body))
+                or is_first_name
+                or self._is_prose(above, apart)
+            )
+        if share(cells.is_whole, [cell for one in (row, *body.rows) for cell in one]) == 1 and body.uneven:
+            return not all(map(column_names.is_usual, above[-1])) and not column_names.series(above[-1])[1]
+        if widest_above > 1 or (len(above) > 1 and not apart):
+            return False
+        if holds_baskets(body, self.options.delimiter == " ") or not is_wider:
+            return apart and not column_names.is_usual(above[-1][-1])
+        return len(body.rows) > 1 and not self._may_be_title(row) and not column_names.is_usual(above[-1][-1])
+
+    @staticmethod
+    def _is_narrow(row: list[str], body: Sample) -> bool:
+        return sum(map(bool, row)) == 1 or body.uneven or len(row) != max(map(len, body.rows))
+
+    def _is_prose(self, above: list[list[str]], apart: bool) -> bool:
+        """Whether the rows are sentences, which a delimiter may have cut into as many cells as the header has."""
+        if self.options.delimiter == " ":
+            return apart
+        return apart and any(row[0].count(" ") > 1 or row[0].endswith(":") for row in above)
+
+    def header_evidence(self, position: int, body: Sample | None = None) -> float:
+        """Above zero if the row looks like a header. The further from zero, the surer."""
+        row = self.row(position)
+        body = body or sample_of(self.table, self.missing, position + 1)
+        if not body.rows:
+            return -1 if any(_kind(cell) != "text" for cell in row) else 0.5
+        if self._counts_columns(row, body):
+            return 0.5 if len(row) < 5 else 1
+        if self.options.layout == "baskets" or holds_baskets(body, self.options.delimiter == " "):
+            return self._evidence_over_baskets(row, body)
+        # R writes no name for the column of row names.
+        shift = int(all(len(below) == len(row) + 1 for below in body.rows))
+        rows = body.rows[:: len(body.rows) // _JUDGED_ROWS + 1]
+        votes = (
+            self._vote(cell, row, [below[at] for below in rows if at < len(below) and below[at]])
+            for at, cell in enumerate(row[:_JUDGED_COLUMNS], shift)
+            if cell and cell not in self.missing
+        )
+        return sum(votes) + (not row[0] and all(row[1:]) and all(below[0] for below in rows))
+
+    def _counts_columns(self, row: list[str], body: Sample) -> bool:
+        """Whether the row is `0, 1, 2` and so on, as pandas names columns, or a run of years."""
+        numbers = [int(cell) for cell in row if cells.is_whole(cell)]
+        if (
+            len(numbers) < 3
+            or len(row) < max(map(len, body.rows))
+            or body.uneven
+            or self.options.delimiter == " "
+        ):
+            return False
+        is_run = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+        return is_run and (numbers[0] == 0 or 1900 <= numbers[0] <= 2100) and row not in body.rows
+
+    def _evidence_over_baskets(self, row: list[str], body: Sample) -> float:
+        names = [cell for cell in row if cell]
+        words = [name for name in names if _kind(name) != "number"]
+        if not words:
+            are_words_below = share(cells.is_number, [below[-1] for below in body.rows]) < 0.1
+            return 1 if are_words_below and len(column_names.series(row)[1]) == len(names) else -1
+        if sum(self.recurs(word, row) for word in words) > len(words) / 4:
+            return -1
+        if column_names.series(row)[1] or sum(map(column_names.is_usual, words)) >= len(names) / 2:
+            return 1
+        firsts = [below[0] for below in body.rows]
+        if share(cells.is_code, firsts) > 0.95 or share(cells.is_date, firsts) > 0.95:
+            return -1 if cells.is_code(row[0]) or cells.is_date(row[0]) else 1
+        if len(row) < max(map(len, body.rows)):
+            return -1
+        # New words over the full width are a header, unless new words are the rule.
+        items = Counter(cell for below in body.rows for cell in below)
+        return (
+            0.5
+            if sum(count == 1 for count in items.values()) < items.total() / 5 or not body.uneven
+            else -0.5
+        )
+
+    def _vote(self, cell: str, row: list[str], below: list[str]) -> float:
+        """What one cell says for a header, given cells of its column."""
+        if not below:
+            return 0.5 if _kind(cell) == "text" else -0.5
+        kind, count = Counter(map(_kind, below)).most_common(1)[0]
+        if cell in below:
+            return -1
+        if kind != "text" and count >= 0.9 * len(below):
+            if _kind(cell) != kind:
+                return 2
+            is_odd_number = kind == "number" and len(below) >= 5 and not cells.is_yes_or_no(cell)
+            return 1 if is_odd_number and all(map(cells.is_yes_or_no, set(below))) else -1
+        listed = {part for text in below for part in _LIST_SIGNS.split(text) if part}
+        if self.recurs(cell, row) or listed.intersection(_LIST_SIGNS.split(cell)):
+            return -1
+        if column_names.is_usual(cell):
+            return 1.5
+        if share(cells.is_code, below) > 0.9:
+            return -1 if cells.is_code(cell) else 1.5
+        return -0.5 if _kind(cell) != "text" else 1.1 - len(set(below)) / len(below)

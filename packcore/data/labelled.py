@@ -1,0 +1,142 @@
+"""Data with a label for each transaction, kept apart from everything that a model may learn from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from packcore.data import cells, column_names
+from packcore.data.dataset import Dataset
+from packcore.data.encode import Encoded, encode
+from packcore.data.formats.load import load
+from packcore.data.layouts.detect import plan_reading, replanned
+from packcore.data.notes import Notes, quoted
+from packcore.data.options import ReadOptions
+from packcore.data.prepare import prepare
+from packcore.data.profile import Profile, profiles_of
+from packcore.data.selection import chosen_names
+from packcore.data.table import Codes, Table
+from packcore.data.transactions import Transactions, transactions_of
+from packcore.errors import PackcoreError
+
+MOST_SUGGESTED_CLASSES = 50
+
+
+@dataclass(frozen=True, eq=False)
+class LabelledData:
+    label: str
+    labels: tuple[str, ...] = field(repr=False)
+    dataset: Dataset  # all transactions, without the label
+    _encoded: Encoded = field(repr=False)
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return self.dataset.notices
+
+    def split(self, train_rows: ArrayLike, test_rows: ArrayLike) -> tuple[Dataset, Dataset]:
+        """The transactions at these positions, with bins and attributes drawn from the first lot alone."""
+        train_rows, test_rows = self._positions(train_rows), self._positions(test_rows)
+        if not len(train_rows):
+            raise PackcoreError("There are no transactions to train on.")
+        encoded, everything = self._encoded, self.dataset
+        if encoded.reading.layout == "table":
+            is_training = np.zeros(len(self.labels), dtype=bool)
+            is_training[train_rows] = True
+            reading = replanned(encoded.transactions.table.where(is_training), encoded.reading)
+            encoded = encode(encoded.transactions, reading, Notes())
+            everything = encoded.dataset(list(encoded.supports))
+        train = replace(everything.take(train_rows), notices=())
+        names = chosen_names(train.supports, encoded.reading, Notes())
+        return train.over(names), replace(everything.over(names).take(test_rows), notices=())
+
+    def _positions(self, rows: ArrayLike) -> Codes:
+        given = np.asarray(rows)
+        try:
+            return np.arange(len(self.labels))[given if given.size else []]
+        except IndexError as error:
+            raise PackcoreError(
+                f"Rows must be positions among the {len(self.labels):,} transactions."
+            ) from error
+
+
+def read_labelled(
+    source: object, label: str, options: ReadOptions | None = None, *, name: str | None = None
+) -> LabelledData:
+    """Read a source whose column `label` gives each transaction's class."""
+    notes = Notes()
+    prepared = prepare(load(source, options or ReadOptions(), name, notes), notes, label)
+    prepared.table.require(label, "label")
+    profile = _profile(prepared.table, label, prepared.options)
+    has_label = profile.known[profile.column.dense()]
+    if not has_label.any():
+        raise PackcoreError(f"The label column {quoted(label)} has no values.")
+    notes.drop_rows(
+        "the label is missing", prepared.table.numbers[~has_label], "The 'missing' setting decides this."
+    )
+    table = prepared.table.where(has_label)
+    ids = prepared.ids and [prepared.ids[row] for row in np.flatnonzero(has_label).tolist()]
+    reading = plan_reading(table, prepared.format, prepared.options, notes, label)
+    if ids is None and not has_label.all():
+        ids = [str(row + 1) for row in np.flatnonzero(has_label).tolist()]
+    transactions = transactions_of(table, reading, ids, notes)
+    labels = _labels(transactions, _profile(transactions.table, label, prepared.options))
+    encoded = encode(transactions, reading, notes)
+    names = chosen_names(encoded.supports, reading, notes)
+    return LabelledData(label, labels, encoded.dataset(names, notes.notices), encoded)
+
+
+def label_candidates(
+    source: object, options: ReadOptions | None = None, *, name: str | None = None
+) -> list[str]:
+    """The columns that could be the label, the likeliest first."""
+    notes = Notes()
+    prepared = prepare(load(source, options or ReadOptions(), name, notes), notes)
+    reading = plan_reading(prepared.table, prepared.format, prepared.options, notes)
+    roles = {rule.column: rule.role for rule in reading.rules}
+    of_rows, table = None, prepared.table
+    if reading.layout == "long":
+        kept = replace(reading, rules=tuple(rule for rule in reading.rules if rule.role != "left out"))
+        table, of_rows, *_ = transactions_of(table, kept, None, notes)
+    candidates = [
+        profile
+        for profile in profiles_of(table, prepared.options)
+        if roles.get(profile.name, "items") not in ("items", "list", "key", "id", "quantity")
+        and 2 <= profile.distinct <= min(MOST_SUGGESTED_CLASSES, profile.filled - 1)
+        and (of_rows is None or _conflict(profile.column.dense(), of_rows) is None)
+    ]
+    last, first = table.names[-1], table.names[0]
+
+    def rank(profile: Profile) -> tuple[bool, ...]:
+        is_called = profile.is_called(column_names.LABEL)
+        is_plain = roles[profile.name] not in ("bins", "number", "left out")
+        return is_called, is_plain, profile.name == last, profile.name == first
+
+    return [profile.name for profile in sorted(candidates, key=rank, reverse=True)]
+
+
+def _profile(table: Table, name: str, options: ReadOptions) -> Profile:
+    return profiles_of(table.only([name]), options)[0]
+
+
+def _labels(transactions: Transactions, profile: Profile) -> tuple[str, ...]:
+    codes = profile.column.dense()
+    row = None if transactions.of_rows is None else _conflict(codes, transactions.of_rows)
+    if row is not None:
+        raise PackcoreError(
+            f"A transaction needs one label, but row {transactions.table.numbers[row]} has another "
+            f"{quoted(profile.name)} than the other rows of its transaction."
+        )
+    values = profile.column.values
+    if profile.is_numeric and profile.share(cells.is_whole) < 1:
+        values = list(map(cells.number_text, profile.numbers.tolist()))
+    return tuple(values[code] for code in codes[transactions.first_rows()].tolist())
+
+
+def _conflict(codes: Codes, of_rows: Codes) -> int | None:
+    """A row whose value differs from another of its transaction, if there is one."""
+    one_each = np.zeros(int(of_rows.max()) + 1, dtype=codes.dtype)
+    one_each[of_rows] = codes
+    differs = one_each[of_rows] != codes
+    return int(differs.argmax()) if differs.any() else None

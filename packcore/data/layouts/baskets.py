@@ -1,0 +1,83 @@
+"""Baskets: each row holds the items of one transaction, in its cells or as a list in one cell."""
+
+from packcore.data import column_names
+from packcore.data.layouts.lists import list_separator
+from packcore.data.layouts.plan import Plan
+from packcore.data.layouts.shape import COUNT, ID, Sample, leading_columns
+from packcore.data.layouts.tables import is_id, unusable
+from packcore.data.options import ReadOptions
+from packcore.data.profile import Profile
+
+
+def list_column(profiles: list[Profile], options: ReadOptions) -> Profile | None:
+    """The column that lists each transaction's items, if the other columns only go along with it."""
+    is_alone = len(profiles) == 1
+    lists = [profile for profile in profiles if profile.distinct > 1 or is_alone]
+    lists = [profile for profile in lists if list_separator(profile, options, expected=is_alone)]
+    called = [profile for profile in lists if profile.is_called(*column_names.ITEM_CHOICES)]
+    if len(called) == 1 or (called and len(profiles) < 4):
+        return called[0]
+    if len(lists) != 1:
+        return None
+    others = [profile for profile in profiles if profile is not lists[0]]
+    if len(others) == 1 and (others[0].is_unique or (others[0].is_numeric and not options.header)):
+        return lists[0]
+    goes_along = all(
+        is_id(profile, profile is profiles[0], options) or unusable(profile) for profile in others
+    )
+    return lists[0] if goes_along else None
+
+
+def plan_baskets(plan: Plan, profiles: list[Profile], sample: Sample, has_only_items: bool) -> None:
+    """Give a rule to each column that holds anything but single items."""
+    options = plan.options
+    if options.item_column:
+        _plan_list(plan, profiles, options.item_column)
+        return
+    if not has_only_items:
+        for profile, kind in _other_columns(profiles, sample, options):
+            if plan.is_wanted(profile.name):
+                continue
+            if kind == ID and plan.options.id_column is None:
+                plan.take_id(profile.name)
+            else:
+                plan.leave_out(profile.name, "ids" if kind == ID else kind)
+    for profile in plan.undecided(profiles) if options.list_separator else ():
+        plan.assign(profile.name, "items", words=(options.list_separator or "",))
+
+
+def _plan_list(plan: Plan, profiles: list[Profile], item_column: str) -> None:
+    for profile in profiles:
+        if profile.name == item_column or plan.is_wanted(profile.name):
+            separator = list_separator(profile, plan.options, expected=profile.name == item_column)
+            plan.assign(profile.name, "items", words=(separator,) if separator else ())
+            if profile.name == item_column:
+                plan.settle(list_separator=separator or "")
+        elif (
+            plan.options.id_column is None
+            and profile.is_unique
+            and (profile is profiles[0] or is_id(profile, False, plan.options))
+        ):
+            plan.take_id(profile.name)
+        else:
+            plan.leave_out(profile.name, "not the list of items")
+
+
+def _other_columns(
+    profiles: list[Profile], sample: Sample, options: ReadOptions
+) -> list[tuple[Profile, str]]:
+    leading = dict(enumerate(leading_columns(sample.rows)))
+    numbered = column_names.series([profile.name for profile in profiles])[1] if options.header else []
+    # The columns past the end of a short header are numbered by position, which makes no series.
+    is_series = bool(numbered) and (numbered[0] == 0 or profiles[numbered[0]].name != f"col{numbered[0] + 1}")
+    if is_series:
+        leading = {position: kind for position, kind in leading.items() if position < numbered[0]}
+    for position, profile in enumerate(profiles if options.header else ()):
+        if leading.get(position) != COUNT and position not in numbered:
+            if is_id(profile, position == 0, options) and (
+                is_series or not profile.is_text or position in leading
+            ):
+                leading[position] = ID
+            elif is_series and profile.name != f"col{position + 1}":
+                leading.setdefault(position, "not one of the numbered item columns")
+    return [(profiles[position], kind) for position, kind in sorted(leading.items())]

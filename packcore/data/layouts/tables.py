@@ -1,0 +1,207 @@
+"""Matrices and tables: each row is a transaction, and each column gives one attribute or several."""
+
+import numpy as np
+
+from packcore.data import cells, column_names
+from packcore.data.bins import bin_edges
+from packcore.data.layouts.lists import list_separator
+from packcore.data.layouts.plan import Plan
+from packcore.data.notes import listing, quoted
+from packcore.data.options import DEFAULT_BINS, ReadOptions
+from packcore.data.profile import Profile
+from packcore.data.table import position_name
+
+# With fewer different values than this, a column is never taken for ids or free text by their number alone.
+_MANY = 20
+_ID_NAMES = (column_names.ID, column_names.TRANSACTION, column_names.PERSON)
+
+
+def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
+    """Whether the column names each row."""
+    if not profile.is_unique or profile.column.nominal:
+        return False
+    rows = profile.column.length
+    if profile.is_yes_no and not profile.is_called(column_names.ID):
+        return False
+    if profile.is_called(*_ID_NAMES):
+        return profile.is_text or profile.share(cells.is_code) == 1
+    if is_first and options.header and profile.name == position_name(0):
+        return True
+    if profile.is_numeric:
+        is_serial = profile.is_called(column_names.SERIAL) and profile.share(cells.is_whole) == 1
+        counts_rows = profile.counts_up and (rows >= _MANY or (is_first and np.nanmin(profile.numbers) <= 1))
+        return rows > 3 and (is_serial or counts_rows or (is_first and rows >= 5 * _MANY and profile.rises))
+    is_coded = profile.share(cells.is_code) == 1 and not profile.is_date
+    return (is_coded and rows >= (3 if is_first else _MANY)) or (
+        is_first and rows >= _MANY and profile.is_text
+    )
+
+
+def unusable(profile: Profile) -> str | None:
+    """Why the column would give no attributes that are worth having, if so."""
+    if profile.column.nominal or profile.is_yes_no:
+        return None
+    if profile.is_date:
+        return "dates or times"
+    if profile.distinct < _MANY:
+        return None
+    is_scattered = profile.distinct > profile.filled / 2
+    if profile.is_called(column_names.ID, column_names.PERSON) and profile.share(cells.is_code) > 0.9:
+        return "ids"
+    if (
+        is_scattered
+        and profile.is_called(column_names.SERIAL, *_ID_NAMES)
+        and profile.share(cells.is_code) > 0.5
+    ):
+        return "ids"
+    if is_scattered and profile.is_text:
+        return "ids" if profile.share(cells.is_code) > 0.9 else "free text"
+    return None
+
+
+def set_aside(plan: Plan, profiles: list[Profile]) -> None:
+    """Give their rules to the columns of ids, dates and free text."""
+    for profile in profiles:
+        if plan.is_wanted(profile.name) or len(profiles) == 1:
+            continue
+        is_first = profile is profiles[0]
+        names_rows = is_id(profile, is_first, plan.options) or (is_first and _heads_matrix(profiles))
+        reason = "ids" if names_rows else unusable(profile)
+        if reason and profile.is_text and list_separator(profile, plan.options):
+            continue
+        if names_rows and plan.options.id_column is None:
+            plan.take_id(profile.name)
+        elif reason:
+            plan.leave_out(profile.name, reason)
+
+
+def _heads_matrix(profiles: list[Profile]) -> bool:
+    """Beside a matrix, a first column that never repeats names the rows, however few they are."""
+    first, *others = profiles
+    is_label = first.is_unique and (first.is_text or first.rises) and not first.is_yes_no
+    if not is_label or first.column.nominal or first.column.length < 2:
+        return False
+    if first.is_text:
+        return len(others) > 1 and is_matrix(others)
+    return first.counts_up and first.column.length > 2 and all(other.is_yes_no for other in others)
+
+
+def is_matrix(profiles: list[Profile]) -> bool:
+    """Whether every column says if an item is there: by yes and no, or by a quantity that is often zero."""
+    amounts = [profile for profile in profiles if not profile.is_yes_no]
+    if any(profile.column.nominal or not profile.is_numeric for profile in amounts):
+        return False
+    if not amounts:
+        return not any(_has_abstentions(profile) for profile in profiles)
+    absent = np.array(
+        [1 - profile.column.counts[profile.truths == 1].sum() / profile.column.length for profile in amounts]
+    )
+    negative = sum(profile.column.counts[profile.numbers < 0].sum() for profile in amounts)
+    rows = amounts[0].column.length
+    if negative > 0.05 * rows * len(amounts) or any(_has_abstentions(profile) for profile in profiles):
+        return False
+    if len(profiles) < 2 or (absent == 0).sum() > len(amounts) / (4 if rows < _MANY else 20):
+        return False
+    return bool(np.median(absent) >= 0.25)
+
+
+def _has_abstentions(profile: Profile) -> bool:
+    """Whether the column has answers such as yes and no in some rows and none in others."""
+    if not (profile.has_gaps and profile.is_yes_no and profile.says(True) and profile.says(False)):
+        return False
+    return not profile.is_numeric and not {text.lower() for text in profile.examples} <= {"true", "false"}
+
+
+def plan_matrix(plan: Plan, profiles: list[Profile]) -> None:
+    for profile in profiles:
+        understood = profile.column.counts[profile.known & (profile.truths >= 0)].sum()
+        if plan.is_wanted(profile.name) and (
+            understood < profile.filled or profile.name in plan.options.categorical
+        ):
+            plan.assign(profile.name, "category")
+        elif understood < profile.filled / 2:
+            plan.leave_out(profile.name, "neither yes and no nor quantities")
+        else:
+            plan.assign(profile.name, "presence")
+    present = [profile for profile in profiles if plan.rules[profile.name].role == "presence"]
+    if amounts := [profile.name for profile in present if not profile.is_yes_no]:
+        plan.notes.say(
+            f"The numbers in {listing(amounts)} were read as quantities: above zero means present. "
+            "For bins, set the 'layout' setting to table."
+        )
+    if gappy := [profile.name for profile in present if profile.has_gaps and profile.says(False)]:
+        plan.notes.say(
+            f"Missing cells in {listing(gappy)} were read as absent. "
+            "To tell them from a no, set the 'layout' setting to table."
+        )
+
+
+def plan_table(plan: Plan, profiles: list[Profile]) -> None:
+    for profile in profiles:
+        if profile.name in plan.options.categorical:
+            plan.assign(profile.name, "number" if _has_fractions(profile) else "category")
+        elif not profile.distinct:
+            plan.leave_out(profile.name, "empty")
+        elif profile.is_yes_no and (profile.says(True) or not profile.has_gaps):
+            _plan_yes_no(plan, profile)
+        elif separator := list_separator(profile, plan.options):
+            plan.assign(profile.name, "list", words=(separator,))
+        elif profile.is_mostly_numeric and not profile.column.nominal and not _holds_codes(profile):
+            _plan_numbers(plan, profile)
+        else:
+            plan.assign(profile.name, "category")
+            _warn_of_stray_answer(plan, profile)
+
+
+def _has_fractions(profile: Profile) -> bool:
+    return profile.is_numeric and profile.share(cells.is_whole) < 1
+
+
+def _holds_codes(profile: Profile) -> bool:
+    """Postcodes and the like are written in digits, but are no amounts."""
+    if profile.share(cells.is_whole) < 1:
+        return False
+    is_padded = any(len(text) > 2 and text[0] == "0" for text in profile.examples)
+    return is_padded or profile.is_called(column_names.ID, column_names.CODE)
+
+
+def _plan_yes_no(plan: Plan, profile: Profile) -> None:
+    if profile.has_gaps and profile.says(False):
+        plan.assign(profile.name, "yes/no", words=(_spelling(profile, True), _spelling(profile, False)))
+    else:
+        plan.assign(profile.name, "presence")
+
+
+def _spelling(profile: Profile, answer: bool) -> str:
+    """The commonest way that the column gives an answer. Programs differ in how they write true and 1."""
+    codes = np.flatnonzero(profile.known & (profile.truths == answer)).tolist()
+    code = min(codes, key=lambda code: (-profile.column.counts[code], profile.column.values[code]))
+    text = profile.column.values[code]
+    if not profile.strays[code]:
+        return cells.number_text(float(profile.numbers[code]))
+    return text.lower() if text.lower() in ("true", "false") else text
+
+
+def _plan_numbers(plan: Plan, profile: Profile) -> None:
+    is_number = profile.known & ~profile.strays
+    numbers, bins = profile.numbers[is_number], plan.options.bins or DEFAULT_BINS
+    if len(set(numbers.tolist())) <= bins:
+        plan.assign(profile.name, "number")
+    else:
+        plan.assign(profile.name, "bins", edges=bin_edges(numbers, profile.column.counts[is_number], bins))
+    if words := profile.values(profile.strays):
+        plan.notes.say(
+            f"{quoted(profile.name)} holds numbers, but also {listing(words)}. Each of those is an attribute, "
+            "unless the 'missing' setting names it."
+        )
+
+
+def _warn_of_stray_answer(plan: Plan, profile: Profile) -> None:
+    if profile.distinct > 6 or not (profile.says(True) and profile.says(False)):
+        return
+    strays = profile.known & (profile.truths < 0)
+    if strays.any() and profile.column.counts[strays].sum() <= max(1, profile.filled / 100):
+        plan.notes.say(
+            f"{quoted(profile.name)} holds yes and no, but also {listing(profile.values(strays))}, "
+            "so each of its values is an attribute. The 'missing' setting can name such values."
+        )

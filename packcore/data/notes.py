@@ -1,0 +1,69 @@
+"""What the reader tells the user: notices in words, and a record of everything that it dropped."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+RowNumbers = Sequence[int] | NDArray[np.integer[Any]]
+Kind = Literal["row", "column", "item"]
+
+_SHOWN = 5
+_LONGEST = 60
+_ROWS_RECORDED = 1000
+
+
+class Dropped(NamedTuple):
+    """Rows, columns or items left out for one reason. Rows go by number, and the first 1000 are named."""
+
+    kind: Kind
+    reason: str
+    total: int
+    names: tuple[str, ...]
+
+
+@dataclass
+class Notes:
+    notices: list[str] = field(default_factory=list)
+    dropped: list[Dropped] = field(default_factory=list)
+
+    def say(self, notice: str) -> None:
+        self.notices.append(notice)
+
+    def drop(self, kind: Kind, reason: str, names: Sequence[str], advice: str = "") -> None:
+        if names:
+            self._record(Dropped(kind, reason, len(names), tuple(names)), listing(names), advice)
+
+    def drop_rows(self, reason: str, numbers: RowNumbers, advice: str = "") -> None:
+        if len(numbers):
+            names = tuple(map(str, numbers[:_ROWS_RECORDED]))
+            self._record(Dropped("row", reason, len(numbers), names), row_listing(numbers), advice)
+
+    def _record(self, dropped: Dropped, examples: str, advice: str) -> None:
+        self.dropped.append(dropped)
+        self.say(
+            f"Left out {counted(dropped.total, dropped.kind)} ({dropped.reason}): {examples}. {advice}".strip()
+        )
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def quoted(name: str) -> str:
+    return repr(name if len(name) <= _LONGEST else name[:_LONGEST] + "...")
+
+
+def listing(names: Sequence[str], most: int = _SHOWN) -> str:
+    return _shortened([quoted(name) for name in names[:most]], len(names))
+
+
+def row_listing(numbers: RowNumbers) -> str:
+    shown = _shortened([str(number) for number in numbers[:_SHOWN]], len(numbers))
+    return f"row {shown}" if len(numbers) == 1 else f"rows {shown}"
+
+
+def _shortened(shown: list[str], total: int) -> str:
+    return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")

@@ -1,0 +1,61 @@
+"""From what a format's reader hands back to a table of data, and the options that this much has settled."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from packcore.data import cells, grid
+from packcore.data.decimals import decimal_mark
+from packcore.data.formats.loaded import Loaded
+from packcore.data.header import Start, find_start
+from packcore.data.layouts.detect import spreads_items
+from packcore.data.notes import Notes
+from packcore.data.options import ReadOptions
+from packcore.data.table import Table
+
+
+@dataclass(frozen=True)
+class Prepared:
+    table: Table
+    format: str
+    options: ReadOptions
+    ids: Sequence[str] | None  # those that the source holds outside its columns, such as a frame's index
+
+
+def with_missing(loaded: Loaded) -> ReadOptions:
+    options = loaded.options
+    return replace(options, missing=loaded.usual_missing) if options.missing is None else options
+
+
+def prepare(loaded: Loaded, notes: Notes, label: str | None = None, start: Start | None = None) -> Prepared:
+    table, options = loaded.table, with_missing(loaded)
+    header = table.names
+    if loaded.is_grid:
+        start = start or find_start(table, options)
+        options = replace(options, skip_rows=start.skip_rows, header=start.header)
+        table, header = grid.body_of(table, start, options.keep_empty_rows, notes)
+        table = grid.without_footer(table, notes)
+        if header or options.layout in (None, "baskets") or loaded.format == "workbook":
+            table, header = grid.without_margins(table, header)
+    is_array = loaded.format == "memory" and not options.header
+    if not is_array and loaded.format != "arff" and spreads_items(table, header, options, label):
+        options = replace(options, layout="baskets")
+    elif loaded.is_grid:
+        table = grid.without_cut_row(table, notes) if loaded.ends_mid_line else table
+        table = grid.evened(table, header, notes)
+    if loaded.ends_mid_line and table.numbers[-1] == loaded.table.numbers[-1]:
+        grid.warn_of_cut_cell(table, notes)
+    if options.decimal is None:
+        has_numbers = options.layout != "baskets" and loaded.format != "arff"
+        options = replace(
+            options, decimal=decimal_mark(table, options.delimiter, notes) if has_numbers else "."
+        )
+    if options.delimiter == " " and options.layout == "baskets" and loaded.delimiter_detected:
+        _warn_of_spaces(table, notes)
+    return Prepared(table, loaded.format, options, loaded.ids)
+
+
+def _warn_of_spaces(table: Table, notes: Notes) -> None:
+    if not all(cells.is_code(value) for value in table.columns[-1].values[:100] if value):
+        notes.say(
+            "Each word was read as an item. If items have spaces in them, change the 'delimiter' setting."
+        )

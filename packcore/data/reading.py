@@ -1,0 +1,169 @@
+"""A Reading: the way that data was read, with nothing left to detect. A model file holds one."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from dataclasses import dataclass, fields
+from itertools import groupby, pairwise
+from typing import Any, NamedTuple
+
+from packcore.data.notes import counted, listing, quoted
+from packcore.data.options import SEPARATOR_NAMES, ReadOptions
+from packcore.errors import PackcoreError
+
+# What each role means. Model files hold the keys, so a key is never renamed or removed.
+ROLES = {
+    "presence": "one attribute, present where the cell says yes or is above zero",
+    "yes/no": "one attribute for yes and one for no",
+    "category": "one attribute per value",
+    "number": "one attribute per number",
+    "bins": "one attribute per range of numbers",
+    "list": "one attribute per value listed in the cell",
+    "items": "holds items",
+    "key": "identifies the transaction",
+    "quantity": "must be above zero",
+    "id": "the transaction's id",
+    "label": "the label",
+    "left out": "left out",
+}
+OPTIONAL_ROLES = ("quantity", "id", "label", "left out")
+
+FORMATS = {
+    "text": "delimited text",
+    "spmf": "an SPMF file",
+    "krimp": "a Krimp database",
+    "arff": "an ARFF file",
+    "workbook": "a workbook",
+    "parquet": "a Parquet file",
+    "memory": "data in memory",
+}
+
+
+class Rule(NamedTuple):
+    """How one column is read."""
+
+    column: str
+    role: str
+    edges: tuple[float, ...] = ()  # bins: where each bin but the first begins
+    words: tuple[str, ...] = ()  # yes/no: how the two are spelled in names. list, items: the separator
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The options with everything resolved, and a rule for each column.
+
+    In baskets, a column without a rule holds items.
+    """
+
+    format: str
+    options: ReadOptions
+    rules: tuple[Rule, ...]
+
+    @property
+    def layout(self) -> str:
+        return self.options.layout or ""
+
+    def columns(self, *roles: str) -> list[str]:
+        return [rule.column for rule in self.rules if rule.role in roles]
+
+    def describe(self) -> str:
+        """The layout and the format in plain words."""
+        return f"{self._layout_in_words()} Read from {', '.join(self._format_in_words())}."
+
+    def _layout_in_words(self) -> str:
+        options = self.options
+        if self.layout == "long":
+            key = " and ".join(map(quoted, options.key_columns))
+            item = quoted(options.item_column or "")
+            quantity = options.quantity_column and f", where {quoted(options.quantity_column)} is above zero"
+            return f"Long form: rows with the same {key} are one transaction, with the items in {item}{quantity or ''}."
+        if self.layout == "baskets":
+            place = f", listed in {quoted(options.item_column)}" if options.item_column else ""
+            return f"Baskets: each row holds the items of one transaction{place}."
+        if self.layout == "matrix":
+            return "A matrix: each row is a transaction, and each column an item that is present or absent."
+        binned = self.columns("bins")
+        bins = f", with bins for {counted(len(binned), 'numeric column')}" if binned else ""
+        return f"A table: each row is a transaction, and each column=value an attribute{bins}."
+
+    def _format_in_words(self) -> list[str]:
+        options = self.options
+        parts = [FORMATS[self.format]]
+        if self.format == "text" and options.delimiter:
+            parts = [f"{SEPARATOR_NAMES.get(options.delimiter, repr(options.delimiter))}-separated text"]
+        if options.encoding:
+            parts[0] += f" in {options.encoding}"
+        if options.sheet:
+            parts.append(f"sheet {quoted(options.sheet)}")
+        if self.format in ("text", "workbook"):
+            parts.append("with a header" if options.header else "without a header")
+        if options.decimal == ",":
+            parts.append("with decimal commas")
+        return parts
+
+    def to_json(self) -> dict[str, Any]:
+        options = {
+            name: list(value) if isinstance(value, tuple) else value
+            for name, value in self.options.changed().items()
+        }
+        columns = []
+        for (role, edges, words), rules in groupby(self.rules, key=lambda rule: rule[1:]):
+            group = {
+                "names": [rule.column for rule in rules],
+                "role": role,
+                "edges": [*edges],
+                "words": [*words],
+            }
+            columns.append({key: value for key, value in group.items() if value})
+        return {"format": self.format, "options": options, "columns": columns}
+
+    @classmethod
+    def from_json(cls, stored: object) -> Reading:
+        record = _record(stored, required={"format", "options", "columns"})
+        _require(isinstance(record["format"], str) and record["format"] in FORMATS, "an unknown format")
+        _require(isinstance(record["columns"], list), "columns that are not a list")
+        known = {option.name for option in fields(ReadOptions)}
+        options = ReadOptions(**_record(record["options"], required={"layout"}, optional=known))
+        rules = tuple(rule for group in record["columns"] for rule in _rules(group))
+        reading = cls(record["format"], options, rules)
+        _check_consistency(reading)
+        return reading
+
+
+def _require(condition: object, fault: str) -> None:
+    if not condition:
+        raise PackcoreError(f"The saved way of reading is damaged: it has {fault}.")
+
+
+def _record(stored: Any, required: set[str], optional: set[str] | None = None) -> dict[str, Any]:
+    _require(isinstance(stored, dict), "something else where an object belongs")
+    _require(required <= stored.keys(), f"no {listing(sorted(required - stored.keys()))}")
+    unknown = sorted(map(str, stored.keys() - required - (optional or set())))
+    _require(not unknown, f"the unknown entry {listing(unknown)}")
+    return stored
+
+
+def _is_list_of(stored: object, *kinds: type) -> bool:
+    return isinstance(stored, list) and all(type(entry) in kinds for entry in stored)
+
+
+def _rules(stored: object) -> list[Rule]:
+    group = _record(stored, required={"names", "role"}, optional={"edges", "words"})
+    role, edges, words = group["role"], group.get("edges", []), group.get("words", [])
+    _require(_is_list_of(group["names"], str), "column names that are not text")
+    _require(isinstance(role, str) and role in ROLES, "an unknown role")
+    _require(_is_list_of(edges, int, float) and bool(edges) == (role == "bins"), "misplaced bin edges")
+    _require(all(-math.inf < edge < 2**1024 and edge > -(2**1024) for edge in edges), "an infinite bin edge")
+    _require(all(low < high for low, high in pairwise(edges)), "bin edges out of order")
+    word_counts = {"yes/no": (2,), "list": (1,), "items": (0, 1)}.get(role, (0,))
+    _require(_is_list_of(words, str) and len(words) in word_counts and all(words), "misplaced words")
+    return [Rule(name, role, tuple(map(float, edges)), tuple(words)) for name in group["names"]]
+
+
+def _check_consistency(reading: Reading) -> None:
+    _require(reading.layout, "no layout")
+    names = Counter(rule.column for rule in reading.rules)
+    _require(len(names) == len(reading.rules), "two rules for one column")
+    _require(bool(reading.columns("key")) == (reading.layout == "long"), "a key that does not fit the layout")
+    _require(reading.layout != "long" or reading.columns("items"), "no item column")
