@@ -58,7 +58,7 @@ class ColumnGroup:
 
 
 class PairGroup:
-    """Attributes given as pairs of a transaction and an attribute. A pair counts once, however often given."""
+    """Attributes given as pairs of a transaction and an attribute. A repeated pair counts once."""
 
     def __init__(self, names: list[str], transactions: Sequence[Codes], attributes: Sequence[Codes]) -> None:
         self.names = names

@@ -1,6 +1,6 @@
 """A Dataset: named yes/no attributes over transactions, held as bit columns.
 
-Bit `r % 64` of word `r // 64` in a column belongs to transaction `r`. Bits past the last transaction are zero.
+Bit `r % 64` of word `r // 64` in a column belongs to transaction `r`. Bits past the last one are zero.
 """
 
 from __future__ import annotations

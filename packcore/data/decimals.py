@@ -11,7 +11,7 @@ _EXAMPLES = 300
 _MARKED = re.compile(r"[.,]\d")
 
 
-def decimal_mark(table: Table, delimiter: str | None, notes: Notes) -> str:
+def decimal_mark(table: Table, delimiter: str | None, usual: str | None, notes: Notes) -> str:
     """The mark under which most columns are numbers. `1,234` and `1.234` fit both."""
     votes = {".": 0, ",": 0}
     unclear = ""
@@ -28,7 +28,7 @@ def decimal_mark(table: Table, delimiter: str | None, notes: Notes) -> str:
     if votes["."] != votes[","]:
         return max(votes, key=votes.__getitem__)
     # Semicolons separate the cells where commas are taken by the decimals.
-    mark = "," if delimiter == ";" and "," in unclear else "."
+    mark = usual or ("," if delimiter == ";" and "," in unclear else ".")
     if unclear and ("," in unclear or delimiter == ";"):
         meaning = cells.number_text(cells.number(unclear, mark))
         notes.say(f"{quoted(unclear)} was read as {meaning}. The 'decimal' setting decides this.")

@@ -43,7 +43,8 @@ class Encoded:
         bits = np.zeros((len(names), word_count(total)), dtype=np.uint64)
         index = {name: position for position, name in enumerate(names)}
         targets = np.array([index.get(name, -1) for name in self.supports], dtype=np.int32)
-        origins, start = {}, 0
+        origins: dict[str, Origin] = {}
+        start = 0
         for group in self.groups:
             own = targets[start : start + len(group.names)]
             start += len(own)

@@ -122,7 +122,7 @@ def _is_footer(table: Table, position: int, row: list[str]) -> bool:
 
 
 def without_cut_row(table: Table, notes: Notes) -> Table:
-    """For a file that ends in mid-line: the table without its last row, if that lacks cells which all others have."""
+    """For a file that ends in mid-line: drop the last row if it lacks cells that all others have."""
     if table.widths is None or len(table) < 3:
         return table
     last = table.columns[-1]

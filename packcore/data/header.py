@@ -39,7 +39,10 @@ def find_start(table: Table, options: ReadOptions) -> Start:
 def _kind(text: str) -> str:
     if cells.is_number(text):
         return "number"
-    return "date" if cells.is_date(text) else "text" if cells.truth(text) is None else "truth"
+    if cells.is_date(text):
+        return "date"
+    # A letter such as x or y is as likely a column's name as an answer.
+    return "text" if cells.truth(text) is None or len(text) == 1 else "truth"
 
 
 class _Top:
@@ -79,11 +82,14 @@ class _Top:
 
     @cached_property
     def copies(self) -> int:
-        """How often the first row stands in the table, if its texts stand nowhere else and it names columns."""
+        """How often the first row stands in the table, if it looks like the header of joined files."""
         first = [cell for cell in self.rows[0] if cell]
         uses = {self.uses[cell] for cell in first}
         is_header_like = len(first) > 1 and len(uses) == 1 and all(_kind(cell) == "text" for cell in first)
-        return min(uses) if is_header_like and any(map(column_names.is_usual, first)) else 1
+        is_named = any(map(column_names.is_usual, first)) or column_names.series(first)[1] == [
+            *range(len(first))
+        ]
+        return min(uses) if is_header_like and is_named and min(uses) * 10 < len(self.table) else 1
 
     def title_rows(self) -> int:
         """The rows above the header or, without one, above the first transaction."""
@@ -112,8 +118,10 @@ class _Top:
         row = self.rows[position]
         above = [earlier for earlier in self.rows[:position] if earlier]
         body = sample_of(self.table, self.missing, position + 1)
-        if not body.rows or (_COMMENT.match(row[0]) and len(row) == 1):
+        if _COMMENT.match(row[0]) and len(row) == 1:
             return False
+        if not body.rows:
+            return all(_COMMENT.match(earlier[0]) for earlier in above)
         if all(_COMMENT.match(earlier[0]) for earlier in above) and self._is_narrow(above[-1], body):
             return True
         # An empty row sets a title apart, unless the file has them everywhere.
@@ -140,7 +148,7 @@ class _Top:
         return sum(map(bool, row)) == 1 or body.uneven or len(row) != max(map(len, body.rows))
 
     def _is_prose(self, above: list[list[str]], apart: bool) -> bool:
-        """Whether the rows are sentences, which a delimiter may have cut into as many cells as the header has."""
+        """Whether the rows are sentences, which the delimiter may cut into as many cells as the header has."""
         if self.options.delimiter == " ":
             return apart
         return apart and any(row[0].count(" ") > 1 or row[0].endswith(":") for row in above)
@@ -153,7 +161,8 @@ class _Top:
             return -1 if any(_kind(cell) != "text" for cell in row) else 0.5
         if self._counts_columns(row, body):
             return 0.5 if len(row) < 5 else 1
-        if self.options.layout == "baskets" or holds_baskets(body, self.options.delimiter == " "):
+        is_spread = self.options.layout == "baskets" and (body.uneven or max(map(len, body.rows)) > 2)
+        if is_spread or holds_baskets(body, self.options.delimiter == " "):
             return self._evidence_over_baskets(row, body)
         # R writes no name for the column of row names.
         shift = int(all(len(below) == len(row) + 1 for below in body.rows))
@@ -220,4 +229,6 @@ class _Top:
             return 1.5
         if share(cells.is_code, below) > 0.9:
             return -1 if cells.is_code(cell) else 1.5
+        if _kind(cell) == "number" and not any(_kind(text) == "number" for text in below):
+            return 0.5
         return -0.5 if _kind(cell) != "text" else 1.1 - len(set(below)) / len(below)

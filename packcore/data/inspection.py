@@ -56,11 +56,16 @@ def read(source: object, options: ReadOptions | None = None, *, name: str | None
 
     Whatever `options` leave open is detected. `name` is what messages call a file that has no path.
     """
-    notes = Notes()
     if isinstance(source, Dataset) and not (options and options.changed()):
         return source
-    prepared = prepare(load(source, options or ReadOptions(), name, notes), notes)
-    return _chosen(_encoded(prepared, notes), notes)
+    notes = Notes()
+    data = _chosen(
+        _encoded(prepare(load(source, options or ReadOptions(), name, notes), notes), notes), notes
+    )
+    if isinstance(source, Dataset):
+        origins = {item: origin for item, origin in source.origins.items() if item in data.index}
+        return replace(data, origins=origins, reading=source.reading or data.reading)
+    return data
 
 
 def inspect(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Inspection:
@@ -96,7 +101,7 @@ def preview(source: object, options: ReadOptions | None = None, *, name: str | N
 
 
 def _encoded(prepared: Prepared, notes: Notes) -> Encoded:
-    reading = plan_reading(prepared.table, prepared.format, prepared.options, notes)
+    reading = plan_reading(prepared, notes)
     return encode(transactions_of(prepared.table, reading, prepared.ids, notes), reading, notes)
 
 

@@ -1,6 +1,5 @@
 """The user's own itemsets: packcore's exports, mlxtend's frames, and the output of SPMF and FIMI miners."""
 
-import json
 import re
 import sys
 from collections.abc import Iterable, Iterator, Mapping
@@ -8,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from packcore.data import cells, limits
+from packcore.data import cells
 from packcore.data.formats.decoding import to_utf8
 from packcore.data.formats.delimited import text_lines
 from packcore.data.formats.files import file_bytes, is_file
 from packcore.data.formats.item_ids import spmf_names
+from packcore.data.formats.json_rows import parsed_json
 from packcore.data.formats.load import is_binary_table, load_bytes
 from packcore.data.formats.memory import cell_text
 from packcore.data.notes import Notes, listing, quoted
@@ -23,7 +23,7 @@ from packcore.errors import PackcoreError
 Itemset = tuple[str, ...]
 
 _ITEM_COLUMNS = ("items", "itemsets", "itemset")
-_MEASURE = re.compile(r"\s*#[A-Z]+:.*|(?:^|\s+)\([\d.,/%eE+\- ]+\)$")
+_MEASURE = re.compile(r"(?:^|\s)(?:#[A-Z]+: ?\d[^'\"]*|\([\d.,/%eE+\- ]+\))$")
 _HEADER_ROWS = 10
 
 
@@ -76,21 +76,15 @@ def _from_bytes(data: bytes, name: str) -> Iterable[list[str]]:
         return _from_table(data, name)
     text, _ = to_utf8(data, None, Notes())
     if re.match(rb"\s*(?:\[\s*[\[{\]]|\{\s*\"\w+\"\s*:)", text):
-        return _from_object(_parsed_json(text))
+        parsed = parsed_json(text)
+        return _from_object(parsed.get("itemsets", parsed) if isinstance(parsed, dict) else parsed)
     lines = [line.strip() for _, line in zip(range(200), text_lines(text), strict=False) if line.strip()]
-    if any(line.startswith("@") or "#SUP:" in line for line in lines) or all(map(_MEASURE.search, lines)):
+    measured = sum(bool(_MEASURE.search(line)) for line in lines)
+    if any(line.startswith(("@CONVERTED_FROM", "@ITEM=")) for line in lines) or measured > len(lines) / 2:
         return _from_miner(text)
     if all(cells.bracketed(line) is not None for line in lines):
         return (cells.split_list(line.strip(), ",") for line in text_lines(text))
     return _from_table(text, name)
-
-
-def _parsed_json(text: bytes) -> object:
-    try:
-        parsed = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise PackcoreError(f"The itemsets are not valid JSON: {error}.") from error
-    return parsed.get("itemsets", parsed) if isinstance(parsed, dict) else parsed
 
 
 def _from_miner(text: bytes) -> Iterator[list[str]]:
@@ -106,9 +100,8 @@ def _from_miner(text: bytes) -> Iterator[list[str]]:
 
 
 def _from_table(data: bytes, name: str) -> Iterable[list[str]]:
-    loaded = load_bytes(data, name, ReadOptions(), Notes(), expected=_ITEM_COLUMNS)
+    loaded = load_bytes(data, name, ReadOptions(), Notes())
     table = loaded.table
-    limits.ROWS.check(len(table))
     top = table.text_rows(np.arange(min(len(table), _HEADER_ROWS))) if loaded.is_grid else [table.names]
     for position, row in enumerate(top):
         if any(cell.lower() in _ITEM_COLUMNS for cell in row):

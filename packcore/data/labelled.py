@@ -11,10 +11,10 @@ from packcore.data import cells, column_names
 from packcore.data.dataset import Dataset
 from packcore.data.encode import Encoded, encode
 from packcore.data.formats.load import load
-from packcore.data.layouts.detect import plan_reading, replanned
+from packcore.data.layouts.detect import plan_reading
 from packcore.data.notes import Notes, quoted
 from packcore.data.options import ReadOptions
-from packcore.data.prepare import prepare
+from packcore.data.prepare import Prepared, prepare
 from packcore.data.profile import Profile, profiles_of
 from packcore.data.selection import chosen_names
 from packcore.data.table import Codes, Table
@@ -44,7 +44,12 @@ class LabelledData:
         if encoded.reading.layout == "table":
             is_training = np.zeros(len(self.labels), dtype=bool)
             is_training[train_rows] = True
-            reading = replanned(encoded.transactions.table.where(is_training), encoded.reading)
+            # Row numbers no longer count up among some of the rows, so the id column stays as it is.
+            options = replace(encoded.reading.options, id_column=encoded.reading.options.id_column or "")
+            training = Prepared(
+                encoded.transactions.table.where(is_training), encoded.reading.format, options, None
+            )
+            reading = plan_reading(training, Notes(), self.label)
             encoded = encode(encoded.transactions, reading, Notes())
             everything = encoded.dataset(list(encoded.supports))
         train = replace(everything.take(train_rows), notices=())
@@ -77,7 +82,7 @@ def read_labelled(
     )
     table = prepared.table.where(has_label)
     ids = prepared.ids and [prepared.ids[row] for row in np.flatnonzero(has_label).tolist()]
-    reading = plan_reading(table, prepared.format, prepared.options, notes, label)
+    reading = plan_reading(replace(prepared, table=table), notes, label)
     if ids is None and not has_label.all():
         ids = [str(row + 1) for row in np.flatnonzero(has_label).tolist()]
     transactions = transactions_of(table, reading, ids, notes)
@@ -93,9 +98,11 @@ def label_candidates(
     """The columns that could be the label, the likeliest first."""
     notes = Notes()
     prepared = prepare(load(source, options or ReadOptions(), name, notes), notes)
-    reading = plan_reading(prepared.table, prepared.format, prepared.options, notes)
+    reading = plan_reading(prepared, notes)
     roles = {rule.column: rule.role for rule in reading.rules}
     of_rows, table = None, prepared.table
+    if reading.layout == "baskets" and _heads_baskets(table):
+        roles.setdefault(table.names[0], "label")
     if reading.layout == "long":
         kept = replace(reading, rules=tuple(rule for rule in reading.rules if rule.role != "left out"))
         table, of_rows, *_ = transactions_of(table, kept, None, notes)
@@ -116,6 +123,13 @@ def label_candidates(
     return [profile.name for profile in sorted(candidates, key=rank, reverse=True)]
 
 
+def _heads_baskets(table: Table) -> bool:
+    """Whether the first cell of each basket holds a word that is never among the other items."""
+    first, *others = table.columns
+    words = {value for value in first.values if not cells.is_number(value)}
+    return bool(words and others) and all(words.isdisjoint(column.values) for column in others)
+
+
 def _profile(table: Table, name: str, options: ReadOptions) -> Profile:
     return profiles_of(table.only([name]), options)[0]
 
@@ -129,7 +143,9 @@ def _labels(transactions: Transactions, profile: Profile) -> tuple[str, ...]:
             f"{quoted(profile.name)} than the other rows of its transaction."
         )
     values = profile.column.values
-    if profile.is_numeric and profile.share(cells.is_whole) < 1:
+    if profile.is_yes_no:
+        values = [profile.spelling(truth == 1) if truth >= 0 else "" for truth in profile.truths.tolist()]
+    elif profile.is_numeric and profile.share(cells.is_whole) < 1:
         values = list(map(cells.number_text, profile.numbers.tolist()))
     return tuple(values[code] for code in codes[transactions.first_rows()].tolist())
 

@@ -20,6 +20,7 @@ _SAMPLE = "Use a sample of its rows."
 _FEWER_ITEMS = "Drop rare items with the 'min item support' setting, or use the 'leave out' setting."
 
 BYTES = Limit(1_000_000_000, "bytes, counted after decompression", _SAMPLE)
+JSON_BYTES = Limit(200_000_000, "bytes of JSON", "Save it as CSV or Parquet.")
 LINE_BYTES = Limit(10_000_000, "bytes in one line", "Check that it is a table with one row a line.")
 ROWS = Limit(50_000_000, "rows", _SAMPLE)
 COLUMNS = Limit(200_000, "columns, or items in one row", "Check the 'delimiter' setting.")

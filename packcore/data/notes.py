@@ -43,9 +43,8 @@ class Notes:
 
     def _record(self, dropped: Dropped, examples: str, advice: str) -> None:
         self.dropped.append(dropped)
-        self.say(
-            f"Left out {counted(dropped.total, dropped.kind)} ({dropped.reason}): {examples}. {advice}".strip()
-        )
+        amount = counted(dropped.total, dropped.kind)
+        self.say(f"Left out {amount} ({dropped.reason}): {examples}. {advice}".strip())
 
 
 def counted(count: int, noun: str) -> str:

@@ -9,6 +9,7 @@ from typing import Any
 from packcore.errors import PackcoreError
 
 LAYOUTS = ("matrix", "table", "baskets", "long")
+WAYS_OF_SAVING = ("encoding", "delimiter", "decimal", "header", "skip_rows", "sheet")
 DEFAULT_BINS = 5
 MOST_BINS = 100
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}

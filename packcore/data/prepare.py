@@ -7,7 +7,7 @@ from packcore.data import cells, grid
 from packcore.data.decimals import decimal_mark
 from packcore.data.formats.loaded import Loaded
 from packcore.data.header import Start, find_start
-from packcore.data.layouts.detect import spreads_items
+from packcore.data.layouts.baskets import spreads_items
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table import Table
@@ -19,6 +19,8 @@ class Prepared:
     format: str
     options: ReadOptions
     ids: Sequence[str] | None  # those that the source holds outside its columns, such as a frame's index
+    has_bare_rows: bool = False
+    has_usual_missing: bool = False  # whether the user left it to us what counts as missing
 
 
 def with_missing(loaded: Loaded) -> ReadOptions:
@@ -36,8 +38,7 @@ def prepare(loaded: Loaded, notes: Notes, label: str | None = None, start: Start
         table = grid.without_footer(table, notes)
         if header or options.layout in (None, "baskets") or loaded.format == "workbook":
             table, header = grid.without_margins(table, header)
-    is_array = loaded.format == "memory" and not options.header
-    if not is_array and loaded.format != "arff" and spreads_items(table, header, options, label):
+    if not loaded.has_bare_rows and loaded.format != "arff" and spreads_items(table, header, options, label):
         options = replace(options, layout="baskets")
     elif loaded.is_grid:
         table = grid.without_cut_row(table, notes) if loaded.ends_mid_line else table
@@ -47,11 +48,16 @@ def prepare(loaded: Loaded, notes: Notes, label: str | None = None, start: Start
     if options.decimal is None:
         has_numbers = options.layout != "baskets" and loaded.format != "arff"
         options = replace(
-            options, decimal=decimal_mark(table, options.delimiter, notes) if has_numbers else "."
+            options,
+            decimal=decimal_mark(table, options.delimiter, loaded.usual_decimal, notes)
+            if has_numbers
+            else ".",
         )
     if options.delimiter == " " and options.layout == "baskets" and loaded.delimiter_detected:
         _warn_of_spaces(table, notes)
-    return Prepared(table, loaded.format, options, loaded.ids)
+    return Prepared(
+        table, loaded.format, options, loaded.ids, loaded.has_bare_rows, loaded.options.missing is None
+    )
 
 
 def _warn_of_spaces(table: Table, notes: Notes) -> None:

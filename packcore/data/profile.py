@@ -114,6 +114,12 @@ class Profile:
         letters = {value.lower() for value in self.examples if len(value) == 1 and value.isalpha()}
         return any(letters <= pair for pair in ({"t", "f"}, {"y", "n"}, {"x"}))
 
+    def spelling(self, answer: bool) -> str:
+        """The commonest way that the column says yes, or no."""
+        codes = np.flatnonzero(self.known & (self.truths == answer)).tolist()
+        code = min(codes, key=lambda code: (-self.column.counts[code], self.column.values[code]))
+        return self.column.values[code] if self.strays[code] else cells.number_text(float(self.numbers[code]))
+
     def says(self, answer: bool) -> bool:
         return bool((self.truths[self.known] == answer).any())
 

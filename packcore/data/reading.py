@@ -36,6 +36,7 @@ FORMATS = {
     "arff": "an ARFF file",
     "workbook": "a workbook",
     "parquet": "a Parquet file",
+    "json": "JSON",
     "memory": "data in memory",
 }
 
@@ -77,7 +78,10 @@ class Reading:
             key = " and ".join(map(quoted, options.key_columns))
             item = quoted(options.item_column or "")
             quantity = options.quantity_column and f", where {quoted(options.quantity_column)} is above zero"
-            return f"Long form: rows with the same {key} are one transaction, with the items in {item}{quantity or ''}."
+            return (
+                f"Long form: rows with the same {key} are one transaction, "
+                f"with the items in {item}{quantity or ''}."
+            )
         if self.layout == "baskets":
             place = f", listed in {quoted(options.item_column)}" if options.item_column else ""
             return f"Baskets: each row holds the items of one transaction{place}."

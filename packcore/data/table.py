@@ -132,7 +132,7 @@ class Table:
 
     columns: tuple[Column, ...]
     numbers: Codes
-    widths: Codes | None = field(default=None, repr=False)  # cells written in each row, where that can vary
+    widths: Codes | None = field(default=None, repr=False)  # the cells written in each row
 
     @classmethod
     def of(cls, columns: Iterable[Column], length: int, widths: Codes | None = None) -> Table:

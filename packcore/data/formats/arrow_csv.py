@@ -27,7 +27,8 @@ class _ColumnBuilder:
         values = block.dictionary.to_pylist()
         codes = np.fromiter(map(self.numbers.__getitem__, values), np.int32, len(values))
         # DLPack, because Arrow's to_numpy imports pandas.
-        self.parts.append(narrow(codes, len(self.numbers)).take(np.from_dlpack(block.indices)))
+        indices = np.from_dlpack(block.indices).view(np.int32)
+        self.parts.append(narrow(codes, len(self.numbers)).take(indices))
 
     def finish(self, position: int, short_rows: dict[int, list[str]]) -> Column:
         """The column, with the cells of the short rows put back in their places."""

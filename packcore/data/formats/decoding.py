@@ -22,19 +22,10 @@ _OTHER_FILES = {
     b"ARROW1": "a Feather file",
     b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
 }
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp1255",
-    "cp1256",
-    "cp1257",
-    "cp874",
-    "cp850",
-]
-_CODE_PAGES += ["koi8_r", "cp866", "mac_roman", "cp932", "euc_jp", "gb18030", "big5", "cp949"]
+_CODE_PAGES = (
+    *(f"cp{number}" for number in (*range(1250, 1258), 850, 866, 874, 932, 949)),
+    *("koi8-r", "mac-roman", "euc-jp", "gb18030", "big5"),
+)
 _CONTROLS = bytes([*range(9), *range(14, 26), 27])
 _BLOCK = 1 << 22
 _EVIDENCE = 1 << 16
@@ -79,7 +70,8 @@ def _refuse_binary(data: bytes) -> None:
     controls = len(start) - len(start.translate(None, _CONTROLS))
     if controls > len(start) / 20 or b"\x00" in data.rstrip(b"\x00"):
         raise PackcoreError(
-            "The file is binary, not text. packcore reads CSV and other delimited text, ARFF, Excel and Parquet."
+            "The file is binary, not text. "
+            "packcore reads CSV and other delimited text, ARFF, Excel and Parquet."
         )
 
 
@@ -134,19 +126,29 @@ def _lines_beyond_ascii(data: bytes) -> list[bytes]:
 
 
 def _code_page(evidence: bytes) -> str:
+    # An accent or two give a detector too little to go on, and most such files are Western.
     if _looks_western(evidence.decode("cp1252", "replace")):
         return "cp1252"
-    from charset_normalizer import from_bytes
+    import chardet
 
-    # Digits and delimiters say nothing about the language, and make every reading look like noise.
-    words = re.sub(rb"(?<![\x80-\xff])[\d,;\t\"]+|[,;\t\"]", b" ", evidence)
-    best = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=0.5).best()
-    return best.encoding if best else "latin-1"
+    for found in chardet.detect_all(
+        evidence, ignore_threshold=True, include_encodings=_CODE_PAGES, compat_names=False
+    ):
+        encoding = codecs.lookup(found["encoding"] or "latin-1").name
+        text = evidence.decode(encoding, "replace")
+        # A wrong code page puts accented capitals into small words.
+        capitals = [letter for letter in re.findall(r"(?<=[a-z])[À-ž]", text) if letter.isupper()]
+        if "\ufffd" not in text and len(capitals) <= len(re.findall(r"[^\x00-\x7f]", text)) / 20:
+            return encoding
+    # The one code page in which every byte means something.
+    return "latin-1"
 
 
 def _looks_western(text: str) -> bool:
-    """Western European text has an accent here and there. Other scripts give runs of odd signs."""
-    odd_inside_word = re.search(r"[a-zA-Z][\x7f‚ƒ„†‡ˆ‰‹›˜Ÿ¡-¬¯±³¶¸¹¼-¿]+[a-z]|[a-z][ŠŽŒ]|\ufffd", text)
+    """Western European text has an accent here and there. Other languages give odd signs or rare letters."""
+    odd_inside_word = re.search(
+        r"[a-zA-Z][\x7f‚ƒ„†‡ˆ‰‹›˜Ÿ¡-¬¯±³¶¸¹¼-¿]+[a-z]|[a-z][ŠŽŒ]|[ðþýõûÐÞÝ]|\ufffd", text
+    )
     in_runs = sum(map(len, re.findall(r"[^\x00-\x7f]{3,}|(?:[^\x00-\x7f][@-~]?){4,}", text)))
     return not odd_inside_word and in_runs <= len(re.findall(r"[^\x00-\x7f]", text)) / 4
 

@@ -4,14 +4,15 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import islice
+from typing import Any
 
 from packcore.data import cells, limits
 from packcore.data.formats.loaded import Loaded
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table, tidy
+from packcore.data.table import Table
 from packcore.errors import PackcoreError
 
 # Rarest in ordinary text first, since that one wins a tie.
@@ -25,13 +26,16 @@ _DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
 csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES.most))
 
 
-def load_delimited(text: bytes, options: ReadOptions, expected: Collection[str] = ()) -> Loaded:
-    """Split UTF-8 text. Where cells with the `expected` texts should turn up, they decide the delimiter."""
+def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
+    """Split UTF-8 text into cells."""
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
         options = replace(options, delimiter=options.delimiter or declared[1].decode(errors="replace"))
     sample = _sample_lines(text)
-    delimiter = options.delimiter or _expected_delimiter(sample, expected) or _detect_delimiter(sample)
+    if options.delimiter is None and _are_lists(sample):
+        table = Table.from_rows(cells.split_list(line.strip().rstrip(","), ",") for line in text_lines(text))
+        return Loaded(table, "text", replace(options, layout="baskets", header=False, skip_rows=0))
+    delimiter = options.delimiter or _detect_delimiter(sample)
     table = None
     if len(text) > _ARROW_BYTES and delimiter != " " and delimiter.isascii():
         from packcore.data.formats.arrow_csv import split_with_arrow
@@ -47,6 +51,12 @@ def load_delimited(text: bytes, options: ReadOptions, expected: Collection[str] 
         ends_mid_line=text[-1:] != b"\n",
         delimiter_detected=options.delimiter is None,
     )
+
+
+def _are_lists(lines: list[str]) -> bool:
+    """Whether each line is one list between brackets, as a program prints it."""
+    inners = [cells.bracketed(line.strip().rstrip(",")) for line in lines]
+    return all(inner is not None and not re.search(r"[\])}]\s*[,;\t]\s*[\[({]", inner) for inner in inners)
 
 
 def text_lines(text: bytes) -> Iterator[str]:
@@ -69,7 +79,7 @@ def split_rows(text: bytes, delimiter: str) -> Iterator[list[str]]:
         raise _open_quote(line + 1) from error
 
 
-def _reader(lines: Iterable[str], delimiter: str) -> "csv.Reader":
+def _reader(lines: Iterable[str], delimiter: str) -> Any:
     if delimiter == " ":
         lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
@@ -111,19 +121,6 @@ def _lenient_rows(lines: list[str], delimiter: str) -> list[list[str]]:
         return list(_reader(lines, delimiter))
     except csv.Error:
         return []
-
-
-def _expected_delimiter(lines: list[str], expected: Collection[str]) -> str | None:
-    def matches(delimiter: str) -> int:
-        rows = _lenient_rows(lines, delimiter)
-        return sum(len(cell) for row in rows for cell in map(tidy, row) if cell in expected)
-
-    if not expected:
-        return None
-    detected = _detect_delimiter(lines)
-    best = max([detected, *reversed(_DELIMITERS), " "], key=matches)
-    # A cell that lists expected items must not pass for a row of them, so the other has to be far better.
-    return best if matches(best) > 2 * matches(detected) else None
 
 
 def _detect_delimiter(lines: list[str]) -> str:

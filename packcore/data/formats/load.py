@@ -2,12 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from packcore.data.formats import arff, item_ids
+from packcore.data.formats import arff, item_ids, json_rows
 from packcore.data.formats.decoding import to_utf8
 from packcore.data.formats.delimited import load_delimited, text_lines
 from packcore.data.formats.files import ZIP, file_bytes, is_file
@@ -19,16 +18,13 @@ from packcore.data.table import Table, distinct_names, position_name, tidy
 from packcore.errors import PackcoreError
 
 _WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
-_JSON = re.compile(rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[')
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
-def load(
-    source: object, options: ReadOptions, name: str | None, notes: Notes, expected: Collection[str] = ()
-) -> Loaded:
+def load(source: object, options: ReadOptions, name: str | None, notes: Notes) -> Loaded:
     if is_file(source):
         data, name = file_bytes(source, name)
-        loaded = load_bytes(data, name, options, notes, expected)
+        loaded = load_bytes(data, name, options, notes)
     else:
         loaded = load_object(source, options)
     if options.sheet is not None and loaded.format != "workbook":
@@ -70,9 +66,7 @@ def sheets_of(source: object) -> tuple[str, ...]:
     return ()
 
 
-def load_bytes(
-    data: bytes, name: str, options: ReadOptions, notes: Notes, expected: Collection[str] = ()
-) -> Loaded:
+def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Loaded:
     if _is_workbook(data):
         from packcore.data.formats.workbook import load_workbook
 
@@ -89,12 +83,13 @@ def load_bytes(
         return item_ids.load_krimp(text, options, notes)
     if item_ids.is_spmf(text):
         return item_ids.load_spmf(text, options, notes)
-    if _JSON.match(text) or _MARKUP.match(text):
-        kind = "JSON" if _JSON.match(text) else "HTML or XML"
+    if json_rows.is_json(text):
+        return json_rows.load_json(text, options)
+    if _MARKUP.match(text):
         raise PackcoreError(
-            f"{quoted(name) if name else 'The file'} holds {kind}, not a table. Save it as CSV."
+            f"{quoted(name) if name else 'The file'} holds HTML or XML. Save the data as CSV."
         )
-    return load_delimited(text, options, expected)
+    return load_delimited(text, options)
 
 
 def named(table: Table, names: list[str], notes: Notes) -> Table:

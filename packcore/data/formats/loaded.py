@@ -14,10 +14,16 @@ class Loaded:
     format: str
     options: ReadOptions  # the user's, with what the format itself settles filled in
     usual_missing: tuple[str, ...] = USUAL_MISSING
+    usual_decimal: str | None = None  # the mark to assume where the numbers fit both
     ids: Sequence[str] | None = None
     sheets: tuple[str, ...] = ()
     ends_mid_line: bool = False
     delimiter_detected: bool = False
+
+    @property
+    def has_bare_rows(self) -> bool:
+        """Whether the source gave each transaction as a list of its own, with nothing else in it."""
+        return not self.is_grid and not self.options.header
 
     @property
     def is_grid(self) -> bool:

@@ -19,6 +19,7 @@ from packcore.data.table import Codes, Column, Table, narrow, numbering, positio
 from packcore.errors import PackcoreError
 
 _COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
+_BINARY = {"0", "1", "False", "True"}
 _BLOCK_CELLS = 1 << 18
 
 
@@ -40,7 +41,9 @@ def load_object(source: Any, options: ReadOptions) -> Loaded:
     if isinstance(source, np.ndarray) and (source.ndim != 1 or source.dtype != object):
         return Loaded(_array_table(source), "memory", unnamed)
     if isinstance(source, Iterable) and not isinstance(source, Mapping) and not hasattr(source, "columns"):
-        return _load_baskets(list(source), unnamed)
+        rows = list(source)
+        is_records = rows and all(isinstance(row, Mapping) for row in rows)
+        return _load_records(rows, options) if is_records else _load_baskets(rows, unnamed)
     raise PackcoreError(
         f"Cannot read a {type(source).__name__}. Give a path, bytes, a file, a pandas DataFrame, "
         "a NumPy array, a SciPy sparse matrix or a list of baskets."
@@ -145,6 +148,8 @@ def _load_frame(frame: Any, options: ReadOptions) -> Loaded:
     limits.COLUMNS.check(frame.shape[1])
     names = [_label_text(label) for label in frame.columns]
     columns = [_series_column(name, series) for name, (_, series) in zip(names, frame.items(), strict=True)]
+    if options.id_column is None and all({*column.values[:5]} <= _BINARY for column in columns):
+        options = replace(options, id_column="")
     index = frame.index
     is_plain = index.name is None and index.equals(sys.modules["pandas"].RangeIndex(len(frame)))
     ids = None if is_plain else [_label_text(label) for label in index]
@@ -170,6 +175,14 @@ def _series_column(name: str, series: Any) -> Column:
     return Column(name, list(map(cell_text, values)), codes, len(series), nominal=nominal).tidied()
 
 
+def _load_records(rows: list[Mapping[Any, Any]], options: ReadOptions) -> Loaded:
+    keys = list(dict.fromkeys(key for row in rows for key in row))
+    limits.COLUMNS.check(len(keys))
+    limits.CELLS.check(len(keys) * len(rows))
+    columns = (column_of_objects(cell_text(key), (row.get(key) for row in rows)) for key in keys)
+    return Loaded(Table.of(columns, len(rows)), "memory", replace(options, header=True))
+
+
 def _load_baskets(rows: list[Any], options: ReadOptions) -> Loaded:
     table = Table.from_rows(_basket_texts(rows))
     if options.layout is None:
@@ -190,4 +203,4 @@ def _is_nested_matrix(rows: list[Any], table: Table) -> bool:
     """Rows of one length that hold nothing but 0 and 1 are a matrix, not baskets of two items."""
     values = {value for column in table.columns for value in column.compacted().values}
     is_even = all(isinstance(row, Sequence | np.ndarray) and len(row) == len(table.columns) for row in rows)
-    return is_even and bool(values) and values <= {"0", "1", "True", "False"}
+    return is_even and bool(values) and values <= _BINARY

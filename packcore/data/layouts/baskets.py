@@ -2,11 +2,49 @@
 
 from packcore.data import column_names
 from packcore.data.layouts.lists import list_separator
+from packcore.data.layouts.long_form import find_long_form
 from packcore.data.layouts.plan import Plan
-from packcore.data.layouts.shape import COUNT, ID, Sample, leading_columns
+from packcore.data.layouts.shape import (
+    COUNT,
+    ID,
+    Sample,
+    holds_baskets,
+    holds_baskets_under,
+    leading_columns,
+    sample_of,
+)
 from packcore.data.layouts.tables import is_id, unusable
 from packcore.data.options import ReadOptions
-from packcore.data.profile import Profile
+from packcore.data.profile import Profile, profiles_of
+from packcore.data.table import Table
+
+
+def spreads_items(table: Table, header: list[str], options: ReadOptions, label: str | None = None) -> bool:
+    """Whether these are baskets with an item in each cell, so that a cell's position means nothing."""
+    if options.item_column or options.key_columns or options.layout not in (None, "baskets"):
+        return False
+    aside = {label, options.id_column, *options.leave_out}
+    table = (
+        table.only(name for name in table.names if name not in aside) if aside & set(table.names) else table
+    )
+    if not table.columns:
+        return False
+    sample = sample_of(table, options.missing or ())
+    if options.header:
+        names = table.names[: len([name for name in header if name not in aside or not name])]
+        found = holds_baskets_under(names, sample)
+    else:
+        found = holds_baskets(sample, spaced=options.delimiter == " ")
+    if options.layout == "baskets":
+        return found or list_column(profiles_of(table, options), options) is None
+    # Two columns of numbers look like baskets even when the first is a key.
+    is_pairs = found and not sample.uneven and len(table.columns) == 2
+    return found and not (is_pairs and _is_keyed(profiles_of(table, options), sample.rows, options))
+
+
+def _is_keyed(profiles: list[Profile], rows: list[list[str]], options: ReadOptions) -> bool:
+    is_sorted = all(len(row) == 2 and (len(row[0]), row[0]) < (len(row[1]), row[1]) for row in rows)
+    return not (is_sorted and options.delimiter == " ") and find_long_form(profiles, options) is not None
 
 
 def list_column(profiles: list[Profile], options: ReadOptions) -> Profile | None:

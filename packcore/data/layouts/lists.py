@@ -23,10 +23,10 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
     if profile.column.nominal or not profile.distinct:
         return None
     is_bracketed = profile.share(lambda text: cells.bracketed(text) is not None) > 0.9
-    if is_bracketed and not profile.share(_is_range) == 1:
-        return next(
-            (sign for sign in ",;| " if profile.share(lambda text, sign=sign: _parts(text, sign))), ","
-        )  # type: ignore[misc]
+    if is_bracketed:
+        used = (sign for sign in ",;| " if any(_parts(text, sign) for text in profile.examples))
+        are_single = expected or profile.share(lambda text: text[1] in "'\"") > 0
+        return None if profile.share(_is_range) == 1 else next(used, "," if are_single else None)
     shares = {
         sign: sum(sign in text for text in profile.examples) / len(profile.examples) for sign in _SEPARATORS
     }
@@ -42,7 +42,7 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
 
 
 def _is_range(text: str) -> bool:
-    """`[0-10)` and `(1.5, 3]` have brackets, and so may a range that is closed at both ends."""
+    """Whether the text is a range or a point, such as `(1.5, 3)`."""
     return (
         text.startswith("(")
         and text.count(",") == 1

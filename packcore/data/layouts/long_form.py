@@ -10,12 +10,13 @@ from packcore.data.layouts.plan import Plan
 from packcore.data.notes import listing, quoted
 from packcore.data.options import ReadOptions
 from packcore.data.profile import Profile
-from packcore.data.table import Codes
+from packcore.data.table import Codes, position_name
 from packcore.errors import PackcoreError
 
 _JUDGED_ROWS = 200_000
 # Without telling names, a wider table is not taken for the long layout.
 _MOST_UNNAMED_COLUMNS = 4
+_FEWEST_KEYS = 5
 
 
 class LongForm(NamedTuple):
@@ -97,7 +98,9 @@ def _is_convincing(form: LongForm, profiles: list[Profile]) -> bool:
     if is_key_called or is_item_called:
         is_name = item.is_text or item.is_called(column_names.ID, *column_names.ITEM_CHOICES)
         return len(profiles) == 2 or (is_name and (is_key_called or key.is_date or _is_grouped(key)))
-    if key.share(cells.is_code) < 0.9 or key is not profiles[0]:
+    if key.share(cells.is_code) < 0.9 or key is not profiles[0] or key.is_yes_no:
+        return False
+    if key.distinct < _FEWEST_KEYS and (key.name != position_name(0) or not item.is_text):
         return False
     rest = [profile for profile in profiles if profile not in (key, item)]
     is_plain = all(profile.is_date or profile.is_numeric for profile in rest) and (
@@ -117,7 +120,7 @@ def _rows_per_key(key: Sequence[Profile]) -> float:
 def _is_grouped(profile: Profile) -> bool:
     """Whether equal values stand together."""
     codes = profile.column.dense()
-    return np.count_nonzero(codes[1:] != codes[:-1]) < 1.05 * len(profile.column.values)
+    return int(np.count_nonzero(codes[1:] != codes[:-1])) < 1.05 * len(profile.column.values)
 
 
 def group_numbers(columns: Sequence[Codes]) -> Codes:
@@ -159,6 +162,7 @@ def plan_long_form(plan: Plan, profiles: list[Profile], form: LongForm | None) -
     key_columns = tuple(profile.name for profile in form.key)
     if len(key_columns) > 1 and not options.key_columns:
         plan.notes.say(
-            f"A transaction is all rows that agree in {listing(key_columns)}. The 'key columns' setting decides this."
+            f"A transaction is all rows that agree in {listing(key_columns)}. "
+            "The 'key columns' setting decides this."
         )
     plan.settle(key_columns=key_columns, item_column=form.item.name, quantity_column=quantity)

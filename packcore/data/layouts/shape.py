@@ -60,6 +60,10 @@ def _ascends(texts: Sequence[str]) -> bool:
     return all(map(cells.is_whole, texts)) and all(low < high for low, high in pairwise(map(int, texts)))
 
 
+def _stem(text: str) -> str:
+    return re.sub(r"\d+", "", text)
+
+
 def leading_columns(rows: Rows) -> list[str]:
     """What the cells before a basket's items are: its ID, its COUNT, or something else, in words."""
     found: list[str] = []
@@ -89,9 +93,12 @@ def _first_column(rows: Rows, before: list[str]) -> str | None:
     others = Counter(cell for row in rows for cell in row[1:])
     if any(first in others for first in firsts):
         return None
-    stems = {re.sub(r"\d+", "", first) for first in firsts}
-    if len(stems) == 1 and all(map(cells.is_code, firsts)) and share(cells.is_code, lasts) < 0.3:
-        return ID if is_unique else "ids"
+    stems = set(map(_stem, firsts))
+    if len(stems) == 1 and all(map(cells.is_code, firsts)):
+        if is_unique and stems.isdisjoint(map(_stem, lasts)):
+            return ID
+        if share(cells.is_code, lasts) < 0.3:
+            return "ids"
     is_evident = len(rows) >= 20 or (len(rows) >= 3 and len(stems) == 1)
     return ID if is_unique and is_evident and len(others) < others.total() / 1.5 else None
 

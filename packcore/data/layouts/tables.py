@@ -21,7 +21,7 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
     if not profile.is_unique or profile.column.nominal:
         return False
     rows = profile.column.length
-    if profile.is_yes_no and not profile.is_called(column_names.ID):
+    if profile.is_yes_no and (options.id_column is not None or not profile.is_called(column_names.ID)):
         return False
     if profile.is_called(*_ID_NAMES):
         return profile.is_text or profile.share(cells.is_code) == 1
@@ -29,7 +29,9 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
         return True
     if profile.is_numeric:
         is_serial = profile.is_called(column_names.SERIAL) and profile.share(cells.is_whole) == 1
-        counts_rows = profile.counts_up and (rows >= _MANY or (is_first and np.nanmin(profile.numbers) <= 1))
+        counts_rows = profile.counts_up and (
+            rows >= _MANY or (is_first and float(np.nanmin(profile.numbers)) <= 1)
+        )
         return rows > 3 and (is_serial or counts_rows or (is_first and rows >= 5 * _MANY and profile.rises))
     is_coded = profile.share(cells.is_code) == 1 and not profile.is_date
     return (is_coded and rows >= (3 if is_first else _MANY)) or (
@@ -173,12 +175,8 @@ def _plan_yes_no(plan: Plan, profile: Profile) -> None:
 
 
 def _spelling(profile: Profile, answer: bool) -> str:
-    """The commonest way that the column gives an answer. Programs differ in how they write true and 1."""
-    codes = np.flatnonzero(profile.known & (profile.truths == answer)).tolist()
-    code = min(codes, key=lambda code: (-profile.column.counts[code], profile.column.values[code]))
-    text = profile.column.values[code]
-    if not profile.strays[code]:
-        return cells.number_text(float(profile.numbers[code]))
+    """Programs differ in the case of true and false, and names should not."""
+    text = profile.spelling(answer)
     return text.lower() if text.lower() in ("true", "false") else text
 
 
@@ -191,7 +189,7 @@ def _plan_numbers(plan: Plan, profile: Profile) -> None:
         plan.assign(profile.name, "bins", edges=bin_edges(numbers, profile.column.counts[is_number], bins))
     if words := profile.values(profile.strays):
         plan.notes.say(
-            f"{quoted(profile.name)} holds numbers, but also {listing(words)}. Each of those is an attribute, "
+            f"{quoted(profile.name)} holds numbers, but also {listing(words)}. Each is an attribute, "
             "unless the 'missing' setting names it."
         )
 

@@ -1,0 +1,60 @@
+"""JSON: a list of baskets or of records, whole or one a line."""
+
+import json
+import re
+from dataclasses import replace
+from typing import Any
+
+from packcore.data import limits
+from packcore.data.formats.loaded import Loaded
+from packcore.data.formats.memory import load_object
+from packcore.data.options import ReadOptions
+from packcore.errors import PackcoreError
+
+_START = re.compile(rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[')
+
+
+def is_json(text: bytes) -> bool:
+    return _START.match(text) is not None
+
+
+def parsed_json(text: bytes) -> Any:
+    """The document or, for JSON Lines, the list of its documents."""
+    limits.JSON_BYTES.check(len(text))
+    try:
+        try:
+            return json.loads(text)
+        except json.JSONDecodeError as error:
+            if error.msg != "Extra data":
+                raise
+        return json.loads(b"[" + b",\n".join(line for line in text.splitlines() if line.strip()) + b"]")
+    except (ValueError, RecursionError) as error:
+        raise PackcoreError(f"The file begins like JSON, but is not valid JSON: {error}.") from error
+
+
+def load_json(text: bytes, options: ReadOptions) -> Loaded:
+    rows = parsed_json(text)
+    if isinstance(rows, dict):
+        lists = list(rows.values())
+        is_wrapper = len(lists) == 1 and isinstance(lists[0], list)
+        rows = lists[0] if is_wrapper and all(isinstance(row, list | dict) for row in lists[0]) else [rows]
+    if all(isinstance(row, list) for row in rows):
+        _refuse_nesting([item for row in rows for item in row], deepest=list | dict)
+        return replace(load_object(rows, options), format="json")
+    if not all(isinstance(row, dict) for row in rows):
+        raise PackcoreError(
+            "A JSON file must hold a list of baskets or a list of objects, one a transaction."
+        )
+    values = [value for row in rows for value in row.values()]
+    _refuse_nesting(values, deepest=dict)
+    _refuse_nesting(
+        [item for value in values if isinstance(value, list) for item in value], deepest=list | dict
+    )
+    return replace(load_object(rows, options), format="json")
+
+
+def _refuse_nesting(values: list[Any], deepest: Any) -> None:
+    if any(isinstance(value, deepest) for value in values):
+        raise PackcoreError(
+            "The JSON is nested too deeply. A value may be a text, a number or a list of those."
+        )

@@ -1,0 +1,1 @@
+"""Match the columns or the items of new rows to those that a model knows."""

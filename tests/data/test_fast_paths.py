@@ -1,0 +1,89 @@
+"""Each fast path against a slow, obvious twin."""
+
+import csv
+import io
+from random import Random
+
+import numpy as np
+import pytest
+
+from packcore.data import ReadOptions, cells, read
+from packcore.data.formats import arrow_csv, delimited
+from packcore.data.layouts.long_form import group_numbers
+from packcore.data.table import Table
+from tests.data.made_up import as_csv, held
+from tests.data.test_saving import CLEAN, WAYS
+
+
+def all_cells(table):
+    return [
+        list(row)
+        for row in zip(*(column.texts(np.arange(len(table))) for column in table.columns), strict=True)
+    ]
+
+
+def plainly_split(text, width):
+    rows = csv.reader(io.StringIO(text.decode()), skipinitialspace=True)
+    return [[cell.strip() for cell in row] + [""] * (width - len(row)) for row in rows]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_both_splitters_equal_the_csv_module(seed, monkeypatch):
+    monkeypatch.setattr(arrow_csv, "_BLOCK", 512)
+    random = Random(seed)
+    values = ["", "a", " a ", "é", "1", "b,c", 'say "hi"', "two\nlines", *map(str, range(seed * 20))]
+    rows = [random.choices(values, k=4) for _ in range(300)]
+    for at in random.sample(range(300), 6):
+        rows[at] = ["short"] * random.randrange(4)
+    text = as_csv(rows)
+    expected = plainly_split(text, 4)
+    assert all_cells(arrow_csv.split_with_arrow(text, ",", 4)) == expected
+    assert all_cells(Table.from_rows(delimited.split_rows(text, ","))) == expected
+
+
+@pytest.mark.parametrize("rows", CLEAN.values(), ids=CLEAN)
+def test_large_file_path_gives_the_same_data_and_notices(rows, monkeypatch):
+    files = [save(rows) for way, save in WAYS.items() if "workbook" not in way] + [as_csv(rows) + b"1"]
+    slow = list(map(read, files))
+    monkeypatch.setattr(delimited, "_ARROW_BYTES", 0)
+    for file, expected in zip(files, slow, strict=True):
+        data = read(file)
+        assert (data.names, data.notices, data.bits.tolist()) == (
+            expected.names,
+            expected.notices,
+            expected.bits.tolist(),
+        )
+
+
+@pytest.mark.parametrize("decimal", ".,")
+def test_numbers_at_once_equal_one_by_one(decimal):
+    random = Random(0)
+    for _ in range(2000):
+        texts = ["".join(random.choices("0123456789019.,-+e", k=random.randint(0, 5))) for _ in range(2)]
+        np.testing.assert_array_equal(
+            cells.numbers(texts, decimal), [cells.number(text, decimal) for text in texts]
+        )
+
+
+@pytest.mark.parametrize("count", [1, 63, 64, 65, 700])
+@pytest.mark.parametrize("values", [2, 12, 13, 300])
+def test_bits_equal_sets_built_row_by_row(count, values):
+    random = Random(count + values)
+    rows = [[f"v{random.randrange(values)}" for _ in "ab"] for _ in range(count)]
+    file = as_csv([["a", "b"], *rows])
+    table = read(file, ReadOptions(layout="table", header=True, categorical=("a", "b")))
+    assert held(table) == [{f"a={a}", f"b={b}"} for a, b in rows]
+    grouped = {}
+    for key, item in rows:
+        grouped.setdefault(key, set()).add(item)
+    long = read(file, ReadOptions(header=True, key_columns=("a",), item_column="b"))
+    assert list(zip(long.ids, held(long), strict=True)) == list(grouped.items())
+    assert long.supports == {name: sum(name in items for items in grouped.values()) for name in long.names}
+
+
+def test_groups_are_numbered_as_they_first_appear():
+    columns = np.random.default_rng(0).integers(0, 255, (3, 500), dtype=np.uint8) // 50 * 51
+    seen = {}
+    assert group_numbers(list(columns)).tolist() == [
+        seen.setdefault(tuple(row), len(seen)) for row in columns.T
+    ]
