@@ -1,0 +1,127 @@
+"""Itemsets to look through: filters, and lists that stay short and say when they are not whole."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from itertools import islice
+from math import exp, fsum, inf, log, nan
+from typing import NamedTuple
+
+import pandas as pd
+
+from packcore.data.notes import counted
+from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
+from packcore.model.model import Model
+from packcore.model.tree import Leaf
+
+MOST_LISTED = 20_000
+MOST_LISTED_FOR_A_TREE = 2_000
+# A leaf with a larger family lists only the members that occur.
+WHOLE_FAMILY = 32
+
+
+@dataclass(frozen=True, kw_only=True)
+class ItemsetFilter:
+    required: tuple[str, ...] = ()
+    excluded: tuple[str, ...] = ()
+    min_size: int = 2
+    max_size: int | None = None
+    min_support: int = 0
+    target: str | None = None
+    obvious: bool = False
+
+    def family(self, model: Model) -> ItemsetFamily:
+        of = None if self.target is None else model.trees[self.target]
+        family = model.itemsets(of, min_size=self.min_size, max_size=self.max_size, obvious=self.obvious)
+        return family.where(required=self.required, excluded=self.excluded, min_support=self.min_support)
+
+
+class Listing(NamedTuple):
+    """`table` has a row for each listed itemset, and `note` says what is not listed."""
+
+    table: pd.DataFrame
+    whole: bool
+    note: str
+
+
+def lift(model: Model, itemset: Itemset) -> float:
+    """The itemset's frequency over what it would be if its items were independent."""
+    if itemset.frequency is None:
+        return nan
+    if not itemset.frequency:
+        return 0.0
+    surprise = log(itemset.frequency) - fsum(
+        log(model.trees[item].support / model.transactions) for item in itemset.items
+    )
+    return exp(surprise) if surprise < 700 else inf
+
+
+def itemset_table(model: Model, itemsets: Sequence[Itemset]) -> pd.DataFrame:
+    items = pd.Series([itemset.items for itemset in itemsets], dtype=object)
+    columns = {"id": items, "Itemset": items, "Size": [len(itemset.items) for itemset in itemsets]}
+    if model.data is not None:
+        columns["Support"] = [itemset.support for itemset in itemsets]
+        columns["Frequency"] = [itemset.frequency for itemset in itemsets]
+        columns["Lift"] = [lift(model, itemset) for itemset in itemsets]
+    return pd.DataFrame(columns)
+
+
+def counted_itemsets(model: Model, itemsets: Iterable[tuple[str, ...]]) -> list[Itemset]:
+    return [Itemset.counted(items, model.data) for items in itemsets]
+
+
+def selection_table(model: Model, itemsets: Iterable[tuple[str, ...]]) -> pd.DataFrame:
+    return itemset_table(model, counted_itemsets(model, itemsets))
+
+
+def filtered_listing(model: Model, wanted: ItemsetFilter, most: int = MOST_LISTED) -> Listing:
+    listing = _listing(model, wanted.family(model), most)
+    if not listing.whole:
+        return listing
+    unlisted = ""
+    if wanted.min_support == 1:
+        unlisted = _difference(model, replace(wanted, min_support=0, obvious=True), listing)
+        unlisted = unlisted and f"Not listed: {unlisted} with support 0."
+    elif not wanted.min_support and not wanted.obvious and model.origins:
+        unlisted = _difference(model, replace(wanted, obvious=True), listing)
+        unlisted = unlisted and f"Hidden: {unlisted} with two values of one column, which cannot occur."
+    return listing._replace(note=unlisted)
+
+
+def tree_listing(model: Model, target: str, obvious: bool) -> Listing:
+    """The tree's itemsets of two or more items: those that occur, where the data is there to tell."""
+    wanted = ItemsetFilter(target=target, min_support=int(model.data is not None), obvious=obvious)
+    return filtered_listing(model, wanted, MOST_LISTED_FOR_A_TREE)
+
+
+def leaf_listing(model: Model, leaf: Leaf) -> Listing:
+    occurring = model.data is not None and leaf.family_size > WHOLE_FAMILY
+    listing = _listing(model, model.itemsets(leaf, min_size=0, occurring=occurring), MOST_LISTED_FOR_A_TREE)
+    unlisted = leaf.family_size - len(listing.table)
+    if listing.whole and unlisted:
+        return listing._replace(note=f"Not listed: {counted(unlisted, 'itemset')} with support 0.")
+    return listing
+
+
+def export_size(model: Model, wanted: ItemsetFilter) -> int | None:
+    """The number of itemsets that pass the filter, or None if they are more than a file may list."""
+    return wanted.family(model).count(LIST_LIMIT)
+
+
+def _difference(model: Model, wider: ItemsetFilter, listing: Listing) -> str:
+    total = export_size(model, wider)
+    if total is None:
+        return f"over {LIST_LIMIT - len(listing.table):,} itemsets"
+    return counted(total - len(listing.table), "itemset") if total > len(listing.table) else ""
+
+
+def _listing(model: Model, family: ItemsetFamily, most: int) -> Listing:
+    members, note = list(islice(family, most + 1)), ""
+    if len(members) > most:
+        # Iteration goes by size, so dropping the last size leaves all of the smaller ones.
+        size = len(members[-1].items)
+        smaller = [member for member in members if len(member.items) < size]
+        members = smaller or members[:most]
+        listed = f"all with up to {counted(size - 1, 'item')}" if smaller else f"{most:,} of the smallest"
+        note = f"There are more than {most:,}, so only {listed} are listed."
+    members.sort(key=lambda member: (len(member.items), member.items))
+    return Listing(itemset_table(model, members), not note, note)

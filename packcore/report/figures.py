@@ -1,0 +1,184 @@
+"""Plotly figures. None sets a background or a text colour, so each suits a light and a dark page."""
+
+import html
+from collections.abc import Container, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from packcore.model.model import Model
+from packcore.report import style
+
+_LONGEST_TICK = 34
+_BAR_HEIGHT = 24
+# Beyond this, points drawn as SVG make the browser slow.
+_MOST_SVG_POINTS = 1_000
+_LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
+
+
+def _text(name: str, longest: int = 200) -> str:
+    """Plotly reads tags and entities in its texts."""
+    return html.escape(name if len(name) <= longest else name[: longest - 1] + "…", quote=False)
+
+
+def _figure(traces: Sequence[Any], height: int, **layout: Any) -> go.Figure:
+    margin = {"l": 8, "r": 8, "t": 8, "b": 8}
+    return go.Figure(traces, {"height": height, "margin": margin, "legend": _LEGEND, **layout})
+
+
+def _name_axis(names: Sequence[str], **axis: Any) -> dict[str, Any]:
+    # Positions, not categories: names that look like dates or are shortened alike must stay apart.
+    ticks = [_text(name, _LONGEST_TICK) for name in names]
+    return {"tickvals": list(range(len(names))), "ticktext": ticks, "showgrid": False, **axis}
+
+
+def _bars(names: Sequence[str], series: Mapping[str, tuple[Sequence[float], str]], unit: str) -> go.Figure:
+    traces = [
+        go.Bar(
+            name=label,
+            x=list(values),
+            y=list(range(len(names))),
+            orientation="h",
+            marker_color=colour,
+            hovertext=[_text(name) for name in names],
+            hovertemplate=f"%{{hovertext}}<br>{label}: %{{x:,.0f}}<extra></extra>",
+        )
+        for label, (values, colour) in series.items()
+    ]
+    return _figure(
+        traces,
+        height=_BAR_HEIGHT * len(names) + (110 if len(series) > 1 else 80),
+        barmode="relative",
+        showlegend=len(series) > 1,
+        xaxis={"title": unit, "fixedrange": True, "showgrid": True},
+        yaxis=_name_axis(names, range=[len(names) - 0.4, -0.6], fixedrange=True),
+    )
+
+
+def packing_figure(model: Model) -> go.Figure:
+    """The bits before and after packing, the latter split into data and model."""
+    series = {
+        "Each attribute alone": ([model.baseline_bits, 0], style.NEUTRAL),
+        "Data, given the trees": ([0, model.data_bits], style.ACCENT),
+        "Model: the trees": ([0, model.model_bits], style.APART),
+    }
+    return _bars(["Before", "After"], series, "Bits").update_layout(height=190)
+
+
+def saved_bits_figure(attributes: pd.DataFrame) -> go.Figure:
+    """A bar for each row of `tables.attribute_table`."""
+    real = attributes["Bits saved"] - attributes["Obvious bits"]
+    series = {"Patterns": (real.tolist(), style.ACCENT)}
+    if attributes["Obvious bits"].any():
+        series["Obvious (same column)"] = (attributes["Obvious bits"].tolist(), style.NEUTRAL)
+    return _bars(attributes["Attribute"].tolist(), series, "Bits saved")
+
+
+def frequent_items_figure(supports: Mapping[str, int], most: int) -> go.Figure:
+    names = sorted(supports, key=lambda name: (-supports[name], name))[:most]
+    return _bars(names, {"Rows": ([supports[name] for name in names], style.ACCENT)}, "Rows with the item")
+
+
+def lift_figure(itemsets: pd.DataFrame, selected: Container[tuple[str, ...]]) -> go.Figure:
+    """A point for each row of `browsing.itemset_table`, in its order. Logarithms hide support 0."""
+    scatter = go.Scattergl if len(itemsets) > _MOST_SVG_POINTS else go.Scatter
+    points = scatter(
+        x=itemsets["Frequency"].to_numpy(),
+        y=itemsets["Lift"].to_numpy(),
+        mode="markers",
+        marker={
+            "size": 8,
+            "opacity": 0.7,
+            "color": np.array([items in selected for items in itemsets["id"]], dtype=np.uint8),
+            "colorscale": [[0, style.ACCENT], [1, style.APART]],
+            "cmin": 0,
+            "cmax": 1,
+        },
+        unselected={"marker": {"opacity": 0.7}},
+        hovertext=np.array(["<br>".join(map(_text, items)) for items in itemsets["id"]], dtype=object),
+        hovertemplate="%{hovertext}<br><br>frequency %{x:.2%}, lift %{y:,.3g}<extra></extra>",
+    )
+    return _figure(
+        [points],
+        height=460,
+        dragmode="select",
+        xaxis={"title": "Frequency (share of rows)", "type": "log", "tickformat": "~%", "dtick": "D2"},
+        yaxis={"title": "Lift (times as frequent as by chance)", "type": "log"},
+    )
+
+
+def history_figure(history: Sequence[tuple[float, float]]) -> go.Figure:
+    """The bits of a refined search against its seconds."""
+    line = go.Scatter(
+        x=[seconds for seconds, _ in history],
+        y=[bits for _, bits in history],
+        mode="lines" if len(history) > 1 else "markers",
+        line={"shape": "hv", "color": style.ACCENT},
+        hovertemplate="%{y:,.0f} bits after %{x:.1f} s<extra></extra>",
+    )
+    return _figure([line], 200, xaxis={"title": "Seconds"}, yaxis={"title": "Bits", "tickformat": ",.0f"})
+
+
+def sweep_figure(sweep: pd.DataFrame, columns: Sequence[str]) -> go.Figure:
+    """Columns of `tables.sweep_table` against min-sup."""
+    lines = [
+        go.Scatter(
+            name=column,
+            x=sweep["Min-sup"].tolist(),
+            y=sweep[column].tolist(),
+            mode="lines+markers",
+            line_color=colour,
+            hovertemplate=f"min-sup %{{x:,}}<br>{column}: %{{y:,.0f}}<extra></extra>",
+        )
+        for column, colour in zip(columns, (style.ACCENT, style.NEUTRAL), strict=False)
+    ]
+    several = len(columns) > 1
+    ticks = {"tickvals": sweep["Min-sup"].tolist(), "tickformat": ",.0f"}
+    return _figure(
+        lines,
+        height=300,
+        showlegend=True,
+        xaxis={"title": "Min-sup (rows)", "type": "log", **ticks},
+        yaxis={"title": "Count" if several else columns[0], "type": "log" if several else "linear"},
+    )
+
+
+def code_length_figure(bits: ArrayLike) -> go.Figure:
+    """A histogram, counted here so that a million rows do not travel to the browser."""
+    counts, edges = np.histogram(np.asarray(bits), bins=40)
+    bars = go.Bar(
+        x=(edges[:-1] + edges[1:]) / 2,
+        y=counts,
+        marker_color=style.ACCENT,
+        hovertemplate="about %{x:.1f} bits: %{y:,} rows<extra></extra>",
+    )
+    # The unusual rows are few, and would be invisible on a linear scale.
+    rows = {"title": "Rows (log scale)", "type": "log", "dtick": 1, "rangemode": "tozero"}
+    return _figure([bars], 190, bargap=0.08, xaxis={"title": "Bits to describe the row"}, yaxis=rows)
+
+
+def confusion_figure(classes: Sequence[str], counts: ArrayLike) -> go.Figure:
+    """`counts` has a row for each true class and a column for each predicted one."""
+    counts = np.asarray(counts)
+    cells = go.Heatmap(
+        z=counts / np.maximum(counts.sum(axis=1, keepdims=True), 1),
+        text=[[f"{count:,}" for count in row] for row in counts.tolist()],
+        texttemplate="%{text}",
+        colorscale=[[0, style.shade(0)], [1, style.shade(1)]],
+        zmin=0,
+        zmax=1,
+        showscale=False,
+        xgap=2,
+        ygap=2,
+        hovertemplate="%{text} rows, %{z:.1%} of the true class<extra></extra>",
+    )
+    fixed = {"fixedrange": True, "zeroline": False}
+    return _figure(
+        [cells],
+        height=min(150 + 44 * len(classes), 900),
+        xaxis=_name_axis(classes, title="Predicted class", **fixed),
+        yaxis=_name_axis(classes, title="True class", autorange="reversed", **fixed),
+    )

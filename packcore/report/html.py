@@ -1,0 +1,148 @@
+"""One HTML file that tells what a model found. It loads nothing and has no scripts."""
+
+import re
+from collections.abc import Sequence
+from html import escape
+
+import pandas as pd
+
+from packcore.data.notes import counted
+from packcore.model.model import Model
+from packcore.report import style
+from packcore.report.browsing import ItemsetFilter, filtered_listing
+from packcore.report.columns import COLUMNS
+from packcore.report.dot import dependency_dot, tree_dot
+from packcore.report.findings import FINDING_COLUMNS, finding_table, hidden_note, matching, saving_in_words
+from packcore.report.folding import readable_depth
+from packcore.report.labels import ARROW_MEANING, search_label
+from packcore.report.layout import to_svg
+from packcore.report.tables import attribute_table, key_figures
+
+_FINDINGS = 40
+_LINKS = 30
+_TREES = 8
+_TREE_ENDS = 12
+_ITEMSETS = 40
+
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_CSS = f"""
+body {{ max-width: 62rem; margin: 2rem auto; padding: 0 1rem; font: 15px/1.5 system-ui, sans-serif;
+  color: {style.INK}; background: #fff; overflow-wrap: break-word; }}
+h2 {{ margin-top: 2.2rem; border-bottom: 2px solid {style.ACCENT}; }}
+dl {{ display: flex; flex-wrap: wrap; gap: 1rem; }}
+dl div {{ flex: 1 1 9rem; }}
+dt {{ font-weight: 600; }}
+dd {{ margin: 0; font-size: 1.5rem; }}
+dd + dd, .note {{ font-size: 0.85rem; color: #556070; }}
+table {{ width: 100%; border-collapse: collapse; }}
+th, td {{ padding: 0.3rem 0.6rem; text-align: left; border-bottom: 1px solid #dde2e8; }}
+.figure {{ text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }}
+.chip {{ display: inline-block; margin: 1px 0; padding: 0 0.4rem; border-radius: 4px; background: #edf1f4; }}
+figure {{ margin: 1.5rem 0; text-align: center; break-inside: avoid; }}
+svg {{ max-width: 100%; height: auto; }}
+"""
+
+
+def html_report(model: Model, title: str, selection: pd.DataFrame | None = None) -> str:
+    """`selection` is a `browsing.itemset_table` to list in full, in place of the most frequent itemsets."""
+    sections = [_summary(model)]
+    if any(tree.sources for tree in model.trees.values()):
+        sections += [_findings(model), _dependencies(model), _trees(model)]
+        sections.append(
+            _itemsets(model) if selection is None else _section("Selected itemsets", "", selection)
+        )
+    return (
+        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
+        f"<title>{escape(title)}</title>\n<style>{_CSS}</style>\n</head>\n<body>\n<h1>{escape(title)}</h1>\n"
+        + "\n".join(sections)
+        + "\n</body>\n</html>\n"
+    )
+
+
+def _summary(model: Model) -> str:
+    figures = "".join(
+        f"<div><dt>{label}</dt><dd>{value}</dd><dd>{escape(meaning)}</dd></div>"
+        for label, value, meaning in key_figures(model)
+    )
+    reading = f" {model.reading.describe()}" if model.reading else ""
+    made = _note(f"Made by packcore with {search_label(model)}.{reading}")
+    return f"{made}<dl>{figures}</dl><p>{escape(saving_in_words(model))}</p>"
+
+
+def _findings(model: Model) -> str:
+    every = finding_table(model)
+    real = matching(every, obvious=False)
+    shown = real.head(_FINDINGS)
+    hidden = hidden_note(len(every) - len(real), "finding")
+    note = f"The {len(shown):,} strongest of {counted(len(real), 'finding')}. {hidden}"
+    return _section("Findings", note, shown[list(FINDING_COLUMNS)])
+
+
+def _dependencies(model: Model) -> str:
+    note = f"{ARROW_MEANING} Blue means together and orange apart. Wider arrows save more bits."
+    return _section("Dependencies", note) + _figure(dependency_dot(model, most=_LINKS))
+
+
+def _trees(model: Model) -> str:
+    attributes = attribute_table(model, obvious=False)
+    saving = attributes[attributes["Bits saved"] > 0]
+    shown = saving.head(_TREES)
+    note = (
+        f"The {len(shown):,} strongest of {counted(len(saving), 'tree')} that save more than the obvious. "
+        "A darker leaf holds the attribute more often, a wider branch has more rows, and a stacked box "
+        "stands for further leaves."
+    )
+    drawings = (
+        tree_dot(model, target, readable_depth(model.trees[target], _TREE_ENDS))
+        for target in shown["Attribute"]
+    )
+    table = shown[["Attribute", "Bits saved", "Leaves"]]
+    return _section("Trees", note, table) + "".join(map(_figure, drawings))
+
+
+def _itemsets(model: Model) -> str:
+    has_data = model.data is not None
+    listing = filtered_listing(model, ItemsetFilter(min_support=int(has_data)))
+    table = (
+        listing.table.sort_values("Support", ascending=False, kind="stable") if has_data else listing.table
+    )
+    shown = table.head(_ITEMSETS)
+    which = f"most frequent of {len(table):,} that occur" if has_data else f"smallest of {len(table):,}"
+    return _section("Itemsets", f"The {len(shown):,} {which}. {listing.note}", shown)
+
+
+def _section(heading: str, note: str, table: pd.DataFrame | None = None) -> str:
+    return f"<h2>{heading}</h2>{_note(note)}{'' if table is None or table.empty else _table(table)}"
+
+
+def _note(text: str) -> str:
+    return f'<p class="note">{escape(text.strip())}</p>' if text else ""
+
+
+def _figure(dot: str) -> str:
+    # Ids repeat from one drawing to the next, and the titles hold nothing but ids.
+    svg = re.sub(r'(?<=<g) id="\w+"|<title>[^<]*</title>', "", to_svg(dot))
+    return f"<figure>{svg}</figure>"
+
+
+def _table(table: pd.DataFrame) -> str:
+    titles = [title for title in table.columns if title != "id"]
+    head = "".join(
+        f'<th class="{COLUMNS[title].style}" title="{escape(COLUMNS[title].help)}">{title}</th>'
+        for title in titles
+    )
+    rows = "\n".join(_row(titles, values) for values in table[titles].itertuples(index=False))
+    return f"<table><thead><tr>{head}</tr></thead><tbody>\n{rows}</tbody></table>"
+
+
+def _row(titles: Sequence[str], values: Sequence[object]) -> str:
+    cells = []
+    for title, value in zip(titles, values, strict=True):
+        if isinstance(value, tuple):
+            content = " ".join(f'<span class="chip">{escape(item)}</span>' for item in value)
+        else:
+            content = escape(COLUMNS[title].text(value))
+        cells.append(f'<td class="{COLUMNS[title].style}">{content}</td>')
+    return f"<tr>{''.join(cells)}</tr>"

@@ -1,0 +1,80 @@
+"""DOT to SVG, with no Graphviz on the system.
+
+Graphviz runs as WebAssembly, which is not thread-safe and cannot be interrupted. So it lives in a process
+of its own, which takes one graph at a time and is replaced when it overruns or fails.
+"""
+
+import atexit
+import json
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from packcore.errors import PackcoreError, TooLargeError
+
+TIME_LIMIT = 60.0
+
+_SCRIPT = Path(__file__).with_name("layout_worker.py")
+
+
+class _Worker:
+    def __init__(self) -> None:
+        self.process: subprocess.Popen[bytes] | None = None
+        self.lock = threading.Lock()
+
+    def ask(self, dot: str, seconds: float) -> str:
+        if self.process is None or self.process.poll() is not None:
+            self.stop()
+            # -P keeps this folder, which has an html.py, off the import path.
+            command = [sys.executable, "-P", str(_SCRIPT)]
+            pipe = subprocess.PIPE
+            self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+        process, overran = self.process, threading.Event()
+        assert process.stdin is not None
+        assert process.stdout is not None
+
+        def give_up() -> None:
+            overran.set()
+            process.kill()
+
+        timer = threading.Timer(seconds, give_up)
+        timer.daemon = True
+        timer.start()
+        answer = {"error": "Graphviz stopped unexpectedly"}
+        try:
+            with suppress(OSError, json.JSONDecodeError):
+                process.stdin.write(json.dumps(dot).encode() + b"\n")
+                process.stdin.flush()
+                answer = json.loads(process.stdout.readline())
+        finally:
+            timer.cancel()
+            if "svg" not in answer:
+                self.stop()
+        if "svg" in answer:
+            return answer["svg"]
+        if overran.is_set():
+            raise TooLargeError(
+                f"The graph was not laid out within {seconds:g} seconds. "
+                "Draw fewer links or levels, or save it as DOT."
+            )
+        raise PackcoreError(f"The graph could not be laid out: {answer['error']}.")
+
+    def stop(self) -> None:
+        process, self.process = self.process, None
+        if process is not None:
+            # Leaving the block closes the pipes, which fails if a request was cut off.
+            with suppress(OSError), process:
+                process.kill()
+
+
+_WORKER = _Worker()
+atexit.register(_WORKER.stop)
+
+
+def to_svg(dot: str, seconds: float = TIME_LIMIT) -> str:
+    """The graph as an `<svg>` element, which is also a whole SVG file."""
+    with _WORKER.lock:
+        svg = _WORKER.ask(dot, seconds)
+    return svg[svg.index("<svg") :]

@@ -1,0 +1,30 @@
+"""Transactions as a table for people."""
+
+from collections.abc import Iterable
+
+import pandas as pd
+
+from packcore.data.dataset import Dataset
+
+# A table with more columns than this is easier to read as lists of items.
+_MOST_COLUMNS = 100
+
+
+def row_table(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:
+    """The file's own columns where the data has them, and otherwise each row's items."""
+    rows = list(map(int, rows))
+    cells = {name: data.origins.get(name, (name, "yes")) for name in data.names}
+    columns = list(dict.fromkeys(column for column, _ in cells.values()))
+    if not data.origins or len(columns) > _MOST_COLUMNS:
+        return item_lists(data, rows)
+    records = [dict(map(cells.__getitem__, data.items(row))) for row in rows]
+    return pd.DataFrame(records, index=_ids(data, rows), columns=columns)
+
+
+def item_lists(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:
+    rows = list(map(int, rows))
+    return pd.DataFrame({"Items": [list(data.items(row)) for row in rows]}, index=_ids(data, rows))
+
+
+def _ids(data: Dataset, rows: list[int]) -> pd.Index:
+    return pd.Index([data.row_id(row) for row in rows], name="Row")

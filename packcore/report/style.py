@@ -1,0 +1,25 @@
+"""Colours and number formats that the graphs, the charts, the app and the HTML report share."""
+
+ACCENT = "#0d9488"
+# Blue and orange stay distinct for colour-blind readers, on light and on dark backgrounds.
+TOGETHER = "#3b82f6"
+APART = "#ea7317"
+NEUTRAL = "#8b95a3"
+INK = "#1f2937"
+
+_NEVER = (244, 250, 249)
+_ALWAYS = (13, 110, 102)
+
+
+def shade(probability: float) -> str:
+    """A fill that darkens from never (0) to always (1)."""
+    channels = (round(low + (high - low) * probability) for low, high in zip(_NEVER, _ALWAYS, strict=True))
+    return "#" + "".join(f"{channel:02x}" for channel in channels)
+
+
+def ink_on_shade(probability: float) -> str:
+    return "#ffffff" if probability > 0.72 else INK
+
+
+def bits_text(bits: float) -> str:
+    return f"{bits:,.0f}" if abs(bits) >= 100 or bits == 0 else f"{bits:.1f}"

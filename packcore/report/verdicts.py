@@ -1,0 +1,70 @@
+"""Scores and predicted classes as tables for people. A row's `id` is its position in the data."""
+
+from math import floor
+
+import numpy as np
+import pandas as pd
+
+from packcore.analysis.classify import ClassModels, Validation, Verdict
+from packcore.analysis.scoring import code_lengths, explain
+from packcore.data.dataset import Dataset
+from packcore.model.model import Model
+from packcore.report.sentences import evidence_sentence, surprise_sentence
+
+
+def score_table(model: Model, data: Dataset) -> pd.DataFrame:
+    """The most unusual rows first."""
+    bits = code_lengths(model, data)
+    order = np.argsort(-bits, kind="stable")
+    return pd.DataFrame({"id": order, "Row bits": bits[order]})
+
+
+def with_row_ids(table: pd.DataFrame, data: Dataset) -> pd.DataFrame:
+    return table.assign(Row=[data.row_id(row) for row in table["id"]])
+
+
+def main_surprises(model: Model, data: Dataset, rows: tuple[int, ...]) -> list[str]:
+    return [surprise_sentence(model, explain(model, data, row)[0]) for row in rows]
+
+
+def surprise_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:
+    """Every attribute of one row, the dearest first. `id` is the leaf that codes it."""
+    records = [
+        ((one.attribute, one.leaf.node), surprise_sentence(model, one), one.bits)
+        for one in explain(model, data, row)
+    ]
+    return pd.DataFrame(records, columns=["id", "Surprise", "Cost"])
+
+
+def validation_table(validation: Validation) -> pd.DataFrame:
+    """The mistakes first."""
+    table = pd.DataFrame({"True class": validation.labels, "Predicted": validation.predicted})
+    right = table["True class"] == table["Predicted"]
+    table = table.assign(id=table.index, Verdict=np.where(right, "right", "wrong"))
+    return pd.concat([table[~right], table[right]])
+
+
+def prediction_table(models: ClassModels, data: Dataset) -> pd.DataFrame:
+    bits = models.code_lengths(data)
+    shortest = np.sort(bits, axis=1)
+    predicted = np.array(models.classes, dtype=object)[bits.argmin(axis=1)]
+    margins = shortest[:, 1] - shortest[:, 0]
+    return pd.DataFrame({"id": np.arange(len(bits)), "Predicted": predicted, "Margin": margins})
+
+
+def evidence_table(verdict: Verdict) -> pd.DataFrame:
+    records = [(evidence_sentence(verdict, evidence), evidence.bits) for evidence in verdict.evidence]
+    return pd.DataFrame(records, columns=["Evidence", "In favour"])
+
+
+def accuracy_text(accuracy: float) -> str:
+    """Rounded down, so that 100% means no mistake."""
+    return f"{floor(accuracy * 1000 + 1e-9) / 10:g}%"
+
+
+def verdict_in_words(verdict: Verdict) -> str:
+    label, rival = verdict.label, verdict.rival
+    return (
+        f"The trees of class {label} describe this row in {verdict.bits[label]:,.1f} bits. "
+        f"Those of {rival}, the next best, need {verdict.bits[rival]:,.1f}."
+    )
