@@ -1,0 +1,182 @@
+// Shows an SVG from Graphviz with pan, zoom and fit, and reports clicks on its nodes.
+
+const LARGEST_FIT = 1.35;
+const SMALLEST_READABLE = 0.72;
+const ZOOM_STEP = 1.3;
+const DRAG_PIXELS = 4;
+const PAN_KEYS = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
+
+class Viewer {
+  constructor(root) {
+    this.canvas = root.querySelector(".canvas");
+    this.legend = root.querySelector(".legend");
+    root.querySelector(".zoom-in").onclick = () => this.zoom(ZOOM_STEP);
+    root.querySelector(".zoom-out").onclick = () => this.zoom(1 / ZOOM_STEP);
+    root.querySelector(".fit").onclick = () => this.fit();
+    this.canvas.onpointerdown = (event) => this.drag(event);
+    this.canvas.onkeydown = (event) => this.press(event);
+    this.canvas.onpointerover = (event) => this.single(event.target.closest(".name"));
+    this.canvas.onpointerleave = () => this.single(null);
+    this.canvas.addEventListener("focusin", (event) => this.reveal(event.target.closest(".node")));
+    this.canvas.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
+    this.resizes = new ResizeObserver(() => this.svg && (this.moved ? this.place() : this.start()));
+    this.resizes.observe(this.canvas);
+  }
+
+  update(data, send) {
+    const previous = this.data;
+    Object.assign(this, { data, send });
+    this.canvas.style.height = data.height;
+    this.canvas.setAttribute("aria-label", data.label);
+    this.drawLegend();
+    const redrawn = data.svg !== previous?.svg;
+    if (redrawn) this.draw();
+    for (const part of this.svg.querySelectorAll(".node, .edge")) {
+      part.classList.toggle("lit", data.lit.includes(part.id));
+    }
+    if (redrawn) this.start();
+    else if (data.focus !== previous.focus) this.reveal(this.svg.getElementById(data.focus));
+  }
+
+  draw() {
+    const parsed = new DOMParser().parseFromString(this.data.svg, "image/svg+xml");
+    this.svg = document.importNode(parsed.documentElement, true);
+    const { width, height } = this.svg.viewBox.baseVal;
+    this.size = { width, height };
+    // Graphviz titles each part with its ids, which would show as tooltips.
+    for (const title of this.svg.querySelectorAll("title")) {
+      title.parentNode.dataset.ends = title.textContent;
+      title.remove();
+    }
+    for (const node of this.svg.querySelectorAll(this.data.clickable)) {
+      node.setAttribute("role", "button");
+      node.setAttribute("tabindex", "0");
+      node.setAttribute("aria-label", node.querySelector("a").getAttribute("xlink:title"));
+    }
+    this.canvas.replaceChildren(this.svg);
+  }
+
+  drawLegend() {
+    const entries = this.data.legend.map(([swatch, text]) => {
+      const entry = document.createElement("span");
+      if (swatch) entry.appendChild(document.createElement("i")).style.cssText = swatch;
+      entry.append(text);
+      return entry;
+    });
+    this.legend.replaceChildren(...entries);
+  }
+
+  fit() {
+    const { clientWidth, clientHeight } = this.canvas;
+    this.scale = Math.min(clientWidth / this.size.width, clientHeight / this.size.height, LARGEST_FIT);
+    this.x = (clientWidth - this.size.width * this.scale) / 2;
+    this.y = (clientHeight - this.size.height * this.scale) / 2;
+    this.place();
+  }
+
+  // A graph that would be unreadable when fitted opens larger, around what matters most in it.
+  start() {
+    this.moved = false;
+    this.fit();
+    const node = this.svg.getElementById(this.data.focus);
+    if (!node || !this.scale || this.scale >= SMALLEST_READABLE) return;
+    this.scale = SMALLEST_READABLE;
+    this.place();
+    this.centre(node);
+  }
+
+  centre(node) {
+    const [box, frame] = [node.getBoundingClientRect(), this.canvas.getBoundingClientRect()];
+    const within = (offset, room, length) =>
+      length < room ? (room - length) / 2 : Math.min(0, Math.max(offset, room - length));
+    const x = this.x + frame.x + frame.width / 2 - box.x - box.width / 2;
+    const y = this.y + frame.y + frame.height / 2 - box.y - box.height / 2;
+    this.x = within(x, frame.width, this.size.width * this.scale);
+    this.y = within(y, frame.height, this.size.height * this.scale);
+    this.place();
+  }
+
+  reveal(node) {
+    if (!node) return;
+    const [box, frame] = [node.getBoundingClientRect(), this.canvas.getBoundingClientRect()];
+    const hidden =
+      box.right < frame.left + 8 || box.left > frame.right - 8 || box.bottom < frame.top + 8 || box.top > frame.bottom - 8;
+    if (hidden) this.centre(node);
+  }
+
+  place() {
+    if (!this.scale) return;
+    const view = [-this.x, -this.y, this.canvas.clientWidth, this.canvas.clientHeight];
+    this.svg.setAttribute("viewBox", view.map((length) => length / this.scale).join(" "));
+  }
+
+  pan(right, down) {
+    Object.assign(this, { x: this.x + right, y: this.y + down, moved: true });
+    this.place();
+  }
+
+  zoom(factor, x = this.canvas.clientWidth / 2, y = this.canvas.clientHeight / 2) {
+    const change = Math.min(Math.max(this.scale * factor, 0.01), 6) / this.scale;
+    this.scale *= change;
+    this.pan((x - this.x) * (1 - change), (y - this.y) * (1 - change));
+  }
+
+  // A plain wheel keeps scrolling the page. A pinch arrives as a wheel with Ctrl.
+  wheel(event) {
+    if (!event.ctrlKey && !event.metaKey) return;
+    event.preventDefault();
+    const frame = this.canvas.getBoundingClientRect();
+    const step = Math.max(-30, Math.min(event.deltaY, 30));
+    this.zoom(Math.exp(-step / 120), event.clientX - frame.x, event.clientY - frame.y);
+  }
+
+  drag(down) {
+    if (down.button !== 0) return;
+    let [last, dragged] = [down, false];
+    this.canvas.onpointermove = (move) => {
+      if (!move.buttons) return;
+      if (!dragged && Math.hypot(move.clientX - down.clientX, move.clientY - down.clientY) < DRAG_PIXELS) return;
+      dragged = true;
+      this.canvas.setPointerCapture(move.pointerId);
+      this.pan(move.clientX - last.clientX, move.clientY - last.clientY);
+      last = move;
+    };
+    this.canvas.onpointerup = this.canvas.onpointercancel = (up) => {
+      this.canvas.onpointermove = this.canvas.onpointerup = this.canvas.onpointercancel = null;
+      if (!dragged && up.type === "pointerup") this.pick(down.target);
+    };
+  }
+
+  press(event) {
+    if (event.ctrlKey || event.metaKey || event.altKey) return;
+    if (event.key in PAN_KEYS) this.pan(...PAN_KEYS[event.key]);
+    else if (event.key === "+" || event.key === "=") this.zoom(ZOOM_STEP);
+    else if (event.key === "-") this.zoom(1 / ZOOM_STEP);
+    else if (event.key === "0") this.fit();
+    else if (event.key === "Enter" || event.key === " ") this.pick(event.target);
+    else return;
+    event.preventDefault();
+  }
+
+  pick(target) {
+    const node = target.closest("[role=button]");
+    if (node) this.send({ node: Number(node.id.slice(1)) });
+  }
+
+  // Fades every link but those of one node, so that they can be followed through a dense graph.
+  single(node) {
+    for (const edge of this.svg.querySelectorAll(".edge")) {
+      edge.classList.toggle("faded", node !== null && !edge.dataset.ends.split("->").includes(node.id));
+    }
+  }
+}
+
+const viewers = new WeakMap();
+
+export default function ({ parentElement, data, setTriggerValue }) {
+  const root = parentElement.querySelector(".viewer");
+  if (!viewers.has(root)) viewers.set(root, new Viewer(root));
+  const viewer = viewers.get(root);
+  viewer.update(data, (event) => setTriggerValue("event", event));
+  return () => viewer.resizes.disconnect();
+}

@@ -1,0 +1,69 @@
+"""Starting the server."""
+
+import errno
+import os
+import socket
+import threading
+import time
+import webbrowser
+
+from packcore.errors import PackcoreError
+from packcore.ui.locations import APP_FOLDER
+
+_USUAL_PORTS = range(8501, 8601)
+_LOOPBACK = ("localhost", "127.0.0.1", "::1")
+_EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
+
+
+def launch(port: int | None, open_browser: bool, host: str = "127.0.0.1") -> None:
+    """Serve the app until Ctrl-C. Without a port, the first free one from 8501 is taken."""
+    from streamlit.web import cli
+
+    port = _free_port(host, port)
+    threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+    cli.main(["run", str(APP_FOLDER / "app.py"), *server_flags(host, port)], standalone_mode=False)
+
+
+def server_flags(host: str, port: int) -> list[str]:
+    """What must hold whatever a configuration file says. The look comes from .streamlit/config.toml."""
+    flags = [f"--server.address={host}", f"--server.port={port}", "--server.headless=true"]
+    # Streamlit's own greeting would ask an outside service for this machine's address.
+    flags.append("--logger.hideWelcomeMessage=true")
+    if "STREAMLIT_BROWSER_GATHER_USAGE_STATS" not in os.environ:
+        flags.append("--browser.gatherUsageStats=false")
+    if "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
+        flags += [f"--server.allowedHosts={name}" for name in (_LOOPBACK if host in _LOOPBACK else ["*"])]
+    return flags
+
+
+def _free_port(host: str, wanted: int | None) -> int:
+    if wanted is not None and not 0 < wanted < 2**16:
+        raise PackcoreError(f"The port must be between 1 and 65535, not {wanted}.")
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    for port in _USUAL_PORTS if wanted is None else [wanted]:
+        try:
+            socket.create_server((host, port), family=family).close()
+        except OSError as error:
+            if error.errno != errno.EADDRINUSE:
+                raise PackcoreError(f"Cannot listen on {host}, port {port}: {error.strerror}.") from error
+        else:
+            return port
+    raise PackcoreError(f"Port {port} is in use. Choose another with --port.")
+
+
+def _announce(host: str, port: int, open_browser: bool) -> None:
+    address = _EVERY_INTERFACE.get(host, host)
+    while True:
+        try:
+            socket.create_connection((address, port)).close()
+            break
+        except OSError:
+            time.sleep(0.05)
+    scheme = "https" if "STREAMLIT_SERVER_SSL_CERT_FILE" in os.environ else "http"
+    name = f"[{address}]" if ":" in address else address
+    url = f"{scheme}://{name}:{port}/{os.environ.get('STREAMLIT_SERVER_BASE_URL_PATH', '').strip('/')}"
+    print(f"packcore is running at {url}  (Ctrl-C stops it)", flush=True)
+    if host not in _LOOPBACK:
+        print(f"It listens on {host}: anyone who can reach this machine can use it.", flush=True)
+    if open_browser:
+        webbrowser.open(url)

@@ -1,0 +1,97 @@
+"""How well a classifier does, why it gave a row its class, and labelling further rows."""
+
+from collections.abc import Callable
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from packcore.analysis.classify import Verdict
+from packcore.data import Dataset
+from packcore.data.notes import counted
+from packcore.report import verdicts
+from packcore.report.exports import predictions_file
+from packcore.report.figures import confusion_figure
+from packcore.report.sheets import TABLE_FORMATS
+from packcore.ui import actions
+from packcore.ui.downloads import download_buttons, file_stem
+from packcore.ui.panels.rows import picked_row, show_items_of
+from packcore.ui.table import show_table
+from packcore.ui.text import literal
+from packcore.ui.widgets import note, show_chart, upload_box
+from packcore.ui.workspace import Classifier, Workspace
+
+
+def show_accuracy(classifier: Classifier) -> None:
+    validation = classifier.validation
+    rows = len(validation.labels)
+    figures, matrix = st.columns([2, 3], gap="large")
+    with figures:
+        st.metric(
+            "Accuracy",
+            verdicts.accuracy_text(validation.accuracy),
+            help="The share of rows that got their true class, each from trees that had never seen it.",
+        )
+        st.metric(
+            "Always guessing the largest class",
+            verdicts.accuracy_text(validation.majority_accuracy),
+            help="The baseline: a classifier is of use only if it beats this.",
+        )
+        note(
+            f"Predicting {classifier.labelled.label}: {round(rows * (1 - validation.accuracy)):,} of "
+            f"{counted(rows, 'row')} wrong, by stratified {len(validation.folds)}-fold cross-validation."
+        )
+        for notice in classifier.notices:
+            note(notice)
+    with matrix:
+        st.markdown("**Confusion matrix**", help="Rows by true and predicted class. The diagonal is right.")
+        show_chart(
+            confusion_figure(validation.classes, validation.confusion), "confusion", "Confusion matrix"
+        )
+
+
+def show_validated_rows(classifier: Classifier) -> None:
+    validation = classifier.validation
+    table = verdicts.validation_table(validation)
+    _explore(table, classifier.labelled.dataset, validation.explain, f"validated-{classifier.serial}")
+
+
+def show_labelling(workspace: Workspace, classifier: Classifier) -> None:
+    upload_box(
+        "Rows to label",
+        "unlabelled",
+        "With the same columns or items. The label column may be there or not: it is not looked at.",
+        partial(actions.label_other_rows, workspace, classifier),
+    )
+    if classifier.unlabelled is None:
+        return
+    (name, data), table = classifier.unlabelled
+    st.markdown(f"**{literal(name)}: {counted(data.transactions, 'row')} labelled**")
+    for notice in data.notices:
+        st.info(literal(notice))
+    write = partial(predictions_file, classifier.models, data)
+    download_buttons("predictions", file_stem(name, "labelled"), write, TABLE_FORMATS)
+    _explore(table, data, partial(classifier.models.explain, data), f"labelled-{id(data)}")
+
+
+def _explore(table: pd.DataFrame, data: Dataset, explain: Callable[[int], Verdict], key: str) -> None:
+    row, pick = picked_row(key, table)
+    rows, reasons = st.columns([2, 3], gap="medium")
+    with rows:
+        show_table(
+            table,
+            key,
+            "Rows and their classes",
+            columns=("Row", "True class", "Predicted", "Verdict", "Margin"),
+            complete=partial(verdicts.with_row_ids, data=data),
+            picked=row,
+            on_pick=pick,
+        )
+    with reasons:
+        verdict = explain(row)
+        st.markdown(f"**Why row {literal(data.row_id(row))} got {literal(verdict.label)}**")
+        note(verdicts.verdict_in_words(verdict))
+        show_table(
+            verdicts.evidence_table(verdict), "evidence", "The evidence", sort="In favour", page_size=6
+        )
+        show_items_of(data, row)

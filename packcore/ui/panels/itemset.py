@@ -1,0 +1,96 @@
+"""Itemsets in a table or a plot, beside the leaves and the rows of the one that is picked."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from packcore.analysis.features import itemset_name
+from packcore.model.model import Model
+from packcore.report.figures import lift_figure
+from packcore.report.findings import findings_of
+from packcore.ui.session import current_workspace
+from packcore.ui.table import show_table
+from packcore.ui.text import literal
+from packcore.ui.widgets import needs_data, note, open_tab, open_tree, show_chart, show_rows
+from packcore.ui.workspace import Run, Selection
+
+_PLOT_TOOLS = {"displaylogo": False, "displayModeBar": True, "modeBarButtonsToRemove": ["autoScale2d"]}
+
+
+def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection, sort: str | None) -> None:
+    listed, detail = st.columns([3, 2], gap="medium")
+    with listed:
+        show_table(
+            table,
+            run.key(key),
+            "Itemsets",
+            sort=sort,
+            page_size=12,
+            selection=selection,
+            picked=run.itemset,
+            on_pick=partial(setattr, run, "itemset"),
+        )
+    with detail:
+        if run.itemset is None:
+            st.info("Tick an itemset to select it. Click one to see its leaves and its rows.")
+        else:
+            _detail(run, run.itemset)
+
+
+def _detail(run: Run, items: tuple[str, ...]) -> None:
+    st.markdown(f"**{literal(itemset_name(items))}**")
+    name, tab = open_tab(("Its leaves", "Its rows"), "itemset-tabs")
+    with tab:
+        if name == "Its leaves":
+            _leaves(run, items)
+        elif (data := run.model.data) is None:
+            needs_data()
+        else:
+            show_rows(data, data.rows(items), run.key("itemset-rows"))
+
+
+def _leaves_of(model: Model, items: tuple[str, ...]) -> pd.DataFrame:
+    return findings_of(model, model.leaves_of(items))
+
+
+def _leaves(run: Run, items: tuple[str, ...]) -> None:
+    leaves = run.view(_leaves_of, items)
+    if leaves.empty:
+        note("No leaf of this run is computed from this itemset.")
+        return
+    show_table(
+        leaves,
+        run.key("itemset-leaves"),
+        "The leaves that use the itemset",
+        columns=("Finding", "Bits saved"),
+        sort="Bits saved",
+        page_size=5,
+        on_pick=lambda leaf: open_tree(run, *leaf),
+    )
+    note("These leaves are computed from it. Click one to open its tree.")
+
+
+def show_plot(run: Run, table: pd.DataFrame, selection: Selection) -> None:
+    if run.model.data is None:
+        needs_data()
+        return
+    drawn = table[table["Support"] > 0]
+    # A fresh key after each selection empties the plot's own, whose positions would go stale.
+    rounds = run.key("plot-rounds")
+    key = run.key(f"plot-{st.session_state.setdefault(rounds, 0)}")
+
+    def select() -> None:
+        points = st.session_state[key]["selection"]["point_indices"]
+        itemsets = drawn["id"].iloc[points].tolist()
+        with current_workspace().reporting():
+            selection.set(itemsets, not all(items in selection for items in itemsets))
+        st.session_state[rounds] += 1
+
+    figure = lift_figure(drawn, selection)
+    show_chart(figure, key, "Itemsets by frequency and lift", on_select=select, config=_PLOT_TOOLS)
+    undrawn = len(table) - len(drawn)
+    note(
+        "Click a point or drag a box to select itemsets, and do so again to unselect them. Selected ones are "
+        "orange." + (f" The {undrawn:,} with support 0 cannot be drawn." if undrawn else "")
+    )

@@ -1,0 +1,198 @@
+"""The controls for a search: its method, its candidates and its limits."""
+
+from typing import Any
+from weakref import WeakKeyDictionary
+
+import streamlit as st
+
+from packcore.data import Dataset
+from packcore.data.itemset_files import read_itemsets
+from packcore.data.notes import counted
+from packcore.errors import PackcoreError
+from packcore.report.labels import METHOD_NAMES
+from packcore.search import settings as choices
+from packcore.search.settings import Settings
+from packcore.ui.session import bound, kept
+from packcore.ui.text import literal
+from packcore.ui.widgets import note, toolbar, upload_box
+from packcore.ui.workspace import GivenCandidates, OpenFile, Upload, Workspace
+
+_METHODS = {
+    "greedy": "Keeps adding the question that saves the most. Fast, and the one to start with.",
+    "refined": "Starts from GreedyPack's trees and searches on for better ones. Slower, and never worse.",
+    "setpack": "Picks the few that matter from many candidate itemsets, by building the best trees.",
+    "setpack-greedy": "SetPack with trees grown one question at a time. Faster, and nearly as good.",
+}
+_CANDIDATES = {
+    "frequent": ("Frequent itemsets", "Those that occur in at least so many rows, as Apriori finds them."),
+    "low-entropy": (
+        "Low-entropy sets",
+        "Those whose items vary little jointly. They include never together.",
+    ),
+    "given": ("My own itemsets", "From a file, or those that you selected here."),
+}
+_CRITERIA = {"mdl": "MDL, the paper's bits", "bic": "BIC", "aic": "AIC, for larger trees"}
+
+# What was worked out for a dataset, for as long as the dataset lives.
+_answers: WeakKeyDictionary[Dataset, dict[object, int | str]] = WeakKeyDictionary()
+
+
+def choose_method() -> str:
+    return st.radio(
+        "Method",
+        choices.METHODS,
+        format_func=METHOD_NAMES.__getitem__,
+        captions=[_METHODS[method] for method in choices.METHODS],
+        **kept("method"),
+    )
+
+
+def choose_candidates(workspace: Workspace, file: OpenFile, data: Dataset) -> dict[str, Any] | None:
+    """The settings that define the candidates, or None while the user's own are missing."""
+    kind = st.radio(
+        "Candidates",
+        list(_CANDIDATES),
+        format_func=lambda kind: _CANDIDATES[kind][0],
+        captions=[caption for _, caption in _CANDIDATES.values()],
+        **kept("candidates"),
+    )
+    if kind == "given":
+        _ask_for_candidates(workspace, file)
+        return None if file.candidates is None else {"candidates": file.candidates.itemsets, **_size_limit()}
+    with toolbar():
+        if kind == "frequent":
+            return {"min_sup": choose_min_sup(file, data, "Min-sup"), **_size_limit()}
+        return {
+            "max_entropy": st.number_input(
+                "Most entropy, in bits",
+                0.01,
+                value=choices.DEFAULT_MAX_ENTROPY,
+                step=0.25,
+                help="How much a set's items may vary jointly. One bit is one fair coin.",
+                **kept("max-entropy"),
+            ),
+            "max_items": st.number_input(
+                "Most items",
+                1,
+                choices.MOST_ENTROPY_ITEMS,
+                choices.DEFAULT_ENTROPY_ITEMS,
+                **kept("entropy-items"),
+            ),
+        }
+
+
+def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
+    """One value, shown and set as a count or as a percentage."""
+    if file.min_sup is None:
+        with st.spinner("Finding a min-sup that suits the data"):
+            from packcore.search.candidates import suggest_min_sup
+
+            file.min_sup = suggest_min_sup(data)
+    rows, count = data.transactions, file.min_sup
+
+    def keep(count: int) -> None:
+        file.min_sup = min(max(count, 1), rows)
+
+    meaning = "The fewest rows that a candidate must occur in. Lower gives more candidates, and takes longer."
+    st.number_input(f"{label}, in rows", 1, rows, help=meaning, **bound(f"min-sup-{rows}", count, keep))
+    st.number_input(
+        f"{label}, in %",
+        0.0,
+        100.0,
+        step=0.5,
+        format="%.3g",
+        **bound(
+            "min-sup-share",
+            100 * count / rows,
+            lambda share: keep(choices.min_sup_count(f"{share:.9f}%", rows) if share >= 1e-8 else 1),
+        ),
+    )
+    return count
+
+
+def _size_limit() -> dict[str, Any]:
+    most = st.number_input(
+        "Most items",
+        1,
+        value=None,
+        placeholder="Any",
+        help="Leaves out larger candidates.",
+        **kept("max-items"),
+    )
+    return {"max_items": most}
+
+
+def _ask_for_candidates(workspace: Workspace, file: OpenFile) -> None:
+    def take(upload: Upload) -> None:
+        workspace.forget_seen_messages()
+        with workspace.reporting(f"Could not read {upload.name}."):
+            itemsets = read_itemsets(upload.content, name=upload.name)
+            file.candidates = GivenCandidates(upload.name, tuple(itemsets))
+
+    formats = "An export of packcore, mlxtend's frame as CSV, or the output of SPMF or a FIMI miner."
+    upload_box("A file of itemsets", "candidates-file", formats, take)
+    if file.selection:
+        selected = GivenCandidates("selection.csv", tuple(file.selection))
+        st.button("Use the selection", on_click=setattr, args=(file, "candidates", selected))
+    if file.candidates is not None:
+        note(f"{counted(len(file.candidates.itemsets), 'itemset')} from {file.candidates.name}.")
+
+
+def choose_effort() -> dict[str, Any]:
+    with toolbar():
+        return {
+            "effort": st.number_input(
+                "Effort", 0.1, value=1.0, step=0.5, help="2 takes twice as many steps as 1.", **kept("effort")
+            ),
+            "seed": st.number_input("Seed", 0, help="The same seed gives the same model.", **kept("seed")),
+            "time_limit": st.number_input(
+                "Time limit, in seconds",
+                0.1,
+                value=None,
+                step=1.0,
+                placeholder="None",
+                help="Stops early, and keeps the best model so far.",
+                **kept("time-limit"),
+            ),
+        }
+
+
+def choose_limits() -> dict[str, Any]:
+    with toolbar():
+        return {
+            "criterion": st.selectbox(
+                "Score",
+                choices.CRITERIA,
+                format_func=_CRITERIA.__getitem__,
+                help="What decides whether a question is worth its cost. Reported bits are always MDL bits.",
+                **kept("criterion"),
+            ),
+            "max_depth": st.number_input(
+                "Most questions on a path",
+                1,
+                value=None,
+                placeholder="Any",
+                help="A depth limit gives shorter findings and itemsets, and saves fewer bits.",
+                **kept("max-depth"),
+            ),
+        }
+
+
+def candidates_fit(data: Dataset, settings: Settings) -> bool:
+    """Says how many candidates the settings give, or why they are too many."""
+    answers = _answers.setdefault(data, {})
+    question = (hash(settings.candidates), settings.min_sup, settings.max_entropy, settings.max_items)
+    if question not in answers:
+        with st.spinner("Counting the candidates"):
+            from packcore.search.candidates import count_candidates
+
+            try:
+                answers[question] = count_candidates(data, settings)
+            except PackcoreError as error:
+                answers[question] = str(error)
+    answer = answers[question]
+    if isinstance(answer, str):
+        st.warning(literal(answer))
+        return False
+    st.markdown(f"This gives **{counted(answer, 'candidate')}**.")
+    return True

@@ -1,0 +1,135 @@
+"""Choosing a tree, and moving around in it."""
+
+from functools import partial
+
+import streamlit as st
+
+from packcore.model.rules import rule_of
+from packcore.model.tree import Leaf
+from packcore.report.browsing import selection_table, tree_listing
+from packcore.report.dot import tree_dot
+from packcore.report.findings import leaf_table
+from packcore.report.folding import path_to, readable_depth
+from packcore.report.style import bits_text
+from packcore.report.tables import attribute_table
+from packcore.ui import viewer
+from packcore.ui.session import bound
+from packcore.ui.table import show_table
+from packcore.ui.widgets import note, open_tab
+from packcore.ui.workspace import Focus, Run, Selection
+
+
+def choose_tree(run: Run, obvious: bool) -> Focus:
+    """The controls above the tree. The focus that it returns has a depth."""
+    attributes = run.view(attribute_table, obvious)
+    saved = dict(zip(attributes["Attribute"], attributes["Bits saved"], strict=True))
+    targets = list(saved)
+    focus = run.focus or Focus(targets[0])
+    tree, rank = run.model.trees[focus.target], targets.index(focus.target)
+
+    def choose(target: str) -> None:
+        run.focus = Focus(target)
+
+    st.selectbox(
+        f"Attribute, {rank + 1:,} of {len(targets):,} by bits saved",
+        targets,
+        format_func=lambda target: f"{target}  ({bits_text(saved[target])} bits)",
+        help="Each attribute has a tree that predicts it from others. Type to search.",
+        **bound(run.key(f"target-{obvious}"), focus.target, choose),
+    )
+    for label, icon, other in (("Previous", "chevron_left", rank - 1), ("Next", "chevron_right", rank + 1)):
+        st.button(
+            label,
+            icon=f":material/{icon}:",
+            disabled=not 0 <= other < len(targets),
+            on_click=choose,
+            args=(targets[other % len(targets)],),
+        )
+    focus = focus._replace(depth=focus.depth or max(readable_depth(tree), 1))
+    st.slider(
+        "Depth",
+        1,
+        max(tree.depth, 2),
+        width=190,
+        disabled=tree.depth < 2,
+        help="How many questions deep the tree is drawn. Click a stacked box to unfold it.",
+        **bound(run.key(f"depth-{tree.depth}"), focus.depth, partial(_fold, run, focus)),
+    )
+    return focus
+
+
+def _fold(run: Run, focus: Focus, depth: int) -> None:
+    tree = run.model.trees[focus.target]
+    stays = focus.leaf is not None and len(path_to(tree, focus.leaf)) <= depth + 1
+    run.focus = Focus(focus.target, focus.leaf if stays else None, depth)
+
+
+def selected_leaf(run: Run, focus: Focus) -> Leaf | None:
+    """The leaf that was picked, or else the strongest of those that are drawn."""
+    leaves = run.model.trees[focus.target].leaves
+    if focus.leaf is not None:
+        return next(leaf for leaf in leaves if leaf.node == focus.leaf)
+    drawn = [rule_of(run.model, leaf) for leaf in leaves if len(leaf.path) <= (focus.depth or 0)]
+    return max(drawn, key=lambda rule: (not rule.obvious, rule.bits)).leaf if drawn else None
+
+
+def drawing(run: Run, focus: Focus, leaf: Leaf | None) -> str:
+    """The DOT of the tree, unfolded as far as the selected leaf."""
+    path = [] if leaf is None else path_to(run.model.trees[focus.target], leaf.node)
+    return run.view(tree_dot, focus.target, focus.depth, focus.unfolded.union(path[focus.depth : -1]))
+
+
+def show_tree(run: Run, focus: Focus, leaf: Leaf | None) -> None:
+    tree = run.model.trees[focus.target]
+    path = [] if leaf is None else path_to(tree, leaf.node)
+
+    def click(place: int) -> None:
+        # What is drawn stays drawn, so that nothing jumps away under the pointer.
+        unfolded = focus.unfolded.union(path[focus.depth : -1])
+        if place in tree.branches:
+            run.focus = focus._replace(unfolded=unfolded | {place}, centre=place)
+        else:
+            run.focus = focus._replace(unfolded=unfolded, leaf=place, centre=None)
+
+    viewer.show_graph(
+        drawing(run, focus, leaf),
+        "tree",
+        f"The tree of {focus.target}",
+        legend=[*viewer.TREE_LEGEND, *([viewer.OBVIOUS_SPLIT] if focus.target in run.model.origins else [])],
+        clickable=".leaf, .folded",
+        on_click=click,
+        focus=focus.centre or focus.leaf or 0,
+        lit=path,
+    )
+
+
+def show_parts(run: Run, focus: Focus, leaf: Leaf | None, selection: Selection, obvious: bool) -> None:
+    """The tree's leaves and itemsets, as tables."""
+    name, tab = open_tab(("Leaves", "The tree's itemsets"), "tree-tabs")
+    with tab:
+        if name == "Leaves":
+            show_table(
+                run.view(leaf_table, focus.target),
+                run.key("leaves"),
+                "The tree's leaves",
+                columns=("When", "Rows", "Confidence", "Bits saved"),
+                picked=leaf and (leaf.target, leaf.node),
+                on_pick=lambda picked: setattr(run, "focus", focus._replace(leaf=picked[1], centre=None)),
+            )
+            note("By keyboard: Tab to a leaf, move with the arrow keys, and pick it with Enter.")
+        else:
+            _itemsets(run, focus.target, selection, obvious)
+
+
+def _itemsets(run: Run, target: str, selection: Selection, obvious: bool) -> None:
+    sources = run.model.trees[target].sources
+    if not sources:
+        note("A tree without questions has no itemsets of two or more items.")
+        return
+    listing = run.view(tree_listing, target, obvious)
+    if not listing.table.empty:
+        show_table(listing.table, run.key("tree-itemsets"), "The tree's itemsets", selection=selection)
+    note(listing.note)
+    st.markdown("**Source set**", help="All attributes that the tree asks about, as one simpler itemset.")
+    source_set = selection_table(run.model, [sources])
+    show_table(source_set, run.key("source-set"), "The tree's source set", selection=selection)

@@ -1,0 +1,162 @@
+"""The pages, and the frame that they share."""
+
+from contextvars import ContextVar
+from typing import NamedTuple
+
+import streamlit as st
+
+from packcore.report.labels import run_label
+from packcore.ui import actions
+from packcore.ui.locations import FRONTEND, page_file
+from packcore.ui.progress import show_status
+from packcore.ui.session import bound, current_workspace, remember_visitor
+from packcore.ui.warming import warm_up_once
+from packcore.ui.widgets import link
+from packcore.ui.workspace import OpenFile, Run, Workspace
+
+
+class PageInfo(NamedTuple):
+    name: str
+    title: str
+    icon: str
+    help: str
+    shows_run: bool = True
+    hides_obvious: bool = False
+
+
+PAGES = {
+    "": (
+        PageInfo("start", "Start", "home", "Open a file, a sample or a saved model.", False),
+        PageInfo("data", "Data", "table", "How the file was read, and how to correct that.", False),
+    ),
+    "Results": (
+        PageInfo("overview", "Overview", "dashboard", "How much pattern there is, and where.", True, True),
+        PageInfo("findings", "Findings", "lightbulb", "Every pattern as a sentence.", True, True),
+        PageInfo("trees", "Trees", "account_tree", "What predicts each attribute.", True, True),
+        PageInfo("dependencies", "Dependencies", "hub", "Which attributes are linked.", True, True),
+        PageInfo("itemsets", "Itemsets", "category", "The itemsets behind the trees.", True, True),
+        PageInfo("selection", "Selection", "checklist", "The itemsets that you ticked."),
+        PageInfo("export", "Export", "download", "Reports, tables, the model and its command."),
+    ),
+    "Go further": (
+        PageInfo("search", "Search", "tune", "Pack the data with another method or other settings.", False),
+        PageInfo("compare", "Compare", "compare_arrows", "Runs side by side, and a min-sup sweep."),
+        PageInfo("unusual_rows", "Unusual rows", "flag", "The rows that fit the patterns worst."),
+        PageInfo("classify", "Classify", "label", "Predict a column from the others.", False),
+    ),
+}
+
+_OBVIOUS_HELP = (
+    "A row has one value in each column, so *colour=red is absent when colour=blue is present* is true "
+    "of any table. Such patterns are part of the model, but are hidden unless you ask for them."
+)
+
+# A Material icon here would be fetched from Google.
+_ICON = str(FRONTEND / "icon.svg")
+
+_routed = ContextVar("routed", default=False)
+
+
+def route() -> None:
+    st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=210)
+    workspace = current_workspace()
+    info, page = _navigate(workspace)
+    st.set_page_config(page_title=f"{info.title} · packcore")
+    with st.sidebar:
+        _file_chooser(workspace)
+        remember_visitor()
+    status = st.container()
+    with status:
+        show_status(workspace, info.name)
+    _heading(info, workspace)
+    token = _routed.set(True)
+    try:
+        page.run()
+    finally:
+        _routed.reset(token)
+        warm_up_once()
+
+
+def workspace() -> Workspace:
+    """Every page begins with this, `open_file` or `shown_run`."""
+    # Until a first visit has run app.py, Streamlit answers a link to a page by running that page alone.
+    if not _routed.get():
+        route()
+        st.stop()
+    return current_workspace()
+
+
+def open_file() -> OpenFile:
+    """The file that is open. Without one, the page says so and ends."""
+    current = workspace()
+    if current.file is None:
+        lost = (
+            " Earlier work is gone: the server restarted or let go of it."
+            if current.follows_a_lost_one
+            else ""
+        )
+        st.info(f"No data is open yet.{lost}")
+        link("start", "Open a file or a sample")
+        st.stop()
+    return current.file
+
+
+def shown_run() -> tuple[OpenFile, Run]:
+    """The open file and the run to show. Without one, the page says so and ends."""
+    file = open_file()
+    run = file.shown
+    if run is None:
+        if file.is_busy(actions.SEARCH):
+            st.info("The results will appear here as soon as the search is done.")
+        else:
+            st.info("This data has not been packed yet.")
+            st.button("Pack it", type="primary", on_click=actions.pack, args=(current_workspace(), file))
+        st.stop()
+    return file, run
+
+
+def _navigate(current: Workspace) -> tuple[PageInfo, st.Page]:
+    selected = len(current.file.selection) if current.file else 0
+    pages = {
+        info: st.Page(
+            page_file(info.name),
+            title=f"{info.title} ({selected:,})" if info.name == "selection" and selected else info.title,
+            icon=f":material/{info.icon}:",
+            default=info.name == "start",
+            help=info.help,
+        )
+        for section in PAGES.values()
+        for info in section
+    }
+    sections = {title: [pages[info] for info in section] for title, section in PAGES.items()}
+    chosen = st.navigation(sections, expanded=True)
+    return next((info, page) for info, page in pages.items() if page is chosen)
+
+
+def _file_chooser(current: Workspace) -> None:
+    with st.container():
+        if current.file is not None:
+            files = {file.serial: file for file in current.files}
+            names = actions.file_labels(current)
+            choice = bound("file", current.file.serial, lambda serial: current.show(files[serial]))
+            st.selectbox("File", sorted(files), format_func=names.__getitem__, **choice)
+
+
+def _heading(info: PageInfo, current: Workspace) -> None:
+    file = current.file
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        st.title("packcore" if info.name == "start" else info.title, anchor=False)
+        if file is None or file.shown is None or not info.shows_run:
+            return
+        if info.hides_obvious and file.shown.model.origins:
+            choice = bound("obvious", current.obvious, lambda shown: setattr(current, "obvious", shown))
+            st.toggle("Show the obvious", help=_OBVIOUS_HELP, **choice)
+        runs = {run.serial: run for run in file.runs}
+        st.selectbox(
+            "Run shown",
+            list(runs),
+            format_func=lambda serial: run_label(runs[serial].number, runs[serial].model),
+            label_visibility="collapsed",
+            width=280,
+            **bound("run", file.shown.serial, lambda serial: file.show(runs[serial])),
+        )

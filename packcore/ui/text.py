@@ -1,0 +1,16 @@
+"""Users' text in Streamlit, which reads Markdown in messages, captions, labels and help texts."""
+
+import re
+
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Streamlit makes links, emoji, icons and arrows after it has taken out the backslashes.
+_AFTER_A_TRIGGER = re.compile(
+    r"(?<=:)(?=[\w+-]+:|material|//)|(?<=\bwww)(?=\.)|(?<=@)(?=\w)|(?<=[<>~-])(?=[=>-])", re.IGNORECASE
+)
+_WORD_JOINER = "\u2060"
+
+
+def literal(text: str) -> str:
+    """Markdown that shows exactly this text, on one line."""
+    joined = _AFTER_A_TRIGGER.sub(_WORD_JOINER, re.sub(r"[\r\n]+", " ", text.strip()))
+    return _PUNCTUATION.sub(r"\\\g<0>", joined)

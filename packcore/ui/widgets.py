@@ -1,0 +1,81 @@
+"""Small things that several pages show."""
+
+from collections.abc import Callable, Sequence
+from math import ceil
+from typing import Any
+
+import numpy as np
+import streamlit as st
+from numpy.typing import NDArray
+
+from packcore.data.dataset import Dataset
+from packcore.report.rows import row_table
+from packcore.ui.locations import page_file
+from packcore.ui.session import kept
+from packcore.ui.text import literal
+from packcore.ui.workspace import Focus, Run, Upload
+
+_ROWS_A_PAGE = 100
+_CHART_CONFIG = {"displaylogo": False, "displayModeBar": False}
+
+
+def note(text: str) -> None:
+    """A quiet line of plain text, if there is anything to say."""
+    if text:
+        st.caption(literal(text))
+
+
+def link(page: str, label: str) -> None:
+    st.page_link(page_file(page), label=f":primary[{label}]", icon=":material/arrow_forward:")
+
+
+def toolbar(**options: Any) -> Any:
+    return st.container(horizontal=True, **{"vertical_alignment": "bottom", **options})
+
+
+def show_chart(figure: Any, key: str, description: str, **options: Any) -> None:
+    st.plotly_chart(figure, key=key, alt=description, **{"config": _CHART_CONFIG, **options})
+
+
+def open_tab(labels: Sequence[str], key: str) -> tuple[str, Any]:
+    """The label and the container of the open tab. The others are not computed."""
+    tabs = st.tabs(labels, key=key, on_change="rerun")
+    return next((label, tab) for label, tab in zip(labels, tabs, strict=True) if tab.open)
+
+
+def page_slice(length: int, size: int, key: str) -> slice:
+    pages = ceil(length / size)
+    number = st.pagination(pages, max_visible_pages=5, **kept(f"{key}-{pages}")) if pages > 1 else 1
+    return slice((number - 1) * size, number * size)
+
+
+def show_rows(data: Dataset, rows: NDArray[np.intp], key: str) -> None:
+    if not len(rows):
+        note("No row holds these items.")
+        return
+    place = st.container()
+    shown = page_slice(len(rows), _ROWS_A_PAGE, key)
+    page = rows[shown]
+    place.dataframe(row_table(data, page), placeholder="", alt="The rows")
+    place.caption(f"Rows {shown.start + 1:,} to {shown.start + len(page):,} of {len(rows):,}")
+
+
+def needs_data() -> None:
+    st.info("This needs the data, and the model was opened without it.")
+    link("data", "Add its data")
+
+
+def upload_box(label: str, key: str, help_text: str, take: Callable[[Upload], object]) -> None:
+    """Hands a file to `take` once. The box is then replaced by an empty one, which frees Streamlit's copy."""
+    taken = st.session_state.get(f"{key}-taken", 0)
+    uploaded = st.file_uploader(label, key=f"{key}-{taken}", help=help_text)
+    if uploaded is not None:
+        with st.spinner("Reading the file"):
+            st.session_state[f"{key}-taken"] = taken + 1
+            take(Upload(uploaded.name, uploaded.getvalue()))
+        st.rerun()
+
+
+def open_tree(run: Run, target: str, leaf: int | None = None) -> None:
+    run.focus = Focus(target, leaf)
+    st.switch_page(page_file("trees"))

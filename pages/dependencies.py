@@ -1,0 +1,66 @@
+import streamlit as st
+
+from packcore.report import links as views
+from packcore.report.dot import column_dot, dependency_dot
+from packcore.report.findings import hidden_note
+from packcore.report.labels import ARROW_MEANING
+from packcore.ui import router
+from packcore.ui.downloads import file_stem
+from packcore.ui.panels import dependencies as panels
+from packcore.ui.session import kept
+from packcore.ui.viewer import graph_downloads
+from packcore.ui.widgets import note, toolbar
+
+file, run = router.shown_run()
+model, obvious = run.model, router.workspace().obvious
+links, known = run.view(views.attribute_links, obvious), run.view(views.subjects)
+hidden = hidden_note(len(run.view(views.attribute_links, True)) - len(links), "link")
+
+with toolbar(gap="medium"):
+    view = panels.ATTRIBUTES
+    if model.origins:
+        st.session_state.setdefault(run.key("view"), view)
+        view = st.segmented_control(
+            "Links between",
+            [panels.ATTRIBUTES, panels.COLUMNS],
+            required=True,
+            help="Columns adds up the links between the values of each two columns.",
+            **kept(run.key("view")),
+        )
+    around = st.selectbox(
+        "Around",
+        list(known),
+        None,
+        placeholder="Search for a column or an item",
+        help="Only its neighbourhood: what predicts it, and what it predicts.",
+        **kept(run.key("around")),
+    )
+    centre = known[around] if around else []
+    if centre:
+        steps = st.segmented_control(
+            "Steps",
+            [1, 2],
+            default=1,
+            required=True,
+            help="Two steps add the neighbours' links.",
+            **kept("steps"),
+        )
+        links = views.neighbourhood(links, centre, steps)
+    by_column = views.column_links(model, links) if view == panels.COLUMNS else None
+    if by_column is None:
+        drawn = panels.strongest(run, links, view)
+        dot, amount = dependency_dot(model, drawn), panels.drawn_in_words(len(drawn), len(links))
+    else:
+        drawn_columns = panels.strongest(run, by_column, view)
+        dot, amount = column_dot(drawn_columns), panels.drawn_in_words(len(drawn_columns), len(by_column))
+    graph_downloads(dot, file_stem(file.name, "dependencies"))
+
+if not links:
+    st.info(f"{'Nothing is linked to it' if centre else 'No attribute helps to predict another'}. {hidden}")
+elif by_column is None:
+    note(f"{amount} {hidden} {ARROW_MEANING} Click a name to open its tree.")
+    panels.show_attribute_graph(run, drawn, centre, obvious)
+else:
+    note(f"{amount} {hidden} Joined columns predict each other. Click a column to see its values' links.")
+    panels.show_column_graph(run, drawn_columns, obvious)
+panels.show_tables(run, links, by_column)

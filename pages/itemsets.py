@@ -1,0 +1,35 @@
+import streamlit as st
+
+from packcore.data.notes import counted
+from packcore.report.browsing import filtered_listing
+from packcore.ui import router
+from packcore.ui.downloads import download_menu
+from packcore.ui.panels.exports import family_downloads, selection_downloads
+from packcore.ui.panels.filters import itemset_filter
+from packcore.ui.panels.itemset import show_itemsets, show_plot
+from packcore.ui.widgets import note, open_tab, toolbar
+
+file, run = router.shown_run()
+model, selection = run.model, file.selection
+wanted = itemset_filter(run, router.workspace().obvious)
+listing = run.view(filtered_listing, wanted)
+
+with toolbar(vertical_alignment="center"):
+    lacking = "" if model.data else "Supports need the data, and the model was opened without it."
+    note(f"{counted(len(listing.table), 'itemset')} listed. {listing.note} {lacking}")
+    with download_menu(f"Selected ({len(selection):,})", "selection"):
+        selection_downloads(file, run)
+    menu = download_menu("All that match", "matching", lazy=not listing.whole)
+    if listing.whole or menu.open:
+        with menu:
+            family_downloads(file, run, wanted, known_to_fit=listing.whole)
+
+if listing.table.empty:
+    st.info("No itemset passes these filters.")
+    st.stop()
+name, tab = open_tab(("Table", "Plot"), "itemset-views")
+with tab:
+    if name == "Table":
+        show_itemsets(run, listing.table, "itemsets", selection, sort="Support")
+    else:
+        show_plot(run, listing.table, selection)

@@ -1,0 +1,28 @@
+import streamlit as st
+
+from packcore.ui import router
+from packcore.ui.downloads import file_stem
+from packcore.ui.panels import tree
+from packcore.ui.panels.leaf import show_leaf
+from packcore.ui.viewer import graph_downloads
+from packcore.ui.widgets import note, toolbar
+
+file, run = router.shown_run()
+obvious = router.workspace().obvious
+
+with toolbar():
+    focus = tree.choose_tree(run, obvious)
+    leaf = tree.selected_leaf(run, focus)
+    graph_downloads(tree.drawing(run, focus, leaf), file_stem(file.name, f"tree-{focus.target}"))
+
+left, right = st.columns([3, 2], gap="medium")
+with right:
+    if leaf is None:
+        st.info("Click a stacked box to unfold it, or pick a leaf from the table.")
+    else:
+        show_leaf(run, leaf, file.selection)
+with left:
+    tree.show_tree(run, focus, leaf)
+    if not run.model.trees[focus.target].sources:
+        note("This tree asks nothing. Other trees may still ask about its attribute: see Dependencies.")
+    tree.show_parts(run, focus, leaf, file.selection, obvious)

@@ -1,0 +1,80 @@
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from packcore.data.notes import counted
+from packcore.report import verdicts
+from packcore.report.exports import scores_file
+from packcore.report.figures import code_length_figure
+from packcore.report.sheets import TABLE_FORMATS
+from packcore.ui import actions, router
+from packcore.ui.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.panels.rows import picked_row, show_items_of
+from packcore.ui.table import show_table
+from packcore.ui.text import literal
+from packcore.ui.widgets import note, open_tree, show_chart, toolbar, upload_box
+
+(file, run), workspace = router.shown_run(), router.workspace()
+model, other = run.model, run.scored
+name, data = (file.name, model.data) if other is None else other
+formats = "It is read the way that the model's own data was, with the same bins and names."
+score = partial(actions.score_other_rows, workspace, run)
+
+if data is None:
+    st.info("The model was opened without its data. Add a file of rows to score.")
+    upload_box("Rows to score", "scored", formats, score)
+    st.stop()
+
+with st.spinner("Scoring the rows"):
+    scores = run.view(verdicts.score_table, data)
+with toolbar(vertical_alignment="center"):
+    mean = scores["Row bits"].mean()
+    st.markdown(
+        f"**{literal(name)}: {counted(data.transactions, 'row')}, {mean:,.1f} bits on average.**",
+        help="A row that follows the patterns takes few bits to describe. "
+        "One that breaks them, or holds many rare items, takes many.",
+        width="stretch",
+    )
+    if other is not None and model.data is not None:
+        st.button("Back to its own rows", on_click=setattr, args=(run, "scored", None))
+    with st.popover("Score another file", icon=":material/upload:", key=f"score-{id(other)}"):
+        upload_box("Rows to score", "scored", formats, score)
+    with download_menu("Scores", "scores"):
+        download_buttons(
+            "scores", file_stem(name, "scores"), partial(scores_file, model, data), TABLE_FORMATS
+        )
+for notice in () if other is None else data.notices:
+    st.info(literal(notice))
+
+
+def explained(page: pd.DataFrame) -> pd.DataFrame:
+    assert data is not None
+    reasons = run.view(verdicts.main_surprises, data, tuple(page["id"]))
+    return verdicts.with_row_ids(page, data).assign(Why=reasons)
+
+
+key = run.key(f"unusual-{id(data)}")
+row, pick = picked_row(key, scores)
+left, right = st.columns([3, 2], gap="medium")
+with left:
+    columns = ("Row", "Why", "Row bits")
+    show_table(
+        scores,
+        key,
+        "Unusual rows",
+        columns=columns,
+        sort="Row bits",
+        complete=explained,
+        picked=row,
+        on_pick=pick,
+    )
+    show_chart(code_length_figure(scores["Row bits"]), "code-lengths", "How many rows take how many bits")
+with right:
+    st.markdown(f"**Row {literal(data.row_id(row))}: what costs the most**")
+    surprises = run.view(verdicts.surprise_table, data, row)
+    show_table(
+        surprises, "surprises", "What costs the most", page_size=5, on_pick=lambda leaf: open_tree(run, *leaf)
+    )
+    note("Click one to see its leaf.")
+    show_items_of(data, row)
