@@ -7,3 +7,7 @@ class PackcoreError(ValueError):
 
 class TooLargeError(PackcoreError):
     """A request that passes a stated limit. The message names the ways out."""
+
+
+class PackcoreNotice(UserWarning):
+    """Something was left out, added or settled on the user's behalf."""

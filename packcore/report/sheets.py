@@ -27,10 +27,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 Row = Sequence[Any]
 
 
-def check_format(file_format: str, allowed: Sequence[str]) -> None:
+def check_format(file_format: str, allowed: Sequence[str], name: str = "this file") -> None:
     if file_format not in allowed:
         endings = ", ".join(f".{ending}" for ending in allowed)
-        raise PackcoreError(f"The file's name must end in one of {endings}, not in {'.' + file_format!r}.")
+        raise PackcoreError(
+            f"Cannot write {name}: its ending picks the format, and must be one of {endings}."
+        )
 
 
 def table_file(columns: Sequence[str], rows: Iterable[Row], file_format: str, note: str = "") -> bytes:

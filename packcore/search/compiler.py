@@ -25,7 +25,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _cache_folder() -> Path:
     # numba notices a change only in a kernel's own file, not in the kernels that it calls.
-    sources = sorted(Path(__file__).parent.glob("*.py"))
+    sources = sorted(Path(__file__).parent.rglob("*.py"))
     stamp = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
     return Path(os.environ.get("PACKCORE_CACHE_DIR") or user_cache_path("packcore")) / f"kernels-{stamp}"
 
@@ -49,6 +49,11 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """As `inner`, but pasted into its callers: passing a large tuple of arrays can cost more than the work."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 @intrinsic
 def popcount(context: Any, word: Any) -> Any:
     return numba.int64(numba.uint64), lambda _, builder, __, args: builder.ctpop(args[0])
@@ -62,43 +67,45 @@ def lowest_bit(context: Any, word: Any) -> Any:
     )
 
 
-class _CompileWatcher(event.Listener):
-    """Tells the running searches when numba compiles, which it does only on a cache miss."""
+class _Watcher(event.Listener):
+    """Tells the running searches when one of numba's events, which nest, begins and ends."""
 
-    def __init__(self) -> None:
+    def __init__(self, kind: str, tell: Callable[[Monitor, bool], None]) -> None:
         self.monitors: list[Monitor] = []
-        self.depth = 0
-        self.lock = threading.RLock()
+        self.tell, self.depth, self.lock = tell, 0, threading.RLock()
+        event.register(kind, self)
 
-    def on_start(self, started: Any) -> None:
-        self.step(started, 1)
+    def on_start(self, _: Any) -> None:
+        self.step(1)
 
-    def on_end(self, ended: Any) -> None:
-        self.step(ended, -1)
+    def on_end(self, _: Any) -> None:
+        self.step(-1)
 
-    def step(self, compilation: Any, change: int) -> None:
-        if compilation.data["dispatcher"].py_func.__module__.startswith("packcore."):
+    def step(self, change: int) -> None:
+        with self.lock:
+            self.depth += change
+            for monitor in self.monitors:
+                self.tell(monitor, self.depth > 0)
+
+    @contextmanager
+    def telling(self, monitor: Monitor) -> Iterator[None]:
+        with self.lock:
+            self.monitors.append(monitor)
+            self.step(0)
+        try:
+            yield
+        finally:
             with self.lock:
-                self.depth += change
-                self.tell()
-
-    def tell(self) -> None:
-        for monitor in self.monitors:
-            monitor.set_compiling(self.depth > 0)
+                self.monitors.remove(monitor)
+                self.tell(monitor, False)
 
 
-_WATCHER = _CompileWatcher()
-event.register("numba:compile", _WATCHER)
+# numba holds its lock to load a kernel too, but compiles only on a cache miss.
+_LOADING = _Watcher("numba:compiler_lock", Monitor.set_paused)
+_COMPILING = _Watcher("numba:compile", Monitor.set_compiling)
 
 
 @contextmanager
 def watch_compiling(monitor: Monitor) -> Iterator[None]:
-    with _WATCHER.lock:
-        _WATCHER.monitors.append(monitor)
-        _WATCHER.tell()
-    try:
+    with _LOADING.telling(monitor), _COMPILING.telling(monitor):
         yield
-    finally:
-        with _WATCHER.lock:
-            _WATCHER.monitors.remove(monitor)
-            monitor.set_compiling(False)

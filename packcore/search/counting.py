@@ -20,7 +20,7 @@ ONE = np.uint64(1)
 _BATCH = 255
 _BYTE_ONES = np.uint64(0x0101010101010101)
 # Up to this many words in all columns, a second copy of the data does not repay making it.
-_SMALL_DATA = 1 << 15
+_SMALL_DATA = 1 << 12
 
 
 class Counter(NamedTuple):
@@ -149,6 +149,15 @@ def count_pair(
                 counts[0, attribute], counts[1, attribute] = count_both(
                     counter.bits[attribute], covers[0], covers[1]
                 )
+
+
+@inner
+def counting_time(counter: Counter, zeros: int, ones: int) -> int:
+    """About the time of `count_pair`, in words read. It does not depend on the order of the transactions."""
+    rows, words = _rows_to_read(counter, zeros) + _rows_to_read(counter, ones), counter.bits.size
+    return 8 * len(counter.everything) + (
+        words * rows // max(counter.few, 1) if rows <= counter.few else words
+    )
 
 
 @inner

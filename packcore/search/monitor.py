@@ -21,13 +21,13 @@ class Monitor:
     def __init__(self) -> None:
         self.stage = "Starting"
         self.fraction = 0.0
-        self._compiling_seconds = 0.0
-        self._compiling_since: float | None = None
+        self.compiling = self.has_compiled = False
         self.history: list[tuple[float, float]] = []
         self.notices: list[str] = []
         # An array, so that compiled kernels can poll it.
         self.stop_flag = np.zeros(1, dtype=np.uint8)
         self._started = time.perf_counter()
+        self._paused_since: float | None = None
         self._part: tuple[str, int, int] | None = None
 
     def cancel(self) -> None:
@@ -41,20 +41,20 @@ class Monitor:
         if self.cancelled:
             raise Cancelled
 
-    @property
-    def compiling(self) -> bool:
-        return self._compiling_since is not None
-
     def set_compiling(self, compiling: bool) -> None:
+        self.compiling = compiling
+        self.has_compiled |= compiling
+
+    def set_paused(self, paused: bool) -> None:
         now = time.perf_counter()
-        if self._compiling_since is not None:
-            self._compiling_seconds += now - self._compiling_since
-        self._compiling_since = now if compiling else None
+        if self._paused_since is not None:
+            self._started += now - self._paused_since
+        self._paused_since = now if paused else None
 
     @property
     def seconds(self) -> float:
-        """The time since the work began, compiling apart."""
-        return (self._compiling_since or time.perf_counter()) - self._started - self._compiling_seconds
+        """The time since the work began, apart from compiling and loading kernels."""
+        return (self._paused_since or time.perf_counter()) - self._started
 
     def report(self, stage: str, fraction: float) -> None:
         name, done, parts = self._part or (stage, 0, 1)

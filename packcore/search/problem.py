@@ -9,7 +9,7 @@ from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
-from packcore.data.dataset import Dataset, count_bits
+from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.model import Model, SearchRecord, Setting
 from packcore.model.tree import Node, Tree
@@ -39,15 +39,12 @@ class Problem:
         )
         self.threads = int(settings.threads or _usable_cores())
 
-    def count_nodes(self, target: int, shape: Iterable[int]) -> list[CountedNode]:
-        """Add the counts to a shape: a tree's sources in preorder, with LEAF for each leaf."""
-        nodes, covers = [], [self.everything]
-        for source in shape:
-            cover = covers.pop()
-            nodes.append((source, count_bits(cover), count_bits(cover & self.bits[target])))
-            if source != LEAF:
-                covers += [cover & ~self.bits[source], cover & self.bits[source]]
-        return nodes
+    def score(self, nodes: Iterable[CountedNode]) -> int:
+        spread, whole, split = self.scores
+        return sum(
+            int(whole[rows] - spread[ones] - spread[rows - ones]) if source == LEAF else split
+            for source, rows, ones in nodes
+        )
 
     def model(
         self,

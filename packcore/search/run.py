@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from packcore.data.dataset import Dataset
 from packcore.model.model import Model
 from packcore.search.compiler import watch_compiling
@@ -31,9 +33,18 @@ def _search(problem: Problem, monitor: Monitor) -> Model:
         candidates = find_candidates(problem, monitor)
         trees = setpack_trees(problem, link(candidates.tree), monitor)
         return problem.model(trees, chosen=candidates.chosen, candidates=candidates.size)
-    return problem.model(greedy_trees(problem, make_counter(problem), monitor))
+    started, counter = monitor.seconds, make_counter(problem)
+    trees = greedy_trees(problem, counter, monitor)
+    if problem.settings.method == "refined":
+        from packcore.search.refine.schedule import refine
+
+        return refine(problem, counter, trees, monitor, started)
+    return problem.model(trees)
 
 
 def warm_up() -> None:
     """Compile GreedyPack's kernels, or load them from the cache, ahead of the first search."""
-    search(Dataset.from_matrix([[True, True], [False, False]] * 32, ["a", "b"]))
+    # Large enough to be laid out by transaction: once as bits, being dense, and once as lists.
+    for stride in (2, 1000):
+        present = np.arange(4096)[:, None].repeat(128, axis=1) % stride == 0
+        search(Dataset.from_matrix(present, [str(number) for number in range(128)]))

@@ -16,6 +16,7 @@ from packcore.search.compiler import inner
 Integers = NDArray[np.int64]
 
 UNITS_PER_BIT = 1 << 26
+MOST_TIE_SCORE = 1 << 12
 
 
 class Scores(NamedTuple):
@@ -75,4 +76,4 @@ def least_score(scores: Scores, rows: int, ones: int) -> int:
 @inner
 def tie_score(absents: int) -> int:
     """A surcharge far below a bit, in proportion to the itemsets that a split below `absents` tests adds."""
-    return 1 << min(absents, 12)
+    return min(1 << min(absents, 32), MOST_TIE_SCORE)

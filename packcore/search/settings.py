@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -21,6 +22,8 @@ DEFAULT_MAX_ENTROPY = 2.0
 DEFAULT_ENTROPY_ITEMS = 4
 # The entropy of k items takes 2^k covers.
 MOST_ENTROPY_ITEMS = 8
+
+MOST_EFFORT = 100_000
 
 MinSup = int | float | str
 
@@ -63,6 +66,8 @@ class Settings:
             value = getattr(self, name)
             if value is not None and not (isinstance(value, Real) and 0 < float(value) < math.inf):
                 raise PackcoreError(f"{_label(name)} must be a number above 0, not {value!r}.")
+        if (self.effort or 0) > MOST_EFFORT:
+            raise PackcoreError(f"effort can be at most {MOST_EFFORT:,}, which takes days.")
         self._check_candidate_options()
 
     def _check_candidate_options(self) -> None:
@@ -87,6 +92,20 @@ class Settings:
         """What was chosen and bears on the result, as plain values for the model file."""
         names = ("criterion", "max_depth", "max_items", "effort", "seed", "time_limit")
         return {name: _plain(getattr(self, name)) for name in names if getattr(self, name) is not None}
+
+
+def make_settings(*, candidates: object = None, **others: Any) -> Settings:
+    """Settings whose candidates may also be a file or a frame of itemsets."""
+    if candidates is None or (isinstance(candidates, str) and candidates in CANDIDATE_KINDS):
+        return Settings(candidates=candidates, **others)
+    if isinstance(candidates, str) and not os.path.exists(candidates):
+        raise PackcoreError(
+            f"candidates must be {', '.join(CANDIDATE_KINDS)} or a file of itemsets, "
+            f"and there is no file {candidates!r}."
+        )
+    from packcore.data.itemset_files import read_itemsets
+
+    return Settings(candidates=read_itemsets(candidates), **others)
 
 
 def min_sup_count(min_sup: MinSup, transactions: int) -> int:

@@ -1,0 +1,3 @@
+from packcore.cli import main
+
+main()

@@ -1,0 +1,74 @@
+"""The library's front door: plain data and keywords in, models and figures out, and notices as warnings."""
+
+import warnings
+from collections.abc import Iterable
+from typing import Any
+
+import packcore.data
+from packcore.analysis.classify import Validation, cross_validate
+from packcore.analysis.scoring import Bits, code_lengths
+from packcore.data import Dataset, ReadOptions
+from packcore.errors import PackcoreNotice
+from packcore.model.model import Model
+from packcore.search.monitor import Monitor
+from packcore.search.settings import make_settings
+
+
+def read(data: object, options: ReadOptions | None = None) -> Dataset:
+    """Read a path, a file, a DataFrame, an array, a sparse matrix or a list of baskets as transactions.
+
+    What `options` leave open is detected. The result's `notices` say what was left out, and why.
+    """
+    return packcore.data.read(data, options)
+
+
+def fit(
+    data: object, method: str = "greedy", *, options: ReadOptions | None = None, **settings: Any
+) -> Model:
+    """Pack the data, which is anything that `read` takes or gives, and return the model.
+
+    `method` is "greedy", "refined", "setpack" or "setpack-greedy". The settings are:
+
+    - for every method: `criterion` ("mdl", "bic" or "aic"), `max_depth` and `threads`;
+    - for refined: `effort`, `seed` and `time_limit`;
+    - for SetPack: `candidates` ("frequent", "low-entropy", or your own itemsets), `min_sup` (175, "2%" or
+      0.02), `max_entropy` and `max_items`.
+    """
+    from packcore.search.run import search
+
+    checked, monitor = make_settings(method=method, **settings), Monitor()
+    dataset = read(data, options)
+    _warn(() if dataset is data else dataset.notices)
+    model = search(dataset, checked, monitor)
+    _warn(monitor.notices)
+    return model
+
+
+def score(model: Model, data: object) -> Bits:
+    """The code length of each transaction, in bits. The data is read the way that the model's own was."""
+    dataset = packcore.data.read_like(data, model.reading, model.attributes)
+    _warn(dataset.notices)
+    return code_lengths(model, dataset)
+
+
+def classify(
+    data: object,
+    label: str,
+    method: str = "greedy",
+    *,
+    folds: int = 10,
+    fold_seed: int = 0,
+    options: ReadOptions | None = None,
+    **settings: Any,
+) -> Validation:
+    """Cross-validate classification by compression, with the column `label` as the class."""
+    checked, monitor = make_settings(method=method, **settings), Monitor()
+    labelled = packcore.data.read_labelled(data, label, options)
+    validation = cross_validate(labelled, checked, folds, fold_seed, monitor)
+    _warn([*labelled.notices, *monitor.notices])
+    return validation
+
+
+def _warn(notices: Iterable[str]) -> None:
+    for notice in notices:
+        warnings.warn(notice, PackcoreNotice, stacklevel=3)

@@ -1,0 +1,139 @@
+"""The commands and their flags. Scripts depend on these names."""
+
+from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+from packcore.cli import commands
+from packcore.cli.outputs import OUTPUTS
+from packcore.data import ReadOptions
+from packcore.search.settings import CRITERIA, DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, METHODS
+
+_SEARCH_FLAGS = (
+    ("--min-sup", str, "N", "SetPack: the least support of a frequent candidate, such as 175 or 2%%."),
+    (
+        "--candidates",
+        str,
+        "KIND|FILE",
+        "SetPack: frequent (the default), low-entropy, or a file of itemsets.",
+    ),
+    (
+        "--max-entropy",
+        float,
+        "BITS",
+        f"SetPack: the limit for low-entropy candidates ({DEFAULT_MAX_ENTROPY:g}).",
+    ),
+    (
+        "--max-items",
+        int,
+        "N",
+        f"SetPack: the largest candidate ({DEFAULT_ENTROPY_ITEMS} for low-entropy ones).",
+    ),
+    ("--effort", float, "X", "Refined: how many times the usual number of steps to take."),
+    ("--seed", int, "N", "Refined: the seed of its random moves."),
+    ("--time-limit", float, "SECONDS", "Refined: stop after this long, with the best model so far."),
+    ("--max-depth", int, "N", "The most tests on a path. Itemsets have at most one item more."),
+    ("--threads", int, "N", "The number of threads; by default one for each core."),
+)
+
+
+class _Version(Action):
+    def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib.metadata import version  # Slow to import.
+
+        print(f"packcore {version('packcore')}")
+        parser.exit()
+
+
+def make_parser() -> ArgumentParser:
+    description = "Find the few itemsets that matter in a table. Without a command, the app starts."
+    parser = ArgumentParser("packcore", description=description, allow_abbrev=False)
+    parser.add_argument("--version", action=_Version, nargs=0, help="Show the version.")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add(command: Callable[[Namespace], int | None]) -> ArgumentParser:
+        about = command.__doc__
+        added = subparsers.add_parser(command.__name__, help=about, description=about, allow_abbrev=False)
+        added.set_defaults(command=command)
+        if command is not commands.app:
+            added.add_argument("--json", action="store_true", help="Print one JSON object.")
+        return added
+
+    app = add(commands.app)
+    app.add_argument("--port", type=int, metavar="N", help="By default the first free one from 8501.")
+    app.add_argument("--no-browser", action="store_true", help="Do not open a browser.")
+    app.add_argument("--host", default="127.0.0.1", help="The address to listen on; by default loopback.")
+
+    _add_data(add(commands.inspect))
+
+    fit = add(commands.fit)
+    _add_search(fit)
+    _add_outputs(fit)
+    _add_data(fit)
+
+    export = add(commands.export)
+    export.add_argument("model_file", metavar="MODEL.json")
+    export.add_argument("file", nargs="?", metavar="FILE", help="The model's data, which gives the supports.")
+    _add_outputs(export)
+
+    score = add(commands.score)
+    score.add_argument("model_file", metavar="MODEL.json")
+    score.add_argument("file", metavar="FILE", help="Transactions, read the way that the model's own were.")
+    score.add_argument(
+        "--top", type=int, default=5, metavar="N", help="How many unusual ones to explain (5)."
+    )
+    score.add_argument("--out", type=Path, help="Write each transaction's bits: .csv, .xlsx or .json.")
+
+    _add_classify(add(commands.classify))
+    return parser
+
+
+def _add_classify(parser: ArgumentParser) -> None:
+    parser.add_argument("--label", required=True, metavar="COLUMN", help="The column that holds the class.")
+    parser.add_argument("--folds", type=int, default=10, metavar="N", help="The number of folds (10).")
+    parser.add_argument("--fold-seed", type=int, default=0, metavar="N", help="Shuffles the folds (0).")
+    parser.add_argument("--predict", metavar="NEW", help="Label this file, with models of all of FILE.")
+    parser.add_argument("--out", type=Path, help="Write the classes of NEW: .csv, .xlsx or .json.")
+    _add_search(parser)
+    _add_data(parser)
+
+
+def _add_search(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("search")
+    group.add_argument("--method", choices=METHODS, default="greedy", help="By default greedy.")
+    group.add_argument(
+        "--criterion", choices=CRITERIA, default="mdl", help="What the search minimises (mdl)."
+    )
+    for flag, kind, placeholder, about in _SEARCH_FLAGS:
+        group.add_argument(flag, type=kind, metavar=placeholder, help=about)
+
+
+def _add_outputs(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("files to write (the ending picks the format)")
+    for name, output in OUTPUTS.items():
+        about = f"{output.about}: {', '.join('.' + ending for ending in output.formats)}."
+        group.add_argument(f"--{name.replace('_', '-')}", type=Path, metavar="OUT", help=about)
+    about = "One attribute's tree: .svg, .dot. May be repeated."
+    group.add_argument("--tree", nargs=2, action="append", metavar=("ATTRIBUTE", "OUT"), help=about)
+    group = parser.add_argument_group("which itemsets go into --itemsets and --features")
+    group.add_argument("--min-size", type=int, default=1, metavar="N", help="Only those of N items or more.")
+    group.add_argument("--max-size", type=int, metavar="N", help="Only those of N items or fewer.")
+    group.add_argument("--occurring", action="store_true", help="Only those with a support above 0.")
+    group.add_argument("--hide-obvious", action="store_true", help="None with two values of one column.")
+
+
+def _add_data(parser: ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", help="The data.")
+    group = parser.add_argument_group("reading (what is not set is detected)")
+    kinds: dict[type, dict[str, Any]] = {
+        str: {"metavar": "TEXT"},
+        int: {"type": int, "metavar": "N"},
+        bool: {"action": BooleanOptionalAction},
+        tuple: {"action": "append", "metavar": "TEXT"},
+    }
+    for option in fields(ReadOptions):
+        kind, about = option.metadata["kind"], option.metadata["help"].replace("%", "%%")
+        about += " Repeat the flag for each." if kind is tuple else ""
+        group.add_argument(f"--{option.name.replace('_', '-')}", help=about, **kinds[kind])

@@ -1,0 +1,187 @@
+"""What each command does. A command's docstring is its help."""
+
+from argparse import Namespace
+from dataclasses import fields
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from packcore.analysis.classify import Validation, cross_validate, train
+from packcore.analysis.compare import summary
+from packcore.analysis.scoring import code_lengths, explain
+from packcore.cli.outputs import check_outputs, check_paths, ending_of, write, write_outputs
+from packcore.cli.terminal import INTERRUPTED, notify, show, show_json, show_table, with_progress
+from packcore.data import Dataset, ReadOptions, read, read_labelled, read_like
+from packcore.data import inspect as inspect_data
+from packcore.data.notes import counted
+from packcore.errors import PackcoreError
+from packcore.model.file import load
+from packcore.model.model import Model
+from packcore.model.rules import rules
+from packcore.report import exports
+from packcore.report.sentences import rule_sentence, surprise_sentence
+from packcore.report.sheets import TABLE_FORMATS
+from packcore.search.monitor import Monitor
+from packcore.search.settings import Settings, make_settings
+
+_SHOWN_ITEMS = 10
+_SHOWN_FINDINGS = 5
+_SHOWN_REASONS = 3
+
+
+def _options(given: Namespace) -> ReadOptions:
+    return ReadOptions(**{option.name: getattr(given, option.name) for option in fields(ReadOptions)})
+
+
+def _settings(given: Namespace) -> Settings:
+    return make_settings(**{setting.name: getattr(given, setting.name) for setting in fields(Settings)})
+
+
+def _size(transactions: int, attributes: int) -> str:
+    return f"{counted(transactions, 'transaction')}, {counted(attributes, 'attribute')}"
+
+
+def app(given: Namespace) -> None:
+    """Start the app."""
+    from packcore.ui.launch import launch
+
+    launch(given.port, not given.no_browser, given.host)
+
+
+def inspect(given: Namespace) -> None:
+    """Show how a file is read."""
+    inspection = inspect_data(given.file, _options(given))
+    data, reading = inspection.dataset, inspection.reading
+    notify(data.notices)
+    if given.json:
+        counts = {"transactions": data.transactions, "attributes": len(data.names), "supports": data.supports}
+        columns = {column.name: column.role for column in inspection.columns}
+        words = {"notices": data.notices, "description": reading.describe(), "missing": inspection.missing}
+        return show_json({"layout": reading.layout, **counts, **words, "columns": columns})
+    show(reading.describe(), f"{_size(data.transactions, len(data.names))}.")
+    if reading.layout in ("table", "long"):
+        show("", "Columns:", *(f"  {column.name}: {column.meaning}" for column in inspection.columns))
+    show("", "Most frequent:")
+    frequent = sorted(data.supports.items(), key=lambda item: (-item[1], item[0]))[:_SHOWN_ITEMS]
+    return show_table([(f"{support:,}", name) for name, support in frequent])
+
+
+def fit(given: Namespace) -> int:
+    """Pack a file, and write the model, its itemsets or other results."""
+    settings, data = _settings(given), read(given.file, _options(given))
+    check_outputs(given, data.names, [given.file, given.candidates])
+    notify(data.notices)
+
+    def pack(monitor: Monitor) -> tuple[Model, Monitor]:
+        from packcore.search.run import search
+
+        return search(data, settings, monitor), monitor
+
+    model, monitor = with_progress(pack)
+    write_outputs(model, given)
+    _show_model(model, given, [*data.notices, *monitor.notices])
+    return INTERRUPTED if monitor.cancelled else 0
+
+
+def export(given: Namespace) -> None:
+    """Write results from a saved model."""
+    model = load(given.model_file)
+    check_outputs(given, model.attributes, [given.file, given.model_file])
+    if given.file:
+        model = model.with_data(_read_for(model, given.file))
+    elif given.itemsets or given.source_sets:
+        notify(["Supports are left empty. Name the model's data file after the model to get them."])
+    write_outputs(model, given)
+    _show_model(model, given, list(model.data.notices) if model.data else [])
+
+
+def _read_for(model: Model, path: str) -> Dataset:
+    data = read_like(path, model.reading, model.attributes)
+    notify(data.notices)
+    return data
+
+
+def _show_model(model: Model, given: Namespace, notices: list[str]) -> None:
+    figures = summary(model)
+    if given.json:
+        return show_json({**figures, "notices": notices})
+    count, search = model.itemset_count, model.search
+    among = "" if search.candidates is None else f", from {counted(search.candidates, 'candidate')}"
+    show(
+        f"{_size(model.transactions, len(model.attributes))}, packed by {search.method}"
+        + ("." if search.seconds is None else f" in {search.seconds:.2f} s."),
+        f"{model.baseline_bits:,.1f} bits before and {model.total_bits:,.1f} after ({figures['ratio']:.1%}): "
+        f"{model.model_bits:,.1f} for the model and {model.data_bits:,.1f} for the data.",
+        f"{len(model.leaves):,} leaves. Itemsets of two or more items: "
+        + ("too many to count." if count is None else f"{count:,}{among}."),
+    )
+    if findings := list(islice((rule for rule in rules(model) if not rule.obvious), _SHOWN_FINDINGS)):
+        show("", "The findings that save the most bits:")
+        show_table([(f"{rule.bits:,.0f}", rule_sentence(model, rule)) for rule in findings])
+    return None
+
+
+def score(given: Namespace) -> None:
+    """Give the code length of transactions under a saved model, and explain the most unusual ones."""
+    check_paths([(given.out, TABLE_FORMATS)] if given.out else [], [given.file, given.model_file])
+    if given.top < 0:
+        raise PackcoreError(f"top must be a whole number from 0, not {given.top}.")
+    model = load(given.model_file)
+    data = _read_for(model, given.file)
+    lengths = code_lengths(model, data)
+    if given.out:
+        write(given.out, exports.scores_file(model, data, ending_of(given.out)))
+    unusual: list[dict[str, Any]] = [
+        {
+            "transaction": data.row_id(row),
+            "bits": float(lengths[row]),
+            "reasons": [surprise_sentence(model, one) for one in explain(model, data, row)[:_SHOWN_REASONS]],
+        }
+        for row in np.argsort(-lengths, kind="stable")[: given.top].tolist()
+    ]
+    mean = float(lengths.mean())
+    if given.json:
+        counts = {"transactions": data.transactions, "total_bits": float(lengths.sum())}
+        return show_json({"bits_per_row": mean, **counts, "unusual": unusual, "notices": data.notices})
+    show(f"{counted(data.transactions, 'transaction')}, {mean:,.3f} bits each on average.")
+    for row in unusual:
+        show("", f"Transaction {row['transaction']}: {row['bits']:,.1f} bits")
+        show(*(f"  {reason}" for reason in row["reasons"]))
+    return None
+
+
+def classify(given: Namespace) -> None:
+    """Cross-validate classification by compression, and label new transactions."""
+    if bool(given.predict) != bool(given.out):
+        raise PackcoreError(
+            "--predict and --out go together: the file to label, and the file for its classes."
+        )
+    check_paths([(given.out, TABLE_FORMATS)] if given.out else [], [given.file, given.predict])
+    settings, labelled = _settings(given), read_labelled(given.file, given.label, _options(given))
+    data = labelled.dataset
+    new = read_like(given.predict, data.reading, data.names) if given.predict else None
+    notify([*labelled.notices, *(new.notices if new else ())])
+    validation = with_progress(
+        lambda monitor: cross_validate(labelled, settings, given.folds, given.fold_seed, monitor)
+    )
+    if new:
+        models = with_progress(lambda monitor: train(data, labelled.labels, settings, monitor))
+        write(given.out, exports.predictions_file(models, new, ending_of(given.out)))
+    _show_validation(validation, given)
+
+
+def _show_validation(validation: Validation, given: Namespace) -> None:
+    if given.json:
+        names = ("accuracy", "majority_accuracy", "classes", "confusion")
+        return show_json({name: getattr(validation, name) for name in names} | {"folds": given.folds})
+    show(
+        f"Accuracy over {given.folds} folds: {validation.accuracy:.2%}. "
+        f"Always naming the largest class gives {validation.majority_accuracy:.2%}.",
+        "",
+        "True class by row, predicted class by column:",
+    )
+    numbers = [f"({number})" for number in range(1, len(validation.classes) + 1)]
+    rows = zip(validation.confusion, numbers, validation.classes, strict=True)
+    body = [[*(f"{count:,}" for count in counts), f"{number} {label}"] for counts, number, label in rows]
+    return show_table([[*numbers, ""], *body])

@@ -1,0 +1,120 @@
+"""The files that `fit` and `export` write."""
+
+import os
+from argparse import Namespace
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from packcore.cli.terminal import notify, tell
+from packcore.data.notes import listing
+from packcore.errors import PackcoreError
+from packcore.model.itemsets import ItemsetFamily
+from packcore.model.model import Model
+from packcore.report import exports
+from packcore.report.sheets import TABLE_FORMATS, check_format
+
+GRAPH_FORMATS = ("svg", "dot")
+
+
+class Output(NamedTuple):
+    about: str
+    formats: Sequence[str]
+    make: Callable[[Model, str, Namespace], bytes]
+
+
+def _family(model: Model, given: Namespace) -> ItemsetFamily:
+    return model.itemsets(
+        min_size=given.min_size,
+        max_size=given.max_size,
+        occurring=given.occurring,
+        obvious=not given.hide_obvious,
+    )
+
+
+def _itemsets(model: Model, ending: str, given: Namespace) -> bytes:
+    content = exports.itemsets_file(_family(model, given), ending)
+    notify([exports.OCCURRING_NOTE] if given.occurring else [])
+    return content
+
+
+def _features(model: Model, ending: str, given: Namespace) -> bytes:
+    if model.data is None:
+        raise PackcoreError("A feature matrix takes the model's data: name its file after the model.")
+    return exports.features_file(model.data, _family(model, given).to_list(), ending)
+
+
+def _report(model: Model, _: str, given: Namespace) -> bytes:
+    from packcore.report.html import html_report
+
+    return html_report(model, Path(given.file or given.model_file).name).encode()
+
+
+def _graph(model: Model, ending: str, target: str | None = None) -> bytes:
+    from packcore.report.dot import dependency_dot, tree_dot
+    from packcore.report.layout import to_svg
+
+    dot = dependency_dot(model) if target is None else tree_dot(model, target)
+    return (dot if ending == "dot" else to_svg(dot)).encode()
+
+
+def _table(make: Callable[[Model, str], bytes], about: str) -> Output:
+    return Output(about, TABLE_FORMATS, lambda model, ending, _: make(model, ending))
+
+
+# The model comes first, so that it is safe if a later file is refused.
+OUTPUTS = {
+    "model": Output("The model", ["json"], lambda model, *_: model.to_json().encode()),
+    "leaves": _table(exports.leaves_file, "Every leaf with its coding table"),
+    "rules": _table(exports.rules_file, "The leaves as sentences"),
+    "source_sets": _table(exports.source_sets_file, "Each tree's sources as one itemset"),
+    "itemsets": Output("The itemsets (.txt is SPMF's format)", exports.ITEMSET_FORMATS, _itemsets),
+    "features": Output("A 0/1 column for each itemset", TABLE_FORMATS, _features),
+    "report": Output("A self-contained report", ["html"], _report),
+    "graph": Output("The dependency graph", GRAPH_FORMATS, lambda model, ending, _: _graph(model, ending)),
+}
+
+
+def ending_of(path: Path) -> str:
+    return path.suffix.lower().removeprefix(".")
+
+
+def check_paths(outputs: Iterable[tuple[Path, Sequence[str]]], inputs: Iterable[str | None]) -> None:
+    """Refuse before the search what could not be written after it, or would overwrite another file in use."""
+    taken = {os.path.realpath(path) for path in inputs if path}
+    for path, formats in outputs:
+        check_format(ending_of(path), formats, str(path))
+        if not os.path.isdir(path.parent):
+            raise PackcoreError(f"Cannot write {path}: there is no folder {path.parent}.")
+        if os.path.realpath(path) in taken:
+            raise PackcoreError(f"Will not write {path}: this command already reads or writes that file.")
+        taken.add(os.path.realpath(path))
+
+
+def check_outputs(given: Namespace, attributes: Sequence[str], inputs: Iterable[str | None]) -> None:
+    paths = [
+        (getattr(given, name), output.formats) for name, output in OUTPUTS.items() if getattr(given, name)
+    ]
+    check_paths(paths + [(Path(path), GRAPH_FORMATS) for _, path in given.tree or ()], inputs)
+    if unknown := [target for target, _ in given.tree or () if target not in attributes]:
+        raise PackcoreError(
+            f"There is no attribute {listing(unknown)}. Some that exist: {listing(attributes)}."
+        )
+    if min(given.min_size, given.max_size or 0) < 0:
+        raise PackcoreError("min-size and max-size cannot be negative.")
+
+
+def write_outputs(model: Model, given: Namespace) -> None:
+    for name, output in OUTPUTS.items():
+        if path := getattr(given, name):
+            write(path, output.make(model, ending_of(path), given))
+    for target, name in given.tree or ():
+        write(Path(name), _graph(model, ending_of(Path(name)), target))
+
+
+def write(path: Path, content: bytes) -> None:
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise PackcoreError(f"Cannot write {path}: {error.strerror}.") from error
+    tell(f"Wrote {path}")
