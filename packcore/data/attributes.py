@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Origin, Words, pack_bits
-from packcore.data.table import Codes, Column
+from packcore.data.table import Codes, Column, count_codes
 
 # Up to this many attributes of a column, comparing every cell for each beats setting bits one by one.
 _FEW = 12
+_BLOCK = 1 << 17
 
 
 class Group(Protocol):
@@ -63,24 +64,26 @@ class PairGroup:
     def __init__(self, names: list[str], transactions: Sequence[Codes], attributes: Sequence[Codes]) -> None:
         self.names = names
         self.origins: list[Origin] = []
-        none = [np.zeros(0, dtype=np.int64)]
-        pairs = np.concatenate([*attributes, *none], dtype=np.int64)
-        pairs <<= 32
-        pairs |= np.concatenate([*transactions, *none], dtype=np.int64)
+        pairs = np.empty(sum(map(len, attributes)), dtype="<i8")
+        # Sorting a pair as one number brings its repeats together.
+        halves, start = pairs.view("<i4").reshape(-1, 2), 0
+        for lows, highs in zip(transactions, attributes, strict=True):
+            part = halves[start : start + len(lows)]
+            part[:, 0], part[:, 1] = lows, highs
+            start += len(lows)
         pairs.sort()
         is_first = np.ones(len(pairs), dtype=bool)
         is_first[1:] = pairs[1:] != pairs[:-1]
-        pairs = pairs[is_first]
-        self.repeats = len(is_first) - len(pairs)
-        self._transactions = pairs.astype(np.int32)
-        self._attributes = (pairs >> 32).astype(np.int32)
+        self._transactions, self._attributes = halves[:, 0][is_first], halves[:, 1][is_first]
+        self.repeats = len(pairs) - len(self._attributes)
 
     def supports(self) -> NDArray[np.intp]:
-        return np.bincount(self._attributes, minlength=len(self.names))
+        return count_codes(self._attributes, len(self.names))
 
     def fill(self, bits: Words, targets: Codes) -> None:
-        kept = (targets >= 0)[self._attributes]
-        _set_bits(bits, targets[self._attributes[kept]], self._transactions[kept])
+        for start in range(0, len(self._attributes), _BLOCK):
+            wanted = targets[self._attributes[start : start + _BLOCK]]
+            _set_bits(bits, wanted[wanted >= 0], self._transactions[start : start + _BLOCK][wanted >= 0])
 
 
 def _set_bits(bits: Words, targets: Codes, transactions: Codes) -> None:

@@ -15,7 +15,7 @@ from packcore.data.dataset import Dataset, Origin, word_count
 from packcore.data.notes import Notes, counted, listing, quoted
 from packcore.data.profile import Profile, profiles_of
 from packcore.data.reading import OPTIONAL_ROLES, Reading, Rule
-from packcore.data.table import Codes, distinct_names, numbering, tidy
+from packcore.data.table import Codes, distinct_names, tidy
 from packcore.data.transactions import Transactions
 
 
@@ -114,14 +114,21 @@ def _values(profile: Profile, rule: Rule) -> ColumnGroup:
 
 
 def _items(columns: list[tuple[Profile, Rule]], of_rows: Codes | None, prefix: str = "") -> PairGroup:
-    numbers = numbering()
+    listed = [_lists(profile, rule) for profile, rule in columns]
+    # pandas writes item 7 as 7.0 in a column with gaps.
+    spellings = {
+        item: item[:-2] if item.endswith(".0") and cells.is_whole(item[:-2]) else item
+        for item in set(chain.from_iterable(chain.from_iterable(listed)))
+    }
+    names = sorted(set(spellings.values()), key=cells.natural_order)
+    positions = {name: position for position, name in enumerate(names)}
+    index = {item: positions[name] for item, name in spellings.items()}
     transactions, attributes = [], []
-    for profile, rule in columns:
+    for (profile, rule), lists in zip(columns, listed, strict=True):
         rows, codes = profile.column.cells(profile.known)
-        lists = _lists(profile, rule)
-        items = np.fromiter((numbers[item] for listed in lists for item in listed), np.int32)
-        lengths = np.fromiter(map(len, lists), np.intp, len(lists))
-        places = (np.cumsum(lengths) - lengths).astype(np.int32)[codes]
+        items = np.fromiter(map(index.__getitem__, chain.from_iterable(lists)), np.int32)
+        lengths = np.fromiter(map(len, lists), np.int32, len(lists))
+        places = (np.cumsum(lengths, dtype=np.int32) - lengths)[codes]
         if rule.words:
             repeats = lengths[codes]
             limits.CELLS.check(int(repeats.sum()))
@@ -129,12 +136,7 @@ def _items(columns: list[tuple[Profile, Rule]], of_rows: Codes | None, prefix: s
             places = np.repeat(places - (np.cumsum(repeats) - repeats), repeats) + np.arange(len(rows))
         transactions.append(rows if of_rows is None else of_rows[rows])
         attributes.append(items[places])
-    # pandas writes item 7 as 7.0 in a column with gaps.
-    spelled = [item[:-2] if item.endswith(".0") and cells.is_whole(item[:-2]) else item for item in numbers]
-    names = sorted(set(spelled), key=cells.natural_order)
-    index = {name: position for position, name in enumerate(names)}
-    ranks = np.array([index[item] for item in spelled], dtype=np.int32)
-    return PairGroup([prefix + name for name in names], transactions, [ranks[part] for part in attributes])
+    return PairGroup([prefix + name for name in names], transactions, attributes)
 
 
 def _lists(profile: Profile, rule: Rule) -> list[Sequence[str]]:

@@ -8,7 +8,7 @@ import numpy as np
 from packcore.data.formats.load import named
 from packcore.data.header import Start
 from packcore.data.notes import Notes, quoted, row_listing
-from packcore.data.table import Column, Flags, Table
+from packcore.data.table import Column, Flags, Table, count_codes
 from packcore.errors import PackcoreError
 
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum|summe|gesamt(?:ergebnis)?|totaa?le?|итого|合计|合計")
@@ -156,7 +156,8 @@ def evened(table: Table, header: list[str], notes: Notes) -> Table:
     """For layouts where position matters: the table without rows that have too many cells."""
     if table.widths is None:
         return table
-    usual = int(np.bincount(table.widths[table.widths > 0], minlength=1).argmax())
+    lengths = count_codes(table.widths, int(table.widths.max()) + 1)
+    usual = int(lengths[1:].argmax()) + 1 if len(lengths) > 1 else 0
     width = max(len(header), usual)
     too_long = np.zeros(len(table), dtype=bool)
     for column in table.columns[width:]:

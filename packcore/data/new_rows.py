@@ -97,9 +97,17 @@ def _retries(reading: Reading | None, attempts: list[_Attempt]) -> Iterator[dict
     first = attempts[0].encoded.reading.options if attempts else ReadOptions()
     if own.sheet and own.sheet != first.sheet:
         yield {"sheet": own.sheet}
-    is_guess = not (first.encoding or "").startswith("utf")
-    if own.encoding and own.encoding != first.encoding and (is_guess or not attempts[0].fit):
+    if (
+        own.encoding
+        and own.encoding != first.encoding
+        and not any(one.known and one.fit == 1 for one in attempts)
+    ):
         yield {"encoding": own.encoding}
+    # What the user had to correct in the model's own file, this one may need too.
+    saved = {way: getattr(own, way) for way in WAYS_OF_SAVING if way != "encoding"}
+    is_doubtful = not attempts or attempts[0].fit < 1 or first.header != own.header
+    if own.skip_rows is not None and is_doubtful and replace(first, **saved) != first:
+        yield saved
     if attempts and not first.delimiter:
         return
     for delimiter in dict.fromkeys([own.delimiter or ",", ",", ";", "\t", " ", "|"]):

@@ -34,7 +34,7 @@ class Profile:
     def known(self) -> Flags:
         """The values that occur and are not missing."""
         missing, values = self.missing, self.column.values
-        return np.array([value not in missing for value in values], dtype=bool) & (self.column.counts > 0)
+        return ~np.fromiter(map(missing.__contains__, values), bool, len(values)) & (self.column.counts > 0)
 
     @cached_property
     def distinct(self) -> int:

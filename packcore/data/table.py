@@ -23,6 +23,7 @@ Flags = NDArray[np.bool_]
 
 # Spaces of all kinds, and the invisible marks that come along when text is pasted or files are joined.
 _PADDING = " \t\n\r\x0b\x0c\x85\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+_BLOCK = 1 << 17
 _SAMPLE_ROWS = 1000
 _SAMPLE_CELLS = 40_000
 _FEWEST_SAMPLE_ROWS = 40
@@ -42,6 +43,16 @@ def narrow(codes: Codes, distinct: int) -> Codes:
     return codes.astype(
         np.uint8 if distinct <= 2**8 else np.uint16 if distinct <= 2**16 else np.int32, copy=False
     )
+
+
+def count_codes(codes: Codes, distinct: int) -> NDArray[np.intp]:
+    if distinct <= 4 and len(codes) > 1000:
+        return np.array([np.count_nonzero(codes == code) for code in range(distinct)], dtype=np.intp)
+    # bincount widens its input to eight bytes a code, so give it a part at a time.
+    counts, step = np.zeros(distinct, dtype=np.intp), max(_BLOCK, distinct)
+    for start in range(0, len(codes), step):
+        counts += np.bincount(codes[start : start + step], minlength=distinct)
+    return counts
 
 
 def position_name(position: int) -> str:
@@ -75,7 +86,7 @@ class Column:
 
     def tidied(self) -> Column:
         """The column with tidy values. Those that then agree are merged."""
-        values = list(map(tidy, self.values))
+        values = list(map(str.strip if "".join(self.values).isascii() else tidy, self.values))
         if len(set(values)) == len(values):
             return replace(self, values=values, codes=narrow(self.codes, len(values)))
         numbers = numbering()
@@ -90,11 +101,16 @@ class Column:
         if kept.all():
             return self
         values = [self.values[code] for code in np.flatnonzero(kept).tolist()]
-        return replace(self, values=values, codes=narrow(np.cumsum(kept) - 1, len(values))[self.codes])
+        first = int(kept.argmax())
+        if kept[first : first + len(values)].all():
+            codes = narrow(self.codes - first if first else self.codes, len(values))
+        else:
+            codes = narrow(np.cumsum(kept) - 1, len(values))[self.codes]
+        return replace(self, values=values, codes=codes)
 
     @cached_property
     def counts(self) -> NDArray[np.intp]:
-        counts = np.bincount(self.codes, minlength=len(self.values))
+        counts = count_codes(self.codes, len(self.values))
         counts[:1] += self.length - len(self.codes)
         return counts
 
@@ -111,8 +127,11 @@ class Column:
             found = wanted[self.codes]
             return self.rows[found], self.codes[found]
         codes = self.dense()
-        rows = np.flatnonzero(wanted[codes])
-        return rows, codes[rows]
+        rows = np.arange(self.length, dtype=np.int32)
+        if wanted.all():
+            return rows, codes
+        found = wanted[codes]
+        return rows[found], codes[found]
 
     def codes_at(self, rows: Codes) -> Codes:
         if self.rows is None:
@@ -180,13 +199,19 @@ class Table:
     def where(self, kept: Flags) -> Table:
         if kept.all():
             return self
-        length, positions = int(kept.sum()), np.cumsum(kept, dtype=np.int32) - 1
+        length, first = np.count_nonzero(kept), int(kept.argmax())
+        # Dropping a header or a last row copies nothing.
+        part = slice(first, first + length) if kept[first : first + length].all() else kept
+        is_sparse = any(column.rows is not None for column in self.columns)
+        positions = np.cumsum(kept if is_sparse else [], dtype=np.int32) - 1
         columns = []
         for column in self.columns:
-            stays = kept if column.rows is None else kept[column.rows]
+            stays = part if column.rows is None else kept[column.rows]
             rows = None if column.rows is None else positions[column.rows[stays]]
-            columns.append(replace(column, codes=column.codes[stays], length=length, rows=rows).compacted())
-        return Table(tuple(columns), self.numbers[kept], None if self.widths is None else self.widths[kept])
+            columns.append(
+                replace(column, codes=column.codes[stays], length=int(length), rows=rows).compacted()
+            )
+        return Table(tuple(columns), self.numbers[part], None if self.widths is None else self.widths[part])
 
     def text_rows(self, rows: Codes) -> list[list[str]]:
         """These rows as text, each without the empty cells at its end."""

@@ -46,7 +46,8 @@ def transactions_of(table: Table, reading: Reading, ids: Sequence[str] | None, n
 
 def _first_rows(of_rows: Codes) -> Codes:
     """Transactions are numbered as they first appear, so each begins where the highest number rises."""
-    return np.flatnonzero(np.diff(np.maximum.accumulate(of_rows), prepend=-1))
+    highest = np.maximum.accumulate(of_rows)
+    return np.flatnonzero(np.append(True, highest[1:] > highest[:-1]))
 
 
 def _filled_down(table: Table, reading: Reading, notes: Notes) -> Table:

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from packcore.data import ReadOptions, cells, read
-from packcore.data.formats import arrow_csv, delimited
+from packcore.data.formats import arrow_csv, delimited, one_byte_cells
 from packcore.data.layouts.long_form import group_numbers
-from packcore.data.table import Table
+from packcore.data.table import Table, count_codes
 from tests.data.made_up import as_csv, held
 from tests.data.test_saving import CLEAN, WAYS
 
@@ -41,11 +41,28 @@ def test_both_splitters_equal_the_csv_module(seed, monkeypatch):
     assert all_cells(Table.from_rows(delimited.split_rows(text, ","))) == expected
 
 
+@pytest.mark.parametrize("first_row", [["a b", " c", ""], ["0", "1", "z"]])
+@pytest.mark.parametrize("letters", ["1", "01", "019Ayz"])
+def test_one_byte_cells_equal_the_csv_module(first_row, letters, monkeypatch):
+    monkeypatch.setattr(one_byte_cells, "_BLOCK_BYTES", 1)
+    random = Random(0)
+    text = as_csv([first_row, *(random.choices(letters, k=3) for _ in range(200))])
+    assert all_cells(one_byte_cells.split_one_byte_cells(text, ",", first_row)) == plainly_split(text, 3)
+    for other in (b"11,,1\n", b"1, ,1\n", b"1\n1,1\n", b"1,1\n"):
+        assert one_byte_cells.split_one_byte_cells(text + other, ",", first_row) is None
+
+
+@pytest.mark.parametrize("distinct", [1, 4, 5, 70_000])
+def test_counting_in_parts_equals_bincount(distinct):
+    codes = np.random.default_rng(0).integers(0, distinct, 300_000)
+    assert (count_codes(codes, distinct) == np.bincount(codes, minlength=distinct)).all()
+
+
 @pytest.mark.parametrize("rows", CLEAN.values(), ids=CLEAN)
 def test_large_file_path_gives_the_same_data_and_notices(rows, monkeypatch):
     files = [save(rows) for way, save in WAYS.items() if "workbook" not in way] + [as_csv(rows) + b"1"]
     slow = list(map(read, files))
-    monkeypatch.setattr(delimited, "_ARROW_BYTES", 0)
+    monkeypatch.setattr(delimited, "_LARGE_BYTES", 0)
     for file, expected in zip(files, slow, strict=True):
         data = read(file)
         assert (data.names, data.notices, data.bits.tolist()) == (

@@ -19,6 +19,7 @@ from packcore.data import (
     read_like,
 )
 from packcore.data.itemset_files import read_itemsets
+from packcore.data.options import WAYS_OF_SAVING
 from packcore.errors import PackcoreError
 from tests.data.made_up import as_csv, as_workbook, long_rows, matrix, padded, people, shop
 
@@ -161,6 +162,7 @@ def check(make, random):
     assert data.transactions > 0
     assert all(name.encode() and found.supports[name] == support for name, support in data.supports.items())
     assert Reading.from_json(json.loads(json.dumps(data.reading.to_json()))) == data.reading
-    # A model reads its own data as it did when it was fitted.
-    assert read_like(source, data.reading, data.names).bits.tolist() == data.bits.tolist()
+    # How a file was saved is detected anew, so only the other settings are bound to carry over.
+    if options.changed().keys().isdisjoint(WAYS_OF_SAVING):
+        assert read_like(source, data.reading, data.names).bits.tolist() == data.bits.tolist()
     return True

@@ -48,10 +48,13 @@ def split_with_arrow(text: bytes, delimiter: str, width: int) -> Table | None:
         return None
     builders = [_ColumnBuilder() for _ in range(width)]
     short_rows: dict[int, list[str]] = {}
+    rows = 0
     try:
         for batch in _batches(text, delimiter, width, short_rows):
             for builder, block in zip(builders, batch.columns, strict=True):
                 builder.add(block)
+            rows += batch.num_rows
+            limits.CELLS.check(rows * width)
             limits.VALUES.check(sum(len(builder.numbers) for builder in builders))
     except pa.ArrowInvalid:
         return None

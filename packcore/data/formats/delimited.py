@@ -11,6 +11,7 @@ from typing import Any
 
 from packcore.data import cells, limits
 from packcore.data.formats.loaded import Loaded
+from packcore.data.formats.one_byte_cells import split_one_byte_cells
 from packcore.data.options import ReadOptions
 from packcore.data.table import Table
 from packcore.errors import PackcoreError
@@ -20,7 +21,7 @@ _DELIMITERS = "\t;|,"
 _SAMPLE_BYTES = 1 << 16
 _SAMPLE_LINES = 200
 # Below this size, importing Arrow takes longer than it saves.
-_ARROW_BYTES = 2_000_000
+_LARGE_BYTES = 2_000_000
 _DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES.most))
@@ -36,12 +37,7 @@ def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
         table = Table.from_rows(cells.split_list(line.strip().rstrip(","), ",") for line in text_lines(text))
         return Loaded(table, "text", replace(options, layout="baskets", header=False, skip_rows=0))
     delimiter = options.delimiter or _detect_delimiter(sample)
-    table = None
-    if len(text) > _ARROW_BYTES and delimiter != " " and delimiter.isascii():
-        from packcore.data.formats.arrow_csv import split_with_arrow
-
-        widths = Counter(map(len, _lenient_rows(sample, delimiter)))
-        table = split_with_arrow(text, delimiter, max(widths, key=widths.__getitem__, default=0))
+    table = _split_fast(text, delimiter, sample) if len(text) > _LARGE_BYTES else None
     if table is None:
         table = Table.from_rows(split_rows(text, delimiter))
     return Loaded(
@@ -51,6 +47,18 @@ def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
         ends_mid_line=text[-1:] != b"\n",
         delimiter_detected=options.delimiter is None,
     )
+
+
+def _split_fast(text: bytes, delimiter: str, sample: list[str]) -> Table | None:
+    if not delimiter.isascii() or delimiter.isalnum():
+        return None
+    table = split_one_byte_cells(text, delimiter, next(split_rows(text, delimiter)))
+    if table is not None or delimiter == " ":
+        return table
+    from packcore.data.formats.arrow_csv import split_with_arrow
+
+    widths = Counter(map(len, _lenient_rows(sample, delimiter)))
+    return split_with_arrow(text, delimiter, max(widths, key=widths.__getitem__, default=0))
 
 
 def _are_lists(lines: list[str]) -> bool:

@@ -38,7 +38,7 @@ def _path_bytes(path: Path) -> bytes:
             raise PackcoreError(f"{str(path)!r} is a folder, not a file.")
         limits.BYTES.check(path.stat().st_size)
         with path.open("rb") as file:
-            return _read_all(file)
+            return file.read() if path.is_file() else _read_all(file)
     except PackcoreError:
         raise
     except (OSError, ValueError) as error:

@@ -129,6 +129,8 @@ def group_numbers(columns: Sequence[Codes]) -> Codes:
     for codes in columns[1:]:
         pairs = combined.astype(np.int64) * (int(codes.max()) + 1) + codes
         combined = np.unique(pairs, return_inverse=True)[1]
+    if combined[0] == 0 and (np.diff(np.maximum.accumulate(combined)) <= 1).all():
+        return combined
     first_rows = np.full(int(combined.max()) + 1, len(combined))
     np.minimum.at(first_rows, combined, np.arange(len(combined)))
     return first_rows.argsort().argsort().astype(np.int32)[combined]

@@ -32,10 +32,9 @@ def match(loaded: Loaded, reading: Reading, known: Collection[str], notes: Notes
 def _as_before(loaded: Loaded, reading: Reading, known: Collection[str], notes: Notes) -> Matched | None:
     """The Reading as it is, if the new rows were saved in the same way and have the same columns."""
     options, own = reading.options, Notes()
-    if options.missing is None or (loaded.format, loaded.options.delimiter) != (
-        reading.format,
-        options.delimiter,
-    ):
+    if options.missing is None or loaded.format != reading.format:
+        return None
+    if loaded.format == "text" and loaded.options.delimiter != options.delimiter:
         return None
     if loaded.is_grid:
         start = find_start(loaded.table, with_missing(loaded))
@@ -44,7 +43,9 @@ def _as_before(loaded: Loaded, reading: Reading, known: Collection[str], notes: 
             return None
         if reading.layout == "baskets" and holds_known_words(above, known):
             return None
-    elif loaded.options.header != options.header or loaded.options.layout not in (None, reading.layout):
+    elif loaded.options.header != options.header:
+        return None
+    elif loaded.has_bare_rows and reading.layout == "baskets" and loaded.options.layout != "baskets":
         return None
     try:
         prepared = prepare(replace(loaded, options=replace(options, **_saving(loaded))), own)
@@ -52,7 +53,7 @@ def _as_before(loaded: Loaded, reading: Reading, known: Collection[str], notes: 
         return None
     if not _has_same_columns(prepared.table.by_name, reading, known):
         return None
-    if not options.header and reading.layout != "baskets" and _lists_items(loaded, reading, known):
+    if not options.header and _lists_items(loaded, reading, known):
         return None
     notes.notices += own.notices
     return Matched(
@@ -69,12 +70,10 @@ def _has_same_columns(columns: Mapping[str, Column], reading: Reading, known: Co
     if not ruled <= columns.keys():
         return False
     unruled = [column for name, column in columns.items() if name not in ruled and any(column.values)]
-    if reading.layout != "baskets":
+    if reading.layout != "baskets" or reading.options.item_column:
         return not unruled
     if any(holds_known_words(columns[name].values, known) for name in _detected_as_no_items(reading)):
         return False
-    if reading.options.item_column:
-        return not unruled
     # An id, a date or a list that the model's own baskets did not have would pass for new items.
     return not unruled or sum(value in known for value in unruled[0].values) > len(unruled[0].values) / 2
 
@@ -88,8 +87,13 @@ def _lists_items(loaded: Loaded, reading: Reading, known: Collection[str]) -> bo
     if reading.layout == "baskets" or (reading.layout == "long" and loaded.options.layout != "baskets"):
         return False
     if not loaded.is_grid:
-        is_named = any(value in known for column in loaded.table.columns for value in column.values)
-        return loaded.options.layout == "baskets" and (is_named or reading.layout == "long")
+        if loaded.options.layout != "baskets":
+            return False
+        columns = loaded.table.columns
+        if reading.layout == "long":
+            is_pairs = (loaded.format, len(columns)) == (reading.format, len(reading.rules))
+            return bool(reading.options.header) or not is_pairs
+        return any(value in known for column in columns for value in column.values)
     first, *rest = loaded.table.text_rows(np.arange(min(len(loaded.table), _JUDGED_ROWS)))
     if not rest and len(first) == len(reading.rules):
         return False
