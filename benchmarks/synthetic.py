@@ -30,8 +30,10 @@ def random_trees(transactions: int, attributes: int = 200, seed: int = 0) -> Pla
     return Planted(Dataset(tuple(names), bits, transactions), links)
 
 
-def zipf_baskets(transactions: int = 100_000, items: int = 10_000, pairs: int = 200, seed: int = 0) -> Planted:
-    """About ten items a basket, by Zipf's law. Half the time, the first of a planted pair brings the second."""
+def zipf_baskets(
+    transactions: int = 100_000, items: int = 10_000, pairs: int = 200, seed: int = 0
+) -> Planted:
+    """About ten items a basket, by Zipf's law. A planted pair's first brings its second half the time."""
     random = np.random.default_rng(seed)
     weights = 1 / np.arange(1, items + 1)
     rows = np.repeat(np.arange(transactions), random.poisson(10, transactions))

@@ -1,14 +1,12 @@
 """The library's front door: plain data and keywords in, models and figures out, and notices as warnings."""
 
-import warnings
-from collections.abc import Iterable
 from typing import Any
 
 import packcore.data
 from packcore.analysis.classify import Validation, cross_validate
 from packcore.analysis.scoring import Bits, code_lengths
 from packcore.data import Dataset, ReadOptions
-from packcore.errors import PackcoreNotice
+from packcore.errors import warn
 from packcore.model.model import Model
 from packcore.search.monitor import Monitor
 from packcore.search.settings import make_settings
@@ -38,17 +36,23 @@ def fit(
 
     checked, monitor = make_settings(method=method, **settings), Monitor()
     dataset = read(data, options)
-    _warn(() if dataset is data else dataset.notices)
+    warn(() if dataset is data else dataset.notices)
     model = search(dataset, checked, monitor)
-    _warn(monitor.notices)
+    warn(monitor.notices)
     return model
 
 
-def score(model: Model, data: object) -> Bits:
-    """The code length of each transaction, in bits. The data is read the way that the model's own was."""
-    dataset = packcore.data.read_like(data, model.reading, model.attributes)
-    _warn(dataset.notices)
-    return code_lengths(model, dataset)
+def score(
+    model: Model, data: object, *, smoothing: str | None = None, options: ReadOptions | None = None
+) -> Bits:
+    """The code length of each transaction, in bits. The data is read the way that the model's own was.
+
+    `smoothing` is "half" or "shrunk"; by default the latter for a refined model. Of `options`, only those
+    count that say how a file was saved.
+    """
+    dataset = packcore.data.read_like(data, model.reading, model.attributes, options=options)
+    warn(dataset.notices)
+    return code_lengths(model, dataset, smoothing)
 
 
 def classify(
@@ -65,10 +69,5 @@ def classify(
     checked, monitor = make_settings(method=method, **settings), Monitor()
     labelled = packcore.data.read_labelled(data, label, options)
     validation = cross_validate(labelled, checked, folds, fold_seed, monitor)
-    _warn([*labelled.notices, *monitor.notices])
+    warn([*labelled.notices, *monitor.notices])
     return validation
-
-
-def _warn(notices: Iterable[str]) -> None:
-    for notice in notices:
-        warnings.warn(notice, PackcoreNotice, stacklevel=3)

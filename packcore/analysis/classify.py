@@ -1,4 +1,4 @@
-"""Classification by compression: one model per class, and a transaction goes to the one that codes it shortest."""
+"""Classification by compression: one model per class, and the shortest code wins."""
 
 from __future__ import annotations
 
@@ -148,8 +148,8 @@ def stratified_folds(labels: Sequence[str], folds: int, seed: int) -> list[tuple
         raise PackcoreError(f"Cross-validation takes at least 2 folds, not {folds}.")
     if max(sizes.values()) < folds:
         raise PackcoreError(
-            f"The largest of the label's {len(sizes):,} classes has {max(sizes.values())} transactions, too few "
-            f"for {folds} folds. Choose fewer folds, or a label with fewer different values."
+            f"The largest of the label's {len(sizes):,} classes has {max(sizes.values())} transactions, "
+            f"too few for {folds} folds. Choose fewer folds, or a label with fewer different values."
         )
     with warnings.catch_warnings(action="ignore", category=UserWarning):  # Small classes get our own notice.
         splitter = StratifiedKFold(folds, shuffle=True, random_state=seed % 2**32)

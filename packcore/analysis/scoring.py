@@ -1,17 +1,14 @@
-"""The code length of transactions under a model, seen in fitting or not.
-
-A leaf with n transactions, k of them with the target, gives the target the chance (k + 1/2) / (n + 1).
-So a value that the leaf never saw is dear, but not impossible.
-"""
+"""The code length of transactions under a model, seen in fitting or not."""
 
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.analysis.smoothing import code_table, smoothing_for
 from packcore.data.dataset import Dataset, pack_bits, unpack_bits, word_count
 from packcore.model.model import Model
-from packcore.model.tree import Condition, Leaf, Node, Tree
+from packcore.model.tree import Condition, Leaf, Tree
 
 Bits = NDArray[np.float64]
 
@@ -23,16 +20,6 @@ class Surprise(NamedTuple):
     present: bool
     bits: float
     leaf: Leaf
-
-
-def smoothed(node: Node | Leaf) -> float:
-    """The chance of the target in a leaf."""
-    return (node.ones + 0.5) / (node.rows + 1)
-
-
-def _value_bits(node: Node | Leaf) -> Bits:
-    """The bits for an absent target and for a present one."""
-    return np.log2(node.rows + 1) - np.log2([node.rows - node.ones + 0.5, node.ones + 0.5])
 
 
 def _route(tree: Tree, data: Dataset) -> NDArray[np.int32]:
@@ -49,13 +36,13 @@ def _route(tree: Tree, data: Dataset) -> NDArray[np.int32]:
     return places
 
 
-def code_lengths(model: Model, data: Dataset) -> Bits:
+def code_lengths(model: Model, data: Dataset, smoothing: str | None = None) -> Bits:
     """The bits of each transaction. An attribute of the model that the data lacks is absent in all."""
     data, lengths = data.over(model.attributes), np.zeros(data.transactions)
-    always = 0.0
+    smoothing, always = smoothing_for(model, smoothing), 0.0
     for target in sorted(model.attributes):
         tree, values = model.trees[target], unpack_bits(data.column(target), data.transactions)
-        table = np.array([_value_bits(node) for node in tree.nodes])
+        table = code_table(tree, smoothing)
         if tree.sources:
             lengths += table[_route(tree, data), values.view(np.uint8)]
         else:
@@ -64,9 +51,9 @@ def code_lengths(model: Model, data: Dataset) -> Bits:
     return lengths + always
 
 
-def explain(model: Model, data: Dataset, row: int) -> list[Surprise]:
+def explain(model: Model, data: Dataset, row: int, smoothing: str | None = None) -> list[Surprise]:
     """Every attribute's part in the code length of one transaction, the dearest first."""
-    held = set(data.items(row))
+    held, smoothing = set(data.items(row)), smoothing_for(model, smoothing)
     surprises = []
     for target, tree in model.trees.items():
         place, path = 0, []
@@ -74,9 +61,8 @@ def explain(model: Model, data: Dataset, row: int) -> list[Surprise]:
             path.append(Condition(source, source in held))
             place = tree.branches[place][source not in held]
         leaf = Leaf(target, place, tuple(path), *tree.nodes[place][1:])
-        surprises.append(
-            Surprise(target, target in held, float(_value_bits(leaf)[int(target in held)]), leaf)
-        )
+        bits = float(code_table(tree, smoothing)[place, int(target in held)])
+        surprises.append(Surprise(target, target in held, bits, leaf))
     return sorted(surprises, key=lambda surprise: (-surprise.bits, surprise.attribute))
 
 
@@ -86,6 +72,6 @@ def sample(model: Model, transactions: int, random: np.random.Generator) -> Data
     drawn = Dataset(model.attributes, bits, transactions)
     for target in model.order:
         tree = model.trees[target]
-        chances = np.array([smoothed(node) for node in tree.nodes])[_route(tree, drawn)]
+        chances = 2 ** -code_table(tree, smoothing_for(model, None))[_route(tree, drawn), 1]
         bits[drawn.index[target]] = pack_bits(random.random(transactions) < chances)
     return drawn

@@ -1,14 +1,15 @@
 """The commands and their flags. Scripts depend on these names."""
 
 from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from packcore.analysis.smoothing import SMOOTHINGS
 from packcore.cli import commands
 from packcore.cli.outputs import OUTPUTS
-from packcore.data import ReadOptions
+from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.search.settings import CRITERIA, DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, METHODS
 
 _SEARCH_FLAGS = (
@@ -77,6 +78,7 @@ def make_parser() -> ArgumentParser:
     export.add_argument("model_file", metavar="MODEL.json")
     export.add_argument("file", nargs="?", metavar="FILE", help="The model's data, which gives the supports.")
     _add_outputs(export)
+    _add_reading(export, WAYS_OF_SAVING)
 
     score = add(commands.score)
     score.add_argument("model_file", metavar="MODEL.json")
@@ -85,6 +87,10 @@ def make_parser() -> ArgumentParser:
         "--top", type=int, default=5, metavar="N", help="How many unusual ones to explain (5)."
     )
     score.add_argument("--out", type=Path, help="Write each transaction's bits: .csv, .xlsx or .json.")
+    score.add_argument(
+        "--smoothing", choices=SMOOTHINGS, help="By default shrunk for a refined model, else half."
+    )
+    _add_reading(score, WAYS_OF_SAVING)
 
     _add_classify(add(commands.classify))
     return parser
@@ -126,6 +132,10 @@ def _add_outputs(parser: ArgumentParser) -> None:
 
 def _add_data(parser: ArgumentParser) -> None:
     parser.add_argument("file", metavar="FILE", help="The data.")
+    _add_reading(parser, [option.name for option in fields(ReadOptions)])
+
+
+def _add_reading(parser: ArgumentParser, names: Collection[str]) -> None:
     group = parser.add_argument_group("reading (what is not set is detected)")
     kinds: dict[type, dict[str, Any]] = {
         str: {"metavar": "TEXT"},
@@ -133,7 +143,7 @@ def _add_data(parser: ArgumentParser) -> None:
         bool: {"action": BooleanOptionalAction},
         tuple: {"action": "append", "metavar": "TEXT"},
     }
-    for option in fields(ReadOptions):
+    for option in (option for option in fields(ReadOptions) if option.name in names):
         kind, about = option.metadata["kind"], option.metadata["help"].replace("%", "%%")
         about += " Repeat the flag for each." if kind is tuple else ""
         group.add_argument(f"--{option.name.replace('_', '-')}", help=about, **kinds[kind])

@@ -31,7 +31,8 @@ _SHOWN_REASONS = 3
 
 
 def _options(given: Namespace) -> ReadOptions:
-    return ReadOptions(**{option.name: getattr(given, option.name) for option in fields(ReadOptions)})
+    known = {option.name for option in fields(ReadOptions)}
+    return ReadOptions(**{name: value for name, value in vars(given).items() if name in known})
 
 
 def _settings(given: Namespace) -> Settings:
@@ -89,15 +90,15 @@ def export(given: Namespace) -> None:
     model = load(given.model_file)
     check_outputs(given, model.attributes, [given.file, given.model_file])
     if given.file:
-        model = model.with_data(_read_for(model, given.file))
+        model = model.with_data(_read_for(model, given))
     elif given.itemsets or given.source_sets:
         notify(["Supports are left empty. Name the model's data file after the model to get them."])
     write_outputs(model, given)
     _show_model(model, given, list(model.data.notices) if model.data else [])
 
 
-def _read_for(model: Model, path: str) -> Dataset:
-    data = read_like(path, model.reading, model.attributes)
+def _read_for(model: Model, given: Namespace) -> Dataset:
+    data = read_like(given.file, model.reading, model.attributes, options=_options(given))
     notify(data.notices)
     return data
 
@@ -128,15 +129,18 @@ def score(given: Namespace) -> None:
     if given.top < 0:
         raise PackcoreError(f"top must be a whole number from 0, not {given.top}.")
     model = load(given.model_file)
-    data = _read_for(model, given.file)
-    lengths = code_lengths(model, data)
+    data = _read_for(model, given)
+    lengths = code_lengths(model, data, given.smoothing)
     if given.out:
-        write(given.out, exports.scores_file(model, data, ending_of(given.out)))
+        write(given.out, exports.scores_file(model, data, ending_of(given.out), given.smoothing))
     unusual: list[dict[str, Any]] = [
         {
             "transaction": data.row_id(row),
             "bits": float(lengths[row]),
-            "reasons": [surprise_sentence(model, one) for one in explain(model, data, row)[:_SHOWN_REASONS]],
+            "reasons": [
+                surprise_sentence(model, one)
+                for one in explain(model, data, row, given.smoothing)[:_SHOWN_REASONS]
+            ],
         }
         for row in np.argsort(-lengths, kind="stable")[: given.top].tolist()
     ]

@@ -52,7 +52,7 @@ def show_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 def with_progress(work: Callable[[Monitor], Outcome]) -> Outcome:
-    """Do the work on a thread, as Python sees Ctrl-C only between kernels. A second Ctrl-C waits for nothing."""
+    """Do the work on a thread, as Python sees Ctrl-C only between kernels. A second Ctrl-C quits."""
     monitor, outcome = Monitor(), Future[Outcome]()
 
     def run() -> None:

@@ -74,7 +74,8 @@ class Tree:
     @cached_property
     def branches(self) -> dict[int, tuple[int, int]]:
         """For each split, the places of its present and absent branches."""
-        branches, roots = {}, []
+        branches = {}
+        roots: list[int] = []
         for place in reversed(range(len(self.nodes))):
             if self.nodes[place].source is not None:
                 if len(roots) < 2:

@@ -9,7 +9,7 @@ from packcore.model.model import Model
 def fit_command(
     model: Model, file_name: str, options: ReadOptions | None = None, candidates_file: str = "CANDIDATES"
 ) -> str:
-    """`options` are the user's corrections to the reading. Without them, all of the reading is spelled out."""
+    """`options` are the user's corrections to the reading. Without them, all of it is spelled out."""
     if options is None and model.reading is not None:
         options = model.reading.options
     settings = dict(model.search.settings)

@@ -48,9 +48,10 @@ def _spmf(itemsets: Sequence[Itemset], note: str) -> bytes:
 def check_feature_size(data: Dataset, itemsets: int) -> None:
     if data.transactions * itemsets > MOST_FEATURE_CELLS:
         raise TooLargeError(
-            f"A feature matrix of {data.transactions:,} transactions by {itemsets:,} itemsets is above the limit "
-            f"of {MOST_FEATURE_CELLS:,} cells. Choose at most {MOST_FEATURE_CELLS // data.transactions:,} "
-            "itemsets: those that occur (occurring), or those up to a smaller size (max size)."
+            f"A feature matrix of {data.transactions:,} transactions by {itemsets:,} itemsets is above "
+            f"the limit of {MOST_FEATURE_CELLS:,} cells. "
+            f"Choose at most {MOST_FEATURE_CELLS // data.transactions:,} itemsets: "
+            "those that occur (occurring), or those up to a smaller size (max size)."
         )
 
 
@@ -106,8 +107,10 @@ def source_sets_file(model: Model, file_format: str) -> bytes:
     return table_file(("target", "items", "support", "frequency"), rows, file_format)
 
 
-def scores_file(model: Model, data: Dataset, file_format: str) -> bytes:
-    rows = ((data.row_id(row), bits) for row, bits in enumerate(code_lengths(model, data).tolist()))
+def scores_file(model: Model, data: Dataset, file_format: str, smoothing: str | None = None) -> bytes:
+    rows = (
+        (data.row_id(row), bits) for row, bits in enumerate(code_lengths(model, data, smoothing).tolist())
+    )
     return table_file(("transaction", "bits"), rows, file_format)
 
 

@@ -79,7 +79,8 @@ def surprise_sentence(model: Model, surprise: Surprise) -> str:
     alike, rows = _share_alike(surprise), _such_rows(model, surprise.leaf)
     if alike >= 0.5:
         return f"{_fact(surprise)}, as {percent(alike)} of {rows} do."
-    return f"{_fact(surprise)}, though {percent(1 - alike)} of {rows} {'do not' if surprise.present else 'have it'}."
+    others = "do not" if surprise.present else "have it"
+    return f"{_fact(surprise)}, though {percent(1 - alike)} of {rows} {others}."
 
 
 def evidence_sentence(verdict: Verdict, evidence: Evidence) -> str:

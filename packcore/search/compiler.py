@@ -14,6 +14,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 from numba.extending import intrinsic
 from platformdirs import user_cache_path
@@ -35,6 +36,11 @@ _CACHE_FOLDER = _cache_folder()
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 
 
+# Casts for use in kernels. numba compiles a callee anew for each type or constant that it is given.
+int64 = cast(Callable[[Any], int], np.int64)
+boolean = cast(Callable[[Any], bool], np.bool_)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
     usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE_FOLDER)
@@ -50,7 +56,7 @@ def inner(function: Function) -> Function:
 
 
 def inlined(function: Function) -> Function:
-    """As `inner`, but pasted into its callers: passing a large tuple of arrays can cost more than the work."""
+    """As `inner`, but pasted into its callers, as passing many arrays can cost more than the work."""
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 

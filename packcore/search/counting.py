@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Words, word_count
-from packcore.search.compiler import inner, kernel, lowest_bit, popcount
+from packcore.search.compiler import inner, int64, kernel, lowest_bit, popcount
 from packcore.search.problem import Problem
 from packcore.search.scores import Integers
 
@@ -192,7 +192,7 @@ def _count_lists(counter: Counter, cover: Words, by_complement: bool, counts: In
 def _count_row_bits(row_bits: Words, cover: Words, counts: Integers, batch: Words) -> None:
     for attribute in range(len(counts)):
         counts[attribute] = 0
-    filled = np.int64(0)
+    filled = int64(0)
     for position in range(len(cover)):
         word = cover[position]
         while word:
@@ -218,4 +218,4 @@ def _add_batch(row_bits: Words, batch: Words, filled: int, counts: Integers) -> 
             for slot in range(filled):
                 sums += words[slot] >> np.uint64(shift) & _BYTE_ONES
             for byte in range(8):
-                counts[64 * group + 8 * byte + shift] += np.int64(sums >> np.uint64(8 * byte)) & 0xFF
+                counts[64 * group + 8 * byte + shift] += int64(sums >> np.uint64(8 * byte)) & 0xFF

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.search.compiler import inner, kernel
+from packcore.search.compiler import inner, int64, kernel
 from packcore.search.scores import Integers
 
 # With the empty itemset. A family of this size takes about 400 MB while it is linked.
@@ -71,7 +71,7 @@ def _measure(parents: Numbers, offsets: Integers, children: Numbers) -> None:
 
 @kernel
 def _link(tree: PrefixTree, offsets: Integers, children: Numbers, subsets: Numbers, family: Family) -> None:
-    # Subset k of an itemset lacks its k-th item from the end: it is a subset of the parent, plus the last item.
+    # Subset k of an itemset lacks its k-th item from the end: a subset of the parent, plus the last item.
     starts = family.starts
     for itemset in range(1, len(tree.parents)):
         parent, first = tree.parents[itemset], offsets[itemset]
@@ -95,7 +95,7 @@ def _link(tree: PrefixTree, offsets: Integers, children: Numbers, subsets: Numbe
 
 @inner
 def _child(ranks: Numbers, siblings: Numbers, rank: int) -> int:
-    low, high = np.int64(siblings[0]), np.int64(siblings[1])
+    low, high = int64(siblings[0]), int64(siblings[1])
     while high - low > 1:
         middle = (low + high) >> 1
         if ranks[middle] <= rank:

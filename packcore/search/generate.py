@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Words, count_bits
-from packcore.search.compiler import inner, kernel
+from packcore.search.compiler import inlined, inner, int64, kernel
 from packcore.search.counting import count_both, narrow
 from packcore.search.family import LONGEST_ITEMSET, Family
 from packcore.search.monitor import Monitor
@@ -137,7 +137,7 @@ def _solve_each(search: _Search, extras: Integers, max_depth: int, breaks_ties: 
 
 @inner
 def _solve(search: _Search, max_depth: int, breaks_ties: bool) -> int:
-    frames, scores, depth = search.frames, search.scores, np.int64(0)
+    frames, scores, depth = search.frames, search.scores, int64(0)
     _open(search, depth, max_depth)
     while not search.stop_flag[0]:
         frame = frames[depth]
@@ -196,7 +196,7 @@ def _open(search: _Search, depth: int, max_depth: int) -> None:
     if depth == max_depth or not can_pay(search.scores, frame.rows, frame.ones):
         frame.end = frame.entry
     if search.greedy:
-        chosen, best = -1, (frame.best, np.int64(LEAF), np.int64(LEAF))
+        chosen, best = -1, (frame.best, int64(LEAF), int64(LEAF))
         while _count_next_split(search, depth):
             rows, ones = frame.rows - frame.present_rows, frame.ones - frame.present_ones
             split = (frame.total, leaf_score(search.scores, rows, ones), frame.source)
@@ -207,7 +207,7 @@ def _open(search: _Search, depth: int, max_depth: int) -> None:
     frame.total, frame.waiting = _NEVER, 0
 
 
-@inner
+@inlined
 def _count_next_split(search: _Search, depth: int) -> bool:
     """Move on to the next split with two branches, if there is one, and score it with leaves for branches."""
     frame, family, covers = search.frames[depth], search.family, search.covers[depth]
@@ -224,7 +224,7 @@ def _count_next_split(search: _Search, depth: int) -> bool:
     return False
 
 
-@inner
+@inlined
 def _take_next_split(search: _Search, depth: int, max_depth: int) -> bool:
     """As `_count_next_split`, but a split whose branches could be split in turn is left waiting for them."""
     if not _count_next_split(search, depth):
@@ -247,14 +247,14 @@ def _signs(frames: Any, depth: int, present: bool) -> int:
     return (signs >> place << 1 | present) << place | signs & (1 << place) - 1
 
 
-@inner
+@inlined
 def _key_and_slot(search: _Search, frame: Any) -> tuple[int, int]:
     key = frame.itemset << 32 | frame.signs
     mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)
-    return key, np.int64(mixed) & len(search.memory) - _PROBES - 1
+    return key, int64(mixed) & len(search.memory) - _PROBES - 1
 
 
-@inner
+@inlined
 def _recall(search: _Search, frame: Any) -> int:
     """The score of the node's best subtree, or -1 if that is not known."""
     key, first = _key_and_slot(search, frame)
@@ -264,7 +264,7 @@ def _recall(search: _Search, frame: Any) -> int:
     return -1
 
 
-@inner
+@inlined
 def _remember(search: _Search, frame: Any, depth: int) -> None:
     # Where all slots are taken, the deepest node gives way, as it is the quickest to solve again.
     key, first = _key_and_slot(search, frame)

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Words, word_count
-from packcore.search.compiler import inner, kernel, popcount
+from packcore.search.compiler import inner, int64, kernel, popcount
 from packcore.search.counting import Counter, count_common, count_rows, make_batch, narrow
 from packcore.search.family import LONGEST_ITEMSET, Numbers, PrefixTree
 from packcore.search.monitor import Monitor
@@ -104,7 +104,7 @@ def _eclat(
 ) -> int:
     (parents, ranks, order), pending, (covers, positions, lengths) = walk.tree, walk.pending, space
     size, words = len(order) + 1, covers.shape[1]
-    itemset, depth = _next_to_extend(walk, np.int64(0))
+    itemset, depth = _next_to_extend(walk, int64(0))
     while depth >= 0 and size <= cap:
         if depth >= LONGEST_ITEMSET:
             return cap + 1
@@ -133,7 +133,7 @@ def _eclat(
 
 @inner
 def _narrow_sparsely(column: Words, space: tuple[Words, Numbers, Integers], depth: int) -> int:
-    """Make the next cover. Once most of its words are zero, it keeps only the others, with their positions."""
+    """Make the next cover. Once most of its words are zero, it keeps the others and their positions."""
     covers, positions, lengths = space
     cover, narrowed, words = covers[depth], covers[depth + 1], len(column)
     if lengths[depth] == words:
@@ -157,7 +157,7 @@ def _low_entropy(
     # The cells form a heap: those of an itemset with k items stand from 2^k to 2^(k+1).
     (parents, ranks, order), pending = walk.tree, walk.pending
     size = len(order) + 1
-    itemset, depth = _next_to_extend(walk, np.int64(0))
+    itemset, depth = _next_to_extend(walk, int64(0))
     while depth >= 0 and size <= cap:
         first = 2 << depth
         for cell in range(first, 2 * first):

@@ -1,7 +1,7 @@
-"""SetPack: choose each attribute's sources, a round at a time, so that its itemsets stay among the candidates.
+"""SetPack: choose each attribute's sources in rounds, so that its itemsets stay among the candidates.
 
-In a round every unmarked attribute is offered one more source. A minimum spanning tree picks among the offers.
-Attributes that point to its sink are marked, and become sources of all that lie below them.
+In a round every unmarked attribute is offered one more source. A minimum spanning tree picks among the
+offers. Attributes that point to its sink are marked, and become sources of all that lie below them.
 """
 
 import threading

@@ -15,7 +15,7 @@ def minimum_spanning_tree(weights: Mapping[int, Mapping[int, int]]) -> dict[int,
     `weights[node][pointed]` is the weight of an edge. Every node needs one to SINK; other pointed nodes
     without edges of their own count as the sink. Ties are broken by number.
     """
-    # A group is a node, or a cycle of groups that has been contracted. Its heap holds the edges that leave it.
+    # A group is a node, or a contracted cycle of groups. Its heap holds the edges that leave it.
     heaps = {
         node: sorted((weight, to, node) for to, weight in edges.items()) for node, edges in weights.items()
     }

@@ -100,7 +100,7 @@ class SplitFinder:
         found = np.zeros(len(leaves), dtype=np.int64)
         counts = np.zeros((len(leaves) if self._keeps_counts else 1, 2, width), dtype=np.int64)
         if parents:
-            counts[1::2] = parents
+            counts[1::2] = np.array(parents)
         space = (np.empty((3, len(counter.everything)), dtype=np.uint64), counts, make_batch(counter))
         _rank(counter, self._scores, self._dependents, (keys, ends, bool(parents)), (splits, found), space)
         for place, count in enumerate(found.tolist()):

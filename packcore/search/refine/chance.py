@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from packcore.data.dataset import Words
-from packcore.search.compiler import inner
+from packcore.search.compiler import inner, int64
 
 
 @inner
@@ -14,14 +14,14 @@ def uniform(state: Words) -> float:
     state[0] += np.uint64(0x9E3779B97F4A7C15)
     mixed = (state[0] ^ state[0] >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
     mixed = (mixed ^ mixed >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
-    return (np.int64(mixed >> np.uint64(32)) + 0.5) / 2**32
+    return (int64(mixed >> np.uint64(32)) + 0.5) / 2**32
 
 
 @inner
 def below(state: Words, bound: int) -> int:
-    return np.int64(uniform(state) * bound)
+    return int64(uniform(state) * bound)
 
 
 @inner
 def exponential(state: Words, mean: float) -> int:
-    return np.int64(-mean * math.log(uniform(state)))
+    return int64(-mean * math.log(uniform(state)))

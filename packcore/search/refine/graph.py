@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from packcore.data.dataset import Words
-from packcore.search.compiler import inner, lowest_bit
+from packcore.search.compiler import inner, int64, lowest_bit
 from packcore.search.counting import ONE, set_bit
 from packcore.search.problem import LEAF
 from packcore.search.scores import Integers
@@ -29,7 +29,7 @@ def replace_edges(edges: Words, target: int, old_tree: Any, new_tree: Any) -> No
     for present, tree in ((False, old_tree), (True, new_tree)):
         for place in range(tree[0].size):
             if tree[place].source != LEAF:
-                set_edge(edges, np.int64(tree[place].source), target, present)
+                set_edge(edges, int64(tree[place].source), target, present)
 
 
 @inner

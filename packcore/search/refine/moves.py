@@ -1,4 +1,4 @@
-"""The moves of the annealing. One changes a tree from within. The other sends an attribute later in the order.
+"""The two moves of the annealing: change a tree from within, or send an attribute later in the order.
 
 Each takes a tolerance, is kept if the score rises by no more than that, and returns the change in the score.
 """
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Words
-from packcore.search.compiler import inlined, inner, kernel
+from packcore.search.compiler import boolean, inlined, inner, int64, kernel
 from packcore.search.counting import has_bit
 from packcore.search.problem import LEAF
 from packcore.search.refine.chance import below, exponential, uniform
@@ -17,7 +17,7 @@ from packcore.search.refine.graph import SOURCES, USERS, reach, replace_edges, s
 from packcore.search.refine.regrow import ALLOWED, BARRED, NOWHERE, Grower, Plan, branches_of, regrow
 from packcore.search.scores import Integers
 
-# How often each choice is taken. Halving or doubling any one moves the paper's data sets by about 0.1%.
+# How often each choice is taken. Results are not sensitive to these.
 _POSTPONE, _PAST_EVERY_USER, _PAST_ONE_MORE_USER = 0.3, 0.1, 0.8
 _GROW_ANEW, _GROW_LIKE_PARTNER, _GAMBLE_IN_DRAFT = 0.5, 0.4, 0.15
 _LIFT_FROM_BELOW, _ANY_SOURCE, _MEAN_RANK, _GAMBLE = 0.25, 0.15, 3.0, 0.5
@@ -54,8 +54,8 @@ def anneal(chain: Chain, temperature: float, until: int) -> None:
         above_best += current.scores[target] - best.scores[target]
     while chain.grower.cache.steps[0] < until and not chain.grower.stop_flag[0]:
         target, tolerance = below(random, len(current.scores)), exponential(random, temperature)
-        place = below(random, np.int64(current.trees[target, 0].size))
-        source = np.int64(current.trees[target, place].source)
+        place = below(random, int64(current.trees[target, 0].size))
+        source = int64(current.trees[target, place].source)
         if uniform(random) >= _POSTPONE:
             above_best += _change_tree(chain, target, place, tolerance)
         elif source != LEAF:
@@ -75,12 +75,12 @@ def _change_tree(chain: Chain, target: int, site: int, tolerance: int) -> int:
         chain.current.trees[target],
         chain.random,
         chain.grower.access,
-        np.int64(NOWHERE),
+        int64(NOWHERE),
     )
     _bar_dependents(chain, target, 0)
     forced, rank, way = nowhere, exponential(random, _MEAN_RANK), uniform(random)
     if way < _LIFT_FROM_BELOW:
-        forced = np.int64(tree[site + below(random, np.int64(tree[site].size))].source)
+        forced = int64(tree[site + below(random, int64(tree[site].size))].source)
     elif way < _LIFT_FROM_BELOW + _ANY_SOURCE:
         forced = below(random, len(access))
         forced = forced if access[forced] == ALLOWED else nowhere
@@ -93,10 +93,8 @@ def _change_tree(chain: Chain, target: int, site: int, tolerance: int) -> int:
             first, second = second, first
         if uniform(random) < _KEEP_ONE_BRANCH:
             rank = nowhere
-    gambles = np.int64(uniform(random) < _GAMBLE)
-    plan = Plan(
-        np.int64(0), np.bool_(True), nowhere, chain.moved[:0], gambles, site, forced, rank, first, second
-    )
+    gambles = int64(uniform(random) < _GAMBLE)
+    plan = Plan(int64(0), boolean(True), nowhere, chain.moved[:0], gambles, site, forced, rank, first, second)
     chain.drafts.scores[target] = regrow(chain.grower, target, tree, plan, chain.drafts.trees[target])
     change = chain.drafts.scores[target] - chain.current.scores[target]
     if change > tolerance:
@@ -109,11 +107,11 @@ def _change_tree(chain: Chain, target: int, site: int, tolerance: int) -> int:
 
 @inlined
 def _postpone(chain: Chain, source: int, target: int, tolerance: int) -> int:
-    """Send the source past the target. Its users on the way must do without it, and it may use them instead."""
+    """Send the source past the target. Its users on the way lose it, and it may use them instead."""
     edges, moved, current, drafts = chain.edges, chain.moved, chain.current, chain.drafts
     steps = chain.grower.cache.steps
     steps[0] += len(moved) + reach(edges[SOURCES], target, chain.reached[0], chain.stack)
-    passed, past_every_user = np.int64(0), uniform(chain.random) < _PAST_EVERY_USER
+    passed, past_every_user = int64(0), uniform(chain.random) < _PAST_EVERY_USER
     for user in range(len(current.scores)):
         if has_bit(edges[USERS, source], user) and (past_every_user or has_bit(chain.reached[0], user)):
             moved[passed] = user
@@ -121,13 +119,13 @@ def _postpone(chain: Chain, source: int, target: int, tolerance: int) -> int:
     if uniform(chain.random) > _PAST_ONE_MORE_USER ** (passed - 1):
         return 0
     for user in moved[:passed]:
-        set_edge(edges, source, user, np.bool_(False))
+        set_edge(edges, source, user, boolean(False))
     steps[0] += reach(edges[USERS], source, chain.reached[1], chain.stack)
     change, moved[passed] = 0, source
     for attribute in moved[: passed + 1]:
         _bar_dependents(chain, attribute, 1)
         partner, newcomers = (target, moved[:passed]) if attribute == source else (source, moved[:0])
-        _draft(chain, attribute, partner, newcomers, attribute == source or attribute == target)
+        _draft(chain, attribute, partner, newcomers, attribute in (source, target))
         change += drafts.scores[attribute] - current.scores[attribute]
         replace_edges(edges, attribute, current.trees[attribute], drafts.trees[attribute])
     for attribute in moved[: passed + 1]:
@@ -141,14 +139,14 @@ def _postpone(chain: Chain, source: int, target: int, tolerance: int) -> int:
 
 @inlined
 def _draft(chain: Chain, target: int, partner: int, newcomers: Integers, may_swap: bool) -> None:
-    """The best of up to three trees: one along the target's old tree, a new one, and one along its partner's."""
-    nowhere, chances = np.int64(NOWHERE), (1.0, _GROW_ANEW, _GROW_LIKE_PARTNER * may_swap)
+    """The best of up to three trees: along the target's old tree, along none, and along its partner's."""
+    nowhere, chances = int64(NOWHERE), (1.0, _GROW_ANEW, _GROW_LIKE_PARTNER * may_swap)
     for way in range(3):
         if uniform(chain.random) < chances[way]:
             guide, start = chain.current.trees[partner if way == 2 else target], nowhere if way == 1 else 0
             intact, gambles = (
                 way == 0 and len(newcomers) == 0,
-                np.int64(uniform(chain.random) < _GAMBLE_IN_DRAFT),
+                int64(uniform(chain.random) < _GAMBLE_IN_DRAFT),
             )
             plan = Plan(
                 start, intact, partner, newcomers, gambles, nowhere, nowhere, nowhere, nowhere, nowhere

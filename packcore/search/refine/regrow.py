@@ -1,7 +1,7 @@
 """Grow a tree along a guide: an earlier tree, whose splits are followed as long as they are allowed.
 
-Where the guide ends or fails, the best split takes over. A subtree that does not pay is pruned on the way back,
-so a split that only pays together with later ones can be tried.
+Where the guide ends or fails, the best split takes over. A subtree that does not pay is pruned on the way
+back, so a split that only pays together with later ones can be tried.
 """
 
 from typing import Any, NamedTuple
@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.search.compiler import inlined, inner
+from packcore.search.compiler import inlined, inner, int64
 from packcore.search.problem import LEAF
-from packcore.search.scores import Integers, Scores, can_pay, leaf_score, tie_score
 from packcore.search.refine.split_cache import NO_SPLIT, SOURCE_MASK, SplitCache, fill_slot, slot_of
+from packcore.search.scores import Integers, Scores, can_pay, leaf_score, tie_score
 
 NOWHERE = -1
 ALLOWED, BARRED = np.iinfo(np.int64).min, NO_SPLIT
@@ -37,10 +37,11 @@ FRAME = np.dtype(
 class Plan(NamedTuple):
     """How to depart from the guide.
 
-    At the guide's node `site`, the split is on `forced` or, without one, the `rank`-th best; its branches follow
-    the guide's nodes `present_guide` and `absent_guide`. With a negative rank, the node itself follows the first.
-    `partner` stands in for the target where the guide tests that. The `newcomers` cut in wherever they beat the
-    guide. A path may take `gambles` splits that do not pay. An `intact` plan keeps the guide's leaves as leaves.
+    At the guide's node `site`, the split is on `forced` or, without one, the `rank`-th best; its branches
+    follow the guide's nodes `present_guide` and `absent_guide`. With a negative rank, the node itself
+    follows the first. `partner` stands in for the target where the guide tests that. The `newcomers` cut in
+    wherever they beat the guide. A path may take `gambles` splits that do not pay. An `intact` plan keeps
+    the guide's leaves as leaves.
     """
 
     start: int
@@ -77,7 +78,7 @@ def regrow(grower: Grower, target: int, guide: Any, plan: Plan, tree: Any) -> in
         cache.counter.supports[target],
     )
     root.absents, root.guide, root.intact, root.gambles = 0, plan.start, plan.intact, plan.gambles
-    depth, size, entering = np.int64(0), 0, True
+    depth, size, entering = int64(0), 0, True
     while True:
         frame = frames[depth]
         if entering:
@@ -166,7 +167,7 @@ def _follow(
     for newcomer in plan.newcomers:
         newest = min(newest, rankings[newcomer])
     while place != NOWHERE and guide[place].source != LEAF:
-        source = plan.partner if guide[place].source == target else np.int64(guide[place].source)
+        source = plan.partner if guide[place].source == target else int64(guide[place].source)
         present, absent = branches_of(guide, place)
         if rankings[source] == NO_SPLIT:
             place = present if rows[source] else absent

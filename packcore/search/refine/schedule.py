@@ -1,7 +1,7 @@
 """How long and how hot the chains run.
 
-Two chains, however many threads there are, first take the easy gains. Then each heats and cools, several times
-if the model is small. Last, both go on from the best model so far, and cool to nothing.
+Two chains, however many threads there are, first take the easy gains. Then each heats and cools, several
+times if the model is small. Last, both go on from the best model so far, and cool to nothing.
 """
 
 import math

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Words, word_count
-from packcore.search.compiler import inlined, inner
+from packcore.search.compiler import inlined, inner, int64
 from packcore.search.counting import Counter, count_pair, counting_time, make_batch, narrow
 from packcore.search.scores import Integers, Scores, leaf_score, split_score
 
@@ -88,7 +88,7 @@ def fill_slot(cache: SplitCache, scores: Scores, target: int, frames: Any, depth
         rankings[source] = NO_SPLIT
         if 0 < branches[0, source] < frame.rows:
             score = split_score(
-                scores, frame.rows, frame.ones, np.int64(branches[0, source]), np.int64(branches[1, source])
+                scores, frame.rows, frame.ones, int64(branches[0, source]), int64(branches[1, source])
             )
             rankings[source] = (score - unsplit) & ~SOURCE_MASK | source
     keys[slot] = frame.key

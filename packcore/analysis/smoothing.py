@@ -1,0 +1,39 @@
+"""Chances for transactions that a model has not seen, under which no value is impossible.
+
+"half" gives a leaf with n transactions, k of them with the target, the chance (k + 1/2) / (n + 1). "shrunk"
+starts from those chances, and then trusts each split only as far as the evidence for it goes. The best of
+many tried splits overstates its effect, so that is the default for `refined`, which tries the most.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.errors import PackcoreError
+from packcore.model.cost import data_bits
+from packcore.model.model import Model
+from packcore.model.tree import Tree
+
+SMOOTHINGS = ("half", "shrunk")
+# A split that saves this many data bits keeps half of its effect on the odds. Chosen on validation data.
+_HALF_TRUSTED_BITS = 7.0
+
+
+def smoothing_for(model: Model, asked: str | None) -> str:
+    if asked not in (None, *SMOOTHINGS):
+        raise PackcoreError(f"smoothing must be {' or '.join(SMOOTHINGS)}, not {asked!r}.")
+    return asked or ("shrunk" if model.search.method == "refined" else "half")
+
+
+def code_table(tree: Tree, smoothing: str) -> NDArray[np.float64]:
+    """For each node, the bits of an absent target and those of a present one."""
+    own = np.log2([(ones + 0.5) / (rows - ones + 0.5) for _, rows, ones in tree.nodes])
+    log_odds = own.copy()
+    if smoothing == "shrunk":
+        bits = [data_bits(rows, ones) for _, rows, ones in tree.nodes]
+        for split, branches in tree.branches.items():
+            saved = max(bits[split] - sum(bits[branch] for branch in branches), 0)
+            for branch in branches:
+                log_odds[branch] = log_odds[split] + (own[branch] - own[split]) * saved / (
+                    saved + _HALF_TRUSTED_BITS
+                )
+    return np.logaddexp2(0, np.column_stack([log_odds, -log_odds]))

@@ -1,0 +1,226 @@
+"""scikit-learn estimators.
+
+A 0/1 or sparse X is taken as it is: a column is an attribute, present where it is above zero. Any other X is
+read as `packcore.read` would, with categories and bins from the training rows alone.
+"""
+
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.special import softmax
+from sklearn.base import BaseEstimator, ClassifierMixin, DensityMixin, TransformerMixin
+from sklearn.utils import Tags, check_consistent_length, check_random_state, column_or_1d
+from sklearn.utils.multiclass import check_classification_targets
+from sklearn.utils.validation import check_array, check_is_fitted, validate_data
+
+from packcore.analysis.classify import train
+from packcore.analysis.features import feature_matrix, itemset_name
+from packcore.analysis.scoring import Bits, code_lengths, sample
+from packcore.data import Dataset, ReadOptions, read, read_like
+from packcore.data.dataset import pack_bits, unpack_bits
+from packcore.errors import PackcoreError, warn
+from packcore.search.monitor import Monitor
+from packcore.search.run import search
+from packcore.search.settings import MinSup, Settings, make_settings
+
+_NATS_PER_BIT = np.log(2)
+
+
+class _Packer(BaseEstimator):
+    def __init__(
+        self,
+        method: str = "greedy",
+        *,
+        criterion: str = "mdl",
+        max_depth: int | None = None,
+        min_sup: MinSup | None = None,
+        settings: dict[str, Any] | None = None,
+        options: ReadOptions | None = None,
+    ) -> None:
+        self.method, self.criterion, self.max_depth, self.min_sup = method, criterion, max_depth, min_sup
+        self.settings, self.options = settings, options
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.sparse = True
+        return tags
+
+    def _search_settings(self) -> Settings:
+        named = {name: getattr(self, name) for name in ("method", "criterion", "max_depth", "min_sup")}
+        return make_settings(**named, **(self.settings or {}))
+
+    def _checked(self, X: Any, *, reset: bool) -> Any:
+        """X as a frame, a numeric matrix or a list of baskets."""
+        if _is_baskets(X):
+            return X
+        is_mixed = isinstance(X, pd.DataFrame) and not all(map(pd.api.types.is_numeric_dtype, X.dtypes))
+        if is_mixed or (isinstance(X, pd.DataFrame) and X.isna().any(axis=None)):
+            validate_data(self, X, reset=reset, skip_check_array=True)
+            return X.set_axis(self._columns(), axis=1).reset_index(drop=True)
+        return validate_data(self, X, reset=reset, accept_sparse="csc")
+
+    def _columns(self) -> list[str]:
+        return list(getattr(self, "feature_names_in_", [f"x{place}" for place in range(self.n_features_in_)]))
+
+    def _as_source(self, X: Any) -> Any:
+        if isinstance(X, np.ndarray) or sparse.issparse(X):
+            return pd.DataFrame(X.toarray() if sparse.issparse(X) else X, columns=self._columns())
+        return X
+
+    def _read_training(self, X: Any) -> Dataset:
+        X = self._checked(X, reset=True)
+        is_binary = isinstance(X, np.ndarray) and ((X == 0) | (X == 1)).all()
+        as_it_is = sparse.issparse(X) or is_binary
+        options = self.options or ReadOptions(layout="baskets" if _is_baskets(X) else "table")
+        data = read(self._as_presence(X), self.options) if as_it_is else read(self._as_source(X), options)
+        self.attributes_, self.reading_ = data.names, None if as_it_is else data.reading
+        return _one_for_each_row(data, X)
+
+    def _read_new(self, X: Any) -> Dataset:
+        check_is_fitted(self)
+        X = self._checked(X, reset=False)
+        if self.reading_ is None and (sparse.issparse(X) or isinstance(X, np.ndarray)):
+            return self._as_presence(X).over(self.attributes_)
+        return _one_for_each_row(read_like(self._as_source(X), self.reading_, self.attributes_), X)
+
+    def _as_presence(self, X: Any) -> Dataset:
+        if not sparse.issparse(X):
+            return Dataset.from_matrix(X > 0, self._columns())
+        columns = (X[:, [place]].toarray()[:, 0] > 0 for place in range(X.shape[1]))
+        return Dataset(
+            tuple(self._columns()), np.array([pack_bits(column) for column in columns]), X.shape[0]
+        )
+
+
+def _one_for_each_row(data: Dataset, X: Any) -> Dataset:
+    warn(data.notices)
+    rows = X.shape[0] if sparse.issparse(X) else len(X)
+    if data.transactions != rows:
+        raise PackcoreError(
+            f"The {rows:,} rows of X were read as {data.transactions:,} transactions, not one each."
+        )
+    return data
+
+
+def _is_baskets(X: Any) -> bool:
+    if not isinstance(X, list | tuple | pd.Series) or not all(
+        isinstance(row, list | tuple | set | frozenset) for row in X
+    ):
+        return False
+    has_text = any(isinstance(item, str) for row in X for item in row)
+    return has_text or len({len(row) for row in X}) > 1 or any(isinstance(row, set | frozenset) for row in X)
+
+
+class PackClassifier(ClassifierMixin, _Packer):
+    """Packs each class by itself, and gives a transaction the class whose model codes it shortest.
+
+    `method`, `criterion`, `max_depth` and `min_sup` are as in `packcore.fit`. `settings` holds any other of
+    its settings, and `options` corrects how X is read. After fitting, `models_` has a model for each of
+    `classes_`.
+    """
+
+    def fit(self, X: Any, y: Any) -> Self:
+        if y is None:
+            raise PackcoreError("PackClassifier requires y to be passed, but the target y is None.")
+        settings, data, monitor = self._search_settings(), self._read_training(X), Monitor()
+        y = column_or_1d(check_array(y, ensure_2d=False, dtype=None, input_name="y"), warn=True)
+        check_classification_targets(y)
+        check_consistent_length(range(data.transactions), y)
+        self.classes_, codes = np.unique(y, return_inverse=True)
+        models = train(data, [str(code) for code in codes], settings, monitor).models
+        self.models_ = [models[str(code)] for code in range(len(self.classes_))]
+        warn(monitor.notices)
+        return self
+
+    def _code_lengths(self, X: Any) -> Bits:
+        data = self._read_new(X)
+        return np.column_stack([code_lengths(model, data) for model in self.models_])
+
+    def predict(self, X: Any) -> NDArray[Any]:
+        shortest = self._code_lengths(X).argmin(axis=1)
+        return self.classes_[shortest]
+
+    def predict_proba(self, X: Any) -> Bits:
+        """The chance of each class, if all are equally likely beforehand."""
+        return softmax(-_NATS_PER_BIT * self._code_lengths(X), axis=1)
+
+
+class PackDensity(TransformerMixin, DensityMixin, _Packer):
+    """One model, which scores transactions, draws new ones, and turns its itemsets into features.
+
+    The features, `itemsets_`, are the model's itemsets that occur and have from `min_size` to `max_size`
+    items. The other parameters are those of PackClassifier. After fitting, `model_` is the model.
+    """
+
+    def __init__(
+        self,
+        method: str = "greedy",
+        *,
+        criterion: str = "mdl",
+        max_depth: int | None = None,
+        min_sup: MinSup | None = None,
+        min_size: int = 1,
+        max_size: int | None = 3,
+        settings: dict[str, Any] | None = None,
+        options: ReadOptions | None = None,
+    ) -> None:
+        super().__init__(
+            method,
+            criterion=criterion,
+            max_depth=max_depth,
+            min_sup=min_sup,
+            settings=settings,
+            options=options,
+        )
+        self.min_size, self.max_size = min_size, max_size
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.transformer_tags.preserves_dtype = []
+        return tags
+
+    def fit(self, X: Any, y: object = None) -> Self:
+        settings, monitor = self._search_settings(), Monitor()
+        self.model_ = search(self._read_training(X), settings, monitor)
+        warn(monitor.notices)
+        family = self.model_.itemsets(min_size=self.min_size, max_size=self.max_size, occurring=True)
+        self.itemsets_ = family.to_list()
+        return self
+
+    def score_samples(self, X: Any) -> Bits:
+        """The log-likelihood of each transaction, in nats."""
+        data = self._read_new(X)
+        return -_NATS_PER_BIT * code_lengths(self.model_, data)
+
+    def score(self, X: Any, y: object = None) -> float:
+        """The mean log-likelihood, in nats."""
+        return float(self.score_samples(X).mean())
+
+    def sample(self, n_samples: int = 1, random_state: Any = None) -> NDArray[np.uint8]:
+        """New transactions as zeros and ones, with a column for each of `attributes_`."""
+        check_is_fitted(self)
+        random = np.random.default_rng(check_random_state(random_state).randint(2**31 - 1))
+        return unpack_bits(sample(self.model_, n_samples, random).bits, n_samples).view(np.uint8).T
+
+    def transform(self, X: Any) -> NDArray[np.uint8]:
+        data = self._read_new(X)
+        return feature_matrix(data, [itemset.items for itemset in self.itemsets_])
+
+    def get_feature_names_out(self, input_features: Any = None) -> NDArray[Any]:
+        check_is_fitted(self)
+        if input_features is not None and len(input_features) != getattr(self, "n_features_in_", 0):
+            raise PackcoreError("input_features should have length equal to the number of features.")
+        if input_features is not None and list(getattr(self, "feature_names_in_", input_features)) != list(
+            input_features
+        ):
+            raise PackcoreError("input_features is not equal to feature_names_in_.")
+        renamed = (
+            dict(zip(self._columns(), input_features, strict=True)) if input_features is not None else {}
+        )
+        names = (
+            itemset_name([renamed.get(item, item) for item in itemset.items]) for itemset in self.itemsets_
+        )
+        return np.array(list(names), dtype=object)
