@@ -24,7 +24,8 @@ _NUMBER = {
     )
     for mark, groups in ((".", ","), (",", "."))
 }
-_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE\n]*")
+_WIDE_DIGITS = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
+_PLAIN_NUMBERS = re.compile(r"[-+0-9.eE]*")
 
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _DAY = (
@@ -48,6 +49,8 @@ def truth(text: str) -> bool | None:
 
 def number(text: str, decimal: str = ".") -> float:
     """The number written in a cell, or NaN. Digit groups, a currency and a percent sign are allowed."""
+    if not text.isascii():
+        text = text.translate(_WIDE_DIGITS)
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]  # as accountants write it
     match = _NUMBER[decimal].fullmatch(text)
@@ -62,10 +65,11 @@ def number(text: str, decimal: str = ".") -> float:
 
 def numbers(texts: Sequence[str], decimal: str = ".") -> NDArray[np.float64]:
     """`number` for many cells. Plain digits go through NumPy at once."""
-    joined = "\n".join(texts)
+    joined = "".join(texts)
     if _PLAIN_NUMBERS.fullmatch(joined.replace(",", ".")) and (",", ".")[decimal == ","] not in joined:
         try:
-            values = np.array([text.replace(",", ".") or "nan" for text in texts], dtype=np.float64)
+            plain = texts if decimal == "." else [text.replace(",", ".") for text in texts]
+            values = np.fromiter(map(float, plain), np.float64, len(texts))
         except ValueError:
             pass
         else:
@@ -92,7 +96,7 @@ def is_yes_or_no(text: str) -> bool:
 
 def is_code(text: str) -> bool:
     """Whether the text is a serial number, such as `17`, `T17` or `INV-2024-0017`, or a hash."""
-    return _CODE.fullmatch(text) is not None
+    return _CODE.fullmatch(text.removesuffix(".0")) is not None
 
 
 def is_date(text: str) -> bool:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 _TRANSACTIONS = (
     "transaction|trans|txn|tx|trx|tid|invoice|order|basket|receipt|ticket|bill|cart|session|visit|purchase|sale"
-    "|bon|beleg|rechnung|bestellung|bestell|transaktion|commande|facture|panier|pedido|factura|ordine|transaksi"
+    "|bon|vorgang|beleg|rechnung|bestellung|bestell|transaktion|commande|facture|panier|pedido|factura|ordine|transaksi"
 )
 _PEOPLE = (
     "member|customer|cust|client|cliente|user|buyer|shopper|household|account|card|patient|student|person"
@@ -22,12 +22,13 @@ _NUMBER_OF = r"(?:id|no|nr|num|n|numéro|numero|code|kode)(?: de)? "
 _DESCRIBED = r"name|description|desc|title|label|bezeichnung|beschreibung|descripción|descripcion|désignation"
 
 TRANSACTION = re.compile(
-    rf"(?:{_NUMBER_OF}|sales |pos )?(?:{_TRANSACTIONS})s?{_NUMBERED}?|заказ|чек|订单号?|注文番号|取引 ?id"
+    rf"(?:{_NUMBER_OF}|sales |pos |user |customer )?(?:{_TRANSACTIONS})s?{_NUMBERED}?|заказ|чек|订单号?|注文番号|取引 ?id"
 )
 PERSON = re.compile(rf"(?:{_NUMBER_OF})?(?:{_PEOPLE})(?:{_NUMBERED}| ?name)?|uid")
 ID = re.compile(r"(?:.* )?(?:id|uuid|guid|tid)|index|idx|key|nr|no|row|row ?names?|#|unnamed \d+|id .*")
 SERIAL = re.compile(r".* (?:no|nr|num|number|key|code|index)")
 CODE = re.compile(r"(?:.* )?(?:code|zip|zipcode|postcode|plz)")
+DATE = re.compile(r"(?:.* )?(?:date|datetime|timestamp|datum|fecha)")
 LABEL = re.compile(r"class|label|target|type|outcome|category|species|diagnosis|result|survived|churn|y")
 # The better a pattern promises readable items, the earlier it stands.
 ITEM_CHOICES = (

@@ -1,10 +1,12 @@
 """From a grid of cells, as in a CSV file or a sheet, to named columns that hold nothing but data."""
 
 import re
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
+from packcore.data import cells
 from packcore.data.formats.load import named
 from packcore.data.header import Start
 from packcore.data.notes import Notes, quoted, row_listing
@@ -15,7 +17,9 @@ _TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum|summe|gesamt(?:ergebnis)?
 _REMARK = re.compile(
     r"(?i)(?:#|%|\*+) .*|\(?\d+ (?:rows?|records?)\b.*|(?:source|notes?|quelle):.*|end of .*"
 )
+_DASHES = re.compile(r":?[-=+]{2,}:?")
 _BOTTOM_ROWS = 10
+_JUDGED_COLUMNS = 100
 
 
 def body_of(table: Table, start: Start, keep_empty_rows: bool, notes: Notes) -> tuple[Table, list[str]]:
@@ -93,6 +97,36 @@ def without_margins(table: Table, header: list[str]) -> tuple[Table, list[str]]:
     return replace(table, columns=table.columns[used[0] : used[-1] + 1], widths=widths), header[used[0] :]
 
 
+def without_subheader(table: Table, missing: Collection[str], notes: Notes) -> Table:
+    """The table without a line of dashes, or a row of units, right under its header."""
+    if len(table) < 2:
+        return table
+    first = [(column, column.texts(np.array([0]))[0]) for column in table.columns[:_JUDGED_COLUMNS]]
+    filled = [(column, text) for column, text in first if text and text not in missing]
+    if not filled or any(column.counts[column.values.index(text)] > 1 for column, text in filled):
+        return table
+    if all(_DASHES.fullmatch(text) for _, text in filled):
+        reason = "a line under the header"
+    elif len(table) > _BOTTOM_ROWS and _holds_units(first, missing):
+        reason = "units or a second header"
+    else:
+        return table
+    notes.drop_rows(reason, table.numbers[:1])
+    return table.where(np.arange(len(table)) > 0)
+
+
+def _holds_units(first: list[tuple[Column, str]], missing: Collection[str]) -> bool:
+    """Whether the row has words, and no number, above the columns of numbers."""
+    above_numbers = []
+    for column, text in first:
+        below = [cell for cell in column.texts(np.arange(1, _BOTTOM_ROWS)) if cell and cell not in missing]
+        if below and all(map(cells.is_number, below)) and text and text not in missing:
+            above_numbers.append(text)
+    return bool(above_numbers) and not any(
+        cells.is_number(text) or cells.is_yes_or_no(text) for text in above_numbers
+    )
+
+
 def without_footer(table: Table, notes: Notes) -> Table:
     """The table without totals and remarks under its last row."""
     positions = np.arange(max(len(table) - _BOTTOM_ROWS, 2), len(table))
@@ -166,5 +200,9 @@ def evened(table: Table, header: list[str], notes: Notes) -> Table:
     if is_short.any():
         notes.say(f"Cells are lacking in {row_listing(table.numbers[is_short])}. They were read as missing.")
     advice = "Put quotes around cells that hold the delimiter, or set the 'layout' setting to baskets."
+    if too_long.sum() > max(1, len(table) / 5):
+        raise PackcoreError(
+            f"There are more than {width} cells in {row_listing(table.numbers[too_long])}. {advice}"
+        )
     notes.drop_rows(f"more than {width} cells", table.numbers[too_long], advice)
     return replace(table, columns=table.columns[:width]).where(~too_long)

@@ -45,6 +45,14 @@ def _kind(text: str) -> str:
     return "text" if cells.truth(text) is None or len(text) == 1 else "truth"
 
 
+def _names_its_cells(row: list[str], body: Sample) -> bool:
+    """Whether the row is full, and each cell below is either empty or says the same."""
+    has_holes = any("" in below for below in body.rows)
+    if not (has_holes and all(row) and len(set(row)) == len(row) >= max(map(len, body.rows))):
+        return False
+    return all(cell in ("", name) for below in body.rows for cell, name in zip(below, row, strict=False))
+
+
 class _Top:
     """The first rows of a table, each judged against the rows below it."""
 
@@ -70,9 +78,8 @@ class _Top:
         wanted = {cell for row in self.rows for cell in row}
         uses: Counter[str] = Counter()
         for column in self.table.columns:
-            for value, count in zip(column.values, column.counts.tolist(), strict=True):
-                if value in wanted:
-                    uses[value] += count
+            for value in wanted.intersection(column.values):
+                uses[value] += int(column.counts[column.values.index(value)])
         return uses
 
     def recurs(self, text: str, row: list[str]) -> bool:
@@ -159,6 +166,8 @@ class _Top:
         body = body or sample_of(self.table, self.missing, position + 1)
         if not body.rows:
             return -1 if any(_kind(cell) != "text" for cell in row) else 0.5
+        if _names_its_cells(row, body):
+            return 0.5
         if self._counts_columns(row, body):
             return 0.5 if len(row) < 5 else 1
         is_spread = self.options.layout == "baskets" and (body.uneven or max(map(len, body.rows)) > 2)
@@ -200,15 +209,12 @@ class _Top:
         firsts = [below[0] for below in body.rows]
         if share(cells.is_code, firsts) > 0.95 or share(cells.is_date, firsts) > 0.95:
             return -1 if cells.is_code(row[0]) or cells.is_date(row[0]) else 1
-        if len(row) < max(map(len, body.rows)):
-            return -1
-        # New words over the full width are a header, unless new words are the rule.
         items = Counter(cell for below in body.rows for cell in below)
-        return (
-            0.5
-            if sum(count == 1 for count in items.values()) < items.total() / 5 or not body.uneven
-            else -0.5
-        )
+        is_unusual = sum(count == 1 for count in items.values()) < items.total() / 5
+        if len(row) < max(map(len, body.rows)):
+            return -0.5 if is_unusual and not any(self.recurs(word, row) for word in words) else -1
+        # New words over the full width are a header, unless new words are the rule.
+        return 0.5 if is_unusual or not body.uneven else -0.5
 
     def _vote(self, cell: str, row: list[str], below: list[str]) -> float:
         """What one cell says for a header, given cells of its column."""

@@ -35,6 +35,7 @@ def prepare(loaded: Loaded, notes: Notes, label: str | None = None, start: Start
         start = start or find_start(table, options)
         options = replace(options, skip_rows=start.skip_rows, header=start.header)
         table, header = grid.body_of(table, start, options.keep_empty_rows, notes)
+        table = grid.without_subheader(table, options.missing or (), notes) if header else table
         table = grid.without_footer(table, notes)
         if header or options.layout in (None, "baskets") or loaded.format == "workbook":
             table, header = grid.without_margins(table, header)

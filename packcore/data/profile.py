@@ -6,6 +6,7 @@ import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,18 +60,28 @@ class Profile:
         return [self.column.values[code] for code in codes.tolist()]
 
     def values(self, wanted: Flags) -> list[str]:
-        return [self.column.values[code] for code in np.flatnonzero(wanted).tolist()]
+        return list(compress(self.column.values, wanted.tolist()))
 
     def share(self, test: Callable[[str], object]) -> float:
         """The share of distinct values that pass a test."""
         return sum(bool(test(value)) for value in self.examples) / max(len(self.examples), 1)
 
     @cached_property
+    def mark(self) -> str:
+        """The file's decimal mark, unless this column was typed or pasted with the other."""
+        marks = (self.decimal, "," if self.decimal == "." else ".")
+        examples = [text for text in self.examples[:50] if "," in text or "." in text]
+        return (
+            min(marks, key=lambda mark: int(np.isnan(cells.numbers(examples, mark)).sum()))
+            if examples
+            else marks[0]
+        )
+
+    @cached_property
     def numbers(self) -> NDArray[np.float64]:
         """Each value as a number, or NaN."""
         result = np.full(len(self.known), np.nan)
-        codes = np.flatnonzero(self.known)
-        result[codes] = cells.numbers([self.column.values[code] for code in codes.tolist()], self.decimal)
+        result[self.known] = cells.numbers(self.values(self.known), self.mark)
         return result
 
     @cached_property
@@ -80,13 +91,13 @@ class Profile:
 
     @cached_property
     def is_numeric(self) -> bool:
-        starts_well = not np.isnan(cells.numbers(self.examples[:5], self.decimal)).any()
+        starts_well = not np.isnan(cells.numbers(self.examples[:5], self.mark)).any()
         return self.distinct > 0 and starts_well and not self.strays.any()
 
     @cached_property
     def is_mostly_numeric(self) -> bool:
         """Numbers, perhaps with a few words such as `unknown` among them."""
-        return self.is_numeric or np.isfinite(cells.numbers(self.examples, self.decimal)).sum() > 0.8 * len(
+        return self.is_numeric or np.isfinite(cells.numbers(self.examples, self.mark)).sum() > 0.8 * len(
             self.examples
         )
 
@@ -95,7 +106,9 @@ class Profile:
         """For each value: 1 if it says yes or is above zero, 0 if it says no or is not, else -1."""
         result = np.where(np.isnan(self.numbers), -1, self.numbers > 0).astype(np.int8)
         for code in np.flatnonzero(self.strays).tolist():
-            word = cells.truth(self.column.values[code])
+            # Some matrices mark an item by its name.
+            text = self.column.values[code]
+            word = True if text == self.name and self.distinct == 1 else cells.truth(text)
             result[code] = -1 if word is None else word
         return result
 
@@ -138,7 +151,7 @@ class Profile:
 
     @cached_property
     def rises(self) -> bool:
-        if not (self.is_unique and self.share(cells.is_whole) == 1 and self.is_numeric):
+        if not (self.is_unique and self.share(cells.is_code) == 1 and self.is_numeric):
             return False
         return bool((np.diff(self.numbers[self.column.dense()]) > 0).all())
 

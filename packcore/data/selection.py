@@ -1,5 +1,6 @@
 """Choose the attributes to keep: those that occur, are not unticked, and are not too rare."""
 
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
@@ -39,6 +40,8 @@ def chosen_names(supports: Mapping[str, int], reading: Reading, notes: Notes) ->
 def _warn_of_twins(names: Iterable[str], notes: Notes) -> None:
     spellings = defaultdict(list)
     for name in names:
-        spellings[" ".join(name.casefold().split())].append(name)
+        spellings[" ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())].append(name)
     if twins := [name for group in spellings.values() if len(group) > 1 for name in group]:
-        notes.say(f"Names that differ only in case or spacing were kept apart: {listing(twins, 6)}.")
+        notes.say(
+            f"Names that differ only in case, spacing or a full stop were kept apart: {listing(twins, 6)}."
+        )

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import count
+from itertools import compress, count
 from typing import Any
 
 import numpy as np
@@ -30,8 +30,12 @@ _FEWEST_SAMPLE_ROWS = 40
 
 
 def tidy(text: str) -> str:
-    """Text without outer spaces, and with each accented letter in its one standard form."""
-    return text.strip() if text.isascii() else unicodedata.normalize("NFC", text.strip(_PADDING))
+    """Text without outer spaces, and with spaces and accented letters in their one standard form."""
+    if text.isascii():
+        return text.strip()
+    text = text.strip(_PADDING).replace("\xa0", " ").replace("\u202f", " ")
+    # Half of a character pair, as JSON can spell it, could never be written to a file again.
+    return unicodedata.normalize("NFC", text.encode(errors="replace").decode())
 
 
 def numbering(*first: Any) -> defaultdict[Any, int]:
@@ -100,7 +104,7 @@ class Column:
             kept[0] = True
         if kept.all():
             return self
-        values = [self.values[code] for code in np.flatnonzero(kept).tolist()]
+        values = list(compress(self.values, kept.tolist()))
         first = int(kept.argmax())
         if kept[first : first + len(values)].all():
             codes = narrow(self.codes - first if first else self.codes, len(values))

@@ -2,6 +2,7 @@
 
 import csv
 import io
+from functools import partial
 from random import Random
 
 import numpy as np
@@ -41,15 +42,28 @@ def test_both_splitters_equal_the_csv_module(seed, monkeypatch):
     assert all_cells(Table.from_rows(delimited.split_rows(text, ","))) == expected
 
 
+def test_arrow_leaves_a_quote_after_a_space_to_the_csv_module():
+    assert arrow_csv.split_with_arrow(b'a, "b"\nc, "d"\n', ",", 2) is None
+    assert all_cells(arrow_csv.split_with_arrow(b'a,"b, "\n', ",", 2)) == [["a", "b,"]]
+
+
 @pytest.mark.parametrize("first_row", [["a b", " c", ""], ["0", "1", "z"]])
 @pytest.mark.parametrize("letters", ["1", "01", "019Ayz"])
-def test_one_byte_cells_equal_the_csv_module(first_row, letters, monkeypatch):
-    monkeypatch.setattr(one_byte_cells, "_BLOCK_BYTES", 1)
+@pytest.mark.parametrize("lead", [0, 1, 2])
+def test_one_byte_cells_equal_the_csv_module(first_row, letters, lead, monkeypatch):
+    def split(text):
+        return one_byte_cells.split_one_byte_cells(
+            text, ",", lead, partial(delimited.split_rows, delimiter=",")
+        )
+
+    monkeypatch.setattr(one_byte_cells, "_BLOCK_BYTES", 100)
     random = Random(0)
-    text = as_csv([first_row, *(random.choices(letters, k=3) for _ in range(200))])
-    assert all_cells(one_byte_cells.split_one_byte_cells(text, ",", first_row)) == plainly_split(text, 3)
-    for other in (b"11,,1\n", b"1, ,1\n", b"1\n1,1\n", b"1,1\n"):
-        assert one_byte_cells.split_one_byte_cells(text + other, ",", first_row) is None
+    heads = ["7", "T 17", "a,b", ""]
+    rows = ([*random.choices(heads, k=lead), *random.choices(letters, k=3)] for _ in range(200))
+    text = as_csv([["id"] * lead + first_row, *rows])
+    assert all_cells(split(text)) == all_cells(split(text[:-1])) == plainly_split(text, lead + 3)
+    for other in (b"11,,1", b"1, ,1", b"1\n1,1", b"1,1", b"11,1,1", b"1,1,1,1", b'"1,1,1'):
+        assert split(text + b"1," * lead + other) is None
 
 
 @pytest.mark.parametrize("distinct", [1, 4, 5, 70_000])

@@ -49,6 +49,7 @@ MATRICES = {
     "x/dash": lambda b: matrix(b, "X", "-"),
     "1/empty": lambda b: matrix(b, "1", ""),
     "1/-1": lambda b: matrix(b, "1", "-1"),
+    "by name": lambda b: under(ITEMS, ([item if item in one else "" for item in ITEMS] for one in b)),
     "quantities": lambda b: quantities(b, 0),
     "quantities/empty": lambda b: quantities(b, ""),
     "pandas index": lambda b: with_ids(matrix(b), "", first=0),
@@ -104,6 +105,11 @@ LONG = {
     "no header, text keys": lambda b: long_rows(b, "T{}".format),
     "no header, quantities": lambda b: [[*row, 1 + at % 3] for at, row in enumerate(long_rows(b))],
     "names that say nothing": lambda b: under(["kuitti", "tuote"], long_rows(b)),
+    "a date first": lambda b: [[day(int(row[0])), *row] for row in long_rows(b)],
+    "wide, item by content": lambda b: under(
+        ["line", "order_id", "price", "size", "pizza"],
+        [[at, key, len(item) / 2, "SML"[at % 3], item] for at, (key, item) in enumerate(long_rows(b), 1)],
+    ),
     "German": lambda b: under(["Bonnummer", "Artikel", "Menge"], [[*row, 2] for row in long_rows(b)]),
     "by user": lambda b: under(["userId", "tag"], long_rows(b)),
     "pandas index": lambda b: with_ids(under(["tid", "item"], long_rows(b)), "", 0),
@@ -223,9 +229,42 @@ def test_tiny_files(text, expected):
     assert held(read(text.encode())) == sets(row.split() for row in expected)
 
 
+def test_long_rows_in_any_order_without_telling_names():
+    baskets = shop(200)
+    rows = long_rows(baskets)
+    Random(0).shuffle(rows)
+    for written in (rows, [row[::-1] for row in rows], under(["A", "B"], rows)):
+        data = read(as_csv(written))
+        assert dict(zip(data.ids, held(data), strict=True)) == dict(numbered([one] for one in sets(baskets)))
+
+
+def test_ids_before_a_colon():
+    data = read("".join(f"T{at}: {', '.join(one)}\n" for at, one in enumerate(shop())).encode())
+    assert (held(data), data.ids[0]) == (sets(shop()), "T0")
+
+
+@pytest.mark.parametrize("delimiter", ";\t")
+def test_commas_in_names_are_no_delimiter(delimiter):
+    baskets = shop(items=["salt, coarse", "tea, green", "jam", "rice, brown", "egg, large"], sizes=(1, 3))
+    assert held(read(as_csv(baskets, delimiter))) == sets(baskets)
+
+
+def test_spaces_in_single_items_are_no_delimiter():
+    baskets = shop(items=["whole milk", "brown rice", "green apples"], sizes=(1, 1))
+    for rows in (baskets, under(["Product Name"], baskets)):
+        assert held(read(as_csv(rows))) == sets(baskets)
+
+
+def test_a_few_larger_baskets_are_no_fault():
+    baskets = [["ab"[at % 2] + "x", "cd"[at % 3 > 0] + "y", *["extra"] * (at % 20 == 7)] for at in range(100)]
+    assert held(read(as_csv(baskets))) == sets(baskets)
+
+
 def test_first_basket_of_rare_items_is_no_header():
     baskets = [["caviar", "truffle"], *shop()]
-    assert held(read(as_csv(baskets))) == sets(baskets)
+    data = read(as_csv(baskets))
+    assert held(data) == sets(baskets)
+    assert noticed(data, "first row was read as a transaction", "'header' setting")
 
 
 def test_ids_are_kept():

@@ -78,6 +78,8 @@ WAYS = {
     "two title rows": lambda rows: as_csv([["Sales in March"], ["Exported on 2024-04-01"], [], *rows], ";"),
     "comments": lambda rows: b"# made up\n# by a test, today\n" + as_csv(rows),
     "remark below": lambda rows: as_csv([*rows, [], ["(60 rows affected)"]]),
+    "Markdown fence": lambda rows: b"```csv\n" + as_csv(rows) + b"```\n",
+    "no-break spaces inside": lambda rows: as_text(rows).replace(" ", "\xa0", 3).encode(),
     "gzip": lambda rows: gzip.compress(as_csv(rows)),
     "bzip2": lambda rows: bz2.compress(as_csv(rows)),
     "xz": lambda rows: lzma.compress(as_csv(rows)),
@@ -101,7 +103,9 @@ WAYS_WITH_HEADER = {
     "labelled facts above": lambda rows: as_csv([["Report:", "Sales"], ["Shop:", "Leeds"], [], *rows]),
     "two files joined": lambda rows: as_csv([*rows[:30], rows[0], *rows[30:]]),
     "table at C3": lambda rows: as_workbook(data=[[], [], *(["", "", *row] for row in rows)]),
-    "Markdown margins": lambda rows: as_csv([["", *row, ""] for row in rows], "|"),
+    "Markdown table": lambda rows: as_csv(
+        [["", *row, ""] for row in (rows[0], ["---"] * len(rows[0]), *rows[1:])], "|"
+    ),
 }
 
 
@@ -141,11 +145,42 @@ def test_one_legacy_byte_far_into_the_file():
     assert data.supports["café"] == 1
 
 
+def test_stray_byte_in_utf8_spoils_nothing_else():
+    data = read("café,Käse\nKäse\ncafé,Käse,".encode() + b"th\xe9\n")
+    assert data.names == ("Käse", "café", "thé")
+    assert noticed(data, "stray bytes")
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda rows: [rows[0], ["", "", "", "years", "points"], *rows[1:]],
+        lambda rows: [rows[0], *([f"{row[0]}.0", *row[1:3], f"{row[3]}.0", row[4]] for row in rows[1:])],
+        lambda rows: [rows[0], *([*row[:3], f"{row[3]}.0", row[4].replace(".", ",")] for row in rows[1:])],
+        lambda rows: each_cell(lambda cell: cell.replace("5", "５") if "." in cell else cell, rows),
+    ],
+    ids=["units", "whole numbers with a point", "two decimal marks", "wide digits"],
+)
+def test_ways_to_write_numbers(change):
+    rows = [[str(at) if at else "id", *row] for at, row in enumerate(people())]
+    assert held(read(as_csv(change(rows)))) == held(read(as_csv(rows)))
+
+
+def test_near_twins_are_reported():
+    assert noticed(read([["Tea", "jam"], ["tea."]]), "kept apart", "'Tea', 'tea.'")
+
+
 def test_encoding_setting_decides():
     file = "þorn,tea\ntea\nþorn\n".encode("cp1252")
     assert read(file, ReadOptions(encoding="cp1254")).names == ("tea", "şorn")
     with pytest.raises(PackcoreError, match="not valid utf-8"):
         read(file, ReadOptions(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", ["matrix", "table", "long"])
+def test_each_row_inside_one_cell(name):
+    rows = CLEAN[name]
+    assert held(read(as_csv([",".join(row)] for row in rows))) == held(read(as_csv(rows)))
 
 
 def test_truth_in_any_case():
@@ -214,6 +249,7 @@ def test_names_stay_as_typed():
         (b",,\n,,\n", "only empty cells"),
         (b"milk,bread\n", "header but no rows"),
         (bytes(range(256)) * 4, "binary"),
+        (b"tea,jam\n" * 9 + b"te\x00a\n", "Line 10 holds a zero byte"),
         (b"%PDF-1.7 ...", "PDF"),
         (b"<!DOCTYPE html><p>Not found", "HTML"),
         (gzip.compress(b"a,b\n1,0\n" * 99)[:-12], "cut off"),

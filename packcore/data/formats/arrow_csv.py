@@ -1,7 +1,6 @@
 """The fast way to split a large file whose rows are nearly all of one width."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -42,9 +41,7 @@ class _ColumnBuilder:
 
 def split_with_arrow(text: bytes, delimiter: str, width: int) -> Table | None:
     """The same Table as `Table.from_rows(split_rows(...))`, or None for a file that needs that slow way."""
-    has_quotes = b'"' in text
-    # Arrow takes a quote after a space for a letter.
-    if not 1 < width <= _MOST_COLUMNS or (has_quotes and _has_space_before_quote(text, delimiter)):
+    if not 1 < width <= _MOST_COLUMNS:
         return None
     builders = [_ColumnBuilder() for _ in range(width)]
     short_rows: dict[int, list[str]] = {}
@@ -58,9 +55,8 @@ def split_with_arrow(text: bytes, delimiter: str, width: int) -> Table | None:
             limits.VALUES.check(sum(len(builder.numbers) for builder in builders))
     except pa.ArrowInvalid:
         return None
-    values = (value for builder in builders for value in builder.numbers)
     if not builders[0].parts or (
-        has_quotes and any(_is_suspect(value, delimiter, width) for value in values)
+        b'"' in text and any(_is_suspect(one.numbers, delimiter, width) for one in builders)
     ):
         return None
     columns = [builder.finish(position, short_rows) for position, builder in enumerate(builders)]
@@ -69,13 +65,15 @@ def split_with_arrow(text: bytes, delimiter: str, width: int) -> Table | None:
     return Table.of(columns, len(widths), widths)
 
 
-def _has_space_before_quote(text: bytes, delimiter: str) -> bool:
-    opening = rb"(?:^|[\n" + re.escape(delimiter.encode()) + rb']) +"'
-    return b' "' in text and re.search(opening, text) is not None
-
-
-def _is_suspect(value: str, delimiter: str, width: int) -> bool:
-    return "\n" in value and (value.endswith("\n") or swallows_rows(value, delimiter, width))
+def _is_suspect(values: Collection[str], delimiter: str, width: int) -> bool:
+    """Whether a quote may not have closed, or stood after a space, where Arrow takes it for a letter."""
+    joined = "".join(values)
+    if ' "' in joined and any(
+        value.startswith(" ") and value.lstrip(" ").startswith('"') for value in values
+    ):
+        return True
+    several_lines = (value for value in values if "\n" in value) if "\n" in joined else ()
+    return any(value.endswith("\n") or swallows_rows(value, delimiter, width) for value in several_lines)
 
 
 def _batches(text: bytes, delimiter: str, width: int, short_rows: dict[int, list[str]]) -> Iterator[Any]:

@@ -27,6 +27,7 @@ _CODE_PAGES = (
     *("koi8-r", "mac-roman", "euc-jp", "gb18030", "big5"),
 )
 _CONTROLS = bytes([*range(9), *range(14, 26), 27])
+_ASCII = bytes(range(128))
 _BLOCK = 1 << 22
 _EVIDENCE = 1 << 16
 _ADVICE = "If names look wrong, change the 'encoding' setting."
@@ -50,6 +51,7 @@ def to_utf8(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not text or text.isspace():
         raise PackcoreError("The file is empty.")
+    _refuse_zero_byte(text)
     _check_lines(text)
     return text, encoding
 
@@ -66,13 +68,19 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _refuse_binary(data: bytes) -> None:
-    start = data[:_EVIDENCE]
+    start = data[:_EVIDENCE].rstrip(b"\x00") or data[:1]
     controls = len(start) - len(start.translate(None, _CONTROLS))
-    if controls > len(start) / 20 or b"\x00" in data.rstrip(b"\x00"):
+    if controls > len(start) / 20:
         raise PackcoreError(
             "The file is binary, not text. "
             "packcore reads CSV and other delimited text, ARFF, Excel and Parquet."
         )
+
+
+def _refuse_zero_byte(text: bytes) -> None:
+    if (position := text.find(b"\x00")) >= 0:
+        line = text.count(b"\n", 0, position) + 1
+        raise PackcoreError(f"Line {line} holds a zero byte, so the file is binary or damaged.")
 
 
 def _recoded(data: bytes, encoding: str) -> bytes:
@@ -98,20 +106,21 @@ def _recoded_by_guess(data: bytes, notes: Notes) -> tuple[bytes, str | None]:
             return text, "utf-8"
     except PackcoreError:
         pass
-    evidence = _lines_beyond_ascii(data)
-    if sum(map(_is_utf8, evidence)) > len(evidence) / 2:
-        notes.say(f"The file mixes UTF-8 with another encoding, which was read as Windows-1252. {_ADVICE}")
-        lines = data.splitlines(keepends=True)
-        return b"".join(
-            line if _is_utf8(line) else line.decode("cp1252", "replace").encode() for line in lines
-        ), None
-    encoding = _code_page(b"\n".join(evidence))
+    evidence = b"\n".join(_lines_beyond_ascii(data))
+    valid = evidence.decode(errors="ignore").encode()
+    if len(valid.translate(None, _ASCII)) > 1.5 * (len(evidence) - len(valid)):
+        notes.say(f"The file is UTF-8 with some stray bytes, which were read as cp1252. {_ADVICE}")
+        return _mended(data), None
+    encoding = _code_page(evidence)
     notes.say(f"The file is not UTF-8, and was read as {encoding}. {_ADVICE}")
     return _recoded(data, encoding), encoding
 
 
-def _is_utf8(line: bytes) -> bool:
-    return line.decode(errors="ignore").encode() == line
+def _mended(data: bytes) -> bytes:
+    def as_western(stray: re.Match[str]) -> str:
+        return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+    return re.sub("[\udc80-\udcff]+", as_western, data.decode(errors="surrogateescape")).encode()
 
 
 def _lines_beyond_ascii(data: bytes) -> list[bytes]:

@@ -1,4 +1,4 @@
-"""CSV and its kin: find the delimiter, and split the text into cells."""
+"""CSV and its kin: split the text into cells."""
 
 import csv
 import io
@@ -6,22 +6,24 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
 from packcore.data import cells, limits
+from packcore.data.formats.delimiters import detect_delimiter
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.one_byte_cells import split_one_byte_cells
 from packcore.data.options import ReadOptions
 from packcore.data.table import Table
 from packcore.errors import PackcoreError
 
-# Rarest in ordinary text first, since that one wins a tie.
-_DELIMITERS = "\t;|,"
 _SAMPLE_BYTES = 1 << 16
 _SAMPLE_LINES = 200
 # Below this size, importing Arrow takes longer than it saves.
 _LARGE_BYTES = 2_000_000
+_FENCE = re.compile(rb"\A```\w*\n|(?<=\n)```\s*\Z")
+_ID_AND_COLON = re.compile(rb"^([A-Za-z]{0,12} ?\d+): +", re.MULTILINE)
 _DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES.most))
@@ -29,6 +31,8 @@ csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES.most))
 
 def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
     """Split UTF-8 text into cells."""
+    if text.startswith(b"```"):  # pasted from Markdown
+        text = _FENCE.sub(b"", text)
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
         options = replace(options, delimiter=options.delimiter or declared[1].decode(errors="replace"))
@@ -36,7 +40,13 @@ def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
     if options.delimiter is None and _are_lists(sample):
         table = Table.from_rows(cells.split_list(line.strip().rstrip(","), ",") for line in text_lines(text))
         return Loaded(table, "text", replace(options, layout="baskets", header=False, skip_rows=0))
-    delimiter = options.delimiter or _detect_delimiter(sample)
+    if _is_wrapped(sample):
+        text = "".join("".join(row) + "\n" for row in split_rows(text, ",")).encode()
+        sample = _sample_lines(text)
+    delimiter = options.delimiter or detect_delimiter(sample)
+    if len(sample) > 1 and all(_ID_AND_COLON.match(line.encode()) for line in sample):
+        text = _ID_AND_COLON.sub(lambda start: start[1] + delimiter.encode(), text)
+        sample = _sample_lines(text)
     table = _split_fast(text, delimiter, sample) if len(text) > _LARGE_BYTES else None
     if table is None:
         table = Table.from_rows(split_rows(text, delimiter))
@@ -52,7 +62,11 @@ def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
 def _split_fast(text: bytes, delimiter: str, sample: list[str]) -> Table | None:
     if not delimiter.isascii() or delimiter.isalnum():
         return None
-    table = split_one_byte_cells(text, delimiter, next(split_rows(text, delimiter)))
+    last_row = sample[-1].rstrip("\n").split(delimiter)
+    lead = max((at + 1 for at, cell in enumerate(last_row) if len(cell) != 1), default=0)
+    table = None
+    if lead <= len(last_row) / 10:
+        table = split_one_byte_cells(text, delimiter, lead, partial(split_rows, delimiter=delimiter))
     if table is not None or delimiter == " ":
         return table
     from packcore.data.formats.arrow_csv import split_with_arrow
@@ -61,10 +75,19 @@ def _split_fast(text: bytes, delimiter: str, sample: list[str]) -> Table | None:
     return split_with_arrow(text, delimiter, max(widths, key=widths.__getitem__, default=0))
 
 
+def _is_wrapped(lines: list[str]) -> bool:
+    """Whether each row is inside one cell, as a spreadsheet saves a file whose delimiter it did not know."""
+    is_quoted = all(re.fullmatch(r'"(?:[^"\n]|"")*+"\n?', line) for line in lines)
+    commas = {line.count(",") for line in lines}
+    return is_quoted and len(lines) > 3 and len(commas) == 1 and commas != {0} and ", " not in lines[0]
+
+
 def _are_lists(lines: list[str]) -> bool:
     """Whether each line is one list between brackets, as a program prints it."""
     inners = [cells.bracketed(line.strip().rstrip(",")) for line in lines]
-    return all(inner is not None and not re.search(r"[\])}]\s*[,;\t]\s*[\[({]", inner) for inner in inners)
+    return bool(lines) and all(
+        inner is not None and not re.search(r"[\])}]\s*[,;\t]\s*[\[({]", inner) for inner in inners
+    )
 
 
 def text_lines(text: bytes) -> Iterator[str]:
@@ -129,30 +152,3 @@ def _lenient_rows(lines: list[str], delimiter: str) -> list[list[str]]:
         return list(_reader(lines, delimiter))
     except csv.Error:
         return []
-
-
-def _detect_delimiter(lines: list[str]) -> str:
-    lines = [line for line in lines if not line.startswith(("#", "%"))] or lines
-    # Without what is quoted, a delimiter inside a cell cannot mislead.
-    lines = re.sub(r'(?<![^\s,;|])"(?:[^"]|"")*"(?![^\s,;|])', '""', "".join(lines)).splitlines()
-    scores = {delimiter: _regularity([line.count(delimiter) for line in lines]) for delimiter in _DELIMITERS}
-    best = max(scores, key=scores.__getitem__)
-    return " " if _is_spaced(lines, best) else best if scores[best] else ","
-
-
-def _regularity(counts: list[int]) -> float:
-    """High for a delimiter that is in every line, and higher if equally often."""
-    found = Counter(filter(None, counts))
-    return (found.total() + max(found.values(), default=0)) / max(len(counts), 1)
-
-
-def _is_spaced(lines: list[str], rival: str) -> bool:
-    """Whether runs of spaces separate the cells, as in FIMI files."""
-    spaced = sum(" " in line.strip() for line in lines)
-    with_rival = sum(rival in line.strip() for line in lines)
-    if not with_rival:
-        return spaced > len(lines) / 2 or any(
-            all(map(cells.is_whole, line.split())) for line in lines if " " in line.strip()
-        )
-    numeric = sum(all(map(cells.is_whole, line.split())) for line in lines if " " in line.strip())
-    return numeric > with_rival or (numeric > len(lines) / 2 and rival != "\t")

@@ -1,4 +1,7 @@
-"""The fastest way to split a large file: where each cell is one letter or digit, the text is an array already."""
+"""The fastest way to split a large matrix: cells of one letter or digit each are an array already."""
+
+import io
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -7,28 +10,51 @@ from packcore.data.table import Column, Table, numbering, position_name
 
 _BLOCK_BYTES = 1 << 19
 
+Splitter = Callable[[bytes], Iterable[list[str]]]
 
-def split_one_byte_cells(text: bytes, delimiter: str, first_row: list[str]) -> Table | None:
-    """The same Table as `Table.from_rows(split_rows(...))`, or None if a later row has any other cell."""
-    width, start = len(first_row), text.find(b"\n") + 1
-    if not (width and start) or (len(text) - start) % (2 * width) or "\n" in "".join(first_row):
+
+def split_one_byte_cells(text: bytes, delimiter: str, lead: int, split: Splitter) -> Table | None:
+    """The same Table as `Table.from_rows(split(text))`, or None for a file of another kind.
+
+    The first row may hold anything, and so may the `lead` first cells of the others.
+    """
+    file = io.BytesIO(text)
+    first_row = next(iter(split(file.readline())))
+    width, length = len(first_row) - lead, text.count(b"\n") + (text[-1:] != b"\n")
+    if width < 1 or not 2 * width * (length - 1) <= len(text) or "\n" in "".join(first_row):
         return None
-    lines = np.frombuffer(text, dtype=np.uint8, offset=start).reshape(-1, 2 * width)
-    limits.COLUMNS.check(width)
-    limits.CELLS.check(len(lines) * width)
+    limits.COLUMNS.check(len(first_row))
+    limits.CELLS.check(length * len(first_row))
     ends = np.frombuffer((delimiter * (width - 1) + "\n").encode(), dtype=np.uint8)
-    by_column = np.empty((width, 1 + len(lines)), dtype=np.uint8)
-    step = max(_BLOCK_BYTES // (2 * width), 64)
-    for row in range(0, len(lines), step):
-        block = lines[row : row + step]
+    by_column, row = np.empty((width, length), dtype=np.uint8), 1
+    heads = []
+    while lines := file.readlines(_BLOCK_BYTES):
+        lines[-1] = lines[-1].removesuffix(b"\n") + b"\n"
+        tails = b"".join([line[-2 * width :] for line in lines] if lead else lines)
+        if len(tails) != 2 * width * len(lines):
+            return None
+        block = np.frombuffer(tails, dtype=np.uint8).reshape(-1, 2 * width)
         if not ((block[:, 1::2] == ends).all() and (cells := block[:, ::2].tobytes()).isalnum()):
             return None
-        by_column[:, 1 + row : 1 + row + step] = np.frombuffer(cells, dtype=np.uint8).reshape(-1, width).T
-    columns = []
-    for position, codes in enumerate(by_column):
+        by_column[:, row : row + len(lines)] = np.frombuffer(cells, dtype=np.uint8).reshape(-1, width).T
+        row += len(lines)
+        heads += [line[: -2 * width] for line in lines] if lead else []
+    # Each head ends with a delimiter, and so with an empty cell.
+    if any(head.count(b'"') % 2 for head in heads):
+        return None
+    leading = Table.from_rows([[*first_row[:lead], ""], *split(b"\n".join(heads))]) if lead else None
+    if leading and not _fits(leading, length, lead + 1):
+        return None
+    columns = list(leading.columns[:lead]) if leading else []
+    for position, codes in enumerate(by_column, lead):
         lowest, highest = int(codes[1:].min(initial=255)), int(codes[1:].max(initial=0))
         numbers = numbering(*map(chr, range(lowest, highest + 1)))
         codes -= lowest
         codes[0] = numbers[first_row[position]]
-        columns.append(Column(position_name(position), list(numbers), codes, len(codes)).tidied().compacted())
-    return Table.of(columns, 1 + len(lines), np.full(1 + len(lines), width, dtype=np.int32))
+        columns.append(Column(position_name(position), list(numbers), codes, length).tidied().compacted())
+    return Table.of(columns, length, np.full(length, len(first_row), dtype=np.int32))
+
+
+def _fits(heads: Table, length: int, width: int) -> bool:
+    is_even = heads.widths is not None and bool((heads.widths == width).all())
+    return is_even and len(heads) == length and heads.columns[-1].values == [""]

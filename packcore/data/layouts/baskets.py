@@ -1,5 +1,7 @@
 """Baskets: each row holds the items of one transaction, in its cells or as a list in one cell."""
 
+from collections import Counter
+
 from packcore.data import column_names
 from packcore.data.layouts.lists import list_separator
 from packcore.data.layouts.long_form import find_long_form
@@ -34,6 +36,12 @@ def spreads_items(table: Table, header: list[str], options: ReadOptions, label: 
         names = table.names[: len([name for name in header if name not in aside or not name])]
         found = holds_baskets_under(names, sample)
     else:
+        # With no header to say otherwise, some longer rows are larger baskets rather than faults.
+        lengths = Counter(map(len, sample.rows))
+        longer = sum(count for length, count in lengths.items() if length > lengths.most_common(1)[0][0])
+        is_written_so = table.widths is not None and table.widths.min() < table.widths.max()
+        if is_written_so and longer >= max(3, len(sample.rows) / 50):
+            sample = sample._replace(uneven=True)
         found = holds_baskets(sample, spaced=options.delimiter == " ")
     if options.layout == "baskets":
         return found or list_column(profiles_of(table, options), options) is None

@@ -5,7 +5,7 @@ from packcore.data.layouts.baskets import list_column, plan_baskets
 from packcore.data.layouts.long_form import find_long_form, plan_long_form
 from packcore.data.layouts.plan import BY_SETTING, Plan
 from packcore.data.layouts.shape import sample_of
-from packcore.data.layouts.tables import is_matrix, plan_matrix, plan_table, set_aside
+from packcore.data.layouts.tables import is_matrix, plan_matrix, plan_table, set_aside, suggest_matrix
 from packcore.data.notes import Notes, quoted
 from packcore.data.options import ReadOptions
 from packcore.data.prepare import Prepared
@@ -83,6 +83,8 @@ def _plan_columns(plan: Plan, profiles: list[Profile]) -> None:
         is_plain = len(judged) == len(profiles) and plan.options.bins is None
         is_binary = all(profile.is_yes_no for profile in profiles)
         plan.settle(layout="matrix" if judged and (is_plain or is_binary) and is_matrix(judged) else "table")
+        if plan.options.layout == "table" and is_plain:
+            suggest_matrix(plan, profiles)
     if plan.options.layout == "matrix":
         plan_matrix(plan, profiles)
     else:

@@ -29,7 +29,14 @@ def find_long_form(profiles: list[Profile], options: ReadOptions) -> LongForm | 
     is_asked = options.layout == "long"
     for key in _keys(profiles, options):
         others = [profile for profile in profiles if profile not in key and profile.distinct]
-        for item in _items(others, options, is_narrow=is_asked or len(profiles) <= _MOST_UNNAMED_COLUMNS):
+        is_narrow = is_asked or len(profiles) <= _MOST_UNNAMED_COLUMNS
+        if (
+            not (is_narrow or options.item_column)
+            and key[0].is_called(column_names.TRANSACTION)
+            and _is_grouped(key[0])
+        ):
+            is_narrow, others = True, [profile for profile in others if _may_fill_orders(profile)]
+        for item in _items(others, options, is_narrow):
             if is_asked or _is_convincing(LongForm(key, item), profiles):
                 return LongForm(key, item)
     return None
@@ -75,8 +82,14 @@ def _items(others: list[Profile], options: ReadOptions, is_narrow: bool) -> list
     return sorted(usable, key=lambda profile: (not profile.is_text, -profile.distinct))[:1]
 
 
+def _may_fill_orders(profile: Profile) -> bool:
+    """Among many columns, an item's is called so or else holds words that come back."""
+    is_named = profile.is_called(*column_names.ITEM_CHOICES)
+    return is_named or (profile.is_text and profile.distinct < profile.filled / 3)
+
+
 def _may_be_items(profile: Profile) -> bool:
-    is_coded = profile.share(lambda text: cells.is_code(text.removesuffix(".0"))) > 0.5
+    is_coded = profile.share(cells.is_code) > 0.5
     return not profile.is_date and (profile.is_text or (is_coded and not profile.is_yes_no))
 
 
@@ -98,16 +111,25 @@ def _is_convincing(form: LongForm, profiles: list[Profile]) -> bool:
     if is_key_called or is_item_called:
         is_name = item.is_text or item.is_called(column_names.ID, *column_names.ITEM_CHOICES)
         return len(profiles) == 2 or (is_name and (is_key_called or key.is_date or _is_grouped(key)))
-    if key.share(cells.is_code) < 0.9 or key is not profiles[0] or key.is_yes_no:
+    if key.is_yes_no or (key.distinct < _FEWEST_KEYS and (key.name != position_name(0) or not item.is_text)):
         return False
-    if key.distinct < _FEWEST_KEYS and (key.name != position_name(0) or not item.is_text):
+    undated = [profile for profile in profiles if not profile.is_date]
+    if undated in ([key, item], [item, key]) and _avoids_repeats(key, item, repeats):
+        return True
+    if key.share(cells.is_code) < 0.9 or key is not undated[0]:
         return False
-    rest = [profile for profile in profiles if profile not in (key, item)]
-    is_plain = all(profile.is_date or profile.is_numeric for profile in rest) and (
-        item.is_text or len(rest) < 2
-    )
+    rest = [profile for profile in undated if profile not in (key, item)]
+    is_plain = all(profile.is_numeric for profile in rest) and (item.is_text or len(rest) < 2)
     is_serial = not key.is_numeric and len(profiles) == 2
     return is_plain and (_is_grouped(key) or is_serial)
+
+
+def _avoids_repeats(key: Profile, item: Profile, repeats: float) -> bool:
+    """Whether a key hardly ever has an item twice, though chance would often give it one."""
+    rows, sizes = key.column.length, key.column.counts.astype(float)
+    by_chance = (sizes * (sizes - 1) / 2).sum() * ((item.column.counts / rows) ** 2).sum()
+    is_full_grid = rows > 0.9 * key.distinct * item.distinct
+    return bool(by_chance >= 10 and rows - rows / repeats < by_chance / 10 and not is_full_grid)
 
 
 def _rows_per_key(key: Sequence[Profile]) -> float:

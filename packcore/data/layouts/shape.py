@@ -140,6 +140,12 @@ def _items_of(rows: Rows) -> Rows:
     return [row[lead:] for row in rows if len(row) > lead]
 
 
+def _keeps_places(rows: Rows) -> bool:
+    """Whether each position holds one item of its own, or nothing."""
+    places = {(position, cell) for row in rows for position, cell in enumerate(row) if cell}
+    return len(rows) > 5 and len(places) == len(dict(places)) == len({cell for _, cell in places})
+
+
 def holds_baskets(sample: Sample, spaced: bool) -> bool:
     """Judge rows without a header. Spaces between whole numbers are the sign of a FIMI file."""
     rows = _items_of(sample.rows)
@@ -148,6 +154,8 @@ def holds_baskets(sample: Sample, spaced: bool) -> bool:
     shape = _shape(rows)
     if shape.marks > 0.95 or shape.measures > 0.2:
         return False
+    if shape.holes and _keeps_places(rows):
+        return True
     if sample.uneven and shape.holes < 0.3:
         return True
     if shape.item_ids == 1 and not shape.ragged:

@@ -41,12 +41,14 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
 
 def unusable(profile: Profile) -> str | None:
     """Why the column would give no attributes that are worth having, if so."""
-    if profile.column.nominal or profile.is_yes_no:
+    if profile.is_yes_no or (profile.column.nominal and profile.distinct < 0.9 * profile.filled):
         return None
     if profile.is_date:
         return "dates or times"
     if profile.distinct < _MANY:
         return None
+    if profile.is_numeric and profile.is_called(column_names.DATE):
+        return "dates or times"
     is_scattered = profile.distinct > profile.filled / 2
     if profile.is_called(column_names.ID, column_names.PERSON) and profile.share(cells.is_code) > 0.9:
         return "ids"
@@ -80,12 +82,12 @@ def set_aside(plan: Plan, profiles: list[Profile]) -> None:
 def _heads_matrix(profiles: list[Profile]) -> bool:
     """Beside a matrix, a first column that never repeats names the rows, however few they are."""
     first, *others = profiles
-    is_label = first.is_unique and (first.is_text or first.rises) and not first.is_yes_no
-    if not is_label or first.column.nominal or first.column.length < 2:
+    if not first.is_unique or first.is_yes_no or first.column.nominal or first.column.length < 2:
         return False
     if first.is_text:
         return len(others) > 1 and is_matrix(others)
-    return first.counts_up and first.column.length > 2 and all(other.is_yes_no for other in others)
+    is_serial = first.counts_up or (first.column.length >= _MANY and first.share(cells.is_whole) == 1)
+    return is_serial and first.column.length > 2 and all(other.is_yes_no for other in others)
 
 
 def is_matrix(profiles: list[Profile]) -> bool:
@@ -155,6 +157,16 @@ def plan_table(plan: Plan, profiles: list[Profile]) -> None:
             _warn_of_stray_answer(plan, profile)
 
 
+def suggest_matrix(plan: Plan, profiles: list[Profile]) -> None:
+    """Counts that are seldom zero may be ratings, or quantities after all."""
+    if len(profiles) > 1 and all(
+        one.is_numeric and one.share(cells.is_whole) == 1 and one.says(False) for one in profiles
+    ):
+        plan.notes.say(
+            "If the numbers are quantities, where above zero means present, set the 'layout' setting to matrix."
+        )
+
+
 def _has_fractions(profile: Profile) -> bool:
     return profile.is_numeric and profile.share(cells.is_whole) < 1
 
@@ -183,7 +195,7 @@ def _spelling(profile: Profile, answer: bool) -> str:
 def _plan_numbers(plan: Plan, profile: Profile) -> None:
     is_number = profile.known & ~profile.strays
     numbers, bins = profile.numbers[is_number], plan.options.bins or DEFAULT_BINS
-    if len(set(numbers.tolist())) <= bins:
+    if len(set(numbers[: _MANY * bins].tolist())) <= bins:
         plan.assign(profile.name, "number")
     else:
         plan.assign(profile.name, "bins", edges=bin_edges(numbers, profile.column.counts[is_number], bins))

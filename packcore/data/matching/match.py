@@ -43,9 +43,7 @@ def _as_before(loaded: Loaded, reading: Reading, known: Collection[str], notes: 
             return None
         if reading.layout == "baskets" and holds_known_words(above, known):
             return None
-    elif loaded.options.header != options.header:
-        return None
-    elif loaded.has_bare_rows and reading.layout == "baskets" and loaded.options.layout != "baskets":
+    elif loaded.options.header != options.header or (loaded.has_bare_rows and reading.layout == "baskets" and loaded.options.layout != "baskets"):
         return None
     try:
         prepared = prepare(replace(loaded, options=replace(options, **_saving(loaded))), own)

@@ -1,0 +1,46 @@
+"""Find what separates the cells in some lines of text."""
+
+import re
+from collections import Counter
+
+from packcore.data import cells
+
+# Rarest in ordinary text first, since that one wins a tie.
+_DELIMITERS = "\t;|,"
+_QUOTED_CELL = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"(?![^\s,;|])')
+
+
+def detect_delimiter(lines: list[str]) -> str:
+    lines = [line for line in lines if not line.startswith(("#", "%"))] or lines
+    # Without what is quoted, a delimiter inside a cell cannot mislead.
+    lines = _QUOTED_CELL.sub('""', "".join(lines)).split("\n")
+    lines = [line for line in lines if line]
+    scores = {delimiter: _score(lines, delimiter) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    return " " if _is_spaced([line.strip() for line in lines], best) else best if scores[best] else ","
+
+
+def _score(lines: list[str], delimiter: str) -> float:
+    """High for a delimiter that is in every line, and higher if equally often."""
+    counts = [line.count(delimiter) for line in lines]
+    found = Counter(filter(None, counts))
+    regularity = (found.total() + max(found.values(), default=0)) / max(len(lines), 1)
+    # A comma with a space after it is sooner part of a name, or of a list in one cell.
+    is_prose = delimiter == "," and sum(line.count(", ") for line in lines) > 0.9 * sum(counts)
+    return regularity * (0.55 if is_prose else 1)
+
+
+def _is_spaced(lines: list[str], rival: str) -> bool:
+    """Whether runs of spaces separate the cells, as in FIMI files."""
+    spaced = [line.split() for line in lines if " " in line]
+    numeric = sum(all(map(cells.is_whole, words)) for words in spaced)
+    if with_rival := sum(rival in line for line in lines):
+        return numeric > with_rival or (numeric > len(lines) / 2 and rival != "\t")
+    return numeric > 0 or (len(spaced) > len(lines) / 2 and _words_stand_alone(lines))
+
+
+def _words_stand_alone(lines: list[str]) -> bool:
+    """Whether words turn up in different company, unlike those of `whole milk` and `brown rice`."""
+    uses = Counter(word for line in set(lines) for word in set(line.split()))
+    free = sum(count for word, count in uses.items() if count > 1 or word == '""' or cells.is_number(word))
+    return free > uses.total() / 3
