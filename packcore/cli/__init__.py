@@ -6,11 +6,9 @@ import sys
 from collections.abc import Sequence
 
 from packcore.cli.arguments import make_parser
-from packcore.cli.terminal import INTERRUPTED, tell
+from packcore.cli.terminal import BAD_INPUT, INTERRUPTED, tell
 from packcore.errors import PackcoreError
 from packcore.search.monitor import Cancelled
-
-BAD_INPUT = 2
 
 
 def run(arguments: Sequence[str]) -> int:

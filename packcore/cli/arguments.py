@@ -4,11 +4,12 @@ from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
 from collections.abc import Callable, Collection
 from dataclasses import fields
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
 from packcore.analysis.smoothing import SMOOTHINGS
 from packcore.cli import commands
 from packcore.cli.outputs import OUTPUTS
+from packcore.cli.terminal import BAD_INPUT, tell
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.search.settings import CRITERIA, DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, METHODS
 
@@ -40,6 +41,18 @@ _SEARCH_FLAGS = (
 )
 
 
+class _Parser(ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        tell(f"{self.prog}: {message}. See {self.prog} --help.")
+        self.exit(BAD_INPUT)
+
+
+class _Append(Action):
+    def __call__(self, _: ArgumentParser, given: Namespace, value: Any, __: str | None = None) -> None:
+        # Some versions of argparse turn the value of `--missing=--` into an empty list.
+        setattr(given, self.dest, [*(getattr(given, self.dest) or ()), "--" if value == [] else value])
+
+
 class _Version(Action):
     def __call__(self, parser: ArgumentParser, *_: Any, **__: Any) -> None:
         from importlib.metadata import version  # Slow to import.
@@ -50,7 +63,7 @@ class _Version(Action):
 
 def make_parser() -> ArgumentParser:
     description = "Find the few itemsets that matter in a table. Without a command, the app starts."
-    parser = ArgumentParser("packcore", description=description, allow_abbrev=False)
+    parser = _Parser("packcore", description=description, allow_abbrev=False)
     parser.add_argument("--version", action=_Version, nargs=0, help="Show the version.")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
 
@@ -141,7 +154,7 @@ def _add_reading(parser: ArgumentParser, names: Collection[str]) -> None:
         str: {"metavar": "TEXT"},
         int: {"type": int, "metavar": "N"},
         bool: {"action": BooleanOptionalAction},
-        tuple: {"action": "append", "metavar": "TEXT"},
+        tuple: {"action": _Append, "metavar": "TEXT"},
     }
     for option in (option for option in fields(ReadOptions) if option.name in names):
         kind, about = option.metadata["kind"], option.metadata["help"].replace("%", "%%")

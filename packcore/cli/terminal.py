@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 
 from packcore.search.monitor import Monitor
 
-INTERRUPTED = 130
+BAD_INPUT, INTERRUPTED = 2, 130
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _POLL_SECONDS = 0.1

@@ -1,6 +1,7 @@
 """The model file: versioned JSON, checked in full when it is loaded. docs/model-file.md has the format."""
 
 import json
+import re
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
@@ -60,9 +61,15 @@ def load(source: str | PathLike[str] | bytes) -> Model:
         )
     try:
         _require(type(version) is int and version == VERSION, "Its version is not a known one.")
+        _require(_is_text(document), "It holds characters that are not Unicode.")
         return _model(document)
     except PackcoreError as error:
         raise PackcoreError(f"The model file is damaged. {error}") from error
+
+
+def _is_text(document: object) -> bool:
+    # JSON can spell half of a surrogate pair, which could then be neither printed nor saved.
+    return not re.search("[\ud800-\udfff]", json.dumps(document, ensure_ascii=False))
 
 
 def _require(condition: bool, problem: str) -> None:

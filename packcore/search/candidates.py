@@ -65,10 +65,12 @@ def _frequent(problem: Problem, monitor: Monitor) -> Candidates:
     tree = mine_frequent(counter, min_sup, max_items, FAMILY_CAP, monitor)
     if tree is None:
         fitting = _fitting_min_sup(counter, min_sup, max_items, FAMILY_CAP, monitor, halvings=0)
-        raise TooLargeError(
-            f"A min-sup of {min_sup:,} gives {_TOO_MANY}. "
+        way_out = (
             f"A min-sup of {_in_words(fitting, problem)} fits. A limit on their size (max items) helps too."
         )
+        if fitting > counter.supports.max():
+            way_out = "No min-sup fits, as many items always occur together. Limit their size (max items)."
+        raise TooLargeError(f"A min-sup of {min_sup:,} gives {_TOO_MANY}. {way_out}")
     return Candidates(tree, {"min_sup": min_sup})
 
 
@@ -78,8 +80,10 @@ def _in_words(min_sup: int, problem: Problem) -> str:
 
 def _suggested_min_sup(counter: Counter, max_items: int | None, monitor: Monitor) -> int:
     cap = max(min(_SUGGESTED_CANDIDATES, _SUGGESTED_WORDS // len(counter.everything)), 1000)
-    fitting = _fitting_min_sup(counter, 0, max_items, cap, monitor, halvings=5)
-    return min(fitting, counter.transactions)
+    # Each attribute that is always present doubles the family, but adds no split to try.
+    constants = int((counter.supports == counter.transactions).sum())
+    fitting = _fitting_min_sup(counter, 0, max_items, min(cap << constants, FAMILY_CAP), monitor, halvings=5)
+    return max(min(fitting, int(counter.supports.max())), 1)
 
 
 def _fitting_min_sup(

@@ -27,6 +27,8 @@ from packcore.search.scores import Integers, Scores, can_pay, leaf_score, least_
 _NEVER = 1 << 62
 _MOST_REMEMBERED = 1 << 21
 _PROBES = 4
+_KEY_BITS = LONGEST_ITEMSET + 1
+_GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 
 # A node: `signs` has a bit for each test on its path, in the order of their attributes.
 # Its best subtree so far, and the entries of the family that it has yet to try.
@@ -35,15 +37,16 @@ _FRAME = np.dtype(
     [
         (name, np.int64)
         for names in (
-            ("itemset", "rows", "ones", "signs", "absents"),
+            ("itemset", "rows", "ones", "signs", "absents", "key", "choices"),
             ("best", "best_source", "entry", "end"),
             ("source", "superset", "present_rows", "present_ones", "total", "waiting"),
         )
         for name in names
     ]
 )
-# `stamp` tells one search's entries from another's, so that the table never needs clearing.
-_MEMORY = np.dtype([("key", np.int64), ("score", np.int64), ("stamp", np.int64), ("depth", np.int64)])
+# A subtree depends only on its node's `key` and on the `choices` of sources that are left to it. So it carries
+# over to the searches with other sources, in this round of SetPack and in later ones.
+_MEMORY = np.dtype([(name, np.int64) for name in ("key", "choices", "score", "worth")])
 
 
 class _Search(NamedTuple):
@@ -57,7 +60,7 @@ class _Search(NamedTuple):
     frames: Any
     covers: Words
     memory: Any
-    stamp: Integers
+    serial: Integers
     stop_flag: NDArray[np.uint8]
 
 
@@ -83,7 +86,7 @@ class Generator:
     def scores_with(self, target: int, sources: Collection[int], extras: Sequence[int]) -> list[int]:
         """The score of the best tree over the sources and each extra one in turn. LEAF adds none."""
         self._start_at(target, sources, self._problem.everything, self._singles[target], absents=0)
-        return self._solve(extras, self._problem.max_depth, breaks_ties=False)
+        return self._solve(target, extras, self._problem.max_depth, breaks_ties=False)
 
     def best_tree(self, target: int, sources: Collection[int]) -> list[CountedNode]:
         """Among trees of equal score, one with few itemsets, and then the first by name."""
@@ -94,7 +97,7 @@ class Generator:
         while stack:
             cover, itemset, absents, depth = stack.pop()
             root = self._start_at(target, sources, cover, itemset, absents)
-            self._solve([LEAF], depth, breaks_ties=True)
+            self._solve(target, [LEAF], depth, breaks_ties=True)
             source = int(root["best_source"])
             nodes.append((source, int(root["rows"]), int(root["ones"])))
             if source != LEAF:
@@ -115,28 +118,28 @@ class Generator:
         root["rows"], root["ones"] = count_bits(cover), count_bits(search.covers[0, 1])
         return root
 
-    def _solve(self, extras: Sequence[int], max_depth: int, *, breaks_ties: bool) -> list[int]:
+    def _solve(self, target: int, extras: Sequence[int], max_depth: int, *, breaks_ties: bool) -> list[int]:
         found = np.array(extras, dtype=np.int64)
-        _solve_each(self._search, found, max_depth, breaks_ties)
+        _solve_each(self._search, target, found, max_depth, breaks_ties)
         self._monitor.check()
         return found.tolist()
 
 
 @kernel
-def _solve_each(search: _Search, extras: Integers, max_depth: int, breaks_ties: bool) -> None:
+def _solve_each(search: _Search, target: int, extras: Integers, max_depth: int, breaks_ties: bool) -> None:
     """Replace each extra source by the score that it allows."""
     for place in range(len(extras)):
         extra = extras[place]
-        search.stamp[0] += 1
+        search.serial[0] += 1
         if extra != LEAF:
             search.allowed[extra] = True
-        extras[place] = _solve(search, max_depth, breaks_ties)
+        extras[place] = _solve(search, target, max_depth, breaks_ties)
         if extra != LEAF:
             search.allowed[extra] = False
 
 
 @inner
-def _solve(search: _Search, max_depth: int, breaks_ties: bool) -> int:
+def _solve(search: _Search, target: int, max_depth: int, breaks_ties: bool) -> int:
     frames, scores, depth = search.frames, search.scores, int64(0)
     _open(search, depth, max_depth)
     while not search.stop_flag[0]:
@@ -144,7 +147,7 @@ def _solve(search: _Search, max_depth: int, breaks_ties: bool) -> int:
         if frame.waiting == 0:
             if _improves(frame, frame.total):
                 frame.best, frame.best_source = frame.total, frame.source
-            if not _take_next_split(search, depth, max_depth):
+            if not _count_next_split(search, depth):
                 if depth == 0:
                     break
                 _remember(search, frame, depth)
@@ -153,8 +156,11 @@ def _solve(search: _Search, max_depth: int, breaks_ties: bool) -> int:
                 frames[depth].waiting -= 1
                 continue
             frame.total += tie_score(frame.absents) if breaks_ties else 0
-            if frame.waiting == 0:
+            choices = _choices(search, frame.superset, breaks_ties) if depth + 1 < max_depth else 0
+            if not choices:
                 continue
+            frames[depth + 1].choices, frame.waiting = choices, 2
+            frame.total = scores.split + (tie_score(frame.absents) if breaks_ties else 0)
         present = frame.waiting == 2
         rows, ones = frame.rows - frame.present_rows, frame.ones - frame.present_ones
         least = least_score(scores, rows, ones)
@@ -169,6 +175,7 @@ def _solve(search: _Search, max_depth: int, breaks_ties: bool) -> int:
             branch = frames[depth + 1]
             branch.itemset, branch.rows, branch.ones = frame.superset, rows, ones
             branch.signs, branch.absents = _signs(frames, depth, present), frame.absents + (not present)
+            branch.key = (target << _KEY_BITS | branch.itemset) << _KEY_BITS | branch.signs
             score = _recall(search, branch)
         if score >= 0:
             frame.total += score
@@ -225,17 +232,12 @@ def _count_next_split(search: _Search, depth: int) -> bool:
 
 
 @inlined
-def _take_next_split(search: _Search, depth: int, max_depth: int) -> bool:
-    """As `_count_next_split`, but a split whose branches could be split in turn is left waiting for them."""
-    if not _count_next_split(search, depth):
-        return False
-    frame, family = search.frames[depth], search.family
-    if depth + 1 < max_depth:
-        for entry in range(family.starts[frame.superset], family.starts[frame.superset + 1]):
-            if search.allowed[family.attributes[entry]]:
-                frame.total, frame.waiting = search.scores.split, 2
-                break
-    return True
+def _choices(search: _Search, itemset: int, breaks_ties: bool) -> int:
+    """Names the sources that may extend the itemset: by a bit each, or else by the search. 0 means none."""
+    first, end, choices = search.family.starts[itemset], search.family.starts[itemset + 1], 0
+    for entry in range(first, end):
+        choices |= int64(search.allowed[search.family.attributes[entry]]) << (entry - first & 63)
+    return -search.serial[0] if choices and (breaks_ties or end - first > 63) else choices
 
 
 @inner
@@ -248,32 +250,29 @@ def _signs(frames: Any, depth: int, present: bool) -> int:
 
 
 @inlined
-def _key_and_slot(search: _Search, frame: Any) -> tuple[int, int]:
-    key = frame.itemset << 32 | frame.signs
-    mixed = np.uint64(key) * np.uint64(0x9E3779B97F4A7C15) >> np.uint64(40)
-    return key, int64(mixed) & len(search.memory) - _PROBES - 1
+def _first_slot(search: _Search, frame: Any) -> int:
+    mixed = (np.uint64(frame.key) * _GOLDEN >> np.uint64(3) ^ np.uint64(frame.choices)) * _GOLDEN
+    return int64(mixed >> np.uint64(40)) & len(search.memory) - _PROBES - 1
 
 
 @inlined
 def _recall(search: _Search, frame: Any) -> int:
     """The score of the node's best subtree, or -1 if that is not known."""
-    key, first = _key_and_slot(search, frame)
+    first, score = _first_slot(search, frame), -1
     for slot in range(first, first + _PROBES):
-        if search.memory[slot].key == key and search.memory[slot].stamp == search.stamp[0]:
-            return search.memory[slot].score
-    return -1
+        if search.memory[slot].key == frame.key and search.memory[slot].choices == frame.choices:
+            score = search.memory[slot].score
+            break
+    return score
 
 
 @inlined
 def _remember(search: _Search, frame: Any, depth: int) -> None:
-    # Where all slots are taken, the deepest node gives way, as it is the quickest to solve again.
-    key, first = _key_and_slot(search, frame)
-    memory, chosen = search.memory, first
-    for slot in range(first, first + _PROBES):
-        if memory[slot].stamp != search.stamp[0]:
+    # The entry of the oldest search gives way. Within a search the deepest does, being quickest to solve again.
+    first, memory = _first_slot(search, frame), search.memory
+    chosen = first
+    for slot in range(first + 1, first + _PROBES):
+        if memory[slot].worth < memory[chosen].worth:
             chosen = slot
-            break
-        if memory[slot].depth > memory[chosen].depth:
-            chosen = slot
-    memory[chosen].key, memory[chosen].score = key, frame.best
-    memory[chosen].stamp, memory[chosen].depth = search.stamp[0], depth
+    memory[chosen].key, memory[chosen].choices, memory[chosen].score = frame.key, frame.choices, frame.best
+    memory[chosen].worth = search.serial[0] * len(search.frames) - depth

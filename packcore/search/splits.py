@@ -19,6 +19,7 @@ from packcore.search.scores import Integers, Scores, can_pay, leaf_score, split_
 
 # When the graph has ruled out this many of a leaf's splits, the leaf is counted again.
 _KEPT_SPLITS = 6
+_LEAST_WORDS_TO_KEEP_COUNTS = 256
 
 # Best first when sorted: minus the gain, the score of the absent branch, the source, and the rows and ones
 # of the present branch. A cheap absent branch will be split less, and absent tests multiply itemsets.
@@ -60,7 +61,7 @@ class SplitFinder:
         self._dependents[attributes, attributes // 64] = np.uint64(1) << (attributes % 64).astype(np.uint64)
         self._dependent_words = self._dependents.data
         # A leaf's counts spare counting its larger branch. They are kept where they are far smaller than it.
-        self._keeps_counts = len(counter.everything) >= max(4 * problem.size, 256)
+        self._keeps_counts = len(counter.everything) >= max(4 * problem.size, _LEAST_WORDS_TO_KEEP_COUNTS)
 
     def is_allowed(self, source: int, target: int) -> bool:
         return not self._depends(source, on=target)

@@ -1,0 +1,79 @@
+from dataclasses import replace
+from itertools import product
+from math import log2
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import packcore
+from packcore.analysis.scoring import code_lengths, explain, sample
+from packcore.report.sentences import surprise_sentence
+from packcore.search.run import search
+from tests.made_up import as_sets, dataset, linked
+from tests.reference import reference_file
+
+
+def slow_bits(model, row):
+    reached = (leaf for leaf in model.leaves if all((name in row) == present for name, present in leaf.path))
+    counts = (((leaf.ones if leaf.target in row else leaf.rows - leaf.ones), leaf.rows) for leaf in reached)
+    return -sum(log2((alike + 0.5) / (rows + 1)) for alike, rows in counts)
+
+
+@pytest.mark.parametrize("rows", [1, 64, 65])
+@pytest.mark.parametrize("seed", range(4))
+def test_code_lengths_of_new_rows_equal_a_walk_through_the_leaves(seed, rows):
+    model, new = search(linked(seed, 400, 9)), linked(seed + 50, rows, 9)
+    assert code_lengths(model, new) == pytest.approx([slow_bits(model, row) for row in as_sets(new)])
+
+
+@pytest.mark.parametrize("smoothing", ["half", "shrunk"])
+def test_smoothed_models_are_distributions_and_explanations_add_up(smoothing):
+    model, every_row = search(linked(1, 400, 8)), dataset(list(product([0, 1], repeat=8)))
+    lengths = code_lengths(model, every_row, smoothing)
+    assert (2**-lengths).sum() == pytest.approx(1)
+    for row in (0, 77, 255):
+        assert sum(one.bits for one in explain(model, every_row, row, smoothing)) == pytest.approx(
+            lengths[row]
+        )
+
+
+def test_shrinking_is_the_default_for_refined_models_alone():
+    model, new = search(linked(1, 400, 8)), linked(2, 50, 8)
+    as_refined = replace(model, search=replace(model.search, method="refined"))
+    assert (code_lengths(model, new) == code_lengths(model, new, "half")).all()
+    assert (code_lengths(as_refined, new) == code_lengths(model, new, "shrunk")).all()
+    assert (code_lengths(as_refined, new) != code_lengths(model, new)).any()
+    with pytest.raises(packcore.PackcoreError, match="smoothing must be"):
+        code_lengths(model, new, "laplace")
+
+
+def test_samples_follow_the_models_chances():
+    model, every_row = search(linked(1, 400, 5)), dataset(list(product([0, 1], repeat=5)))
+    drawn = as_sets(sample(model, 20_000, np.random.default_rng(0)))
+    shares = [drawn.count(row) / len(drawn) for row in as_sets(every_row)]
+    assert shares == pytest.approx(2 ** -code_lengths(model, every_row), abs=0.012)
+
+
+def test_an_odd_row_is_explained_by_its_odd_attribute():
+    model = packcore.fit([["tea", "milk"]] * 99 + [["tea"]] + [[]] * 100)
+    sentence = surprise_sentence(model, explain(model, model.data, 99)[0])
+    assert sentence in (
+        "Lacks milk, though 99.0% of the 100 rows with tea have it.",
+        "Has tea, though 99.0% of the 101 rows without milk do not.",
+    )
+
+
+def test_new_rows_get_the_models_bins_and_unknown_items_are_reported():
+    frame = pd.DataFrame({"age": np.linspace(20, 70, 200).round(1), "job": ["cook", "nurse"] * 100})
+    model = packcore.fit(frame)
+    assert packcore.score(model, frame.iloc[[3]]) == pytest.approx(code_lengths(model, model.data)[3])
+    with pytest.warns(packcore.PackcoreNotice, match="pilot"):
+        packcore.score(model, pd.DataFrame({"age": [30.5], "job": ["pilot"]}))
+
+
+@pytest.mark.parametrize(("name", "nats"), [("nltcs", -6.03), ("jester", -53.94), ("dna", -80.46)])
+def test_log_likelihood_of_greedypack_on_the_density_sets(name, nats):
+    model = packcore.fit(reference_file(f"density/{name}.train.csv.gz"))
+    lengths = packcore.score(model, reference_file(f"density/{name}.test.csv.gz"))
+    assert -lengths.mean() * np.log(2) == pytest.approx(nats, abs=0.01)

@@ -1,0 +1,44 @@
+"""Small seeded data sets with links, duplicates and constants, as matrices, sets and Datasets."""
+
+import numpy as np
+
+from packcore.data.dataset import Dataset
+
+
+def linked_matrix(seed, rows, columns):
+    random = np.random.default_rng(seed)
+    matrix = random.random((rows, columns)) < random.uniform(0.15, 0.85, columns)
+    for column in range(1, columns):
+        first, second = matrix[:, random.integers(column, size=2)].T
+        constant = np.full(rows, random.random() < 0.5)
+        kinds = [first, ~first, first & second, first | ~second, first ^ second, matrix[:, column], constant]
+        noise = random.random(rows) < random.choice([0, 0.05, 0.15])
+        matrix[:, column] = kinds[random.integers(len(kinds))] ^ noise
+    return matrix[:, random.permutation(columns)]
+
+
+def dataset(matrix):
+    return Dataset.from_matrix(matrix, [f"a{column:03}" for column in range(np.shape(matrix)[1])])
+
+
+def linked(seed, rows=120, columns=6):
+    return dataset(linked_matrix(seed, rows, columns))
+
+
+def shuffled(data, seed):
+    random = np.random.default_rng(seed)
+    return data.take(random.permutation(data.transactions)).over(random.permutation(data.names).tolist())
+
+
+def as_sets(data):
+    return [frozenset(data.items(row)) for row in range(data.transactions)]
+
+
+def toy(seed, dependence):
+    """The paper's toys: each of ten attributes copies the one before it with this chance."""
+    flips = np.random.default_rng(seed).random((2000, 10)) >= [0.5] + [dependence] * 9
+    return dataset(np.logical_xor.accumulate(flips, axis=1))
+
+
+def leaf_paths(model):
+    return {target: {leaf.path for leaf in tree.leaves} for target, tree in model.trees.items()}

@@ -1,0 +1,112 @@
+import json
+import random
+from pathlib import Path
+
+import pytest
+
+import packcore
+from packcore.search.run import search
+from tests.made_up import linked
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+FORMAT_1 = FIXTURES / "model_format_1.json"
+
+
+@pytest.mark.parametrize(
+    "settings", [{}, {"method": "setpack", "min_sup": 2}, {"method": "refined", "seed": 3}]
+)
+def test_a_saved_model_loads_back_whole(tmp_path, settings):
+    model = packcore.fit([['a "b" \\ c', "牛乳"]] * 30 + [["=SUM(A1)"]] * 30, **settings)
+    model.save(tmp_path / "model.json")
+    loaded = packcore.load(tmp_path / "model.json")
+    assert (loaded, loaded.reading, loaded.total_bits) == (model, model.reading, model.total_bits)
+    assert (loaded.search.settings, loaded.search.candidates) == (
+        model.search.settings,
+        model.search.candidates,
+    )
+    assert loaded.with_data(model.data).itemsets().to_list() == model.itemsets().to_list()
+
+
+@pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
+def test_a_file_of_format_1_still_opens_whole():
+    model = packcore.load(FORMAT_1)
+    assert json.loads(model.to_json())["trees"] == json.loads(FORMAT_1.read_text())["trees"]
+    assert (model.search.method, model.search.settings["min_sup"]) == ("setpack", 5)
+    assert (model.transactions, round(model.total_bits, 1)) == (120, 632.5)
+    # Its own rows must get the bins and names that they had then.
+    assert packcore.score(model, FIXTURES / "model_format_1.csv").mean() == pytest.approx(4.462, abs=1e-3)
+
+
+def test_other_data_is_not_taken_for_the_models_own():
+    model = search(linked(0))
+    with pytest.raises(packcore.PackcoreError, match="counts for"):
+        model.with_data(linked(1))
+    with pytest.raises(packcore.PackcoreError, match="fitted on 120"):
+        model.with_data(linked(0, rows=121))
+
+
+def file_with(*trees, **entries):
+    document = json.loads(search(linked(0)).to_json())
+    document["trees"] = [{"target": target, "nodes": nodes} for target, nodes in trees]
+    return json.dumps(document | entries).encode()
+
+
+def split_on(source):
+    return [[source, 4, 2], [None, 2, 2], [None, 2, 0]]
+
+
+LEAF = [[None, 4, 2]]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"", "not JSON"),
+        (b"\x80\x04pickled", "not JSON"),
+        (b"[" * 100_000, "not JSON"),
+        (b"[]", "not a packcore model"),
+        (file_with(("a", LEAF), version=2), "newer packcore"),
+        (file_with(), "no trees"),
+        (file_with(("a", split_on("b")), ("b", split_on("a"))), "cycle"),
+        (file_with(("a", split_on("a"))), "cycle"),
+        (file_with(("a", split_on("b"))), "has no tree"),
+        (file_with(("a", LEAF), ("a", LEAF)), "two trees"),
+        (file_with(("a", split_on("b")[:2]), ("b", LEAF)), "lacks a branch"),
+        (file_with(("a", [["b", 4, 3], *split_on("b")[1:]]), ("b", LEAF)), "do not add up"),
+        (file_with(("a", [[None, 4, 5]])), "valid counts"),
+        (file_with(("a", LEAF), ("b", [[None, 5, 2]])), "differ in their rows"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_damage_is_named(content, message):
+    with pytest.raises(packcore.PackcoreError, match=message):
+        packcore.load(content)
+
+
+def test_a_missing_file_is_named(tmp_path):
+    with pytest.raises(packcore.PackcoreError, match=r"absent\.json"):
+        packcore.load(tmp_path / "absent.json")
+
+
+def test_any_wrong_entry_gives_a_usable_model_or_our_own_error():
+    def places(value):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield value, key
+            if isinstance(value[key], dict | list):
+                yield from places(value[key])
+
+    chance, refused = random.Random(0), 0
+    for _ in range(600):
+        document = json.loads(FORMAT_1.read_text())
+        holder, key = chance.choice(list(places(document)))
+        holder[key] = chance.choice(
+            [None, True, -1, 0, 1.5, 10**30, "x", "\ud800", [], {}, [[]], float("nan")]
+        )
+        try:
+            model = packcore.load(json.dumps(document).encode())
+        except packcore.PackcoreError:
+            refused += 1
+        else:
+            assert model.total_bits > 0
+            assert "".join(model.attributes).encode()
+    assert refused > 400

@@ -1,0 +1,60 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import packcore
+from packcore.model.dependencies import dependencies, obvious_bits
+from packcore.model.rules import rules
+from packcore.report.sentences import percent, rule_sentence
+
+
+def weather():
+    random = np.random.default_rng(0)
+    sky = random.choice(["sun", "rain", "fog"], 900)
+    umbrella = (sky == "rain") ^ (random.random(900) < 0.05)
+    return packcore.fit(
+        pd.DataFrame({"sky": sky, "umbrella": umbrella, "day": random.choice(list("abc"), 900)})
+    )
+
+
+def test_links_within_a_column_are_obvious_and_the_rest_are_not():
+    model = weather()
+    edges = dependencies(model)
+    assert {frozenset(edge[:2]) for edge in edges if not edge.obvious} >= {
+        frozenset(["sky=rain", "umbrella"])
+    }
+    assert all(edge.obvious == (edge.source.split("=")[0] == edge.target.split("=")[0]) for edge in edges)
+    assert sum(edge.bits for edge in edges) == pytest.approx(model.saved_bits)
+    assert 0 < obvious_bits(model) < model.saved_bits
+    assert all(rule.obvious for rule in rules(model) if rule.leaf.target.startswith("day"))
+
+
+@pytest.mark.parametrize(("second", "together"), [("milk", True), ("juice", False)])
+def test_rules_tell_together_from_apart(second, together):
+    baskets = [["tea", "milk"]] * 40 + [["juice"]] * 60
+    model = packcore.fit([[item for item in basket if item in ("tea", second)] for basket in baskets])
+    assert [rule.together for rule in rules(model)] == [together, together]
+    assert [edge.together for edge in dependencies(model)] == [together]
+    assert sum(rule.bits for rule in rules(model)) == pytest.approx(model.saved_bits)
+
+
+def test_a_rule_as_a_sentence():
+    model = packcore.fit([["tea", "milk"]] * 30 + [["tea"]] * 10 + [[]] * 60)
+    rule = next(rule for rule in rules(model) if rule.leaf.present)
+    assert (
+        rule_sentence(model, rule) == "When milk is present, tea is present in 100% of 30 rows (40% overall)."
+    )
+    assert (rule.confidence, rule.lift) == (1, 2.5)
+
+
+def test_percentages_round_to_none_or_all_only_when_they_are():
+    shares = (0, 0.0001, 0.004, 0.5, 0.996, 0.9999, 1)
+    assert [percent(share) for share in shares] == [
+        "0%",
+        "under 0.1%",
+        "0.4%",
+        "50%",
+        "99.6%",
+        "over 99.9%",
+        "100%",
+    ]

@@ -1,0 +1,111 @@
+import csv
+import io
+import json
+import zipfile
+
+import pandas as pd
+import pytest
+
+import packcore
+from packcore.data.itemset_files import read_itemsets
+from packcore.model.itemsets import Itemset
+from packcore.report import exports, sheets
+
+NAMES = [
+    "=SUM(A1)",
+    "<b>x</b>",
+    'a "b" \\ c',
+    "牛乳",
+    "salt, fine",
+    "-1",
+    "@home",
+    "http://example.org/",
+    "007",
+]
+
+
+@pytest.fixture(scope="module")
+def model():
+    return packcore.fit([NAMES[:5]] * 30 + [NAMES[4:]] * 20 + [NAMES[::2]] * 10)
+
+
+def csv_rows(content):
+    return list(csv.reader(io.StringIO(content.decode("utf-8-sig"), newline="")))
+
+
+def every_table(model, ending):
+    makers = (exports.leaves_file, exports.rules_file, exports.source_sets_file)
+    yield from (make(model, ending) for make in makers)
+    yield exports.itemsets_file(model.itemsets(), ending)
+    yield exports.features_file(model.data, model.itemsets().to_list(), ending)
+
+
+@pytest.mark.parametrize("occurring", [False, True])
+@pytest.mark.parametrize("ending", exports.ITEMSET_FORMATS)
+def test_itemsets_read_back_the_same(model, ending, occurring):
+    family = model.itemsets(occurring=occurring)
+    found = read_itemsets(exports.itemsets_file(family, ending), name=f"itemsets.{ending}")
+    assert [sorted(items) for items in found] == [list(itemset.items) for itemset in family.to_list()]
+
+
+def test_no_csv_cell_starts_like_a_formula(model):
+    cells = {cell for content in every_table(model, "csv") for row in csv_rows(content) for cell in row}
+    assert {"'=SUM(A1)", "'@home", "牛乳", 'a "b" \\ c'} <= cells
+    assert not [cell for cell in cells if cell.startswith(("=", "@", "+")) or cell == "-1"]
+
+
+def test_workbooks_hold_names_as_plain_text(model):
+    for content in every_table(model, "xlsx"):
+        sheet = zipfile.ZipFile(io.BytesIO(content)).read("xl/worksheets/sheet1.xml")
+        assert b"<f>" not in sheet
+        assert b"hyperlink" not in sheet
+    leaves = pd.read_excel(io.BytesIO(exports.leaves_file(model, "xlsx")), engine="calamine", dtype=str)
+    assert set(leaves.target) == set(NAMES)
+
+
+def test_leaves_are_strict_json(model):
+    records = json.loads(exports.leaves_file(model, "json"), parse_constant=pytest.fail)
+    for record, leaf in zip(records, model.leaves, strict=True):
+        assert (record["target"], record["present"], record["absent"]) == (
+            leaf.target,
+            [*leaf.present],
+            [*leaf.absent],
+        )
+        assert (record["rows"], record["ones"], record["bits_present"] is None) == (
+            leaf.rows,
+            leaf.ones,
+            not leaf.ones,
+        )
+
+
+def test_features_mark_the_transactions_that_hold_each_itemset():
+    data = packcore.read(pd.DataFrame({"order": ["x", "x", "y"], "item": ["a", "b", "a"]}), LONG)
+    chosen = [Itemset.counted(items, data) for items in (["a"], ["a", "b"])]
+    assert csv_rows(exports.features_file(data, chosen, "csv")) == [
+        ["transaction", "a", "a + b"],
+        ["x", "1", "1"],
+        ["y", "1", "0"],
+    ]
+
+
+LONG = packcore.ReadOptions(layout="long", key_columns=("order",), item_column="item")
+
+
+def test_formats_with_room_for_it_say_that_unlisted_itemsets_do_not_occur(model):
+    family = model.itemsets(occurring=True)
+    workbook = pd.read_excel(io.BytesIO(exports.itemsets_file(family, "xlsx")), "Note", engine="calamine")
+    assert list(workbook) == [exports.OCCURRING_NOTE]
+    assert exports.OCCURRING_NOTE.encode() in exports.itemsets_file(family, "txt")
+
+
+def test_what_a_format_cannot_hold_is_refused(model, monkeypatch):
+    with pytest.raises(packcore.PackcoreError, match="line break"):
+        exports.itemsets_file([Itemset(("two\nlines",), 1, 1.0)], "txt")
+    with pytest.raises(packcore.TooLargeError, match="characters in a cell"):
+        exports.itemsets_file([Itemset(("x" * 40_000,), 1, 1.0)], "xlsx")
+    monkeypatch.setattr(sheets, "_SHEET_ROWS", 5)
+    with pytest.raises(packcore.TooLargeError, match="5 rows"):
+        exports.leaves_file(model, "xlsx")
+    monkeypatch.setattr(exports, "MOST_FEATURE_CELLS", 120)
+    with pytest.raises(packcore.TooLargeError, match="at most 2 itemsets"):
+        exports.features_file(model.data, model.itemsets().to_list(), "csv")

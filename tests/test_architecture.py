@@ -1,0 +1,63 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import packcore
+
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "packcore"
+# A part may import itself and the parts before it.
+LAYERS = ["errors", "data", "model", "search", "analysis", "report", "ui", "cli", "api", "estimators"]
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+def layer_of(path):
+    return path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+
+
+MODULES = [path for path in sorted(PACKAGE.rglob("*.py")) if not layer_of(path).startswith("_")]
+
+
+def test_imports_run_one_way():
+    upward = [
+        (str(path), ".".join(name))
+        for path in MODULES
+        for name in imports_of(path)
+        if name[0] == "packcore" and name[1] not in LAYERS[: LAYERS.index(layer_of(path)) + 1]
+    ]
+    assert upward == []
+
+
+@pytest.mark.parametrize(("library", "layer"), [("streamlit", "ui"), ("numba", "search")])
+def test_one_layer_alone_imports(library, layer):
+    assert {layer_of(path) for path in MODULES if any(name[0] == library for name in imports_of(path))} == {
+        layer
+    }
+
+
+def test_the_command_line_starts_without_the_heavy_libraries():
+    code = "import sys, packcore.cli; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
+    )
+    assert not {"numba", "pandas", "plotly", "scipy", "sklearn", "streamlit"} & set(loaded.stdout.split())
+
+
+def test_the_released_names_stay():
+    released = (
+        "Dataset Model PackClassifier PackDensity PackcoreError PackcoreNotice ReadOptions TooLargeError"
+    )
+    for name in [*released.split(), "classify", "fit", "load", "read", "score"]:
+        assert name in packcore.__all__
+        assert callable(getattr(packcore, name))
