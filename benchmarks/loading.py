@@ -65,7 +65,10 @@ def _with_pandas(layout: str, path: str) -> tuple[int, ...]:
     return pairs["order_id"].nunique(), pairs["product"].nunique(), len(pairs)
 
 
-_READERS: dict[str, Callable[[str, str], tuple[int, ...]]] = {"packcore": _with_packcore, "pandas": _with_pandas}
+_READERS: dict[str, Callable[[str, str], tuple[int, ...]]] = {
+    "packcore": _with_packcore,
+    "pandas": _with_pandas,
+}
 
 
 def _peak_megabytes() -> float:
@@ -94,7 +97,7 @@ def run() -> list[dict[str, str]]:
             seconds, megabytes, counts = _measure("packcore", layout, path)
             peer_seconds, peer_megabytes, peer_counts = _measure("pandas", layout, path)
             if counts != peer_counts:
-                raise RuntimeError(f"packcore counts {counts} in the {layout} file, and pandas {peer_counts}.")
+                raise RuntimeError(f"{layout}: packcore counts {counts}, and pandas {peer_counts}.")
             is_met = seconds <= TARGET_SECONDS and megabytes <= TARGET_MEGABYTES
             rows.append(
                 {

@@ -7,8 +7,8 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data.column import Codes, Column, count_codes
 from packcore.data.dataset import Origin, Words, pack_bits
-from packcore.data.table import Codes, Column, count_codes
 
 # Up to this many attributes of a column, comparing every cell for each beats setting bits one by one.
 _FEW = 12

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,9 @@ USUAL_MISSING = ("?", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", 
 _YES = "true t yes y x + ✓ ✔ ✅ ☑ wahr ja vrai oui verdadero sí si vero waar sim истина да"
 _NO = "false f no n - – — ✗ ✘ ❌ ☐ falsch nein faux non falso onwaar nee não ложь нет"
 _TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+
+# Detection asks about the same few hundred cells again and again.
+_REMEMBERED = 2048
 
 _SPACES = " \xa0\u202f'’"
 _NUMBER = {
@@ -77,6 +81,7 @@ def numbers(texts: Sequence[str], decimal: str = ".") -> NDArray[np.float64]:
     return np.array([number(text, decimal) for text in texts], dtype=np.float64)
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def is_number(text: str) -> bool:
     return any(not math.isnan(number(text, decimal)) for decimal in ".,")
 
@@ -90,6 +95,7 @@ def number_text(value: float) -> str:
     return str(int(value)) if value.is_integer() and abs(value) < 1e16 else repr(value)
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def is_yes_or_no(text: str) -> bool:
     return truth(text) is not None or number(text.replace(",", ".")) in (0, 1)
 
@@ -99,6 +105,7 @@ def is_code(text: str) -> bool:
     return _CODE.fullmatch(text.removesuffix(".0")) is not None
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def is_date(text: str) -> bool:
     return _DATE.fullmatch(text) is not None
 

@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import lru_cache
 
 _TRANSACTIONS = (
     "transaction|trans|txn|tx|trx|tid|invoice|order|basket|receipt|ticket|bill|cart|session|visit|purchase|sale"
@@ -22,7 +23,8 @@ _NUMBER_OF = r"(?:id|no|nr|num|n|numéro|numero|code|kode)(?: de)? "
 _DESCRIBED = r"name|description|desc|title|label|bezeichnung|beschreibung|descripción|descripcion|désignation"
 
 TRANSACTION = re.compile(
-    rf"(?:{_NUMBER_OF}|sales |pos |user |customer )?(?:{_TRANSACTIONS})s?{_NUMBERED}?|заказ|чек|订单号?|注文番号|取引 ?id"
+    rf"(?:{_NUMBER_OF}|sales |pos |user |customer )?(?:{_TRANSACTIONS})s?{_NUMBERED}?"
+    r"|заказ|чек|订单号?|注文番号|取引 ?id"
 )
 PERSON = re.compile(rf"(?:{_NUMBER_OF})?(?:{_PEOPLE})(?:{_NUMBERED}| ?name)?|uid")
 ID = re.compile(r"(?:.* )?(?:id|uuid|guid|tid)|index|idx|key|nr|no|row|row ?names?|#|unnamed \d+|id .*")
@@ -50,6 +52,7 @@ _COMMON = re.compile(
 _SERIES = re.compile(r"(\D*?) ?(\d{1,6})")
 
 
+@lru_cache(maxsize=1024)
 def plain_name(name: str) -> str:
     """A column's name in lower-case words: `InvoiceNo`, `invoice_no` and `Invoice No.` agree."""
     return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))

@@ -11,11 +11,12 @@ import numpy as np
 from packcore.data import cells, limits
 from packcore.data.attributes import ColumnGroup, Group, PairGroup
 from packcore.data.bins import bin_names
+from packcore.data.column import Codes, tidy
 from packcore.data.dataset import Dataset, Origin, word_count
 from packcore.data.notes import Notes, counted, listing, quoted
 from packcore.data.profile import Profile, profiles_of
 from packcore.data.reading import OPTIONAL_ROLES, Reading, Rule
-from packcore.data.table import Codes, distinct_names, tidy
+from packcore.data.table import distinct_names
 from packcore.data.transactions import Transactions
 
 

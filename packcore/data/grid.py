@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from packcore.data import cells
+from packcore.data.column import Column, Flags, count_codes
 from packcore.data.formats.load import named
 from packcore.data.header import Start
 from packcore.data.notes import Notes, quoted, row_listing
-from packcore.data.table import Column, Flags, Table, count_codes
+from packcore.data.table import Table
 from packcore.errors import PackcoreError
 
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum|summe|gesamt(?:ergebnis)?|totaa?le?|итого|合计|合計")

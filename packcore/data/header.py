@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Collection
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -35,7 +35,6 @@ def find_start(table: Table, options: ReadOptions) -> Start:
     return Start(skip_rows, evidence > 0, certain=abs(evidence) >= 0.75)
 
 
-@lru_cache(maxsize=4096)
 def _kind(text: str) -> str:
     if cells.is_number(text):
         return "number"
@@ -155,7 +154,7 @@ class _Top:
         return sum(map(bool, row)) == 1 or body.uneven or len(row) != max(map(len, body.rows))
 
     def _is_prose(self, above: list[list[str]], apart: bool) -> bool:
-        """Whether the rows are sentences, which the delimiter may cut into as many cells as the header has."""
+        """Whether the rows are sentences, which a delimiter may cut into as many cells as the header."""
         if self.options.delimiter == " ":
             return apart
         return apart and any(row[0].count(" ") > 1 or row[0].endswith(":") for row in above)

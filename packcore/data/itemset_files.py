@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from packcore.data import cells
+from packcore.data.column import tidy
 from packcore.data.formats.decoding import to_utf8
 from packcore.data.formats.delimited import text_lines
 from packcore.data.formats.files import file_bytes, is_file
@@ -17,7 +18,6 @@ from packcore.data.formats.load import is_binary_table, load_bytes
 from packcore.data.formats.memory import cell_text
 from packcore.data.notes import Notes, listing, quoted
 from packcore.data.options import ReadOptions
-from packcore.data.table import tidy
 from packcore.errors import PackcoreError
 
 Itemset = tuple[str, ...]

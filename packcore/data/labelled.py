@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from packcore.data import cells, column_names
+from packcore.data.column import Codes
 from packcore.data.dataset import Dataset
 from packcore.data.encode import Encoded, encode
 from packcore.data.formats.load import load
@@ -17,7 +18,7 @@ from packcore.data.options import ReadOptions
 from packcore.data.prepare import Prepared, prepare
 from packcore.data.profile import Profile, profiles_of
 from packcore.data.selection import chosen_names
-from packcore.data.table import Codes, Table
+from packcore.data.table import Table
 from packcore.data.transactions import Transactions, transactions_of
 from packcore.errors import PackcoreError
 
@@ -44,8 +45,11 @@ class LabelledData:
         if encoded.reading.layout == "table":
             is_training = np.zeros(len(self.labels), dtype=bool)
             is_training[train_rows] = True
-            # Row numbers no longer count up among some of the rows, so the id column stays as it is.
-            options = replace(encoded.reading.options, id_column=encoded.reading.options.id_column or "")
+            # Row numbers no longer count up among some of the rows, so what was set aside stays so.
+            whole = encoded.reading
+            options = replace(
+                whole.options, id_column=whole.options.id_column or "", leave_out=tuple(whole.columns("left out"))
+            )
             training = Prepared(
                 encoded.transactions.table.where(is_training), encoded.reading.format, options, None
             )

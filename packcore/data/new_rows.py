@@ -1,7 +1,7 @@
 """Read new rows the way that a model's own were read, however the new file was saved.
 
-One row says little about its delimiter or code page. So where a first try leaves unknown items, other ways are
-tried, and the one under which the model knows the most wins.
+One row says little about its delimiter or code page. So where a first try leaves unknown items, other ways
+are tried, and the one under which the model knows the most wins.
 """
 
 from __future__ import annotations
@@ -57,7 +57,7 @@ def read_like(
         return replace(source.over(names), notices=tuple(notes.notices))
     if is_file(source):
         source, name = file_bytes(source, name)
-    given = {way: getattr(options, way, None) for way in WAYS_OF_SAVING}
+    given: dict[str, Any] = {way: getattr(options, way, None) for way in WAYS_OF_SAVING}
     best = _best_attempt(source, name, reading, names, ReadOptions(**given))
     # A basket or two may well hold nothing but new items.
     is_few = best.encoded.transactions.total < _FEW_BASKETS and (not reading or reading.layout != "table")

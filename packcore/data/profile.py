@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data import cells, column_names
+from packcore.data.column import Column, Flags
 from packcore.data.options import ReadOptions
-from packcore.data.table import Column, Flags, Table
+from packcore.data.table import Table
 
 _EXAMPLES = 200
 _DASHES = {"-", "–", "—"}

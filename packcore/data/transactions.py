@@ -6,11 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packcore.data.column import Codes, Flags
 from packcore.data.layouts.long_form import group_numbers
 from packcore.data.notes import Notes, quoted
 from packcore.data.profile import Profile, profiles_of
 from packcore.data.reading import Reading
-from packcore.data.table import Codes, Flags, Table
+from packcore.data.table import Table
 from packcore.errors import PackcoreError
 
 

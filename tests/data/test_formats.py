@@ -50,7 +50,8 @@ t, 2, 2.50, {3}
 
 
 def test_sparse_arff_fills_in_the_first_value():
-    file = b"@relation r\n@attribute a {0,1}\n@attribute b numeric\n@attribute c {p,q}\n@data\n{0 1}\n{}\n{1 1,2 q}\n"
+    file = b"@relation r\n@attribute a {0,1}\n@attribute b numeric\n@attribute c {p,q}\n"
+    file += b"@data\n{0 1}\n{}\n{1 1,2 q}\n"
     assert held(read(file)) == [{"a", "c=p"}, {"c=p"}, {"b", "c=q"}]
 
 
@@ -196,7 +197,8 @@ def test_unusable_sources_are_refused(source, words):
 def test_reading_a_csv_imports_nothing_heavy():
     script = (
         "import sys; from packcore.data import read; read(b'a,b\\nx,1\\ny,2\\n');"
-        "print(*sorted({'numba', 'pandas', 'scipy', 'pyarrow', 'chardet', 'python_calamine'} & set(sys.modules)))"
+        "heavy = {'numba', 'pandas', 'scipy', 'pyarrow', 'chardet', 'python_calamine'};"
+        "print(*heavy & set(sys.modules))"
     )
     assert (
         subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout.strip() == b""

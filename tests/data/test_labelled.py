@@ -49,6 +49,12 @@ def test_split_equals_reading_the_training_rows_alone():
     assert list(test.ids) == ["4", "1", "8"]
 
 
+def test_row_numbers_stay_out_of_a_split():
+    rows = [["id", "line", *people()[0]], *([at * 3, at, *row] for at, row in enumerate(people()[1:]))]
+    train, _ = read_labelled(as_csv(labelled(rows)), "class").split(range(0, 60, 2), [1])
+    assert {name.partition("=")[0] for name in train.names} == set(people()[0])
+
+
 def test_split_counts_supports_in_the_training_rows():
     file = b"items,class\n" + b'"a,b",p\n"b,c,a",q\na,p\n"c,d",q\n"d,c",q\n'
     train, test = read_labelled(file, "class", ReadOptions(min_item_support=2)).split([0, 1, 2], [3, 4])

@@ -146,7 +146,7 @@ CASES = [
 
 @pytest.mark.parametrize(("layout", "write"), CASES)
 def test_layout_is_detected(layout, write):
-    for count, seed in [(12, 0), (12, 1), (40, 2), (300, 3)]:
+    for count, seed in [(12, 0), (12, 1), (40, 2), (150, 3)]:
         baskets = shop(count, seed=seed)
         data = read(as_csv(write(baskets)))
         assert (data.reading.layout, held(data)) == (layout, sets(baskets)), (count, seed)

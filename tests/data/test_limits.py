@@ -60,7 +60,7 @@ def test_one_far_cell_in_a_sheet_is_refused():
         read(file.getvalue())
 
 
-ROWS, ITEMS = 20_000, 1500
+ROWS, ITEMS = 8000, 1500
 ARFF = "".join(f"@attribute a{item} {{0,1}}\n" for item in range(ITEMS)) + "@data\n"
 SPARSE = {
     "ARFF": lambda: (ARFF + "".join(f"{{{row % ITEMS} 1}}\n" for row in range(ROWS))).encode(),

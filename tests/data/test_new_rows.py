@@ -92,7 +92,7 @@ def test_arrays_match_by_position():
     assert held(read_like(flags, None, ITEMS)) == sets(shop())
     assert held(like(bare, pd.DataFrame(flags, columns=ITEMS))) == held(bare)
     assert held(like(bare, np.zeros((1, len(ITEMS))))) == [set()]
-    with pytest.raises(PackcoreError, match="8 columns.*9"):
+    with pytest.raises(PackcoreError, match=r"8 columns.*9"):
         like(bare, flags[:, 1:])
 
 

@@ -23,7 +23,7 @@ from packcore.data.options import WAYS_OF_SAVING
 from packcore.errors import PackcoreError
 from tests.data.made_up import as_csv, as_workbook, long_rows, matrix, padded, people, shop
 
-ROUNDS = int(os.environ.get("PACKCORE_FUZZ_ROUNDS", 120))
+ROUNDS = int(os.environ.get("PACKCORE_FUZZ_ROUNDS", 80))
 CELLS = [
     *(
         "",

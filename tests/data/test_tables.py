@@ -170,7 +170,8 @@ def test_matrix_and_table_can_be_told_to_swap():
 
 
 def test_inspection_accounts_for_everything():
-    file = b"My shop\n\nid,tea,jam,soap,salt,day\n7,1,1,0,1,2024-01-02\n\n8,1,?,0,0,2024-01-03\n9,1,1,0,0,2024-01-03\n"
+    file = b"My shop\n\nid,tea,jam,soap,salt,day\n7,1,1,0,1,2024-01-02\n\n"
+    file += b"8,1,?,0,0,2024-01-03\n9,1,1,0,0,2024-01-03\n"
     found = inspect(file, ReadOptions(drop_items=("tea",), min_item_support=2))
     assert (found.dataset.names, list(found.dataset.ids)) == (("jam",), ["7", "8", "9"])
     assert found.supports == {"tea": 3, "jam": 2, "salt": 1}

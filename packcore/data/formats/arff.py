@@ -11,11 +11,12 @@ import numpy as np
 
 from packcore.data import limits
 from packcore.data.cells import is_whole, unescaped
+from packcore.data.column import Column, numbering
 from packcore.data.formats.delimited import text_lines
 from packcore.data.formats.loaded import Loaded
 from packcore.data.notes import Notes, quoted
 from packcore.data.options import ReadOptions
-from packcore.data.table import Column, Table, numbering
+from packcore.data.table import Table
 from packcore.errors import PackcoreError
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""

@@ -38,8 +38,8 @@ def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
         options = replace(options, delimiter=options.delimiter or declared[1].decode(errors="replace"))
     sample = _sample_lines(text)
     if options.delimiter is None and _are_lists(sample):
-        table = Table.from_rows(cells.split_list(line.strip().rstrip(","), ",") for line in text_lines(text))
-        return Loaded(table, "text", replace(options, layout="baskets", header=False, skip_rows=0))
+        lists = Table.from_rows(cells.split_list(line.strip().rstrip(","), ",") for line in text_lines(text))
+        return Loaded(lists, "text", replace(options, layout="baskets", header=False, skip_rows=0))
     if _is_wrapped(sample):
         text = "".join("".join(row) + "\n" for row in split_rows(text, ",")).encode()
         sample = _sample_lines(text)

@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
+from packcore.data.column import tidy
 from packcore.data.formats import arff, item_ids, json_rows
 from packcore.data.formats.decoding import to_utf8
 from packcore.data.formats.delimited import load_delimited, text_lines
@@ -14,7 +15,7 @@ from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import load_object
 from packcore.data.notes import Notes, listing, quoted
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table, distinct_names, position_name, tidy
+from packcore.data.table import Table, distinct_names, position_name
 from packcore.errors import PackcoreError
 
 _WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")

@@ -6,11 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data import cells, column_names
+from packcore.data.column import Codes
 from packcore.data.layouts.plan import Plan
 from packcore.data.notes import listing, quoted
 from packcore.data.options import ReadOptions
 from packcore.data.profile import Profile
-from packcore.data.table import Codes, position_name
+from packcore.data.table import position_name
 from packcore.errors import PackcoreError
 
 _JUDGED_ROWS = 200_000

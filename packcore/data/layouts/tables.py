@@ -163,7 +163,8 @@ def suggest_matrix(plan: Plan, profiles: list[Profile]) -> None:
         one.is_numeric and one.share(cells.is_whole) == 1 and one.says(False) for one in profiles
     ):
         plan.notes.say(
-            "If the numbers are quantities, where above zero means present, set the 'layout' setting to matrix."
+            "If the numbers are quantities, where above zero means present, "
+            "set the 'layout' setting to matrix."
         )
 
 

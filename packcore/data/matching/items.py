@@ -4,6 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from packcore.data import cells
+from packcore.data.column import Column
 from packcore.data.formats.loaded import Loaded
 from packcore.data.header import Start, find_start
 from packcore.data.layouts.detect import plan_reading
@@ -12,7 +13,6 @@ from packcore.data.matching.columns import Matched, top_rows
 from packcore.data.notes import Notes, counted
 from packcore.data.prepare import Prepared, prepare, with_missing
 from packcore.data.reading import Reading, Rule
-from packcore.data.table import Column
 from packcore.errors import PackcoreError
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from packcore.data import cells
+from packcore.data.column import Column
 from packcore.data.formats.loaded import Loaded
 from packcore.data.header import find_start
 from packcore.data.matching.columns import Matched, by_columns, top_rows, with_rules
@@ -15,7 +16,6 @@ from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING
 from packcore.data.prepare import prepare, with_missing
 from packcore.data.reading import Reading
-from packcore.data.table import Column
 from packcore.errors import PackcoreError
 
 _JUDGED_ROWS = 50
@@ -43,7 +43,7 @@ def _as_before(loaded: Loaded, reading: Reading, known: Collection[str], notes: 
             return None
         if reading.layout == "baskets" and holds_known_words(above, known):
             return None
-    elif loaded.options.header != options.header or (loaded.has_bare_rows and reading.layout == "baskets" and loaded.options.layout != "baskets"):
+    elif loaded.options.header != options.header or (reading.layout == "baskets" and _is_array(loaded)):
         return None
     try:
         prepared = prepare(replace(loaded, options=replace(options, **_saving(loaded))), own)
@@ -57,6 +57,10 @@ def _as_before(loaded: Loaded, reading: Reading, known: Collection[str], notes: 
     return Matched(
         prepared, with_rules(reading, prepared), has_columns=bool(options.header and reading.rules)
     )
+
+
+def _is_array(loaded: Loaded) -> bool:
+    return loaded.has_bare_rows and loaded.options.layout != "baskets"
 
 
 def _saving(loaded: Loaded) -> dict[str, Any]:
