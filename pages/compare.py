@@ -31,7 +31,7 @@ with tab:
         if len({run.model.baseline_bits for run in runs.values()}) > 1:
             st.warning("The file was read differently for some of these runs, so their bits do not compare.")
         with toolbar(vertical_alignment="center"):
-            link("search", "Run another method")
+            link("methods", "Run another method")
             st.button(
                 f"Remove run {shown.number}", disabled=len(runs) < 2, on_click=file.remove_run, args=(shown,)
             )

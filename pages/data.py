@@ -4,6 +4,7 @@ import streamlit as st
 
 from packcore.data.notes import counted
 from packcore.ui import actions, router
+from packcore.ui.locations import page_file
 from packcore.ui.panels import inspection as panels
 from packcore.ui.panels.opener import show_opener
 from packcore.ui.panels.reading import reading_form
@@ -19,10 +20,12 @@ if file is None:
 inspection, upload = file.inspection, file.upload
 with toolbar(vertical_alignment="center"):
     if file.shown is not None:
-        link("overview", "**See what was found**")
+        st.button(
+            "See what was found", type="primary", on_click=st.switch_page, args=(page_file("overview"),)
+        )
     elif not file.is_busy(actions.SEARCH):
         st.button("Pack it", type="primary", on_click=actions.pack, args=(workspace, file))
-        link("search", "Choose a method first")
+        link("methods", "Choose a method first")
     st.space("stretch")
     link("start", "Open another file")
     st.button(

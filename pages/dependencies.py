@@ -14,7 +14,6 @@ from packcore.ui.widgets import note, toolbar
 file, run = router.shown_run()
 model, obvious = run.model, router.workspace().obvious
 links, known = run.view(views.attribute_links, obvious), run.view(views.subjects)
-hidden = hidden_note(len(run.view(views.attribute_links, True)) - len(links), "link")
 
 with toolbar(gap="medium"):
     view = panels.ATTRIBUTES
@@ -55,12 +54,15 @@ with toolbar(gap="medium"):
         dot, amount = column_dot(drawn_columns), panels.drawn_in_words(len(drawn_columns), len(by_column))
     graph_downloads(dot, file_stem(file.name, "dependencies"))
 
+every = run.view(views.attribute_links, True)
+nearby = views.neighbourhood(every, centre) if centre else every
+hidden = "" if obvious else hidden_note(sum(link.obvious for link in nearby), "link")
 if not links:
     st.info(f"{'Nothing is linked to it' if centre else 'No attribute helps to predict another'}. {hidden}")
 elif by_column is None:
-    note(f"{amount} {hidden} {ARROW_MEANING} Click a name to open its tree.")
+    note(amount, hidden, ARROW_MEANING, "Click a name to open its tree.")
     panels.show_attribute_graph(run, drawn, centre, obvious)
 else:
-    note(f"{amount} {hidden} Joined columns predict each other. Click a column to see its values' links.")
+    note(amount, hidden, "Joined columns predict each other. Click a column to see its values' links.")
     panels.show_column_graph(run, drawn_columns, obvious)
 panels.show_tables(run, links, by_column)

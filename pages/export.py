@@ -13,11 +13,11 @@ from packcore.ui import router
 from packcore.ui.downloads import download_buttons, file_stem
 from packcore.ui.panels.exports import family_downloads, usable
 from packcore.ui.session import kept
-from packcore.ui.widgets import link, note, toolbar
+from packcore.ui.widgets import note, toolbar
 
 file, run = router.shown_run()
 model, selected = run.model, tuple(usable(file, run))
-grid = st.grid(3, min_column_width=300, border=True)
+grid = st.grid(3, min_column_width=310, border=True)
 
 
 def card(title: str, content: str) -> Any:
@@ -28,19 +28,15 @@ def card(title: str, content: str) -> Any:
 
 
 def report(_: str) -> str:
-    return html_report(
-        model, f"Patterns in {file.name}", selection_table(model, selected) if selected else None
-    )
+    return html_report(model, file.name, selection_table(model, selected) if selected else None)
 
 
 with card("Report", "One file to send: findings, graph, the strongest trees, and the selected itemsets."):
     download_buttons("report", file_stem(file.name, "report"), report, ["html"])
 with card("Model", "Open it here again, or score new rows with it. It holds counts and names, but no rows."):
     download_buttons("model", file_stem(file.name, "model"), lambda _: model.to_json(), ["json"])
-with card("Dependency graph", "Every link, for Graphviz. Trees and Dependencies save what they draw as SVG."):
-    download_buttons(
-        "links", file_stem(file.name, "dependencies"), lambda _: dependency_dot(model, obvious=True), ["dot"]
-    )
+with card("Dependency graph", "All links but the obvious, for Graphviz. For SVG, use Save above a graph."):
+    download_buttons("links", file_stem(file.name, "dependencies"), lambda _: dependency_dot(model), ["dot"])
 for title, content, write in (
     ("Rules", "Every finding with its figures. The obvious ones are marked.", exports.rules_file),
     ("Leaves", "Every leaf with its path and its coding table.", exports.leaves_file),
@@ -61,7 +57,6 @@ with st.container(border=True):
         occurring = st.checkbox(
             "Only those that occur", has_data, disabled=not has_data, **kept(run.key("occur"))
         )
-        link("selection", "Export a selection instead")
     family = st.container()
 
 st.subheader("Repeat this run", anchor=False)
@@ -69,7 +64,7 @@ data_name = file.upload.name if file.upload else "DATA"
 st.code(
     fit_command(model, data_name, run.options, run.candidates_file or "CANDIDATES"), "bash", wrap_lines=True
 )
-note("Add --model, --leaves, --rules or --itemsets, each with a file's name, to write the files above.")
+note("For the files above, add --report, --model, --graph, --rules, --leaves, --source-sets or --itemsets.")
 
 # Last, because counting a large family takes seconds.
 with family:

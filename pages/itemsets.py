@@ -16,7 +16,8 @@ listing = run.view(filtered_listing, wanted)
 
 with toolbar(vertical_alignment="center"):
     lacking = "" if model.data else "Supports need the data, and the model was opened without it."
-    note(f"{counted(len(listing.table), 'itemset')} listed. {listing.note} {lacking}")
+    advice = "" if listing.whole else "Narrow the filters to see the others."
+    note(f"{counted(len(listing.table), 'itemset')}.", listing.note, advice, lacking)
     with download_menu(f"Selected ({len(selection):,})", "selection"):
         selection_downloads(file, run)
     menu = download_menu("All that match", "matching", lazy=not listing.whole)
@@ -30,6 +31,6 @@ if listing.table.empty:
 name, tab = open_tab(("Table", "Plot"), "itemset-views")
 with tab:
     if name == "Table":
-        show_itemsets(run, listing.table, "itemsets", selection, sort="Support")
+        show_itemsets(run, listing.table, "itemsets", selection, sort="Excess")
     else:
         show_plot(run, listing.table, selection)

@@ -9,21 +9,19 @@ from packcore.ui.widgets import link, toolbar
 
 file, run = router.shown_run()
 if not file.selection:
-    st.info(
-        "Nothing is selected yet. Itemsets that you tick in a leaf, a tree, the table or the plot gather here."
-    )
+    st.info("Nothing is selected yet. What you tick in a leaf, a tree, the table or the plot gathers here.")
     link("itemsets", "Browse the itemsets")
     st.stop()
 
 itemsets = tuple(usable(file, run))
 left, right = st.columns([3, 2], gap="medium")
 with left:
-    st.markdown("**As a list**", help="Each itemset with its size, support and frequency.")
+    st.markdown("**Download as a list**", help="Each itemset with its size, support and frequency.")
     selection_downloads(file, run)
 if itemsets:
     with right:
         st.markdown(
-            "**As a feature matrix**",
+            "**Download as a feature matrix**",
             help="A row for each transaction, with its id, and a 0/1 column for each itemset.",
         )
         feature_downloads(file, run)

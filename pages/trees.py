@@ -16,7 +16,7 @@ with toolbar():
     graph_downloads(tree.drawing(run, focus, leaf), file_stem(file.name, f"tree-{focus.target}"))
 
 left, right = st.columns([3, 2], gap="medium")
-with right:
+with right.container(key="detail"):
     if leaf is None:
         st.info("Click a stacked box to unfold it, or pick a leaf from the table.")
     else:
@@ -24,5 +24,5 @@ with right:
 with left:
     tree.show_tree(run, focus, leaf)
     if not run.model.trees[focus.target].sources:
-        note("This tree asks nothing. Other trees may still ask about its attribute: see Dependencies.")
+        note("This tree asks nothing. A link is stored in one direction only, so see what it predicts.")
     tree.show_parts(run, focus, leaf, file.selection, obvious)

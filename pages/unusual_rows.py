@@ -17,7 +17,7 @@ from packcore.ui.widgets import note, open_tree, show_chart, toolbar, upload_box
 
 (file, run), workspace = router.shown_run(), router.workspace()
 model, other = run.model, run.scored
-name, data = (file.name, model.data) if other is None else other
+name, data, serial = (file.name, model.data, run.serial) if other is None else other
 formats = "It is read the way that the model's own data was, with the same bins and names."
 score = partial(actions.score_other_rows, workspace, run)
 
@@ -38,7 +38,7 @@ with toolbar(vertical_alignment="center"):
     )
     if other is not None and model.data is not None:
         st.button("Back to its own rows", on_click=setattr, args=(run, "scored", None))
-    with st.popover("Score another file", icon=":material/upload:", key=f"score-{id(other)}"):
+    with st.popover("Score another file", icon=":material/upload:", key=f"score-{serial}"):
         upload_box("Rows to score", "scored", formats, score)
     with download_menu("Scores", "scores"):
         download_buttons(
@@ -51,14 +51,16 @@ for notice in () if other is None else data.notices:
 def explained(page: pd.DataFrame) -> pd.DataFrame:
     assert data is not None
     reasons = run.view(verdicts.main_surprises, data, tuple(page["id"]))
-    return verdicts.with_row_ids(page, data).assign(Why=reasons)
+    return verdicts.with_row_ids(page, data).assign(
+        Why=reasons, Size=[len(data.items(row)) for row in page["id"]]
+    )
 
 
-key = run.key(f"unusual-{id(data)}")
+key = f"unusual-{serial}"
 row, pick = picked_row(key, scores)
 left, right = st.columns([3, 2], gap="medium")
 with left:
-    columns = ("Row", "Why", "Row bits")
+    columns = ("Row", "Why", "Size", "Row bits")
     show_table(
         scores,
         key,

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
-from math import exp, fsum, inf, log, nan
+from math import prod
 from typing import NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from packcore.data.notes import counted
@@ -43,26 +44,18 @@ class Listing(NamedTuple):
     note: str
 
 
-def lift(model: Model, itemset: Itemset) -> float:
-    """The itemset's frequency over what it would be if its items were independent."""
-    if itemset.frequency is None:
-        return nan
-    if not itemset.frequency:
-        return 0.0
-    surprise = log(itemset.frequency) - fsum(
-        log(model.trees[item].support / model.transactions) for item in itemset.items
-    )
-    return exp(surprise) if surprise < 700 else inf
-
-
 def itemset_table(model: Model, itemsets: Sequence[Itemset]) -> pd.DataFrame:
+    """Lift and excess compare an itemset's support with what independent items would give."""
     items = pd.Series([itemset.items for itemset in itemsets], dtype=object)
-    columns = {"id": items, "Itemset": items, "Size": [len(itemset.items) for itemset in itemsets]}
-    if model.data is not None:
-        columns["Support"] = [itemset.support for itemset in itemsets]
-        columns["Frequency"] = [itemset.frequency for itemset in itemsets]
-        columns["Lift"] = [lift(model, itemset) for itemset in itemsets]
-    return pd.DataFrame(columns)
+    table = pd.DataFrame({"id": items, "Itemset": items, "Size": [len(members) for members in items]})
+    if model.data is None:
+        return table
+    rows, supports = model.transactions, np.array([itemset.support for itemset in itemsets], dtype=np.int64)
+    shares = {name: tree.support / rows for name, tree in model.trees.items()}
+    expected = rows * np.array([prod(map(shares.__getitem__, members)) for members in items], dtype=float)
+    with np.errstate(all="ignore"):
+        lifts = np.where(supports > 0, supports / expected, 0.0)
+    return table.assign(Support=supports, Frequency=supports / rows, Lift=lifts, Excess=supports - expected)
 
 
 def counted_itemsets(model: Model, itemsets: Iterable[tuple[str, ...]]) -> list[Itemset]:
@@ -121,7 +114,7 @@ def _listing(model: Model, family: ItemsetFamily, most: int) -> Listing:
         size = len(members[-1].items)
         smaller = [member for member in members if len(member.items) < size]
         members = smaller or members[:most]
-        listed = f"all with up to {counted(size - 1, 'item')}" if smaller else f"{most:,} of the smallest"
-        note = f"There are more than {most:,}, so only {listed} are listed."
+        listed = f"those of up to {counted(size - 1, 'item')}" if smaller else f"{most:,} of the smallest"
+        note = f"There are over {most:,} in all, so only {listed} are listed."
     members.sort(key=lambda member: (len(member.items), member.items))
     return Listing(itemset_table(model, members), not note, note)

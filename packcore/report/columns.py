@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from packcore.report import style
@@ -24,6 +25,10 @@ def _count(help_text: str) -> Column:
     return Column("figure", help_text, lambda count: f"{int(count):,}")
 
 
+def _family(help_text: str) -> Column:
+    return Column("figure", f"{help_text} A dash means too many to count.", style.count_text)
+
+
 def _share(help_text: str) -> Column:
     return Column("figure", help_text, percent)
 
@@ -33,7 +38,9 @@ def _bits(help_text: str) -> Column:
 
 
 def _frequency(share: float) -> str:
-    return f"{100 * share:.2g}%" if share < 0.01 else f"{share:.1%}"
+    if share < 0.01:
+        return f"{np.format_float_positional(100 * share, precision=2, fractional=False, trim='-')}%"
+    return f"{share:.1%}" if share <= 0.999 else percent(share)
 
 
 def _times(lift: float) -> str:
@@ -45,7 +52,7 @@ COLUMNS = {
     "When": Column("text", "The answers on the way to the leaf."),
     "Kind": Column(
         "badge",
-        "Together: they come and go with each other. Apart: one is rarer where the other is. "
+        "Together: they come, or are absent, with each other. Apart: one is rarer where the other is. "
         "Obvious: it follows from a column having one value a row.",
     ),
     "Rows": _count("The number of rows that meet the condition."),
@@ -59,6 +66,11 @@ COLUMNS = {
     "Items": Column("items", "The attributes that are present in the row."),
     "Size": _count("The number of items."),
     "Support": _count("The number of rows that hold all of the items."),
+    "Excess": Column(
+        "figure",
+        "How many rows more than chance would give hold all of the items. Below 0, they avoid each other.",
+        lambda rows: f"{round(rows):+,}",
+    ),
     "Frequency": Column("figure", "The share of all rows that hold all of the items.", _frequency),
     "Attribute": Column("name", "A yes/no fact about a row: an item, or a value of a column."),
     "Source": Column("name", "The attribute that the tree asks about."),
@@ -70,7 +82,7 @@ COLUMNS = {
     "Other column": Column("name", "The column that it is linked to."),
     "Links": _count("The number of links between their values."),
     "Strongest link": Column("text", "The link between their values that saves the most bits."),
-    "Target is": Column("name", "Whether the row holds the attribute that the tree predicts."),
+    "Coding table": Column("name", "Whether the target is present, how often, and what that costs."),
     "Share": _share("The share of the leaf's rows."),
     "Code length": Column(
         "figure",
@@ -84,8 +96,8 @@ COLUMNS = {
     "Bits": _bits("The length of the description, trees included. Fewer is better."),
     "Ratio": Column("figure", "Bits after packing over bits before. Lower is better.", "{:.1%}".format),
     "Candidates": _count("The itemsets that SetPack could choose from, the empty one included."),
-    "Itemsets": _count("The model's itemsets of two or more items. A dash means too many to count."),
-    "In common": _count("The itemsets that it shares with the run shown. A dash means too many to count."),
+    "Itemsets": _family("The model's itemsets of two or more items."),
+    "In common": _family("The itemsets that it shares with the run shown."),
     "Seconds": Column("figure", "The time that the search took.", "{:.2f}".format),
     "Min-sup": _count("The fewest rows that a candidate must occur in."),
     "Row": Column("name", "The row's id in the file, or else its number."),

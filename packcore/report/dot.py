@@ -111,7 +111,8 @@ def dependency_dot(
             ids[link.target],
             color=style.TOGETHER if link.together else style.APART,
             style="dashed" if link.obvious else "solid",
-            penwidth=width,
+            penwidth=f"{width:.2f}",
+            arrowsize=f"{0.75 - 0.09 * width:.2f}",
             tooltip=_tooltip(f"{link.source} → {link.target}: {sign}, {style.bits_text(link.bits)} bits"),
         )
     return graph.source
@@ -128,7 +129,7 @@ def column_dot(links: Sequence[ColumnLink]) -> str:
             dir="none",
             color=style.ACCENT,
             style="dashed" if link.first == link.second else "solid",
-            penwidth=width,
+            penwidth=f"{width:.2f}",
             tooltip=_tooltip(f"{link.first} and {link.second}: {sums}"),
         )
     return graph.source
@@ -137,22 +138,21 @@ def column_dot(links: Sequence[ColumnLink]) -> str:
 def _link_graph(links: Sequence[Dependency | ColumnLink]) -> tuple[graphviz.Digraph, dict[str, str]]:
     # The two limits trade a few crossings for a layout time that stays near linear.
     graph = _graph(rankdir="LR", nodesep="0.14", ranksep="0.45", pack="true", mclimit="0.5", nslimit="4")
-    graph.attr("edge", arrowsize="0.6")
     ids = {name: f"n{number}" for number, name in enumerate(graph_nodes(links))}
     for name, node in ids.items():
-        graph.node(node, _label(name), {"class": "name"}, id=node, tooltip=_tooltip(name))
+        graph.node(node, _label(name), id=node, tooltip=_tooltip(name), **{"class": "name"})
     return graph, ids
 
 
-def _widths(links: Sequence[Dependency | ColumnLink]) -> list[str]:
+def _widths(links: Sequence[Dependency | ColumnLink]) -> list[float]:
     strongest = max([1.0, *(link.bits for link in links)])
-    return [f"{0.8 + 4.2 * sqrt(max(link.bits, 0) / strongest):.2f}" for link in links]
+    return [0.7 + 3.8 * sqrt(max(link.bits, 0) / strongest) for link in links]
 
 
 def _graph(**attributes: str) -> graphviz.Digraph:
     return graphviz.Digraph(
         "packcore",
-        graph_attr={**_FONT, "pad": "0.15", "tooltip": " ", **attributes},
+        graph_attr={**_FONT, "pad": "0.15", **attributes},
         node_attr={**_FONT, **_BOX, "height": "0.32", "width": "0.6", "margin": "0.1,0.05"},
         edge_attr={**_FONT, "fontsize": "11"},
     )

@@ -15,7 +15,7 @@ from packcore.report import style
 _LONGEST_TICK = 34
 _BAR_HEIGHT = 24
 # Beyond this, points drawn as SVG make the browser slow.
-_MOST_SVG_POINTS = 1_000
+_MOST_SVG_POINTS = 4_000
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
 
 
@@ -85,14 +85,16 @@ def frequent_items_figure(supports: Mapping[str, int], most: int) -> go.Figure:
 def lift_figure(itemsets: pd.DataFrame, selected: Container[tuple[str, ...]]) -> go.Figure:
     """A point for each row of `browsing.itemset_table`, in its order. Logarithms hide support 0."""
     scatter = go.Scattergl if len(itemsets) > _MOST_SVG_POINTS else go.Scatter
+    chosen = np.array([items in selected for items in itemsets["id"]], dtype=np.uint8)
     points = scatter(
         x=itemsets["Frequency"].to_numpy(),
         y=itemsets["Lift"].to_numpy(),
         mode="markers",
         marker={
-            "size": 8,
+            "size": 8 + 4 * chosen,
+            "line": {"width": 0},
             "opacity": 0.7,
-            "color": np.array([items in selected for items in itemsets["id"]], dtype=np.uint8),
+            "color": chosen,
             "colorscale": [[0, style.ACCENT], [1, style.APART]],
             "cmin": 0,
             "cmax": 1,
@@ -106,7 +108,7 @@ def lift_figure(itemsets: pd.DataFrame, selected: Container[tuple[str, ...]]) ->
         height=460,
         dragmode="select",
         xaxis={"title": "Frequency (share of rows)", "type": "log", "tickformat": "~%", "dtick": "D2"},
-        yaxis={"title": "Lift (times as frequent as by chance)", "type": "log"},
+        yaxis={"title": "Lift (times as frequent as by chance)", "type": "log", "minorloglabels": "complete"},
     )
 
 
@@ -119,7 +121,12 @@ def history_figure(history: Sequence[tuple[float, float]]) -> go.Figure:
         line={"shape": "hv", "color": style.ACCENT},
         hovertemplate="%{y:,.0f} bits after %{x:.1f} s<extra></extra>",
     )
-    return _figure([line], 200, xaxis={"title": "Seconds"}, yaxis={"title": "Bits", "tickformat": ",.0f"})
+    return _figure(
+        [line],
+        200,
+        xaxis={"title": "Seconds", "rangemode": "tozero"},
+        yaxis={"title": "Bits", "tickformat": ",.0f"},
+    )
 
 
 def sweep_figure(sweep: pd.DataFrame, columns: Sequence[str]) -> go.Figure:
@@ -142,7 +149,11 @@ def sweep_figure(sweep: pd.DataFrame, columns: Sequence[str]) -> go.Figure:
         height=300,
         showlegend=True,
         xaxis={"title": "Min-sup (rows)", "type": "log", **ticks},
-        yaxis={"title": "Count" if several else columns[0], "type": "log" if several else "linear"},
+        yaxis={
+            "title": "Count" if several else columns[0],
+            "type": "log" if several else "linear",
+            "minorloglabels": "complete",
+        },
     )
 
 
@@ -167,6 +178,7 @@ def confusion_figure(classes: Sequence[str], counts: ArrayLike) -> go.Figure:
         z=counts / np.maximum(counts.sum(axis=1, keepdims=True), 1),
         text=[[f"{count:,}" for count in row] for row in counts.tolist()],
         texttemplate="%{text}",
+        textfont_size=14 if len(classes) <= 8 else None,
         colorscale=[[0, style.shade(0)], [1, style.shade(1)]],
         zmin=0,
         zmax=1,

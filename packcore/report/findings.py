@@ -10,7 +10,7 @@ from packcore.model.model import Model
 from packcore.model.rules import Rule, rule_of, rules
 from packcore.model.tree import Leaf
 from packcore.report.links import column_of
-from packcore.report.sentences import conditions_in_words, percent, rule_sentence
+from packcore.report.sentences import conditions_in_words, percent, rule_sentence, statement
 from packcore.report.style import bits_text
 
 FINDING_COLUMNS = ("Finding", "Kind", "Rows", "Confidence", "Lift", "Bits saved")
@@ -20,8 +20,14 @@ def kind(together: bool, obvious: bool) -> str:
     return "obvious" if obvious else "together" if together else "apart"
 
 
+def _rule_kind(rule: Rule) -> str:
+    # Plain "together" beside a lift below 1 would read as a contradiction.
+    is_absence = rule.together and not rule.obvious and rule.confidence <= rule.expected
+    return "absent together" if is_absence else kind(rule.together, rule.obvious)
+
+
 def finding_table(model: Model) -> pd.DataFrame:
-    """A row for each leaf below a split. Its `id` is the leaf's target and place."""
+    """A row for each leaf below a split. `id` is its target and place, and `stress` the words to stress."""
     return _table(model, rules(model))
 
 
@@ -41,12 +47,12 @@ def _table(model: Model, found: Iterable[Rule]) -> pd.DataFrame:
         (
             (rule.leaf.target, rule.leaf.node),
             frozenset((rule.leaf.target, *(attribute for attribute, _ in rule.conditions))),
-            *(rule_sentence(model, rule), kind(rule.together, rule.obvious)),
+            *(statement(model, rule.leaf.target), rule_sentence(model, rule), _rule_kind(rule)),
             *(rule.leaf.rows, rule.confidence, rule.lift, rule.bits),
         )
         for rule in found
     )
-    return pd.DataFrame(records, columns=["id", "mentions", *FINDING_COLUMNS])
+    return pd.DataFrame(records, columns=["id", "mentions", "stress", *FINDING_COLUMNS])
 
 
 def matching(
@@ -62,7 +68,7 @@ def matching(
     if not obvious:
         wanted &= findings["Kind"] != "obvious"
     if only is not None:
-        wanted &= findings["Kind"] == only
+        wanted &= findings["Kind"].isin([only, f"absent {only}"])
     for attributes in about:
         wanted &= ~findings["mentions"].map(frozenset(attributes).isdisjoint).astype(bool)
     return findings[wanted]
@@ -96,4 +102,6 @@ def saving_in_words(model: Model) -> str:
             f" Of those, {bits_text(obvious)} are obvious: a row has just one value in each column."
             f" Without the obvious, the saving is {bits_text(saved - obvious)} bits."
         )
+    if model.search.candidates is not None and model.itemset_count is not None:
+        text += f" They use {model.itemset_count:,} of the {model.search.candidates:,} candidate itemsets."
     return text

@@ -44,7 +44,7 @@ svg {{ max-width: 100%; height: auto; }}
 
 
 def html_report(model: Model, title: str, selection: pd.DataFrame | None = None) -> str:
-    """`selection` is a `browsing.itemset_table` to list in full, in place of the most frequent itemsets."""
+    """`selection` is a `browsing.itemset_table` to list in full, in place of the strongest itemsets."""
     sections = [_summary(model)]
     if any(tree.sources for tree in model.trees.values()):
         sections += [_findings(model), _dependencies(model), _trees(model)]
@@ -105,11 +105,11 @@ def _trees(model: Model) -> str:
 def _itemsets(model: Model) -> str:
     has_data = model.data is not None
     listing = filtered_listing(model, ItemsetFilter(min_support=int(has_data)))
-    table = (
-        listing.table.sort_values("Support", ascending=False, kind="stable") if has_data else listing.table
-    )
+    table = listing.table.sort_values("Excess", ascending=False, kind="stable") if has_data else listing.table
     shown = table.head(_ITEMSETS)
-    which = f"most frequent of {len(table):,} that occur" if has_data else f"smallest of {len(table):,}"
+    which = (
+        f"furthest above chance of {len(table):,} that occur" if has_data else f"smallest of {len(table):,}"
+    )
     return _section("Itemsets", f"The {len(shown):,} {which}. {listing.note}", shown)
 
 

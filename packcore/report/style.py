@@ -1,5 +1,7 @@
 """Colours and number formats that the graphs, the charts, the app and the HTML report share."""
 
+from decimal import Decimal
+
 ACCENT = "#0d9488"
 # Blue and orange stay distinct for colour-blind readers, on light and on dark backgrounds.
 TOGETHER = "#3b82f6"
@@ -18,8 +20,17 @@ def shade(probability: float) -> str:
 
 
 def ink_on_shade(probability: float) -> str:
-    return "#ffffff" if probability > 0.72 else INK
+    return "#ffffff" if probability > 0.8 else "#000000"
 
 
 def bits_text(bits: float) -> str:
     return f"{bits:,.0f}" if abs(bits) >= 100 or bits == 0 else f"{bits:.1f}"
+
+
+def count_text(count: int) -> str:
+    """Itemset families reach sizes that nobody reads digit by digit."""
+    if count < 10**9:
+        return f"{count:,}"
+    if count < 10**12:
+        return f"{count / 10**9:,.1f} billion"
+    return f"{count / 10**12:,.1f} trillion" if count < 10**15 else f"{Decimal(count):.1e}"

@@ -14,7 +14,7 @@ from packcore.report.findings import kind
 from packcore.report.labels import run_label
 from packcore.report.leaf_sum import Term
 from packcore.report.links import ColumnLink
-from packcore.report.style import bits_text
+from packcore.report.style import bits_text, count_text
 
 
 class KeyFigure(NamedTuple):
@@ -43,7 +43,7 @@ def key_figures(model: Model) -> list[KeyFigure]:
         ),
         KeyFigure(
             "Itemsets",
-            "too many" if itemsets is None else f"{itemsets:,}" if itemsets < 10**9 else f"{itemsets:.1e}",
+            "too many" if itemsets is None else count_text(itemsets),
             "The itemsets of two or more items that the trees are computed from. Many never occur.",
         ),
     ]
@@ -66,7 +66,7 @@ def coding_table(leaf: Leaf) -> pd.DataFrame:
         (name, rows, rows / leaf.rows, leaf.code_length(value) if rows else nan)
         for name, rows, value in values
     ]
-    return pd.DataFrame(records, columns=["Target is", "Rows", "Share", "Code length"])
+    return pd.DataFrame(records, columns=["Coding table", "Rows", "Share", "Code length"])
 
 
 def sum_table(terms: Sequence[Term]) -> pd.DataFrame:

@@ -7,7 +7,8 @@ from dataclasses import replace
 from packcore.analysis.classify import cross_validate, train
 from packcore.analysis.compare import sweep, sweep_min_sups
 from packcore.data import Dataset, ReadOptions, inspect, preview, read_labelled, read_like
-from packcore.model.file import load
+from packcore.errors import PackcoreError
+from packcore.model.file import FORMAT, load
 from packcore.model.model import Model
 from packcore.report.findings import finding_table
 from packcore.report.labels import METHOD_NAMES
@@ -16,35 +17,28 @@ from packcore.report.verdicts import prediction_table
 from packcore.search.monitor import Monitor
 from packcore.search.settings import Settings
 from packcore.ui.jobs import Job
-from packcore.ui.workspace import (
-    MOST_RUNS,
-    Classifier,
-    OpenFile,
-    OtherRows,
-    Run,
-    Unread,
-    Upload,
-    Workspace,
-    next_serial,
-)
+from packcore.ui.open_file import Classifier, OpenFile, Upload
+from packcore.ui.run import OtherRows, Run, next_serial
+from packcore.ui.workspace import Unread, Workspace
 
 SEARCH, SWEEP, CLASSIFY = "search", "sweep", "classify"
+MOST_RUNS = 20
 
 # GreedyPack's first pass reads each attribute's words once for every other. This many take a few seconds.
-_SMALL_WORK = 300_000_000
+SMALL_WORK = 300_000_000
 # Work that ends within this time never shows a progress bar.
 _QUICK_SECONDS = 0.6
 
 
 def is_small(data: Dataset) -> bool:
-    return len(data.names) * data.bits.size <= _SMALL_WORK
+    return len(data.names) * data.bits.size <= SMALL_WORK
 
 
 def open_upload(workspace: Workspace, upload: Upload) -> bool:
     """Open data or a saved model, and say whether that worked."""
     workspace.forget_seen_messages()
     workspace.unread = None
-    is_model = upload.name.lower().endswith(".json") or b'"packcore-model"' in upload.content[:200]
+    is_model = b"{" in upload.content[:20] and f'"{FORMAT}"'.encode() in upload.content
     still_open = f" ({workspace.file.name} is still open)" if workspace.file else ""
     with workspace.reporting(f"Could not open {upload.name}{still_open}."):
         if is_model:
@@ -82,9 +76,13 @@ def add_data(workspace: Workspace, file: OpenFile, upload: Upload) -> None:
     workspace.forget_seen_messages()
     with workspace.reporting(f"Could not add {upload.name}."):
         model = run.model.with_data(_rows_like(run.model, upload))
-        options = model.reading.options if model.reading else upload.options
-        inspection = inspect(upload.content, options, name=upload.name)
         assert model.data is not None
+        try:
+            options = model.reading.options if model.reading else upload.options
+            inspection = inspect(upload.content, options, name=upload.name)
+        except PackcoreError:
+            # The same rows, saved in another way than the model's own file was.
+            options, inspection = upload.options, inspect(upload.content, name=upload.name)
         file.upload = upload._replace(options=options)
         file.inspection = replace(inspection, dataset=model.data)
         file.runs = []
@@ -94,7 +92,7 @@ def add_data(workspace: Workspace, file: OpenFile, upload: Upload) -> None:
 def score_other_rows(workspace: Workspace, run: Run, upload: Upload) -> None:
     workspace.forget_seen_messages()
     with workspace.reporting(f"Could not score {upload.name}."):
-        run.scored = OtherRows(upload.name, _rows_like(run.model, upload))
+        run.scored = OtherRows(upload.name, _rows_like(run.model, upload), next_serial())
 
 
 def label_other_rows(workspace: Workspace, classifier: Classifier, upload: Upload) -> None:
@@ -102,7 +100,10 @@ def label_other_rows(workspace: Workspace, classifier: Classifier, upload: Uploa
     with workspace.reporting(f"Could not label {upload.name}."):
         known = classifier.labelled.dataset
         data = read_like(upload.content, known.reading, known.names, name=upload.name)
-        classifier.unlabelled = (OtherRows(upload.name, data), prediction_table(classifier.models, data))
+        classifier.unlabelled = (
+            OtherRows(upload.name, data, next_serial()),
+            prediction_table(classifier.models, data),
+        )
 
 
 def _rows_like(model: Model, upload: Upload) -> Dataset:

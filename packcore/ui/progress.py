@@ -32,6 +32,13 @@ def _follow(started: list[int]) -> None:
             _show_job(job)
 
 
+def _cancel(job: Job) -> None:
+    job.monitor.cancel()
+    if not job.monitor.history:
+        current_workspace().tell(f"{job.title} was cancelled. Earlier runs are kept.")
+    st.rerun()
+
+
 def _show_job(job: Job) -> None:
     monitor = job.monitor
     stage = (
@@ -40,7 +47,7 @@ def _show_job(job: Job) -> None:
     with st.container(border=True):
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             st.progress(monitor.fraction, literal(f"{job.title}: {stage}"))
-            st.button("Cancel", key=f"cancel-{id(job)}", on_click=monitor.cancel)
+            st.button("Cancel", key=f"cancel-{id(job)}", on_click=_cancel, args=(job,))
         if history := list(monitor.history):
             st.caption(f"Best so far: {history[-1][1]:,.0f} bits. Cancel keeps the best model.")
             show_chart(history_figure(history), f"history-{id(job)}", "Bits falling as the search runs")

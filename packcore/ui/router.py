@@ -5,14 +5,18 @@ from typing import NamedTuple
 
 import streamlit as st
 
+from packcore.errors import PackcoreError
 from packcore.report.labels import run_label
 from packcore.ui import actions
 from packcore.ui.locations import FRONTEND, page_file
+from packcore.ui.open_file import OpenFile
 from packcore.ui.progress import show_status
+from packcore.ui.run import Run
 from packcore.ui.session import bound, current_workspace, remember_visitor
-from packcore.ui.warming import warm_up_once
-from packcore.ui.widgets import link
-from packcore.ui.workspace import OpenFile, Run, Workspace
+from packcore.ui.text import literal
+from packcore.ui.warming import work_ahead
+from packcore.ui.widgets import link, note
+from packcore.ui.workspace import Workspace
 
 
 class PageInfo(NamedTuple):
@@ -39,7 +43,7 @@ PAGES = {
         PageInfo("export", "Export", "download", "Reports, tables, the model and its command."),
     ),
     "Go further": (
-        PageInfo("search", "Search", "tune", "Pack the data with another method or other settings.", False),
+        PageInfo("methods", "Methods", "tune", "Pack the data with another method or other settings.", False),
         PageInfo("compare", "Compare", "compare_arrows", "Runs side by side, and a min-sup sweep."),
         PageInfo("unusual_rows", "Unusual rows", "flag", "The rows that fit the patterns worst."),
         PageInfo("classify", "Classify", "label", "Predict a column from the others.", False),
@@ -59,22 +63,24 @@ _routed = ContextVar("routed", default=False)
 
 def route() -> None:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=210)
+    st.html(FRONTEND / "page.css")
     workspace = current_workspace()
     info, page = _navigate(workspace)
     st.set_page_config(page_title=f"{info.title} · packcore")
     with st.sidebar:
         _file_chooser(workspace)
-        remember_visitor()
-    status = st.container()
-    with status:
+    remember_visitor()
+    with st.container():
         show_status(workspace, info.name)
     _heading(info, workspace)
     token = _routed.set(True)
     try:
         page.run()
+    except PackcoreError as error:
+        st.error(literal(str(error)))
     finally:
         _routed.reset(token)
-        warm_up_once()
+        work_ahead(workspace)
 
 
 def workspace() -> Workspace:
@@ -112,6 +118,8 @@ def shown_run() -> tuple[OpenFile, Run]:
             st.info("This data has not been packed yet.")
             st.button("Pack it", type="primary", on_click=actions.pack, args=(current_workspace(), file))
         st.stop()
+    if run.model.data is not file.data:
+        note("This run was made before the file's reading was changed, and shows the data as it was then.")
     return file, run
 
 
@@ -129,6 +137,7 @@ def _navigate(current: Workspace) -> tuple[PageInfo, st.Page]:
         for info in section
     }
     sections = {title: [pages[info] for info in section] for title, section in PAGES.items()}
+    st.set_option("client.showSidebarNavigation", True)
     chosen = st.navigation(sections, expanded=True)
     return next((info, page) for info, page in pages.items() if page is chosen)
 

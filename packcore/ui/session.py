@@ -12,7 +12,7 @@ from packcore.ui.workspace import Workspace
 
 STORE = Store.from_environment()
 
-_KEY = "workspace-key"
+WORKSPACE_KEY = "workspace-key"
 
 
 def _cookie_name() -> str:
@@ -23,15 +23,15 @@ def _cookie_name() -> str:
 
 def current_workspace() -> Workspace:
     """The session holds only the key, so that the store's bounds really free memory."""
-    known = st.session_state.get(_KEY) or st.context.cookies.get(_cookie_name())
+    known = st.session_state.get(WORKSPACE_KEY) or st.context.cookies.get(_cookie_name())
     key, workspace = STORE.open(known)
     workspace.follows_a_lost_one |= known is not None and key != known
-    st.session_state[_KEY] = key
+    st.session_state[WORKSPACE_KEY] = key
     return workspace
 
 
 def remember_visitor() -> None:
-    data = {"name": _cookie_name(), "key": st.session_state[_KEY], "seconds": 30 * 24 * 3600}
+    data = {"name": _cookie_name(), "key": st.session_state[WORKSPACE_KEY], "seconds": 30 * 24 * 3600}
     component.mount("cookie", "cookie", data, lambda _: None)
 
 

@@ -15,8 +15,8 @@ import streamlit as st
 
 from packcore.report.columns import COLUMNS
 from packcore.ui import component
+from packcore.ui.selection import Selection
 from packcore.ui.session import current_workspace
-from packcore.ui.workspace import Selection
 
 
 @dataclass
@@ -124,6 +124,7 @@ def _row(row: dict[Any, Any], titles: list[str], picked: object, selection: Sele
             row[title] if COLUMNS[title].style == "items" else COLUMNS[title].text(row[title])
             for title in titles
         ],
+        "stress": row.get("stress", ""),
         "picked": row["id"] == picked,
         "ticked": row["id"] in selection if selection is not None and row["id"] else None,
     }

@@ -13,4 +13,6 @@ _WORD_JOINER = "\u2060"
 def literal(text: str) -> str:
     """Markdown that shows exactly this text, on one line."""
     joined = _AFTER_A_TRIGGER.sub(_WORD_JOINER, re.sub(r"[\r\n]+", " ", text.strip()))
-    return _PUNCTUATION.sub(r"\\\g<0>", joined)
+    # Browsers draw a run of spaces as one, which would make different names look alike.
+    spaced = re.sub(r"(?<= ) ", "\u00a0", joined)
+    return _PUNCTUATION.sub(r"\\\g<0>", spaced)

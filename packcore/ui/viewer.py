@@ -67,7 +67,6 @@ def show_graph(
     data = {
         "svg": svg,
         "label": label,
-        "height": "clamp(380px, 100vh - 340px, 760px)",
         "legend": [*legend, _GESTURES],
         "clickable": clickable,
         "focus": f"n{focus}",

@@ -1,21 +1,36 @@
-"""Loading what is slow to load while the visitor is still choosing a file."""
+"""Slow work that is done while the visitor reads a page, so that later clicks need not wait for it."""
 
 import threading
 from contextlib import suppress
 from functools import cache
 
 from packcore.errors import PackcoreError
+from packcore.report import verdicts
+from packcore.report.browsing import ItemsetFilter, filtered_listing
 from packcore.report.figures import frequent_items_figure
 from packcore.report.layout import to_svg
+from packcore.report.links import attribute_links
+from packcore.report.tables import attribute_table
+from packcore.ui.actions import is_small
+from packcore.ui.run import Run
+from packcore.ui.workspace import Workspace
+
+
+def work_ahead(workspace: Workspace) -> None:
+    """Call it after the page is out."""
+    _start_loading()
+    run = workspace.file.shown if workspace.file else None
+    if run is not None and not run.prepared:
+        run.prepared = True
+        threading.Thread(target=_prepare, args=(run, workspace.obvious), daemon=True).start()
 
 
 @cache
-def warm_up_once() -> None:
-    """Call it after the first page is out, so that the page does not wait for numba or Graphviz."""
-    threading.Thread(target=_warm_up, daemon=True).start()
+def _start_loading() -> None:
+    threading.Thread(target=_load, daemon=True).start()
 
 
-def _warm_up() -> None:
+def _load() -> None:
     from packcore.search.run import warm_up
 
     warm_up()
@@ -23,3 +38,13 @@ def _warm_up() -> None:
     # The page that draws a graph reports a failure.
     with suppress(PackcoreError):
         to_svg("digraph {}")
+
+
+def _prepare(run: Run, obvious: bool) -> None:
+    """What the pages show before any control is touched."""
+    data = run.model.data
+    run.view(attribute_table, obvious)
+    run.view(attribute_links, obvious)
+    run.view(filtered_listing, ItemsetFilter(min_support=int(data is not None), obvious=obvious))
+    if data is not None and is_small(data):
+        run.view(verdicts.score_table, data)

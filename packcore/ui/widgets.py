@@ -11,17 +11,18 @@ from numpy.typing import NDArray
 from packcore.data.dataset import Dataset
 from packcore.report.rows import row_table
 from packcore.ui.locations import page_file
+from packcore.ui.open_file import Upload
+from packcore.ui.run import Focus, Run
 from packcore.ui.session import kept
 from packcore.ui.text import literal
-from packcore.ui.workspace import Focus, Run, Upload
 
 _ROWS_A_PAGE = 100
 _CHART_CONFIG = {"displaylogo": False, "displayModeBar": False}
 
 
-def note(text: str) -> None:
+def note(*sentences: str) -> None:
     """A quiet line of plain text, if there is anything to say."""
-    if text:
+    if text := " ".join(filter(None, sentences)):
         st.caption(literal(text))
 
 

@@ -2,6 +2,7 @@
 
 const LARGEST_FIT = 1.35;
 const SMALLEST_READABLE = 0.72;
+const LEAST_HEIGHT = 280;
 const ZOOM_STEP = 1.3;
 const DRAG_PIXELS = 4;
 const PAN_KEYS = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
@@ -26,7 +27,6 @@ class Viewer {
   update(data, send) {
     const previous = this.data;
     Object.assign(this, { data, send });
-    this.canvas.style.height = data.height;
     this.canvas.setAttribute("aria-label", data.label);
     this.drawLegend();
     const redrawn = data.svg !== previous?.svg;
@@ -53,6 +53,7 @@ class Viewer {
       node.setAttribute("tabindex", "0");
       node.setAttribute("aria-label", node.querySelector("a").getAttribute("xlink:title"));
     }
+    this.canvas.style.maxHeight = `${Math.max(height * LARGEST_FIT + 40, LEAST_HEIGHT)}px`;
     this.canvas.replaceChildren(this.svg);
   }
 
@@ -132,6 +133,8 @@ class Viewer {
 
   drag(down) {
     if (down.button !== 0) return;
+    // An event that has left the shadow root no longer tells its target.
+    const pressed = down.target;
     let [last, dragged] = [down, false];
     this.canvas.onpointermove = (move) => {
       if (!move.buttons) return;
@@ -143,7 +146,7 @@ class Viewer {
     };
     this.canvas.onpointerup = this.canvas.onpointercancel = (up) => {
       this.canvas.onpointermove = this.canvas.onpointerup = this.canvas.onpointercancel = null;
-      if (!dragged && up.type === "pointerup") this.pick(down.target);
+      if (!dragged && up.type === "pointerup") this.pick(pressed);
     };
   }
 

@@ -15,11 +15,12 @@ from packcore.report.figures import confusion_figure
 from packcore.report.sheets import TABLE_FORMATS
 from packcore.ui import actions
 from packcore.ui.downloads import download_buttons, file_stem
+from packcore.ui.open_file import Classifier
 from packcore.ui.panels.rows import picked_row, show_items_of
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, show_chart, upload_box
-from packcore.ui.workspace import Classifier, Workspace
+from packcore.ui.workspace import Workspace
 
 
 def show_accuracy(classifier: Classifier) -> None:
@@ -41,6 +42,11 @@ def show_accuracy(classifier: Classifier) -> None:
             f"Predicting {classifier.labelled.label}: {round(rows * (1 - validation.accuracy)):,} of "
             f"{counted(rows, 'row')} wrong, by stratified {len(validation.folds)}-fold cross-validation."
         )
+        if validation.accuracy <= validation.majority_accuracy:
+            note(
+                "This does not beat the baseline. Every class starts with the same chance, however small it "
+                "is, so rare classes are named more often than accuracy alone would advise."
+            )
         for notice in classifier.notices:
             note(notice)
     with matrix:
@@ -65,13 +71,13 @@ def show_labelling(workspace: Workspace, classifier: Classifier) -> None:
     )
     if classifier.unlabelled is None:
         return
-    (name, data), table = classifier.unlabelled
+    (name, data, serial), table = classifier.unlabelled
     st.markdown(f"**{literal(name)}: {counted(data.transactions, 'row')} labelled**")
     for notice in data.notices:
         st.info(literal(notice))
     write = partial(predictions_file, classifier.models, data)
     download_buttons("predictions", file_stem(name, "labelled"), write, TABLE_FORMATS)
-    _explore(table, data, partial(classifier.models.explain, data), f"labelled-{id(data)}")
+    _explore(table, data, partial(classifier.models.explain, data), f"labelled-{serial}")
 
 
 def _explore(table: pd.DataFrame, data: Dataset, explain: Callable[[int], Verdict], key: str) -> None:

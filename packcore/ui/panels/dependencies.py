@@ -11,10 +11,10 @@ from packcore.report import links as views
 from packcore.report.dot import column_dot, dependency_dot, graph_nodes
 from packcore.report.tables import column_link_table, link_table, order_table
 from packcore.ui import viewer
+from packcore.ui.run import Run
 from packcore.ui.session import kept
 from packcore.ui.table import show_table
 from packcore.ui.widgets import note, open_tab, open_tree
-from packcore.ui.workspace import Run
 
 ATTRIBUTES, COLUMNS = "Attributes", "Columns"
 # More links take seconds to lay out and cannot be read. The table and the export have them all.

@@ -3,9 +3,9 @@
 import streamlit as st
 
 from packcore.report.browsing import ItemsetFilter
+from packcore.ui.run import Run
 from packcore.ui.session import kept
 from packcore.ui.widgets import toolbar
-from packcore.ui.workspace import Run
 
 
 def itemset_filter(run: Run, obvious: bool) -> ItemsetFilter:

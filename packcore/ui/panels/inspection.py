@@ -10,23 +10,18 @@ from packcore.data.notes import counted, quoted
 from packcore.report.figures import frequent_items_figure
 from packcore.report.rows import item_lists
 from packcore.ui import actions
+from packcore.ui.open_file import OpenFile
 from packcore.ui.panels.reading import show_raw_rows
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, show_chart
-from packcore.ui.workspace import OpenFile, Workspace
+from packcore.ui.workspace import Workspace
 
 _PREVIEW_TRANSACTIONS = 100
 _CHARTED_ITEMS = 15
 
 
 def show_notices(inspection: Inspection) -> None:
-    notices = list(inspection.dataset.notices)
-    if inspection.missing:
-        cells = (
-            f"{quoted(value)} in {counted(count, 'cell')}" for value, count in inspection.missing.items()
-        )
-        notices.append(f"Counted as missing, besides empty cells: {', '.join(cells)}.")
-    if notices:
+    if notices := inspection.dataset.notices:
         st.info("\n".join(f"- {literal(notice)}" for notice in notices))
 
 
@@ -85,6 +80,8 @@ def show_items(workspace: Workspace, file: OpenFile, inspection: Inspection) -> 
 def show_columns(inspection: Inspection) -> None:
     roles = pd.DataFrame(inspection.columns, columns=["Column", "Read as", "Meaning"])
     st.dataframe(roles, hide_index=True, alt="How each column was read")
+    found = [f"{quoted(value)} in {counted(cells, 'cell')}" for value, cells in inspection.missing.items()]
+    note(f"Counted as missing, and so as no attribute: {', '.join(['empty cells', *found])}.")
 
 
 def show_dropped(inspection: Inspection) -> None:

@@ -9,17 +9,18 @@ from packcore.analysis.features import itemset_name
 from packcore.model.model import Model
 from packcore.report.figures import lift_figure
 from packcore.report.findings import findings_of
+from packcore.ui.run import Run
+from packcore.ui.selection import Selection
 from packcore.ui.session import current_workspace
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import needs_data, note, open_tab, open_tree, show_chart, show_rows
-from packcore.ui.workspace import Run, Selection
 
 _PLOT_TOOLS = {"displaylogo": False, "displayModeBar": True, "modeBarButtonsToRemove": ["autoScale2d"]}
 
 
 def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection, sort: str | None) -> None:
-    listed, detail = st.columns([3, 2], gap="medium")
+    listed, detail = st.columns([2, 1], gap="medium")
     with listed:
         show_table(
             table,
@@ -31,8 +32,8 @@ def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection,
             picked=run.itemset,
             on_pick=partial(setattr, run, "itemset"),
         )
-    with detail:
-        if run.itemset is None:
+    with detail.container(key="detail"):
+        if run.itemset is None or run.itemset not in table["id"].tolist():
             st.info("Tick an itemset to select it. Click one to see its leaves and its rows.")
         else:
             _detail(run, run.itemset)
@@ -63,7 +64,7 @@ def _leaves(run: Run, items: tuple[str, ...]) -> None:
         leaves,
         run.key("itemset-leaves"),
         "The leaves that use the itemset",
-        columns=("Finding", "Bits saved"),
+        columns=("Finding",),
         sort="Bits saved",
         page_size=5,
         on_pick=lambda leaf: open_tree(run, *leaf),

@@ -10,10 +10,11 @@ from packcore.report.browsing import leaf_listing
 from packcore.report.leaf_sum import inclusion_exclusion
 from packcore.report.sentences import rule_sentence
 from packcore.report.tables import coding_table, sum_in_words, sum_table
+from packcore.ui.run import Run
+from packcore.ui.selection import Selection
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import needs_data, note, open_tab, show_rows
-from packcore.ui.workspace import Run, Selection
 
 
 def show_leaf(run: Run, leaf: Leaf, selection: Selection) -> None:
@@ -45,7 +46,7 @@ def _itemsets(run: Run, leaf: Leaf, selection: Selection) -> None:
         selection=selection,
     )
     family = counted(leaf.family_size, "itemset")
-    note(f"The figures above follow from the supports of {family}. {listing.note} Tick one to select it.")
+    note(f"The figures above follow from the supports of {family}.", listing.note, "Tick one to select it.")
 
 
 def _sums(data: Dataset, leaf: Leaf) -> None:

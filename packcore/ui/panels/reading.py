@@ -50,6 +50,8 @@ _CHOICE_NAMES = {
 
 
 def show_raw_rows(preview: Preview) -> None:
+    if not preview.rows:
+        return
     rows = pd.DataFrame(preview.rows)
     numbered = rows.set_axis(range(1, len(rows) + 1)).rename(columns=lambda place: str(place + 1))
     st.dataframe(numbered, height=250, alt="The first rows of the file")
@@ -93,7 +95,7 @@ def _field(name: str, preview: Preview, key: str) -> Any:
     choices = list(dict.fromkeys([*_choices(name, preview), *own]))
     common |= {"accept_new_options": name in _OPEN_ENDED}
     if kind is tuple:
-        return st.multiselect(label, choices, value, placeholder="None", **common)
+        return st.multiselect(label, choices, value, placeholder="None", wrap=True, **common)
     names = {"": "(none)", **_CHOICE_NAMES.get(name, {})}
     return st.selectbox(
         label,

@@ -8,6 +8,8 @@ import streamlit as st
 from packcore.data import Dataset
 from packcore.ui.table import show_table
 
+_MOST_UNSCROLLED = 30
+
 
 def picked_row(key: str, table: pd.DataFrame) -> tuple[int, Callable[[int], None]]:
     """The row that was picked, at first the table's top one, and the function that picks another."""
@@ -19,4 +21,6 @@ def picked_row(key: str, table: pd.DataFrame) -> tuple[int, Callable[[int], None
 
 
 def show_items_of(data: Dataset, row: int) -> None:
-    show_table(pd.DataFrame({"Items": [data.items(row)]}), "row-items", "The row's items")
+    items = data.items(row)
+    with st.container(height=320 if len(items) > _MOST_UNSCROLLED else "content", border=False):
+        show_table(pd.DataFrame({"Items": [items]}), "row-items", "The row's items")

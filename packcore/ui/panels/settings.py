@@ -12,10 +12,12 @@ from packcore.errors import PackcoreError
 from packcore.report.labels import METHOD_NAMES
 from packcore.search import settings as choices
 from packcore.search.settings import Settings
+from packcore.ui.downloads import file_stem
+from packcore.ui.open_file import GivenCandidates, OpenFile, Upload
 from packcore.ui.session import bound, kept
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, toolbar, upload_box
-from packcore.ui.workspace import GivenCandidates, OpenFile, Upload, Workspace
+from packcore.ui.workspace import Workspace
 
 _METHODS = {
     "greedy": "Keeps adding the question that saves the most. Fast, and the one to start with.",
@@ -32,6 +34,7 @@ _CANDIDATES = {
     "given": ("My own itemsets", "From a file, or those that you selected here."),
 }
 _CRITERIA = {"mdl": "MDL, the paper's bits", "bic": "BIC", "aic": "AIC, for larger trees"}
+_COMPILING = "The first time, this compiles the miner for this machine."
 
 # What was worked out for a dataset, for as long as the dataset lives.
 _answers: WeakKeyDictionary[Dataset, dict[object, int | str]] = WeakKeyDictionary()
@@ -84,7 +87,7 @@ def choose_candidates(workspace: Workspace, file: OpenFile, data: Dataset) -> di
 def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
     """One value, shown and set as a count or as a percentage."""
     if file.min_sup is None:
-        with st.spinner("Finding a min-sup that suits the data"):
+        with st.spinner(f"Finding a min-sup that suits the data. {_COMPILING}"):
             from packcore.search.candidates import suggest_min_sup
 
             file.min_sup = suggest_min_sup(data)
@@ -132,7 +135,7 @@ def _ask_for_candidates(workspace: Workspace, file: OpenFile) -> None:
     formats = "An export of packcore, mlxtend's frame as CSV, or the output of SPMF or a FIMI miner."
     upload_box("A file of itemsets", "candidates-file", formats, take)
     if file.selection:
-        selected = GivenCandidates("selection.csv", tuple(file.selection))
+        selected = GivenCandidates(f"{file_stem(file.name, 'selection')}.csv", tuple(file.selection))
         st.button("Use the selection", on_click=setattr, args=(file, "candidates", selected))
     if file.candidates is not None:
         note(f"{counted(len(file.candidates.itemsets), 'itemset')} from {file.candidates.name}.")
@@ -183,7 +186,7 @@ def candidates_fit(data: Dataset, settings: Settings) -> bool:
     answers = _answers.setdefault(data, {})
     question = (hash(settings.candidates), settings.min_sup, settings.max_entropy, settings.max_items)
     if question not in answers:
-        with st.spinner("Counting the candidates"):
+        with st.spinner(f"Counting the candidates. {_COMPILING}"):
             from packcore.search.candidates import count_candidates
 
             try:

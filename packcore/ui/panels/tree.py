@@ -8,15 +8,19 @@ from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf
 from packcore.report.browsing import selection_table, tree_listing
 from packcore.report.dot import tree_dot
-from packcore.report.findings import leaf_table
+from packcore.report.findings import hidden_note, leaf_table
 from packcore.report.folding import path_to, readable_depth
+from packcore.report.links import attribute_links
 from packcore.report.style import bits_text
-from packcore.report.tables import attribute_table
+from packcore.report.tables import attribute_table, link_table
 from packcore.ui import viewer
+from packcore.ui.run import Focus, Run
+from packcore.ui.selection import Selection
 from packcore.ui.session import bound
 from packcore.ui.table import show_table
 from packcore.ui.widgets import note, open_tab
-from packcore.ui.workspace import Focus, Run, Selection
+
+_ITEMSET_COLUMNS = ("Itemset", "Support", "Frequency", "Lift", "Excess")
 
 
 def choose_tree(run: Run, obvious: bool) -> Focus:
@@ -104,8 +108,8 @@ def show_tree(run: Run, focus: Focus, leaf: Leaf | None) -> None:
 
 
 def show_parts(run: Run, focus: Focus, leaf: Leaf | None, selection: Selection, obvious: bool) -> None:
-    """The tree's leaves and itemsets, as tables."""
-    name, tab = open_tab(("Leaves", "The tree's itemsets"), "tree-tabs")
+    """The tree's leaves, its itemsets and the trees that ask about its attribute, as tables."""
+    name, tab = open_tab(("Leaves", "The tree's itemsets", "What it predicts"), "tree-tabs")
     with tab:
         if name == "Leaves":
             show_table(
@@ -117,8 +121,25 @@ def show_parts(run: Run, focus: Focus, leaf: Leaf | None, selection: Selection, 
                 on_pick=lambda picked: setattr(run, "focus", focus._replace(leaf=picked[1], centre=None)),
             )
             note("By keyboard: Tab to a leaf, move with the arrow keys, and pick it with Enter.")
+        elif name == "What it predicts":
+            _predicted(run, focus.target, obvious)
         else:
             _itemsets(run, focus.target, selection, obvious)
+
+
+def _predicted(run: Run, source: str, obvious: bool) -> None:
+    every = [link for link in run.view(attribute_links, True) if link.source == source]
+    shown = [link for link in every if obvious or not link.obvious]
+    if shown:
+        show_table(
+            link_table(shown),
+            run.key("predicted"),
+            "The trees that ask about it",
+            columns=("Target", "Kind", "Bits saved"),
+            on_pick=lambda link: setattr(run, "focus", Focus(link[1])),
+        )
+    said = "These trees ask about it. Click one to open it." if every else "No tree asks about it."
+    note(said, hidden_note(len(every) - len(shown), "link"))
 
 
 def _itemsets(run: Run, target: str, selection: Selection, obvious: bool) -> None:
@@ -128,8 +149,21 @@ def _itemsets(run: Run, target: str, selection: Selection, obvious: bool) -> Non
         return
     listing = run.view(tree_listing, target, obvious)
     if not listing.table.empty:
-        show_table(listing.table, run.key("tree-itemsets"), "The tree's itemsets", selection=selection)
+        show_table(
+            listing.table,
+            run.key("tree-itemsets"),
+            "The tree's itemsets",
+            columns=_ITEMSET_COLUMNS,
+            sort="Excess",
+            selection=selection,
+        )
     note(listing.note)
     st.markdown("**Source set**", help="All attributes that the tree asks about, as one simpler itemset.")
     source_set = selection_table(run.model, [sources])
-    show_table(source_set, run.key("source-set"), "The tree's source set", selection=selection)
+    show_table(
+        source_set,
+        run.key("source-set"),
+        "The tree's source set",
+        columns=_ITEMSET_COLUMNS,
+        selection=selection,
+    )

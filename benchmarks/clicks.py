@@ -1,0 +1,124 @@
+"""How long the app takes to start, and to answer a click in Chromium.
+
+A click lasts from the button's release until the frame after the page's last change. Each is made once, on
+a fresh run, so none gains from an earlier one like it. The browser has seen every page before.
+"""
+
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from playwright.sync_api import Browser
+
+from packcore.data.samples import SAMPLES
+from tests.ui.driver import Visitor, chromium, find_chromium, serve
+
+# The file, and the longest that a click on it should take, in seconds.
+FILES = {
+    "inputs/mushrooms.csv": 0.3,
+    "density/plants.train.csv.gz": 1.0,
+    "inputs/online_retail_excerpt.csv": 1.0,
+}
+FIRST_PAGE, FIRST_RESULT = 5.0, 20.0
+
+_STOPWATCH = """
+window.watch = {};
+addEventListener("pointerup", () => { watch = { began: performance.now() }; }, true);
+new MutationObserver((changes) => {
+  const counts = ({ type, target }) => type === "attributes" || target.closest?.("[data-testid=stMain]");
+  const stop = () => { watch.ended = performance.now(); };
+  if (changes.some(counts)) requestAnimationFrame(() => setTimeout(stop));
+}).observe(document, { subtree: true, childList: true, attributeFilter: ["data-test-script-state"] });
+"""
+_QUIET = """() => document.querySelector('[data-test-script-state="notRunning"]')
+    && performance.now() - watch.ended > 500 && (watch.ended - watch.began) / 1000"""
+
+Click = tuple[str, Callable[[], object]]
+
+
+def run(folder: Path) -> list[dict[str, str]]:
+    """A row for each figure. `folder` holds inputs/ and density/."""
+    path = find_chromium()
+    if path is None:
+        raise RuntimeError("This benchmark needs Chromium on PATH or in PACKCORE_CHROMIUM.")
+    with TemporaryDirectory() as scratch, chromium(path) as browser:
+        cache = {"PACKCORE_CACHE_DIR": str(Path(scratch) / "cache")}
+        began = time.perf_counter()
+        with serve(Path(scratch) / "server.log", env=cache) as url:
+            visitor = Visitor(browser, url)
+            rows = _first_start(visitor, began)
+            visitor.context.close()
+            return rows + _click_rows(browser, url, folder)
+
+
+def _row(work: str, seconds: float, goal: float) -> dict[str, str]:
+    met = "yes" if seconds <= goal else "no"
+    return {"work": work, "seconds": f"{seconds:.2f}", "goal": f"{goal:g}", "met": met}
+
+
+def _first_start(visitor: Visitor, began: float) -> list[dict[str, str]]:
+    visitor.page.goto(visitor.url)
+    visitor.button(SAMPLES[0].title).wait_for()
+    page = time.perf_counter() - began
+    visitor.button(SAMPLES[0].title).click()
+    visitor.rows("The strongest findings").first.wait_for()
+    result = time.perf_counter() - began
+    return [
+        _row("first start: a page", page, FIRST_PAGE),
+        _row("first start: a result, compiling included", result, FIRST_RESULT),
+    ]
+
+
+def _click_rows(browser: Browser, url: str, folder: Path) -> list[dict[str, str]]:
+    visitor, rows = Visitor(browser, url), []
+    visitor.context.add_init_script(_STOPWATCH)
+    visitor.visit()
+    _time_clicks(visitor, SAMPLES[0].path)
+    for name, goal in FILES.items():
+        seconds = _time_clicks(visitor, folder / name)
+        file = Path(name).name
+        rows.append(
+            _row(f"{file}: median of {len(seconds)} clicks", statistics.median(seconds.values()), goal)
+        )
+        rows += [_row(f"{file}: {click}", taken, goal) for click, taken in seconds.items()]
+    return rows
+
+
+def _time_clicks(visitor: Visitor, path: Path) -> dict[str, float]:
+    visitor.go("Start")
+    visitor.upload(path)
+    visitor.button("See what was found").wait_for()
+    visitor.page.wait_for_function(_QUIET)
+    seconds = {}
+    for name, click in _clicks(visitor):
+        click()
+        seconds[name] = visitor.page.wait_for_function(_QUIET, polling=100).json_value()
+    return seconds
+
+
+def _clicks(visitor: Visitor) -> Iterator[Click]:
+    def page(title: str) -> Click:
+        return f"open {title}", visitor.menu_link(title).click
+
+    yield page("Overview")
+    yield page("Findings")
+    yield "sort the findings", visitor.table("Findings").get_by_role("button", name="Lift").click
+    yield page("Dependencies")
+    yield "a node of the graph", visitor.nodes("name").first.click
+    yield "the next tree", visitor.button("Next").click
+    yield "a leaf", visitor.rows("The tree's leaves").last.click
+    yield "tick a leaf's itemset", visitor.rows("The leaf's itemsets").locator("input").last.click
+    yield page("Itemsets")
+    yield "tick an itemset", visitor.rows("Itemsets").locator("input").first.click
+    yield "an itemset's leaves", visitor.rows("Itemsets").first.click
+    yield "filter the itemsets", visitor.main.get_by_test_id("stNumberInputStepUp").first.click
+    yield page("Selection")
+    yield page("Unusual rows")
+
+
+if __name__ == "__main__":
+    for figure in run(Path(sys.argv[1])):
+        print("{work:<60} {seconds:>6} s   goal {goal:>3} s   met: {met}".format(**figure))

@@ -1,0 +1,107 @@
+"""A file that a visitor opened, with all that was made from it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import count
+from typing import NamedTuple
+
+import pandas as pd
+
+from packcore.analysis.classify import ClassModels, Validation
+from packcore.data import Dataset, Inspection, LabelledData, ReadOptions
+from packcore.search.settings import Settings
+from packcore.ui.jobs import Job
+from packcore.ui.run import OtherRows, Run, next_serial
+from packcore.ui.selection import Selection
+
+# Rough sizes: a leaf with its split, path and finding, and a transaction's id.
+_LEAF_BYTES = 2_000
+_ID_BYTES = 60
+
+
+def _data_bytes(data: Dataset | None) -> int:
+    return 0 if data is None else data.bits.nbytes + _ID_BYTES * data.transactions * (data.ids is not None)
+
+
+class GivenCandidates(NamedTuple):
+    name: str
+    itemsets: tuple[tuple[str, ...], ...]
+
+
+class Upload(NamedTuple):
+    name: str
+    content: bytes
+    options: ReadOptions = ReadOptions()
+
+
+@dataclass(eq=False)
+class Classifier:
+    labelled: LabelledData
+    validation: Validation
+    models: ClassModels
+    notices: tuple[str, ...]
+    unlabelled: tuple[OtherRows, pd.DataFrame] | None = None
+    serial: int = field(default_factory=next_serial)
+
+    @property
+    def size(self) -> int:
+        leaves = sum(len(model.leaves) for model in self.models.models.values())
+        copy = _data_bytes(self.labelled.dataset) + _LEAF_BYTES * leaves
+        return (len(self.validation.folds) + 2) * copy + _data_bytes(
+            self.unlabelled[0].data if self.unlabelled else None
+        )
+
+
+@dataclass(eq=False)
+class OpenFile:
+    """A saved model has no upload and no inspection until its data is added."""
+
+    name: str
+    upload: Upload | None = None
+    inspection: Inspection | None = None
+    runs: list[Run] = field(default_factory=list)
+    shown: Run | None = None
+    selection: Selection = field(default_factory=Selection)
+    jobs: dict[str, Job] = field(default_factory=dict)
+    sweep: tuple[Settings, pd.DataFrame] | None = None
+    classifier: Classifier | None = None
+    min_sup: int | None = None
+    candidates: GivenCandidates | None = None
+    label_columns: list[str] | None = None
+    reading_serial: int = field(default_factory=next_serial)
+    run_numbers: Iterator[int] = field(default_factory=lambda: count(1))
+    serial: int = field(default_factory=next_serial)
+
+    @property
+    def data(self) -> Dataset | None:
+        return None if self.inspection is None else self.inspection.dataset
+
+    @property
+    def size(self) -> int:
+        """An estimate, in bytes."""
+        others = [run.scored.data for run in self.runs if run.scored]
+        datasets = {self.data, *(run.model.data for run in self.runs), *others}
+        return (
+            (len(self.upload.content) if self.upload else 0)
+            + sum(map(_data_bytes, datasets))
+            + sum(_LEAF_BYTES * len(run.model.leaves) for run in self.runs)
+            + (self.classifier.size if self.classifier else 0)
+        )
+
+    def show(self, run: Run | None) -> None:
+        if self.shown not in (None, run):
+            self.shown.forget_views()
+        self.shown = run
+
+    def remove_run(self, run: Run) -> None:
+        self.runs = [other for other in self.runs if other is not run]
+        if self.shown is run:
+            self.show(self.runs[-1] if self.runs else None)
+
+    def is_busy(self, kind: str) -> bool:
+        job = self.jobs.get(kind)
+        return job is not None and job.running and not job.monitor.cancelled
+
+    def cancel_jobs(self) -> None:
+        for job in list(self.jobs.values()):
+            job.monitor.cancel()

@@ -1,0 +1,39 @@
+"""Models for the tests of graphs, tables and figures."""
+
+from functools import cache
+
+import numpy as np
+
+from packcore.data import Dataset, read
+from packcore.data.samples import FOLDER
+from packcore.model.model import Model, SearchRecord
+from packcore.model.tree import Node, Tree
+from packcore.search.run import search
+
+
+@cache
+def sample_model(name):
+    return search(read(FOLDER / f"{name}.csv"))
+
+
+def ladder(names, matrix=None):
+    """The first attribute's tree asks about each of the others in turn, for as long as the answer is no."""
+    if matrix is None:
+        matrix = np.vstack([np.eye(len(names)), np.zeros(len(names)), np.ones(len(names))])
+    data = Dataset.from_matrix(matrix, names)
+    target, *sources = names
+
+    def node(source, present, absent):
+        return Node(source, len(data.rows(present, absent)), len(data.rows([*present, target], absent)))
+
+    nodes = []
+    for asked, source in enumerate(sources):
+        nodes += [node(source, [], sources[:asked]), node(None, [source], sources[:asked])]
+    trees = {target: Tree(target, (*nodes, node(None, [], sources)), len(names))}
+    for name in sources:
+        trees[name] = Tree(name, (Node(None, data.transactions, data.supports[name]),), len(names))
+    return Model(trees, SearchRecord("greedy"), data=data)
+
+
+def deep_ladder(depth):
+    return ladder([f"a{number:02}" for number in range(depth + 1)])

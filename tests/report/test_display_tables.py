@@ -1,0 +1,144 @@
+from dataclasses import replace
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from packcore.analysis.scoring import code_lengths
+from packcore.model.dependencies import obvious_bits
+from packcore.report import browsing, findings, tables, verdicts
+from packcore.report.browsing import ItemsetFilter
+from packcore.report.columns import COLUMNS
+from packcore.report.leaf_sum import inclusion_exclusion
+from packcore.report.rows import row_table
+from packcore.report.style import count_text
+from tests.report.made_models import deep_ladder, sample_model
+
+
+@pytest.mark.parametrize("model", [lambda: sample_model("tic_tac_toe"), lambda: deep_ladder(70)])
+def test_the_sum_gives_every_leafs_counts(model):
+    model = model()
+    for leaf in model.leaves:
+        for present, count in ((leaf.present, leaf.rows), ((*leaf.present, leaf.target), leaf.ones)):
+            terms = inclusion_exclusion(model.data, present, leaf.absent)
+            assert sum(term.sign * term.support for term in terms) == count
+            assert tables.sum_in_words(terms).split()[-1] == f"{count:,}"
+    assert tables.sum_table(terms)["Supports"].tolist() == [term.support for term in terms]
+
+
+def test_a_grouped_term_is_the_sum_of_its_itemsets():
+    data = sample_model("toy_chain").data
+    present, absent = data.names[:1], data.names[1:7]
+    for term in inclusion_exclusion(data, present, absent):
+        supports = [data.support((*present, *subset)) for subset in combinations(absent, term.others)]
+        assert (term.itemsets, term.support) == (len(supports), sum(supports))
+
+
+def test_filters_keep_exactly_the_itemsets_that_pass_them():
+    model = sample_model("penguins")
+    wanted = ItemsetFilter(required=("species=Gentoo",), excluded=("sex=male",), max_size=3, min_support=5)
+    expected = [
+        itemset
+        for itemset in model.itemsets(min_size=2, max_size=3).to_list()
+        if "species=Gentoo" in itemset.items and "sex=male" not in itemset.items and itemset.support >= 5
+    ]
+    listing = browsing.filtered_listing(model, wanted)
+    assert expected
+    assert listing.whole
+    assert listing.table["id"].tolist() == [itemset.items for itemset in expected]
+
+
+def test_lift_and_excess_compare_with_independent_items():
+    model = sample_model("shop_baskets")
+    (row,) = browsing.selection_table(model, [("bread", "butter")]).to_dict("records")
+    expected = model.data.supports["bread"] * model.data.supports["butter"] / model.transactions
+    assert (row["Lift"], row["Excess"]) == pytest.approx(
+        (row["Support"] / expected, row["Support"] - expected)
+    )
+
+
+def test_a_listing_counts_what_it_leaves_out():
+    model = sample_model("penguins")
+    every = model.itemsets(min_size=2).to_list()
+    occurring = browsing.filtered_listing(model, ItemsetFilter(min_support=1))
+    assert f"Not listed: {sum(not itemset.support for itemset in every):,} itemsets" in occurring.note
+    possible = browsing.filtered_listing(model, ItemsetFilter())
+    assert f"Hidden: {len(every) - len(possible.table):,} itemsets with two values" in possible.note
+
+
+@pytest.mark.parametrize("with_data", [True, False])
+def test_a_huge_family_is_listed_by_whole_sizes_and_says_so(with_data):
+    model = deep_ladder(43) if with_data else replace(deep_ladder(43), data=None)
+    listing = browsing.leaf_listing(model, model.trees["a00"].leaves[-1])
+    assert not listing.whole
+    assert listing.table["Size"].value_counts().sort_index().tolist() == [1, 44, 44 * 43 // 2]
+    assert "only those of up to 2 items" in listing.note
+    assert browsing.export_size(model, ItemsetFilter()) is None
+    assert tables.key_figures(model)[-1].value == "17.6 trillion"
+
+
+def test_findings_are_ranked_and_the_obvious_stay_out_of_the_highlights():
+    model = sample_model("penguins")
+    every = findings.finding_table(model)
+    assert every["Bits saved"].is_monotonic_decreasing
+    assert all(
+        f"{stress} in " in sentence
+        for stress, sentence in zip(every["stress"], every["Finding"], strict=True)
+    )
+    strongest = findings.highlights(model, every, 5)
+    columns = [frozenset(model.origins[name].column for name in names) for names in strongest["mentions"]]
+    assert len(set(columns)) == 5
+    assert min(map(len, columns)) > 1
+
+
+def test_planted_patterns_are_marked_together_and_apart():
+    every = findings.finding_table(sample_model("shop_baskets"))
+
+    def kinds(*items):
+        return set(findings.matching(every, obvious=False, about=[[item] for item in items])["Kind"])
+
+    assert kinds("oat milk", "whole milk") == {"apart"}
+    assert kinds("parmesan", "tomato sauce") >= {"together", "absent together"}
+    assert (every[every["Kind"] == "together"]["Lift"] > 1).all()
+
+
+def test_the_saving_is_told_with_the_obvious_and_without():
+    model = sample_model("penguins")
+    real = model.saved_bits - obvious_bits(model)
+    assert f"save {model.saved_bits:,.0f} bits" in findings.saving_in_words(model)
+    assert f"Without the obvious, the saving is {real:,.0f} bits" in findings.saving_in_words(model)
+    for obvious, total in ((True, model.saved_bits), (False, real)):
+        assert tables.attribute_table(model, obvious)["Bits saved"].sum() == pytest.approx(total)
+    assert "nothing is saved" in findings.saving_in_words(sample_model("toy_independent"))
+
+
+def test_the_transmission_order_has_each_attribute_after_its_sources():
+    order = tables.order_table(sample_model("tic_tac_toe"))
+    for step, sources in zip(order["Step"], order["Sources"], strict=True):
+        assert set(sources) <= set(order["Attribute"][: step - 1])
+
+
+def test_rows_show_under_the_files_own_columns():
+    assert row_table(sample_model("penguins").data, [0]).loc["1", "island"] == "Torgersen"
+    assert "bread" in row_table(sample_model("shop_baskets").data, [0]).loc["1", "Items"]
+
+
+def test_the_most_unusual_row_comes_first_and_its_costs_add_up():
+    model = sample_model("shop_baskets")
+    row, bits = verdicts.score_table(model, model.data).iloc[0]
+    assert bits == code_lengths(model, model.data).max()
+    assert verdicts.surprise_table(model, model.data, int(row))["Cost"].sum() == pytest.approx(bits)
+
+
+def test_figures_never_round_to_something_untrue():
+    assert [verdicts.accuracy_text(share) for share in (0.99999, 1, 0.57)] == ["99.9%", "100%", "57%"]
+    frequency = COLUMNS["Frequency"].text
+    assert [frequency(share) for share in (0, 1e-7, 0.25, 0.99999, 1)] == [
+        "0%",
+        "0.00001%",
+        "25.0%",
+        "over 99.9%",
+        "100%",
+    ]
+    assert COLUMNS["Itemsets"].text(None) == COLUMNS["Code length"].text(np.nan) == "–"
+    assert count_text(10**400) == "1.0e+400"

@@ -1,0 +1,77 @@
+from dataclasses import replace
+from html.parser import HTMLParser
+
+import pytest
+
+from packcore.report import figures
+from packcore.report.browsing import selection_table
+from packcore.report.findings import finding_table, matching
+from packcore.report.html import html_report
+from packcore.report.tables import attribute_table
+from tests.report.made_models import deep_ladder, ladder, sample_model
+
+MARKUP = ['<script>alert("x")</script>', '"><img src=x>', "a &amp; b", '<g id="n1"><title>t</title>']
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.tags, self.attributes, self.texts = set(), set(), []
+        self.feed(text)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.attributes.update(name for name, _ in attributes)
+
+    def handle_data(self, data):
+        self.texts.append(data)
+
+
+def test_the_report_holds_findings_and_drawings_and_loads_nothing():
+    model = sample_model("penguins")
+    page = Page(html_report(model, "Penguins"))
+    assert matching(finding_table(model), obvious=False)["Finding"].iloc[0] in page.texts
+    assert "obvious" not in page.texts
+    assert "svg" in page.tags
+    assert page.attributes.isdisjoint({"src", "href", "xlink:href"})
+
+
+def test_names_stay_text_in_the_report():
+    model = ladder(MARKUP)
+    page = Page(html_report(model, MARKUP[0], selection_table(model, [tuple(MARKUP)])))
+    assert set(MARKUP) <= set(page.texts)
+    assert page.tags.isdisjoint({"script", "img"})
+
+
+@pytest.mark.parametrize(
+    ("model", "said"),
+    [
+        (lambda: sample_model("toy_independent"), "nothing is saved"),
+        (lambda: replace(sample_model("shop_baskets"), data=None), "smallest of"),
+        (lambda: deep_ladder(43), "only those of up to 3 items are listed"),
+    ],
+)
+def test_the_report_says_what_it_cannot_show(model, said):
+    assert said in html_report(model(), "Report")
+
+
+def test_names_stay_text_and_stay_apart_in_charts():
+    names = ["<b>x</b>", "2020-01-01", "long " * 9 + "one", "long " * 9 + "two"]
+    figure = figures.frequent_items_figure(dict(zip(names, (4, 3, 2, 1), strict=True)), most=4)
+    assert figure.layout.yaxis.ticktext[0] == figure.data[0].hovertext[0] == "&lt;b&gt;x&lt;/b&gt;"
+    assert figure.data[0].y == (0, 1, 2, 3)
+    assert figures.confusion_figure(names[:2], [[1, 0], [0, 0]]).layout.xaxis.ticktext[0].startswith("&lt;")
+
+
+def test_the_bars_add_up_to_the_models_bits():
+    model = sample_model("penguins")
+    saved = figures.saved_bits_figure(attribute_table(model, obvious=True))
+    assert sum(sum(bars.x) for bars in saved.data) == pytest.approx(model.saved_bits)
+    before, after = zip(*(bars.x for bars in figures.packing_figure(model).data), strict=True)
+    assert (sum(before), sum(after)) == pytest.approx((model.baseline_bits, model.total_bits))
+
+
+def test_the_plot_marks_the_selected_itemsets():
+    itemsets = [("bread", "butter"), ("pasta", "tomato sauce")]
+    figure = figures.lift_figure(selection_table(sample_model("shop_baskets"), itemsets), {itemsets[1]})
+    assert list(figure.data[0].marker.color) == [0, 1]

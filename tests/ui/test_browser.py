@@ -1,0 +1,309 @@
+"""The paths through the app that need a real browser."""
+
+import io
+import json
+import re
+
+import numpy as np
+import pandas as pd
+from playwright.sync_api import expect
+
+from packcore.data.samples import FOLDER
+from tests.reference import reference_file
+from tests.ui import driver
+
+PENGUINS = FOLDER / "penguins.csv"
+ODD_NAMES = [
+    "=SUM(A1)",
+    "<b>x</b>",
+    'a "b" \\ c \\N',
+    "牛乳",
+    "![i](/nothing.png) **y** $z$",
+    "&lt; :red[r] :+1: a -> b www.example.com",
+]
+
+
+def chips(row):
+    return row.locator(".chip").all_inner_texts()
+
+
+def tick(visitor, row, selected):
+    row.locator("input").check()
+    expect(visitor.menu_link("Selection")).to_contain_text(f"({selected})")
+
+
+def test_upload_graph_leaf_tick_and_download(visitor, shop):
+    visitor.open(shop)
+    expect(visitor.main).to_contain_text("2,000 transactions and 6 attributes")
+    visitor.go("Dependencies")
+    expect(visitor.nodes("name")).to_have_count(5)
+    visitor.nodes("name").filter(has_text="bread").click()
+    visitor.arrive("Trees")
+    expect(visitor.main.locator(".canvas")).to_contain_text("How often is bread present?")
+
+    frame = pd.read_csv(shop)
+    both = frame[(frame.jam == 1) & (frame.butter == 1)]
+    for leaf in (visitor.nodes("leaf").last, visitor.nodes("leaf").filter(has_text=f"of {len(both):,}")):
+        leaf.click()
+        expect(leaf).to_have_class(re.compile(r"\blit\b"))
+    expect(visitor.nodes("lit")).to_have_count(3)
+    expect(visitor.page.locator(".st-key-rule")).to_contain_text(f"of {len(both):,} rows")
+    bits = np.log2(len(both) / both.bread.sum())
+    expect(visitor.rows("The leaf's coding table").first).to_contain_text(f"{bits:.3g} bits")
+    family = visitor.rows("The leaf's itemsets")
+    expect(family).to_have_count(2)
+    tick(visitor, family.first, 1)
+    tick(visitor, family.last, 2)
+
+    visitor.go("Selection")
+    itemsets = json.loads(visitor.download("selection-json"))
+    assert [(itemset["items"], itemset["support"]) for itemset in itemsets] == [
+        (["butter", "jam"], len(both)),
+        (["bread", "butter", "jam"], both.bread.sum()),
+    ]
+    table = pd.read_csv(io.BytesIO(visitor.download("selection-csv")))
+    assert table["frequency"].tolist() == [len(both) / 2000, both.bread.sum() / 2000]
+    features = pd.read_csv(io.BytesIO(visitor.download("features-csv")))
+    assert features["transaction"].tolist() == frame.order_id.tolist()
+    assert features["butter + jam"].tolist() == (frame.jam & frame.butter).tolist()
+
+    visitor.go("Export")
+    assert "Selected itemsets" in visitor.download("report-html").decode()
+    expect(visitor.main.locator("code").last).to_have_text("packcore fit shop.csv --method greedy")
+
+
+def test_a_sample_gives_findings_in_one_click_and_each_leads_to_its_leaf(visitor):
+    visitor.visit()
+    visitor.button("Palmer penguins").click()
+    expect(visitor.rows("The strongest findings")).to_have_count(5)
+    expect(visitor.main).to_contain_text("Without the obvious, the saving is")
+    visitor.go("Findings")
+    expect(visitor.main).to_contain_text("Hidden as obvious")
+    expect(visitor.table("Findings")).not_to_contain_text("obvious")
+    visitor.main.get_by_text("Show the obvious").click()
+    expect(visitor.table("Findings")).to_contain_text("obvious")
+
+    finding = visitor.rows("Findings").nth(3)
+    sentence = finding.locator("td").first.inner_text()
+    finding.click()
+    expect(visitor.page.locator(".st-key-rule")).to_have_text(sentence)
+
+
+def test_mushrooms_show_odor_and_edibility_on_the_first_screen(visitor):
+    visitor.open(reference_file("inputs/mushrooms.csv"))
+    visitor.button("See what was found").click()
+    findings = visitor.rows("The strongest findings")
+    expect(findings.filter(has_text=re.compile("odor is.*, type is")).first).to_be_in_viewport()
+    for sentence in findings.locator("td.text").all_inner_texts():
+        assert len(set(re.findall(r"(\w+) is ", sentence))) > 1
+
+
+def test_the_selection_survives_sorting_filtering_pages_and_a_reload(visitor):
+    visitor.open(PENGUINS)
+    visitor.go("Itemsets")
+    rows = visitor.rows("Itemsets")
+    expect(rows).to_have_count(12)
+    chosen = [chips(rows.nth(place)) for place in range(3)]
+    # All three at once, before the server can answer the first.
+    rows.locator("input").evaluate_all("boxes => boxes.slice(0, 3).forEach(box => box.click())")
+    expect(visitor.menu_link("Selection")).to_contain_text("(3)")
+
+    visitor.table("Itemsets").get_by_role("button", name="Excess").click()
+    expect(visitor.table("Itemsets").locator("[aria-sort=ascending]")).to_have_text("Excess")
+    expect(rows.locator("input:checked")).to_have_count(0)
+    chosen.append(chips(rows.first))
+    tick(visitor, rows.first, 4)
+    visitor.choose("With", chosen[0][0])
+    visitor.page.keyboard.press("Escape")
+    expect(rows.filter(has_not_text=chosen[0][0])).to_have_count(0)
+    expect(visitor.menu_link("Selection")).to_contain_text("(4)")
+
+    visitor.go("Methods")
+    visitor.button("Run").click()
+    expect(visitor.page.locator(".st-key-latest-run")).to_contain_text("Run 2")
+    visitor.page.reload()
+    visitor.arrive("Methods")
+    visitor.go("Compare")
+    visitor.rows("Runs").first.click()
+    expect(visitor.rows("Runs").first).to_have_attribute("aria-current", "true")
+    visitor.visit("selection")
+    expect(visitor.rows("Itemsets")).to_have_count(4)
+    assert [chips(row) for row in visitor.rows("Itemsets").all()] == chosen
+    expect(visitor.main.get_by_role("combobox", name="Run shown")).to_have_value("Run 1: GreedyPack")
+
+
+def test_the_plot_selects_and_an_itemset_leads_to_its_rows_and_leaves(visitor, shop):
+    visitor.open(shop)
+    visitor.go("Itemsets")
+    rows = visitor.rows("Itemsets")
+    expect(rows.first).to_be_visible()
+    listed, frame = rows.count(), pd.read_csv(shop)
+    support = frame[chips(rows.first)].all(axis=1).sum()
+    rows.first.click()
+    visitor.tab("Its rows")
+    expect(visitor.main).to_contain_text(f"Rows 1 to 100 of {support:,}")
+
+    visitor.tab("Plot")
+    expect(visitor.main.locator(".scatterlayer .point")).to_have_count(listed)
+    visitor.settle()
+    area = visitor.main.locator(".nsewdrag")
+    area.scroll_into_view_if_needed()
+    box = area.bounding_box()
+    visitor.page.mouse.move(box["x"] + 2, box["y"] + box["height"] - 2)
+    visitor.page.mouse.down()
+    visitor.page.mouse.move(box["x"] + box["width"] - 2, box["y"] + 2, steps=5)
+    visitor.page.mouse.up()
+    expect(visitor.menu_link("Selection")).to_contain_text(f"({listed})")
+
+    visitor.tab("Table")
+    expect(rows.locator("input:checked")).to_have_count(listed)
+    visitor.tab("Its leaves")
+    visitor.rows("The leaves that use the itemset").first.click()
+    visitor.arrive("Trees")
+    expect(visitor.rows("The leaf's itemsets").locator("input:checked").first).to_be_visible()
+
+
+def test_a_tree_folds_moves_and_is_picked_by_keyboard(visitor):
+    visitor.open(FOLDER / "tic_tac_toe.csv")
+    visitor.go("Trees")
+    depth = visitor.main.get_by_role("slider", name="Depth")
+    depth.press("Home")
+    expect(visitor.nodes("split")).to_have_count(1)
+    visitor.nodes("folded").first.click()
+    expect(visitor.nodes("split")).to_have_count(2)
+
+    leaves = visitor.rows("The tree's leaves")
+    leaves.first.focus()
+    visitor.page.keyboard.press("ArrowDown")
+    visitor.page.keyboard.press("Enter")
+    expect(leaves.nth(1)).to_have_attribute("aria-current", "true")
+    expect(leaves.nth(1)).to_be_focused()
+    rows = leaves.nth(1).locator("td.figure").first.inner_text()
+    expect(visitor.nodes("leaf.lit")).to_contain_text(f"of {rows}")
+    visitor.tab("The sum")
+    expect(visitor.main.get_by_text("The leaf's rows:").locator("..")).to_contain_text(
+        re.compile(f" {rows}$")
+    )
+
+    drawing = visitor.main.locator(".canvas > svg")
+    visitor.button("Fit").click()
+    fitted = drawing.get_attribute("viewBox")
+    visitor.button("Zoom in").click()
+    zoomed = drawing.get_attribute("viewBox")
+    assert float(zoomed.split()[2]) < float(fitted.split()[2])
+    drawing.hover()
+    visitor.page.mouse.down()
+    drawing.hover(position={"x": 20, "y": 60})
+    visitor.page.mouse.up()
+    assert float(drawing.get_attribute("viewBox").split()[0]) > float(zoomed.split()[0])
+    visitor.button("Fit").click()
+    assert drawing.get_attribute("viewBox") == fitted
+
+    visitor.button("Next").click()
+    expect(visitor.main).to_contain_text("Attribute, 2 of")
+    visitor.choose("Attribute", "middle centre=o")
+    expect(visitor.main.locator(".canvas")).to_contain_text("How often is middle centre=o present?")
+
+
+def test_the_graph_narrows_by_strength_column_and_neighbourhood(visitor):
+    visitor.open(PENGUINS)
+    visitor.go("Dependencies")
+    edges = visitor.main.locator(".canvas .edge")
+    expect(edges).to_have_count(25)
+    visitor.main.get_by_role("slider", name="Strongest links").press("Home")
+    expect(edges).to_have_count(1)
+
+    visitor.main.get_by_role("radio", name="Columns").click()
+    visitor.nodes("name").filter(has_text=re.compile(r"^\s*island\s*$")).click()
+    expect(visitor.nodes("lit").first).to_contain_text("island=")
+    expect(visitor.rows("Links").filter(has_not_text="island=")).to_have_count(0)
+    visitor.button("Save").click()
+    assert visitor.download("graph-svg").decode().count('class="edge"') == edges.count()
+    assert visitor.download("graph-dot").startswith(b"digraph")
+
+    visitor.page.keyboard.press("Escape")
+    visitor.tab("Transmission order")
+    expect(visitor.rows("Transmission order").first.locator("td").last).to_have_text("(none)")
+
+
+def test_two_visitors_run_at_once_and_see_nothing_of_each_other(new_visitor, shop):
+    first, second = new_visitor(), new_visitor()
+    first.open(shop)
+    second.visit("findings")
+    expect(second.main).to_contain_text("No data is open yet")
+    second.open(PENGUINS)
+
+    for visitor in (first, second):
+        visitor.go("Methods")
+        visitor.main.get_by_text("Refined", exact=True).click()
+        visitor.main.get_by_role("spinbutton", name="Effort").fill("100000")
+        visitor.page.keyboard.press("Enter")
+        visitor.button("Run").click()
+    for visitor, own, other in ((first, "shop", "penguins"), (second, "penguins", "shop")):
+        expect(visitor.main).to_contain_text(f"Refined on {own}.csv")
+        expect(visitor.main.get_by_role("figure", name="Bits falling as the search runs")).to_be_visible()
+        expect(visitor.page.locator("body")).not_to_contain_text(other)
+
+    first.button("Cancel").click()
+    expect(first.page.locator(".st-key-latest-run")).to_contain_text(re.compile("Run 2.*stopped early"))
+    second.page.reload()
+    second.button("Cancel").click()
+    second.go("Compare")
+    expect(second.rows("Runs")).to_have_count(2)
+
+
+def test_a_link_to_a_page_works_on_a_cold_server_that_streamlit_started(new_visitor, tmp_path):
+    with driver.serve(tmp_path / "server.log", driver.STREAMLIT_RUN) as url:
+        visitor = new_visitor(url)
+        visitor.visit("unusual_rows")
+        expect(visitor.main.get_by_role("heading", level=1)).to_have_text("Unusual rows")
+        expect(visitor.menu_link("Dependencies")).to_be_visible()
+        visitor.main.get_by_role("link", name="Open a file or a sample").click()
+        expect(visitor.button("Shop baskets")).to_be_visible()
+    assert f"URL: {url}" in (tmp_path / "server.log").read_text()
+
+
+def test_a_bad_file_is_named_and_what_was_open_stays(visitor, shop, tmp_path):
+    visitor.open(shop)
+    visitor.go("Start")
+    for name, content, cause in (("empty.csv", b"", "empty"), ("noise.csv", bytes(range(256)) * 9, "binary")):
+        (tmp_path / name).write_bytes(content)
+        visitor.upload(tmp_path / name)
+        expect(visitor.main.get_by_role("alert")).to_contain_text(re.compile(f"{name}.*{cause}"))
+        visitor.settle()
+    visitor.go("Findings")
+    expect(visitor.table("Findings")).to_contain_text("butter")
+    expect(visitor.main.get_by_role("alert")).to_have_count(0)
+
+
+def test_names_show_as_typed_and_run_as_nothing(visitor, tmp_path):
+    flips = np.random.default_rng(1).random((600, len(ODD_NAMES))) < [0.5, *[0.1] * (len(ODD_NAMES) - 1)]
+    path = tmp_path / "__odd__ $x$.csv"
+    pd.DataFrame(flips.cumsum(axis=1) % 2, columns=ODD_NAMES).to_csv(path, index=False)
+    markup = visitor.main.locator(
+        "b, img, .katex, [data-testid=stMarkdown] a, [data-testid=stMarkdown] span[style]"
+    )
+
+    visitor.open(path)
+    expect(visitor.main).to_contain_text(path.name)
+    visitor.go("Overview")
+    ticks = visitor.page.locator(".st-key-saved-bits .ytick")
+    expect(ticks).to_have_count(len(ODD_NAMES) - 1)
+    assert {tick[:30] for tick in ticks.all_text_contents()} < {name[:30] for name in ODD_NAMES}
+    for page, shown in (("Findings", "td.text"), ("Itemsets", ".chip")):
+        visitor.go(page)
+        for name in ODD_NAMES:
+            expect(visitor.main.locator(shown).filter(has_text=name[:30]).first).to_be_visible()
+        expect(markup).to_have_count(0)
+    visitor.go("Dependencies")
+    for name in ODD_NAMES:
+        expect(visitor.main.locator(".canvas").get_by_role("button", name=name, exact=True)).to_be_visible()
+    visitor.go("Trees")
+    for rank in range(1, len(ODD_NAMES)):
+        expect(visitor.main).to_contain_text(f"Attribute, {rank} of")
+        visitor.settle()
+        target = visitor.main.get_by_role("combobox", name="Attribute").input_value().rpartition("  (")[0]
+        assert target in ODD_NAMES
+        assert target in visitor.page.locator(".st-key-rule").inner_text().replace("\u2060", "")
+        expect(markup).to_have_count(0)
+        visitor.button("Next").click()

@@ -1,0 +1,263 @@
+"""The pages without a browser. Tables and graphs are components, which test_browser.py clicks."""
+
+import json
+from dataclasses import fields
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from packcore.data import ReadOptions, read
+from packcore.data.samples import FOLDER
+from packcore.search.run import search
+from packcore.ui import actions, session
+from packcore.ui.locations import APP_FOLDER
+from packcore.ui.panels.reading import FORM_GROUPS
+from packcore.ui.router import PAGES
+from tests.ui.driver import PATIENCE_MS
+
+NAMES = [info.name for section in PAGES.values() for info in section]
+PENGUINS = (FOLDER / "penguins.csv").read_bytes()
+BASKETS = (FOLDER / "shop_baskets.csv").read_bytes()
+
+
+@pytest.fixture
+def page(keyed_workspace):
+    app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=PATIENCE_MS / 1000)
+    app.session_state[session.WORKSPACE_KEY] = keyed_workspace[0]
+    app.run()
+
+    def show(name, **tabs):
+        for key, label in tabs.items():
+            app.session_state[key.replace("_", "-")] = label
+        app.switch_page(f"pages/{name}.py").run()
+        assert not app.exception, f"{name}: {app.exception[0].message}"
+        return app
+
+    return show
+
+
+def penguin_model():
+    return search(read(PENGUINS))
+
+
+def labelled(widgets, label):
+    (widget,) = (widget for widget in widgets if widget.label == label)
+    return widget
+
+
+def text_of(app):
+    elements = (*app.markdown, *app.caption, *app.info, *app.warning, *app.error)
+    return " ".join(element.value for element in elements).replace("\\", "")
+
+
+def table_of(app, label):
+    tables = (json.loads(component.proto.json) for component in app.get("bidi_component"))
+    return [row["cells"] for table in tables if table.get("label") == label for row in table["rows"]]
+
+
+def test_every_page_file_is_in_the_menu():
+    assert sorted(NAMES) == sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
+
+
+def test_without_data_every_page_points_to_the_start(page):
+    for name in NAMES:
+        app = page(name)
+        assert app.file_uploader or "No data is open yet" in text_of(app), name
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        pytest.param(PENGUINS, id="table"),
+        pytest.param((FOLDER / "toy_independent.csv").read_bytes(), id="no patterns"),
+        pytest.param(b"milk,bread,eggs\n1,0,1\n", id="one row"),
+        pytest.param(b"colour\n" + b"red\nblue\ngreen\n" * 60, id="only the obvious"),
+        pytest.param(b"milk\n" + b"1\n0\n" * 9, id="one attribute"),
+        pytest.param(None, id="model without data"),
+    ],
+)
+def test_every_page_and_tab_works_on(content, opened, workspace, page):
+    file = opened("file", content or penguin_model().to_json().encode())
+    file.selection.set([file.shown.model.attributes[:2]], True)
+    file.shown.itemset = next(iter(file.selection))
+    views = [(name, {}) for name in NAMES] + [
+        ("data", {"data_tabs": "Columns"}),
+        ("data", {"data_tabs": "Left out"}),
+        ("data", {"data_tabs": "Correct the reading"}),
+        ("trees", {"leaf_tabs": "The sum", "tree_tabs": "The tree's itemsets"}),
+        ("trees", {"leaf_tabs": "Its rows", "tree_tabs": "What it predicts"}),
+        ("dependencies", {"dependency_tabs": "Transmission order"}),
+        ("itemsets", {"itemset_views": "Plot"}),
+        ("selection", {"itemset_tabs": "Its rows"}),
+        ("compare", {"compare_tabs": "Min-sup sweep"}),
+    ]
+    for name, tabs in views:
+        assert not page(name, **tabs).error, name
+    workspace.obvious = True
+    for name in ("overview", "findings", "trees", "dependencies", "itemsets"):
+        assert not page(name).error, name
+
+
+def test_findings_filter_by_column_kind_and_rows(opened, page):
+    opened("penguins.csv", PENGUINS)
+    app = page("findings")
+    labelled(app.multiselect, "About").set_value(["island", "species=Gentoo"])
+    labelled(app.number_input, "Fewest rows").set_value(30)
+    found = table_of(app.run(), "Findings")
+    assert found
+    assert all(
+        "island" in sentence and "Gentoo" in sentence and int(rows) >= 30 for sentence, _, rows, *_ in found
+    )
+
+    labelled(app.multiselect, "About").set_value([])
+    labelled(app.segmented_control, "Kind").set_value("apart")
+    assert {kind for _, kind, *_ in table_of(app.run(), "Findings")} == {"apart"}
+
+
+def test_itemsets_that_never_occur_are_counted_and_shown_on_request(opened, shop, page):
+    opened("shop.csv", shop.read_bytes())
+    app = page("itemsets")
+    assert "Not listed: 1 itemset with support 0" in text_of(app)
+    labelled(app.checkbox, "Also those that never occur").check()
+    labelled(app.multiselect, "Without").set_value(["bread", "jam"])
+    assert [cells[:3] for cells in table_of(app.run(), "Itemsets")] == [[["coffee", "tea"], "2", "0"]]
+
+
+def test_the_forms_offer_every_reading_option():
+    offered = {name for names in FORM_GROUPS.values() for name in names} | {"drop_items", "min_item_support"}
+    assert offered == {option.name for option in fields(ReadOptions)}
+
+
+def test_a_corrected_reading_fixes_only_what_was_changed_and_keeps_the_earlier_run(opened, finish, page):
+    file = opened("penguins.csv", PENGUINS)
+    app = page("data", data_tabs="Correct the reading")
+    labelled(app.number_input, "Bins").set_value(2)
+    labelled(app.multiselect, "Leave out").set_value(["year"])
+    labelled(app.button, "Read again").click()
+    page("data", data_tabs="Correct the reading")
+    finish()
+    assert file.upload.options.changed() == {"bins": 2, "leave_out": ("year",)}
+    masses = [sum(name.startswith("body_mass_g=") for name in run.model.attributes) for run in file.runs]
+    assert masses == [5, 2]
+    assert (
+        page("export").code[0].value == "packcore fit penguins.csv --method greedy --bins 2 --leave-out year"
+    )
+    assert "read differently" in text_of(page("compare"))
+
+
+def test_rare_items_are_dropped_and_named(opened, finish, page):
+    file = opened("baskets.csv", b"milk,bread\n" * 30 + b"milk\n" * 30 + b"milk,caviar,bread\n")
+    app = page("data")
+    labelled(app.number_input, "Drop items in fewer rows than").set_value(2)
+    labelled(app.button, "Apply").click().run()
+    finish()
+    assert sorted(file.shown.model.attributes) == ["bread", "milk"]
+    assert page("data", data_tabs="Left out").dataframe[-1].value["Item"].tolist() == ["caviar"]
+
+
+def test_a_file_that_fails_can_be_read_with_another_setting(workspace, page):
+    app = page("start")
+    actions.open_upload(workspace, actions.Upload("a.csv", BASKETS, ReadOptions(skip_rows=5000)))
+    assert "Could not open a.csv" in text_of(app.run())
+    labelled(app.number_input, "Skip rows").set_value(0)
+    labelled(app.button, "Read again").click().run()
+    assert (workspace.file.data.transactions, workspace.unread) == (3000, None)
+    assert not app.error
+
+
+def test_large_data_waits_for_a_click(opened, finish, page, monkeypatch):
+    monkeypatch.setattr(actions, "SMALL_WORK", 0)
+    file = opened("baskets.csv", BASKETS)
+    assert not file.runs
+    labelled(page("findings").button, "Pack it").click().run()
+    finish()
+    assert table_of(page("findings"), "Findings")
+
+
+def test_a_saved_model_opens_alone_and_then_takes_its_own_data_only(workspace, page):
+    model = penguin_model()
+    page("start").file_uploader[0].upload("saved.json", model.to_json().encode()).run()
+    assert "without its data" in text_of(page("data"))
+    assert table_of(page("findings"), "Findings")
+
+    fewer_rows = b"\n".join(PENGUINS.splitlines()[:100])
+    app = page("data").file_uploader[0].upload("other.csv", fewer_rows).run()
+    assert "not the model's data" in text_of(app)
+    app = page("data").file_uploader[0].upload("penguins.csv", PENGUINS.replace(b",", b";")).run()
+    assert "344 transactions" in text_of(app)
+    assert workspace.file.shown.model.itemsets(max_size=2).to_list() == model.itemsets(max_size=2).to_list()
+
+
+def test_min_sup_shows_as_count_and_share_with_its_candidates_before_the_run(opened, finish, page):
+    file = opened("baskets.csv", BASKETS)
+    app = page("methods")
+    labelled(app.radio, "Method").set_value("setpack-greedy").run()
+    labelled(app.number_input, "Min-sup, in %").set_value(2.0).run()
+    assert labelled(app.number_input, "Min-sup, in rows").value == 60
+    promise = text_of(app)
+    labelled(app.button, "Run").click().run()
+    finish()
+    assert file.shown.model.search.settings["min_sup"] == 60
+    assert f"This gives **{file.shown.model.search.candidates:,} candidates" in promise
+    assert [cells[0] for cells in table_of(page("compare"), "Runs")] == [
+        "Run 1: GreedyPack",
+        "Run 2: SetPackGreedy, min-sup 60",
+    ]
+
+    labelled(page("compare", compare_tabs="Min-sup sweep").button, "Sweep").click()
+    page("compare", compare_tabs="Min-sup sweep")
+    finish()
+    sweep = table_of(page("compare", compare_tabs="Min-sup sweep"), "The sweep")
+    assert sweep[-1][:2] == ["60", f"{file.shown.model.total_bits:,.0f}"]
+
+
+def test_too_many_candidates_block_the_run_and_name_a_way_out(opened, page):
+    opened("wide.txt", (" ".join(map(str, range(40))) + "\n").encode() * 3 + b"1 2\n")
+    app = page("methods")
+    labelled(app.radio, "Method").set_value("setpack").run()
+    labelled(app.number_input, "Min-sup, in rows").set_value(1).run()
+    assert "fits" in app.warning[0].value
+    assert labelled(app.button, "Run").disabled
+
+
+def test_own_candidates_come_from_a_file(opened, finish, page):
+    file = opened("baskets.csv", BASKETS)
+    app = page("methods")
+    labelled(app.radio, "Method").set_value("setpack-greedy").run()
+    labelled(app.radio, "Candidates").set_value("given").run()
+    assert labelled(app.button, "Run").disabled
+    app.file_uploader[0].upload("mine.json", b'[{"items": ["bread", "butter"]}]').run()
+    labelled(app.button, "Run").click().run()
+    finish()
+    assert [itemset.items for itemset in file.shown.model.itemsets(min_size=2)] == [("bread", "butter")]
+    assert "--candidates mine.json" in page("export").code[0].value
+
+
+def test_the_row_that_breaks_a_pattern_is_the_most_unusual(opened, shop, page):
+    opened("shop.csv", shop.read_bytes())
+    new_rows = b"order_id,bread,butter,jam,coffee,tea,soap\nusual,0,0,0,1,0,0\nodd,0,0,0,1,1,0\n"
+    app = page("unusual_rows").file_uploader[0].upload("new.csv", new_rows).run()
+    (first, why, *_), (second, *_) = table_of(app, "Unusual rows")
+    assert (first, second) == ("odd", "usual")
+    assert why.startswith("Has coffee, though 100% of")
+    assert "caviar" in text_of(app.file_uploader[0].upload("more.txt", b"tea,caviar\nbread\n").run())
+
+
+def test_classifying_beats_the_baseline_explains_a_row_and_labels_a_file(opened, finish, page):
+    opened("penguins.csv", PENGUINS)
+    app = page("classify")
+    labelled(app.selectbox, "Label column").set_value("species")
+    labelled(app.number_input, "Folds").set_value(3)
+    labelled(app.run().button, "Classify").click().run()
+    finish()
+    accuracy, baseline = (float(metric.value.rstrip("%")) for metric in page("classify").metric)
+    assert baseline == 44.1  # 152 of the 344 are Adelie.
+    assert accuracy > 90
+    assert table_of(page("classify", classify_tabs="Why a row got its class"), "The evidence")
+
+    header, *rows = (line.partition(b",")[2] for line in PENGUINS.splitlines())
+    app = page("classify", classify_tabs="Label another file")
+    app.file_uploader[0].upload("new.csv", b"\n".join([header, rows[0], rows[200]]))
+    app = page("classify", classify_tabs="Label another file")
+    app = page("classify", classify_tabs="Label another file")
+    assert [cells[1] for cells in table_of(app, "Rows and their classes")] == ["Adelie", "Gentoo"]

@@ -1,0 +1,147 @@
+import threading
+
+import pytest
+
+from packcore.data import ReadOptions
+from packcore.errors import PackcoreError, TooLargeError
+from packcore.search.settings import Settings
+from packcore.ui import actions
+from packcore.ui.jobs import Job
+from packcore.ui.open_file import OpenFile, Upload
+from packcore.ui.selection import MOST_SELECTED, Selection
+from packcore.ui.store import Store
+from packcore.ui.workspace import MOST_FILES, Workspace
+
+BASKETS = b"milk,bread\nmilk\ntea,bread,jam\n" * 20
+
+
+def file_of(size, name="file"):
+    return OpenFile(name, Upload(name, bytes(size)))
+
+
+def filled(store, size):
+    key, workspace = store.open(None)
+    workspace.add(file_of(size))
+    return key
+
+
+def test_a_key_opens_its_own_workspace_and_cannot_be_chosen():
+    store = Store()
+    key, workspace = store.open(None)
+    assert len(key) >= 43
+    assert store.open(key) == (key, workspace)
+    other_key, other = store.open("chosen")
+    assert other is not workspace
+    assert other_key not in ("chosen", key)
+
+
+def test_past_its_bytes_the_store_drops_the_workspace_idle_longest():
+    store = Store(most_bytes=250)
+    older, idle = filled(store, 100), filled(store, 100)
+    store.open(older)
+    newest = filled(store, 100)
+    assert [store.open(key)[0] == key for key in (newest, older, idle)] == [True, True, False]
+
+
+def test_empty_visits_do_not_push_out_anyones_work():
+    store = Store(most_workspaces=3)
+    worker, (first_empty, _) = filled(store, 10), store.open(None)
+    for _ in range(10):
+        store.open(None)
+    assert [store.open(key)[0] == key for key in (worker, first_empty)] == [True, False]
+
+
+def test_an_idle_workspace_expires_and_its_jobs_stop():
+    now, release = [0.0], threading.Event()
+    store = Store(idle_seconds=60, clock=lambda: now[0])
+    key = filled(store, 10)
+    job = store.open(key)[1].file.jobs["search"] = Job("Waiting", lambda _: release.wait(), print)
+    now[0] = 61
+    assert store.open(key)[0] != key
+    assert job.monitor.cancelled
+    release.set()
+
+
+@pytest.mark.parametrize(("files", "size"), [(MOST_FILES + 1, 1), (3, 400)])
+def test_a_full_workspace_closes_its_oldest_file_and_says_so(files, size):
+    workspace = Workspace(most_bytes=1000)
+    for number in range(files):
+        workspace.add(file_of(size, f"file {number}"))
+    assert [file.name for file in workspace.files] == [f"file {number}" for number in range(1, files)]
+    assert "file 0" in workspace.messages[0].text
+
+
+def test_a_message_stays_on_the_page_where_it_first_shows():
+    workspace = Workspace(most_bytes=1000)
+    workspace.complain("No.")
+    workspace.forget_seen_messages()
+    assert [len(workspace.messages_for(page)) for page in ("data", "data", "trees", "data")] == [1, 1, 0, 0]
+
+
+def test_an_overfull_selection_is_refused_whole():
+    selection = Selection()
+    selection.set([("a", "b")], True)
+    with pytest.raises(TooLargeError):
+        selection.set([(str(number),) for number in range(MOST_SELECTED)], True)
+    assert list(selection) == [("a", "b")]
+
+
+@pytest.mark.parametrize(
+    ("error", "told"),
+    [
+        (PackcoreError("Too few rows."), "Too few rows."),
+        (MemoryError(), "memory"),
+        (KeyError("x"), "KeyError"),
+    ],
+)
+def test_a_failed_search_is_told_and_keeps_the_earlier_runs(
+    error, told, opened, workspace, finish, monkeypatch
+):
+    file = opened("baskets.csv", BASKETS)
+
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr("packcore.search.run.search", fail)
+    actions.pack(workspace, file)
+    finish()
+    assert [run.number for run in file.runs] == [file.shown.number] == [1]
+    assert told in workspace.messages[0].text
+
+
+def test_a_cancelled_search_keeps_the_earlier_runs(opened, workspace, finish, monkeypatch):
+    file, release = opened("baskets.csv", BASKETS), threading.Event()
+    monkeypatch.setattr("packcore.search.run.search", lambda *given: (release.wait(), given[-1].check()))
+    actions.pack(workspace, file)
+    assert file.is_busy(actions.SEARCH)
+    file.cancel_jobs()
+    assert not file.is_busy(actions.SEARCH)
+    release.set()
+    finish()
+    assert (len(file.runs), workspace.messages) == (1, [])
+
+
+def test_past_the_most_runs_the_oldest_goes_with_a_message(opened, workspace, finish, monkeypatch):
+    monkeypatch.setattr(actions, "MOST_RUNS", 2)
+    file = opened("baskets.csv", BASKETS)
+    for depth in (1, 2):
+        actions.pack(workspace, file, Settings(max_depth=depth))
+        finish()
+    assert [run.number for run in file.runs] == [2, 3]
+    assert "run 1 was removed" in workspace.messages[0].text
+
+
+def test_settings_that_do_not_work_leave_the_file_as_it_was(opened, workspace):
+    file = opened("baskets.csv", BASKETS)
+    before = (file.upload, file.inspection, file.shown)
+    actions.read_again(workspace, file, ReadOptions(encoding="no such encoding"))
+    assert (file.upload, file.inspection, file.shown) == before
+    assert "no such encoding" in workspace.messages[0].text
+
+
+def test_json_is_a_model_only_if_it_says_so(opened, workspace):
+    file = opened("baskets.json", b'[["milk", "bread"], ["milk"], ["tea"]]')
+    assert file.data.transactions == 3
+    assert not actions.open_upload(workspace, Upload("cut.json", file.shown.model.to_json().encode()[:90]))
+    assert "damaged" in workspace.messages[0].text
+    assert workspace.file is file
