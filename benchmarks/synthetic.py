@@ -1,4 +1,4 @@
-"""Large made-up data sets with planted links."""
+"""Made-up data sets with planted links."""
 
 from typing import NamedTuple
 
@@ -48,3 +48,11 @@ def zipf_baskets(
     names = tuple(f"item{item:05}" for item in range(items))
     links = {frozenset((names[first], names[second])) for first, second in planted}
     return Planted(Dataset(names, bits, transactions), links)
+
+
+def toy(seed: int, dependence: float) -> Dataset:
+    """The paper's toys: each of ten attributes equals the one before it with this chance."""
+    flips = np.random.default_rng(seed).random((2000, 10)) >= [0.5] + [dependence] * 9
+    return Dataset.from_matrix(
+        np.logical_xor.accumulate(flips, axis=1), [f"a{number}" for number in range(10)]
+    )

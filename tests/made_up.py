@@ -34,11 +34,5 @@ def as_sets(data):
     return [frozenset(data.items(row)) for row in range(data.transactions)]
 
 
-def toy(seed, dependence):
-    """The paper's toys: each of ten attributes copies the one before it with this chance."""
-    flips = np.random.default_rng(seed).random((2000, 10)) >= [0.5] + [dependence] * 9
-    return dataset(np.logical_xor.accumulate(flips, axis=1))
-
-
 def leaf_paths(model):
     return {target: {leaf.path for leaf in tree.leaves} for target, tree in model.trees.items()}

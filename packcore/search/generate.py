@@ -44,7 +44,7 @@ _FRAME = np.dtype(
         for name in names
     ]
 )
-# A subtree depends only on its node's `key` and on the `choices` of sources that are left to it. So it carries
+# A subtree depends only on its node's `key` and on the `choices` of sources left to it. So it carries
 # over to the searches with other sources, in this round of SetPack and in later ones.
 _MEMORY = np.dtype([(name, np.int64) for name in ("key", "choices", "score", "worth")])
 
@@ -268,7 +268,7 @@ def _recall(search: _Search, frame: Any) -> int:
 
 @inlined
 def _remember(search: _Search, frame: Any, depth: int) -> None:
-    # The entry of the oldest search gives way. Within a search the deepest does, being quickest to solve again.
+    # The entry of the oldest search gives way. Within a search the deepest does: it is soon redone.
     first, memory = _first_slot(search, frame), search.memory
     chosen = first
     for slot in range(first + 1, first + _PROBES):

@@ -2,13 +2,14 @@ import numpy as np
 import pytest
 
 import packcore
+from benchmarks.synthetic import toy
 from packcore.search import counting, splits
 from packcore.search.monitor import Cancelled, Monitor
 from packcore.search.problem import Problem
 from packcore.search.run import search
 from packcore.search.settings import Settings
 from tests import naive
-from tests.made_up import as_sets, dataset, leaf_paths, linked, linked_matrix, shuffled, toy
+from tests.made_up import as_sets, dataset, leaf_paths, linked, linked_matrix, shuffled
 from tests.reference import reference_file
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import packcore
+from benchmarks.synthetic import toy
 from packcore.data.dataset import unpack_bits
 from packcore.search.counting import make_counter
 from packcore.search.greedy import greedy_trees
@@ -16,7 +17,7 @@ from packcore.search.run import search
 from packcore.search.scores import UNITS_PER_BIT
 from packcore.search.settings import Settings
 from tests import naive
-from tests.made_up import as_sets, dataset, linked, shuffled, toy
+from tests.made_up import as_sets, dataset, linked, shuffled
 from tests.reference import reference_file
 
 
@@ -74,7 +75,7 @@ def test_a_seed_repeats_whatever_the_order_and_the_threads():
 
 
 def test_prefers_fewer_itemsets_at_equal_bits():
-    # Each attribute has a twin that is its opposite, so any chain of absent tests has a mirror of present ones.
+    # Each attribute has its opposite, so any chain of absent tests has a mirror of present ones.
     first, second, third = np.random.default_rng(1).random((3, 600)) < 0.5
     data = dataset(
         np.column_stack([first, ~first, second, ~second, third, ~third, ~first & ~second & ~third])

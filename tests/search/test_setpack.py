@@ -97,7 +97,7 @@ def test_models_are_acyclic_and_stay_among_the_candidates(seed, method):
 
 
 def slow_setpack(data, min_sup, *, as_printed=False):
-    """The cost that SetPack reaches, or None if a round changes nothing. Only the spanning tree is packcore's."""
+    """SetPack's cost, or None if a round changes nothing. Only the spanning tree is packcore's."""
     rows, numbers = as_sets(data), range(len(data.names))
     family, cost = naive.frequent_sets(rows, data.names, min_sup), naive.Cost(rows, data.names)
     sources, marked = [frozenset()] * len(numbers), set()

@@ -1,0 +1,50 @@
+"""Every benchmark, as Markdown tables: `python -m benchmarks FOLDER [NAME ...]`."""
+
+import warnings
+from argparse import ArgumentParser
+from collections.abc import Callable
+from pathlib import Path
+
+from benchmarks import clicks, loading, paper, peers, refined, scale
+from benchmarks.measure import Table, markdown
+from packcore import PackcoreError, PackcoreNotice
+
+BENCHMARKS: dict[str, Callable[[Path], Table]] = {
+    "greedypack": paper.greedypack,
+    "setpack": paper.setpack,
+    "low-entropy": paper.low_entropy,
+    "toys": paper.toys,
+    "classification": paper.classification,
+    "refined": refined.bits,
+    "density": refined.density,
+    "hill-climbing": peers.hill_climbing,
+    "slim": peers.slim,
+    "mining": peers.mining,
+    "counting": peers.counting,
+    "scale": scale.large_data,
+    "commands": scale.commands,
+    "loading": lambda _: loading.run(),
+    "clicks": clicks.run,
+}
+
+
+def main() -> None:
+    parser = ArgumentParser("python -m benchmarks", description="Print the benchmarks as Markdown tables.")
+    parser.add_argument("folder", type=Path, help="The data: paper/, density/ and inputs/.")
+    parser.add_argument("names", nargs="*", help=f"Only these, of: {', '.join(BENCHMARKS)}.")
+    given = parser.parse_args()
+    if not given.folder.is_dir():
+        parser.error(f"there is no folder {given.folder}")
+    if unknown := set(given.names) - set(BENCHMARKS):
+        parser.error(f"there is no benchmark called {min(unknown)}")
+    warnings.simplefilter("ignore", PackcoreNotice)
+    for name in given.names or BENCHMARKS:
+        print(f"\n### {name}\n\n{BENCHMARKS[name].__doc__ or ''}\n", flush=True)
+        try:
+            print(markdown(BENCHMARKS[name](given.folder.resolve())), flush=True)
+        except (ImportError, PackcoreError) as error:
+            print(f"Not run: {error}", flush=True)
+
+
+if __name__ == "__main__":
+    main()

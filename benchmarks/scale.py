@@ -1,0 +1,84 @@
+"""GreedyPack on large data, and the time of whole commands."""
+
+import subprocess
+import sys
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+import packcore
+from benchmarks.measure import Table, duration, isolated, median_seconds, timed, verdict
+from benchmarks.synthetic import Planted, random_trees, zipf_baskets
+from packcore.model.dependencies import dependencies
+from packcore.search.run import warm_up
+
+
+class Run(NamedTuple):
+    seconds: float
+    links: str
+
+
+def _pack(make: Callable[[], Planted], threads: int) -> Run:
+    data, planted = make()
+    warm_up()
+    model, seconds = timed(lambda: packcore.fit(data, threads=threads))
+    found = {frozenset(edge[:2]) for edge in dependencies(model)}
+    return Run(seconds, f"{len(found & planted):,} of {len(planted):,} found, {len(found - planted):,} false")
+
+
+def _row(work: str, result: str, target: str, is_met: bool, links: str = "") -> dict[str, str]:
+    return {"work": work, "result": result, "target": verdict(target, is_met), "planted links": links}
+
+
+def large_data(folder: Path) -> Table:
+    """GreedyPack on large data, on two threads. Memory is the peak of the whole process"""
+    retail = packcore.read(folder / "inputs" / "online_retail_excerpt.csv")
+    retail_seconds = median_seconds(partial(packcore.fit, retail, threads=2), 3)
+    table = [
+        _row(
+            f"retail, {len(retail.names):,} attributes", duration(retail_seconds), "2 s", retail_seconds <= 2
+        )
+    ]
+    for name, make, most_seconds, most_megabytes in (
+        ("100,000 baskets, 10,000 Zipf items", zipf_baskets, 30, 2000),
+        ("1,000,000 x 200, random trees", partial(random_trees, 10**6), 20, 1000),
+    ):
+        run, megabytes = isolated(_pack, make, 2)
+        is_met = run.seconds <= most_seconds and megabytes <= most_megabytes
+        target = f"{most_seconds} s, {most_megabytes} MB"
+        table.append(_row(name, f"{duration(run.seconds)}, {megabytes:.0f} MB", target, is_met, run.links))
+    tenth, tenth_megabytes = isolated(_pack, partial(random_trees, 10**5), 2)
+    time_ratio, memory_ratio = run.seconds / tenth.seconds, megabytes / tenth_megabytes
+    speed_up = isolated(_pack, partial(random_trees, 10**6), 1)[0].seconds / run.seconds
+    growth = f"{time_ratio:.1f} x the time, {memory_ratio:.1f} x the memory"
+    return [
+        *table,
+        _row("the same against 100,000 rows", growth, "12 x, 10 x", time_ratio <= 12 and memory_ratio <= 10),
+        _row("the same against one thread", f"{speed_up:.2f} x as fast", "1.7 x", speed_up >= 1.7),
+    ]
+
+
+def commands(folder: Path) -> Table:
+    """Whole processes on mushroom, with the kernels cached"""
+
+    def process(*arguments: str | Path, status: int = 0) -> None:
+        if subprocess.run([sys.executable, *arguments], capture_output=True).returncode != status:
+            raise RuntimeError(f"{arguments} did not exit with {status}.")
+
+    fit = ("-m", "packcore", "fit", folder / "paper" / "mushroom.dat")
+    works = {
+        "`packcore fit`": (partial(process, *fit), 1.5),
+        "refusing min-sup 1": (partial(process, *fit, "--method", "setpack", "--min-sup", "1", status=2), 2),
+    }
+    bare = duration(median_seconds(partial(process, "-c", "import numba, pyarrow"), 5))
+    times = {name: (median_seconds(work, 5), target) for name, (work, target) in works.items()}
+    return [
+        {
+            "work": name,
+            "time": duration(seconds),
+            "importing numba and pyarrow alone": bare,
+            "target": verdict(f"{target} s", seconds <= target),
+        }
+        for name, (seconds, target) in times.items()
+    ]
