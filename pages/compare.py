@@ -52,8 +52,14 @@ with tab:
             settings, table = file.sweep
             bits, itemsets = st.columns(2, gap="large")
             with bits:
+                st.markdown(
+                    "**Bits**", help="Fewer is better. A lower min-sup gives SetPack more to choose from."
+                )
                 show_chart(sweep_figure(table, ["Bits"]), "sweep-bits", "Bits against min-sup")
             with itemsets:
+                st.markdown(
+                    "**Itemsets kept**", help="The candidates at each min-sup, and those that the trees use."
+                )
                 figure = sweep_figure(table, ["Itemsets", "Candidates"])
                 show_chart(figure, "sweep-itemsets", "Itemsets and candidates against min-sup")
             note(f"Swept with {METHOD_NAMES[settings.method]}. Click a row to make a run of it.")

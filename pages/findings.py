@@ -2,6 +2,7 @@ import streamlit as st
 
 from packcore.data.notes import counted
 from packcore.report import findings
+from packcore.report.columns import COLUMNS
 from packcore.report.links import subjects
 from packcore.ui import router
 from packcore.ui.session import kept
@@ -26,11 +27,11 @@ with toolbar():
     )
     only = st.segmented_control(
         "Kind",
-        ["all", "together", "apart"],
+        ["all", "together", "apart", "absent together"],
         default="all",
         required=True,
         format_func=str.capitalize,
-        help="Together: they come and go with each other. Apart: one is rarer where the other is.",
+        help=COLUMNS["Kind"].help,
         **kept("kind"),
     )
     min_rows = st.number_input(

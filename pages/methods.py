@@ -18,11 +18,13 @@ if data is None:
 left, right = st.columns(2, gap="large")
 with left:
     method = panels.choose_method()
-    limits = panels.choose_limits()
 with right:
     options = panels.choose_effort() if method == "refined" else {}
     candidates = panels.choose_candidates(workspace, file, data) if method in CANDIDATE_METHODS else {}
-    settings = None if candidates is None else Settings(method=method, **limits, **options, **candidates)
+    count = st.container()
+    limits = panels.choose_limits()
+settings = None if candidates is None else Settings(method=method, **limits, **options, **candidates)
+with count:
     if settings is not None and candidates and not panels.candidates_fit(data, settings):
         settings = None
 left.button(
@@ -41,6 +43,10 @@ if file.runs:
         for text in (run.view(saving_in_words), *run.notices):
             note(text)
         if run.history:
+            st.markdown(
+                "**How the bits fell**",
+                help="The best model so far. A flat end means more effort gains little.",
+            )
             show_chart(history_figure(run.history), "history", "How the bits fell as the search ran")
         with toolbar():
             link("overview", "See what was found")

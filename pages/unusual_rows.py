@@ -58,7 +58,7 @@ def explained(page: pd.DataFrame) -> pd.DataFrame:
 
 key = f"unusual-{serial}"
 row, pick = picked_row(key, scores)
-left, right = st.columns([3, 2], gap="medium")
+left, right = st.columns([5, 4], gap="medium")
 with left:
     columns = ("Row", "Why", "Size", "Row bits")
     show_table(
@@ -71,6 +71,7 @@ with left:
         picked=row,
         on_pick=pick,
     )
+    st.markdown("**All rows**", help="How many rows take how many bits. The unusual ones are on the right.")
     show_chart(code_length_figure(scores["Row bits"]), "code-lengths", "How many rows take how many bits")
 with right:
     st.markdown(f"**Row {literal(data.row_id(row))}: what costs the most**")

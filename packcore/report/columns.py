@@ -44,6 +44,8 @@ def _frequency(share: float) -> str:
 
 
 def _times(lift: float) -> str:
+    if lift < 1:
+        return "<0.01×" if 0 < lift < 0.01 else f"{round(lift, 2):g}×"
     return f"{lift:,.0f}×" if 100 <= lift < 1e6 else f"{lift:.3g}×"
 
 
@@ -52,7 +54,8 @@ COLUMNS = {
     "When": Column("text", "The answers on the way to the leaf."),
     "Kind": Column(
         "badge",
-        "Together: they come, or are absent, with each other. Apart: one is rarer where the other is. "
+        "Together: one is more common where the other is. Apart: one is rarer where the other is. "
+        "Absent together: one is rarer where the other is absent. "
         "Obvious: it follows from a column having one value a row.",
     ),
     "Rows": _count("The number of rows that meet the condition."),

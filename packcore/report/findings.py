@@ -68,7 +68,7 @@ def matching(
     if not obvious:
         wanted &= findings["Kind"] != "obvious"
     if only is not None:
-        wanted &= findings["Kind"].isin([only, f"absent {only}"])
+        wanted &= findings["Kind"] == only
     for attributes in about:
         wanted &= ~findings["mentions"].map(frozenset(attributes).isdisjoint).astype(bool)
     return findings[wanted]

@@ -9,6 +9,7 @@ import webbrowser
 
 from packcore.errors import PackcoreError
 from packcore.ui.locations import APP_FOLDER
+from packcore.ui.store import Store
 
 _USUAL_PORTS = range(8501, 8601)
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")
@@ -19,6 +20,7 @@ def launch(port: int | None, open_browser: bool, host: str = "127.0.0.1") -> Non
     """Serve the app until Ctrl-C. Without a port, the first free one from 8501 is taken."""
     from streamlit.web import cli
 
+    Store.from_environment()  # Refuses a bad size here, and not at the first visit.
     port = _free_port(host, port)
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     cli.main(["run", str(APP_FOLDER / "app.py"), *server_flags(host, port)], standalone_mode=False)

@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
+from packcore.errors import PackcoreError
 from packcore.ui.workspace import Workspace
 
 
@@ -24,7 +25,11 @@ class Store:
     @classmethod
     def from_environment(cls) -> "Store":
         megabytes = os.environ.get("PACKCORE_STORE_MB")
-        return cls() if megabytes is None else cls(most_bytes=int(megabytes) * 1_000_000)
+        if megabytes is None:
+            return cls()
+        if not megabytes.isdecimal():
+            raise PackcoreError(f"PACKCORE_STORE_MB must be a whole number of megabytes, not {megabytes!r}.")
+        return cls(most_bytes=int(megabytes) * 1_000_000)
 
     def open(self, key: str | None) -> tuple[str, Workspace]:
         """The workspace behind the key, or else a new one behind a new key: visitors never choose keys."""

@@ -62,7 +62,8 @@ def show_table(
                     selection.set([_id(text)], ticked)
                 if "all" in event:
                     selection.set(tickable, event["all"])
-        if on_pick is not None and "pick" in event:
+        # A quick click can land on a row that has just been replaced.
+        if on_pick is not None and "pick" in event and _id(event["pick"]) in ids.tolist():
             on_pick(_id(event["pick"]))
 
     data = {

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from zlib import crc32
 
 import streamlit as st
 
@@ -66,13 +67,20 @@ def show_graph(
         return
     data = {
         "svg": svg,
+        "stamp": crc32(svg.encode()),
         "label": label,
         "legend": [*legend, _GESTURES],
         "clickable": clickable,
         "focus": f"n{focus}",
         "lit": [f"{part}{place}" for place in lit for part in "ne"],
     }
-    component.mount("viewer", key, data, lambda event: on_click(event["node"]))
+
+    def on_event(event: dict[str, int]) -> None:
+        # A quick click can land on a graph that has just been replaced.
+        if event["stamp"] == data["stamp"]:
+            on_click(event["node"])
+
+    component.mount("viewer", key, data, on_event)
 
 
 def graph_downloads(dot: str, stem: str) -> None:

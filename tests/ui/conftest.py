@@ -90,6 +90,16 @@ def new_visitor(browser, server):
     assert [fault for visitor in visitors for fault in visitor.faults] == []
 
 
+@pytest.fixture(scope="module")
+def regular_visitor(browser, server):
+    return driver.Visitor(browser, server)
+
+
 @pytest.fixture
-def visitor(new_visitor):
-    return new_visitor()
+def visitor(regular_visitor):
+    """New to the server, but with Streamlit's scripts in its cache, which saves seconds in each test."""
+    regular_visitor.context.clear_cookies()
+    regular_visitor.faults.clear()
+    yield regular_visitor
+    regular_visitor.page.goto("about:blank")
+    assert regular_visitor.faults == []

@@ -226,23 +226,26 @@ def test_the_graph_narrows_by_strength_column_and_neighbourhood(visitor):
     expect(visitor.rows("Transmission order").first.locator("td").last).to_have_text("(none)")
 
 
-def test_two_visitors_run_at_once_and_see_nothing_of_each_other(new_visitor, shop):
-    first, second = new_visitor(), new_visitor()
+def test_two_visitors_run_at_once_and_see_nothing_of_each_other(visitor, new_visitor, shop):
+    first, second = visitor, new_visitor()
     first.open(shop)
     second.visit("findings")
     expect(second.main).to_contain_text("No data is open yet")
     second.open(PENGUINS)
 
-    for visitor in (first, second):
-        visitor.go("Methods")
-        visitor.main.get_by_text("Refined", exact=True).click()
-        visitor.main.get_by_role("spinbutton", name="Effort").fill("100000")
-        visitor.page.keyboard.press("Enter")
-        visitor.button("Run").click()
-    for visitor, own, other in ((first, "shop", "penguins"), (second, "penguins", "shop")):
-        expect(visitor.main).to_contain_text(f"Refined on {own}.csv")
-        expect(visitor.main.get_by_role("figure", name="Bits falling as the search runs")).to_be_visible()
-        expect(visitor.page.locator("body")).not_to_contain_text(other)
+    for each in (first, second):
+        each.go("Methods")
+        each.main.get_by_text("Refined", exact=True).click()
+        # So much effort that only Cancel ends the search.
+        each.main.get_by_role("spinbutton", name="Effort").fill("100000")
+        each.page.keyboard.press("Enter")
+    for each in (first, second):
+        each.settle()
+        each.button("Run").click()
+    for each, own, other in ((first, "shop", "penguins"), (second, "penguins", "shop")):
+        expect(each.main).to_contain_text(f"Refined on {own}.csv")
+        expect(each.main.get_by_role("figure", name="Bits falling as the search runs")).to_be_visible()
+        expect(each.page.locator("body")).not_to_contain_text(other)
 
     first.button("Cancel").click()
     expect(first.page.locator(".st-key-latest-run")).to_contain_text(re.compile("Run 2.*stopped early"))

@@ -38,3 +38,9 @@ def test_the_first_page_needs_no_slow_import():
     code = "import sys, packcore.ui.router, packcore.ui.panels.opener; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
     assert {"numba", "sklearn", "wasmtime"}.isdisjoint(done.stdout.split())
+
+
+def test_a_bad_store_size_is_refused_at_the_start(monkeypatch):
+    monkeypatch.setenv("PACKCORE_STORE_MB", "2 GB")
+    with pytest.raises(PackcoreError, match="PACKCORE_STORE_MB"):
+        launch(None, open_browser=False)

@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 from packcore.data import ReadOptions, read
 from packcore.data.samples import FOLDER
 from packcore.search.run import search
-from packcore.ui import actions, session
+from packcore.ui import actions, component, session
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS
 from packcore.ui.router import PAGES
@@ -121,6 +121,21 @@ def test_itemsets_that_never_occur_are_counted_and_shown_on_request(opened, shop
     labelled(app.checkbox, "Also those that never occur").check()
     labelled(app.multiselect, "Without").set_value(["bread", "jam"])
     assert [cells[:3] for cells in table_of(app.run(), "Itemsets")] == [[["coffee", "tea"], "2", "0"]]
+
+
+def test_a_click_on_a_tree_that_was_just_replaced_does_nothing(opened, page, monkeypatch):
+    run, mounted = opened("penguins.csv", PENGUINS).shown, {}
+    monkeypatch.setattr(component, "mount", lambda _, key, *given: mounted.update({key: given}))
+    app = page("trees")
+    (old_tree, _), (old_leaves, _) = mounted["tree"], mounted[run.key("leaves")]
+    labelled(app.button, "Next").click().run()
+    focus = run.focus
+    (tree, click), (_, pick) = mounted["tree"], mounted[run.key("leaves")]
+    click({"node": 1, "stamp": old_tree["stamp"]})
+    pick({"pick": old_leaves["rows"][0]["id"], "ticks": [], "serial": 0})
+    assert run.focus == focus
+    click({"node": 1, "stamp": tree["stamp"]})
+    assert run.focus != focus
 
 
 def test_the_forms_offer_every_reading_option():

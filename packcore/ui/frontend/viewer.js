@@ -29,7 +29,7 @@ class Viewer {
     Object.assign(this, { data, send });
     this.canvas.setAttribute("aria-label", data.label);
     this.drawLegend();
-    const redrawn = data.svg !== previous?.svg;
+    const redrawn = data.stamp !== previous?.stamp;
     if (redrawn) this.draw();
     for (const part of this.svg.querySelectorAll(".node, .edge")) {
       part.classList.toggle("lit", data.lit.includes(part.id));
@@ -100,9 +100,9 @@ class Viewer {
   reveal(node) {
     if (!node) return;
     const [box, frame] = [node.getBoundingClientRect(), this.canvas.getBoundingClientRect()];
-    const hidden =
-      box.right < frame.left + 8 || box.left > frame.right - 8 || box.bottom < frame.top + 8 || box.top > frame.bottom - 8;
-    if (hidden) this.centre(node);
+    const across = Math.min(box.right, frame.right) - Math.max(box.left, frame.left);
+    const down = Math.min(box.bottom, frame.bottom) - Math.max(box.top, frame.top);
+    if (across <= 0 || down <= 0) this.centre(node);
   }
 
   place() {
@@ -163,7 +163,7 @@ class Viewer {
 
   pick(target) {
     const node = target.closest("[role=button]");
-    if (node) this.send({ node: Number(node.id.slice(1)) });
+    if (node) this.send({ node: Number(node.id.slice(1)), stamp: this.data.stamp });
   }
 
   // Fades every link but those of one node, so that they can be followed through a dense graph.
