@@ -16,7 +16,7 @@ from packcore.data.table import Table
 TOP_ROWS = 40
 _JUDGED_COLUMNS = 100
 _JUDGED_ROWS = 60
-_LIST_SIGNS = re.compile(r"""\s*[,;|\[\]{}'"]+\s*""")
+_LIST_SIGNS = re.compile(r"""[,;|\[\]{}'"]""")
 _COMMENT = re.compile(r"(?:#+|%+|//)(?:\s|$)")
 
 
@@ -42,6 +42,11 @@ def _kind(text: str) -> str:
         return "date"
     # A letter such as x or y is as likely a column's name as an answer.
     return "text" if cells.truth(text) is None or len(text) == 1 else "truth"
+
+
+def _parts(text: str) -> set[str]:
+    """The items, if the text is a list of any kind."""
+    return set(map(str.strip, _LIST_SIGNS.split(text))) - {""}
 
 
 def _names_its_cells(row: list[str], body: Sample) -> bool:
@@ -81,10 +86,10 @@ class _Top:
                 uses[value] += int(column.counts[column.values.index(value)])
         return uses
 
-    def recurs(self, text: str, row: list[str]) -> bool:
-        """Whether the text stands in another row. The header of a second file, joined on, is no other."""
+    def recurring(self, row: list[str]) -> set[str]:
+        """The texts that stand in another row too. The header of a second file, joined on, is no other."""
         copies = self.copies if row == self.rows[0] else 1
-        return self.uses[text] > row.count(text) * copies
+        return {text for text, count in Counter(row).items() if self.uses[text] > count * copies}
 
     @cached_property
     def copies(self) -> int:
@@ -116,9 +121,10 @@ class _Top:
         if _COMMENT.match(row[0]):
             return True
         texts = [cell for cell in row if cell and _kind(cell) == "text"]
-        if self.options.delimiter == " ":
-            return len(texts) > sum(self.recurs(text, row) for text in texts) * 2
-        return bool(texts) and not any(self.recurs(text, row) for text in texts)
+        recurring = self.recurring(row)
+        repeated = sum(text in recurring for text in texts)
+        # Spaces cut a sentence into words, and a word or two may come back.
+        return len(texts) > 2 * repeated if self.options.delimiter == " " else bool(texts) and not repeated
 
     def _begins_data(self, position: int, widest_above: int) -> bool:
         row = self.rows[position]
@@ -175,8 +181,11 @@ class _Top:
         # R writes no name for the column of row names.
         shift = int(all(len(below) == len(row) + 1 for below in body.rows))
         rows = body.rows[:: len(body.rows) // _JUDGED_ROWS + 1]
+        recurring = self.recurring(row)
         votes = (
-            self._vote(cell, row, [below[at] for below in rows if at < len(below) and below[at]])
+            self._vote(
+                cell, cell in recurring, [below[at] for below in rows if at < len(below) and below[at]]
+            )
             for at, cell in enumerate(row[:_JUDGED_COLUMNS], shift)
             if cell and cell not in self.missing
         )
@@ -201,7 +210,7 @@ class _Top:
         if not words:
             are_words_below = share(cells.is_number, [below[-1] for below in body.rows]) < 0.1
             return 1 if are_words_below and len(column_names.series(row)[1]) == len(names) else -1
-        if sum(self.recurs(word, row) for word in words) > len(words) / 4:
+        if len(recurring := self.recurring(row).intersection(words)) > len(words) / 4:
             return -1
         if column_names.series(row)[1] or sum(map(column_names.is_usual, words)) >= len(names) / 2:
             return 1
@@ -211,11 +220,11 @@ class _Top:
         items = Counter(cell for below in body.rows for cell in below)
         is_unusual = sum(count == 1 for count in items.values()) < items.total() / 5
         if len(row) < max(map(len, body.rows)):
-            return -0.5 if is_unusual and not any(self.recurs(word, row) for word in words) else -1
+            return -0.5 if is_unusual and not recurring else -1
         # New words over the full width are a header, unless new words are the rule.
         return 0.5 if is_unusual or not body.uneven else -0.5
 
-    def _vote(self, cell: str, row: list[str], below: list[str]) -> float:
+    def _vote(self, cell: str, recurs: bool, below: list[str]) -> float:
         """What one cell says for a header, given cells of its column."""
         if not below:
             return 0.5 if _kind(cell) == "text" else -0.5
@@ -227,8 +236,7 @@ class _Top:
                 return 2
             is_odd_number = kind == "number" and len(below) >= 5 and not cells.is_yes_or_no(cell)
             return 1 if is_odd_number and all(map(cells.is_yes_or_no, set(below))) else -1
-        listed = {part for text in below for part in _LIST_SIGNS.split(text) if part}
-        if self.recurs(cell, row) or listed.intersection(_LIST_SIGNS.split(cell)):
+        if recurs or not _parts(cell).isdisjoint(_parts(",".join(below))):
             return -1
         if column_names.is_usual(cell):
             return 1.5

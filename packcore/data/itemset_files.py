@@ -23,7 +23,7 @@ from packcore.errors import PackcoreError
 Itemset = tuple[str, ...]
 
 _ITEM_COLUMNS = ("items", "itemsets", "itemset")
-_MEASURE = re.compile(r"(?:^|\s)(?:#[A-Z]+: ?\d[^'\"]*|\([\d.,/%eE+\- ]+\))$")
+_MEASURE = re.compile(r"(?:^|\s)(?:#[A-Z]+: ?\d[^'\"]{0,200}|\([\d.,/%eE+\- ]{1,200}\))$")
 _HEADER_ROWS = 10
 
 

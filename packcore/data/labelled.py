@@ -48,7 +48,9 @@ class LabelledData:
             # Row numbers no longer count up among some of the rows, so what was set aside stays so.
             whole = encoded.reading
             options = replace(
-                whole.options, id_column=whole.options.id_column or "", leave_out=tuple(whole.columns("left out"))
+                whole.options,
+                id_column=whole.options.id_column or "",
+                leave_out=tuple(whole.columns("left out")),
             )
             training = Prepared(
                 encoded.transactions.table.where(is_training), encoded.reading.format, options, None

@@ -78,7 +78,8 @@ class Table:
     def require(self, name: str, setting: str) -> None:
         if name not in self.by_name:
             raise PackcoreError(
-                f"The '{setting}' setting names {quoted(name)}, but the columns are {listing(self.names, 20)}."
+                f"The '{setting}' setting names {quoted(name)}, but the columns are "
+                f"{listing(self.names, 20)}."
             )
 
     def renamed(self, names: Sequence[str]) -> Table:

@@ -55,8 +55,10 @@ def cell_text(value: Any) -> str:
     """A value as it would stand in a CSV file. A missing one is empty."""
     if isinstance(value, str):
         return str(value)
-    if isinstance(value, float | np.floating):
-        return "" if value != value else number_text(float(str(value)))
+    if isinstance(value, float):
+        return "" if value != value else number_text(float(value))
+    if isinstance(value, np.floating):
+        return cell_text(float(str(value)))
     if isinstance(value, bytes):
         return value.decode(errors="replace")
     if isinstance(value, np.ndarray) and not value.ndim:
@@ -82,7 +84,9 @@ def _column(name: str, cells: NDArray[Any]) -> Column:
     if _is_binary(cells):
         return Column(name, ["0", "1"], cells.astype(np.uint8, copy=False), len(cells))
     values, codes = np.unique(cells, return_inverse=True)
-    return Column(name, list(map(cell_text, values)), narrow(codes, len(values)), len(cells))
+    # As Python floats, narrower ones would show digits that they never had.
+    held = values if cells.dtype.kind == "f" and cells.dtype != np.float64 else values.tolist()
+    return Column(name, list(map(cell_text, held)), narrow(codes, len(values)), len(cells))
 
 
 def _is_binary(cells: NDArray[Any]) -> bool:

@@ -118,8 +118,9 @@ def _other_columns(
     is_series = bool(numbered) and (numbered[0] == 0 or profiles[numbered[0]].name != f"col{numbered[0] + 1}")
     if is_series:
         leading = {position: kind for position, kind in leading.items() if position < numbered[0]}
-    for position, profile in enumerate(profiles if options.header else ()):
-        if leading.get(position) != COUNT and position not in numbered:
+    for position in sorted(set(range(len(profiles))) - set(numbered)) if options.header else ():
+        profile = profiles[position]
+        if leading.get(position) != COUNT:
             if is_id(profile, position == 0, options) and (
                 is_series or not profile.is_text or position in leading
             ):
