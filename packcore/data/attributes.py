@@ -7,11 +7,12 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.column import Codes, Column, count_codes
+from packcore.data.column import Codes, Column
 from packcore.data.dataset import Origin, Words, pack_bits
 
 # Up to this many attributes of a column, comparing every cell for each beats setting bits one by one.
 _FEW = 12
+_NARROW_PAIRS = 2**32
 _BLOCK = 1 << 17
 
 
@@ -64,26 +65,31 @@ class PairGroup:
     def __init__(self, names: list[str], transactions: Sequence[Codes], attributes: Sequence[Codes]) -> None:
         self.names = names
         self.origins: list[Origin] = []
-        pairs = np.empty(sum(map(len, attributes)), dtype="<i8")
-        # Sorting a pair as one number brings its repeats together.
-        halves, start = pairs.view("<i4").reshape(-1, 2), 0
-        for lows, highs in zip(transactions, attributes, strict=True):
-            part = halves[start : start + len(lows)]
-            part[:, 0], part[:, 1] = lows, highs
-            start += len(lows)
+        self._span = 1 + max((int(part.max(initial=0)) for part in transactions), default=0)
+        kind = np.uint32 if (len(names) + 1) * self._span < _NARROW_PAIRS else np.int64
+        # Sorting each pair as one number brings its repeats together.
+        pairs: Codes = np.concatenate(attributes, dtype=kind, casting="unsafe")
+        pairs *= self._span
+        start = 0
+        for part in transactions:
+            own = pairs[start : start + len(part)]
+            np.add(own, part, out=own, casting="unsafe")
+            start += len(part)
         pairs.sort()
         is_first = np.ones(len(pairs), dtype=bool)
-        is_first[1:] = pairs[1:] != pairs[:-1]
-        self._transactions, self._attributes = halves[:, 0][is_first], halves[:, 1][is_first]
-        self.repeats = len(pairs) - len(self._attributes)
+        np.not_equal(pairs[1:], pairs[:-1], out=is_first[1:])
+        self._pairs = pairs[is_first]
+        self.repeats = len(pairs) - len(self._pairs)
 
     def supports(self) -> NDArray[np.intp]:
-        return count_codes(self._attributes, len(self.names))
+        firsts = np.arange(len(self.names) + 1, dtype=self._pairs.dtype) * self._span
+        return np.diff(np.searchsorted(self._pairs, firsts))
 
     def fill(self, bits: Words, targets: Codes) -> None:
-        for start in range(0, len(self._attributes), _BLOCK):
-            wanted = targets[self._attributes[start : start + _BLOCK]]
-            _set_bits(bits, wanted[wanted >= 0], self._transactions[start : start + _BLOCK][wanted >= 0])
+        for start in range(0, len(self._pairs), _BLOCK):
+            attributes, transactions = np.divmod(self._pairs[start : start + _BLOCK], self._span)
+            wanted = targets[attributes]
+            _set_bits(bits, wanted[wanted >= 0], transactions[wanted >= 0])
 
 
 def _set_bits(bits: Words, targets: Codes, transactions: Codes) -> None:

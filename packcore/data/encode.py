@@ -129,14 +129,17 @@ def _items(columns: list[tuple[Profile, Rule]], of_rows: Codes | None, prefix: s
         rows, codes = profile.column.cells(profile.known)
         items = np.fromiter(map(index.__getitem__, chain.from_iterable(lists)), np.int32)
         lengths = np.fromiter(map(len, lists), np.int32, len(lists))
-        places = (np.cumsum(lengths, dtype=np.int32) - lengths)[codes]
+        starts = np.cumsum(lengths, dtype=np.int32) - lengths
         if rule.words:
             repeats = lengths[codes]
             limits.CELLS.check(int(repeats.sum()))
             rows = np.repeat(rows, repeats)
-            places = np.repeat(places - (np.cumsum(repeats) - repeats), repeats) + np.arange(len(rows))
-        transactions.append(rows if of_rows is None else of_rows[rows])
-        attributes.append(items[places])
+            places = np.repeat(starts[codes] - (np.cumsum(repeats) - repeats), repeats) + np.arange(len(rows))
+            attributes.append(items[places])
+        else:
+            attributes.append(np.append(items, items.dtype.type(0))[starts][codes])
+        is_every_row = of_rows is not None and len(rows) == len(of_rows) and not rule.words
+        transactions.append(rows if of_rows is None else of_rows if is_every_row else of_rows[rows])
     return PairGroup([prefix + name for name in names], transactions, attributes)
 
 

@@ -8,7 +8,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from packcore.data import ReadOptions, cells, read
+from packcore.data import ReadOptions, attributes, cells, read
 from packcore.data.column import count_codes
 from packcore.data.formats import arrow_csv, delimited, one_byte_cells
 from packcore.data.layouts.long_form import group_numbers
@@ -99,7 +99,9 @@ def test_numbers_at_once_equal_one_by_one(decimal):
 
 @pytest.mark.parametrize("count", [1, 63, 64, 65, 700])
 @pytest.mark.parametrize("values", [2, 12, 13, 300])
-def test_bits_equal_sets_built_row_by_row(count, values):
+@pytest.mark.parametrize("narrow_pairs", [0, 2**32])
+def test_bits_equal_sets_built_row_by_row(count, values, narrow_pairs, monkeypatch):
+    monkeypatch.setattr(attributes, "_NARROW_PAIRS", narrow_pairs)
     random = Random(count + values)
     rows = [[f"v{random.randrange(values)}" for _ in "ab"] for _ in range(count)]
     file = as_csv([["a", "b"], *rows])

@@ -31,10 +31,10 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
         sign: sum(sign in text for text in profile.examples) / len(profile.examples) for sign in _SEPARATORS
     }
     best = max(shares, key=shares.__getitem__)
+    if not shares[best]:
+        return " " if _is_spaced_list(profile) and not (profile.is_numeric or profile.is_date) else None
     if profile.is_numeric or profile.is_date:
         return None
-    if not shares[best]:
-        return " " if _is_spaced_list(profile) else None
     is_likely = expected or profile.is_called(column_names.ITEM_LIST)
     if shares[best] >= 0.2 and _items_mix(profile, best, is_likely):
         return best
