@@ -93,13 +93,12 @@ class ReadOptions:
             flag = name.replace("_", "-")
             if isinstance(value, bool):
                 arguments.append(f"--{flag}" if value else f"--no-{flag}")
-            elif isinstance(value, tuple):
-                for entry in value or ("",):
-                    arguments += [f"--{flag}", entry]
-            elif name in ("delimiter", "list_separator"):
-                arguments += [f"--{flag}", SEPARATOR_NAMES.get(value, value)]
-            else:
-                arguments += [f"--{flag}", str(value)]
+                continue
+            if name in ("delimiter", "list_separator"):
+                value = SEPARATOR_NAMES.get(value, value)
+            for entry in (value or ("",)) if isinstance(value, tuple) else (str(value),):
+                # On its own, a value that begins with a dash would pass for a flag.
+                arguments += [f"--{flag}={entry}"] if entry.startswith("-") else [f"--{flag}", entry]
         return arguments
 
 

@@ -66,3 +66,8 @@ def test_flags():
         *("--delimiter", "tab", "--no-header"),
         *("--key-columns", "a", "--key-columns", "b", "--missing", ""),
     ]
+
+
+def test_a_value_that_begins_with_a_dash_is_joined_to_its_flag():
+    options = ReadOptions(sheet="-old", missing=("-", "NA"))
+    assert options.flags() == ["--sheet=-old", "--missing=-", "--missing", "NA"]
