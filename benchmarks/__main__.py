@@ -23,7 +23,7 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "counting": peers.counting,
     "scale": scale.large_data,
     "commands": scale.commands,
-    "loading": lambda _: loading.run(),
+    "loading": loading.run,
     "clicks": clicks.run,
 }
 

@@ -1,14 +1,12 @@
-"""Time and peak memory of reading a 100 MB CSV file, beside pandas: `python -m benchmarks.loading`."""
+"""Time and peak memory of reading large CSV files."""
 
-import resource
-import subprocess
-import sys
 import tempfile
-import time
-from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import numpy as np
+
+from benchmarks.measure import Table, isolated, timed, verdict
 
 FILE_BYTES = 100_000_000
 TARGET_SECONDS = 5
@@ -46,14 +44,14 @@ def write_long(path: Path) -> None:
             last_order = int(orders[-1])
 
 
-def _with_packcore(layout: str, path: str) -> tuple[int, ...]:
+def _with_packcore(path: Path) -> tuple[int, ...]:
     from packcore.data import read
 
     data = read(path)
     return data.transactions, len(data.names), sum(data.supports.values())
 
 
-def _with_pandas(layout: str, path: str) -> tuple[int, ...]:
+def _with_pandas(layout: str, path: Path) -> tuple[int, ...]:
     """The least that pandas must do to know which transaction holds which item."""
     import pandas as pd
 
@@ -65,56 +63,25 @@ def _with_pandas(layout: str, path: str) -> tuple[int, ...]:
     return pairs["order_id"].nunique(), pairs["product"].nunique(), len(pairs)
 
 
-_READERS: dict[str, Callable[[str, str], tuple[int, ...]]] = {
-    "packcore": _with_packcore,
-    "pandas": _with_pandas,
-}
-
-
-def _peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():
-        # On Linux, getrusage also counts what the parent held when it started this process.
-        return int(status.read_text().partition("VmHWM:")[2].split()[0]) * 1024 / 1e6
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-
-def _measure(reader: str, layout: str, path: Path) -> tuple[float, float, list[int]]:
-    """Seconds, megabytes and counts, from a process of its own. Its imports count."""
-    command = [sys.executable, "-m", "benchmarks.loading", reader, layout, str(path)]
-    start = time.perf_counter()
-    output = subprocess.run(command, cwd=Path(__file__).parents[1], stdout=subprocess.PIPE, check=True).stdout
-    megabytes, *counts = output.split()
-    return time.perf_counter() - start, float(megabytes), list(map(int, counts))
-
-
-def run() -> list[dict[str, str]]:
-    rows = []
+def run(_: Path) -> Table:
+    """Loading a 100 MB CSV file, beside pandas. Each has its own process, whose start and imports count"""
+    table = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "data.csv"
         for layout, write in (("matrix", write_matrix), ("long", write_long)):
             write(path)
-            seconds, megabytes, counts = _measure("packcore", layout, path)
-            peer_seconds, peer_megabytes, peer_counts = _measure("pandas", layout, path)
+            (counts, megabytes), seconds = timed(partial(isolated, _with_packcore, path))
+            (peer_counts, peer_megabytes), peer_seconds = timed(partial(isolated, _with_pandas, layout, path))
             if counts != peer_counts:
-                raise RuntimeError(f"{layout}: packcore counts {counts}, and pandas {peer_counts}.")
+                raise RuntimeError(f"The {layout} file has {counts} for us, and {peer_counts} for pandas.")
             is_met = seconds <= TARGET_SECONDS and megabytes <= TARGET_MEGABYTES
-            rows.append(
+            table.append(
                 {
                     "file": f"{layout}, {path.stat().st_size / 1e6:.0f} MB",
                     "transactions x attributes": f"{counts[0]:,} x {counts[1]:,}",
                     "packcore": f"{seconds:.1f} s, {megabytes:.0f} MB",
                     "pandas": f"{peer_seconds:.1f} s, {peer_megabytes:.0f} MB",
-                    "target": f"{TARGET_SECONDS} s, {TARGET_MEGABYTES} MB: {'met' if is_met else 'missed'}",
+                    "target": verdict(f"{TARGET_SECONDS} s, {TARGET_MEGABYTES} MB", is_met),
                 }
             )
-    return rows
-
-
-if __name__ == "__main__":
-    if len(sys.argv) > 1:
-        counted = _READERS[sys.argv[1]](*sys.argv[2:])
-        print(_peak_megabytes(), *counted)
-    else:
-        for row in run():
-            print(*row.values(), sep=" | ")
+    return table
