@@ -32,7 +32,7 @@ _BOX = {"shape": "box", "style": "rounded,filled", "fillcolor": "#ffffff", "colo
 def tree_dot(model: Model, target: str, depth: int | None = None, unfolded: Collection[int] = ()) -> str:
     """One tree. Splits at `depth` and below are folded, except those at the places in `unfolded`."""
     tree = model.trees[target]
-    graph = _graph(ordering="out", nodesep="0.16", ranksep="0.2", labelloc="t")
+    graph = _graph(ordering="out", nodesep="0.2", ranksep="0.2", labelloc="t")
     graph.attr(label=_label(f"How often is {target} present?", width=60), fontsize="14")
     graph.attr("edge", arrowhead="none", color=style.NEUTRAL)
     below = leaves_below(tree)
@@ -44,7 +44,7 @@ def tree_dot(model: Model, target: str, depth: int | None = None, unfolded: Coll
                 f"n{place}",
                 f"n{branch}",
                 id=f"e{branch}",
-                label=f"  {answer} ",
+                label=f"  {answer}    ",
                 penwidth=f"{1 + 9 * rows / model.transactions:.2f}",
                 tooltip=counted(rows, "row"),
             )
@@ -152,7 +152,7 @@ def _widths(links: Sequence[Dependency | ColumnLink]) -> list[float]:
 def _graph(**attributes: str) -> graphviz.Digraph:
     return graphviz.Digraph(
         "packcore",
-        graph_attr={**_FONT, "pad": "0.15", **attributes},
+        graph_attr={**_FONT, "pad": "0.15", "outputorder": "edgesfirst", **attributes},
         node_attr={**_FONT, **_BOX, "height": "0.32", "width": "0.6", "margin": "0.1,0.05"},
         edge_attr={**_FONT, "fontsize": "11"},
     )

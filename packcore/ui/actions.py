@@ -61,6 +61,9 @@ def read_again(workspace: Workspace, file: OpenFile, options: ReadOptions) -> No
     """Earlier runs stay, each with the data that it was made from."""
     assert file.upload is not None
     workspace.forget_seen_messages()
+    if options == file.upload.options:
+        workspace.tell("No setting was changed, so the file stays as it was read.")
+        return
     with workspace.reporting("Those settings do not work, so the file stays as it was read."):
         file.inspection = inspect(file.upload.content, options, name=file.upload.name)
         file.upload, file.reading_serial = file.upload._replace(options=options), next_serial()

@@ -3,11 +3,13 @@
 import logging
 import threading
 from collections.abc import Callable
+from weakref import WeakSet
 
 from packcore.errors import PackcoreError
-from packcore.search.monitor import Cancelled, Monitor
+from packcore.search.monitor import Monitor
 
 _LOG = logging.getLogger(__name__)
+_monitors: WeakSet[Monitor] = WeakSet()
 
 
 def failure_text(error: Exception) -> str:
@@ -20,6 +22,12 @@ def failure_text(error: Exception) -> str:
     return f"packcore hit a fault of its own ({type(error).__name__}). The server's log has the details."
 
 
+def cancel_all() -> None:
+    """Python waits for the searches' thread pools before it exits."""
+    for monitor in list(_monitors):
+        monitor.cancel()
+
+
 class Job:
     """Runs `work` on a thread. `work` stores its own result, and `on_failure` gets the text of any error."""
 
@@ -28,16 +36,17 @@ class Job:
     ) -> None:
         self.title = title
         self.monitor = Monitor()
+        _monitors.add(self.monitor)
         self._thread = threading.Thread(target=self._run, args=(work, on_failure), daemon=True)
         self._thread.start()
 
     def _run(self, work: Callable[[Monitor], None], on_failure: Callable[[str], None]) -> None:
         try:
             work(self.monitor)
-        except Cancelled:
-            pass
         except Exception as error:
-            on_failure(f"{self.title} failed. {failure_text(error)}")
+            # Besides Cancelled, that covers the thread pools closing as the server stops.
+            if not self.monitor.cancelled:
+                on_failure(f"{self.title} failed. {failure_text(error)}")
 
     @property
     def running(self) -> bool:

@@ -8,6 +8,7 @@ import time
 import webbrowser
 
 from packcore.errors import PackcoreError
+from packcore.ui.jobs import cancel_all
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.store import Store
 
@@ -23,7 +24,10 @@ def launch(port: int | None, open_browser: bool, host: str = "127.0.0.1") -> Non
     Store.from_environment()  # Refuses a bad size here, and not at the first visit.
     port = _free_port(host, port)
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
-    cli.main(["run", str(APP_FOLDER / "app.py"), *server_flags(host, port)], standalone_mode=False)
+    try:
+        cli.main(["run", str(APP_FOLDER / "app.py"), *server_flags(host, port)], standalone_mode=False)
+    finally:
+        cancel_all()
 
 
 def server_flags(host: str, port: int) -> list[str]:

@@ -18,6 +18,8 @@ from packcore.ui import component
 from packcore.ui.selection import Selection
 from packcore.ui.session import current_workspace
 
+PAGE_SIZE = 10
+
 
 @dataclass
 class _View:
@@ -37,7 +39,7 @@ def show_table(
     columns: Sequence[str] | None = None,
     sort: str | None = None,
     sortable: bool = True,
-    page_size: int = 10,
+    page_size: int = PAGE_SIZE,
     picked: object = None,
     on_pick: Callable[[Any], None] | None = None,
     selection: Selection | None = None,

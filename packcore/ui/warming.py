@@ -1,8 +1,9 @@
 """Slow work that is done while the visitor reads a page, so that later clicks need not wait for it."""
 
 import threading
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
+from functools import cache, partial
 
 from packcore.errors import PackcoreError
 from packcore.report import verdicts
@@ -13,7 +14,10 @@ from packcore.report.links import attribute_links
 from packcore.report.tables import attribute_table
 from packcore.ui.actions import is_small
 from packcore.ui.run import Run
+from packcore.ui.table import PAGE_SIZE
 from packcore.ui.workspace import Workspace
+
+_PAUSE_SECONDS = 0.7
 
 
 def work_ahead(workspace: Workspace) -> None:
@@ -22,12 +26,19 @@ def work_ahead(workspace: Workspace) -> None:
     run = workspace.file.shown if workspace.file else None
     if run is not None and not run.prepared:
         run.prepared = True
-        threading.Thread(target=_prepare, args=(run, workspace.obvious), daemon=True).start()
+        _soon(partial(_prepare, run, workspace.obvious))
 
 
 @cache
 def _start_loading() -> None:
-    threading.Thread(target=_load, daemon=True).start()
+    _soon(_load)
+
+
+def _soon(work: Callable[[], None]) -> None:
+    # The browser is still fetching the page's scripts, from a server that shares the GIL with this work.
+    timer = threading.Timer(_PAUSE_SECONDS, work)
+    timer.daemon = True
+    timer.start()
 
 
 def _load() -> None:
@@ -47,4 +58,5 @@ def _prepare(run: Run, obvious: bool) -> None:
     run.view(attribute_links, obvious)
     run.view(filtered_listing, ItemsetFilter(min_support=int(data is not None), obvious=obvious))
     if data is not None and is_small(data):
-        run.view(verdicts.score_table, data)
+        scores = run.view(verdicts.score_table, data)
+        run.view(verdicts.main_surprises, data, tuple(scores["id"].head(PAGE_SIZE)))

@@ -1,11 +1,13 @@
 import socket
 import subprocess
 import sys
+import threading
 import tomllib
 
 import pytest
 
 from packcore.errors import PackcoreError
+from packcore.ui.jobs import Job
 from packcore.ui.launch import launch, server_flags
 from tests.ui.driver import ROOT
 
@@ -32,6 +34,23 @@ def test_a_port_that_is_taken_or_impossible_is_refused_in_words():
         launch(taken.getsockname()[1], open_browser=False)
     with pytest.raises(PackcoreError, match="between 1 and 65535"):
         launch(70_000, open_browser=False)
+
+
+def test_stopping_the_server_ends_its_searches_quietly(monkeypatch):
+    failures, stopped = [], threading.Event()
+
+    def search(_):
+        stopped.wait()
+        raise RuntimeError("cannot schedule new futures after shutdown")
+
+    job = Job("Searching", search, failures.append)
+    monkeypatch.setattr("streamlit.web.cli.main", lambda *_, **__: None)
+    monkeypatch.setattr("packcore.ui.launch._announce", lambda *_: None)
+    launch(None, open_browser=False)
+    stopped.set()
+    job.wait(60)
+    assert job.monitor.cancelled
+    assert failures == []
 
 
 def test_the_first_page_needs_no_slow_import():

@@ -131,12 +131,15 @@ def test_past_the_most_runs_the_oldest_goes_with_a_message(opened, workspace, fi
     assert "run 1 was removed" in workspace.messages[0].text
 
 
-def test_settings_that_do_not_work_leave_the_file_as_it_was(opened, workspace):
+@pytest.mark.parametrize(
+    ("encoding", "told"), [("no such encoding", "no such encoding"), (None, "No setting")]
+)
+def test_settings_that_fail_or_change_nothing_leave_the_file_as_it_was(encoding, told, opened, workspace):
     file = opened("baskets.csv", BASKETS)
     before = (file.upload, file.inspection, file.shown)
-    actions.read_again(workspace, file, ReadOptions(encoding="no such encoding"))
+    actions.read_again(workspace, file, ReadOptions(encoding=encoding))
     assert (file.upload, file.inspection, file.shown) == before
-    assert "no such encoding" in workspace.messages[0].text
+    assert told in workspace.messages[0].text
 
 
 def test_json_is_a_model_only_if_it_says_so(opened, workspace):
