@@ -4,8 +4,8 @@ A leaf's gains depend on that leaf alone, so each leaf is ranked once and waits 
 rule splits out, so a split is checked against the graph when its turn comes. Ties go to the leaf with the
 fewest absent tests, whose split adds the fewest itemsets, then to the cheaper absent branch, then by name.
 
-The branches of the splits next in line are ranked ahead of their turn, in batches that threads can share.
-That changes no result: branches are thrown away when their split is ruled out.
+The most promising splits are expanded ahead of their turn, and their branches' in turn, in batches that
+threads can share. That changes no result: branches are thrown away when their split is ruled out.
 """
 
 from __future__ import annotations
@@ -50,48 +50,49 @@ class _Growth:
         for start in range(0, len(roots), self.batch_size):
             self.monitor.report("Comparing attributes", start / len(roots))
             self.share_out(roots[start : start + self.batch_size], expanding=False)
-        for root in roots:
-            self.enqueue(root)
+        self.push(roots, self.queue, self.unexpanded)
         while self.queue:
             _, _, _, target, source, _, leaf = heapq.heappop(self.queue)
             if not finder.is_allowed(source, target):
-                finder.drop_ruled_out(leaf)
                 self.monitor.check()
-                self.enqueue(leaf)
+                finder.drop_ruled_out(leaf)
+                self.push([leaf], self.queue, self.unexpanded)
                 continue
             finder.add_edge(source, target)
             if not leaf.branches:
                 self.expand_ahead(leaf)
             leaf.source, leaf.counts = source, None
             self.splits_made += 1
-            for branch in leaf.branches:
-                self.enqueue(branch)
+            self.push(leaf.branches, self.queue)
         return [list(_preorder(root)) for root in roots]
 
-    def enqueue(self, leaf: Branch) -> None:
-        if leaf.splits:
-            change, absent_score, source, _, _ = leaf.splits[0]
-            entry = (change, leaf.absents, absent_score, leaf.key[0], source, next(self.serial), leaf)
-            heapq.heappush(self.queue, entry)
-            heapq.heappush(self.unexpanded, entry)
+    def push(self, leaves: Sequence[Branch], *heaps: list[_Entry]) -> None:
+        for leaf in leaves:
+            if leaf.splits:
+                change, absent_score, source, _, _ = leaf.splits[0]
+                entry = (change, leaf.absents, absent_score, leaf.key[0], source, next(self.serial), leaf)
+                for heap in heaps:
+                    heapq.heappush(heap, entry)
 
     def expand_ahead(self, due: Branch) -> None:
-        batch = {due: None}
-        while self.unexpanded and len(batch) < self.batch_size:
+        # Early on, most splits are about to be ruled out, so looking far ahead would be wasted.
+        batch, size = {due: None}, min(self.batch_size, self.workers.threads + self.splits_made // 16)
+        while self.unexpanded and len(batch) < size:
             _, _, _, target, source, _, leaf = heapq.heappop(self.unexpanded)
-            if not leaf.branches and self.finder.is_allowed(source, target):
+            if leaf.splits and not leaf.branches and self.finder.is_allowed(source, target):
                 batch[leaf] = None
         # The number of splits is known only at the end. Each leaf in the queue will bring at least one.
         done = self.splits_made / (self.splits_made + 2 * len(self.queue) + 1)
-        self.monitor.report("Growing trees", max(done, self.monitor.fraction if self.splits_made else 0))
+        self.monitor.report("Growing trees", done)
         self.share_out(list(batch), expanding=True)
+        self.push([branch for leaf in batch for branch in leaf.branches], self.unexpanded)
 
     def share_out(self, leaves: Sequence[Branch], *, expanding: bool) -> None:
         def work(task: Sequence[Branch]) -> None:
             self.monitor.check()
             (self.finder.expand if expanding else self.finder.rank)(task)
 
-        size = min(self.task_size, -(-len(leaves) // self.workers.threads))
+        size = min(self.task_size, -(-len(leaves) // (4 * self.workers.threads - 3)))
         list(self.workers.map(work, [leaves[start : start + size] for start in range(0, len(leaves), size)]))
 
 

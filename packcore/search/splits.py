@@ -75,7 +75,10 @@ class SplitFinder:
 
     def drop_ruled_out(self, leaf: Branch) -> None:
         """Move on from a best split that would now close a cycle."""
-        leaf.branches = ()
+        abandoned, leaf.branches = list(leaf.branches), ()
+        for branch in abandoned:
+            branch.splits = []
+            abandoned += branch.branches
         leaf.splits = [split for split in leaf.splits if self.is_allowed(split[2], leaf.key[0])]
         if not leaf.splits and leaf.has_more:
             self.rank([leaf])
