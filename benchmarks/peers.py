@@ -19,6 +19,7 @@ from packcore.data.dataset import Words, unpack_bits
 from packcore.search.candidates import count_candidates
 from packcore.search.compiler import popcount
 from packcore.search.counting import make_counter
+from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
 from packcore.search.settings import Settings
 from packcore.search.splits import Branch, SplitFinder
@@ -135,7 +136,7 @@ def counting(folder: Path) -> Table:
         ("1,000,000 x 200", random_trees(10**6).data),
     ):
         problem = Problem(data, Settings())
-        finder = SplitFinder(problem, make_counter(problem)._replace(few=-1))
+        finder = SplitFinder(problem, [make_counter(problem)._replace(few=-1)], Monitor())
         roots = [Branch((target, data.transactions, ones), 0) for target, ones in enumerate(problem.ones)]
         ours = median_seconds(partial(finder.rank, roots))
         bare = median_seconds(partial(_bare_loop, problem.bits, problem.bits))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.dataset import Words, word_count
+from packcore.data.dataset import Words, count_bits, word_count
 from packcore.search.compiler import inner, int64, kernel, lowest_bit, popcount
 from packcore.search.problem import Problem
 from packcore.search.scores import Integers
@@ -21,6 +21,7 @@ _BATCH = 255
 _BYTE_ONES = np.uint64(0x0101010101010101)
 # Up to this many words in all columns, a second copy of the data does not repay making it.
 _SMALL_DATA = 1 << 12
+_BLOCK_WORDS, _NARROWEST_BLOCK = 1 << 17, 256
 
 
 class Counter(NamedTuple):
@@ -36,8 +37,18 @@ class Counter(NamedTuple):
     row_bits: Words
 
 
-def make_counter(problem: Problem) -> Counter:
-    bits, transactions, ones = problem.bits, problem.transactions, int(problem.supports.sum())
+def blocks_of(problem: Problem) -> list[slice]:
+    """Ranges of words that fit the processor's cache, so that many leaves can be counted on one fetch."""
+    words, width = len(problem.everything), _BLOCK_WORDS // problem.size
+    if width < _NARROWEST_BLOCK or words <= 2 * width:
+        return [slice(None)]
+    return [slice(start, start + width) for start in range(0, words, width)]
+
+
+def make_counter(problem: Problem, block: slice = slice(None)) -> Counter:
+    bits, everything = np.ascontiguousarray(problem.bits[:, block]), problem.everything[block]
+    supports = np.bitwise_count(bits).sum(axis=1, dtype=np.int64)
+    transactions, ones = count_bits(everything), int(supports.sum())
     # The time for one transaction, in units of the time for one word of one column.
     list_time, bits_time = 16 + 3 * ones / transactions, 12 + 4 * word_count(problem.size)
     small, sparse = bits.size <= _SMALL_DATA, list_time < bits_time
@@ -49,7 +60,7 @@ def make_counter(problem: Problem) -> Counter:
     elif len(row_bits):
         _transpose(bits, row_bits, np.empty(64, dtype=np.uint64))
     few = -1 if small else int(bits.size / min(list_time, bits_time))
-    return Counter(bits, problem.everything, problem.supports, transactions, few, starts, items, row_bits)
+    return Counter(bits, everything, supports, transactions, few, starts, items, row_bits)
 
 
 def make_batch(counter: Counter) -> Words:

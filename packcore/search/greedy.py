@@ -12,9 +12,10 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import count
 
-from packcore.search.counting import Counter
+from packcore.search.counting import blocks_of, make_counter
 from packcore.search.monitor import Monitor
 from packcore.search.problem import LEAF, CountedNode, Problem
 from packcore.search.splits import Branch, SplitFinder
@@ -22,22 +23,23 @@ from packcore.search.workers import Workers
 
 # The words of data that a task may have to read: enough to repay handing it over, too few to delay Cancel.
 _TASK_WORDS = 30_000_000
-_TASKS_PER_THREAD = 16
+_TASKS_PER_THREAD = 4
 _LEAST_WORDS_FOR_THREADS = 1 << 15
 
 _Entry = tuple[int, int, int, int, int, int, Branch]
 
 
-def greedy_trees(problem: Problem, counter: Counter, monitor: Monitor) -> list[list[CountedNode]]:
+def greedy_trees(problem: Problem, monitor: Monitor) -> list[list[CountedNode]]:
     with Workers(problem.threads if problem.bits.size > _LEAST_WORDS_FOR_THREADS else 1) as workers:
-        return _Growth(problem, counter, monitor, workers).run()
+        return _Growth(problem, monitor, workers).run()
 
 
 class _Growth:
-    def __init__(self, problem: Problem, counter: Counter, monitor: Monitor, workers: Workers) -> None:
+    def __init__(self, problem: Problem, monitor: Monitor, workers: Workers) -> None:
         self.problem, self.monitor, self.workers = problem, monitor, workers
-        self.finder = SplitFinder(problem, counter)
-        self.task_size = max(2, min(_TASK_WORDS // problem.bits.size, 32))
+        counters = list(workers.map(partial(make_counter, problem), blocks_of(problem)))
+        self.finder = SplitFinder(problem, counters, monitor)
+        self.task_size = max(2, min(_TASK_WORDS // counters[0].bits.size, 32 if len(counters) == 1 else 128))
         self.batch_size = self.task_size * (_TASKS_PER_THREAD * workers.threads if workers.threads > 1 else 1)
         self.queue: list[_Entry] = []
         self.unexpanded: list[_Entry] = []
@@ -54,7 +56,6 @@ class _Growth:
         while self.queue:
             _, _, _, target, source, _, leaf = heapq.heappop(self.queue)
             if not finder.is_allowed(source, target):
-                self.monitor.check()
                 finder.drop_ruled_out(leaf)
                 self.push([leaf], self.queue, self.unexpanded)
                 continue
@@ -88,12 +89,10 @@ class _Growth:
         self.push([branch for leaf in batch for branch in leaf.branches], self.unexpanded)
 
     def share_out(self, leaves: Sequence[Branch], *, expanding: bool) -> None:
-        def work(task: Sequence[Branch]) -> None:
-            self.monitor.check()
-            (self.finder.expand if expanding else self.finder.rank)(task)
-
-        size = min(self.task_size, -(-len(leaves) // (4 * self.workers.threads - 3)))
-        list(self.workers.map(work, [leaves[start : start + size] for start in range(0, len(leaves), size)]))
+        work = self.finder.expand if expanding else self.finder.rank
+        threads = self.workers.threads
+        tasks = threads * -(-len(leaves) // (threads * self.task_size))
+        list(self.workers.map(work, [leaves[first::tasks] for first in range(tasks)]))
 
 
 def _preorder(root: Branch) -> Iterator[CountedNode]:

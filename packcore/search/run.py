@@ -7,7 +7,6 @@ import numpy as np
 from packcore.data.dataset import Dataset
 from packcore.model.model import Model
 from packcore.search.compiler import watch_compiling
-from packcore.search.counting import make_counter
 from packcore.search.greedy import greedy_trees
 from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
@@ -33,12 +32,12 @@ def _search(problem: Problem, monitor: Monitor) -> Model:
         candidates = find_candidates(problem, monitor)
         trees = setpack_trees(problem, link(candidates.tree), monitor)
         return problem.model(trees, chosen=candidates.chosen, candidates=candidates.size)
-    started, counter = monitor.seconds, make_counter(problem)
-    trees = greedy_trees(problem, counter, monitor)
+    started = monitor.seconds
+    trees = greedy_trees(problem, monitor)
     if problem.settings.method == "refined":
         from packcore.search.refine.schedule import refine
 
-        return refine(problem, counter, trees, monitor, started)
+        return refine(problem, trees, monitor, started)
     return problem.model(trees)
 
 

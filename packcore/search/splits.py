@@ -8,12 +8,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import accumulate, chain
+from typing import NamedTuple
 
 import numpy as np
 
 from packcore.data.dataset import Words, word_count
 from packcore.search.compiler import inner, kernel
-from packcore.search.counting import Counter, count_pair, has_bit, make_batch, narrow
+from packcore.search.counting import Counter, count_both, count_pair, has_bit, make_batch, narrow
+from packcore.search.monitor import Monitor
 from packcore.search.problem import LEAF, Problem
 from packcore.search.scores import Integers, Scores, can_pay, leaf_score, split_score
 
@@ -51,17 +53,27 @@ class Branch:
         )
 
 
+class _Task(NamedTuple):
+    """Leaves' keys, end to end. If `paired`, every second leaf gets the rest of its parent's counts."""
+
+    keys: Integers
+    starts: Integers
+    paired: bool
+    dependents: Words
+
+
 class SplitFinder:
     """Threads may rank and expand different leaves at once."""
 
-    def __init__(self, problem: Problem, counter: Counter) -> None:
-        self._counter, self._scores, self._max_depth = counter, problem.scores, problem.max_depth
+    def __init__(self, problem: Problem, counters: Sequence[Counter], monitor: Monitor) -> None:
+        self._counters, self._monitor = counters, monitor
+        self._scores, self._max_depth = problem.scores, problem.max_depth
         attributes = np.arange(problem.size)
         self._dependents = np.zeros((problem.size, word_count(problem.size)), dtype=np.uint64)
         self._dependents[attributes, attributes // 64] = np.uint64(1) << (attributes % 64).astype(np.uint64)
         self._dependent_words = self._dependents.data
         # A leaf's counts spare counting its larger branch. They are kept where they are far smaller than it.
-        self._keeps_counts = len(counter.everything) >= max(4 * problem.size, _LEAST_WORDS_TO_KEEP_COUNTS)
+        self._keeps_counts = len(problem.everything) >= max(4 * problem.size, _LEAST_WORDS_TO_KEEP_COUNTS)
 
     def is_allowed(self, source: int, target: int) -> bool:
         return not self._depends(source, on=target)
@@ -97,16 +109,21 @@ class SplitFinder:
         """Find each leaf's best splits that pay. With their `parents`' counts, leaves come in pairs."""
         if not leaves or not self._max_depth:
             return
-        counter, width = self._counter, 64 * self._dependents.shape[1]
         keys = np.array(list(chain.from_iterable(leaf.key for leaf in leaves)), dtype=np.int64)
-        ends = np.array(list(accumulate(len(leaf.key) for leaf in leaves)), dtype=np.int64)
-        splits = np.zeros((len(leaves), _KEPT_SPLITS + 1, 5), dtype=np.int64)
-        found = np.zeros(len(leaves), dtype=np.int64)
-        counts = np.zeros((len(leaves) if self._keeps_counts else 1, 2, width), dtype=np.int64)
+        starts = np.array([0, *accumulate(len(leaf.key) for leaf in leaves)], dtype=np.int64)
+        task, width = _Task(keys, starts, bool(parents), self._dependents), 64 * self._dependents.shape[1]
+        counts = np.zeros((len(leaves), 2, width), dtype=np.int64)
         if parents:
             counts[1::2] = np.array(parents)
-        space = (np.empty((3, len(counter.everything)), dtype=np.uint64), counts, make_batch(counter))
-        _rank(counter, self._scores, self._dependents, (keys, ends, bool(parents)), (splits, found), space)
+        for counter in self._counters:
+            self._monitor.check()
+            covers = np.empty((3, len(counter.everything)), dtype=np.uint64)
+            _add_counts(
+                counter, self._scores, task, counts, (covers, np.zeros_like(counts[0]), make_batch(counter))
+            )
+        splits = np.zeros((len(leaves), _KEPT_SPLITS + 1, 5), dtype=np.int64)
+        found = np.zeros(len(leaves), dtype=np.int64)
+        _rank(self._scores, task, counts, splits, found)
         for place, count in enumerate(found.tolist()):
             leaf = leaves[place]
             leaf.splits = splits[place, :count].tolist() if count else []
@@ -123,35 +140,41 @@ def _add_edge(dependents: Words, source: int, target: int) -> None:
 
 
 @kernel
-def _rank(
-    counter: Counter,
-    scores: Scores,
-    dependents: Words,
-    leaves: tuple[Integers, Integers, bool],
-    outcome: tuple[Integers, Integers],
-    space: tuple[Words, Integers, Words],
+def _add_counts(
+    counter: Counter, scores: Scores, task: _Task, totals: Integers, space: tuple[Words, Integers, Words]
 ) -> None:
-    (keys, ends, paired), (splits, found), (covers, all_counts, batch) = leaves, outcome, space
-    for leaf in range(len(ends)):
-        start = ends[leaf - 1] if leaf else 0
-        target, rows, ones = keys[start], keys[start + 1], keys[start + 2]
-        counts, skipped = all_counts[leaf % len(all_counts)], dependents[target]
-        if paired and leaf & 1:
+    keys, starts, (covers, counts, batch) = task.keys, task.starts, space
+    for leaf in range(0, len(totals), 1 + task.paired):
+        start, end = starts[leaf], starts[leaf + 1]
+        target, cover = keys[start], counter.everything
+        if not (task.paired or can_pay(scores, keys[start + 1], keys[start + 2])):
+            continue
+        for entry in range(start + 3, end):
+            # Turn about, as a loop that writes where it reads is not vectorised.
+            narrowed = covers[2 * ((end - entry) & 1)]
+            narrow(cover, counter.bits[keys[entry] >> 1], keys[entry] & 1 == 1, narrowed)
+            cover = narrowed
+        for side in range(2):
+            narrow(cover, counter.bits[target], side == 1, covers[side])
+        zeros, ones = count_both(cover, covers[0], covers[1])
+        count_pair(counter, covers, zeros, ones, task.dependents[target], counts, batch)
+        for side in range(2):
+            for source in range(counts.shape[1]):
+                totals[leaf, side, source] += counts[side, source]
+
+
+@kernel
+def _rank(scores: Scores, task: _Task, counts: Integers, splits: Integers, found: Integers) -> None:
+    for leaf in range(len(counts)):
+        start, attributes = task.starts[leaf], len(task.dependents)
+        target, rows, ones = task.keys[start], task.keys[start + 1], task.keys[start + 2]
+        if task.paired and leaf & 1:
             for side in range(2):
-                for source in range(counts.shape[1]):
-                    counts[side, source] -= all_counts[leaf - 1, side, source]
-        elif paired or can_pay(scores, rows, ones):
-            cover = counter.everything
-            for entry in range(start + 3, ends[leaf]):
-                # Turn about, as a loop that writes where it reads is not vectorised.
-                narrowed = covers[2 * ((ends[leaf] - entry) & 1)]
-                narrow(cover, counter.bits[keys[entry] >> 1], keys[entry] & 1 == 1, narrowed)
-                cover = narrowed
-            for side in range(2):
-                narrow(cover, counter.bits[target], side == 1, covers[side])
-            count_pair(counter, covers, rows - ones, ones, skipped, counts, batch)
+                for source in range(attributes):
+                    counts[leaf, side, source] -= counts[leaf - 1, side, source]
         if can_pay(scores, rows, ones):
-            found[leaf] = _keep_best(scores, rows, ones, counts, skipped, len(dependents), splits[leaf])
+            skipped = task.dependents[target]
+            found[leaf] = _keep_best(scores, rows, ones, counts[leaf], skipped, attributes, splits[leaf])
 
 
 @inner

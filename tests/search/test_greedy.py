@@ -56,6 +56,11 @@ def test_no_way_of_counting_changes_the_model(monkeypatch, sparse):
     fast = search(data, Settings(threads=1))
     counter = counting.make_counter(Problem(data, Settings()))
     assert (len(counter.row_starts) > 0, len(counter.row_bits) > 0) == (sparse, not sparse)
+    with monkeypatch.context() as narrow_blocks:
+        narrow_blocks.setattr(counting, "_BLOCK_WORDS", 130 * 100)
+        narrow_blocks.setattr(counting, "_NARROWEST_BLOCK", 100)
+        assert len(counting.blocks_of(Problem(data, Settings()))) == 7
+        assert search(data, Settings(threads=2)) == fast
     monkeypatch.setattr(counting, "_SMALL_DATA", 10**12)
     monkeypatch.setattr(splits, "_LEAST_WORDS_TO_KEEP_COUNTS", 10**12)
     assert search(data, Settings(threads=1)) == fast

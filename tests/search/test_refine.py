@@ -47,7 +47,7 @@ def test_a_hot_chain_keeps_true_counts_scores_and_edges(monkeypatch, cache_bytes
     problem = Problem(data, Settings(max_depth=4))
     counter = make_counter(problem)
     chain = make_chain(
-        problem, counter, greedy_trees(problem, counter, Monitor()), np.random.default_rng(0), Monitor()
+        problem, counter, greedy_trees(problem, Monitor()), np.random.default_rng(0), Monitor()
     )
     anneal(chain, 30.0 * UNITS_PER_BIT, 50_000_000)
     current = chain._replace(best=chain.current)

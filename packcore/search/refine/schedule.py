@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from packcore.model.model import Model
-from packcore.search.counting import Counter
+from packcore.search.counting import make_counter
 from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
 from packcore.search.refine.chains import Trees, best_score, best_trees, make_chain, start_from
@@ -32,13 +32,13 @@ _HEATING_BEGINS, _CHAINS_MEET, _FREEZING_BEGINS = 0.03, 0.75, 0.97
 _HOTTEST, _WARM, _LAST_WARM, _COLD = (7.0, 12.0), 1.0, 1.5, 0.3
 
 
-def refine(problem: Problem, counter: Counter, start: Trees, monitor: Monitor, started: float) -> Model:
+def refine(problem: Problem, start: Trees, monitor: Monitor, started: float) -> Model:
     """A time limit counts from `started`, on the monitor's clock."""
     settings = problem.settings
     cooling_steps = _COOLING_STEPS * sum(map(len, start)) ** 2
     steps = (settings.effort or 1) * max(min(_MOST_COOLINGS * cooling_steps, _MOST_STEPS), _LEAST_STEPS)
     reports = max(math.ceil(steps / _STEPS_BETWEEN_REPORTS), _LEAST_REPORTS)
-    randoms = np.random.default_rng(settings.seed or 0).spawn(_CHAINS)
+    counter, randoms = make_counter(problem), np.random.default_rng(settings.seed or 0).spawn(_CHAINS)
     chains = [make_chain(problem, counter, start, random, monitor) for random in randoms]
     monitor.record(problem.model(start).total_bits)
     lowest = min(map(best_score, chains))
