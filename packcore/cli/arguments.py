@@ -11,6 +11,7 @@ from packcore.cli import commands
 from packcore.cli.outputs import OUTPUTS
 from packcore.cli.terminal import BAD_INPUT, tell
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
+from packcore.report.links import MOST_DRAWN
 from packcore.search.settings import CRITERIA, DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, METHODS
 
 _SEARCH_FLAGS = (
@@ -136,6 +137,8 @@ def _add_outputs(parser: ArgumentParser) -> None:
         group.add_argument(f"--{name.replace('_', '-')}", type=Path, metavar="OUT", help=about)
     about = "One attribute's tree: .svg, .dot. May be repeated."
     group.add_argument("--tree", nargs=2, action="append", metavar=("ATTRIBUTE", "OUT"), help=about)
+    about = f"How many of the strongest links --graph draws; by default {MOST_DRAWN} in .svg and all in .dot."
+    group.add_argument("--max-links", type=int, metavar="N", help=about)
     group = parser.add_argument_group("which itemsets go into --itemsets and --features")
     group.add_argument("--min-size", type=int, default=1, metavar="N", help="Only those of N items or more.")
     group.add_argument("--max-size", type=int, metavar="N", help="Only those of N items or fewer.")

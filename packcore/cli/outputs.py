@@ -12,6 +12,7 @@ from packcore.errors import PackcoreError
 from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
 from packcore.report import exports
+from packcore.report.links import MOST_DRAWN, attribute_links
 from packcore.report.sheets import TABLE_FORMATS, check_format
 
 GRAPH_FORMATS = ("svg", "dot")
@@ -50,11 +51,25 @@ def _report(model: Model, _: str, given: Namespace) -> bytes:
     return html_report(model, Path(given.file or given.model_file).name).encode()
 
 
-def _graph(model: Model, ending: str, target: str | None = None) -> bytes:
-    from packcore.report.dot import dependency_dot, tree_dot
+def _graph(model: Model, ending: str, given: Namespace) -> bytes:
+    from packcore.report.dot import dependency_dot
+
+    most = given.max_links or (MOST_DRAWN if ending == "svg" else None)
+    links = len(attribute_links(model, obvious=False))
+    if most and links > most:
+        notify([f"The graph has the {most:,} strongest of {links:,} links. --max-links sets how many."])
+    return _picture(dependency_dot(model, most=most), ending)
+
+
+def _tree(model: Model, ending: str, target: str) -> bytes:
+    from packcore.report.dot import tree_dot
+
+    return _picture(tree_dot(model, target), ending)
+
+
+def _picture(dot: str, ending: str) -> bytes:
     from packcore.report.layout import to_svg
 
-    dot = dependency_dot(model) if target is None else tree_dot(model, target)
     return (dot if ending == "dot" else to_svg(dot)).encode()
 
 
@@ -71,7 +86,7 @@ OUTPUTS = {
     "itemsets": Output("The itemsets (.txt is SPMF's format)", exports.ITEMSET_FORMATS, _itemsets),
     "features": Output("A 0/1 column for each itemset", TABLE_FORMATS, _features),
     "report": Output("A self-contained report", ["html"], _report),
-    "graph": Output("The dependency graph", GRAPH_FORMATS, lambda model, ending, _: _graph(model, ending)),
+    "graph": Output("The dependency graph", GRAPH_FORMATS, _graph),
 }
 
 
@@ -102,6 +117,8 @@ def check_outputs(given: Namespace, attributes: Sequence[str], inputs: Iterable[
         )
     if min(given.min_size, given.max_size or 0) < 0:
         raise PackcoreError("min-size and max-size cannot be negative.")
+    if given.max_links is not None and given.max_links < 1:
+        raise PackcoreError("max-links must be at least 1.")
 
 
 def write_outputs(model: Model, given: Namespace) -> None:
@@ -109,7 +126,7 @@ def write_outputs(model: Model, given: Namespace) -> None:
         if path := getattr(given, name):
             write(path, output.make(model, ending_of(path), given))
     for target, name in given.tree or ():
-        write(Path(name), _graph(model, ending_of(Path(name)), target))
+        write(Path(name), _tree(model, ending_of(Path(name)), target))
 
 
 def write(path: Path, content: bytes) -> None:

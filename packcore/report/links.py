@@ -8,6 +8,9 @@ from typing import NamedTuple
 from packcore.model.dependencies import Dependency, dependencies
 from packcore.model.model import Model
 
+# More links take seconds to lay out, and cannot be read.
+MOST_DRAWN = 300
+
 
 class ColumnLink(NamedTuple):
     """All links between the attributes of two columns, whichever way they point."""

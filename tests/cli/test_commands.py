@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 import packcore
-from packcore.cli import run
+from packcore.cli import outputs, run
 from packcore.data.samples import FOLDER
+from packcore.model.dependencies import dependencies
 from packcore.report.command import fit_command
 
 ROOT = Path(__file__).parents[2]
@@ -43,11 +44,11 @@ def test_inspect(packcore_):
 
 
 def test_fit_reports_and_writes_every_file(packcore_):
-    outputs = (
+    tables = (
         "--model m.json --leaves l.json --itemsets i.json --rules r.xlsx --source-sets s.csv --features f.csv"
     )
     pictures = "--report r.html --graph g.svg --tree " + packcore.read("toy_chain.csv").names[1] + " t.dot"
-    status, found, _ = packcore_(f"fit toy_chain.csv --json {outputs} {pictures}")
+    status, found, _ = packcore_(f"fit toy_chain.csv --json {tables} {pictures}")
     model = packcore.fit("toy_chain.csv")
     assert (status, packcore.load("m.json")) == (0, model)
     assert (found["method"], found["transactions"], found["attributes"], found["candidates"]) == (
@@ -64,6 +65,17 @@ def test_fit_reports_and_writes_every_file(packcore_):
     assert Path("t.dot").read_text(encoding="utf-8").startswith("digraph")
     assert len(Path("f.csv").read_bytes().splitlines()) == 2001
     assert all(Path(name).stat().st_size for name in ("r.xlsx", "s.csv", "r.html"))
+
+
+def test_a_graph_says_when_it_leaves_links_out(packcore_, monkeypatch):
+    monkeypatch.setattr(outputs, "MOST_DRAWN", 4)
+    links = len(dependencies(packcore.fit("toy_chain.csv")))
+    assert f"the 4 strongest of {links} links" in packcore_("fit toy_chain.csv --graph g.svg")[2]
+    assert Path("g.svg").read_text(encoding="utf-8").count('class="edge"') == 4
+    assert "strongest" not in packcore_("fit toy_chain.csv --graph all.dot")[2]
+    assert "the 2 strongest" in packcore_("fit toy_chain.csv --graph two.dot --max-links 2")[2]
+    assert [Path(name).read_bytes().count(b" -> ") for name in ("all.dot", "two.dot")] == [links, 2]
+    assert packcore_("fit toy_chain.csv --graph g.svg --max-links 0")[0] == 2
 
 
 def test_exported_itemsets_serve_as_candidates_and_a_saved_model_exports_them_again(packcore_):

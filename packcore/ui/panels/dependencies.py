@@ -17,8 +17,6 @@ from packcore.ui.table import show_table
 from packcore.ui.widgets import note, open_tab, open_tree
 
 ATTRIBUTES, COLUMNS = "Attributes", "Columns"
-# More links take seconds to lay out and cannot be read. The table and the export have them all.
-MOST_DRAWN = 300
 _FIRST_DRAWN = 25
 
 Link = TypeVar("Link", Dependency, views.ColumnLink)
@@ -26,7 +24,7 @@ Link = TypeVar("Link", Dependency, views.ColumnLink)
 
 def strongest(run: Run, links: Sequence[Link], view: str) -> Sequence[Link]:
     """As many links as a slider asks for."""
-    most = min(len(links), MOST_DRAWN)
+    most = min(len(links), views.MOST_DRAWN)
     count = st.slider(
         "Strongest links",
         1,
@@ -34,7 +32,7 @@ def strongest(run: Run, links: Sequence[Link], view: str) -> Sequence[Link]:
         min(_FIRST_DRAWN, max(most, 1)),
         width=230,
         disabled=most < 2,
-        help=f"How many links are drawn, up to {MOST_DRAWN}. The table below has them all.",
+        help=f"How many links are drawn, up to {views.MOST_DRAWN}. The table below has them all.",
         **kept(run.key(f"links-{view}-{most}")),
     )
     return links[:count]
