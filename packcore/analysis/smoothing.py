@@ -5,6 +5,8 @@ starts from those chances, and then trusts each split only as far as the evidenc
 many tried splits overstates its effect, so that is the default for `refined`, which tries the most.
 """
 
+from math import log, log1p, log2
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -26,14 +28,13 @@ def smoothing_for(model: Model, asked: str | None) -> str:
 
 def code_table(tree: Tree, smoothing: str) -> NDArray[np.float64]:
     """For each node, the bits of an absent target and those of a present one."""
-    own = np.log2([(ones + 0.5) / (rows - ones + 0.5) for _, rows, ones in tree.nodes])
+    own = [log2((ones + 0.5) / (rows - ones + 0.5)) for _, rows, ones in tree.nodes]
     log_odds = own.copy()
     if smoothing == "shrunk":
         bits = [data_bits(rows, ones) for _, rows, ones in tree.nodes]
         for split, branches in tree.branches.items():
             saved = max(bits[split] - sum(bits[branch] for branch in branches), 0)
+            trust = saved / (saved + _HALF_TRUSTED_BITS)
             for branch in branches:
-                log_odds[branch] = log_odds[split] + (own[branch] - own[split]) * saved / (
-                    saved + _HALF_TRUSTED_BITS
-                )
-    return np.logaddexp2(0, np.column_stack([log_odds, -log_odds]))
+                log_odds[branch] = log_odds[split] + trust * (own[branch] - own[split])
+    return np.array([(log1p(2**odds) / log(2), log1p(2**-odds) / log(2)) for odds in log_odds])

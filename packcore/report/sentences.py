@@ -22,6 +22,10 @@ def _joined(parts: Sequence[str], word: str) -> str:
     return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if len(parts) > 1 else parts[0]
 
 
+def _items_are(items: Sequence[str], state: str) -> str:
+    return f"{_joined(items, 'and')} {'is' if len(items) == 1 else 'are'} {state}"
+
+
 def _rows(count: int) -> str:
     return "1 row" if count == 1 else f"{count:,} rows"
 
@@ -35,17 +39,19 @@ def statement(model: Model, attribute: str, present: bool = True) -> str:
 
 
 def conditions_in_words(model: Model, conditions: Sequence[Condition]) -> str:
-    """The conditions joined by "and". Absent values of one column, and absent items, share a clause."""
+    """The conditions joined by "and". Like items, and absent values of one column, share a clause."""
     absent: dict[str | None, list[str]] = {}
     for attribute in (attribute for attribute, present in conditions if not present):
         column, value = model.origins.get(attribute, (None, attribute))
         absent.setdefault(column, []).append(value)
-    clauses = [statement(model, attribute) for attribute, present in conditions if present]
+    held = [attribute for attribute, present in conditions if present]
+    clauses = [statement(model, attribute) for attribute in held if attribute in model.origins]
+    if items := [attribute for attribute in held if attribute not in model.origins]:
+        clauses.append(_items_are(items, "present"))
     for name, values in absent.items():
-        if name is None:
-            clauses.append(f"{_joined(values, 'and')} {'is' if len(values) == 1 else 'are'} absent")
-        else:
-            clauses.append(f"{name} is not {_joined(values, 'or')}")
+        clauses.append(
+            _items_are(values, "absent") if name is None else f"{name} is not {_joined(values, 'or')}"
+        )
     return " and ".join(clauses)
 
 

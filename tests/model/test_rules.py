@@ -5,7 +5,8 @@ import pytest
 import packcore
 from packcore.model.dependencies import dependencies, obvious_bits
 from packcore.model.rules import rules
-from packcore.report.sentences import percent, rule_sentence
+from packcore.model.tree import Condition
+from packcore.report.sentences import conditions_in_words, percent, rule_sentence
 
 
 def weather():
@@ -45,6 +46,13 @@ def test_a_rule_as_a_sentence():
         rule_sentence(model, rule) == "When milk is present, tea is present in 100% of 30 rows (40% overall)."
     )
     assert (rule.confidence, rule.lift) == (1, 2.5)
+
+
+def test_like_conditions_share_a_clause():
+    signs = {"tea": True, "sky=sun": True, "jam": False, "day=a": False, "milk": True, "day=b": False}
+    assert conditions_in_words(weather(), [Condition(*sign) for sign in signs.items()]) == (
+        "sky is sun and tea and milk are present and jam is absent and day is not a or b"
+    )
 
 
 def test_percentages_round_to_none_or_all_only_when_they_are():
