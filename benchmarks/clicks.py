@@ -5,7 +5,6 @@ a fresh run, so none gains from an earlier one like it. The browser has seen eve
 """
 
 import statistics
-import sys
 import time
 from collections.abc import Callable, Iterator
 from pathlib import Path
@@ -40,10 +39,10 @@ Click = tuple[str, Callable[[], object]]
 
 
 def run(folder: Path) -> list[dict[str, str]]:
-    """A row for each figure. `folder` holds inputs/ and density/."""
+    """The app in Chromium: its first start with no kernels cached, and clicks"""
     path = find_chromium()
     if path is None:
-        raise RuntimeError("This benchmark needs Chromium on PATH or in PACKCORE_CHROMIUM.")
+        raise ImportError("there is no Chromium on PATH or in PACKCORE_CHROMIUM")
     with TemporaryDirectory() as scratch, chromium(path) as browser:
         cache = {"PACKCORE_CACHE_DIR": str(Path(scratch) / "cache")}
         # The browser is open already, as a user's is.
@@ -118,8 +117,3 @@ def _clicks(visitor: Visitor) -> Iterator[Click]:
     yield "filter the itemsets", visitor.main.get_by_test_id("stNumberInputStepUp").first.click
     yield page("Selection")
     yield page("Unusual rows")
-
-
-if __name__ == "__main__":
-    for figure in run(Path(sys.argv[1])):
-        print("{work:<60} {seconds:>6} s   goal {goal:>3} s   met: {met}".format(**figure))

@@ -64,7 +64,7 @@ def greedypack(folder: Path) -> Table:
 
 def _setpack_run(folder: Path, name: str, method: str) -> tuple[int | None, float, int | None, float]:
     data = paper_set(folder, name)
-    packcore.fit(data, method, min_sup="90%", max_items=2)  # Loads the kernels.
+    packcore.fit(toy(0, 0.9), method, min_sup="10%")  # Loads the kernels.
     model, seconds = timed(lambda: packcore.fit(data, method, min_sup=SETPACK[name][0]))
     return model.search.candidates, model.total_bits, model.itemset_count, seconds
 
