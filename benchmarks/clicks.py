@@ -12,6 +12,7 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Browser
 
+from benchmarks.measure import Table, duration, verdict
 from packcore.data.samples import SAMPLES
 from tests.ui.driver import Visitor, chromium, find_chromium, serve
 
@@ -38,8 +39,8 @@ _QUIET = """() => document.querySelector('[data-test-script-state="notRunning"]'
 Click = tuple[str, Callable[[], object]]
 
 
-def run(folder: Path) -> list[dict[str, str]]:
-    """The app in Chromium: its first start with no kernels cached, and clicks"""
+def run(folder: Path) -> Table:
+    """The app in Chromium: its first start with no kernels cached, then the slowest click and any that miss"""
     path = find_chromium()
     if path is None:
         raise ImportError("there is no Chromium on PATH or in PACKCORE_CHROMIUM")
@@ -55,11 +56,10 @@ def run(folder: Path) -> list[dict[str, str]]:
 
 
 def _row(work: str, seconds: float, goal: float) -> dict[str, str]:
-    met = "yes" if seconds <= goal else "no"
-    return {"work": work, "seconds": f"{seconds:.2f}", "goal": f"{goal:g}", "met": met}
+    return {"work": work, "time": duration(seconds), "target": verdict(f"{goal:g} s", seconds <= goal)}
 
 
-def _first_start(visitor: Visitor, began: float) -> list[dict[str, str]]:
+def _first_start(visitor: Visitor, began: float) -> Table:
     visitor.page.goto(visitor.url)
     visitor.page.wait_for_function("title => document.body.textContent.includes(title)", arg=SAMPLES[0].title)
     page = time.perf_counter() - began
@@ -72,7 +72,7 @@ def _first_start(visitor: Visitor, began: float) -> list[dict[str, str]]:
     ]
 
 
-def _click_rows(browser: Browser, url: str, folder: Path) -> list[dict[str, str]]:
+def _click_rows(browser: Browser, url: str, folder: Path) -> Table:
     visitor, rows = Visitor(browser, url), []
     visitor.context.add_init_script(_STOPWATCH)
     visitor.visit()
@@ -83,7 +83,12 @@ def _click_rows(browser: Browser, url: str, folder: Path) -> list[dict[str, str]
         rows.append(
             _row(f"{file}: median of {len(seconds)} clicks", statistics.median(seconds.values()), goal)
         )
-        rows += [_row(f"{file}: {click}", taken, goal) for click, taken in seconds.items()]
+        slowest = max(seconds.values())
+        rows += [
+            _row(f"{file}: {click}", taken, goal)
+            for click, taken in seconds.items()
+            if taken == slowest or taken > goal
+        ]
     return rows
 
 

@@ -27,6 +27,12 @@ def _pack(make: Callable[[], Planted], threads: int) -> Run:
     return Run(seconds, f"{len(found & planted):,} of {len(planted):,} found, {len(found - planted):,} false")
 
 
+def _median_runs(*works: tuple[Callable[[], Planted], int]) -> list[tuple[Run, float]]:
+    """Each work's median run, with its megabytes. They take turns, so that a slow spell hits them alike."""
+    rounds = [[isolated(_pack, *work) for work in works] for _ in range(3)]
+    return [sorted(runs)[1] for runs in zip(*rounds, strict=True)]
+
+
 def _row(work: str, result: str, target: str, is_met: bool, links: str = "") -> dict[str, str]:
     return {"work": work, "result": result, "target": verdict(target, is_met), "planted links": links}
 
@@ -40,17 +46,17 @@ def large_data(folder: Path) -> Table:
             f"retail, {len(retail.names):,} attributes", duration(retail_seconds), "2 s", retail_seconds <= 2
         )
     ]
-    for name, make, most_seconds, most_megabytes in (
-        ("100,000 baskets, 10,000 Zipf items", zipf_baskets, 30, 2000),
-        ("1,000,000 x 200, random trees", partial(random_trees, 10**6), 20, 1000),
+    million, tenth = partial(random_trees, 10**6), partial(random_trees, 10**5)
+    baskets, whole, part, alone = _median_runs((zipf_baskets, 2), (million, 2), (tenth, 2), (million, 1))
+    for name, (run, megabytes), most_seconds, most_megabytes in (
+        ("100,000 baskets, 10,000 Zipf items", baskets, 30, 2000),
+        ("1,000,000 x 200, random trees", whole, 20, 1000),
     ):
-        run, megabytes = isolated(_pack, make, 2)
         is_met = run.seconds <= most_seconds and megabytes <= most_megabytes
         target = f"{most_seconds} s, {most_megabytes} MB"
         table.append(_row(name, f"{duration(run.seconds)}, {megabytes:.0f} MB", target, is_met, run.links))
-    tenth, tenth_megabytes = isolated(_pack, partial(random_trees, 10**5), 2)
-    time_ratio, memory_ratio = run.seconds / tenth.seconds, megabytes / tenth_megabytes
-    speed_up = isolated(_pack, partial(random_trees, 10**6), 1)[0].seconds / run.seconds
+    time_ratio, memory_ratio = whole[0].seconds / part[0].seconds, whole[1] / part[1]
+    speed_up = alone[0].seconds / whole[0].seconds
     growth = f"{time_ratio:.1f} x the time, {memory_ratio:.1f} x the memory"
     return [
         *table,

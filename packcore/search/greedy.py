@@ -85,7 +85,8 @@ class _Growth:
         # The number of splits is known only at the end. Each leaf in the queue will bring at least one.
         done = self.splits_made / (self.splits_made + 2 * len(self.queue) + 1)
         self.monitor.report("Growing trees", done)
-        self.share_out(list(batch), expanding=True)
+        # Dealt out in order of size, they make tasks that end at about the same time.
+        self.share_out(sorted(batch, key=Branch.smaller_branch_rows), expanding=True)
         self.push([branch for leaf in batch for branch in leaf.branches], self.unexpanded)
 
     def share_out(self, leaves: Sequence[Branch], *, expanding: bool) -> None:

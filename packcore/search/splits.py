@@ -44,6 +44,9 @@ class Branch:
         self.branches: Sequence[Branch] = ()
         self.counts: Integers | None = None
 
+    def smaller_branch_rows(self) -> int:
+        return min(self.splits[0][3], self.key[1] - self.splits[0][3])
+
     def make_branches(self) -> None:
         target, rows, ones, *path = self.key
         _, _, source, present_rows, present_ones = self.splits[0]
