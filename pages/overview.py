@@ -22,7 +22,8 @@ for notice in run.notices:
 
 strongest = highlights(model, run.view(finding_table), HIGHLIGHTS)
 if not strongest.empty:
-    st.subheader("The strongest findings", anchor=False, help="One for each group of columns or items.")
+    choice = "One for each group of columns or items. Those that test the target's own column give way."
+    st.subheader("The strongest findings", anchor=False, help=choice)
     show_table(
         strongest,
         run.key("highlights"),

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable
 import pandas as pd
 
 from packcore.data.notes import counted
-from packcore.model.dependencies import obvious_bits
+from packcore.model.dependencies import obvious_bits, same_column
 from packcore.model.model import Model
 from packcore.model.rules import Rule, rule_of, rules
 from packcore.model.tree import Leaf
@@ -77,12 +77,17 @@ def matching(
 def highlights(model: Model, findings: pd.DataFrame, most: int) -> pd.DataFrame:
     """The strongest findings that are not obvious, one for each group of columns: leaves come in pairs."""
     real = matching(findings, obvious=False)
+    targets, mentions = [target for target, _ in real["id"]], real["mentions"].tolist()
+
+    def is_partly_obvious(place: int) -> bool:
+        return any(same_column(model, targets[place], name) for name in mentions[place] - {targets[place]})
+
     chosen: dict[frozenset[str], int] = {}
-    for place, mentions in enumerate(real["mentions"]):
+    for place in sorted(range(len(real)), key=is_partly_obvious):
         if len(chosen) == most:
             break
-        chosen.setdefault(frozenset(column_of(model, name) for name in mentions), place)
-    return real.iloc[list(chosen.values())]
+        chosen.setdefault(frozenset(column_of(model, name) for name in mentions[place]), place)
+    return real.iloc[sorted(chosen.values())]
 
 
 def hidden_note(count: int, noun: str) -> str:

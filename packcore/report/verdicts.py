@@ -1,7 +1,5 @@
 """Scores and predicted classes as tables for people. A row's `id` is its position in the data."""
 
-from math import floor
-
 import numpy as np
 import pandas as pd
 
@@ -58,8 +56,8 @@ def evidence_table(verdict: Verdict) -> pd.DataFrame:
 
 
 def accuracy_text(accuracy: float) -> str:
-    """Rounded down, so that 100% means no mistake."""
-    return f"{floor(accuracy * 1000 + 1e-9) / 10:g}%"
+    """100% means no mistake."""
+    return f"{100 if accuracy == 1 else min(round(100 * accuracy, 1), 99.9):g}%"
 
 
 def verdict_in_words(verdict: Verdict) -> str:

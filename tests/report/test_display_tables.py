@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from packcore.analysis.scoring import code_lengths
-from packcore.model.dependencies import obvious_bits
+from packcore.model.dependencies import obvious_bits, same_column
 from packcore.report import browsing, findings, tables, verdicts
 from packcore.report.browsing import ItemsetFilter
 from packcore.report.columns import COLUMNS
@@ -91,6 +91,21 @@ def test_findings_are_ranked_and_the_obvious_stay_out_of_the_highlights():
     assert min(map(len, columns)) > 1
 
 
+def test_a_finding_that_leans_on_its_own_column_is_a_highlight_only_for_want_of_others():
+    model = sample_model("penguins")
+    every = findings.finding_table(model)
+
+    def leans(highlights):
+        return [
+            any(same_column(model, target, name) for name in mentions - {target})
+            for (target, _), mentions in zip(highlights["id"], highlights["mentions"], strict=True)
+        ]
+
+    assert any(leans(findings.matching(every, obvious=False).head(8)))
+    assert leans(findings.highlights(model, every, 8)) == [False] * 8
+    assert any(leans(findings.highlights(model, every, 100)))
+
+
 def test_planted_patterns_are_marked_together_and_apart():
     every = findings.finding_table(sample_model("shop_baskets"))
 
@@ -131,7 +146,12 @@ def test_the_most_unusual_row_comes_first_and_its_costs_add_up():
 
 
 def test_figures_never_round_to_something_untrue():
-    assert [verdicts.accuracy_text(share) for share in (0.99999, 1, 0.57)] == ["99.9%", "100%", "57%"]
+    assert [verdicts.accuracy_text(share) for share in (0.99999, 1, 0.57, 0.51797)] == [
+        "99.9%",
+        "100%",
+        "57%",
+        "51.8%",
+    ]
     frequency = COLUMNS["Frequency"].text
     assert [frequency(share) for share in (0, 1e-7, 0.25, 0.99999, 1)] == [
         "0%",
