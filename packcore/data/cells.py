@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 USUAL_MISSING = ("?", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "NULL", "null", "<NA>")
 
 # True and false as spreadsheets write them in several languages, and the usual marks.
-_YES = "true t yes y x + ✓ ✔ ✅ ☑ wahr ja vrai oui verdadero sí si vero waar sim истина да"
-_NO = "false f no n - – — ✗ ✘ ❌ ☐ falsch nein faux non falso onwaar nee não ложь нет"
-_TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys(_NO.split(), False)
+_YES = "true t yes y x + ✓ ✔ ✅ ☑ wahr ja vrai oui verdadero sí si vero waar sim истина да checked selected"
+_NO = "false f no n - – — ✗ ✘ ❌ ☐ falsch nein faux non falso onwaar nee não ложь нет unchecked unselected"
+_TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys([*_NO.split(), "not selected"], False)
 
 # Detection asks about the same few hundred cells again and again.
 _REMEMBERED = 2048
@@ -36,7 +36,8 @@ _DAY = (
     r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d|\d{4})|\d{4}年\d\d?月\d\d?日"
     rf"|(?:[a-z]+,? )?(?:\d\d?\.?[- /]?{_MONTH}[- /,]*\d{{2,4}}|{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}})"
 )
-_TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]\.?m\.?)?\s?(?:z|utc|gmt|[-+]\d\d(?::?\d\d)?)?"
+_ZONE = r"(?:z|utc|[a-z]{2,3}t)?(?:[-+]\d\d?(?::?\d\d)?)?"
+_TIME = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]\.?m\.?)?\s?{_ZONE}"
 _DATE = re.compile(rf"(?:{_DAY})(?:(?:,? +|t){_TIME})?|{_TIME}", re.IGNORECASE)
 
 _CODE = re.compile(r"[^\W\d]{0,12}[-_# ]{0,2}\d[-_/\d]*|[0-9a-fA-F-]{16,}|(?=.*\d)[A-Z\d-]{4,}")

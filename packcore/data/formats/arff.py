@@ -68,7 +68,7 @@ def _attributes(lines: Lines) -> list[_Attribute]:
     for number, line in lines:
         if line.lower().startswith("@data") and attributes:
             return attributes
-        if line.lower().startswith("@relation"):
+        if line.lower().startswith(("@relation", "@input", "@output")):  # KEEL adds the last two
             continue
         match = _ATTRIBUTE.fullmatch(line)
         if not match or match[2].lower().startswith("relational"):

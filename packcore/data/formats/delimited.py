@@ -11,9 +11,10 @@ from itertools import islice
 from typing import Any
 
 from packcore.data import cells, limits
-from packcore.data.formats.delimiters import detect_delimiter
+from packcore.data.formats.delimiters import detect_delimiter, has_double_colons
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.one_byte_cells import split_one_byte_cells
+from packcore.data.formats.single_quotes import has_single_quotes, with_double_quotes
 from packcore.data.options import ReadOptions
 from packcore.data.table import Table
 from packcore.errors import PackcoreError
@@ -22,6 +23,7 @@ _SAMPLE_BYTES = 1 << 16
 _SAMPLE_LINES = 200
 # Below this size, importing Arrow takes longer than it saves.
 _LARGE_BYTES = 2_000_000
+_UNIT_SEPARATOR = "\x1f"
 _FENCE = re.compile(rb"\A```\w*\n|(?<=\n)```\s*\Z")
 _ID_AND_COLON = re.compile(rb"^([A-Za-z]{0,12} ?\d+): +", re.MULTILINE)
 _DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
@@ -47,9 +49,16 @@ def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
     if len(sample) > 1 and all(_ID_AND_COLON.match(line.encode()) for line in sample):
         text = _ID_AND_COLON.sub(lambda start: start[1] + delimiter.encode(), text)
         sample = _sample_lines(text)
-    table = _split_fast(text, delimiter, sample) if len(text) > _LARGE_BYTES else None
+    between = delimiter
+    if delimiter == ":" and has_double_colons(sample):
+        text, between = text.replace(b"::", _UNIT_SEPARATOR.encode()), _UNIT_SEPARATOR
+        sample = _sample_lines(text)
+    if has_single_quotes(sample, between):
+        text = with_double_quotes(text, between)
+        sample = _sample_lines(text)
+    table = _split_fast(text, between, sample) if len(text) > _LARGE_BYTES else None
     if table is None:
-        table = Table.from_rows(split_rows(text, delimiter))
+        table = Table.from_rows(split_rows(text, between))
     return Loaded(
         table,
         "text",

@@ -8,16 +8,24 @@ from packcore.data import cells
 # Rarest in ordinary text first, since that one wins a tie.
 _DELIMITERS = "\t;|,"
 _QUOTED_CELL = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"(?![^\s,;|])')
+_ALIGNED_NUMBERS = re.compile(r"[-\d.]+ {2,}[-\d.]+ {2,}")
 
 
 def detect_delimiter(lines: list[str]) -> str:
     lines = [line for line in lines if not line.startswith(("#", "%"))] or lines
+    if has_double_colons(lines):
+        return ":"
     # Without what is quoted, a delimiter inside a cell cannot mislead.
     lines = _QUOTED_CELL.sub('""', "".join(lines)).split("\n")
     lines = [line for line in lines if line]
     scores = {delimiter: _score(lines, delimiter) for delimiter in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
     return " " if _is_spaced([line.strip() for line in lines], best) else best if scores[best] else ","
+
+
+def has_double_colons(lines: list[str]) -> bool:
+    """Whether `::` separates the cells, as in the MovieLens files."""
+    return bool(lines) and all(re.match(r"\w+::", line) for line in lines) and lines[-1][0].isdigit()
 
 
 def _score(lines: list[str], delimiter: str) -> float:
@@ -34,6 +42,8 @@ def _is_spaced(lines: list[str], rival: str) -> bool:
     """Whether runs of spaces separate the cells, as in FIMI files."""
     spaced = [line.split() for line in lines if " " in line]
     numeric = sum(all(map(cells.is_whole, words)) for words in spaced)
+    if rival == "\t" and all(map(_ALIGNED_NUMBERS.match, lines)):
+        return True
     if with_rival := sum(rival in line for line in lines):
         return numeric > with_rival or (numeric > len(lines) / 2 and rival != "\t")
     return numeric > 0 or (len(spaced) > len(lines) / 2 and _words_stand_alone(lines))

@@ -13,6 +13,7 @@ from packcore.data.formats.delimited import load_delimited, text_lines
 from packcore.data.formats.files import ZIP, file_bytes, is_file
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import load_object
+from packcore.data.formats.orange_basket import load_basket
 from packcore.data.notes import Notes, listing, quoted
 from packcore.data.options import ReadOptions
 from packcore.data.table import Table, distinct_names, position_name
@@ -90,6 +91,8 @@ def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Lo
         raise PackcoreError(
             f"{quoted(name) if name else 'The file'} holds HTML or XML. Save the data as CSV."
         )
+    if name.lower().endswith(".basket") and options.layout in (None, "baskets") and b"=" in text:
+        return load_basket(text, options, notes)
     return load_delimited(text, options)
 
 

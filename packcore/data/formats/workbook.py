@@ -5,9 +5,11 @@ import re
 import zipfile
 from dataclasses import replace
 
+import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from packcore.data import limits
+from packcore.data.formats.delimited import split_rows
 from packcore.data.formats.files import ZIP
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import cell_text
@@ -42,8 +44,21 @@ def load_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Loaded:
     if options.sheet is None and len(sheets) > 1:
         others = listing([sheet for sheet in sheets if sheet != chosen])
         notes.say(f"Read the sheet {quoted(chosen)}. The 'sheet' setting chooses another: {others}.")
-    table = Table.from_rows([cell_text(cell) for cell in row] for row in rows)
+    table = _unpasted(Table.from_rows([cell_text(cell) for cell in row] for row in rows), notes)
     return Loaded(replace(table, widths=None), "workbook", replace(options, sheet=chosen), sheets=sheets)
+
+
+def _unpasted(table: Table, notes: Notes) -> Table:
+    """A CSV file that a spreadsheet did not split has each row in one cell, with equally many delimiters."""
+    if len(table.columns) != 1 or len(table) < 4:
+        return table
+    lines = table.columns[0].texts(np.arange(len(table)))
+    for delimiter in ",;":
+        counts = {line.count(delimiter) for line in lines if line and '"' not in line}
+        if len(counts) == 1 and counts != {0} and f"{delimiter} " not in lines[0]:
+            notes.say(f"The sheet has one column, which was split at each {delimiter!r}.")
+            return Table.from_rows(split_rows("\n".join(lines).encode(), delimiter))
+    return table
 
 
 def _opened(data: bytes) -> CalamineWorkbook:
