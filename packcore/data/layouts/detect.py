@@ -2,7 +2,7 @@
 
 from packcore.data import column_names
 from packcore.data.layouts.baskets import list_column, plan_baskets
-from packcore.data.layouts.long_form import find_long_form, plan_long_form
+from packcore.data.layouts.long_form import LongForm, find_long_form, plan_long_form
 from packcore.data.layouts.plan import BY_SETTING, Plan
 from packcore.data.layouts.shape import sample_of
 from packcore.data.layouts.tables import is_matrix, plan_matrix, plan_table, set_aside, suggest_matrix
@@ -32,13 +32,12 @@ def plan_reading(prepared: Prepared, notes: Notes, label: str | None = None) -> 
     profiles = plan.undecided(profiles_of(table, options))
     if not profiles:
         raise PackcoreError("No column is left to read. Check the 'leave out' and 'id column' settings.")
-    if not (prepared.has_bare_rows and options.layout):
-        _choose_layout(plan, profiles)
+    form = None if prepared.has_bare_rows and options.layout else _choose_layout(plan, profiles)
     if plan.options.layout == "baskets":
         sample = sample_of(table.only(profile.name for profile in profiles), options.missing or ())
         plan_baskets(plan, profiles, sample, prepared.has_bare_rows)
     elif plan.options.layout == "long":
-        plan_long_form(plan, profiles, find_long_form(profiles, plan.options))
+        plan_long_form(plan, profiles, form or find_long_form(profiles, plan.options))
         if prepared.has_usual_missing and prepared.format != "arff":
             # A table marks a gap with `?`. A sale with no item has no row, so here it is a placeholder item.
             plan.settle(missing=tuple(text for text in options.missing or () if text != "?"))
@@ -49,14 +48,14 @@ def plan_reading(prepared: Prepared, notes: Notes, label: str | None = None) -> 
     return Reading(prepared.format, plan.options, rules)
 
 
-def _choose_layout(plan: Plan, profiles: list[Profile]) -> None:
-    """Settle on baskets or the long layout if the columns call for one."""
-    options = plan.options
+def _choose_layout(plan: Plan, profiles: list[Profile]) -> LongForm | None:
+    """Settle on baskets or the long layout if the columns call for one. Returns the long form that did."""
+    options, form = plan.options, None
     if options.layout is None and (options.key_columns or options.quantity_column):
         plan.settle(layout="long")
     elif options.layout is None and options.item_column:
-        is_long = find_long_form(profiles, options) is not None
-        plan.settle(layout="long" if is_long else "baskets")
+        form = find_long_form(profiles, options)
+        plan.settle(layout="long" if form else "baskets")
     elif options.layout is None or (options.layout == "baskets" and not options.item_column):
         may_list = options.layout is None or options.header or len(profiles) <= 3
         form = None if options.layout else find_long_form(profiles, options)
@@ -67,6 +66,7 @@ def _choose_layout(plan: Plan, profiles: list[Profile]) -> None:
             plan.settle(layout="baskets", item_column=listed.name)
         elif len(profiles) == 1 and _holds_single_items(profiles[0], options):
             plan.settle(layout="baskets", item_column=profiles[0].name)
+    return form
 
 
 def _holds_single_items(profile: Profile, options: ReadOptions) -> bool:

@@ -1,6 +1,7 @@
 """The long layout: a row for each item, and a key that says which transaction it belongs to."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +19,7 @@ _JUDGED_ROWS = 200_000
 # Without telling names, a wider table is not taken for the long layout.
 _MOST_UNNAMED_COLUMNS = 4
 _FEWEST_KEYS = 5
+_MANY_ITEMS = 50
 
 
 class LongForm(NamedTuple):
@@ -28,6 +30,12 @@ class LongForm(NamedTuple):
 def find_long_form(profiles: list[Profile], options: ReadOptions) -> LongForm | None:
     """The key and the item column. Once the user asks for this layout, the best ones will do."""
     is_asked = options.layout == "long"
+    if (
+        is_asked
+        and not options.key_columns
+        and (form := find_long_form(profiles, replace(options, layout=None)))
+    ):
+        return form
     for key in _keys(profiles, options):
         others = [profile for profile in profiles if profile not in key and profile.distinct]
         is_narrow = is_asked or len(profiles) <= _MOST_UNNAMED_COLUMNS
@@ -63,8 +71,15 @@ def _keys(profiles: list[Profile], options: ReadOptions) -> Iterator[tuple[Profi
         yield from ((profile,) for profile in coded if not profile.is_called(*column_names.ITEM_CHOICES))
         yield from [tuple(dates)] if dates else []
         yield from [(usable[0],)] if usable else []
-    elif usable and usable[0].is_called(column_names.ID) and _is_grouped(usable[0]):
-        yield (usable[0],)
+    else:
+        # A row number may stand before the key.
+        firsts = [profile for profile in usable[:2] if not profile.is_unique][:1]
+        yield from ((first,) for first in firsts if _is_reference(first) and _is_grouped(first))
+
+
+def _is_reference(profile: Profile) -> bool:
+    """Whether the column is called an id, or holds codes such as `#1001`. Plain numbers may be years."""
+    return profile.is_called(column_names.ID) or (profile.share(cells.is_code) == 1 and profile.is_text)
 
 
 def _items(others: list[Profile], options: ReadOptions, is_narrow: bool) -> list[Profile]:
@@ -80,13 +95,16 @@ def _items(others: list[Profile], options: ReadOptions, is_narrow: bool) -> list
         for profile in others
         if _may_be_items(profile) and not profile.is_called(column_names.QUANTITY)
     ]
-    return sorted(usable, key=lambda profile: (not profile.is_text, -profile.distinct))[:1]
+    ranked = sorted(usable, key=lambda profile: (not profile.is_text, -profile.distinct))
+    # Among unnamed numbers, the most varied may be a time and not the item.
+    return ranked[:1] + [one for one in ranked[1:] if not options.header and one.distinct >= _MANY_ITEMS]
 
 
 def _may_fill_orders(profile: Profile) -> bool:
     """Among many columns, an item's is called so or else holds words that come back."""
     is_named = profile.is_called(*column_names.ITEM_CHOICES)
-    return is_named or (profile.is_text and profile.distinct < profile.filled / 3)
+    most = profile.filled / (3 if profile.filled > 100 else 1.5)
+    return is_named or (profile.is_text and profile.distinct < most)
 
 
 def _may_be_items(profile: Profile) -> bool:
@@ -115,7 +133,9 @@ def _is_convincing(form: LongForm, profiles: list[Profile]) -> bool:
     if key.is_yes_no or (key.distinct < _FEWEST_KEYS and (key.name != position_name(0) or not item.is_text)):
         return False
     undated = [profile for profile in profiles if not profile.is_date]
-    if undated in ([key, item], [item, key]) and _avoids_repeats(key, item, repeats):
+    if (_are_ratings(key, item) or undated in ([key, item], [item, key])) and _avoids_repeats(
+        key, item, repeats
+    ):
         return True
     if key.share(cells.is_code) < 0.9 or key is not undated[0]:
         return False
@@ -123,6 +143,16 @@ def _is_convincing(form: LongForm, profiles: list[Profile]) -> bool:
     is_plain = all(profile.is_numeric for profile in rest) and (item.is_text or len(rest) < 2)
     is_serial = not key.is_numeric and len(profiles) == 2
     return is_plain and (_is_grouped(key) or is_serial)
+
+
+def _are_ratings(key: Profile, item: Profile) -> bool:
+    """Whether unnamed columns begin with the numbers of many people, and then of many things."""
+    return all(
+        profile.name == position_name(at)
+        and profile.distinct >= _MANY_ITEMS
+        and profile.share(cells.is_whole) == 1
+        for at, profile in enumerate((key, item))
+    )
 
 
 def _avoids_repeats(key: Profile, item: Profile, repeats: float) -> bool:

@@ -19,6 +19,8 @@ ID = "id"
 COUNT = "the number of items"
 _MOST_LEADING = 4
 _JUDGED = 300
+_TYPED_COLUMNS = 20
+_FILLERS = ("None", "none", "NONE", "0", "0.0", "-", "--", ".")
 
 
 class Sample(NamedTuple):
@@ -56,6 +58,10 @@ def _is_item_id(text: str) -> bool:
     return cells.is_whole(text.removesuffix(".0"))
 
 
+def _is_measure(text: str) -> bool:
+    return not _is_item_id(text) and (cells.is_number(text) or cells.is_date(text))
+
+
 def _ascends(texts: Sequence[str]) -> bool:
     return all(map(cells.is_whole, texts)) and all(low < high for low, high in pairwise(map(int, texts)))
 
@@ -91,7 +97,7 @@ def _first_column(rows: Rows, before: list[str]) -> str | None:
         is_evident = len(rows) >= 10 or (len(rows) >= 4 and not all(map(_ascends, rows)))
         return ID if is_evident and _ascends(firsts) else None
     others = Counter(cell for row in rows for cell in row[1:])
-    if any(first in others for first in firsts):
+    if any(first in others for first in firsts) or share(_is_measure, firsts) > 0.5:
         return None
     stems = set(map(_stem, firsts))
     if len(stems) == 1 and all(map(cells.is_code, firsts)):
@@ -129,9 +135,7 @@ def _shape(rows: Rows) -> _Shape:
         shared=sum(len(positions[text]) > 1 for text in texts) / max(len(texts), 1),
         marks=share(cells.is_yes_or_no, texts),
         item_ids=share(_is_item_id, texts),
-        measures=share(
-            lambda text: not _is_item_id(text) and (cells.is_number(text) or cells.is_date(text)), texts
-        ),
+        measures=share(_is_measure, texts),
     )
 
 
@@ -146,6 +150,13 @@ def _keeps_places(rows: Rows) -> bool:
     return len(rows) > 5 and len(places) == len(dict(places)) == len({cell for _, cell in places})
 
 
+def _has_typed_columns(rows: Rows) -> bool:
+    """Whether one position holds only whole numbers and another none, which items in any order would not."""
+    columns = ([row[at] for row in rows if at < len(row) and row[at]] for at in range(_TYPED_COLUMNS))
+    shares = [share(_is_item_id, column) for column in columns if len(column) >= max(10, len(rows) / 2)]
+    return bool(shares) and max(shares) == 1 and min(shares) < 0.2
+
+
 def holds_baskets(sample: Sample, spaced: bool) -> bool:
     """Judge rows without a header. Spaces between whole numbers are the sign of a FIMI file."""
     rows = _items_of(sample.rows)
@@ -158,12 +169,30 @@ def holds_baskets(sample: Sample, spaced: bool) -> bool:
         return True
     if sample.uneven and shape.holes < 0.3:
         return True
+    if _has_typed_columns(rows):
+        return False
     if shape.item_ids == 1 and not shape.ragged:
         return shape.repeats < 0.02 and not shape.holes and (spaced or all(map(_ascends, rows)))
     if shape.ragged and shape.holes < 0.1 and shape.repeats < 0.5:
         return shape.shared > 0.2 or len(set(map(len, rows))) > 2
     is_of_one_kind = not 0.2 < shape.item_ids < 0.8
     return is_of_one_kind and shape.repeats < 0.02 and shape.shared > 0.2
+
+
+def filler_of(table: Table, missing: Collection[str]) -> str | None:
+    """The placeholder that pads baskets to one length, if one does."""
+    if len(table.columns) < 3 or len(table.columns[1].values) < 4:
+        return None
+    last = table.columns[-1]
+    filler = last.values[int(last.counts.argmax())]
+    if filler not in _FILLERS:
+        return None
+    rows = _items_of(sample_of(table, {*missing, filler}, start=1).rows)
+    if len(rows) < 5:
+        return None
+    shape = _shape(rows)
+    is_padding = shape.ragged and not shape.holes and shape.repeats < 0.1 and shape.shared > 0.5
+    return filler if is_padding and not shape.measures else None
 
 
 def holds_baskets_under(names: Sequence[str], sample: Sample) -> bool:

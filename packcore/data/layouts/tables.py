@@ -70,7 +70,8 @@ def set_aside(plan: Plan, profiles: list[Profile]) -> None:
             continue
         is_first = profile is profiles[0]
         names_rows = is_id(profile, is_first, plan.options) or (is_first and _heads_matrix(profiles))
-        reason = "ids" if names_rows else unusable(profile)
+        is_index = names_rows or (is_first and _is_flawed_index(profiles, plan.options))
+        reason = "ids" if is_index else unusable(profile)
         if reason and profile.is_text and list_separator(profile, plan.options):
             continue
         if names_rows and plan.options.id_column is None:
@@ -88,6 +89,20 @@ def _heads_matrix(profiles: list[Profile]) -> bool:
         return len(others) > 1 and is_matrix(others)
     is_serial = first.counts_up or (first.column.length >= _MANY and first.share(cells.is_whole) == 1)
     return is_serial and first.column.length > 2 and all(other.is_yes_no for other in others)
+
+
+def _is_flawed_index(profiles: list[Profile], options: ReadOptions) -> bool:
+    """Whether the first column numbers the rows, though some numbers are missing or come twice."""
+    first, *others = profiles
+    if first.distinct < 3 or first.column.nominal or first.share(cells.is_code) < 1:
+        return False
+    is_unnamed = first.name == position_name(0)
+    if is_unnamed and options.header:
+        return first.distinct >= _MANY or first.distinct == first.filled
+    variety = first.distinct / first.column.length if first.distinct >= _MANY else 0
+    if is_unnamed and variety > 0.85 and first.share(lambda text: len(text) > 5) > 0.9:
+        return True
+    return variety > 0.95 and all(other.is_yes_no for other in others)
 
 
 def is_matrix(profiles: list[Profile]) -> bool:
