@@ -1,16 +1,16 @@
 """From a grid of cells, as in a CSV file or a sheet, to named columns that hold nothing but data."""
 
 import re
-from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
 
-from packcore.data import cells
 from packcore.data.column import Column, Flags, count_codes
 from packcore.data.formats.load import named
 from packcore.data.header import Start
 from packcore.data.notes import Notes, quoted, row_listing
+from packcore.data.options import ReadOptions
+from packcore.data.subheader import without_subheader
 from packcore.data.table import Table
 from packcore.errors import PackcoreError
 
@@ -18,12 +18,10 @@ _TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum|summe|gesamt(?:ergebnis)?
 _REMARK = re.compile(
     r"(?i)(?:#|%|\*+) .*|\(?\d+ (?:rows?|records?)\b.*|(?:source|notes?|quelle):.*|end of .*"
 )
-_DASHES = re.compile(r":?[-=+]{2,}:?")
 _BOTTOM_ROWS = 10
-_JUDGED_COLUMNS = 100
 
 
-def body_of(table: Table, start: Start, keep_empty_rows: bool, notes: Notes) -> tuple[Table, list[str]]:
+def body_of(table: Table, start: Start, options: ReadOptions, notes: Notes) -> tuple[Table, list[str]]:
     """The rows of data under their columns' names, and the header as it was written."""
     filled = table.filled_counts() > 0
     kept = np.arange(len(table)) >= start.skip_rows
@@ -41,7 +39,7 @@ def body_of(table: Table, start: Start, keep_empty_rows: bool, notes: Notes) -> 
         repeats = _copies_of(position, table) & kept
         notes.drop_rows("the header again", table.numbers[repeats])
         kept &= ~repeats
-    if not keep_empty_rows:
+    if not options.keep_empty_rows:
         advice = "The 'keep empty rows' setting reads them as transactions without items."
         notes.drop_rows("empty", table.numbers[kept & ~filled], advice)
         kept &= filled
@@ -57,6 +55,8 @@ def body_of(table: Table, start: Start, keep_empty_rows: bool, notes: Notes) -> 
     body = table.where(kept)
     if header and body.widths is not None and _lacks_first_name(header, body):
         header = ["", *header]
+    if header:
+        body, header = without_subheader(body, header, options.missing or (), notes)
     return named(body, header, notes), header
 
 
@@ -96,36 +96,6 @@ def without_margins(table: Table, header: list[str]) -> tuple[Table, list[str]]:
         return table, header
     widths = None if table.widths is None else np.maximum(table.widths - used[0], 0)
     return replace(table, columns=table.columns[used[0] : used[-1] + 1], widths=widths), header[used[0] :]
-
-
-def without_subheader(table: Table, missing: Collection[str], notes: Notes) -> Table:
-    """The table without a line of dashes, or a row of units, right under its header."""
-    if len(table) < 2:
-        return table
-    first = [(column, column.texts(np.array([0]))[0]) for column in table.columns[:_JUDGED_COLUMNS]]
-    filled = [(column, text) for column, text in first if text and text not in missing]
-    if not filled or any(column.counts[column.values.index(text)] > 1 for column, text in filled):
-        return table
-    if all(_DASHES.fullmatch(text) for _, text in filled):
-        reason = "a line under the header"
-    elif len(table) > _BOTTOM_ROWS and _holds_units(first, missing):
-        reason = "units or a second header"
-    else:
-        return table
-    notes.drop_rows(reason, table.numbers[:1])
-    return table.where(np.arange(len(table)) > 0)
-
-
-def _holds_units(first: list[tuple[Column, str]], missing: Collection[str]) -> bool:
-    """Whether the row has words, and no number, above the columns of numbers."""
-    above_numbers = []
-    for column, text in first:
-        below = [cell for cell in column.texts(np.arange(1, _BOTTOM_ROWS)) if cell and cell not in missing]
-        if below and all(map(cells.is_number, below)) and text and text not in missing:
-            above_numbers.append(text)
-    return bool(above_numbers) and not any(
-        cells.is_number(text) or cells.is_yes_or_no(text) for text in above_numbers
-    )
 
 
 def without_footer(table: Table, notes: Notes) -> Table:

@@ -18,6 +18,9 @@ _JUDGED_COLUMNS = 100
 _JUDGED_ROWS = 60
 _LIST_SIGNS = re.compile(r"""[,;|\[\]{}'"]""")
 _COMMENT = re.compile(r"(?:#+|%+|//)(?:\s|$)")
+_TITLE_WORD = re.compile(
+    r"(?i)\b(?:transactions|baskets|purchases|orders|sales|report|export(?:ed)?|data ?set)\b"
+)
 
 
 class Start(NamedTuple):
@@ -44,6 +47,11 @@ def _kind(text: str) -> str:
     return "text" if cells.truth(text) is None or len(text) == 1 else "truth"
 
 
+def _width(row: list[str]) -> int:
+    """Counting each text once keeps a row of units from being wider than the header above it."""
+    return len(set(row) - {""})
+
+
 def _parts(text: str) -> set[str]:
     """The items, if the text is a list of any kind."""
     return set(map(str.strip, _LIST_SIGNS.split(text))) - {""}
@@ -55,6 +63,15 @@ def _names_its_cells(row: list[str], body: Sample) -> bool:
     if not (has_holes and all(row) and len(set(row)) == len(row) >= max(map(len, body.rows))):
         return False
     return all(cell in ("", name) for below in body.rows for cell, name in zip(below, row, strict=False))
+
+
+def _reads_as_title(text: str, body: Sample) -> bool:
+    """Whether a text that stands alone above baskets, and nowhere else, is no rare item."""
+    if text.endswith(":") or (" " in text and _TITLE_WORD.search(text) and not _LIST_SIGNS.search(text)):
+        return True
+    items = Counter(cell for row in body.rows for cell in row if cell)
+    are_usual = len(items) < items.total() / 3
+    return are_usual and text.count(" ") > max(2, *(item.count(" ") for item in items))
 
 
 class _Top:
@@ -113,7 +130,7 @@ class _Top:
             if not self._may_be_title(row):
                 break
             if not _COMMENT.match(row[0]):
-                widest = max(widest, sum(map(bool, row)))
+                widest = max(widest, _width(row))
             widest = max(widest, 1)
         return found
 
@@ -138,13 +155,12 @@ class _Top:
             return True
         # An empty row sets a title apart, unless the file has them everywhere.
         apart = not self.rows[position - 1] and all(self.rows[position : position + 3])
-        is_wider = sum(map(bool, row)) > widest_above
+        is_wider = _width(row) > widest_above
         if self.options.header is not False and self.header_evidence(position, body) >= 0.75:
             is_first_name = len(row) == 1 and column_names.is_usual(row[0])
             return (
                 is_wider
-                or (apart and self._is_narrow(above[-1], body))
-                or is_first_name
+                or ((apart or is_first_name) and self._is_narrow(above[-1], body))
                 or self._is_prose(above, apart)
             )
         if share(cells.is_whole, [cell for one in (row, *body.rows) for cell in one]) == 1 and body.uneven:
@@ -152,7 +168,8 @@ class _Top:
         if widest_above > 1 or (len(above) > 1 and not apart):
             return False
         if holds_baskets(body, self.options.delimiter == " ") or not is_wider:
-            return apart and not column_names.is_usual(above[-1][-1])
+            is_title = apart or _reads_as_title(above[-1][-1], body)
+            return is_title and not column_names.is_usual(above[-1][-1])
         return len(body.rows) > 1 and not self._may_be_title(row) and not column_names.is_usual(above[-1][-1])
 
     @staticmethod
@@ -205,11 +222,12 @@ class _Top:
         return is_run and (numbers[0] == 0 or 1900 <= numbers[0] <= 2100) and row not in body.rows
 
     def _evidence_over_baskets(self, row: list[str], body: Sample) -> float:
+        row = ["" if cell in self.missing else cell for cell in row]
         names = [cell for cell in row if cell]
         words = [name for name in names if _kind(name) != "number"]
         if not words:
             are_words_below = share(cells.is_number, [below[-1] for below in body.rows]) < 0.1
-            return 1 if are_words_below and len(column_names.series(row)[1]) == len(names) else -1
+            return 1 if names and are_words_below and len(column_names.series(row)[1]) == len(names) else -1
         if len(recurring := self.recurring(row).intersection(words)) > len(words) / 4:
             return -1
         if column_names.series(row)[1] or sum(map(column_names.is_usual, words)) >= len(names) / 2:
@@ -219,7 +237,7 @@ class _Top:
             return -1 if cells.is_code(row[0]) or cells.is_date(row[0]) else 1
         items = Counter(cell for below in body.rows for cell in below)
         is_unusual = sum(count == 1 for count in items.values()) < items.total() / 5
-        if len(row) < max(map(len, body.rows)):
+        if max(at for at, cell in enumerate(row, 1) if cell) < max(map(len, body.rows)):
             return -0.5 if is_unusual and not recurring else -1
         # New words over the full width are a header, unless new words are the rule.
         return 0.5 if is_unusual or not body.uneven else -0.5

@@ -8,6 +8,7 @@ from packcore.data.decimals import decimal_mark
 from packcore.data.formats.loaded import Loaded
 from packcore.data.header import Start, find_start
 from packcore.data.layouts.baskets import spreads_items
+from packcore.data.layouts.shape import filler_of
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table import Table
@@ -24,8 +25,11 @@ class Prepared:
 
 
 def with_missing(loaded: Loaded) -> ReadOptions:
-    options = loaded.options
-    return replace(options, missing=loaded.usual_missing) if options.missing is None else options
+    if loaded.options.missing is not None:
+        return loaded.options
+    may_be_padded = loaded.is_grid and loaded.options.layout in (None, "baskets")
+    filler = filler_of(loaded.table, loaded.usual_missing) if may_be_padded else None
+    return replace(loaded.options, missing=loaded.usual_missing + ((filler,) if filler else ()))
 
 
 def prepare(loaded: Loaded, notes: Notes, label: str | None = None, start: Start | None = None) -> Prepared:
@@ -34,8 +38,7 @@ def prepare(loaded: Loaded, notes: Notes, label: str | None = None, start: Start
     if loaded.is_grid:
         start = start or find_start(table, options)
         options = replace(options, skip_rows=start.skip_rows, header=start.header)
-        table, header = grid.body_of(table, start, options.keep_empty_rows, notes)
-        table = grid.without_subheader(table, options.missing or (), notes) if header else table
+        table, header = grid.body_of(table, start, options, notes)
         table = grid.without_footer(table, notes)
         if header or options.layout in (None, "baskets") or loaded.format == "workbook":
             table, header = grid.without_margins(table, header)
