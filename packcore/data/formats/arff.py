@@ -32,6 +32,7 @@ class _Attribute(NamedTuple):
     name: str
     nominal: bool
     omitted: str  # what a sparse row means by leaving it out
+    is_flag: bool  # whether it has a single value, such as `{t}`
 
 
 def is_arff(text: bytes) -> bool:
@@ -47,10 +48,14 @@ def load_arff(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
     cut_line = 0 if text.endswith(b"\n") else text.count(b"\n") + 1
     rows = _rows(chain([first], lines), len(attributes), cut_line, notes)
     is_sparse = re.search(rb"\n[ \t]*\{", text) is not None
-    table = _sparse_table(rows, attributes) if is_sparse else Table.from_rows([*row.values()] for row in rows)
+    table = (
+        _sparse_table(rows, attributes, notes)
+        if is_sparse
+        else Table.from_rows([*row.values()] for row in rows)
+    )
     columns = [
         replace(column, name=name, nominal=nominal, values=list(map(_unquoted, column.values))).tidied()
-        for column, (name, nominal, _) in zip(table.columns, attributes, strict=False)
+        for column, (name, nominal, *_) in zip(table.columns, attributes, strict=False)
     ]
     return Loaded(Table.of(columns, len(table)), "arff", replace(options, header=True), usual_missing=("?",))
 
@@ -76,7 +81,7 @@ def _attributes(lines: Lines) -> list[_Attribute]:
         nominal = match[2].startswith("{")
         numeric = match[2].lower().startswith(("numeric", "real", "integer"))
         omitted = _values(match[2].strip("{}"))[0] if nominal else "0" if numeric else ""
-        attributes.append(_Attribute(_unquoted(match[1]), nominal, omitted))
+        attributes.append(_Attribute(_unquoted(match[1]), nominal, omitted, nominal and "," not in match[2]))
         limits.COLUMNS.check(len(attributes))
     raise PackcoreError("The ARFF file has no '@data' line.")
 
@@ -128,8 +133,8 @@ def _sparse_row(line: str, width: int) -> dict[int, str] | None:
     return None
 
 
-def _sparse_table(rows: Iterable[dict[int, str]], attributes: list[_Attribute]) -> Table:
-    values = [numbering(attribute.omitted) for attribute in attributes]
+def _sparse_table(rows: Iterable[dict[int, str]], attributes: list[_Attribute], notes: Notes) -> Table:
+    values = [numbering(None) for _ in attributes]
     codes, positions = ([array("i") for _ in attributes] for _ in range(2))
     length = 0
     for row in rows:
@@ -137,8 +142,22 @@ def _sparse_table(rows: Iterable[dict[int, str]], attributes: list[_Attribute]) 
             codes[position].append(values[position][value])
             positions[position].append(length)
         length += 1
+    omitted = _omitted_values(attributes, values, notes)
     columns = (
-        Column("", list(held), np.asarray(column_codes), length, np.asarray(column_rows)).tidied()
-        for held, column_codes, column_rows in zip(values, codes, positions, strict=True)
+        Column(
+            "", [first, *list(held)[1:]], np.asarray(column_codes), length, np.asarray(column_rows)
+        ).tidied()
+        for first, held, column_codes, column_rows in zip(omitted, values, codes, positions, strict=True)
     )
     return Table.of(columns, length)
+
+
+def _omitted_values(
+    attributes: list[_Attribute], written: Iterable[Iterable[str | None]], notes: Notes
+) -> list[str]:
+    """By the format, a flag that is left out is set. Whoever writes out the set ones means the opposite."""
+    pairs = zip(attributes, written, strict=True)
+    lists_flags = any(one.is_flag and one.omitted.strip() in texts for one, texts in pairs)
+    if lists_flags:
+        notes.say("An attribute with a single value was read as absent from the rows that do not list it.")
+    return ["" if one.is_flag and lists_flags else one.omitted for one in attributes]

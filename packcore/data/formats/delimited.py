@@ -26,6 +26,8 @@ _LARGE_BYTES = 2_000_000
 _UNIT_SEPARATOR = "\x1f"
 _FENCE = re.compile(rb"\A```\w*\n|(?<=\n)```\s*\Z")
 _ID_AND_COLON = re.compile(rb"^([A-Za-z]{0,12} ?\d+): +", re.MULTILINE)
+_PYTHON_LISTS = re.compile(rb"\s*(?:\w+ *= *)?\[\s*(?=\[\s*')")
+_BETWEEN_LISTS = re.compile(rb"\]\s*,\s*\[(?=\s*['\"\]])")
 _DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
 
 csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES.most))
@@ -38,7 +40,12 @@ def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
     if declared := _DECLARED.match(text):
         text = text[declared.end() :]
         options = replace(options, delimiter=options.delimiter or declared[1].decode(errors="replace"))
+    if start := _PYTHON_LISTS.match(text):
+        inner = text[start.end() :].replace(b"\n", b" ").rstrip().removesuffix(b"]")
+        text = _BETWEEN_LISTS.sub(b"]\n[", inner)
     sample = _sample_lines(text)
+    if options.delimiter is None and _are_bit_strings(sample):
+        return Loaded(Table.from_rows(map(str.strip, text_lines(text))), "text", options)
     if options.delimiter is None and _are_lists(sample):
         lists = Table.from_rows(cells.split_list(line.strip().rstrip(","), ",") for line in text_lines(text))
         return Loaded(lists, "text", replace(options, layout="baskets", header=False, skip_rows=0))
@@ -89,6 +96,12 @@ def _is_wrapped(lines: list[str]) -> bool:
     is_quoted = all(re.fullmatch(r'"(?:[^"\n]|"")*+"\n?', line) for line in lines)
     commas = {line.count(",") for line in lines}
     return is_quoted and len(lines) > 3 and len(commas) == 1 and commas != {0} and ", " not in lines[0]
+
+
+def _are_bit_strings(lines: list[str]) -> bool:
+    """Whether the lines are rows of a matrix with nothing between the cells."""
+    rows = [line.strip() for line in lines]
+    return len(set(map(len, rows))) == 1 and all(re.fullmatch("[01]{4,}", row) for row in rows)
 
 
 def _are_lists(lines: list[str]) -> bool:

@@ -44,7 +44,8 @@ def _is_spaced(lines: list[str], rival: str) -> bool:
     numeric = sum(all(map(cells.is_whole, words)) for words in spaced)
     if rival == "\t" and all(map(_ALIGNED_NUMBERS.match, lines)):
         return True
-    if with_rival := sum(rival in line for line in lines):
+    # A title may have commas of its own.
+    if with_rival := sum(rival in line for line in lines[len(lines) > 20 :]):
         return numeric > with_rival or (numeric > len(lines) / 2 and rival != "\t")
     return numeric > 0 or (len(spaced) > len(lines) / 2 and _words_stand_alone(lines))
 

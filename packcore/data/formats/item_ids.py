@@ -13,7 +13,9 @@ from packcore.data.table import Table
 from packcore.errors import PackcoreError
 
 _SPMF = re.compile(
-    rb"^(?:@CONVERTED_FROM_|@ITEM=\d+=)|\A(?:\d+ )+\d+:\d+:\d+ |\A(?:(?:\d+ )+-1 )+-2\b", re.MULTILINE
+    rb"^(?:@CONVERTED_FROM_|@ITEM=\d+=|(?:\d+ )+\d+:\d+:\d+ [\d ]+$)"
+    rb"|\A(?:\d+ )+\d+:\d+:\d+ |\A(?:(?:\d+ )+-1 )+-2\b",
+    re.MULTILINE,
 )
 _SPMF_NAME = re.compile(r"@ITEM=(\d+)=(.*)")
 _KRIMP_ROW = re.compile(r"(\d{1,9}):([\d ]*)(?:\((\d{1,9})\))?", re.ASCII)

@@ -6,12 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from packcore.data import limits
+from packcore.data.column import tidy
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import load_object
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 
-_START = re.compile(rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[')
+_START = re.compile(rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[(?!\s*\x27)')
 
 
 def is_json(text: bytes) -> bool:
@@ -34,6 +35,17 @@ def parsed_json(text: bytes) -> Any:
 
 def load_json(text: bytes, options: ReadOptions) -> Loaded:
     rows = parsed_json(text)
+    if isinstance(rows, dict) and _are_named_baskets(list(rows.values())):
+        return replace(_load_rows(list(rows.values()), options), ids=list(map(tidy, rows)))
+    return _load_rows(rows, options)
+
+
+def _are_named_baskets(values: list[Any]) -> bool:
+    """Lists of one length may as well be columns."""
+    return len(values) > 2 and all(isinstance(one, list) for one in values) and len(set(map(len, values))) > 1
+
+
+def _load_rows(rows: Any, options: ReadOptions) -> Loaded:
     if isinstance(rows, dict):
         lists = list(rows.values())
         is_wrapper = len(lists) == 1 and isinstance(lists[0], list)
