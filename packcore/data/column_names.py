@@ -47,7 +47,7 @@ QUANTITY = re.compile(
     r"|quantidade|quantità|aantal|количество|数量)(?: ordered| sold| purchased)?"
 )
 _COMMON = re.compile(
-    r"name|date|time|type|class|label|category|value|count|amount|price|status|sex|gender|age"
+    r"name|date|time|type|class|label|category|value|count|amount|price|status|sex|gender|age|v1"
 )
 _SERIES = re.compile(r"(\D*?) ?(\d{1,6})")
 

@@ -17,7 +17,7 @@ TOP_ROWS = 40
 _JUDGED_COLUMNS = 100
 _JUDGED_ROWS = 60
 _LIST_SIGNS = re.compile(r"""[,;|\[\]{}'"]""")
-_COMMENT = re.compile(r"(?:#+|%+|//)(?:\s|$)")
+_COMMENT = re.compile(r"(?:#+|%+|//|\*{3,})(?:\s|$)")
 _TITLE_WORD = re.compile(
     r"(?i)\b(?:transactions|baskets|purchases|orders|sales|report|export(?:ed)?|data ?set)\b"
 )
@@ -121,6 +121,8 @@ class _Top:
 
     def title_rows(self) -> int:
         """The rows above the header or, without one, above the first transaction."""
+        if self._counts_rows(self.rows[0]):
+            return 1
         found = widest = 0
         for position, row in enumerate(self.rows):
             if not row:
@@ -133,6 +135,11 @@ class _Top:
                 widest = max(widest, _width(row))
             widest = max(widest, 1)
         return found
+
+    def _counts_rows(self, row: list[str]) -> bool:
+        """Whether the row gives the number of transactions, and perhaps of items, as in some FIMI files."""
+        is_short = len(row) <= 2 < len(self.table.columns) and len(self.table) > TOP_ROWS
+        return is_short and all(map(cells.is_whole, row)) and str(len(self.table) - 1) in row
 
     def _may_be_title(self, row: list[str]) -> bool:
         if _COMMENT.match(row[0]):

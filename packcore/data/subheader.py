@@ -11,7 +11,7 @@ from packcore.data.column import Column
 from packcore.data.notes import Notes
 from packcore.data.table import Table
 
-_DASHES = re.compile(r":?[-=+]{2,}:?")
+_DASHES = re.compile(r":?[-=+]{2,}:?|[-–—]")
 _ORANGE_TYPE = re.compile(r"[dcst]|discrete|continuous|string|text|time")
 _ORANGE_FLAGS = re.compile(r"(?:(?:[cmiw]|class|meta|ignore|weight|\S+=\S*)(?: +|$))*+")
 _JUDGED_ROWS = 10
@@ -112,6 +112,8 @@ def _holds_units(filled: Cells, missing: Collection[str]) -> bool:
     """Whether the row has words, and no number, above the columns of numbers or of yes and no."""
     above_numbers, above_answers = [], []
     for column, text in filled:
+        if _DASHES.fullmatch(text):  # a column without a unit
+            continue
         below = [cell for cell in column.texts(np.arange(1, _JUDGED_ROWS)) if cell and cell not in missing]
         if below and all(map(cells.is_number, below)):
             above_numbers.append(text)

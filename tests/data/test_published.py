@@ -1,6 +1,7 @@
 """Files in the shapes that other programs export and that public data sets come in."""
 
 import io
+import json
 import zipfile
 from random import Random
 
@@ -52,6 +53,7 @@ SAME_BASKETS = {
     "check boxes": as_csv(matrix(BASKETS, "Checked", "Unchecked")),
     "choices": as_csv(matrix(BASKETS, "Selected", "Not selected")),
     "units beside an index": as_csv([["", *HEADER], ["unit", *["pcs"] * 9], *NUMBERED]),
+    "a dash for a unit": as_csv([["", *HEADER], ["-"], *NUMBERED]),
     "units over words": as_csv([HEADER, ["bought"] * 9, *matrix(BASKETS, "yes", "no")[1:]]),
     "a pivot table": as_csv(padded([["Product", *HEADER], ["Invoice"], *NUMBERED])),
     "a gap in the index": as_csv([["", *HEADER], *NUMBERED[:7], ["", *ONE_HOT[7]], *NUMBERED[8:]]),
@@ -72,6 +74,21 @@ SAME_BASKETS = {
             *([f"#{key}", "yes", item, 2, 0] for key, item in LONG),
         ]
     ),
+    "long after an amount": as_csv(
+        [["Sales", "Order ID", "Product"], *([at % 97 + 0.25, *row] for at, row in enumerate(LONG))]
+    ),
+    "a list for each visit of a customer": as_csv(
+        [["Customer", "Items"], *([at % 7, ",".join(one)] for at, one in enumerate(BASKETS))]
+    ),
+    "under R's name for a column": as_csv([["V1"], *BASKETS]),
+    "a Python list": f"baskets = {BASKETS}".encode(),
+    "a Python list over lines": str(BASKETS).replace(", ", ",\n ").encode(),
+    "JSON by id": json.dumps({f"T{at}": one for at, one in enumerate(BASKETS)}).encode(),
+    "sparse flags": (
+        "".join(f"@attribute '{item}' {{t}}\n" for item in ITEMS)
+        + "@data\n"
+        + "".join("{" + ", ".join(f"{ITEMS.index(item)} t" for item in one) + "}\n" for one in BASKETS)
+    ).encode(),
     "double colons": joined(LONG, "::"),
     "OpenDocument": as_ods(BASKETS),
 }
@@ -90,6 +107,7 @@ QUESTIONS = ["Where do you live?", "Do you smoke at all?", "How old are you?", "
 SAME_TABLE = {
     "Orange": as_csv([NAMES, ["d", "no yes", "c", "continuous"], ["", "class", "", ""], *PEOPLE], "\t"),
     "Orange without flags": as_csv([NAMES, ["d", "d", "c", "c"], [], *PEOPLE], "\t"),
+    "units and dashes": as_csv([NAMES, ["", "", "years", "-"], *PEOPLE]),
     "Qualtrics": as_csv([NAMES, QUESTIONS, [f'{{"ImportId":"QID{at}"}}' for at in range(4)], *PEOPLE]),
     "unsplit in a sheet": as_workbook(data=[[line] for line in as_text(people()).splitlines()]),
     "KEEL": b"@relation r\n@attribute region {north, south, east}\n@attribute smoker {yes, no}\n"
@@ -172,3 +190,33 @@ def test_times_with_a_zone_are_left_out(zone):
         *([f"2024/03/01 9:0{at % 9}:00 PM {zone}", *row] for at, row in enumerate(PEOPLE)),
     ]
     assert read(as_csv(rows)).reading.columns("left out") == ["When"]
+
+
+def test_sparse_flags_as_weka_writes_them():
+    file = b"@attribute tea {t}\n@attribute jam {t}\n@data\n{0 ?}\n{}\n{1 ?}\n"
+    assert held(read(file)) == [{"jam"}, {"tea", "jam"}, {"tea"}]
+
+
+def test_a_first_line_that_counts_the_rows():
+    baskets = shop(items=range(1, 10))
+    data = read(joined([[len(baskets), 9], *baskets], " "))
+    assert held(data) == sets(baskets)
+    assert noticed(data, "title", "row 1")
+
+
+def test_utilities_after_a_first_row_of_one_item():
+    assert held(read(b"3:5:5\n1 2:9:4 5\n")) == [{"3"}, {"1", "2"}]
+
+
+def test_bits_with_nothing_between_them():
+    assert held(read(joined(ONE_HOT, ""))) == held(read(as_csv(ONE_HOT)))
+
+
+def test_a_title_with_commas_above_spaced_cells():
+    file = b"*** May, June and July ***\n" + joined(PEOPLE, " ")
+    assert held(read(file)) == held(read(as_csv(PEOPLE)))
+
+
+def test_shuffled_row_numbers_are_ids():
+    rows = [[at * 7 % len(PEOPLE) + 1, *row] for at, row in enumerate(PEOPLE)]
+    assert read(as_csv(rows)).reading.columns("id") == ["col1"]

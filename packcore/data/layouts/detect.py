@@ -60,13 +60,18 @@ def _choose_layout(plan: Plan, profiles: list[Profile]) -> LongForm | None:
         may_list = options.layout is None or options.header or len(profiles) <= 3
         form = None if options.layout else find_long_form(profiles, options)
         listed = list_column(profiles, options) if may_list else None
-        if form and not (listed and (listed is not form.item or form.key[0].is_unique)):
+        if form and (not listed or (listed is form.item and _spans_rows(form.key[0]))):
             plan.settle(layout="long")
         elif listed and not any(profile.has_gaps and not options.header for profile in profiles[1:]):
             plan.settle(layout="baskets", item_column=listed.name)
         elif len(profiles) == 1 and _holds_single_items(profiles[0], options):
             plan.settle(layout="baskets", item_column=profiles[0].name)
     return form
+
+
+def _spans_rows(key: Profile) -> bool:
+    """An order may take several rows of lists, but each list of a customer is a transaction of its own."""
+    return not key.is_unique and not key.is_called(column_names.PERSON)
 
 
 def _holds_single_items(profile: Profile, options: ReadOptions) -> bool:

@@ -58,6 +58,8 @@ def _keys(profiles: list[Profile], options: ReadOptions) -> Iterator[tuple[Profi
         return
     usable = [profile for profile in profiles if profile.name != options.item_column and profile.distinct]
     called = [profile for profile in usable if profile.is_called(column_names.TRANSACTION)]
+    # `Sales` may be an amount of money.
+    called = [one for one in called if one.share(cells.is_code) > 0.9 or not one.is_numeric]
     yield from ((profile,) for profile in sorted(called, key=lambda profile: profile.is_unique))
     people = [profile for profile in usable if profile.is_called(column_names.PERSON)]
     is_narrow = len(profiles) <= _MOST_UNNAMED_COLUMNS or options.layout == "long"

@@ -32,7 +32,9 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
         counts_rows = profile.counts_up and (
             rows >= _MANY or (is_first and float(np.nanmin(profile.numbers)) <= 1)
         )
-        return rows > 3 and (is_serial or counts_rows or (is_first and rows >= 5 * _MANY and profile.rises))
+        is_shuffled = rows >= _MANY and np.nanmin(profile.numbers) == 1 and np.nanmax(profile.numbers) == rows
+        leads = is_first and (is_shuffled or (rows >= 5 * _MANY and profile.rises))
+        return rows > 3 and bool(is_serial or counts_rows or leads)
     is_coded = profile.share(cells.is_code) == 1 and not profile.is_date
     return (is_coded and rows >= (3 if is_first else _MANY)) or (
         is_first and rows >= _MANY and profile.is_text
@@ -102,7 +104,7 @@ def _is_flawed_index(profiles: list[Profile], options: ReadOptions) -> bool:
     variety = first.distinct / first.column.length if first.distinct >= _MANY else 0
     if is_unnamed and variety > 0.85 and first.share(lambda text: len(text) > 5) > 0.9:
         return True
-    return variety > 0.95 and all(other.is_yes_no for other in others)
+    return variety > 0.95 and len(others) > 2 and all(other.is_yes_no for other in others)
 
 
 def is_matrix(profiles: list[Profile]) -> bool:
@@ -175,7 +177,8 @@ def plan_table(plan: Plan, profiles: list[Profile]) -> None:
 def suggest_matrix(plan: Plan, profiles: list[Profile]) -> None:
     """Counts that are seldom zero may be ratings, or quantities after all."""
     if len(profiles) > 1 and all(
-        one.is_numeric and one.share(cells.is_whole) == 1 and one.says(False) for one in profiles
+        not one.column.nominal and one.is_numeric and one.share(cells.is_whole) == 1 and one.says(False)
+        for one in profiles
     ):
         plan.notes.say(
             "If the numbers are quantities, where above zero means present, "
