@@ -1,9 +1,10 @@
 """scikit-learn estimators.
 
 A 0/1 or sparse X is taken as it is: a column is an attribute, present where it is above zero. Any other X is
-read as `packcore.read` would, with categories and bins from the training rows alone.
+read as baskets or as a table, with categories and bins from the training rows alone.
 """
 
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
@@ -18,9 +19,10 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from packcore.analysis.classify import train
 from packcore.analysis.features import feature_matrix, itemset_name
+from packcore.analysis.inputs import are_baskets, are_named_baskets, basket_list, is_binary, presence
 from packcore.analysis.scoring import Bits, code_lengths, sample
 from packcore.data import Dataset, ReadOptions, read, read_like
-from packcore.data.dataset import pack_bits, unpack_bits
+from packcore.data.dataset import unpack_bits
 from packcore.errors import PackcoreError, warn
 from packcore.search.monitor import Monitor
 from packcore.search.run import search
@@ -45,54 +47,65 @@ class _Packer(BaseEstimator):
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
-        tags.input_tags.sparse = True
+        tags.input_tags.sparse = tags.input_tags.string = tags.input_tags.allow_nan = True
         return tags
 
     def _search_settings(self) -> Settings:
         named = {name: getattr(self, name) for name in ("method", "criterion", "max_depth", "min_sup")}
+        if repeated := named.keys() & (self.settings or {}):
+            raise PackcoreError(f"{min(repeated)} is a parameter of its own, and cannot stand in settings.")
         return make_settings(**named, **(self.settings or {}))
 
-    def _checked(self, X: Any, *, reset: bool) -> Any:
-        """X as a frame, a numeric matrix or a list of baskets."""
-        if _is_baskets(X):
-            return X
-        is_mixed = isinstance(X, pd.DataFrame) and not all(map(pd.api.types.is_numeric_dtype, X.dtypes))
-        if is_mixed or (isinstance(X, pd.DataFrame) and X.isna().any(axis=None)):
+    def _validated(self, X: Any, *, reset: bool) -> Any:
+        """X as a sparse matrix, an array of numbers with no gaps, or else a frame."""
+        if sparse.issparse(X):
+            return validate_data(self, X, reset=reset, accept_sparse="csc")
+        if isinstance(X, pd.DataFrame) and not _is_plain(X):
             validate_data(self, X, reset=reset, skip_check_array=True)
             return X.set_axis(self._columns(), axis=1).reset_index(drop=True)
-        return validate_data(self, X, reset=reset, accept_sparse="csc")
+        X = validate_data(self, X, reset=reset, dtype=None, ensure_all_finite="allow-nan")
+        frame = pd.DataFrame(X, columns=self._columns(), copy=False).infer_objects()
+        return np.asarray(X, dtype=float if X.dtype == object else None) if _is_plain(frame) else frame
 
     def _columns(self) -> list[str]:
         return list(getattr(self, "feature_names_in_", [f"x{place}" for place in range(self.n_features_in_)]))
 
-    def _as_source(self, X: Any) -> Any:
-        if isinstance(X, np.ndarray) or sparse.issparse(X):
-            return pd.DataFrame(X.toarray() if sparse.issparse(X) else X, columns=self._columns())
-        return X
+    def _as_frame(self, X: Any) -> pd.DataFrame:
+        return pd.DataFrame(X.toarray() if sparse.issparse(X) else X, columns=self._columns())
 
     def _read_training(self, X: Any) -> Dataset:
-        X = self._checked(X, reset=True)
-        is_binary = isinstance(X, np.ndarray) and ((X == 0) | (X == 1)).all()
-        as_it_is = sparse.issparse(X) or is_binary
-        options = self.options or ReadOptions(layout="baskets" if _is_baskets(X) else "table")
-        data = read(self._as_presence(X), self.options) if as_it_is else read(self._as_source(X), options)
+        options, as_it_is = self.options or ReadOptions(), False
+        if are_baskets(X):
+            for stale in ("n_features_in_", "feature_names_in_"):
+                if hasattr(self, stale):
+                    delattr(self, stale)
+            data = read(list(X), replace(options, layout=options.layout or "baskets"))
+        else:
+            X = self._validated(X, reset=True)
+            if as_it_is := sparse.issparse(X) or is_binary(X):
+                data = read(presence(X, self._columns()), options)
+            else:
+                data = read(self._as_frame(X), replace(options, layout=options.layout or "table"))
         self.attributes_, self.reading_ = data.names, None if as_it_is else data.reading
         return _one_for_each_row(data, X)
 
     def _read_new(self, X: Any) -> Dataset:
         check_is_fitted(self)
-        X = self._checked(X, reset=False)
-        if self.reading_ is None and (sparse.issparse(X) or isinstance(X, np.ndarray)):
-            return self._as_presence(X).over(self.attributes_)
-        return _one_for_each_row(read_like(self._as_source(X), self.reading_, self.attributes_), X)
+        columns = getattr(self, "n_features_in_", None)
+        if is_binary(X) and X.shape[1:] == (len(self.attributes_),) != (columns,):
+            return presence(X, self.attributes_)  # As `sample` gives them.
+        if columns is None or (self.reading_ is None and are_named_baskets(X)):
+            source = X if isinstance(X, pd.DataFrame) else basket_list(X)
+        else:
+            X = self._validated(X, reset=False)
+            if self.reading_ is None and not isinstance(X, pd.DataFrame):
+                return presence(X, self._columns()).over(self.attributes_)
+            source = self._as_frame(X)
+        return _one_for_each_row(read_like(source, self.reading_, self.attributes_), X)
 
-    def _as_presence(self, X: Any) -> Dataset:
-        if not sparse.issparse(X):
-            return Dataset.from_matrix(X > 0, self._columns())
-        columns = (X[:, [place]].toarray()[:, 0] > 0 for place in range(X.shape[1]))
-        return Dataset(
-            tuple(self._columns()), np.array([pack_bits(column) for column in columns]), X.shape[0]
-        )
+
+def _is_plain(frame: pd.DataFrame) -> bool:
+    return all(map(pd.api.types.is_numeric_dtype, frame.dtypes)) and not frame.isna().any(axis=None)
 
 
 def _one_for_each_row(data: Dataset, X: Any) -> Dataset:
@@ -103,15 +116,6 @@ def _one_for_each_row(data: Dataset, X: Any) -> Dataset:
             f"The {rows:,} rows of X were read as {data.transactions:,} transactions, not one each."
         )
     return data
-
-
-def _is_baskets(X: Any) -> bool:
-    if not isinstance(X, list | tuple | pd.Series) or not all(
-        isinstance(row, list | tuple | set | frozenset) for row in X
-    ):
-        return False
-    has_text = any(isinstance(item, str) for row in X for item in row)
-    return has_text or len({len(row) for row in X}) > 1 or any(isinstance(row, set | frozenset) for row in X)
 
 
 class PackClassifier(ClassifierMixin, _Packer):
@@ -220,6 +224,9 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
         renamed = (
             dict(zip(self._columns(), input_features, strict=True)) if input_features is not None else {}
         )
+        for attribute, (column, value) in self.model_.origins.items():
+            if column in renamed:
+                renamed[attribute] = f"{renamed[column]}={value}"
         names = (
             itemset_name([renamed.get(item, item) for item in itemset.items]) for itemset in self.itemsets_
         )

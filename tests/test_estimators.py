@@ -78,3 +78,52 @@ def test_a_row_with_no_values_keeps_its_place():
 def test_further_settings_reach_the_search():
     density = PackDensity("setpack", settings={"max_entropy": 1.5}).fit(linked_matrix(0, 200, 7))
     assert density.model_.search.settings["max_entropy"] == 1.5
+
+
+def test_baskets_of_ids_stay_baskets_whatever_their_lengths():
+    classifier = PackClassifier().fit([[1, 2], [3], [0, 1], [1]] * 30, list("abcd") * 30)
+    batches = ([[3]], [[0, 1]], [[1], [1]], [(2, 1), (1, 0)])
+    assert ["".join(classifier.predict(batch)) for batch in batches] == ["b", "c", "dd", "ac"]
+    even = [[1, 4], [4, 1], [2, 3], [3, 2], [2, 4]] * 20
+    assert PackDensity().fit(even).model_ == packcore.fit(even)
+    assert PackDensity(max_size=1).fit(even).transform([[]]).tolist() == [[0, 0, 0, 0]]
+    with pytest.raises(packcore.PackcoreError, match="fitted on baskets"):
+        classifier.predict(np.full((2, 2), 0.5))
+
+
+@pytest.mark.parametrize("rows", [[[1, 1], [2, 3]], [[0.5, 2.0], [1.5, 3.0]], [["y", "y"], ["a", "b"]]])
+def test_lists_that_cannot_be_baskets_are_a_table(rows):
+    density = PackDensity().fit(rows * 20)
+    assert {origin.column for origin in density.model_.origins.values()} == {"x0", "x1"}
+    assert density.score_samples(rows[1:]) == pytest.approx(density.score_samples(rows)[1:])
+
+
+@pytest.mark.parametrize("columns", [["island", "sex"], ["island", "body_mass_g"], ["body_mass_g", "year"]])
+def test_arrays_of_texts_objects_and_gaps_are_read_as_their_frames(columns):
+    frame = pd.read_csv(FOLDER / "penguins.csv")[columns]
+    array, by_frame = frame.to_numpy(), PackDensity().fit(frame)
+    density = PackDensity().fit(array)
+    assert density.score_samples(array) == pytest.approx(by_frame.score_samples(frame))
+    assert set(density.get_feature_names_out(columns)) >= set(by_frame.attributes_)
+
+
+def test_options_leave_each_row_a_transaction():
+    random = np.random.default_rng(0)
+    X = pd.DataFrame(
+        {"customer": np.sort(random.integers(40, size=300)), "product": random.choice(list("abcdefgh"), 300)}
+    )
+    assert PackDensity(options=packcore.ReadOptions(bins=3)).fit(X).model_.transactions == 300
+
+
+@pytest.mark.parametrize("X", [[[1, 2], [3], [4, 2]] * 9, pd.DataFrame({"sky": ["sun", "rain", "fog"] * 9})])
+def test_samples_can_be_scored(X):
+    density = PackDensity().fit(X)
+    drawn = density.sample(20, random_state=0)
+    as_data = packcore.Dataset.from_matrix(drawn, density.attributes_)
+    assert density.score_samples(drawn) == pytest.approx(-np.log(2) * packcore.score(density.model_, as_data))
+
+
+def test_a_new_fit_forgets_the_columns_of_the_last():
+    density = PackDensity().fit(pd.DataFrame({"a": [0, 1], "b": [1, 1]})).fit([["tea"], ["jam", "tea"]])
+    assert not hasattr(density, "feature_names_in_")
+    assert density.transform([["jam"]]).tolist() == [[1, 0]]

@@ -10,6 +10,8 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from packcore.data.dataset import Dataset
 from packcore.data.encode import Encoded, encode
 from packcore.data.formats.files import file_bytes, is_file
@@ -55,6 +57,8 @@ def read_like(
         notes, known = Notes(list(source.notices)), set(names)
         _report_unknown([item for item, held in source.supports.items() if held and item not in known], notes)
         return replace(source.over(names), notices=tuple(notes.notices))
+    if isinstance(source, list | tuple) and _is_nested(source) and not any(source):
+        return Dataset.from_matrix(np.zeros((len(source), len(names)), dtype=bool), names)
     if is_file(source):
         source, name = file_bytes(source, name)
     given: dict[str, Any] = {way: getattr(options, way, None) for way in WAYS_OF_SAVING}
@@ -68,6 +72,11 @@ def read_like(
         )
     _report_unknown(list(best.unknown), best.notes)
     return best.encoded.dataset(names, best.notes.notices)
+
+
+def _is_nested(source: object) -> bool:
+    rows = source if isinstance(source, list | tuple) else ()
+    return bool(rows) and all(isinstance(row, list | tuple | set | frozenset) for row in rows)
 
 
 def _best_attempt(
@@ -125,6 +134,9 @@ def _attempt(
         saved = replace(
             saved, missing=reading.options.missing, keep_empty_rows=reading.options.keep_empty_rows
         )
+        # A few baskets of the items 0 and 1 would pass for the rows of a matrix.
+        if reading.layout in ("baskets", "long") and known & {"0", "1"} and _is_nested(source):
+            saved = replace(saved, layout="baskets")
     loaded = load(source, saved, name, notes)
     if reading and reading.options.delimiter == loaded.options.delimiter:
         loaded = replace(loaded, usual_decimal=reading.options.decimal)

@@ -1,0 +1,52 @@
+"""What the X of an estimator is: baskets, a matrix of presences, or a table."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import sparse
+
+from packcore.data.dataset import Dataset, pack_bits
+from packcore.errors import PackcoreError
+
+_SETS = (set, frozenset)
+_COLLECTIONS = (list, tuple, np.ndarray, *_SETS)
+
+
+def _are_collections(X: Any) -> bool:
+    is_column = isinstance(X, list | tuple | pd.Series) or (isinstance(X, np.ndarray) and X.ndim == 1)
+    return is_column and all(isinstance(row, _COLLECTIONS) for row in X)
+
+
+def are_baskets(X: Any) -> bool:
+    """Lists of one length are a table's rows if they hold a float, a repeat, or only 0 and 1."""
+    if not _are_collections(X):
+        return False
+    if len({len(row) for row in X}) > 1 or any(isinstance(row, _SETS) for row in X):
+        return True
+    has_floats = any(isinstance(item, float | np.floating) for row in X for item in row)
+    has_repeats = any(len(set(map(str, row))) < len(row) for row in X)
+    return not (has_floats or has_repeats or all(item in (0, 1) for row in X for item in row))
+
+
+def are_named_baskets(X: Any) -> bool:
+    return _are_collections(X) and all(isinstance(item, str) for row in X for item in row)
+
+
+def basket_list(baskets: Any) -> list[Any]:
+    if not _are_collections(baskets):
+        raise PackcoreError("The estimator was fitted on baskets, so X must be a list of baskets.")
+    return list(baskets)
+
+
+def is_binary(X: Any) -> bool:
+    return isinstance(X, np.ndarray) and X.dtype.kind in "biuf" and bool(((X == 0) | (X == 1)).all())
+
+
+def presence(X: Any, names: Sequence[str]) -> Dataset:
+    """An array or a sparse matrix, in which an attribute is present where its column is above zero."""
+    if not sparse.issparse(X):
+        return Dataset.from_matrix(X > 0, names)
+    columns = (X[:, [place]].toarray()[:, 0] > 0 for place in range(X.shape[1]))
+    return Dataset(tuple(names), np.array([pack_bits(column) for column in columns]), X.shape[0])
