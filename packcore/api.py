@@ -6,7 +6,7 @@ import packcore.data
 from packcore.analysis.classify import Validation, cross_validate
 from packcore.analysis.scoring import Bits, code_lengths
 from packcore.data import Dataset, ReadOptions
-from packcore.errors import warn
+from packcore.errors import PackcoreError, warn
 from packcore.model.model import Model
 from packcore.search.monitor import Monitor
 from packcore.search.settings import make_settings
@@ -17,7 +17,13 @@ def read(data: object, options: ReadOptions | None = None) -> Dataset:
 
     What `options` leave open is detected. The result's `notices` say what was left out, and why.
     """
-    return packcore.data.read(data, options)
+    return packcore.data.read(data, _checked(options))
+
+
+def _checked(options: ReadOptions | None) -> ReadOptions | None:
+    if not isinstance(options, ReadOptions | None):
+        raise PackcoreError(f"options must be a packcore.ReadOptions, not a {type(options).__name__}.")
+    return options
 
 
 def fit(
@@ -50,7 +56,9 @@ def score(
     `smoothing` is "half" or "shrunk"; by default the latter for a refined model. Of `options`, only those
     count that say how a file was saved.
     """
-    dataset = packcore.data.read_like(data, model.reading, model.attributes, options=options)
+    if not isinstance(model, Model):
+        raise PackcoreError(f"score takes a Model first, not a {type(model).__name__}. `load` opens a file.")
+    dataset = packcore.data.read_like(data, model.reading, model.attributes, options=_checked(options))
     warn(dataset.notices)
     return code_lengths(model, dataset, smoothing)
 
@@ -60,14 +68,19 @@ def classify(
     label: str,
     method: str = "greedy",
     *,
-    folds: int = 10,
+    folds: int | None = None,
     fold_seed: int = 0,
     options: ReadOptions | None = None,
     **settings: Any,
 ) -> Validation:
     """Cross-validate classification by compression, with the column `label` as the class."""
     checked, monitor = make_settings(method=method, **settings), Monitor()
-    labelled = packcore.data.read_labelled(data, label, options)
+    if not isinstance(label, str):
+        raise PackcoreError(
+            "label must be the name of a column of the data, such as 'species' or, without a header, 'col3'. "
+            "PackClassifier takes X and y apart."
+        )
+    labelled = packcore.data.read_labelled(data, label, _checked(options))
     validation = cross_validate(labelled, checked, folds, fold_seed, monitor)
     warn([*labelled.notices, *monitor.notices])
     return validation

@@ -5,8 +5,9 @@ from __future__ import annotations
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from packcore.data import LabelledData
 
 Rows = NDArray[np.intp]
+
+USUAL_FOLDS = 10
 
 
 class Evidence(NamedTuple):
@@ -88,9 +91,15 @@ class Fold(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Validation:
-    labels: Sequence[str] = field(repr=False)
-    predicted: Sequence[str] = field(repr=False)
-    folds: Sequence[Fold] = field(repr=False)
+    labels: Sequence[str]
+    predicted: Sequence[str]
+    folds: Sequence[Fold]
+
+    def __repr__(self) -> str:
+        return (
+            f"<Validation over {len(self.folds)} folds: accuracy {self.accuracy:.2%}, "
+            f"largest class {self.majority_accuracy:.2%}>"
+        )
 
     @cached_property
     def classes(self) -> list[str]:
@@ -144,8 +153,10 @@ def stratified_folds(labels: Sequence[str], folds: int, seed: int) -> list[tuple
         raise PackcoreError(
             f"Classifying takes two classes or more, and the label has {listing([*sizes])} alone."
         )
-    if folds < 2:
-        raise PackcoreError(f"Cross-validation takes at least 2 folds, not {folds}.")
+    if not isinstance(folds, Integral) or folds < 2:
+        raise PackcoreError(f"Cross-validation takes at least 2 folds, not {folds!r}.")
+    if not isinstance(seed, Integral):
+        raise PackcoreError(f"fold_seed must be a whole number, not {seed!r}.")
     if max(sizes.values()) < folds:
         raise PackcoreError(
             f"The largest of the label's {len(sizes):,} classes has {max(sizes.values())} transactions, "
@@ -156,15 +167,26 @@ def stratified_folds(labels: Sequence[str], folds: int, seed: int) -> list[tuple
         return list(splitter.split(np.zeros(len(labels)), np.array(labels, dtype=object)))
 
 
+def _folds_that_fit(labels: Sequence[str], monitor: Monitor) -> int:
+    sizes = Counter(labels)
+    largest = max(sizes.values(), default=0)
+    # Many tiny classes mean a wrong label rather than small data, and fewer folds would hide that.
+    if not 2 <= len(sizes) <= largest < USUAL_FOLDS:
+        return USUAL_FOLDS
+    monitor.notify(f"The largest class has {largest} transactions, so there are {largest} folds.")
+    return largest
+
+
 def cross_validate(
     labelled: LabelledData,
     settings: Settings | None = None,
-    folds: int = 10,
+    folds: int | None = None,
     seed: int = 0,
     monitor: Monitor | None = None,
 ) -> Validation:
     """Predict each transaction with models, and bins, made from the other folds alone."""
     monitor, labels = monitor or Monitor(), np.array(labelled.labels, dtype=object)
+    folds = _folds_that_fit(labelled.labels, monitor) if folds is None else folds
     splits = stratified_folds(labelled.labels, folds, seed)
     if small := sorted(label for label, size in Counter(labelled.labels).items() if size < folds):
         monitor.notify(f"Some classes have fewer transactions than there are folds: {listing(small)}.")

@@ -112,7 +112,9 @@ def make_parser() -> ArgumentParser:
 
 def _add_classify(parser: ArgumentParser) -> None:
     parser.add_argument("--label", required=True, metavar="COLUMN", help="The column that holds the class.")
-    parser.add_argument("--folds", type=int, default=10, metavar="N", help="The number of folds (10).")
+    parser.add_argument(
+        "--folds", type=int, metavar="N", help="The number of folds (10, or fewer for tiny data)."
+    )
     parser.add_argument("--fold-seed", type=int, default=0, metavar="N", help="Shuffles the folds (0).")
     parser.add_argument("--predict", metavar="NEW", help="Label this file, with models of all of FILE.")
     parser.add_argument("--out", type=Path, help="Write the classes of NEW: .csv, .xlsx or .json.")

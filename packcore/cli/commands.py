@@ -165,22 +165,24 @@ def classify(given: Namespace) -> None:
     settings, labelled = _settings(given), read_labelled(given.file, given.label, _options(given))
     data = labelled.dataset
     new = read_like(given.predict, data.reading, data.names) if given.predict else None
-    notify([*labelled.notices, *(new.notices if new else ())])
-    validation = with_progress(
-        lambda monitor: cross_validate(labelled, settings, given.folds, given.fold_seed, monitor)
+    notices = [*labelled.notices, *(new.notices if new else ())]
+    notify(notices)
+    validation, monitor = with_progress(
+        lambda monitor: (cross_validate(labelled, settings, given.folds, given.fold_seed, monitor), monitor)
     )
     if new:
         models = with_progress(lambda monitor: train(data, labelled.labels, settings, monitor))
         write(given.out, exports.predictions_file(models, new, ending_of(given.out)))
-    _show_validation(validation, given)
+    _show_validation(validation, given, [*notices, *monitor.notices])
 
 
-def _show_validation(validation: Validation, given: Namespace) -> None:
+def _show_validation(validation: Validation, given: Namespace, notices: list[str]) -> None:
     if given.json:
         names = ("accuracy", "majority_accuracy", "classes", "confusion")
-        return show_json({name: getattr(validation, name) for name in names} | {"folds": given.folds})
+        figures = {name: getattr(validation, name) for name in names}
+        return show_json({**figures, "folds": len(validation.folds), "notices": notices})
     show(
-        f"Accuracy over {given.folds} folds: {validation.accuracy:.2%}. "
+        f"Accuracy over {len(validation.folds)} folds: {validation.accuracy:.2%}. "
         f"Always naming the largest class gives {validation.majority_accuracy:.2%}.",
         "",
         "True class by row, predicted class by column:",

@@ -16,6 +16,10 @@ from packcore.report.links import MOST_DRAWN, attribute_links
 from packcore.report.sheets import TABLE_FORMATS, check_format
 
 GRAPH_FORMATS = ("svg", "dot")
+_IDLE_FILTERS = (
+    "The filters on itemsets apply only to --itemsets and --features, and neither is given. "
+    "--max-depth keeps the model's own itemsets short."
+)
 
 
 class Output(NamedTuple):
@@ -34,8 +38,9 @@ def _family(model: Model, given: Namespace) -> ItemsetFamily:
 
 
 def _itemsets(model: Model, ending: str, given: Namespace) -> bytes:
-    content = exports.itemsets_file(_family(model, given), ending)
-    notify([exports.OCCURRING_NOTE] if given.occurring else [])
+    family = _family(model, given)
+    content, note = exports.itemsets_file(family, ending), exports.family_note(family)
+    notify([note] if note else [])
     return content
 
 
@@ -119,6 +124,9 @@ def check_outputs(given: Namespace, attributes: Sequence[str], inputs: Iterable[
         raise PackcoreError("min-size and max-size cannot be negative.")
     if given.max_links is not None and given.max_links < 1:
         raise PackcoreError("max-links must be at least 1.")
+    filters = (given.min_size != 1, given.max_size is not None, given.occurring, given.hide_obvious)
+    if any(filters) and not (given.itemsets or given.features):
+        notify([_IDLE_FILTERS])
 
 
 def write_outputs(model: Model, given: Namespace) -> None:

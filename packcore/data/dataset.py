@@ -29,6 +29,11 @@ class Origin(NamedTuple):
     value: str
 
 
+def name_set(names: Iterable[str]) -> frozenset[str]:
+    """One name stands for itself, not for its letters."""
+    return frozenset([names] if isinstance(names, str) else names)
+
+
 def word_count(transactions: int) -> int:
     return (transactions + 63) // 64
 
@@ -97,9 +102,9 @@ class Dataset:
     def cover(self, present: Iterable[str] = (), absent: Iterable[str] = ()) -> Words:
         """The transactions that hold all of `present` and none of `absent`, as bits."""
         cover = self.everything.copy()
-        for name in present:
+        for name in name_set(present):
             cover &= self.column(name)
-        for name in absent:
+        for name in name_set(absent):
             cover &= ~self.column(name)
         return cover
 
@@ -112,12 +117,20 @@ class Dataset:
 
     def items(self, row: int) -> tuple[str, ...]:
         """The attributes present in one transaction."""
+        self._check_row(row)
         held = self.bits[:, row // 64] >> np.uint64(row % 64) & np.uint64(1)
         return tuple(self.names[position] for position in np.flatnonzero(held))
 
     def row_id(self, row: int) -> str:
         """The transaction's id from the file, or else its number, counted from 1."""
+        self._check_row(row)
         return str(row + 1) if self.ids is None else str(self.ids[row])
+
+    def _check_row(self, row: int) -> None:
+        if not 0 <= row < self.transactions:
+            raise PackcoreError(
+                f"There is no row {row}: they are numbered from 0 to {self.transactions - 1}."
+            )
 
     def take(self, rows: ArrayLike) -> Dataset:
         """The transactions at these positions, over the same attributes."""

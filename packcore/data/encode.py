@@ -15,7 +15,7 @@ from packcore.data.column import Codes, tidy
 from packcore.data.dataset import Dataset, Origin, word_count
 from packcore.data.notes import Notes, counted, listing, quoted
 from packcore.data.profile import Profile, profiles_of
-from packcore.data.reading import OPTIONAL_ROLES, Reading, Rule
+from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
 from packcore.data.table import distinct_names
 from packcore.data.transactions import Transactions
 
@@ -64,7 +64,7 @@ def encode(transactions: Transactions, reading: Reading, notes: Notes) -> Encode
     groups: list[Group] = []
     holding_items, read = [], []
     for profile in profiles_of(transactions.table, reading.options):
-        rule = rules.get(profile.name, Rule(profile.name, default_role))
+        rule = rules.get(profile.name, ColumnRule(profile.name, default_role))
         if rule.role in (*OPTIONAL_ROLES, "key"):
             continue
         read.append(profile)
@@ -90,7 +90,7 @@ def _presence(profile: Profile, notes: Notes) -> ColumnGroup:
     return ColumnGroup(profile.column, np.where(profile.truths == 1, 0, -1), [profile.name])
 
 
-def _values(profile: Profile, rule: Rule) -> ColumnGroup:
+def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
     """One attribute for each answer or bin that the rule names, and one for each other value."""
     meanings = np.full(len(profile.known), -1)
     values: list[str] = []
@@ -103,8 +103,9 @@ def _values(profile: Profile, rule: Rule) -> ColumnGroup:
     texts = [profile.column.values[code] for code in others]
     if rule.role == "number":
         numbers = profile.numbers[others].tolist()
+        # Floats cannot tell longer whole numbers apart, so those keep their spelling.
         texts = [
-            text if number != number else cells.number_text(number)
+            cells.number_text(number) if abs(number) < 2**53 else text
             for text, number in zip(texts, numbers, strict=True)
         ]
     values += sorted(set(texts) - set(values), key=cells.natural_order)
@@ -114,7 +115,7 @@ def _values(profile: Profile, rule: Rule) -> ColumnGroup:
     return ColumnGroup(profile.column, meanings, names, [Origin(rule.column, value) for value in values])
 
 
-def _items(columns: list[tuple[Profile, Rule]], of_rows: Codes | None, prefix: str = "") -> PairGroup:
+def _items(columns: list[tuple[Profile, ColumnRule]], of_rows: Codes | None, prefix: str = "") -> PairGroup:
     listed = [_lists(profile, rule) for profile, rule in columns]
     # pandas writes item 7 as 7.0 in a column with gaps.
     spellings = {
@@ -143,7 +144,7 @@ def _items(columns: list[tuple[Profile, Rule]], of_rows: Codes | None, prefix: s
     return PairGroup([prefix + name for name in names], transactions, attributes)
 
 
-def _lists(profile: Profile, rule: Rule) -> list[Sequence[str]]:
+def _lists(profile: Profile, rule: ColumnRule) -> list[Sequence[str]]:
     """The items that each of the column's values stands for."""
     known = zip(profile.column.values, profile.known.tolist(), strict=True)
     if not rule.words:

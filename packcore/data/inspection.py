@@ -13,8 +13,8 @@ from packcore.data.encode import Encoded, encode
 from packcore.data.formats.load import load, raw_lines, sheets_of
 from packcore.data.formats.loaded import Loaded
 from packcore.data.layouts.detect import plan_reading
-from packcore.data.notes import Dropped, Notes
-from packcore.data.options import ReadOptions
+from packcore.data.notes import Dropped, Notes, listing
+from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.prepare import Prepared, prepare
 from packcore.data.reading import ROLES, Reading
 from packcore.data.selection import chosen_names
@@ -59,6 +59,9 @@ def read(source: object, options: ReadOptions | None = None, *, name: str | None
     if isinstance(source, Dataset) and not (options and options.changed()):
         return source
     notes = Notes()
+    changed = options.changed() if options and isinstance(source, Dataset) else {}
+    if late := [option for option in changed if option in ("bins", "missing", *WAYS_OF_SAVING)]:
+        notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
     data = _chosen(
         _encoded(prepare(load(source, options or ReadOptions(), name, notes), notes), notes), notes
     )

@@ -20,17 +20,15 @@ from packcore.data.notes import Notes, listing, quoted
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 
-Itemset = tuple[str, ...]
-
 _ITEM_COLUMNS = ("items", "itemsets", "itemset")
 _MEASURE = re.compile(r"(?:^|\s)(?:#[A-Z]+: ?\d[^'\"]{0,200}|\([\d.,/%eE+\- ]{1,200}\))$")
 _HEADER_ROWS = 10
 
 
-def read_itemsets(source: object, *, name: str | None = None) -> list[Itemset]:
+def read_itemsets(source: object, *, name: str | None = None) -> list[tuple[str, ...]]:
     """The distinct itemsets that are not empty, in the order given. Supports are not read."""
     found = _from_bytes(*file_bytes(source, name)) if is_file(source) else _from_object(source)
-    itemsets: dict[frozenset[str], Itemset] = {}
+    itemsets: dict[frozenset[str], tuple[str, ...]] = {}
     for items in found:
         itemset = tuple(dict.fromkeys(item for item in map(tidy, items) if item))
         if itemset:
@@ -44,11 +42,15 @@ def _from_object(source: Any) -> Iterator[list[str]]:
     pandas = sys.modules.get("pandas")
     if pandas and isinstance(source, pandas.DataFrame):
         source = source.iloc[:, _item_position(list(map(str, source.columns)))]
+    if hasattr(source, "to_list"):
+        source = source.to_list()  # A model's lazy family refuses here if it is too large.
     if isinstance(source, Mapping) or not isinstance(source, Iterable):
         raise PackcoreError(
             f"Itemsets must come as a file, a DataFrame or a list, not as a {type(source).__name__}."
         )
     for number, entry in enumerate(source, 1):
+        if hasattr(entry, "_asdict"):
+            entry = entry._asdict()
         if isinstance(entry, Mapping):
             entry = list(entry.values())[_item_position(list(map(str, entry)))]
         if isinstance(entry, str) and cells.bracketed(entry.strip()) is not None:

@@ -41,7 +41,7 @@ FORMATS = {
 }
 
 
-class Rule(NamedTuple):
+class ColumnRule(NamedTuple):
     """How one column is read."""
 
     column: str
@@ -59,7 +59,7 @@ class Reading:
 
     format: str
     options: ReadOptions
-    rules: tuple[Rule, ...]
+    rules: tuple[ColumnRule, ...]
 
     @property
     def layout(self) -> str:
@@ -152,7 +152,7 @@ def _is_list_of(stored: object, *kinds: type) -> bool:
     return isinstance(stored, list) and all(type(entry) in kinds for entry in stored)
 
 
-def _rules(stored: object) -> list[Rule]:
+def _rules(stored: object) -> list[ColumnRule]:
     group = _record(stored, required={"names", "role"}, optional={"edges", "words"})
     role, edges, words = group["role"], group.get("edges", []), group.get("words", [])
     _require(_is_list_of(group["names"], str), "column names that are not text")
@@ -162,7 +162,7 @@ def _rules(stored: object) -> list[Rule]:
     _require(all(low < high for low, high in pairwise(edges)), "bin edges out of order")
     word_counts = {"yes/no": (2,), "list": (1,), "items": (0, 1)}.get(role, (0,))
     _require(_is_list_of(words, str) and len(words) in word_counts and all(words), "misplaced words")
-    return [Rule(name, role, tuple(map(float, edges)), tuple(words)) for name in group["names"]]
+    return [ColumnRule(name, role, tuple(map(float, edges)), tuple(words)) for name in group["names"]]
 
 
 def _check_consistency(reading: Reading) -> None:

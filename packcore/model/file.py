@@ -1,11 +1,12 @@
 """The model file: versioned JSON, checked in full when it is loaded. docs/model-file.md has the format."""
 
 import json
+import math
 import re
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, TypeVar
 
 from packcore.data.dataset import Origin
 from packcore.data.reading import Reading
@@ -43,10 +44,14 @@ def model_to_json(model: Model) -> str:
     return "{\n" + entries + '"trees": [\n' + ",\n".join(map(json.dumps, trees)) + "\n]\n}\n"
 
 
-def load(source: str | PathLike[str] | bytes) -> Model:
-    """Open a model file, from its path or its bytes."""
+def load(source: str | PathLike[str] | bytes | IO[Any]) -> Model:
+    """Open a model file, from its path, its bytes, its text or an open file."""
+    if not isinstance(source, str | PathLike | bytes) and not hasattr(source, "read"):
+        raise PackcoreError(
+            f"A model loads from a path, bytes, text or a file, not a {type(source).__name__}."
+        )
     try:
-        document = json.loads(source if isinstance(source, bytes) else Path(source).read_bytes())
+        document = json.loads(_content(source))
     except OSError as error:
         raise PackcoreError(f"Cannot open the model file {error.filename}: {error.strerror}.") from error
     except (ValueError, RecursionError) as error:
@@ -65,6 +70,12 @@ def load(source: str | PathLike[str] | bytes) -> Model:
         return _model(document)
     except PackcoreError as error:
         raise PackcoreError(f"The model file is damaged. {error}") from error
+
+
+def _content(source: str | PathLike[str] | bytes | IO[Any]) -> str | bytes:
+    if isinstance(source, bytes) or (isinstance(source, str) and re.match(r'\s*\{\s*"', source)):
+        return source
+    return Path(source).read_bytes() if isinstance(source, str | PathLike) else source.read()
 
 
 def _is_text(document: object) -> bool:
@@ -104,6 +115,11 @@ def _search(record: Mapping[str, Any]) -> SearchRecord:
     settings = _entry(record, "settings", dict)
     _require(all(isinstance(value, str | int | float) for value in settings.values()), "A setting is nested.")
     candidates = None if record.get("candidates") is None else _entry(record, "candidates", int)
+    _require(
+        all(math.isfinite(value) for value in settings.values() if isinstance(value, float)),
+        "A setting is not finite.",
+    )
+    _require(candidates is None or candidates >= 0, "The number of candidates is negative.")
     method, stopped_early = _entry(record, "method", str), _entry(record, "stopped_early", bool)
     return SearchRecord(method, settings, candidates, stopped_early)
 

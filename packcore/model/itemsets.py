@@ -6,16 +6,17 @@ With m absent attributes that is 2^(m+1) itemsets, so nothing here lists a famil
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
 from math import comb
+from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from packcore.data.dataset import Dataset, Origin, Words, unpack_bits
+from packcore.data.dataset import Dataset, Origin, Words, name_set, unpack_bits
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.intervals import Interval, IntervalUnion
 from packcore.model.tree import Leaf
@@ -47,6 +48,12 @@ def leaf_interval(leaf: Leaf) -> Interval:
     return Interval(frozenset(leaf.present), frozenset((*leaf.absent, leaf.target)))
 
 
+def _check_counts(**counts: object) -> None:
+    for name, count in counts.items():
+        if not isinstance(count, Integral) or int(count) < 0:
+            raise PackcoreError(f"{name} must be a whole number from 0, not {count!r}.")
+
+
 def _as_integer(words: Words) -> int:
     return int.from_bytes(words.tobytes(), "little")
 
@@ -56,23 +63,27 @@ class ItemsetFamily:
     """The itemsets of some leaves that pass the filters. Iteration gives the smallest first."""
 
     _intervals: frozenset[Interval] = field(repr=False)
+    _attributes: Container[str] = field(repr=False)
     _data: Dataset | None = field(repr=False)
     min_size: int = 0
     max_size: int | None = None
     min_support: int = 0
-    _columns: Mapping[str, Origin] = field(default_factory=dict, repr=False)
+    # Of these attributes, a member has at most one from each column.
+    _exclusive: Mapping[str, Origin] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         if self.min_support and self._data is None:
             raise PackcoreError("Telling which itemsets occur takes the model's data, and it has none.")
-        if min(self.min_size, self.max_size or 0, self.min_support) < 0:
-            raise PackcoreError("An itemset's size and support cannot be negative.")
+        _check_counts(min_size=self.min_size, max_size=0 if self.max_size is None else self.max_size)
 
     def where(
         self, *, required: Iterable[str] = (), excluded: Iterable[str] = (), min_support: int = 0
     ) -> ItemsetFamily:
         """The members with all of `required`, none of `excluded` and at least this support."""
-        wanted, unwanted = frozenset(required), frozenset(excluded)
+        _check_counts(min_support=min_support)
+        wanted, unwanted = name_set(required), name_set(excluded)
+        if unknown := [name for name in wanted | unwanted if name not in self._attributes]:
+            raise PackcoreError(f"The model has no attribute called {min(unknown, key=str)!r}.")
         intervals = frozenset(
             Interval(low | wanted, optional - wanted - unwanted)
             for low, optional in self._intervals
@@ -100,6 +111,7 @@ class ItemsetFamily:
 
     def page(self, number: int, size: int = 100) -> list[Itemset]:
         """One page of the iteration, counted from 0."""
+        _check_counts(number=number, size=size)
         return list(islice(self, number * size, (number + 1) * size))
 
     def to_list(self, limit: int = LIST_LIMIT) -> list[Itemset]:
@@ -135,7 +147,7 @@ class ItemsetFamily:
 
     @property
     def _needs_walking(self) -> bool:
-        return bool(self.min_support or self._columns)
+        return bool(self.min_support or self._exclusive)
 
     @cached_property
     def _largest(self) -> int:
@@ -182,7 +194,7 @@ class ItemsetFamily:
 
     def _walk(self, smallest: int, largest: int) -> Iterator[tuple[tuple[str, ...], int]]:
         """The members with a size in this range, each with its cover as the bits of an integer."""
-        union, covers, columns, min_support = self._union, self._covers, self._columns, self.min_support
+        union, covers, columns, min_support = self._union, self._covers, self._exclusive, self.min_support
         transactions = self._data.transactions if self._data else 0
         if transactions < min_support:
             return

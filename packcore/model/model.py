@@ -11,8 +11,9 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from packcore.data.dataset import Dataset, Origin, count_bits
-from packcore.errors import PackcoreError
+from packcore.data.dataset import Dataset, Origin, count_bits, name_set
+from packcore.data.new_rows import read_like
+from packcore.errors import PackcoreError, warn
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
 from packcore.model.tree import Leaf, Tree
 
@@ -107,22 +108,26 @@ class Model:
 
     def itemsets(
         self,
-        of: Tree | Leaf | None = None,
+        of: Tree | Leaf | str | None = None,
         *,
         min_size: int = 1,
         max_size: int | None = None,
         occurring: bool = False,
         obvious: bool = True,
     ) -> ItemsetFamily:
-        """The itemsets of the model, or of one tree or leaf, as a lazy family.
+        """The itemsets of the model, or of one leaf, one tree or one attribute's tree, as a lazy family.
 
         `occurring` leaves out those with support 0. `obvious=False` leaves out those with two values of one
         column, which cannot occur. A leaf's coding table also needs the empty itemset: pass `min_size=0`.
         """
+        if isinstance(of, str) and of in self.trees:
+            of = self.trees[of]
+        if not isinstance(of, Tree | Leaf | None):
+            raise PackcoreError(f"{of!r} is not one of the model's attributes, trees or leaves.")
         leaves = (of,) if isinstance(of, Leaf) else (self if of is None else of).leaves
         intervals = frozenset(map(leaf_interval, leaves))
-        columns = {} if obvious else self.origins
-        return ItemsetFamily(intervals, self.data, min_size, max_size, int(occurring), columns)
+        exclusive = {} if obvious else self.origins
+        return ItemsetFamily(intervals, self.trees, self.data, min_size, max_size, int(occurring), exclusive)
 
     @cached_property
     def itemset_count(self) -> int | None:
@@ -139,13 +144,16 @@ class Model:
 
     def leaves_of(self, items: Iterable[str]) -> list[Leaf]:
         """The leaves whose family holds this itemset."""
-        wanted = frozenset(items)
+        wanted = name_set(items)
         trees = [tree for tree in self.trees.values() if wanted <= {tree.target, *tree.sources}]
         intervals = ((leaf, leaf_interval(leaf)) for tree in trees for leaf in tree.leaves)
         return [leaf for leaf, (low, optional) in intervals if low <= wanted <= low | optional]
 
-    def with_data(self, data: Dataset) -> Model:
+    def with_data(self, data: object) -> Model:
         """The model with the data that it was fitted on, which gives its itemsets their supports."""
+        if not isinstance(data, Dataset):
+            data = read_like(data, self.reading, self.attributes)
+            warn(data.notices)
         data = data.over(self.attributes)
         if data.transactions != self.transactions:
             raise PackcoreError(

@@ -1,12 +1,12 @@
 """The files that the app and the command line write. Each function returns a file's bytes."""
 
-from collections import Counter
 from collections.abc import Iterable, Sequence
 
 from packcore.analysis.classify import ClassModels
 from packcore.analysis.features import feature_matrix, itemset_name
 from packcore.analysis.scoring import code_lengths
 from packcore.data.dataset import Dataset
+from packcore.data.table import distinct_names
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.model import Model
@@ -15,15 +15,20 @@ from packcore.report.sentences import rule_sentence
 from packcore.report.sheets import TABLE_FORMATS, check_format, table_file
 
 ITEMSET_FORMATS = (*TABLE_FORMATS, "txt")
-OCCURRING_NOTE = "Only itemsets that occur are listed. The model's other itemsets have support 0."
-# About 100 MB as CSV.
-MOST_FEATURE_CELLS = 50_000_000
+OCCURRING_NOTE = "Only itemsets that occur are listed. The others that pass the filters have support 0."
+# About 100 MB as CSV. JSON repeats a name in each cell, and Excel is slow to write.
+MOST_FEATURE_CELLS = {"csv": 50_000_000, "xlsx": 2_000_000, "json": 2_000_000}
+
+
+def family_note(family: ItemsetFamily) -> str:
+    """What a reader must know about the itemsets that a file does not list."""
+    return OCCURRING_NOTE if family.min_support == 1 else ""
 
 
 def itemsets_file(itemsets: ItemsetFamily | Iterable[Itemset], file_format: str) -> bytes:
     """A family, or chosen itemsets. "txt" is SPMF's format. A family too large to list is refused."""
     check_format(file_format, ITEMSET_FORMATS)
-    note = OCCURRING_NOTE if isinstance(itemsets, ItemsetFamily) and itemsets.min_support == 1 else ""
+    note = family_note(itemsets) if isinstance(itemsets, ItemsetFamily) else ""
     listed = itemsets.to_list() if isinstance(itemsets, ItemsetFamily) else list(itemsets)
     if file_format == "txt":
         return _spmf(listed, note)
@@ -45,32 +50,31 @@ def _spmf(itemsets: Sequence[Itemset], note: str) -> bytes:
     return "".join(f"{line}\n" for line in lines).encode()
 
 
-def check_feature_size(data: Dataset, itemsets: int) -> None:
-    if data.transactions * itemsets > MOST_FEATURE_CELLS:
+def features_fit(data: Dataset, itemsets: int, file_format: str) -> bool:
+    return data.transactions * itemsets <= MOST_FEATURE_CELLS[file_format]
+
+
+def check_feature_size(data: Dataset, itemsets: int, file_format: str) -> None:
+    if not features_fit(data, itemsets, file_format):
+        most, choose = MOST_FEATURE_CELLS[file_format], "Choose"
+        if features_fit(data, itemsets, "csv"):
+            choose = "Export it as CSV, or choose"
         raise TooLargeError(
             f"A feature matrix of {data.transactions:,} transactions by {itemsets:,} itemsets is above "
-            f"the limit of {MOST_FEATURE_CELLS:,} cells. "
-            f"Choose at most {MOST_FEATURE_CELLS // data.transactions:,} itemsets: "
+            f"the limit of {most:,} cells for .{file_format}. "
+            f"{choose} at most {most // data.transactions:,} itemsets: "
             "those that occur (occurring), or those up to a smaller size (max size)."
         )
 
 
 def features_file(data: Dataset, itemsets: Sequence[Itemset], file_format: str) -> bytes:
     """A 0/1 column for each itemset, after the transactions' ids."""
-    check_feature_size(data, len(itemsets))
+    check_format(file_format, TABLE_FORMATS)
+    check_feature_size(data, len(itemsets), file_format)
     matrix = feature_matrix(data, [itemset.items for itemset in itemsets])
-    columns = _distinct(["transaction", *(itemset_name(itemset.items) for itemset in itemsets)])
+    columns = distinct_names(["transaction", *(itemset_name(itemset.items) for itemset in itemsets)])
     rows = ((data.row_id(row), *values.tolist()) for row, values in enumerate(matrix))
     return table_file(columns, rows, file_format)
-
-
-def _distinct(names: Iterable[str]) -> list[str]:
-    seen: Counter[str] = Counter()
-    distinct = []
-    for name in names:
-        seen[name] += 1
-        distinct.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
-    return distinct
 
 
 def leaves_file(model: Model, file_format: str) -> bytes:

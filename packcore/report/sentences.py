@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from packcore.analysis.classify import Evidence, Verdict
 from packcore.analysis.scoring import Surprise
+from packcore.data.notes import counted
 from packcore.model.model import Model
 from packcore.model.rules import Rule, needed_conditions
 from packcore.model.tree import Condition, Leaf
@@ -24,10 +25,6 @@ def _joined(parts: Sequence[str], word: str) -> str:
 
 def _items_are(items: Sequence[str], state: str) -> str:
     return f"{_joined(items, 'and')} {'is' if len(items) == 1 else 'are'} {state}"
-
-
-def _rows(count: int) -> str:
-    return "1 row" if count == 1 else f"{count:,} rows"
 
 
 def statement(model: Model, attribute: str, present: bool = True) -> str:
@@ -57,7 +54,7 @@ def conditions_in_words(model: Model, conditions: Sequence[Condition]) -> str:
 
 def rule_sentence(model: Model, rule: Rule) -> str:
     leaf = rule.leaf
-    outcome = f"{statement(model, leaf.target)} in {percent(leaf.probability)} of {_rows(leaf.rows)}"
+    outcome = f"{statement(model, leaf.target)} in {percent(leaf.probability)} of {counted(leaf.rows, 'row')}"
     if not rule.conditions:
         return f"Overall, {outcome}."
     return f"When {conditions_in_words(model, rule.conditions)}, {outcome} ({percent(rule.overall)} overall)."
@@ -69,7 +66,11 @@ def _such_rows(model: Model, leaf: Leaf) -> str:
     absent = [attribute for attribute, is_present in conditions if not is_present]
     parts = [f"with {_joined(present, 'and')}"] if present else []
     parts += [f"without {_joined(absent, 'or')}"] if absent else []
-    return f"the {_rows(leaf.rows)} {' and '.join(parts)}" if parts else f"all {_rows(leaf.rows)}"
+    return (
+        f"the {counted(leaf.rows, 'row')} {' and '.join(parts)}"
+        if parts
+        else f"all {counted(leaf.rows, 'row')}"
+    )
 
 
 def _share_alike(surprise: Surprise) -> float:

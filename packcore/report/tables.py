@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from packcore.analysis.features import itemset_name
 from packcore.data.notes import counted
 from packcore.model.dependencies import Dependency, obvious_bits
 from packcore.model.model import Model
@@ -83,7 +84,7 @@ def sum_in_words(terms: Sequence[Term]) -> str:
 
 
 def _term_in_words(term: Term) -> str:
-    items = " + ".join(term.items)
+    items = itemset_name(term.items)
     if not term.others:
         return items or "all rows"
     others = f"any {term.others} of the absent ones ({counted(term.itemsets, 'itemset')})"

@@ -57,9 +57,10 @@ def _frequent(problem: Problem, monitor: Monitor) -> Candidates:
     counter, max_items, asked = make_counter(problem), problem.settings.max_items, problem.settings.min_sup
     if asked is None:
         min_sup = _suggested_min_sup(counter, max_items, monitor)
-        monitor.notify(
-            f"No min-sup was given, so it is {_in_words(min_sup, problem)}, which suits this data."
-        )
+        choice = f"it is {_in_words(min_sup, problem)}, which suits this data"
+        if monitor.is_in_parts:
+            choice = "each model gets one that suits its transactions"
+        monitor.notify(f"No min-sup was given, so {choice}.")
     else:
         min_sup = min_sup_count(asked, problem.transactions)
     tree = mine_frequent(counter, min_sup, max_items, FAMILY_CAP, monitor)

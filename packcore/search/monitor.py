@@ -73,6 +73,10 @@ class Monitor:
         finally:
             self._part = outer
 
+    @property
+    def is_in_parts(self) -> bool:
+        return self._part is not None
+
     def record(self, bits: float) -> None:
         self.history.append((self.seconds, bits))
 

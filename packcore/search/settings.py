@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
@@ -96,6 +96,12 @@ class Settings:
 
 def make_settings(*, candidates: object = None, **others: Any) -> Settings:
     """Settings whose candidates may also be a file or a frame of itemsets."""
+    names = [setting.name for setting in fields(Settings)]
+    if unknown := [name for name in others if name not in names]:
+        raise PackcoreError(
+            f"There is no setting {unknown[0]!r}. The settings are {', '.join(names)}. "
+            "How the data is read goes into options=ReadOptions(...)."
+        )
     if candidates is None or (isinstance(candidates, str) and candidates in CANDIDATE_KINDS):
         return Settings(candidates=candidates, **others)
     if isinstance(candidates, str) and not os.path.exists(candidates):

@@ -67,6 +67,11 @@ def test_fit_reports_and_writes_every_file(packcore_):
     assert all(Path(name).stat().st_size for name in ("r.xlsx", "s.csv", "r.html"))
 
 
+def test_filters_without_a_file_to_filter_get_a_notice(packcore_):
+    assert "apply only to --itemsets" in packcore_("fit toy_chain.csv --max-size 2")[2]
+    assert "apply only" not in packcore_("fit toy_chain.csv --max-size 2 --itemsets i.csv")[2]
+
+
 def test_a_graph_says_when_it_leaves_links_out(packcore_, monkeypatch):
     monkeypatch.setattr(outputs, "MOST_DRAWN", 4)
     links = len(dependencies(packcore.fit("toy_chain.csv")))

@@ -205,3 +205,8 @@ def test_preview_works_where_reading_fails(file, options, first_row, columns, sh
         inspect(file, ReadOptions(**options))
     shown = preview(file, ReadOptions(**options))
     assert (next(iter(shown.rows), None), shown.columns, shown.sheets) == (first_row, columns, sheets)
+
+
+def test_long_whole_numbers_that_one_float_would_hold_stay_apart():
+    text = "store_id,sky\n" + f"{2**60 + 1},sun\n{2**60 + 2},rain\n" * 20
+    assert {f"store_id={2**60 + 1}", f"store_id={2**60 + 2}"} <= set(read(text.encode()).names)

@@ -88,6 +88,12 @@ def test_features_mark_the_transactions_that_hold_each_itemset():
     ]
 
 
+def test_features_named_like_the_id_column_keep_columns_of_their_own():
+    model = packcore.fit([["transaction"], ["transaction (2)"]])
+    first, _ = json.loads(exports.features_file(model.data, model.itemsets().to_list(), "json"))
+    assert first == {"transaction": "1", "transaction (3)": 1, "transaction (2)": 0}
+
+
 LONG = packcore.ReadOptions(layout="long", key_columns=("order",), item_column="item")
 
 
@@ -106,6 +112,9 @@ def test_what_a_format_cannot_hold_is_refused(model, monkeypatch):
     monkeypatch.setattr(sheets, "_SHEET_ROWS", 5)
     with pytest.raises(packcore.TooLargeError, match="5 rows"):
         exports.leaves_file(model, "xlsx")
-    monkeypatch.setattr(exports, "MOST_FEATURE_CELLS", 120)
+    monkeypatch.setitem(exports.MOST_FEATURE_CELLS, "json", 120)
+    with pytest.raises(packcore.TooLargeError, match="as CSV, or choose at most 2 itemsets"):
+        exports.features_file(model.data, model.itemsets().to_list(), "json")
+    monkeypatch.setitem(exports.MOST_FEATURE_CELLS, "csv", 120)
     with pytest.raises(packcore.TooLargeError, match="at most 2 itemsets"):
         exports.features_file(model.data, model.itemsets().to_list(), "csv")

@@ -8,7 +8,7 @@ from typing import Any
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.profile import Profile
-from packcore.data.reading import Rule
+from packcore.data.reading import ColumnRule
 
 BY_SETTING = "by the 'leave out' setting"
 
@@ -17,7 +17,7 @@ BY_SETTING = "by the 'leave out' setting"
 class Plan:
     options: ReadOptions
     notes: Notes
-    rules: dict[str, Rule] = field(default_factory=dict)
+    rules: dict[str, ColumnRule] = field(default_factory=dict)
     reasons: dict[str, str] = field(default_factory=dict)
 
     def settle(self, **options: Any) -> None:
@@ -26,7 +26,7 @@ class Plan:
     def assign(
         self, column: str, role: str, edges: tuple[float, ...] = (), words: tuple[str, ...] = ()
     ) -> None:
-        self.rules[column] = Rule(column, role, edges, words)
+        self.rules[column] = ColumnRule(column, role, edges, words)
 
     def leave_out(self, column: str, reason: str) -> None:
         self.assign(column, "left out")

@@ -13,7 +13,7 @@ from packcore.data.header import TOP_ROWS, Start, find_start
 from packcore.data.notes import Notes, listing
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.prepare import Prepared, prepare, with_missing
-from packcore.data.reading import OPTIONAL_ROLES, Reading, Rule
+from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
 
 
 class Matched(NamedTuple):
@@ -38,7 +38,7 @@ def reading_from_names(loaded: Loaded, names: Sequence[str]) -> Reading:
         is_category = name not in top and column in top
         rules[column if is_category else name] = "category" if is_category else "presence"
     options = ReadOptions(layout="table" if "category" in rules.values() else "matrix", header=True)
-    return Reading(loaded.format, options, tuple(Rule(*rule) for rule in rules.items()))
+    return Reading(loaded.format, options, tuple(ColumnRule(*rule) for rule in rules.items()))
 
 
 def with_rules(reading: Reading, prepared: Prepared) -> Reading:

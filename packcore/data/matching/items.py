@@ -12,7 +12,7 @@ from packcore.data.layouts.shape import share
 from packcore.data.matching.columns import Matched, top_rows
 from packcore.data.notes import Notes, counted
 from packcore.data.prepare import Prepared, prepare, with_missing
-from packcore.data.reading import Reading, Rule
+from packcore.data.reading import ColumnRule, Reading
 from packcore.errors import PackcoreError
 
 
@@ -76,7 +76,7 @@ def _basket_start(loaded: Loaded, reading: Reading, known: Collection[str]) -> S
     return Start(start.skip_rows, start.header and len(rows) > 1)
 
 
-def _basket_rules(prepared: Prepared, reading: Reading, known: Collection[str]) -> tuple[Rule, ...]:
+def _basket_rules(prepared: Prepared, reading: Reading, known: Collection[str]) -> tuple[ColumnRule, ...]:
     is_alike = reading.layout == "baskets" and prepared.options.header == reading.options.header
     saved = {rule.column: rule for rule in reading.rules if is_alike}
     # Numbered items cannot be told from row numbers and counts, so there the model's own layout decides.
@@ -86,7 +86,7 @@ def _basket_rules(prepared: Prepared, reading: Reading, known: Collection[str]) 
     for column in prepared.table.columns:
         rule = saved.get(column.name) or detected.get(column.name)
         if separator := _separator(column, known, reading):
-            rules.append(Rule(column.name, "items", words=(separator,)))
+            rules.append(ColumnRule(column.name, "items", words=(separator,)))
         elif rule and rule.role != "items" and not holds_known_words(column.values, known):
             rules.append(rule)
     return tuple(rules)

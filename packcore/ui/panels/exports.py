@@ -13,9 +13,6 @@ from packcore.ui.run import Run
 from packcore.ui.text import literal
 from packcore.ui.widgets import needs_data, note
 
-# Writing Excel takes minutes at sizes that a feature matrix easily reaches.
-_MOST_SHEET_CELLS = 2_000_000
-
 
 def usable(file: OpenFile, run: Run) -> list[tuple[str, ...]]:
     """The selected itemsets whose items this run knows."""
@@ -44,11 +41,11 @@ def feature_downloads(file: OpenFile, run: Run) -> None:
         needs_data()
         return
     try:
-        exports.check_feature_size(data, len(itemsets))
+        exports.check_feature_size(data, len(itemsets), "csv")
     except TooLargeError as error:
         st.warning(literal(str(error)))
         return
-    fits_a_sheet = data.transactions * (len(itemsets) + 3) <= _MOST_SHEET_CELLS
+    fits_a_sheet = exports.features_fit(data, len(itemsets), "xlsx")
     download_buttons(
         "features",
         file_stem(file.name, "features"),
@@ -79,4 +76,4 @@ def family_downloads(file: OpenFile, run: Run, wanted: ItemsetFilter, *, known_t
         exports.ITEMSET_FORMATS,
     )
     if wanted.min_support == 1:
-        note("Only itemsets that occur are in the file. The others that pass the filters have support 0.")
+        note(exports.OCCURRING_NOTE)
