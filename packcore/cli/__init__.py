@@ -1,5 +1,6 @@
 """The `packcore` command. Results go to standard output; progress, notices and errors to standard error."""
 
+import gc
 import io
 import os
 import sys
@@ -37,4 +38,5 @@ def main() -> None:
         os._exit(1)  # As with `| head`: nobody is left to read a message.
     if status == INTERRUPTED:
         os._exit(status)  # A thread that is still compiling cannot be stopped, and would be waited for.
+    gc.freeze()  # Python would take a fifth of a second to collect numba's objects on the way out.
     sys.exit(status)
