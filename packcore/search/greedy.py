@@ -69,8 +69,8 @@ class _Growth:
 
     def push(self, leaves: Sequence[Branch], *heaps: list[_Entry]) -> None:
         for leaf in leaves:
-            if leaf.splits:
-                change, absent_score, source, _, _ = leaf.splits[0]
+            if leaf.best:
+                change, absent_score, source, _, _ = leaf.best
                 entry = (change, leaf.absents, absent_score, leaf.key[0], source, next(self.serial), leaf)
                 for heap in heaps:
                     heapq.heappush(heap, entry)
@@ -80,7 +80,7 @@ class _Growth:
         batch, size = {due: None}, min(self.batch_size, self.workers.threads + self.splits_made // 16)
         while self.unexpanded and len(batch) < size:
             _, _, _, target, source, _, leaf = heapq.heappop(self.unexpanded)
-            if leaf.splits and not leaf.branches and self.finder.is_allowed(source, target):
+            if leaf.best and not leaf.branches and self.finder.is_allowed(source, target):
                 batch[leaf] = None
         # The number of splits is known only at the end. Each leaf in the queue will bring at least one.
         done = self.splits_made / (self.splits_made + 2 * len(self.queue) + 1)

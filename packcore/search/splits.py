@@ -26,30 +26,32 @@ _LEAST_WORDS_TO_KEEP_COUNTS = 256
 # Best first when sorted: minus the gain, the score of the absent branch, the source, and the rows and ones
 # of the present branch. A cheap absent branch will be split less, and absent tests multiply itemsets.
 Split = list[int]
+_NO_SPLITS = np.empty((0, 5), dtype=np.int64)
 
 
 class Branch:
-    """A leaf with its best splits, and the `branches` of the very best. Setting `source` makes it a split.
+    """A leaf, its `best` split if one pays, and that split's `branches`. Setting `source` makes the split.
 
     `key` holds its target, rows and ones, then the tests on its path, of which `absents` are negative.
+    `ranked` has the few best splits, to fall back on.
     """
 
-    __slots__ = ("absents", "branches", "counts", "has_more", "key", "source", "splits")
+    __slots__ = ("absents", "best", "branches", "counts", "key", "ranked", "source")
 
     def __init__(self, key: tuple[int, ...], absents: int) -> None:
         self.key, self.absents = key, absents
         self.source = LEAF
-        self.splits: list[Split] = []
-        self.has_more = False
+        self.best: Split = []
+        self.ranked = _NO_SPLITS
         self.branches: Sequence[Branch] = ()
         self.counts: Integers | None = None
 
     def smaller_branch_rows(self) -> int:
-        return min(self.splits[0][3], self.key[1] - self.splits[0][3])
+        return min(self.best[3], self.key[1] - self.best[3])
 
     def make_branches(self) -> None:
         target, rows, ones, *path = self.key
-        _, _, source, present_rows, present_ones = self.splits[0]
+        _, _, source, present_rows, present_ones = self.best
         self.branches = (
             Branch((target, present_rows, present_ones, *path, 2 * source + 1), self.absents),
             Branch((target, rows - present_rows, ones - present_ones, *path, 2 * source), self.absents + 1),
@@ -92,10 +94,10 @@ class SplitFinder:
         """Move on from a best split that would now close a cycle."""
         abandoned, leaf.branches = list(leaf.branches), ()
         for branch in abandoned:
-            branch.splits = []
+            branch.best = []
             abandoned += branch.branches
-        leaf.splits = [split for split in leaf.splits if self.is_allowed(split[2], leaf.key[0])]
-        if not leaf.splits and leaf.has_more:
+        leaf.best = next((one for one in leaf.ranked.tolist() if self.is_allowed(one[2], leaf.key[0])), [])
+        if not leaf.best and len(leaf.ranked) == _KEPT_SPLITS:
             self.rank([leaf])
 
     def expand(self, leaves: Sequence[Branch]) -> None:
@@ -128,10 +130,10 @@ class SplitFinder:
         found = np.zeros(len(leaves), dtype=np.int64)
         _rank(self._scores, task, counts, splits, found)
         for place, count in enumerate(found.tolist()):
-            leaf = leaves[place]
-            leaf.splits = splits[place, :count].tolist() if count else []
-            leaf.has_more = count == _KEPT_SPLITS
-            leaf.counts = counts[place].copy() if count and self._keeps_counts else None
+            if count:
+                leaf = leaves[place]
+                leaf.best, leaf.ranked = splits[place, 0].tolist(), splits[place, :count]
+                leaf.counts = counts[place].copy() if self._keeps_counts else None
 
 
 @kernel
