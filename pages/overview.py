@@ -1,7 +1,8 @@
 import streamlit as st
 
-from packcore.report.figures import packing_figure, saved_bits_figure
+from packcore.report.figures import saved_bits_figure
 from packcore.report.findings import FINDING_COLUMNS, finding_table, highlights, saving_in_words
+from packcore.report.packing_bars import packing_bars
 from packcore.report.tables import attribute_table, key_figures
 from packcore.ui import router
 from packcore.ui.table import show_table
@@ -38,12 +39,11 @@ saving = attributes[attributes["Bits saved"] != 0]
 left, right = st.columns(2, gap="large")
 with left:
     st.subheader("Before and after", anchor=False, help="Packing pays for the trees, and saves on the data.")
-    show_chart(run.view(packing_figure), "packing", "Bits before and after packing")
+    st.html(packing_bars(model))
     note(
-        f"After packing, the trees take {model.model_bits:,.0f} bits (model bits), and the rows "
-        f"{model.data_bits:,.0f} (data bits). A bit is one yes/no answer. A pattern makes an attribute "
-        "predictable, and what is predictable takes fewer bits to write down. So the bits that a pattern "
-        "saves measure both how strong it is and how many rows it covers."
+        "A bit is one yes/no answer. A pattern makes an attribute predictable, and what is predictable takes "
+        "fewer bits to write down. So the bits that a pattern saves measure both how strong it is and how "
+        "many rows it covers."
     )
 if not saving.empty:
     with right:

@@ -9,7 +9,6 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from packcore.model.model import Model
 from packcore.report import style
 
 _LONGEST_TICK = 34
@@ -56,16 +55,6 @@ def _bars(names: Sequence[str], series: Mapping[str, tuple[Sequence[float], str]
         xaxis={"title": unit, "fixedrange": True, "showgrid": True},
         yaxis=_name_axis(names, range=[len(names) - 0.4, -0.6], fixedrange=True),
     )
-
-
-def packing_figure(model: Model) -> go.Figure:
-    """The bits before and after packing, the latter split into data and model."""
-    series = {
-        "Each attribute alone": ([model.baseline_bits, 0], style.NEUTRAL),
-        "Data, given the trees": ([0, model.data_bits], style.ACCENT),
-        "Model: the trees": ([0, model.model_bits], style.APART),
-    }
-    return _bars(["Before", "After"], series, "Bits").update_layout(height=190)
 
 
 def saved_bits_figure(attributes: pd.DataFrame) -> go.Figure:

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from html.parser import HTMLParser
 
@@ -7,6 +8,7 @@ from packcore.report import figures
 from packcore.report.browsing import selection_table
 from packcore.report.findings import finding_table, matching
 from packcore.report.html import html_report
+from packcore.report.packing_bars import packing_bars
 from packcore.report.tables import attribute_table
 from tests.report.made_models import deep_ladder, ladder, sample_model
 
@@ -67,8 +69,9 @@ def test_the_bars_add_up_to_the_models_bits():
     model = sample_model("penguins")
     saved = figures.saved_bits_figure(attribute_table(model, obvious=True))
     assert sum(sum(bars.x) for bars in saved.data) == pytest.approx(model.saved_bits)
-    before, after = zip(*(bars.x for bars in figures.packing_figure(model).data), strict=True)
-    assert (sum(before), sum(after)) == pytest.approx((model.baseline_bits, model.total_bits))
+    widths = [float(width) for width in re.findall(r"width: ([\d.]+)%", packing_bars(model))]
+    shares = [100 * bits / model.baseline_bits for bits in (model.data_bits, model.model_bits)]
+    assert widths == pytest.approx([100, *shares], abs=0.005)
 
 
 def test_the_plot_marks_the_selected_itemsets():

@@ -266,7 +266,7 @@ def test_classifying_beats_the_baseline_explains_a_row_and_labels_a_file(opened,
     labelled(app.run().button, "Classify").click().run()
     finish()
     accuracy, baseline = (float(metric.value.rstrip("%")) for metric in page("classify").metric)
-    assert baseline == 44.1  # 152 of the 344 are Adelie.
+    assert baseline == 44.2  # 152 of the 344 are Adelie.
     assert accuracy > 90
     assert table_of(page("classify", classify_tabs="Why a row got its class"), "The evidence")
 
