@@ -13,6 +13,7 @@ from tempfile import TemporaryDirectory
 from playwright.sync_api import Browser
 
 from benchmarks.measure import Table, duration, verdict
+from packcore import PackcoreError
 from packcore.data.samples import SAMPLES
 from tests.ui.driver import Visitor, chromium, find_chromium, serve
 
@@ -44,6 +45,8 @@ def run(folder: Path) -> Table:
     path = find_chromium()
     if path is None:
         raise ImportError("there is no Chromium on PATH or in PACKCORE_CHROMIUM")
+    if missing := [name for name in FILES if not (folder / name).is_file()]:
+        raise PackcoreError(f"There is no {folder / missing[0]}.")
     with TemporaryDirectory() as scratch, chromium(path) as browser:
         cache = {"PACKCORE_CACHE_DIR": str(Path(scratch) / "cache")}
         # The browser is open already, as a user's is.

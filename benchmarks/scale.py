@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import packcore
 from benchmarks.measure import Table, duration, isolated, median_seconds, timed, verdict
+from benchmarks.paper import paper_set
 from benchmarks.synthetic import Planted, random_trees, zipf_baskets
 from packcore.model.dependencies import dependencies
 from packcore.search.run import warm_up
@@ -72,6 +73,7 @@ def commands(folder: Path) -> Table:
         if subprocess.run([sys.executable, *arguments], capture_output=True).returncode != status:
             raise RuntimeError(f"{arguments} did not exit with {status}.")
 
+    paper_set(folder, "mushroom")  # Names the file if it is missing.
     fit = ("-m", "packcore", "fit", folder / "paper" / "mushroom.dat")
     works = {
         "`packcore fit`": (partial(process, *fit), 1.5),
