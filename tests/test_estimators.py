@@ -91,7 +91,7 @@ def test_baskets_of_ids_stay_baskets_whatever_their_lengths():
         classifier.predict(np.full((2, 2), 0.5))
 
 
-@pytest.mark.parametrize("rows", [[[1, 1], [2, 3]], [[0.5, 2.0], [1.5, 3.0]], [["y", "y"], ["a", "b"]]])
+@pytest.mark.parametrize("rows", [[[1, 1], [2, 3]], [[0.5, 2.0], [1.5, 3.0]], [["sun", 0.5], ["rain", 1.5]]])
 def test_lists_that_cannot_be_baskets_are_a_table(rows):
     density = PackDensity().fit(rows * 20)
     assert {origin.column for origin in density.model_.origins.values()} == {"x0", "x1"}
@@ -105,6 +105,14 @@ def test_arrays_of_texts_objects_and_gaps_are_read_as_their_frames(columns):
     density = PackDensity().fit(array)
     assert density.score_samples(array) == pytest.approx(by_frame.score_samples(frame))
     assert set(density.get_feature_names_out(columns)) >= set(by_frame.attributes_)
+
+
+@pytest.mark.parametrize("gap", [None, np.nan, ""])
+def test_padded_baskets_are_baskets(gap):
+    padded = [["tea", "milk", "jam"], ["milk", gap, gap], ["jam", "tea", gap]] * 20
+    density = PackDensity(max_size=1).fit(padded)
+    assert density.attributes_ == ("jam", "milk", "tea")
+    assert density.transform(padded[1:2]).tolist() == [[0, 1, 0]]
 
 
 def test_options_leave_each_row_a_transaction():

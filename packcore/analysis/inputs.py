@@ -1,6 +1,7 @@
 """What the X of an estimator is: baskets, a matrix of presences, or a table."""
 
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -20,14 +21,17 @@ def _are_collections(X: Any) -> bool:
 
 
 def are_baskets(X: Any) -> bool:
-    """Lists of one length are a table's rows if they hold a float, a repeat, or only 0 and 1."""
+    """Lists of one length are a table's rows if their numbers are floats, repeat, or are just 0 and 1."""
     if not _are_collections(X):
         return False
     if len({len(row) for row in X}) > 1 or any(isinstance(row, _SETS) for row in X):
         return True
-    has_floats = any(isinstance(item, float | np.floating) for row in X for item in row)
-    has_repeats = any(len(set(map(str, row))) < len(row) for row in X)
-    return not (has_floats or has_repeats or all(item in (0, 1) for row in X for item in row))
+    # NaN, which differs from itself, pads baskets that came out of a frame.
+    numbers = [[item for item in row if isinstance(item, Real | np.bool_) and item == item] for row in X]
+    has_floats = any(isinstance(number, float | np.floating) for row in numbers for number in row)
+    has_repeats = any(len(set(row)) < len(row) for row in numbers)
+    is_zeros_and_ones = any(numbers) and all(number in (0, 1) for row in numbers for number in row)
+    return not (has_floats or has_repeats or is_zeros_and_ones)
 
 
 def are_named_baskets(X: Any) -> bool:
