@@ -92,7 +92,8 @@ class _Packer(BaseEstimator):
     def _read_new(self, X: Any) -> Dataset:
         check_is_fitted(self)
         columns = getattr(self, "n_features_in_", None)
-        if is_binary(X) and X.shape[1:] == (len(self.attributes_),) != (columns,):
+        is_by_attribute = isinstance(X, np.ndarray) and X.shape[1:] == (len(self.attributes_),)
+        if is_by_attribute and columns != len(self.attributes_) and is_binary(X):
             return presence(X, self.attributes_)  # As `sample` gives them.
         if columns is None or (self.reading_ is None and are_named_baskets(X)):
             source = X if isinstance(X, pd.DataFrame) else basket_list(X)

@@ -1,5 +1,6 @@
 import streamlit as st
 
+from packcore.analysis.classify import USUAL_FOLDS
 from packcore.data import label_candidates
 from packcore.ui import actions, router
 from packcore.ui.panels import classifier as panels
@@ -33,7 +34,7 @@ with toolbar():
         "Folds",
         2,
         50,
-        10,
+        USUAL_FOLDS,
         width=130,
         help="The rows are cut into this many parts, and each part is predicted from the others.",
         **kept("folds"),

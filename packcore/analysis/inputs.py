@@ -9,22 +9,20 @@ import pandas as pd
 from scipy import sparse
 
 from packcore.data.dataset import Dataset, pack_bits
+from packcore.data.formats.memory import COLLECTIONS
 from packcore.errors import PackcoreError
-
-_SETS = (set, frozenset)
-_COLLECTIONS = (list, tuple, np.ndarray, *_SETS)
 
 
 def _are_collections(X: Any) -> bool:
     is_column = isinstance(X, list | tuple | pd.Series) or (isinstance(X, np.ndarray) and X.ndim == 1)
-    return is_column and all(isinstance(row, _COLLECTIONS) for row in X)
+    return is_column and all(isinstance(row, COLLECTIONS) for row in X)
 
 
 def are_baskets(X: Any) -> bool:
     """Lists of one length are a table's rows if their numbers are floats, repeat, or are just 0 and 1."""
     if not _are_collections(X):
         return False
-    if len({len(row) for row in X}) > 1 or any(isinstance(row, _SETS) for row in X):
+    if len({len(row) for row in X}) > 1 or any(isinstance(row, set | frozenset) for row in X):
         return True
     # NaN, which differs from itself, pads baskets that came out of a frame.
     numbers = [[item for item in row if isinstance(item, Real | np.bool_) and item == item] for row in X]

@@ -74,10 +74,10 @@ def fit(given: Namespace) -> int:
     check_outputs(given, data.names, [given.file, given.candidates])
     notify(data.notices)
 
-    def pack(monitor: Monitor) -> tuple[Model, Monitor]:
+    def pack(monitor: Monitor) -> Model:
         from packcore.search.run import search
 
-        return search(data, settings, monitor), monitor
+        return search(data, settings, monitor)
 
     model, monitor = with_progress(pack)
     write_outputs(model, given)
@@ -168,10 +168,10 @@ def classify(given: Namespace) -> None:
     notices = [*labelled.notices, *(new.notices if new else ())]
     notify(notices)
     validation, monitor = with_progress(
-        lambda monitor: (cross_validate(labelled, settings, given.folds, given.fold_seed, monitor), monitor)
+        lambda monitor: cross_validate(labelled, settings, given.folds, given.fold_seed, monitor)
     )
     if new:
-        models = with_progress(lambda monitor: train(data, labelled.labels, settings, monitor))
+        models, _ = with_progress(lambda monitor: train(data, labelled.labels, settings, monitor))
         write(given.out, exports.predictions_file(models, new, ending_of(given.out)))
     _show_validation(validation, given, [*notices, *monitor.notices])
 

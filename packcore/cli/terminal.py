@@ -51,7 +51,7 @@ def show_table(rows: Sequence[Sequence[str]]) -> None:
         show("  " + "".join(f"{cell:>{width}}  " for cell, width in zip(cells, widths, strict=False)) + last)
 
 
-def with_progress(work: Callable[[Monitor], Outcome]) -> Outcome:
+def with_progress(work: Callable[[Monitor], Outcome]) -> tuple[Outcome, Monitor]:
     """Do the work on a thread, as Python sees Ctrl-C only between kernels. A second Ctrl-C quits."""
     monitor, outcome = Monitor(), Future[Outcome]()
 
@@ -70,7 +70,7 @@ def with_progress(work: Callable[[Monitor], Outcome]) -> Outcome:
             if monitor.compiling:
                 raise
     notify(monitor.notices)
-    return outcome.result()
+    return outcome.result(), monitor
 
 
 def _follow(monitor: Monitor, outcome: Future[Any]) -> None:

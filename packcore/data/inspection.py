@@ -56,15 +56,13 @@ def read(source: object, options: ReadOptions | None = None, *, name: str | None
 
     Whatever `options` leave open is detected. `name` is what messages call a file that has no path.
     """
-    if isinstance(source, Dataset) and not (options and options.changed()):
-        return source
-    notes = Notes()
-    changed = options.changed() if options and isinstance(source, Dataset) else {}
-    if late := [option for option in changed if option in ("bins", "missing", *WAYS_OF_SAVING)]:
-        notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
-    data = _chosen(
-        _encoded(prepare(load(source, options or ReadOptions(), name, notes), notes), notes), notes
-    )
+    options, notes = options or ReadOptions(), Notes()
+    if isinstance(source, Dataset):
+        if not (changed := options.changed()):
+            return source
+        if late := [option for option in changed if option in ("bins", "missing", *WAYS_OF_SAVING)]:
+            notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
+    data = _chosen(_encoded(prepare(load(source, options, name, notes), notes), notes), notes)
     if isinstance(source, Dataset):
         origins = {item: origin for item, origin in source.origins.items() if item in data.index}
         return replace(data, origins=origins, reading=source.reading or data.reading)

@@ -9,16 +9,13 @@ from functools import cached_property
 from math import fsum
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from packcore.data.dataset import Dataset, Origin, count_bits, name_set
 from packcore.data.new_rows import read_like
+from packcore.data.reading import Reading
 from packcore.errors import PackcoreError, warn
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
 from packcore.model.tree import Leaf, Tree
-
-if TYPE_CHECKING:
-    from packcore.data.reading import Reading
 
 Setting = str | int | float | bool
 

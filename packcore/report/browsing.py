@@ -31,8 +31,9 @@ class ItemsetFilter:
     obvious: bool = False
 
     def family(self, model: Model) -> ItemsetFamily:
-        of = None if self.target is None else model.trees[self.target]
-        family = model.itemsets(of, min_size=self.min_size, max_size=self.max_size, obvious=self.obvious)
+        family = model.itemsets(
+            self.target, min_size=self.min_size, max_size=self.max_size, obvious=self.obvious
+        )
         return family.where(required=self.required, excluded=self.excluded, min_support=self.min_support)
 
 

@@ -1,6 +1,7 @@
 """Leaves as findings: sentences with their figures, ranked by the bits that they save."""
 
 from collections.abc import Collection, Iterable
+from itertools import chain, filterfalse
 
 import pandas as pd
 
@@ -83,7 +84,8 @@ def highlights(model: Model, findings: pd.DataFrame, most: int) -> pd.DataFrame:
         return any(same_column(model, targets[place], name) for name in mentions[place] - {targets[place]})
 
     chosen: dict[frozenset[str], int] = {}
-    for place in sorted(range(len(real)), key=is_partly_obvious):
+    places = range(len(real))
+    for place in chain(filterfalse(is_partly_obvious, places), filter(is_partly_obvious, places)):
         if len(chosen) == most:
             break
         chosen.setdefault(frozenset(column_of(model, name) for name in mentions[place]), place)

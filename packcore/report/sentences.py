@@ -66,11 +66,8 @@ def _such_rows(model: Model, leaf: Leaf) -> str:
     absent = [attribute for attribute, is_present in conditions if not is_present]
     parts = [f"with {_joined(present, 'and')}"] if present else []
     parts += [f"without {_joined(absent, 'or')}"] if absent else []
-    return (
-        f"the {counted(leaf.rows, 'row')} {' and '.join(parts)}"
-        if parts
-        else f"all {counted(leaf.rows, 'row')}"
-    )
+    rows = counted(leaf.rows, "row")
+    return f"the {rows} {' and '.join(parts)}" if parts else f"all {rows}"
 
 
 def _share_alike(surprise: Surprise) -> float:

@@ -19,7 +19,7 @@ from packcore.data.options import ReadOptions
 from packcore.data.table import Table, position_name
 from packcore.errors import PackcoreError
 
-_COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
+COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)
 _BINARY = {"0", "1", "False", "True"}
 _BLOCK_CELLS = 1 << 18
 
@@ -63,7 +63,7 @@ def cell_text(value: Any) -> str:
         return value.decode(errors="replace")
     if isinstance(value, np.ndarray) and not value.ndim:
         return cell_text(value.item())
-    if isinstance(value, _COLLECTIONS):
+    if isinstance(value, COLLECTIONS):
         return json.dumps(sorted(map(cell_text, value)), ensure_ascii=False)
     if value is None or type(value).__name__ in ("NAType", "NaTType"):
         return ""
