@@ -16,10 +16,10 @@ from benchmarks.paper import SETPACK, paper_set
 from benchmarks.refined import density_file, log_likelihood
 from benchmarks.synthetic import random_trees
 from packcore.data.dataset import Words, unpack_bits
+from packcore.monitor import Monitor
 from packcore.search.candidates import count_candidates
 from packcore.search.compiler import popcount
 from packcore.search.counting import make_counter
-from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
 from packcore.search.settings import Settings
 from packcore.search.splits import Branch, SplitFinder

@@ -8,7 +8,7 @@ from packcore.analysis.scoring import Bits, code_lengths
 from packcore.data import Dataset, ReadOptions
 from packcore.errors import PackcoreError, warn
 from packcore.model.model import Model
-from packcore.search.monitor import Monitor
+from packcore.monitor import Monitor
 from packcore.search.settings import make_settings
 
 

@@ -24,7 +24,7 @@ from packcore.analysis.scoring import Bits, code_lengths, sample
 from packcore.data import Dataset, ReadOptions, read, read_like
 from packcore.data.dataset import unpack_bits
 from packcore.errors import PackcoreError, warn
-from packcore.search.monitor import Monitor
+from packcore.monitor import Monitor
 from packcore.search.run import search
 from packcore.search.settings import MinSup, Settings, make_settings
 

@@ -10,7 +10,13 @@ import packcore
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "packcore"
 # A part may import itself and the parts before it.
-LAYERS = ["errors", "data", "model", "search", "analysis", "report", "ui", "cli", "api", "estimators"]
+LAYERS = [
+    *("errors", "monitor", "writing", "data", "model", "search", "analysis", "discover", "report"),
+    "ui",
+    "cli",
+    "api",
+    "estimators",
+]
 
 
 def imports_of(path):

@@ -18,7 +18,7 @@ from packcore.data.dataset import Dataset
 from packcore.data.notes import listing
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
-from packcore.search.monitor import Monitor
+from packcore.monitor import Monitor
 from packcore.search.settings import Settings
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ from packcore.model.dependencies import obvious_bits
 from packcore.model.intervals import IntervalUnion
 from packcore.model.itemsets import leaf_interval
 from packcore.model.model import Model
-from packcore.search.monitor import Monitor
+from packcore.monitor import Monitor
 from packcore.search.settings import MinSup, Settings
 
 

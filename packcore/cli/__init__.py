@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from packcore.cli.arguments import make_parser
 from packcore.cli.terminal import BAD_INPUT, INTERRUPTED, tell
 from packcore.errors import PackcoreError
-from packcore.search.monitor import Cancelled
+from packcore.monitor import Cancelled
 
 
 def run(arguments: Sequence[str]) -> int:

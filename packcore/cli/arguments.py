@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from packcore.analysis.smoothing import SMOOTHINGS
-from packcore.cli import commands
+from packcore.cli import commands, inspection
 from packcore.cli.outputs import OUTPUTS
 from packcore.cli.terminal import BAD_INPUT, tell
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
@@ -81,7 +81,7 @@ def make_parser() -> ArgumentParser:
     app.add_argument("--no-browser", action="store_true", help="Do not open a browser.")
     app.add_argument("--host", default="127.0.0.1", help="The address to listen on; by default loopback.")
 
-    _add_data(add(commands.inspect))
+    _add_data(add(inspection.inspect))
 
     fit = add(commands.fit)
     _add_search(fit)

@@ -1,7 +1,6 @@
 """What each command does. A command's docstring is its help."""
 
 from argparse import Namespace
-from dataclasses import fields
 from itertools import islice
 from typing import Any
 
@@ -10,37 +9,23 @@ import numpy as np
 from packcore.analysis.classify import Validation, cross_validate, train
 from packcore.analysis.compare import summary
 from packcore.analysis.scoring import code_lengths, explain
-from packcore.cli.outputs import check_outputs, check_paths, ending_of, write, write_outputs
-from packcore.cli.terminal import INTERRUPTED, notify, show, show_json, show_table, with_progress
-from packcore.data import Dataset, ReadOptions, read, read_labelled, read_like
-from packcore.data import inspect as inspect_data
+from packcore.cli.files import check_paths, ending_of, write
+from packcore.cli.given import options_of, settings_of
+from packcore.cli.outputs import check_outputs, write_outputs
+from packcore.cli.terminal import INTERRUPTED, notify, show, show_json, show_table, size_text, with_progress
+from packcore.data import Dataset, read, read_labelled, read_like
 from packcore.data.notes import counted
 from packcore.errors import PackcoreError
 from packcore.model.file import load
 from packcore.model.model import Model
 from packcore.model.rules import rules
+from packcore.monitor import Monitor
 from packcore.report import exports
 from packcore.report.sentences import rule_sentence, surprise_sentence
 from packcore.report.sheets import TABLE_FORMATS
-from packcore.search.monitor import Monitor
-from packcore.search.settings import Settings, make_settings
 
-_SHOWN_ITEMS = 10
 _SHOWN_FINDINGS = 5
 _SHOWN_REASONS = 3
-
-
-def _options(given: Namespace) -> ReadOptions:
-    known = {option.name for option in fields(ReadOptions)}
-    return ReadOptions(**{name: value for name, value in vars(given).items() if name in known})
-
-
-def _settings(given: Namespace) -> Settings:
-    return make_settings(**{setting.name: getattr(given, setting.name) for setting in fields(Settings)})
-
-
-def _size(transactions: int, attributes: int) -> str:
-    return f"{counted(transactions, 'transaction')}, {counted(attributes, 'attribute')}"
 
 
 def app(given: Namespace) -> None:
@@ -50,27 +35,9 @@ def app(given: Namespace) -> None:
     launch(given.port, not given.no_browser, given.host)
 
 
-def inspect(given: Namespace) -> None:
-    """Show how a file is read."""
-    inspection = inspect_data(given.file, _options(given))
-    data, reading = inspection.dataset, inspection.reading
-    notify(data.notices)
-    if given.json:
-        counts = {"transactions": data.transactions, "attributes": len(data.names), "supports": data.supports}
-        columns = {column.name: column.role for column in inspection.columns}
-        words = {"notices": data.notices, "description": reading.describe(), "missing": inspection.missing}
-        return show_json({"layout": reading.layout, **counts, **words, "columns": columns})
-    show(reading.describe(), f"{_size(data.transactions, len(data.names))}.")
-    if reading.layout in ("table", "long"):
-        show("", "Columns:", *(f"  {column.name}: {column.meaning}" for column in inspection.columns))
-    show("", "Most frequent:")
-    frequent = sorted(data.supports.items(), key=lambda item: (-item[1], item[0]))[:_SHOWN_ITEMS]
-    return show_table([(f"{support:,}", name) for name, support in frequent])
-
-
 def fit(given: Namespace) -> int:
     """Pack a file, and write the model, its itemsets or other results."""
-    settings, data = _settings(given), read(given.file, _options(given))
+    settings, data = settings_of(given), read(given.file, options_of(given))
     check_outputs(given, data.names, [given.file, given.candidates])
     notify(data.notices)
 
@@ -98,7 +65,7 @@ def export(given: Namespace) -> None:
 
 
 def _read_for(model: Model, given: Namespace) -> Dataset:
-    data = read_like(given.file, model.reading, model.attributes, options=_options(given))
+    data = read_like(given.file, model.reading, model.attributes, options=options_of(given))
     notify(data.notices)
     return data
 
@@ -110,7 +77,7 @@ def _show_model(model: Model, given: Namespace, notices: list[str]) -> None:
     count, search = model.itemset_count, model.search
     among = "" if search.candidates is None else f", from {counted(search.candidates, 'candidate')}"
     show(
-        f"{_size(model.transactions, len(model.attributes))}, packed by {search.method}"
+        f"{size_text(model.transactions, len(model.attributes))}, packed by {search.method}"
         + ("." if search.seconds is None else f" in {search.seconds:.2f} s."),
         f"{model.baseline_bits:,.1f} bits before and {model.total_bits:,.1f} after ({figures['ratio']:.1%}): "
         f"{model.model_bits:,.1f} for the model and {model.data_bits:,.1f} for the data.",
@@ -162,7 +129,7 @@ def classify(given: Namespace) -> None:
             "--predict and --out go together: the file to label, and the file for its classes."
         )
     check_paths([(given.out, TABLE_FORMATS)] if given.out else [], [given.file, given.predict])
-    settings, labelled = _settings(given), read_labelled(given.file, given.label, _options(given))
+    settings, labelled = settings_of(given), read_labelled(given.file, given.label, options_of(given))
     data = labelled.dataset
     new = read_like(given.predict, data.reading, data.names) if given.predict else None
     notices = [*labelled.notices, *(new.notices if new else ())]

@@ -1,19 +1,19 @@
 """The files that `fit` and `export` write."""
 
-import os
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from packcore.cli.terminal import notify, tell
+from packcore.cli.files import check_paths, ending_of, write
+from packcore.cli.terminal import notify
 from packcore.data.notes import listing
 from packcore.errors import PackcoreError
 from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
 from packcore.report import exports
 from packcore.report.links import MOST_DRAWN, attribute_links
-from packcore.report.sheets import TABLE_FORMATS, check_format
+from packcore.report.sheets import TABLE_FORMATS
 
 GRAPH_FORMATS = ("svg", "dot")
 _IDLE_FILTERS = (
@@ -95,22 +95,6 @@ OUTPUTS = {
 }
 
 
-def ending_of(path: Path) -> str:
-    return path.suffix.lower().removeprefix(".")
-
-
-def check_paths(outputs: Iterable[tuple[Path, Sequence[str]]], inputs: Iterable[str | None]) -> None:
-    """Refuse before the search what could not be written after it, or would overwrite another file in use."""
-    taken = {os.path.realpath(path) for path in inputs if path}
-    for path, formats in outputs:
-        check_format(ending_of(path), formats, str(path))
-        if not os.path.isdir(path.parent):
-            raise PackcoreError(f"Cannot write {path}: there is no folder {path.parent}.")
-        if os.path.realpath(path) in taken:
-            raise PackcoreError(f"Will not write {path}: this command already reads or writes that file.")
-        taken.add(os.path.realpath(path))
-
-
 def check_outputs(given: Namespace, attributes: Sequence[str], inputs: Iterable[str | None]) -> None:
     paths = [
         (getattr(given, name), output.formats) for name, output in OUTPUTS.items() if getattr(given, name)
@@ -135,11 +119,3 @@ def write_outputs(model: Model, given: Namespace) -> None:
             write(path, output.make(model, ending_of(path), given))
     for target, name in given.tree or ():
         write(Path(name), _tree(model, ending_of(Path(name)), target))
-
-
-def write(path: Path, content: bytes) -> None:
-    try:
-        path.write_bytes(content)
-    except OSError as error:
-        raise PackcoreError(f"Cannot write {path}: {error.strerror}.") from error
-    tell(f"Wrote {path}")

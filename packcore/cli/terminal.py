@@ -10,7 +10,8 @@ from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from packcore.search.monitor import Monitor
+from packcore.data.notes import counted
+from packcore.monitor import Monitor
 
 BAD_INPUT, INTERRUPTED = 2, 130
 
@@ -40,6 +41,10 @@ def notify(notices: Iterable[str]) -> None:
     tell(*(f"Note: {notice}" for notice in notices))
 
 
+def size_text(transactions: int, attributes: int) -> str:
+    return f"{counted(transactions, 'transaction')}, {counted(attributes, 'attribute')}"
+
+
 def show_json(result: dict[str, Any]) -> None:
     print(json.dumps(result))
 
@@ -57,7 +62,8 @@ def with_progress(work: Callable[[Monitor], Outcome]) -> tuple[Outcome, Monitor]
 
     def run() -> None:
         try:
-            outcome.set_result(work(monitor))
+            with monitor.following():
+                outcome.set_result(work(monitor))
         except BaseException as error:
             outcome.set_exception(error)
 

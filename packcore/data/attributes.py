@@ -7,8 +7,9 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data import limits
 from packcore.data.column import Codes, Column
-from packcore.data.dataset import Origin, Words, pack_bits
+from packcore.data.dataset import Dataset, Origin, Words, pack_bits, word_count
 
 # Up to this many attributes of a column, comparing every cell for each beats setting bits one by one.
 _FEW = 12
@@ -90,6 +91,25 @@ class PairGroup:
             attributes, transactions = np.divmod(self._pairs[start : start + _BLOCK], self._span)
             wanted = targets[attributes]
             _set_bits(bits, wanted[wanted >= 0], transactions[wanted >= 0])
+
+
+def assemble(groups: Sequence[Group], offered: Sequence[str], names: Sequence[str], total: int) -> Dataset:
+    """`total` transactions over `names`. `offered` names all attributes of the groups, in their order."""
+    limits.ATTRIBUTES.check(len(names))
+    limits.BITS.check(len(names) * total)
+    bits = np.zeros((len(names), word_count(total)), dtype=np.uint64)
+    index = {name: position for position, name in enumerate(names)}
+    targets = np.array([index.get(name, -1) for name in offered], dtype=np.int32)
+    origins: dict[str, Origin] = {}
+    start = 0
+    for group in groups:
+        own = targets[start : start + len(group.names)]
+        start += len(own)
+        group.fill(bits, own)
+        origins |= {
+            names[at]: origin for at, origin in zip(own.tolist(), group.origins, strict=False) if at >= 0
+        }
+    return Dataset(tuple(names), bits, total, origins)
 
 
 def _set_bits(bits: Words, targets: Codes, transactions: Codes) -> None:

@@ -29,6 +29,13 @@ class Origin(NamedTuple):
     value: str
 
 
+class Lists(NamedTuple):
+    """Rising lists of numbers, end to end: list `i` is `members[starts[i] : starts[i + 1]]`."""
+
+    starts: NDArray[np.int64]
+    members: NDArray[np.int32]
+
+
 def name_set(names: Iterable[str]) -> frozenset[str]:
     """One name stands for itself, not for its letters."""
     return frozenset([names] if isinstance(names, str) else names)
@@ -93,6 +100,24 @@ class Dataset:
     def everything(self) -> Words:
         """The cover of all transactions."""
         return pack_bits(np.ones(self.transactions, dtype=bool))
+
+    @cached_property
+    def sizes(self) -> NDArray[np.int64]:
+        """How many attributes each transaction holds."""
+        return np.diff(self.by_transaction.starts)
+
+    @cached_property
+    def by_transaction(self) -> Lists:
+        """The positions of each transaction's attributes."""
+        rows = [self.rows_of(position) for position in range(len(self.names))]
+        flat = np.concatenate([np.zeros(0, np.int32), *rows])
+        attributes = np.repeat(np.arange(len(rows), dtype=np.int32), [len(own) for own in rows])
+        starts = np.append(0, np.cumsum(np.bincount(flat, minlength=self.transactions)))
+        return Lists(starts, attributes[np.argsort(flat, kind="stable")])
+
+    def rows_of(self, position: int) -> NDArray[np.int32]:
+        """The transactions that hold the attribute at this position, in rising order."""
+        return np.flatnonzero(unpack_bits(self.bits[position], self.transactions)).astype(np.int32)
 
     def column(self, name: str) -> Words:
         if name not in self.index:

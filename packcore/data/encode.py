@@ -2,17 +2,17 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
 
 import numpy as np
 
 from packcore.data import cells, limits
-from packcore.data.attributes import ColumnGroup, Group, PairGroup
+from packcore.data.attributes import ColumnGroup, Group, PairGroup, assemble
 from packcore.data.bins import bin_names
 from packcore.data.column import Codes, tidy
-from packcore.data.dataset import Dataset, Origin, word_count
+from packcore.data.dataset import Dataset, Origin
 from packcore.data.notes import Notes, counted, listing, quoted
 from packcore.data.profile import Profile, profiles_of
 from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
@@ -38,24 +38,8 @@ class Encoded:
 
     def dataset(self, names: Sequence[str], notices: Sequence[str] = ()) -> Dataset:
         """The transactions over exactly these attributes."""
-        total = self.transactions.total
-        limits.ATTRIBUTES.check(len(names))
-        limits.BITS.check(len(names) * total)
-        bits = np.zeros((len(names), word_count(total)), dtype=np.uint64)
-        index = {name: position for position, name in enumerate(names)}
-        targets = np.array([index.get(name, -1) for name in self.supports], dtype=np.int32)
-        origins: dict[str, Origin] = {}
-        start = 0
-        for group in self.groups:
-            own = targets[start : start + len(group.names)]
-            start += len(own)
-            group.fill(bits, own)
-            origins |= {
-                names[at]: origin for at, origin in zip(own.tolist(), group.origins, strict=False) if at >= 0
-            }
-        return Dataset(
-            tuple(names), bits, total, origins, self.transactions.ids, self.reading, tuple(notices)
-        )
+        plain = assemble(self.groups, list(self.supports), names, self.transactions.total)
+        return replace(plain, ids=self.transactions.ids, reading=self.reading, notices=tuple(notices))
 
 
 def encode(transactions: Transactions, reading: Reading, notes: Notes) -> Encoded:

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import fsum
 from os import PathLike
-from pathlib import Path
 
 from packcore.data.dataset import Dataset, Origin, count_bits, name_set
 from packcore.data.new_rows import read_like
@@ -16,6 +15,7 @@ from packcore.data.reading import Reading
 from packcore.errors import PackcoreError, warn
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
 from packcore.model.tree import Leaf, Tree
+from packcore.writing import write_file
 
 Setting = str | int | float | bool
 
@@ -170,4 +170,4 @@ class Model:
         return model_to_json(self)
 
     def save(self, path: str | PathLike[str]) -> None:
-        Path(path).write_text(self.to_json(), encoding="utf-8")
+        write_file(path, self.to_json().encode())

@@ -9,10 +9,10 @@ from packcore.data.dataset import Dataset
 from packcore.data.notes import counted, listing
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.model import Setting
+from packcore.monitor import Monitor
 from packcore.search.counting import Counter, make_counter
 from packcore.search.family import FAMILY_CAP, LONGEST_ITEMSET, PrefixTree, prefix_tree
 from packcore.search.mining import mine_frequent, mine_low_entropy
-from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
 from packcore.search.settings import DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, Settings, min_sup_count
 

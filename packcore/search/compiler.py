@@ -19,7 +19,7 @@ from numba.core import event
 from numba.extending import intrinsic
 from platformdirs import user_cache_path
 
-from packcore.search.monitor import Monitor
+from packcore.monitor import Monitor
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

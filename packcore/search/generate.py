@@ -17,10 +17,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Words, count_bits
+from packcore.monitor import Monitor
 from packcore.search.compiler import inlined, inner, int64, kernel
 from packcore.search.counting import count_both, narrow
 from packcore.search.family import LONGEST_ITEMSET, Family
-from packcore.search.monitor import Monitor
 from packcore.search.problem import LEAF, CountedNode, Problem
 from packcore.search.scores import Integers, Scores, can_pay, leaf_score, least_score, split_score, tie_score
 

@@ -15,8 +15,8 @@ from collections.abc import Iterator, Sequence
 from functools import partial
 from itertools import count
 
+from packcore.monitor import Monitor
 from packcore.search.counting import blocks_of, make_counter
-from packcore.search.monitor import Monitor
 from packcore.search.problem import LEAF, CountedNode, Problem
 from packcore.search.splits import Branch, SplitFinder
 from packcore.search.workers import Workers

@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Words, word_count
+from packcore.monitor import Monitor
 from packcore.search.compiler import inner, int64, kernel, popcount
 from packcore.search.counting import Counter, count_common, count_rows, make_batch, narrow
 from packcore.search.family import LONGEST_ITEMSET, Numbers, PrefixTree
-from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
 from packcore.search.scores import UNITS_PER_BIT, Integers
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from packcore.data.dataset import Dataset
 from packcore.model.model import Model
+from packcore.monitor import Monitor
 from packcore.search.compiler import watch_compiling
 from packcore.search.greedy import greedy_trees
-from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
 from packcore.search.settings import CANDIDATE_METHODS, Settings
 

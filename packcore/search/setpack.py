@@ -7,9 +7,9 @@ offers. Attributes that point to its sink are marked, and become sources of all 
 import threading
 from collections.abc import Mapping
 
+from packcore.monitor import Monitor
 from packcore.search.family import Family
 from packcore.search.generate import Generator
-from packcore.search.monitor import Monitor
 from packcore.search.problem import LEAF, CountedNode, Problem
 from packcore.search.spanning import SINK, minimum_spanning_tree
 from packcore.search.workers import Workers

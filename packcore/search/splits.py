@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data.dataset import Words, word_count
+from packcore.monitor import Monitor
 from packcore.search.compiler import inner, kernel
 from packcore.search.counting import Counter, count_both, count_pair, has_bit, make_batch, narrow
-from packcore.search.monitor import Monitor
 from packcore.search.problem import LEAF, Problem
 from packcore.search.scores import Integers, Scores, can_pay, leaf_score, split_score
 

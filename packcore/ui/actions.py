@@ -10,12 +10,12 @@ from packcore.data import Dataset, ReadOptions, inspect, preview, read_labelled,
 from packcore.errors import PackcoreError
 from packcore.model.file import FORMAT, load
 from packcore.model.model import Model
-from packcore.report.findings import finding_table
+from packcore.monitor import Monitor
 from packcore.report.labels import METHOD_NAMES
-from packcore.report.tables import key_figures, sweep_table
+from packcore.report.tables import sweep_table
 from packcore.report.verdicts import prediction_table
-from packcore.search.monitor import Monitor
 from packcore.search.settings import Settings
+from packcore.ui.first_views import prepare_first_views
 from packcore.ui.jobs import Job
 from packcore.ui.open_file import Classifier, OpenFile, Upload
 from packcore.ui.run import OtherRows, Run, next_serial
@@ -127,8 +127,7 @@ def pack(workspace: Workspace, file: OpenFile, settings: Settings | None = None)
         run = Run(next(file.run_numbers), model, notices, history, upload.options, candidates_file)
         if not monitor.cancelled:
             monitor.report("Writing the findings", 1)
-            run.view(finding_table)
-            run.view(key_figures)
+            prepare_first_views(run)
         _add_run(workspace, file, run)
 
     _start(workspace, file, SEARCH, f"{METHOD_NAMES[settings.method]} on {file.name}", work)

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from weakref import WeakSet
 
 from packcore.errors import PackcoreError
-from packcore.search.monitor import Monitor
+from packcore.monitor import Monitor
 
 _LOG = logging.getLogger(__name__)
 _monitors: WeakSet[Monitor] = WeakSet()
@@ -42,7 +42,8 @@ class Job:
 
     def _run(self, work: Callable[[Monitor], None], on_failure: Callable[[str], None]) -> None:
         try:
-            work(self.monitor)
+            with self.monitor.following():
+                work(self.monitor)
         except Exception as error:
             # Besides Cancelled, that covers the thread pools closing as the server stops.
             if not self.monitor.cancelled:

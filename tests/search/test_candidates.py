@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.monitor import Monitor
 from packcore.search import candidates
 from packcore.search.candidates import count_candidates, find_candidates, suggest_min_sup
 from packcore.search.family import link
-from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
 from packcore.search.settings import Settings
 from tests import naive

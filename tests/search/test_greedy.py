@@ -3,8 +3,8 @@ import pytest
 
 import packcore
 from benchmarks.synthetic import toy
+from packcore.monitor import Cancelled, Monitor
 from packcore.search import counting, splits
-from packcore.search.monitor import Cancelled, Monitor
 from packcore.search.problem import Problem
 from packcore.search.run import search
 from packcore.search.settings import Settings

@@ -6,9 +6,9 @@ import pytest
 import packcore
 from benchmarks.synthetic import toy
 from packcore.data.dataset import unpack_bits
+from packcore.monitor import Monitor
 from packcore.search.counting import make_counter
 from packcore.search.greedy import greedy_trees
-from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
 from packcore.search.refine import split_cache
 from packcore.search.refine.chains import best_score, best_trees, make_chain

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import packcore
+from packcore.monitor import Cancelled, Monitor
 from packcore.search import generate
 from packcore.search.candidates import find_candidates
 from packcore.search.family import link
 from packcore.search.generate import Generator
-from packcore.search.monitor import Cancelled, Monitor
 from packcore.search.problem import LEAF, Problem
 from packcore.search.run import search
 from packcore.search.scores import UNITS_PER_BIT

@@ -1,7 +1,7 @@
 import pytest
 
 from packcore.errors import PackcoreError
-from packcore.search.monitor import Cancelled, Monitor
+from packcore.monitor import Cancelled, Monitor
 from packcore.search.settings import make_settings, min_sup_count
 
 

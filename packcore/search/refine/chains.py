@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from packcore.data.dataset import word_count
+from packcore.monitor import Monitor
 from packcore.search.counting import Counter
-from packcore.search.monitor import Monitor
 from packcore.search.problem import LEAF, CountedNode, Problem
 from packcore.search.refine.graph import SOURCES, USERS
 from packcore.search.refine.moves import Chain, Forest

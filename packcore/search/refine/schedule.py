@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 
 from packcore.model.model import Model
+from packcore.monitor import Monitor
 from packcore.search.counting import make_counter
-from packcore.search.monitor import Monitor
 from packcore.search.problem import Problem
 from packcore.search.refine.chains import Trees, best_score, best_trees, make_chain, start_from
 from packcore.search.refine.moves import anneal

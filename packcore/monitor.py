@@ -1,14 +1,15 @@
-"""The line between a running search and whoever waits for it: progress one way, Cancel the other."""
+"""The line between running work and whoever waits for it: progress one way, Cancel the other."""
 
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 
 
 class Cancelled(Exception):
-    """The search was cancelled before it had a model to give."""
+    """The work was cancelled before it had a result to give."""
 
 
 class Monitor:
@@ -40,6 +41,15 @@ class Monitor:
     def check(self) -> None:
         if self.cancelled:
             raise Cancelled
+
+    @contextmanager
+    def following(self) -> Iterator[None]:
+        """Let `checkpoint` on this thread speak to this monitor."""
+        token = _current.set(self)
+        try:
+            yield
+        finally:
+            _current.reset(token)
 
     def set_compiling(self, compiling: bool) -> None:
         self.compiling = compiling
@@ -83,3 +93,14 @@ class Monitor:
     def notify(self, notice: str) -> None:
         if notice not in self.notices:
             self.notices.append(notice)
+
+
+_current: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
+
+
+def checkpoint(stage: str | None = None, fraction: float = 0.0) -> None:
+    """Raise Cancelled if the work on this thread was cancelled, and otherwise report its progress."""
+    if monitor := _current.get():
+        monitor.check()
+        if stage is not None:
+            monitor.report(stage, fraction)

@@ -1,0 +1,16 @@
+"""From a command's flags to the values that the engine takes."""
+
+from argparse import Namespace
+from dataclasses import fields
+
+from packcore.data import ReadOptions
+from packcore.search.settings import Settings, make_settings
+
+
+def options_of(given: Namespace) -> ReadOptions:
+    known = {option.name for option in fields(ReadOptions)}
+    return ReadOptions(**{name: value for name, value in vars(given).items() if name in known})
+
+
+def settings_of(given: Namespace) -> Settings:
+    return make_settings(**{setting.name: getattr(given, setting.name) for setting in fields(Settings)})

@@ -1,0 +1,27 @@
+"""The `inspect` command."""
+
+from argparse import Namespace
+
+from packcore.cli.given import options_of
+from packcore.cli.terminal import notify, show, show_json, show_table, size_text
+from packcore.data import inspect as inspect_data
+
+_SHOWN_ITEMS = 10
+
+
+def inspect(given: Namespace) -> None:
+    """Show how a file is read."""
+    inspection = inspect_data(given.file, options_of(given))
+    data, reading = inspection.dataset, inspection.reading
+    notify(data.notices)
+    if given.json:
+        counts = {"transactions": data.transactions, "attributes": len(data.names), "supports": data.supports}
+        columns = {column.name: column.role for column in inspection.columns}
+        words = {"notices": data.notices, "description": reading.describe(), "missing": inspection.missing}
+        return show_json({"layout": reading.layout, **counts, **words, "columns": columns})
+    show(reading.describe(), f"{size_text(data.transactions, len(data.names))}.")
+    if reading.layout in ("table", "long"):
+        show("", "Columns:", *(f"  {column.name}: {column.meaning}" for column in inspection.columns))
+    show("", "Most frequent:")
+    frequent = sorted(data.supports.items(), key=lambda item: (-item[1], item[0]))[:_SHOWN_ITEMS]
+    return show_table([(f"{support:,}", name) for name, support in frequent])
