@@ -7,6 +7,7 @@ from functools import cached_property
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
 from packcore.data import cells, limits
 from packcore.data.attributes import ColumnGroup, Group, PairGroup, assemble
@@ -35,6 +36,15 @@ class Encoded:
         return dict(
             zip(names, chain.from_iterable(group.supports().tolist() for group in self.groups), strict=True)
         )
+
+    def numbers(self) -> dict[str, NDArray[np.float64]]:
+        """Each numeric column's number in the first row of each transaction, or NaN."""
+        table, rows = self.transactions.table, self.transactions.first_rows()
+        numeric = table.only(name for name in self.reading.columns("bins", "number") if name in table.by_name)
+        return {
+            profile.name: profile.numbers[profile.column.codes_at(rows)]
+            for profile in profiles_of(numeric, self.reading.options)
+        }
 
     def dataset(self, names: Sequence[str], notices: Sequence[str] = ()) -> Dataset:
         """The transactions over exactly these attributes."""

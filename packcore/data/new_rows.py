@@ -11,7 +11,9 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
+from packcore.data.bins import bin_names
 from packcore.data.dataset import Dataset
 from packcore.data.encode import Encoded, encode
 from packcore.data.formats.files import file_bytes, is_file
@@ -72,6 +74,21 @@ def read_like(
         )
     _report_unknown(list(best.unknown), best.notes)
     return best.encoded.dataset(names, best.notes.notices)
+
+
+def read_numbers(
+    source: object, reading: Reading, *, name: str | None = None
+) -> dict[str, NDArray[np.float64]]:
+    """The numbers behind each column that `reading` bins or numbers: one a transaction, NaN where missing."""
+    columns = reading.columns("bins", "number")
+    if not columns:
+        return {}
+    if is_file(source):
+        source, name = file_bytes(source, name)
+    names = [f"{rule.column}={bin}" for rule in reading.rules if rule.edges for bin in bin_names(rule.edges)]
+    encoded = _best_attempt(source, name, reading, names, ReadOptions()).encoded
+    found = encoded.numbers()
+    return {column: found.get(column, np.full(encoded.transactions.total, np.nan)) for column in columns}
 
 
 def _is_nested(source: object) -> bool:
