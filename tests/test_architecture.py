@@ -11,7 +11,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "packcore"
 # A part may import itself and the parts before it.
 LAYERS = [
-    *("errors", "monitor", "writing", "data", "model", "search", "analysis", "discover", "report"),
+    *("errors", "wording", "monitor", "writing", "data", "model", "search", "analysis", "discover", "report"),
     "ui",
     "cli",
     "api",

@@ -8,23 +8,11 @@ from packcore.data.notes import counted
 from packcore.model.model import Model
 from packcore.model.rules import Rule, needed_conditions
 from packcore.model.tree import Condition, Leaf
-
-
-def percent(share: float) -> str:
-    """A share that never rounds to none or to all unless it is."""
-    if 0 < share < 0.001:
-        return "under 0.1%"
-    if 0.999 < share < 1:
-        return "over 99.9%"
-    return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.02 else f"{share:.0%}"
-
-
-def _joined(parts: Sequence[str], word: str) -> str:
-    return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if len(parts) > 1 else parts[0]
+from packcore.wording import joined, percent
 
 
 def _items_are(items: Sequence[str], state: str) -> str:
-    return f"{_joined(items, 'and')} {'is' if len(items) == 1 else 'are'} {state}"
+    return f"{joined(items, 'and')} {'is' if len(items) == 1 else 'are'} {state}"
 
 
 def statement(model: Model, attribute: str, present: bool = True) -> str:
@@ -47,7 +35,7 @@ def conditions_in_words(model: Model, conditions: Sequence[Condition]) -> str:
         clauses.append(_items_are(items, "present"))
     for name, values in absent.items():
         clauses.append(
-            _items_are(values, "absent") if name is None else f"{name} is not {_joined(values, 'or')}"
+            _items_are(values, "absent") if name is None else f"{name} is not {joined(values, 'or')}"
         )
     return " and ".join(clauses)
 
@@ -64,8 +52,8 @@ def _such_rows(model: Model, leaf: Leaf) -> str:
     conditions = needed_conditions(model, leaf)
     present = [attribute for attribute, is_present in conditions if is_present]
     absent = [attribute for attribute, is_present in conditions if not is_present]
-    parts = [f"with {_joined(present, 'and')}"] if present else []
-    parts += [f"without {_joined(absent, 'or')}"] if absent else []
+    parts = [f"with {joined(present, 'and')}"] if present else []
+    parts += [f"without {joined(absent, 'or')}"] if absent else []
     rows = counted(leaf.rows, "row")
     return f"the {rows} {' and '.join(parts)}" if parts else f"all {rows}"
 

@@ -1,0 +1,1 @@
+"""From the model to findings. The model proposes, and this layer tests, merges and words."""
