@@ -1,0 +1,135 @@
+"""The three kinds of finding, and the sequence that holds them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, overload
+
+from packcore.discover.facets import Clause
+from packcore.discover.words import text_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+KEYS = (
+    *("kind", "text", "items", "bits", "support", "when", "then", "rows", "hits", "expected", "columns"),
+    "variants",
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Finding:
+    """`bits` is what it saves against chance, less its own description. `variants` tell the same story."""
+
+    kind: ClassVar[str]
+    items: tuple[str, ...]
+    bits: float
+    phrase: tuple[str, ...] = field(default=(), repr=False)
+    variants: tuple[Finding, ...] = field(default=(), repr=False)
+
+    @property
+    def text(self) -> str:
+        return text_of(self.phrase)
+
+    def __str__(self) -> str:
+        return self.text
+
+    def to_dict(self) -> dict[str, Any]:
+        """What a JSON file holds."""
+        common = {"kind": self.kind, "text": self.text, "items": list(self.items), "bits": self.bits}
+        return {**common, **self._own(), "variants": [variant.to_dict() for variant in self.variants]}
+
+    def _own(self) -> dict[str, Any]:
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bundle(Finding):
+    """`support` rows have all the items, where chance would give `expected`."""
+
+    kind = "bundle"
+    support: int
+    expected: float
+
+    def _own(self) -> dict[str, Any]:
+        return {"support": self.support, "expected": self.expected}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rule(Finding):
+    """`rows` meet all of `when`, and `hits` of them meet `then`, where chance would give `expected`."""
+
+    kind = "rule"
+    when: tuple[Clause, ...]
+    then: Clause
+    rows: int
+    hits: int
+    expected: float
+
+    @property
+    def together(self) -> bool:
+        return self.hits > self.expected
+
+    @property
+    def clauses(self) -> tuple[Clause, ...]:
+        return (*self.when, self.then)
+
+    def _own(self) -> dict[str, Any]:
+        *when, then = ({"any_of": list(names), "holds": holds} for names, holds in self.clauses)
+        return {"when": when, "then": then, "rows": self.rows, "hits": self.hits, "expected": self.expected}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Repeat(Finding):
+    """The first of `columns` tells what the others hold, in `rows` rows, and fails to in `exceptions`.
+
+    A repeat in part has a clause for each column in `alike`: they pick the same rows.
+    """
+
+    kind = "repeat"
+    columns: tuple[str, ...]
+    rows: int
+    exceptions: int
+    alike: tuple[Clause, ...] = ()
+
+    def _own(self) -> dict[str, Any]:
+        return {"columns": list(self.columns), "rows": self.rows, "exceptions": self.exceptions}
+
+
+@dataclass(frozen=True)
+class Findings(Sequence[Finding]):
+    """The bundles and rules in the order to read them, and then the repeats.
+
+    `advice` says what to try where nothing is ranked. `size_links` holds the pairs of attributes that the
+    model links, though basket size accounts for how often they meet.
+    """
+
+    ranked: tuple[Bundle | Rule, ...]
+    repeats: tuple[Repeat, ...]
+    advice: str = ""
+    size_links: frozenset[frozenset[str]] = field(default=frozenset(), repr=False)
+
+    def __len__(self) -> int:
+        return len(self.ranked) + len(self.repeats)
+
+    @overload
+    def __getitem__(self, place: int) -> Finding: ...
+
+    @overload
+    def __getitem__(self, place: slice) -> Sequence[Finding]: ...
+
+    def __getitem__(self, place: int | slice) -> Finding | Sequence[Finding]:
+        if isinstance(place, int) and 0 <= place < len(self.ranked):
+            return self.ranked[place]
+        return (*self.ranked, *self.repeats)[place]
+
+    def __repr__(self) -> str:
+        return f"<Findings: {len(self.ranked):,} bundles and rules, {len(self.repeats):,} repeats>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each finding. What its kind does not have is missing."""
+        import pandas as pd
+
+        frame = pd.DataFrame([finding.to_dict() for finding in self], columns=list(KEYS))
+        return frame.astype(dict.fromkeys(("support", "rows", "hits"), "Int64"))

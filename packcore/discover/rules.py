@@ -1,0 +1,69 @@
+"""Making a rule from its clauses, and what it is worth to a reader."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from packcore.discover.facets import Clause, Facets
+from packcore.discover.findings import Rule
+from packcore.discover.worth import Cross, Judge, doubted, share_bits
+from packcore.monitor import checkpoint
+
+# A longer sentence must save this much more to be read first: for each further condition, for each further
+# value in a set, and for telling of a column's values that they stay apart, where a positive form may exist.
+CONDITION_WEIGHT, VALUE_WEIGHT, APART_WEIGHT = 0.35, 0.1, 0.15
+
+_PAIRS_AT_ONCE = 4096
+
+
+def make_rule(judge: Judge, when: Sequence[Clause], then: Clause, bits: float) -> Rule:
+    rows, hits = judge.tally.count(when), judge.tally.count((*when, then))
+    expected = rows * judge.chance.count((*when, then)) / max(judge.chance.count(when), 1e-300)
+    return _rule(when, then, rows, hits, expected, bits)
+
+
+def _rule(when: Sequence[Clause], then: Clause, rows: int, hits: int, expected: float, bits: float) -> Rule:
+    items = tuple(name for clause in (*when, then) for name in clause.any_of)
+    return Rule(items=items, bits=bits, when=tuple(when), then=then, rows=rows, hits=hits, expected=expected)
+
+
+def further_values(facets: Facets, clause: Clause) -> int:
+    """A range reads as one value."""
+    return 0 if clause.any_of[0] in facets.of[clause.any_of[0]].spans else len(clause.any_of) - 1
+
+
+def merit(facets: Facets, rule: Rule) -> float:
+    """The bits, for the length of the sentence."""
+    length = 1 + CONDITION_WEIGHT * (len(rule.when) - 1)
+    length += VALUE_WEIGHT * sum(further_values(facets, clause) for clause in rule.clauses)
+    return rule.bits / (length + APART_WEIGHT * (not rule.together and not facets.of_items))
+
+
+def item_rules(judge: Judge, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
+    """The pairs of items that pay, each as a rule from the rarer item to the other."""
+    supports, found = judge.data.supports, []
+    for start in range(0, len(pairs), _PAIRS_AT_ONCE):
+        checkpoint("Testing the links", start / len(pairs))
+        batch = [
+            (b, a) if supports[b] < supports[a] else (a, b) for a, b in pairs[start : start + _PAIRS_AT_ONCE]
+        ]
+        clauses = [(Clause((rarer,)), Clause((other,))) for rarer, other in batch]
+        rows, others = np.array([[supports[name] for name in pair] for pair in batch], dtype=float).T
+        hits, expected = (
+            np.array([judge.tally.count(pair) for pair in clauses]),
+            judge.chance.pair_counts(batch),
+        )
+        cross = Cross(judge.data.transactions, rows, others, hits)
+        bits = cross.gains(doubted(cross, expected)) - 2 * judge.facet_bits - share_bits(rows)
+        found += [
+            _rule(
+                clauses[at][:1],
+                clauses[at][1],
+                int(rows[at]),
+                int(hits[at]),
+                float(expected[at]),
+                float(bits[at]),
+            )
+            for at in np.flatnonzero(bits > 0).tolist()
+        ]
+    return found

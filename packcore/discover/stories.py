@@ -1,0 +1,115 @@
+"""One finding for each story, and an order in which the first few tell different ones."""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+
+from packcore.discover.facets import Clause, Facet, Facets
+from packcore.discover.findings import Bundle, Rule
+from packcore.discover.rules import merit
+from packcore.discover.worth import Cross, Judge
+from packcore.monitor import checkpoint
+
+# In a table, a rule may retell one of this many leading stories in other columns altogether.
+_LEADING = 12
+# Each earlier finding about a facet makes a later one count this much as much.
+_FADING = 0.6
+# Beyond this many findings about a facet, its others wait until the rest has been told.
+MOST_MENTIONS = 3
+
+
+@dataclass(eq=False)
+class _Story:
+    lead: Bundle | Rule
+    facets: frozenset[Facet]
+    variants: list[Bundle | Rule] = field(default_factory=list)
+
+
+def facets_of(facets: Facets, finding: Bundle | Rule) -> frozenset[Facet]:
+    return frozenset(facets.of[name] for name in finding.items)
+
+
+def _merit(facets: Facets, finding: Bundle | Rule) -> float:
+    return round(merit(facets, finding) if isinstance(finding, Rule) else finding.bits, 6)
+
+
+def folded(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> list[Bundle | Rule]:
+    """The findings that lead a story, each with its variants. A bundle's own pairs are left out."""
+    facets = judge.facets
+    stories: list[_Story] = []
+    about: dict[Facet, list[_Story]] = defaultdict(list)
+    ordered = sorted(rules, key=lambda rule: (-_merit(facets, rule), rule.items))
+    for finding in (*sorted(bundles, key=lambda bundle: -bundle.bits), *ordered):
+        checkpoint()
+        own = facets_of(facets, finding)
+        shared = Counter(
+            story for facet in sorted(own, key=lambda facet: facet.name) for story in about[facet]
+        )
+        near = sorted(shared, key=lambda story: (-shared[story], -_merit(facets, story.lead)))
+        if any(isinstance(story.lead, Bundle) and own <= story.facets for story in near):
+            continue
+        if not facets.of_items:
+            near += [story for story in stories[:_LEADING] if story not in shared]
+        if home := next((story for story in near if _retells(judge, finding, own, story)), None):
+            home.variants.append(finding)
+        else:
+            stories.append(_Story(finding, own))
+            for facet in own:
+                about[facet].append(stories[-1])
+    return [replace(story.lead, variants=tuple(story.variants)) for story in stories]
+
+
+def _retells(judge: Judge, finding: Bundle | Rule, own: frozenset[Facet], story: _Story) -> bool:
+    lead = story.lead
+    if own <= story.facets or story.facets <= own or 2 * len(own & story.facets) > len(own):
+        return True
+    if isinstance(finding, Bundle):
+        return False
+    if isinstance(lead, Bundle):
+        others = tuple(item for item in lead.items if item not in finding.items)
+        return _is_explained(judge, finding, [Clause(others)], by_a_set=True)
+    # An item that is bought alone stays apart from many.
+    if not finding.together and not lead.together and finding.when == lead.when:
+        return True
+    ends = {judge.facets.behind(finding.when), judge.facets.behind([finding.then])}
+    sides = (side for side in (lead.when, (lead.then,)) if judge.facets.behind(side) not in ends)
+    return any(_is_explained(judge, finding, side) for side in sides)
+
+
+def _is_explained(judge: Judge, rule: Rule, cause: Sequence[Clause], by_a_set: bool = False) -> bool:
+    """Whether most of the rule's link is gone among the rows that agree on the cause."""
+    whole, inside = judge.cross(rule.when, [rule.then]), judge.cross(rule.when, [rule.then], cause)
+    outside = Cross(*(count - part for count, part in zip(whole, inside, strict=True)))
+    gain = whole.gain()
+    left = sum(part.gain() for part in (inside, outside) if (part.both > part.independent) == rule.together)
+    if 2 * left > gain:
+        return False
+    # In a chain, each link takes much from its neighbours. A cause is nearer to both ends than they are to each other.
+    ends = (
+        Cross(whole.total, inside.total, *counts)
+        for counts in ((whole.first, inside.first), (whole.second, inside.second))
+    )
+    return by_a_set or left < judge.cost(rule.clauses) or all(end.gain() >= gain for end in ends)
+
+
+def in_reading_order(facets: Facets, findings: Sequence[Bundle | Rule]) -> Iterator[Bundle | Rule]:
+    """The strongest first, but a facet that has been told of gives way."""
+    mentions = Counter[Facet]()
+
+    def standing(place: int) -> tuple[bool, float, int]:
+        told = max(mentions[facet] for facet in facets_of(facets, findings[place]))
+        return (
+            told >= MOST_MENTIONS,
+            -_merit(facets, findings[place]) * _FADING ** min(told, MOST_MENTIONS),
+            place,
+        )
+
+    waiting = sorted(map(standing, range(len(findings))))
+    while waiting:
+        then = heapq.heappop(waiting)
+        if (now := standing(then[-1])) != then:
+            heapq.heappush(waiting, now)
+        else:
+            mentions.update(facets_of(facets, findings[now[-1]]))
+            yield findings[now[-1]]
