@@ -4,7 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data.dataset import Dataset, pack_bits, unpack_bits, word_count
+from packcore.data.attributes import PairGroup, assemble
+from packcore.data.dataset import Dataset
+from packcore.data.storage import pack_bits, unpack_bits, word_count
 
 
 class Planted(NamedTuple):
@@ -27,7 +29,7 @@ def random_trees(transactions: int, attributes: int = 200, seed: int = 0) -> Pla
             leaves = 2 * leaves + np.choose(leaves, unpack_bits(bits[sources], transactions))
             paths = [(*path, source) for path, source in zip(paths, sources, strict=True) for _ in range(2)]
         bits[target] = pack_bits(noise.random(transactions) < structure.random(len(paths))[leaves])
-    return Planted(Dataset(tuple(names), bits, transactions), links)
+    return Planted(Dataset.from_bits(names, bits, transactions), links)
 
 
 def zipf_baskets(
@@ -43,11 +45,9 @@ def zipf_baskets(
     partners[planted[:, 0]] = planted[:, 1]
     brings = (partners[drawn] >= 0) & (random.random(len(drawn)) < 0.5)
     rows, drawn = np.concatenate([rows, rows[brings]]), np.concatenate([drawn, partners[drawn[brings]]])
-    bits = np.zeros((items, word_count(transactions)), dtype=np.uint64)
-    np.bitwise_or.at(bits, (drawn, rows // 64), np.uint64(1) << (rows % 64).astype(np.uint64))
-    names = tuple(f"item{item:05}" for item in range(items))
+    names = [f"item{item:05}" for item in range(items)]
     links = {frozenset((names[first], names[second])) for first, second in planted}
-    return Planted(Dataset(names, bits, transactions), links)
+    return Planted(assemble([PairGroup(names, [rows], [drawn])], names, names, transactions), links)
 
 
 def toy(seed: int, dependence: float) -> Dataset:

@@ -4,6 +4,9 @@ import numpy as np
 
 from packcore.data.dataset import Dataset
 
+# Values for `storage._RARE` that store small data in each way.
+STORAGES = {"bits": 2**30, "mixed": 6, "lists": 0}
+
 
 def linked_matrix(seed, rows, columns):
     random = np.random.default_rng(seed)
@@ -15,6 +18,12 @@ def linked_matrix(seed, rows, columns):
         noise = random.random(rows) < random.choice([0, 0.05, 0.15])
         matrix[:, column] = kinds[random.integers(len(kinds))] ^ noise
     return matrix[:, random.permutation(columns)]
+
+
+def mixed_matrix(seed, rows, columns):
+    """As `linked_matrix`, with attributes from very rare to common. A rare one implies its common form."""
+    random = np.random.default_rng(seed)
+    return linked_matrix(seed, rows, columns) & (random.random((rows, 1)) < random.random(columns) ** 3)
 
 
 def dataset(matrix):

@@ -1,12 +1,13 @@
 """The code length of transactions under a model, seen in fitting or not."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from packcore.analysis.smoothing import code_table, smoothing_for
-from packcore.data.dataset import Dataset, pack_bits, unpack_bits, word_count
+from packcore.data.dataset import Dataset, Words, pack_bits, unpack_bits
 from packcore.model.model import Model
 from packcore.model.tree import Condition, Leaf, Tree
 
@@ -22,10 +23,10 @@ class Surprise(NamedTuple):
     leaf: Leaf
 
 
-def _route(tree: Tree, data: Dataset) -> NDArray[np.int32]:
+def _route(tree: Tree, column: Callable[[str], Words], transactions: int) -> NDArray[np.int32]:
     """For each transaction, the place of its leaf in `tree.nodes`."""
-    columns = {name: unpack_bits(data.column(name), data.transactions) for name in tree.sources}
-    places, stack = np.zeros(data.transactions, dtype=np.int32), [np.arange(data.transactions)]
+    columns = {name: unpack_bits(column(name), transactions) for name in tree.sources}
+    places, stack = np.zeros(transactions, dtype=np.int32), [np.arange(transactions)]
     for place, node in enumerate(tree.nodes):
         rows = stack.pop()
         if node.source is None:
@@ -44,7 +45,7 @@ def code_lengths(model: Model, data: Dataset, smoothing: str | None = None) -> B
         tree, values = model.trees[target], unpack_bits(data.column(target), data.transactions)
         table = code_table(tree, smoothing)
         if tree.sources:
-            lengths += table[_route(tree, data), values.view(np.uint8)]
+            lengths += table[_route(tree, data.column, data.transactions), values.view(np.uint8)]
         else:
             always += table[0, 0]
             lengths[np.flatnonzero(values)] += table[0, 1] - table[0, 0]
@@ -68,10 +69,12 @@ def explain(model: Model, data: Dataset, row: int, smoothing: str | None = None)
 
 def sample(model: Model, transactions: int, random: np.random.Generator) -> Dataset:
     """Draw new transactions from the model's smoothed leaves."""
-    bits = np.zeros((len(model.attributes), word_count(transactions)), dtype=np.uint64)
-    drawn = Dataset(model.attributes, bits, transactions)
+    drawn: dict[str, Words] = {}
     for target in model.order:
         tree = model.trees[target]
-        chances = 2 ** -code_table(tree, smoothing_for(model, None))[_route(tree, drawn), 1]
-        bits[drawn.index[target]] = pack_bits(random.random(transactions) < chances)
-    return drawn
+        places = _route(tree, drawn.__getitem__, transactions)
+        chances = 2 ** -code_table(tree, smoothing_for(model, None))[places, 1]
+        drawn[target] = pack_bits(random.random(transactions) < chances)
+    return Dataset.from_bits(
+        model.attributes, np.array([drawn[name] for name in model.attributes]), transactions
+    )

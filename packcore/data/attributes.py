@@ -1,7 +1,8 @@
-"""Attributes whose supports are known before their bits are laid out, so that limits cost no memory."""
+"""Attributes whose supports are known before they are stored, so that a refusal costs no memory."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
@@ -9,12 +10,14 @@ from numpy.typing import NDArray
 
 from packcore.data import limits
 from packcore.data.column import Codes, Column
-from packcore.data.dataset import Dataset, Origin, Words, pack_bits, word_count
+from packcore.data.dataset import Dataset, Origin
+from packcore.data.storage import Storage, starts_of
+from packcore.monitor import checkpoint
 
-# Up to this many attributes of a column, comparing every cell for each beats setting bits one by one.
+# Up to this many attributes of a column, comparing every cell for each beats sorting the cells.
 _FEW = 12
 _NARROW_PAIRS = 2**32
-_BLOCK = 1 << 17
+_ATTRIBUTES_BETWEEN_CHECKS = 64
 
 
 class Group(Protocol):
@@ -25,8 +28,8 @@ class Group(Protocol):
 
     def supports(self) -> NDArray[np.intp]: ...
 
-    def fill(self, bits: Words, targets: Codes) -> None:
-        """Set the bits of each attribute in its target row of `bits`. A target of -1 skips one."""
+    def columns(self, wanted: Sequence[int]) -> Iterator[np.ndarray]:
+        """For each of these attributes in turn, its rising rows or a flag for every row."""
 
 
 @dataclass
@@ -39,25 +42,27 @@ class ColumnGroup:
     origins: list[Origin] = field(default_factory=list)
 
     def supports(self) -> NDArray[np.intp]:
+        return self._supports
+
+    @cached_property
+    def _supports(self) -> NDArray[np.intp]:
         counts = np.bincount(self.meanings + 1, weights=self.column.counts, minlength=len(self.names) + 1)
         return counts[1:].astype(np.intp)
 
-    def fill(self, bits: Words, targets: Codes) -> None:
-        by_value = np.append(targets, -1)[self.meanings]
-        wanted = targets[targets >= 0].tolist()
-        if self.column.rows is not None or len(wanted) > _FEW:
-            rows, codes = self.column.cells(by_value >= 0)
-            _set_bits(bits, by_value[codes], rows)
+    def columns(self, wanted: Sequence[int]) -> Iterator[np.ndarray]:
+        if self.column.rows is None and len(wanted) <= _FEW:
+            for attribute in wanted:
+                is_meant = self.meanings == attribute
+                codes = is_meant.nonzero()[0]
+                yield self.column.codes == int(codes[0]) if len(codes) == 1 else is_meant[self.column.codes]
             return
-        for target in wanted:
-            codes = np.flatnonzero(by_value == target)
-            is_one_value = len(codes) == 1
-            flags = (
-                self.column.codes == int(codes[0])
-                if is_one_value
-                else (by_value == target)[self.column.codes]
-            )
-            bits[target] = pack_bits(flags)
+        rows, codes = self.column.cells(self.meanings >= 0)
+        if len(self.names) > 1:
+            # NumPy sorts numbers of up to 16 bits in linear time.
+            attributes = self.meanings.astype(np.min_scalar_type(len(self.names)))[codes]
+            rows = rows[np.argsort(attributes, kind="stable")]
+        starts = starts_of(self._supports)
+        yield from (rows[starts[attribute] : starts[attribute + 1]] for attribute in wanted)
 
 
 class PairGroup:
@@ -67,7 +72,8 @@ class PairGroup:
         self.names = names
         self.origins: list[Origin] = []
         self._span = 1 + max((int(part.max(initial=0)) for part in transactions), default=0)
-        kind = np.uint32 if (len(names) + 1) * self._span < _NARROW_PAIRS else np.int64
+        kind = np.dtype(np.uint32 if (len(names) + 1) * self._span < _NARROW_PAIRS else np.int64)
+        limits.check_memory((kind.itemsize + 1) * sum(map(len, transactions)), "Sorting the items")
         # Sorting each pair as one number brings its repeats together.
         pairs: Codes = np.concatenate(attributes, dtype=kind, casting="unsafe")
         pairs *= self._span
@@ -76,44 +82,54 @@ class PairGroup:
             own = pairs[start : start + len(part)]
             np.add(own, part, out=own, casting="unsafe")
             start += len(part)
+        checkpoint()
         pairs.sort()
-        is_first = np.ones(len(pairs), dtype=bool)
-        np.not_equal(pairs[1:], pairs[:-1], out=is_first[1:])
-        self._pairs = pairs[is_first]
+        checkpoint()
+        self._pairs = _without_repeats(pairs)
         self.repeats = len(pairs) - len(self._pairs)
+        self._starts = np.searchsorted(self._pairs, np.arange(len(names) + 1, dtype=kind) * self._span)
 
     def supports(self) -> NDArray[np.intp]:
-        firsts = np.arange(len(self.names) + 1, dtype=self._pairs.dtype) * self._span
-        return np.diff(np.searchsorted(self._pairs, firsts))
+        return np.diff(self._starts)
 
-    def fill(self, bits: Words, targets: Codes) -> None:
-        for start in range(0, len(self._pairs), _BLOCK):
-            attributes, transactions = np.divmod(self._pairs[start : start + _BLOCK], self._span)
-            wanted = targets[attributes]
-            _set_bits(bits, wanted[wanted >= 0], transactions[wanted >= 0])
+    def columns(self, wanted: Sequence[int]) -> Iterator[np.ndarray]:
+        for attribute in wanted:
+            yield self._pairs[self._starts[attribute] : self._starts[attribute + 1]] - attribute * self._span
+
+
+def _without_repeats(rising: Codes, block: int = 1 << 20) -> Codes:
+    """In place, a block at a time, as a copy would double the memory that reading takes."""
+    is_first, kept = np.ones(len(rising), dtype=bool), 0
+    np.not_equal(rising[1:], rising[:-1], out=is_first[1:])
+    if is_first.all():
+        return rising
+    for start in range(0, len(rising), block):
+        firsts = rising[start : start + block][is_first[start : start + block]]
+        rising[kept : kept + len(firsts)] = firsts
+        kept += len(firsts)
+    return rising[:kept]
 
 
 def assemble(groups: Sequence[Group], offered: Sequence[str], names: Sequence[str], total: int) -> Dataset:
     """`total` transactions over `names`. `offered` names all attributes of the groups, in their order."""
     limits.ATTRIBUTES.check(len(names))
-    limits.BITS.check(len(names) * total)
-    bits = np.zeros((len(names), word_count(total)), dtype=np.uint64)
-    index = {name: position for position, name in enumerate(names)}
-    targets = np.array([index.get(name, -1) for name in offered], dtype=np.int32)
-    origins: dict[str, Origin] = {}
-    start = 0
+    index, unseen = {name: position for position, name in enumerate(names)}, iter(offered)
+    supports, origins, plan = [0] * len(names), {}, []
     for group in groups:
-        own = targets[start : start + len(group.names)]
-        start += len(own)
-        group.fill(bits, own)
-        origins |= {
-            names[at]: origin for at, origin in zip(own.tolist(), group.origins, strict=False) if at >= 0
-        }
-    return Dataset(tuple(names), bits, total, origins)
+        positions = {}
+        for attribute, (support, name) in enumerate(zip(group.supports().tolist(), unseen, strict=False)):
+            if name in index:
+                positions[attribute], supports[index[name]] = index[name], support
+                if group.origins:
+                    origins[name] = group.origins[attribute]
+        if positions:
+            plan.append((group, positions))
 
+    def columns() -> Iterator[tuple[int, np.ndarray]]:
+        for group, positions in plan:
+            for position, column in zip(positions.values(), group.columns(list(positions)), strict=True):
+                if position % _ATTRIBUTES_BETWEEN_CHECKS == 0:
+                    checkpoint()
+                yield position, column
 
-def _set_bits(bits: Words, targets: Codes, transactions: Codes) -> None:
-    places = targets.astype(np.intp) * (8 * bits.shape[1])
-    places += transactions >> 3
-    # No pair comes twice, so adding sets the bit, and NumPy has a fast loop for `add.at` alone.
-    np.add.at(bits.view(np.uint8).reshape(-1), places, np.uint8(1) << (transactions & 7).astype(np.uint8))
+    return Dataset(tuple(names), Storage.of(total, supports, columns()), total, origins)

@@ -1,25 +1,51 @@
-"""A Dataset: named yes/no attributes over transactions, held as bit columns.
-
-Bit `r % 64` of word `r // 64` in a column belongs to transaction `r`. Bits past the last one are zero.
-"""
+"""A Dataset: named yes/no attributes over transactions. A cover is a set of transactions, as bits."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from packcore.data import limits
+from packcore.data.read_only import ReadOnlyDict, lock_mappings, locked
+from packcore.data.storage import (
+    Flags,
+    Lists,
+    Positions,
+    Rows,
+    Storage,
+    Words,
+    count_bits,
+    pack_bits,
+    rows_in,
+    unpack_bits,
+    word_count,
+)
 from packcore.errors import PackcoreError
 
 if TYPE_CHECKING:
     from packcore.data.reading import Reading
 
-Words = NDArray[np.uint64]
+__all__ = [
+    "Dataset",
+    "Lists",
+    "Origin",
+    "Words",
+    "count_bits",
+    "name_set",
+    "pack_bits",
+    "unpack_bits",
+    "word_count",
+]
+
+# For an id in a plain list: the text, and the pointer to it.
+_ID_BYTES = 64
+_NANOSECONDS_A_LINE, _NANOSECONDS_A_PAIR = 50, 8
 
 
 class Origin(NamedTuple):
@@ -29,100 +55,165 @@ class Origin(NamedTuple):
     value: str
 
 
-class Lists(NamedTuple):
-    """Rising lists of numbers, end to end: list `i` is `members[starts[i] : starts[i + 1]]`."""
-
-    starts: NDArray[np.int64]
-    members: NDArray[np.int32]
-
-
 def name_set(names: Iterable[str]) -> frozenset[str]:
     """One name stands for itself, not for its letters."""
     return frozenset([names] if isinstance(names, str) else names)
 
 
-def word_count(transactions: int) -> int:
-    return (transactions + 63) // 64
+class _TakenIds(Sequence[str]):
+    """The ids of some transactions, looked up when they are asked for."""
+
+    def __init__(self, ids: Sequence[str] | None, rows: Positions) -> None:
+        self._ids, self._rows = ids, rows
+        self.nbytes = rows.nbytes
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return _TakenIds(self._ids, self._rows[place])
+        row = int(self._rows[place])
+        return str(row + 1) if self._ids is None else self._ids[row]
 
 
-def pack_bits(flags: ArrayLike) -> Words:
-    """Pack true/false values into words along the last axis."""
-    flags = np.asarray(flags, dtype=bool)
-    packed = np.zeros((*flags.shape[:-1], 8 * word_count(flags.shape[-1])), dtype=np.uint8)
-    packed[..., : (flags.shape[-1] + 7) // 8] = np.packbits(flags, axis=-1, bitorder="little")
-    return packed.view(np.uint64)
+class _TakenNumbers(Mapping[str, NDArray[np.float64]]):
+    """The numbers of some transactions, looked up when they are asked for."""
 
+    def __init__(self, numbers: Mapping[str, NDArray[np.float64]], rows: Positions) -> None:
+        self._numbers, self._rows = numbers, rows
 
-def unpack_bits(words: Words, length: int) -> NDArray[np.bool_]:
-    as_bytes = np.ascontiguousarray(words).view(np.uint8)
-    return np.unpackbits(as_bytes, axis=-1, count=length, bitorder="little").view(np.bool_)
+    def __len__(self) -> int:
+        return len(self._numbers)
 
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._numbers)
 
-def count_bits(words: Words) -> int:
-    return int(np.bitwise_count(words).sum())
+    def __contains__(self, column: object) -> bool:
+        return column in self._numbers
+
+    def __getitem__(self, column: str) -> NDArray[np.float64]:
+        return self._numbers[column][self._rows]
 
 
 @dataclass(frozen=True, eq=False)
 class Dataset:
-    """Transactions over named attributes, and how they were read."""
+    """Transactions over named attributes, and how they were read.
+
+    `numbers` has the values behind each binned column of a table, one for each transaction. The
+    mapping may compute a column only when it is asked for.
+    """
 
     names: tuple[str, ...]
-    bits: Words = field(repr=False)
+    storage: Storage = field(repr=False)
     transactions: int
-    origins: dict[str, Origin] = field(default_factory=dict, repr=False)
+    origins: Mapping[str, Origin] = field(default_factory=dict, repr=False)
     ids: Sequence[str] | None = field(default=None, repr=False)
     reading: Reading | None = field(default=None, repr=False)
     notices: tuple[str, ...] = ()
+    numbers: Mapping[str, NDArray[np.float64]] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
-        if self.bits.shape != (len(self.names), word_count(self.transactions)):
-            raise PackcoreError("The bit columns do not match the attributes and transactions.")
+        stored: Storage | Words = self.storage
+        if not isinstance(stored, Storage) and stored.shape[1:] == (word_count(self.transactions),):
+            stored = Storage.from_bits(stored, self.transactions)
+            object.__setattr__(self, "storage", stored)
+        shape = (len(stored.slots), stored.transactions) if isinstance(stored, Storage) else None
+        if shape != (len(self.names), self.transactions):
+            raise PackcoreError("The columns do not match the attributes and transactions.")
         if len(self.index) < len(self.names):
             repeated = Counter(self.names).most_common(1)[0][0]
             raise PackcoreError(f"Two attributes are both called {repeated!r}.")
+        lock_mappings(self, "origins")
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        # What is cached would double the size, and come back writable.
+        return Dataset, tuple(getattr(self, member.name) for member in fields(self))
+
+    @classmethod
+    def from_bits(cls, names: Sequence[str], bits: Words, transactions: int) -> Dataset:
+        """From a row of words for each attribute."""
+        return cls(tuple(names), Storage.from_bits(bits, transactions), transactions)
 
     @classmethod
     def from_matrix(cls, matrix: ArrayLike, names: Sequence[str]) -> Dataset:
         """Take a true/false matrix with a row per transaction as it is."""
         flags = np.asarray(matrix, dtype=bool)
-        return cls(tuple(names), pack_bits(flags.T), len(flags))
+        return cls.from_bits(names, pack_bits(flags.T), len(flags))
+
+    @classmethod
+    def from_rows(cls, names: Sequence[str], rows: Sequence[Positions], transactions: int) -> Dataset:
+        """From the rising positions of each attribute's transactions."""
+        storage = Storage.of(transactions, [len(own) for own in rows], enumerate(rows))
+        return cls(tuple(names), storage, transactions)
 
     @cached_property
-    def index(self) -> dict[str, int]:
-        return {name: position for position, name in enumerate(self.names)}
+    def index(self) -> Mapping[str, int]:
+        return ReadOnlyDict(zip(self.names, range(len(self.names)), strict=True))
 
     @cached_property
     def supports(self) -> dict[str, int]:
-        counts = np.bitwise_count(self.bits).sum(axis=1, dtype=np.int64)
-        return dict(zip(self.names, counts.tolist(), strict=True))
+        return ReadOnlyDict(zip(self.names, self.storage.supports.tolist(), strict=True))
+
+    @property
+    def lines(self) -> int:
+        """The order lines: the pairs of a transaction and an attribute that it holds."""
+        return int(self.storage.supports.sum())
+
+    @property
+    def nbytes(self) -> int:
+        """About the memory that the data takes, once its transactions have been listed too."""
+        ids = 0 if self.ids is None else getattr(self.ids, "nbytes", _ID_BYTES * self.transactions)
+        return self.storage.nbytes + 4 * self.lines + 8 * self.transactions * (2 + len(self.numbers)) + ids
+
+    @cached_property
+    def work(self) -> int:
+        """About the nanoseconds that comparing all attributes takes, which is how GreedyPack begins.
+
+        Either each pair of columns is read as bits, or each line meets the other lines of its transaction.
+        """
+        attributes, words = len(self.names), word_count(self.transactions)
+        by_lines = int(self.sizes @ self.sizes) + _NANOSECONDS_A_LINE * self.lines
+        return min(attributes**2 * (words + _NANOSECONDS_A_PAIR) // 2, by_lines)
+
+    @property
+    def bits(self) -> Words:
+        """A row of words for every attribute, the rare ones too. This is for small or dense data."""
+        if len(self.storage.bits) == len(self.names):
+            return self.storage.bits
+        limits.check_memory(8 * len(self.names) * len(self.everything), "A bit for every cell")
+        return locked(np.array([self.column(name) for name in self.names]))
 
     @cached_property
     def everything(self) -> Words:
         """The cover of all transactions."""
-        return pack_bits(np.ones(self.transactions, dtype=bool))
+        return locked(pack_bits(np.ones(self.transactions, dtype=bool)))
 
     @cached_property
     def sizes(self) -> NDArray[np.int64]:
         """How many attributes each transaction holds."""
-        return np.diff(self.by_transaction.starts)
+        return locked(self.storage.sizes())
 
     @cached_property
     def by_transaction(self) -> Lists:
         """The positions of each transaction's attributes."""
-        rows = [self.rows_of(position) for position in range(len(self.names))]
-        flat = np.concatenate([np.zeros(0, np.int32), *rows])
-        attributes = np.repeat(np.arange(len(rows), dtype=np.int32), [len(own) for own in rows])
-        starts = np.append(0, np.cumsum(np.bincount(flat, minlength=self.transactions)))
-        return Lists(starts, attributes[np.argsort(flat, kind="stable")])
+        return self.storage.transposed(self.sizes)
 
-    def rows_of(self, position: int) -> NDArray[np.int32]:
-        """The transactions that hold the attribute at this position, in rising order."""
-        return np.flatnonzero(unpack_bits(self.bits[position], self.transactions)).astype(np.int32)
-
-    def column(self, name: str) -> Words:
+    def position(self, name: str) -> int:
         if name not in self.index:
             raise PackcoreError(f"The data has no attribute called {name!r}.")
-        return self.bits[self.index[name]]
+        return self.index[name]
+
+    def rows_of(self, position: int) -> Rows:
+        """The transactions that hold the attribute at this position, in rising order."""
+        return self.storage.rows_of(position)
+
+    def holds(self, name: str, rows: Positions) -> Flags:
+        """Whether each of these transactions holds the attribute."""
+        return self.storage.holds(self.position(name), rows)
+
+    def column(self, name: str) -> Words:
+        return self.storage.words_of(self.position(name))
 
     def cover(self, present: Iterable[str] = (), absent: Iterable[str] = ()) -> Words:
         """The transactions that hold all of `present` and none of `absent`, as bits."""
@@ -135,16 +226,32 @@ class Dataset:
 
     def rows(self, present: Iterable[str] = (), absent: Iterable[str] = ()) -> NDArray[np.intp]:
         """The positions of the transactions that hold all of `present` and none of `absent`."""
-        return np.flatnonzero(unpack_bits(self.cover(present, absent), self.transactions))
+        present, absent = name_set(present), name_set(absent)
+        rarest = self._rarest_listed(present)
+        if rarest is None:
+            return rows_in(self.cover(present, absent))
+        rows = self.rows_of(self.index[rarest])
+        for names, is_wanted in ((present - {rarest}, True), (absent, False)):
+            for name in names:
+                rows = rows[self.holds(name, rows) == is_wanted]
+        return rows.astype(np.intp)
 
     def support(self, items: Iterable[str]) -> int:
-        return count_bits(self.cover(items))
+        items = name_set(items)
+        return count_bits(self.cover(items)) if self._rarest_listed(items) is None else len(self.rows(items))
+
+    def _rarest_listed(self, names: Iterable[str]) -> str | None:
+        listed = (name for name in names if self.storage.is_listed(self.position(name)))
+        return min(listed, key=self.supports.__getitem__, default=None)
 
     def items(self, row: int) -> tuple[str, ...]:
         """The attributes present in one transaction."""
         self._check_row(row)
-        held = self.bits[:, row // 64] >> np.uint64(row % 64) & np.uint64(1)
-        return tuple(self.names[position] for position in np.flatnonzero(held))
+        # Listing every transaction pays where lists are most of the data anyway.
+        if 2 * len(self.storage.lists.members) > self.lines or "by_transaction" in self.__dict__:
+            starts, members = self.by_transaction
+            return tuple(self.names[position] for position in members[starts[row] : starts[row + 1]])
+        return tuple(self.names[position] for position in self.storage.held_by(row))
 
     def row_id(self, row: int) -> str:
         """The transaction's id from the file, or else its number, counted from 1."""
@@ -159,19 +266,21 @@ class Dataset:
 
     def take(self, rows: ArrayLike) -> Dataset:
         """The transactions at these positions, over the same attributes."""
-        rows = np.asarray(rows, dtype=np.intp)
-        bits = np.empty((len(self.names), word_count(len(rows))), dtype=np.uint64)
-        for position, column in enumerate(self.bits):
-            bits[position] = pack_bits(unpack_bits(column, self.transactions)[rows])
-        return replace(self, bits=bits, transactions=len(rows), ids=[self.row_id(row) for row in rows])
+        rows = np.array(rows, dtype=np.intp)
+        for row in (rows.min(), rows.max()) if len(rows) else ():
+            self._check_row(row)
+        return replace(
+            self,
+            storage=self.storage.take(rows),
+            transactions=len(rows),
+            ids=_TakenIds(self.ids, rows),
+            numbers=_TakenNumbers(self.numbers, rows),
+        )
 
     def over(self, names: Sequence[str]) -> Dataset:
         """The same transactions over exactly these attributes. One that the data lacks is always absent."""
         if tuple(names) == self.names:
             return self
-        bits = np.zeros((len(names), self.bits.shape[1]), dtype=np.uint64)
-        for position, name in enumerate(names):
-            if name in self.index:
-                bits[position] = self.column(name)
+        storage = self.storage.over([self.index.get(name) for name in names])
         origins = {name: self.origins[name] for name in names if name in self.origins}
-        return replace(self, names=tuple(names), bits=bits, origins=origins)
+        return replace(self, names=tuple(names), storage=storage, origins=origins)

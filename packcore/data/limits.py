@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from packcore.data.free_memory import free_bytes
 from packcore.errors import TooLargeError
 
 
@@ -28,4 +29,20 @@ CELLS = Limit(500_000_000, "cells", _SAMPLE)
 SHEET_CELLS = Limit(50_000_000, "cells in a sheet, empty ones included", "Save the sheet as CSV.")
 VALUES = Limit(20_000_000, "different values", _SAMPLE)
 ATTRIBUTES = Limit(100_000, "attributes", _FEWER_ITEMS)
-BITS = Limit(64_000_000_000, "bits (transactions times attributes)", _FEWER_ITEMS)
+BITS = Limit(32_000_000_000, "bits, as packcore holds it", _SAMPLE)
+
+# Smaller amounts are not worth asking the system about.
+_LEAST_CHECKED = 16_000_000
+LESS_MEMORY = (
+    "Close other programs, use a sample of the rows, or drop rare items with the 'min item support' setting."
+)
+
+
+def check_memory(needed: int, purpose: str) -> None:
+    """Refuse a step that is about to take this many bytes more, if they are not free."""
+    free = free_bytes() if needed >= _LEAST_CHECKED else None
+    if free is not None and needed > free:
+        raise TooLargeError(
+            f"{purpose} takes about {needed / 1e6:,.0f} MB more memory, and {max(free, 0) / 1e6:,.0f} MB "
+            f"is free. {LESS_MEMORY}"
+        )

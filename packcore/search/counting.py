@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.dataset import Words, count_bits, word_count
+from packcore.data.storage import Words, count_bits, word_count
 from packcore.search.compiler import inner, int64, kernel, lowest_bit, popcount
 from packcore.search.problem import Problem
 from packcore.search.scores import Integers

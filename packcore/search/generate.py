@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.dataset import Words, count_bits
+from packcore.data.storage import Words, count_bits
 from packcore.monitor import Monitor
 from packcore.search.compiler import inlined, inner, int64, kernel
 from packcore.search.counting import count_both, narrow

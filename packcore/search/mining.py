@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.dataset import Words, word_count
+from packcore.data.storage import Words, word_count
 from packcore.monitor import Monitor
 from packcore.search.compiler import inner, int64, kernel, popcount
 from packcore.search.counting import Counter, count_common, count_rows, make_batch, narrow

@@ -28,7 +28,7 @@ class Problem:
             raise PackcoreError("There is nothing to pack: the data has no transactions or no attributes.")
         self.data, self.settings = data, settings
         self.names = sorted(data.names)
-        self.bits = data.bits[[data.index[name] for name in self.names]]
+        self.bits = np.array([data.column(name) for name in self.names])
         self.ones = [data.supports[name] for name in self.names]
         self.supports = np.array(self.ones, dtype=np.int64)
         self.everything = data.everything

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data.dataset import Words, word_count
+from packcore.data.storage import Words, word_count
 from packcore.monitor import Monitor
 from packcore.search.compiler import inner, kernel
 from packcore.search.counting import Counter, count_both, count_pair, has_bit, make_batch, narrow

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from packcore.data.dataset import word_count
+from packcore.data.storage import word_count
 from packcore.monitor import Monitor
 from packcore.search.counting import Counter
 from packcore.search.problem import LEAF, CountedNode, Problem

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from packcore.data.dataset import Words
+from packcore.data.storage import Words
 from packcore.search.compiler import inner, int64
 
 

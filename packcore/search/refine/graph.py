@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from packcore.data.dataset import Words
+from packcore.data.storage import Words
 from packcore.search.compiler import inner, int64, lowest_bit
 from packcore.search.counting import ONE, set_bit
 from packcore.search.problem import LEAF

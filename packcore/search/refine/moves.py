@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.dataset import Words
+from packcore.data.storage import Words
 from packcore.search.compiler import boolean, inlined, inner, int64, kernel
 from packcore.search.counting import has_bit
 from packcore.search.problem import LEAF

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.dataset import Words, word_count
+from packcore.data.storage import Words, word_count
 from packcore.search.compiler import inlined, inner, int64
 from packcore.search.counting import Counter, count_pair, counting_time, make_batch, narrow
 from packcore.search.scores import Integers, Scores, leaf_score, split_score
