@@ -98,6 +98,11 @@ class Monitor:
 _current: ContextVar[Monitor | None] = ContextVar("monitor", default=None)
 
 
+def current_monitor() -> Monitor | None:
+    """The monitor that follows the work on this thread."""
+    return _current.get()
+
+
 def checkpoint(stage: str | None = None, fraction: float = 0.0) -> None:
     """Raise Cancelled if the work on this thread was cancelled, and otherwise report its progress."""
     if monitor := _current.get():

@@ -1,4 +1,7 @@
-"""The `packcore` command. Results go to standard output; progress, notices and errors to standard error."""
+"""The `packcore` command. Results go to standard output; progress, notices and errors to standard error.
+
+The rest of packcore is imported only once Ctrl-C is taken care of.
+"""
 
 import gc
 import io
@@ -6,21 +9,30 @@ import os
 import sys
 from collections.abc import Sequence
 
-from packcore.cli.arguments import make_parser
-from packcore.cli.terminal import BAD_INPUT, INTERRUPTED, tell
-from packcore.errors import PackcoreError
-from packcore.monitor import Cancelled
+from packcore.cli.process import BAD_INPUT, INTERRUPTED, NOBODY_READS, quit_on_ctrl_c
 
 
 def run(arguments: Sequence[str]) -> int:
     """Run one command and return its exit status."""
-    parser = make_parser()
+    from packcore.cli.arguments import make_parser
+    from packcore.cli.terminal import flush_output, tell
+    from packcore.errors import PackcoreError
+    from packcore.monitor import Cancelled
+
     starts_app = not arguments or arguments[0].split("=")[0] in ("--port", "--no-browser", "--host")
-    given = parser.parse_args(["app", *arguments] if starts_app else arguments)
     try:
-        return given.command(given) or 0
-    except PackcoreError as error:
+        try:
+            given = make_parser().parse_args(["app", *arguments] if starts_app else arguments)
+            return given.command(given) or 0
+        finally:
+            flush_output()
+    except BrokenPipeError:
+        return NOBODY_READS  # As with `| head`: nobody is left to read a message.
+    except (PackcoreError, OSError) as error:
         tell(f"packcore: {error}")
+        return BAD_INPUT
+    except MemoryError:
+        tell("packcore: The memory ran out. Try fewer rows, or drop rare items with --min-item-support.")
         return BAD_INPUT
     except (KeyboardInterrupt, Cancelled):
         tell("Stopped.")
@@ -28,14 +40,11 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    quit_on_ctrl_c()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A name may lie outside the terminal's code page.
-    try:
-        status = run(sys.argv[1:])
-        sys.stdout.flush()
-    except BrokenPipeError:
-        os._exit(1)  # As with `| head`: nobody is left to read a message.
+    status = run(sys.argv[1:])
     if status == INTERRUPTED:
         os._exit(status)  # A thread that is still compiling cannot be stopped, and would be waited for.
     gc.freeze()  # Python would take a fifth of a second to collect numba's objects on the way out.

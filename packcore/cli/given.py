@@ -3,6 +3,7 @@
 from argparse import Namespace
 from dataclasses import fields
 
+from packcore.cli.files import STANDARD_INPUT, source_of
 from packcore.data import ReadOptions
 from packcore.search.settings import Settings, make_settings
 
@@ -13,4 +14,7 @@ def options_of(given: Namespace) -> ReadOptions:
 
 
 def settings_of(given: Namespace) -> Settings:
-    return make_settings(**{setting.name: getattr(given, setting.name) for setting in fields(Settings)})
+    chosen = {setting.name: getattr(given, setting.name) for setting in fields(Settings)}
+    if given.candidates == STANDARD_INPUT:
+        chosen["candidates"] = source_of(STANDARD_INPUT)
+    return make_settings(**chosen)

@@ -1,23 +1,25 @@
 """Printing, in which names cannot steer the terminal, and the progress of work that Ctrl-C cancels."""
 
+import errno
 import json
+import os
 import re
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from concurrent.futures import Future, wait
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from concurrent.futures import wait
+from contextlib import contextmanager, suppress
+from typing import Any, TextIO, TypeVar
 
+from packcore.cli.process import BAD_INPUT as BAD_INPUT
+from packcore.cli.process import INTERRUPTED as INTERRUPTED
+from packcore.cli.process import catching_ctrl_c
 from packcore.data.notes import counted
-from packcore.monitor import Monitor
-
-BAD_INPUT, INTERRUPTED = 2, 130
+from packcore.errors import PackcoreError
+from packcore.monitor import Monitor, current_monitor
+from packcore.report import progress
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
-_POLL_SECONDS = 0.1
-_QUIET_SECONDS = 1.0
 _LOG_SECONDS = 2.0
 
 Outcome = TypeVar("Outcome")
@@ -29,12 +31,47 @@ def _printable(line: str) -> str:
 
 def show(*lines: str) -> None:
     for line in lines:
-        print(_printable(line))
+        _print(_printable(line))
+
+
+def _print(line: str) -> None:
+    if sys.stdout is None:
+        raise PackcoreError("Cannot print the result: standard output is closed.")
+    with _printing():
+        print(line)
+
+
+def flush_output() -> None:
+    if sys.stdout is not None:
+        with _printing():
+            sys.stdout.flush()
+
+
+@contextmanager
+def _printing() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        _discard(sys.stdout)
+        # Windows reports a pipe whose reader has gone as an invalid argument.
+        if error.errno == errno.EPIPE or (sys.platform == "win32" and error.errno == errno.EINVAL):
+            raise BrokenPipeError from error
+        raise PackcoreError(f"Cannot print the result to standard output: {error.strerror}.") from error
+
+
+def _discard(stream: TextIO) -> None:
+    """Python would try again to write what is buffered as it exits, and print that failure."""
+    with suppress(OSError), open(os.devnull, "wb") as nowhere:
+        os.dup2(nowhere.fileno(), stream.fileno())
 
 
 def tell(*lines: str) -> None:
-    for line in lines:
-        print(_printable(line), file=sys.stderr, flush=True)
+    """The work goes on even if its notices have nowhere to go."""
+    try:
+        for line in lines if sys.stderr is not None else ():
+            print(_printable(line), file=sys.stderr, flush=True)
+    except OSError:
+        _discard(sys.stderr)
 
 
 def notify(notices: Iterable[str]) -> None:
@@ -46,7 +83,7 @@ def size_text(transactions: int, attributes: int) -> str:
 
 
 def show_json(result: dict[str, Any]) -> None:
-    print(json.dumps(result))
+    _print(json.dumps(result))
 
 
 def show_table(rows: Sequence[Sequence[str]]) -> None:
@@ -57,63 +94,39 @@ def show_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 def with_progress(work: Callable[[Monitor], Outcome]) -> tuple[Outcome, Monitor]:
-    """Do the work on a thread, as Python sees Ctrl-C only between kernels. A second Ctrl-C quits."""
-    monitor, outcome = Monitor(), Future[Outcome]()
+    """Do the work with its progress on standard error, and then give its notices.
 
-    def run() -> None:
+    Ctrl-C ends it at once, unless it has a best model to hand over. A second Ctrl-C does not wait for that.
+    """
+    if outer := current_monitor():
+        return work(outer), outer
+    monitor = Monitor()
+    with catching_ctrl_c():
+        outcome = progress.start(work, monitor)
         try:
-            with monitor.following():
-                outcome.set_result(work(monitor))
-        except BaseException as error:
-            outcome.set_exception(error)
-
-    threading.Thread(target=run, daemon=True).start()
-    try:
-        _follow(monitor, outcome)
-    except KeyboardInterrupt:
-        monitor.cancel()
-        while not wait([outcome], _POLL_SECONDS).done:
-            if monitor.compiling:
+            progress.follow(monitor, outcome, progress.terminal_bar if progress.is_terminal() else _log)
+        except KeyboardInterrupt:
+            monitor.cancel()
+            while not wait([outcome], progress.GRACE_SECONDS).done:
+                if monitor.compiling or not monitor.history:
+                    raise
+            if not monitor.history:
                 raise
     notify(monitor.notices)
     return outcome.result(), monitor
 
 
-def _follow(monitor: Monitor, outcome: Future[Any]) -> None:
-    if wait([outcome], _QUIET_SECONDS).done and not monitor.has_compiled:
-        return
-    said_compiling = False
-    with _bar() if sys.stderr.isatty() else _log() as update:
-        while True:
-            if monitor.has_compiled and not said_compiling:
-                tell("Compiling the search for this machine. That happens once; later runs start at once.")
-                said_compiling = True
-            if not monitor.compiling and not outcome.done():
-                bits = f", {monitor.history[-1][1]:,.0f} bits" if monitor.history else ""
-                update(monitor.stage + bits, monitor.fraction)
-            if wait([outcome], _POLL_SECONDS).done:
-                return
-
-
 @contextmanager
-def _bar() -> Iterator[Callable[[str, float], None]]:
-    from rich.console import Console
-    from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-
-    stage = TextColumn("{task.description}", markup=False)
-    columns = (BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), stage)
-    with Progress(*columns, console=Console(stderr=True), transient=True) as progress:
-        task = progress.add_task("", total=1)
-        yield lambda text, fraction: progress.update(task, description=text, completed=fraction)
-
-
-@contextmanager
-def _log() -> Iterator[Callable[[str, float], None]]:
-    due = 0.0
+def _log() -> Iterator[progress.Update]:
+    due, said_compiling = 0.0, False
 
     def update(text: str, fraction: float) -> None:
-        nonlocal due
-        if time.monotonic() >= due:
+        nonlocal due, said_compiling
+        if text == progress.COMPILING:
+            if not said_compiling:
+                tell(f"{text}. Later runs start at once.")
+            said_compiling = True
+        elif time.monotonic() >= due:
             tell(f"{fraction:4.0%} {text}")
             due = time.monotonic() + _LOG_SECONDS
 

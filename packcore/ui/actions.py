@@ -130,7 +130,7 @@ def pack(workspace: Workspace, file: OpenFile, settings: Settings | None = None)
             prepare_first_views(run)
         _add_run(workspace, file, run)
 
-    _start(workspace, file, SEARCH, f"{METHOD_NAMES[settings.method]} on {file.name}", work)
+    start_job(workspace, file, SEARCH, f"{METHOD_NAMES[settings.method]} on {file.name}", work)
 
 
 def start_sweep(workspace: Workspace, file: OpenFile, settings: Settings, lowest: int | None) -> None:
@@ -142,7 +142,7 @@ def start_sweep(workspace: Workspace, file: OpenFile, settings: Settings, lowest
         if file.data is data:
             file.sweep = (settings, table)
 
-    _start(workspace, file, SWEEP, f"Min-sup sweep on {file.name}", work)
+    start_job(workspace, file, SWEEP, f"Min-sup sweep on {file.name}", work)
 
 
 def start_classifying(workspace: Workspace, file: OpenFile, label: str, folds: int) -> None:
@@ -159,7 +159,7 @@ def start_classifying(workspace: Workspace, file: OpenFile, label: str, folds: i
         if file.upload is upload:
             file.classifier = Classifier(labelled, validation, models, tuple(notices))
 
-    _start(workspace, file, CLASSIFY, f"Classifying {file.name}", work)
+    start_job(workspace, file, CLASSIFY, f"Classifying {file.name}", work)
 
 
 def file_labels(workspace: Workspace) -> dict[int, str]:
@@ -185,9 +185,13 @@ def _add_run(workspace: Workspace, file: OpenFile, run: Run) -> None:
         file.remove_run(file.runs[0])
 
 
-def _start(
+def start_job(
     workspace: Workspace, file: OpenFile, kind: str, title: str, work: Callable[[Monitor], None]
 ) -> None:
+    """Do `work` in the background, with progress and Cancel, unless the file has a job of this kind already.
+
+    `work` stores its own result. A failure becomes a message that begins with the title.
+    """
     if not file.is_busy(kind):
         workspace.forget_seen_messages()
         file.jobs[kind] = Job(title, work, workspace.complain)

@@ -1,0 +1,12 @@
+import os
+import tempfile
+
+# Set before the app is imported, and inherited by every process that a test starts.
+_data_folder = tempfile.TemporaryDirectory(prefix="packcore-tests-", ignore_cleanup_errors=True)
+os.environ["PACKCORE_DATA_DIR"] = _data_folder.name
+for _name in ("PACKCORE_KEEP_DAYS", "PACKCORE_DISK_MB", "PACKCORE_STORE_MB"):
+    os.environ.pop(_name, None)
+
+
+def pytest_unconfigure():
+    _data_folder.cleanup()
