@@ -3,13 +3,16 @@
 The names in `__all__` are the public API, which docs/library.md describes. The modules below are internal.
 """
 
-from typing import Any
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
-from packcore.api import classify, fit, read, score
-from packcore.data import Dataset, ReadOptions
-from packcore.errors import PackcoreError, PackcoreNotice, TooLargeError
-from packcore.model.file import load
-from packcore.model.model import Model
+if TYPE_CHECKING:
+    from packcore.api import classify, fit, read, score
+    from packcore.data import Dataset, ReadOptions
+    from packcore.errors import PackcoreError, PackcoreNotice, TooLargeError
+    from packcore.estimators import PackClassifier, PackDensity
+    from packcore.model.file import load
+    from packcore.model.model import Model
 
 __all__ = [
     "Dataset",
@@ -27,11 +30,25 @@ __all__ = [
     "score",
 ]
 
+# A name is imported at its first use. So the command takes over Ctrl-C before anything slow loads, and only
+# those who use the estimators wait for scikit-learn.
+_HOMES = {
+    "api": ("classify", "fit", "read", "score"),
+    "data": ("Dataset", "ReadOptions"),
+    "errors": ("PackcoreError", "PackcoreNotice", "TooLargeError"),
+    "estimators": ("PackClassifier", "PackDensity"),
+    "model.file": ("load",),
+    "model.model": ("Model",),
+}
+
 
 def __getattr__(name: str) -> Any:
-    # scikit-learn takes a second to import, so only those who use the estimators pay for it.
-    if name in ("PackClassifier", "PackDensity"):
-        from packcore import estimators
-
-        return getattr(estimators, name)
+    for home, names in _HOMES.items():
+        if name in names:
+            globals()[name] = getattr(import_module(f"packcore.{home}"), name)
+            return globals()[name]
     raise AttributeError(f"module 'packcore' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -53,7 +53,7 @@ def test_one_layer_alone_imports(library, layer):
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():
-    code = "import sys, packcore.cli; print(*sys.modules)"
+    code = "import sys, packcore.cli.arguments; print(*sys.modules)"
     loaded = subprocess.run(
         [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
     )

@@ -149,7 +149,7 @@ def _add_outputs(parser: ArgumentParser) -> None:
 
 
 def _add_data(parser: ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", help="The data.")
+    parser.add_argument("file", metavar="FILE", help="The data, or - for standard input.")
     _add_reading(parser, [option.name for option in fields(ReadOptions)])
 
 

@@ -9,9 +9,9 @@ import numpy as np
 from packcore.analysis.classify import Validation, cross_validate, train
 from packcore.analysis.compare import summary
 from packcore.analysis.scoring import code_lengths, explain
-from packcore.cli.files import check_paths, ending_of, write
+from packcore.cli.files import check_paths, ending_of, read_input, write_made
 from packcore.cli.given import options_of, settings_of
-from packcore.cli.outputs import check_outputs, write_outputs
+from packcore.cli.outputs import check_outputs, check_targets, write_outputs
 from packcore.cli.terminal import INTERRUPTED, notify, show, show_json, show_table, size_text, with_progress
 from packcore.data import Dataset, read, read_labelled, read_like
 from packcore.data.notes import counted
@@ -37,8 +37,9 @@ def app(given: Namespace) -> None:
 
 def fit(given: Namespace) -> int:
     """Pack a file, and write the model, its itemsets or other results."""
-    settings, data = settings_of(given), read(given.file, options_of(given))
-    check_outputs(given, data.names, [given.file, given.candidates])
+    check_outputs(given, [given.file, given.candidates])
+    settings, data = settings_of(given), read_input(read, given.file, options_of(given))
+    check_targets(given, data.names)
     notify(data.notices)
 
     def pack(monitor: Monitor) -> Model:
@@ -54,8 +55,9 @@ def fit(given: Namespace) -> int:
 
 def export(given: Namespace) -> None:
     """Write results from a saved model."""
-    model = load(given.model_file)
-    check_outputs(given, model.attributes, [given.file, given.model_file])
+    check_outputs(given, [given.file, given.model_file])
+    model = read_input(load, given.model_file)
+    check_targets(given, model.attributes)
     if given.file:
         model = model.with_data(_read_for(model, given))
     elif given.itemsets or given.source_sets:
@@ -65,7 +67,7 @@ def export(given: Namespace) -> None:
 
 
 def _read_for(model: Model, given: Namespace) -> Dataset:
-    data = read_like(given.file, model.reading, model.attributes, options=options_of(given))
+    data = read_input(read_like, given.file, model.reading, model.attributes, options=options_of(given))
     notify(data.notices)
     return data
 
@@ -95,11 +97,11 @@ def score(given: Namespace) -> None:
     check_paths([(given.out, TABLE_FORMATS)] if given.out else [], [given.file, given.model_file])
     if given.top < 0:
         raise PackcoreError(f"top must be a whole number from 0, not {given.top}.")
-    model = load(given.model_file)
+    model = read_input(load, given.model_file)
     data = _read_for(model, given)
     lengths = code_lengths(model, data, given.smoothing)
     if given.out:
-        write(given.out, exports.scores_file(model, data, ending_of(given.out), given.smoothing))
+        write_made(given.out, lambda: exports.scores_file(model, data, ending_of(given.out), given.smoothing))
     unusual: list[dict[str, Any]] = [
         {
             "transaction": data.row_id(row),
@@ -128,10 +130,15 @@ def classify(given: Namespace) -> None:
         raise PackcoreError(
             "--predict and --out go together: the file to label, and the file for its classes."
         )
-    check_paths([(given.out, TABLE_FORMATS)] if given.out else [], [given.file, given.predict])
-    settings, labelled = settings_of(given), read_labelled(given.file, given.label, options_of(given))
+    check_paths(
+        [(given.out, TABLE_FORMATS)] if given.out else [], [given.file, given.predict, given.candidates]
+    )
+    settings, labelled = (
+        settings_of(given),
+        read_input(read_labelled, given.file, given.label, options_of(given)),
+    )
     data = labelled.dataset
-    new = read_like(given.predict, data.reading, data.names) if given.predict else None
+    new = read_input(read_like, given.predict, data.reading, data.names) if given.predict else None
     notices = [*labelled.notices, *(new.notices if new else ())]
     notify(notices)
     validation, monitor = with_progress(
@@ -139,7 +146,7 @@ def classify(given: Namespace) -> None:
     )
     if new:
         models, _ = with_progress(lambda monitor: train(data, labelled.labels, settings, monitor))
-        write(given.out, exports.predictions_file(models, new, ending_of(given.out)))
+        write_made(given.out, lambda: exports.predictions_file(models, new, ending_of(given.out)))
     _show_validation(validation, given, [*notices, *monitor.notices])
 
 

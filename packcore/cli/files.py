@@ -110,15 +110,6 @@ def _check_writable(path: Path) -> None:
             real.unlink()
 
 
-def write(path: Path, content: bytes) -> None:
-    try:
-        with catching_ctrl_c():
-            write_file(path, content)
-    except OSError as error:
-        raise _refusal(path, error) from error
-    tell(f"Wrote {path}")
-
-
 def write_made(path: Path, make: Callable[[], bytes]) -> None:
     """Make a file's content, with progress and Ctrl-C, and write it."""
 
@@ -126,7 +117,13 @@ def write_made(path: Path, make: Callable[[], bytes]) -> None:
         monitor.report(f"Making the .{ending_of(path)} file", 0)
         return make()
 
-    write(path, with_progress(work)[0])
+    try:
+        content, _ = with_progress(work)
+        with catching_ctrl_c():
+            write_file(path, content)
+    except OSError as error:
+        raise _refusal(path, error) from error
+    tell(f"Wrote {path}")
 
 
 def _refusal(path: Path, error: OSError) -> PackcoreError:

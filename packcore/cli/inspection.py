@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 
+from packcore.cli.files import read_input
 from packcore.cli.given import options_of
 from packcore.cli.terminal import notify, show, show_json, show_table, size_text
 from packcore.data import inspect as inspect_data
@@ -11,7 +12,7 @@ _SHOWN_ITEMS = 10
 
 def inspect(given: Namespace) -> None:
     """Show how a file is read."""
-    inspection = inspect_data(given.file, options_of(given))
+    inspection = read_input(inspect_data, given.file, options_of(given))
     data, reading = inspection.dataset, inspection.reading
     notify(data.notices)
     if given.json:

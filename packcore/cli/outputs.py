@@ -2,10 +2,11 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from packcore.cli.files import check_paths, ending_of, write
+from packcore.cli.files import check_paths, ending_of, shown_name, write_made
 from packcore.cli.terminal import notify
 from packcore.data.notes import listing
 from packcore.errors import PackcoreError
@@ -53,7 +54,7 @@ def _features(model: Model, ending: str, given: Namespace) -> bytes:
 def _report(model: Model, _: str, given: Namespace) -> bytes:
     from packcore.report.html import html_report
 
-    return html_report(model, Path(given.file or given.model_file).name).encode()
+    return html_report(model, shown_name(given.file or given.model_file)).encode()
 
 
 def _graph(model: Model, ending: str, given: Namespace) -> bytes:
@@ -95,15 +96,11 @@ OUTPUTS = {
 }
 
 
-def check_outputs(given: Namespace, attributes: Sequence[str], inputs: Iterable[str | None]) -> None:
+def check_outputs(given: Namespace, inputs: Iterable[str | None]) -> None:
     paths = [
         (getattr(given, name), output.formats) for name, output in OUTPUTS.items() if getattr(given, name)
     ]
     check_paths(paths + [(Path(path), GRAPH_FORMATS) for _, path in given.tree or ()], inputs)
-    if unknown := [target for target, _ in given.tree or () if target not in attributes]:
-        raise PackcoreError(
-            f"There is no attribute {listing(unknown)}. Some that exist: {listing(attributes)}."
-        )
     if min(given.min_size, given.max_size or 0) < 0:
         raise PackcoreError("min-size and max-size cannot be negative.")
     if given.max_links is not None and given.max_links < 1:
@@ -113,9 +110,16 @@ def check_outputs(given: Namespace, attributes: Sequence[str], inputs: Iterable[
         notify([_IDLE_FILTERS])
 
 
+def check_targets(given: Namespace, attributes: Sequence[str]) -> None:
+    if unknown := [target for target, _ in given.tree or () if target not in attributes]:
+        raise PackcoreError(
+            f"There is no attribute {listing(unknown)}. Some that exist: {listing(attributes)}."
+        )
+
+
 def write_outputs(model: Model, given: Namespace) -> None:
     for name, output in OUTPUTS.items():
         if path := getattr(given, name):
-            write(path, output.make(model, ending_of(path), given))
+            write_made(path, partial(output.make, model, ending_of(path), given))
     for target, name in given.tree or ():
-        write(Path(name), _tree(model, ending_of(Path(name)), target))
+        write_made(Path(name), partial(_tree, model, ending_of(Path(name)), target))

@@ -11,7 +11,7 @@ NOBODY_READS, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
 
 def quit_on_ctrl_c() -> None:
-    """An exception could land anywhere: in an import, which garbles it, or in a finaliser, which prints it."""
+    """An exception could land in an import, which garbles it, or in a finaliser, which prints it."""
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:  # A shell's background job ignores it.
         signal.signal(signal.SIGINT, _quit)
 

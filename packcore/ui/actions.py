@@ -69,6 +69,7 @@ def read_again(workspace: Workspace, file: OpenFile, options: ReadOptions) -> No
         file.upload, file.reading_serial = file.upload._replace(options=options), next_serial()
         file.cancel_jobs()
         file.min_sup = file.label_columns = file.sweep = file.classifier = None
+        file.results = {}
         file.show(None)
         _pack_if_small(workspace, file)
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import count
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -65,6 +65,8 @@ class OpenFile:
     jobs: dict[str, Job] = field(default_factory=dict)
     sweep: tuple[Settings, pd.DataFrame] | None = None
     classifier: Classifier | None = None
+    # What pages worked out from this reading, by the kind of job. It is held in memory only.
+    results: dict[str, Any] = field(default_factory=dict)
     min_sup: int | None = None
     candidates: GivenCandidates | None = None
     label_columns: list[str] | None = None

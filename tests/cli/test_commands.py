@@ -14,8 +14,7 @@ from packcore.cli import outputs, run
 from packcore.data.samples import FOLDER
 from packcore.model.dependencies import dependencies
 from packcore.report.command import fit_command
-
-ROOT = Path(__file__).parents[2]
+from tests.processes import started
 
 
 @pytest.fixture
@@ -187,11 +186,15 @@ def test_help(packcore_, capsys, command):
 def start(*arguments, **environment):
     command = [sys.executable, "-m", "packcore", "fit", FOLDER / "tic_tac_toe.csv", "--json", *arguments]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(command, cwd=ROOT, env={**os.environ, **environment}, **pipes)
+    return started(command, env={**os.environ, **environment}, **pipes)
 
 
 def test_only_the_first_start_compiles_and_says_so(tmp_path):
-    first, second = (start(PACKCORE_CACHE_DIR=str(tmp_path)).communicate() for _ in range(2))
+    def fit():
+        with start(PACKCORE_CACHE_DIR=str(tmp_path)) as process:
+            return process.communicate()
+
+    first, second = fit(), fit()
     assert "Compiling" in first[1]
     assert "Compiling" not in second[1]
     assert json.loads(first[0])["total_bits"] == json.loads(second[0])["total_bits"]

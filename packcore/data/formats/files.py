@@ -22,7 +22,8 @@ def is_file(source: object) -> bool:
 def file_bytes(source: Any, name: str | None) -> tuple[bytes, str]:
     """The content and the name of a path, bytes or a file object."""
     if isinstance(source, str | os.PathLike):
-        path = Path(source).expanduser()
+        # A name may begin with ~ and mean no home folder, as those of Excel's lock files do.
+        path = Path(source if os.path.lexists(source) else os.path.expanduser(source))
         data, name = _path_bytes(path), name or path.name
     elif isinstance(source, bytes | bytearray | memoryview):
         limits.BYTES.check(len(source))
