@@ -1,37 +1,37 @@
 """Bundles: items that come as a set, even where some go missing.
 
-A bundle has a hidden switch. In a row where it is on, each of its items turns up with the chance `kept`.
-Otherwise, and in all other rows, an item has the chance that the basket's size gives it. The bundle is worth
-the bits that the switch saves. An accepted bundle claims its items in the rows where it is on, so that no
-later one is built on the same evidence.
+A bundle is worth the bits that a hidden switch on its items saves. An accepted bundle claims its items in the
+rows where it is on, so that no later one is built on the same evidence.
 """
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 from math import log2
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from packcore.discover.facets import Clause
 from packcore.discover.findings import Bundle, Rule
-from packcore.discover.tally import Rows, among
-from packcore.discover.worth import Cross, Judge, share_bits
+from packcore.discover.switch import Floats, Patterns, is_a_chain, patterns_of, switch_bits
+from packcore.discover.tally import Rows, among, supports_in
+from packcore.discover.worth import Judge
 from packcore.monitor import checkpoint
 
-Floats = NDArray[np.float64]
-
-# A set is one of which, as a rule, most items are there.
-LEAST_KEPT = 0.5
 # The whole set must be this many times as common as chance. Otherwise it is only items that are common.
 LEAST_LIFT = 1.5
-# Two items are a set where each has the other at least this often. Otherwise they make a rule.
-LEAST_MUTUAL = 0.25
+# A set must save this much of what its best pair saves. Otherwise the pair is the story.
+_OF_ITS_BEST_PAIR = 2 / 3
+# A switch fits any two items that go together. They are a set, not a rule, where each has the other most of
+# the time, or often and far above chance.
+_MOSTLY, _OFTEN, _FAR_ABOVE = 0.75, 0.2, 2.5
 
-# An item is tried where this share of the seed's rows has it, which allows for rows that hold the seed by chance.
+# An item is tried where this share of the rows has it, which allows for rows that hold a seed by chance.
 _LEAST_COMPANY = 0.3
 _MOST_MISSES = 3
-_EM_STEPS = 8
+# A pair that two sets share can grow into a blend of both, which fails. So another of its pairs gets a turn.
+_MOST_FAILURES = 2
 # Basket sizes within this factor of each other share their chances.
 _SIZE_FACTOR = 1.3
 
@@ -40,216 +40,150 @@ class _Fit(NamedTuple):
     items: tuple[str, ...]
     bits: float
     on: Rows
-    beats_pairs: bool
+    patterns: Patterns
 
 
 class BundleSearch:
     def __init__(self, judge: Judge) -> None:
         self._judge, self._data = judge, judge.data
         self._unclaimed: dict[str, Rows] = {}
-        baskets = judge.chance.baskets
-        sizes = np.zeros(1, dtype=np.intp) if baskets is None else baskets.sizes
-        counts = np.array([float(self._data.transactions)]) if baskets is None else baskets.baskets
-        steps = np.floor(np.log(sizes + 0.5) / np.log(_SIZE_FACTOR))
-        self._pooling = (steps[:, None] == np.unique(steps[counts > 0])) * counts[:, None]
-        self._pool_rows = self._pooling.sum(axis=0)
-        self._pool_of_size = np.zeros(sizes[-1] + 1, dtype=np.uint8)
-        self._pool_of_size[sizes] = self._pooling.argmax(axis=1)
-        self._pool = (
-            np.zeros(self._data.transactions, np.uint8)
-            if baskets is None
-            else self._pool_of_size[judge.chance.basket_sizes]
-        )
         self._is_item = np.array([name in judge.chance.place for name in self._data.names])
+        self._pool = np.zeros(self._data.transactions, np.uint8)
+        self._pool_rows = np.array([float(self._data.transactions)])
+        if baskets := judge.chance.baskets:
+            steps = np.floor(np.log(baskets.sizes + 0.5) / np.log(_SIZE_FACTOR))
+            pooling = (steps[:, None] == np.unique(steps[baskets.baskets > 0])) * baskets.baskets[:, None]
+            self._pool_rows = pooling.sum(axis=0)
+            self._pooling = pooling / self._pool_rows
+            pool_of_size = np.zeros(baskets.sizes[-1] + 1, dtype=np.uint8)
+            pool_of_size[baskets.sizes] = pooling.argmax(axis=1)
+            self._pool = pool_of_size[judge.chance.basket_sizes]
 
-    def rows(self, item: str) -> Rows:
-        """The rows in which no bundle has claimed the item."""
-        if item not in self._unclaimed:
-            self._unclaimed[item] = self._judge.tally.rows([Clause((item,))])
-        return self._unclaimed[item]
-
-    def _unclaimed_together(self, pair: Rule) -> int:
-        return int(among(*map(self.rows, pair.items)).sum())
-
-    def find(self, seeds: Sequence[Rule]) -> list[Bundle]:
+    def sets(self, seeds: Sequence[Rule]) -> Iterator[Bundle]:
         """The bundles of three items or more. `seeds` are pairs that go together, the best first."""
-        found: list[Bundle] = []
-        tried: dict[str, set[int]] = {}
+        pair_bits = {frozenset(seed.items): seed.bits for seed in seeds}
+        failures: dict[str, set[int]] = defaultdict(set)
         for number, seed in enumerate(seeds):
             checkpoint("Looking for bundles", number / len(seeds))
-            first, second = (tried.get(item, set()) for item in seed.items)
-            if first & second or 2 * self._unclaimed_together(seed) < seed.hits:
+            first, second = (failures[item] for item in seed.items)
+            if len(first & second) >= _MOST_FAILURES or 2 * len(self._together(seed.items)) < seed.hits:
                 continue
             if fit := self._grown(seed.items):
-                if bundle := self._accepted(fit):
-                    found.append(bundle)
-                    for item in fit.items:
-                        self._unclaimed[item] = self.rows(item)[~among(self.rows(item), fit.on)]
+                best_pair = max(pair_bits.get(frozenset(pair), 0) for pair in combinations(fit.items, 2))
+                if bundle := self._accepted(fit, _OF_ITS_BEST_PAIR * best_pair):
+                    self._claim(fit.items, fit.on)
+                    yield bundle
                 for item in fit.items:
-                    tried.setdefault(item, set()).add(number)
-        return found
+                    failures[item].update({number, ~number} if bundle else {number})
 
-    def as_pair(self, rule: Rule) -> Bundle | None:
-        """The rule as a bundle of two, where each item is mostly there for the other."""
-        is_mutual = self._unclaimed_together(rule) >= LEAST_MUTUAL * max(
-            len(self.rows(item)) for item in rule.items
-        )
-        if not is_mutual or rule.hits < LEAST_LIFT * rule.expected:
-            return None
-        return Bundle(
-            items=rule.items[::-1],
-            bits=rule.bits,
-            support=rule.hits,
-            expected=rule.expected,
-            variants=rule.variants,
-        )
+    def pairs(self, rules: Iterable[Rule]) -> Iterator[Bundle]:
+        """Those of the rules between two items, the best first, that are bundles of two."""
+        for rule in rules:
+            both = self._together(rule.items)
+            mutual = len(both) / max(1, *(len(self._rows(item)) for item in rule.items))
+            lift = LEAST_LIFT if mutual >= _MOSTLY else _FAR_ABOVE
+            if mutual >= _OFTEN and rule.hits >= lift * rule.expected:
+                self._claim(rule.items, both)
+                yield Bundle(
+                    items=rule.items[::-1],
+                    bits=rule.bits,
+                    support=rule.hits,
+                    expected=rule.expected,
+                    most=2,
+                    with_most=rule.hits,
+                )
+
+    def _rows(self, item: str) -> Rows:
+        """The rows in which no bundle has claimed the item."""
+        if item not in self._unclaimed:
+            self._unclaimed[item] = self._data.rows_of(self._data.index[item])
+        return self._unclaimed[item]
+
+    def _together(self, pair: Sequence[str]) -> Rows:
+        shorter, longer = sorted(map(self._rows, pair), key=len)
+        return shorter[among(shorter, longer)]
+
+    def _claim(self, items: Sequence[str], rows: Rows) -> None:
+        for item in items:
+            self._unclaimed[item] = self._rows(item)[~among(self._rows(item), rows)]
 
     def _grown(self, seed: tuple[str, ...]) -> _Fit | None:
-        company = self._company(seed)
+        tried = set(seed)
+        company = self._company(self._together(seed), tried)
         if not company:
             return None
-        best, misses = self._fit(seed), 0
-        for item in company:
-            larger = (*best.items, item)
-            fit = self._fit(larger) if self._support(larger) > 1 else best
-            best, misses = (fit, 0) if fit.bits > best.bits else (best, misses + 1)
-            if misses == _MOST_MISSES:
-                break
+        best = self._fit(seed)
+        while company:
+            before, misses = best, 0
+            for item in company:
+                tried.add(item)
+                fit = self._fit((*best.items, item)) if self._stays_whole(best.items, item) else best
+                best, misses = (fit, 0) if fit.bits > best.bits else (best, misses + 1)
+                if misses == _MOST_MISSES:
+                    break
+            company = [] if best is before else self._company(best.on, tried)
         # The seed got in untested.
         for item in seed:
             if len(best.items) > 3:
-                best = max(
-                    best,
-                    self._fit(tuple(other for other in best.items if other != item)),
-                    key=lambda fit: fit.bits,
-                )
+                smaller = self._fit(tuple(other for other in best.items if other != item))
+                best = smaller if smaller.bits > best.bits else best
         return best if len(best.items) > 2 else None
+
+    def _stays_whole(self, items: tuple[str, ...], item: str) -> bool:
+        """A pair is exempt, since it may be part of several sets."""
+        least = _LEAST_COMPANY * self._support(items) if len(items) > 2 else 0
+        return self._support((*items, item)) >= max(least, 2)
 
     def _support(self, items: Sequence[str]) -> int:
         return self._judge.tally.count([Clause((item,)) for item in items])
 
-    def _company(self, seed: tuple[str, ...]) -> list[str]:
-        """The items that the seed's rows hold well above chance, the most striking first."""
-        clauses = [Clause((item,)) for item in seed]
-        pools = np.bincount(self._pool[self._judge.tally.rows(clauses)], minlength=len(self._pool_rows))
-        supports, rows = self._judge.tally.supports(clauses), pools.sum()
-        often = np.flatnonzero((supports >= _LEAST_COMPANY * rows) & self._is_item)
+    def _company(self, rows: Rows, tried: set[str]) -> list[str]:
+        """The other items that these rows hold well above chance, the most striking first."""
+        supports, total = supports_in(self._data, rows), len(rows)
+        often = np.flatnonzero((supports >= max(_LEAST_COMPANY * total, 1)) & self._is_item)
         items, seen = [self._data.names[at] for at in often], supports[often]
-        expected = np.clip(self._chances(items) @ pools, 1e-9, rows - 1e-9)
-        gains = seen * np.log2(seen / expected) + (rows - seen) * np.log2(
-            np.maximum(rows - seen, 1) / (rows - expected)
-        )
+        if tried.issuperset(items):
+            return []
+        pools = np.bincount(self._pool[rows], minlength=len(self._pool_rows))
+        expected = np.clip(self._chances(items) @ pools, 1e-9, total - 1e-9)
+        unseen = total - seen
+        gains = seen * np.log2(seen / expected) + unseen * np.log2(np.maximum(unseen, 1) / (total - expected))
         stands_out = np.flatnonzero((seen > expected) & (gains > self._judge.facet_bits))
-        return [
-            item
-            for _, item in sorted((-round(gains[at], 6), items[at]) for at in stands_out)
-            if item not in seed
-        ]
+        ranked = sorted((-round(gains[at], 6), items[at]) for at in stands_out)
+        return [item for _, item in ranked if item not in tried]
 
     def _chances(self, items: Sequence[str]) -> Floats:
         """For each item, its chance in each pool of sizes."""
         chance = self._judge.chance
         if chance.baskets is None:
             return np.array([[self._data.supports[item] / self._data.transactions] for item in items])
-        return (
-            chance.baskets.alone(np.array([chance.place[item] for item in items]))
-            @ self._pooling
-            / self._pool_rows
-        )
+        return chance.baskets.alone(np.array([chance.place[item] for item in items])) @ self._pooling
 
     def _fit(self, items: tuple[str, ...]) -> _Fit:
-        lists = [self.rows(item) for item in items]
+        checkpoint()
+        lists = [self._rows(item) for item in items]
         rows, places = np.unique(np.concatenate(lists), return_inverse=True)
         cells = np.zeros((len(rows), len(items)), dtype=bool)
         cells[places, np.repeat(np.arange(len(items)), list(map(len, lists)))] = True
-        patterns, pools, counts, pattern_of_row = _patterns(cells, self._pool[rows], self._pool_rows)
+        patterns = patterns_of(cells, self._pool[rows], self._pool_rows)
         supports = np.array([self._data.supports[item] for item in items])
-        chances = self._chances(items).T[pools] / supports
-        gain, on = _switch(patterns, counts, chances)
+        gain, on = switch_bits(patterns, self._chances(items).T[patterns.pools] / supports)
         cost = len(items) * (1 + self._judge.facet_bits) + log2(self._data.transactions)
-        beats_pairs = len(items) > 2 and gain - cost > _tree_bits(
-            patterns, counts, chances, self._judge.facet_bits
-        )
-        return _Fit(items, gain - cost, rows[on[pattern_of_row] > 0.5], beats_pairs)
+        return _Fit(items, gain - cost, rows[on[patterns.of_row] > 0.5], patterns)
 
-    def _accepted(self, fit: _Fit) -> Bundle | None:
+    def _accepted(self, fit: _Fit, least_bits: float) -> Bundle | None:
         items = tuple(sorted(fit.items, key=lambda item: (-self._data.supports[item], item)))
-        support, expected = (
-            self._support(items),
-            self._judge.chance.count([Clause((item,)) for item in items]),
+        support = self._support(items)
+        expected = self._judge.chance.count([Clause((item,)) for item in items])
+        if (
+            fit.bits <= least_bits
+            or support < LEAST_LIFT * expected
+            or is_a_chain(fit.patterns, self._judge.facet_bits)
+        ):
+            return None
+        most = len(items) // 2 + 1
+        lists = [self._data.rows_of(self._data.index[item]) for item in items]
+        with_most = int((np.unique(np.concatenate(lists), return_counts=True)[1] >= most).sum())
+        return Bundle(
+            items=items, bits=fit.bits, support=support, expected=expected, most=most, with_most=with_most
         )
-        if fit.bits > 0 and fit.beats_pairs and support >= LEAST_LIFT * expected:
-            return Bundle(items=items, bits=fit.bits, support=support, expected=expected)
-        return None
-
-
-def _patterns(
-    cells: NDArray[np.bool_], pools: NDArray[np.uint8], pool_rows: Floats
-) -> tuple[Floats, NDArray[np.intp], Floats, NDArray[np.intp]]:
-    """Like rows counted once, with a pattern for each pool's rows that have none of the items."""
-    keys = pools.astype(np.int64)
-    for byte in np.packbits(cells, axis=1).T:
-        if keys.max(initial=0) >= 2**55:
-            keys = np.unique(keys, return_inverse=True)[1]
-        keys = keys << 8 | byte
-    _, firsts, pattern_of_row, counts = np.unique(
-        keys, return_index=True, return_inverse=True, return_counts=True
-    )
-    return (
-        np.vstack([cells[firsts], np.zeros((len(pool_rows), cells.shape[1]))]),
-        np.append(pools[firsts], np.arange(len(pool_rows))),
-        np.append(counts, pool_rows - np.bincount(pools, minlength=len(pool_rows))),
-        pattern_of_row,
-    )
-
-
-def _background(chances: Floats, occurrences: Floats) -> Floats:
-    return np.clip(chances * occurrences, 1e-9, 1 - 1e-6)
-
-
-def _log_likelihoods(patterns: Floats, background: Floats) -> Floats:
-    return np.log2(np.abs(1 - patterns - background)).sum(axis=1)
-
-
-def _switch(patterns: Floats, counts: Floats, chances: Floats) -> tuple[float, Floats]:
-    """The bits that a switch saves, and the chance that it is on in each pattern, fitted by EM.
-
-    `chances` is an item's chance in a pattern's pool, for each occurrence that is left to the background.
-    """
-    size, held, occurrences = patterns.shape[1], patterns.sum(axis=1), counts @ patterns
-    plain = counts @ _log_likelihoods(patterns, _background(chances, occurrences))
-    # Like its items, the switch is on more often in larger baskets.
-    pull = chances.mean(axis=1)
-    pull /= counts @ pull
-    on, kept, caused = (held >= max(2, size / 2)).astype(float), 0.0, patterns
-    for _ in range(_EM_STEPS):
-        switched = counts * on
-        by_switch, times = switched @ caused, switched.sum() + 1e-9
-        kept = min(max(by_switch.sum() / (times * size), LEAST_KEPT), 0.999)
-        background = _background(chances, np.maximum(occurrences - by_switch, 0.5))
-        either = kept + (1 - kept) * background
-        share = np.clip(times * pull, 1e-12, 0.999)
-        ratio = (patterns * np.log2(either / background)).sum(axis=1) + (size - held) * log2(1 - kept)
-        with_switch = np.log2(share) + ratio
-        mixed = np.logaddexp2(with_switch, np.log2(1 - share))
-        on, caused = np.exp2(with_switch - mixed), patterns * kept / either
-    return float(counts @ (_log_likelihoods(patterns, background) + mixed) - plain), on
-
-
-def _tree_bits(patterns: Floats, counts: Floats, chances: Floats, item_bits: float) -> float:
-    """What the best tree of pairs would save. A chain of links is no set."""
-    occurrences = counts @ patterns
-    background = _background(chances, occurrences)
-    seen, expected = (patterns.T * counts) @ patterns, (background.T * counts) @ background
-    cross = Cross(counts.sum(), occurrences[:, None], occurrences, seen)
-    bits = (
-        cross.gains(np.minimum(expected, seen))
-        - 2 * item_bits
-        - share_bits(np.minimum(cross.first, cross.second))
-    )
-    # Prim's algorithm.
-    best, outside, total = np.maximum(bits[0], 0), np.arange(len(bits)) > 0, 0.0
-    while outside.any():
-        nearest = int(np.where(outside, best, -1).argmax())
-        total, outside[nearest], best = total + best[nearest], False, np.maximum(best, bits[nearest])
-    return total

@@ -19,6 +19,8 @@ Floats = NDArray[np.float64]
 MOST_VALUES, _VALUES_TRIED = 3, 7
 # A column with more numbers than this is cut only at this many places.
 _MOST_CUTS = 12
+# Rules within this many bits of each other count as mirror images.
+_MIRROR_BITS = 1.0
 
 
 class _Choices(NamedTuple):
@@ -79,10 +81,7 @@ def column_rule(judge: Judge, table: Crosstab, repeats: Repeats) -> Seed | None:
     if _as_outcome(first, cross.first[one, 0]) > _as_outcome(second, cross.second[other]):
         when, then = then, when
     worth = min(float(bits[one, other]), abs(judge.gain([when], [then])) - judge.cost([when, then]))
-    return Seed(make_rule(judge, [when], then, worth), 2 * gains[one, other] >= plain[one, other])
-
-
-_MIRROR_BITS = 1.0
+    return Seed(make_rule(judge, [when], then, worth), bool(2 * gains[one, other] >= plain[one, other]))
 
 
 def _as_outcome(coded: Coded, rows: float) -> tuple[bool, float]:

@@ -1,19 +1,21 @@
 """The one place where the steps from a model to its findings are put together."""
 
+import weakref
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from functools import cache
 
 from packcore.data.notes import counted
 from packcore.discover.bundles import BundleSearch
 from packcore.discover.column_rules import Seed, column_rule
-from packcore.discover.crosstabs import Coded, crosstab
-from packcore.discover.facets import Facet, Facets
-from packcore.discover.findings import Bundle, Findings, Rule
-from packcore.discover.longer import Options, longer_rules
+from packcore.discover.crosstabs import Coded, Crosstab, crosstab
+from packcore.discover.facets import Clause, Facet, Facets
+from packcore.discover.findings import Bundle, Finding, Findings, Repeat, Rule
+from packcore.discover.longer import Options, longer_rule
+from packcore.discover.one_of import spread_columns
 from packcore.discover.proposals import model_links, proposed_pairs
 from packcore.discover.repeats import Repeats
-from packcore.discover.rules import item_rules, merit
+from packcore.discover.rules import further_values, item_rules, merit
 from packcore.discover.sentences import worded
 from packcore.discover.stories import facets_of, folded, in_reading_order
 from packcore.discover.worth import Judge
@@ -29,54 +31,68 @@ WITHOUT_DATA = (
 MOST_LENGTHENED = 60
 
 
+# By the model's identity, for as long as it lives: two models are equal whatever their data.
+_found: dict[int, Findings] = {}
+
+
 def find(model: Model) -> Findings:
+    """The model's findings. They are worked out once."""
+    if id(model) not in _found:
+        _found[id(model)] = _find(model)
+        weakref.finalize(model, _found.pop, id(model), None)
+    return _found[id(model)]
+
+
+def _find(model: Model) -> Findings:
     if model.data is None:
         raise PackcoreError(WITHOUT_DATA)
     checkpoint("Testing the links", 0)
     facets = Facets(model.data)
     judge, pairs = Judge(facets), proposed_pairs(model, facets)
     of_items = {pair: facets.of_items and pair[0].is_item and pair[1].is_item for pair in pairs}
-    item_pairs = item_rules(
-        judge, [(first.name, second.name) for first, second in pairs if of_items[first, second]]
-    )
-    item_pairs.sort(key=lambda rule: (-round(rule.bits, 6), rule.items))
+    item_pairs, spread = _item_pairs(judge, [pair for pair in pairs if of_items[pair]])
     repeats, seeds = _column_seeds(judge, [pair for pair in pairs if not of_items[pair]])
     short = [*item_pairs, *(seed.rule for seed in seeds if seed.rule.bits > 0)]
 
-    search = BundleSearch(judge)
-    bundles = search.find([rule for rule in item_pairs if rule.together])
-    leads = folded(judge, bundles, short)
-    as_pairs = {
-        lead.items: search.as_pair(lead)
-        for lead in leads
-        if isinstance(lead, Rule) and _is_item_pair(facets, lead)
-    }
     if facets.of_items:
-        starts = [lead for lead in leads if isinstance(lead, Rule) and not as_pairs.get(lead.items)]
+        bundles, starts = _bundles(judge, item_pairs, short)
+        longer = _lengthened(judge, starts, short)
     else:
-        starts = [seed.rule for seed in seeds if seed.is_own]
-    longer = {frozenset(rule.clauses): rule for rule in _lengthened(judge, starts, short, seeds)}
-    stories = folded(judge, bundles, [*short, *longer.values()]) if longer else leads
-    stories = [
-        (isinstance(one, Rule) and _is_item_pair(facets, one) and search.as_pair(one)) or one
-        for one in stories
-    ]
+        bundles, starts = [], [seed.rule for seed in seeds if seed.is_own]
+        longer = _lengthened(judge, starts, starts)
+    stories = in_reading_order(facets, folded(judge, bundles, [*short, *longer]))
 
-    ranked = tuple(worded(facets, finding) for finding in in_reading_order(facets, stories))
-    size_links = _size_links(model, judge, [*bundles, *short, *longer.values()])
-    advice = "" if ranked else _advice(model, facets, bool(repeats.found), bool(size_links))
-    return Findings(ranked, tuple(worded(facets, repeat) for repeat in repeats.found), advice, size_links)
+    ranked = tuple(worded(facets, finding) for finding in stories)
+    repeated = tuple(worded(facets, repeat) for repeat in (*repeats.found, *spread))
+    size_links = _size_links(model, judge, [*bundles, *short, *longer, *repeated])
+    advice = "" if ranked else _advice(model, facets, bool(repeated), bool(size_links))
+    return Findings(ranked, repeated, advice, size_links)
 
 
-def _is_item_pair(facets: Facets, rule: Rule) -> bool:
-    return (
-        facets.of_items and len(rule.items) == 2 and all(facet.is_item for facet in facets_of(facets, rule))
-    )
+def _item_pairs(judge: Judge, pairs: Sequence[tuple[Facet, Facet]]) -> tuple[list[Rule], list[Repeat]]:
+    """The rules between two items, the best first, without those that a repeat accounts for."""
+    rules = item_rules(judge, [(first.name, second.name) for first, second in pairs])
+    rules.sort(key=lambda rule: (-round(rule.bits, 6), rule.items))
+    spread = list(spread_columns(judge, rules)) if rules else []
+    home = {item: repeat.items for repeat in spread for item in repeat.items}
+    return [rule for rule in rules if rule.items[1] not in home.get(rule.items[0], ())], spread
+
+
+def _bundles(
+    judge: Judge, item_pairs: Sequence[Rule], short: Sequence[Rule]
+) -> tuple[list[Bundle], list[Rule]]:
+    """The bundles, and the rules that lead a story beside them."""
+    search, together = BundleSearch(judge), [rule for rule in item_pairs if rule.together]
+    sets = list(search.sets(together))
+    leads = {lead.items: lead for lead in folded(judge, sets, short) if isinstance(lead, Rule)}
+    twos = list(search.pairs(rule for rule in together if rule.items in leads))
+    paired = {frozenset(bundle.items) for bundle in twos}
+    return [*sets, *twos], [lead for lead in leads.values() if frozenset(lead.items) not in paired]
 
 
 def _column_seeds(judge: Judge, pairs: Sequence[tuple[Facet, Facet]]) -> tuple[Repeats, list[Seed]]:
     coded = cache(lambda facet: Coded(judge, facet))
-    tables, seeds = [], []
+    tables, seeds = list[Crosstab](), []
     for first, second in pairs:
         checkpoint("Comparing the columns", len(tables) / len(pairs) / 2)
         tables.append(crosstab(coded(first), coded(second)))
@@ -88,37 +104,40 @@ def _column_seeds(judge: Judge, pairs: Sequence[tuple[Facet, Facet]]) -> tuple[R
     return repeats, list(filter(None, seeds))
 
 
-def _lengthened(
-    judge: Judge, starts: Sequence[Rule], short: Sequence[Rule], seeds: Sequence[Seed]
-) -> Iterator[Rule]:
-    """A further condition is on a facet that was paired with the outcome."""
+def _lengthened(judge: Judge, starts: Sequence[Rule], links: Sequence[Rule]) -> list[Rule]:
+    """A further condition is on a facet that one of `links` pairs with the outcome."""
     facets = judge.facets
     partners: dict[Facet, set[Facet]] = defaultdict(set)
-    for rule in short if facets.of_items else (seed.rule for seed in seeds if seed.is_own):
-        first, second = facets_of(facets, rule)
+    for link in links:
+        first, second = facets_of(facets, link)
         partners[first].add(second)
         partners[second].add(first)
     options = cache(lambda facet: Options(judge, sorted(partners[facet], key=lambda other: other.name)))
     best = sorted(starts, key=lambda rule: (-round(merit(facets, rule), 6), rule.items))[:MOST_LENGTHENED]
+    found: dict[frozenset[Clause], Rule] = {}
     for number, seed in enumerate(best):
         checkpoint("Trying further conditions", number / len(best))
-        yield from longer_rules(
-            judge, seed, [options(facets.of[end.any_of[0]]) for end in seed.clauses[::-1]]
-        )
+        for when, then in (seed.clauses, seed.clauses[::-1]):
+            # A set of values as the outcome of several conditions is too much to take in.
+            if not further_values(facets, then):
+                rule = longer_rule(judge, when, then, seed.together, options(facets.of[then.any_of[0]]))
+                if rule and rule.bits > getattr(found.get(frozenset(rule.clauses)), "bits", 0):
+                    found[frozenset(rule.clauses)] = rule
+    return list(found.values())
 
 
-def _size_links(model: Model, judge: Judge, passed: Sequence[Bundle | Rule]) -> frozenset[frozenset[str]]:
+def _size_links(model: Model, judge: Judge, passed: Sequence[Finding]) -> frozenset[frozenset[str]]:
     if judge.chance.baskets is None:
         return frozenset()
     within: dict[Facet, set[int]] = defaultdict(set)
     for number, finding in enumerate(passed):
         for facet in facets_of(judge.facets, finding):
             within[facet].add(number)
-    links = ((link, *(judge.facets.of[name] for name in link)) for link in model_links(model))
+    of = judge.facets.of
     return frozenset(
-        frozenset(link)
-        for link, first, second in links
-        if first is not second and within[first].isdisjoint(within[second])
+        frozenset((source, target))
+        for source, target in model_links(model)
+        if of[source] is not of[target] and within[of[source]].isdisjoint(within[of[target]])
     )
 
 
@@ -132,4 +151,5 @@ def _advice(model: Model, facets: Facets, has_repeats: bool, has_size_links: boo
     ideas.append("items merged into broader groups" if facets.of_items else "fewer bins or merged values")
     if model.search.candidates is not None:
         ideas.insert(0, "GreedyPack, which needs no candidates")
-    return f"{said}. A weak pattern may show with {', or with '.join(ideas)}. Check too that the file was read as you meant."
+    weak = f"A weak pattern may show with {', or with '.join(ideas)}."
+    return f"{said}. {weak} Check too that the file was read as you meant."

@@ -46,11 +46,13 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Bundle(Finding):
-    """`support` rows have all the items, where chance would give `expected`."""
+    """`support` rows have all items, where chance gives `expected`. `with_most` have `most` or more."""
 
     kind = "bundle"
     support: int
     expected: float
+    most: int
+    with_most: int
 
     def _own(self) -> dict[str, Any]:
         return {"support": self.support, "expected": self.expected}
@@ -84,7 +86,8 @@ class Rule(Finding):
 class Repeat(Finding):
     """The first of `columns` tells what the others hold, in `rows` rows, and fails to in `exceptions`.
 
-    A repeat in part has a clause for each column in `alike`: they pick the same rows.
+    A repeat in part has a clause for each column in `alike`: they pick the same rows. With `one_of`, the
+    columns are items, and every row has exactly one of them.
     """
 
     kind = "repeat"
@@ -92,6 +95,7 @@ class Repeat(Finding):
     rows: int
     exceptions: int
     alike: tuple[Clause, ...] = ()
+    one_of: bool = False
 
     def _own(self) -> dict[str, Any]:
         return {"columns": list(self.columns), "rows": self.rows, "exceptions": self.exceptions}

@@ -1,6 +1,6 @@
 """Rules of two or three conditions, each of which pays against the rule without it."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +9,15 @@ from numpy.typing import NDArray
 from packcore.discover.facets import Clause, Facet
 from packcore.discover.findings import Rule
 from packcore.discover.rules import make_rule, merit
+from packcore.discover.words import is_had
 from packcore.discover.worth import Cross, Judge
 
 MOST_CONDITIONS = 3
-_BEAM = 2
+_BEAM = 3
 
 
 class Options:
-    """The conditions that may be added: a value or an item, its absence, or the numbers below or above a cut."""
+    """The conditions that may be added: a value, an item or its absence, or numbers on one side of a cut."""
 
     def __init__(self, judge: Judge, facets: Sequence[Facet]) -> None:
         names = [name for facet in facets for name in facet.attributes]
@@ -27,23 +28,13 @@ class Options:
             numbers, end = start + len(facet.spans), start + len(facet.attributes)
             for cut in range(start + 1, numbers):
                 runs += [(number, start, cut, True), (number, cut, numbers, True)]
-            has_others = len(facet.attributes) != 2
-            runs += [
-                (number, at, at + 1, holds)
-                for at in range(numbers, end)
-                for holds in (True, False)[: 1 + has_others]
-            ]
+            # Of an item, absence is a plain fact. That a column is not one of many values says little.
+            signs = (True, False) if facet.is_item else (True,)
+            runs += [(number, at, at + 1, holds) for at in range(numbers, end) for holds in signs]
             start = end
         self.clauses = [Clause(tuple(names[low:high]), holds) for _, low, high, holds in runs]
         self._facet, self._low, self._high, self._holds = np.array(runs, dtype=np.intp).reshape(-1, 4).T
-        # Of an item or a yes/no column, absence is a plain fact. Of one value among many, it says little.
-        self._is_absence = np.array(
-            [
-                not holds and (judge.facets.of_items or not facets[number].is_item)
-                for number, _, _, holds in runs
-            ],
-            dtype=bool,
-        )
+        self._is_absence = (self._holds == 0) & judge.facets.of_items
         self.costs = np.array([judge.cost([clause]) for clause in self.clauses])
         self._judge = judge
 
@@ -73,12 +64,29 @@ class _Step(NamedTuple):
 
 def longer_rule(judge: Judge, when: Clause, then: Clause, together: bool, options: Options) -> Rule | None:
     """The best rule that adds conditions to this one, and saves more than any of its conditions alone."""
-    beam, found = [_Step(0, (when,))], []
+    beam, found = [_Step(0, (when,))], list[Rule]()
     for _ in range(1, MOST_CONDITIONS):
         steps = [step for before in beam for step in _steps(judge, before.when, then, together, options)]
         beam = sorted(steps, key=lambda step: (-step.promise, step.when))[:_BEAM]
         found += filter(None, (_paying(judge, step.when, then, together) for step in beam))
+    found += [turned for rule in found for turned in _turned(judge, rule)]
     return max(found, key=lambda rule: merit(judge.facets, rule), default=None)
+
+
+def _turned(judge: Judge, rule: Rule) -> Iterator[Rule]:
+    """The rule with a column of two values as its outcome, as outcomes mostly are, and in the positive."""
+    for clause in rule.clauses:
+        facet = judge.facets.of[clause.any_of[0]]
+        if len(facet.attributes) + facet.is_item != 2 or is_had(judge.facets, clause):
+            continue
+        opposite = (
+            clause.negated() if facet.is_item else Clause(tuple({*facet.attributes} - {*clause.any_of}))
+        )
+        when = tuple(other for other in rule.clauses if other != clause)
+        if (clause != rule.then or not rule.together) and (
+            turned := _paying(judge, when, clause if rule.together else opposite, together=True)
+        ):
+            yield turned
 
 
 def _steps(
@@ -89,7 +97,7 @@ def _steps(
     rows, hits = options.counts(when), options.counts((*when, then))
     added = Cross(short.first, rows, short.both, hits)
     sharpens = (hits > added.independent) == together
-    is_open = options.open_to((*when, then)) & sharpens & (added.gains() > options.costs)
+    is_open = options.open_to((*when, then)) & sharpens
     promise = Cross(short.total, rows, short.second, hits).gains() - options.costs
     for at in np.flatnonzero(is_open)[np.argsort(-promise[is_open], kind="stable")[:_BEAM]].tolist():
         yield _Step(round(float(promise[at]), 6), (*when, options.clauses[at]))
@@ -109,10 +117,3 @@ def _paying(judge: Judge, when: tuple[Clause, ...], then: Clause, together: bool
         ):
             return None
     return make_rule(judge, when, then, bits)
-
-
-def longer_rules(judge: Judge, seed: Rule, options: Iterable[Options]) -> Iterator[Rule]:
-    """From a rule of one condition, in either direction. `options` has those for each."""
-    for (when, then), own in zip((seed.clauses, seed.clauses[::-1]), options, strict=True):
-        if own.clauses and (rule := longer_rule(judge, when, then, seed.together, own)):
-            yield rule

@@ -10,7 +10,7 @@ from packcore.discover.worth import Cross, Judge, doubted, share_bits
 from packcore.monitor import checkpoint
 
 # A longer sentence must save this much more to be read first: for each further condition, for each further
-# value in a set, and for telling of a column's values that they stay apart, where a positive form may exist.
+# value in a set, and for telling that things stay apart, where a positive form may exist.
 CONDITION_WEIGHT, VALUE_WEIGHT, APART_WEIGHT = 0.35, 0.1, 0.15
 
 _PAIRS_AT_ONCE = 4096
@@ -36,7 +36,7 @@ def merit(facets: Facets, rule: Rule) -> float:
     """The bits, for the length of the sentence."""
     length = 1 + CONDITION_WEIGHT * (len(rule.when) - 1)
     length += VALUE_WEIGHT * sum(further_values(facets, clause) for clause in rule.clauses)
-    return rule.bits / (length + APART_WEIGHT * (not rule.together and not facets.of_items))
+    return rule.bits / (length + APART_WEIGHT * (not rule.together))
 
 
 def item_rules(judge: Judge, pairs: Sequence[tuple[str, str]]) -> list[Rule]:

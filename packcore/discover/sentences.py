@@ -1,8 +1,8 @@
 """Each finding as a sentence or two, with its counts and what chance would give."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 from typing import TypeVar
 
 from packcore.data.notes import counted
@@ -31,7 +31,7 @@ def worded(facets: Facets, finding: Kind) -> Kind:
 
 
 def expected_words(expected: float) -> str:
-    return f"{expected:,.0f}" if expected >= 0.5 else "none"
+    return f"{expected:,.0f}" if expected >= 0.5 else "under 1"
 
 
 def _by_chance(expected: float) -> str:
@@ -45,10 +45,7 @@ def _rule(facets: Facets, rule: Rule) -> Phrase:
         amount = {0: "none", rule.rows: "all"}.get(rule.hits, f"{only}{rule.hits:,}")
         verb = " has " if rule.hits <= 1 else " have "
         outcome = qualifier(facets, [rule.then])[1:]
-        if is_had(facets, rule.then):
-            outcome = [amount, verb, *outcome]
-        else:
-            outcome = [*outcome, f" in {amount}"]
+        outcome = [amount, verb, *outcome] if is_had(facets, rule.then) else [*outcome, f" in {amount}"]
         ending = f" ({share})." if 0 < rule.hits < rule.rows else "."
         return [
             f"Of the {rows} ",
@@ -66,38 +63,38 @@ def _rule(facets: Facets, rule: Rule) -> Phrase:
 
 
 def _bundle(facets: Facets, bundle: Bundle) -> Phrase:
-    size, have = (
-        len(bundle.items),
-        f"{counted(bundle.support, facets.noun)} {'has' if bundle.support == 1 else 'have'}",
-    )
+    size = len(bundle.items)
+    have = f"{counted(bundle.support, facets.noun)} {'has' if bundle.support == 1 else 'have'}"
     if size == 2:
-        first, second = (facets.data.supports[item] for item in bundle.items)
-        counts = f"{have} both" + (
-            f", of {first:,} and {second:,} that have each."
-            if first > bundle.support
-            else ", and none has just one."
-        )
-        return [*_listed(bundle.items), f" go together: {counts}", _by_chance(bundle.expected)]
-    return [*_listed(bundle.items), f" come as a set: {have} all {size}.", _by_chance(bundle.expected)]
+        rarer = bundle.items[1]
+        share = bundle.support / facets.data.supports[rarer]
+        of_rarer = [f", {'all' if share == 1 else percent(share)} of those with ", Name(rarer), "."]
+        listed = _listed(bundle.items)
+        # A name that was too long to say twice is not said in full now.
+        ending = of_rarer if rarer in listed else ["."]
+        return [*listed, f" go together: {have} both", *ending, _by_chance(bundle.expected)]
+    # Where the whole set is the exception, its count alone would make the bundle look slight.
+    is_seldom_whole = size > 3 and bundle.with_most > 2 * bundle.support
+    most = f" {bundle.with_most:,} have {bundle.most} or more." if is_seldom_whole else ""
+    return [*_listed(bundle.items), f" come as a set: {have} all {size}.", _by_chance(bundle.expected), most]
 
 
 def _listed(texts: Sequence[str]) -> Phrase:
-    """Names in a row. Where that is long, words that they all begin or end with are said once."""
-    if len(", ".join(texts)) <= _LONG_LIST:
-        return names(texts)
-    words = [text.split() for text in texts]
-    start = os.path.commonprefix([own[:-1] for own in words])
-    end = os.path.commonprefix([own[len(start) + 1 :][::-1] for own in words])[::-1]
-    if not start and not end:
+    """Names in a row. Where that is long, the words that they share are said once."""
+    shared = _shared_words(texts) if len(", ".join(texts)) > _LONG_LIST / 2 else ""
+    if not shared:
         return _first_few(texts, "and")
-    middles = _first_few([" ".join(own[len(start) : len(own) - len(end)]) for own in words], "and")
-    return [
-        *([Name(" ".join(start)), " "] if start else []),
-        "(",
-        *middles,
-        ")",
-        *([" ", Name(" ".join(end))] if end else []),
-    ]
+    rests = [" ".join(f" {text} ".replace(f" {shared} ", " ", 1).split()) for text in texts]
+    return [f"{len(texts)} kinds of ", Name(shared), " (", *_first_few(rests, "and"), ")"]
+
+
+def _shared_words(texts: Sequence[str]) -> str:
+    """The longest run of words that is a part of every name, and a good part of the shortest."""
+    words = min(texts, key=len).split(" ")
+    runs = [" ".join(words[start:end]) for start, end in combinations(range(len(words) + 1), 2)]
+    shared = [run for run in runs if all(f" {run} " in f" {text} " and run != text for text in texts)]
+    longest = max(shared, key=len, default="").strip()
+    return longest if 3 * len(longest) >= len(" ".join(words)) else ""
 
 
 def _first_few(texts: Sequence[str], word: str) -> Phrase:
@@ -106,11 +103,13 @@ def _first_few(texts: Sequence[str], word: str) -> Phrase:
     )
     if shown >= len(texts) - 1:
         return names(texts, word)
-    return series([*([Name(text)] for text in texts[:shown]), [f"{len(texts) - shown} more"]], word)
+    return series([*(names([text]) for text in texts[:shown]), [f"{len(texts) - shown} more"]], word)
 
 
 def _repeat(facets: Facets, repeat: Repeat) -> Phrase:
     but = f", with {counted(repeat.exceptions, 'exception')}" if repeat.exceptions else ""
+    if repeat.one_of:
+        return [f"Every {facets.noun} has exactly one of ", *_first_few(repeat.items, "and"), "."]
     if not repeat.alike:
         first, *others = repeat.columns
         follow = " follows from " if len(others) == 1 else " follow from "
@@ -122,4 +121,7 @@ def _repeat(facets: Facets, repeat: Repeat) -> Phrase:
         [*names(columns), said[0] if len(columns) == 1 else said[0].replace(" is ", " are "), *said[1:]]
         for said, columns in by_value.items()
     ]
-    return [*series(parts), f" in the same {counted(repeat.rows, facets.noun)}{but}."]
+    if len(parts) == 1:
+        return [*parts[0], f" in the same {counted(repeat.rows, facets.noun)}{but}."]
+    listed = [piece for part in parts for piece in ("; ", *part)][1:]
+    return [f"These pick out the same {counted(repeat.rows, facets.noun)}{but}: ", *listed, "."]

@@ -6,17 +6,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 from packcore.discover.facets import Clause, Facet, Facets
-from packcore.discover.findings import Bundle, Rule
+from packcore.discover.findings import Bundle, Finding, Rule
 from packcore.discover.rules import merit
 from packcore.discover.worth import Cross, Judge
 from packcore.monitor import checkpoint
 
 # In a table, a rule may retell one of this many leading stories in other columns altogether.
 _LEADING = 12
-# Each earlier finding about a facet makes a later one count this much as much.
+# Each earlier finding that says the like of a facet makes a later one count this much as much.
 _FADING = 0.6
-# Beyond this many findings about a facet, its others wait until the rest has been told.
-MOST_MENTIONS = 3
+# Beyond this many findings about a facet, or this many about what it avoids, its others wait for the rest.
+MOST_MENTIONS, _MOST_APART = 3, 2
 
 
 @dataclass(eq=False)
@@ -26,7 +26,7 @@ class _Story:
     variants: list[Bundle | Rule] = field(default_factory=list)
 
 
-def facets_of(facets: Facets, finding: Bundle | Rule) -> frozenset[Facet]:
+def facets_of(facets: Facets, finding: Finding) -> frozenset[Facet]:
     return frozenset(facets.of[name] for name in finding.items)
 
 
@@ -40,7 +40,8 @@ def folded(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> li
     stories: list[_Story] = []
     about: dict[Facet, list[_Story]] = defaultdict(list)
     ordered = sorted(rules, key=lambda rule: (-_merit(facets, rule), rule.items))
-    for finding in (*sorted(bundles, key=lambda bundle: -bundle.bits), *ordered):
+    every: list[Bundle | Rule] = [*sorted(bundles, key=lambda bundle: -bundle.bits), *ordered]
+    for finding in every:
         checkpoint()
         own = facets_of(facets, finding)
         shared = Counter(
@@ -68,7 +69,7 @@ def _retells(judge: Judge, finding: Bundle | Rule, own: frozenset[Facet], story:
         return False
     if isinstance(lead, Bundle):
         others = tuple(item for item in lead.items if item not in finding.items)
-        return _is_explained(judge, finding, [Clause(others)], by_a_set=True)
+        return _is_explained(judge, finding, [Clause(others)], by_a_set=len(lead.items) > 2)
     # An item that is bought alone stays apart from many.
     if not finding.together and not lead.together and finding.when == lead.when:
         return True
@@ -85,7 +86,7 @@ def _is_explained(judge: Judge, rule: Rule, cause: Sequence[Clause], by_a_set: b
     left = sum(part.gain() for part in (inside, outside) if (part.both > part.independent) == rule.together)
     if 2 * left > gain:
         return False
-    # In a chain, each link takes much from its neighbours. A cause is nearer to both ends than they are to each other.
+    # In a chain, each link takes much from its neighbours. A cause is nearer to both ends.
     ends = (
         Cross(whole.total, inside.total, *counts)
         for counts in ((whole.first, inside.first), (whole.second, inside.second))
@@ -95,21 +96,22 @@ def _is_explained(judge: Judge, rule: Rule, cause: Sequence[Clause], by_a_set: b
 
 def in_reading_order(facets: Facets, findings: Sequence[Bundle | Rule]) -> Iterator[Bundle | Rule]:
     """The strongest first, but a facet that has been told of gives way."""
-    mentions = Counter[Facet]()
+    mentions = Counter[tuple[Facet, bool]]()
+    about = [facets_of(facets, finding) for finding in findings]
+    apart = [isinstance(finding, Rule) and not finding.together for finding in findings]
 
     def standing(place: int) -> tuple[bool, float, int]:
-        told = max(mentions[facet] for facet in facets_of(facets, findings[place]))
-        return (
-            told >= MOST_MENTIONS,
-            -_merit(facets, findings[place]) * _FADING ** min(told, MOST_MENTIONS),
-            place,
-        )
+        alike = max(mentions[facet, apart[place]] for facet in about[place])
+        told = max(mentions[facet, True] + mentions[facet, False] for facet in about[place])
+        waits = told >= MOST_MENTIONS or (apart[place] and alike >= _MOST_APART)
+        return waits, -_merit(facets, findings[place]) * _FADING ** min(alike, MOST_MENTIONS), place
 
     waiting = sorted(map(standing, range(len(findings))))
     while waiting:
         then = heapq.heappop(waiting)
-        if (now := standing(then[-1])) != then:
+        place = then[-1]
+        if (now := standing(place)) != then:
             heapq.heappush(waiting, now)
         else:
-            mentions.update(facets_of(facets, findings[now[-1]]))
-            yield findings[now[-1]]
+            mentions.update((facet, apart[place]) for facet in about[place])
+            yield findings[place]

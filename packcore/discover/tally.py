@@ -1,4 +1,4 @@
-"""Counting the rows that meet clauses: by bits where the data is dense, and by lists of rows where it is not."""
+"""Counting the rows that meet clauses: by bits where the data is dense, and otherwise by lists of rows."""
 
 from collections.abc import Sequence
 from functools import cached_property
@@ -101,10 +101,15 @@ class ListTally:
         return rows
 
     def supports(self, clauses: Sequence[Clause]) -> Counts:
-        (starts, members), rows = self._data.by_transaction, self.rows(clauses)
-        sizes = starts[rows + 1] - starts[rows]
-        places = np.repeat(starts[rows] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
-        return np.bincount(members[places], minlength=len(self._data.names))
+        return supports_in(self._data, self.rows(clauses))
+
+
+def supports_in(data: Dataset, rows: Rows) -> Counts:
+    """Every attribute's support among these rows."""
+    starts, members = data.by_transaction
+    sizes = starts[rows + 1] - starts[rows]
+    places = np.repeat(starts[rows] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+    return np.bincount(members[places], minlength=len(data.names))
 
 
 def among(rows: Rows, listed: Rows) -> NDArray[np.bool_]:

@@ -60,20 +60,22 @@ def tightened(span: Span, numbers: np.ndarray) -> Span:
 
 
 def _values(facets: Facets, facet: Facet, attributes: Sequence[str]) -> list[str]:
-    """Neighbouring bins join into one range."""
+    """Neighbouring bins join into one range. Other values follow, the most common first."""
     order, runs = list(facet.spans), list[list[int]]()
     for place in sorted(order.index(name) for name in attributes if name in facet.spans):
         if runs and runs[-1][1] == place - 1:
             runs[-1][1] = place
         else:
             runs.append([place, place])
-    numbers, ranges = getattr(facets.data, "numbers", {}).get(facet.name), []
+    numbers, ranges = facets.data.numbers.get(facet.name), []
     for first, last in runs:
         span = facet.spans[order[last]]._replace(low=facet.spans[order[first]].low)
         if span.closed and last - first > 1 and (first == 0) != (last == len(order) - 1):
             span = span._replace(low=-inf) if first == 0 else span._replace(high=inf)
         ranges.append(span_words(span if numbers is None else tightened(span, numbers)))
-    return ranges + [facets.data.origins[name].value for name in attributes if name not in facet.spans]
+    others = [name for name in attributes if name not in facet.spans]
+    others.sort(key=lambda name: (-facets.data.supports[name], name))
+    return ranges + [facets.data.origins[name].value for name in others]
 
 
 def positive_form(facets: Facets, clause: Clause) -> Clause:

@@ -100,7 +100,7 @@ class Judge:
         return Cross(*(self.chance.count((*given, *side)) for side in sides))
 
     def gain(self, first: Sequence[Clause], second: Sequence[Clause], given: Sequence[Clause] = ()) -> float:
-        """The bits that the link saves among the rows that meet `given`, less its share. Negative if apart."""
+        """The bits that the link saves among the rows of `given`, less its share. Negative if apart."""
         cross = self.cross(first, second, given)
         expected = cross.independent
         if self.chance.baskets is not None:
