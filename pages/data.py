@@ -2,7 +2,6 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.data.notes import counted
 from packcore.ui import actions, router
 from packcore.ui.locations import page_file
 from packcore.ui.panels import inspection as panels
@@ -10,6 +9,7 @@ from packcore.ui.panels.opener import show_opener
 from packcore.ui.panels.reading import reading_form
 from packcore.ui.text import literal
 from packcore.ui.widgets import link, note, open_tab, toolbar, upload_box
+from packcore.wording import counted
 
 workspace = router.workspace()
 file = workspace.file

@@ -1,6 +1,5 @@
 import streamlit as st
 
-from packcore.data.notes import counted
 from packcore.report import findings
 from packcore.report.columns import COLUMNS
 from packcore.report.links import subjects
@@ -8,6 +7,7 @@ from packcore.ui import router
 from packcore.ui.session import kept
 from packcore.ui.table import show_table
 from packcore.ui.widgets import note, open_tree, toolbar
+from packcore.wording import counted
 
 file, run = router.shown_run()
 obvious = router.workspace().obvious

@@ -1,6 +1,5 @@
 import streamlit as st
 
-from packcore.data.notes import counted
 from packcore.report.browsing import filtered_listing
 from packcore.ui import router
 from packcore.ui.downloads import download_menu
@@ -8,6 +7,7 @@ from packcore.ui.panels.exports import family_downloads, selection_downloads
 from packcore.ui.panels.filters import itemset_filter
 from packcore.ui.panels.itemset import show_itemsets, show_plot
 from packcore.ui.widgets import note, open_tab, toolbar
+from packcore.wording import counted
 
 file, run = router.shown_run()
 model, selection = run.model, file.selection

@@ -1,11 +1,11 @@
 import streamlit as st
 
-from packcore.data.notes import counted
 from packcore.report.browsing import selection_table
 from packcore.ui import router
 from packcore.ui.panels.exports import feature_downloads, selection_downloads, usable
 from packcore.ui.panels.itemset import show_itemsets
 from packcore.ui.widgets import link, toolbar
+from packcore.wording import counted
 
 file, run = router.shown_run()
 if not file.selection:

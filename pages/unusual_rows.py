@@ -3,7 +3,6 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from packcore.data.notes import counted
 from packcore.report import verdicts
 from packcore.report.exports import scores_file
 from packcore.report.figures import code_length_figure
@@ -14,6 +13,7 @@ from packcore.ui.panels.rows import picked_row, show_items_of
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, open_tree, show_chart, toolbar, upload_box
+from packcore.wording import counted
 
 (file, run), workspace = router.shown_run(), router.workspace()
 model, other = run.model, run.scored

@@ -15,11 +15,11 @@ from numpy.typing import NDArray
 
 from packcore.analysis.scoring import Bits, Surprise, code_lengths, explain
 from packcore.data.dataset import Dataset
-from packcore.data.notes import listing
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import Monitor
 from packcore.search.settings import Settings
+from packcore.wording import listing
 
 if TYPE_CHECKING:
     from packcore.data import LabelledData

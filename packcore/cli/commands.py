@@ -14,7 +14,6 @@ from packcore.cli.given import options_of, settings_of
 from packcore.cli.outputs import check_outputs, check_targets, write_outputs
 from packcore.cli.terminal import INTERRUPTED, notify, show, show_json, show_table, size_text, with_progress
 from packcore.data import Dataset, read, read_labelled, read_like
-from packcore.data.notes import counted
 from packcore.errors import PackcoreError
 from packcore.model.file import load
 from packcore.model.model import Model
@@ -23,6 +22,7 @@ from packcore.monitor import Monitor
 from packcore.report import exports
 from packcore.report.sentences import rule_sentence, surprise_sentence
 from packcore.report.sheets import TABLE_FORMATS
+from packcore.wording import counted
 
 _SHOWN_FINDINGS = 5
 _SHOWN_REASONS = 3

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from packcore.cli.files import check_paths, ending_of, shown_name, write_made
 from packcore.cli.terminal import notify
-from packcore.data.notes import listing
 from packcore.errors import PackcoreError
 from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
 from packcore.report import exports
 from packcore.report.links import MOST_DRAWN, attribute_links
 from packcore.report.sheets import TABLE_FORMATS
+from packcore.wording import listing
 
 GRAPH_FORMATS = ("svg", "dot")
 _IDLE_FILTERS = (

@@ -14,10 +14,10 @@ from typing import Any, TextIO, TypeVar
 from packcore.cli.process import BAD_INPUT as BAD_INPUT
 from packcore.cli.process import INTERRUPTED as INTERRUPTED
 from packcore.cli.process import catching_ctrl_c
-from packcore.data.notes import counted
 from packcore.errors import PackcoreError
 from packcore.monitor import Monitor, current_monitor
 from packcore.report import progress
+from packcore.wording import counted
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _LOG_SECONDS = 2.0

@@ -7,7 +7,7 @@
 from packcore.data.dataset import Dataset, Origin
 from packcore.data.inspection import ColumnRole, Inspection, Preview, inspect, preview, read
 from packcore.data.labelled import LabelledData, label_candidates, read_labelled
-from packcore.data.new_rows import read_like, read_numbers
+from packcore.data.matching.new_rows import read_like, read_numbers
 from packcore.data.notes import Dropped
 from packcore.data.options import ReadOptions
 from packcore.data.reading import Reading

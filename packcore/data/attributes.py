@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data import limits
-from packcore.data.column import Codes, Column
 from packcore.data.dataset import Dataset, Origin
 from packcore.data.storage import Storage, starts_of
+from packcore.data.table.column import Codes, Column
 from packcore.monitor import checkpoint
 
 # Up to this many attributes of a column, comparing every cell for each beats sorting the cells.

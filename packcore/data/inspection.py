@@ -9,17 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data.dataset import Dataset
-from packcore.data.encode import Encoded, encode
+from packcore.data.encode.rules import Encoded, encode
+from packcore.data.encode.selection import chosen_names
+from packcore.data.encode.transactions import transactions_of
 from packcore.data.formats.load import load, raw_lines, sheets_of
 from packcore.data.formats.loaded import Loaded
 from packcore.data.layouts.detect import plan_reading
-from packcore.data.notes import Dropped, Notes, listing
+from packcore.data.notes import Dropped, Notes
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
-from packcore.data.prepare import Prepared, prepare
 from packcore.data.reading import ROLES, Reading
-from packcore.data.selection import chosen_names
-from packcore.data.transactions import transactions_of
+from packcore.data.table.prepare import Prepared, prepare
 from packcore.errors import PackcoreError
+from packcore.wording import listing
 
 PREVIEW_ROWS = 100
 PREVIEW_COLUMNS = 200

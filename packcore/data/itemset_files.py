@@ -7,8 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from packcore.data import cells
-from packcore.data.column import tidy
 from packcore.data.formats.decoding import to_utf8
 from packcore.data.formats.delimited import text_lines
 from packcore.data.formats.files import file_bytes, is_file
@@ -16,9 +14,12 @@ from packcore.data.formats.item_ids import spmf_names
 from packcore.data.formats.json_rows import parsed_json
 from packcore.data.formats.load import is_binary_table, load_bytes
 from packcore.data.formats.memory import cell_text
-from packcore.data.notes import Notes, listing, quoted
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
+from packcore.data.table import cells
+from packcore.data.table.column import tidy
 from packcore.errors import PackcoreError
+from packcore.wording import listing, quoted
 
 _ITEM_COLUMNS = ("items", "itemsets", "itemset")
 _MEASURE = re.compile(r"(?:^|\s)(?:#[A-Z]+: ?\d[^'\"]{0,200}|\([\d.,/%eE+\- ]{1,200}\))$")

@@ -7,20 +7,22 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from packcore.data import cells, column_names
-from packcore.data.column import Codes
 from packcore.data.dataset import Dataset
-from packcore.data.encode import Encoded, encode
+from packcore.data.detect import vocabulary
+from packcore.data.detect.profile import Profile, profiles_of
+from packcore.data.encode.rules import Encoded, encode
+from packcore.data.encode.selection import chosen_names
+from packcore.data.encode.transactions import Transactions, transactions_of
 from packcore.data.formats.load import load
 from packcore.data.layouts.detect import plan_reading
-from packcore.data.notes import Notes, quoted
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.prepare import Prepared, prepare
-from packcore.data.profile import Profile, profiles_of
-from packcore.data.selection import chosen_names
-from packcore.data.table import Table
-from packcore.data.transactions import Transactions, transactions_of
+from packcore.data.table import cells
+from packcore.data.table.column import Codes
+from packcore.data.table.prepare import Prepared, prepare
+from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
+from packcore.wording import quoted
 
 MOST_SUGGESTED_CLASSES = 50
 
@@ -122,7 +124,7 @@ def label_candidates(
     last, first = table.names[-1], table.names[0]
 
     def rank(profile: Profile) -> tuple[bool, ...]:
-        is_called = profile.is_called(column_names.LABEL)
+        is_called = profile.is_called(vocabulary.LABEL)
         is_plain = roles[profile.name] not in ("bins", "number", "left out")
         return is_called, is_plain, profile.name == last, profile.name == first
 

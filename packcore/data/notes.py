@@ -7,11 +7,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.wording import SHOWN, counted, listing, shortened
+
 RowNumbers = Sequence[int] | NDArray[np.integer[Any]]
 Kind = Literal["row", "column", "item"]
 
-_SHOWN = 5
-_LONGEST = 60
 _ROWS_RECORDED = 1000
 
 
@@ -47,22 +47,6 @@ class Notes:
         self.say(f"Left out {amount} ({dropped.reason}): {examples}. {advice}".strip())
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
-def quoted(name: str) -> str:
-    return repr(name if len(name) <= _LONGEST else name[:_LONGEST] + "...")
-
-
-def listing(names: Sequence[str], most: int = _SHOWN) -> str:
-    return _shortened([quoted(name) for name in names[:most]], len(names))
-
-
 def row_listing(numbers: RowNumbers) -> str:
-    shown = _shortened([str(number) for number in numbers[:_SHOWN]], len(numbers))
+    shown = shortened([str(number) for number in numbers[:SHOWN]], len(numbers))
     return f"row {shown}" if len(numbers) == 1 else f"rows {shown}"
-
-
-def _shortened(shown: list[str], total: int) -> str:
-    return ", ".join(shown) + (f" and {total - len(shown):,} more" if total > len(shown) else "")

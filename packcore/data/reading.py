@@ -8,9 +8,9 @@ from dataclasses import dataclass, fields
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
-from packcore.data.notes import counted, listing, quoted
 from packcore.data.options import SEPARATOR_NAMES, ReadOptions
 from packcore.errors import PackcoreError
+from packcore.wording import counted, listing, quoted
 
 # What each role means. Model files hold the keys, so a key is never renamed or removed.
 ROLES = {

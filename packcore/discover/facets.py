@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 from math import inf, isfinite
 from typing import NamedTuple
 
-from packcore.data.bins import bin_names
 from packcore.data.dataset import Dataset
+from packcore.data.encode.bins import bin_names
 from packcore.data.reading import ColumnRule
 
 

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
-from packcore.data.notes import counted
 from packcore.discover.bundles import BundleSearch
 from packcore.discover.column_rules import Seed, column_rule
 from packcore.discover.crosstabs import Coded, Crosstab, crosstab
@@ -22,6 +21,7 @@ from packcore.discover.worth import Judge
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
+from packcore.wording import counted
 
 WITHOUT_DATA = (
     "Findings are counted in the data, and this model was opened without it. Adding the data that it was "

@@ -5,11 +5,10 @@ from dataclasses import replace
 from itertools import combinations
 from typing import TypeVar
 
-from packcore.data.notes import counted
 from packcore.discover.facets import Facets
 from packcore.discover.findings import Bundle, Finding, Repeat, Rule
 from packcore.discover.words import Name, Phrase, is_had, names, qualifier, series, statement
-from packcore.wording import percent
+from packcore.wording import counted, percent
 
 # A list of names that is longer than this many letters is shortened. The finding's `items` has them all.
 _LONG_LIST = 110

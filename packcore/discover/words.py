@@ -8,7 +8,7 @@ from math import inf
 
 import numpy as np
 
-from packcore.data.cells import number_text
+from packcore.data.table.cells import number_text
 from packcore.discover.facets import Clause, Facet, Facets, Span
 
 

@@ -10,7 +10,7 @@ from math import fsum
 from os import PathLike
 
 from packcore.data.dataset import Dataset, Origin, count_bits, name_set
-from packcore.data.new_rows import read_like
+from packcore.data.matching.new_rows import read_like
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError, warn
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval

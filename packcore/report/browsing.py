@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from packcore.data.notes import counted
 from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
+from packcore.wording import counted
 
 MOST_LISTED = 20_000
 MOST_LISTED_FOR_A_TREE = 2_000

@@ -10,7 +10,7 @@ from packcore.report import style
 from packcore.report.sentences import percent
 
 
-class Column(NamedTuple):
+class ColumnStyle(NamedTuple):
     """`style` is figure, name, text (long), items (a tuple of names) or badge."""
 
     style: str
@@ -21,20 +21,20 @@ class Column(NamedTuple):
         return "–" if pd.isna(value) else self.write(value)
 
 
-def _count(help_text: str) -> Column:
-    return Column("figure", help_text, lambda count: f"{int(count):,}")
+def _count(help_text: str) -> ColumnStyle:
+    return ColumnStyle("figure", help_text, lambda count: f"{int(count):,}")
 
 
-def _family(help_text: str) -> Column:
-    return Column("figure", f"{help_text} A dash means too many to count.", style.count_text)
+def _family(help_text: str) -> ColumnStyle:
+    return ColumnStyle("figure", f"{help_text} A dash means too many to count.", style.count_text)
 
 
-def _share(help_text: str) -> Column:
-    return Column("figure", help_text, percent)
+def _share(help_text: str) -> ColumnStyle:
+    return ColumnStyle("figure", help_text, percent)
 
 
-def _bits(help_text: str) -> Column:
-    return Column("figure", help_text, style.bits_text)
+def _bits(help_text: str) -> ColumnStyle:
+    return ColumnStyle("figure", help_text, style.bits_text)
 
 
 def _frequency(share: float) -> str:
@@ -50,9 +50,9 @@ def _times(lift: float) -> str:
 
 
 COLUMNS = {
-    "Finding": Column("text", "One leaf of a tree, as a sentence."),
-    "When": Column("text", "The answers on the way to the leaf."),
-    "Kind": Column(
+    "Finding": ColumnStyle("text", "One leaf of a tree, as a sentence."),
+    "When": ColumnStyle("text", "The answers on the way to the leaf."),
+    "Kind": ColumnStyle(
         "badge",
         "Together: one is more common where the other is. Apart: one is rarer where the other is. "
         "Absent together: one is rarer where the other is absent. "
@@ -60,58 +60,60 @@ COLUMNS = {
     ),
     "Rows": _count("The number of rows that meet the condition."),
     "Confidence": _share("The share of those rows that hold the target."),
-    "Lift": Column(
+    "Lift": ColumnStyle(
         "figure", "How many times as frequent as chance would make it. Below 1 means rarer.", _times
     ),
     "Bits saved": _bits("How much shorter this makes the description of the data. More means stronger."),
     "Obvious bits": _bits("The part of the saving that follows from a column having one value a row."),
-    "Itemset": Column("items", "Items that a leaf's figures are computed from."),
-    "Items": Column("items", "The attributes that are present in the row."),
+    "Itemset": ColumnStyle("items", "Items that a leaf's figures are computed from."),
+    "Items": ColumnStyle("items", "The attributes that are present in the row."),
     "Size": _count("The number of items."),
     "Support": _count("The number of rows that hold all of the items."),
-    "Excess": Column(
+    "Excess": ColumnStyle(
         "figure",
         "How many rows more than chance would give hold all of the items. Below 0, they avoid each other.",
         lambda rows: f"{round(rows):+,}",
     ),
-    "Frequency": Column("figure", "The share of all rows that hold all of the items.", _frequency),
-    "Attribute": Column("name", "A yes/no fact about a row: an item, or a value of a column."),
-    "Source": Column("name", "The attribute that the tree asks about."),
-    "Target": Column("name", "The attribute that the tree predicts."),
-    "Sources": Column("items", "The attributes that its tree asks about."),
+    "Frequency": ColumnStyle("figure", "The share of all rows that hold all of the items.", _frequency),
+    "Attribute": ColumnStyle("name", "A yes/no fact about a row: an item, or a value of a column."),
+    "Source": ColumnStyle("name", "The attribute that the tree asks about."),
+    "Target": ColumnStyle("name", "The attribute that the tree predicts."),
+    "Sources": ColumnStyle("items", "The attributes that its tree asks about."),
     "Leaves": _count("The number of leaves: groups of rows that have a figure of their own."),
     "Step": _count("The place in the transmission order."),
-    "Column": Column("name", "A column of the file."),
-    "Other column": Column("name", "The column that it is linked to."),
+    "Column": ColumnStyle("name", "A column of the file."),
+    "Other column": ColumnStyle("name", "The column that it is linked to."),
     "Links": _count("The number of links between their values."),
-    "Strongest link": Column("text", "The link between their values that saves the most bits."),
-    "Coding table": Column("name", "Whether the target is present, how often, and what that costs."),
+    "Strongest link": ColumnStyle("text", "The link between their values that saves the most bits."),
+    "Coding table": ColumnStyle("name", "Whether the target is present, how often, and what that costs."),
     "Share": _share("The share of the leaf's rows."),
-    "Code length": Column(
+    "Code length": ColumnStyle(
         "figure",
         "The bits spent on one such row. The rarer a value, the longer its code.",
         lambda bits: f"{bits:.3g} bits",
     ),
-    "Sign": Column("figure", "Whether the term is added or subtracted."),
-    "Term": Column("text", "An itemset, or all itemsets that add equally many of the absent attributes."),
+    "Sign": ColumnStyle("figure", "Whether the term is added or subtracted."),
+    "Term": ColumnStyle(
+        "text", "An itemset, or all itemsets that add equally many of the absent attributes."
+    ),
     "Supports": _count("The supports of the term's itemsets, added up."),
-    "Run": Column("name", "The run's number, its method and the settings that were chosen."),
+    "Run": ColumnStyle("name", "The run's number, its method and the settings that were chosen."),
     "Bits": _bits("The length of the description, trees included. Fewer is better."),
-    "Ratio": Column("figure", "Bits after packing over bits before. Lower is better.", "{:.1%}".format),
+    "Ratio": ColumnStyle("figure", "Bits after packing over bits before. Lower is better.", "{:.1%}".format),
     "Candidates": _count("The itemsets that SetPack could choose from, the empty one included."),
     "Itemsets": _family("The model's itemsets of two or more items."),
     "In common": _family("The itemsets that it shares with the run shown."),
-    "Seconds": Column("figure", "The time that the search took.", "{:.2f}".format),
+    "Seconds": ColumnStyle("figure", "The time that the search took.", "{:.2f}".format),
     "Min-sup": _count("The fewest rows that a candidate must occur in."),
-    "Row": Column("name", "The row's id in the file, or else its number."),
+    "Row": ColumnStyle("name", "The row's id in the file, or else its number."),
     "Row bits": _bits("The bits that the trees need to describe this row. More means more unusual."),
-    "Why": Column("text", "The attribute that costs the most bits in this row."),
-    "Surprise": Column("text", "What the row has or lacks, against what similar rows have."),
-    "Cost": Column("figure", "The bits that this attribute costs in this row.", "{:.1f} bits".format),
-    "Evidence": Column("text", "One attribute of the row, and how common its value is in either class."),
+    "Why": ColumnStyle("text", "The attribute that costs the most bits in this row."),
+    "Surprise": ColumnStyle("text", "What the row has or lacks, against what similar rows have."),
+    "Cost": ColumnStyle("figure", "The bits that this attribute costs in this row.", "{:.1f} bits".format),
+    "Evidence": ColumnStyle("text", "One attribute of the row, and how common its value is in either class."),
     "In favour": _bits("The bits by which it favours the predicted class. Below 0, it speaks against."),
-    "True class": Column("name", "The row's label in the file."),
-    "Predicted": Column("name", "The class whose trees describe the row in the fewest bits."),
-    "Verdict": Column("badge", "Whether the predicted class is the true one."),
+    "True class": ColumnStyle("name", "The row's label in the file."),
+    "Predicted": ColumnStyle("name", "The class whose trees describe the row in the fewest bits."),
+    "Verdict": ColumnStyle("badge", "Whether the predicted class is the true one."),
     "Margin": _bits("How many bits more the next best class needs. More means surer."),
 }

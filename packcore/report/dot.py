@@ -11,7 +11,6 @@ from math import sqrt
 
 import graphviz
 
-from packcore.data.notes import counted
 from packcore.model.dependencies import Dependency, same_column
 from packcore.model.model import Model
 from packcore.model.tree import Tree
@@ -19,6 +18,7 @@ from packcore.report import style
 from packcore.report.folding import leaves_below, shown_nodes
 from packcore.report.links import ColumnLink, attribute_links
 from packcore.report.sentences import percent
+from packcore.wording import counted
 
 _LINE_LENGTH = 24
 _LONGEST_LABEL = 120

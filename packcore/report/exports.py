@@ -6,7 +6,7 @@ from packcore.analysis.classify import ClassModels
 from packcore.analysis.features import feature_matrix, itemset_name
 from packcore.analysis.scoring import code_lengths
 from packcore.data.dataset import Dataset
-from packcore.data.table import distinct_names
+from packcore.data.table.table import distinct_names
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.model import Model

@@ -5,7 +5,6 @@ from itertools import chain, filterfalse
 
 import pandas as pd
 
-from packcore.data.notes import counted
 from packcore.model.dependencies import obvious_bits, same_column
 from packcore.model.model import Model
 from packcore.model.rules import Rule, rule_of, rules
@@ -13,6 +12,7 @@ from packcore.model.tree import Leaf
 from packcore.report.links import column_of
 from packcore.report.sentences import conditions_in_words, percent, rule_sentence, statement
 from packcore.report.style import bits_text
+from packcore.wording import counted
 
 FINDING_COLUMNS = ("Finding", "Kind", "Rows", "Confidence", "Lift", "Bits saved")
 

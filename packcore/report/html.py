@@ -6,7 +6,6 @@ from html import escape
 
 import pandas as pd
 
-from packcore.data.notes import counted
 from packcore.model.model import Model
 from packcore.report import style
 from packcore.report.browsing import ItemsetFilter, filtered_listing
@@ -17,6 +16,7 @@ from packcore.report.folding import readable_depth
 from packcore.report.labels import ARROW_MEANING, search_label
 from packcore.report.layout import to_svg
 from packcore.report.tables import attribute_table, key_figures
+from packcore.wording import counted
 
 _FINDINGS = 40
 _LINKS = 30

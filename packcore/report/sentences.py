@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from packcore.analysis.classify import Evidence, Verdict
 from packcore.analysis.scoring import Surprise
-from packcore.data.notes import counted
 from packcore.model.model import Model
 from packcore.model.rules import Rule, needed_conditions
 from packcore.model.tree import Condition, Leaf
-from packcore.wording import joined, percent
+from packcore.wording import counted, joined, percent
 
 
 def _items_are(items: Sequence[str], state: str) -> str:

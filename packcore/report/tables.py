@@ -7,7 +7,6 @@ from typing import NamedTuple
 import pandas as pd
 
 from packcore.analysis.features import itemset_name
-from packcore.data.notes import counted
 from packcore.model.dependencies import Dependency, obvious_bits
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
@@ -16,6 +15,7 @@ from packcore.report.labels import run_label
 from packcore.report.leaf_sum import Term
 from packcore.report.links import ColumnLink
 from packcore.report.style import bits_text, count_text
+from packcore.wording import counted
 
 
 class KeyFigure(NamedTuple):

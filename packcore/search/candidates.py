@@ -6,7 +6,6 @@ from itertools import combinations
 from typing import NamedTuple
 
 from packcore.data.dataset import Dataset
-from packcore.data.notes import counted, listing
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.model import Setting
 from packcore.monitor import Monitor
@@ -15,6 +14,7 @@ from packcore.search.family import FAMILY_CAP, LONGEST_ITEMSET, PrefixTree, pref
 from packcore.search.mining import mine_frequent, mine_low_entropy
 from packcore.search.problem import Problem
 from packcore.search.settings import DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, Settings, min_sup_count
+from packcore.wording import counted, listing
 
 _TOO_MANY = f"more than {FAMILY_CAP:,} candidates, which is the most that SetPack takes"
 # SetPack's time grows with the candidates and with the transactions. These give it a few seconds.

@@ -8,11 +8,12 @@ from random import Random
 import numpy as np
 import pytest
 
-from packcore.data import ReadOptions, attributes, cells, read
-from packcore.data.column import count_codes
+from packcore.data import ReadOptions, attributes, read
 from packcore.data.formats import arrow_csv, delimited, one_byte_cells
 from packcore.data.layouts.long_form import group_numbers
-from packcore.data.table import Table
+from packcore.data.table import cells
+from packcore.data.table.column import count_codes
+from packcore.data.table.table import Table
 from tests.data.made_up import as_csv, held
 from tests.data.test_saving import CLEAN, WAYS
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from packcore.data import Origin, ReadOptions, inspect, preview, read
-from packcore.data.bins import bin_edges
+from packcore.data.encode.bins import bin_edges
 from packcore.errors import PackcoreError
 from tests.data.made_up import as_csv, as_workbook, held, noticed, people
 

@@ -10,14 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data import limits
-from packcore.data.cells import is_whole, unescaped
-from packcore.data.column import Column, numbering
 from packcore.data.formats.delimited import text_lines
 from packcore.data.formats.loaded import Loaded
-from packcore.data.notes import Notes, quoted
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table.cells import is_whole, unescaped
+from packcore.data.table.column import Column, numbering
+from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
+from packcore.wording import quoted
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.IGNORECASE)

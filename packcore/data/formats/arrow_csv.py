@@ -8,9 +8,9 @@ import pyarrow as pa
 from pyarrow import csv
 
 from packcore.data import limits
-from packcore.data.column import Codes, Column, narrow, numbering
 from packcore.data.formats.delimited import split_rows, swallows_rows
-from packcore.data.table import Table, position_name
+from packcore.data.table.column import Codes, Column, narrow, numbering
+from packcore.data.table.table import Table, position_name
 
 _BLOCK = 1 << 22
 _MOST_SHORT_ROWS = 1000

@@ -10,13 +10,14 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from packcore.data import cells, limits
+from packcore.data import limits
 from packcore.data.formats.delimiters import detect_delimiter, has_double_colons
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.one_byte_cells import split_one_byte_cells
 from packcore.data.formats.single_quotes import has_single_quotes, with_double_quotes
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table import cells
+from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
 
 _SAMPLE_BYTES = 1 << 16

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from packcore.data import cells
+from packcore.data.table import cells
 
 # Rarest in ordinary text first, since that one wins a tie.
 _DELIMITERS = "\t;|,"

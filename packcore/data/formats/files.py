@@ -7,8 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from packcore.data import limits
-from packcore.data.notes import listing
 from packcore.errors import PackcoreError
+from packcore.wording import listing
 
 _BLOCK = 1 << 24
 ZIP = b"PK\x03\x04"

@@ -7,10 +7,11 @@ from dataclasses import replace
 from packcore.data import limits
 from packcore.data.formats.delimited import text_lines
 from packcore.data.formats.loaded import Loaded
-from packcore.data.notes import Notes, counted, quoted
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
+from packcore.wording import counted, quoted
 
 _SPMF = re.compile(
     rb"^(?:@CONVERTED_FROM_|@ITEM=\d+=|(?:\d+ )+\d+:\d+:\d+ [\d ]+$)"

@@ -6,10 +6,10 @@ from dataclasses import replace
 from typing import Any
 
 from packcore.data import limits
-from packcore.data.column import tidy
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import load_object
 from packcore.data.options import ReadOptions
+from packcore.data.table.column import tidy
 from packcore.errors import PackcoreError
 
 _START = re.compile(rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[(?!\s*\x27)')

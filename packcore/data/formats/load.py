@@ -6,7 +6,6 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
-from packcore.data.column import tidy
 from packcore.data.formats import arff, item_ids, json_rows
 from packcore.data.formats.decoding import to_utf8
 from packcore.data.formats.delimited import load_delimited, text_lines
@@ -14,10 +13,12 @@ from packcore.data.formats.files import ZIP, file_bytes, is_file
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import load_object
 from packcore.data.formats.orange_basket import load_basket
-from packcore.data.notes import Notes, listing, quoted
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table, distinct_names, position_name
+from packcore.data.table.column import tidy
+from packcore.data.table.table import Table, distinct_names, position_name
 from packcore.errors import PackcoreError
+from packcore.wording import listing, quoted
 
 _WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)

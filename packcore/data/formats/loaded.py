@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from packcore.data.cells import USUAL_MISSING
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table.cells import USUAL_MISSING
+from packcore.data.table.table import Table
 
 
 @dataclass(frozen=True)

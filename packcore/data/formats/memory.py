@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data import limits
-from packcore.data.cells import number_text
-from packcore.data.column import Codes, Column, narrow, numbering
 from packcore.data.dataset import Dataset, unpack_bits
 from packcore.data.formats.loaded import Loaded
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table, position_name
+from packcore.data.table.cells import number_text
+from packcore.data.table.column import Codes, Column, narrow, numbering
+from packcore.data.table.table import Table, position_name
 from packcore.errors import PackcoreError
 
 COLLECTIONS = (list, tuple, set, frozenset, np.ndarray)

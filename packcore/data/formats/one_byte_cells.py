@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from packcore.data import limits
-from packcore.data.column import Column, numbering
-from packcore.data.table import Table, position_name
+from packcore.data.table.column import Column, numbering
+from packcore.data.table.table import Table, position_name
 
 _BLOCK_BYTES = 1 << 19
 

@@ -3,12 +3,12 @@
 import re
 from dataclasses import replace
 
-from packcore.data import cells
 from packcore.data.formats.delimited import text_lines
 from packcore.data.formats.loaded import Loaded
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table import cells
+from packcore.data.table.table import Table
 
 _ENTRY = re.compile(r'(?:"[^"]*"|[^,|])+')
 

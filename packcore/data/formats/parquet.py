@@ -9,11 +9,11 @@ import pyarrow as pa
 from pyarrow import parquet
 
 from packcore.data import limits
-from packcore.data.column import Column
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import cell_text, column_of_objects
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table.column import Column
+from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
 
 

@@ -13,10 +13,11 @@ from packcore.data.formats.delimited import split_rows
 from packcore.data.formats.files import ZIP
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import cell_text
-from packcore.data.notes import Notes, listing, quoted
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
+from packcore.wording import listing, quoted
 
 _CELL_ADDRESS = re.compile(rb"""<(?:\w+:)?c [^>]*?r=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
 

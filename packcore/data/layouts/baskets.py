@@ -2,23 +2,23 @@
 
 from collections import Counter
 
-from packcore.data import column_names
-from packcore.data.layouts.lists import list_separator
-from packcore.data.layouts.long_form import find_long_form
-from packcore.data.layouts.plan import Plan
-from packcore.data.layouts.shape import (
+from packcore.data.detect import vocabulary
+from packcore.data.detect.lists import list_separator
+from packcore.data.detect.profile import Profile, profiles_of
+from packcore.data.detect.shape import (
     COUNT,
     ID,
-    Sample,
+    RowSample,
     holds_baskets,
     holds_baskets_under,
     leading_columns,
     sample_of,
 )
+from packcore.data.layouts.long_form import find_long_form
+from packcore.data.layouts.plan import Draft
 from packcore.data.layouts.tables import is_id, unusable
 from packcore.data.options import ReadOptions
-from packcore.data.profile import Profile, profiles_of
-from packcore.data.table import Table
+from packcore.data.table.table import Table
 
 
 def spreads_items(table: Table, header: list[str], options: ReadOptions, label: str | None = None) -> bool:
@@ -60,7 +60,7 @@ def list_column(profiles: list[Profile], options: ReadOptions) -> Profile | None
     is_alone = len(profiles) == 1
     lists = [profile for profile in profiles if profile.distinct > 1 or is_alone]
     lists = [profile for profile in lists if list_separator(profile, options, expected=is_alone)]
-    called = [profile for profile in lists if profile.is_called(*column_names.ITEM_CHOICES)]
+    called = [profile for profile in lists if profile.is_called(*vocabulary.ITEM_CHOICES)]
     if len(called) == 1 or (called and len(profiles) < 4):
         return called[0]
     if len(lists) != 1:
@@ -74,7 +74,7 @@ def list_column(profiles: list[Profile], options: ReadOptions) -> Profile | None
     return lists[0] if goes_along else None
 
 
-def plan_baskets(plan: Plan, profiles: list[Profile], sample: Sample, has_only_items: bool) -> None:
+def plan_baskets(plan: Draft, profiles: list[Profile], sample: RowSample, has_only_items: bool) -> None:
     """Give a rule to each column that holds anything but single items."""
     options = plan.options
     if options.item_column:
@@ -92,7 +92,7 @@ def plan_baskets(plan: Plan, profiles: list[Profile], sample: Sample, has_only_i
         plan.assign(profile.name, "items", words=(options.list_separator or "",))
 
 
-def _plan_list(plan: Plan, profiles: list[Profile], item_column: str) -> None:
+def _plan_list(plan: Draft, profiles: list[Profile], item_column: str) -> None:
     for profile in profiles:
         if profile.name == item_column or plan.is_wanted(profile.name):
             separator = list_separator(profile, plan.options, expected=profile.name == item_column)
@@ -110,10 +110,10 @@ def _plan_list(plan: Plan, profiles: list[Profile], item_column: str) -> None:
 
 
 def _other_columns(
-    profiles: list[Profile], sample: Sample, options: ReadOptions
+    profiles: list[Profile], sample: RowSample, options: ReadOptions
 ) -> list[tuple[Profile, str]]:
     leading = dict(enumerate(leading_columns(sample.rows)))
-    numbered = column_names.series([profile.name for profile in profiles])[1] if options.header else []
+    numbered = vocabulary.series([profile.name for profile in profiles])[1] if options.header else []
     # The columns past the end of a short header are numbered by position, which makes no series.
     is_series = bool(numbered) and (numbered[0] == 0 or profiles[numbered[0]].name != f"col{numbered[0] + 1}")
     if is_series:

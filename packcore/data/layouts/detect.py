@@ -1,18 +1,19 @@
 """Choose a table's layout, and draw up the Reading that says how each column is read."""
 
-from packcore.data import column_names
+from packcore.data.detect import vocabulary
+from packcore.data.detect.profile import Profile, profiles_of
+from packcore.data.detect.shape import sample_of
 from packcore.data.layouts.baskets import list_column, plan_baskets
 from packcore.data.layouts.long_form import LongForm, find_long_form, plan_long_form
-from packcore.data.layouts.plan import BY_SETTING, Plan
-from packcore.data.layouts.shape import sample_of
+from packcore.data.layouts.plan import BY_SETTING, Draft
 from packcore.data.layouts.tables import is_matrix, plan_matrix, plan_table, set_aside, suggest_matrix
-from packcore.data.notes import Notes, quoted
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.prepare import Prepared
-from packcore.data.profile import Profile, profiles_of
 from packcore.data.reading import Reading
-from packcore.data.table import Table
+from packcore.data.table.prepare import Prepared
+from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
+from packcore.wording import quoted
 
 _ROLE_SETTINGS = ("key_columns", "item_column", "quantity_column", "id_column", "leave_out")
 
@@ -21,7 +22,7 @@ def plan_reading(prepared: Prepared, notes: Notes, label: str | None = None) -> 
     """The layout, and a rule for each column. The label's column decides nothing."""
     table, options = prepared.table, prepared.options
     _check_names(table, options, label)
-    plan = Plan(options, notes)
+    plan = Draft(options, notes)
     if label is not None:
         plan.assign(label, "label")
     for name in options.leave_out:
@@ -48,7 +49,7 @@ def plan_reading(prepared: Prepared, notes: Notes, label: str | None = None) -> 
     return Reading(prepared.format, plan.options, rules)
 
 
-def _choose_layout(plan: Plan, profiles: list[Profile]) -> LongForm | None:
+def _choose_layout(plan: Draft, profiles: list[Profile]) -> LongForm | None:
     """Settle on baskets or the long layout if the columns call for one. Returns the long form that did."""
     options, form = plan.options, None
     if options.layout is None and (options.key_columns or options.quantity_column):
@@ -71,16 +72,16 @@ def _choose_layout(plan: Plan, profiles: list[Profile]) -> LongForm | None:
 
 def _spans_rows(key: Profile) -> bool:
     """An order may take several rows of lists, but each list of a customer is a transaction of its own."""
-    return not key.is_unique and not key.is_called(column_names.PERSON)
+    return not key.is_unique and not key.is_called(vocabulary.PERSON)
 
 
 def _holds_single_items(profile: Profile, options: ReadOptions) -> bool:
     if options.header:
-        return profile.is_called(*column_names.ITEM_CHOICES) and not profile.is_yes_no
+        return profile.is_called(*vocabulary.ITEM_CHOICES) and not profile.is_yes_no
     return profile.is_text
 
 
-def _plan_columns(plan: Plan, profiles: list[Profile]) -> None:
+def _plan_columns(plan: Draft, profiles: list[Profile]) -> None:
     set_aside(plan, profiles)
     profiles = plan.undecided(profiles)
     if plan.options.layout is None:

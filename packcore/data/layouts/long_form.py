@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data import cells, column_names
-from packcore.data.column import Codes
-from packcore.data.layouts.plan import Plan
-from packcore.data.notes import listing, quoted
+from packcore.data.detect import vocabulary
+from packcore.data.detect.profile import Profile
+from packcore.data.layouts.plan import Draft
 from packcore.data.options import ReadOptions
-from packcore.data.profile import Profile
-from packcore.data.table import position_name
+from packcore.data.table import cells
+from packcore.data.table.column import Codes
+from packcore.data.table.table import position_name
 from packcore.errors import PackcoreError
+from packcore.wording import listing, quoted
 
 _JUDGED_ROWS = 200_000
 # Without telling names, a wider table is not taken for the long layout.
@@ -41,7 +42,7 @@ def find_long_form(profiles: list[Profile], options: ReadOptions) -> LongForm | 
         is_narrow = is_asked or len(profiles) <= _MOST_UNNAMED_COLUMNS
         if (
             not (is_narrow or options.item_column)
-            and key[0].is_called(column_names.TRANSACTION)
+            and key[0].is_called(vocabulary.TRANSACTION)
             and _is_grouped(key[0])
         ):
             is_narrow, others = True, [profile for profile in others if _may_fill_orders(profile)]
@@ -57,11 +58,11 @@ def _keys(profiles: list[Profile], options: ReadOptions) -> Iterator[tuple[Profi
         yield tuple(profile for name in options.key_columns for profile in profiles if profile.name == name)
         return
     usable = [profile for profile in profiles if profile.name != options.item_column and profile.distinct]
-    called = [profile for profile in usable if profile.is_called(column_names.TRANSACTION)]
+    called = [profile for profile in usable if profile.is_called(vocabulary.TRANSACTION)]
     # `Sales` may be an amount of money.
     called = [one for one in called if one.share(cells.is_code) > 0.9 or not one.is_numeric]
     yield from ((profile,) for profile in sorted(called, key=lambda profile: profile.is_unique))
-    people = [profile for profile in usable if profile.is_called(column_names.PERSON)]
+    people = [profile for profile in usable if profile.is_called(vocabulary.PERSON)]
     is_narrow = len(profiles) <= _MOST_UNNAMED_COLUMNS or options.layout == "long"
     dates = [profile for profile in usable if profile.is_date] if people or is_narrow else []
     for person in people[:1]:
@@ -70,7 +71,7 @@ def _keys(profiles: list[Profile], options: ReadOptions) -> Iterator[tuple[Profi
         yield (person,)
     if is_narrow:
         coded = [profile for profile in usable if not profile.is_date and profile.share(cells.is_code) > 0.9]
-        yield from ((profile,) for profile in coded if not profile.is_called(*column_names.ITEM_CHOICES))
+        yield from ((profile,) for profile in coded if not profile.is_called(*vocabulary.ITEM_CHOICES))
         yield from [tuple(dates)] if dates else []
         yield from [(usable[0],)] if usable else []
     else:
@@ -81,21 +82,19 @@ def _keys(profiles: list[Profile], options: ReadOptions) -> Iterator[tuple[Profi
 
 def _is_reference(profile: Profile) -> bool:
     """Whether the column is called an id, or holds codes such as `#1001`. Plain numbers may be years."""
-    return profile.is_called(column_names.ID) or (profile.share(cells.is_code) == 1 and profile.is_text)
+    return profile.is_called(vocabulary.ID) or (profile.share(cells.is_code) == 1 and profile.is_text)
 
 
 def _items(others: list[Profile], options: ReadOptions, is_narrow: bool) -> list[Profile]:
     if options.item_column:
         return [profile for profile in others if profile.name == options.item_column]
-    for pattern in column_names.ITEM_CHOICES:
+    for pattern in vocabulary.ITEM_CHOICES:
         if called := [profile for profile in others if profile.is_called(pattern) and _may_be_items(profile)]:
             return called
     if not is_narrow:
         return []
     usable = [
-        profile
-        for profile in others
-        if _may_be_items(profile) and not profile.is_called(column_names.QUANTITY)
+        profile for profile in others if _may_be_items(profile) and not profile.is_called(vocabulary.QUANTITY)
     ]
     ranked = sorted(usable, key=lambda profile: (not profile.is_text, -profile.distinct))
     # Among unnamed numbers, the most varied may be a time and not the item.
@@ -104,7 +103,7 @@ def _items(others: list[Profile], options: ReadOptions, is_narrow: bool) -> list
 
 def _may_fill_orders(profile: Profile) -> bool:
     """Among many columns, an item's is called so or else holds words that come back."""
-    is_named = profile.is_called(*column_names.ITEM_CHOICES)
+    is_named = profile.is_called(*vocabulary.ITEM_CHOICES)
     most = profile.filled / (3 if profile.filled > 100 else 1.5)
     return is_named or (profile.is_text and profile.distinct < most)
 
@@ -117,12 +116,12 @@ def _may_be_items(profile: Profile) -> bool:
 def _is_convincing(form: LongForm, profiles: list[Profile]) -> bool:
     key, item = form.key[0], form.item
     rows_per_key = _rows_per_key(form.key)
-    is_item_called = item.is_called(*column_names.ITEM_CHOICES)
-    is_key_called = key.is_called(column_names.TRANSACTION, column_names.PERSON, column_names.ID)
+    is_item_called = item.is_called(*vocabulary.ITEM_CHOICES)
+    is_key_called = key.is_called(vocabulary.TRANSACTION, vocabulary.PERSON, vocabulary.ID)
     # In a table, the same two values meet again and again.
     repeats = _rows_per_key((*form.key, item))
     if is_item_called and is_key_called:
-        is_purchase = key.is_called(column_names.TRANSACTION)
+        is_purchase = key.is_called(vocabulary.TRANSACTION)
         is_bare = len(profiles) == 2 and is_purchase
         return is_bare or (
             rows_per_key > (1.02 if is_purchase else 1.2) and rows_per_key > repeats and repeats < 4
@@ -130,7 +129,7 @@ def _is_convincing(form: LongForm, profiles: list[Profile]) -> bool:
     if rows_per_key < 1.2 or repeats > 1.5 or key.distinct < 2:
         return False
     if is_key_called or is_item_called:
-        is_name = item.is_text or item.is_called(column_names.ID, *column_names.ITEM_CHOICES)
+        is_name = item.is_text or item.is_called(vocabulary.ID, *vocabulary.ITEM_CHOICES)
         return len(profiles) == 2 or (is_name and (is_key_called or key.is_date or _is_grouped(key)))
     if key.is_yes_no or (key.distinct < _FEWEST_KEYS and (key.name != position_name(0) or not item.is_text)):
         return False
@@ -191,7 +190,7 @@ def group_numbers(columns: Sequence[Codes]) -> Codes:
     return first_rows.argsort().argsort().astype(np.int32)[combined]
 
 
-def plan_long_form(plan: Plan, profiles: list[Profile], form: LongForm | None) -> None:
+def plan_long_form(plan: Draft, profiles: list[Profile], form: LongForm | None) -> None:
     if form is None:
         raise PackcoreError(
             "The long layout needs a key and an item column. Name them with the 'key columns' and "
@@ -203,7 +202,7 @@ def plan_long_form(plan: Plan, profiles: list[Profile], form: LongForm | None) -
     plan.assign(form.item.name, "items", words=(options.list_separator,) if options.list_separator else ())
     quantity = options.quantity_column
     if quantity is None:
-        called = (profile for profile in plan.undecided(profiles) if profile.is_called(column_names.QUANTITY))
+        called = (profile for profile in plan.undecided(profiles) if profile.is_called(vocabulary.QUANTITY))
         quantity = next((profile.name for profile in called if profile.is_mostly_numeric), "")
     for profile in plan.undecided(profiles):
         if profile.name == quantity:

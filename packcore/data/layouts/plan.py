@@ -1,20 +1,20 @@
-"""A Plan: the rule for each column, as it is drawn up, with the reason for each one left out."""
+"""A Draft: the rule for each column, as it is drawn up, with the reason for each one left out."""
 
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from packcore.data.detect.profile import Profile
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.profile import Profile
 from packcore.data.reading import ColumnRule
 
 BY_SETTING = "by the 'leave out' setting"
 
 
 @dataclass
-class Plan:
+class Draft:
     options: ReadOptions
     notes: Notes
     rules: dict[str, ColumnRule] = field(default_factory=dict)

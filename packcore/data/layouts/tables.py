@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from packcore.data import cells, column_names
-from packcore.data.bins import bin_edges
-from packcore.data.layouts.lists import list_separator
-from packcore.data.layouts.plan import Plan
-from packcore.data.notes import listing, quoted
+from packcore.data.detect import vocabulary
+from packcore.data.detect.lists import list_separator
+from packcore.data.detect.profile import Profile
+from packcore.data.encode.bins import bin_edges
+from packcore.data.layouts.plan import Draft
 from packcore.data.options import DEFAULT_BINS, ReadOptions
-from packcore.data.profile import Profile
-from packcore.data.table import position_name
+from packcore.data.table import cells
+from packcore.data.table.table import position_name
+from packcore.wording import listing, quoted
 
 # With fewer different values than this, a column is never taken for ids or free text by their number alone.
 _MANY = 20
-_ID_NAMES = (column_names.ID, column_names.TRANSACTION, column_names.PERSON)
+_ID_NAMES = (vocabulary.ID, vocabulary.TRANSACTION, vocabulary.PERSON)
 
 
 def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
@@ -21,14 +22,14 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
     if not profile.is_unique or profile.column.nominal:
         return False
     rows = profile.column.length
-    if profile.is_yes_no and (options.id_column is not None or not profile.is_called(column_names.ID)):
+    if profile.is_yes_no and (options.id_column is not None or not profile.is_called(vocabulary.ID)):
         return False
     if profile.is_called(*_ID_NAMES):
         return profile.is_text or profile.share(cells.is_code) == 1
     if is_first and options.header and profile.name == position_name(0):
         return True
     if profile.is_numeric:
-        is_serial = profile.is_called(column_names.SERIAL) and profile.share(cells.is_whole) == 1
+        is_serial = profile.is_called(vocabulary.SERIAL) and profile.share(cells.is_whole) == 1
         counts_rows = profile.counts_up and (
             rows >= _MANY or (is_first and float(np.nanmin(profile.numbers)) <= 1)
         )
@@ -49,14 +50,14 @@ def unusable(profile: Profile) -> str | None:
         return "dates or times"
     if profile.distinct < _MANY:
         return None
-    if profile.is_numeric and profile.is_called(column_names.DATE):
+    if profile.is_numeric and profile.is_called(vocabulary.DATE):
         return "dates or times"
     is_scattered = profile.distinct > profile.filled / 2
-    if profile.is_called(column_names.ID, column_names.PERSON) and profile.share(cells.is_code) > 0.9:
+    if profile.is_called(vocabulary.ID, vocabulary.PERSON) and profile.share(cells.is_code) > 0.9:
         return "ids"
     if (
         is_scattered
-        and profile.is_called(column_names.SERIAL, *_ID_NAMES)
+        and profile.is_called(vocabulary.SERIAL, *_ID_NAMES)
         and profile.share(cells.is_code) > 0.5
     ):
         return "ids"
@@ -65,7 +66,7 @@ def unusable(profile: Profile) -> str | None:
     return None
 
 
-def set_aside(plan: Plan, profiles: list[Profile]) -> None:
+def set_aside(plan: Draft, profiles: list[Profile]) -> None:
     """Give their rules to the columns of ids, dates and free text."""
     for profile in profiles:
         if plan.is_wanted(profile.name) or len(profiles) == 1:
@@ -133,7 +134,7 @@ def _has_abstentions(profile: Profile) -> bool:
     return not profile.is_numeric and not {text.lower() for text in profile.examples} <= {"true", "false"}
 
 
-def plan_matrix(plan: Plan, profiles: list[Profile]) -> None:
+def plan_matrix(plan: Draft, profiles: list[Profile]) -> None:
     for profile in profiles:
         understood = profile.column.counts[profile.known & (profile.truths >= 0)].sum()
         if plan.is_wanted(profile.name) and (
@@ -157,7 +158,7 @@ def plan_matrix(plan: Plan, profiles: list[Profile]) -> None:
         )
 
 
-def plan_table(plan: Plan, profiles: list[Profile]) -> None:
+def plan_table(plan: Draft, profiles: list[Profile]) -> None:
     for profile in profiles:
         if profile.name in plan.options.categorical:
             plan.assign(profile.name, "number" if _has_fractions(profile) else "category")
@@ -174,7 +175,7 @@ def plan_table(plan: Plan, profiles: list[Profile]) -> None:
             _warn_of_stray_answer(plan, profile)
 
 
-def suggest_matrix(plan: Plan, profiles: list[Profile]) -> None:
+def suggest_matrix(plan: Draft, profiles: list[Profile]) -> None:
     """Counts that are seldom zero may be ratings, or quantities after all."""
     if len(profiles) > 1 and all(
         not one.column.nominal and one.is_numeric and one.share(cells.is_whole) == 1 and one.says(False)
@@ -195,10 +196,10 @@ def _holds_codes(profile: Profile) -> bool:
     if profile.share(cells.is_whole) < 1:
         return False
     is_padded = any(len(text) > 2 and text[0] == "0" for text in profile.examples)
-    return is_padded or profile.is_called(column_names.ID, column_names.CODE)
+    return is_padded or profile.is_called(vocabulary.ID, vocabulary.CODE)
 
 
-def _plan_yes_no(plan: Plan, profile: Profile) -> None:
+def _plan_yes_no(plan: Draft, profile: Profile) -> None:
     if profile.has_gaps and profile.says(False):
         plan.assign(profile.name, "yes/no", words=(_spelling(profile, True), _spelling(profile, False)))
     else:
@@ -211,7 +212,7 @@ def _spelling(profile: Profile, answer: bool) -> str:
     return text.lower() if text.lower() in ("true", "false") else text
 
 
-def _plan_numbers(plan: Plan, profile: Profile) -> None:
+def _plan_numbers(plan: Draft, profile: Profile) -> None:
     is_number = profile.known & ~profile.strays
     numbers, bins = profile.numbers[is_number], plan.options.bins or DEFAULT_BINS
     if len(set(numbers[: _MANY * bins].tolist())) <= bins:
@@ -225,7 +226,7 @@ def _plan_numbers(plan: Plan, profile: Profile) -> None:
         )
 
 
-def _warn_of_stray_answer(plan: Plan, profile: Profile) -> None:
+def _warn_of_stray_answer(plan: Draft, profile: Profile) -> None:
     if profile.distinct > 6 or not (profile.says(True) and profile.says(False)):
         return
     strays = profile.known & (profile.truths < 0)

@@ -6,14 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data import cells
-from packcore.data.column_names import plain_name
+from packcore.data.detect.vocabulary import plain_name
 from packcore.data.formats.loaded import Loaded
-from packcore.data.header import TOP_ROWS, Start, find_start
-from packcore.data.notes import Notes, listing
+from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
-from packcore.data.prepare import Prepared, prepare, with_missing
 from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
+from packcore.data.table import cells
+from packcore.data.table.header import TOP_ROWS, Start, find_start
+from packcore.data.table.prepare import Prepared, prepare, with_missing
+from packcore.wording import listing
 
 
 class Matched(NamedTuple):

@@ -3,17 +3,18 @@
 from collections.abc import Collection
 from dataclasses import replace
 
-from packcore.data import cells
-from packcore.data.column import Column
+from packcore.data.detect.shape import share
 from packcore.data.formats.loaded import Loaded
-from packcore.data.header import Start, find_start
 from packcore.data.layouts.detect import plan_reading
-from packcore.data.layouts.shape import share
 from packcore.data.matching.columns import Matched, top_rows
-from packcore.data.notes import Notes, counted
-from packcore.data.prepare import Prepared, prepare, with_missing
+from packcore.data.notes import Notes
 from packcore.data.reading import ColumnRule, Reading
+from packcore.data.table import cells
+from packcore.data.table.column import Column
+from packcore.data.table.header import Start, find_start
+from packcore.data.table.prepare import Prepared, prepare, with_missing
 from packcore.errors import PackcoreError
+from packcore.wording import counted
 
 
 def holds_known_words(texts: Collection[str], known: Collection[str]) -> bool:

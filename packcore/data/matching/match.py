@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from packcore.data import cells
-from packcore.data.column import Column
 from packcore.data.formats.loaded import Loaded
-from packcore.data.header import find_start
 from packcore.data.matching.columns import Matched, by_columns, top_rows, with_rules
 from packcore.data.matching.items import by_items, holds_known_words
 from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING
-from packcore.data.prepare import prepare, with_missing
 from packcore.data.reading import Reading
+from packcore.data.table import cells
+from packcore.data.table.column import Column
+from packcore.data.table.header import find_start
+from packcore.data.table.prepare import prepare, with_missing
 from packcore.errors import PackcoreError
 
 _JUDGED_ROWS = 50

@@ -8,7 +8,6 @@ import streamlit as st
 
 from packcore.analysis.classify import Verdict
 from packcore.data import Dataset
-from packcore.data.notes import counted
 from packcore.report import verdicts
 from packcore.report.exports import predictions_file
 from packcore.report.figures import confusion_figure
@@ -21,6 +20,7 @@ from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, show_chart, upload_box
 from packcore.ui.workspace import Workspace
+from packcore.wording import counted
 
 
 def show_accuracy(classifier: Classifier) -> None:

@@ -5,7 +5,6 @@ from typing import TypeVar
 
 import streamlit as st
 
-from packcore.data.notes import counted
 from packcore.model.dependencies import Dependency
 from packcore.report import links as views
 from packcore.report.dot import column_dot, dependency_dot, graph_nodes
@@ -15,6 +14,7 @@ from packcore.ui.run import Run
 from packcore.ui.session import kept
 from packcore.ui.table import show_table
 from packcore.ui.widgets import note, open_tab, open_tree
+from packcore.wording import counted
 
 ATTRIBUTES, COLUMNS = "Attributes", "Columns"
 _FIRST_DRAWN = 25

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from packcore.data.notes import counted
 from packcore.errors import TooLargeError
 from packcore.model.itemsets import LIST_LIMIT
 from packcore.report import exports
@@ -12,6 +11,7 @@ from packcore.ui.open_file import OpenFile
 from packcore.ui.run import Run
 from packcore.ui.text import literal
 from packcore.ui.widgets import needs_data, note
+from packcore.wording import counted
 
 
 def usable(file: OpenFile, run: Run) -> list[tuple[str, ...]]:

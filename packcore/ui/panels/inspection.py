@@ -6,7 +6,6 @@ import pandas as pd
 import streamlit as st
 
 from packcore.data import Inspection
-from packcore.data.notes import counted, quoted
 from packcore.report.figures import frequent_items_figure
 from packcore.report.rows import item_lists
 from packcore.ui import actions
@@ -15,6 +14,7 @@ from packcore.ui.panels.reading import show_raw_rows
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, show_chart
 from packcore.ui.workspace import Workspace
+from packcore.wording import counted, quoted
 
 _PREVIEW_TRANSACTIONS = 100
 _CHARTED_ITEMS = 15

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from packcore.data.dataset import Dataset
-from packcore.data.notes import counted
 from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf
 from packcore.report.browsing import leaf_listing
@@ -15,6 +14,7 @@ from packcore.ui.selection import Selection
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import needs_data, note, open_tab, show_rows
+from packcore.wording import counted
 
 
 def show_leaf(run: Run, leaf: Leaf, selection: Selection) -> None:

@@ -7,7 +7,6 @@ import streamlit as st
 
 from packcore.data import Dataset
 from packcore.data.itemset_files import read_itemsets
-from packcore.data.notes import counted
 from packcore.errors import PackcoreError
 from packcore.report.labels import METHOD_NAMES
 from packcore.search import settings as choices
@@ -18,6 +17,7 @@ from packcore.ui.session import bound, kept
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, toolbar, upload_box
 from packcore.ui.workspace import Workspace
+from packcore.wording import counted
 
 _METHODS = {
     "greedy": "Keeps adding the question that saves the most. Fast, and the one to start with.",

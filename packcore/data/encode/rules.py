@@ -9,16 +9,18 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data import cells, limits
+from packcore.data import limits
 from packcore.data.attributes import ColumnGroup, Group, PairGroup, assemble
-from packcore.data.bins import bin_names
-from packcore.data.column import Codes, tidy
 from packcore.data.dataset import Dataset, Origin
-from packcore.data.notes import Notes, counted, listing, quoted
-from packcore.data.profile import Profile, profiles_of
+from packcore.data.detect.profile import Profile, profiles_of
+from packcore.data.encode.bins import bin_names
+from packcore.data.encode.transactions import Transactions
+from packcore.data.notes import Notes
 from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
-from packcore.data.table import distinct_names
-from packcore.data.transactions import Transactions
+from packcore.data.table import cells
+from packcore.data.table.column import Codes, tidy
+from packcore.data.table.table import distinct_names
+from packcore.wording import counted, listing, quoted
 
 
 @dataclass(frozen=True)

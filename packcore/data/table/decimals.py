@@ -3,9 +3,10 @@
 import math
 import re
 
-from packcore.data import cells
-from packcore.data.notes import Notes, quoted
-from packcore.data.table import Table
+from packcore.data.notes import Notes
+from packcore.data.table import cells
+from packcore.data.table.table import Table
+from packcore.wording import quoted
 
 _EXAMPLES = 300
 _MARKED = re.compile(r"[.,]\d")

@@ -10,8 +10,9 @@ from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
-from packcore.data import cells, column_names
-from packcore.data.table import Table
+from packcore.data.detect import vocabulary
+from packcore.data.table import cells
+from packcore.data.table.table import Table
 
 Rows = list[list[str]]
 
@@ -23,18 +24,18 @@ _TYPED_COLUMNS = 20
 _FILLERS = ("None", "none", "NONE", "0", "0.0", "-", "--", ".")
 
 
-class Sample(NamedTuple):
+class RowSample(NamedTuple):
     """Rows spread over a table. Missing cells are empty, and a row ends with its last filled cell."""
 
     rows: Rows
     uneven: bool  # whether the rows were written with different numbers of cells
 
 
-def sample_of(table: Table, missing: Collection[str], start: int = 0) -> Sample:
+def sample_of(table: Table, missing: Collection[str], start: int = 0) -> RowSample:
     positions = table.sample_positions(start)
     rows = [_without(missing, row) for row in table.text_rows(positions)]
     written = [] if table.widths is None else table.widths[positions[list(map(bool, rows))]].tolist()
-    return Sample([row for row in rows if row], _varies(written))
+    return RowSample([row for row in rows if row], _varies(written))
 
 
 def _without(missing: Collection[str], row: list[str]) -> list[str]:
@@ -157,7 +158,7 @@ def _has_typed_columns(rows: Rows) -> bool:
     return bool(shares) and max(shares) == 1 and min(shares) < 0.2
 
 
-def holds_baskets(sample: Sample, spaced: bool) -> bool:
+def holds_baskets(sample: RowSample, spaced: bool) -> bool:
     """Judge rows without a header. Spaces between whole numbers are the sign of a FIMI file."""
     rows = _items_of(sample.rows)
     if max(map(len, rows), default=0) < 2:
@@ -195,15 +196,15 @@ def filler_of(table: Table, missing: Collection[str]) -> str | None:
     return filler if is_padding and not shape.measures else None
 
 
-def holds_baskets_under(names: Sequence[str], sample: Sample) -> bool:
+def holds_baskets_under(names: Sequence[str], sample: RowSample) -> bool:
     """Judge rows under a header, which speaks for a table unless it numbers the items."""
     if not sample.rows:
         return False
     if sum(len(row) > len(names) for row in sample.rows) > len(sample.rows) / 5 and sample.uneven:
         return holds_baskets(sample, spaced=False)
-    stem, positions = column_names.series(names)
+    stem, positions = vocabulary.series(names)
     others = len(names) - len(positions)
-    if positions and column_names.is_called(stem, *column_names.ITEM_CHOICES) and others <= _MOST_LEADING:
+    if positions and vocabulary.is_called(stem, *vocabulary.ITEM_CHOICES) and others <= _MOST_LEADING:
         rows = [_without((), row[positions[0] : positions[-1] + 1]) for row in sample.rows]
         shape = _shape([row for row in rows if row] or [[""]])
         # Questionnaires number their items too, and give the same few answers to all of them.
@@ -211,7 +212,7 @@ def holds_baskets_under(names: Sequence[str], sample: Sample) -> bool:
         return (
             shape.marks < 0.95 and shape.measures < 0.2 and shape.holes < 0.3 and shape.repeats < most_repeats
         )
-    if not holds_baskets(Sample(sample.rows, uneven=False), spaced=False):
+    if not holds_baskets(RowSample(sample.rows, uneven=False), spaced=False):
         return False
     shape = _shape(_items_of(sample.rows))
     if positions and others <= len(leading_columns(sample.rows)):

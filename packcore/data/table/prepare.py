@@ -3,15 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from packcore.data import cells, grid
-from packcore.data.decimals import decimal_mark
+from packcore.data.detect.shape import filler_of
 from packcore.data.formats.loaded import Loaded
-from packcore.data.header import Start, find_start
 from packcore.data.layouts.baskets import spreads_items
-from packcore.data.layouts.shape import filler_of
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table import cells, grid
+from packcore.data.table.decimals import decimal_mark
+from packcore.data.table.header import Start, find_start
+from packcore.data.table.table import Table
 
 
 @dataclass(frozen=True)

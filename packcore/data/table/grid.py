@@ -5,14 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from packcore.data.column import Column, Flags, count_codes
 from packcore.data.formats.load import named
-from packcore.data.header import Start
-from packcore.data.notes import Notes, quoted, row_listing
+from packcore.data.notes import Notes, row_listing
 from packcore.data.options import ReadOptions
-from packcore.data.subheader import without_subheader
-from packcore.data.table import Table
+from packcore.data.table.column import Column, Flags, count_codes
+from packcore.data.table.header import Start
+from packcore.data.table.subheader import without_subheader
+from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
+from packcore.wording import quoted
 
 _TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum|summe|gesamt(?:ergebnis)?|totaa?le?|итого|合计|合計")
 _REMARK = re.compile(

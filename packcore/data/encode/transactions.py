@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data.column import Codes, Flags
+from packcore.data.detect.profile import Profile, profiles_of
 from packcore.data.layouts.long_form import group_numbers
-from packcore.data.notes import Notes, quoted
-from packcore.data.profile import Profile, profiles_of
+from packcore.data.notes import Notes
 from packcore.data.reading import Reading
-from packcore.data.table import Table
+from packcore.data.table.column import Codes, Flags
+from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
+from packcore.wording import quoted
 
 
 class Transactions(NamedTuple):

@@ -13,18 +13,19 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.bins import bin_names
 from packcore.data.dataset import Dataset
-from packcore.data.encode import Encoded, encode
+from packcore.data.encode.bins import bin_names
+from packcore.data.encode.rules import Encoded, encode
+from packcore.data.encode.transactions import transactions_of
 from packcore.data.formats.files import file_bytes, is_file
 from packcore.data.formats.load import load
 from packcore.data.matching.columns import reading_from_names
 from packcore.data.matching.match import match
-from packcore.data.notes import Notes, counted, listing
+from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.reading import Reading
-from packcore.data.transactions import transactions_of
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.wording import counted, listing
 
 _GOOD_FIT = 0.9
 _FEW_BASKETS = 5

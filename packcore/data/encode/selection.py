@@ -4,9 +4,10 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from packcore.data.notes import Notes, counted, listing
+from packcore.data.notes import Notes
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError
+from packcore.wording import counted, listing
 
 
 def chosen_names(supports: Mapping[str, int], reading: Reading, notes: Notes) -> list[str]:

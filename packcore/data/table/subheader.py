@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from packcore.data import cells, column_names
-from packcore.data.column import Column
+from packcore.data.detect import vocabulary
 from packcore.data.notes import Notes
-from packcore.data.table import Table
+from packcore.data.table import cells
+from packcore.data.table.column import Column
+from packcore.data.table.table import Table
 
 _DASHES = re.compile(r":?[-=+]{2,}:?|[-–—]")
 _ORANGE_TYPE = re.compile(r"[dcst]|discrete|continuous|string|text|time")
@@ -99,7 +100,7 @@ def _description(table: Table, row: list[str], missing: Collection[str]) -> str:
         return ""
     if all(_DASHES.fullmatch(text) for _, text in filled):
         return "a line under the header"
-    if len(row) > 2 and not any(row[1:]) and column_names.is_usual(row[0]):
+    if len(row) > 2 and not any(row[1:]) and vocabulary.is_usual(row[0]):
         return "the name of a pivot table's index"
     if len(table) > _JUDGED_ROWS and _holds_units(filled, missing):
         return "units or a second header"

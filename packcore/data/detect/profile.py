@@ -11,10 +11,11 @@ from itertools import compress
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data import cells, column_names
-from packcore.data.column import Column, Flags
+from packcore.data.detect import vocabulary
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table import cells
+from packcore.data.table.column import Column, Flags
+from packcore.data.table.table import Table
 
 _EXAMPLES = 200
 _DASHES = {"-", "–", "—"}
@@ -157,7 +158,7 @@ class Profile:
         return bool((np.diff(self.numbers[self.column.dense()]) > 0).all())
 
     def is_called(self, *patterns: re.Pattern[str]) -> bool:
-        return column_names.is_called(self.name, *patterns)
+        return vocabulary.is_called(self.name, *patterns)
 
 
 def profiles_of(table: Table, options: ReadOptions) -> list[Profile]:

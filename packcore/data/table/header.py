@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data import cells, column_names
-from packcore.data.layouts.shape import Sample, holds_baskets, sample_of, share
+from packcore.data.detect import vocabulary
+from packcore.data.detect.shape import RowSample, holds_baskets, sample_of, share
 from packcore.data.options import ReadOptions
-from packcore.data.table import Table
+from packcore.data.table import cells
+from packcore.data.table.table import Table
 
 TOP_ROWS = 40
 _JUDGED_COLUMNS = 100
@@ -57,7 +58,7 @@ def _parts(text: str) -> set[str]:
     return set(map(str.strip, _LIST_SIGNS.split(text))) - {""}
 
 
-def _names_its_cells(row: list[str], body: Sample) -> bool:
+def _names_its_cells(row: list[str], body: RowSample) -> bool:
     """Whether the row is full, and each cell below is either empty or says the same."""
     has_holes = any("" in below for below in body.rows)
     if not (has_holes and all(row) and len(set(row)) == len(row) >= max(map(len, body.rows))):
@@ -65,7 +66,7 @@ def _names_its_cells(row: list[str], body: Sample) -> bool:
     return all(cell in ("", name) for below in body.rows for cell, name in zip(below, row, strict=False))
 
 
-def _reads_as_title(text: str, body: Sample) -> bool:
+def _reads_as_title(text: str, body: RowSample) -> bool:
     """Whether a text that stands alone above baskets, and nowhere else, is no rare item."""
     if text.endswith(":") or (" " in text and _TITLE_WORD.search(text) and not _LIST_SIGNS.search(text)):
         return True
@@ -114,9 +115,7 @@ class _Top:
         first = [cell for cell in self.rows[0] if cell]
         uses = {self.uses[cell] for cell in first}
         is_header_like = len(first) > 1 and len(uses) == 1 and all(_kind(cell) == "text" for cell in first)
-        is_named = any(map(column_names.is_usual, first)) or column_names.series(first)[1] == [
-            *range(len(first))
-        ]
+        is_named = any(map(vocabulary.is_usual, first)) or vocabulary.series(first)[1] == [*range(len(first))]
         return min(uses) if is_header_like and is_named and min(uses) * 10 < len(self.table) else 1
 
     def title_rows(self) -> int:
@@ -164,23 +163,23 @@ class _Top:
         apart = not self.rows[position - 1] and all(self.rows[position : position + 3])
         is_wider = _width(row) > widest_above
         if self.options.header is not False and self.header_evidence(position, body) >= 0.75:
-            is_first_name = len(row) == 1 and column_names.is_usual(row[0])
+            is_first_name = len(row) == 1 and vocabulary.is_usual(row[0])
             return (
                 is_wider
                 or ((apart or is_first_name) and self._is_narrow(above[-1], body))
                 or self._is_prose(above, apart)
             )
         if share(cells.is_whole, [cell for one in (row, *body.rows) for cell in one]) == 1 and body.uneven:
-            return not all(map(column_names.is_usual, above[-1])) and not column_names.series(above[-1])[1]
+            return not all(map(vocabulary.is_usual, above[-1])) and not vocabulary.series(above[-1])[1]
         if widest_above > 1 or (len(above) > 1 and not apart):
             return False
         if holds_baskets(body, self.options.delimiter == " ") or not is_wider:
             is_title = apart or _reads_as_title(above[-1][-1], body)
-            return is_title and not column_names.is_usual(above[-1][-1])
-        return len(body.rows) > 1 and not self._may_be_title(row) and not column_names.is_usual(above[-1][-1])
+            return is_title and not vocabulary.is_usual(above[-1][-1])
+        return len(body.rows) > 1 and not self._may_be_title(row) and not vocabulary.is_usual(above[-1][-1])
 
     @staticmethod
-    def _is_narrow(row: list[str], body: Sample) -> bool:
+    def _is_narrow(row: list[str], body: RowSample) -> bool:
         return sum(map(bool, row)) == 1 or body.uneven or len(row) != max(map(len, body.rows))
 
     def _is_prose(self, above: list[list[str]], apart: bool) -> bool:
@@ -189,7 +188,7 @@ class _Top:
             return apart
         return apart and any(row[0].count(" ") > 1 or row[0].endswith(":") for row in above)
 
-    def header_evidence(self, position: int, body: Sample | None = None) -> float:
+    def header_evidence(self, position: int, body: RowSample | None = None) -> float:
         """Above zero if the row looks like a header. The further from zero, the surer."""
         row = self.row(position)
         body = body or sample_of(self.table, self.missing, position + 1)
@@ -215,7 +214,7 @@ class _Top:
         )
         return sum(votes) + (not row[0] and all(row[1:]) and all(below[0] for below in rows))
 
-    def _counts_columns(self, row: list[str], body: Sample) -> bool:
+    def _counts_columns(self, row: list[str], body: RowSample) -> bool:
         """Whether the row is `0, 1, 2` and so on, as pandas names columns, or a run of years."""
         numbers = [int(cell) for cell in row if cells.is_whole(cell)]
         if (
@@ -228,16 +227,16 @@ class _Top:
         is_run = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
         return is_run and (numbers[0] == 0 or 1900 <= numbers[0] <= 2100) and row not in body.rows
 
-    def _evidence_over_baskets(self, row: list[str], body: Sample) -> float:
+    def _evidence_over_baskets(self, row: list[str], body: RowSample) -> float:
         row = ["" if cell in self.missing else cell for cell in row]
         names = [cell for cell in row if cell]
         words = [name for name in names if _kind(name) != "number"]
         if not words:
             are_words_below = share(cells.is_number, [below[-1] for below in body.rows]) < 0.1
-            return 1 if names and are_words_below and len(column_names.series(row)[1]) == len(names) else -1
+            return 1 if names and are_words_below and len(vocabulary.series(row)[1]) == len(names) else -1
         if len(recurring := self.recurring(row).intersection(words)) > len(words) / 4:
             return -1
-        if column_names.series(row)[1] or sum(map(column_names.is_usual, words)) >= len(names) / 2:
+        if vocabulary.series(row)[1] or sum(map(vocabulary.is_usual, words)) >= len(names) / 2:
             return 1
         firsts = [below[0] for below in body.rows]
         if share(cells.is_code, firsts) > 0.95 or share(cells.is_date, firsts) > 0.95:
@@ -263,7 +262,7 @@ class _Top:
             return 1 if is_odd_number and all(map(cells.is_yes_or_no, set(below))) else -1
         if recurs or not _parts(cell).isdisjoint(_parts(",".join(below))):
             return -1
-        if column_names.is_usual(cell):
+        if vocabulary.is_usual(cell):
             return 1.5
         if share(cells.is_code, below) > 0.9:
             return -1 if cells.is_code(cell) else 1.5

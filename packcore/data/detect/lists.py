@@ -2,9 +2,10 @@
 
 from collections import Counter, defaultdict
 
-from packcore.data import cells, column_names
+from packcore.data.detect import vocabulary
+from packcore.data.detect.profile import Profile
 from packcore.data.options import ReadOptions
-from packcore.data.profile import Profile
+from packcore.data.table import cells
 
 _SEPARATORS = ",;|\n"
 
@@ -35,7 +36,7 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
         return " " if _is_spaced_list(profile) and not (profile.is_numeric or profile.is_date) else None
     if profile.is_numeric or profile.is_date:
         return None
-    is_likely = expected or profile.is_called(column_names.ITEM_LIST)
+    is_likely = expected or profile.is_called(vocabulary.ITEM_LIST)
     if shares[best] >= 0.2 and _items_mix(profile, best, is_likely):
         return best
     return best if expected and shares[best] >= 0.5 else None
@@ -76,6 +77,6 @@ def _is_spaced_list(profile: Profile) -> bool:
         return False
     lengths = {len(text.split()) for text in profile.examples}
     if profile.share(lambda text: all(map(cells.is_whole, text.split()))) == 1:
-        return len(lengths) > 1 or profile.is_called(column_names.ITEM_LIST)
-    is_plural = profile.is_called(column_names.ITEM_LIST) and profile.name.lower().endswith(("s", "basket"))
+        return len(lengths) > 1 or profile.is_called(vocabulary.ITEM_LIST)
+    is_plural = profile.is_called(vocabulary.ITEM_LIST) and profile.name.lower().endswith(("s", "basket"))
     return is_plural and len(lengths) > 1 and _items_mix(profile, " ", is_likely=False)

@@ -10,9 +10,9 @@ from functools import cached_property
 import numpy as np
 
 from packcore.data import limits
-from packcore.data.column import Codes, Column, Flags, numbering
-from packcore.data.notes import listing, quoted
+from packcore.data.table.column import Codes, Column, Flags, numbering
 from packcore.errors import PackcoreError
+from packcore.wording import listing, quoted
 
 _SAMPLE_ROWS = 400
 _SAMPLE_CELLS = 6000

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.cells import number_text
+from packcore.data.table.cells import number_text
 
 
 def bin_edges(numbers: NDArray[np.float64], counts: NDArray[np.intp], bins: int) -> tuple[float, ...]:

@@ -1,0 +1,1 @@
+"""What columns and rows are like. Nothing here chooses a layout."""

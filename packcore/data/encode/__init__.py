@@ -1,0 +1,1 @@
+"""From columns to attributes, by the rules of a Reading. Nothing here detects anything."""
