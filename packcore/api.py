@@ -6,6 +6,8 @@ import packcore.data
 from packcore.analysis.classify import Validation, cross_validate
 from packcore.analysis.scoring import Bits, code_lengths
 from packcore.data import Dataset, ReadOptions
+from packcore.discover.find import find
+from packcore.discover.findings import Findings
 from packcore.errors import PackcoreError, warn
 from packcore.model.model import Model
 from packcore.monitor import Monitor
@@ -48,6 +50,19 @@ def fit(
     return model
 
 
+def findings(model: Model) -> Findings:
+    """The model's bundles, rules and repeats, each tested against chance, in the order to read them."""
+    _check_model(model, "findings")
+    return find(model)
+
+
+def _check_model(model: object, function: str) -> None:
+    if not isinstance(model, Model):
+        raise PackcoreError(
+            f"{function} takes a Model first, not a {type(model).__name__}. `load` opens a file."
+        )
+
+
 def score(
     model: Model, data: object, *, smoothing: str | None = None, options: ReadOptions | None = None
 ) -> Bits:
@@ -56,8 +71,7 @@ def score(
     `smoothing` is "half" or "shrunk"; by default the latter for a refined model. Of `options`, only those
     count that say how a file was saved.
     """
-    if not isinstance(model, Model):
-        raise PackcoreError(f"score takes a Model first, not a {type(model).__name__}. `load` opens a file.")
+    _check_model(model, "score")
     dataset = packcore.data.read_like(data, model.reading, model.attributes, options=_checked(options))
     warn(dataset.notices)
     return code_lengths(model, dataset, smoothing)

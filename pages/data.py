@@ -3,9 +3,9 @@ from functools import partial
 import streamlit as st
 
 from packcore.ui import actions, router
-from packcore.ui.locations import page_file
 from packcore.ui.panels import inspection as panels
 from packcore.ui.panels.opener import show_opener
+from packcore.ui.panels.packing import show_packing_controls
 from packcore.ui.panels.reading import reading_form
 from packcore.ui.text import literal
 from packcore.ui.widgets import link, note, open_tab, toolbar, upload_box
@@ -18,14 +18,8 @@ if file is None:
     st.stop()
 
 inspection, upload = file.inspection, file.upload
-with toolbar(vertical_alignment="center"):
-    if file.shown is not None:
-        st.button(
-            "See what was found", type="primary", on_click=st.switch_page, args=(page_file("overview"),)
-        )
-    elif not file.is_busy(actions.SEARCH):
-        st.button("Pack it", type="primary", on_click=actions.pack, args=(workspace, file))
-        link("methods", "Choose a method first")
+with toolbar():
+    show_packing_controls(workspace, file)
     st.space("stretch")
     link("start", "Open another file")
     st.button(

@@ -2,26 +2,28 @@ import streamlit as st
 
 from packcore.report import links as views
 from packcore.report.dot import column_dot, dependency_dot
-from packcore.report.findings import hidden_note
 from packcore.report.labels import ARROW_MEANING
+from packcore.report.leaves import hidden_note
 from packcore.ui import router
 from packcore.ui.downloads import file_stem
 from packcore.ui.panels import dependencies as panels
 from packcore.ui.session import kept
 from packcore.ui.viewer import graph_downloads
 from packcore.ui.widgets import note, toolbar
+from packcore.wording import counted
 
 file, run = router.shown_run()
 model, obvious = run.model, router.workspace().obvious
 links, known = run.view(views.attribute_links, obvious), run.view(views.subjects)
+by_size = run.view(views.size_links)
 
 with toolbar(gap="medium"):
     view = panels.ATTRIBUTES
     if model.origins:
-        st.session_state.setdefault(run.key("view"), view)
+        st.session_state.setdefault(run.key("view"), view if run.view(views.is_of_items) else panels.COLUMNS)
         view = st.segmented_control(
             "Links between",
-            [panels.ATTRIBUTES, panels.COLUMNS],
+            [panels.COLUMNS, panels.ATTRIBUTES],
             required=True,
             help="Columns adds up the links between the values of each two columns.",
             **kept(run.key("view")),
@@ -45,10 +47,21 @@ with toolbar(gap="medium"):
             **kept("steps"),
         )
         links = views.neighbourhood(links, centre, steps)
+    with_sizes = bool(by_size) and st.toggle(
+        "Links of size too",
+        help="Large baskets hold more of everything, so the trees also link items that have nothing else "
+        "to do with each other. Such links do not pass the test against chance.",
+        **kept("size-links"),
+    )
+    passing = [link for link in links if link not in by_size]
+    left_out, links = (0, links) if with_sizes else (len(links) - len(passing), passing)
     by_column = views.column_links(model, links) if view == panels.COLUMNS else None
     if by_column is None:
         drawn = panels.strongest(run, links, view)
-        dot, amount = dependency_dot(model, drawn), panels.drawn_in_words(len(drawn), len(links))
+        dot, amount = (
+            dependency_dot(model, drawn, faint=by_size),
+            panels.drawn_in_words(len(drawn), len(links)),
+        )
     else:
         drawn_columns = panels.strongest(run, by_column, view)
         dot, amount = column_dot(drawn_columns), panels.drawn_in_words(len(drawn_columns), len(by_column))
@@ -57,11 +70,13 @@ with toolbar(gap="medium"):
 every = run.view(views.attribute_links, True)
 nearby = views.neighbourhood(every, centre) if centre else every
 hidden = "" if obvious else hidden_note(sum(link.obvious for link in nearby), "link")
+if left_out:
+    hidden += f" Hidden: {counted(left_out, 'link')} that basket size or chance accounts for."
 if not links:
     st.info(f"{'Nothing is linked to it' if centre else 'No attribute helps to predict another'}. {hidden}")
 elif by_column is None:
     note(amount, hidden, ARROW_MEANING, "Click a name to open its tree.")
-    panels.show_attribute_graph(run, drawn, centre, obvious)
+    panels.show_attribute_graph(run, dot, drawn, centre, obvious)
 else:
     note(amount, hidden, "Joined columns predict each other. Click a column to see its values' links.")
     panels.show_column_graph(run, drawn_columns, obvious)

@@ -1,63 +1,36 @@
+from functools import partial
+
 import streamlit as st
 
-from packcore.report import findings
-from packcore.report.columns import COLUMNS
-from packcore.report.links import subjects
+from packcore.report.finding_table import KINDS, finding_table, findings_file
+from packcore.report.sheets import TABLE_FORMATS
 from packcore.ui import router
-from packcore.ui.session import kept
-from packcore.ui.table import show_table
-from packcore.ui.widgets import note, open_tree, toolbar
+from packcore.ui.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.panels import findings as panels
+from packcore.ui.widgets import note, toolbar
 from packcore.wording import counted
 
 file, run = router.shown_run()
-obvious = router.workspace().obvious
-every, known = run.view(findings.finding_table), run.view(subjects)
-if every.empty:
-    st.info(findings.saving_in_words(run.model))
+findings, data = panels.findings_of(run), run.model.data
+if findings is None or data is None:
     st.stop()
 
-with toolbar():
-    about = st.multiselect(
-        "About",
-        list(known),
-        placeholder="Any column or item",
-        help="Only findings that mention all of these.",
-        select_all=False,
-        **kept(run.key("about")),
-    )
-    only = st.segmented_control(
-        "Kind",
-        ["all", "together", "apart", "absent together"],
-        default="all",
-        required=True,
-        format_func=str.capitalize,
-        help=COLUMNS["Kind"].help,
-        **kept("kind"),
-    )
-    min_rows = st.number_input(
-        "Fewest rows",
-        1,
-        width=150,
-        help="Only findings about this many rows or more.",
-        **kept(run.key("rows")),
-    )
-
-groups = [known[name] for name in about]
-found = findings.matching(
-    every, obvious=True, about=groups, only=None if only == "all" else only, min_rows=min_rows
-)
-shown = findings.matching(found, obvious=obvious)
-hidden = findings.hidden_note(len(found) - len(shown), "finding")
-note(f"{counted(len(shown), 'finding')}, ranked by the bits they save. Click one to see its tree. {hidden}")
-if shown.empty:
-    st.info("No finding passes these filters.")
-else:
-    show_table(
-        shown,
-        run.key("findings"),
-        "Findings",
-        columns=findings.FINDING_COLUMNS,
-        sort="Bits saved",
-        page_size=20,
-        on_pick=lambda leaf: open_tree(run, *leaf),
-    )
+if findings.ranked:
+    shown = panels.filtered(run, finding_table(findings.ranked), KINDS, "findings")
+    with toolbar(vertical_alignment="center"):
+        note(
+            f"{counted(len(shown), 'finding')}. Click one for its evidence, or tick it to select its itemset."
+        )
+        with download_menu("Save all", "findings"):
+            stem = file_stem(file.name, "findings")
+            download_buttons("findings", stem, partial(findings_file, findings), TABLE_FORMATS)
+    if shown.empty:
+        st.info("No finding passes these filters.")
+    else:
+        place = panels.picked(run, shown)
+        listed, detail = st.columns([3, 2], gap="medium")
+        with listed:
+            panels.show_findings(file, run, shown, "findings", partial(panels.pick, run), picked=place)
+        with detail.container(key="detail"):
+            panels.show_evidence(run, data, findings.ranked[place], f"finding-{place}")
+panels.show_repeats(file, run, findings.repeats)

@@ -1,8 +1,8 @@
 import streamlit as st
 
 from packcore.report.figures import history_figure
-from packcore.report.findings import saving_in_words
 from packcore.report.labels import run_label
+from packcore.report.leaves import saving_in_words
 from packcore.search.settings import CANDIDATE_METHODS, Settings
 from packcore.ui import actions, router
 from packcore.ui.panels import settings as panels

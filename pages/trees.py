@@ -3,12 +3,27 @@ import streamlit as st
 from packcore.ui import router
 from packcore.ui.downloads import file_stem
 from packcore.ui.panels import tree
-from packcore.ui.panels.leaf import show_leaf
+from packcore.ui.panels.leaf import show_every_leaf, show_leaf
+from packcore.ui.session import kept
 from packcore.ui.viewer import graph_downloads
 from packcore.ui.widgets import note, toolbar
 
+ONE_TREE, ALL_LEAVES = "One tree", "All leaves"
+
 file, run = router.shown_run()
 obvious = router.workspace().obvious
+
+if run.focus is not None and st.session_state.get(run.key("leaves-left-at"), run.focus) is not run.focus:
+    # A tree was opened from a leaf or from another page.
+    st.session_state[run.key("tree-view")] = ONE_TREE
+st.session_state[run.key("leaves-left-at")] = run.focus
+st.session_state.setdefault(run.key("tree-view"), ONE_TREE)
+view = st.segmented_control(
+    "Show", [ONE_TREE, ALL_LEAVES], required=True, label_visibility="collapsed", **kept(run.key("tree-view"))
+)
+if view == ALL_LEAVES:
+    show_every_leaf(file, run, obvious)
+    st.stop()
 
 with toolbar():
     focus = tree.choose_tree(run, obvious)

@@ -3,7 +3,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from packcore.report import verdicts
+from packcore.report import unusual, verdicts
 from packcore.report.exports import scores_file
 from packcore.report.figures import code_length_figure
 from packcore.report.sheets import TABLE_FORMATS
@@ -27,13 +27,13 @@ if data is None:
     st.stop()
 
 with st.spinner("Scoring the rows"):
-    scores = run.view(verdicts.score_table, data)
+    scores = run.view(unusual.score_table, data)
 with toolbar(vertical_alignment="center"):
     mean = scores["Row bits"].mean()
     st.markdown(
         f"**{literal(name)}: {counted(data.transactions, 'row')}, {mean:,.1f} bits on average.**",
         help="A row that follows the patterns takes few bits to describe. "
-        "One that breaks them, or holds many rare items, takes many.",
+        "One that breaks them, or holds rare items, takes more than others of its size.",
         width="stretch",
     )
     if other is not None and model.data is not None:
@@ -50,9 +50,9 @@ for notice in () if other is None else data.notices:
 
 def explained(page: pd.DataFrame) -> pd.DataFrame:
     assert data is not None
-    reasons = run.view(verdicts.main_surprises, data, tuple(page["id"]))
+    reasons = run.view(unusual.reasons, data, tuple(page["id"]))
     return verdicts.with_row_ids(page, data).assign(
-        Why=reasons, Size=[len(data.items(row)) for row in page["id"]]
+        Why=pd.Series(reasons, page.index, object), Size=[len(data.items(row)) for row in page["id"]]
     )
 
 
@@ -60,24 +60,31 @@ key = f"unusual-{serial}"
 row, pick = picked_row(key, scores)
 left, right = st.columns([5, 4], gap="medium")
 with left:
-    columns = ("Row", "Why", "Size", "Row bits")
+    columns = ("Row", "Why", "Size", "Surprise")
     show_table(
         scores,
         key,
         "Unusual rows",
         columns=columns,
-        sort="Row bits",
+        sort="Surprise",
         complete=explained,
         picked=row,
         on_pick=pick,
     )
-    st.markdown("**All rows**", help="How many rows take how many bits. The unusual ones are on the right.")
+    st.markdown(
+        "**All rows**", help="How many rows take how many bits. Large and unusual ones are on the right."
+    )
     show_chart(code_length_figure(scores["Row bits"]), "code-lengths", "How many rows take how many bits")
 with right:
     st.markdown(f"**Row {literal(data.row_id(row))}: what costs the most**")
-    surprises = run.view(verdicts.surprise_table, data, row)
     show_table(
-        surprises, "surprises", "What costs the most", page_size=5, on_pick=lambda leaf: open_tree(run, *leaf)
+        run.view(unusual.cost_table, data, row),
+        "surprises",
+        "What costs the most",
+        columns=("Fact", "Cost"),
+        page_size=5,
+        complete=partial(unusual.with_sentences, model),
+        on_pick=lambda leaf: open_tree(run, *leaf),
     )
     note("Click one to see its leaf.")
     show_items_of(data, row)

@@ -1,7 +1,6 @@
 """What each command does. A command's docstring is its help."""
 
 from argparse import Namespace
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -14,17 +13,17 @@ from packcore.cli.given import options_of, settings_of
 from packcore.cli.outputs import check_outputs, check_targets, write_outputs
 from packcore.cli.terminal import INTERRUPTED, notify, show, show_json, show_table, size_text, with_progress
 from packcore.data import Dataset, read, read_labelled, read_like
+from packcore.discover.find import WITHOUT_DATA, find
 from packcore.errors import PackcoreError
 from packcore.model.file import load
 from packcore.model.model import Model
-from packcore.model.rules import rules
 from packcore.monitor import Monitor
 from packcore.report import exports
-from packcore.report.sentences import rule_sentence, surprise_sentence
+from packcore.report.sentences import surprise_sentence
 from packcore.report.sheets import TABLE_FORMATS
 from packcore.wording import counted
 
-_SHOWN_FINDINGS = 5
+_SHOWN_FINDINGS, _SHOWN_REPEATS = 5, 2
 _SHOWN_REASONS = 3
 
 
@@ -86,10 +85,21 @@ def _show_model(model: Model, given: Namespace, notices: list[str]) -> None:
         f"{len(model.leaves):,} leaves. Itemsets of two or more items: "
         + ("too many to count." if count is None else f"{count:,}{among}."),
     )
-    if findings := list(islice((rule for rule in rules(model) if not rule.obvious), _SHOWN_FINDINGS)):
-        show("", "The findings that save the most bits:")
-        show_table([(f"{rule.bits:,.0f}", rule_sentence(model, rule)) for rule in findings])
-    return None
+    return _show_findings(model)
+
+
+def _show_findings(model: Model) -> None:
+    if model.data is None:
+        return show("", WITHOUT_DATA)
+    found, _ = with_progress(lambda _: find(model))
+    shown = [f"{number}. {one}" for number, one in enumerate(found.ranked[:_SHOWN_FINDINGS], start=1)]
+    shown += [f"Repeat: {one}" for one in found.repeats[:_SHOWN_REPEATS]]
+    rest = (
+        [f"And {len(found) - len(shown):,} more. --findings writes them all."]
+        if len(found) > len(shown)
+        else []
+    )
+    return show("", *filter(None, [found.advice]), *shown, *rest)
 
 
 def score(given: Namespace) -> None:

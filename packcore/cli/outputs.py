@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 from packcore.cli.files import check_paths, ending_of, shown_name, write_made
 from packcore.cli.terminal import notify
+from packcore.discover.find import find
 from packcore.errors import PackcoreError
 from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
 from packcore.report import exports
+from packcore.report.finding_table import findings_file
 from packcore.report.links import MOST_DRAWN, attribute_links
 from packcore.report.sheets import TABLE_FORMATS
 from packcore.wording import listing
@@ -86,6 +88,11 @@ def _table(make: Callable[[Model, str], bytes], about: str) -> Output:
 # The model comes first, so that it is safe if a later file is refused.
 OUTPUTS = {
     "model": Output("The model", ["json"], lambda model, *_: model.to_json().encode()),
+    "findings": Output(
+        "The bundles, rules and repeats",
+        TABLE_FORMATS,
+        lambda model, ending, _: findings_file(find(model), ending),
+    ),
     "leaves": _table(exports.leaves_file, "Every leaf with its coding table"),
     "rules": _table(exports.rules_file, "The leaves as sentences"),
     "source_sets": _table(exports.source_sets_file, "Each tree's sources as one itemset"),

@@ -100,7 +100,7 @@ def _crosses(table: Crosstab, ones: _Choices, others: _Choices, counts: NDArray[
     """Each of one column's sets against each of the other's."""
     first = ones.members @ np.bincount(table.first_codes, counts, table.first.none + 1)
     second = others.members @ np.bincount(table.second_codes, counts, table.second.none + 1)
-    used = ones.members.any(axis=0)[table.first_codes] & others.members.any(axis=0)[table.second_codes]
+    used = (ones.members.sum(axis=0)[table.first_codes] * others.members.sum(axis=0)[table.second_codes]) > 0
     both = (ones.members[:, table.first_codes[used]] * counts[used]) @ others.members[
         :, table.second_codes[used]
     ].T

@@ -4,14 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar, overload
 
 from packcore.discover.facets import Clause
+from packcore.discover.markup import bars_html, phrase_html
 from packcore.discover.words import text_of
+from packcore.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_DISPLAYED = 10
 KEYS = (
     *("kind", "text", "items", "bits", "support", "when", "then", "rows", "hits", "expected", "columns"),
     "variants",
@@ -130,6 +134,19 @@ class Findings(Sequence[Finding]):
 
     def __repr__(self) -> str:
         return f"<Findings: {len(self.ranked):,} bundles and rules, {len(self.repeats):,} repeats>"
+
+    def _repr_html_(self) -> str:
+        ranked, repeats = self.ranked[:_DISPLAYED], self.repeats[:_DISPLAYED]
+        cells = [
+            (one.phrase, bars_html(one.support if isinstance(one, Bundle) else one.hits, one.expected))
+            for one in ranked
+        ]
+        rows = "".join(
+            f'<tr><td style="text-align: left">{phrase_html(phrase)}</td><td>{picture}</td></tr>'
+            for phrase, picture in (*cells, *((one.phrase, "repeat") for one in repeats))
+        )
+        said = f"{len(ranked) + len(repeats):,} of {counted(len(self), 'finding')}. {self.advice}"
+        return f"<table>{rows}</table><p>{escape(said.strip())}</p>"
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each finding. What its kind does not have is missing."""

@@ -6,19 +6,20 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from packcore.discover.markup import bars_html, phrase_html
 from packcore.report import style
 from packcore.report.sentences import percent
 
 
 class ColumnStyle(NamedTuple):
-    """`style` is figure, name, text (long), items (a tuple of names) or badge."""
+    """`style` is figure, name, text (long), items (a tuple of names), badge, or markup (HTML)."""
 
     style: str
     help: str
     write: Callable[[Any], str] = str
 
     def text(self, value: Any) -> str:
-        return "–" if pd.isna(value) else self.write(value)
+        return "–" if self.style != "markup" and pd.isna(value) else self.write(value)
 
 
 def _count(help_text: str) -> ColumnStyle:
@@ -50,12 +51,21 @@ def _times(lift: float) -> str:
 
 
 COLUMNS = {
-    "Finding": ColumnStyle("text", "One leaf of a tree, as a sentence."),
+    "Finding": ColumnStyle("markup", "A pattern that chance does not account for.", phrase_html),
+    "Seen and by chance": ColumnStyle(
+        "markup",
+        "The rows that show the pattern, and how many would if the data were shuffled.",
+        lambda counts: bars_html(*counts),
+    ),
+    "Group": ColumnStyle("markup", "The rows that are counted.", phrase_html),
+    "Hits": _count("How many of those rows have the outcome."),
+    "Leaf": ColumnStyle("text", "One leaf of a tree, as a sentence."),
     "When": ColumnStyle("text", "The answers on the way to the leaf."),
     "Kind": ColumnStyle(
         "badge",
-        "Together: one is more common where the other is. Apart: one is rarer where the other is. "
-        "Absent together: one is rarer where the other is absent. "
+        "Bundle: items that come as a set. Together: one is more common where the other is. "
+        "Apart: one is rarer where the other is. Absent together: one is rarer where the other is absent. "
+        "Size: basket size or chance accounts for it. "
         "Obvious: it follows from a column having one value a row.",
     ),
     "Rows": _count("The number of rows that meet the condition."),
@@ -86,7 +96,7 @@ COLUMNS = {
     "Links": _count("The number of links between their values."),
     "Strongest link": ColumnStyle("text", "The link between their values that saves the most bits."),
     "Coding table": ColumnStyle("name", "Whether the target is present, how often, and what that costs."),
-    "Share": _share("The share of the leaf's rows."),
+    "Share": _share("The share of those rows."),
     "Code length": ColumnStyle(
         "figure",
         "The bits spent on one such row. The rarer a value, the longer its code.",
@@ -106,9 +116,16 @@ COLUMNS = {
     "Seconds": ColumnStyle("figure", "The time that the search took.", "{:.2f}".format),
     "Min-sup": _count("The fewest rows that a candidate must occur in."),
     "Row": ColumnStyle("name", "The row's id in the file, or else its number."),
-    "Row bits": _bits("The bits that the trees need to describe this row. More means more unusual."),
-    "Why": ColumnStyle("text", "The attribute that costs the most bits in this row."),
-    "Surprise": ColumnStyle("text", "What the row has or lacks, against what similar rows have."),
+    "Row bits": _bits("The bits that the trees need to describe this row."),
+    "Why": ColumnStyle(
+        "markup", "A finding that the row goes against, or else what is rarest in it.", phrase_html
+    ),
+    "Surprise": ColumnStyle(
+        "figure",
+        "How far the row's bits are above those of rows of its size, in standard deviations.",
+        "{:.1f}".format,
+    ),
+    "Fact": ColumnStyle("text", "What the row has or lacks, against what similar rows have."),
     "Cost": ColumnStyle("figure", "The bits that this attribute costs in this row.", "{:.1f} bits".format),
     "Evidence": ColumnStyle("text", "One attribute of the row, and how common its value is in either class."),
     "In favour": _bits("The bits by which it favours the predicted class. Below 0, it speaks against."),

@@ -6,7 +6,7 @@ of `graph_nodes`, and `e3` is the branch that leads to `n3`.
 
 import re
 import textwrap
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Container, Iterable, Sequence
 from math import sqrt
 
 import graphviz
@@ -25,7 +25,8 @@ _LONGEST_LABEL = 120
 _LONGEST_TOOLTIP = 600
 # XML, and so SVG, has no way to hold these.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
-_FONT = {"fontname": "Arial", "fontsize": "12", "fontcolor": style.INK}
+# Boxes are sized for the widest of the common fonts, so that a label fits whichever one draws it.
+_FONT = {"fontname": "Verdana", "fontsize": "11", "fontcolor": style.INK}
 _BOX = {"shape": "box", "style": "rounded,filled", "fillcolor": "#ffffff", "color": style.NEUTRAL}
 
 
@@ -33,7 +34,7 @@ def tree_dot(model: Model, target: str, depth: int | None = None, unfolded: Coll
     """One tree. Splits at `depth` and below are folded, except those at the places in `unfolded`."""
     tree = model.trees[target]
     graph = _graph(ordering="out", nodesep="0.2", ranksep="0.2", labelloc="t")
-    graph.attr(label=_label(f"How often is {target} present?", width=60), fontsize="14")
+    graph.attr(label=_label(f"How often is {target} present?", width=60), fontsize="13")
     graph.attr("edge", arrowhead="none", color=style.NEUTRAL)
     below = leaves_below(tree)
     for place, branched in shown_nodes(tree, depth, unfolded).items():
@@ -91,8 +92,9 @@ def dependency_dot(
     *,
     most: int | None = None,
     obvious: bool = False,
+    faint: Container[Dependency] = (),
 ) -> str:
-    """The given links, or else the model's `most` strongest. The caption says what is left out."""
+    """The given links, or else the model's `most` strongest, with a caption that says what is left out."""
     caption = ""
     if links is None:
         every = attribute_links(model, obvious=True)
@@ -105,12 +107,15 @@ def dependency_dot(
     # Graphviz drops the caption of a packed graph that has no nodes.
     graph.attr(label=caption, pack="true" if links else "false")
     for link, width in zip(links, _widths(links), strict=True):
-        sign = "together" if link.together else "apart"
+        sign, colour = ("together", style.TOGETHER) if link.together else ("apart", style.APART)
+        stroke = "dashed" if link.obvious else "solid"
+        if link in faint:
+            sign, colour, stroke = "basket size or chance", style.NEUTRAL, "dotted"
         graph.edge(
             ids[link.source],
             ids[link.target],
-            color=style.TOGETHER if link.together else style.APART,
-            style="dashed" if link.obvious else "solid",
+            color=colour,
+            style=stroke,
             penwidth=f"{width:.2f}",
             arrowsize=f"{0.75 - 0.09 * width:.2f}",
             tooltip=_tooltip(f"{link.source} → {link.target}: {sign}, {style.bits_text(link.bits)} bits"),
@@ -154,7 +159,7 @@ def _graph(**attributes: str) -> graphviz.Digraph:
         "packcore",
         graph_attr={**_FONT, "pad": "0.15", "outputorder": "edgesfirst", **attributes},
         node_attr={**_FONT, **_BOX, "height": "0.32", "width": "0.6", "margin": "0.1,0.05"},
-        edge_attr={**_FONT, "fontsize": "11"},
+        edge_attr={**_FONT, "fontsize": "10"},
     )
 
 

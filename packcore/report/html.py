@@ -6,19 +6,23 @@ from html import escape
 
 import pandas as pd
 
+from packcore.discover.find import WITHOUT_DATA, find
+from packcore.discover.markup import phrase_html
 from packcore.model.model import Model
 from packcore.report import style
 from packcore.report.browsing import ItemsetFilter, filtered_listing
 from packcore.report.columns import COLUMNS
 from packcore.report.dot import dependency_dot, tree_dot
-from packcore.report.findings import FINDING_COLUMNS, finding_table, hidden_note, matching, saving_in_words
+from packcore.report.finding_table import FINDING_COLUMNS, finding_table
 from packcore.report.folding import readable_depth
 from packcore.report.labels import ARROW_MEANING, search_label
 from packcore.report.layout import to_svg
+from packcore.report.leaves import saving_in_words
+from packcore.report.links import attribute_links, size_links
 from packcore.report.tables import attribute_table, key_figures
 from packcore.wording import counted
 
-_FINDINGS = 40
+_FINDINGS = 20
 _LINKS = 30
 _TREES = 8
 _TREE_ENDS = 12
@@ -39,15 +43,21 @@ th, td {{ padding: 0.3rem 0.6rem; text-align: left; border-bottom: 1px solid #dd
 .figure {{ text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }}
 .chip {{ display: inline-block; margin: 1px 0; padding: 0 0.4rem; border-radius: 4px; background: #edf1f4; }}
 figure {{ margin: 1.5rem 0; text-align: center; break-inside: avoid; }}
+text {{ font-family: Verdana, "DejaVu Sans", sans-serif; }}
 svg {{ max-width: 100%; height: auto; }}
 """
 
 
 def html_report(model: Model, title: str, selection: pd.DataFrame | None = None) -> str:
     """`selection` is a `browsing.itemset_table` to list in full, in place of the strongest itemsets."""
-    sections = [_summary(model)]
+    reading = f" {model.reading.describe()}" if model.reading else ""
+    sections = [
+        _note(f"Made by packcore with {search_label(model)}.{reading}"),
+        _findings(model),
+        _summary(model),
+    ]
     if any(tree.sources for tree in model.trees.values()):
-        sections += [_findings(model), _dependencies(model), _trees(model)]
+        sections += [_dependencies(model), _trees(model)]
         sections.append(
             _itemsets(model) if selection is None else _section("Selected itemsets", "", selection)
         )
@@ -66,23 +76,28 @@ def _summary(model: Model) -> str:
         f"<div><dt>{label}</dt><dd>{value}</dd><dd>{escape(meaning)}</dd></div>"
         for label, value, meaning in key_figures(model)
     )
-    reading = f" {model.reading.describe()}" if model.reading else ""
-    made = _note(f"Made by packcore with {search_label(model)}.{reading}")
-    return f"{made}<dl>{figures}</dl><p>{escape(saving_in_words(model))}</p>"
+    return f"<h2>How well the data packs</h2><dl>{figures}</dl><p>{escape(saving_in_words(model))}</p>"
 
 
 def _findings(model: Model) -> str:
-    every = finding_table(model)
-    real = matching(every, obvious=False)
-    shown = real.head(_FINDINGS)
-    hidden = hidden_note(len(every) - len(real), "finding")
-    note = f"The {len(shown):,} strongest of {counted(len(real), 'finding')}. {hidden}"
-    return _section("Findings", note, shown[list(FINDING_COLUMNS)])
+    if model.data is None:
+        return _section("Findings", WITHOUT_DATA)
+    found = find(model)
+    shown = finding_table(found.ranked[:_FINDINGS])[list(FINDING_COLUMNS)]
+    note = found.advice or f"The first {len(shown):,} of {counted(len(found.ranked), 'finding')}."
+    repeats = "".join(f"<li>{phrase_html(repeat.phrase)}</li>" for repeat in found.repeats)
+    repeated = f"<h3>Columns that repeat each other</h3><ul>{repeats}</ul>" if repeats else ""
+    return _section("Findings", note, shown) + repeated
 
 
 def _dependencies(model: Model) -> str:
-    note = f"{ARROW_MEANING} Blue means together and orange apart. Wider arrows save more bits."
-    return _section("Dependencies", note) + _figure(dependency_dot(model, most=_LINKS))
+    by_size = size_links(model)
+    links = [link for link in attribute_links(model, obvious=False) if link not in by_size]
+    shown = links[:_LINKS]
+    note = f"The {len(shown):,} strongest of {counted(len(links), 'link')} between different columns or items"
+    note += f", without {len(by_size):,} that basket size or chance accounts for." if by_size else "."
+    note += f" {ARROW_MEANING} Blue means together and orange apart. Wider arrows save more bits."
+    return _section("Dependencies", note) + _figure(dependency_dot(model, shown)) if links else ""
 
 
 def _trees(model: Model) -> str:
@@ -140,7 +155,9 @@ def _table(table: pd.DataFrame) -> str:
 def _row(titles: Sequence[str], values: Sequence[object]) -> str:
     cells = []
     for title, value in zip(titles, values, strict=True):
-        if isinstance(value, tuple):
+        if COLUMNS[title].style == "markup":
+            content = COLUMNS[title].text(value)
+        elif isinstance(value, tuple):
             content = " ".join(f'<span class="chip">{escape(item)}</span>' for item in value)
         else:
             content = escape(COLUMNS[title].text(value))

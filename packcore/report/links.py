@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from math import fsum
 from typing import NamedTuple
 
+from packcore.discover.find import find
 from packcore.model.dependencies import Dependency, dependencies
 from packcore.model.model import Model
 
@@ -24,6 +25,17 @@ class ColumnLink(NamedTuple):
 def attribute_links(model: Model, obvious: bool) -> list[Dependency]:
     """Strongest first. `obvious=False` leaves out the links within one column."""
     return [link for link in dependencies(model) if obvious or not link.obvious]
+
+
+def size_links(model: Model) -> frozenset[Dependency]:
+    """The links that basket size or chance accounts for. Without the data, nothing can be tested."""
+    failed = find(model).size_links if model.data else frozenset()
+    return frozenset(link for link in dependencies(model) if frozenset(link[:2]) in failed)
+
+
+def is_of_items(model: Model) -> bool:
+    """Whether it has more items than columns."""
+    return len(model.trees) - len(model.origins) > len({column for column, _ in model.origins.values()})
 
 
 def column_of(model: Model, attribute: str) -> str:

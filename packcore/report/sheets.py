@@ -41,14 +41,18 @@ def table_file(columns: Sequence[str], rows: Iterable[Row], file_format: str, no
     if file_format == "xlsx":
         return _workbook(columns, rows, note)
     if file_format == "json":
-        records = (dict(zip(columns, map(_finite, row), strict=True)) for row in rows)
-        lines = ",\n".join(json.dumps(record, ensure_ascii=False) for record in records)
-        return f"[\n{lines}\n]\n".encode()
+        return json_file(dict(zip(columns, map(_finite, row), strict=True)) for row in rows)
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(map(_inert, columns))
     writer.writerows(map(_inert, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")  # Without the mark, Excel assumes a legacy code page.
+
+
+def json_file(records: Iterable[dict[str, Any]]) -> bytes:
+    """A list, with a line for each record."""
+    lines = ",\n".join(json.dumps(record, ensure_ascii=False) for record in records)
+    return f"[\n{lines}\n]\n".encode()
 
 
 def _finite(cell: Any) -> Any:

@@ -2,11 +2,10 @@
 
 from decimal import Decimal
 
+from packcore.discover import markup
+
+TOGETHER, APART, NEUTRAL = markup.TOGETHER, markup.APART, markup.NEUTRAL
 ACCENT = "#0d9488"
-# Blue and orange stay distinct for colour-blind readers, on light and on dark backgrounds.
-TOGETHER = "#3b82f6"
-APART = "#ea7317"
-NEUTRAL = "#8b95a3"
 INK = "#1f2937"
 
 _NEVER = (244, 250, 249)

@@ -1,6 +1,6 @@
 """Models as tables for people. `columns.COLUMNS` explains each column, and `id` identifies a row."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from math import nan
 from typing import NamedTuple
 
@@ -10,9 +10,9 @@ from packcore.analysis.features import itemset_name
 from packcore.model.dependencies import Dependency, obvious_bits
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
-from packcore.report.findings import kind
 from packcore.report.labels import run_label
 from packcore.report.leaf_sum import Term
+from packcore.report.leaves import kind
 from packcore.report.links import ColumnLink
 from packcore.report.style import bits_text, count_text
 from packcore.wording import counted
@@ -91,8 +91,11 @@ def _term_in_words(term: Term) -> str:
     return f"{items} + {others}" if items else others
 
 
-def link_table(links: Sequence[Dependency]) -> pd.DataFrame:
-    records = [(link[:2], *link[:2], kind(link.together, link.obvious), link.bits) for link in links]
+def link_table(links: Sequence[Dependency], by_size: Container[Dependency] = ()) -> pd.DataFrame:
+    records = [
+        (link[:2], *link[:2], "size" if link in by_size else kind(link.together, link.obvious), link.bits)
+        for link in links
+    ]
     return pd.DataFrame(records, columns=["id", "Source", "Target", "Kind", "Bits saved"])
 
 

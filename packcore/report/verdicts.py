@@ -1,37 +1,15 @@
-"""Scores and predicted classes as tables for people. A row's `id` is its position in the data."""
+"""Predicted classes as tables for people. A row's `id` is its position in the data."""
 
 import numpy as np
 import pandas as pd
 
 from packcore.analysis.classify import ClassModels, Validation, Verdict
-from packcore.analysis.scoring import code_lengths, explain
 from packcore.data.dataset import Dataset
-from packcore.model.model import Model
-from packcore.report.sentences import evidence_sentence, surprise_sentence
-
-
-def score_table(model: Model, data: Dataset) -> pd.DataFrame:
-    """The most unusual rows first."""
-    bits = code_lengths(model, data)
-    order = np.argsort(-bits, kind="stable")
-    return pd.DataFrame({"id": order, "Row bits": bits[order]})
+from packcore.report.sentences import evidence_sentence
 
 
 def with_row_ids(table: pd.DataFrame, data: Dataset) -> pd.DataFrame:
     return table.assign(Row=[data.row_id(row) for row in table["id"]])
-
-
-def main_surprises(model: Model, data: Dataset, rows: tuple[int, ...]) -> list[str]:
-    return [surprise_sentence(model, explain(model, data, row)[0]) for row in rows]
-
-
-def surprise_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:
-    """Every attribute of one row, the dearest first. `id` is the leaf that codes it."""
-    records = [
-        ((one.attribute, one.leaf.node), surprise_sentence(model, one), one.bits)
-        for one in explain(model, data, row)
-    ]
-    return pd.DataFrame(records, columns=["id", "Surprise", "Cost"])
 
 
 def validation_table(validation: Validation) -> pd.DataFrame:

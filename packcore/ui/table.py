@@ -20,6 +20,8 @@ from packcore.ui.session import current_workspace
 
 PAGE_SIZE = 10
 
+Items = tuple[str, ...]
+
 
 @dataclass
 class _View:
@@ -43,9 +45,13 @@ def show_table(
     picked: object = None,
     on_pick: Callable[[Any], None] | None = None,
     selection: Selection | None = None,
+    itemsets: Callable[[Any], Sequence[Items]] = lambda items: [items] if items else [],
     complete: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
 ) -> None:
-    """`sort` is the column to start by, largest first. `complete` adds costly columns to one page."""
+    """`sort` is the column to start by, largest first. `complete` adds costly columns to one page.
+
+    `itemsets` gives, for a row's id, what its tick selects.
+    """
     view = st.session_state.setdefault(f"{key}-view", _View(sort, descending=True))
     ids = frame["id"] if "id" in frame else frame.index.to_series()
     ordered = _sorted(frame.assign(id=ids).reset_index(drop=True), view)
@@ -54,24 +60,29 @@ def show_table(
     page = ordered.iloc[first : first + page_size]
     page = page if complete is None else complete(page)
     titles = [title for title in columns or page.columns if title in page and title != "id"]
-    tickable = [] if selection is None else [items for items in ids.tolist() if items]
+    tickable = [] if selection is None else [items for one in ids.tolist() for items in itemsets(one)]
 
     def on_event(event: dict[str, Any]) -> None:
         _rearrange(view, event)
         if selection is not None:
             with current_workspace().reporting():
                 for text, ticked in event["ticks"]:
-                    selection.set([_id(text)], ticked)
+                    selection.set(itemsets(_id(text)), ticked)
                 if "all" in event:
                     selection.set(tickable, event["all"])
         # A quick click can land on a row that has just been replaced.
         if on_pick is not None and "pick" in event and _id(event["pick"]) in ids.tolist():
             on_pick(_id(event["pick"]))
 
+    def is_ticked(row_id: Any) -> bool | None:
+        if selection is None or not (own := itemsets(row_id)):
+            return None
+        return all(items in selection for items in own)
+
     data = {
         "label": label,
         "columns": [_heading(title, sortable and title in frame and len(frame) > 2) for title in titles],
-        "rows": [_row(row, titles, picked, selection) for row in page.to_dict("records")],
+        "rows": [_row(row, titles, picked, is_ticked(row["id"])) for row in page.to_dict("records")],
         "sort": view.sort,
         "descending": view.descending,
         "page": view.page,
@@ -120,14 +131,13 @@ def _heading(title: str, sortable: bool) -> dict[str, object]:
     return {"title": title, "style": COLUMNS[title].style, "help": COLUMNS[title].help, "sortable": sortable}
 
 
-def _row(row: dict[Any, Any], titles: list[str], picked: object, selection: Selection | None) -> object:
+def _row(row: dict[Any, Any], titles: list[str], picked: object, ticked: bool | None) -> object:
     return {
         "id": json.dumps(row["id"]),
         "cells": [
             row[title] if COLUMNS[title].style == "items" else COLUMNS[title].text(row[title])
             for title in titles
         ],
-        "stress": row.get("stress", ""),
         "picked": row["id"] == picked,
-        "ticked": row["id"] in selection if selection is not None and row["id"] else None,
+        "ticked": ticked,
     }

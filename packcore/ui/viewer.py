@@ -39,6 +39,7 @@ LINK_LEGEND: Legend = (
     (line(style.NEUTRAL, "6px solid"), "Wider: more bits saved"),
 )
 COLUMN_LEGEND: Legend = ((line(style.ACCENT, "6px solid"), "Wider: more bits saved"),)
+SIZE_LINK = (line(style.NEUTRAL, "2px dotted"), "Basket size or chance")
 OBVIOUS_LINK = (line(style.NEUTRAL, "2px dashed"), "Obvious (same column)")
 
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cache, partial
 
 from packcore.errors import PackcoreError
-from packcore.report import verdicts
+from packcore.report import unusual
 from packcore.report.browsing import ItemsetFilter, filtered_listing
 from packcore.report.figures import frequent_items_figure
 from packcore.report.layout import to_svg
@@ -58,5 +58,5 @@ def _prepare(run: Run, obvious: bool) -> None:
     run.view(attribute_links, obvious)
     run.view(filtered_listing, ItemsetFilter(min_support=int(data is not None), obvious=obvious))
     if data is not None and is_small(data):
-        scores = run.view(verdicts.score_table, data)
-        run.view(verdicts.main_surprises, data, tuple(scores["id"].head(PAGE_SIZE)))
+        scores = run.view(unusual.score_table, data)
+        run.view(unusual.reasons, data, tuple(scores["id"].head(PAGE_SIZE)))

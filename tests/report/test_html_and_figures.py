@@ -6,8 +6,8 @@ import pytest
 
 from packcore.report import figures
 from packcore.report.browsing import selection_table
-from packcore.report.findings import finding_table, matching
 from packcore.report.html import html_report
+from packcore.report.leaves import finding_table, matching
 from packcore.report.packing_bars import packing_bars
 from packcore.report.tables import attribute_table
 from tests.report.made_models import deep_ladder, ladder, sample_model

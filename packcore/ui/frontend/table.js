@@ -6,18 +6,13 @@ function element(tag, properties, ...children) {
   return made;
 }
 
-function stressed(sentence, words) {
-  const start = words ? sentence.lastIndexOf(`${words} in `) : -1;
-  if (start < 0) return [sentence];
-  return [sentence.slice(0, start), element("strong", {}, words), sentence.slice(start + words.length)];
-}
-
-function cell(column, value, stress) {
+function cell(column, value) {
+  // The server has escaped the users' text in it.
+  if (column.style === "markup") return element("td", { className: "markup", innerHTML: value });
   const span = (className, text) => element("span", { className }, text);
   let content = [value];
   if (column.style === "items") content = value.length ? value.map((item) => span("chip", item)) : ["(none)"];
   if (column.style === "badge") content = [span(value, value)];
-  if (column.style === "text") content = stressed(value, stress);
   return element("td", { className: column.style }, ...content);
 }
 
@@ -64,8 +59,8 @@ class Table {
     return box;
   }
 
-  row({ id, cells, stress, ticked, picked }, place) {
-    const row = element("tr", {}, ...this.data.columns.map((column, at) => cell(column, cells[at], stress)));
+  row({ id, cells, ticked, picked }, place) {
+    const row = element("tr", {}, ...this.data.columns.map((column, at) => cell(column, cells[at])));
     if (this.data.allTicked !== null) {
       const holder = element("td", { className: "tick", onclick: (event) => event.stopPropagation() });
       const tick = (checked) => {

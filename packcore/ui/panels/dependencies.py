@@ -7,7 +7,7 @@ import streamlit as st
 
 from packcore.model.dependencies import Dependency
 from packcore.report import links as views
-from packcore.report.dot import column_dot, dependency_dot, graph_nodes
+from packcore.report.dot import column_dot, graph_nodes
 from packcore.report.tables import column_link_table, link_table, order_table
 from packcore.ui import viewer
 from packcore.ui.run import Run
@@ -38,14 +38,20 @@ def strongest(run: Run, links: Sequence[Link], view: str) -> Sequence[Link]:
     return links[:count]
 
 
-def show_attribute_graph(run: Run, drawn: Sequence[Dependency], centre: Sequence[str], obvious: bool) -> None:
+def show_attribute_graph(
+    run: Run, dot: str, drawn: Sequence[Dependency], centre: Sequence[str], obvious: bool
+) -> None:
     names = graph_nodes(drawn)
     central = [place for place, name in enumerate(names) if name in centre]
     viewer.show_graph(
-        dependency_dot(run.model, drawn),
+        dot,
         "dependencies",
         "The links between attributes",
-        legend=[*viewer.LINK_LEGEND, *([viewer.OBVIOUS_LINK] if obvious and run.model.origins else [])],
+        legend=[
+            *viewer.LINK_LEGEND,
+            *([] if run.view(views.size_links).isdisjoint(drawn) else [viewer.SIZE_LINK]),
+            *([viewer.OBVIOUS_LINK] if obvious and run.model.origins else []),
+        ],
         clickable=".name",
         on_click=lambda place: open_tree(run, names[place]),
         focus=central[0] if central else 0,
@@ -86,7 +92,9 @@ def show_tables(run: Run, links: Sequence[Dependency], by_column: Sequence[views
             show_table(order, run.key("order"), name, on_pick=lambda target: open_tree(run, target))
         elif links:
             show_table(
-                link_table(links) if by_column is None else column_link_table(by_column),
+                link_table(links, run.view(views.size_links))
+                if by_column is None
+                else column_link_table(by_column),
                 run.key("link-table"),
                 name,
                 sort="Bits saved",

@@ -8,7 +8,7 @@ import streamlit as st
 from packcore.analysis.features import itemset_name
 from packcore.model.model import Model
 from packcore.report.figures import lift_figure
-from packcore.report.findings import findings_of
+from packcore.report.leaves import these_leaves, with_sentences
 from packcore.ui.run import Run
 from packcore.ui.selection import Selection
 from packcore.ui.session import current_workspace
@@ -52,7 +52,7 @@ def _detail(run: Run, items: tuple[str, ...]) -> None:
 
 
 def _leaves_of(model: Model, items: tuple[str, ...]) -> pd.DataFrame:
-    return findings_of(model, model.leaves_of(items))
+    return these_leaves(model, model.leaves_of(items))
 
 
 def _leaves(run: Run, items: tuple[str, ...]) -> None:
@@ -64,7 +64,8 @@ def _leaves(run: Run, items: tuple[str, ...]) -> None:
         leaves,
         run.key("itemset-leaves"),
         "The leaves that use the itemset",
-        columns=("Finding",),
+        columns=("Leaf",),
+        complete=partial(with_sentences, run.model),
         sort="Bits saved",
         page_size=5,
         on_pick=lambda leaf: open_tree(run, *leaf),

@@ -1,20 +1,53 @@
-"""One leaf: its rule, its coding table, its itemsets, the sum that links the two, and its rows."""
+"""All leaves in a list, and one leaf with its coding table, its itemsets, their sum and its rows."""
+
+from functools import partial
 
 import streamlit as st
 
 from packcore.data.dataset import Dataset
 from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf
+from packcore.report import leaves
 from packcore.report.browsing import leaf_listing
+from packcore.report.exports import rules_file
 from packcore.report.leaf_sum import inclusion_exclusion
 from packcore.report.sentences import rule_sentence
+from packcore.report.sheets import TABLE_FORMATS
 from packcore.report.tables import coding_table, sum_in_words, sum_table
+from packcore.ui.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.open_file import OpenFile
+from packcore.ui.panels.findings import filtered
 from packcore.ui.run import Run
 from packcore.ui.selection import Selection
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
-from packcore.ui.widgets import needs_data, note, open_tab, show_rows
+from packcore.ui.widgets import needs_data, note, open_tab, open_tree, show_rows, toolbar
 from packcore.wording import counted
+
+
+def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
+    found = filtered(run, run.view(leaves.every_leaf), leaves.LEAF_KINDS, "leaves")
+    shown = found if obvious else found[found["Kind"] != "obvious"]
+    with toolbar(vertical_alignment="center"):
+        note(
+            f"{len(shown):,} of the leaves, by the bits that they save. They are not tested against chance.",
+            "Click one to see its tree.",
+            leaves.hidden_note(len(found) - len(shown), "other"),
+        )
+        with download_menu("Save all", "leaves"):
+            stem = file_stem(file.name, "leaves")
+            download_buttons("every-leaf", stem, partial(rules_file, run.model), TABLE_FORMATS)
+    if not shown.empty:
+        show_table(
+            shown,
+            run.key("every-leaf"),
+            "All leaves",
+            columns=leaves.LEAF_COLUMNS,
+            sort="Bits saved",
+            page_size=20,
+            complete=partial(leaves.with_sentences, run.model),
+            on_pick=lambda leaf: open_tree(run, *leaf),
+        )
 
 
 def show_leaf(run: Run, leaf: Leaf, selection: Selection) -> None:

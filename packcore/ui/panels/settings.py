@@ -19,7 +19,7 @@ from packcore.ui.widgets import note, toolbar, upload_box
 from packcore.ui.workspace import Workspace
 from packcore.wording import counted
 
-_METHODS = {
+METHOD_MEANINGS = {
     "greedy": "Keeps adding the question that saves the most. Fast, and the one to start with.",
     "refined": "Starts from GreedyPack's trees and searches on for better ones. Slower, and never worse.",
     "setpack": "Picks the few that matter from many candidate itemsets, by building the best trees.",
@@ -45,7 +45,7 @@ def choose_method() -> str:
         "Method",
         choices.METHODS,
         format_func=METHOD_NAMES.__getitem__,
-        captions=[_METHODS[method] for method in choices.METHODS],
+        captions=[METHOD_MEANINGS[method] for method in choices.METHODS],
         **kept("method"),
     )
 
@@ -97,13 +97,16 @@ def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
         file.min_sup = min(max(count, 1), rows)
 
     meaning = "The fewest rows that a candidate must occur in. Lower gives more candidates, and takes longer."
-    st.number_input(f"{label}, in rows", 1, rows, help=meaning, **bound(f"min-sup-{rows}", count, keep))
+    st.number_input(
+        f"{label}, in rows", 1, rows, help=meaning, width=150, **bound(f"min-sup-{rows}", count, keep)
+    )
     st.number_input(
         f"{label}, in %",
         0.0,
         100.0,
         step=0.5,
         format="%.3g",
+        width=150,
         **bound(
             "min-sup-share",
             100 * count / rows,

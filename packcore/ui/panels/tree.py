@@ -8,8 +8,8 @@ from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf
 from packcore.report.browsing import selection_table, tree_listing
 from packcore.report.dot import tree_dot
-from packcore.report.findings import hidden_note, leaf_table
 from packcore.report.folding import path_to, readable_depth
+from packcore.report.leaves import hidden_note, leaf_table, with_sentences
 from packcore.report.links import attribute_links
 from packcore.report.style import bits_text
 from packcore.report.tables import attribute_table, link_table
@@ -117,6 +117,7 @@ def show_parts(run: Run, focus: Focus, leaf: Leaf | None, selection: Selection, 
                 run.key("leaves"),
                 "The tree's leaves",
                 columns=("When", "Rows", "Confidence", "Bits saved"),
+                complete=partial(with_sentences, run.model),
                 picked=leaf and (leaf.target, leaf.node),
                 on_pick=lambda picked: setattr(run, "focus", focus._replace(leaf=picked[1], centre=None)),
             )

@@ -1,0 +1,97 @@
+"""Rows that are unusual for their size, and the findings that they break."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.data.dataset import Dataset
+from packcore.discover.facets import Clause, Facets
+from packcore.discover.findings import Bundle, Finding, Findings, Rule
+from packcore.discover.tally import Tally, tally_of
+from packcore.discover.words import Phrase, is_had, names, qualifier, statement
+from packcore.wording import percent
+
+Floats = NDArray[np.float64]
+
+# Sizes are pooled until this many rows give their usual bits.
+_POOLED_ROWS = 50
+# A row breaks a pattern where at most this share of the rows like it do as it does.
+_RARE = 0.15
+
+
+def surprises(
+    sizes: NDArray[np.integer], bits: Floats, own_sizes: NDArray[np.integer], own_bits: Floats
+) -> Floats:
+    """By how many standard deviations each row's bits exceed those of the model's own rows of its size.
+
+    Each item adds bits and adds to their spread, so by plain bits the largest baskets would always lead.
+    """
+    counts = np.bincount(own_sizes)
+    pool_of_size, pool, filled = np.zeros(len(counts), dtype=np.intp), 0, 0
+    for size in np.flatnonzero(counts)[::-1]:
+        pool, filled = (pool + 1, 0) if filled >= _POOLED_ROWS else (pool, filled)
+        pool_of_size[size], filled = pool, filled + counts[size]
+    pools = pool_of_size[own_sizes]
+    knots, usual = (
+        (np.bincount(pools, values) / np.bincount(pools))[::-1] for values in (own_sizes, own_bits)
+    )
+    slope = max((usual[-1] - usual[-2]) / (knots[-1] - knots[-2]), 0) if pool else 0
+
+    def excess(sizes: NDArray[np.integer], bits: Floats) -> Floats:
+        beyond = sizes - np.clip(sizes, knots[0], knots[-1])
+        return (bits - np.interp(sizes, knots, usual) - slope * beyond) / np.sqrt(sizes + 1)
+
+    return excess(sizes, bits) / max(float(excess(own_sizes, own_bits).std()), 1e-6)
+
+
+class _Break(NamedTuple):
+    """Of the rows that meet `when`, this share meets `done`."""
+
+    share: float
+    when: tuple[Clause, ...]
+    done: Clause
+
+
+def broken_patterns(own: Dataset, findings: Findings, rows: Sequence[Sequence[str]]) -> list[Phrase]:
+    """For the items of each row, the firmest finding that they go against, in words. Empty if none."""
+    facets, tally = Facets(own), tally_of(own)
+    every = [one for lead in findings.ranked for one in (lead, *lead.variants)]
+    phrases = []
+    for held in map(frozenset, rows):
+        breaks = [one for finding in every for one in _breaks(tally, finding, held) if one.share <= _RARE]
+        firmest = min(breaks, key=lambda one: (len(one.when) > 1, one), default=None)
+        phrases.append([] if firmest is None else _in_words(facets, firmest))
+    return phrases
+
+
+def _breaks(tally: Tally, finding: Finding, held: frozenset[str]) -> Iterator[_Break]:
+    def meets(clause: Clause) -> bool:
+        return held.isdisjoint(clause.any_of) != clause.holds
+
+    if isinstance(finding, Bundle):
+        if len(lacking := [item for item in finding.items if item not in held]) == 1:
+            rest = tuple(Clause((item,)) for item in finding.items if item in held)
+            yield _Break(1 - finding.support / tally.count(rest), rest, Clause((lacking[0],), False))
+    elif (
+        isinstance(finding, Rule)
+        and all(map(meets, finding.when))
+        and meets(finding.then) != finding.together
+    ):
+        share = finding.hits / finding.rows
+        # Where chance makes it rare too, the pattern is not the reason.
+        by_chance = finding.expected / finding.rows
+        if finding.together and 2 * (1 - share) < 1 - by_chance:
+            yield _Break(1 - share, finding.when, finding.then.negated())
+        elif not finding.together and 2 * share < by_chance:
+            yield _Break(share, finding.when, finding.then)
+
+
+def _in_words(facets: Facets, broken: _Break) -> Phrase:
+    if is_had(facets, broken.done):
+        fact = ["Has " if broken.done.holds else "Lacks ", *names(broken.done.any_of, "or")]
+    else:
+        fact = statement(facets, broken.done)
+    others = f"{percent(1 - broken.share)} of" if broken.share else "all"
+    return [*fact, f", unlike {others} the {facets.noun}s ", *qualifier(facets, broken.when), "."]

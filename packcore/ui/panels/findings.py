@@ -1,0 +1,189 @@
+"""Findings in a list, the evidence for one, and the columns that repeat each other."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from packcore.data.dataset import Dataset
+from packcore.discover import evidence
+from packcore.discover.find import WITHOUT_DATA, find
+from packcore.discover.findings import Bundle, Findings, Repeat, Rule
+from packcore.discover.markup import phrase_html
+from packcore.discover.words import text_of
+from packcore.report.columns import COLUMNS
+from packcore.report.finding_table import FINDING_COLUMNS, contrast_table, finding_table, matching
+from packcore.report.links import subjects
+from packcore.report.style import bits_text
+from packcore.report.tables import link_table
+from packcore.ui import actions
+from packcore.ui.open_file import OpenFile
+from packcore.ui.run import Run
+from packcore.ui.session import current_workspace, kept
+from packcore.ui.table import show_table
+from packcore.ui.text import literal
+from packcore.ui.widgets import link, note, open_tab, open_tree, page_slice, show_rows, toolbar
+
+_REPEATS_A_PAGE = 5
+
+
+def findings_of(run: Run) -> Findings | None:
+    """Where there is nothing to list, this says why."""
+    if run.model.data is None:
+        st.info(WITHOUT_DATA)
+        link("data", "Add its data")
+        return None
+    with st.spinner("Testing the links against chance"):
+        findings = find(run.model)
+    if findings.advice:
+        st.info(literal(findings.advice))
+    return findings
+
+
+def filtered(run: Run, table: pd.DataFrame, kinds: Sequence[str], key: str) -> pd.DataFrame:
+    """The filters for a table of findings or of leaves, and the rows that pass them."""
+    known = run.view(subjects)
+    with toolbar():
+        about = st.multiselect(
+            "About",
+            list(known),
+            placeholder="Any column or item",
+            help="Only those that mention all of these.",
+            select_all=False,
+            **kept(run.key(f"{key}-about")),
+        )
+        only = st.segmented_control(
+            "Kind",
+            ["all", *kinds],
+            default="all",
+            required=True,
+            format_func=str.capitalize,
+            help=COLUMNS["Kind"].help,
+            **kept(f"{key}-kind"),
+        )
+        min_rows = st.number_input(
+            "Fewest rows",
+            1,
+            width=150,
+            help="Only those about this many rows or more.",
+            **kept(run.key(f"{key}-rows")),
+        )
+    return matching(table, [known[name] for name in about], None if only == "all" else only, min_rows)
+
+
+def show_findings(
+    file: OpenFile, run: Run, table: pd.DataFrame, key: str, on_pick: Callable[[int], None], **options: Any
+) -> None:
+    ranked = find(run.model).ranked
+    show_table(
+        table,
+        run.key(key),
+        "Findings",
+        columns=FINDING_COLUMNS,
+        sortable=False,
+        on_pick=on_pick,
+        selection=file.selection,
+        itemsets=lambda place: evidence.itemsets_of(ranked[place]),
+        **options,
+    )
+
+
+def pick(run: Run, place: int) -> None:
+    st.session_state[run.key("finding")] = place
+
+
+def picked(run: Run, shown: pd.DataFrame) -> int:
+    """The finding that was clicked, or else the first."""
+    place, places = st.session_state.get(run.key("finding"), -1), shown["id"].tolist()
+    return place if place in places else places[0]
+
+
+def show_evidence(run: Run, data: Dataset, finding: Bundle | Rule, key: str) -> None:
+    st.html(f'<p style="white-space: pre-wrap; margin: 0">{phrase_html(finding.phrase)}</p>')
+    name, tab = open_tab(("Counts", "Rows", "Variants", "Trees"), "evidence-tabs")
+    with tab:
+        if name == "Counts":
+            show_table(contrast_table(data, finding), run.key("contrast"), "The counts", sortable=False)
+            note(
+                f"Hits are the rows in which {text_of(evidence.outcome(data, finding))}.",
+                f"It saves {bits_text(finding.bits)} bits against chance, after paying for its own words.",
+            )
+        elif name == "Rows":
+            _rows(data, finding, run.key(f"{key}-rows"))
+        elif name == "Variants":
+            _variants(run, finding)
+        else:
+            _trees(run, finding)
+
+
+def _rows(data: Dataset, finding: Bundle | Rule, key: str) -> None:
+    groups = evidence.row_groups(data, finding)
+    group = st.segmented_control(
+        "Which rows",
+        list(groups),
+        default=next(name for name, rows in groups.items() if len(rows)),
+        required=True,
+        format_func=lambda name: f"{name} ({len(groups[name]):,})",
+        label_visibility="collapsed",
+        key=key,
+    )
+    show_rows(data, groups[group].astype(int), f"{key}-{group}")
+
+
+def _variants(run: Run, finding: Bundle | Rule) -> None:
+    if not finding.variants:
+        note("No other finding tells the same story.")
+        return
+    table = finding_table(finding.variants)
+    show_table(table, run.key("variants"), "The variants", columns=("Finding",), sortable=False, page_size=6)
+    note("These pass the test too, but tell much the same story.")
+
+
+def _trees(run: Run, finding: Bundle | Rule) -> None:
+    links = evidence.links_behind(run.model, finding)
+    if not links:
+        note("The trees link these only by way of others.")
+        return
+    show_table(
+        link_table(links),
+        run.key("links-behind"),
+        "The links behind it",
+        page_size=6,
+        on_pick=lambda link: open_tree(run, link[1]),
+    )
+    note("The target's tree asks about the source. Click one to open that tree.")
+
+
+def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
+    if not repeats:
+        return
+    about = "These follow from how the file was made. They are said once, and kept out of the findings."
+    st.subheader("Columns that repeat each other", anchor=False, help=about)
+    listed = st.container(key="repeats")
+    shown = page_slice(len(repeats), _REPEATS_A_PAGE, run.key("repeats"))
+    for place, repeat in list(enumerate(repeats))[shown]:
+        with listed, toolbar(vertical_alignment="center"):
+            st.html(f'<span style="white-space: pre-wrap">{phrase_html(repeat.phrase)}</span>')
+            if not repeat.one_of and file.upload is not None and run.model.data is file.data:
+                _offer_to_leave_out(file, repeat, run.key(f"repeat-{place}"))
+
+
+def _offer_to_leave_out(file: OpenFile, repeat: Repeat, key: str) -> None:
+    assert file.upload is not None
+    assert file.data is not None
+    options, columns = file.upload.options, {origin.column for origin in file.data.origins.values()}
+    # The first column of a whole repeat holds what the others hold, and so it stays.
+    offered = repeat.columns if repeat.alike else repeat.columns[1:]
+    with st.popover("Leave a column out", key=key):
+        for number, name in enumerate(offered):
+            setting = "leave_out" if name in columns else "drop_items"
+            changed: dict[str, Any] = {setting: (*getattr(options, setting), name)}
+            st.button(
+                f"Leave out {literal(name)}",
+                key=f"{key}-{number}",
+                on_click=actions.read_again,
+                args=(current_workspace(), file, replace(options, **changed)),
+            )
+        note("The file is read and packed again. The Data page can bring the column back.")
