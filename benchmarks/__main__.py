@@ -5,11 +5,13 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import clicks, loading, paper, peers, refined, scale
+from benchmarks import clicks, findings, loading, paper, peers, refined, scale
 from benchmarks.measure import Table, markdown
 from packcore import PackcoreError, PackcoreNotice
 
 BENCHMARKS: dict[str, Callable[[Path], Table]] = {
+    "planted": findings.planted,
+    "shuffles": findings.shuffles,
     "greedypack": paper.greedypack,
     "setpack": paper.setpack,
     "low-entropy": paper.low_entropy,

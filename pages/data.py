@@ -30,7 +30,7 @@ if inspection is None or upload is None:
     model = file.runs[0].model
     sizes = f"{counted(model.transactions, 'row')} and {counted(len(model.trees), 'attribute')}"
     st.markdown(f"**{literal(file.name)}** is a saved model of {sizes}, without its data.")
-    note("Findings, trees and dependencies work as it is. Supports, rows and new runs need the data.")
+    note("Trees, leaves and dependencies work as it is. Findings, supports, rows and new runs need the data.")
     upload_box(
         "Add the data that it was fitted on",
         "model-data",

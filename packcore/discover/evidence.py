@@ -8,7 +8,7 @@ from packcore.data.dataset import Dataset
 from packcore.discover.facets import Clause, Facets
 from packcore.discover.findings import Bundle, Finding, Repeat, Rule
 from packcore.discover.tally import Rows, tally_of
-from packcore.discover.words import Phrase, is_had, qualifier, statement
+from packcore.discover.words import Phrase, qualifier
 from packcore.model.dependencies import Dependency, tree_dependencies
 from packcore.model.model import Model
 
@@ -51,11 +51,8 @@ def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, i
 def outcome(data: Dataset, finding: Bundle | Rule) -> Phrase:
     """What the hits of `contrast` are."""
     if isinstance(finding, Bundle):
-        return ["all of the items are there"]
-    facets = Facets(data)
-    if is_had(facets, finding.then):
-        return [*qualifier(facets, [finding.then])[1:], " is there"]
-    return statement(facets, finding.then)
+        return ["with all of the items"]
+    return qualifier(Facets(data), [finding.then])
 
 
 def itemsets_of(finding: Finding) -> list[tuple[str, ...]]:

@@ -10,7 +10,7 @@ from packcore.data.dataset import Dataset
 from packcore.discover.facets import Clause, Facets
 from packcore.discover.findings import Bundle, Finding, Findings, Rule
 from packcore.discover.tally import Tally, tally_of
-from packcore.discover.words import Phrase, is_had, names, qualifier, statement
+from packcore.discover.words import Phrase, fact, qualifier
 from packcore.wording import percent
 
 Floats = NDArray[np.float64]
@@ -74,24 +74,27 @@ def _breaks(tally: Tally, finding: Finding, held: frozenset[str]) -> Iterator[_B
         if len(lacking := [item for item in finding.items if item not in held]) == 1:
             rest = tuple(Clause((item,)) for item in finding.items if item in held)
             yield _Break(1 - finding.support / tally.count(rest), rest, Clause((lacking[0],), False))
-    elif (
-        isinstance(finding, Rule)
-        and all(map(meets, finding.when))
-        and meets(finding.then) != finding.together
-    ):
-        share = finding.hits / finding.rows
-        # Where chance makes it rare too, the pattern is not the reason.
-        by_chance = finding.expected / finding.rows
-        if finding.together and 2 * (1 - share) < 1 - by_chance:
-            yield _Break(1 - share, finding.when, finding.then.negated())
-        elif not finding.together and 2 * share < by_chance:
-            yield _Break(share, finding.when, finding.then)
+    elif isinstance(finding, Rule):
+        ways = [
+            (finding.when, finding.then),
+            *([((finding.then,), *finding.when)] if len(finding.when) == 1 else []),
+        ]
+        for when, then in ways:
+            if all(map(meets, when)) and meets(then) != finding.together:
+                rows = tally.count(when)
+                share, by_chance = finding.hits / rows, finding.expected / rows
+                if finding.together:
+                    share, by_chance, then = 1 - share, 1 - by_chance, then.negated()
+                # Where chance makes it nearly as rare, the pattern is not the reason.
+                if 2 * share < by_chance:
+                    yield _Break(share, when, then)
 
 
 def _in_words(facets: Facets, broken: _Break) -> Phrase:
-    if is_had(facets, broken.done):
-        fact = ["Has " if broken.done.holds else "Lacks ", *names(broken.done.any_of, "or")]
-    else:
-        fact = statement(facets, broken.done)
     others = f"{percent(1 - broken.share)} of" if broken.share else "all"
-    return [*fact, f", unlike {others} the {facets.noun}s ", *qualifier(facets, broken.when), "."]
+    return [
+        *fact(facets, broken.done),
+        f", unlike {others} the {facets.noun}s ",
+        *qualifier(facets, broken.when),
+        ".",
+    ]

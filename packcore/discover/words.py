@@ -104,6 +104,13 @@ def is_had(facets: Facets, clause: Clause) -> bool:
     return facets.of_items and facets.of[clause.any_of[0]].is_item
 
 
+def fact(facets: Facets, clause: Clause) -> Phrase:
+    """Of one row: "Has bread", "Lacks butter", "job is retired"."""
+    if is_had(facets, clause):
+        return ["Has " if clause.holds else "Lacks ", *names(clause.any_of, "or")]
+    return statement(facets, clause)
+
+
 def qualifier(facets: Facets, clauses: Sequence[Clause]) -> Phrase:
     """What follows "baskets" or "rows": "with bread and no margarine", "where job is retired"."""
     had = sorted(

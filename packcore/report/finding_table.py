@@ -48,12 +48,11 @@ def contrast_table(data: Dataset, finding: Bundle | Rule) -> pd.DataFrame:
 
 
 def findings_file(findings: Findings, file_format: str) -> bytes:
-    """In CSV and Excel, lists are JSON arrays, and a variant is given by its text."""
+    """CSV and Excel give the number of a finding's variants, and JSON lists them."""
     records = [finding.to_dict() for finding in findings]
     if file_format == "json":
         return json_file(records)
-    for record in records:
-        record["variants"] = [variant["text"] for variant in record["variants"]]
-    cells = ([record.get(key) for key in KEYS] for record in records)
-    rows = ([tuple(cell) if isinstance(cell, list) else cell for cell in row] for row in cells)
-    return table_file(KEYS, rows, file_format, findings.advice)
+    flat = (record | {"variants": len(record["variants"])} for record in records)
+    return table_file(
+        KEYS, ([record.get(key) for key in KEYS] for record in flat), file_format, findings.advice
+    )

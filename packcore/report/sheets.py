@@ -1,7 +1,7 @@
 """Tables as CSV, Excel or JSON files, in which names stay text.
 
-A cell is a text, a number, a truth value, None or a tuple of names. In CSV and Excel a tuple is written as a
-JSON array, which reads back exactly whatever the names hold.
+A cell is a text, a number, a truth value, None, a tuple of names or a record. In CSV and Excel the last two
+are written as JSON, which reads back exactly whatever the names hold.
 """
 
 import csv
@@ -60,7 +60,7 @@ def _finite(cell: Any) -> Any:
 
 
 def _flat(cell: Any) -> Any:
-    return json.dumps(cell, ensure_ascii=False) if isinstance(cell, tuple) else _finite(cell)
+    return json.dumps(cell, ensure_ascii=False) if isinstance(cell, tuple | list | dict) else _finite(cell)
 
 
 def _inert(cell: Any) -> Any:

@@ -5,12 +5,13 @@ import pandas as pd
 
 from packcore.analysis.scoring import Surprise, code_lengths, explain
 from packcore.data.dataset import Dataset
-from packcore.discover.facets import Facets
+from packcore.discover.facets import Clause, Facets
 from packcore.discover.find import find
 from packcore.discover.unusual import broken_patterns, surprises
-from packcore.discover.words import Name, Phrase
+from packcore.discover.words import Phrase, fact
 from packcore.model.model import Model
 from packcore.report.sentences import surprise_sentence
+from packcore.wording import counted
 
 # Rarity is the reason where a value's leaf makes it no more than this many times rarer than it is overall.
 _MUCH_RARER = 4
@@ -30,21 +31,21 @@ def score_table(model: Model, data: Dataset) -> pd.DataFrame:
 
 def reasons(model: Model, data: Dataset, rows: tuple[int, ...]) -> list[Phrase]:
     """A broken pattern where there is one, and otherwise the attribute that costs the most."""
-    held = [data.items(row) for row in rows]
+    held, facets = [data.items(row) for row in rows], Facets(model.data or data.over(model.attributes))
     broken = broken_patterns(model.data, find(model), held) if model.data else [[] for _ in rows]
     return [
-        phrase or _dearest(model, explain(model, data, row)[0])
+        phrase or _dearest(model, facets, explain(model, data, row)[0])
         for row, phrase in zip(rows, broken, strict=True)
     ]
 
 
-def _dearest(model: Model, surprise: Surprise) -> Phrase:
+def _dearest(model: Model, facets: Facets, surprise: Surprise) -> Phrase:
     support, rows, leaf = model.trees[surprise.attribute].support, model.transactions, surprise.leaf
     alike, in_leaf = (support, leaf.ones) if surprise.present else (rows - support, leaf.rows - leaf.ones)
     if _MUCH_RARER * in_leaf / leaf.rows < alike / rows:
         return [surprise_sentence(model, surprise)]
-    fact = "Has " if surprise.present else "Lacks "
-    return [fact, Name(surprise.attribute), f", like {alike:,} of all {rows:,} rows."]
+    said = fact(facets, Clause((surprise.attribute,), surprise.present))
+    return [*said, f", as in {alike:,} of the {counted(rows, facets.noun)}."]
 
 
 def cost_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:

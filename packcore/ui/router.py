@@ -34,8 +34,15 @@ PAGES = {
         PageInfo("data", "Data", "table", "How the file was read, and how to correct that.", False),
     ),
     "Results": (
-        PageInfo("overview", "Overview", "dashboard", "How much pattern there is, and where.", True, True),
-        PageInfo("findings", "Findings", "lightbulb", "Every pattern as a sentence.", True, True),
+        PageInfo(
+            "overview",
+            "Overview",
+            "dashboard",
+            "The leading findings, and how well the data packs.",
+            True,
+            True,
+        ),
+        PageInfo("findings", "Findings", "lightbulb", "Every pattern as a sentence, with its evidence."),
         PageInfo("trees", "Trees", "account_tree", "What predicts each attribute.", True, True),
         PageInfo("dependencies", "Dependencies", "hub", "Which attributes are linked.", True, True),
         PageInfo("itemsets", "Itemsets", "category", "The itemsets behind the trees.", True, True),

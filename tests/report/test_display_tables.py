@@ -5,10 +5,11 @@ import numpy as np
 import pytest
 
 from packcore.analysis.scoring import code_lengths
-from packcore.model.dependencies import obvious_bits, same_column
-from packcore.report import browsing, findings, tables, verdicts
+from packcore.model.dependencies import obvious_bits
+from packcore.report import browsing, leaves, tables, unusual, verdicts
 from packcore.report.browsing import ItemsetFilter
 from packcore.report.columns import COLUMNS
+from packcore.report.finding_table import matching
 from packcore.report.leaf_sum import inclusion_exclusion
 from packcore.report.rows import row_table
 from packcore.report.style import count_text
@@ -77,40 +78,18 @@ def test_a_huge_family_is_listed_by_whole_sizes_and_says_so(with_data):
     assert tables.key_figures(model)[-1].value == "17.6 trillion"
 
 
-def test_findings_are_ranked_and_the_obvious_stay_out_of_the_highlights():
+def test_every_leaf_below_a_split_is_listed_by_its_saving():
     model = sample_model("penguins")
-    every = findings.finding_table(model)
+    every = leaves.every_leaf(model)
     assert every["Bits saved"].is_monotonic_decreasing
-    assert all(
-        f"{stress} in " in sentence
-        for stress, sentence in zip(every["stress"], every["Finding"], strict=True)
-    )
-    strongest = findings.highlights(model, every, 5)
-    columns = [frozenset(model.origins[name].column for name in names) for names in strongest["mentions"]]
-    assert len(set(columns)) == 5
-    assert min(map(len, columns)) > 1
-
-
-def test_a_finding_that_leans_on_its_own_column_is_a_highlight_only_for_want_of_others():
-    model = sample_model("penguins")
-    every = findings.finding_table(model)
-
-    def leans(highlights):
-        return [
-            any(same_column(model, target, name) for name in mentions - {target})
-            for (target, _), mentions in zip(highlights["id"], highlights["mentions"], strict=True)
-        ]
-
-    assert any(leans(findings.matching(every, obvious=False).head(8)))
-    assert leans(findings.highlights(model, every, 8)) == [False] * 8
-    assert any(leans(findings.highlights(model, every, 100)))
+    assert set(every["id"]) == {(leaf.target, leaf.node) for leaf in model.leaves if leaf.path}
 
 
 def test_planted_patterns_are_marked_together_and_apart():
-    every = findings.finding_table(sample_model("shop_baskets"))
+    every = leaves.every_leaf(sample_model("shop_baskets"))
 
     def kinds(*items):
-        return set(findings.matching(every, obvious=False, about=[[item] for item in items])["Kind"])
+        return set(matching(every, about=[[item] for item in items])["Kind"])
 
     assert kinds("oat milk", "whole milk") == {"apart"}
     assert kinds("parmesan", "tomato sauce") >= {"together", "absent together"}
@@ -120,11 +99,11 @@ def test_planted_patterns_are_marked_together_and_apart():
 def test_the_saving_is_told_with_the_obvious_and_without():
     model = sample_model("penguins")
     real = model.saved_bits - obvious_bits(model)
-    assert f"save {model.saved_bits:,.0f} bits" in findings.saving_in_words(model)
-    assert f"Without the obvious, the saving is {real:,.0f} bits" in findings.saving_in_words(model)
+    assert f"save {model.saved_bits:,.0f} bits" in leaves.saving_in_words(model)
+    assert f"Without the obvious, the saving is {real:,.0f} bits" in leaves.saving_in_words(model)
     for obvious, total in ((True, model.saved_bits), (False, real)):
         assert tables.attribute_table(model, obvious)["Bits saved"].sum() == pytest.approx(total)
-    assert "nothing is saved" in findings.saving_in_words(sample_model("toy_independent"))
+    assert "nothing is saved" in leaves.saving_in_words(sample_model("toy_independent"))
 
 
 def test_the_transmission_order_has_each_attribute_after_its_sources():
@@ -140,9 +119,11 @@ def test_rows_show_under_the_files_own_columns():
 
 def test_the_most_unusual_row_comes_first_and_its_costs_add_up():
     model = sample_model("shop_baskets")
-    row, bits = verdicts.score_table(model, model.data).iloc[0]
-    assert bits == code_lengths(model, model.data).max()
-    assert verdicts.surprise_table(model, model.data, int(row))["Cost"].sum() == pytest.approx(bits)
+    scores = unusual.score_table(model, model.data)
+    row, _, bits = scores.iloc[0]
+    assert scores["Surprise"].is_monotonic_decreasing
+    assert bits == code_lengths(model, model.data)[int(row)]
+    assert unusual.cost_table(model, model.data, int(row))["Cost"].sum() == pytest.approx(bits)
 
 
 def test_figures_never_round_to_something_untrue():

@@ -4,10 +4,10 @@ from html.parser import HTMLParser
 
 import pytest
 
+from packcore import findings
 from packcore.report import figures
 from packcore.report.browsing import selection_table
 from packcore.report.html import html_report
-from packcore.report.leaves import finding_table, matching
 from packcore.report.packing_bars import packing_bars
 from packcore.report.tables import attribute_table
 from tests.report.made_models import deep_ladder, ladder, sample_model
@@ -32,7 +32,8 @@ class Page(HTMLParser):
 def test_the_report_holds_findings_and_drawings_and_loads_nothing():
     model = sample_model("penguins")
     page = Page(html_report(model, "Penguins"))
-    assert matching(finding_table(model), obvious=False)["Finding"].iloc[0] in page.texts
+    text = "".join(page.texts)
+    assert text.index(findings(model)[0].text) < text.index("Bits before")
     assert "obvious" not in page.texts
     assert "svg" in page.tags
     assert page.attributes.isdisjoint({"src", "href", "xlink:href"})
@@ -50,6 +51,8 @@ def test_names_stay_text_in_the_report():
     [
         (lambda: sample_model("toy_independent"), "nothing is saved"),
         (lambda: replace(sample_model("shop_baskets"), data=None), "smallest of"),
+        (lambda: replace(sample_model("shop_baskets"), data=None), "Adding the data"),
+        (lambda: sample_model("toy_independent"), "Nothing goes together"),
         (lambda: deep_ladder(43), "only those of up to 3 items are listed"),
     ],
 )

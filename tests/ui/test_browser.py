@@ -72,29 +72,37 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
     expect(visitor.main.locator("code").last).to_have_text("packcore fit shop.csv --method greedy")
 
 
-def test_a_sample_gives_findings_in_one_click_and_each_leads_to_its_leaf(visitor):
+def test_a_sample_gives_findings_in_one_click_and_each_leads_to_its_evidence(visitor):
     visitor.visit()
     visitor.button("Palmer penguins").click()
-    expect(visitor.rows("The strongest findings")).to_have_count(5)
+    finding = visitor.rows("Findings").filter(has_text="island is Biscoe")
+    expect(finding).to_contain_text("124 seen")
     expect(visitor.main).to_contain_text("Without the obvious, the saving is")
-    visitor.go("Findings")
-    expect(visitor.main).to_contain_text("Hidden as obvious")
-    expect(visitor.table("Findings")).not_to_contain_text("obvious")
-    visitor.main.get_by_text("Show the obvious").click()
-    expect(visitor.table("Findings")).to_contain_text("obvious")
-
-    finding = visitor.rows("Findings").nth(3)
-    sentence = finding.locator("td").first.inner_text()
+    tick(visitor, finding, 1)
     finding.click()
+    visitor.arrive("Findings")
+    expect(visitor.rows("The counts").first).to_contain_text("Rows where species is Gentoo")
+    visitor.tab("Trees")
+    visitor.rows("The links behind it").first.click()
+    visitor.arrive("Trees")
+
+    visitor.main.get_by_role("radio", name="All leaves").click()
+    expect(visitor.main).to_contain_text("Hidden as obvious")
+    expect(visitor.table("All leaves")).not_to_contain_text("obvious")
+    visitor.main.get_by_text("Show the obvious").click()
+    expect(visitor.table("All leaves")).to_contain_text("obvious")
+    leaf = visitor.rows("All leaves").nth(3)
+    sentence = leaf.locator("td").first.inner_text()
+    leaf.click()
     expect(visitor.page.locator(".st-key-rule")).to_have_text(sentence)
 
 
 def test_mushrooms_show_odor_and_edibility_on_the_first_screen(visitor):
     visitor.open(reference_file("inputs/mushrooms.csv"))
     visitor.button("See what was found").click()
-    findings = visitor.rows("The strongest findings")
+    findings = visitor.rows("Findings")
     expect(findings.filter(has_text=re.compile("odor is.*, type is")).first).to_be_in_viewport()
-    for sentence in findings.locator("td.text").all_inner_texts():
+    for sentence in findings.all_inner_texts():
         assert len(set(re.findall(r"(\w+) is ", sentence))) > 1
 
 
@@ -212,8 +220,14 @@ def test_a_tree_folds_moves_and_is_picked_by_keyboard(visitor):
 def test_the_graph_narrows_by_strength_column_and_neighbourhood(visitor):
     visitor.open(PENGUINS)
     visitor.go("Dependencies")
+    expect(visitor.main.get_by_role("radio", name="Columns")).to_be_checked()
+    visitor.main.get_by_role("radio", name="Attributes").click()
     edges = visitor.main.locator(".canvas .edge")
     expect(edges).to_have_count(25)
+    assert visitor.nodes("name").evaluate_all(
+        """nodes => nodes.every(node => [...node.querySelectorAll("text")].every(
+            text => text.getBBox().width < node.querySelector("path").getBBox().width))"""
+    )
     visitor.main.get_by_role("slider", name="Strongest links").press("Home")
     expect(edges).to_have_count(1)
 
@@ -288,7 +302,7 @@ def test_names_show_as_typed_and_run_as_nothing(visitor, tmp_path):
     path = tmp_path / "__odd__ $x$.csv"
     pd.DataFrame(flips.cumsum(axis=1) % 2, columns=ODD_NAMES).to_csv(path, index=False)
     markup = visitor.main.locator(
-        "b, img, .katex, [data-testid=stMarkdown] a, [data-testid=stMarkdown] span[style]"
+        "b b, b:text-is('x'), img, .katex, [data-testid=stMarkdown] a, [data-testid=stMarkdown] span[style]"
     )
 
     visitor.open(path)
@@ -297,7 +311,7 @@ def test_names_show_as_typed_and_run_as_nothing(visitor, tmp_path):
     ticks = visitor.page.locator(".st-key-saved-bits .ytick")
     expect(ticks).to_have_count(len(ODD_NAMES) - 1)
     assert {tick[:30] for tick in ticks.all_text_contents()} < {name[:30] for name in ODD_NAMES}
-    for page, shown in (("Findings", "td.text"), ("Itemsets", ".chip")):
+    for page, shown in (("Findings", "td.markup"), ("Itemsets", ".chip")):
         visitor.go(page)
         for name in ODD_NAMES:
             expect(visitor.main.locator(shown).filter(has_text=name[:30]).first).to_be_visible()

@@ -1,8 +1,10 @@
 """The pages without a browser. Tables and graphs are components, which test_browser.py clicks."""
 
 import json
+import re
 from dataclasses import fields
 
+import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
@@ -98,12 +100,13 @@ def test_every_page_and_tab_works_on(content, opened, workspace, page):
         assert not page(name).error, name
 
 
-def test_findings_filter_by_column_kind_and_rows(opened, page):
+def test_leaves_filter_by_column_kind_and_rows(opened, page):
     opened("penguins.csv", PENGUINS)
-    app = page("findings")
+    app = page("trees")
+    labelled(app.segmented_control, "Show").set_value("All leaves").run()
     labelled(app.multiselect, "About").set_value(["island", "species=Gentoo"])
     labelled(app.number_input, "Fewest rows").set_value(30)
-    found = table_of(app.run(), "Findings")
+    found = table_of(app.run(), "All leaves")
     assert found
     assert all(
         "island" in sentence and "Gentoo" in sentence and int(rows) >= 30 for sentence, _, rows, *_ in found
@@ -111,7 +114,70 @@ def test_findings_filter_by_column_kind_and_rows(opened, page):
 
     labelled(app.multiselect, "About").set_value([])
     labelled(app.segmented_control, "Kind").set_value("apart")
-    assert {kind for _, kind, *_ in table_of(app.run(), "Findings")} == {"apart"}
+    assert {kind for _, kind, *_ in table_of(app.run(), "All leaves")} == {"apart"}
+
+
+def test_findings_filter_by_item_kind_and_rows_and_show_their_evidence(opened, page):
+    opened("baskets.csv", BASKETS)
+    app = page("findings")
+
+    def listed():
+        return [re.findall("<b>(.*?)</b>", sentence) for sentence, _ in table_of(app.run(), "Findings")]
+
+    labelled(app.multiselect, "About").set_value(["parmesan"])
+    assert listed() == [["pasta", "tomato sauce", "parmesan"]]
+    labelled(app.multiselect, "About").set_value([])
+    labelled(app.segmented_control, "Kind").set_value("apart")
+    assert listed() == [["oat milk", "whole milk"]]
+    labelled(app.segmented_control, "Kind").set_value("all")
+    labelled(app.number_input, "Fewest rows").set_value(1000)
+    assert listed() == [["bread", "margarine", "butter"]]
+    assert table_of(app, "The counts")[0][1:] == ["1,021", "907", "89%"]
+    assert "Rows 1 to 100 of 907" in text_of(page("findings", evidence_tabs="Rows"))
+    assert table_of(page("findings", evidence_tabs="Variants"), "The variants")
+    links = table_of(page("findings", evidence_tabs="Trees"), "The links behind it")
+    assert {name for link in links for name in link[:2]} == {"bread", "margarine", "butter"}
+
+
+def test_a_column_that_repeats_another_can_be_left_out(opened, finish, page):
+    rows = (
+        f"{name},{name[0]}{len(name)},{'ab'[row % 2]}"
+        for row in range(200)
+        for name in ("oak", "elm", "birch")
+    )
+    file = opened("trees.csv", "\n".join(["tree,code,plot", *rows]).encode())
+    labelled(page("overview").button, "Leave out code").click().run()
+    finish()
+    assert {origin.column for origin in file.shown.model.origins.values()} == {"tree", "plot"}
+
+
+def test_the_method_and_min_sup_are_picked_beside_the_button(opened, finish, page):
+    file = opened("baskets.csv", BASKETS)
+    app = page("data")
+    assert labelled(app.selectbox, "Method").value == "greedy"
+    assert not labelled(app.button, "See what was found").disabled
+    labelled(app.selectbox, "Method").set_value("setpack-greedy").run()
+    labelled(app.number_input, "Min-sup, in rows").set_value(60).run()
+    labelled(app.button, "Pack it").click().run()
+    finish()
+    search = file.shown.model.search
+    assert (search.method, search.settings["min_sup"]) == ("setpack-greedy", 60)
+    assert table_of(page("overview"), "Findings")
+
+
+def test_dependencies_start_without_the_links_of_basket_size(opened, page):
+    random = np.random.default_rng(0)
+    held = random.random((3000, 8)) < random.choice([0.05, 0.6], (3000, 1))
+    held[:, 1] |= held[:, 0] & (random.random(3000) < 0.7)
+    opened(
+        "sizes.txt", "\n".join(",".join(f"item {at}" for at in np.flatnonzero(row)) for row in held).encode()
+    )
+    app = page("dependencies")
+    first = table_of(app, "Links")
+    assert {"item 0", "item 1"} in [set(cells[:2]) for cells in first]
+    assert "size" not in [cells[2] for cells in first]
+    labelled(app.toggle, "Links of size too").set_value(True)
+    assert "size" in [cells[2] for cells in table_of(app.run(), "Links")]
 
 
 def test_itemsets_that_never_occur_are_counted_and_shown_on_request(opened, shop, page):
@@ -193,7 +259,8 @@ def test_a_saved_model_opens_alone_and_then_takes_its_own_data_only(workspace, p
     model = penguin_model()
     page("start").file_uploader[0].upload("saved.json", model.to_json().encode()).run()
     assert "without its data" in text_of(page("data"))
-    assert table_of(page("findings"), "Findings")
+    assert "Adding the data" in text_of(page("findings"))
+    assert table_of(page("trees"), "The tree's leaves")
 
     fewer_rows = b"\n".join(PENGUINS.splitlines()[:100])
     app = page("data").file_uploader[0].upload("other.csv", fewer_rows).run()
@@ -254,7 +321,7 @@ def test_the_row_that_breaks_a_pattern_is_the_most_unusual(opened, shop, page):
     app = page("unusual_rows").file_uploader[0].upload("new.csv", new_rows).run()
     (first, why, *_), (second, *_) = table_of(app, "Unusual rows")
     assert (first, second) == ("odd", "usual")
-    assert why.startswith("Has coffee, though 100% of")
+    assert why == "Has <b>coffee</b>, unlike all the rows with <b>tea</b>."
     assert "caviar" in text_of(app.file_uploader[0].upload("more.txt", b"tea,caviar\nbread\n").run())
 
 

@@ -33,7 +33,9 @@ def findings_of(run: Run) -> Findings | None:
     """Where there is nothing to list, this says why."""
     if run.model.data is None:
         st.info(WITHOUT_DATA)
-        link("data", "Add its data")
+        with toolbar():
+            link("data", "Add its data")
+            link("trees", "Browse its trees and leaves")
         return None
     with st.spinner("Testing the links against chance"):
         findings = find(run.model)
@@ -107,7 +109,7 @@ def show_evidence(run: Run, data: Dataset, finding: Bundle | Rule, key: str) -> 
         if name == "Counts":
             show_table(contrast_table(data, finding), run.key("contrast"), "The counts", sortable=False)
             note(
-                f"Hits are the rows in which {text_of(evidence.outcome(data, finding))}.",
+                f"Hits are the rows {text_of(evidence.outcome(data, finding))}.",
                 f"It saves {bits_text(finding.bits)} bits against chance, after paying for its own words.",
             )
         elif name == "Rows":

@@ -1,0 +1,42 @@
+import numpy as np
+import pandas as pd
+
+import packcore
+from packcore.data.samples import FOLDER
+from packcore.discover.words import text_of
+from packcore.report import unusual
+from tests.discover.test_chance import uneven_baskets
+
+
+def first_reason(model, data):
+    row = int(unusual.score_table(model, data)["id"].iloc[0])
+    return row, text_of(unusual.reasons(model, data, (row,))[0])
+
+
+def test_a_small_basket_that_breaks_a_pattern_comes_before_the_largest_ones():
+    baskets = [
+        [*basket, *(["pen", "ink"] if row % 3 else [])]
+        for row, basket in enumerate(uneven_baskets(0, 3000, 40, 0.6))
+    ]
+    model = packcore.fit([["pen"], *baskets])
+    assert packcore.score(model, model.data).argmax() != 0
+    row, reason = first_reason(model, model.data)
+    assert row == 0
+    assert reason == "Lacks ink, unlike over 99.9% of the baskets with pen."
+
+
+def test_large_baskets_are_no_more_surprising_than_small_ones():
+    model = packcore.fit(uneven_baskets(0, 3000, 40, 0.6))
+    scores = unusual.score_table(model, model.data)
+    sizes = model.data.sizes[scores["id"]]
+    assert np.corrcoef(sizes, scores["Row bits"])[0, 1] > 0.9
+    assert abs(np.corrcoef(sizes, scores["Surprise"])[0, 1]) < 0.05
+
+
+def test_in_a_table_the_reason_is_said_by_column():
+    frame = pd.read_csv(FOLDER / "penguins.csv")
+    model, gentoo = packcore.fit(frame), frame[frame["species"] == "Gentoo"].head(3)
+    moved = gentoo.assign(island=["Biscoe", "Dream", "Biscoe"])
+    row, reason = first_reason(model, packcore.data.read_like(moved, model.reading, model.attributes))
+    assert row == 1
+    assert reason.startswith("island is not Biscoe, unlike all the rows where")
