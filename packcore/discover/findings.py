@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from html import escape
-from typing import TYPE_CHECKING, Any, ClassVar, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, overload
 
 from packcore.discover.facets import Clause
 from packcore.discover.markup import bars_html, phrase_html
@@ -88,21 +88,23 @@ class Rule(Finding):
 
 @dataclass(frozen=True, kw_only=True)
 class Repeat(Finding):
-    """The first of `columns` tells what the others hold, in `rows` rows, and fails to in `exceptions`.
+    """Columns that restate each other in some `way`:
 
-    A repeat in part has a clause for each column in `alike`: they pick the same rows. With `one_of`, the
-    columns are items, and every row has exactly one of them.
+    - "wholly": the first tells what the others hold, but for `exceptions` rows;
+    - "in part": the clauses in `alike`, one a column, pick the same `rows`, but for `exceptions`;
+    - "in step": their numbers put the rows in nearly the same order, or its reverse;
+    - "one of": they are items, and every row has exactly one of them.
     """
 
     kind = "repeat"
     columns: tuple[str, ...]
-    rows: int
-    exceptions: int
+    way: Literal["wholly", "in part", "in step", "one of"]
+    rows: int = 0
+    exceptions: int = 0
     alike: tuple[Clause, ...] = ()
-    one_of: bool = False
 
     def _own(self) -> dict[str, Any]:
-        return {"columns": list(self.columns), "rows": self.rows, "exceptions": self.exceptions}
+        return {"columns": list(self.columns)}
 
 
 @dataclass(frozen=True)

@@ -31,9 +31,7 @@ def spread_columns(judge: Judge, pairs: Sequence[Rule]) -> Iterator[Repeat]:
             shares = [data.supports[item] / data.transactions for item in items]
             saved = -data.transactions * sum((1 - share) * log2(1 - share) for share in shares)
             bits = saved - len(items) * judge.facet_bits
-            yield Repeat(
-                items=items, bits=bits, columns=items, rows=data.transactions, exceptions=0, one_of=True
-            )
+            yield Repeat(items=items, bits=bits, columns=items, way="one of")
 
 
 def _completed(

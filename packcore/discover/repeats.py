@@ -1,4 +1,4 @@
-"""Columns that restate each other: wholly, as a code and its name do, or in one of their values."""
+"""Columns that restate each other: wholly, as a code and its name do, in one of their values, or in order."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -15,6 +15,8 @@ from packcore.discover.worth import Cross, Judge, share_bits
 
 # Files have slips. A repeat may fail in this share of the rows in which there is anything to get wrong.
 SLIPS = 0.01
+# Two columns of numbers whose ranges correlate this strongly measure the same thing.
+IN_STEP = 0.97
 
 
 class _Decision(NamedTuple):
@@ -29,21 +31,29 @@ class Repeats:
         self._judge = judge
         self._decides: dict[Facet, dict[Facet, _Decision]] = defaultdict(dict)
         alike: list[tuple[Clause, Clause]] = []
+        self._in_step: dict[tuple[Facet, Facet], float] = {}
         for table in tables:
             for way in (table, table.turned()):
                 if decision := _decision(judge, way):
                     self._decides[way.first.facet][way.second.facet] = decision
-            if not self.restate(table.first.facet, table.second.facet):
+            pair = table.first.facet, table.second.facet
+            if not self.restate(*pair) and (bits := _step_bits(judge, table)) > 0:
+                self._in_step[pair] = bits
+            if not self.restate(*pair):
                 alike += _alike(judge, table)
         self.copies: set[Facet] = set()
         groups = connected(alike)
         self.group_of = {clause: number for number, group in enumerate(groups) for clause in group}
         self.found = sorted(
-            (*self._whole(), *map(self._partial, groups)), key=lambda one: (-one.bits, one.columns)
+            (*self._whole(), *map(self._partial, groups), *map(self._stepping, connected(self._in_step))),
+            key=lambda one: (-one.bits, one.columns),
         )
 
     def restate(self, first: Facet, second: Facet) -> bool:
-        return second in self._decides.get(first, ()) or first in self._decides.get(second, ())
+        ways = ((first, second), (second, first))
+        return any(
+            other in self._decides.get(one, ()) or (one, other) in self._in_step for one, other in ways
+        )
 
     def shared_codes(self, coded: Coded, other: Coded) -> list[int]:
         """The values of one column that a value of the other restates."""
@@ -70,7 +80,7 @@ class Repeats:
                 items=tuple(name for facet in facets for name in facet.attributes),
                 bits=sum(one.bits for one in restated.values()),
                 columns=tuple(facet.name for facet in facets),
-                rows=self._judge.data.transactions - exceptions,
+                way="wholly",
                 exceptions=exceptions,
             )
 
@@ -89,10 +99,40 @@ class Repeats:
             items=tuple(clause.any_of[0] for clause in clauses),
             bits=sum(judge.cross(clauses[:1], [other]).gain() for other in clauses[1:]) - judge.cost(clauses),
             columns=tuple(judge.facets.of[clause.any_of[0]].name for clause in clauses),
+            way="in part",
             rows=rows,
             exceptions=judge.data.transactions - rows - judge.tally.count([one.negated() for one in clauses]),
             alike=tuple(clauses),
         )
+
+    def _stepping(self, group: list[Facet]) -> Repeat:
+        facets = sorted(group, key=lambda facet: facet.name)
+        return Repeat(
+            items=tuple(name for facet in facets for name in facet.attributes),
+            bits=sum(
+                sorted(bits for pair, bits in self._in_step.items() if pair[0] in group)[1 - len(group) :]
+            ),
+            columns=tuple(facet.name for facet in facets),
+            way="in step",
+        )
+
+
+def _step_bits(judge: Judge, table: Crosstab) -> float:
+    """What two columns of numbers save by being in step, or 0 if they are not."""
+    are_numbers = (table.first_codes < len(table.first.facet.spans)) & (
+        table.second_codes < len(table.second.facet.spans)
+    )
+    first, second, counts = (part[are_numbers] for part in table[2:])
+    # Two ranges each would make any strong link look like this.
+    if min(len(set(first)), len(set(second))) < 3:
+        return 0
+    spread = np.cov(first, second, fweights=counts)
+    if spread[0, 1] ** 2 < IN_STEP**2 * spread[0, 0] * spread[1, 1]:
+        return 0
+    by_chance = np.bincount(first, counts)[first] * np.bincount(second, counts)[second] / counts.sum()
+    return float(
+        counts @ np.log2(counts / by_chance) - len(counts) * share_bits(counts.sum()) - 2 * judge.facet_bits
+    )
 
 
 def _decision(judge: Judge, table: Crosstab) -> _Decision | None:

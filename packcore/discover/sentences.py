@@ -107,9 +107,14 @@ def _first_few(texts: Sequence[str], word: str) -> Phrase:
 
 def _repeat(facets: Facets, repeat: Repeat) -> Phrase:
     but = f", with {counted(repeat.exceptions, 'exception')}" if repeat.exceptions else ""
-    if repeat.one_of:
+    if repeat.way == "in step":
+        return [
+            *_first_few(repeat.columns, "and"),
+            f" move in step: they put the {facets.noun}s in nearly the same order, or its reverse.",
+        ]
+    if repeat.way == "one of":
         return [f"Every {facets.noun} has exactly one of ", *_first_few(repeat.items, "and"), "."]
-    if not repeat.alike:
+    if repeat.way == "wholly":
         first, *others = repeat.columns
         follow = " follows from " if len(others) == 1 else " follow from "
         return [*_first_few(others, "and"), follow, Name(first), f" in every {facets.noun}{but}."]

@@ -32,7 +32,10 @@ def series(phrases: Sequence[Phrase], word: str = "and") -> Phrase:
 
 
 def names(texts: Iterable[str], word: str = "and") -> Phrase:
-    return series([[Name(text)] for text in texts], word)
+    """Where a comma in a name would blur the list, the names are quoted."""
+    listed = list(texts)
+    is_blurred = len(listed) > 1 and any("," in text for text in listed)
+    return series([["“", Name(text), "”"] if is_blurred else [Name(text)] for text in listed], word)
 
 
 def span_words(span: Span) -> str:
@@ -55,8 +58,9 @@ def tightened(span: Span, numbers: np.ndarray) -> Span:
     if not len(inside):
         return span
     low, high = float(inside.min()), float(inside.max())
-    is_whole = -inf < span.low and span.high < inf and not (inside % 1).any()
-    return Span(low, high, True) if low == high or is_whole else span
+    if low != high and (span.low == -inf or (inside % 1).any()):
+        return span
+    return Span(low, high, True) if low == high or span.high < inf else span._replace(low=low)
 
 
 def _values(facets: Facets, facet: Facet, attributes: Sequence[str]) -> list[str]:
@@ -72,7 +76,10 @@ def _values(facets: Facets, facet: Facet, attributes: Sequence[str]) -> list[str
         span = facet.spans[order[last]]._replace(low=facet.spans[order[first]].low)
         if span.closed and last - first > 1 and (first == 0) != (last == len(order) - 1):
             span = span._replace(low=-inf) if first == 0 else span._replace(high=inf)
-        ranges.append(span_words(span if numbers is None else tightened(span, numbers)))
+        if span.closed and last - first == 1:
+            ranges += [span_words(facet.spans[name]) for name in order[first : last + 1]]
+        else:
+            ranges.append(span_words(span if numbers is None else tightened(span, numbers)))
     others = [name for name in attributes if name not in facet.spans]
     others.sort(key=lambda name: (-facets.data.supports[name], name))
     return ranges + [facets.data.origins[name].value for name in others]

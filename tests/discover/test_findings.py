@@ -137,6 +137,14 @@ def test_repeats_are_said_once_and_crowd_nothing():
     assert " not " not in rule.text
 
 
+def test_numbers_that_measure_the_same_thing_are_a_repeat():
+    frame = customers()[["months", "left"]]
+    days = frame["months"] * 30 + np.random.default_rng(0).integers(-25, 25, len(frame))
+    findings = found(frame.assign(days=days))
+    assert [repeat.columns for repeat in findings.repeats] == [("days", "months")]
+    assert ["left" in rule.items for rule in findings.ranked] == [True]
+
+
 def test_a_column_that_was_spread_over_items_is_a_repeat():
     findings = found(pd.get_dummies(customers()[["plan", "left"]].astype(str)))
     assert not findings.ranked

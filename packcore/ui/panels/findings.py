@@ -168,7 +168,7 @@ def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
     for place, repeat in list(enumerate(repeats))[shown]:
         with listed, toolbar(vertical_alignment="center"):
             st.html(f'<span style="white-space: pre-wrap">{phrase_html(repeat.phrase)}</span>')
-            if not repeat.one_of and file.upload is not None and run.model.data is file.data:
+            if repeat.way != "one of" and file.upload is not None and run.model.data is file.data:
                 _offer_to_leave_out(file, repeat, run.key(f"repeat-{place}"))
 
 
@@ -177,7 +177,7 @@ def _offer_to_leave_out(file: OpenFile, repeat: Repeat, key: str) -> None:
     assert file.data is not None
     options, columns = file.upload.options, {origin.column for origin in file.data.origins.values()}
     # The first column of a whole repeat holds what the others hold, and so it stays.
-    offered = repeat.columns if repeat.alike else repeat.columns[1:]
+    offered = repeat.columns[repeat.way == "wholly" :]
     with st.popover("Leave a column out", key=key):
         for number, name in enumerate(offered):
             setting = "leave_out" if name in columns else "drop_items"
