@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from packcore.api import classify, findings, fit, read, score
+    from packcore.api import classify, draw, findings, fit, read, score
     from packcore.data import Dataset, ReadOptions
     from packcore.errors import PackcoreError, PackcoreNotice, TooLargeError
     from packcore.estimators import PackClassifier, PackDensity
@@ -24,6 +24,7 @@ __all__ = [
     "ReadOptions",
     "TooLargeError",
     "classify",
+    "draw",
     "findings",
     "fit",
     "load",
@@ -34,7 +35,7 @@ __all__ = [
 # A name is imported at its first use. So the command takes over Ctrl-C before anything slow loads, and only
 # those who use the estimators wait for scikit-learn.
 _HOMES = {
-    "api": ("classify", "findings", "fit", "read", "score"),
+    "api": ("classify", "draw", "findings", "fit", "read", "score"),
     "data": ("Dataset", "ReadOptions"),
     "errors": ("PackcoreError", "PackcoreNotice", "TooLargeError"),
     "estimators": ("PackClassifier", "PackDensity"),

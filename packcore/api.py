@@ -1,5 +1,6 @@
 """The library's front door: plain data and keywords in, models and figures out, and notices as warnings."""
 
+from numbers import Integral
 from typing import Any
 
 import packcore.data
@@ -11,6 +12,7 @@ from packcore.discover.findings import Findings
 from packcore.errors import PackcoreError, warn
 from packcore.model.model import Model
 from packcore.monitor import Monitor
+from packcore.report.drawing import READABLE_LINKS, Drawing, graph_drawing, tree_drawing
 from packcore.search.settings import make_settings
 
 
@@ -54,6 +56,24 @@ def findings(model: Model) -> Findings:
     """The model's bundles, rules and repeats, each tested against chance, in the order to read them."""
     _check_model(model, "findings")
     return find(model)
+
+
+def draw(
+    model: Model,
+    attribute: str | None = None,
+    *,
+    depth: int | None = None,
+    max_links: int | None = READABLE_LINKS,
+) -> Drawing:
+    """An attribute's tree, or else the strongest links of the dependency graph. None draws all links.
+
+    A tree is drawn as deep as it stays readable, unless `depth` says otherwise.
+    """
+    _check_model(model, "draw")
+    for name, limit in (("depth", depth), ("max_links", max_links)):
+        if limit is not None and not (isinstance(limit, Integral) and limit >= 1):
+            raise PackcoreError(f"{name} must be a whole number from 1, or None, not {limit!r}.")
+    return graph_drawing(model, max_links) if attribute is None else tree_drawing(model, attribute, depth)
 
 
 def _check_model(model: object, function: str) -> None:

@@ -41,7 +41,10 @@ def beside_the_samples(tmp_path, monkeypatch):
 @pages_with(lambda page: blocks(page, "python"))
 def test_python_examples(page, capsys):
     exec("\n".join(blocks(page, "python")), {})
-    assert capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert printed
+    for shown in blocks(page, "text"):
+        assert shown in printed
 
 
 @pytest.mark.usefixtures("beside_the_samples")

@@ -13,12 +13,12 @@ from packcore.errors import PackcoreError
 from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
 from packcore.report import exports
+from packcore.report.drawing import GRAPH_FORMATS, graph_drawing, tree_drawing
 from packcore.report.finding_table import findings_file
 from packcore.report.links import MOST_DRAWN, attribute_links
 from packcore.report.sheets import TABLE_FORMATS
 from packcore.wording import listing
 
-GRAPH_FORMATS = ("svg", "dot")
 _IDLE_FILTERS = (
     "The filters on itemsets apply only to --itemsets and --features, and neither is given. "
     "--max-depth keeps the model's own itemsets short."
@@ -60,25 +60,15 @@ def _report(model: Model, _: str, given: Namespace) -> bytes:
 
 
 def _graph(model: Model, ending: str, given: Namespace) -> bytes:
-    from packcore.report.dot import dependency_dot
-
     most = given.max_links or (MOST_DRAWN if ending == "svg" else None)
     links = len(attribute_links(model, obvious=False))
     if most and links > most:
         notify([f"The graph has the {most:,} strongest of {links:,} links. --max-links sets how many."])
-    return _picture(dependency_dot(model, most=most), ending)
+    return graph_drawing(model, most).content(ending)
 
 
 def _tree(model: Model, ending: str, target: str) -> bytes:
-    from packcore.report.dot import tree_dot
-
-    return _picture(tree_dot(model, target), ending)
-
-
-def _picture(dot: str, ending: str) -> bytes:
-    from packcore.report.layout import to_svg
-
-    return (dot if ending == "dot" else to_svg(dot)).encode()
+    return tree_drawing(model, target, model.trees[target].depth).content(ending)
 
 
 def _table(make: Callable[[Model, str], bytes], about: str) -> Output:

@@ -67,7 +67,7 @@ def _bundle(facets: Facets, bundle: Bundle) -> Phrase:
     if size == 2:
         rarer = bundle.items[1]
         share = bundle.support / facets.data.supports[rarer]
-        of_rarer = [f", {'all' if share == 1 else percent(share)} of those with ", Name(rarer), "."]
+        of_rarer = [f", {'all' if share == 1 else percent(share)} of those with ", *names([rarer]), "."]
         listed = _listed(bundle.items)
         # A name that was too long to say twice is not said in full now.
         ending = of_rarer if rarer in listed else ["."]
@@ -102,7 +102,7 @@ def _first_few(texts: Sequence[str], word: str) -> Phrase:
     )
     if shown >= len(texts) - 1:
         return names(texts, word)
-    return series([*(names([text]) for text in texts[:shown]), [f"{len(texts) - shown} more"]], word)
+    return [*names(texts[:shown], ","), f" {word} {len(texts) - shown} more"]
 
 
 def _repeat(facets: Facets, repeat: Repeat) -> Phrase:

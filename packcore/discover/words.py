@@ -27,14 +27,19 @@ def series(phrases: Sequence[Phrase], word: str = "and") -> Phrase:
     """ "a, b and c" """
     pieces: Phrase = []
     for place, phrase in enumerate(phrases):
-        pieces += [*(() if not place else (f" {word} " if place == len(phrases) - 1 else ", ",)), *phrase]
+        pieces += [
+            *(() if not place else (f" {word} " if place == len(phrases) - 1 and word != "," else ", ",)),
+            *phrase,
+        ]
     return pieces
 
 
-def names(texts: Iterable[str], word: str = "and") -> Phrase:
-    """Where a comma in a name would blur the list, the names are quoted."""
+def names(texts: Iterable[str], word: str = "and", *, are_values: bool = False) -> Phrase:
+    """Names are quoted where they would blur the sentence: by their commas, or by looking like its counts."""
     listed = list(texts)
-    is_blurred = len(listed) > 1 and any("," in text for text in listed)
+    is_blurred = any(
+        ("," in text and len(listed) > 1) or (text.isdigit() and not are_values) for text in listed
+    )
     return series([["“", Name(text), "”"] if is_blurred else [Name(text)] for text in listed], word)
 
 
@@ -103,7 +108,7 @@ def statement(facets: Facets, clause: Clause) -> Phrase:
     if facet.is_item:
         return [Name(facet.name), " is ", Name("yes" if clause.holds else "no")]
     verb = " is " if clause.holds else " is not "
-    return [Name(facet.name), verb, *names(_values(facets, facet, clause.any_of), "or")]
+    return [Name(facet.name), verb, *names(_values(facets, facet, clause.any_of), "or", are_values=True)]
 
 
 def is_had(facets: Facets, clause: Clause) -> bool:
