@@ -2,7 +2,8 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.report.finding_table import KINDS, finding_table, findings_file
+from packcore.report.finding_table import KINDS, finding_table
+from packcore.report.findings_file import findings_file
 from packcore.report.sheets import TABLE_FORMATS
 from packcore.ui import router
 from packcore.ui.downloads import download_buttons, download_menu, file_stem

@@ -43,7 +43,7 @@ def test_python_examples(page, capsys):
     exec("\n".join(blocks(page, "python")), {})
     printed = capsys.readouterr().out
     assert printed
-    for shown in blocks(page, "text"):
+    for shown in blocks(page, "output"):
         assert shown in printed
 
 

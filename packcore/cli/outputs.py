@@ -14,7 +14,7 @@ from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
 from packcore.report import exports
 from packcore.report.drawing import GRAPH_FORMATS, graph_drawing, tree_drawing
-from packcore.report.finding_table import findings_file
+from packcore.report.findings_file import findings_file
 from packcore.report.links import MOST_DRAWN, attribute_links
 from packcore.report.sheets import TABLE_FORMATS
 from packcore.wording import listing

@@ -1,4 +1,4 @@
-"""Findings as a table for people, and as a file."""
+"""Findings as a table for people."""
 
 from collections.abc import Collection, Iterable, Sequence
 
@@ -6,8 +6,7 @@ import pandas as pd
 
 from packcore.data.dataset import Dataset
 from packcore.discover.evidence import contrast
-from packcore.discover.findings import KEYS, Bundle, Finding, Findings, Rule
-from packcore.report.sheets import json_file, table_file
+from packcore.discover.findings import Bundle, Finding, Rule
 
 KINDS = ("bundle", "together", "apart")
 FINDING_COLUMNS = ("Finding", "Seen and by chance")
@@ -45,14 +44,3 @@ def matching(
 def contrast_table(data: Dataset, finding: Bundle | Rule) -> pd.DataFrame:
     records = [(group, rows, hits, hits / rows) for group, rows, hits in contrast(data, finding)]
     return pd.DataFrame(records, columns=["Group", "Rows", "Hits", "Share"])
-
-
-def findings_file(findings: Findings, file_format: str) -> bytes:
-    """CSV and Excel give the number of a finding's variants, and JSON lists them."""
-    records = [finding.to_dict() for finding in findings]
-    if file_format == "json":
-        return json_file(records)
-    flat = (record | {"variants": len(record["variants"])} for record in records)
-    return table_file(
-        KEYS, ([record.get(key) for key in KEYS] for record in flat), file_format, findings.advice
-    )
