@@ -4,7 +4,7 @@ A bundle is worth the bits that a hidden switch on its items saves. An accepted 
 rows where it is on, so that no later one is built on the same evidence.
 """
 
-from collections import defaultdict
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import combinations
 from math import log2
@@ -29,9 +29,9 @@ _MOSTLY, _OFTEN, _FAR_ABOVE = 0.75, 0.2, 2.5
 
 # An item is tried where this share of the rows has it, which allows for rows that hold a seed by chance.
 _LEAST_COMPANY = 0.3
-_MOST_MISSES = 3
-# A pair that two sets share can grow into a blend of both, which fails. So another of its pairs gets a turn.
-_MOST_FAILURES = 2
+_MOST_MISSES, _CHECKED_EVERY = 3, 5
+# In dense data nearly every pair grows into something that fails. Two items that both failed this often rest.
+_MOST_FAILURES = 3
 # Basket sizes within this factor of each other share their chances.
 _SIZE_FACTOR = 1.3
 
@@ -48,6 +48,7 @@ class BundleSearch:
         self._judge, self._data = judge, judge.data
         self._unclaimed: dict[str, Rows] = {}
         self._is_item = np.array([name in judge.chance.place for name in self._data.names])
+        self._places = np.zeros(self._data.transactions, np.int32)
         self._pool = np.zeros(self._data.transactions, np.uint8)
         self._pool_rows = np.array([float(self._data.transactions)])
         if baskets := judge.chance.baskets:
@@ -62,19 +63,27 @@ class BundleSearch:
     def sets(self, seeds: Sequence[Rule]) -> Iterator[Bundle]:
         """The bundles of three items or more. `seeds` are pairs that go together, the best first."""
         pair_bits = {frozenset(seed.items): seed.bits for seed in seeds}
-        failures: dict[str, set[int]] = defaultdict(set)
+        failures, bundled = Counter[str](), set[frozenset[str]]()
         for number, seed in enumerate(seeds):
             checkpoint("Looking for bundles", number / len(seeds))
-            first, second = (failures[item] for item in seed.items)
-            if len(first & second) >= _MOST_FAILURES or 2 * len(self._together(seed.items)) < seed.hits:
+            is_spent = (
+                frozenset(seed.items) in bundled
+                or min(failures[item] for item in seed.items) >= _MOST_FAILURES
+            )
+            if (
+                is_spent
+                or 2 * len(self._together(seed.items)) < seed.hits
+                or not (fit := self._grown(seed.items))
+            ):
                 continue
-            if fit := self._grown(seed.items):
-                best_pair = max(pair_bits.get(frozenset(pair), 0) for pair in combinations(fit.items, 2))
-                if bundle := self._accepted(fit, _OF_ITS_BEST_PAIR * best_pair):
-                    self._claim(fit.items, fit.on)
-                    yield bundle
-                for item in fit.items:
-                    failures[item].update({number, ~number} if bundle else {number})
+            pairs = list(map(frozenset, combinations(fit.items, 2)))
+            best_pair = max(pair_bits.get(pair, 0) for pair in pairs)
+            if len(fit.items) > 2 and (bundle := self._accepted(fit, _OF_ITS_BEST_PAIR * best_pair)):
+                self._claim(fit.items, fit.on)
+                bundled.update(pairs)
+                yield bundle
+            else:
+                failures.update(fit.items)
 
     def pairs(self, rules: Iterable[Rule]) -> Iterator[Bundle]:
         """Those of the rules between two items, the best first, that are bundles of two."""
@@ -121,13 +130,16 @@ class BundleSearch:
                 best, misses = (fit, 0) if fit.bits > best.bits else (best, misses + 1)
                 if misses == _MOST_MISSES:
                     break
+                # Part of a set is a set, so a chain need not be followed to its end.
+                if not misses and len(best.items) % _CHECKED_EVERY == 0 and self._is_a_chain(best):
+                    return best
             company = [] if best is before else self._company(best.on, tried)
         # The seed got in untested.
         for item in seed:
             if len(best.items) > 3:
                 smaller = self._fit(tuple(other for other in best.items if other != item))
                 best = smaller if smaller.bits > best.bits else best
-        return best if len(best.items) > 2 else None
+        return best
 
     def _stays_whole(self, items: tuple[str, ...], item: str) -> bool:
         """A pair is exempt, since it may be part of several sets."""
@@ -162,24 +174,30 @@ class BundleSearch:
     def _fit(self, items: tuple[str, ...]) -> _Fit:
         checkpoint()
         lists = [self._rows(item) for item in items]
-        rows, places = np.unique(np.concatenate(lists), return_inverse=True)
+        rows, places = self._merged(np.concatenate(lists))
         cells = np.zeros((len(rows), len(items)), dtype=bool)
         cells[places, np.repeat(np.arange(len(items)), list(map(len, lists)))] = True
         patterns = patterns_of(cells, self._pool[rows], self._pool_rows)
         supports = np.array([self._data.supports[item] for item in items])
         gain, on = switch_bits(patterns, self._chances(items).T[patterns.pools] / supports)
         cost = len(items) * (1 + self._judge.facet_bits) + log2(self._data.transactions)
-        return _Fit(items, gain - cost, rows[on[patterns.of_row] > 0.5], patterns)
+        return _Fit(items, gain - cost, np.sort(rows[on[patterns.of_row] > 0.5]), patterns)
+
+    def _merged(self, listed: Rows) -> tuple[Rows, Rows]:
+        """Each row once, and the place of each entry among them. It is `np.unique` without the sorting."""
+        self._places[listed] = entries = np.arange(len(listed))
+        rows = listed[self._places[listed] == entries]
+        self._places[rows] = entries[: len(rows)]
+        return rows, self._places[listed]
+
+    def _is_a_chain(self, fit: _Fit) -> bool:
+        return is_a_chain(fit.patterns, self._judge.facet_bits)
 
     def _accepted(self, fit: _Fit, least_bits: float) -> Bundle | None:
         items = tuple(sorted(fit.items, key=lambda item: (-self._data.supports[item], item)))
         support = self._support(items)
         expected = self._judge.chance.count([Clause((item,)) for item in items])
-        if (
-            fit.bits <= least_bits
-            or support < LEAST_LIFT * expected
-            or is_a_chain(fit.patterns, self._judge.facet_bits)
-        ):
+        if fit.bits <= least_bits or support < LEAST_LIFT * expected or self._is_a_chain(fit):
             return None
         most = len(items) // 2 + 1
         lists = [self._data.rows_of(self._data.index[item]) for item in items]

@@ -13,6 +13,8 @@ from packcore.data.dataset import Dataset
 from packcore.data.encode.bins import bin_names
 from packcore.data.reading import ColumnRule
 
+_ITEMS_A_COLUMN = 3
+
 
 class Clause(NamedTuple):
     """With `holds`, one of the attributes `any_of` is present. Without, none is."""
@@ -55,7 +57,7 @@ class Facets:
         self.columns = [_column(data, name, own, rules.get(name)) for name, own in columns.items()]
         self.of = {name: facet for facet in (*self.items, *self.columns) for name in facet.attributes}
         layout = data.reading.layout if data.reading else ""
-        self.of_items = layout in ("baskets", "long") or len(self.items) > len(self.columns)
+        self.of_items = layout in ("baskets", "long") or are_mostly_items(len(self.items), len(self.columns))
         self.noun = "basket" if layout in ("baskets", "long") else "row"
 
     def __len__(self) -> int:
@@ -63,6 +65,11 @@ class Facets:
 
     def behind(self, clauses: Iterable[Clause]) -> frozenset[Facet]:
         return frozenset(self.of[clause.any_of[0]] for clause in clauses)
+
+
+def are_mostly_items(items: int, columns: int) -> bool:
+    """A table may have several yes/no columns, and sets of items may have a few columns beside them."""
+    return items > _ITEMS_A_COLUMN * columns
 
 
 def _column(data: Dataset, name: str, attributes: list[str], rule: ColumnRule | None) -> Facet:

@@ -11,6 +11,7 @@ from packcore.discover.crosstabs import Coded, Crosstab
 from packcore.discover.facets import Clause, Facet
 from packcore.discover.findings import Repeat
 from packcore.discover.proposals import connected
+from packcore.discover.words import tightened
 from packcore.discover.worth import Cross, Judge, share_bits
 
 # Files have slips. A repeat may fail in this share of the rows in which there is anything to get wrong.
@@ -157,5 +158,18 @@ def _alike(judge: Judge, table: Crosstab) -> Iterator[tuple[Clause, Clause]]:
     is_value = (table.first_codes < table.first.none) & (table.second_codes < table.second.none)
     for at in np.flatnonzero(is_same & is_value):
         pair = table.first.clauses[table.first_codes[at]], table.second.clauses[table.second_codes[at]]
+        if all(_is_range(judge, clause) for clause in pair):
+            continue
         if Cross(total, first[at], second[at], both[at]).gain() > judge.cost(pair) + share_bits(both[at]):
             yield pair
+
+
+def _is_range(judge: Judge, clause: Clause) -> bool:
+    """Whether it is a bin of several numbers. Bins hold equal shares, so two can coincide by design."""
+    (name,) = clause.any_of
+    facet = judge.facets.of[name]
+    if name not in facet.spans:
+        return False
+    numbers = judge.data.numbers.get(facet.name)
+    span = facet.spans[name] if numbers is None else tightened(facet.spans[name], numbers)
+    return span.low < span.high

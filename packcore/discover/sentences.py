@@ -73,9 +73,11 @@ def _bundle(facets: Facets, bundle: Bundle) -> Phrase:
         ending = of_rarer if rarer in listed else ["."]
         return [*listed, f" go together: {have} both", *ending, _by_chance(bundle.expected)]
     # Where the whole set is the exception, its count alone would make the bundle look slight.
-    is_seldom_whole = size > 3 and bundle.with_most > 2 * bundle.support
-    most = f" {bundle.with_most:,} have {bundle.most} or more." if is_seldom_whole else ""
-    return [*_listed(bundle.items), f" come as a set: {have} all {size}.", _by_chance(bundle.expected), most]
+    if size > 3 and bundle.with_most > 2 * bundle.support:
+        most = f"{counted(bundle.with_most, facets.noun)} have at least {bundle.most} of the {size}"
+        whole = f"{bundle.support:,} have all, where chance would give {expected_words(bundle.expected)}"
+        return [*_listed(bundle.items), f" come as a set: {most}, and {whole}."]
+    return [*_listed(bundle.items), f" come as a set: {have} all {size}.", _by_chance(bundle.expected)]
 
 
 def _listed(texts: Sequence[str]) -> Phrase:

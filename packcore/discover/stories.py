@@ -13,6 +13,8 @@ from packcore.monitor import checkpoint
 
 # In a table, a rule may retell one of this many leading stories in other columns altogether.
 _LEADING = 12
+# A larger bundle is ranked by what this many of its items save.
+_NAMES_TAKEN_IN = 6
 # Each earlier finding that says the like of a facet makes a later one count this much as much.
 _FADING = 0.6
 # Beyond this many findings about a facet, or this many about what it avoids, its others wait for the rest.
@@ -31,7 +33,9 @@ def facets_of(facets: Facets, finding: Finding) -> frozenset[Facet]:
 
 
 def _merit(facets: Facets, finding: Bundle | Rule) -> float:
-    return round(merit(facets, finding) if isinstance(finding, Rule) else finding.bits, 6)
+    if isinstance(finding, Rule):
+        return round(merit(facets, finding), 6)
+    return round(finding.bits * min(1, _NAMES_TAKEN_IN / len(finding.items)), 6)
 
 
 def folded(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> list[Bundle | Rule]:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from math import fsum
 from typing import NamedTuple
 
+from packcore.discover.facets import are_mostly_items
 from packcore.discover.find import find
 from packcore.model.dependencies import Dependency, dependencies
 from packcore.model.model import Model
@@ -34,8 +35,8 @@ def size_links(model: Model) -> frozenset[Dependency]:
 
 
 def is_of_items(model: Model) -> bool:
-    """Whether it has more items than columns."""
-    return len(model.trees) - len(model.origins) > len({column for column, _ in model.origins.values()})
+    columns = {column for column, _ in model.origins.values()}
+    return are_mostly_items(len(model.trees) - len(model.origins), len(columns))
 
 
 def column_of(model: Model, attribute: str) -> str:
