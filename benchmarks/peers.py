@@ -19,7 +19,8 @@ from packcore.data.dataset import Words, unpack_bits
 from packcore.monitor import Monitor
 from packcore.search.candidates import count_candidates
 from packcore.search.compiler import popcount
-from packcore.search.counting import make_counter
+from packcore.search.graph import GrowingGraph
+from packcore.search.layout import make_counter
 from packcore.search.problem import Problem
 from packcore.search.settings import Settings
 from packcore.search.splits import Branch, SplitFinder
@@ -136,10 +137,15 @@ def counting(folder: Path) -> Table:
         ("1,000,000 x 200", random_trees(10**6).data),
     ):
         problem = Problem(data, Settings())
-        finder = SplitFinder(problem, [make_counter(problem)._replace(few=-1)], Monitor())
-        roots = [Branch((target, data.transactions, ones), 0) for target, ones in enumerate(problem.ones)]
+        finder = SplitFinder(
+            problem,
+            [make_counter(problem, Monitor())._replace(few=-1)],
+            GrowingGraph(problem.size),
+            Monitor(),
+        )
+        roots = [Branch(target, data.transactions, ones) for target, ones in enumerate(problem.ones)]
         ours = median_seconds(partial(finder.rank, roots))
-        bare = median_seconds(partial(_bare_loop, problem.bits, problem.bits))
+        bare = median_seconds(partial(_bare_loop, problem.columns.bits, problem.columns.bits))
         ratio = verdict(f"{ours / bare:.1f}, target 3", ours <= 3 * bare)
         table.append(
             {"data": name, "ours": duration(ours), "bare loop": duration(bare), "times as long": ratio}

@@ -1,4 +1,4 @@
-"""The candidate itemsets of SetPack: frequent ones, ones of low entropy, or the user's own."""
+"""The family F of Section 5, SetPack's candidate itemsets: frequent, of low entropy, or the user's own."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -9,8 +9,8 @@ from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.model import Setting
 from packcore.monitor import Monitor
-from packcore.search.counting import Counter, make_counter
 from packcore.search.family import FAMILY_CAP, LONGEST_ITEMSET, PrefixTree, prefix_tree
+from packcore.search.layout import Counter, make_counter
 from packcore.search.mining import mine_frequent, mine_low_entropy
 from packcore.search.problem import Problem
 from packcore.search.settings import DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, Settings, min_sup_count
@@ -41,7 +41,8 @@ def count_candidates(data: Dataset, settings: Settings, monitor: Monitor | None 
 
 def suggest_min_sup(data: Dataset, max_items: int | None = None) -> int:
     """About the lowest min-sup at which SetPack takes seconds."""
-    return _suggested_min_sup(make_counter(Problem(data, Settings())), max_items, Monitor())
+    monitor = Monitor()
+    return _suggested_min_sup(make_counter(Problem(data, Settings()), monitor), max_items, monitor)
 
 
 def find_candidates(problem: Problem, monitor: Monitor) -> Candidates:
@@ -54,7 +55,8 @@ def find_candidates(problem: Problem, monitor: Monitor) -> Candidates:
 
 
 def _frequent(problem: Problem, monitor: Monitor) -> Candidates:
-    counter, max_items, asked = make_counter(problem), problem.settings.max_items, problem.settings.min_sup
+    counter = make_counter(problem, monitor)
+    max_items, asked = problem.settings.max_items, problem.settings.min_sup
     if asked is None:
         min_sup = _suggested_min_sup(counter, max_items, monitor)
         choice = f"it is {_in_words(min_sup, problem)}, which suits this data"

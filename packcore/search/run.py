@@ -1,6 +1,7 @@
 """The one way into every search."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from packcore.search.compiler import watch_compiling
 from packcore.search.greedy import greedy_trees
 from packcore.search.problem import Problem
 from packcore.search.settings import CANDIDATE_METHODS, Settings
+from packcore.search.workers import interruptible
 
 
 def search(data: Dataset, settings: Settings | None = None, monitor: Monitor | None = None) -> Model:
@@ -18,7 +20,9 @@ def search(data: Dataset, settings: Settings | None = None, monitor: Monitor | N
     monitor = monitor or Monitor()
     with watch_compiling(monitor):
         started = monitor.seconds
-        model = _search(Problem(data, settings or Settings()), monitor)
+        work = partial(_search, Problem(data, settings or Settings()), monitor)
+        # GreedyPack's kernels come back many times a second by themselves.
+        model = work() if not settings or settings.method == "greedy" else interruptible(work, monitor)
         return replace(model, search=replace(model.search, seconds=monitor.seconds - started))
 
 

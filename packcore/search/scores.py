@@ -1,4 +1,4 @@
-"""What the searches minimise, as tables of whole numbers.
+"""What the searches minimise, the cost c(T) of Section 3.2, as tables of whole numbers.
 
 Whole numbers add up exactly in any order. So two splits that mirror each other tie exactly, and no result
 hangs on rounding, on the processor or on threads.

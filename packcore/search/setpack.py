@@ -1,4 +1,4 @@
-"""SetPack: choose each attribute's sources in rounds, so that its itemsets stay among the candidates.
+"""SetPack (Section 5, Algorithm 3): choose each attribute's sources in rounds, within the candidates.
 
 In a round every unmarked attribute is offered one more source. A minimum spanning tree picks among the
 offers. Attributes that point to its sink are marked, and become sources of all that lie below them.
@@ -40,7 +40,7 @@ class _Rounds:
     def run(self) -> list[list[CountedNode]]:
         # The edges of the unmarked attributes. They hold until an attribute gets a source that it can use.
         offers: dict[int, dict[int, int]] = {}
-        outdated, number = list(self.partners), 0
+        outdated, number = [target for target, partners in self.partners.items() if partners], 0
         while outdated or offers:
             number += 1
             left = len(offers.keys() | outdated)
@@ -51,15 +51,18 @@ class _Rounds:
                 offers[outdated[done]] = edges
                 self.monitor.report(stage, 1 - (left - (done + 1) / len(outdated)) / self.problem.size)
             self.monitor.check()
-            outdated = self.place(minimum_spanning_tree(offers), offers)
+            outdated = self.mark(minimum_spanning_tree(offers), offers)
         self.monitor.report("Building the trees", 1)
-        trees = self.workers.map(self.best_tree, range(self.problem.size))
-        return list(trees)
+        trees, targets = self.problem.trivial_trees(), [one for one in self.partners if self.sources[one]]
+        for target, tree in zip(targets, self.workers.map(self.best_tree, targets), strict=True):
+            trees[target] = tree
+        return trees
 
     def best_tree(self, target: int) -> list[CountedNode]:
         return self.generator.best_tree(target, self.sources[target])
 
     def offers_for(self, target: int) -> dict[int, int]:
+        """Lines 7 to 16: the weights of the target's edges in the graph H."""
         extras = sorted(self.partners[target] - self.sources[target])
         alone, *scores = self.generator.scores_with(target, self.sources[target], [LEAF, *extras])
         return {
@@ -67,8 +70,8 @@ class _Rounds:
             **{extra: score for extra, score in zip(extras, scores, strict=True) if score < alone},
         }
 
-    def place(self, pointed: Mapping[int, int], offers: dict[int, dict[int, int]]) -> list[int]:
-        """Mark the attributes next to the sink, and return those whose sources have grown."""
+    def mark(self, pointed: Mapping[int, int], offers: dict[int, dict[int, int]]) -> list[int]:
+        """Lines 19 to 24: mark the attributes next to the sink, and return those whose sources have grown."""
         grown = []
         for target in sorted(pointed):
             top = target

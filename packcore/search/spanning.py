@@ -1,4 +1,4 @@
-"""The directed minimum spanning tree, by the method of Chu, Liu and Edmonds in Tarjan's form.
+"""The directed minimum spanning tree (dmst in Algorithm 3), by Chu, Liu and Edmonds in Tarjan's form.
 
 SetPack needs one in every round, and networkx's version takes longer than all the rest of it.
 """

@@ -1,207 +1,180 @@
-"""The best splits of a leaf, among those that keep the dependency graph acyclic.
-
-A test on a path is the number `2 * attribute + present`. Row t of `dependents` holds, as bits, attribute t
-and all that depend on it, however indirectly: the sources that t's tree may not take.
-"""
+"""GreedyPack's leaves, and how each gets its best splits among those that keep the graph acyclic."""
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Sequence
-from itertools import accumulate, chain
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
-from packcore.data.storage import Words, word_count
+from packcore.data.storage import word_count
 from packcore.monitor import Monitor
-from packcore.search.compiler import inner, kernel
-from packcore.search.counting import Counter, count_both, count_pair, has_bit, make_batch, narrow
+from packcore.search.counting import Counts
+from packcore.search.graph import GrowingGraph
+from packcore.search.layout import Counter
 from packcore.search.problem import LEAF, Problem
-from packcore.search.scores import Integers, Scores, can_pay, leaf_score, split_score
+from packcore.search.ranking import KEPT_SPLITS, LEAF_RECORD, SPLIT, Split, Task, add_counts, rank_counted
+from packcore.search.screening import UNSETTLED, screen
 
-# When the graph has ruled out this many of a leaf's splits, the leaf is counted again.
-_KEPT_SPLITS = 6
 _LEAST_WORDS_TO_KEEP_COUNTS = 256
-
-# Best first when sorted: minus the gain, the score of the absent branch, the source, and the rows and ones
-# of the present branch. A cheap absent branch will be split less, and absent tests multiply itemsets.
-Split = list[int]
-_NO_SPLITS = np.empty((0, 5), dtype=np.int64)
+# On sparse data a leaf keeps its counts if it has a one for this many attributes. The leaves of a tree share
+# its ones, so all kept counts together take at most 8 bytes times this for each order line.
+_ATTRIBUTES_A_ONE = 2
+_TEST_BYTES = 4
 
 
 class Branch:
     """A leaf, its `best` split if one pays, and that split's `branches`. Setting `source` makes the split.
 
-    `key` holds its target, rows and ones, then the tests on its path, of which `absents` are negative.
-    `ranked` has the few best splits, to fall back on.
+    `path` holds the tests above it, packed, of which `absents` are negative. `ranked` has the few best
+    splits, to fall back on. With `counts` of every source, the larger of its branches need not be counted.
     """
 
-    __slots__ = ("absents", "best", "branches", "counts", "key", "ranked", "source")
+    __slots__ = (
+        "absents",
+        "best",
+        "branches",
+        "counts",
+        "ones",
+        "path",
+        "ranked",
+        "rows",
+        "source",
+        "target",
+    )
 
-    def __init__(self, key: tuple[int, ...], absents: int) -> None:
-        self.key, self.absents = key, absents
+    def __init__(self, target: int, rows: int, ones: int, path: bytes = b"", absents: int = 0) -> None:
+        self.target, self.rows, self.ones, self.path, self.absents = target, rows, ones, path, absents
         self.source = LEAF
-        self.best: Split = []
-        self.ranked = _NO_SPLITS
+        self.best: Split | None = None
+        self.ranked: Any = ()
         self.branches: Sequence[Branch] = ()
-        self.counts: Integers | None = None
+        self.counts: Counts | None = None
 
     def smaller_branch_rows(self) -> int:
-        return min(self.best[3], self.key[1] - self.best[3])
+        assert self.best
+        return min(self.best.present_rows, self.rows - self.best.present_rows)
 
     def make_branches(self) -> None:
-        target, rows, ones, *path = self.key
-        _, _, source, present_rows, present_ones = self.best
+        assert self.best
+        _, _, source, rows, ones = self.best
+        present = self.path + (2 * source + 1).to_bytes(_TEST_BYTES, sys.byteorder)
+        absent = self.path + (2 * source).to_bytes(_TEST_BYTES, sys.byteorder)
         self.branches = (
-            Branch((target, present_rows, present_ones, *path, 2 * source + 1), self.absents),
-            Branch((target, rows - present_rows, ones - present_ones, *path, 2 * source), self.absents + 1),
+            Branch(self.target, rows, ones, present, self.absents),
+            Branch(self.target, self.rows - rows, self.ones - ones, absent, self.absents + 1),
         )
 
-
-class _Task(NamedTuple):
-    """Leaves' keys, end to end. If `paired`, every second leaf gets the rest of its parent's counts."""
-
-    keys: Integers
-    starts: Integers
-    paired: bool
-    dependents: Words
+    def settle(self, source: int) -> None:
+        """Make the split, or with LEAF stay a leaf, and let go of what only the search needed."""
+        self.source, self.path, self.counts, self.ranked = source, b"", None, ()
 
 
 class SplitFinder:
     """Threads may rank and expand different leaves at once."""
 
-    def __init__(self, problem: Problem, counters: Sequence[Counter], monitor: Monitor) -> None:
-        self._counters, self._monitor = counters, monitor
-        self._scores, self._max_depth = problem.scores, problem.max_depth
-        attributes = np.arange(problem.size)
-        self._dependents = np.zeros((problem.size, word_count(problem.size)), dtype=np.uint64)
-        self._dependents[attributes, attributes // 64] = np.uint64(1) << (attributes % 64).astype(np.uint64)
-        self._dependent_words = self._dependents.data
-        # A leaf's counts spare counting its larger branch. They are kept where they are far smaller than it.
-        self._keeps_counts = len(problem.everything) >= max(4 * problem.size, _LEAST_WORDS_TO_KEEP_COUNTS)
-
-    def is_allowed(self, source: int, target: int) -> bool:
-        return not self._depends(source, on=target)
-
-    def _depends(self, attribute: int, on: int) -> bool:
-        return bool(self._dependent_words[on, attribute >> 6] >> (attribute & 63) & 1)
-
-    def add_edge(self, source: int, target: int) -> None:
-        if not self._depends(target, on=source):
-            _add_edge(self._dependents, source, target)
+    def __init__(
+        self, problem: Problem, counters: Sequence[Counter], graph: GrowingGraph, monitor: Monitor
+    ) -> None:
+        self._problem, self._counters, self._graph, self._monitor = problem, counters, graph, monitor
+        self._commonest_first = np.argsort(-problem.supports).astype(np.int64)
+        # Leaves with more ones than this keep their counts. Dense data must be far longer than it is wide.
+        is_long = len(problem.everything) >= max(4 * problem.size, _LEAST_WORDS_TO_KEEP_COUNTS)
+        self._few_ones = 0 if is_long else problem.transactions
+        if problem.is_sparse:
+            self._few_ones = problem.size // _ATTRIBUTES_A_ONE
 
     def drop_ruled_out(self, leaf: Branch) -> None:
         """Move on from a best split that would now close a cycle."""
-        abandoned, leaf.branches = list(leaf.branches), ()
+        abandoned, leaf.branches, leaf.best = list(leaf.branches), (), None
         for branch in abandoned:
-            branch.best = []
+            branch.best = None
+            branch.settle(LEAF)
             abandoned += branch.branches
-        leaf.best = next((one for one in leaf.ranked.tolist() if self.is_allowed(one[2], leaf.key[0])), [])
-        if not leaf.best and len(leaf.ranked) == _KEPT_SPLITS:
+        for split in map(Split._make, leaf.ranked.tolist()):
+            if self._graph.allows(split.source, leaf.target):
+                leaf.best = split
+                return
+        if len(leaf.ranked) < KEPT_SPLITS:
+            leaf.settle(LEAF)
+        elif leaf.counts is None:
             self.rank([leaf])
+        else:
+            self._rank_counted([leaf], self._task([leaf]), leaf.counts[None])
 
     def expand(self, leaves: Sequence[Branch]) -> None:
         """Give each leaf the ranked branches of its best split."""
+        alone: list[Branch] = []
+        pairs: list[Branch] = []
+        parents = []
         for leaf in leaves:
             leaf.make_branches()
-        leaves = [leaf for leaf in leaves if len(leaf.key) - 2 < self._max_depth]
-        if not self._keeps_counts:
-            return self.rank([branch for leaf in leaves for branch in leaf.branches])
-        pairs = [branch for leaf in leaves for branch in sorted(leaf.branches, key=lambda one: one.key[1])]
-        return self.rank(pairs, [leaf.counts for leaf in leaves])
+            if len(leaf.path) // _TEST_BYTES + 1 >= self._problem.max_depth:
+                continue
+            present, absent = leaf.branches
+            if leaf.counts is None:
+                alone += leaf.branches
+            else:
+                pairs += (present, absent) if present.rows <= absent.rows else (absent, present)
+                parents.append(leaf.counts)
+        self.rank(alone)
+        self._count_and_rank(pairs, parents)
 
-    def rank(self, leaves: Sequence[Branch], parents: Sequence[Integers | None] = ()) -> None:
-        """Find each leaf's best splits that pay. With their `parents`' counts, leaves come in pairs."""
-        if not leaves or not self._max_depth:
+    def rank(self, leaves: Sequence[Branch]) -> None:
+        """Find each leaf's best splits that pay."""
+        if leaves and self._problem.max_depth:
+            self._count_and_rank(self._screen(leaves) if self._problem.is_sparse else leaves)
+
+    def _screen(self, leaves: Sequence[Branch]) -> list[Branch]:
+        task = self._task(leaves)
+        screen(self._counters[0], self._problem.scores, self._commonest_first, self._few_ones, task)
+        return self._hand_out(leaves, task, None)
+
+    def _count_and_rank(self, leaves: Sequence[Branch], parents: Sequence[Counts] = ()) -> None:
+        """With their `parents`' counts, leaves come in pairs, the smaller first."""
+        if not leaves:
             return
-        keys = np.array(list(chain.from_iterable(leaf.key for leaf in leaves)), dtype=np.int64)
-        starts = np.array([0, *accumulate(len(leaf.key) for leaf in leaves)], dtype=np.int64)
-        task, width = _Task(keys, starts, bool(parents), self._dependents), 64 * self._dependents.shape[1]
-        counts = np.zeros((len(leaves), 2, width), dtype=np.int64)
-        if parents:
-            counts[1::2] = np.array(parents)
+        task, paired = self._task(leaves), bool(parents)
+        counts = np.zeros((len(leaves), 2, 64 * word_count(self._problem.size)), dtype=np.int32)
+        if paired:
+            counts[1::2] = parents
         for counter in self._counters:
-            self._monitor.check()
-            covers = np.empty((3, len(counter.everything)), dtype=np.uint64)
-            _add_counts(
-                counter, self._scores, task, counts, (covers, np.zeros_like(counts[0]), make_batch(counter))
-            )
-        splits = np.zeros((len(leaves), _KEPT_SPLITS + 1, 5), dtype=np.int64)
-        found = np.zeros(len(leaves), dtype=np.int64)
-        _rank(self._scores, task, counts, splits, found)
-        for place, count in enumerate(found.tolist()):
-            if count:
-                leaf = leaves[place]
-                leaf.best, leaf.ranked = splits[place, 0].tolist(), splits[place, :count]
-                leaf.counts = counts[place].copy() if self._keeps_counts else None
+            add_counts(counter, self._problem.scores, task, paired, counts)
+        self._rank_counted(leaves, task, counts, paired)
 
+    def _rank_counted(
+        self, leaves: Sequence[Branch], task: Task, counts: Counts, paired: bool = False
+    ) -> None:
+        # Counts that a Cancel cut short would lead the kernel outside its tables.
+        self._monitor.check()
+        rank_counted(self._problem.scores, task, paired, counts, self._problem.size)
+        self._hand_out(leaves, task, counts)
 
-@kernel
-def _add_edge(dependents: Words, source: int, target: int) -> None:
-    for attribute in range(len(dependents)):
-        if has_bit(dependents[attribute], source) and not has_bit(dependents[attribute], target):
-            for position in range(dependents.shape[1]):
-                dependents[attribute, position] |= dependents[target, position]
+    def _task(self, leaves: Sequence[Branch]) -> Task:
+        listed, end = [], 0
+        for leaf in leaves:
+            start, end = end, end + len(leaf.path) // _TEST_BYTES
+            listed.append((leaf.target, leaf.rows, leaf.ones, start, end))
+        records: Any = np.array(listed, dtype=LEAF_RECORD)
+        splits: Any = np.empty(len(leaves) * KEPT_SPLITS, dtype=SPLIT)
+        tests = np.frombuffer(b"".join([leaf.path for leaf in leaves]), dtype=np.int32)
+        barred, found = self._graph.dependents(records["target"]), np.zeros(len(leaves), dtype=np.int64)
+        return Task(records, tests, barred, splits, found, self._monitor.stop_flag)
 
-
-@kernel
-def _add_counts(
-    counter: Counter, scores: Scores, task: _Task, totals: Integers, space: tuple[Words, Integers, Words]
-) -> None:
-    keys, starts, (covers, counts, batch) = task.keys, task.starts, space
-    for leaf in range(0, len(totals), 1 + task.paired):
-        start, end = starts[leaf], starts[leaf + 1]
-        target, cover = keys[start], counter.everything
-        if not (task.paired or can_pay(scores, keys[start + 1], keys[start + 2])):
-            continue
-        for entry in range(start + 3, end):
-            # Turn about, as a loop that writes where it reads is not vectorised.
-            narrowed = covers[2 * ((end - entry) & 1)]
-            narrow(cover, counter.bits[keys[entry] >> 1], keys[entry] & 1 == 1, narrowed)
-            cover = narrowed
-        for side in range(2):
-            narrow(cover, counter.bits[target], side == 1, covers[side])
-        zeros, ones = count_both(cover, covers[0], covers[1])
-        count_pair(counter, covers, zeros, ones, task.dependents[target], counts, batch)
-        for side in range(2):
-            for source in range(counts.shape[1]):
-                totals[leaf, side, source] += counts[side, source]
-
-
-@kernel
-def _rank(scores: Scores, task: _Task, counts: Integers, splits: Integers, found: Integers) -> None:
-    for leaf in range(len(counts)):
-        start, attributes = task.starts[leaf], len(task.dependents)
-        target, rows, ones = task.keys[start], task.keys[start + 1], task.keys[start + 2]
-        if task.paired and leaf & 1:
-            for side in range(2):
-                for source in range(attributes):
-                    counts[leaf, side, source] -= counts[leaf - 1, side, source]
-        if can_pay(scores, rows, ones):
-            skipped = task.dependents[target]
-            found[leaf] = _keep_best(scores, rows, ones, counts[leaf], skipped, attributes, splits[leaf])
-
-
-@inner
-def _keep_best(
-    scores: Scores, rows: int, ones: int, counts: Integers, skipped: Words, attributes: int, best: Integers
-) -> int:
-    found, unsplit = 0, leaf_score(scores, rows, ones)
-    for source in range(attributes):
-        present_ones = counts[1, source]
-        present_rows = counts[0, source] + present_ones
-        if has_bit(skipped, source) or present_rows == 0 or present_rows == rows:
-            continue
-        change = split_score(scores, rows, ones, present_rows, present_ones) - unsplit
-        if change >= 0:
-            continue
-        absent = leaf_score(scores, rows - present_rows, ones - present_ones)
-        place = found
-        while place and (change, absent) < (best[place - 1, 0], best[place - 1, 1]):
-            for field in range(5):
-                best[place, field] = best[place - 1, field]
-            place -= 1
-        best[place, 0], best[place, 1], best[place, 2] = change, absent, source
-        best[place, 3], best[place, 4] = present_rows, present_ones
-        found = min(found + 1, _KEPT_SPLITS)
-    return found
+    def _hand_out(self, leaves: Sequence[Branch], task: Task, counts: Counts | None) -> list[Branch]:
+        """Give the leaves their splits, and return those that are still to rank."""
+        self._monitor.check()
+        unsettled, firsts = [], task.splits[::KEPT_SPLITS].tolist()
+        for place, found in enumerate(task.found.tolist()):
+            leaf = leaves[place]
+            if found == UNSETTLED:
+                unsettled.append(leaf)
+            elif found:
+                leaf.best = Split._make(firsts[place])
+                leaf.ranked = task.splits[place * KEPT_SPLITS : place * KEPT_SPLITS + found]
+                if counts is not None and leaf.ones > self._few_ones:
+                    leaf.counts = counts[place].copy()
+            else:
+                leaf.path, leaf.counts = b"", None
+        return unsettled

@@ -4,7 +4,7 @@ import pytest
 import packcore
 from benchmarks.synthetic import toy
 from packcore.monitor import Cancelled, Monitor
-from packcore.search import counting, splits
+from packcore.search import layout, problem, splits
 from packcore.search.problem import Problem
 from packcore.search.run import search
 from packcore.search.settings import Settings
@@ -54,14 +54,14 @@ def test_no_way_of_counting_changes_the_model(monkeypatch, sparse):
         matrix[:, 0] = ~matrix[:, 0]
     data = dataset(matrix)
     fast = search(data, Settings(threads=1))
-    counter = counting.make_counter(Problem(data, Settings()))
+    counter = layout.make_counter(Problem(data, Settings()), Monitor())
     assert (len(counter.row_starts) > 0, len(counter.row_bits) > 0) == (sparse, not sparse)
     with monkeypatch.context() as narrow_blocks:
-        narrow_blocks.setattr(counting, "_BLOCK_WORDS", 130 * 100)
-        narrow_blocks.setattr(counting, "_NARROWEST_BLOCK", 100)
-        assert len(counting.blocks_of(Problem(data, Settings()))) == 7
+        narrow_blocks.setattr(layout, "_BLOCK_WORDS", 130 * 100)
+        narrow_blocks.setattr(layout, "_NARROWEST_BLOCK", 100)
+        assert len(layout.blocks_of(Problem(data, Settings()))) == (1 if sparse else 7)
         assert search(data, Settings(threads=2)) == fast
-    monkeypatch.setattr(counting, "_SMALL_DATA", 10**12)
+    monkeypatch.setattr(problem, "_SMALL_DATA", 10**12)
     monkeypatch.setattr(splits, "_LEAST_WORDS_TO_KEEP_COUNTS", 10**12)
     assert search(data, Settings(threads=1)) == fast
     assert fast.with_data(data).saved_bits > 0

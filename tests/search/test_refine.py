@@ -5,13 +5,12 @@ import pytest
 
 import packcore
 from benchmarks.synthetic import toy
-from packcore.data.dataset import unpack_bits
 from packcore.monitor import Monitor
-from packcore.search.counting import make_counter
 from packcore.search.greedy import greedy_trees
+from packcore.search.layout import make_counter
 from packcore.search.problem import Problem
 from packcore.search.refine import split_cache
-from packcore.search.refine.chains import best_score, best_trees, make_chain
+from packcore.search.refine.chains import as_nodes, as_trees, best_nodes, best_score, make_chain
 from packcore.search.refine.moves import anneal
 from packcore.search.run import search
 from packcore.search.scores import UNITS_PER_BIT
@@ -45,20 +44,25 @@ def test_a_hot_chain_keeps_true_counts_scores_and_edges(monkeypatch, cache_bytes
     monkeypatch.setattr(split_cache, "_MOST_BYTES", cache_bytes)
     data = linked(4, 5000, 66)
     problem = Problem(data, Settings(max_depth=4))
-    counter = make_counter(problem)
-    chain = make_chain(
-        problem, counter, greedy_trees(problem, Monitor()), np.random.default_rng(0), Monitor()
-    )
+    counter, start = make_counter(problem, Monitor()), as_nodes(greedy_trees(problem, Monitor()))
+    chain = make_chain(problem, counter, start, np.random.default_rng(0), Monitor().stop_flag)
     anneal(chain, 30.0 * UNITS_PER_BIT, 50_000_000)
     current = chain._replace(best=chain.current)
-    model = problem.model(best_trees(current)).with_data(data)
+    model = problem.model(list(as_trees(best_nodes(current)).values())).with_data(data)
     assert model.total_bits == pytest.approx(best_score(current) / UNITS_PER_BIT, abs=0.05)
     assert len(model.order) == 66
     assert max(tree.depth for tree in model.trees.values()) == 4
     uses = np.array(
         [[source in model.trees[target].sources for target in data.names] for source in data.names]
     )
-    assert (unpack_bits(chain.edges, 66) == [uses, uses.T]).all()
+    held = np.zeros((2, 66, 66), dtype=bool)
+    links = chain.graph.links.tolist()
+    for head in range(2 * 66):
+        place = links[head][-1]
+        while place >= 0:
+            word, position, place = links[place]
+            held[divmod(head, 66)][[64 * position + bit for bit in range(64) if word >> bit & 1]] = True
+    assert (held == [uses, uses.T]).all()
 
 
 def test_sees_a_link_that_no_single_split_shows():

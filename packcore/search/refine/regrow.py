@@ -4,44 +4,42 @@ Where the guide ends or fails, the best split takes over. A subtree that does no
 back, so a split that only pays together with later ones can be tried.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from packcore.search.compiler import inlined, inner, int64
+from packcore.search.counting import Counts
 from packcore.search.problem import LEAF
-from packcore.search.refine.split_cache import NO_SPLIT, SOURCE_MASK, SplitCache, fill_slot, slot_of
+from packcore.search.records import Records
+from packcore.search.refine import steps
+from packcore.search.refine.nodes import Frame, Nodes
+from packcore.search.refine.split_cache import (
+    NO_SPLIT,
+    ONES,
+    ROWS,
+    SOURCE_MASK,
+    SplitCache,
+    fill_slot,
+    slot_of,
+)
 from packcore.search.scores import Integers, Scores, can_pay, leaf_score, tie_score
 
 NOWHERE = -1
+# An attribute has a key for its absence, one for its presence, and this one for its tree's root.
+_ROOT_KEY = 2
 ALLOWED, BARRED = np.iinfo(np.int64).min, NO_SPLIT
 
-# Trees are arrays of these in preorder. `size` counts the nodes of the subtree.
-NODE = np.dtype([(name, np.int32) for name in ("source", "size", "rows", "ones")])
 
-# A node being grown. It is `intact` while its path is that of its `guide`, whose counts then hold.
-# Of its split, `begun` branches have been entered.
-FRAME = np.dtype(
-    [
-        (name, np.int64)
-        for names in (
-            ("key", "sibling_key", "rows", "ones", "absents", "place", "guide", "intact", "gambles"),
-            ("source", "present_rows", "present_ones", "present_guide", "absent_guide", "begun", "total"),
-        )
-        for name in names
-    ]
-)
-
-
-class Plan(NamedTuple):
+class Departure(NamedTuple):
     """How to depart from the guide.
 
     At the guide's node `site`, the split is on `forced` or, without one, the `rank`-th best; its branches
     follow the guide's nodes `present_guide` and `absent_guide`. With a negative rank, the node itself
     follows the first. `partner` stands in for the target where the guide tests that. The `newcomers` cut in
-    wherever they beat the guide. A path may take `gambles` splits that do not pay. An `intact` plan keeps
-    the guide's leaves as leaves.
+    wherever they beat the guide. A path may take `gambles` splits that do not pay. An `intact` departure
+    keeps the guide's leaves as leaves.
     """
 
     start: int
@@ -57,27 +55,32 @@ class Plan(NamedTuple):
 
 
 class Grower(NamedTuple):
-    """`access` holds ALLOWED or BARRED for each source. `test_keys[attribute]` is absent, present, target."""
+    """`access` holds ALLOWED or BARRED for each source."""
 
     cache: SplitCache
     scores: Scores
     test_keys: Integers
     access: Integers
-    frames: Any
+    frames: Records[Frame]
     stop_flag: NDArray[np.uint8]
 
 
 @inner
-def regrow(grower: Grower, target: int, guide: Any, plan: Plan, tree: Any) -> int:
+def regrow(grower: Grower, target: int, guide: Nodes, departure: Departure, tree: Nodes) -> int:
     """Write the new tree and return its score."""
     frames, scores, cache = grower.frames, grower.scores, grower.cache
     root = frames[0]
     root.key, root.rows, root.ones = (
-        grower.test_keys[target, 2],
+        grower.test_keys[target, _ROOT_KEY],
         cache.counter.transactions,
         cache.counter.supports[target],
     )
-    root.absents, root.guide, root.intact, root.gambles = 0, plan.start, plan.intact, plan.gambles
+    root.absents, root.guide, root.intact, root.gambles = (
+        0,
+        departure.start,
+        departure.intact,
+        departure.gambles,
+    )
     depth, size, entering = int64(0), 0, True
     while True:
         frame = frames[depth]
@@ -85,10 +88,10 @@ def regrow(grower: Grower, target: int, guide: Any, plan: Plan, tree: Any) -> in
             frame.place, frame.source, frame.begun = size, LEAF, 0
             frame.total = scores.split + tie_score(frame.absents)
             size += 1
-            cache.steps[0] += 30
+            cache.steps[0] += steps.ENTER_NODE
             has_room = depth + 1 < len(frames) and size + depth + 2 <= len(tree) and not grower.stop_flag[0]
             if has_room and can_pay(scores, frame.rows, frame.ones):
-                _choose_split(grower, target, guide, plan, depth)
+                _choose_split(grower, target, guide, departure, depth)
         entering = frame.source != LEAF and frame.begun < 2
         if entering:
             _enter_branch(grower.test_keys, frame, frames[depth + 1])
@@ -112,7 +115,7 @@ def regrow(grower: Grower, target: int, guide: Any, plan: Plan, tree: Any) -> in
 
 
 @inlined
-def _enter_branch(test_keys: Integers, frame: Any, branch: Any) -> None:
+def _enter_branch(test_keys: Integers, frame: Frame, branch: Frame) -> None:
     present = 1 - frame.begun
     frame.begun += 1
     branch.key = frame.key + test_keys[frame.source, present]
@@ -124,14 +127,14 @@ def _enter_branch(test_keys: Integers, frame: Any, branch: Any) -> None:
 
 
 @inner
-def branches_of(tree: Any, place: int) -> tuple[int, int]:
+def branches_of(tree: Nodes, place: int) -> tuple[int, int]:
     return place + 1, place + 1 + tree[place + 1].size
 
 
 @inlined
-def _choose_split(grower: Grower, target: int, guide: Any, plan: Plan, depth: int) -> None:
+def _choose_split(grower: Grower, target: int, guide: Nodes, departure: Departure, depth: int) -> None:
     frame, cache, access = grower.frames[depth], grower.cache, grower.access
-    at_site = frame.intact and frame.guide == plan.site
+    at_site = frame.intact and frame.guide == departure.site
     if frame.intact and not at_site:
         source = guide[frame.guide].source
         if source == LEAF:
@@ -144,30 +147,39 @@ def _choose_split(grower: Grower, target: int, guide: Any, plan: Plan, depth: in
     frame.intact, slot = False, slot_of(cache, frame.key)
     if cache.keys[slot] != frame.key:
         fill_slot(cache, grower.scores, target, grower.frames, depth)
-    cache.steps[0] += 100 + len(access) // 3
-    rankings, rows = cache.rankings[slot], cache.branches[slot, 0]
-    if at_site and plan.rank >= 0:
-        ranking = _ranked(rankings, access, plan.rank) if plan.forced == NOWHERE else rankings[plan.forced]
-        frame.present_guide, frame.absent_guide = plan.present_guide, plan.absent_guide
+    cache.steps[0] += steps.CHOOSE_SPLIT + len(access) // steps.SOURCES_A_STEP
+    rankings, rows = cache.rankings[slot], cache.branches[slot, ROWS]
+    if at_site and departure.rank >= 0:
+        ranking = (
+            _ranked(rankings, access, departure.rank)
+            if departure.forced == NOWHERE
+            else rankings[departure.forced]
+        )
+        frame.present_guide, frame.absent_guide = departure.present_guide, departure.absent_guide
     else:
-        place = plan.present_guide if at_site else frame.guide
-        ranking = _follow(frame, guide, place, target, plan, (rankings, rows, access))
+        place = departure.present_guide if at_site else frame.guide
+        ranking = _follow(frame, guide, place, target, departure, (rankings, rows, access))
     if ranking != NO_SPLIT:
         frame.source = ranking & SOURCE_MASK
-        frame.present_rows, frame.present_ones = rows[frame.source], cache.branches[slot, 1, frame.source]
+        frame.present_rows, frame.present_ones = rows[frame.source], cache.branches[slot, ONES, frame.source]
 
 
 @inlined
 def _follow(
-    frame: Any, guide: Any, place: int, target: int, plan: Plan, splits: tuple[Integers, Any, Integers]
+    frame: Frame,
+    guide: Nodes,
+    place: int,
+    target: int,
+    departure: Departure,
+    splits: tuple[Integers, Counts, Integers],
 ) -> int:
     """The ranking of the split to make, by the guide from `place` on."""
     frame.present_guide = frame.absent_guide = NOWHERE
     (rankings, rows, access), newest = splits, 0
-    for newcomer in plan.newcomers:
+    for newcomer in departure.newcomers:
         newest = min(newest, rankings[newcomer])
     while place != NOWHERE and guide[place].source != LEAF:
-        source = plan.partner if guide[place].source == target else int64(guide[place].source)
+        source = departure.partner if guide[place].source == target else int64(guide[place].source)
         present, absent = branches_of(guide, place)
         if rankings[source] == NO_SPLIT:
             place = present if rows[source] else absent
