@@ -1,0 +1,137 @@
+"""The answer to a question: rules in order, of which the first that a row meets decides it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from packcore.data import Dataset, ReadOptions, read_like
+from packcore.discover.explain import telling
+from packcore.discover.explain.conditions import Matcher, Rows
+from packcore.discover.explain.question import Question
+from packcore.discover.explain.rule import ListedRule
+from packcore.discover.explain.validation import Scores
+from packcore.discover.facets import Facets
+from packcore.errors import warn
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PREDICTION_COLUMNS = ("transaction", "class", "share", "rule", "text")
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """The last of `rules` is "otherwise". Where nothing explains the target, it is the only one.
+
+    `restating` names the columns or items that merely restate the target. `scores` are cross-validated.
+    """
+
+    question: Question
+    rules: tuple[ListedRule, ...]
+    restating: tuple[str, ...]
+    notices: tuple[str, ...]
+    scores: Scores | None = None
+
+    @property
+    def target(self) -> str:
+        return self.question.subject
+
+    @property
+    def rows(self) -> int:
+        return len(self.question.rows)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The rows of each class."""
+        return {name: sum(rule.counts[name] for rule in self.rules) for name in self.rules[0].counts}
+
+    @property
+    def accuracy(self) -> float | None:
+        return self.scores.accuracy if self.scores else None
+
+    @property
+    def auc(self) -> float | None:
+        return self.scores.auc if self.scores else None
+
+    @property
+    def majority_accuracy(self) -> float:
+        """The accuracy of always naming the largest class."""
+        return max(self.counts.values()) / self.rows
+
+    @property
+    def headline(self) -> str:
+        return telling.headline(self.question, self.rules)
+
+    @property
+    def verdict(self) -> str:
+        """The cross-validated figures in words."""
+        if self.scores is None:
+            return ""
+        caution = telling.caution(self.scores, self.majority_accuracy) if self.shown_rules else ""
+        return f"{telling.verdict(self.scores, self.majority_accuracy)} {caution}".strip()
+
+    @property
+    def shown_rules(self) -> tuple[ListedRule, ...]:
+        """A lone "otherwise" is no rule to read."""
+        return self.rules if len(self.rules) > 1 else ()
+
+    @property
+    def remarks(self) -> tuple[str, ...]:
+        return (*telling.restating(self.restating, self.target), *self.notices)
+
+    def __repr__(self) -> str:
+        rules = [rule.text for rule in self.shown_rules]
+        return "\n".join(filter(None, [self.headline, *rules, self.verdict, *self.remarks]))
+
+    def _repr_html_(self) -> str:
+        return telling.as_html(self.headline, self.shown_rules, [self.verdict, *self.remarks])
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `packcore explain --json` prints."""
+        names = ("target", "headline", "rows", "counts", "accuracy", "auc", "majority_accuracy")
+        return {
+            **{name: getattr(self, name) for name in names},
+            "folds": self.scores.folds if self.scores else None,
+            "rules": [rule.to_dict() for rule in self.rules],
+            "restating": list(self.restating),
+            "notices": list(self.remarks),
+        }
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each rule."""
+        import pandas as pd
+
+        return pd.DataFrame([rule.to_dict() for rule in self.rules])
+
+    def rows_of(self, place: int) -> Rows:
+        """The positions of the rows that the rule at this place decides."""
+        rows = self.question.rows
+        return rows[self._deciding(self.question.matcher, rows) == range(len(self.rules))[place]]
+
+    def read_new(self, source: object, options: ReadOptions | None = None, name: str | None = None) -> Dataset:
+        data = self.question.matcher.data
+        new = read_like(source, data.reading, data.names, name=name, options=options)
+        return replace(new, origins=data.origins)
+
+    def predictions(self, new: Dataset) -> list[tuple[str, str, float, int, str]]:
+        """`PREDICTION_COLUMNS` for rows from `read_new`. Rules are numbered from 1."""
+        outcomes = [
+            (rule.predicted, rule.counts[rule.predicted] / rule.rows, number, rule.condition)
+            for number, rule in enumerate(self.rules, start=1)
+        ]
+        places = self._deciding(Matcher(Facets(new)), np.arange(new.transactions))
+        return [(new.row_id(row), *outcomes[place]) for row, place in enumerate(places.tolist())]
+
+    def predict(self, data: object, *, options: ReadOptions | None = None) -> pd.DataFrame:
+        """Label other rows, which are read as the first were: each one's class, and the rule that decided."""
+        import pandas as pd
+
+        new = self.read_new(data, options)
+        warn(new.notices)
+        return pd.DataFrame(self.predictions(new), columns=list(PREDICTION_COLUMNS))
+
+    def _deciding(self, matcher: Matcher, rows: Rows) -> np.ndarray:
+        return matcher.deciding([rule.conditions for rule in self.rules[:-1]], rows)

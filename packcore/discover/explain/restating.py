@@ -1,0 +1,75 @@
+"""Columns and items that merely restate the target: by themselves, they leave next to nothing to get wrong."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.discover.explain.conditions import Floats
+from packcore.discover.explain.features import Features
+from packcore.discover.explain.question import Question
+from packcore.monitor import checkpoint
+
+Codes = NDArray[np.integer]
+
+# The share of the mistakes of always naming the largest class that such a column may still make.
+SLIPS = 0.025
+
+
+def restating(question: Question, features: Features) -> list[str]:
+    rows, names = question.rows, []
+    labels = question.labels[rows]
+    for values in features.values:
+        checkpoint()
+        codes = values.codes[rows]
+        # A band of a numeric target restates it too, wherever the bands happen to end.
+        is_band = question.numbers is not None and _decides_in_ranges(question.numbers[rows], codes)
+        if is_band or _decides(codes, labels):
+            names.append(values.facet.name)
+    for column, numbers in features.numbers:
+        checkpoint()
+        if column is not None and _decides_in_ranges(numbers[rows], labels):
+            names.append(column)
+    return list(dict.fromkeys([*names, *_restating_items(question, features)]))
+
+
+def _is_few(mistakes: float, labels: Codes) -> bool:
+    return bool(mistakes < SLIPS * (len(labels) - np.bincount(labels).max()))
+
+
+def _majorities(groups: Codes, labels: Codes) -> tuple[Codes, Codes]:
+    """For each group that occurs, in order, its most common label and the rows that have it."""
+    width = int(labels.max()) + 1
+    pairs, counts = np.unique(groups.astype(np.int64) * width + labels, return_counts=True)
+    order = np.lexsort((counts, pairs // width))
+    lasts = order[np.append(np.diff(pairs[order] // width) > 0, True)]
+    return pairs[lasts] % width, counts[lasts]
+
+
+def _decides(codes: Codes, labels: Codes) -> bool:
+    majorities, counts = _majorities(codes, labels)
+    # A value that occurs once is right by default, which shows nothing unless its class has no other.
+    unproven = (counts == 1) & (np.bincount(majorities)[majorities] > 1)
+    return _is_few(len(labels) - counts.sum() + unproven.sum(), labels)
+
+
+def _decides_in_ranges(numbers: Floats, labels: Codes) -> bool:
+    majorities, counts = _majorities(np.unique(numbers, return_inverse=True)[1], labels)
+    # A stray label in a range breaks it in three.
+    breaks = np.count_nonzero(np.diff(majorities)) - (len(np.unique(majorities)) - 1)
+    return _is_few(len(labels) - counts.sum() + breaks // 2, labels)
+
+
+def _restating_items(question: Question, features: Features) -> list[str]:
+    if len(question.outcomes) > 2:
+        return []
+    data, rows = question.matcher.data, question.rows
+    labels = question.labels[rows]
+    sizes, supports = np.bincount(labels), np.array(list(data.supports.values()))[features.items]
+    # Only an item that is at least about as common as a class can stand for it.
+    candidates = [data.names[position] for position in features.items[supports >= (1 - SLIPS) * sizes.min()]]
+    names = []
+    for name in candidates:
+        checkpoint()
+        differing = int(np.count_nonzero(data.holds(name, rows) != labels))
+        if _is_few(min(differing, len(rows) - differing), labels):
+            names.append(name)
+    return names

@@ -1,0 +1,86 @@
+"""Growing lists in several styles, and keeping the one that describes the target in the fewest bits.
+
+After Proença and van Leeuwen, "Interpretable multiclass classification by MDL-based rule lists" (2020).
+"""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from packcore.discover.explain.beam import Search, Style
+from packcore.discover.explain.codes import ClassCode, Code, SizeCode
+from packcore.discover.explain.conditions import Floats, Rows
+from packcore.discover.explain.features import Counts, Features, Grid, equal_parts
+from packcore.discover.explain.question import Question
+from packcore.discover.explain.tuning import RuleList, Tuner
+from packcore.discover.facets import Clause
+
+Progress = Callable[[float], None]
+
+MOST_RULES = 12
+# A list reads better if its rules all lean one way, and if none says "is not". Each is worth this factor.
+_PLAINER = 1.05
+_PURITIES = (0.0, 0.5, 1.0)
+
+
+def code_for(question: Question, training: Rows) -> tuple[Code, Floats]:
+    """The code of the target, and the ways in which a rule can lean."""
+    labels, count = question.labels, len(question.outcomes)
+    if question.other_items is not None:
+        return SizeCode(labels, question.other_items), np.eye(2)
+    if question.numbers is not None:
+        # Two classes would not tell high from very high, so the search sees each side in halves.
+        sides = (question.numbers[training[labels[training] == side]] for side in (0, 1))
+        halves = [edge for side in sides for edge in equal_parts(side, 2)]
+        grades = (labels + np.searchsorted(halves, question.numbers, side="right")).astype(np.int32)
+        rising = np.linspace(0, 1, len(halves) + 2)
+        return ClassCode(grades, len(rising)), np.array([1 - rising, rising])
+    if count > MOST_RULES + 1:
+        # No list can name more classes, so the search sees the smaller ones as one.
+        ranks = np.argsort(np.argsort(-np.bincount(labels[training], minlength=count), kind="stable"))
+        labels, count = np.minimum(ranks, MOST_RULES).astype(np.int32)[labels], MOST_RULES + 1
+    return ClassCode(labels, count), np.eye(count)
+
+
+def best_list(question: Question, features: Features, rows: Rows, progress: Progress) -> RuleList:
+    """The rules for these rows, from nothing but them."""
+    if not len(features):
+        return ()
+    code, leanings = code_for(question, rows)
+    search = Search(Grid(features, rows, code.kinds, code.kind_count), code, leanings)
+    if question.other_items is None:
+        sides = [None] if len(leanings) > 2 else [None, 1] if question.is_pointed else [None, 1, 0]
+        return _best_of(search, rows, sides, MOST_RULES, progress)
+    # What goes with an item is the question, so that comes before what keeps it away.
+    together = _best_of(search, rows, [1], MOST_RULES, lambda done: progress(done / 2))
+    left = rows[search.matcher.deciding(together, rows) == len(together)]
+    room = MOST_RULES - len(together)
+    return (*together, *_best_of(search, left, [0], room, lambda done: progress((1 + done) / 2)))
+
+
+def _best_of(search: Search, rows: Rows, sides: Sequence[int | None], most: int, progress: Progress) -> RuleList:
+    tuner, counts = Tuner(search, rows), search.grid.count(rows)
+    styles = [Style(purity, side) for side in sides for purity in _PURITIES]
+    best: RuleList = ()
+    best_worth = 0.0
+    for done, style in enumerate(styles):
+        progress(done / len(styles))
+        rules = tuner.pruned(_grown(search, rows, counts, style, most))
+        worth = tuner.saving(rules) * _PLAINER ** ((style.side is not None) + _is_positive(search, rules))
+        if worth > best_worth:
+            best, best_worth = rules, worth
+    return tuner.pruned(tuner.retuned(best))
+
+
+def _is_positive(search: Search, rules: RuleList) -> bool:
+    clauses = (condition for when in rules for condition in when if isinstance(condition, Clause))
+    return all(clause.holds or search.matcher.facets.of[clause.any_of[0]].is_item for clause in clauses)
+
+
+def _grown(search: Search, left: Rows, counts: Counts, style: Style, most: int) -> RuleList:
+    rules: RuleList = ()
+    while len(rules) < most and (when := search.next_rule(left, counts, style)):
+        rules = (*rules, when)
+        is_taken = search.matcher.deciding([when], left) == 0
+        left, counts = left[~is_taken], counts - search.grid.count(left[is_taken])
+    return rules

@@ -1,0 +1,106 @@
+"""An explanation in words, and as HTML."""
+
+from collections.abc import Sequence
+from html import escape
+
+import numpy as np
+
+from packcore.data.table.cells import number_text
+from packcore.discover.explain.question import Question
+from packcore.discover.explain.rule import ListedRule
+from packcore.discover.explain.validation import Scores
+from packcore.discover.markup import APART, NEUTRAL, TOGETHER, phrase_html
+from packcore.wording import counted, percent, quoted
+
+_BAR_PIXELS = 130
+# Below this AUC, rules may well be true, but say little about any one row.
+_WEAK_AUC = 0.65
+
+
+def median_of(numbers: np.ndarray) -> float:
+    """The lower of two middle numbers, so that it is one that the data holds."""
+    return float(np.quantile(numbers, 0.5, method="lower"))
+
+
+def headline(question: Question, rules: Sequence[ListedRule]) -> str:
+    last, noun = rules[-1], question.matcher.facets.noun
+    rows = counted(len(question.rows), noun)
+    if len(question.outcomes) > 2:
+        overall = f"{question.subject} has {len(question.outcomes):,} values in {rows}"
+    else:
+        said = next(outcome.said for outcome in question.outcomes if outcome.name == last.value)
+        overall = f"Overall, {said} in {percent(last.overall)} of {rows}"
+    if question.numbers is not None:
+        overall += f", and its median is {number_text(median_of(question.numbers[question.rows]))}"
+    beyond = "" if question.other_items is None else f", beyond the number of items in a {noun}"
+    if len(rules) == 1:
+        return f"{overall}. Nothing in the data explains it better than chance would{beyond}."
+    explain = "One rule explains it" if len(rules) == 2 else f"{len(rules) - 1} rules explain it"
+    return f"{overall}. {explain}{beyond}. The first rule that a {noun} meets is the one that counts."
+
+
+def sentence(opening: str, said: str, share: float, overall: float, rows: str, median: float | None) -> str:
+    middle = "" if median is None else f", with a median of {number_text(median)}"
+    return f"{opening}: {said} in {percent(share)} of {rows} ({percent(overall)} overall){middle}."
+
+
+def accuracy_text(accuracy: float) -> str:
+    """100% means no mistake."""
+    return f"{100 if accuracy == 1 else min(round(100 * accuracy, 1), 99.9):g}%"
+
+
+def auc_text(auc: float | None) -> str:
+    return "unknown" if auc is None else f"{1 if auc == 1 else min(auc, 0.999):.3f}"
+
+
+def verdict(scores: Scores, majority_accuracy: float) -> str:
+    return (
+        f"On unseen rows, over {scores.folds} folds, the accuracy is {accuracy_text(scores.accuracy)} and the "
+        f"AUC {auc_text(scores.auc)}. Always naming the largest class gives {accuracy_text(majority_accuracy)} "
+        "and 0.5."
+    )
+
+
+def caution(scores: Scores, majority_accuracy: float) -> str:
+    """What the figures mean, where they are easy to misread."""
+    if scores.auc is not None and scores.auc < _WEAK_AUC:
+        return "The rules show tendencies, and say little about any one row."
+    if scores.accuracy <= majority_accuracy:
+        return "The rules tell where a class is likelier, but hardly where it is the most likely."
+    return ""
+
+
+def restating(names: Sequence[str], subject: str) -> list[str]:
+    return [f"{quoted(name)} merely restates {quoted(subject)}. Leave it out to see what else explains it." for name in names]
+
+
+def share_html(share: float, overall: float) -> str:
+    """A bar for the share, with a mark at the overall one."""
+    return (
+        '<span style="white-space: nowrap">'
+        f'<span style="display: inline-block; position: relative; width: {_BAR_PIXELS}px; height: 0.8em; '
+        f'margin-right: 8px; background: {NEUTRAL}33">'
+        f'<span style="position: absolute; left: 0; height: 100%; width: {share:.1%}; '
+        f'background: {TOGETHER if share >= overall else APART}"></span>'
+        f'<span style="position: absolute; left: {overall:.1%}; top: -25%; height: 150%; '
+        f'border-left: 2px solid currentColor"></span></span>{escape(percent(share))}</span>'
+    )
+
+
+def as_html(headline: str, rules: Sequence[ListedRule], remarks: Sequence[str]) -> str:
+    def line(tag: str, *cells: str) -> str:
+        return "<tr>" + "".join(f'<{tag} style="text-align: left">{cell}</{tag}>' for cell in cells) + "</tr>"
+
+    has_medians = any(rule.median is not None for rule in rules)
+    lines = [
+        line(
+            "td",
+            *(phrase_html(rule.phrase), f"{rule.rows:,}", escape(rule.value)),
+            *(share_html(rule.share, rule.overall), escape(percent(rule.overall))),
+            *([] if rule.median is None else [number_text(rule.median)]),
+        )
+        for rule in rules
+    ]
+    heading = line("th", "Rule", "Rows", "Class", "Share", "Overall", *(["Median"] if has_medians else []))
+    table = f"<table>{heading}{''.join(lines)}</table>" if rules else ""
+    return f"<p>{escape(headline)}</p>{table}" + "".join(f"<p>{escape(text)}</p>" for text in remarks if text)

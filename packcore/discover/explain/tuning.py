@@ -1,0 +1,180 @@
+"""Tidying a list. A rule was chosen before the later ones were known, so some of it may no longer pay."""
+
+from collections.abc import Iterator
+from functools import reduce
+from math import floor, inf, log10
+from typing import TypeGuard
+
+import numpy as np
+
+from packcore.data.dataset import Words, pack_bits
+from packcore.discover.explain.beam import LONGER_IF_POSITIVE, MOST_VALUES, Search
+from packcore.discover.explain.conditions import Condition, Cut, Floats, Rows, When, replaced
+from packcore.discover.facets import Clause
+from packcore.discover.words import is_had
+from packcore.monitor import checkpoint
+
+RuleList = tuple[When, ...]
+
+# A rounder cut or a shorter set is worth this many bits. The data hardly tells lists apart that differ by less.
+_PLAINNESS_BITS = 1.5
+_NO_CHANGE = 1e-6
+
+
+class Tuner:
+    """Weighs lists on these rows. It holds them as bits, kind after kind, each kind in words of its own."""
+
+    def __init__(self, search: Search, rows: Rows) -> None:
+        self._search, self._rows, self._matcher, self._code = search, rows, search.matcher, search.code
+        kinds, self._total = self._code.kinds[rows], search.grid.total(rows)
+        words = self._total // 64 + 1
+        self._firsts = np.cumsum(words) - words
+        shifts = 64 * self._firsts - (np.cumsum(self._total) - self._total)
+        self._places = np.empty(len(rows), dtype=np.intp)
+        self._places[np.argsort(kinds, kind="stable")] = np.arange(len(rows)) + np.repeat(shifts, self._total)
+        self._length = 64 * int(words.sum())
+        self._covers: dict[Condition, Words] = {}
+        self._savings: dict[tuple[When, bytes, bytes], float] = {}
+
+    def _cover(self, condition: Condition) -> Words:
+        if condition not in self._covers:
+            flags = np.zeros(self._length, dtype=bool)
+            flags[self._places[self._matcher.flags(condition)[self._rows]]] = True
+            self._covers[condition] = pack_bits(flags)
+        return self._covers[condition]
+
+    def saving(self, rules: RuleList) -> float:
+        """The bits that the list saves on the target, less its own."""
+        checkpoint()
+        saved, left, taken = 0.0, self._total, np.zeros(self._length // 64, dtype=np.uint64)
+        for when in rules:
+            cover = reduce(np.bitwise_and, map(self._cover, when), ~taken)
+            counts = np.add.reduceat(np.bitwise_count(cover), self._firsts, dtype=np.int64)
+            if (key := (when, left.tobytes(), counts.tobytes())) not in self._savings:
+                step = self._code.step(left)
+                self._savings[key] = float(step.gains(step.channels(counts))) - self._search.cost(when)
+            saved, left, taken = saved + self._savings[key], left - counts, taken | cover
+        return saved
+
+    def pruned(self, rules: RuleList) -> RuleList:
+        """Without the rules, conditions and values that do not pay."""
+        saving = self.saving(rules)
+        while rules:
+            rated = ((self.saving(one), one) for one in self._simpler(rules))
+            best, simpler = max(rated, key=lambda pair: pair[0])
+            if best <= saving + _NO_CHANGE:
+                break
+            saving, rules = best, simpler
+        return rules
+
+    def _simpler(self, rules: RuleList) -> Iterator[RuleList]:
+        for place, when in enumerate(rules):
+            yield replaced(rules, place)
+            for at, condition in enumerate(when):
+                for plainer in self._plainer(condition):
+                    changed = replaced(when, at, *plainer)
+                    if not all(self._is_item(one, holds=False) for one in changed):
+                        yield replaced(rules, place, changed)
+            for earlier in range(place):
+                if joined := self._joined(rules[earlier], when):
+                    yield replaced(replaced(rules, place), earlier, joined)
+
+    def _plainer(self, condition: Condition) -> Iterator[When]:
+        yield ()
+        if isinstance(condition, Cut):
+            if -inf < condition.low and condition.high < inf:
+                yield from ((condition._replace(low=-inf),), (condition._replace(high=inf),))
+            return
+        facet, named = self._matcher.facets.of[condition.any_of[0]], condition.any_of
+        others = tuple(name for name in facet.attributes if name not in named)
+        if not condition.holds and 0 < len(others) <= LONGER_IF_POSITIVE * len(named):
+            yield (Clause(others),)
+        if len(named) > 1 and not self._matcher.has_numbers(facet):
+            yield from ((Clause(replaced(named, at), condition.holds),) for at in range(len(named)))
+
+    def _is_item(self, condition: Condition, *, holds: bool) -> TypeGuard[Clause]:
+        return isinstance(condition, Clause) and condition.holds == holds and is_had(self._matcher.facets, condition)
+
+    def _joined(self, first: When, second: When) -> When | None:
+        """ "With a" and "with b" as "with a or b", where the rest of the two rules is the same."""
+        own, other = set(first) - set(second), set(second) - set(first)
+        if len(own) != 1 or len(other) != 1:
+            return None
+        one, another = own.pop(), other.pop()
+        if not (self._is_item(one, holds=True) and self._is_item(another, holds=True)):
+            return None
+        items = tuple(dict.fromkeys(one.any_of + another.any_of))
+        return replaced(first, first.index(one), Clause(items)) if len(items) <= MOST_VALUES else None
+
+    def retuned(self, rules: RuleList) -> RuleList:
+        """With each cut and each set of values where it is best, given all the rest."""
+        for place in range(len(rules)):
+            for at in range(len(rules[place])):
+                for end in ("low", "high") if isinstance(rules[place][at], Cut) else ("",):
+                    new = self._retuned(rules, place, at, end)
+                    changed = replaced(rules, place, replaced(rules[place], at, new))
+                    is_plainer = isinstance(new, Cut) or set(new.any_of) < set(rules[place][at].any_of)  # type: ignore[union-attr]
+                    allowance = _PLAINNESS_BITS if is_plainer else 0
+                    if changed != rules and self.saving(changed) > self.saving(rules) - allowance:
+                        rules = changed
+        return rules
+
+    def _retuned(self, rules: RuleList, place: int, at: int, end: str) -> Condition:
+        old = rules[place][at]
+        if isinstance(old, Clause):
+            facet = self._matcher.facets.of[old.any_of[0]]
+            if facet.is_item or self._matcher.has_numbers(facet):
+                return old
+            return self._best_set(old, *self._advantages(rules, place, replaced(rules[place], at)))
+        if abs(getattr(old, end)) == inf:
+            return old
+        opened = Cut(old.column, -inf, old.high) if end == "low" else Cut(old.column, old.low, inf)
+        rows, advantages = self._advantages(rules, place, replaced(rules[place], at, opened))
+        cut = best_cut(self._matcher.numbers(old.column)[rows], -advantages if end == "low" else advantages)
+        if cut is None:
+            return old
+        return old._replace(low=cut) if end == "low" else old._replace(high=cut)
+
+    def _advantages(self, rules: RuleList, place: int, others: When) -> tuple[Rows, Floats]:
+        """The rows that one condition decides, and the bits that each saves in this rule over its next one."""
+        matcher, classes, class_count = self._matcher, self._code.classes, self._code.class_count
+        deciding = matcher.deciding(rules, self._rows)
+        counts = np.full((len(rules) + 1, class_count), 0.5)
+        np.add.at(counts, (deciding, classes[self._rows]), 1)
+        logs = np.log2(counts / counts.sum(axis=1, keepdims=True))
+        rows = matcher.meeting(others, self._rows[deciding >= place])
+        fallback = place + 1 + matcher.deciding(rules[place + 1 :], rows)
+        return rows, logs[place, classes[rows]] - logs[fallback, classes[rows]]
+
+    def _best_set(self, old: Clause, rows: Rows, advantages: Floats) -> Clause:
+        sign, matcher = 1 if old.holds else -1, self._matcher
+        by_row = np.zeros(matcher.data.transactions)
+        by_row[rows] = sign * advantages
+        attributes = matcher.facets.of[old.any_of[0]].attributes
+        # A value that is named already stays while it does no harm, and a new one must pay for its name.
+        named = tuple(
+            name
+            for name in attributes
+            if by_row[matcher.rows_with(name)].sum() > (0 if name in old.any_of else np.log2(len(attributes)))
+        )
+        return Clause(named, old.holds) if 0 < len(named) <= MOST_VALUES else old
+
+
+def best_cut(numbers: Floats, advantages: Floats) -> float | None:
+    """The roundest cut among those below which the advantages add up to about the most."""
+    is_finite = np.isfinite(numbers)
+    values, places = np.unique(numbers[is_finite], return_inverse=True)
+    if len(values) < 2:
+        return None
+    below = np.bincount(places, advantages[is_finite]).cumsum()[:-1]
+    good = np.flatnonzero(below >= below.max() - _PLAINNESS_BITS)
+    good = good[np.argsort(-below[good], kind="stable")]
+    lows, highs = values[good], values[good + 1]
+    first = floor(log10(np.abs([lows, highs]).max())) + 1
+    for power in range(min(first, 300), max(first - 15, -300), -1):
+        for unit in (10.0**power, 5 * 10.0 ** (power - 1)):
+            cuts = np.floor(highs / unit + 1e-9) * unit
+            for at in np.flatnonzero(cuts > lows).tolist():
+                if lows[at] < (cut := round(float(cuts[at]), 1 - power) + 0.0) <= highs[at]:
+                    return cut
+    return float(highs[0])
