@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from packcore.api import classify, draw, findings, fit, read, score
+    from packcore.api import classify, draw, explain, findings, fit, read, score
     from packcore.data import Dataset, ReadOptions
     from packcore.errors import PackcoreError, PackcoreNotice, TooLargeError
     from packcore.estimators import PackClassifier, PackDensity
@@ -25,6 +25,7 @@ __all__ = [
     "TooLargeError",
     "classify",
     "draw",
+    "explain",
     "findings",
     "fit",
     "load",
@@ -35,7 +36,7 @@ __all__ = [
 # A name is imported at its first use. So the command takes over Ctrl-C before anything slow loads, and only
 # those who use the estimators wait for scikit-learn.
 _HOMES = {
-    "api": ("classify", "draw", "findings", "fit", "read", "score"),
+    "api": ("classify", "draw", "explain", "findings", "fit", "read", "score"),
     "data": ("Dataset", "ReadOptions"),
     "errors": ("PackcoreError", "PackcoreNotice", "TooLargeError"),
     "estimators": ("PackClassifier", "PackDensity"),

@@ -1,5 +1,6 @@
 """The library's front door: plain data and keywords in, models and figures out, and notices as warnings."""
 
+from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
@@ -7,6 +8,11 @@ import packcore.data
 from packcore.analysis.classify import Validation, cross_validate
 from packcore.analysis.scoring import Bits, code_lengths
 from packcore.data import Dataset, ReadOptions
+from packcore.data.dataset import name_set
+from packcore.discover.explain.answer import answer, validated
+from packcore.discover.explain.asking import read_against, read_question
+from packcore.discover.explain.explanation import Explanation
+from packcore.discover.explain.validation import USUAL_FOLDS, check_folds
 from packcore.discover.find import find
 from packcore.discover.findings import Findings
 from packcore.errors import PackcoreError, warn
@@ -58,6 +64,36 @@ def findings(model: Model) -> Findings:
     return find(model)
 
 
+def explain(
+    data: object,
+    target: str | None = None,
+    *,
+    against: object = None,
+    leave_out: Iterable[str] = (),
+    folds: int = USUAL_FOLDS,
+    fold_seed: int = 0,
+    options: ReadOptions | None = None,
+) -> Explanation:
+    """A few rules for `target`, or else for what tells the data from the other data, `against`.
+
+    `target` is a column, an item, "column=value" or "column>=number". No rule uses the columns and items
+    in `leave_out`. The accuracy and the AUC are cross-validated.
+    """
+    check_folds(folds, fold_seed)
+    if (target is None) == (against is None):
+        raise PackcoreError("explain takes either a target, or other data to explain against.")
+    if not isinstance(target, str | None):
+        raise PackcoreError(f"target must be the name of a column or an item, not a {type(target).__name__}.")
+    question, notices = (
+        read_against(data, against, _checked(options))
+        if target is None
+        else read_question(data, target, _checked(options))
+    )
+    explanation = validated(answer(question.leaving_out(name_set(leave_out))), folds, fold_seed)
+    warn([*notices, *explanation.remarks])
+    return explanation
+
+
 def draw(
     model: Model,
     attribute: str | None = None,
@@ -104,10 +140,14 @@ def classify(
     *,
     folds: int | None = None,
     fold_seed: int = 0,
+    priors: bool = False,
     options: ReadOptions | None = None,
     **settings: Any,
 ) -> Validation:
-    """Cross-validate classification by compression, with the column `label` as the class."""
+    """Cross-validate classification by compression, with the column `label` as the class.
+
+    With `priors`, a row also pays for naming its class, so that a rare class needs more evidence.
+    """
     checked, monitor = make_settings(method=method, **settings), Monitor()
     if not isinstance(label, str):
         raise PackcoreError(
@@ -115,6 +155,6 @@ def classify(
             "PackClassifier takes X and y apart."
         )
     labelled = packcore.data.read_labelled(data, label, _checked(options))
-    validation = cross_validate(labelled, checked, folds, fold_seed, monitor)
+    validation = cross_validate(labelled, checked, folds, fold_seed, monitor, priors=priors)
     warn([*labelled.notices, *monitor.notices])
     return validation

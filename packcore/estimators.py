@@ -17,7 +17,7 @@ from sklearn.utils import Tags, check_consistent_length, check_random_state, col
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from packcore.analysis.classify import train
+from packcore.analysis.classify import class_code_lengths, rank_classes, train
 from packcore.analysis.features import feature_matrix, itemset_name
 from packcore.analysis.inputs import are_baskets, are_named_baskets, basket_list, is_binary, presence
 from packcore.analysis.scoring import Bits, code_lengths, sample
@@ -124,8 +124,31 @@ class PackClassifier(ClassifierMixin, _Packer):
 
     `method`, `criterion`, `max_depth` and `min_sup` are as in `packcore.fit`. `settings` holds any other of
     its settings, and `options` corrects how X is read. After fitting, `models_` has a model for each of
-    `classes_`.
+    `classes_`. With `priors`, a transaction also pays for naming its class, by that class's share of y.
     """
+
+    priors = False  # For an estimator that was pickled without it.
+
+    def __init__(
+        self,
+        method: str = "greedy",
+        *,
+        criterion: str = "mdl",
+        max_depth: int | None = None,
+        min_sup: MinSup | None = None,
+        priors: bool = False,
+        settings: dict[str, Any] | None = None,
+        options: ReadOptions | None = None,
+    ) -> None:
+        super().__init__(
+            method,
+            criterion=criterion,
+            max_depth=max_depth,
+            min_sup=min_sup,
+            settings=settings,
+            options=options,
+        )
+        self.priors = priors
 
     def fit(self, X: Any, y: Any) -> Self:
         if y is None:
@@ -142,14 +165,14 @@ class PackClassifier(ClassifierMixin, _Packer):
 
     def _code_lengths(self, X: Any) -> Bits:
         data = self._read_new(X)
-        return np.column_stack([code_lengths(model, data) for model in self.models_])
+        return class_code_lengths(self.models_, data, priors=self.priors)
 
     def predict(self, X: Any) -> NDArray[Any]:
-        shortest = self._code_lengths(X).argmin(axis=1)
+        shortest = rank_classes(self._code_lengths(X)).shortest
         return self.classes_[shortest]
 
     def predict_proba(self, X: Any) -> Bits:
-        """The chance of each class, if all are equally likely beforehand."""
+        """The chance of each class. Without `priors`, all are equally likely beforehand."""
         return softmax(-_NATS_PER_BIT * self._code_lengths(X), axis=1)
 
 
@@ -157,7 +180,8 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
     """One model, which scores transactions, draws new ones, and turns its itemsets into features.
 
     The features, `itemsets_`, are the model's itemsets that occur and have from `min_size` to `max_size`
-    items. The other parameters are those of PackClassifier. After fitting, `model_` is the model.
+    items. The other parameters are those of PackClassifier, without `priors`. After fitting, `model_` is
+    the model.
     """
 
     def __init__(

@@ -8,6 +8,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from numbers import Integral
+from operator import eq
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -46,11 +47,42 @@ class Verdict(NamedTuple):
     evidence: list[Evidence]
 
 
+class Ranking(NamedTuple):
+    """For each transaction, the classes' places from the shortest code up, and the first one's lead."""
+
+    places: Rows
+    margins: Bits
+
+    @property
+    def shortest(self) -> Rows:
+        return self.places[:, 0]
+
+
+def rank_classes(bits: Bits) -> Ranking:
+    """`bits` has a row for each transaction and a column for each class. The earlier class wins a tie."""
+    places = np.argsort(bits, axis=1, kind="stable")
+    best_two = np.take_along_axis(bits, places[:, :2], axis=1)
+    return Ranking(places, best_two[:, -1] - best_two[:, 0])
+
+
+def prior_bits(models: Sequence[Model]) -> Bits:
+    """What it costs to name each class, by its share of the transactions."""
+    sizes = np.array([model.transactions for model in models])
+    return np.log2(sizes.sum() / sizes)
+
+
+def class_code_lengths(models: Sequence[Model], data: Dataset, *, priors: bool) -> Bits:
+    """A row for each transaction, and a column for each class."""
+    bits = np.column_stack([code_lengths(model, data) for model in models])
+    return bits + prior_bits(models) if priors else bits
+
+
 @dataclass(frozen=True)
 class ClassModels:
-    """The largest class stands first, and so wins a tie."""
+    """The largest class stands first, and so wins a tie. With `priors`, a code also names its class."""
 
     models: Mapping[str, Model]
+    priors: bool = False
 
     @property
     def classes(self) -> list[str]:
@@ -61,24 +93,25 @@ class ClassModels:
         return next(iter(self.models.values())).attributes
 
     def code_lengths(self, data: Dataset) -> Bits:
-        """A row for each transaction, and a column for each class."""
-        return np.column_stack([code_lengths(model, data) for model in self.models.values()])
+        return class_code_lengths(list(self.models.values()), data, priors=self.priors)
+
+    def named(self, ranking: Ranking) -> list[str]:
+        return np.array(self.classes, dtype=object)[ranking.shortest].tolist()
 
     def predict(self, data: Dataset) -> list[str]:
-        classes = self.classes
-        return [classes[shortest] for shortest in self.code_lengths(data).argmin(axis=1)]
+        return self.named(rank_classes(self.code_lengths(data)))
 
     def explain(self, data: Dataset, row: int) -> Verdict:
-        bits = dict(zip(self.classes, self.code_lengths(data.take([row]))[0].tolist(), strict=True))
-        ranked = sorted(bits, key=bits.__getitem__)
-        label, rival = ranked[0], ranked[min(1, len(ranked) - 1)]
+        lengths, classes = self.code_lengths(data.take([row])), self.classes
+        bits = {classes[place]: float(lengths[0, place]) for place in rank_classes(lengths).places[0]}
+        label, rival = next(iter(bits)), list(bits)[:2][-1]
         rivals = {surprise.attribute: surprise for surprise in explain(self.models[rival], data, row)}
         evidence = [
             Evidence(rivals[chosen.attribute].bits - chosen.bits, chosen, rivals[chosen.attribute])
             for chosen in explain(self.models[label], data, row)
         ]
         evidence.sort(key=lambda one: (-one.bits, one.chosen.attribute))
-        return Verdict(label, rival, {name: bits[name] for name in ranked}, evidence)
+        return Verdict(label, rival, bits, evidence)
 
 
 class Fold(NamedTuple):
@@ -120,6 +153,11 @@ class Validation:
         pairs = Counter(zip(self.labels, self.predicted, strict=True))
         return [[pairs[true, predicted] for predicted in self.classes] for true in self.classes]
 
+    @property
+    def mistakes_first(self) -> Rows:
+        """The positions of all transactions."""
+        return np.argsort(list(map(eq, self.labels, self.predicted)), kind="stable")
+
     def explain(self, row: int) -> Verdict:
         """The verdict of the models that never saw this transaction."""
         fold = next(fold for fold in self.folds if row in fold.rows)
@@ -132,7 +170,12 @@ def _largest_first(labels: Sequence[str]) -> list[str]:
 
 
 def train(
-    data: Dataset, labels: Sequence[str], settings: Settings | None = None, monitor: Monitor | None = None
+    data: Dataset,
+    labels: Sequence[str],
+    settings: Settings | None = None,
+    monitor: Monitor | None = None,
+    *,
+    priors: bool = False,
 ) -> ClassModels:
     from packcore.search.run import search  # Loads numba, which sentences and exports do not need.
 
@@ -141,7 +184,7 @@ def train(
     for done, label in enumerate(classes):
         with monitor.part(f"Packing class {done + 1} of {len(classes)}", done, len(classes)):
             models[label] = search(data.take(np.flatnonzero(by_row == label)), settings, monitor)
-    return ClassModels(models)
+    return ClassModels(models, priors)
 
 
 def stratified_folds(labels: Sequence[str], folds: int, seed: int) -> list[tuple[Rows, Rows]]:
@@ -183,6 +226,8 @@ def cross_validate(
     folds: int | None = None,
     seed: int = 0,
     monitor: Monitor | None = None,
+    *,
+    priors: bool = False,
 ) -> Validation:
     """Predict each transaction with models, and bins, made from the other folds alone."""
     monitor, labels = monitor or Monitor(), np.array(labelled.labels, dtype=object)
@@ -194,7 +239,7 @@ def cross_validate(
     for done, (training_rows, test_rows) in enumerate(splits):
         with monitor.part(f"Fold {done + 1} of {folds}", done, folds):
             training, test = labelled.split(training_rows, test_rows)
-            models = train(training, labels[training_rows].tolist(), settings, monitor)
+            models = train(training, labels[training_rows].tolist(), settings, monitor, priors=priors)
             predicted[test_rows] = models.predict(test)
             finished.append(Fold(test_rows, test, models))
     return Validation(labels.tolist(), predicted.tolist(), finished)

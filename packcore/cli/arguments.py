@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from packcore.analysis.smoothing import SMOOTHINGS
-from packcore.cli import commands, inspection
+from packcore.cli import commands, explain, inspection
 from packcore.cli.outputs import OUTPUTS
 from packcore.cli.terminal import BAD_INPUT, tell
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
@@ -88,6 +88,10 @@ def make_parser() -> ArgumentParser:
     _add_outputs(fit)
     _add_data(fit)
 
+    explaining = add(explain.explain)
+    explain.add_flags(explaining)
+    _add_data(explaining)
+
     export = add(commands.export)
     export.add_argument("model_file", metavar="MODEL.json")
     export.add_argument("file", nargs="?", metavar="FILE", help="The model's data, which gives the supports.")
@@ -116,6 +120,7 @@ def _add_classify(parser: ArgumentParser) -> None:
         "--folds", type=int, metavar="N", help="The number of folds (10, or fewer for tiny data)."
     )
     parser.add_argument("--fold-seed", type=int, default=0, metavar="N", help="Shuffles the folds (0).")
+    parser.add_argument("--priors", action="store_true", help="Let a rare class need more evidence.")
     parser.add_argument("--predict", metavar="NEW", help="Label this file, with models of all of FILE.")
     parser.add_argument("--out", type=Path, help="Write the classes of NEW: .csv, .xlsx or .json.")
     _add_search(parser)

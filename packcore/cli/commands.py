@@ -152,10 +152,14 @@ def classify(given: Namespace) -> None:
     notices = [*labelled.notices, *(new.notices if new else ())]
     notify(notices)
     validation, monitor = with_progress(
-        lambda monitor: cross_validate(labelled, settings, given.folds, given.fold_seed, monitor)
+        lambda monitor: cross_validate(
+            labelled, settings, given.folds, given.fold_seed, monitor, priors=given.priors
+        )
     )
     if new:
-        models, _ = with_progress(lambda monitor: train(data, labelled.labels, settings, monitor))
+        models, _ = with_progress(
+            lambda monitor: train(data, labelled.labels, settings, monitor, priors=given.priors)
+        )
         write_made(given.out, lambda: exports.predictions_file(models, new, ending_of(given.out)))
     _show_validation(validation, given, [*notices, *monitor.notices])
 

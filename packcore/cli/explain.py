@@ -5,16 +5,13 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from shlex import quote
 
-from packcore.cli.files import check_paths, ending_of, read_input, shown_name, write_made
+from packcore.cli.files import check_paths, ending_of, read_input, source_of, write_made
 from packcore.cli.given import options_of
 from packcore.cli.terminal import notify, show, show_json, with_progress
-from packcore.data import read
-from packcore.data.formats.files import file_bytes
 from packcore.discover.explain.answer import answer, validated
-from packcore.discover.explain.asking import question_for
+from packcore.discover.explain.asking import read_against, read_question
 from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.question import Question
-from packcore.discover.explain.two_files import against, read_beside
 from packcore.discover.explain.validation import USUAL_FOLDS, check_folds
 from packcore.errors import PackcoreError
 from packcore.report.explanations import labels_file, rules_file
@@ -38,8 +35,10 @@ def add_flags(parser: ArgumentParser) -> None:
 def explain(given: Namespace) -> None:
     """Explain a column, a value or an item in a few rules, or what tells two files apart."""
     if bool(given.predict) != bool(given.out):
-        raise PackcoreError("--predict and --out go together: the file to label, and the file for its classes.")
-    check_folds(given.folds)
+        raise PackcoreError(
+            "--predict and --out go together: the file to label, and the file for its classes."
+        )
+    check_folds(given.folds, given.fold_seed)
     outputs = [(path, TABLE_FORMATS) for path in (given.rules, given.out) if path]
     check_paths(outputs, [given.file, given.against, given.predict])
     question, notices = _question(given)
@@ -61,20 +60,9 @@ def explain(given: Namespace) -> None:
 
 
 def _question(given: Namespace) -> tuple[Question, list[str]]:
-    options = options_of(given)
-
-    def about_target(source: object) -> tuple[Question, list[str]]:
-        content, name = file_bytes(source, None)  # It may be read twice, which a pipe does not allow.
-        data = read(content, options, name=name)
-        return question_for(data, given.target, content, options, name), list(data.notices)
-
     if given.target is not None:
-        return read_input(about_target, given.file)
-    first = read_input(read, given.file, options)
-    second = read_input(read_beside, given.against, first, options)
-    names = (shown_name(given.file), shown_name(given.against))
-    question, _ = with_progress(lambda _: against(first, second, names))
-    return question, [*first.notices, *(f"{names[1]}: {notice}" for notice in second.notices)]
+        return read_input(read_question, given.file, given.target, options_of(given))
+    return read_input(read_against, given.file, source_of(given.against), options_of(given))
 
 
 def _ways_out(found: Explanation) -> list[str]:
@@ -82,7 +70,9 @@ def _ways_out(found: Explanation) -> list[str]:
     if not found.restating:
         return []
     columns = {rule.column for rule in data.reading.rules} if data.reading else set()
-    flags = (f"{'--leave-out' if name in columns else '--drop-items'} {quote(name)}" for name in found.restating)
+    flags = (
+        f"{'--leave-out' if name in columns else '--drop-items'} {quote(name)}" for name in found.restating
+    )
     return [f"To leave {'them' if found.restating[1:] else 'it'} out, add {' '.join(flags)}"]
 
 

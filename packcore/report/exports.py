@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
-from packcore.analysis.classify import ClassModels
+from packcore.analysis.classify import ClassModels, rank_classes
 from packcore.analysis.features import feature_matrix, itemset_name
 from packcore.analysis.scoring import code_lengths
 from packcore.data.dataset import Dataset
@@ -121,5 +121,6 @@ def scores_file(model: Model, data: Dataset, file_format: str, smoothing: str | 
 def predictions_file(models: ClassModels, data: Dataset, file_format: str) -> bytes:
     """Each transaction's class, and its bits under every class's model."""
     lengths, classes = models.code_lengths(data), models.classes
-    rows = ((data.row_id(row), classes[bits.argmin()], *bits.tolist()) for row, bits in enumerate(lengths))
+    labels = models.named(rank_classes(lengths))
+    rows = ((data.row_id(row), labels[row], *bits.tolist()) for row, bits in enumerate(lengths))
     return table_file(("transaction", "class", *(f"bits as {label}" for label in classes)), rows, file_format)

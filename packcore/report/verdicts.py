@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from packcore.analysis.classify import ClassModels, Validation, Verdict
+from packcore.analysis.classify import ClassModels, Validation, Verdict, rank_classes
 from packcore.data.dataset import Dataset
 from packcore.report.sentences import evidence_sentence
 
@@ -15,17 +15,15 @@ def with_row_ids(table: pd.DataFrame, data: Dataset) -> pd.DataFrame:
 def validation_table(validation: Validation) -> pd.DataFrame:
     """The mistakes first."""
     table = pd.DataFrame({"True class": validation.labels, "Predicted": validation.predicted})
-    right = table["True class"] == table["Predicted"]
-    table = table.assign(id=table.index, Verdict=np.where(right, "right", "wrong"))
-    return pd.concat([table[~right], table[right]])
+    verdicts = np.where(table["True class"] == table["Predicted"], "right", "wrong")
+    return table.assign(id=table.index, Verdict=verdicts).iloc[validation.mistakes_first]
 
 
 def prediction_table(models: ClassModels, data: Dataset) -> pd.DataFrame:
-    bits = models.code_lengths(data)
-    shortest = np.sort(bits, axis=1)
-    predicted = np.array(models.classes, dtype=object)[bits.argmin(axis=1)]
-    margins = shortest[:, 1] - shortest[:, 0]
-    return pd.DataFrame({"id": np.arange(len(bits)), "Predicted": predicted, "Margin": margins})
+    ranking = rank_classes(models.code_lengths(data))
+    return pd.DataFrame(
+        {"id": np.arange(data.transactions), "Predicted": models.named(ranking), "Margin": ranking.margins}
+    )
 
 
 def evidence_table(verdict: Verdict) -> pd.DataFrame:
@@ -33,14 +31,9 @@ def evidence_table(verdict: Verdict) -> pd.DataFrame:
     return pd.DataFrame(records, columns=["Evidence", "In favour"])
 
 
-def accuracy_text(accuracy: float) -> str:
-    """100% means no mistake."""
-    return f"{100 if accuracy == 1 else min(round(100 * accuracy, 1), 99.9):g}%"
-
-
-def verdict_in_words(verdict: Verdict) -> str:
+def verdict_in_words(verdict: Verdict, *, priors: bool = False) -> str:
     label, rival = verdict.label, verdict.rival
     return (
         f"The trees of class {label} describe this row in {verdict.bits[label]:,.1f} bits. "
         f"Those of {rival}, the next best, need {verdict.bits[rival]:,.1f}."
-    )
+    ) + (" That includes naming the class, which costs more for a rare one." if priors else "")

@@ -7,7 +7,16 @@ import numpy as np
 from packcore.data.read_only import ReadOnlyDict
 from packcore.discover.explain import telling
 from packcore.discover.explain.codes import SizeCode
-from packcore.discover.explain.conditions import Condition, Cut, Floats, Matcher, Rows, When, described, worded
+from packcore.discover.explain.conditions import (
+    Condition,
+    Cut,
+    Floats,
+    Matcher,
+    Rows,
+    When,
+    described,
+    worded,
+)
 from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.features import Counts, Features
 from packcore.discover.explain.question import Question
@@ -40,7 +49,9 @@ def answer(question: Question) -> Explanation:
             f"The rules are chosen for the {MOST_RULES} most common values. "
             f"For another, ask about it alone, as in {question.subject}={question.outcomes[-1].name}."
         )
-    return Explanation(question, _listed(question, rules), tuple(restating(question, features)), tuple(notices))
+    return Explanation(
+        question, _listed(question, rules), tuple(restating(question, features)), tuple(notices)
+    )
 
 
 def validated(explanation: Explanation, folds: int = USUAL_FOLDS, seed: int = 0) -> Explanation:

@@ -1,11 +1,39 @@
 """From a source and a target's name to a question."""
 
 from dataclasses import replace
+from pathlib import PurePath
 
-from packcore.data import Dataset, ReadOptions, read_labelled
+from packcore.data import Dataset, ReadOptions, read, read_labelled
+from packcore.data.formats.files import file_bytes, is_file
 from packcore.discover.explain.question import Question, UnknownNameError, about_labels, ask
+from packcore.discover.explain.two_files import against, read_beside
 from packcore.errors import PackcoreError
 from packcore.wording import quoted
+
+
+def read_question(source: object, target: str, options: ReadOptions | None) -> tuple[Question, list[str]]:
+    """The question, and the notices from reading."""
+    content, name = _rereadable(source)
+    data = read(content, options, name=name)
+    return question_for(data, target, content, options, name), [] if data is source else list(data.notices)
+
+
+def read_against(source: object, other: object, options: ReadOptions | None) -> tuple[Question, list[str]]:
+    (content, name), (other_content, other_name) = _rereadable(source), _rereadable(other)
+    first = read(content, options, name=name)
+    second = read_beside(other_content, first, options, other_name)
+    names = (_title(name) or "the first data", _title(other_name) or "the other data")
+    notices = [*first.notices, *(f"In {names[1]}: {notice}" for notice in second.notices)]
+    return against(first, second, names), notices
+
+
+def _rereadable(source: object) -> tuple[object, str | None]:
+    return file_bytes(source, None) if is_file(source) else (source, None)
+
+
+def _title(name: str | None) -> str:
+    # A file's name need not be valid text, and a report must be.
+    return PurePath(name or "").name.encode(errors="replace").decode()
 
 
 def unread_columns(data: Dataset) -> list[str]:
@@ -20,7 +48,7 @@ def unread_columns(data: Dataset) -> list[str]:
 def question_for(
     data: Dataset, target: str, source: object, options: ReadOptions | None = None, name: str | None = None
 ) -> Question:
-    """`data` was read from `source`. A column that it lacks, such as the shop of each receipt, is read now."""
+    """`data` was read from `source`. A column that it lacks, such as each receipt's shop, is read now."""
     try:
         return ask(data, target)
     except UnknownNameError:
@@ -30,7 +58,9 @@ def question_for(
                 "so choose a column whose values repeat."
             ) from None
         if data.reading and target in data.reading.columns("items", "list"):
-            raise PackcoreError(f"{quoted(target)} holds several items a row. Ask about one of those.") from None
+            raise PackcoreError(
+                f"{quoted(target)} holds several items a row. Ask about one of those."
+            ) from None
         if target not in unread_columns(data):
             raise
     if isinstance(source, Dataset):

@@ -54,7 +54,11 @@ class Search:
 
     def set_bits(self, values: Any, chosen: Any) -> Any:
         """Which of a column's values: how many, counted from the nearer end, and then which."""
-        ways = self._log_factorials[values] - self._log_factorials[chosen] - self._log_factorials[values - chosen]
+        ways = (
+            self._log_factorials[values]
+            - self._log_factorials[chosen]
+            - self._log_factorials[values - chosen]
+        )
         return ways + np.minimum(chosen, values - chosen) - (chosen == 1)
 
     def cost(self, when: When) -> float:
@@ -65,14 +69,17 @@ class Search:
 
     def _choices(self, condition: Condition) -> list[float]:
         if isinstance(condition, Cut):
-            return [self._cut_bits[condition.column] for end in condition[1:] if abs(end) < inf]  # type: ignore[arg-type]
+            return [self._cut_bits[condition.column] for end in condition[1:] if abs(end) < inf]
         cells = self._cells.get(self.matcher.facets.of[condition.any_of[0]])
         if cells is None:
             further = (len(condition.any_of) - 1) * self.grid.choice_bits
             return [further if condition.holds else self.absence_bits]
         named, values = sum(cell[0] in condition.any_of for cell in cells), len(cells) + 1
         is_denial = not condition.holds and named < len(cells)
-        return [float(self.set_bits(values, named if condition.holds else values - named)) + _DENIAL_BITS * is_denial]
+        return [
+            float(self.set_bits(values, named if condition.holds else values - named))
+            + _DENIAL_BITS * is_denial
+        ]
 
     def next_rule(self, left: Rows, counts: Counts, style: Style) -> When | None:
         """The best rule that pays for itself, if any. `counts` is the grid's count of the rows left."""
@@ -88,7 +95,7 @@ class Search:
 
 
 class _Level:
-    """For each rule of a beam, the best further condition on each feature in each direction, and each item."""
+    """Every further condition for each rule of a beam. Arrays are by channel, by rule, and by option."""
 
     def __init__(self, search: Search, beam: list[_Parent], left: Counts, style: Style) -> None:
         self._search, self._beam, self._grid, self._style = search, beam, search.grid, style
@@ -102,7 +109,10 @@ class _Level:
         self._seen = counts[: self._class_count, :, :cells].sum(axis=0) > 0
         self._orders: list[NDArray[np.intp]] = []
         self._items = np.flatnonzero(counts[: self._class_count, :, cells:].any(axis=(0, 1)))
-        options = [*self._on_features(counts[:, :, :cells]), *self._on_items(counts[:, :, cells + self._items])]
+        options = [
+            *self._on_features(counts[:, :, :cells]),
+            *self._on_items(counts[:, :, cells + self._items]),
+        ]
         ratings = zip(*(self._rated(*option) for option in options), strict=True)
         self._savings, self.merits, self._is_mixed = (np.hstack(parts) for parts in ratings)
         self.best_merit = float(self.merits.max(initial=-inf))
@@ -111,7 +121,7 @@ class _Level:
         self._firsts = np.concatenate([*firsts, np.arange(cells * len(firsts), self.merits.shape[1])])
 
     def _on_features(self, counts: NDArray[Any]) -> Iterator[tuple[NDArray[Any], Floats]]:
-        """Cells are put in order, numbers by size and values by their leaning. An option takes the first few."""
+        """Numbers are put in order of size, and values of their leaning. An option takes the first few."""
         grid, search = self._grid, self._search
         if not len(grid.owner):
             return
@@ -128,7 +138,10 @@ class _Level:
             self._orders.append(order)
             sums = np.take_along_axis(counts, order[None], axis=2).cumsum(axis=2)
             # Every feature holds each of the parent's rows once.
-            yield sums - self._totals[:, :, None] * grid.owner, np.where(grid.is_number & (turn > 1), inf, bits)
+            yield (
+                sums - self._totals[:, :, None] * grid.owner,
+                np.where(grid.is_number & (turn > 1), inf, bits),
+            )
 
     def _on_items(self, counts: NDArray[Any]) -> Iterator[tuple[NDArray[Any], Floats]]:
         yield counts, np.zeros(counts.shape[1:])
@@ -203,4 +216,6 @@ def clause_for(feature: Values, taken: set[int], seen: set[int]) -> Clause:
         others = set(range(missing))
     is_long = len(taken) > min(LONGER_IF_POSITIVE * len(others), MOST_VALUES)
     holds = missing not in taken and (missing in others or not is_long)
-    return Clause(tuple(name for cell in sorted(taken if holds else others) for name in feature.cells[cell]), holds)
+    return Clause(
+        tuple(name for cell in sorted(taken if holds else others) for name in feature.cells[cell]), holds
+    )

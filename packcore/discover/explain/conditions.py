@@ -9,7 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.discover.facets import Clause, Facet, Facets, Span
-from packcore.discover.words import Name, Phrase, is_had, names, qualifier, series, span_words, statement, tightened
+from packcore.discover.words import (
+    Name,
+    Phrase,
+    is_had,
+    names,
+    qualifier,
+    series,
+    span_words,
+    statement,
+    tightened,
+)
 
 Rows = NDArray[np.intp]
 Floats = NDArray[np.float64]
@@ -19,7 +29,7 @@ _REMEMBERED_BYTES = 100_000_000
 
 
 class Cut(NamedTuple):
-    """A number from `low` to under `high`. A missing one is in no cut. Without a column, it counts the items."""
+    """A number from `low` to under `high`, and not missing. Without a column, the number of items."""
 
     column: str | None
     low: float = -inf
@@ -65,7 +75,9 @@ class Matcher:
         if column is None:
             return self.item_counts
         if column not in self._numbers:
-            self._numbers[column] = self.data.numbers.get(column, np.broadcast_to(np.nan, self.data.transactions))
+            self._numbers[column] = self.data.numbers.get(
+                column, np.broadcast_to(np.nan, self.data.transactions)
+            )
         return self._numbers[column]
 
     def has_numbers(self, facet: Facet) -> bool:
@@ -86,7 +98,7 @@ class Matcher:
         return rows
 
     def deciding(self, rules: Sequence[When], rows: Rows) -> NDArray[np.uint8]:
-        """For each row, the place of the first rule that it meets, or the number of rules if it meets none."""
+        """For each row, the place of the first rule that it meets, or else the number of rules."""
         places = np.full(self.data.transactions, len(rules), dtype=np.uint8)
         for place, when in reversed(list(enumerate(rules))):
             places[np.logical_and.reduce([self.flags(condition) for condition in when])] = place
@@ -103,7 +115,11 @@ def described(facets: Facets, condition: Condition) -> dict[str, Any]:
     facet = facets.of[condition.any_of[0]]
     if facet.is_item:
         return clause
-    return {**clause, "column": facet.name, "values": [facets.data.origins[one].value for one in condition.any_of]}
+    return {
+        **clause,
+        "column": facet.name,
+        "values": [facets.data.origins[one].value for one in condition.any_of],
+    }
 
 
 def worded(matcher: Matcher, when: When) -> Phrase:

@@ -111,12 +111,14 @@ class Explanation:
         rows = self.question.rows
         return rows[self._deciding(self.question.matcher, rows) == range(len(self.rules))[place]]
 
-    def read_new(self, source: object, options: ReadOptions | None = None, name: str | None = None) -> Dataset:
+    def read_new(
+        self, source: object, options: ReadOptions | None = None, name: str | None = None
+    ) -> Dataset:
         data = self.question.matcher.data
         new = read_like(source, data.reading, data.names, name=name, options=options)
         return replace(new, origins=data.origins)
 
-    def predictions(self, new: Dataset) -> list[tuple[str, str, float, int, str]]:
+    def predictions(self, new: Dataset) -> list[tuple[Any, ...]]:
         """`PREDICTION_COLUMNS` for rows from `read_new`. Rules are numbered from 1."""
         outcomes = [
             (rule.predicted, rule.counts[rule.predicted] / rule.rows, number, rule.condition)

@@ -55,7 +55,7 @@ def values_of(matcher: Matcher, facet: Facet, cells: list[tuple[str, ...]]) -> V
 
 
 class Features:
-    """All but the facets named in `without`. `items` holds the positions of the attributes that stay in lists."""
+    """All but the facets named in `without`. `items` has the positions of those that stay in lists."""
 
     def __init__(self, matcher: Matcher, without: Collection[str], *, counts_items: bool) -> None:
         facets, data = matcher.facets, matcher.data

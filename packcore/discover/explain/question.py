@@ -27,7 +27,7 @@ class UnknownNameError(PackcoreError):
 
 
 class Outcome(NamedTuple):
-    """One class: its `name` as a label, what is `said` of its rows, and the attribute for it, if there is one."""
+    """One class: its `name` as a label, what is `said` of its rows, and its attribute, if it has one."""
 
     name: str
     said: str
@@ -38,7 +38,7 @@ class Outcome(NamedTuple):
 class Question:
     """`labels` has a place in `outcomes` for every row of the data, but only `rows` count.
 
-    Of two outcomes the second is the one of interest, and `is_pointed` says whether that is more than a guess.
+    Of two outcomes the second is the one of interest, which is a guess unless `is_pointed`.
     A numeric target keeps its `numbers`. An item in baskets has the number of `other_items` in each.
     """
 
@@ -115,7 +115,9 @@ def _outcome(matcher: Matcher, attribute: str) -> Outcome:
     return Outcome(value, f"{column} is {value}", attribute)
 
 
-def _of_classes(matcher: Matcher, subject: str, outcomes: list[Outcome], codes: NDArray[np.int32]) -> Question:
+def _of_classes(
+    matcher: Matcher, subject: str, outcomes: list[Outcome], codes: NDArray[np.int32]
+) -> Question:
     sizes = np.bincount(codes[codes >= 0], minlength=len(outcomes))
     order = sorted(np.flatnonzero(sizes).tolist(), key=lambda code: (-sizes[code], outcomes[code].name))
     if 2 * len(order) > sizes.sum() and len(order) > 2:
@@ -161,7 +163,9 @@ def _checked(matcher: Matcher, subject: str, outcomes: list[Outcome], codes: NDA
     rows = np.flatnonzero(codes >= 0)
     occurring = np.flatnonzero(np.bincount(codes[rows]))
     if len(occurring) < 2:
-        same = f"is {quoted(outcomes[occurring[0]].name)} in every row that has it" if len(rows) else "is empty"
+        same = (
+            f"is {quoted(outcomes[occurring[0]].name)} in every row that has it" if len(rows) else "is empty"
+        )
         raise PackcoreError(f"{quoted(subject)} {same}, so there is no difference to explain.")
     missing = len(codes) - len(rows)
     notices = (f"Left out {counted(missing, 'row')} with no value for {quoted(subject)}.",) if missing else ()

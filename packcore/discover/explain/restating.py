@@ -1,4 +1,4 @@
-"""Columns and items that merely restate the target: by themselves, they leave next to nothing to get wrong."""
+"""Columns and items that merely restate the target: alone, they leave next to nothing to get wrong."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -58,7 +58,9 @@ def best_list(question: Question, features: Features, rows: Rows, progress: Prog
     return (*together, *_best_of(search, left, [0], room, lambda done: progress((1 + done) / 2)))
 
 
-def _best_of(search: Search, rows: Rows, sides: Sequence[int | None], most: int, progress: Progress) -> RuleList:
+def _best_of(
+    search: Search, rows: Rows, sides: Sequence[int | None], most: int, progress: Progress
+) -> RuleList:
     tuner, counts = Tuner(search, rows), search.grid.count(rows)
     styles = [Style(purity, side) for side in sides for purity in _PURITIES]
     best: RuleList = ()

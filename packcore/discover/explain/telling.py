@@ -55,9 +55,9 @@ def auc_text(auc: float | None) -> str:
 
 def verdict(scores: Scores, majority_accuracy: float) -> str:
     return (
-        f"On unseen rows, over {scores.folds} folds, the accuracy is {accuracy_text(scores.accuracy)} and the "
-        f"AUC {auc_text(scores.auc)}. Always naming the largest class gives {accuracy_text(majority_accuracy)} "
-        "and 0.5."
+        f"On unseen rows, over {scores.folds} folds, the accuracy is {accuracy_text(scores.accuracy)} "
+        f"and the AUC {auc_text(scores.auc)}. "
+        f"Always naming the largest class gives {accuracy_text(majority_accuracy)} and 0.5."
     )
 
 
@@ -71,7 +71,10 @@ def caution(scores: Scores, majority_accuracy: float) -> str:
 
 
 def restating(names: Sequence[str], subject: str) -> list[str]:
-    return [f"{quoted(name)} merely restates {quoted(subject)}. Leave it out to see what else explains it." for name in names]
+    return [
+        f"{quoted(name)} merely restates {quoted(subject)}. Leave it out to see what else explains it."
+        for name in names
+    ]
 
 
 def share_html(share: float, overall: float) -> str:

@@ -16,7 +16,7 @@ from packcore.monitor import checkpoint
 
 RuleList = tuple[When, ...]
 
-# A rounder cut or a shorter set is worth this many bits. The data hardly tells lists apart that differ by less.
+# A rounder cut or a shorter set is worth this many bits. Lists that differ by less are as good.
 _PLAINNESS_BITS = 1.5
 _NO_CHANGE = 1e-6
 
@@ -93,7 +93,11 @@ class Tuner:
             yield from ((Clause(replaced(named, at), condition.holds),) for at in range(len(named)))
 
     def _is_item(self, condition: Condition, *, holds: bool) -> TypeGuard[Clause]:
-        return isinstance(condition, Clause) and condition.holds == holds and is_had(self._matcher.facets, condition)
+        return (
+            isinstance(condition, Clause)
+            and condition.holds == holds
+            and is_had(self._matcher.facets, condition)
+        )
 
     def _joined(self, first: When, second: When) -> When | None:
         """ "With a" and "with b" as "with a or b", where the rest of the two rules is the same."""
@@ -136,7 +140,7 @@ class Tuner:
         return old._replace(low=cut) if end == "low" else old._replace(high=cut)
 
     def _advantages(self, rules: RuleList, place: int, others: When) -> tuple[Rows, Floats]:
-        """The rows that one condition decides, and the bits that each saves in this rule over its next one."""
+        """The rows that one condition decides, and the bits that each saves here over its next rule."""
         matcher, classes, class_count = self._matcher, self._code.classes, self._code.class_count
         deciding = matcher.deciding(rules, self._rows)
         counts = np.full((len(rules) + 1, class_count), 0.5)

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,11 +15,14 @@ from packcore.errors import PackcoreError
 from packcore.wording import listing
 
 
-def read_beside(source: object, data: Dataset, options: ReadOptions | None, name: str | None = None) -> Dataset:
+def read_beside(
+    source: object, data: Dataset, options: ReadOptions | None, name: str | None = None
+) -> Dataset:
     """The other rows, read as `data` was, but with their own new values and items: those tell the most."""
     if isinstance(source, Dataset):
         return source
-    own = replace(options or ReadOptions(), **dict.fromkeys(WAYS_OF_SAVING), min_item_support=None)
+    unsaid: dict[str, Any] = dict.fromkeys((*WAYS_OF_SAVING, "min_item_support"))
+    own = replace(options or ReadOptions(), **unsaid)
     names = data.names
     with suppress(PackcoreError):
         layout = data.reading.layout if data.reading and data.reading.layout in ("table", "matrix") else None
@@ -44,18 +48,27 @@ def against(first: Dataset, second: Dataset, names: tuple[str, str]) -> Question
         labels,
         np.arange(len(labels)),
         frozenset(lacking),
-        notices=(f"Left out the columns that only one of the two has: {listing(lacking)}.",) if lacking else (),
+        notices=(f"Left out the columns that only one of the two has: {listing(lacking)}.",)
+        if lacking
+        else (),
     )
 
 
 def _stacked(first: Dataset, second: Dataset) -> Dataset:
-    names, parts = list(dict.fromkeys((*first.names, *second.names))), ((first, 0), (second, first.transactions))
+    names, parts = (
+        list(dict.fromkeys((*first.names, *second.names))),
+        ((first, 0), (second, first.transactions)),
+    )
     rows = [
-        np.concatenate([part.rows_of(part.index[name]) + start for part, start in parts if name in part.index])
+        np.concatenate(
+            [part.rows_of(part.index[name]) + start for part, start in parts if name in part.index]
+        )
         for name in names
     ]
     numbers = {
-        column: np.append(first.numbers[column], second.numbers.get(column, np.full(second.transactions, np.nan)))
+        column: np.append(
+            first.numbers[column], second.numbers.get(column, np.full(second.transactions, np.nan))
+        )
         for column in first.numbers
     }
     return replace(

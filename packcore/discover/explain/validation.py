@@ -19,16 +19,18 @@ USUAL_FOLDS = 5
 
 
 class Scores(NamedTuple):
-    """`auc` is None where no fold holds two classes. With more than two, it is the mean of each against the rest."""
+    """`auc` is the mean of each class against the rest, or None where no fold holds two classes."""
 
     accuracy: float
     auc: float | None
     folds: int
 
 
-def check_folds(folds: object) -> None:
+def check_folds(folds: object, seed: object) -> None:
     if not isinstance(folds, Integral) or int(folds) < 2:
         raise PackcoreError(f"Cross-validation takes at least 2 folds, not {folds!r}.")
+    if not isinstance(seed, Integral):
+        raise PackcoreError(f"fold_seed must be a whole number, not {seed!r}.")
 
 
 def folds_of(question: Question, folds: int, seed: int) -> Iterator[tuple[Rows, Rows]]:
@@ -49,7 +51,6 @@ def class_counts(question: Question, rules: RuleList, rows: Rows) -> Counts:
 
 
 def cross_validate(question: Question, features: Features, folds: int, seed: int) -> Scores:
-    check_folds(folds)
     folds, right = min(folds, len(question.rows)), 0
     ranked, pairs = np.zeros((2, len(question.outcomes)))
     for fold, (training, test) in enumerate(folds_of(question, folds, seed)):
@@ -68,7 +69,7 @@ def _report(fold: int, folds: int, done: float) -> None:
 
 
 def _well_ranked(shares: Floats, counts: Counts) -> Floats:
-    """For each class, the pairs of one of its rows and another row in which its own ranks higher. A tie is half."""
+    """For each class, the pairs of a row in it and one outside that rank in that order. A tie is half."""
     others = counts.sum(axis=1, keepdims=True) - counts
     wins = (np.sign(shares[:, None] - shares[None]) + 1) / 2
     return np.einsum("ac,bc,abc->c", counts, others, wins)

@@ -8,6 +8,7 @@ import streamlit as st
 
 from packcore.analysis.classify import Verdict
 from packcore.data import Dataset
+from packcore.discover.explain.telling import accuracy_text
 from packcore.report import verdicts
 from packcore.report.exports import predictions_file
 from packcore.report.figures import confusion_figure
@@ -30,12 +31,12 @@ def show_accuracy(classifier: Classifier) -> None:
     with figures:
         st.metric(
             "Accuracy",
-            verdicts.accuracy_text(validation.accuracy),
+            accuracy_text(validation.accuracy),
             help="The share of rows that got their true class, each from trees that had never seen it.",
         )
         st.metric(
             "Always guessing the largest class",
-            verdicts.accuracy_text(validation.majority_accuracy),
+            accuracy_text(validation.majority_accuracy),
             help="The baseline: a classifier is of use only if it beats this.",
         )
         note(
