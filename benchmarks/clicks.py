@@ -123,5 +123,5 @@ def _clicks(visitor: Visitor) -> Iterator[Click]:
     yield "tick an itemset", visitor.rows("Itemsets").locator("input").first.click
     yield "an itemset's leaves", visitor.rows("Itemsets").first.click
     yield "filter the itemsets", visitor.main.get_by_test_id("stNumberInputStepUp").first.click
-    yield page("Selection")
+    yield page("Export")
     yield page("Unusual rows")

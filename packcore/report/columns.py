@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from packcore.discover.explain.telling import share_html
 from packcore.discover.markup import bars_html, phrase_html
 from packcore.report import style
 from packcore.report.sentences import percent
@@ -59,6 +60,18 @@ COLUMNS = {
     ),
     "Group": ColumnStyle("markup", "The rows that are counted.", phrase_html),
     "Hits": _count("How many of those rows have the outcome."),
+    "No.": _count("The rule's place in the list. The first rule that a row meets is the one that counts."),
+    "Rule": ColumnStyle("markup", "It holds for the rows that no earlier rule has taken.", phrase_html),
+    "Its rows": _count("The rows that meet this rule and no earlier one."),
+    "Class": ColumnStyle("name", "A value of the target."),
+    "Target's share": ColumnStyle(
+        "markup",
+        "The share of the rule's rows. The line marks the overall share.",
+        lambda two: share_html(*two),
+    ),
+    "Overall": _share("The same share among all rows."),
+    "By size": _share("The share to expect in baskets with as many other items, whichever those are."),
+    "Median": ColumnStyle("figure", "The target's middle value among the rule's rows."),
     "Leaf": ColumnStyle("text", "One leaf of a tree, as a sentence."),
     "When": ColumnStyle("text", "The answers on the way to the leaf."),
     "Kind": ColumnStyle(

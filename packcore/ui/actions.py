@@ -146,15 +146,17 @@ def start_sweep(workspace: Workspace, file: OpenFile, settings: Settings, lowest
     start_job(workspace, file, SWEEP, f"Min-sup sweep on {file.name}", work)
 
 
-def start_classifying(workspace: Workspace, file: OpenFile, label: str, folds: int) -> None:
+def start_classifying(
+    workspace: Workspace, file: OpenFile, label: str, folds: int, priors: bool = False
+) -> None:
     upload = file.upload
     assert upload is not None
 
     def work(monitor: Monitor) -> None:
         monitor.report("Reading the labels", 0)
         labelled = read_labelled(upload.content, label, upload.options, name=upload.name)
-        validation = cross_validate(labelled, folds=folds, monitor=monitor)
-        models = train(labelled.dataset, labelled.labels, monitor=monitor)
+        validation = cross_validate(labelled, folds=folds, monitor=monitor, priors=priors)
+        models = train(labelled.dataset, labelled.labels, monitor=monitor, priors=priors)
         known = file.data.notices if file.data else ()
         notices = [notice for notice in (*labelled.notices, *monitor.notices) if notice not in known]
         if file.upload is upload:

@@ -46,16 +46,18 @@ PAGES = {
         PageInfo("trees", "Trees", "account_tree", "What predicts each attribute.", True, True),
         PageInfo("dependencies", "Dependencies", "hub", "Which attributes are linked.", True, True),
         PageInfo("itemsets", "Itemsets", "category", "The itemsets behind the trees.", True, True),
-        PageInfo("selection", "Selection", "checklist", "The itemsets that you ticked."),
-        PageInfo("export", "Export", "download", "Reports, tables, the model and its command."),
+        PageInfo(
+            "export", "Export", "download", "Reports, tables, the model, and the itemsets that you ticked."
+        ),
     ),
     "Go further": (
-        PageInfo("methods", "Methods", "tune", "Pack the data with another method or other settings.", False),
-        PageInfo("compare", "Compare", "compare_arrows", "Runs side by side, and a min-sup sweep."),
+        PageInfo("explain", "Explain", "help", "A few rules for one column, value or item.", False),
+        PageInfo("methods", "Methods", "tune", "Pack the data in other ways, and compare the runs."),
         PageInfo("unusual_rows", "Unusual rows", "flag", "The rows that fit the patterns worst."),
-        PageInfo("classify", "Classify", "label", "Predict a column from the others.", False),
     ),
 }
+# Routes that are in no menu, and lead to a tab of another page.
+FORWARDED = ("selection", "compare", "classify")
 
 _OBVIOUS_HELP = (
     "A row has one value in each column, so *colour=red is absent when colour=blue is present* is true "
@@ -99,6 +101,12 @@ def workspace() -> Workspace:
     return current_workspace()
 
 
+def forward(page: str, tab: str) -> None:
+    workspace()
+    st.session_state[f"{page}-tabs"] = tab
+    st.switch_page(page_file(page))
+
+
 def open_file() -> OpenFile:
     """The file that is open. Without one, the page says so and ends."""
     current = workspace()
@@ -135,7 +143,7 @@ def _navigate(current: Workspace) -> tuple[PageInfo, st.Page]:
     pages = {
         info: st.Page(
             page_file(info.name),
-            title=f"{info.title} ({selected:,})" if info.name == "selection" and selected else info.title,
+            title=f"{info.title} ({selected:,})" if info.name == "export" and selected else info.title,
             icon=f":material/{info.icon}:",
             default=info.name == "start",
             help=info.help,
@@ -144,9 +152,14 @@ def _navigate(current: Workspace) -> tuple[PageInfo, st.Page]:
         for info in section
     }
     sections = {title: [pages[info] for info in section] for title, section in PAGES.items()}
+    hidden = {
+        PageInfo(name, name.title(), "", "", False): st.Page(page_file(name), visibility="hidden")
+        for name in FORWARDED
+    }
+    sections[""] += hidden.values()
     st.set_option("client.showSidebarNavigation", True)
     chosen = st.navigation(sections, expanded=True)
-    return next((info, page) for info, page in pages.items() if page is chosen)
+    return next((info, page) for info, page in (pages | hidden).items() if page is chosen)
 
 
 def _file_chooser(current: Workspace) -> None:

@@ -29,7 +29,7 @@ def chips(row):
 
 def tick(visitor, row, selected):
     row.locator("input").check()
-    expect(visitor.menu_link("Selection")).to_contain_text(f"({selected})")
+    expect(visitor.menu_link("Export")).to_contain_text(f"({selected})")
 
 
 def test_upload_graph_leaf_tick_and_download(visitor, shop):
@@ -55,7 +55,8 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
     tick(visitor, family.first, 1)
     tick(visitor, family.last, 2)
 
-    visitor.go("Selection")
+    visitor.go("Export")
+    visitor.tab("Selection")
     itemsets = json.loads(visitor.download("selection-json"))
     assert [(itemset["items"], itemset["support"]) for itemset in itemsets] == [
         (["butter", "jam"], len(both)),
@@ -67,7 +68,7 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
     assert features["transaction"].tolist() == frame.order_id.tolist()
     assert features["butter + jam"].tolist() == (frame.jam & frame.butter).tolist()
 
-    visitor.go("Export")
+    visitor.tab("Results")
     assert "Selected itemsets" in visitor.download("report-html").decode()
     expect(visitor.main.locator("code").last).to_have_text("packcore fit shop.csv --method greedy")
 
@@ -114,7 +115,7 @@ def test_the_selection_survives_sorting_filtering_pages_and_a_reload(visitor):
     chosen = [chips(rows.nth(place)) for place in range(3)]
     # All three at once, before the server can answer the first.
     rows.locator("input").evaluate_all("boxes => boxes.slice(0, 3).forEach(box => box.click())")
-    expect(visitor.menu_link("Selection")).to_contain_text("(3)")
+    expect(visitor.menu_link("Export")).to_contain_text("(3)")
 
     visitor.table("Itemsets").get_by_role("button", name="Excess").click()
     expect(visitor.table("Itemsets").locator("[aria-sort=ascending]")).to_have_text("Excess")
@@ -124,20 +125,38 @@ def test_the_selection_survives_sorting_filtering_pages_and_a_reload(visitor):
     visitor.choose("With", chosen[0][0])
     visitor.page.keyboard.press("Escape")
     expect(rows.filter(has_not_text=chosen[0][0])).to_have_count(0)
-    expect(visitor.menu_link("Selection")).to_contain_text("(4)")
+    expect(visitor.menu_link("Export")).to_contain_text("(4)")
 
     visitor.go("Methods")
     visitor.button("Run").click()
     expect(visitor.page.locator(".st-key-latest-run")).to_contain_text("Run 2")
     visitor.page.reload()
     visitor.arrive("Methods")
-    visitor.go("Compare")
+    visitor.tab("Compare")
     visitor.rows("Runs").first.click()
     expect(visitor.rows("Runs").first).to_have_attribute("aria-current", "true")
     visitor.visit("selection")
     expect(visitor.rows("Itemsets")).to_have_count(4)
     assert [chips(row) for row in visitor.rows("Itemsets").all()] == chosen
     expect(visitor.main.get_by_role("combobox", name="Run shown")).to_have_value("Run 1: GreedyPack")
+
+
+def test_a_rule_leads_to_its_rows_its_itemset_and_a_file(visitor, shop):
+    visitor.open(shop)
+    visitor.go("Explain")
+    visitor.choose("Target", "jam")
+    rules, frame = visitor.rows("Rules"), pd.read_csv(shop)
+    both = frame[(frame.bread == 1) & (frame.butter == 1)]
+    expect(rules.first).to_contain_text(re.compile(f"bread and butter.*{len(both):,}.*{both.jam.mean():.0%}"))
+    expect(visitor.main).to_contain_text("AUC on unseen rows")
+    expect(visitor.main).to_contain_text(f"Rows 1 to 100 of {len(both):,}")
+    rules.last.click()
+    expect(visitor.page.locator(".st-key-detail")).to_contain_text("Otherwise")
+    tick(visitor, rules.first, 1)
+    visitor.button("Save the rules").click()
+    assert json.loads(visitor.download("explanation-json"))[0]["hits"] == both.jam.sum()
+    visitor.visit("selection")
+    expect(visitor.rows("Itemsets").locator(".chip")).to_have_text(["bread", "butter", "jam"])
 
 
 def test_the_plot_selects_and_an_itemset_leads_to_its_rows_and_leaves(visitor, shop):
@@ -165,7 +184,7 @@ def test_the_plot_selects_and_an_itemset_leads_to_its_rows_and_leaves(visitor, s
     visitor.page.mouse.down()
     visitor.page.mouse.move(box["x"] + box["width"] - 2, box["y"] + 2, steps=5)
     visitor.page.mouse.up()
-    expect(visitor.menu_link("Selection")).to_contain_text(f"({listed})")
+    expect(visitor.menu_link("Export")).to_contain_text(f"({listed})")
 
     visitor.tab("Table")
     expect(rows.locator("input:checked")).to_have_count(listed)
@@ -269,7 +288,7 @@ def test_two_visitors_run_at_once_and_see_nothing_of_each_other(visitor, new_vis
     expect(first.page.locator(".st-key-latest-run")).to_contain_text(re.compile("Run 2.*stopped early"))
     second.page.reload()
     second.button("Cancel").click()
-    second.go("Compare")
+    second.tab("Compare")
     expect(second.rows("Runs")).to_have_count(2)
 
 

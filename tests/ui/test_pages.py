@@ -3,18 +3,20 @@
 import json
 import re
 from dataclasses import fields
+from functools import partial
 
 import numpy as np
 import pytest
+import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from packcore.data import ReadOptions, read
 from packcore.data.samples import FOLDER
 from packcore.search.run import search
-from packcore.ui import actions, component, session
+from packcore.ui import actions, component, explaining, session
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS
-from packcore.ui.router import PAGES
+from packcore.ui.router import FORWARDED, PAGES
 from tests.ui.driver import PATIENCE_MS
 
 NAMES = [info.name for section in PAGES.values() for info in section]
@@ -33,9 +35,32 @@ def page(keyed_workspace):
             app.session_state[key.replace("_", "-")] = label
         app.switch_page(f"pages/{name}.py").run()
         assert not app.exception, f"{name}: {app.exception[0].message}"
+        assert set(tabs.values()) <= {tab.label for tab in app.tabs}, f"{name} lacks a tab of {tabs}"
         return app
 
     return show
+
+
+@pytest.fixture
+def every_tab(page, monkeypatch):
+    """Opens each tab that a page draws, whatever it is called, and then the tabs within those."""
+    drawn, draw = {}, st.tabs
+
+    def recording(labels, *, key, **options):
+        drawn[key] = labels
+        return draw(labels, key=key, **options)
+
+    def walk(name, known=(), **tabs):
+        drawn.clear()
+        assert not page(name, **tabs).error, (name, tabs)
+        found = {key: labels for key, labels in drawn.items() if key not in known}
+        for key, labels in found.items():
+            for label in labels[1:]:
+                walk(name, (*known, *found), **tabs, **{key: label})
+            page(name, **tabs, **{key: labels[0]})
+
+    monkeypatch.setattr(st, "tabs", recording)
+    return walk
 
 
 def penguin_model():
@@ -57,8 +82,25 @@ def table_of(app, label):
     return [row["cells"] for table in tables if table.get("label") == label for row in table["rows"]]
 
 
-def test_every_page_file_is_in_the_menu():
-    assert sorted(NAMES) == sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
+def test_the_menu_is_short_and_every_other_page_file_is_a_released_route():
+    assert len(NAMES) <= 11
+    assert sorted([*NAMES, *FORWARDED]) == sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
+
+
+@pytest.mark.parametrize(
+    ("route", "title", "content"),
+    [
+        ("selection", "Export", "Nothing is selected yet"),
+        ("export", "Export", "All itemsets of the model"),
+        ("compare", "Methods", "Click a run"),
+        ("classify", "Explain", "each class gets its own trees"),
+    ],
+)
+def test_released_routes_open_their_content(route, title, content, opened, page):
+    opened("penguins.csv", PENGUINS)
+    app = page(route)
+    assert app.title[0].value == title
+    assert content in text_of(app)
 
 
 def test_without_data_every_page_points_to_the_start(page):
@@ -78,23 +120,15 @@ def test_without_data_every_page_points_to_the_start(page):
         pytest.param(None, id="model without data"),
     ],
 )
-def test_every_page_and_tab_works_on(content, opened, workspace, page):
+def test_every_page_and_tab_works_on(content, opened, finish, workspace, page, every_tab):
     file = opened("file", content or penguin_model().to_json().encode())
     file.selection.set([file.shown.model.attributes[:2]], True)
     file.shown.itemset = next(iter(file.selection))
-    views = [(name, {}) for name in NAMES] + [
-        ("data", {"data_tabs": "Columns"}),
-        ("data", {"data_tabs": "Left out"}),
-        ("data", {"data_tabs": "Correct the reading"}),
-        ("trees", {"leaf_tabs": "The sum", "tree_tabs": "The tree's itemsets"}),
-        ("trees", {"leaf_tabs": "Its rows", "tree_tabs": "What it predicts"}),
-        ("dependencies", {"dependency_tabs": "Transmission order"}),
-        ("itemsets", {"itemset_views": "Plot"}),
-        ("selection", {"itemset_tabs": "Its rows"}),
-        ("compare", {"compare_tabs": "Min-sup sweep"}),
-    ]
-    for name, tabs in views:
-        assert not page(name, **tabs).error, name
+    if file.data:
+        explaining.ask(workspace, file, file.data.names[0])
+        finish()
+    for name in NAMES:
+        every_tab(name)
     workspace.obvious = True
     for name in ("overview", "findings", "trees", "dependencies", "itemsets"):
         assert not page(name).error, name
@@ -223,7 +257,7 @@ def test_a_corrected_reading_fixes_only_what_was_changed_and_keeps_the_earlier_r
     assert (
         page("export").code[0].value == "packcore fit penguins.csv --method greedy --bins 2 --leave-out year"
     )
-    assert "read differently" in text_of(page("compare"))
+    assert "read differently" in text_of(page("methods", methods_tabs="Compare"))
 
 
 def test_rare_items_are_dropped_and_named(opened, finish, page):
@@ -281,15 +315,15 @@ def test_min_sup_shows_as_count_and_share_with_its_candidates_before_the_run(ope
     finish()
     assert file.shown.model.search.settings["min_sup"] == 60
     assert f"This gives **{file.shown.model.search.candidates:,} candidates" in promise
-    assert [cells[0] for cells in table_of(page("compare"), "Runs")] == [
+    assert [cells[0] for cells in table_of(page("methods", methods_tabs="Compare"), "Runs")] == [
         "Run 1: GreedyPack",
         "Run 2: SetPackGreedy, min-sup 60",
     ]
 
-    labelled(page("compare", compare_tabs="Min-sup sweep").button, "Sweep").click()
-    page("compare", compare_tabs="Min-sup sweep")
+    labelled(page("methods", methods_tabs="Min-sup sweep").button, "Sweep").click()
+    page("methods", methods_tabs="Min-sup sweep")
     finish()
-    sweep = table_of(page("compare", compare_tabs="Min-sup sweep"), "The sweep")
+    sweep = table_of(page("methods", methods_tabs="Min-sup sweep"), "The sweep")
     assert sweep[-1][:2] == ["60", f"{file.shown.model.total_bits:,.0f}"]
 
 
@@ -326,20 +360,99 @@ def test_the_row_that_breaks_a_pattern_is_the_most_unusual(opened, shop, page):
 
 
 def test_classifying_beats_the_baseline_explains_a_row_and_labels_a_file(opened, finish, page):
-    opened("penguins.csv", PENGUINS)
-    app = page("classify")
+    file = opened("penguins.csv", PENGUINS)
+    opinion = partial(page, "explain", explain_tabs="Second opinion")
+    app = opinion()
     labelled(app.selectbox, "Label column").set_value("species")
     labelled(app.number_input, "Folds").set_value(3)
-    labelled(app.run().button, "Classify").click().run()
+    labelled(app.checkbox, "Class priors").check()
+    labelled(opinion().button, "Classify").click()
+    opinion()
     finish()
-    accuracy, baseline = (float(metric.value.rstrip("%")) for metric in page("classify").metric)
+    accuracy, baseline = (float(metric.value.rstrip("%")) for metric in opinion().metric)
     assert baseline == 44.2  # 152 of the 344 are Adelie.
     assert accuracy > 90
-    assert table_of(page("classify", classify_tabs="Why a row got its class"), "The evidence")
+    assert file.classifier.models.priors
+    assert table_of(opinion(classify_tabs="Why a row got its class"), "The evidence")
 
     header, *rows = (line.partition(b",")[2] for line in PENGUINS.splitlines())
-    app = page("classify", classify_tabs="Label another file")
+    app = opinion(classify_tabs="Label by compression")
     app.file_uploader[0].upload("new.csv", b"\n".join([header, rows[0], rows[200]]))
-    app = page("classify", classify_tabs="Label another file")
-    app = page("classify", classify_tabs="Label another file")
+    app = opinion(classify_tabs="Label by compression")
+    app = opinion(classify_tabs="Label by compression")
     assert [cells[1] for cells in table_of(app, "Rows and their classes")] == ["Adelie", "Gentoo"]
+
+
+def explain(app, target):
+    return labelled(app.selectbox, "Target").set_value(target).run()
+
+
+def test_a_target_gets_rules_figures_and_labels_for_other_rows(opened, finish, page):
+    opened("penguins.csv", PENGUINS)
+    explain(page("explain"), "species")
+    finish()
+    app = page("explain")
+    rules = table_of(app, "Rules")
+    assert {cells[3] for cells in rules} == {"Adelie", "Chinstrap", "Gentoo"}
+    assert (rules[-1][1], sum(int(cells[2]) for cells in rules)) == ("otherwise", 344)
+    accuracy, baseline, auc = (float(metric.value.rstrip("%")) for metric in app.metric)
+    assert (accuracy > 90, baseline, auc > 0.9) == (True, 44.2, True)
+    assert app.dataframe[0].value["species"].mode()[0] == rules[0][3]
+
+    header, *rows = (line.partition(b",")[2] for line in PENGUINS.splitlines())
+    labelling = partial(page, "explain", explain_tabs="Label another file")
+    labelling().file_uploader[0].upload("new.csv", b"\n".join([header, rows[0], rows[200]]))
+    labelling()
+    finish()
+    assert [cells[1] for cells in table_of(labelling(), "Rows and their rules")] == ["Adelie", "Gentoo"]
+
+
+def test_a_column_that_restates_the_target_is_left_out_in_one_click(opened, finish, page):
+    header, *rows = PENGUINS.splitlines()
+    opened("coded.csv", b"\n".join([b"code," + header, *(row[:3] + b"," + row for row in rows)]))
+    explain(page("explain"), "species")
+    finish()
+    app = page("explain")
+    assert "'code' merely restates the target" in text_of(app)
+    labelled(app.button, "Leave it out").click().run()
+    finish()
+    app = page("explain")
+    assert not app.warning
+    assert len(table_of(app, "Rules")) > 2
+    assert "code" not in str(table_of(app, "Rules"))
+
+
+def test_two_open_files_are_told_apart(opened, finish, page):
+    before = opened("march.csv", BASKETS)
+    opened("april.csv", BASKETS.replace(b"parmesan", b"pecorino"))
+    labelled(page("explain").selectbox, "Or what tells this file from").set_value(before.serial).run()
+    finish()
+    app = page("explain")
+    assert {"pecorino", "parmesan"} == set(re.findall("<b>(.*?)</b>", str(table_of(app, "Rules"))))
+
+
+def test_a_target_without_an_explanation_says_why(opened, finish, workspace, page):
+    file = opened("coins.csv", (FOLDER / "toy_independent.csv").read_bytes())
+    for target, reason in (("a5", "Nothing in the data explains it"), ("a55", "nearest names are 'a5'")):
+        explaining.ask(workspace, file, target)
+        finish()
+        app = page("explain")
+        assert reason in text_of(app)
+        assert not table_of(app, "Rules")
+
+
+def test_cancelling_the_folds_keeps_the_rules(opened, finish, workspace, page, monkeypatch):
+    file = opened("penguins.csv", PENGUINS)
+    with monkeypatch.context() as patched:
+        test = explaining.validated
+        patched.setattr(explaining, "validated", lambda found: test(found, folds=344))
+        explaining.ask(workspace, file, "sex")
+        file.jobs[explaining.FIND].wait(PATIENCE_MS / 1000)
+        file.jobs[explaining.TEST].monitor.cancel()
+        finish()
+    app = page("explain")
+    assert table_of(app, "Rules")
+    assert not app.metric
+    labelled(app.button, "Test on unseen rows").click().run()
+    finish()
+    assert len(page("explain").metric) == 3

@@ -8,6 +8,7 @@ from packcore.data.read_only import ReadOnlyDict
 from packcore.discover.explain import telling
 from packcore.discover.explain.codes import SizeCode
 from packcore.discover.explain.conditions import (
+    ITEM_COUNT,
     Condition,
     Cut,
     Floats,
@@ -25,15 +26,17 @@ from packcore.discover.explain.rule import ListedRule
 from packcore.discover.explain.rule_list import MOST_RULES, best_list
 from packcore.discover.explain.tuning import RuleList
 from packcore.discover.explain.validation import USUAL_FOLDS, class_counts, cross_validate
-from packcore.discover.words import text_of
 from packcore.monitor import checkpoint
-from packcore.wording import counted
 
 _STAGE = "Looking for rules"
 
 
 def features_of(question: Question) -> Features:
-    return Features(question.matcher, question.without, counts_items=question.other_items is None)
+    return Features(
+        question.matcher,
+        question.without,
+        counts_items=question.other_items is None and ITEM_COUNT not in question.without,
+    )
 
 
 def answer(question: Question) -> Explanation:
@@ -67,31 +70,21 @@ def _listed(question: Question, rules: RuleList) -> tuple[ListedRule, ...]:
     for place, (found, value) in enumerate(zip((*rules, ()), _values_told(question, counts), strict=True)):
         when = tuple(sorted(found, key=lambda condition: _position(matcher, condition)))
         rows, phrase = question.rows[deciding == place], worded(matcher, when)
-        share = counts[place, value] / len(rows)
-        median = None if question.numbers is None else telling.median_of(question.numbers[rows])
-        size = counted(len(rows), matcher.facets.noun)
-        opening = _opening(text_of(phrase), place, is_last=not when)
-        # The target belongs to the itemset of a rule that it goes with.
-        own = outcomes[value].attribute if share > overall[value] else None
-        listed.append(
-            ListedRule(
-                text=telling.sentence(opening, outcomes[value].said, share, overall[value], size, median),
-                when=tuple(ReadOnlyDict(described(matcher.facets, condition)) for condition in when),
-                counts=ReadOnlyDict(zip((one.name for one in outcomes), counts[place].tolist(), strict=True)),
-                value=outcomes[value].name,
-                overall=float(overall[value]),
-                median=median,
-                by_size=None if by_size is None else float(by_size[place] / len(rows)),
-                itemset=_itemset(matcher, when, rows, own),
-                conditions=when,
-                phrase=tuple(phrase),
-            )
+        goes_with = counts[place, value] / len(rows) > overall[value]
+        rule = ListedRule(
+            when=tuple(ReadOnlyDict(described(matcher.facets, condition)) for condition in when),
+            counts=ReadOnlyDict(zip((one.name for one in outcomes), counts[place].tolist(), strict=True)),
+            value=outcomes[value].name,
+            overall=float(overall[value]),
+            median=None if question.numbers is None else telling.median_of(question.numbers[rows]),
+            by_size=None if by_size is None else float(by_size[place] / len(rows)),
+            itemset=_itemset(matcher, when, rows, outcomes[value].attribute if goes_with else None),
+            conditions=when,
+            phrase=tuple(phrase),
         )
+        text = telling.sentence(rule, place, outcomes[value].said, matcher.facets.noun)
+        listed.append(replace(rule, text=text))
     return tuple(listed)
-
-
-def _opening(condition: str, place: int, *, is_last: bool) -> str:
-    return "Otherwise" if is_last else f"{'Else if' if place else 'If'} {condition}"
 
 
 def _position(matcher: Matcher, condition: Condition) -> int:

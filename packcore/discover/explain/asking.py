@@ -23,8 +23,7 @@ def read_against(source: object, other: object, options: ReadOptions | None) -> 
     first = read(content, options, name=name)
     second = read_beside(other_content, first, options, other_name)
     names = (_title(name) or "the first data", _title(other_name) or "the other data")
-    notices = [*first.notices, *(f"In {names[1]}: {notice}" for notice in second.notices)]
-    return against(first, second, names), notices
+    return against(first, second, names), list(first.notices)
 
 
 def _rereadable(source: object) -> tuple[object, str | None]:

@@ -25,6 +25,7 @@ Rows = NDArray[np.intp]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+ITEM_COUNT = "the number of items"
 _REMEMBERED_BYTES = 100_000_000
 
 
@@ -105,6 +106,12 @@ class Matcher:
         return places[rows]
 
 
+def subjects(facets: Facets, condition: Condition) -> list[str]:
+    if isinstance(condition, Cut):
+        return [ITEM_COUNT if condition.column is None else condition.column]
+    return [facets.of[name].name for name in condition.any_of]
+
+
 def described(facets: Facets, condition: Condition) -> dict[str, Any]:
     """What a JSON file holds."""
     if isinstance(condition, Cut):
@@ -134,7 +141,7 @@ def worded(matcher: Matcher, when: When) -> Phrase:
 
 def _stated(matcher: Matcher, condition: Condition) -> Phrase:
     if isinstance(condition, Cut):
-        subject = "the number of items" if condition.column is None else Name(condition.column)
+        subject = ITEM_COUNT if condition.column is None else Name(condition.column)
         span = tightened(Span(condition.low, condition.high), matcher.numbers(condition.column))
         return [subject, " is ", span_words(span)]
     facet = matcher.facets.of[condition.any_of[0]]

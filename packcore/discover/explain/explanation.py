@@ -9,7 +9,7 @@ import numpy as np
 
 from packcore.data import Dataset, ReadOptions, read_like
 from packcore.discover.explain import telling
-from packcore.discover.explain.conditions import Matcher, Rows
+from packcore.discover.explain.conditions import Matcher, Rows, subjects
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.rule import ListedRule
 from packcore.discover.explain.validation import Scores
@@ -79,8 +79,15 @@ class Explanation:
         return self.rules if len(self.rules) > 1 else ()
 
     @property
+    def used(self) -> list[str]:
+        """The columns and items that the rules name."""
+        facets = self.question.matcher.facets
+        conditions = (condition for rule in self.rules for condition in rule.conditions)
+        return list(dict.fromkeys(name for condition in conditions for name in subjects(facets, condition)))
+
+    @property
     def remarks(self) -> tuple[str, ...]:
-        return (*telling.restating(self.restating, self.target), *self.notices)
+        return (telling.restating(self.restating), *self.notices) if self.restating else self.notices
 
     def __repr__(self) -> str:
         rules = [rule.text for rule in self.shown_rules]
@@ -118,14 +125,17 @@ class Explanation:
         new = read_like(source, data.reading, data.names, name=name, options=options)
         return replace(new, origins=data.origins)
 
+    def deciding(self, new: Dataset) -> np.ndarray:
+        """For each row from `read_new`, the place of the rule that decides it."""
+        return self._deciding(Matcher(Facets(new)), np.arange(new.transactions))
+
     def predictions(self, new: Dataset) -> list[tuple[Any, ...]]:
         """`PREDICTION_COLUMNS` for rows from `read_new`. Rules are numbered from 1."""
         outcomes = [
             (rule.predicted, rule.counts[rule.predicted] / rule.rows, number, rule.condition)
             for number, rule in enumerate(self.rules, start=1)
         ]
-        places = self._deciding(Matcher(Facets(new)), np.arange(new.transactions))
-        return [(new.row_id(row), *outcomes[place]) for row, place in enumerate(places.tolist())]
+        return [(new.row_id(row), *outcomes[place]) for row, place in enumerate(self.deciding(new).tolist())]
 
     def predict(self, data: object, *, options: ReadOptions | None = None) -> pd.DataFrame:
         """Label other rows, which are read as the first were: each one's class, and the rule that decided."""

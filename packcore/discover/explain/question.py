@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from packcore.data.dataset import Dataset
 from packcore.data.table.cells import number, number_text, truth
-from packcore.discover.explain.conditions import Cut, Floats, Matcher, Rows
+from packcore.discover.explain.conditions import ITEM_COUNT, Cut, Floats, Matcher, Rows
 from packcore.discover.explain.features import equal_parts, has_baskets, values_of
 from packcore.discover.facets import Clause, Facet, Facets
 from packcore.errors import PackcoreError
@@ -56,7 +56,7 @@ class Question:
     def leaving_out(self, names: Iterable[str]) -> "Question":
         facets, names = self.matcher.facets, list(names)
         known = [facet.name for facet in (*facets.columns, *facets.items)]
-        if unknown := sorted(set(names).difference(known, self.without)):
+        if unknown := sorted(set(names).difference(known, self.without, [ITEM_COUNT])):
             raise _unknown(unknown[0], known, "to leave out")
         return replace(self, without=self.without.union(names))
 

@@ -16,7 +16,7 @@ class ListedRule:
     `median`, and for an item in baskets the share that the baskets' sizes alone would give, `by_size`.
     """
 
-    text: str
+    text: str = ""
     when: tuple[Mapping[str, Any], ...]
     counts: Mapping[str, int]
     value: str

@@ -10,7 +10,7 @@ from packcore.discover.explain.question import Question
 from packcore.discover.explain.rule import ListedRule
 from packcore.discover.explain.validation import Scores
 from packcore.discover.markup import APART, NEUTRAL, TOGETHER, phrase_html
-from packcore.wording import counted, percent, quoted
+from packcore.wording import counted, listing, percent, quoted
 
 _BAR_PIXELS = 130
 # Below this AUC, rules may well be true, but say little about any one row.
@@ -39,9 +39,14 @@ def headline(question: Question, rules: Sequence[ListedRule]) -> str:
     return f"{overall}. {explain}{beyond}. The first rule that a {noun} meets is the one that counts."
 
 
-def sentence(opening: str, said: str, share: float, overall: float, rows: str, median: float | None) -> str:
-    middle = "" if median is None else f", with a median of {number_text(median)}"
-    return f"{opening}: {said} in {percent(share)} of {rows} ({percent(overall)} overall){middle}."
+def sentence(rule: ListedRule, place: int, said: str, noun: str) -> str:
+    opening = f"{'Else if' if place else 'If'} {rule.condition}" if rule.when else "Otherwise"
+    by_size = "" if rule.by_size is None else f", {percent(rule.by_size)} at their size"
+    median = "" if rule.median is None else f", with a median of {number_text(rule.median)}"
+    return (
+        f"{opening}: {said} in {percent(rule.share)} of {counted(rule.rows, noun)} "
+        f"({percent(rule.overall)} overall{by_size}){median}."
+    )
 
 
 def accuracy_text(accuracy: float) -> str:
@@ -70,11 +75,10 @@ def caution(scores: Scores, majority_accuracy: float) -> str:
     return ""
 
 
-def restating(names: Sequence[str], subject: str) -> list[str]:
-    return [
-        f"{quoted(name)} merely restates {quoted(subject)}. Leave it out to see what else explains it."
-        for name in names
-    ]
+def restating(names: Sequence[str]) -> str:
+    if len(names) == 1:
+        return f"{quoted(names[0])} merely restates the target. Leave it out to see what else explains it."
+    return f"{listing(names)} merely restate the target. Leave them out to see what else explains it."
 
 
 def share_html(share: float, overall: float) -> str:

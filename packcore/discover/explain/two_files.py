@@ -1,5 +1,6 @@
 """Two data sets as one, in which the question is where a row came from."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -13,6 +14,21 @@ from packcore.discover.explain.question import Outcome, Question
 from packcore.discover.facets import Facets
 from packcore.errors import PackcoreError
 from packcore.wording import listing
+
+
+class _Ids(Sequence[str]):
+    """Each row's own id, after the name of its file."""
+
+    def __init__(self, first: Dataset, second: Dataset, names: tuple[str, str]) -> None:
+        self._first, self._second, self._names = first, second, names
+
+    def __len__(self) -> int:
+        return self._first.transactions + self._second.transactions
+
+    def __getitem__(self, place: Any) -> Any:
+        if (beyond := range(len(self))[place] - self._first.transactions) < 0:
+            return f"{self._names[0]}: {self._first.row_id(place)}"
+        return f"{self._names[1]}: {self._second.row_id(beyond)}"
 
 
 def read_beside(
@@ -38,8 +54,11 @@ def against(first: Dataset, second: Dataset, names: tuple[str, str]) -> Question
             f"and the other {listing([name for name in second.names if second.supports[name]])}."
         )
     names = names if names[0] != names[1] else (f"the first {names[0]}", f"the second {names[1]}")
-    facets = Facets(_stacked(first, second))
+    facets = Facets(replace(_stacked(first, second), ids=_Ids(first, second, names)))
     lacking = _in_one_only(facets, first, second)
+    notices = [f"In {names[1]}: {notice}" for notice in second.notices if notice not in first.notices]
+    if lacking:
+        notices.append(f"Left out the columns that only one of the two has: {listing(lacking)}.")
     labels = np.repeat(np.int32([1, 0]), [first.transactions, second.transactions])  # type: ignore[arg-type]
     return Question(
         f"what tells {names[0]} from {names[1]}",
@@ -48,9 +67,7 @@ def against(first: Dataset, second: Dataset, names: tuple[str, str]) -> Question
         labels,
         np.arange(len(labels)),
         frozenset(lacking),
-        notices=(f"Left out the columns that only one of the two has: {listing(lacking)}.",)
-        if lacking
-        else (),
+        notices=tuple(notices),
     )
 
 

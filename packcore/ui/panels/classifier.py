@@ -6,8 +6,8 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from packcore.analysis.classify import Verdict
-from packcore.data import Dataset
+from packcore.analysis.classify import USUAL_FOLDS, Verdict
+from packcore.data import Dataset, label_candidates
 from packcore.discover.explain.telling import accuracy_text
 from packcore.report import verdicts
 from packcore.report.exports import predictions_file
@@ -15,16 +15,77 @@ from packcore.report.figures import confusion_figure
 from packcore.report.sheets import TABLE_FORMATS
 from packcore.ui import actions
 from packcore.ui.downloads import download_buttons, file_stem
-from packcore.ui.open_file import Classifier
+from packcore.ui.explaining import inquiry_of
+from packcore.ui.open_file import Classifier, OpenFile
 from packcore.ui.panels.rows import picked_row, show_items_of
+from packcore.ui.session import kept
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
-from packcore.ui.widgets import note, show_chart, upload_box
+from packcore.ui.widgets import note, open_tab, show_chart, toolbar, upload_box
 from packcore.ui.workspace import Workspace
 from packcore.wording import counted
 
 
-def show_accuracy(classifier: Classifier) -> None:
+def show_second_opinion(workspace: Workspace, file: OpenFile) -> None:
+    note(
+        "The paper's way to predict a column: each class gets its own trees, and a row goes to the class "
+        "whose trees describe it in the fewest bits. It weighs every column, and so gives no short rules."
+    )
+    if labels := _label_columns(file):
+        _choose_label(workspace, file, labels)
+    else:
+        st.info("This file has no column that could be a label: one with a few values, and one value a row.")
+    if (classifier := file.classifier) is None:
+        return
+    name, tab = open_tab(("Accuracy", "Why a row got its class", "Label by compression"), "classify-tabs")
+    with tab:
+        if name == "Accuracy":
+            _show_accuracy(classifier)
+        elif name == "Why a row got its class":
+            _show_validated_rows(classifier)
+        else:
+            _show_labelling(workspace, classifier)
+
+
+def _label_columns(file: OpenFile) -> list[str]:
+    if file.label_columns is None and (upload := file.upload):
+        with st.spinner("Looking for a label column"):
+            file.label_columns = label_candidates(upload.content, upload.options, name=upload.name)
+    return file.label_columns or []
+
+
+def _choose_label(workspace: Workspace, file: OpenFile, labels: list[str]) -> None:
+    inquiry = inquiry_of(file)
+    subject = inquiry.explanation.target if inquiry and inquiry.explanation else None
+    with toolbar(gap="medium"):
+        label = st.selectbox(
+            "Label column",
+            labels,
+            labels.index(subject) if subject in labels else 0,
+            help="The column to predict. The trees never see it.",
+            **kept(f"label-{file.reading_serial}-{subject}"),
+        )
+        folds = st.number_input(
+            "Folds",
+            2,
+            50,
+            USUAL_FOLDS,
+            width=130,
+            help="The rows are cut into this many parts, and each part is predicted from the others.",
+            **kept("folds"),
+        )
+        priors = st.checkbox(
+            "Class priors",
+            help="A rare class then needs more evidence. In the paper, all start with the same chance.",
+            **kept("priors"),
+        )
+        busy, arguments = file.is_busy(actions.CLASSIFY), (workspace, file, label, folds, priors)
+        st.button(
+            "Classify", type="primary", disabled=busy, on_click=actions.start_classifying, args=arguments
+        )
+
+
+def _show_accuracy(classifier: Classifier) -> None:
     validation = classifier.validation
     rows = len(validation.labels)
     figures, matrix = st.columns([2, 3], gap="large")
@@ -43,10 +104,11 @@ def show_accuracy(classifier: Classifier) -> None:
             f"Predicting {classifier.labelled.label}: {round(rows * (1 - validation.accuracy)):,} of "
             f"{counted(rows, 'row')} wrong, by stratified {len(validation.folds)}-fold cross-validation."
         )
-        if validation.accuracy <= validation.majority_accuracy:
+        if validation.accuracy <= validation.majority_accuracy and not classifier.models.priors:
             note(
                 "This does not beat the baseline. Every class starts with the same chance, however small it "
-                "is, so rare classes are named more often than accuracy alone would advise."
+                "is, so rare classes are named more often than accuracy alone would advise.",
+                "Class priors change that.",
             )
         for notice in classifier.notices:
             note(notice)
@@ -57,13 +119,14 @@ def show_accuracy(classifier: Classifier) -> None:
         )
 
 
-def show_validated_rows(classifier: Classifier) -> None:
+def _show_validated_rows(classifier: Classifier) -> None:
     validation = classifier.validation
     table = verdicts.validation_table(validation)
-    _explore(table, classifier.labelled.dataset, validation.explain, f"validated-{classifier.serial}")
+    key = f"validated-{classifier.serial}"
+    _explore(table, classifier.labelled.dataset, validation.explain, key, classifier.models.priors)
 
 
-def show_labelling(workspace: Workspace, classifier: Classifier) -> None:
+def _show_labelling(workspace: Workspace, classifier: Classifier) -> None:
     upload_box(
         "Rows to label",
         "unlabelled",
@@ -78,10 +141,14 @@ def show_labelling(workspace: Workspace, classifier: Classifier) -> None:
         st.info(literal(notice))
     write = partial(predictions_file, classifier.models, data)
     download_buttons("predictions", file_stem(name, "labelled"), write, TABLE_FORMATS)
-    _explore(table, data, partial(classifier.models.explain, data), f"labelled-{serial}")
+    _explore(
+        table, data, partial(classifier.models.explain, data), f"labelled-{serial}", classifier.models.priors
+    )
 
 
-def _explore(table: pd.DataFrame, data: Dataset, explain: Callable[[int], Verdict], key: str) -> None:
+def _explore(
+    table: pd.DataFrame, data: Dataset, explain: Callable[[int], Verdict], key: str, priors: bool
+) -> None:
     row, pick = picked_row(key, table)
     rows, reasons = st.columns([2, 3], gap="medium")
     with rows:
@@ -97,7 +164,7 @@ def _explore(table: pd.DataFrame, data: Dataset, explain: Callable[[int], Verdic
     with reasons:
         verdict = explain(row)
         st.markdown(f"**Why row {literal(data.row_id(row))} got {literal(verdict.label)}**")
-        note(verdicts.verdict_in_words(verdict))
+        note(verdicts.verdict_in_words(verdict, priors=priors))
         show_table(
             verdicts.evidence_table(verdict), "evidence", "The evidence", sort="In favour", page_size=6
         )

@@ -1,0 +1,103 @@
+"""What a visitor asked on the Explain page, and the jobs that answer it."""
+
+from dataclasses import dataclass, field
+
+from packcore.discover.explain.answer import answer, validated
+from packcore.discover.explain.asking import question_for
+from packcore.discover.explain.explanation import Explanation
+from packcore.discover.explain.question import Question
+from packcore.discover.explain.two_files import against, read_beside
+from packcore.errors import PackcoreError
+from packcore.monitor import Monitor, checkpoint
+from packcore.ui import actions
+from packcore.ui.open_file import OpenFile, Upload
+from packcore.ui.run import OtherRows, next_serial
+from packcore.ui.workspace import Workspace
+
+# Finding the rules and testing them are two jobs, so that the rules show as soon as they are there.
+FIND, TEST, LABEL = "explain", "test the rules", "label by rules"
+
+
+@dataclass(eq=False)
+class Inquiry:
+    """About a `target`, or else about what tells the file from the open one with the serial `other`."""
+
+    target: str | None = None
+    other: int | None = None
+    left_out: tuple[str, ...] = ()
+    explanation: Explanation | None = None
+    refusal: str = ""
+    picked: int = 0
+    labelled: OtherRows | None = None
+    serial: int = field(default_factory=next_serial)
+
+
+def inquiry_of(file: OpenFile) -> Inquiry | None:
+    return file.results.get(FIND)
+
+
+def ask(
+    workspace: Workspace,
+    file: OpenFile,
+    target: str | None = None,
+    other: int | None = None,
+    left_out: tuple[str, ...] = (),
+) -> None:
+    """A new question ends the work on the one before."""
+    _cancel(file, FIND, TEST, LABEL)
+    if target is None and other is None:
+        file.results.pop(FIND, None)
+        return
+    inquiry = file.results[FIND] = Inquiry(target, other, left_out)
+
+    def work(_: Monitor) -> None:
+        try:
+            question = _question(workspace, file, inquiry).leaving_out(left_out)
+        except PackcoreError as error:
+            inquiry.refusal = str(error)
+            return
+        inquiry.explanation = answer(question)
+        checkpoint()
+        start_testing(workspace, file, inquiry)
+
+    actions.start_job(workspace, file, FIND, f"Explaining {target or file.name}", work)
+
+
+def start_testing(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> None:
+    def work(_: Monitor) -> None:
+        assert inquiry.explanation is not None
+        inquiry.explanation = validated(inquiry.explanation)
+
+    _cancel(file, TEST)
+    actions.start_job(workspace, file, TEST, f"Explaining {inquiry.target or file.name}", work)
+
+
+def label_rows(workspace: Workspace, file: OpenFile, inquiry: Inquiry, upload: Upload) -> None:
+    def work(_: Monitor) -> None:
+        assert inquiry.explanation is not None
+        data = inquiry.explanation.read_new(upload.content, name=upload.name)
+        checkpoint()
+        inquiry.labelled = OtherRows(upload.name, data, next_serial())
+
+    _cancel(file, LABEL)
+    actions.start_job(workspace, file, LABEL, f"Labelling {upload.name}", work)
+
+
+def _cancel(file: OpenFile, *kinds: str) -> None:
+    for kind in filter(file.is_busy, kinds):
+        file.jobs[kind].monitor.cancel()
+
+
+def _question(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> Question:
+    data, upload = file.data, file.upload
+    assert data is not None
+    assert upload is not None
+    checkpoint("Reading")
+    if inquiry.target is not None:
+        return question_for(data, inquiry.target, upload.content, upload.options, upload.name)
+    other = next((one for one in workspace.files if one.serial == inquiry.other), None)
+    if other is None or (rows := other.upload) is None:
+        raise PackcoreError("The other file is closed, or is a model without its data.")
+    labels = actions.file_labels(workspace)
+    second = read_beside(rows.content, data, upload.options, rows.name)
+    return against(data, second, (labels[file.serial], labels[other.serial]))
