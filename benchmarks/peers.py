@@ -24,6 +24,7 @@ from packcore.search.layout import make_counter
 from packcore.search.problem import Problem
 from packcore.search.settings import Settings
 from packcore.search.splits import Branch, SplitFinder
+from packcore.search.workers import Workers
 
 
 def _frame(data: packcore.Dataset) -> pd.DataFrame:
@@ -137,12 +138,8 @@ def counting(folder: Path) -> Table:
         ("1,000,000 x 200", random_trees(10**6).data),
     ):
         problem = Problem(data, Settings())
-        finder = SplitFinder(
-            problem,
-            [make_counter(problem, Monitor())._replace(few=-1)],
-            GrowingGraph(problem.size),
-            Monitor(),
-        )
+        by_columns = make_counter(problem, Monitor())._replace(few=-1)
+        finder = SplitFinder(problem, [by_columns], GrowingGraph(problem.size), Workers(1), Monitor())
         roots = [Branch(target, data.transactions, ones) for target, ones in enumerate(problem.ones)]
         ours = median_seconds(partial(finder.rank, roots))
         bare = median_seconds(partial(_bare_loop, problem.columns.bits, problem.columns.bits))

@@ -11,7 +11,7 @@ threads can share. That changes no result: branches are thrown away when their s
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import count
 
@@ -46,12 +46,13 @@ class _Growth:
         self.problem, self.monitor, self.workers = problem, monitor, workers
         counters = list(workers.map(partial(make_counter, problem, monitor), blocks_of(problem)))
         self.graph = GrowingGraph(problem.size)
-        self.finder = SplitFinder(problem, counters, self.graph, monitor)
+        self.finder = SplitFinder(problem, counters, self.graph, workers, monitor)
         most = _MOST_LEAVES_A_TASK if len(counters) == 1 else _MOST_LEAVES_OVER_BLOCKS
-        if not problem.is_sparse:
-            most = min(most, _TASK_WORDS // counters[0].columns.bits.size)
-        self.task_size = max(2, min(most, _TASK_COUNTS // problem.size))
-        self.batch_size = self.task_size * (_TASKS_PER_THREAD * workers.threads if workers.threads > 1 else 1)
+        most = min(most, _TASK_COUNTS // problem.size)
+        self.splits_a_task = max(2, min(most, _TASK_WORDS // max(counters[0].columns.bits.size, 1)))
+        # On sparse data, a root takes far less than the columns, and a deeper leaf about as much.
+        self.roots_a_task = max(2, most) if problem.is_sparse else self.splits_a_task
+        self.tasks_a_batch = _TASKS_PER_THREAD * workers.threads if workers.threads > 1 else 1
         self.queue: list[_Entry] = []
         self.unexpanded: list[_Entry] = []
         self.serial = count()
@@ -73,9 +74,10 @@ class _Growth:
         """Line 3: TrivialTree for each attribute."""
         problem = self.problem
         roots = [Branch(target, problem.transactions, ones) for target, ones in enumerate(problem.ones)]
-        for start in range(0, len(roots), self.batch_size):
+        batch_size = self.roots_a_task * self.tasks_a_batch
+        for start in range(0, len(roots), batch_size):
             self.monitor.report("Comparing attributes", start / len(roots))
-            self.share_out(roots[start : start + self.batch_size], expanding=False)
+            self.share_out(self.finder.rank, roots[start : start + batch_size], self.roots_a_task)
         self.push(roots, self.queue, self.unexpanded)
         return roots
 
@@ -99,7 +101,7 @@ class _Growth:
     def expand_ahead(self, due: Branch) -> None:
         # Early on, most splits are about to be ruled out, so looking far ahead would be wasted.
         ahead = self.workers.threads + self.splits_made // _SPLITS_FOR_ONE_MORE_AHEAD
-        batch, size = {due: None}, min(self.batch_size, ahead)
+        batch, size = {due: None}, min(self.splits_a_task * self.tasks_a_batch, ahead)
         while self.unexpanded and len(batch) < size:
             _, _, _, target, source, _, leaf = heapq.heappop(self.unexpanded)
             if leaf.best and not leaf.branches and self.graph.allows(source, target):
@@ -108,13 +110,14 @@ class _Growth:
         done = self.splits_made / (self.splits_made + 2 * len(self.queue) + 1)
         self.monitor.report("Growing trees", done)
         # Dealt out in order of size, they make tasks that end at about the same time.
-        self.share_out(sorted(batch, key=Branch.smaller_branch_rows), expanding=True)
+        self.share_out(self.finder.expand, sorted(batch, key=Branch.smaller_branch_rows), self.splits_a_task)
         self.push([branch for leaf in batch for branch in leaf.branches], self.unexpanded)
 
-    def share_out(self, leaves: Sequence[Branch], *, expanding: bool) -> None:
-        work = self.finder.expand if expanding else self.finder.rank
+    def share_out(
+        self, work: Callable[[Sequence[Branch]], None], leaves: Sequence[Branch], a_task: int
+    ) -> None:
         threads = self.workers.threads
-        tasks = threads * -(-len(leaves) // (threads * self.task_size))
+        tasks = threads * -(-len(leaves) // (threads * a_task))
         list(self.workers.map(work, [leaves[first::tasks] for first in range(tasks)]))
 
 

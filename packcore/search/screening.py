@@ -1,9 +1,10 @@
 """The best splits of a leaf in which the target is rare, without reading the leaf's other transactions.
 
 Reading those that hold the target gives each source's `present_ones`. Given these, a split's score is
-concave in its `present_rows`, so over any range it is least at one end. A source's column is therefore read
-only until the range that is left cannot pay, which for most sources is before the first entry. The splits are
-exactly those of `rank_counted`, and a leaf is left to that as soon as counting it would be quicker.
+concave in its `present_rows`, so over any range it is least at one end. A source is dropped as soon as its
+range cannot pay. Three things narrow the range, each dearer than the last: the source's support, how often
+it occurs with the common attributes on the path, and a growing part of its column. The splits are exactly
+those of `rank_counted`, and a leaf is left to that as soon as counting it would be quicker.
 """
 
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data.storage import LISTED, Rows, Words
+from packcore.monitor import Monitor
 from packcore.search.columns import count_common, count_listed, has_bit, listed_rows, rows_within
 from packcore.search.compiler import inlined, inner, int64, kernel
 from packcore.search.counting import (
@@ -21,6 +23,8 @@ from packcore.search.counting import (
     ROW,
     START,
     Counts,
+    Tests,
+    count_rows,
     fetch_lists,
     find_cover,
     make_batch,
@@ -31,6 +35,7 @@ from packcore.search.layout import Counter
 from packcore.search.problem import ENTRY_TIME
 from packcore.search.ranking import KEPT_SPLITS, LeafRecord, Split, Task, keep_split, splits_of
 from packcore.search.scores import Integers, Scores, can_pay, leaf_score, split_score
+from packcore.search.workers import Workers
 
 UNSETTLED = -1
 _CANNOT_PAY = -1
@@ -40,6 +45,21 @@ _ROUNDING_SLACK = 1 << 12
 _COLUMN_TIME, _ATTRIBUTE_TIME = 100, 8
 # A column is read in stretches: the first of this many entries or words, then each a part of all before it.
 _FIRST_STRETCH, _STRETCH_PART = 32, 3
+# Ranges that cannot pay are remembered for sources with fewer present ones than this.
+_FEW_ONES = 32
+_FEWEST, _MOST = 0, 1
+
+
+class Commons(NamedTuple):
+    """`attributes` has the commonest first, and `ranks` their places there.
+
+    `together[rank, other]` is the support of a pair. It has rows for the first few ranks, and never more
+    cells than there are order lines.
+    """
+
+    attributes: Integers
+    ranks: Integers
+    together: Counts
 
 
 class _Space(NamedTuple):
@@ -49,26 +69,48 @@ class _Space(NamedTuple):
     rows: Rows
     ones: Counts
     met: Counts
+    hopeless: Integers
     batch: Words
     time_left: Integers
 
 
-def screen(counter: Counter, scores: Scores, commonest_first: Integers, most_ones: int, task: Task) -> None:
-    """Rank the task's leaves, or mark them as UNSETTLED. All with over `most_ones` are. Needs sparse data."""
-    attributes = len(counter.supports)
-    space = _Space(
-        np.empty((2, len(counter.everything)), dtype=np.uint64),
-        np.empty(min(most_ones, counter.transactions) + 1, dtype=np.int32),
-        np.zeros(attributes, dtype=np.int32),
-        np.empty(attributes + 1, dtype=np.int32),
-        make_batch(counter),
-        np.zeros(1, dtype=np.int64),
-    )
-    _screen(counter, scores, commonest_first, task, space)
+def count_commons(counter: Counter, workers: Workers, monitor: Monitor) -> Commons:
+    supports, columns = counter.supports, counter.columns
+    attributes = np.argsort(-supports).astype(np.int64)
+    counted = attributes[: min(len(columns.bits), int(supports.sum()) // len(supports))]
+    together = np.empty((len(counted), len(supports)), dtype=np.int32)
+
+    def count(rank: int) -> None:
+        monitor.check()
+        _count_with(counter, counted[rank], together[rank], make_batch(counter))
+
+    list(workers.map(count, range(len(counted))))
+    return Commons(attributes, np.argsort(attributes).astype(np.int64), together)
 
 
 @kernel
-def _screen(counter: Counter, scores: Scores, commonest_first: Integers, task: Task, space: _Space) -> None:
+def _count_with(counter: Counter, attribute: int, counts: Counts, batch: Words) -> None:
+    column = counter.columns.bits[counter.columns.slots[attribute]]
+    count_rows(counter, column, counter.supports[attribute], counts, batch)
+
+
+def screen(counter: Counter, scores: Scores, commons: Commons, most_ones: int, task: Task) -> None:
+    """Rank the task's leaves, or mark them as UNSETTLED. All with over `most_ones` are. Needs sparse data."""
+    attributes = len(counter.supports)
+    space = _Space(
+        covers=np.empty((2, len(counter.everything)), dtype=np.uint64),
+        rows=np.empty(min(most_ones, counter.transactions) + 1, dtype=np.int32),
+        ones=np.zeros(attributes, dtype=np.int32),
+        met=np.empty(attributes + 1, dtype=np.int32),
+        hopeless=np.empty((_FEW_ONES, 2), dtype=np.int64),
+        batch=make_batch(counter),
+        time_left=np.zeros(1, dtype=np.int64),
+    )
+    _screen(counter, scores, commons, task, space)
+
+
+@kernel
+def _screen(counter: Counter, scores: Scores, commons: Commons, task: Task, space: _Space) -> None:
     for place in range(len(task.leaves)):
         leaf = task.leaves[place]
         path = task.tests[leaf.start : leaf.end]
@@ -83,7 +125,7 @@ def _screen(counter: Counter, scores: Scores, commonest_first: Integers, task: T
         met = _count_ones(counter, rows_within(counter.columns, leaf.target, cover, space.rows), space)
         reading = min(rows_to_read(counter, leaf.rows - leaf.ones, leaf.ones), counter.few) * counter.row_time
         space.time_left[0] = reading + _ATTRIBUTE_TIME * len(space.ones) + COVER_PASSES * len(cover)
-        task.found[place] = _rank(counter, scores, commonest_first, task, place, cover, met, space)
+        task.found[place] = _rank(counter, scores, commons, task, place, cover, met, space)
         for source in space.met[:met]:
             space.ones[np.uint32(source)] = 0
 
@@ -110,7 +152,7 @@ def _count_ones(counter: Counter, rows: int, space: _Space) -> int:
 def _rank(
     counter: Counter,
     scores: Scores,
-    commonest_first: Integers,
+    commons: Commons,
     task: Task,
     place: int,
     cover: Words,
@@ -118,22 +160,36 @@ def _rank(
     space: _Space,
 ) -> int:
     leaf, barred, best, found = task.leaves[place], task.barred[place], splits_of(task, place), int64(0)
-    rows, ones, outside = leaf.rows, leaf.ones, counter.transactions - leaf.rows
+    rows, ones, path, hopeless = leaf.rows, leaf.ones, task.tests[leaf.start : leaf.end], space.hopeless
     unsplit = to_beat = leaf_score(scores, rows, ones)
+    for count in range(_FEW_ONES):
+        hopeless[count, _FEWEST], hopeless[count, _MOST] = rows + 1, -1
     # First come the sources that the target meets, and then those that it may shun.
-    for turn in range(met + len(commonest_first)):
-        source = int64(space.met[turn]) if turn < met else commonest_first[turn - met]
+    for turn in range(met + len(commons.attributes)):
+        source = int64(space.met[turn]) if turn < met else commons.attributes[turn - met]
         present_ones, support = int64(space.ones[np.uint64(source)]), counter.supports[np.uint64(source)]
-        if turn >= met and present_ones:
+        fewest = max(present_ones, support - (counter.transactions - rows))
+        most = min(support, rows - ones + present_ones)
+        if turn >= met:
+            if present_ones:
+                continue
+            if _is_hopeless(scores, leaf, present_ones, present_ones, most, to_beat):
+                break
+        known = hopeless[np.uint64(min(present_ones, _FEW_ONES - 1))]
+        if known[_FEWEST] <= fewest and most <= known[_MOST]:
             continue
-        fewest, most = max(present_ones, support - outside), min(support, rows - ones + present_ones)
-        if turn >= met and _is_hopeless(scores, leaf, present_ones, present_ones, most, to_beat):
-            break
-        if _is_hopeless(scores, leaf, present_ones, fewest, most, to_beat) or has_bit(barred, source):
+        if _is_hopeless(scores, leaf, present_ones, fewest, most, to_beat):
+            if present_ones < _FEW_ONES - 1:
+                known[_FEWEST], known[_MOST] = min(known[_FEWEST], fewest), max(known[_MOST], most)
+            continue
+        if has_bit(barred, source):
+            continue
+        fewest, most = _narrow_by_pairs(commons, counter.supports, path, source, fewest, most)
+        if fewest < most and _is_hopeless(scores, leaf, present_ones, fewest, most, to_beat):
             continue
         present_rows = most
         if fewest < most:
-            present_rows = _read_column(counter, scores, leaf, source, cover, to_beat, space)
+            present_rows = _read_column(counter, scores, leaf, source, cover, (fewest, most), to_beat, space)
         if space.time_left[0] < 0:
             return UNSETTLED
         if 0 < present_rows < rows:
@@ -156,12 +212,36 @@ def _is_hopeless(
     return least > to_beat + _ROUNDING_SLACK
 
 
-@inner
+@inlined
+def _narrow_by_pairs(
+    commons: Commons, supports: Integers, path: Tests, source: int, fewest: int, most: int
+) -> tuple[int, int]:
+    """Each test turns away some of the source's transactions: in all, from the most to their sum."""
+    support, turned_away = supports[source], 0
+    for test in path:
+        rank = commons.ranks[test >> 1]
+        if rank < len(commons.together):
+            failing = support - commons.together[rank, source] if test & 1 else commons.together[rank, source]
+            most = min(most, support - failing)
+        else:
+            failing = support if test & 1 else supports[test >> 1]
+        turned_away += failing
+    return max(fewest, support - turned_away), most
+
+
+@inlined
 def _read_column(
-    counter: Counter, scores: Scores, leaf: LeafRecord, source: int, cover: Words, to_beat: int, space: _Space
+    counter: Counter,
+    scores: Scores,
+    leaf: LeafRecord,
+    source: int,
+    cover: Words,
+    bounds: tuple[int, int],
+    to_beat: int,
+    space: _Space,
 ) -> int:
     """The leaf's transactions that hold the source, or _CANNOT_PAY as soon as that is certain."""
-    columns, present_ones, support = counter.columns, int64(space.ones[source]), counter.supports[source]
+    columns, present_ones, (fewest, most) = counter.columns, int64(space.ones[source]), bounds
     slot, rows = columns.slots[source], listed_rows(columns, source)
     length, read, inside = len(rows) if slot == LISTED else len(cover), 0, 0
     space.time_left[0] -= _COLUMN_TIME
@@ -173,10 +253,9 @@ def _read_column(
             inside += count_common(cover[read:end], columns.bits[slot, read:end])
         space.time_left[0] -= (end - read) * (ENTRY_TIME if slot == LISTED else 1)
         read = end
-        fewest = max(present_ones, inside, support - (counter.transactions - leaf.rows))
-        most = min(
-            inside + length - read if slot == LISTED else support, leaf.rows - leaf.ones + present_ones
-        )
+        fewest = max(fewest, inside)
+        if slot == LISTED:
+            most = min(most, inside + length - read)
         if _is_hopeless(scores, leaf, present_ones, fewest, most, to_beat):
             return _CANNOT_PAY
     return inside

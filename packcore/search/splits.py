@@ -15,7 +15,8 @@ from packcore.search.graph import GrowingGraph
 from packcore.search.layout import Counter
 from packcore.search.problem import LEAF, Problem
 from packcore.search.ranking import KEPT_SPLITS, LEAF_RECORD, SPLIT, Split, Task, add_counts, rank_counted
-from packcore.search.screening import UNSETTLED, screen
+from packcore.search.screening import UNSETTLED, count_commons, screen
+from packcore.search.workers import Workers
 
 _LEAST_WORDS_TO_KEEP_COUNTS = 256
 # On sparse data a leaf keeps its counts if it has a one for this many attributes. The leaves of a tree share
@@ -75,15 +76,20 @@ class SplitFinder:
     """Threads may rank and expand different leaves at once."""
 
     def __init__(
-        self, problem: Problem, counters: Sequence[Counter], graph: GrowingGraph, monitor: Monitor
+        self,
+        problem: Problem,
+        counters: Sequence[Counter],
+        graph: GrowingGraph,
+        workers: Workers,
+        monitor: Monitor,
     ) -> None:
         self._problem, self._counters, self._graph, self._monitor = problem, counters, graph, monitor
-        self._commonest_first = np.argsort(-problem.supports).astype(np.int64)
         # Leaves with more ones than this keep their counts. Dense data must be far longer than it is wide.
         is_long = len(problem.everything) >= max(4 * problem.size, _LEAST_WORDS_TO_KEEP_COUNTS)
         self._few_ones = 0 if is_long else problem.transactions
         if problem.is_sparse:
             self._few_ones = problem.size // _ATTRIBUTES_A_ONE
+            self._commons = count_commons(counters[0], workers, monitor)
 
     def drop_ruled_out(self, leaf: Branch) -> None:
         """Move on from a best split that would now close a cycle."""
@@ -128,7 +134,7 @@ class SplitFinder:
 
     def _screen(self, leaves: Sequence[Branch]) -> list[Branch]:
         task = self._task(leaves)
-        screen(self._counters[0], self._problem.scores, self._commonest_first, self._few_ones, task)
+        screen(self._counters[0], self._problem.scores, self._commons, self._few_ones, task)
         return self._hand_out(leaves, task, None)
 
     def _count_and_rank(self, leaves: Sequence[Branch], parents: Sequence[Counts] = ()) -> None:
