@@ -51,7 +51,7 @@ class Problem:
         self.words = self.size * len(self.everything)
         list_time = _LIST_TIME + ENTRY_TIME * data.lines / self.transactions
         bits_time = _ROW_BITS_TIME + _ROW_WORD_TIME * word_count(self.size)
-        self.row_time = min(list_time, bits_time) if self.words > _SMALL_DATA else inf
+        self.row_time = float(min(list_time, bits_time)) if self.words > _SMALL_DATA else inf
         self.is_sparse = self.row_time < bits_time
         self.columns = self._columns()
         limits.check_memory(_BYTES_A_ROW * self.transactions + _BYTES_A_TREE * self.size, "Packing")

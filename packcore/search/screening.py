@@ -43,6 +43,8 @@ _CANNOT_PAY = -1
 _ROUNDING_SLACK = 1 << 12
 # In words: turning to a column, and what counting a whole leaf spends on each attribute.
 _COLUMN_TIME, _ATTRIBUTE_TIME = 100, 8
+# Giving up wastes all that was read, and scattered transactions take longer than `row_time` says.
+_PATIENCE = 2
 # A column is read in stretches: the first of this many entries or words, then each a part of all before it.
 _FIRST_STRETCH, _STRETCH_PART = 32, 3
 # Ranges that cannot pay are remembered for sources with fewer present ones than this.
@@ -124,7 +126,7 @@ def _screen(counter: Counter, scores: Scores, commons: Commons, task: Task, spac
         cover = space.covers[0] if len(path) else counter.everything
         met = _count_ones(counter, rows_within(counter.columns, leaf.target, cover, space.rows), space)
         reading = min(rows_to_read(counter, leaf.rows - leaf.ones, leaf.ones), counter.few) * counter.row_time
-        space.time_left[0] = reading + _ATTRIBUTE_TIME * len(space.ones) + COVER_PASSES * len(cover)
+        space.time_left[0] = _PATIENCE * reading + _ATTRIBUTE_TIME * len(space.ones) + COVER_PASSES * len(cover)
         task.found[place] = _rank(counter, scores, commons, task, place, cover, met, space)
         for source in space.met[:met]:
             space.ones[np.uint32(source)] = 0
