@@ -78,7 +78,7 @@ def _write_beside(target: Path, content: bytes, old: os.stat_result | None, mode
         with suppress(OSError):
             draft.unlink()
         raise
-    _flush_folder(target.parent)
+    flush_folder(target.parent)
 
 
 def _write_all(descriptor: int, content: bytes) -> None:
@@ -112,7 +112,7 @@ def rename(source: Path, target: Path) -> None:
     return os.replace(source, target)
 
 
-def _flush_folder(folder: Path) -> None:
+def flush_folder(folder: Path) -> None:
     """Make a rename outlast a power cut. Windows cannot open a folder."""
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)

@@ -23,7 +23,10 @@ with toolbar():
     st.space("stretch")
     link("start", "Open another file")
     st.button(
-        "Close this file", help="Forgets its runs and selection.", on_click=workspace.close, args=(file,)
+        "Close this file",
+        help="Deletes our copy of it, with its runs and selection.",
+        on_click=workspace.close,
+        args=(file,),
     )
 
 if inspection is None or upload is None:

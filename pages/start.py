@@ -1,6 +1,7 @@
 import streamlit as st
 
 from packcore.ui import router
+from packcore.ui.panels.keeping import show_keeping
 from packcore.ui.panels.opener import show_opener
 
 workspace = router.workspace()
@@ -10,3 +11,4 @@ st.markdown(
     "sentences what goes together and what stays apart."
 )
 show_opener(workspace)
+show_keeping(workspace)

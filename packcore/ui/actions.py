@@ -2,7 +2,9 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 from packcore.analysis.classify import cross_validate, train
 from packcore.analysis.compare import sweep, sweep_min_sups
@@ -10,75 +12,105 @@ from packcore.data import Dataset, ReadOptions, inspect, preview, read_labelled,
 from packcore.errors import PackcoreError
 from packcore.model.file import FORMAT, load
 from packcore.model.model import Model
-from packcore.monitor import Monitor
+from packcore.monitor import Cancelled, Monitor, checkpoint, current_monitor
 from packcore.report.labels import METHOD_NAMES
 from packcore.report.tables import sweep_table
 from packcore.report.verdicts import prediction_table
 from packcore.search.settings import Settings
 from packcore.ui.first_views import prepare_first_views
 from packcore.ui.jobs import Job
-from packcore.ui.open_file import Classifier, OpenFile, Upload
+from packcore.ui.open_file import READ, Classifier, OpenFile, Upload
 from packcore.ui.run import OtherRows, Run, next_serial
 from packcore.ui.workspace import Unread, Workspace
 
 SEARCH, SWEEP, CLASSIFY = "search", "sweep", "classify"
 MOST_RUNS = 20
 
-# GreedyPack's first pass reads each attribute's words once for every other. This many take a few seconds.
+# Data with no more `work` than this is packed within a few seconds.
 SMALL_WORK = 300_000_000
 # Work that ends within this time never shows a progress bar.
 _QUICK_SECONDS = 0.6
+QUICK_READING_SECONDS = 0.6
 
 
 def is_small(data: Dataset) -> bool:
-    return len(data.names) * data.bits.size <= SMALL_WORK
+    return data.work <= SMALL_WORK
 
 
-def open_upload(workspace: Workspace, upload: Upload) -> bool:
-    """Open data or a saved model, and say whether that worked."""
-    workspace.forget_seen_messages()
+def open_upload(workspace: Workspace, upload: Upload) -> OpenFile | None:
+    """Open data or a saved model. Gives the file, which may still be arriving, or None if that has failed."""
     workspace.unread = None
     is_model = b"{" in upload.content[:20] and f'"{FORMAT}"'.encode() in upload.content
+    file = OpenFile(upload.name, None if is_model else upload)
     still_open = f" ({workspace.file.name} is still open)" if workspace.file else ""
-    with workspace.reporting(f"Could not open {upload.name}{still_open}."):
+
+    def read() -> None:
         if is_model:
-            file = OpenFile(upload.name)
-            _add_run(workspace, file, Run(next(file.run_numbers), load(upload.content)))
-            workspace.add(file)
+            _add_run(workspace, file, Run(file.next_run_number(), load(upload.content)))
         else:
-            inspection = inspect(upload.content, upload.options, name=upload.name)
-            workspace.add(file := OpenFile(upload.name, upload, inspection))
-            _pack_if_small(workspace, file)
-        return True
-    if upload.content and not is_model:
-        with workspace.reporting():
-            shown = preview(upload.content, upload.options, name=upload.name)
-            workspace.unread = Unread(upload, shown, next_serial())
-    return False
+            try:
+                file.inspection = inspect(upload.content, upload.options, name=upload.name)
+            except PackcoreError:
+                if upload.content:
+                    shown = preview(upload.content, upload.options, name=upload.name)
+                    workspace.unread = Unread(upload, shown, next_serial())
+                raise
+        checkpoint()
+        workspace.add(file)
+        _pack_if_small(workspace, file)
+
+    def arrive() -> None:
+        try:
+            read()
+        finally:
+            workspace.stop_expecting(file)
+
+    workspace.expect(file)
+    _read(workspace, file, upload.name, f"Could not open {upload.name}{still_open}.", arrive)
+    return file if file in workspace.arriving or file in workspace.files else None
+
+
+def catch_up(workspace: Workspace) -> None:
+    """Before a page is drawn: keep what the click has changed, and bring back the file to show."""
+    workspace.refresh()
+    workspace.save_soon()
+    if (file := workspace.file) and file.asleep and not file.stuck:
+        wake(workspace, file)
+
+
+def wake(workspace: Workspace, file: OpenFile) -> None:
+    """Bring a file back from the disk. If that fails or is cancelled, it waits for a click."""
+    file.stuck = f"{file.name} is kept on disk, and is not open."
+    _read(workspace, file, file.name, f"Could not open {file.name} again.", partial(workspace.wake, file))
 
 
 def read_again(workspace: Workspace, file: OpenFile, options: ReadOptions) -> None:
     """Earlier runs stay, each with the data that it was made from."""
     assert file.upload is not None
-    workspace.forget_seen_messages()
+    upload = file.upload._replace(options=options)
     if options == file.upload.options:
+        workspace.forget_seen_messages()
         workspace.tell("No setting was changed, so the file stays as it was read.")
         return
-    with workspace.reporting("Those settings do not work, so the file stays as it was read."):
-        file.inspection = inspect(file.upload.content, options, name=file.upload.name)
-        file.upload, file.reading_serial = file.upload._replace(options=options), next_serial()
-        file.cancel_jobs()
-        file.min_sup = file.label_columns = file.sweep = file.classifier = None
-        file.results = {}
+
+    def read() -> None:
+        inspection = inspect(upload.content, options, name=upload.name)
+        checkpoint()
+        file.cancel_jobs(but=READ)
         file.show(None)
+        file.inspection, file.upload, file.reading_serial = inspection, upload, next_serial()
+        file.min_sup = file.label_columns = file.sweep = file.classifier = None
+        file.results, file.cut_off = {}, []
         _pack_if_small(workspace, file)
+
+    _read(workspace, file, upload.name, "Those settings do not work, so the file stays as it was read.", read)
 
 
 def add_data(workspace: Workspace, file: OpenFile, upload: Upload) -> None:
     """Give a saved model the data that it was fitted on."""
-    (run,) = file.runs
-    workspace.forget_seen_messages()
-    with workspace.reporting(f"Could not add {upload.name}."):
+    run = file.shown or file.runs[-1]
+
+    def read() -> None:
         model = run.model.with_data(_rows_like(run.model, upload))
         assert model.data is not None
         try:
@@ -87,27 +119,55 @@ def add_data(workspace: Workspace, file: OpenFile, upload: Upload) -> None:
         except PackcoreError:
             # The same rows, saved in another way than the model's own file was.
             options, inspection = upload.options, inspect(upload.content, name=upload.name)
-        file.upload = upload._replace(options=options)
-        file.inspection = replace(inspection, dataset=model.data)
-        file.runs = []
-        _add_run(workspace, file, Run(run.number, model))
+        checkpoint()
+        whole = Run(run.number, model)
+        file.inspection, file.upload = (
+            replace(inspection, dataset=model.data),
+            upload._replace(options=options),
+        )
+        file.runs = [whole if other is run else other for other in file.runs]
+        file.show(whole)
+
+    _read(workspace, file, upload.name, f"Could not add {upload.name}.", read)
 
 
 def score_other_rows(workspace: Workspace, run: Run, upload: Upload) -> None:
-    workspace.forget_seen_messages()
-    with workspace.reporting(f"Could not score {upload.name}."):
-        run.scored = OtherRows(upload.name, _rows_like(run.model, upload), next_serial())
+    def read() -> None:
+        data = _rows_like(run.model, upload)
+        checkpoint()
+        run.scored = OtherRows(upload.name, data, next_serial())
+
+    assert workspace.file is not None
+    _read(workspace, workspace.file, upload.name, f"Could not score {upload.name}.", read)
 
 
 def label_other_rows(workspace: Workspace, classifier: Classifier, upload: Upload) -> None:
-    workspace.forget_seen_messages()
-    with workspace.reporting(f"Could not label {upload.name}."):
+    def read() -> None:
         known = classifier.labelled.dataset
         data = read_like(upload.content, known.reading, known.names, name=upload.name)
-        classifier.unlabelled = (
-            OtherRows(upload.name, data, next_serial()),
-            prediction_table(classifier.models, data),
-        )
+        table = prediction_table(classifier.models, data)
+        checkpoint()
+        classifier.unlabelled = (OtherRows(upload.name, data, next_serial()), table)
+
+    assert workspace.file is not None
+    _read(workspace, workspace.file, upload.name, f"Could not label {upload.name}.", read)
+
+
+def _read(workspace: Workspace, file: OpenFile, name: str, refusal: str, read: Callable[[], None]) -> None:
+    """Read in the background. A file reads one thing at a time, so the later request wins."""
+
+    def work(_: Monitor) -> None:
+        with workspace.reporting(refusal):
+            read()
+
+    if file.is_busy(READ):
+        file.jobs[READ].monitor.cancel()
+        workspace.tell(f"{file.jobs[READ].title} was cancelled by a later request.")
+    workspace.forget_seen_messages()
+    search = file.jobs.get(SEARCH)
+    _launch(workspace, file, READ, f"Reading {name}", work).wait(QUICK_READING_SECONDS)
+    if (started := file.jobs.get(SEARCH)) and started is not search:
+        started.wait(_QUICK_SECONDS)
 
 
 def _rows_like(model: Model, upload: Upload) -> Dataset:
@@ -125,13 +185,15 @@ def pack(workspace: Workspace, file: OpenFile, settings: Settings | None = None)
 
         model = search(data, settings, monitor)
         notices, history = tuple(monitor.notices), tuple(monitor.history)
-        run = Run(next(file.run_numbers), model, notices, history, upload.options, candidates_file)
-        if not monitor.cancelled:
-            monitor.report("Writing the findings", 1)
-            prepare_first_views(run)
-        _add_run(workspace, file, run)
+        run = Run(file.next_run_number(), model, notices, history, upload.options, candidates_file)
+        try:
+            with suppress(Cancelled):
+                checkpoint("Writing the findings", 1)
+                prepare_first_views(run)
+        finally:
+            _add_run(workspace, file, run)
 
-    start_job(workspace, file, SEARCH, f"{METHOD_NAMES[settings.method]} on {file.name}", work)
+    start_job(workspace, file, SEARCH, f"{METHOD_NAMES[settings.method]} on {file.name}", work, settings)
 
 
 def start_sweep(workspace: Workspace, file: OpenFile, settings: Settings, lowest: int | None) -> None:
@@ -189,13 +251,35 @@ def _add_run(workspace: Workspace, file: OpenFile, run: Run) -> None:
 
 
 def start_job(
-    workspace: Workspace, file: OpenFile, kind: str, title: str, work: Callable[[Monitor], None]
+    workspace: Workspace,
+    file: OpenFile,
+    kind: str,
+    title: str,
+    work: Callable[[Monitor], None],
+    settings: Settings | None = None,
 ) -> None:
     """Do `work` in the background, with progress and Cancel, unless the file has a job of this kind already.
 
     `work` stores its own result. A failure becomes a message that begins with the title.
     """
-    if not file.is_busy(kind):
+    if file.is_busy(kind):
+        return
+    if current_monitor():  # One job starts the next: there is no click to answer.
+        _launch(workspace, file, kind, title, work, settings)
+    else:
         workspace.forget_seen_messages()
-        file.jobs[kind] = Job(title, work, workspace.complain)
-        file.jobs[kind].wait(_QUICK_SECONDS)
+        _launch(workspace, file, kind, title, work, settings).wait(_QUICK_SECONDS)
+
+
+def _launch(
+    workspace: Workspace,
+    file: OpenFile,
+    kind: str,
+    title: str,
+    work: Callable[[Monitor], None],
+    settings: Settings | None = None,
+) -> Job:
+    job = file.jobs[kind] = Job(title, work, workspace.complain, workspace.save, settings)
+    file.forget_cut_off(kind)
+    workspace.save_soon()
+    return job

@@ -2,14 +2,17 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 from weakref import WeakSet
 
 from packcore.errors import PackcoreError
 from packcore.monitor import Monitor
+from packcore.search.settings import Settings
 
 _LOG = logging.getLogger(__name__)
-_monitors: WeakSet[Monitor] = WeakSet()
+# As the server stops, a refined search gets this long to hand over its best model.
+_PARTING_SECONDS = 1.0
 
 
 def failure_text(error: Exception) -> str:
@@ -22,25 +25,30 @@ def failure_text(error: Exception) -> str:
     return f"packcore hit a fault of its own ({type(error).__name__}). The server's log has the details."
 
 
-def cancel_all() -> None:
-    """Python waits for the searches' thread pools before it exits."""
-    for monitor in list(_monitors):
-        monitor.cancel()
-
-
 class Job:
-    """Runs `work` on a thread. `work` stores its own result, and `on_failure` gets the text of any error."""
+    """Runs `work` on a thread, and then `on_end`. `work` stores its own result.
+
+    `on_failure` gets the text of any error. A search has the `settings` that would start it again.
+    """
 
     def __init__(
-        self, title: str, work: Callable[[Monitor], None], on_failure: Callable[[str], None]
+        self,
+        title: str,
+        work: Callable[[Monitor], None],
+        on_failure: Callable[[str], None],
+        on_end: Callable[[], None] = lambda: None,
+        settings: Settings | None = None,
     ) -> None:
-        self.title = title
+        self.title, self.settings = title, settings
         self.monitor = Monitor()
-        _monitors.add(self.monitor)
-        self._thread = threading.Thread(target=self._run, args=(work, on_failure), daemon=True)
+        self._has_ended = self._is_cut_off = False
+        _jobs.add(self)
+        self._thread = threading.Thread(target=self._run, args=(work, on_failure, on_end), daemon=True)
         self._thread.start()
 
-    def _run(self, work: Callable[[Monitor], None], on_failure: Callable[[str], None]) -> None:
+    def _run(
+        self, work: Callable[[Monitor], None], on_failure: Callable[[str], None], on_end: Callable[[], None]
+    ) -> None:
         try:
             with self.monitor.following():
                 work(self.monitor)
@@ -48,10 +56,34 @@ class Job:
             # Besides Cancelled, that covers the thread pools closing as the server stops.
             if not self.monitor.cancelled:
                 on_failure(f"{self.title} failed. {failure_text(error)}")
+        self._has_ended = True
+        on_end()
 
     @property
     def running(self) -> bool:
         return self._thread.is_alive()
 
+    @property
+    def is_owed(self) -> bool:
+        """Whether the visitor is still without the result, and has not given it up."""
+        return self._is_cut_off or not (self._has_ended or self.monitor.cancelled)
+
+    def cut_off(self) -> None:
+        """Stop it, though the visitor did not ask for that."""
+        self._is_cut_off = self.is_owed
+        self.monitor.cancel()
+
     def wait(self, seconds: float) -> None:
-        self._thread.join(seconds)
+        self._thread.join(max(seconds, 0))
+
+
+_jobs: WeakSet[Job] = WeakSet()
+
+
+def cut_off_all() -> None:
+    """Python waits for the searches' thread pools before it exits."""
+    jobs, deadline = list(_jobs), time.monotonic() + _PARTING_SECONDS
+    for job in jobs:
+        job.cut_off()
+    for job in jobs:
+        job.wait(deadline - time.monotonic())

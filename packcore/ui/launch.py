@@ -8,7 +8,7 @@ import time
 import webbrowser
 
 from packcore.errors import PackcoreError
-from packcore.ui.jobs import cancel_all
+from packcore.ui.jobs import cut_off_all
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.store import Store
 
@@ -21,13 +21,14 @@ def launch(port: int | None, open_browser: bool, host: str = "127.0.0.1") -> Non
     """Serve the app until Ctrl-C. Without a port, the first free one from 8501 is taken."""
     from streamlit.web import cli
 
-    Store.from_environment()  # Refuses a bad size here, and not at the first visit.
+    store = Store.from_environment()  # Refuses a bad setting here, and not at the first visit.
     port = _free_port(host, port)
+    store.start_sweeping()
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     try:
         cli.main(["run", str(APP_FOLDER / "app.py"), *server_flags(host, port)], standalone_mode=False)
     finally:
-        cancel_all()
+        cut_off_all()
 
 
 def server_flags(host: str, port: int) -> list[str]:

@@ -1,8 +1,6 @@
 """A file that a visitor opened, with all that was made from it."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import count
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -14,18 +12,27 @@ from packcore.ui.jobs import Job
 from packcore.ui.run import OtherRows, Run, next_serial
 from packcore.ui.selection import Selection
 
-# Rough sizes: a leaf with its split, path and finding, and a transaction's id.
+READ = "read"  # The kind of job that reads an upload.
+
+# The rough size of a leaf with its split, path and finding.
 _LEAF_BYTES = 2_000
-_ID_BYTES = 60
 
 
 def _data_bytes(data: Dataset | None) -> int:
-    return 0 if data is None else data.bits.nbytes + _ID_BYTES * data.transactions * (data.ids is not None)
+    return 0 if data is None else data.nbytes
 
 
 class GivenCandidates(NamedTuple):
     name: str
     itemsets: tuple[tuple[str, ...], ...]
+
+
+class CutOff(NamedTuple):
+    """A job that the server did not finish. A search has its settings."""
+
+    kind: str
+    title: str
+    settings: Settings | None
 
 
 class Upload(NamedTuple):
@@ -54,7 +61,11 @@ class Classifier:
 
 @dataclass(eq=False)
 class OpenFile:
-    """A saved model has no upload and no inspection until its data is added."""
+    """A saved model has no upload and no inspection until its data is added.
+
+    A file that is `asleep` is on disk alone, and has only its name here. It wakes when it is shown, unless it
+    is `stuck`, which says why it waits for a click.
+    """
 
     name: str
     upload: Upload | None = None
@@ -71,7 +82,10 @@ class OpenFile:
     candidates: GivenCandidates | None = None
     label_columns: list[str] | None = None
     reading_serial: int = field(default_factory=next_serial)
-    run_numbers: Iterator[int] = field(default_factory=lambda: count(1))
+    runs_made: int = 0
+    cut_off: list[CutOff] = field(default_factory=list)
+    asleep: bool = False
+    stuck: str = ""
     serial: int = field(default_factory=next_serial)
 
     @property
@@ -95,6 +109,10 @@ class OpenFile:
             self.shown.forget_views()
         self.shown = run
 
+    def next_run_number(self) -> int:
+        self.runs_made += 1
+        return self.runs_made
+
     def remove_run(self, run: Run) -> None:
         self.runs = [other for other in self.runs if other is not run]
         if self.shown is run:
@@ -104,6 +122,18 @@ class OpenFile:
         job = self.jobs.get(kind)
         return job is not None and job.running and not job.monitor.cancelled
 
-    def cancel_jobs(self) -> None:
-        for job in list(self.jobs.values()):
-            job.monitor.cancel()
+    def running_jobs(self) -> list[Job]:
+        return [job for job in list(self.jobs.values()) if job.running]
+
+    def unfinished(self) -> list[CutOff]:
+        """What would be cut off, were the server to stop now."""
+        owed = [CutOff(kind, job.title, job.settings) for kind, job in list(self.jobs.items()) if job.is_owed]
+        return [*self.cut_off, *(job for job in owed if job.kind != READ)]
+
+    def forget_cut_off(self, kind: str) -> None:
+        self.cut_off = [job for job in self.cut_off if job.kind != kind]
+
+    def cancel_jobs(self, but: str = "") -> None:
+        for kind, job in list(self.jobs.items()):
+            if kind != but:
+                job.monitor.cancel()

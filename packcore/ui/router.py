@@ -74,6 +74,7 @@ def route() -> None:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=210)
     st.html(FRONTEND / "page.css")
     workspace = current_workspace()
+    actions.catch_up(workspace)
     info, page = _navigate(workspace)
     st.set_page_config(page_title=f"{info.title} · packcore")
     with st.sidebar:
@@ -84,11 +85,13 @@ def route() -> None:
     _heading(info, workspace)
     token = _routed.set(True)
     try:
-        page.run()
+        if info.name == "start" or not (workspace.file and workspace.file.asleep):
+            page.run()
     except PackcoreError as error:
         st.error(literal(str(error)))
     finally:
         _routed.reset(token)
+        workspace.save_soon()
         work_ahead(workspace)
 
 

@@ -1,37 +1,51 @@
 """From a browser to its workspace, and from a widget to a value that is kept there."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from hashlib import sha256
 from typing import Any
 
 import streamlit as st
 
 from packcore.ui import component
+from packcore.ui.state.disk import DAY_SECONDS
 from packcore.ui.store import Store
 from packcore.ui.workspace import Workspace
 
 STORE = Store.from_environment()
+STORE.start_sweeping()
 
 WORKSPACE_KEY = "workspace-key"
+_COOKIE_PREFIX = "packcore-"
 
 
 def _cookie_name() -> str:
-    # Browsers share cookies among the ports of a host, and each server has a store of its own.
-    server = f"{st.get_option('server.port')}/{st.get_option('server.baseUrlPath')}"
-    return f"packcore-{sha256(server.encode()).hexdigest()[:8]}"
+    # Browsers share cookies among the ports of a host, and no server may overwrite the key to another store.
+    server = (
+        st.get_option("server.port"),
+        st.get_option("server.baseUrlPath"),
+        STORE.disk and STORE.disk.folder,
+    )
+    return _COOKIE_PREFIX + sha256("/".join(map(str, server)).encode(errors="replace")).hexdigest()[:8]
+
+
+def _other_keys() -> Iterator[str]:
+    """One of these fits if the server has come back on another port, or its folder was moved."""
+    return (key for name, key in st.context.cookies.items() if name.startswith(_COOKIE_PREFIX))
 
 
 def current_workspace() -> Workspace:
     """The session holds only the key, so that the store's bounds really free memory."""
     known = st.session_state.get(WORKSPACE_KEY) or st.context.cookies.get(_cookie_name())
-    key, workspace = STORE.open(known)
+    key, workspace = STORE.open(known, *_other_keys())
     workspace.follows_a_lost_one |= known is not None and key != known
     st.session_state[WORKSPACE_KEY] = key
     return workspace
 
 
 def remember_visitor() -> None:
-    data = {"name": _cookie_name(), "key": st.session_state[WORKSPACE_KEY], "seconds": 30 * 24 * 3600}
+    # The key outlasts the work, so that its owner can be told why that went.
+    days = 2 * STORE.disk.days if STORE.disk else 30
+    data = {"name": _cookie_name(), "key": st.session_state[WORKSPACE_KEY], "seconds": days * DAY_SECONDS}
     component.mount("cookie", "cookie", data, lambda _: None)
 
 

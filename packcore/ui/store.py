@@ -1,4 +1,4 @@
-"""Every visitor's workspace, in memory, each behind a key that only that visitor's browser has."""
+"""Every visitor's workspace, each behind a key that only that visitor's browser has."""
 
 import os
 import secrets
@@ -6,59 +6,99 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from pathlib import Path
+
+from platformdirs import user_data_path
 
 from packcore.errors import PackcoreError
+from packcore.ui.state.disk import Disk
+from packcore.ui.state.keeper import Keeper
 from packcore.ui.workspace import Workspace
+
+_SWEEP_SECONDS = 3600
+# A first sweep waits until the first page is out.
+_FIRST_SWEEP_SECONDS = 10
 
 
 @dataclass
 class Store:
-    """Past a bound, empty workspaces go first, then those idle longest. The one in use never does."""
+    """Past a bound on memory, empty workspaces leave it first, then those idle longest, then the busy.
+
+    The one in use never does. With a `disk`, they come back when their visitors do.
+    """
 
     most_workspaces: int = 200
     most_bytes: int = 2_000_000_000
     idle_seconds: float = 24 * 3600
     clock: Callable[[], float] = time.monotonic
+    disk: Disk | None = None
     _workspaces: dict[str, tuple[Workspace, float]] = field(default_factory=dict, init=False)
     _lock: threading.Lock = field(default_factory=threading.Lock, init=False)
 
     @classmethod
     def from_environment(cls) -> "Store":
-        megabytes = os.environ.get("PACKCORE_STORE_MB")
-        if megabytes is None:
-            return cls()
-        if not megabytes.isdecimal():
-            raise PackcoreError(f"PACKCORE_STORE_MB must be a whole number of megabytes, not {megabytes!r}.")
-        return cls(most_bytes=int(megabytes) * 1_000_000)
+        memory = _setting("PACKCORE_STORE_MB", 2_000, "megabytes") * 1_000_000
+        room = _setting("PACKCORE_DISK_MB", 10_000, "megabytes") * 1_000_000
+        days = _setting("PACKCORE_KEEP_DAYS", 30, "days")
+        folder = os.environ.get("PACKCORE_DATA_DIR") or user_data_path("packcore", appauthor=False)
+        disk = Disk(Path(os.path.abspath(os.path.expanduser(folder))), room, days) if room and days else None
+        return cls(most_bytes=memory, disk=disk)
 
-    def open(self, key: str | None) -> tuple[str, Workspace]:
-        """The workspace behind the key, or else a new one behind a new key: visitors never choose keys."""
+    def open(self, *keys: str | None) -> tuple[str, Workspace]:
+        """The workspace of the first key that has one, or else a new one: visitors never choose keys."""
         with self._lock:
             now = self.clock()
-            for other, (_, used) in list(self._workspaces.items()):
-                if now - used > self.idle_seconds:
-                    self._drop(other)
-            if key is not None and key in self._workspaces:
-                workspace, _ = self._workspaces.pop(key)
-            else:
-                key, workspace = secrets.token_urlsafe(32), Workspace(self.most_bytes)
-            self._make_room(workspace.size)
+            leaving = [
+                self._workspaces.pop(key)[0]
+                for key, (workspace, used) in list(self._workspaces.items())
+                if now - used > self.idle_seconds and not (self.disk and workspace.running_jobs())
+            ]
+            key = next(filter(self._knows, keys), None) or secrets.token_urlsafe(32)
+            workspace = self._workspaces.pop(key)[0] if key in self._workspaces else self._load(key)
+            leaving += self._make_room(workspace.size)
             self._workspaces[key] = (workspace, now)
-            return key, workspace
+        for other in leaving:
+            for job in other.running_jobs():
+                job.cut_off()
+            other.save_soon()
+        return key, workspace
 
-    def _make_room(self, needed: int) -> None:
-        sizes = {key: workspace.size for key, (workspace, _) in self._workspaces.items()}
+    def _knows(self, key: str | None) -> bool:
+        return key in self._workspaces or bool(key and self.disk and self.disk.shelf(key).exists())
+
+    def _load(self, key: str) -> Workspace:
+        workspace = Workspace(self.most_bytes)
+        if self.disk:
+            workspace.keeper = Keeper(self.disk, self.disk.shelf(key), workspace.complain)
+            workspace.refresh()
+        return workspace
+
+    def _make_room(self, needed: int) -> list[Workspace]:
+        held = {key: workspace for key, (workspace, _) in self._workspaces.items()}
+        sizes = {key: held[key].size for key in sorted(held, key=lambda key: bool(held[key].running_jobs()))}
         while len(sizes) >= self.most_workspaces:
-            key = min(sizes, key=lambda key: sizes[key] > 0)
-            del sizes[key]
-            self._drop(key)
+            del sizes[min(sizes, key=lambda key: sizes[key] > 0)]
         total = needed + sum(sizes.values())
-        for key, size in sizes.items():
+        for key, size in list(sizes.items()):
             if size and total > self.most_bytes:
-                total -= size
-                self._drop(key)
+                total -= sizes.pop(key)
+        return [self._workspaces.pop(key)[0] for key in held if key not in sizes]
 
-    def _drop(self, key: str) -> None:
-        workspace, _ = self._workspaces.pop(key)
-        for file in workspace.files:
-            file.cancel_jobs()
+    def start_sweeping(self) -> None:
+        """Delete what is too old from now on, whether or not anybody comes."""
+        if self.disk:
+            threading.Thread(target=_sweep, args=(self.disk,), daemon=True).start()
+
+
+def _sweep(disk: Disk) -> None:
+    time.sleep(_FIRST_SWEEP_SECONDS)
+    while True:
+        disk.sweep()
+        time.sleep(_SWEEP_SECONDS)
+
+
+def _setting(name: str, default: int, unit: str) -> int:
+    text = os.environ.get(name) or str(default)
+    if not text.isdecimal():
+        raise PackcoreError(f"{name} must be a whole number of {unit}, not {text!r}.")
+    return int(text)

@@ -28,6 +28,11 @@ def shop(tmp_path_factory):
     return path
 
 
+@pytest.fixture(autouse=True)
+def _reading_ends_within_the_click(monkeypatch):
+    monkeypatch.setattr(actions, "QUICK_READING_SECONDS", driver.PATIENCE_MS / 1000)
+
+
 @pytest.fixture
 def keyed_workspace():
     return STORE.open(None)
@@ -41,9 +46,9 @@ def workspace(keyed_workspace):
 @pytest.fixture
 def finish(workspace):
     def wait_for_jobs():
-        for job in workspace.running_jobs():
-            job.wait(driver.PATIENCE_MS / 1000)
-        assert not workspace.running_jobs()
+        while jobs := workspace.running_jobs():
+            jobs[0].wait(driver.PATIENCE_MS / 1000)
+            assert not jobs[0].running
 
     return wait_for_jobs
 

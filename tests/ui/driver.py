@@ -38,9 +38,11 @@ def chromium(path: str) -> Iterator[Browser]:
 
 
 @contextmanager
-def serve(log: Path, command: Sequence[str] = LAUNCH, env: Mapping[str, str] | None = None) -> Iterator[str]:
-    """Runs the app, and gives its address."""
-    with socket.create_server(("127.0.0.1", 0)) as probe:
+def serve(
+    log: Path, command: Sequence[str] = LAUNCH, env: Mapping[str, str] | None = None, port: int = 0
+) -> Iterator[str]:
+    """Runs the app, and gives its address. It ends as by `kill -9`."""
+    with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     with log.open("w") as output:
         arguments, environment = [sys.executable, *command, str(port)], {**os.environ, **(env or {})}
@@ -54,7 +56,7 @@ def serve(log: Path, command: Sequence[str] = LAUNCH, env: Mapping[str, str] | N
         yield f"http://127.0.0.1:{port}"
     finally:
         server.kill()
-        server.wait()
+        server.wait(PATIENCE_MS / 1000)
 
 
 def _listens(port: int) -> bool:

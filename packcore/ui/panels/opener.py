@@ -4,9 +4,9 @@ import streamlit as st
 
 from packcore.data.samples import SAMPLES, Sample
 from packcore.ui import actions
-from packcore.ui.locations import page_file
 from packcore.ui.open_file import Upload
 from packcore.ui.panels.reading import reading_form, show_raw_rows
+from packcore.ui.progress import go_when_open
 from packcore.ui.text import literal
 from packcore.ui.widgets import upload_box
 from packcore.ui.workspace import Workspace
@@ -33,8 +33,7 @@ def show_opener(workspace: Workspace) -> None:
 
 
 def _open(workspace: Workspace, upload: Upload) -> None:
-    if actions.open_upload(workspace, upload):
-        st.switch_page(page_file("data"))
+    go_when_open(actions.open_upload(workspace, upload), "data")
 
 
 def _open_sample(workspace: Workspace, sample: Sample) -> None:
@@ -42,8 +41,7 @@ def _open_sample(workspace: Workspace, sample: Sample) -> None:
     already_open = [file for file in workspace.files if file.upload == upload]
     if already_open:
         workspace.show(already_open[0])
-    if already_open or actions.open_upload(workspace, upload):
-        st.switch_page(page_file("overview"))
+    go_when_open(already_open[0] if already_open else actions.open_upload(workspace, upload), "overview")
 
 
 def _second_try(workspace: Workspace) -> None:

@@ -1,0 +1,28 @@
+"""What is kept of a visitor's work, and the way to have it forgotten."""
+
+import streamlit as st
+
+from packcore.ui.widgets import note, toolbar
+from packcore.ui.workspace import Workspace
+from packcore.wording import counted
+
+
+def show_keeping(workspace: Workspace) -> None:
+    st.subheader("What is kept", anchor=False)
+    with toolbar(vertical_alignment="center"):
+        note(_in_words(workspace))
+        with st.popover("Forget everything", icon=":material/delete:"):
+            st.markdown("This deletes all your files, runs and selections here. Your originals stay.")
+            st.button("Delete them all", type="primary", on_click=workspace.forget_all)
+
+
+def _in_words(workspace: Workspace) -> str:
+    if workspace.keeper is None:
+        return "Nothing is kept on disk. Your files, runs and selections last until the server stops."
+    disk = workspace.keeper.disk
+    return (
+        "Your files, runs and selections are kept on the machine that runs packcore, and this browser finds "
+        f"them again after a restart. They are deleted after {counted(disk.days, 'day')} without a visit, or "
+        f"sooner if all visitors' work passes {disk.most_bytes / 1e6:,.0f} MB. "
+        "Closing a file deletes our copy of it."
+    )

@@ -1,0 +1,1 @@
+"""What the app holds for its visitors, in memory and on disk."""
