@@ -124,7 +124,8 @@ def test_runs_outlive_a_damaged_upload_and_take_the_data_again(copies):
 def test_a_disk_that_takes_no_writes_is_still_read(copies):
     whole, folder = state(visit(next(copies))), next(copies)
     with failing(0, "from then on"):
-        assert state(workspace := visit(folder)) == whole
+        workspace = visit(folder)
+        assert state(workspace) == whole
         actions.read_again(workspace, workspace.file, ReadOptions(min_item_support=10))
         assert len(settle(workspace).runs) == 2
     assert "baskets.csv is not kept on disk" in told(workspace)

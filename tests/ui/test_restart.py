@@ -18,7 +18,7 @@ def test_work_survives_killing_the_server(browser, shop, tmp_path):
         visitor.main.get_by_role("spinbutton", name="Effort").fill("100000")
         visitor.page.keyboard.press("Enter")
         visitor.settle()
-        visitor.button("Pack it").click()
+        visitor.button("Run").click()
         visitor.button("Cancel").wait_for()
 
     with driver.serve(log, env=env, port=urlsplit(url).port):

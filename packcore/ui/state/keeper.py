@@ -80,7 +80,7 @@ class Keeper:
 
     def _save(self, file: OpenFile, entry: _Entry) -> None:
         record = record_of(file, parts := Parts(entry.parts))
-        if record != entry.record:
+        if record != entry.record or parts.new:
             with self.shelf.writing():
                 if entry.record is not None and self.shelf.record(entry.name) != entry.record:
                     # Another server changed it meanwhile. Both versions stay, as two files.
