@@ -12,7 +12,7 @@ def test_work_survives_killing_the_server(browser, shop, tmp_path):
         visitor.open(shop)
         visitor.go("Itemsets")
         visitor.rows("Itemsets").first.get_by_role("checkbox").check()
-        expect(visitor.menu_link("Selection")).to_contain_text("(1)")
+        expect(visitor.menu_link("Export")).to_contain_text("(1)")
         visitor.go("Methods")
         visitor.main.get_by_text("Refined", exact=True).first.click()
         visitor.main.get_by_role("spinbutton", name="Effort").fill("100000")
@@ -22,7 +22,8 @@ def test_work_survives_killing_the_server(browser, shop, tmp_path):
         visitor.button("Cancel").wait_for()
 
     with driver.serve(log, env=env, port=urlsplit(url).port):
-        visitor.visit("selection")
+        visitor.visit("export")
+        visitor.tab("Selection")
         expect(visitor.main).to_contain_text("1 itemset selected")
         expect(visitor.main).to_contain_text("on shop.csv was cut off")
         visitor.button("Start again").click()
@@ -33,7 +34,7 @@ def test_work_survives_killing_the_server(browser, shop, tmp_path):
     (tmp_path / "data").rename(tmp_path / "moved")
     with driver.serve(log, env={"PACKCORE_DATA_DIR": str(tmp_path / "moved")}) as visitor.url:
         visitor.visit()
-        expect(visitor.menu_link("Selection")).to_contain_text("(1)")
+        expect(visitor.menu_link("Export")).to_contain_text("(1)")
         visitor.button("Forget everything").click()
         visitor.button("Delete them all").click()
         expect(visitor.main).to_contain_text("were deleted")
