@@ -1,18 +1,22 @@
 """Bytes to table to layout to Dataset.
 
-`formats` turns a source into a Table of text. `prepare` finds the header and the rows that are data.
-`layouts` draws up a Reading, which `encode` applies without detecting anything more.
+`formats` gives cells, `table` finds the data among them, and `layouts` compete for it on what `detect` sees.
+The winner's Reading is applied by `encode`. `pipeline` puts these together, and `matching` serves new rows.
 """
 
 from packcore.data.dataset import Dataset, Origin
-from packcore.data.inspection import ColumnRole, Inspection, Preview, inspect, preview, read
+from packcore.data.doubts import Alternative
+from packcore.data.encode.item_names import read_item_names
+from packcore.data.inspection import ColumnRole, Inspection, Preview, inspect, preview
 from packcore.data.labelled import LabelledData, label_candidates, read_labelled
-from packcore.data.matching.new_rows import read_like, read_numbers
+from packcore.data.matching.new_rows import read_like
 from packcore.data.notes import Dropped
 from packcore.data.options import ReadOptions
+from packcore.data.pipeline import read
 from packcore.data.reading import Reading
 
 __all__ = [
+    "Alternative",
     "ColumnRole",
     "Dataset",
     "Dropped",
@@ -26,7 +30,7 @@ __all__ = [
     "label_candidates",
     "preview",
     "read",
+    "read_item_names",
     "read_labelled",
     "read_like",
-    "read_numbers",
 ]

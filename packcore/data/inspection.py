@@ -1,4 +1,4 @@
-"""Read data, and show how it was read."""
+"""Show how data was read, and how else it could be."""
 
 from __future__ import annotations
 
@@ -9,18 +9,15 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data.dataset import Dataset
-from packcore.data.encode.rules import Encoded, encode
-from packcore.data.encode.selection import chosen_names
-from packcore.data.encode.transactions import transactions_of
+from packcore.data.doubts import Alternative, alternative
 from packcore.data.formats.load import load, raw_lines, sheets_of
 from packcore.data.formats.loaded import Loaded
-from packcore.data.layouts.detect import plan_reading
 from packcore.data.notes import Dropped, Notes
-from packcore.data.options import WAYS_OF_SAVING, ReadOptions
+from packcore.data.options import ReadOptions
+from packcore.data.pipeline import apply, finish, opened, settle
 from packcore.data.reading import ROLES, Reading
-from packcore.data.table.prepare import Prepared, prepare
+from packcore.data.table.sheet import sheet_of
 from packcore.errors import PackcoreError
-from packcore.wording import listing
 
 PREVIEW_ROWS = 100
 PREVIEW_COLUMNS = 200
@@ -50,41 +47,28 @@ class Inspection:
     dropped: tuple[Dropped, ...]
     missing: dict[str, int]  # how many cells held each value that counted as missing, empty ones aside
     supports: dict[str, int]  # of all items that occur, before any is unticked or dropped as rare
-
-
-def read(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Dataset:
-    """Read a path, bytes, a binary file, a DataFrame, an array, a sparse matrix or a list of baskets.
-
-    Whatever `options` leave open is detected. `name` is what messages call a file that has no path.
-    """
-    options, notes = options or ReadOptions(), Notes()
-    if isinstance(source, Dataset):
-        if not (changed := options.changed()):
-            return source
-        if late := [option for option in changed if option in ("bins", "missing", *WAYS_OF_SAVING)]:
-            notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
-    data = _chosen(_encoded(prepare(load(source, options, name, notes), notes), notes), notes)
-    if isinstance(source, Dataset):
-        origins = {item: origin for item, origin in source.origins.items() if item in data.index}
-        return replace(data, origins=origins, reading=source.reading or data.reading)
-    return data
+    alternatives: tuple[Alternative, ...] = ()  # other readings that come close, the likeliest first
 
 
 def inspect(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Inspection:
     """Read a source as `read` does, and keep what there is to show. If that fails, `preview` still works."""
-    notes = Notes()
-    loaded = load(source, options or ReadOptions(), name, notes)
-    prepared = prepare(loaded, notes)
-    encoded = _encoded(prepared, notes)
-    dataset, reading = _chosen(encoded, notes), encoded.reading
+    given, notes = options or ReadOptions(), Notes()
+    loaded, sheet = opened(source, given, name, notes)
+    settled = settle(sheet, notes)
+    encoded = apply(settled, notes)
+    dataset, reading, columns = finish(encoded, notes), encoded.reading, settled.sheet.table.names
+    others = list(settled.alternatives)
+    if notes.doubts_header:
+        others.append(alternative("", header=not reading.options.header))
     return Inspection(
         dataset,
         reading,
-        Preview(_raw_rows(loaded), tuple(prepared.table.names), loaded.sheets, reading.options),
-        _roles(prepared.table.names, reading, notes),
+        Preview(_raw_rows(loaded), tuple(columns), loaded.sheets, reading.options),
+        _roles(columns, reading, notes),
         tuple(notes.dropped),
         encoded.missing,
         {item: support for item, support in encoded.supports.items() if support or item in dataset.index},
+        tuple(other._replace(options=replace(given, **other.options.changed())) for other in others),
     )
 
 
@@ -97,19 +81,9 @@ def preview(source: object, options: ReadOptions | None = None, *, name: str | N
         return Preview([[line] for line in raw_lines(source, PREVIEW_ROWS)], (), sheets_of(source), options)
     shown = Preview(_raw_rows(loaded), tuple(loaded.table.names), loaded.sheets, loaded.options)
     with suppress(PackcoreError):
-        prepared = prepare(loaded, Notes())
-        return shown._replace(columns=tuple(prepared.table.names), options=prepared.options)
+        sheet = sheet_of(loaded, Notes())
+        return shown._replace(columns=tuple(sheet.table.names), options=sheet.options)
     return shown
-
-
-def _encoded(prepared: Prepared, notes: Notes) -> Encoded:
-    reading = plan_reading(prepared, notes)
-    return encode(transactions_of(prepared.table, reading, prepared.ids, notes), reading, notes)
-
-
-def _chosen(encoded: Encoded, notes: Notes) -> Dataset:
-    names = chosen_names(encoded.supports, encoded.reading, notes)
-    return encoded.dataset(names, notes.notices)
 
 
 def _raw_rows(loaded: Loaded) -> list[list[str]]:

@@ -10,16 +10,15 @@ from numpy.typing import ArrayLike
 from packcore.data.dataset import Dataset
 from packcore.data.detect import vocabulary
 from packcore.data.detect.profile import Profile, profiles_of
-from packcore.data.encode.rules import Encoded, encode
+from packcore.data.encode.rules import Encoded
 from packcore.data.encode.selection import chosen_names
 from packcore.data.encode.transactions import Transactions, transactions_of
-from packcore.data.formats.load import load
-from packcore.data.layouts.detect import plan_reading
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
+from packcore.data.pipeline import Settled, apply, finish, opened, settle
 from packcore.data.table import cells
 from packcore.data.table.column import Codes
-from packcore.data.table.prepare import Prepared, prepare
+from packcore.data.table.sheet import Sheet
 from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
 from packcore.wording import quoted
@@ -54,11 +53,10 @@ class LabelledData:
                 id_column=whole.options.id_column or "",
                 leave_out=tuple(whole.columns("left out")),
             )
-            training = Prepared(
-                encoded.transactions.table.where(is_training), encoded.reading.format, options, None
-            )
-            reading = plan_reading(training, Notes(), self.label)
-            encoded = encode(encoded.transactions, reading, Notes())
+            table = encoded.transactions.table
+            whole_sheet = Sheet(table, table.names, "memory", options, encoded.transactions.ids)
+            training = settle(replace(whole_sheet, table=table.where(is_training)), Notes(), self.label)
+            encoded = apply(Settled(whole_sheet, replace(training.reading, format=whole.format)), Notes())
             everything = encoded.dataset(list(encoded.supports))
         train = replace(everything.take(train_rows), notices=())
         names = chosen_names(train.supports, encoded.reading, Notes())
@@ -79,25 +77,23 @@ def read_labelled(
 ) -> LabelledData:
     """Read a source whose column `label` gives each transaction's class."""
     notes = Notes()
-    prepared = prepare(load(source, options or ReadOptions(), name, notes), notes, label)
-    prepared.table.require(label, "label")
-    profile = _profile(prepared.table, label, prepared.options)
+    _, sheet = opened(source, options, name, notes)
+    sheet.table.require(label, "label")
+    profile = _profile(sheet.table, label, sheet.options)
     has_label = profile.known[profile.column.dense()]
     if not has_label.any():
         raise PackcoreError(f"The label column {quoted(label)} has no values.")
     notes.drop_rows(
-        "the label is missing", prepared.table.numbers[~has_label], "The 'missing' setting decides this."
+        "the label is missing", sheet.table.numbers[~has_label], "The 'missing' setting decides this."
     )
-    table = prepared.table.where(has_label)
-    ids = prepared.ids and [prepared.ids[row] for row in np.flatnonzero(has_label).tolist()]
-    reading = plan_reading(replace(prepared, table=table), notes, label)
-    if ids is None and not has_label.all():
-        ids = [str(row + 1) for row in np.flatnonzero(has_label).tolist()]
-    transactions = transactions_of(table, reading, ids, notes)
-    labels = _labels(transactions, _profile(transactions.table, label, prepared.options))
-    encoded = encode(transactions, reading, notes)
-    names = chosen_names(encoded.supports, reading, notes)
-    return LabelledData(label, labels, encoded.dataset(names, notes.notices), encoded)
+    settled = settle(replace(sheet, table=sheet.table.where(has_label)), notes, label)
+    encoded = apply(settled, notes)
+    transactions = encoded.transactions
+    if transactions.ids is None and not has_label.all():
+        positions = np.searchsorted(sheet.table.numbers, transactions.table.numbers)
+        encoded.transactions = transactions._replace(ids=[str(row + 1) for row in positions.tolist()])
+    labels = _labels(transactions, _profile(transactions.table, label, settled.reading.options))
+    return LabelledData(label, labels, finish(encoded, notes), encoded)
 
 
 def label_candidates(
@@ -105,10 +101,9 @@ def label_candidates(
 ) -> list[str]:
     """The columns that could be the label, the likeliest first."""
     notes = Notes()
-    prepared = prepare(load(source, options or ReadOptions(), name, notes), notes)
-    reading = plan_reading(prepared, notes)
+    sheet, reading, _ = settle(opened(source, options, name, notes)[1], notes)
     roles = {rule.column: rule.role for rule in reading.rules}
-    of_rows, table = None, prepared.table
+    of_rows, table = None, sheet.table
     if reading.layout == "baskets" and _heads_baskets(table):
         roles.setdefault(table.names[0], "label")
     if reading.layout == "long":
@@ -116,7 +111,7 @@ def label_candidates(
         table, of_rows, *_ = transactions_of(table, kept, None, notes)
     candidates = [
         profile
-        for profile in profiles_of(table, prepared.options)
+        for profile in profiles_of(table, sheet.options)
         if roles.get(profile.name, "items") not in ("items", "list", "key", "id", "quantity")
         and 2 <= profile.distinct <= min(MOST_SUGGESTED_CLASSES, profile.filled - 1)
         and (of_rows is None or _conflict(profile.column.dense(), of_rows) is None)

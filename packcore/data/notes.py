@@ -28,6 +28,11 @@ class Dropped(NamedTuple):
 class Notes:
     notices: list[str] = field(default_factory=list)
     dropped: list[Dropped] = field(default_factory=list)
+    doubts_header: bool = False
+
+    def add(self, other: "Notes") -> None:
+        self.notices += other.notices
+        self.dropped += other.dropped
 
     def say(self, notice: str) -> None:
         self.notices.append(notice)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field, fields
 from numbers import Integral
 from typing import Any
@@ -10,10 +11,13 @@ from packcore.errors import PackcoreError
 
 LAYOUTS = ("matrix", "table", "baskets", "long")
 WAYS_OF_SAVING = ("encoding", "delimiter", "decimal", "header", "skip_rows", "sheet")
+COUNT_STYLES = ("marked", "plain")
 DEFAULT_BINS = 5
 MOST_BINS = 100
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 _SEPARATORS = {name: sign for sign, name in SEPARATOR_NAMES.items()} | {"\\t": "\t"}
+
+NamePairs = tuple[tuple[str, str], ...]
 
 
 def _option(kind: type, help_text: str, default: object = None) -> Any:
@@ -44,6 +48,12 @@ class ReadOptions:
     )
     id_column: str | None = _option(str, "The column that holds each transaction's id; empty for none.")
     list_separator: str | None = _option(str, "What separates items listed in one cell; empty for no lists.")
+    item_counts: str | None = _option(
+        str,
+        "How items carry a count: marked (2x tea, tea x2) or plain (2 tea, tea (2), tea:2); empty for none.",
+    )
+    # Also takes a mapping from ids to names, which it holds as pairs.
+    item_names: str | tuple[tuple[str, str], ...] | None = _option(str, "A table that names the items' ids.")
     missing: tuple[str, ...] | None = _option(
         tuple, "The values that count as missing, besides an empty cell, which always does."
     )
@@ -76,6 +86,8 @@ class ReadOptions:
             raise _refusal("layout", f"one of {', '.join(LAYOUTS)}", self.layout)
         if self.delimiter is not None and (len(self.delimiter) != 1 or self.delimiter in '"\r\n'):
             raise _refusal("delimiter", "one character other than a quote or a line end", self.delimiter)
+        if self.item_counts not in (None, "", *COUNT_STYLES):
+            raise _refusal("item_counts", f"{' or '.join(COUNT_STYLES)}, or empty", self.item_counts)
         if self.decimal not in (None, ".", ","):
             raise _refusal("decimal", "'.' or ','", self.decimal)
         if self.bins is not None and not 2 <= self.bins <= MOST_BINS:
@@ -96,6 +108,8 @@ class ReadOptions:
                 continue
             if name in ("delimiter", "list_separator"):
                 value = SEPARATOR_NAMES.get(value, value)
+            if name == "item_names" and not isinstance(value, str):
+                value = "ITEM_NAMES.csv"
             for entry in (value or ("",)) if isinstance(value, tuple) else (str(value),):
                 # On its own, a value that begins with a dash would pass for a flag.
                 arguments += [f"--{flag}={entry}"] if entry.startswith("-") else [f"--{flag}", entry]
@@ -103,6 +117,8 @@ class ReadOptions:
 
 
 def _checked(name: str, kind: type, value: Any) -> object:
+    if name == "item_names":
+        return os.fspath(value) if isinstance(value, str | os.PathLike) else _pairs(value)
     if kind is tuple:
         entries = (value,) if isinstance(value, str) else value
         if not isinstance(entries, tuple | list | set) or not all(isinstance(one, str) for one in entries):
@@ -115,6 +131,20 @@ def _checked(name: str, kind: type, value: Any) -> object:
     if not isinstance(value, kind):
         raise _refusal(name, "text" if kind is str else "true or false", value)
     return value
+
+
+def _pairs(value: Any) -> NamePairs:
+    pairs = list(value.items()) if hasattr(value, "items") else value
+    if not isinstance(pairs, list | tuple) or not all(
+        isinstance(pair, list | tuple)
+        and len(pair) == 2
+        and isinstance(pair[0], str | Integral)
+        and isinstance(pair[1], str)
+        and pair[1]
+        for pair in pairs
+    ):
+        raise _refusal("item_names", "a path, or a mapping from ids to names", type(value).__name__)
+    return tuple((str(item), text) for item, text in pairs)
 
 
 def _refusal(name: str, wanted: str, value: object) -> PackcoreError:

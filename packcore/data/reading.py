@@ -17,6 +17,7 @@ ROLES = {
     "presence": "one attribute, present where the cell says yes or is above zero",
     "yes/no": "one attribute for yes and one for no",
     "category": "one attribute per value",
+    "ticked": "one attribute, present where the cell holds this option",
     "number": "one attribute per number",
     "bins": "one attribute per range of numbers",
     "list": "one attribute per value listed in the cell",
@@ -47,7 +48,9 @@ class ColumnRule(NamedTuple):
     column: str
     role: str
     edges: tuple[float, ...] = ()  # bins: where each bin but the first begins
-    words: tuple[str, ...] = ()  # yes/no: how the two are spelled in names. list, items: the separator
+    words: tuple[
+        str, ...
+    ] = ()  # yes/no: how the two are spelled in names. list, items: the separator. ticked: the option
 
 
 @dataclass(frozen=True)
@@ -65,31 +68,20 @@ class Reading:
     def layout(self) -> str:
         return self.options.layout or ""
 
+    @property
+    def item_names(self) -> dict[str, str]:
+        pairs = self.options.item_names
+        return dict(pairs) if isinstance(pairs, tuple) else {}
+
     def columns(self, *roles: str) -> list[str]:
         return [rule.column for rule in self.rules if rule.role in roles]
 
     def describe(self) -> str:
         """The layout and the format in plain words."""
-        return f"{self._layout_in_words()} Read from {', '.join(self._format_in_words())}."
-
-    def _layout_in_words(self) -> str:
-        options = self.options
-        if self.layout == "long":
-            key = " and ".join(map(quoted, options.key_columns))
-            item = quoted(options.item_column or "")
-            quantity = options.quantity_column and f", where {quoted(options.quantity_column)} is above zero"
-            return (
-                f"Long form: rows with the same {key} are one transaction, "
-                f"with the items in {item}{quantity or ''}."
-            )
-        if self.layout == "baskets":
-            place = f", listed in {quoted(options.item_column)}" if options.item_column else ""
-            return f"Baskets: each row holds the items of one transaction{place}."
-        if self.layout == "matrix":
-            return "A matrix: each row is a transaction, and each column an item that is present or absent."
-        binned = self.columns("bins")
-        bins = f", with bins for {counted(len(binned), 'numeric column')}" if binned else ""
-        return f"A table: each row is a transaction, and each column=value an attribute{bins}."
+        words, binned = layout_in_words(self.options), self.columns("bins")
+        if binned:
+            words = f"{words[:-1]}, with bins for {counted(len(binned), 'numeric column')}."
+        return f"{words} Read from {', '.join(self._format_in_words())}."
 
     def _format_in_words(self) -> list[str]:
         options = self.options
@@ -111,6 +103,8 @@ class Reading:
             name: list(value) if isinstance(value, tuple) else value
             for name, value in self.options.changed().items()
         }
+        if self.item_names:
+            options["item_names"] = self.item_names
         columns = []
         for (role, edges, words), rules in groupby(self.rules, key=lambda rule: rule[1:]):
             group = {
@@ -133,6 +127,21 @@ class Reading:
         reading = cls(record["format"], options, rules)
         _check_consistency(reading)
         return reading
+
+
+def layout_in_words(options: ReadOptions) -> str:
+    if options.layout == "long":
+        key, item = " and ".join(map(quoted, options.key_columns)), quoted(options.item_column or "")
+        quantity = (
+            f", where {quoted(options.quantity_column)} is above zero" if options.quantity_column else ""
+        )
+        return f"Long form: rows with the same {key} are one transaction, with the items in {item}{quantity}."
+    if options.layout == "baskets":
+        place = f", listed in {quoted(options.item_column)}" if options.item_column else ""
+        return f"Baskets: each row holds the items of one transaction{place}."
+    if options.layout == "matrix":
+        return "A matrix: each row is a transaction, and each column an item that is present or absent."
+    return "A table: each row is a transaction, and each column=value an attribute."
 
 
 def _require(condition: object, fault: str) -> None:
@@ -160,13 +169,14 @@ def _rules(stored: object) -> list[ColumnRule]:
     _require(_is_list_of(edges, int, float) and bool(edges) == (role == "bins"), "misplaced bin edges")
     _require(all(-math.inf < edge < 2**1024 and edge > -(2**1024) for edge in edges), "an infinite bin edge")
     _require(all(low < high for low, high in pairwise(edges)), "bin edges out of order")
-    word_counts = {"yes/no": (2,), "list": (1,), "items": (0, 1)}.get(role, (0,))
+    word_counts = {"yes/no": (2,), "list": (1,), "ticked": (1,), "items": (0, 1)}.get(role, (0,))
     _require(_is_list_of(words, str) and len(words) in word_counts and all(words), "misplaced words")
     return [ColumnRule(name, role, tuple(map(float, edges)), tuple(words)) for name in group["names"]]
 
 
 def _check_consistency(reading: Reading) -> None:
     _require(reading.layout, "no layout")
+    _require(not isinstance(reading.options.item_names, str), "a path where item names belong")
     names = Counter(rule.column for rule in reading.rules)
     _require(len(names) == len(reading.rules), "two rules for one column")
     _require(bool(reading.columns("key")) == (reading.layout == "long"), "a key that does not fit the layout")

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from packcore.data import ReadOptions, attributes, read
+from packcore.data.detect.groups import group_numbers
 from packcore.data.formats import arrow_csv, delimited, one_byte_cells
-from packcore.data.layouts.long_form import group_numbers
 from packcore.data.table import cells
 from packcore.data.table.column import count_codes
 from packcore.data.table.table import Table

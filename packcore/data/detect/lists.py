@@ -1,13 +1,17 @@
-"""Cells that hold a list of items."""
+"""Cells that hold a list of items, and items that carry a count."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
+from collections.abc import Iterable
 
 from packcore.data.detect import vocabulary
 from packcore.data.detect.profile import Profile
+from packcore.data.detect.shape import Shape
+from packcore.data.detect.thresholds import FEW, HALF, HANDFUL, MANY, MOST, NEARLY_ALL, SOME
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 
 _SEPARATORS = ",;|\n"
+_MIXING = 0.25  # parts of names, such as `Doe, Jane` and `Austin, TX`, change places less often
 
 
 def list_separator(profile: Profile, options: ReadOptions, expected: bool = False) -> str | None:
@@ -15,68 +19,83 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
 
     Where lists are `expected`, a separator in some cells is evidence enough.
     """
-    if options.list_separator is not None:
-        wanted = options.list_separator
-        is_used = (
-            wanted and not profile.is_numeric and any(wanted in value for value in profile.column.values)
-        )
+    if (wanted := options.list_separator) is not None:
+        is_used = wanted and not profile.is_numeric and any(wanted in text for text in profile.column.values)
         return wanted if is_used or (wanted and expected) else None
-    if profile.column.nominal or not profile.distinct:
+    texts = profile.examples
+    if profile.column.nominal or not texts or profile.is_numeric or profile.is_date:
         return None
-    is_bracketed = profile.share(lambda text: cells.bracketed(text) is not None) > 0.9
-    if is_bracketed:
-        used = (sign for sign in ",;| " if any(_parts(text, sign) for text in profile.examples))
-        are_single = expected or profile.share(lambda text: text[1] in "'\"") > 0
-        return None if profile.share(_is_range) == 1 else next(used, "," if are_single else None)
-    shares = {
-        sign: sum(sign in text for text in profile.examples) / len(profile.examples) for sign in _SEPARATORS
-    }
-    best = max(shares, key=shares.__getitem__)
-    if not shares[best]:
-        return " " if _is_spaced_list(profile) and not (profile.is_numeric or profile.is_date) else None
-    if profile.is_numeric or profile.is_date:
-        return None
-    is_likely = expected or profile.is_called(vocabulary.ITEM_LIST)
-    if shares[best] >= 0.2 and _items_mix(profile, best, is_likely):
-        return best
-    return best if expected and shares[best] >= 0.5 else None
+    if profile.share(_is_bracketed) > MOST:
+        used = (sign for sign in ",;| " if _parts_brackets(texts, sign))
+        are_single = expected or any(text[1:2] in "'\"" for text in texts)
+        return None if all(map(_is_range, texts)) else next(used, "," if are_single else None)
+    best = max(_SEPARATORS, key=lambda sign: sum(sign in text for text in texts))
+    if not any(best in text for text in texts):
+        return " " if _is_spaced_list(profile) else None
+    lists = _split(texts, best)
+    # Between numbered items, a comma before three digits groups none.
+    if (
+        best == ","
+        and not all(map(cells.is_code, lists.uses))
+        and (careful := _split(texts, cells.OUTER_COMMA)).rows != lists.rows
+    ):
+        best, lists = cells.OUTER_COMMA, careful
+    several = sum(len(items) > 1 for items in lists.rows) / len(texts)
+    is_likely = (expected or profile.is_called(vocabulary.ITEM_LIST)) and several >= HALF
+    # Lists make many cells from few items. A few answers that come again and again have more parts than that.
+    are_answers = len(texts) < min(len(lists.uses), MANY, profile.filled / HANDFUL)
+    if is_likely:
+        return best if expected or lists.ragged or lists.moving > FEW else None
+    return best if several >= SOME and lists.moving > _MIXING and not are_answers else None
+
+
+def _split(texts: list[str], separator: str) -> Shape:
+    return Shape([cells.split_list(text, separator) for text in texts])
+
+
+def _is_bracketed(text: str) -> bool:
+    return cells.bracketed(text) is not None
 
 
 def _is_range(text: str) -> bool:
     """Whether the text is a range or a point, such as `(1.5, 3)`."""
-    return (
-        text.startswith("(")
-        and text.count(",") == 1
-        and all(map(cells.is_number, cells.split_list(text, ",")))
-    )
+    return text[0] == "(" and text.count(",") == 1 and all(map(cells.is_number, cells.split_list(text, ",")))
 
 
-def _parts(text: str, sign: str) -> bool:
-    """Whether the sign separates items between the brackets. NumPy writes `['a' 'b']` and `[1 2]`."""
-    inner = cells.bracketed(text) or ""
-    return sign in inner and (sign != " " or all(map(cells.is_whole, inner.split())))
-
-
-def _items_mix(profile: Profile, separator: str, is_likely: bool) -> bool:
-    """Whether items turn up in different company. `Doe, Jane` and `Austin, TX` keep their parts in place."""
-    lists = [cells.split_list(text, separator) for text in profile.examples]
-    uses = Counter(item for items in lists for item in set(items))
-    positions = defaultdict(set)
-    for items in lists:
-        for position, item in enumerate(items):
-            positions[item].add(position)
-    moving = sum(count for item, count in uses.items() if len(positions[item]) > 1) / max(uses.total(), 1)
-    is_ragged = max(Counter(map(len, lists)).values()) < 0.9 * len(lists)
-    if is_likely and sum(len(items) > 1 for items in lists) >= len(lists) / 2:
-        return is_ragged or moving > 0.1
-    return moving > 0.25
+def _parts_brackets(texts: list[str], sign: str) -> bool:
+    """Whether the sign separates items between the brackets. NumPy writes `[1 2]`, and books `{a b}`."""
+    inners = [inner for text in texts if sign in (inner := cells.bracketed(text) or "")]
+    if sign != " " or any(all(map(cells.is_whole, inner.split())) for inner in inners):
+        return bool(inners)
+    return not any(inner[0] in "'\"" for inner in inners) and _split(inners, " ").moving > HALF
 
 
 def _is_spaced_list(profile: Profile) -> bool:
-    if profile.share(lambda text: " " in text) < 0.5:
+    if sum(" " in text for text in profile.examples) < HALF * len(profile.examples):
         return False
-    lengths = {len(text.split()) for text in profile.examples}
-    if profile.share(lambda text: all(map(cells.is_whole, text.split()))) == 1:
-        return len(lengths) > 1 or profile.is_called(vocabulary.ITEM_LIST)
-    is_plural = profile.is_called(vocabulary.ITEM_LIST) and profile.name.lower().endswith(("s", "basket"))
-    return is_plural and len(lengths) > 1 and _items_mix(profile, " ", is_likely=False)
+    words, is_called = _split(profile.examples, " "), profile.is_called(vocabulary.ITEM_LIST)
+    differ = len({*map(len, words.rows)}) > 1
+    if all(map(cells.is_whole, words.uses)):
+        return differ or is_called
+    return is_called and profile.name.lower().endswith(("s", "basket")) and differ and words.moving > _MIXING
+
+
+def count_style(items: Iterable[str]) -> tuple[str, bool]:
+    """How these items carry counts, if the same ones come with several. Also whether that is sure."""
+    items = set(items)
+    for style in cells.COUNT_STYLES:
+        counts = defaultdict(set)
+        for item in items:
+            name, count = cells.without_count(item, style)
+            counts[name].add(count)
+        counted = [own for own in counts.values() if own != {None}]
+        several = sum(len(own) > 1 for own in counted)
+        are_all = len(counted) >= NEARLY_ALL * len(counts) > 1
+        if style == "marked" and (are_all or several > max(1, SOME * len(counted))):
+            return style, True
+        if several >= max(2, HALF * len(counts)):
+            # `size:2` and `size:3` may be two values. Counts are mostly 1, and go with many names.
+            return style, several >= HANDFUL and sum(
+                bool(own & {1, None}) for own in counted
+            ) > MOST * several
+    return "", True

@@ -5,119 +5,151 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import cached_property
-from itertools import compress
+from functools import cached_property, wraps
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.detect import vocabulary
+from packcore.data.detect.thresholds import HANDFUL, MANY, MOST, SOME
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
-from packcore.data.table.column import Column, Flags
+from packcore.data.table.column import Column, Flags, PackedTexts, picked
 from packcore.data.table.table import Table
+from packcore.monitor import checkpoint
 
 _EXAMPLES = 200
+_MOST_SPELLINGS = 12  # of yes and no in one column
 _DASHES = {"-", "–", "—"}
+_DAY_IN_DIGITS = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[T_ ]?\d{4}(?:\d\d)?)?")
+_CLOCK = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d[0-5]\d")
+
+Fact = TypeVar("Fact")
 
 
-@dataclass(frozen=True, eq=False)
+def _of_values(work: Callable[[Profile], Fact]) -> cached_property[Fact]:
+    """A fact that is worked out once for all columns with the same values, as a wide matrix has them."""
+
+    @wraps(work)
+    def shared(profile: Profile) -> Fact:
+        if work not in profile.facts:
+            profile.facts[work] = work(profile)
+        return profile.facts[work]
+
+    return cached_property(shared)
+
+
+@dataclass(eq=False)
 class Profile:
     """Facts about one column. Arrays run over `column.values`."""
 
     column: Column
     missing: Collection[str]
     decimal: str
+    facts: dict[object, Any]
 
     @property
     def name(self) -> str:
         return self.column.name
 
-    @cached_property
+    @_of_values
     def known(self) -> Flags:
         """The values that occur and are not missing."""
-        missing, values = self.missing, self.column.values
-        return ~np.fromiter(map(missing.__contains__, values), bool, len(values)) & (self.column.counts > 0)
+        known = self.column.counts > 0
+        known[list(self.column.codes_of(self.missing).values())] = False
+        return known
 
-    @cached_property
+    @_of_values
     def distinct(self) -> int:
         return int(self.known.sum())
 
     @cached_property
     def filled(self) -> int:
-        return int(self.column.counts[self.known].sum())
+        return self.count(self.known) if self.has_gaps else self.column.length
 
-    @property
+    @_of_values
     def has_gaps(self) -> bool:
-        return self.filled < self.column.length
+        return self.count(~self.known) > 0
 
     @property
     def is_unique(self) -> bool:
         return self.distinct == self.column.length
 
-    @cached_property
+    @_of_values
     def examples(self) -> list[str]:
         """Known values, spread over the column."""
         codes = np.flatnonzero(self.known)[:: self.distinct // _EXAMPLES + 1]
         return [self.column.values[code] for code in codes.tolist()]
 
     def values(self, wanted: Flags) -> list[str]:
-        return list(compress(self.column.values, wanted.tolist()))
+        return list(picked(self.column.values, wanted))
+
+    def count(self, wanted: Flags) -> int:
+        return int(self.column.counts[wanted].sum())
 
     def share(self, test: Callable[[str], object]) -> float:
         """The share of distinct values that pass a test."""
-        return sum(bool(test(value)) for value in self.examples) / max(len(self.examples), 1)
+        if test not in self.facts:
+            self.facts[test] = sum(bool(test(value)) for value in self.examples) / max(len(self.examples), 1)
+        return self.facts[test]
 
-    @cached_property
+    @_of_values
     def mark(self) -> str:
         """The file's decimal mark, unless this column was typed or pasted with the other."""
         marks = (self.decimal, "," if self.decimal == "." else ".")
-        examples = [text for text in self.examples[:50] if "," in text or "." in text]
-        return (
-            min(marks, key=lambda mark: int(np.isnan(cells.numbers(examples, mark)).sum()))
-            if examples
-            else marks[0]
-        )
+        marked = [text for text in self.examples if "," in text or "." in text]
+        return min(marks, key=lambda mark: int(np.isnan(cells.numbers(marked, mark)).sum()))
 
-    @cached_property
+    @_of_values
     def numbers(self) -> NDArray[np.float64]:
         """Each value as a number, or NaN."""
-        result = np.full(len(self.known), np.nan)
-        result[self.known] = cells.numbers(self.values(self.known), self.mark)
+        result, texts = np.full(len(self.known), np.nan), picked(self.column.values, self.known)
+        plain = texts.numbers() if isinstance(texts, PackedTexts) and self.mark == "." else None
+        result[self.known] = cells.numbers(list(texts), self.mark) if plain is None else plain
         return result
 
-    @cached_property
+    @_of_values
     def strays(self) -> Flags:
         """The known values that are not numbers."""
         return self.known & np.isnan(self.numbers)
 
-    @cached_property
-    def is_numeric(self) -> bool:
-        starts_well = not np.isnan(cells.numbers(self.examples[:5], self.mark)).any()
-        return self.distinct > 0 and starts_well and not self.strays.any()
-
-    @cached_property
+    @_of_values
     def is_mostly_numeric(self) -> bool:
         """Numbers, perhaps with a few words such as `unknown` among them."""
-        return self.is_numeric or np.isfinite(cells.numbers(self.examples, self.mark)).sum() > 0.8 * len(
-            self.examples
-        )
+        return np.isfinite(cells.numbers(self.examples, self.mark)).sum() > (1 - SOME) * len(self.examples)
 
-    @cached_property
+    @_of_values
+    def is_numeric(self) -> bool:
+        return self.is_mostly_numeric and not self.strays.any()
+
+    @property
+    def is_whole(self) -> bool:
+        return self.share(cells.is_whole) == 1
+
+    @property
+    def is_coded(self) -> bool:
+        return self.share(cells.is_code) > MOST
+
+    @_of_values
     def truths(self) -> NDArray[np.int8]:
         """For each value: 1 if it says yes or is above zero, 0 if it says no or is not, else -1."""
         result = np.where(np.isnan(self.numbers), -1, self.numbers > 0).astype(np.int8)
         for code in np.flatnonzero(self.strays).tolist():
-            # Some matrices mark an item by its name.
             text = self.column.values[code]
-            word = True if text == self.name and self.distinct == 1 else cells.truth(text)
+            word = True if self.distinct == 1 and _is_named_after(self.name, text) else cells.truth(text)
             result[code] = -1 if word is None else word
         return result
 
-    @cached_property
+    @_of_values
+    def answers(self) -> set[int]:
+        """The truths that occur."""
+        return set(np.unique(self.truths[self.known]).tolist())
+
+    @_of_values
     def is_yes_no(self) -> bool:
         """Every known value is 0, 1 or a word for yes or no."""
-        if self.distinct > 12 or (self.truths[self.known] < 0).any():
+        if self.distinct > _MOST_SPELLINGS or -1 in self.answers:
             return False
         found = set(self.numbers[self.known & ~self.strays].tolist())
         if not (found <= {0, 1} or found == {-1, 1}):
@@ -135,21 +167,26 @@ class Profile:
         code = min(codes, key=lambda code: (-self.column.counts[code], self.column.values[code]))
         return self.column.values[code] if self.strays[code] else cells.number_text(float(self.numbers[code]))
 
-    def says(self, answer: bool) -> bool:
-        return bool((self.truths[self.known] == answer).any())
-
-    @cached_property
+    @_of_values
     def is_date(self) -> bool:
-        return self.share(cells.is_date) >= 0.9
+        """Dates or times, with their usual signs or in digits alone."""
+        return (
+            self.share(cells.is_date) >= MOST or self.share(_DAY_IN_DIGITS.fullmatch) == 1 or self._is_clock()
+        )
+
+    def _is_clock(self) -> bool:
+        """`HHMMSS`, perhaps without its first zeros, or `HHMM` with them. Other numbers run past 59."""
+        if self.distinct < MANY or not self.is_whole:
+            return False
+        is_short = {*map(len, self.examples)} == {len("HHMM")} and min(self.examples) < "1"
+        times = [text + "00" if is_short else text.zfill(len("HHMMSS")) for text in self.examples]
+        fields = [{time[at : at + 2] for time in times} for at in ((2,) if is_short else (2, 4))]
+        is_full = max(map(len, self.examples)) > len("MMSS") or is_short
+        return is_full and all(map(_CLOCK.fullmatch, times)) and min(map(len, fields)) > HANDFUL
 
     @property
     def is_text(self) -> bool:
         return not (self.is_yes_no or self.is_mostly_numeric or self.is_date)
-
-    @cached_property
-    def counts_up(self) -> bool:
-        """Whole numbers that rise by one from row to row."""
-        return self.rises and np.ptp(self.numbers[self.known]) == self.column.length - 1
 
     @cached_property
     def rises(self) -> bool:
@@ -157,10 +194,28 @@ class Profile:
             return False
         return bool((np.diff(self.numbers[self.column.dense()]) > 0).all())
 
+    @property
+    def counts_up(self) -> bool:
+        """Whole numbers that rise by one from row to row."""
+        return self.rises and np.ptp(self.numbers[self.known]) == self.column.length - 1
+
     def is_called(self, *patterns: re.Pattern[str]) -> bool:
         return vocabulary.is_called(self.name, *patterns)
 
 
+def _is_named_after(name: str, text: str) -> bool:
+    """Some matrices mark an item by its name, and surveys an option."""
+    return name == text or name.endswith(f": {text}")
+
+
 def profiles_of(table: Table, options: ReadOptions) -> list[Profile]:
-    missing = {"", *(options.missing or ())}
-    return [Profile(column, missing, options.decimal or ".") for column in table.columns]
+    missing, profiles = {"", *(options.missing or ())}, []
+    shared: dict[object, dict[object, Any]] = {}
+    for column in table.columns:
+        checkpoint()
+        facts: dict[object, Any] = {}
+        if len(column.values) <= _MOST_SPELLINGS:
+            own = [text for text in column.values if _is_named_after(column.name, text)]
+            facts = shared.setdefault((*column.values, (column.counts > 0).tobytes(), *own), facts)
+        profiles.append(Profile(column, missing, options.decimal or ".", facts))
+    return profiles

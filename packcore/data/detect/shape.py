@@ -1,4 +1,4 @@
-"""Tell baskets from a table by the shape of some rows.
+"""What rows are like, judged from a sample.
 
 In baskets, rows differ in length, fill up from the left, name an item once, and share their items between
 positions. In a table, each position has values of its own, or else a row repeats them.
@@ -7,52 +7,48 @@ positions. In a table, each position has values of its own, or else a row repeat
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
 
-from packcore.data.detect import vocabulary
+from packcore.data.detect.thresholds import (
+    CLEAR,
+    DECISIVE,
+    ENOUGH,
+    FAIR,
+    FEW,
+    HALF,
+    HANDFUL,
+    HINT,
+    MANY,
+    MOST,
+    NEARLY_ALL,
+    OFTEN,
+    RARE,
+    SOME,
+    STRONG,
+    Verdict,
+    avoidance,
+    weigh,
+)
 from packcore.data.table import cells
-from packcore.data.table.table import Table
+from packcore.data.table.table import Table, trimmed
 
-Rows = list[list[str]]
-
-ID = "id"
+ID = "ids"
 COUNT = "the number of items"
-_MOST_LEADING = 4
-_JUDGED = 300
-_TYPED_COLUMNS = 20
-_FILLERS = ("None", "none", "NONE", "0", "0.0", "-", "--", ".")
-
-
-class RowSample(NamedTuple):
-    """Rows spread over a table. Missing cells are empty, and a row ends with its last filled cell."""
-
-    rows: Rows
-    uneven: bool  # whether the rows were written with different numbers of cells
-
-
-def sample_of(table: Table, missing: Collection[str], start: int = 0) -> RowSample:
-    positions = table.sample_positions(start)
-    rows = [_without(missing, row) for row in table.text_rows(positions)]
-    written = [] if table.widths is None else table.widths[positions[list(map(bool, rows))]].tolist()
-    return RowSample([row for row in rows if row], _varies(written))
-
-
-def _without(missing: Collection[str], row: list[str]) -> list[str]:
-    row = ["" if cell in missing else cell for cell in row]
-    while row and not row[-1]:
-        row.pop()
-    return row
-
-
-def _varies(lengths: Sequence[int]) -> bool:
-    return max(Counter(lengths).values(), default=0) < 0.9 * len(lengths)
+MOST_LEADING = 4  # cells before the items, such as an id, a customer, a date and a count
+_JUDGED_CELLS = 300
+_FEWEST_IDS = 3  # two different values in a row are nothing special
 
 
 def share(test: Callable[[str], object], texts: Sequence[str]) -> float:
     """The share of texts that pass a test, judged from a few hundred."""
-    counts = Counter(texts[:: len(texts) // _JUDGED + 1])
+    counts = Counter(texts[:: len(texts) // _JUDGED_CELLS + 1])
     return sum(count for text, count in counts.items() if test(text)) / max(counts.total(), 1)
+
+
+def varies(lengths: Sequence[int]) -> bool:
+    return max(Counter(lengths).values(), default=0) < MOST * len(lengths)
 
 
 def _is_item_id(text: str) -> bool:
@@ -67,154 +63,161 @@ def _ascends(texts: Sequence[str]) -> bool:
     return all(map(cells.is_whole, texts)) and all(low < high for low, high in pairwise(map(int, texts)))
 
 
-def _stem(text: str) -> str:
-    return re.sub(r"\d+", "", text)
+@dataclass
+class Shape:
+    """Rows, in which a missing cell is empty and the last cell is filled."""
 
+    rows: list[list[str]]
+    uneven: bool = False  # whether they were written with different numbers of cells
 
-def leading_columns(rows: Rows) -> list[str]:
-    """What the cells before a basket's items are: its ID, its COUNT, or something else, in words."""
-    found: list[str] = []
-    while len(found) < _MOST_LEADING and (kind := _first_column(rows, found)):
-        found.append(kind)
-        rows = [row[1:] for row in rows if len(row) > 1]
-    return found
+    @classmethod
+    def of(cls, table: Table, missing: Collection[str], start: int = 0) -> "Shape":
+        positions, missing = table.sample_positions(start), set(missing)
+        rows = [
+            trimmed(["" if cell in missing else cell for cell in row]) for row in table.text_rows(positions)
+        ]
+        written = [] if table.widths is None else table.widths[positions[list(map(bool, rows))]].tolist()
+        return cls([row for row in rows if row], varies(written))
 
+    def part(self, start: int, stop: int | None = None) -> "Shape":
+        return Shape([part for row in self.rows if (part := trimmed(row[start:stop]))], self.uneven)
 
-def _first_column(rows: Rows, before: list[str]) -> str | None:
-    firsts = [row[0] for row in rows]
-    lasts = [row[-1] for row in rows if len(row) > 1]
-    if len(lasts) <= len(rows) / 2 or COUNT in before:
-        return None
-    if share(cells.is_date, firsts) >= 0.9:
-        return "dates"
-    are_words = share(cells.is_number, lasts) < 0.3
-    counted = sum(row[0] == str(sum(map(bool, row[1:]))) for row in rows)
-    if counted >= 0.95 * len(rows) and (are_words or (len(rows) >= 5 and len(set(firsts)) > 1)):
-        return COUNT
-    is_unique = len(set(firsts)) == len(firsts)
-    if all(map(cells.is_whole, firsts)):
-        if are_words:
-            return ID if is_unique else "numbers before the items"
-        is_evident = len(rows) >= 10 or (len(rows) >= 4 and not all(map(_ascends, rows)))
-        return ID if is_evident and _ascends(firsts) else None
-    others = Counter(cell for row in rows for cell in row[1:])
-    if any(first in others for first in firsts) or share(_is_measure, firsts) > 0.5:
-        return None
-    stems = set(map(_stem, firsts))
-    if len(stems) == 1 and all(map(cells.is_code, firsts)):
-        if is_unique and stems.isdisjoint(map(_stem, lasts)):
-            return ID
-        if share(cells.is_code, lasts) < 0.3:
-            return "ids"
-    is_evident = len(rows) >= 20 or (len(rows) >= 3 and len(stems) == 1)
-    return ID if is_unique and is_evident and len(others) < others.total() / 1.5 else None
+    @cached_property
+    def width(self) -> int:
+        return max(map(len, self.rows), default=0)
 
+    @cached_property
+    def texts(self) -> list[str]:
+        return [cell for row in self.rows for cell in row if cell]
 
-class _Shape(NamedTuple):
-    """Each share is one of rows, or of filled cells."""
+    @cached_property
+    def uses(self) -> Counter[str]:
+        return Counter(self.texts)
 
-    ragged: bool
-    holes: float  # rows with an empty cell before a filled one
-    repeats: float  # rows that hold a value twice
-    shared: float  # cells whose value also stands at another position
-    marks: float  # cells that say yes or no
-    item_ids: float  # cells with a whole number
-    measures: float  # cells with another number, or a date
+    @cached_property
+    def ragged(self) -> bool:
+        return varies(list(map(len, self.rows)))
 
+    @cached_property
+    def holes(self) -> float:
+        """The share of rows with an empty cell before a filled one."""
+        return sum("" in row for row in self.rows) / max(len(self.rows), 1)
 
-def _shape(rows: Rows) -> _Shape:
-    filled = [[cell for cell in row if cell] for row in rows]
-    texts = [cell for row in filled for cell in row]
-    positions = defaultdict(set)
-    for row in rows:
-        for position, cell in enumerate(row):
-            positions[cell].add(position)
-    return _Shape(
-        ragged=_varies(list(map(len, rows))),
-        holes=sum("" in row for row in rows) / len(rows),
-        repeats=sum(len(set(row)) < len(row) for row in filled) / len(rows),
-        shared=sum(len(positions[text]) > 1 for text in texts) / max(len(texts), 1),
-        marks=share(cells.is_yes_or_no, texts),
-        item_ids=share(_is_item_id, texts),
-        measures=share(_is_measure, texts),
-    )
+    @cached_property
+    def repeats(self) -> float:
+        """The share of rows that hold a value twice."""
+        return sum(len({*row, ""}) <= len(row) - row.count("") for row in self.rows) / max(len(self.rows), 1)
 
+    @cached_property
+    def places(self) -> dict[str, set[int]]:
+        places = defaultdict(set)
+        for row in self.rows:
+            for position, cell in enumerate(row):
+                places[cell].add(position)
+        places.pop("", None)
+        return places
 
-def _items_of(rows: Rows) -> Rows:
-    lead = len(leading_columns(rows))
-    return [row[lead:] for row in rows if len(row) > lead]
+    @cached_property
+    def moving(self) -> float:
+        """The share of cells whose value also stands at another position."""
+        moved = sum(uses for text, uses in self.uses.items() if len(self.places[text]) > 1)
+        return moved / max(len(self.texts), 1)
 
+    @cached_property
+    def item_ids(self) -> float:
+        return share(_is_item_id, self.texts)
 
-def _keeps_places(rows: Rows) -> bool:
-    """Whether each position holds one item of its own, or nothing."""
-    places = {(position, cell) for row in rows for position, cell in enumerate(row) if cell}
-    return len(rows) > 5 and len(places) == len(dict(places)) == len({cell for _, cell in places})
+    @cached_property
+    def may_be_items(self) -> bool:
+        """Answers, measurements and dates are no items."""
+        return share(cells.is_yes_or_no, self.texts) <= NEARLY_ALL and share(_is_measure, self.texts) <= SOME
 
+    @cached_property
+    def leading(self) -> list[str]:
+        """What the cells before a basket's items are: its ID, its COUNT, or something else, in words."""
+        found: list[str] = []
+        while len(found) < MOST_LEADING and COUNT not in found and (kind := self.part(len(found))._first()):
+            found.append(kind)
+        return found
 
-def _has_typed_columns(rows: Rows) -> bool:
-    """Whether one position holds only whole numbers and another none, which items in any order would not."""
-    columns = ([row[at] for row in rows if at < len(row) and row[at]] for at in range(_TYPED_COLUMNS))
-    shares = [share(_is_item_id, column) for column in columns if len(column) >= max(10, len(rows) / 2)]
-    return bool(shares) and max(shares) == 1 and min(shares) < 0.2
+    @cached_property
+    def items(self) -> "Shape":
+        return self.part(len(self.leading)) if self.leading else self
 
+    def _first(self) -> str | None:
+        rows, firsts = self.rows, [row[0] for row in self.rows]
+        lasts = [row[-1] for row in rows if len(row) > 1]
+        if len(lasts) <= HALF * len(rows):
+            return None
+        if share(cells.is_date, firsts) >= MOST:
+            return "dates"
+        are_words, distinct = share(cells.is_number, lasts) < OFTEN, set(firsts)
+        counted = sum(row[0] == str(len(row) - 1 - row.count("")) for row in rows)
+        if counted >= NEARLY_ALL * len(rows) and (are_words or (len(rows) >= HANDFUL and len(distinct) > 1)):
+            return COUNT
+        is_unique = len(distinct) == len(rows)
+        if all(map(cells.is_whole, firsts)):
+            if are_words:
+                return ID if is_unique else "numbers before the items"
+            is_evident = len(rows) >= ENOUGH or (len(rows) > _FEWEST_IDS and not all(map(_ascends, rows)))
+            return ID if is_evident and _ascends(firsts) else None
+        others = Counter(cell for row in rows for cell in row[1:])
+        if not distinct.isdisjoint(others) or share(_is_measure, firsts) > HALF:
+            return None
+        stems, last_stems = ({re.sub(r"\d+", "", text) for text in texts} for texts in (distinct, lasts))
+        if len(stems) == 1 and all(map(cells.is_code, distinct)):
+            if is_unique and stems.isdisjoint(last_stems):
+                return ID
+            if share(cells.is_code, lasts) < OFTEN:
+                return "codes before the items"
+        is_evident = len(rows) >= (_FEWEST_IDS if len(stems) == 1 else MANY)
+        return ID if is_unique and is_evident and len(others) < (1 - OFTEN) * others.total() else None
 
-def holds_baskets(sample: RowSample, spaced: bool) -> bool:
-    """Judge rows without a header. Spaces between whole numbers are the sign of a FIMI file."""
-    rows = _items_of(sample.rows)
-    if max(map(len, rows), default=0) < 2:
-        return False
-    shape = _shape(rows)
-    if shape.marks > 0.95 or shape.measures > 0.2:
-        return False
-    if shape.holes and _keeps_places(rows):
-        return True
-    if sample.uneven and shape.holes < 0.3:
-        return True
-    if _has_typed_columns(rows):
-        return False
-    if shape.item_ids == 1 and not shape.ragged:
-        return shape.repeats < 0.02 and not shape.holes and (spaced or all(map(_ascends, rows)))
-    if shape.ragged and shape.holes < 0.1 and shape.repeats < 0.5:
-        return shape.shared > 0.2 or len(set(map(len, rows))) > 2
-    is_of_one_kind = not 0.2 < shape.item_ids < 0.8
-    return is_of_one_kind and shape.repeats < 0.02 and shape.shared > 0.2
+    def _has_typed_columns(self) -> bool:
+        """Whether one position holds only whole numbers and another none, unlike items in any order."""
+        columns = ([row[at] for row in self.rows if at < len(row) and row[at]] for at in range(MANY))
+        least = max(ENOUGH, HALF * len(self.rows))
+        shares = [share(_is_item_id, column) for column in columns if len(column) >= least]
+        return bool(shares) and max(shares) == 1 and min(shares) < SOME
 
+    def _avoids_repeats(self) -> float:
+        """How surely the rows hold a value twice less often than their columns would by chance."""
+        cells_at = Counter((at, cell) for row in self.rows for at, cell in enumerate(row) if cell)
+        pairs = sum(uses**2 for uses in self.uses.values()) - sum(uses**2 for uses in cells_at.values())
+        met = sum(uses * (uses - 1) for row in self.rows for cell, uses in Counter(row).items() if cell)
+        return avoidance(met / 2, pairs / 2 / len(self.rows))
 
-def filler_of(table: Table, missing: Collection[str]) -> str | None:
-    """The placeholder that pads baskets to one length, if one does."""
-    if len(table.columns) < 3 or len(table.columns[1].values) < 4:
-        return None
-    last = table.columns[-1]
-    filler = last.values[int(last.counts.argmax())]
-    if filler not in _FILLERS:
-        return None
-    rows = _items_of(sample_of(table, {*missing, filler}, start=1).rows)
-    if len(rows) < 5:
-        return None
-    shape = _shape(rows)
-    is_padding = shape.ragged and not shape.holes and shape.repeats < 0.1 and shape.shared > 0.5
-    return filler if is_padding and not shape.measures else None
-
-
-def holds_baskets_under(names: Sequence[str], sample: RowSample) -> bool:
-    """Judge rows under a header, which speaks for a table unless it numbers the items."""
-    if not sample.rows:
-        return False
-    if sum(len(row) > len(names) for row in sample.rows) > len(sample.rows) / 5 and sample.uneven:
-        return holds_baskets(sample, spaced=False)
-    stem, positions = vocabulary.series(names)
-    others = len(names) - len(positions)
-    if positions and vocabulary.is_called(stem, *vocabulary.ITEM_CHOICES) and others <= _MOST_LEADING:
-        rows = [_without((), row[positions[0] : positions[-1] + 1]) for row in sample.rows]
-        shape = _shape([row for row in rows if row] or [[""]])
-        # Questionnaires number their items too, and give the same few answers to all of them.
-        most_repeats = 0.5 if shape.ragged and not shape.holes else 0.05
-        return (
-            shape.marks < 0.95 and shape.measures < 0.2 and shape.holes < 0.3 and shape.repeats < most_repeats
+    def as_baskets(self, spaced: bool = False) -> Verdict:
+        """The evidence for baskets. Spaces between whole numbers are the mark of a FIMI file."""
+        items = self.items
+        if items.width < 2 or not items.may_be_items:
+            return Verdict(-DECISIVE, "")
+        # Each position holds one item of its own, or nothing.
+        own_places = [min(places) for places in items.places.values() if len(places) == 1]
+        keeps_places = len(items.rows) > HANDFUL and len(set(own_places)) == len(items.places)
+        once, are_ids, moves = items.repeats < RARE, items.item_ids == 1, items.moving > SOME
+        fills_up = items.ragged and items.holes < FEW and items.repeats < HALF
+        is_fimi = are_ids and once and not items.holes and (spaced or all(map(_ascends, items.rows)))
+        # In a ranking, each row has all the values. A scale of answers has few.
+        is_choice = moves and not items.holes and len(items.uses) > items.width + 1
+        is_catalogue = is_choice and items.item_ids < SOME and len(items.uses) >= max(ENOUGH, 2 * items.width)
+        is_of_one_kind = items.item_ids <= SOME or (
+            items.item_ids >= 1 - SOME and (items.ragged or not are_ids)
         )
-    if not holds_baskets(RowSample(sample.rows, uneven=False), spaced=False):
-        return False
-    shape = _shape(_items_of(sample.rows))
-    if positions and others <= len(leading_columns(sample.rows)):
-        return shape.ragged or shape.item_ids < 1
-    return shape.ragged and shape.shared > 0.5 and shape.repeats < 0.1 and shape.item_ids < 0.2
+        mixed = "the same items turn up in every column"
+        return weigh(
+            (-CLEAR, True, ""),
+            (2 * DECISIVE, items.holes and keeps_places, "each column holds one item or nothing"),
+            (2 * DECISIVE, self.uneven and items.holes < OFTEN, "the rows differ in length"),
+            (-DECISIVE, items._has_typed_columns(), ""),
+            (
+                STRONG + FAIR,
+                fills_up and (moves or len({*map(len, items.rows)}) > 2),
+                "rows fill up from the left",
+            ),
+            (STRONG + FAIR, is_fimi, "the rows list numbers as a FIMI file does"),
+            (STRONG, once and moves and is_of_one_kind, mixed),
+            (HINT, once and is_choice and not is_of_one_kind, mixed),
+            (STRONG - HINT, is_catalogue and not once and items.width > 2 and items.moving > MOST, mixed),
+            (STRONG, is_choice and items._avoids_repeats(), "no row names an item twice"),
+        )

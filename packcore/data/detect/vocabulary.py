@@ -1,4 +1,4 @@
-"""What a column's name suggests. Each pattern matches a whole name, as `plain_name` spells it."""
+"""The words that detection knows. A column's pattern matches its whole name, as `plain_name` spells it."""
 
 import re
 from collections import defaultdict
@@ -46,13 +46,18 @@ QUANTITY = re.compile(
     r"(?:(?:item|order|line ?item|sales) )?(?:quantity|qty|units|menge|anzahl|quantité|quantite|qté|cantidad"
     r"|quantidade|quantità|aantal|количество|数量)(?: ordered| sold| purchased)?"
 )
+NAME = re.compile(_DESCRIBED)
+TITLE = re.compile(r"(?i)\b(?:transactions|baskets|purchases|orders|sales|report|export(?:ed)?|data ?set)\b")
+TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum|summe|gesamt(?:ergebnis)?|totaa?le?|итого|合计|合計")
+REMARK = re.compile(r"(?i)(?:#|%|\*+) .*|\(?\d+ (?:rows?|records?)\b.*|(?:source|notes?|quelle):.*|end of .*")
+_DENIAL = re.compile(r"(?:not|no|non|nicht|niet|não|nie|ej|ikke|pas|не|un|未)[ -]?(.+)")
 _COMMON = re.compile(
     r"name|date|time|type|class|label|category|value|count|amount|price|status|sex|gender|age|v1"
 )
 _SERIES = re.compile(r"(\D*?) ?(\d{1,6})")
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=1 << 15)
 def plain_name(name: str) -> str:
     """A column's name in lower-case words: `InvoiceNo`, `invoice_no` and `Invoice No.` agree."""
     return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
@@ -61,6 +66,11 @@ def plain_name(name: str) -> str:
 def is_called(name: str, *patterns: re.Pattern[str]) -> bool:
     plain = plain_name(name)
     return any(pattern.fullmatch(plain) for pattern in patterns)
+
+
+def denies(text: str, other: str) -> bool:
+    """Whether the text is the other with a `not` before it."""
+    return (match := _DENIAL.fullmatch(text.lower())) is not None and match[1] == other.lower()
 
 
 def is_usual(name: str) -> bool:

@@ -1,7 +1,7 @@
 """Apply a Reading's rules to a table. Nothing is detected here, so new rows get the same names and bins."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
@@ -19,11 +19,31 @@ from packcore.data.notes import Notes
 from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
 from packcore.data.table import cells
 from packcore.data.table.column import Codes, tidy
-from packcore.data.table.table import distinct_names
+from packcore.data.table.table import Table, distinct_names
+from packcore.monitor import checkpoint
 from packcore.wording import counted, listing, quoted
 
+_JUDGED_VALUES = 500
 
-@dataclass(frozen=True)
+
+class _Numbers(Mapping[str, NDArray[np.float64]]):
+    """Each numeric column's number in every transaction, or NaN. They are looked up when asked for."""
+
+    def __init__(self, columns: dict[str, tuple[NDArray[np.float64], Codes]]) -> None:
+        self._columns = columns
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __getitem__(self, column: str) -> NDArray[np.float64]:
+        numbers, codes = self._columns[column]
+        return numbers[codes]
+
+
+@dataclass
 class Encoded:
     """Every attribute that the rules give, before any is chosen."""
 
@@ -31,57 +51,68 @@ class Encoded:
     transactions: Transactions
     reading: Reading
     missing: dict[str, int]  # how many cells held each value that counts as missing
+    numbers: _Numbers
+
+    @property
+    def plain_names(self) -> list[str]:
+        """As the data has them, before ids are given names."""
+        return [name for group in self.groups for name in group.names]
 
     @cached_property
     def supports(self) -> dict[str, int]:
-        names = distinct_names([name for group in self.groups for name in group.names])
-        return dict(
-            zip(names, chain.from_iterable(group.supports().tolist() for group in self.groups), strict=True)
-        )
-
-    def numbers(self) -> dict[str, NDArray[np.float64]]:
-        """Each numeric column's number in the first row of each transaction, or NaN."""
-        table, rows = self.transactions.table, self.transactions.first_rows()
-        numeric = table.only(name for name in self.reading.columns("bins", "number") if name in table.by_name)
-        return {
-            profile.name: profile.numbers[profile.column.codes_at(rows)]
-            for profile in profiles_of(numeric, self.reading.options)
-        }
+        given = self.reading.item_names
+        names = distinct_names([given.get(name, name) for name in self.plain_names])
+        counts = chain.from_iterable(group.supports().tolist() for group in self.groups)
+        return dict(zip(names, counts, strict=True))
 
     def dataset(self, names: Sequence[str], notices: Sequence[str] = ()) -> Dataset:
         """The transactions over exactly these attributes."""
         plain = assemble(self.groups, list(self.supports), names, self.transactions.total)
-        return replace(plain, ids=self.transactions.ids, reading=self.reading, notices=tuple(notices))
+        ids = self.transactions.ids
+        return replace(plain, ids=ids, reading=self.reading, notices=tuple(notices), numbers=self.numbers)
+
+
+def listed_items(table: Table, reading: Reading) -> Iterator[str]:
+    """Some of the items that stand in baskets and lists."""
+    rules = {rule.column: rule for rule in reading.rules}
+    for column in table.columns[:_JUDGED_VALUES] if reading.layout in ("baskets", "table") else ():
+        rule = rules.get(column.name, ColumnRule(column.name, "items"))
+        for text in column.values[:_JUDGED_VALUES] if rule.role in ("items", "list") else ():
+            yield from cells.split_list(text, rule.words[0]) if rule.words else filter(None, [text])
 
 
 def encode(transactions: Transactions, reading: Reading, notes: Notes) -> Encoded:
     rules = {rule.column: rule for rule in reading.rules}
     default_role = "items" if reading.layout == "baskets" else "left out"
     groups: list[Group] = []
-    holding_items, read = [], []
+    holding_items, read, numbers, style = [], [], {}, reading.options.item_counts
     for profile in profiles_of(transactions.table, reading.options):
         rule = rules.get(profile.name, ColumnRule(profile.name, default_role))
         if rule.role in (*OPTIONAL_ROLES, "key"):
             continue
+        checkpoint()
         read.append(profile)
+        if rule.role in ("bins", "number"):
+            numbers[rule.column] = (profile.numbers, profile.column.dense())
         if rule.role == "items":
             holding_items.append((profile, rule))
         elif rule.role == "list" or transactions.of_rows is not None:
-            groups.append(_items([(profile, rule)], transactions.of_rows, prefix=f"{rule.column}="))
+            groups.append(_items([(profile, rule)], transactions.of_rows, style, prefix=f"{rule.column}="))
         else:
             groups.append(_presence(profile, notes) if rule.role == "presence" else _values(profile, rule))
     if holding_items:
-        items = _items(holding_items, transactions.of_rows)
+        items = _items(holding_items, transactions.of_rows, style)
         groups.insert(0, items)
         if items.repeats:
             notes.say(
                 f"An item counts once in a transaction, so {counted(items.repeats, 'repeat')} did not count."
             )
-    return Encoded(groups, transactions, reading, _missing_cells(read, notes))
+    return Encoded(groups, transactions, reading, _missing_cells(read, notes), _Numbers(numbers))
 
 
 def _presence(profile: Profile, notes: Notes) -> ColumnGroup:
-    if strays := profile.values(profile.known & (profile.truths < 0)):
+    if -1 in profile.answers:
+        strays = profile.values(profile.known & (profile.truths < 0))
         notes.say(f"{quoted(profile.name)} holds {listing(strays)}: neither yes nor no, so read as absent.")
     return ColumnGroup(profile.column, np.where(profile.truths == 1, 0, -1), [profile.name])
 
@@ -95,7 +126,10 @@ def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
     elif rule.role == "bins":
         bins = np.searchsorted(rule.edges, profile.numbers, side="right")
         values, meanings = bin_names(rule.edges), np.where(np.isnan(profile.numbers), -1, bins)
-    others = np.flatnonzero(profile.known & (meanings < 0)).tolist()
+    is_other = profile.known & (meanings < 0)
+    if rule.role == "ticked":
+        is_other &= np.array([text == rule.words[0] for text in profile.column.values])
+    others = np.flatnonzero(is_other).tolist()
     texts = [profile.column.values[code] for code in others]
     if rule.role == "number":
         numbers = profile.numbers[others].tolist()
@@ -111,8 +145,10 @@ def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
     return ColumnGroup(profile.column, meanings, names, [Origin(rule.column, value) for value in values])
 
 
-def _items(columns: list[tuple[Profile, ColumnRule]], of_rows: Codes | None, prefix: str = "") -> PairGroup:
-    listed = [_lists(profile, rule) for profile, rule in columns]
+def _items(
+    columns: list[tuple[Profile, ColumnRule]], of_rows: Codes | None, style: str | None, prefix: str = ""
+) -> PairGroup:
+    listed = [_lists(profile, rule, style) for profile, rule in columns]
     # pandas writes item 7 as 7.0 in a column with gaps.
     spellings = {
         item: item[:-2] if item.endswith(".0") and cells.is_whole(item[:-2]) else item
@@ -127,7 +163,7 @@ def _items(columns: list[tuple[Profile, ColumnRule]], of_rows: Codes | None, pre
         items = np.fromiter(map(index.__getitem__, chain.from_iterable(lists)), np.int32)
         lengths = np.fromiter(map(len, lists), np.int32, len(lists))
         starts = np.cumsum(lengths, dtype=np.int32) - lengths
-        if rule.words:
+        if rule.words or style:
             repeats = lengths[codes]
             limits.CELLS.check(int(repeats.sum()))
             rows = np.repeat(rows, repeats)
@@ -135,25 +171,29 @@ def _items(columns: list[tuple[Profile, ColumnRule]], of_rows: Codes | None, pre
             attributes.append(items[places])
         else:
             attributes.append(np.append(items, items.dtype.type(0))[starts][codes])
-        is_every_row = of_rows is not None and len(rows) == len(of_rows) and not rule.words
+        is_every_row = of_rows is not None and len(rows) == len(of_rows) and not (rule.words or style)
         transactions.append(rows if of_rows is None else of_rows if is_every_row else of_rows[rows])
     return PairGroup([prefix + name for name in names], transactions, attributes)
 
 
-def _lists(profile: Profile, rule: ColumnRule) -> list[Sequence[str]]:
+def _lists(profile: Profile, rule: ColumnRule, style: str | None) -> list[Sequence[str]]:
     """The items that each of the column's values stands for."""
     known = zip(profile.column.values, profile.known.tolist(), strict=True)
-    if not rule.words:
+    if not (rule.words or style):
         return [(value,) if is_known else () for value, is_known in known]
-    split = (
-        map(tidy, cells.split_list(value, rule.words[0])) if is_known else () for value, is_known in known
-    )
-    return [[item for item in items if item not in profile.missing] for items in split]
+    lists: list[Sequence[str]] = []
+    for value, is_known in known:
+        checkpoint()
+        items: Iterable[str] = map(tidy, cells.split_list(value, rule.words[0])) if rule.words else [value]
+        if style:
+            items = (item for item, count in (cells.without_count(one, style) for one in items) if count != 0)
+        lists.append([item for item in items if item not in profile.missing] if is_known else ())
+    return lists
 
 
 def _missing_cells(profiles: list[Profile], notes: Notes) -> dict[str, int]:
     found: Counter[str] = Counter()
-    for profile in profiles:
+    for profile in (profile for profile in profiles if profile.has_gaps):
         for code in np.flatnonzero(~profile.known & (profile.column.counts > 0)).tolist():
             found[profile.column.values[code]] += int(profile.column.counts[code])
     del found[""]

@@ -1,19 +1,45 @@
 """Which rows of a table make up which transaction."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from packcore.data.detect.groups import filled_down, group_numbers
 from packcore.data.detect.profile import Profile, profiles_of
-from packcore.data.layouts.long_form import group_numbers
 from packcore.data.notes import Notes
 from packcore.data.reading import Reading
-from packcore.data.table.column import Codes, Flags
+from packcore.data.table.column import Codes, Column, Flags
 from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
 from packcore.wording import quoted
+
+_LISTED_IDS = 100_000
+
+
+class _Ids(Sequence[str]):
+    """The ids of very many transactions, spelled out when they are asked for."""
+
+    def __init__(self, columns: list[Column], rows: Codes) -> None:
+        self._parts = [(column.values, column.codes_at(rows)) for column in columns]
+        self.nbytes = 20 * len(rows) * len(columns)
+
+    def __len__(self) -> int:
+        return len(self._parts[0][1])
+
+    def __getitem__(self, place: Any) -> Any:
+        if isinstance(place, slice):
+            return [self[at] for at in range(len(self))[place]]
+        return " / ".join(values[codes[place]] for values, codes in self._parts)
+
+    def __iter__(self) -> Iterator[str]:
+        parts = (map(list(values).__getitem__, codes.tolist()) for values, codes in self._parts)
+        return map(" / ".join, zip(*parts, strict=True))
+
+
+def _ids(columns: list[Column], rows: Codes) -> Sequence[str]:
+    return _Ids(columns, rows) if len(rows) > _LISTED_IDS else list(_Ids(columns, rows))
 
 
 class Transactions(NamedTuple):
@@ -28,8 +54,10 @@ class Transactions(NamedTuple):
 
 def transactions_of(table: Table, reading: Reading, ids: Sequence[str] | None, notes: Notes) -> Transactions:
     if reading.layout != "long":
+        if ids is not None and len(ids) > len(table):
+            ids = [ids[number - 1] for number in table.numbers.tolist()]
         for name in set(reading.columns("id")) & set(table.names):
-            ids = table.by_name[name].texts(np.arange(len(table)))
+            ids = _ids([table.by_name[name]], np.arange(len(table)))
         return Transactions(table, None, len(table), ids)
     unused = set(reading.columns("left out"))
     table = _filled_down(table.only(name for name in table.names if name not in unused), reading, notes)
@@ -41,8 +69,7 @@ def transactions_of(table: Table, reading: Reading, ids: Sequence[str] | None, n
         )
     key = [table.by_name[name] for name in reading.options.key_columns]
     of_rows = group_numbers([column.dense() for column in key])
-    first_rows = _first_rows(of_rows)
-    ids = list(map(" / ".join, zip(*(column.texts(first_rows) for column in key), strict=True)))
+    ids = _ids(key, _first_rows(of_rows))
     return Transactions(table, of_rows, len(ids), ids)
 
 
@@ -53,18 +80,10 @@ def _first_rows(of_rows: Codes) -> Codes:
 
 
 def _filled_down(table: Table, reading: Reading, notes: Notes) -> Table:
-    """Reports and merged cells give a key once, in the first row of its transaction."""
-    if len(reading.options.key_columns) != 1:
-        return table
     key = table.by_name[reading.options.key_columns[0]]
-    if "" not in key.values:
-        return table
-    blank, codes = key.values.index(""), key.dense()
-    if codes[0] == blank or key.counts[blank] < len(table) / 5 or np.delete(key.counts, blank).max() > 1:
+    if len(reading.options.key_columns) > 1 or (filled := filled_down(key)) is key:
         return table
     notes.say(f"An empty cell in {quoted(key.name)} was read as the one above it.")
-    sources = np.maximum.accumulate(np.where(codes == blank, 0, np.arange(len(table))))
-    filled = replace(key, codes=codes[sources], rows=None).compacted()
     return replace(table, columns=tuple(filled if column is key else column for column in table.columns))
 
 

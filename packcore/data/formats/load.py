@@ -1,7 +1,6 @@
 """Choose the reader for a source. A file is known by its content, whatever its name."""
 
 import re
-from collections import Counter
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
@@ -15,10 +14,9 @@ from packcore.data.formats.memory import load_object
 from packcore.data.formats.orange_basket import load_basket
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
-from packcore.data.table.column import tidy
-from packcore.data.table.table import Table, distinct_names, position_name
+from packcore.data.table.table import named
 from packcore.errors import PackcoreError
-from packcore.wording import listing, quoted
+from packcore.wording import quoted
 
 _WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
@@ -95,12 +93,3 @@ def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Lo
     if name.lower().endswith(".basket") and options.layout in (None, "baskets") and b"=" in text:
         return load_basket(text, options, notes)
     return load_delimited(text, options)
-
-
-def named(table: Table, names: list[str], notes: Notes) -> Table:
-    """The table under these names, made distinct. A column without one is named by its position."""
-    names = [" ".join(tidy(name).splitlines()) for name in names] + [""] * (len(table.columns) - len(names))
-    names = [name or position_name(position) for position, name in enumerate(names)]
-    if repeated := [name for name, uses in Counter(names).items() if uses > 1]:
-        notes.say(f"Columns that share a name were numbered (2), (3) and so on: {listing(repeated)}.")
-    return table if names == table.names and not repeated else table.renamed(distinct_names(names))

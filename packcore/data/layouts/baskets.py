@@ -1,130 +1,118 @@
-"""Baskets: each row holds the items of one transaction, in its cells or as a list in one cell."""
+"""Baskets: each cell of a row holds one item, so a cell's position means nothing."""
 
 from collections import Counter
+from collections.abc import Iterator
 
 from packcore.data.detect import vocabulary
-from packcore.data.detect.lists import list_separator
-from packcore.data.detect.profile import Profile, profiles_of
-from packcore.data.detect.shape import (
-    COUNT,
-    ID,
-    RowSample,
-    holds_baskets,
-    holds_baskets_under,
-    leading_columns,
-    sample_of,
+from packcore.data.detect.columns import is_id
+from packcore.data.detect.profile import profiles_of
+from packcore.data.detect.shape import COUNT, ID, MOST_LEADING, Shape
+from packcore.data.detect.thresholds import (
+    DECISIVE,
+    FEW,
+    HALF,
+    HINT,
+    NEARLY_ALL,
+    OFTEN,
+    RARE,
+    SOME,
+    STRONG,
+    TIP,
+    Verdict,
 )
-from packcore.data.layouts.long_form import find_long_form
-from packcore.data.layouts.plan import Draft
-from packcore.data.layouts.tables import is_id, unusable
-from packcore.data.options import ReadOptions
-from packcore.data.table.table import Table
+from packcore.data.layouts.draft import Draft, Evidence, Proposal
+from packcore.data.table import cells
+from packcore.data.table.table import position_name
+
+_FEWEST_LONGER = 3  # one or two rows that are too long are faults
 
 
-def spreads_items(table: Table, header: list[str], options: ReadOptions, label: str | None = None) -> bool:
-    """Whether these are baskets with an item in each cell, so that a cell's position means nothing."""
-    if options.item_column or options.key_columns or options.layout not in (None, "baskets"):
-        return False
-    aside = {label, options.id_column, *options.leave_out}
-    table = (
-        table.only(name for name in table.names if name not in aside) if aside & set(table.names) else table
-    )
-    if not table.columns:
-        return False
-    sample = sample_of(table, options.missing or ())
-    if options.header:
-        names = table.names[: len([name for name in header if name not in aside or not name])]
-        found = holds_baskets_under(names, sample)
-    else:
-        # With no header to say otherwise, some longer rows are larger baskets rather than faults.
-        lengths = Counter(map(len, sample.rows))
-        longer = sum(count for length, count in lengths.items() if length > lengths.most_common(1)[0][0])
-        is_written_so = table.widths is not None and table.widths.min() < table.widths.max()
-        if is_written_so and longer >= max(3, len(sample.rows) / 50):
-            sample = sample._replace(uneven=True)
-        found = holds_baskets(sample, spaced=options.delimiter == " ")
-    if options.layout == "baskets":
-        return found or list_column(profiles_of(table, options), options) is None
-    # Two columns of numbers look like baskets even when the first is a key.
-    is_pairs = found and not sample.uneven and len(table.columns) == 2
-    return found and not (is_pairs and _is_keyed(profiles_of(table, options), sample.rows, options))
-
-
-def _is_keyed(profiles: list[Profile], rows: list[list[str]], options: ReadOptions) -> bool:
-    is_sorted = all(len(row) == 2 and (len(row[0]), row[0]) < (len(row[1]), row[1]) for row in rows)
-    return not (is_sorted and options.delimiter == " ") and find_long_form(profiles, options) is not None
-
-
-def list_column(profiles: list[Profile], options: ReadOptions) -> Profile | None:
-    """The column that lists each transaction's items, if the other columns only go along with it."""
-    is_alone = len(profiles) == 1
-    lists = [profile for profile in profiles if profile.distinct > 1 or is_alone]
-    lists = [profile for profile in lists if list_separator(profile, options, expected=is_alone)]
-    called = [profile for profile in lists if profile.is_called(*vocabulary.ITEM_CHOICES)]
-    if len(called) == 1 or (called and len(profiles) < 4):
-        return called[0]
-    if len(lists) != 1:
-        return None
-    others = [profile for profile in profiles if profile is not lists[0]]
-    if len(others) == 1 and (others[0].is_unique or (others[0].is_numeric and not options.header)):
-        return lists[0]
-    goes_along = all(
-        is_id(profile, profile is profiles[0], options) or unusable(profile) for profile in others
-    )
-    return lists[0] if goes_along else None
-
-
-def plan_baskets(plan: Draft, profiles: list[Profile], sample: RowSample, has_only_items: bool) -> None:
-    """Give a rule to each column that holds anything but single items."""
-    options = plan.options
-    if options.item_column:
-        _plan_list(plan, profiles, options.item_column)
+def assess(evidence: Evidence) -> Iterator[Proposal]:
+    sheet, options = evidence.sheet, evidence.options
+    if options.layout is None and (sheet.has_bare_rows or sheet.format == "arff"):
         return
-    if not has_only_items:
-        for profile, kind in _other_columns(profiles, sample, options):
-            if plan.is_wanted(profile.name):
-                continue
-            if kind == ID and plan.options.id_column is None:
-                plan.take_id(profile.name)
-            else:
-                plan.leave_out(profile.name, "ids" if kind == ID else kind)
-    for profile in plan.undecided(profiles) if options.list_separator else ():
-        plan.assign(profile.name, "items", words=(options.list_separator or "",))
+    if sheet.has_bare_rows:
+        verdict = Verdict(2 * DECISIVE, "")
+    else:
+        verdict = _under_header(evidence) if options.header else _without_header(evidence)
+    # Asked for baskets, this is the way unless a column holds lists.
+    yield Proposal(verdict._replace(score=max(verdict.score, -HINT)) if options.layout else verdict, {})
 
 
-def _plan_list(plan: Draft, profiles: list[Profile], item_column: str) -> None:
-    for profile in profiles:
-        if profile.name == item_column or plan.is_wanted(profile.name):
-            separator = list_separator(profile, plan.options, expected=profile.name == item_column)
-            plan.assign(profile.name, "items", words=(separator,) if separator else ())
-            if profile.name == item_column:
-                plan.settle(list_separator=separator or "")
-        elif (
-            plan.options.id_column is None
-            and profile.is_unique
-            and (profile is profiles[0] or is_id(profile, False, plan.options))
-        ):
-            plan.take_id(profile.name)
-        else:
-            plan.leave_out(profile.name, "not the list of items")
+def _without_header(evidence: Evidence) -> Verdict:
+    shape, widths = evidence.shape, evidence.ragged.widths
+    lengths = Counter(map(len, shape.rows))
+    longer = sum(count for length, count in lengths.items() if length > lengths.most_common(1)[0][0])
+    # With no header to say otherwise, some longer rows are larger baskets rather than faults.
+    if (
+        longer >= max(_FEWEST_LONGER, RARE * len(shape.rows))
+        and widths is not None
+        and widths.min() < widths.max()
+    ):
+        shape = Shape(shape.rows, uneven=True)
+    return shape.as_baskets(spaced=evidence.options.delimiter == " ")
 
 
-def _other_columns(
-    profiles: list[Profile], sample: RowSample, options: ReadOptions
-) -> list[tuple[Profile, str]]:
-    leading = dict(enumerate(leading_columns(sample.rows)))
-    numbered = vocabulary.series([profile.name for profile in profiles])[1] if options.header else []
+def _under_header(evidence: Evidence) -> Verdict:
+    """A header speaks for a table, unless it numbers the items or the rows run past it."""
+    shape = evidence.shape
+    names = evidence.ragged.names[
+        : sum(not name or name not in evidence.aside for name in evidence.sheet.header)
+    ]
+    if shape.uneven and sum(len(row) > len(names) for row in shape.rows) > SOME * len(shape.rows):
+        return shape.as_baskets()
+    stem, numbered = vocabulary.series(names)
+    others = len(names) - len(numbered)
+    if numbered and others <= MOST_LEADING and vocabulary.is_called(stem, *vocabulary.ITEM_CHOICES):
+        items = shape.part(numbered[0], numbered[-1] + 1)
+        # Questionnaires number their items too, and give the same few answers to all of them.
+        most_repeats = HALF if items.ragged and not items.holes else 1 - NEARLY_ALL
+        if items.may_be_items and items.holes < OFTEN and items.repeats < most_repeats:
+            return Verdict(DECISIVE + TIP, "the header numbers the items")
+        return Verdict(-DECISIVE, "")
+    even = Shape(shape.rows)
+    verdict, items = even.as_baskets(), even.items
+    if verdict.score < -STRONG or (
+        numbered and others <= len(even.leading) and (items.ragged or items.item_ids < 1)
+    ):
+        return verdict
+    if items.ragged and items.moving > HALF and items.repeats < FEW and items.item_ids < SOME:
+        return verdict
+    return verdict._replace(score=min(verdict.score - STRONG, -HINT) if items.moving > HALF else -DECISIVE)
+
+
+def plan(draft: Draft, evidence: Evidence) -> None:
+    """Give a rule to each column that holds anything but single items."""
+    options, table = draft.options, evidence.ragged
+    for name, reason in () if evidence.sheet.has_bare_rows else _other_columns(evidence):
+        if name not in options.put_back + options.categorical:
+            draft.leave_out(name, "id" if reason == ID else reason)
+    for name in table.names if options.list_separator else ():
+        if name not in draft.rules:
+            draft.assign(name, "items", options.list_separator)
+    are_words = not all(cells.is_code(text) for text in evidence.shape.items.uses)
+    if options.delimiter == " " and evidence.sheet.delimiter_detected and are_words:
+        draft.notes.say(
+            "Each word was read as an item. If items have spaces in them, change the 'delimiter' setting."
+        )
+
+
+def _other_columns(evidence: Evidence) -> list[tuple[str, str]]:
+    options, names = evidence.options, evidence.ragged.names
+    leading = dict(enumerate(evidence.shape.leading))
+    numbered = vocabulary.series(names)[1] if options.header else []
     # The columns past the end of a short header are numbered by position, which makes no series.
-    is_series = bool(numbered) and (numbered[0] == 0 or profiles[numbered[0]].name != f"col{numbered[0] + 1}")
+    is_series = bool(numbered) and (numbered[0] == 0 or names[numbered[0]] != position_name(numbered[0]))
     if is_series:
         leading = {position: kind for position, kind in leading.items() if position < numbered[0]}
-    for position in sorted(set(range(len(profiles))) - set(numbered)) if options.header else ():
-        profile = profiles[position]
-        if leading.get(position) != COUNT:
-            if is_id(profile, position == 0, options) and (
-                is_series or not profile.is_text or position in leading
-            ):
-                leading[position] = ID
-            elif is_series and profile.name != f"col{position + 1}":
-                leading.setdefault(position, "not one of the numbered item columns")
-    return [(profiles[position], kind) for position, kind in sorted(leading.items())]
+    for position in sorted(set(range(len(names))) - set(numbered)) if options.header else ():
+        (profile,) = profiles_of(evidence.ragged.only([names[position]]), options)
+        if leading.get(position) == COUNT:
+            continue
+        if is_id(profile, position == 0, options) and (
+            is_series or not profile.is_text or position in leading
+        ):
+            leading[position] = ID
+        elif is_series and profile.name != position_name(position):
+            leading.setdefault(position, "not one of the numbered item columns")
+    return [(names[position], kind) for position, kind in sorted(leading.items())]

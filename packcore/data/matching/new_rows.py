@@ -1,35 +1,29 @@
 """Read new rows the way that a model's own were read, however the new file was saved.
 
-One row says little about its delimiter or code page. So where a first try leaves unknown items, other ways
-are tried, and the one under which the model knows the most wins.
+One row says little about its delimiter, its code page or its layout. So where a first try leaves unknown
+items, other ways are tried, and the one under which the model knows the most wins.
 """
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from packcore.data.dataset import Dataset
-from packcore.data.encode.bins import bin_names
-from packcore.data.encode.rules import Encoded, encode
-from packcore.data.encode.transactions import transactions_of
+from packcore.data.detect.thresholds import HANDFUL, MANY, MOST, NEARLY_ALL
+from packcore.data.encode.rules import Encoded
 from packcore.data.formats.files import file_bytes, is_file
 from packcore.data.formats.load import load
-from packcore.data.matching.columns import reading_from_names
-from packcore.data.matching.match import match
+from packcore.data.matching.ways import NewRows
 from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
+from packcore.data.pipeline import apply
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.wording import counted, listing
-
-_GOOD_FIT = 0.9
-_FEW_BASKETS = 5
-_NAMED_UNKNOWN = 20
 
 
 class _Attempt(NamedTuple):
@@ -42,6 +36,10 @@ class _Attempt(NamedTuple):
     @property
     def fit(self) -> float:
         return self.known / (self.known + sum(self.unknown.values())) if self.unknown else 1
+
+    @property
+    def merit(self) -> tuple[float, bool]:
+        return self.known * self.fit, self.has_columns
 
 
 def read_like(
@@ -67,7 +65,7 @@ def read_like(
     given: dict[str, Any] = {way: getattr(options, way, None) for way in WAYS_OF_SAVING}
     best = _best_attempt(source, name, reading, names, ReadOptions(**given))
     # A basket or two may well hold nothing but new items.
-    is_few = best.encoded.transactions.total < _FEW_BASKETS and (not reading or reading.layout != "table")
+    is_few = best.encoded.transactions.total < HANDFUL and (not reading or reading.layout != "table")
     if not (best.known or best.has_columns or (is_few and not best.encoded.reading.options.header)):
         raise PackcoreError(
             f"The data has nothing in common with the model. It holds {listing(list(best.unknown))}, "
@@ -75,21 +73,6 @@ def read_like(
         )
     _report_unknown(list(best.unknown), best.notes)
     return best.encoded.dataset(names, best.notes.notices)
-
-
-def read_numbers(
-    source: object, reading: Reading, *, name: str | None = None
-) -> dict[str, NDArray[np.float64]]:
-    """The numbers behind each column that `reading` bins or numbers: one a transaction, NaN where missing."""
-    columns = reading.columns("bins", "number")
-    if not columns:
-        return {}
-    if is_file(source):
-        source, name = file_bytes(source, name)
-    names = [f"{rule.column}={bin}" for rule in reading.rules if rule.edges for bin in bin_names(rule.edges)]
-    encoded = _best_attempt(source, name, reading, names, ReadOptions()).encoded
-    found = encoded.numbers()
-    return {column: found.get(column, np.full(encoded.transactions.total, np.nan)) for column in columns}
 
 
 def _is_nested(source: object) -> bool:
@@ -115,7 +98,7 @@ def _best_attempt(
         retry = next(retries, None)
     if failure and not any(attempt.known or attempt.has_columns for attempt in attempts):
         raise failure
-    return max(attempts, key=lambda attempt: (attempt.known * attempt.fit, attempt.has_columns))
+    return max(attempts, key=lambda attempt: attempt.merit)
 
 
 def _retries(reading: Reading | None, attempts: list[_Attempt]) -> Iterator[dict[str, Any]]:
@@ -138,7 +121,7 @@ def _retries(reading: Reading | None, attempts: list[_Attempt]) -> Iterator[dict
     if attempts and not first.delimiter:
         return
     for delimiter in dict.fromkeys([own.delimiter or ",", ",", ";", "\t", " ", "|"]):
-        if any(one.known and (one.fit >= _GOOD_FIT or one.has_columns) for one in attempts):
+        if any(one.known and (one.fit >= MOST or one.has_columns) for one in attempts):
             return
         if delimiter != first.delimiter:
             yield {"delimiter": delimiter}
@@ -147,7 +130,7 @@ def _retries(reading: Reading | None, attempts: list[_Attempt]) -> Iterator[dict
 def _attempt(
     source: object, name: str | None, reading: Reading | None, names: Sequence[str], saved: ReadOptions
 ) -> _Attempt:
-    notes, known = Notes(), set(names)
+    of_loading, known = Notes(), set(names)
     if reading:
         saved = replace(
             saved, missing=reading.options.missing, keep_empty_rows=reading.options.keep_empty_rows
@@ -155,23 +138,36 @@ def _attempt(
         # A few baskets of the items 0 and 1 would pass for the rows of a matrix.
         if reading.layout in ("baskets", "long") and known & {"0", "1"} and _is_nested(source):
             saved = replace(saved, layout="baskets")
-    loaded = load(source, saved, name, notes)
+    loaded = load(source, saved, name, of_loading)
     if reading and reading.options.delimiter == loaded.options.delimiter:
         loaded = replace(loaded, usual_decimal=reading.options.decimal)
-    prepared, found, has_columns = match(loaded, reading or reading_from_names(loaded, names), known, notes)
-    encoded = encode(transactions_of(prepared.table, found, prepared.ids, notes), found, notes)
-    expected: Collection[str] = known.union(reading.options.drop_items if reading else ())
-    unknown = {
-        item: support for item, support in encoded.supports.items() if support and item not in expected
-    }
-    return _Attempt(
-        encoded, notes, sum(encoded.supports.values()) - sum(unknown.values()), unknown, has_columns
-    )
+    expected = known.union(reading.options.drop_items if reading else ())
+    attempts, failure = [], None
+    for way, has_columns in NewRows(loaded, reading, names).ways():
+        notes = Notes(list(of_loading.notices))
+        try:
+            encoded = (settled := way(notes)) and apply(settled, notes)
+        except TooLargeError:
+            raise
+        except PackcoreError as error:
+            failure = failure or error
+            continue
+        if not encoded:
+            continue
+        supports = encoded.supports
+        unknown = {item: support for item, support in supports.items() if support and item not in expected}
+        attempts.append(
+            _Attempt(encoded, notes, sum(supports.values()) - sum(unknown.values()), unknown, has_columns)
+        )
+        is_named = has_columns and encoded.reading.options.header
+        if is_named or (attempts[-1].known and attempts[-1].fit >= NEARLY_ALL):
+            return attempts[-1]
+    if not attempts or (failure and not any(attempt.known or attempt.has_columns for attempt in attempts)):
+        raise failure or PackcoreError("The data has nothing in common with the model.")
+    return max(attempts, key=lambda attempt: attempt.merit)
 
 
 def _report_unknown(unknown: Sequence[str], notes: Notes) -> None:
     if unknown:
         amount = counted(len(unknown), "item")
-        notes.say(
-            f"The model does not know {amount}, which did not count: {listing(unknown, _NAMED_UNKNOWN)}."
-        )
+        notes.say(f"The model does not know {amount}, which did not count: {listing(unknown, MANY)}.")

@@ -46,6 +46,21 @@ _BRACKETED = re.compile(r"(?:frozenset|set)\((?:\{(.*)\})?\)|\[(.*)\]|\{(.*)\}|c
 _QUOTED = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _LITERAL = re.compile(rf"\s*(?:np\.\w+\(({_QUOTED}|[^()]*)\)|({_QUOTED}))\s*,?|([^,]+),?|,", re.DOTALL)
 
+# As a separator: a comma, unless it stands between brackets or groups digits, as in `Car (own, hired)`.
+OUTER_COMMA = ", "
+_BETWEEN_COMMAS = re.compile(r"(?:\([^()]*\)|\[[^\[\]]*\]|(?<=\d),(?=\d{3}(?!\d))|[^,])+")
+
+_COUNT = r"(?P<count>\d{1,4}(?:[.,]\d{1,3})?)"
+COUNT_STYLES = {
+    "marked": (
+        rf"{_COUNT} ?(?:[×*] ?|[xX] )(?P<item>.+)",
+        rf"(?P<item>.+?)(?: ?[×*]| [xX]| \([xX×]) ?{_COUNT}\)?",
+        rf"(?P<item>.+?) \(?{_COUNT} ?[x×]\)?",
+    ),
+    "plain": (rf"(?P<item>.+?) ?(?:[(\[]|[:=] ?){_COUNT}[)\]]?", rf"\(?{_COUNT}(?:\)? |x)(?P<item>.+)"),
+}
+_COUNTED = {style: [re.compile(pattern) for pattern in patterns] for style, patterns in COUNT_STYLES.items()}
+
 
 def truth(text: str) -> bool | None:
     """True or false for a word that means one of them."""
@@ -120,11 +135,33 @@ def bracketed(text: str) -> str | None:
 def split_list(text: str, separator: str) -> list[str]:
     """The items listed in a cell. Between brackets, commas separate them and quotes protect them."""
     inner = bracketed(text)
+    if separator == OUTER_COMMA:
+        if inner is None:
+            return [item for part in _BETWEEN_COMMAS.findall(text) if (item := part.strip())]
+        separator = ","
     if inner is None or (separator != "," and separator in inner and inner[:1] not in "'\""):
         parts = (text if inner is None else inner).split(None if separator == " " else separator)
         return [item for part in parts if (item := part.strip())]
     items = (_unquoted("".join(groups).strip()) for groups in _LITERAL.findall(inner))
     return [item for item in items if item]
+
+
+def without_count(text: str, style: str) -> tuple[str, float | None]:
+    """The item and its count in `2× tea` (marked) or `tea (2)` (plain)."""
+    for pattern in _COUNTED[style]:
+        if (match := pattern.fullmatch(text)) and not is_number(match["item"]):
+            return match["item"].strip(), float(match["count"].replace(",", "."))
+    return text, None
+
+
+def basket_item(entry: str) -> str:
+    """The item of Orange's `tea` or `tea=2`, or nothing if there is none of it."""
+    name, sign, amount = entry.strip().rpartition("=")
+    if not (sign and is_number(amount.strip())):
+        name = entry
+    elif number(amount.strip()) <= 0:
+        return ""
+    return name.strip().strip('"')
 
 
 def _unquoted(text: str) -> str:

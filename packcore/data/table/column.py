@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import unicodedata
 from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, count
@@ -18,6 +20,8 @@ Flags = NDArray[np.bool_]
 # Spaces of all kinds, and the invisible marks that come along when text is pasted or files are joined.
 _PADDING = " \t\n\r\x0b\x0c\x85\xa0\u2002\u2003\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 _BLOCK = 1 << 17
+_FEW_LOOKUPS = 4
+_SHORT = 1000
 
 
 def tidy(text: str) -> str:
@@ -41,7 +45,9 @@ def narrow(codes: Codes, distinct: int) -> Codes:
 
 
 def count_codes(codes: Codes, distinct: int) -> NDArray[np.intp]:
-    if distinct <= 4 and len(codes) > 1000:
+    if len(codes) <= _SHORT:
+        return np.bincount(codes, minlength=distinct)
+    if distinct <= _FEW_LOOKUPS:
         return np.array([np.count_nonzero(codes == code) for code in range(distinct)], dtype=np.intp)
     # bincount widens its input to eight bytes a code, so give it a part at a time.
     counts, step = np.zeros(distinct, dtype=np.intp), max(_BLOCK, distinct)
@@ -50,12 +56,50 @@ def count_codes(codes: Codes, distinct: int) -> NDArray[np.intp]:
     return counts
 
 
+class PackedTexts(Sequence[str]):
+    """Very many different texts in one Arrow array, where Python's strings would take seconds to make."""
+
+    def __init__(self, array: Any) -> None:
+        self.array = array
+
+    def __len__(self) -> int:
+        return len(self.array)
+
+    def __getitem__(self, place: Any) -> Any:
+        return self.array[place].to_pylist() if isinstance(place, slice) else self.array[int(place)].as_py()
+
+    def __iter__(self) -> Iterator[str]:
+        for start in range(0, len(self), _BLOCK):
+            yield from self[start : start + _BLOCK]
+
+    def among(self, texts: Collection[str]) -> list[int]:
+        import pyarrow as pa
+        from pyarrow import compute
+
+        found = compute.is_in(self.array, pa.array(list(texts), self.array.type))
+        return compute.indices_nonzero(found).to_pylist()
+
+    def numbers(self) -> NDArray[np.float64] | None:
+        """The texts as numbers, if all are plain ones."""
+        try:
+            numbers = self.array.cast("float64").to_numpy()
+        except ValueError:
+            return None
+        return numbers if np.isfinite(numbers).all() else None
+
+
+def picked(values: Sequence[str], wanted: Flags) -> Sequence[str]:
+    if isinstance(values, PackedTexts):
+        return values if wanted.all() else PackedTexts(values.array.filter(wanted))
+    return list(compress(values, wanted.tolist()))
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """Cell `i` is `values[codes[i]]`. A sparse column lists its `rows`, rising; the rest hold `values[0]`."""
 
     name: str
-    values: list[str]
+    values: Sequence[str]
     codes: Codes
     length: int
     rows: Codes | None = None
@@ -75,20 +119,44 @@ class Column:
         kept = self.counts > 0
         if self.rows is not None:
             kept[0] = True
-        if kept.all():
+        distinct, first = int(np.count_nonzero(kept)), int(kept.argmax())
+        if distinct == len(kept):
             return self
-        values = list(compress(self.values, kept.tolist()))
-        first = int(kept.argmax())
-        if kept[first : first + len(values)].all():
-            codes = narrow(self.codes - first if first else self.codes, len(values))
+        if np.count_nonzero(kept[first : first + distinct]) == distinct:
+            codes = narrow(self.codes - first if first else self.codes, distinct)
         else:
-            codes = narrow(np.cumsum(kept) - 1, len(values))[self.codes]
-        return replace(self, values=values, codes=codes)
+            codes = narrow(np.cumsum(kept) - 1, distinct)[self.codes]
+        return self.with_cells(picked(self.values, kept), codes, self.counts[kept])
+
+    def with_cells(self, values: Sequence[str], codes: Codes, counts: NDArray[np.intp]) -> Column:
+        """For when the counts are known, since counting millions of cells again takes long."""
+        length = len(codes) if self.rows is None else self.length
+        column = Column(self.name, values, codes, length, self.rows, self.nominal)
+        column.__dict__["counts"] = counts
+        return column
+
+    def called(self, name: str) -> Column:
+        column = copy(self)
+        column.__dict__["name"] = name
+        return column
+
+    def codes_of(self, texts: Collection[str]) -> dict[str, int]:
+        """The codes of those texts that are among the values."""
+        if isinstance(self.values, PackedTexts):
+            return {self.values[code]: code for code in self.values.among(texts)}
+        found = (texts if isinstance(texts, set) else set(texts)).intersection(self.values)
+        if len(found) > _FEW_LOOKUPS:
+            return {text: code for code, text in enumerate(self.values) if text in found}
+        return {text: self.values.index(text) for text in found}
+
+    def count_of(self, text: str) -> int:
+        return sum(int(self.counts[code]) for code in self.codes_of([text]).values())
 
     @cached_property
     def counts(self) -> NDArray[np.intp]:
         counts = count_codes(self.codes, len(self.values))
-        counts[:1] += self.length - len(self.codes)
+        if self.rows is not None:
+            counts[0] += self.length - len(self.codes)
         return counts
 
     def dense(self) -> Codes:

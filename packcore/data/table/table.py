@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from array import array
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
 from packcore.data import limits
-from packcore.data.table.column import Codes, Column, Flags, numbering
+from packcore.data.notes import Notes
+from packcore.data.table.column import Codes, Column, Flags, count_codes, numbering, tidy
 from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
 from packcore.wording import listing, quoted
 
 _SAMPLE_ROWS = 400
 _SAMPLE_CELLS = 6000
 _FEWEST_SAMPLE_ROWS = 40
+_MOST_SAMPLE_CELLS = 100_000
 
 
 def position_name(position: int) -> str:
@@ -24,9 +29,17 @@ def position_name(position: int) -> str:
     return f"col{position + 1}"
 
 
+def trimmed(row: list[str]) -> list[str]:
+    while row and not row[-1]:
+        row.pop()
+    return row
+
+
 def distinct_names(names: Sequence[str]) -> list[str]:
     """The names, with " (2)", " (3)" and so on after those that were used before."""
     taken = set(names)
+    if len(taken) == len(names):
+        return list(names)
     uses: dict[str, int] = {}
     result = []
     for name in names:
@@ -84,7 +97,7 @@ class Table:
 
     def renamed(self, names: Sequence[str]) -> Table:
         pairs = zip(self.columns, names, strict=True)
-        return replace(self, columns=tuple(replace(column, name=name) for column, name in pairs))
+        return replace(self, columns=tuple(column.called(name) for column, name in pairs))
 
     def only(self, names: Iterable[str]) -> Table:
         return replace(self, columns=tuple(self.by_name[name] for name in names))
@@ -94,56 +107,69 @@ class Table:
             return self
         length, first = np.count_nonzero(kept), int(kept.argmax())
         # Dropping a header or a last row copies nothing.
-        part = slice(first, first + length) if kept[first : first + length].all() else kept
+        is_run = kept[first : first + length].all()
+        part = slice(first, first + length) if is_run else kept
         is_sparse = any(column.rows is not None for column in self.columns)
         positions = np.cumsum(kept if is_sparse else [], dtype=np.int32) - 1
-        columns = []
+        gone, columns = np.flatnonzero(~kept), []
         for column in self.columns:
-            stays = part if column.rows is None else kept[column.rows]
-            rows = None if column.rows is None else positions[column.rows[stays]]
-            columns.append(
-                replace(column, codes=column.codes[stays], length=int(length), rows=rows).compacted()
-            )
+            checkpoint()
+            if column.rows is None:
+                counts = column.counts - count_codes(column.codes[gone], len(column.values))
+                column = column.with_cells(column.values, column.codes[part], counts)
+            else:
+                stays = kept[column.rows]
+                rows = positions[column.rows[stays]]
+                column = replace(column, codes=column.codes[stays], length=int(length), rows=rows)
+            columns.append(column.compacted())
         return Table(tuple(columns), self.numbers[part], None if self.widths is None else self.widths[part])
 
     def text_rows(self, rows: Codes) -> list[list[str]]:
         """These rows as text, each without the empty cells at its end."""
-        result: list[list[str]] = [[] for _ in rows]
-        for position, column in enumerate(self.columns):
+        full = [*takewhile(lambda column: column.rows is None, self.columns)]
+        result = [*map(list, zip(*(column.texts(rows) for column in full), strict=True))] or [
+            [] for _ in rows
+        ]
+        for position, column in enumerate(self.columns[len(full) :], len(full)):
             codes = column.codes_at(rows)
-            listed = np.arange(len(rows)) if column.values[:1] != [""] else codes.nonzero()[0]
+            listed = np.arange(len(rows)) if column.values[0] else codes.nonzero()[0]
             for row, code in zip(listed.tolist(), codes[listed].tolist(), strict=True):
-                if text := column.values[code]:
-                    cells = result[row]
-                    if len(cells) < position:
-                        cells += [""] * (position - len(cells))
-                    cells.append(text)
-        return result
+                result[row] += [""] * (position - len(result[row])) + [column.values[code]]
+        return list(map(trimmed, result))
 
     def sample_positions(self, start: int = 0) -> Codes:
         """Rows spread over the whole table, few enough to judge one by one."""
         cells_a_row = sum(len(column.codes) for column in self.columns) // max(len(self), 1)
         size = min(_SAMPLE_ROWS, max(_FEWEST_SAMPLE_ROWS, _SAMPLE_CELLS // max(cells_a_row, 1)))
+        size = max(min(size, _MOST_SAMPLE_CELLS // max(cells_a_row, 1)), 5)
         if len(self) - start <= size:
             return np.arange(start, len(self))
         # Steps of the golden ratio fall in with no period of the data, as even steps could.
         shares = np.arange(size) * 0.6180339887498949 % 1
         return np.array(sorted({start + int(share * (len(self) - start)) for share in shares.tolist()}))
 
-    def filled_counts(self) -> Codes:
-        """How many cells of each row are not empty."""
-        counts = np.zeros(len(self), dtype=np.int32)
+    def filled_rows(self) -> Flags:
+        filled = np.zeros(len(self), dtype=bool)
         for column in self.columns:
-            if "" not in column.values:
-                counts += 1
-            elif column.rows is not None and not column.values[0]:
-                counts[column.rows[column.codes > 0]] += 1
-            else:
-                counts += column.dense() != column.values.index("")
-        return counts
+            has_text = np.ones(len(column.values), dtype=bool)
+            has_text[list(column.codes_of([""]).values())] = False
+            filled[slice(None) if has_text.all() else column.cells(has_text)[0]] = True
+            if filled.all():
+                break
+        return filled
+
+
+def named(table: Table, names: list[str], notes: Notes) -> Table:
+    """The table under these names, made distinct. A column without one is named by its position."""
+    names = [" ".join(tidy(name).splitlines()) for name in names] + [""] * (len(table.columns) - len(names))
+    names = [name or position_name(position) for position, name in enumerate(names[: len(table.columns)])]
+    if repeated := [name for name, uses in Counter(names).items() if uses > 1]:
+        notes.say(f"Columns that share a name were numbered (2), (3) and so on: {listing(repeated)}.")
+    return table if names == table.names and not repeated else table.renamed(distinct_names(names))
 
 
 def _check_size(rows: int, width: int, cells: int, values: int) -> None:
+    checkpoint()
     limits.ROWS.check(rows)
     limits.COLUMNS.check(width)
     limits.CELLS.check(cells)

@@ -5,27 +5,26 @@ from dataclasses import replace
 
 import numpy as np
 
-from packcore.data.formats.load import named
+from packcore.data.detect import vocabulary
+from packcore.data.detect.thresholds import ENOUGH, HANDFUL, MANY, SOME
 from packcore.data.notes import Notes, row_listing
 from packcore.data.options import ReadOptions
+from packcore.data.table import cells
 from packcore.data.table.column import Column, Flags, count_codes
 from packcore.data.table.header import Start
 from packcore.data.table.subheader import without_subheader
-from packcore.data.table.table import Table
+from packcore.data.table.table import Table, named
 from packcore.errors import PackcoreError
 from packcore.wording import quoted
 
-_TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum|summe|gesamt(?:ergebnis)?|totaa?le?|итого|合计|合計")
-_REMARK = re.compile(
-    r"(?i)(?:#|%|\*+) .*|\(?\d+ (?:rows?|records?)\b.*|(?:source|notes?|quelle):.*|end of .*"
-)
-_BOTTOM_ROWS = 10
+_SENTENCE = 4  # words: more than an item's name usually has
 
 
 def body_of(table: Table, start: Start, options: ReadOptions, notes: Notes) -> tuple[Table, list[str]]:
     """The rows of data under their columns' names, and the header as it was written."""
-    filled = table.filled_counts() > 0
-    kept = np.arange(len(table)) >= start.skip_rows
+    filled = table.filled_rows()
+    kept = np.ones(len(table), dtype=bool)
+    kept[: start.skip_rows] = False
     if not (filled & kept).any():
         cause = (
             "The 'skip rows' setting leaves no rows." if filled.any() else "The file has only empty cells."
@@ -49,6 +48,7 @@ def body_of(table: Table, start: Start, options: ReadOptions, notes: Notes) -> t
             "The file has a header but no rows. If that row is a transaction, turn the 'header' setting off."
         )
     if not start.certain:
+        notes.doubts_header = True
         meaning = "a header" if start.header else "a transaction"
         notes.say(
             f"The first row was read as {meaning}, but may not be one. The 'header' setting decides this."
@@ -57,7 +57,9 @@ def body_of(table: Table, start: Start, options: ReadOptions, notes: Notes) -> t
     if header and body.widths is not None and _lacks_first_name(header, body):
         header = ["", *header]
     if header:
-        body, header = without_subheader(body, header, options.missing or (), notes)
+        body, header = without_subheader(
+            body, header, int(table.numbers[position]), options.missing or (), notes
+        )
     return named(body, header, notes), header
 
 
@@ -101,30 +103,48 @@ def without_margins(table: Table, header: list[str]) -> tuple[Table, list[str]]:
 
 def without_footer(table: Table, notes: Notes) -> Table:
     """The table without totals and remarks under its last row."""
-    positions = np.arange(max(len(table) - _BOTTOM_ROWS, 2), len(table))
+    positions = np.arange(max(len(table) - ENOUGH, 2), len(table))
     end = len(table)
     for position, row in zip(positions[::-1].tolist(), table.text_rows(positions)[::-1], strict=True):
         if not row or not _is_footer(table, position, row):
             break
         end = position
     notes.drop_rows("a total or a remark under the data", table.numbers[end:])
-    return table.where(np.arange(len(table)) < end)
+    return table.where(np.arange(len(table)) < end) if end < len(table) else table
 
 
 def _is_footer(table: Table, position: int, row: list[str]) -> bool:
     at, first = next((at, cell) for at, cell in enumerate(row) if cell)
+    others = row[at + 1 :]
+    if table.columns[at].count_of(first) > 1:
+        return False
+    numbers = table.numbers
+    is_apart = numbers[position] > numbers[position - 1] + 1 and numbers[1] == numbers[0] + 1
+    if vocabulary.TOTAL.fullmatch(first):
+        is_footer = bool(others) and all(re.search(r"\d", cell) for cell in others if cell)
+    else:
+        is_remark = is_apart and not others and len(first.split()) >= _SENTENCE
+        is_footer = is_remark or bool(vocabulary.REMARK.fullmatch(first)) or _adds_up(table, row, at)
+    return is_footer and sum(column.count_of(first) for column in table.columns) == 1
+
+
+def _adds_up(table: Table, row: list[str], at: int) -> bool:
+    """Whether a word, in whatever language, is followed by the sums of the columns."""
+    pairs = [pair for pair in zip(table.columns[at + 1 :], row[at + 1 :], strict=False) if pair[1]][:HANDFUL]
     if (
-        sum(column.counts[column.values.index(first)] for column in table.columns if first in column.values)
-        > 1
+        len(table) <= HANDFUL
+        or len(pairs) < 2
+        or cells.is_code(row[at])
+        or not all(cells.number(text) > 1 for _, text in pairs)
     ):
         return False
-    others = row[at + 1 :]
-    if _TOTAL.fullmatch(first):
-        return bool(others) and all(re.search(r"\d", cell) for cell in others if cell)
-    is_apart = (
-        table.numbers[position] > table.numbers[position - 1] + 1 and table.numbers[1] == table.numbers[0] + 1
-    )
-    return bool(_REMARK.fullmatch(first)) or (is_apart and not others and first.count(" ") >= 3)
+    with np.errstate(all="ignore"):
+        return all(
+            np.isclose(
+                np.nan_to_num(cells.numbers(list(column.values))) @ column.counts, 2 * cells.number(text)
+            )
+            for column, text in pairs
+        )
 
 
 def without_cut_row(table: Table, notes: Notes) -> Table:
@@ -132,10 +152,8 @@ def without_cut_row(table: Table, notes: Notes) -> Table:
     if table.widths is None or len(table) < 3:
         return table
     last = table.columns[-1]
-    lacks_last_cell = (
-        last.texts(np.array([len(table) - 1])) == [""] and last.counts[last.values.index("")] == 1
-    )
-    if table.widths[-1] < table.widths[:-1].min() or (lacks_last_cell and len(table) > 20):
+    lacks_last_cell = last.texts(np.array([len(table) - 1])) == [""] and last.count_of("") == 1
+    if table.widths[-1] < table.widths[:-1].min() or (lacks_last_cell and len(table) > MANY):
         notes.drop_rows("cut off", table.numbers[-1:])
         return table.where(np.arange(len(table)) < len(table) - 1)
     return table
@@ -162,6 +180,8 @@ def evened(table: Table, header: list[str], notes: Notes) -> Table:
     """For layouts where position matters: the table without rows that have too many cells."""
     if table.widths is None:
         return table
+    if table.widths.min() == len(table.columns) >= len(header):
+        return table
     lengths = count_codes(table.widths, int(table.widths.max()) + 1)
     usual = int(lengths[1:].argmax()) + 1 if len(lengths) > 1 else 0
     width = max(len(header), usual)
@@ -172,7 +192,7 @@ def evened(table: Table, header: list[str], notes: Notes) -> Table:
     if is_short.any():
         notes.say(f"Cells are lacking in {row_listing(table.numbers[is_short])}. They were read as missing.")
     advice = "Put quotes around cells that hold the delimiter, or set the 'layout' setting to baskets."
-    if too_long.sum() > max(1, len(table) / 5):
+    if too_long.sum() > max(1, SOME * len(table)):
         raise PackcoreError(
             f"There are more than {width} cells in {row_listing(table.numbers[too_long])}. {advice}"
         )

@@ -1,0 +1,118 @@
+"""What every layout works with: the Evidence to assess, its Proposals, and the Draft of the rules."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from packcore.data.detect.columns import is_flawed_index, is_id, unusable
+from packcore.data.detect.lists import list_separator
+from packcore.data.detect.profile import Profile, profiles_of
+from packcore.data.detect.shape import Shape
+from packcore.data.detect.thresholds import Verdict
+from packcore.data.notes import Notes
+from packcore.data.options import ReadOptions
+from packcore.data.reading import ColumnRule
+from packcore.data.table.sheet import Sheet, aligned
+from packcore.data.table.table import Table
+from packcore.errors import PackcoreError
+
+BY_SETTING = "by the 'leave out' setting"
+
+
+class Proposal(NamedTuple):
+    verdict: Verdict
+    settings: dict[str, Any]  # the options that give this reading
+
+
+class Evidence:
+    """A sheet as the layouts see it: without the label, and the columns that the user has set aside."""
+
+    def __init__(self, sheet: Sheet, label: str | None) -> None:
+        self.sheet, self.options = sheet, sheet.options
+        self.aside = {label, self.options.id_column, *self.options.leave_out}
+        self.notes = Notes()  # of lining the rows up, which only counts where position matters
+        self.fault: PackcoreError | None = None
+
+    def _open(self, table: Table) -> Table:
+        return table.only(name for name in table.names if name not in self.aside)
+
+    @cached_property
+    def ragged(self) -> Table:
+        return self._open(self.sheet.table)
+
+    @cached_property
+    def shape(self) -> Shape:
+        return Shape.of(self.ragged, self.options.missing or ())
+
+    @cached_property
+    def aligned(self) -> Sheet:
+        try:
+            return aligned(self.sheet, self.notes)
+        except PackcoreError as error:
+            self.fault = error
+            return self.sheet
+
+    @cached_property
+    def profiles(self) -> list[Profile]:
+        return profiles_of(self._open(self.aligned.table), self.aligned.options)
+
+    def is_wanted(self, profile: Profile) -> bool:
+        """Whether the user asked for this column to be read."""
+        return profile.name in self.options.put_back or profile.name in self.options.categorical
+
+    @cached_property
+    def useless(self) -> dict[Profile, str]:
+        """The columns of ids, dates and free text, with the reason. `id` is for one that names each row."""
+        found, profiles, options = {}, self.profiles, self.options
+        for profile in profiles if len(profiles) > 1 else ():
+            is_first = profile is profiles[0]
+            reason = "ids" if is_first and is_flawed_index(profiles, options) else unusable(profile)
+            reason = "id" if is_id(profile, is_first, options) else reason
+            if (
+                reason
+                and not self.is_wanted(profile)
+                and not (profile.is_text and list_separator(profile, options))
+            ):
+                found[profile] = reason
+        return found
+
+
+@dataclass
+class Draft:
+    """The rule for each column, as it is drawn up, with the reason for each one left out."""
+
+    options: ReadOptions
+    notes: Notes
+    rules: dict[str, ColumnRule] = field(default_factory=dict)
+    reasons: dict[str, str] = field(default_factory=dict)
+
+    def settle(self, **options: Any) -> None:
+        self.options = replace(self.options, **options)
+
+    def assign(self, column: str, role: str, *words: str | None, edges: tuple[float, ...] = ()) -> None:
+        self.rules[column] = ColumnRule(column, role, edges, tuple(filter(None, words)))
+
+    def leave_out(self, column: str, reason: str) -> None:
+        """The first column whose reason is `id` gives the transactions their ids."""
+        if reason == "id" and self.options.id_column in (None, column):
+            self.assign(column, "id")
+            self.settle(id_column=column)
+            self.reasons[column] = "kept as the transactions' ids"
+        else:
+            self.assign(column, "left out")
+            self.reasons[column] = "ids" if reason == "id" else reason
+
+    def undecided(self, profiles: Iterable[Profile]) -> list[Profile]:
+        return [profile for profile in profiles if profile.name not in self.rules]
+
+    def report(self) -> None:
+        columns = defaultdict(list)
+        for column, reason in self.reasons.items():
+            columns[reason].append(column)
+        for reason, names in columns.items():
+            advice = (
+                "" if reason in (BY_SETTING, "empty") else "The 'put back' setting reads a column anyway."
+            )
+            self.notes.drop("column", reason, names, advice)

@@ -1,0 +1,86 @@
+"""A table: each column gives attributes by what it holds. Any file can be read so, which makes it the par."""
+
+from collections.abc import Iterator
+
+from packcore.data.detect import vocabulary
+from packcore.data.detect.columns import tick_boxes
+from packcore.data.detect.lists import list_separator
+from packcore.data.detect.profile import Profile
+from packcore.data.detect.thresholds import HANDFUL, MANY, RARE, Verdict
+from packcore.data.encode.bins import bin_edges
+from packcore.data.layouts.draft import Draft, Evidence, Proposal
+from packcore.data.options import DEFAULT_BINS
+from packcore.monitor import checkpoint
+from packcore.wording import listing, quoted
+
+
+def assess(evidence: Evidence) -> Iterator[Proposal]:
+    yield Proposal(Verdict(0, "each column may describe its row"), {})
+
+
+def plan(draft: Draft, evidence: Evidence) -> None:
+    ticks = tick_boxes([profile for profile in evidence.profiles if not evidence.is_wanted(profile)])
+    for profile in evidence.profiles:
+        checkpoint()
+        name = profile.name
+        if profile in evidence.useless:
+            draft.leave_out(name, evidence.useless[profile])
+        elif name in draft.options.categorical:
+            draft.assign(name, "number" if profile.is_numeric and not profile.is_whole else "category")
+        elif not profile.distinct:
+            draft.leave_out(name, "empty")
+        elif name in ticks:
+            draft.assign(name, "ticked", ticks[name])
+        elif profile.is_yes_no and profile.has_gaps and profile.answers == {0, 1}:
+            draft.assign(name, "yes/no", _spelling(profile, True), _spelling(profile, False))
+        elif profile.is_yes_no and (1 in profile.answers or not profile.has_gaps):
+            draft.assign(name, "presence")
+        elif separator := list_separator(profile, draft.options):
+            draft.assign(name, "list", separator)
+        elif profile.is_mostly_numeric and not profile.column.nominal and not _holds_codes(profile):
+            _plan_numbers(draft, profile)
+        else:
+            draft.assign(name, "category")
+            _warn_of_stray_answer(draft, profile)
+    if ticks:
+        draft.notes.say(
+            f"{listing(list(ticks))} were read as tick boxes: the word that they share means absent. "
+            "The 'categorical' setting keeps it as a value."
+        )
+
+
+def _holds_codes(profile: Profile) -> bool:
+    """Postcodes and the like are written in digits, but are no amounts."""
+    is_padded = any(len(text) > 2 and text[0] == "0" for text in profile.examples)
+    return profile.is_whole and (is_padded or profile.is_called(vocabulary.ID, vocabulary.CODE))
+
+
+def _spelling(profile: Profile, answer: bool) -> str:
+    """Programs differ in the case of true and false, and names should not."""
+    text = profile.spelling(answer)
+    return text.lower() if text.lower() in ("true", "false") else text
+
+
+def _plan_numbers(draft: Draft, profile: Profile) -> None:
+    is_number = profile.known & ~profile.strays
+    numbers, bins = profile.numbers[is_number], draft.options.bins or DEFAULT_BINS
+    if len(set(numbers[: MANY * bins].tolist())) <= bins:
+        draft.assign(profile.name, "number")
+    else:
+        draft.assign(profile.name, "bins", edges=bin_edges(numbers, profile.column.counts[is_number], bins))
+    if words := profile.values(profile.strays):
+        draft.notes.say(
+            f"{quoted(profile.name)} holds numbers, but also {listing(words)}. Each is an attribute, "
+            "unless the 'missing' setting names it."
+        )
+
+
+def _warn_of_stray_answer(draft: Draft, profile: Profile) -> None:
+    if profile.distinct > HANDFUL or profile.answers != {-1, 0, 1}:
+        return
+    strays = profile.known & (profile.truths < 0)
+    if profile.count(strays) <= max(1, RARE * profile.filled):
+        draft.notes.say(
+            f"{quoted(profile.name)} holds yes and no, but also {listing(profile.values(strays))}, "
+            "so each of its values is an attribute. The 'missing' setting can name such values."
+        )

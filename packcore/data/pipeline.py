@@ -1,0 +1,131 @@
+"""The one place where the stages are put together: bytes, cells, a sheet, a layout's rules, attributes."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from packcore.data.dataset import Dataset
+from packcore.data.detect.lists import count_style
+from packcore.data.doubts import Alternative, alternative, warn_of_misreading
+from packcore.data.encode.item_names import with_item_names
+from packcore.data.encode.rules import Encoded, encode, listed_items
+from packcore.data.encode.selection import chosen_names
+from packcore.data.encode.transactions import transactions_of
+from packcore.data.formats.load import load
+from packcore.data.formats.loaded import Loaded
+from packcore.data.layouts.draft import BY_SETTING, Draft, Evidence
+from packcore.data.layouts.registry import contest
+from packcore.data.notes import Notes
+from packcore.data.options import WAYS_OF_SAVING, ReadOptions
+from packcore.data.reading import Reading
+from packcore.data.table.body import warn_of_cut_cell
+from packcore.data.table.sheet import Sheet, sheet_of
+from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
+from packcore.wording import listing, quoted
+
+_ROLE_SETTINGS = ("key_columns", "item_column", "quantity_column", "id_column", "leave_out")
+_MOST_ALTERNATIVES = 3
+
+
+class Settled(NamedTuple):
+    sheet: Sheet  # as the layout needs it
+    reading: Reading
+    alternatives: tuple[Alternative, ...] = ()  # with only the options that differ
+
+
+def read(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Dataset:
+    """Read a path, bytes, a binary file, a DataFrame, an array, a sparse matrix or a list of baskets.
+
+    Whatever `options` leave open is detected. `name` is what messages call a file that has no path.
+    """
+    options, notes = options or ReadOptions(), Notes()
+    if isinstance(source, Dataset):
+        if not (changed := options.changed()):
+            return source
+        if late := [option for option in changed if option in ("bins", "missing", *WAYS_OF_SAVING)]:
+            notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
+    settled = settle(opened(source, options, name, notes)[1], notes)
+    for other in settled.alternatives[:1]:
+        notes.say(f"Another reading is close. {other.description} `packcore inspect` gives its settings.")
+    data = finish(apply(settled, notes), notes)
+    if isinstance(source, Dataset):
+        origins = {item: origin for item, origin in source.origins.items() if item in data.index}
+        return replace(data, origins=origins, reading=source.reading or data.reading, numbers=source.numbers)
+    return data
+
+
+def opened(
+    source: object, options: ReadOptions | None, name: str | None, notes: Notes
+) -> tuple[Loaded, Sheet]:
+    loaded = load(source, options or ReadOptions(), name, notes)
+    checkpoint("Finding the layout")
+    return loaded, sheet_of(loaded, notes)
+
+
+def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
+    """Let the layouts compete, and have the winner give each column a rule. The label decides nothing."""
+    _check_names(sheet, label)
+    evidence, given = Evidence(sheet, label), sheet.options
+    if not evidence.ragged.columns:
+        raise PackcoreError("No column is left to read. Check the 'leave out' and 'id column' settings.")
+    if not (entries := contest(evidence)):
+        raise evidence.fault or PackcoreError(
+            "The long layout needs a key and an item column. Name them with the 'key columns' and "
+            f"'item column' settings. The columns are {listing(evidence.ragged.names, 20)}."
+        )
+    (layout, proposal), *close = entries
+    if layout.by_position:
+        sheet = evidence.aligned
+        if evidence.fault:
+            raise evidence.fault
+        notes.add(evidence.notes)
+    if sheet.cut_row == sheet.table.numbers[-1]:
+        warn_of_cut_cell(sheet.table, notes)
+    draft = Draft(sheet.options, notes)
+    draft.settle(layout=layout.name, decimal=sheet.options.decimal or ".", **proposal.settings)
+    for column in given.leave_out:
+        draft.leave_out(column, BY_SETTING)
+    if given.id_column:
+        draft.leave_out(given.id_column, "id")
+    if label is not None:
+        draft.assign(label, "label")
+        draft.reasons.pop(label, None)
+    layout.plan(draft, evidence)
+    draft.report()
+    rules = tuple(draft.rules[name] for name in sheet.table.names if name in draft.rules)
+    reading = Reading(sheet.format, draft.options, rules)
+    others = [alternative(other.verdict.reason, layout=kind.name, **other.settings) for kind, other in close]
+    style, is_sure = (
+        count_style(listed_items(sheet.table, reading)) if given.item_counts is None else ("", True)
+    )
+    if style and is_sure:
+        reading = replace(reading, options=replace(reading.options, item_counts=style))
+        notes.say("A number beside an item was read as its count. The 'item counts' setting decides this.")
+    elif style:
+        others.append(alternative("the same items come with different numbers", item_counts=style))
+    return Settled(sheet, reading, tuple(others[:_MOST_ALTERNATIVES]))
+
+
+def apply(settled: Settled, notes: Notes) -> Encoded:
+    checkpoint("Making the attributes")
+    sheet, reading, _ = settled
+    return encode(transactions_of(sheet.table, reading, sheet.ids, notes), reading, notes)
+
+
+def finish(encoded: Encoded, notes: Notes) -> Dataset:
+    """The attributes that are kept, under the names that the user's own table gives them."""
+    encoded.reading = with_item_names(encoded, notes)
+    names = chosen_names(encoded.supports, encoded.reading, notes)
+    warn_of_misreading(encoded, names, notes)
+    return encoded.dataset(names, notes.notices)
+
+
+def _check_names(sheet: Sheet, label: str | None) -> None:
+    roles = {} if label is None else {label: "label"}
+    for option in (*_ROLE_SETTINGS, "put_back", "categorical"):
+        value, setting = getattr(sheet.options, option), option.replace("_", " ")
+        for name in filter(None, value if isinstance(value, tuple) else [value]):
+            sheet.table.require(name, setting)
+            has_role = option in _ROLE_SETTINGS and (name, option) != (label, "leave_out")
+            if has_role and roles.setdefault(name, setting) != setting:
+                raise PackcoreError(f"The '{roles[name]}' and '{setting}' settings both name {quoted(name)}.")
