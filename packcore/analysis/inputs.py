@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from packcore.data.dataset import Dataset, pack_bits
-from packcore.data.formats.memory import COLLECTIONS
+from packcore.data.dataset import Dataset
+from packcore.data.formats.frames import is_collection
 from packcore.errors import PackcoreError
 
 
 def _are_collections(X: Any) -> bool:
     is_column = isinstance(X, list | tuple | pd.Series) or (isinstance(X, np.ndarray) and X.ndim == 1)
-    return is_column and all(isinstance(row, COLLECTIONS) for row in X)
+    return is_column and all(map(is_collection, X))
 
 
 def are_baskets(X: Any) -> bool:
@@ -50,5 +50,6 @@ def presence(X: Any, names: Sequence[str]) -> Dataset:
     """An array or a sparse matrix, in which an attribute is present where its column is above zero."""
     if not sparse.issparse(X):
         return Dataset.from_matrix(X > 0, names)
-    columns = (X[:, [place]].toarray()[:, 0] > 0 for place in range(X.shape[1]))
-    return Dataset(tuple(names), np.array([pack_bits(column) for column in columns]), X.shape[0])
+    present = sparse.csc_array(X > 0)
+    present.sort_indices()
+    return Dataset.from_rows(names, np.split(present.indices, present.indptr[1:-1]), X.shape[0])

@@ -1,5 +1,6 @@
 """The `inspect` command."""
 
+import shlex
 from argparse import Namespace
 
 from packcore.cli.files import read_input
@@ -18,9 +19,18 @@ def inspect(given: Namespace) -> None:
     if given.json:
         counts = {"transactions": data.transactions, "attributes": len(data.names), "supports": data.supports}
         columns = {column.name: column.role for column in inspection.columns}
-        words = {"notices": data.notices, "description": reading.describe(), "missing": inspection.missing}
+        words: dict[str, object] = {
+            "notices": data.notices,
+            "description": reading.describe(),
+            "missing": inspection.missing,
+        }
+        words["alternatives"] = [
+            {"description": other.description, "flags": other.flags} for other in inspection.alternatives
+        ]
         return show_json({"layout": reading.layout, **counts, **words, "columns": columns})
     show(reading.describe(), f"{size_text(data.transactions, len(data.names))}.")
+    for other in inspection.alternatives:
+        show("", f"Another reading is close. {other.description}", f"  {shlex.join(other.flags)}")
     if reading.layout in ("table", "long"):
         show("", "Columns:", *(f"  {column.name}: {column.meaning}" for column in inspection.columns))
     show("", "Most frequent:")

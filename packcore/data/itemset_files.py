@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from packcore.data.formats.decoding import to_utf8
-from packcore.data.formats.delimited import text_lines
 from packcore.data.formats.files import file_bytes, is_file
+from packcore.data.formats.frames import cell_text
 from packcore.data.formats.item_ids import spmf_names
 from packcore.data.formats.json_rows import parsed_json
+from packcore.data.formats.lines import text_lines
 from packcore.data.formats.load import is_binary_table, load_bytes
-from packcore.data.formats.memory import cell_text
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells

@@ -15,7 +15,8 @@ from packcore.model.model import Model, SearchRecord
 from packcore.model.tree import Node, Tree
 
 FORMAT = "packcore-model"
-VERSION = 1
+# Format 2 only adds to the way of reading, so a file of format 1 needs no migration.
+VERSION = 2
 # Counts beyond this lose digits as floats.
 _LARGEST_COUNT = 2**53
 
@@ -65,7 +66,7 @@ def load(source: str | PathLike[str] | bytes | IO[Any]) -> Model:
             f"This one reads formats up to {VERSION}: please upgrade."
         )
     try:
-        _require(type(version) is int and version == VERSION, "Its version is not a known one.")
+        _require(type(version) is int and version >= 1, "Its version is not a known one.")
         _require(_is_text(document), "It holds characters that are not Unicode.")
         return _model(document)
     except PackcoreError as error:

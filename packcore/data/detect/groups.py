@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.thresholds import MOST, NEARLY_ALL, SOME, avoidance
+from packcore.data.detect.thresholds import ENOUGH, MOST, NEARLY_ALL, SOME, avoidance
 from packcore.data.table.column import Codes, Column
 
-_JUDGED_ROWS = 5000
+_JUDGED_ROWS = 4000
 
 
 def group_numbers(columns: Sequence[Codes]) -> Codes:
@@ -59,7 +59,13 @@ class Grouping:
         self._follows = (np.diff(self.groups) == 0) & (np.diff(self.rows) == 1)
         self._distinct: dict[Profile, int] = {}
 
-    @property
+    @classmethod
+    def of(cls, key: Profile) -> "Grouping":
+        if key not in key.facts:
+            key.facts[key] = cls([key])
+        return key.facts[key]
+
+    @cached_property
     def stands_together(self) -> bool:
         return self.size > 1 and self._follows.sum() >= MOST * (len(self.rows) - len(self.sizes))
 
@@ -93,6 +99,11 @@ class Grouping:
     @cached_property
     def _firsts(self) -> Codes:
         return self.rows[np.unique(self.groups, return_index=True)[1]]
+
+    def counts_along(self, profile: Profile) -> bool:
+        """Whether the numbers rise by one from row to row within the groups."""
+        steps = np.diff(profile.numbers[profile.column.codes_at(self.rows)])[self._follows]
+        return len(steps) >= ENOUGH and bool((steps == 1).mean() >= MOST)
 
     def starts_alike(self, profile: Profile) -> bool:
         """Whether the groups begin with the same value, as line numbers, visits and years do."""

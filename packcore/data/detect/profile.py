@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.detect import vocabulary
-from packcore.data.detect.thresholds import HANDFUL, MANY, MOST, SOME
+from packcore.data.detect.thresholds import FEW, HALF, HANDFUL, MANY, MOST, SOME
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 from packcore.data.table.column import Column, Flags, PackedTexts, picked
@@ -20,6 +20,7 @@ from packcore.data.table.table import Table
 from packcore.monitor import checkpoint
 
 _EXAMPLES = 200
+_JUDGED_ROWS = 5000
 _MOST_SPELLINGS = 12  # of yes and no in one column
 _DASHES = {"-", "–", "—"}
 _DAY_IN_DIGITS = re.compile(r"(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01])(?:[T_ ]?\d{4}(?:\d\d)?)?")
@@ -171,7 +172,9 @@ class Profile:
     def is_date(self) -> bool:
         """Dates or times, with their usual signs or in digits alone."""
         return (
-            self.share(cells.is_date) >= MOST or self.share(_DAY_IN_DIGITS.fullmatch) == 1 or self._is_clock()
+            (not self.is_mostly_numeric and self.share(cells.is_date) >= MOST)
+            or self.share(_DAY_IN_DIGITS.fullmatch) == 1
+            or self._is_clock()
         )
 
     def _is_clock(self) -> bool:
@@ -187,6 +190,18 @@ class Profile:
     @property
     def is_text(self) -> bool:
         return not (self.is_yes_no or self.is_mostly_numeric or self.is_date)
+
+    @cached_property
+    def is_balanced(self) -> bool:
+        """Whether the values are more equally frequent than chance leaves them, as in a planned study."""
+        counts = self.column.counts[self.known]
+        return len(counts) > 2 and counts.mean() > 2 and counts.var() < FEW * counts.mean()
+
+    @cached_property
+    def has_runs(self) -> bool:
+        """Whether most rows have the value of the row above."""
+        codes = self.column.codes_at(np.arange(min(self.column.length, _JUDGED_ROWS)))
+        return bool(np.count_nonzero(codes[1:] == codes[:-1]) > HALF * len(codes))
 
     @cached_property
     def rises(self) -> bool:

@@ -37,7 +37,7 @@ from packcore.data.table.table import Table, trimmed
 ID = "ids"
 COUNT = "the number of items"
 MOST_LEADING = 4  # cells before the items, such as an id, a customer, a date and a count
-_JUDGED_CELLS = 300
+_JUDGED_CELLS = 200
 _FEWEST_IDS = 3  # two different values in a row are nothing special
 
 
@@ -204,6 +204,7 @@ class Shape:
         is_of_one_kind = items.item_ids <= SOME or (
             items.item_ids >= 1 - SOME and (items.ragged or not are_ids)
         )
+        is_shuffled = items.moving > 1 - OFTEN and len(items.rows) > 2 * items.width
         mixed = "the same items turn up in every column"
         return weigh(
             (-CLEAR, True, ""),
@@ -219,5 +220,5 @@ class Shape:
             (STRONG, once and moves and is_of_one_kind, mixed),
             (HINT, once and is_choice and not is_of_one_kind, mixed),
             (STRONG - HINT, is_catalogue and not once and items.width > 2 and items.moving > MOST, mixed),
-            (STRONG, is_choice and items._avoids_repeats(), "no row names an item twice"),
+            (STRONG, is_choice and is_shuffled and items._avoids_repeats(), "no row names an item twice"),
         )

@@ -1,6 +1,6 @@
 """The shares, sizes and points that detection goes by. A number that only one file needs is named there."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 # Shares of rows, cells or values.
 NEARLY_ALL = 0.95  # a rule of the file, broken only by slips
@@ -26,12 +26,15 @@ TIP = 0.1  # breaks ties
 CLOSE = 1.5  # a reading this near the best is offered: one misleading sign could have made the difference
 
 
+Sign = tuple[float, float, str]
+
+
 class Verdict(NamedTuple):
     score: float
     reason: str
 
 
-def weigh(*signs: tuple[float, Any, str]) -> Verdict:
+def weigh(*signs: Sign) -> Verdict:
     """Add up signs: each has its points, how far it holds (0 to 1), and words. The best give the reason."""
     held = sorted((points * float(extent), words) for points, extent, words in signs if extent)
     reasons = [words for points, words in reversed(held) if points > 0 and words]

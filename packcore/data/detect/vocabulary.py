@@ -44,6 +44,7 @@ ITEM_CHOICES = (
 ITEM_LIST = re.compile(rf"(?:.* )?(?:{_ITEMS}|itemset|basket|cart|transaction|purchase)s?(?: .*)?")
 QUANTITY = re.compile(
     r"(?:(?:item|order|line ?item|sales) )?(?:quantity|qty|units|menge|anzahl|quantité|quantite|qté|cantidad"
+    r"|cant|adet|miktar|ilość|antal|кол во"
     r"|quantidade|quantità|aantal|количество|数量)(?: ordered| sold| purchased)?"
 )
 NAME = re.compile(_DESCRIBED)
@@ -63,6 +64,13 @@ def plain_name(name: str) -> str:
     return " ".join(re.findall(r"[^\W_]+|#", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
 
 
+@lru_cache(maxsize=1024)
+def item_rank(name: str) -> int | None:
+    """The position of the first of ITEM_CHOICES that fits."""
+    return next((rank for rank, pattern in enumerate(ITEM_CHOICES) if is_called(name, pattern)), None)
+
+
+@lru_cache(maxsize=1024)
 def is_called(name: str, *patterns: re.Pattern[str]) -> bool:
     plain = plain_name(name)
     return any(pattern.fullmatch(plain) for pattern in patterns)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data import limits
-from packcore.data.formats.delimited import text_lines
+from packcore.data.formats.lines import text_lines
 from packcore.data.formats.loaded import Loaded
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
@@ -18,13 +18,15 @@ from packcore.data.table.cells import is_whole, unescaped
 from packcore.data.table.column import Column, numbering
 from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
 from packcore.wording import quoted
 
 _QUOTED = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ATTRIBUTE = re.compile(rf"@attribute\s+({_QUOTED}|[^\s{{]+)\s*(.+)", re.IGNORECASE)
 _VALUE = re.compile(rf"\s*((?:\d+\s+)?(?:{_QUOTED})(?=\s*(?:,|$))|[^,]*)\s*(?:,|$)")
+_TOKEN = re.compile(rf"{_QUOTED}|[^\s,]+")
 _BEFORE_COMMENT = re.compile(rf"(?:{_QUOTED}|[^%])*")
-_WEIGHT = re.compile(r",\s*\{[\d.]+\}$")
+_WEIGHT = re.compile(r"(?:,|(?<=[\s}]))\s*\{\s*[-+]?[\d.]+(?:[eE][-+]?\d+)?\s*\}$")
 
 Lines = Iterator[tuple[int, str]]
 
@@ -54,15 +56,26 @@ def load_arff(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
         if is_sparse
         else Table.from_rows([*row.values()] for row in rows)
     )
+    # Between quotes, a question mark is a value, so the bare one must then make way for it.
+    is_value = any(column.codes_of(["'?'", '"?"']) for column in table.columns)
+    texts = (
+        [_unquoted("" if is_value and text == "?" else text) for text in one.values] for one in table.columns
+    )
     columns = [
-        replace(column, name=name, nominal=nominal, values=list(map(_unquoted, column.values))).tidied()
-        for column, (name, nominal, *_) in zip(table.columns, attributes, strict=False)
+        replace(column, name=name, nominal=nominal, values=values).tidied()
+        for column, values, (name, nominal, *_) in zip(table.columns, texts, attributes, strict=False)
     ]
-    return Loaded(Table.of(columns, len(table)), "arff", replace(options, header=True), usual_missing=("?",))
+    return Loaded(
+        Table.of(columns, len(table)),
+        "arff",
+        replace(options, header=True),
+        usual_missing=() if is_value else ("?",),
+    )
 
 
 def _content_lines(text: bytes) -> Lines:
     for number, line in enumerate(text_lines(text), 1):
+        checkpoint()
         if "%" in line and (content := _BEFORE_COMMENT.match(line)):
             line = content[0]
         if line := line.strip():
@@ -81,8 +94,11 @@ def _attributes(lines: Lines) -> list[_Attribute]:
             raise PackcoreError(f"Line {number} of the ARFF header is not a plain attribute: {quoted(line)}.")
         nominal = match[2].startswith("{")
         numeric = match[2].lower().startswith(("numeric", "real", "integer"))
-        omitted = _values(match[2].strip("{}"))[0] if nominal else "0" if numeric else ""
-        attributes.append(_Attribute(_unquoted(match[1]), nominal, omitted, nominal and "," not in match[2]))
+        # Weka takes spaces between the values as it takes commas.
+        listed = match[2].strip("{} \t")
+        values = (_values(listed) if "," in listed else _TOKEN.findall(listed)) or [""]
+        omitted = values[0] if nominal else "0" if numeric else ""
+        attributes.append(_Attribute(_unquoted(match[1]), nominal, omitted, nominal and len(values) == 1))
         limits.COLUMNS.check(len(attributes))
     raise PackcoreError("The ARFF file has no '@data' line.")
 
@@ -103,7 +119,7 @@ def _rows(lines: Lines, width: int, cut_line: int, notes: Notes) -> Iterator[dic
     weighted = False
     for number, line in lines:
         if line.endswith("}") and (weight := _WEIGHT.search(line)):
-            line, weighted = line[: weight.start()], True
+            line, weighted = line[: weight.start()].rstrip(", \t"), True
         row = _sparse_row(line, width) if line.startswith("{") else _dense_row(line, width)
         if row is not None:
             yield row
@@ -121,7 +137,7 @@ def _dense_row(line: str, width: int) -> dict[int, str] | None:
     values = _values(line)
     if len(values) != width:
         # Weka also takes spaces between values, and a comma after the last.
-        values = re.findall(rf"{_QUOTED}|[^\s,]+", line)
+        values = _TOKEN.findall(line)
     return dict(enumerate(values)) if len(values) == width else None
 
 

@@ -1,24 +1,19 @@
 """CSV and its kin: split the text into cells."""
 
-import csv
-import io
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import Any
 
-from packcore.data import limits
 from packcore.data.formats.delimiters import detect_delimiter, has_double_colons
+from packcore.data.formats.lines import lenient_rows, split_rows, text_lines
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.one_byte_cells import split_one_byte_cells
 from packcore.data.formats.single_quotes import has_single_quotes, with_double_quotes
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 from packcore.data.table.table import Table
-from packcore.errors import PackcoreError
 
 _SAMPLE_BYTES = 1 << 16
 _SAMPLE_LINES = 200
@@ -29,9 +24,8 @@ _FENCE = re.compile(rb"\A```\w*\n|(?<=\n)```\s*\Z")
 _ID_AND_COLON = re.compile(rb"^([A-Za-z]{0,12} ?\d+): +", re.MULTILINE)
 _PYTHON_LISTS = re.compile(rb"\s*(?:\w+ *= *)?\[\s*(?=\[\s*')")
 _BETWEEN_LISTS = re.compile(rb"\]\s*,\s*\[(?=\s*['\"\]])")
+_NAMED_LIST = re.compile(r"\s*([^\"{\[(,;|\t]{1,40}?)[\s:=,;|>-]*(\{[^{}]*\}|\[[^\[\]]*\])[\s,;]*")
 _DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
-
-csv.field_size_limit(max(csv.field_size_limit(), limits.LINE_BYTES.most))
 
 
 def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
@@ -50,6 +44,8 @@ def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
     if options.delimiter is None and _are_lists(sample):
         lists = Table.from_rows(cells.split_list(line.strip().rstrip(","), ",") for line in text_lines(text))
         return Loaded(lists, "text", replace(options, layout="baskets", header=False, skip_rows=0))
+    if options.delimiter is None and _are_named_lists(sample):
+        return Loaded(Table.from_rows(map(_id_and_list, text_lines(text))), "text", options)
     if _is_wrapped(sample):
         text = "".join("".join(row) + "\n" for row in split_rows(text, ",")).encode()
         sample = _sample_lines(text)
@@ -88,7 +84,7 @@ def _split_fast(text: bytes, delimiter: str, sample: list[str]) -> Table | None:
         return table
     from packcore.data.formats.arrow_csv import split_with_arrow
 
-    widths = Counter(map(len, _lenient_rows(sample, delimiter)))
+    widths = Counter(map(len, lenient_rows(sample, delimiter)))
     return split_with_arrow(text, delimiter, max(widths, key=widths.__getitem__, default=0))
 
 
@@ -113,49 +109,17 @@ def _are_lists(lines: list[str]) -> bool:
     )
 
 
-def text_lines(text: bytes) -> Iterator[str]:
-    return io.TextIOWrapper(io.BytesIO(text), encoding="utf-8", newline="\n")
+def _are_named_lists(lines: list[str]) -> bool:
+    """Whether each line, but for a header, is an id and a list between brackets, as in textbooks."""
+    found = [_NAMED_LIST.fullmatch(line) for line in lines]
+    ids = {match[1] for match in found[1:] if match and cells.is_code(match[1])}
+    return len(ids) == len(lines) - 1 > 0
 
 
-def split_rows(text: bytes, delimiter: str) -> Iterator[list[str]]:
-    if delimiter == " " and b'"' not in text:
-        yield from map(str.split, text_lines(text))
-        return
-    reader = _reader(text_lines(text), delimiter)
-    line = 0
-    try:
-        for row in reader:
-            if reader.line_num > line + 1:
-                _check_quotes(row, delimiter, line + 1)
-            line = reader.line_num
-            yield row
-    except csv.Error as error:
-        raise _open_quote(line + 1) from error
-
-
-def _reader(lines: Iterable[str], delimiter: str) -> Any:
-    if delimiter == " ":
-        lines = (line.replace("\t", " ").strip() + "\n" for line in lines)
-    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
-
-
-def swallows_rows(cell: str, delimiter: str, width: int) -> bool:
-    """Whether a cell of several lines looks like rows of the file, caught by a stray quote."""
-    lines = cell.split("\n")[1:]
-    like_rows = sum(line.count(delimiter) >= max(width - 1, 1) for line in lines)
-    return like_rows > max(1, len(lines) / 2)
-
-
-def _check_quotes(row: list[str], delimiter: str, line: int) -> None:
-    never_closed = row[-1].endswith("\n") and row[-1].count("\n") > 1 and delimiter in row[-1]
-    if never_closed or any(swallows_rows(cell, delimiter, len(row)) for cell in row):
-        raise _open_quote(line)
-
-
-def _open_quote(line: int) -> PackcoreError:
-    return PackcoreError(
-        f"A quote opens in line {line} and does not close, so the lines after it would become one cell. "
-        "Close it or remove it."
+def _id_and_list(line: str) -> list[str]:
+    match = _NAMED_LIST.fullmatch(line)
+    return (
+        [*match.groups()] if match else re.split(r"\s*[:,;|\t]\s*|\s{2,}| (?=\S+$)", line.strip(), maxsplit=1)
     )
 
 
@@ -168,10 +132,3 @@ def _sample_lines(text: bytes) -> list[str]:
         if size > _SAMPLE_BYTES and len(lines) >= 10:
             break
     return lines
-
-
-def _lenient_rows(lines: list[str], delimiter: str) -> list[list[str]]:
-    try:
-        return list(_reader(lines, delimiter))
-    except csv.Error:
-        return []

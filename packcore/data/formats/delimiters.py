@@ -3,10 +3,13 @@
 import re
 from collections import Counter
 
+from packcore.data.detect.thresholds import MANY, MOST
 from packcore.data.table import cells
 
 # Rarest in ordinary text first, since that one wins a tie.
 _DELIMITERS = "\t;|,"
+_PROSE = 0.55  # just over half: such a comma wins only against a sign that half the lines lack
+_FREE_WORDS = 1 / 3  # names of several words share fewer, such as `milk` or `fresh`
 _QUOTED_CELL = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"(?![^\s,;|])')
 _ALIGNED_NUMBERS = re.compile(r"[-\d.]+ {2,}[-\d.]+ {2,}")
 
@@ -34,18 +37,18 @@ def _score(lines: list[str], delimiter: str) -> float:
     found = Counter(filter(None, counts))
     regularity = (found.total() + max(found.values(), default=0)) / max(len(lines), 1)
     # A comma with a space after it is sooner part of a name, or of a list in one cell.
-    is_prose = delimiter == "," and sum(line.count(", ") for line in lines) > 0.9 * sum(counts)
-    return regularity * (0.55 if is_prose else 1)
+    is_prose = delimiter == "," and sum(line.count(", ") for line in lines) > MOST * sum(counts)
+    return regularity * (_PROSE if is_prose else 1)
 
 
 def _is_spaced(lines: list[str], rival: str) -> bool:
     """Whether runs of spaces separate the cells, as in FIMI files."""
     spaced = [line.split() for line in lines if " " in line]
-    numeric = sum(all(map(cells.is_whole, words)) for words in spaced)
+    numeric = sum(all(cells.is_whole(word.removeprefix("-")) for word in words) for words in spaced)
     if rival == "\t" and all(map(_ALIGNED_NUMBERS.match, lines)):
         return True
     # A title may have commas of its own.
-    if with_rival := sum(rival in line for line in lines[len(lines) > 20 :]):
+    if with_rival := sum(rival in line for line in lines[len(lines) > MANY :]):
         return numeric > with_rival or (numeric > len(lines) / 2 and rival != "\t")
     return numeric > 0 or (len(spaced) > len(lines) / 2 and _words_stand_alone(lines))
 
@@ -54,4 +57,4 @@ def _words_stand_alone(lines: list[str]) -> bool:
     """Whether words turn up in different company, unlike those of `whole milk` and `brown rice`."""
     uses = Counter(word for line in set(lines) for word in set(line.split()))
     free = sum(count for word, count in uses.items() if count > 1 or word == '""' or cells.is_number(word))
-    return free > uses.total() / 3
+    return free > _FREE_WORDS * uses.total()

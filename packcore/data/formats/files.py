@@ -8,6 +8,7 @@ from typing import Any
 
 from packcore.data import limits
 from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
 from packcore.wording import listing
 
 _BLOCK = 1 << 24
@@ -62,6 +63,7 @@ def _stream_bytes(stream: Any) -> bytes:
 def _read_all(stream: Any) -> bytes:
     collected = io.BytesIO()
     while block := stream.read(_BLOCK):
+        checkpoint()
         limits.BYTES.check(collected.tell() + len(block))
         collected.write(block.encode() if isinstance(block, str) else block)
     return collected.getvalue()
@@ -80,7 +82,9 @@ def _decompressed(data: bytes) -> bytes:
     try:
         # A small file can unpack to any size, so measure it first, keeping nothing.
         with opener(io.BytesIO(data)) as stream:
-            limits.BYTES.check(stream.seek(limits.BYTES.most + 1))
+            while stream.read(_BLOCK):
+                checkpoint()
+                limits.BYTES.check(stream.tell())
         return _read_all(opener(io.BytesIO(data)))
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise PackcoreError(f"The compressed file is damaged or cut off: {error}.") from error

@@ -7,8 +7,9 @@ from itertools import islice
 
 from packcore.data.formats import arff, item_ids, json_rows
 from packcore.data.formats.decoding import to_utf8
-from packcore.data.formats.delimited import load_delimited, text_lines
+from packcore.data.formats.delimited import load_delimited
 from packcore.data.formats.files import ZIP, file_bytes, is_file
+from packcore.data.formats.lines import text_lines
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import load_object
 from packcore.data.formats.orange_basket import load_basket
@@ -16,6 +17,7 @@ from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table.table import named
 from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
 from packcore.wording import quoted
 
 _WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
@@ -23,6 +25,7 @@ _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
 def load(source: object, options: ReadOptions, name: str | None, notes: Notes) -> Loaded:
+    checkpoint("Reading the file")
     if is_file(source):
         data, name = file_bytes(source, name)
         loaded = load_bytes(data, name, options, notes)
@@ -73,7 +76,7 @@ def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Lo
 
         return load_workbook(data, options, notes)
     if _is_parquet(data):
-        from packcore.data.formats.parquet import load_parquet
+        from packcore.data.formats.arrow_tables import load_parquet
 
         return load_parquet(data, options)
     text, encoding = to_utf8(data, options.encoding, notes)
@@ -90,6 +93,10 @@ def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Lo
         raise PackcoreError(
             f"{quoted(name) if name else 'The file'} holds HTML or XML. Save the data as CSV."
         )
-    if name.lower().endswith(".basket") and options.layout in (None, "baskets") and b"=" in text:
+    if (
+        name.lower().endswith(".basket")
+        and options.layout in (None, "baskets")
+        and re.search(rb"[=;#]", text)
+    ):
         return load_basket(text, options, notes)
     return load_delimited(text, options)

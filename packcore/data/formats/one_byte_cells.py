@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from packcore.data import limits
-from packcore.data.table.column import Column, numbering
+from packcore.data.table.column import Column, tidy
 from packcore.data.table.table import Table, position_name
+from packcore.monitor import checkpoint
 
 _BLOCK_BYTES = 1 << 19
 
@@ -30,6 +31,7 @@ def split_one_byte_cells(text: bytes, delimiter: str, lead: int, split: Splitter
     by_column, row = np.empty((width, length), dtype=np.uint8), 1
     heads = []
     while lines := file.readlines(_BLOCK_BYTES):
+        checkpoint()
         lines[-1] = lines[-1].removesuffix(b"\n") + b"\n"
         tails = b"".join([line[-2 * width :] for line in lines] if lead else lines)
         if len(tails) != 2 * width * len(lines):
@@ -47,12 +49,15 @@ def split_one_byte_cells(text: bytes, delimiter: str, lead: int, split: Splitter
     if leading and not _fits(leading, length, lead + 1):
         return None
     columns = list(leading.columns[:lead]) if leading else []
-    for position, codes in enumerate(by_column, lead):
-        lowest, highest = int(codes[1:].min(initial=255)), int(codes[1:].max(initial=0))
-        numbers = numbering(*map(chr, range(lowest, highest + 1)))
-        codes -= lowest
-        codes[0] = numbers[first_row[position]]
-        columns.append(Column(position_name(position), list(numbers), codes, length).tidied().compacted())
+    lowest, highest = by_column[:, 1:].min(axis=1, initial=255), by_column[:, 1:].max(axis=1, initial=0)
+    by_column -= lowest[:, None]
+    for position, (codes, low, high) in enumerate(
+        zip(by_column, lowest.tolist(), highest.tolist(), strict=True), lead
+    ):
+        values = list(dict.fromkeys([*map(chr, range(low, high + 1)), first := tidy(first_row[position])]))
+        codes[0] = values.index(first)
+        column = Column(position_name(position), values, codes, length)
+        columns.append(column.compacted() if high > low + 1 else column)
     return Table.of(columns, length, np.full(length, len(first_row), dtype=np.int32))
 
 

@@ -4,22 +4,27 @@ import io
 import re
 import zipfile
 from dataclasses import replace
+from xml.etree import ElementTree
 
 import numpy as np
 from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from packcore.data import limits
-from packcore.data.formats.delimited import split_rows
+from packcore.data.detect.thresholds import HANDFUL, MANY
 from packcore.data.formats.files import ZIP
+from packcore.data.formats.frames import cell_text
+from packcore.data.formats.lines import split_rows
 from packcore.data.formats.loaded import Loaded
-from packcore.data.formats.memory import cell_text
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
-from packcore.wording import listing, quoted
+from packcore.monitor import Cancelled, checkpoint
+from packcore.wording import counted, listing, quoted
 
 _CELL_ADDRESS = re.compile(rb"""<(?:\w+:)?c [^>]*?r=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
+_ERROR_CELL = re.compile(rb"""<(?:\w+:)?c (?=[^>]*\bt=["']e["'])[^>]*?\br=["'](\w+)""")
+_COVER_NOTE = 0.25  # of the cells of the largest sheet
 
 
 def sheet_names(data: bytes) -> tuple[str, ...]:
@@ -34,24 +39,27 @@ def load_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Loaded:
             f"The 'sheet' setting names {quoted(options.sheet)}, but the sheets are {listing(sheets, 20)}."
         )
     try:
-        if data.startswith(ZIP):
-            _check_extents(data)
+        errors = _scan(data) if data.startswith(ZIP) else {}
         chosen = options.sheet or _first_with_data(book, sheets)
+        checkpoint()
         rows = book.get_sheet_by_name(chosen).to_python(skip_empty_area=False)
-    except PackcoreError:
+    except (PackcoreError, Cancelled):
         raise
     except BaseException as error:
         raise _damaged(error) from error
     if options.sheet is None and len(sheets) > 1:
         others = listing([sheet for sheet in sheets if sheet != chosen])
         notes.say(f"Read the sheet {quoted(chosen)}. The 'sheet' setting chooses another: {others}.")
+    if cells := errors.get(chosen):
+        amount = counted(len(cells), "cell")
+        notes.say(f"An error, such as #DIV/0!, counted as missing in {amount}: {listing(cells)}.")
     table = _unpasted(Table.from_rows([cell_text(cell) for cell in row] for row in rows), notes)
     return Loaded(replace(table, widths=None), "workbook", replace(options, sheet=chosen), sheets=sheets)
 
 
 def _unpasted(table: Table, notes: Notes) -> Table:
     """A CSV file that a spreadsheet did not split has each row in one cell, with equally many delimiters."""
-    if len(table.columns) != 1 or len(table) < 4:
+    if len(table.columns) != 1 or len(table) < HANDFUL - 1:
         return table
     lines = table.columns[0].texts(np.arange(len(table)))
     for delimiter in ",;":
@@ -90,28 +98,44 @@ def _first_with_data(book: CalamineWorkbook, sheets: tuple[str, ...]) -> str:
     for name in sheets:
         sheet = book.get_sheet_by_name(name)
         sizes[name] = sheet.height * sheet.width
-        if sheet.height >= 20 and sheet.width > 1:
+        if sheet.height >= MANY and sheet.width > 1:
             break
     if not any(sizes.values()):
         raise PackcoreError("The workbook is empty.")
-    return next(name for name, size in sizes.items() if size > max(sizes.values()) / 4)
+    return next(name for name, size in sizes.items() if size > _COVER_NOTE * max(sizes.values()))
 
 
-def _check_extents(data: bytes) -> None:
-    """calamine fills the rectangle around a sheet's cells, so one far cell could take all memory."""
-    archive = zipfile.ZipFile(io.BytesIO(data))
+def _scan(data: bytes) -> dict[str, list[str]]:
+    """The addresses of each sheet's error cells, which calamine reads as empty.
+
+    It also fills the rectangle around a sheet's cells, so one far cell could take all memory.
+    """
+    archive, errors = zipfile.ZipFile(io.BytesIO(data)), dict[str, dict[str, None]]()
     for name in archive.namelist():
         if "worksheets/" not in name or not name.endswith(".xml"):
             continue
-        height = width = 0
+        height, width, rest = 0, 0, b""
         with archive.open(name) as sheet:
-            rest = b""
             while block := sheet.read(1 << 22):
-                found = _CELL_ADDRESS.findall(rest + block)
+                checkpoint()
+                found = _CELL_ADDRESS.findall(block := rest + block)
                 height = max([height, *(int(row) for row in {row for _, row in found})])
                 width = max([width, *map(_column_number, {letters for letters, _ in found})])
                 limits.SHEET_CELLS.check(height * width)
+                if b">#" in block:
+                    addresses = dict.fromkeys(address.decode() for address in _ERROR_CELL.findall(block))
+                    errors.setdefault(name.rpartition("/")[2], {}).update(addresses)
                 rest = block[-200:]
+    if not errors:
+        return {}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    files = {link.get("Id"): link.get("Target", "").rpartition("/")[2] for link in links}
+    return {
+        sheet.get("name", ""): list(errors.get(files.get(link, ""), ()))
+        for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet")
+        for key, link in sheet.items()
+        if key.endswith("}id")
+    }
 
 
 def _column_number(letters: bytes) -> int:

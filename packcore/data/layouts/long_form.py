@@ -13,9 +13,11 @@ from packcore.data.detect.lists import list_separator
 from packcore.data.detect.profile import Profile
 from packcore.data.detect.thresholds import (
     CLEAR,
+    CLOSE,
     DECISIVE,
     ENOUGH,
     FAIR,
+    FEW,
     HALF,
     HANDFUL,
     HINT,
@@ -27,10 +29,12 @@ from packcore.data.detect.thresholds import (
     SOME,
     STRONG,
     TIP,
+    Sign,
     Verdict,
     weigh,
 )
 from packcore.data.layouts.draft import Draft, Evidence, Proposal
+from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
@@ -38,7 +42,8 @@ from packcore.wording import listing, quoted
 
 _PRIOR = -4.0  # most files with a column that groups their rows are tables all the same
 _JUDGED_COLUMNS = 60
-_TRIED_KEYS = 8
+_TRIED_KEYS = 6
+_CROWD = 50  # values: among fewer, the ties of a measurement can pass for transactions
 _LINE_AMOUNTS = 3  # a quantity, a price and a total
 _GROUPED_DIGITS = re.compile(r"\d{1,3}(?:[,.' ]\d{3})+")
 _ABBREVIATION = re.compile(r"[A-Z\d][A-Z\d_./-]*")
@@ -62,25 +67,16 @@ def assess(evidence: Evidence) -> Iterator[Proposal]:
     found = []
     for grouping in _groupings(profiles, evidence) if items else ():
         checkpoint()
-        if not (is_asked or _has_groups(grouping, profiles)):
-            continue
-        verdicts = {
-            item: _verdict(grouping, item, profiles, evidence) for item in items if item not in grouping.key
-        }
-        if verdicts:
-            item = max(verdicts, key=lambda one: verdicts[one].score)
-            found.append((verdicts[item], grouping, item))
-    seen = set()
-    for verdict, grouping, item in sorted(found, key=lambda entry: -entry[0].score):
-        if grouping.total not in seen:
-            seen.add(grouping.total)
-            item = (
-                item
-                if options.item_column
-                else _name_of(item, [one for one in items if one not in grouping.key])
-            )
+        free = [item for item in items if item not in grouping.key]
+        if free and (is_asked or _has_groups(grouping, profiles)):
+            found.append((*_best_item(grouping, free, profiles, options), grouping, free))
+    seen: list[int] = []
+    for verdict, item, grouping, free in sorted(found, key=lambda entry: -entry[0].score):
+        if all(abs(grouping.total - total) > (1 - NEARLY_ALL) * total for total in seen):
+            seen.append(grouping.total)
             key = tuple(profile.name for profile in grouping.key)
-            yield Proposal(verdict, {"key_columns": key, "item_column": item.name})
+            item_column = options.item_column or _name_of(item, free).name
+            yield Proposal(verdict, {"key_columns": key, "item_column": item_column})
 
 
 def _is_reference(profile: Profile) -> bool:
@@ -110,7 +106,7 @@ def _groupings(profiles: list[Profile], evidence: Evidence) -> Iterator[Grouping
     ]
     dates = [profile for profile in keys if profile.is_date]
     for key in sorted(keys, key=lambda one: (-_key_name(one), one.is_unique, -one.distinct))[:_TRIED_KEYS]:
-        yield (alone := Grouping([key]))
+        yield (alone := Grouping.of(key))
         if alone.size == 1:
             continue
         # A customer's rows fall into visits. A number that starts again needs the day, the shop or the till.
@@ -132,61 +128,111 @@ def _has_groups(grouping: Grouping, profiles: list[Profile]) -> bool:
 
 
 def _key_name(profile: Profile) -> float:
+    if _item_name(profile):
+        return 0
     if profile.is_called(vocabulary.TRANSACTION):
         return 1
     return 1 - OFTEN if profile.is_called(vocabulary.PERSON) else HALF * profile.is_called(vocabulary.ID)
 
 
 def _item_name(profile: Profile) -> float:
-    ranks = (rank for rank, pattern in enumerate(vocabulary.ITEM_CHOICES) if profile.is_called(pattern))
-    return max((1 - TIP * rank for rank in ranks), default=0)
+    rank = vocabulary.item_rank(profile.name)
+    return 0 if rank is None else 1 - TIP * rank
 
 
-def _verdict(grouping: Grouping, item: Profile, profiles: list[Profile], evidence: Evidence) -> Verdict:
-    key, rows = grouping.key[0], len(grouping.rows)
-    repeats, are_numbers = grouping.repeats(item) / rows, item.is_mostly_numeric
-    key_name, item_name = _key_name(key) * (not _item_name(key)), _item_name(item)
+def _key_signs(grouping: Grouping, is_bare: bool) -> list[Sign]:
+    key, called = grouping.key[0], _key_name(grouping.key[0])
     is_visit = (
         len(grouping.key) == 2 and grouping.key[1].is_date and not key.is_called(vocabulary.TRANSACTION)
     )
-    is_grid = len(grouping.sizes) > 2 and rows * (1 - repeats) > MOST * len(grouping.sizes) * item.distinct
-    is_measure = are_numbers and not (item_name or item.is_called(vocabulary.ID, vocabulary.CODE))
-    rest = [one for one in profiles if one is not item and one not in grouping.key and not one.is_unique]
-    of_lines = [one for one in rest if not one.is_date and not grouping.decides(one)]
-    amounts = sum(one.is_mostly_numeric for one in of_lines)
-    is_list = not are_numbers and not grouping.stands_together and list_separator(item, evidence.options)
-    return weigh(
+    is_scattered = not (grouping.stands_together or is_bare or called or key.is_text)
+    return [
         (_PRIOR, True, ""),
         (CLEAR, grouping.stands_together, "rows with the same key stand together"),
         (CLEAR, is_visit and not grouping.stands_together, "rows share a date"),
-        (HINT + FAIR * is_visit * bool(key_name), is_visit, ""),
-        (-HINT * (len(grouping.key) - 1), True, ""),
+        (HINT + FAIR * bool(called), is_visit, ""),
+        (-HINT, len(grouping.key) - 1, ""),
         (FAIR, _is_reference(key) and not key.is_yes_no, "the key numbers its groups"),
         (HINT, grouping.total >= MANY, ""),
-        (-FAIR, grouping.total < HANDFUL, ""),
+        (-FAIR, grouping.total < ENOUGH, ""),
+        (-STRONG, is_scattered and key.distinct < _CROWD, ""),
         (HINT if grouping.sizes.min() < grouping.sizes.max() else -HINT, grouping.size > 1, ""),
-        (CLEAR, key_name, "the key is called like one"),
-        (STRONG, grouping.avoids_repeats(item), "a group seldom has an item twice"),
+        (CLEAR, called, "the key is called like one"),
+    ]
+
+
+def _item_signs(grouping: Grouping, item: Profile, others: list[Profile]) -> list[Sign]:
+    rows, called, are_numbers = len(grouping.rows), _item_name(item), item.is_mostly_numeric
+    repeats = grouping.repeats(item) / rows
+    is_grid = len(grouping.sizes) > 2 and rows * (1 - repeats) > MOST * len(grouping.sizes) * item.distinct
+    may_be_measure = are_numbers and not (called or item.is_called(vocabulary.ID, vocabulary.CODE))
+    return [
         (-DECISIVE, max(0, repeats - OFTEN) / (1 - OFTEN), ""),
-        (-DECISIVE, is_grid and not item_name, ""),
         (-DECISIVE, grouping.size > 1 and grouping.decides(item), ""),
-        (-DECISIVE, bool(is_list), ""),
+        (-DECISIVE, is_grid and not called, ""),
+        (-DECISIVE, are_numbers and grouping.counts_along(item), ""),
+        (-DECISIVE, may_be_measure and grouping.starts_alike(item), ""),
+        (-STRONG, item.is_balanced and not called and (bool(others) or not grouping.stands_together), ""),
+        (-STRONG, item.distinct > max(ENOUGH, NEARLY_ALL * item.filled) and not called, ""),
+        (-CLEAR, item.has_runs and bool(others) and not called, ""),
+        (-CLEAR, item.distinct < HANDFUL < grouping.total, ""),
+        (-FAIR, may_be_measure and min(len(others), 2), ""),
         (FAIR, not are_numbers, ""),
-        (-DECISIVE, is_measure and grouping.starts_alike(item), ""),
-        (-FAIR, is_measure and min(len(rest), 2), ""),
-        (-FAIR, item.distinct < HANDFUL < grouping.total, ""),
-        (-STRONG, item.distinct > max(ENOUGH, NEARLY_ALL * item.filled) and not item_name, ""),
-        (CLEAR, item_name, "the items' column is called so"),
-        (FAIR, item_name and key_name, ""),
-        (
-            CLEAR if not rest else FAIR,
-            len(of_lines) == amounts <= _LINE_AMOUNTS,
-            "the other columns go along",
-        ),
-        (-FAIR, amounts > _LINE_AMOUNTS and not item_name, ""),
-        (TIP, profiles.index(key) < profiles.index(item), ""),
+        (CLEAR, called, "the items' column is called so"),
+        (FAIR, called and _key_name(grouping.key[0]), ""),
         (TIP, item.distinct / (item.distinct + MANY), ""),
+    ]
+
+
+def _best_item(
+    grouping: Grouping, items: list[Profile], profiles: list[Profile], options: ReadOptions
+) -> tuple[Verdict, Profile]:
+    key = grouping.key[0]
+    rest = [one for one in profiles if one not in grouping.key and not (one.is_unique and one.is_coded)]
+    of_lines = [one for one in rest if not one.is_date and not grouping.decides(one)]
+    of_key, verdicts = _key_signs(grouping, is_bare=len(rest) < 2), {}
+    for item in items:
+        others = [one for one in rest if one is not item]
+        amounts = [
+            one.is_mostly_numeric for one in of_lines if not (one is item or _describes(one, item, grouping))
+        ]
+        go_along = all(amounts) and len(amounts) <= _LINE_AMOUNTS
+        signs = [
+            *of_key,
+            *_item_signs(grouping, item, others),
+            (FAIR if others else CLEAR, go_along, "the other columns go along"),
+            (-FAIR, sum(amounts) > _LINE_AMOUNTS and not _item_name(item), ""),
+            # Beside columns that say other things, a number with ties is sooner a measurement.
+            (
+                -HINT if grouping.stands_together else -STRONG,
+                not (go_along or key.is_text or _key_name(key)),
+                "",
+            ),
+            (TIP, profiles.index(key) < profiles.index(item), ""),
+        ]
+        # The signs that take long to see, where they can still matter.
+        if (
+            options.layout
+            or options.item_column
+            or options.key_columns
+            or weigh(*signs).score + STRONG > -CLOSE
+        ):
+            is_list = item.is_text and not grouping.stands_together and list_separator(item, options)
+            signs += [
+                (STRONG, grouping.avoids_repeats(item), "a group seldom has an item twice"),
+                (-DECISIVE, bool(is_list), ""),
+            ]
+        verdicts[item] = weigh(*signs)
+    best = max(items, key=lambda item: verdicts[item].score)
+    return verdicts[best], best
+
+
+def _describes(other: Profile, item: Profile, grouping: Grouping) -> bool:
+    """Whether the column has words that go with the item, such as its code or its category."""
+    may_describe = (
+        grouping.stands_together and not other.is_numeric and MOST * other.distinct <= item.distinct
     )
+    return may_describe and item.distinct > HANDFUL and Grouping.of(item).decides(other)
 
 
 def _name_of(item: Profile, others: list[Profile]) -> Profile:
@@ -198,9 +244,18 @@ def _name_of(item: Profile, others: list[Profile]) -> Profile:
         is_plainer = item.is_coded or sum(map(len, other.examples)) / len(other.examples) > length
         is_as_varied = MOST <= other.distinct / item.distinct <= 1 / MOST
         are_words = other is not item and other.is_text and other.share(cells.is_code) < HALF
-        if are_words and is_plainer and is_as_varied and Grouping([item]).decides(other):
+        if are_words and is_plainer and is_as_varied and Grouping.of(item).decides(other):
             return other
     return item
+
+
+def _has_returns(profile: Profile) -> bool:
+    """Whether the column holds small whole numbers with a few negative ones, as only a quantity does."""
+    if not profile.is_numeric or not profile.count(profile.numbers < 0):
+        return False
+    numbers, rows = profile.numbers, profile.filled
+    are_counts = profile.count((numbers > 0) & (numbers % 1 == 0)) > (1 - SOME) * rows
+    return are_counts and profile.count(numbers == 1) > FEW * rows
 
 
 def plan(draft: Draft, evidence: Evidence) -> None:
@@ -211,7 +266,8 @@ def plan(draft: Draft, evidence: Evidence) -> None:
     others, quantity = draft.undecided(evidence.profiles), options.quantity_column
     if quantity is None:
         called = (one.name for one in others if one.is_called(vocabulary.QUANTITY) and one.is_mostly_numeric)
-        draft.settle(quantity_column=(quantity := next(called, "")))
+        with_returns = (one.name for one in others if _has_returns(one) and not evidence.is_wanted(one))
+        draft.settle(quantity_column=(quantity := next(called, "") or next(with_returns, "")))
     for profile in others:
         if profile.name == quantity:
             if profile.answers <= {-1}:

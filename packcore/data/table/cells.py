@@ -16,7 +16,7 @@ _NO = "false f no n - – — ✗ ✘ ❌ ☐ falsch nein faux non falso onwaar 
 _TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys([*_NO.split(), "not selected"], False)
 
 # Detection asks about the same few hundred cells again and again.
-_REMEMBERED = 2048
+_REMEMBERED = 8192
 
 _SPACES = " \xa0\u202f'’"
 _NUMBER = {
@@ -29,6 +29,7 @@ _NUMBER = {
     for mark, groups in ((".", ","), (",", "."))
 }
 _WIDE_DIGITS = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]+)?")
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE]*")
 
 _MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
@@ -38,7 +39,7 @@ _DAY = (
 )
 _ZONE = r"(?:z|utc|[a-z]{2,3}t)?(?:[-+]\d\d?(?::?\d\d)?)?"
 _TIME = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]\.?m\.?)?\s?{_ZONE}"
-_DATE = re.compile(rf"(?:{_DAY})(?:(?:,? +|t){_TIME})?|{_TIME}", re.IGNORECASE)
+_DATE = re.compile(rf"(?:{_DAY})(?:(?:,? +|t){_TIME})?|{_TIME}|-?\d+:\d\d:\d\d(?:\.\d+)?", re.IGNORECASE)
 
 _CODE = re.compile(r"[^\W\d]{0,12}[-_# ]{0,2}\d[-_/\d]*|[0-9a-fA-F-]{16,}|(?=.*\d)[A-Z\d-]{4,}")
 
@@ -69,6 +70,8 @@ def truth(text: str) -> bool | None:
 
 def number(text: str, decimal: str = ".") -> float:
     """The number written in a cell, or NaN. Digit groups, a currency and a percent sign are allowed."""
+    if _PLAIN_NUMBER.fullmatch(text) and (decimal == "." or "." not in text):
+        return float(text)
     if not text.isascii():
         text = text.translate(_WIDE_DIGITS)
     if text.startswith("(") and text.endswith(")"):
@@ -116,6 +119,7 @@ def is_yes_or_no(text: str) -> bool:
     return truth(text) is not None or number(text.replace(",", ".")) in (0, 1)
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def is_code(text: str) -> bool:
     """Whether the text is a serial number, such as `17`, `T17` or `INV-2024-0017`, or a hash."""
     return _CODE.fullmatch(text.removesuffix(".0")) is not None
