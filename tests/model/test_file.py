@@ -65,7 +65,7 @@ LEAF = [[None, 4, 2]]
         (b"\x80\x04pickled", "not JSON"),
         (b"[" * 100_000, "not JSON"),
         (b"[]", "not a packcore model"),
-        (file_with(("a", LEAF), version=2), "newer packcore"),
+        (file_with(("a", LEAF), version=3), "newer packcore"),
         (file_with(), "no trees"),
         (file_with(("a", split_on("b")), ("b", split_on("a"))), "cycle"),
         (file_with(("a", split_on("a"))), "cycle"),

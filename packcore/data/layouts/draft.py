@@ -49,7 +49,8 @@ class Evidence:
     @cached_property
     def aligned(self) -> Sheet:
         try:
-            return aligned(self.sheet, self.notes)
+            sheet = aligned(self.sheet, self.notes)
+            return sheet if self._open(sheet.table).columns else self.sheet
         except PackcoreError as error:
             self.fault = error
             return self.sheet

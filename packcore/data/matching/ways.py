@@ -73,7 +73,8 @@ class NewRows:
         if not loaded.is_grid:
             return Start(0, bool(loaded.options.header))
         start = find_start(loaded.table, with_missing(loaded))
-        if loaded.options.header is not None:
+        is_as_before = start[:2] == (own.skip_rows, own.header) and not self.is_spread
+        if loaded.options.header is not None or (is_as_before and (start.skip_rows or self._named_start())):
             return start
         names = [cell for cell in self.top[0] if cell]
         if own.header and len(self.top) > 1 and names == list(map(str, range(len(names)))):
@@ -101,9 +102,11 @@ class NewRows:
         """Whether the cells name the model's attributes, where its own rows had a column for each."""
         loaded, reading = self.loaded, self.reading
         if not loaded.is_grid:
-            is_pairs = (loaded.format, len(loaded.table.columns)) == (reading.format, len(self.ruled))
+            is_alike = (loaded.format, len(loaded.table.columns)) == (reading.format, len(self.ruled))
+            if is_alike and not reading.options.header:
+                return False
             if reading.layout == "long":
-                return loaded.options.layout == "baskets" and (bool(reading.options.header) or not is_pairs)
+                return loaded.options.layout == "baskets"
             return loaded.options.layout == "baskets" and any(
                 cell in self.known for row in self.top for cell in row
             )
@@ -143,7 +146,7 @@ class NewRows:
         return self._under_rules(sheet, self.reading.rules) if fits else None
 
     def _by_columns(self, start: Start, notes: Notes) -> Settled | None:
-        sheet = aligned(self._sheet("table", start, notes), notes)
+        sheet = aligned(self._sheet("table" if "col1" in self.ruled else None, start, notes), notes)
         names = self._respelled(sheet.table.names) if start.header and self.reading.options.header else []
         is_named = not self.ruled.keys().isdisjoint(set(names) - {"col1"} or names)
         names = names if is_named else self._by_position(sheet, notes)
