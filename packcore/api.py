@@ -17,8 +17,8 @@ from packcore.discover.find import find
 from packcore.discover.findings import Findings
 from packcore.errors import PackcoreError, warn
 from packcore.model.model import Model
-from packcore.monitor import Monitor
 from packcore.report.drawing import READABLE_LINKS, Drawing, graph_drawing, tree_drawing
+from packcore.report.progress import with_progress
 from packcore.search.settings import make_settings
 
 
@@ -27,7 +27,7 @@ def read(data: object, options: ReadOptions | None = None) -> Dataset:
 
     What `options` leave open is detected. The result's `notices` say what was left out, and why.
     """
-    return packcore.data.read(data, _checked(options))
+    return with_progress("Reading", lambda _: packcore.data.read(data, _checked(options)))[0]
 
 
 def _checked(options: ReadOptions | None) -> ReadOptions | None:
@@ -50,10 +50,10 @@ def fit(
     """
     from packcore.search.run import search
 
-    checked, monitor = make_settings(method=method, **settings), Monitor()
+    checked = make_settings(method=method, **settings)
     dataset = read(data, options)
     warn(() if dataset is data else dataset.notices)
-    model = search(dataset, checked, monitor)
+    model, monitor = with_progress("Searching", lambda monitor: search(dataset, checked, monitor))
     warn(monitor.notices)
     return model
 
@@ -61,7 +61,7 @@ def fit(
 def findings(model: Model) -> Findings:
     """The model's bundles, rules and repeats, each tested against chance, in the order to read them."""
     _check_model(model, "findings")
-    return find(model)
+    return with_progress("Testing the findings", lambda _: find(model))[0]
 
 
 def explain(
@@ -84,12 +84,15 @@ def explain(
         raise PackcoreError("explain takes either a target, or other data to explain against.")
     if not isinstance(target, str | None):
         raise PackcoreError(f"target must be the name of a column or an item, not a {type(target).__name__}.")
-    question, notices = (
-        read_against(data, against, _checked(options))
-        if target is None
-        else read_question(data, target, _checked(options))
+    checked = _checked(options)
+    (question, notices), _ = with_progress(
+        "Reading",
+        lambda _: (
+            read_against(data, against, checked) if target is None else read_question(data, target, checked)
+        ),
     )
-    explanation = validated(answer(question.leaving_out(name_set(leave_out))), folds, fold_seed)
+    question = question.leaving_out(name_set(leave_out))
+    explanation, _ = with_progress("Explaining", lambda _: validated(answer(question), folds, fold_seed))
     warn([*notices, *explanation.remarks])
     return explanation
 
@@ -128,9 +131,12 @@ def score(
     count that say how a file was saved.
     """
     _check_model(model, "score")
-    dataset = packcore.data.read_like(data, model.reading, model.attributes, options=_checked(options))
+    dataset, _ = with_progress(
+        "Reading",
+        lambda _: packcore.data.read_like(data, model.reading, model.attributes, options=_checked(options)),
+    )
     warn(dataset.notices)
-    return code_lengths(model, dataset, smoothing)
+    return with_progress("Scoring", lambda _: code_lengths(model, dataset, smoothing))[0]
 
 
 def classify(
@@ -148,13 +154,18 @@ def classify(
 
     With `priors`, a row also pays for naming its class, so that a rare class needs more evidence.
     """
-    checked, monitor = make_settings(method=method, **settings), Monitor()
+    checked = make_settings(method=method, **settings)
     if not isinstance(label, str):
         raise PackcoreError(
             "label must be the name of a column of the data, such as 'species' or, without a header, 'col3'. "
             "PackClassifier takes X and y apart."
         )
-    labelled = packcore.data.read_labelled(data, label, _checked(options))
-    validation = cross_validate(labelled, checked, folds, fold_seed, monitor, priors=priors)
+    labelled, _ = with_progress(
+        "Reading", lambda _: packcore.data.read_labelled(data, label, _checked(options))
+    )
+    validation, monitor = with_progress(
+        "Classifying",
+        lambda monitor: cross_validate(labelled, checked, folds, fold_seed, monitor, priors=priors),
+    )
     warn([*labelled.notices, *monitor.notices])
     return validation

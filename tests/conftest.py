@@ -4,7 +4,7 @@ import tempfile
 # Set before the app is imported, and inherited by every process that a test starts.
 _data_folder = tempfile.TemporaryDirectory(prefix="packcore-tests-", ignore_cleanup_errors=True)
 os.environ["PACKCORE_DATA_DIR"] = _data_folder.name
-for _name in ("PACKCORE_KEEP_DAYS", "PACKCORE_DISK_MB", "PACKCORE_STORE_MB"):
+for _name in ("PACKCORE_KEEP_DAYS", "PACKCORE_DISK_MB", "PACKCORE_STORE_MB", "PACKCORE_PROGRESS"):
     os.environ.pop(_name, None)
 
 

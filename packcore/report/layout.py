@@ -1,7 +1,7 @@
 """DOT to SVG, with no Graphviz on the system.
 
 Graphviz runs as WebAssembly, which is not thread-safe and cannot be interrupted. So it lives in a process
-of its own, which takes one graph at a time and is replaced when it overruns or fails.
+of its own, which takes one graph at a time and is replaced when it overruns, fails or is cancelled.
 """
 
 import atexit
@@ -9,12 +9,15 @@ import json
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
 
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.monitor import checkpoint, current_monitor
 
 TIME_LIMIT = 60.0
+_POLL_SECONDS = 0.1
 
 _SCRIPT = Path(__file__).with_name("layout_worker.py")
 
@@ -30,30 +33,38 @@ class _Worker:
             # -P keeps this folder, which has an html.py, off the import path.
             command = [sys.executable, "-P", str(_SCRIPT)]
             pipe = subprocess.PIPE
-            self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+            try:
+                self.process = subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL)
+            except OSError as error:
+                raise PackcoreError(f"Graphviz could not be started: {error.strerror}.") from error
         process, overran = self.process, threading.Event()
         assert process.stdin is not None
         assert process.stdout is not None
 
-        def give_up() -> None:
-            overran.set()
-            process.kill()
+        answered, monitor, deadline = threading.Event(), current_monitor(), time.monotonic() + seconds
 
-        timer = threading.Timer(seconds, give_up)
-        timer.daemon = True
-        timer.start()
+        def watch() -> None:
+            while not answered.wait(min(_POLL_SECONDS, seconds)):
+                if time.monotonic() >= deadline or (monitor and monitor.cancelled):
+                    overran.set()
+                    process.kill()
+                    return
+
+        threading.Thread(target=watch, daemon=True).start()
         answer = {"error": "Graphviz stopped unexpectedly"}
         try:
+            # A closed pipe is EPIPE, or EINVAL on Windows.
             with suppress(OSError, json.JSONDecodeError):
                 process.stdin.write(json.dumps(dot).encode() + b"\n")
                 process.stdin.flush()
                 answer = json.loads(process.stdout.readline())
         finally:
-            timer.cancel()
+            answered.set()
             if "svg" not in answer:
                 self.stop()
         if "svg" in answer:
             return answer["svg"]
+        checkpoint()
         if overran.is_set():
             raise TooLargeError(
                 f"The graph was not laid out within {seconds:g} seconds. "

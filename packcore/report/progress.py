@@ -1,6 +1,7 @@
 """Showing how far long work has come, in a terminal or a notebook, while Ctrl-C can still cancel it."""
 
 import html
+import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
@@ -23,10 +24,11 @@ Update = Callable[[str, float], None]
 Display = Callable[[], AbstractContextManager[Update]]
 
 
-def with_progress(work: Callable[[Monitor], Outcome]) -> tuple[Outcome, Monitor]:
+def with_progress(stage: str, work: Callable[[Monitor], Outcome]) -> tuple[Outcome, Monitor]:
     """Do the work of a library call. If it takes a while and somebody is there to see it, a bar shows."""
     outer = current_monitor()
     monitor, display = outer or Monitor(), None if outer else _display()
+    monitor.report(stage, 0)
     if display is None:
         with monitor.following():
             return work(monitor), monitor
@@ -68,6 +70,9 @@ def follow(monitor: Monitor, outcome: Future[Any], display: Display) -> None:
 
 
 def _display() -> Display | None:
+    # Bars of several threads would overwrite each other.
+    if os.environ.get("PACKCORE_PROGRESS") == "0" or threading.current_thread() != threading.main_thread():
+        return None
     ipython = sys.modules.get("IPython")
     if ipython and hasattr(ipython.get_ipython(), "kernel"):
         return _notebook_bar

@@ -8,10 +8,13 @@ import csv
 import io
 import json
 import math
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from typing import Any
 
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.monitor import checkpoint
 
 TABLE_FORMATS = ("csv", "xlsx", "json")
 MEDIA_TYPES = {
@@ -38,6 +41,7 @@ def check_format(file_format: str, allowed: Sequence[str], name: str = "this fil
 def table_file(columns: Sequence[str], rows: Iterable[Row], file_format: str, note: str = "") -> bytes:
     """The bytes of the file. Only Excel has a place for the `note`: a second sheet."""
     check_format(file_format, TABLE_FORMATS)
+    rows = _until_cancelled(rows)
     if file_format == "xlsx":
         return _workbook(columns, rows, note)
     if file_format == "json":
@@ -47,6 +51,12 @@ def table_file(columns: Sequence[str], rows: Iterable[Row], file_format: str, no
     writer.writerow(map(_inert, columns))
     writer.writerows(map(_inert, row) for row in rows)
     return text.getvalue().encode("utf-8-sig")  # Without the mark, Excel assumes a legacy code page.
+
+
+def _until_cancelled(rows: Iterable[Row]) -> Iterator[Row]:
+    for row in rows:
+        checkpoint()
+        yield row
 
 
 def json_file(records: Iterable[dict[str, Any]]) -> bytes:
@@ -70,26 +80,61 @@ def _inert(cell: Any) -> Any:
 
 
 def _workbook(columns: Sequence[str], rows: Iterable[Row], note: str) -> bytes:
-    import xlsxwriter
+    from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError
 
     if len(columns) > _SHEET_COLUMNS:
         raise _beyond_excel(f"{_SHEET_COLUMNS:,} columns")
-    file = io.BytesIO()
-    with xlsxwriter.Workbook(file, {"constant_memory": True}) as workbook:
-        sheet, bold = workbook.add_worksheet("packcore"), workbook.add_format({"bold": True})
-        sheet.freeze_panes(1, 0)
-        for place, column in enumerate(columns):
-            _write_cell(sheet, 0, place, column, bold)
-        for number, row in enumerate(rows, start=1):
-            if number == _SHEET_ROWS:
-                raise _beyond_excel(f"{_SHEET_ROWS:,} rows")
-            for place, cell in enumerate(map(_flat, row)):
-                if number == 1:
-                    sheet.set_column(place, place, 40 if isinstance(cell, str) else 14)
-                _write_cell(sheet, number, place, cell)
-        if note:
-            workbook.add_worksheet("Note").write_string(0, 0, note)
+    file = _Archive()
+    try:
+        # XlsxWriter leaves its temporary files behind when it fails, so they get a folder of their own.
+        with tempfile.TemporaryDirectory(prefix="packcore-", ignore_cleanup_errors=True) as folder:
+            workbook = Workbook(file, {"constant_memory": True, "tmpdir": folder})
+            try:
+                _fill(workbook, columns, rows, note)
+                workbook.close()
+            finally:
+                file.is_followed = False
+                for sheet in workbook.worksheets():
+                    with suppress(OSError, AttributeError):
+                        sheet.row_data_fh.close()
+    except (OSError, FileCreateError) as error:
+        cause = error if isinstance(error, OSError) else error.args[0]
+        raise PackcoreError(
+            f"An Excel file is made from temporary files, which could not be written: {cause.strerror}. "
+            "Make room for them, name another folder in TMPDIR, or export as CSV."
+        ) from error
     return file.getvalue()
+
+
+class _Archive(io.BytesIO):
+    """Lets Cancel into XlsxWriter's last, long step. It stays open for a zip file that was abandoned."""
+
+    is_followed = True
+
+    def write(self, content: Any, /) -> int:
+        if self.is_followed:
+            checkpoint()
+        return super().write(content)
+
+    def close(self) -> None:
+        pass
+
+
+def _fill(workbook: Any, columns: Sequence[str], rows: Iterable[Row], note: str) -> None:
+    sheet, bold = workbook.add_worksheet("packcore"), workbook.add_format({"bold": True})
+    sheet.freeze_panes(1, 0)
+    for place, column in enumerate(columns):
+        _write_cell(sheet, 0, place, column, bold)
+    for number, row in enumerate(rows, start=1):
+        if number == _SHEET_ROWS:
+            raise _beyond_excel(f"{_SHEET_ROWS:,} rows")
+        for place, cell in enumerate(map(_flat, row)):
+            if number == 1:
+                sheet.set_column(place, place, 40 if isinstance(cell, str) else 14)
+            _write_cell(sheet, number, place, cell)
+    if note:
+        workbook.add_worksheet("Note").write_string(0, 0, note)
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> None:

@@ -5,36 +5,31 @@ two threads enter it. They allocate nothing and do not recurse, which keeps them
 to cache. Callers hand them their work space.
 """
 
-import hashlib
-import os
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
-from numba.core import event
+from numba.core import cpu, event
 from numba.extending import intrinsic
-from platformdirs import user_cache_path
 
 from packcore.monitor import Monitor
+from packcore.search.kernel_cache import KernelCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def _cache_folder() -> Path:
-    # numba notices a change only in a kernel's own file, not in the kernels that it calls.
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
-    stamp = hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
-    return Path(os.environ.get("PACKCORE_CACHE_DIR") or user_cache_path("packcore")) / f"kernels-{stamp}"
+def _known(**options: bool) -> dict[str, bool]:
+    """Options that only add speed, and that numba does not promise. One that it lacks is left out."""
+    target = getattr(cpu, "CPUTargetOptions", None)
+    return {name: value for name, value in options.items() if hasattr(target, name)}
 
 
-_CACHE_FOLDER = _cache_folder()
 # Without reference counting (_nrt), passing arrays between kernels is free.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-
+_OPTIONS = {"nogil": True, "error_model": "numpy", **_known(_nrt=False, no_cfunc_wrapper=True)}
+_CACHE = KernelCache.from_environment()
 
 # Casts for use in kernels. numba compiles a callee anew for each type or constant that it is given.
 int64 = cast(Callable[[Any], int], np.int64)
@@ -43,16 +38,12 @@ boolean = cast(Callable[[Any], bool], np.bool_)
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    usual_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE_FOLDER)
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual_folder
+    return cast(Function, _CACHE.attach(numba.njit(**_OPTIONS)(function)))
 
 
 def inner(function: Function) -> Function:
     """Compile a function that only kernels call. It is cached as a part of them."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(**_known(no_cpython_wrapper=True), **_OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
@@ -115,3 +106,5 @@ _COMPILING = _Watcher("numba:compile", Monitor.set_compiling)
 def watch_compiling(monitor: Monitor) -> Iterator[None]:
     with _LOADING.telling(monitor), _COMPILING.telling(monitor):
         yield
+    if _CACHE.notice:
+        monitor.notify(_CACHE.notice)

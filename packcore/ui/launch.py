@@ -6,6 +6,7 @@ import socket
 import threading
 import time
 import webbrowser
+from contextlib import suppress
 
 from packcore.errors import PackcoreError
 from packcore.ui.jobs import cut_off_all
@@ -51,7 +52,10 @@ def _free_port(host: str, wanted: int | None) -> int:
         try:
             socket.create_server((host, port), family=family).close()
         except OSError as error:
-            if error.errno != errno.EADDRINUSE:
+            # Windows refuses access to a port that another program has reserved.
+            if error.errno != errno.EADDRINUSE and not (
+                wanted is None and isinstance(error, PermissionError)
+            ):
                 raise PackcoreError(f"Cannot listen on {host}, port {port}: {error.strerror}.") from error
         else:
             return port
@@ -69,8 +73,9 @@ def _announce(host: str, port: int, open_browser: bool) -> None:
     scheme = "https" if "STREAMLIT_SERVER_SSL_CERT_FILE" in os.environ else "http"
     name = f"[{address}]" if ":" in address else address
     url = f"{scheme}://{name}:{port}/{os.environ.get('STREAMLIT_SERVER_BASE_URL_PATH', '').strip('/')}"
-    print(f"packcore is running at {url}  (Ctrl-C stops it)", flush=True)
-    if host not in _LOOPBACK:
-        print(f"It listens on {host}: anyone who can reach this machine can use it.", flush=True)
+    with suppress(OSError):
+        print(f"packcore is running at {url}  (Ctrl-C stops it)", flush=True)
+        if host not in _LOOPBACK:
+            print(f"It listens on {host}: anyone who can reach this machine can use it.", flush=True)
     if open_browser:
         webbrowser.open(url)
