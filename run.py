@@ -1,11 +1,13 @@
 """Start packcore, or run its tests, in a virtual environment that this script sets up as .venv.
 
-python run.py [ARGUMENTS]        the app, or any other packcore command
-python run.py test [ARGUMENTS]   the tests; the arguments go to pytest
+python run.py [ARGUMENTS]                 the app, or any other packcore command
+python run.py test [ARGUMENTS]            the tests; the arguments go to pytest
+python run.py test --lowest [ARGUMENTS]   the tests on the oldest versions allowed, in .venv-lowest
 """
 
 import hashlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -13,7 +15,8 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv"
+IS_LOWEST = sys.argv[1:3] == ["test", "--lowest"]
+ENVIRONMENT = ROOT / (".venv-lowest" if IS_LOWEST else ".venv")
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 
@@ -22,6 +25,19 @@ def succeeds(*command: "str | Path", quietly: bool = False) -> bool:
     # Standard output is kept for the command's own results.
     output = subprocess.DEVNULL if quietly else sys.stderr
     return subprocess.call(command, cwd=ROOT, stdout=output, stderr=output) == 0
+
+
+def lowest_versions() -> "list[str]":
+    """A pin for each dependency, at its lower bound in pyproject.toml."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    pins = []
+    for dependency in project["dependencies"]:
+        if not (bound := re.match(r"([^<>=]+)>=([^,;]+)[^;]*(;.*)?", dependency)):
+            sys.exit(f"{dependency} has no lower bound in pyproject.toml.")
+        pins.append(f"{bound[1]}=={bound[2]}{bound[3] or ''}")
+    return pins
 
 
 def install(extra: str) -> None:
@@ -35,7 +51,8 @@ def install(extra: str) -> None:
     if not has_pip and not succeeds(sys.executable, "-m", "venv", ENVIRONMENT):
         sys.exit("Python could not make a virtual environment. On Debian and Ubuntu, install python3-venv.")
     pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check")
-    if not succeeds(PYTHON, *pip, "--editable", f".[{extra}]" if extra else "."):
+    pins = lowest_versions() if IS_LOWEST else []
+    if not succeeds(PYTHON, *pip, *pins, "--editable", f".[{extra}]" if extra else "."):
         sys.exit("The packages could not be installed. pip's message above says why.")
     stamp.write_text(wanted)
 
@@ -65,11 +82,14 @@ def main() -> None:
         install("test")
         find_a_browser()
         os.chdir(ROOT)
-        hand_over("-m", "pytest", *sys.argv[2:])
+        hand_over("-m", "pytest", *sys.argv[3 if IS_LOWEST else 2 :])
     else:
         install("")
         hand_over("-m", "packcore", *sys.argv[1:])
 
 
 if __name__ == "__main__":
-    main()
+    try:
+        main()
+    except KeyboardInterrupt:
+        sys.exit(130)

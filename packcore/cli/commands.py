@@ -9,7 +9,7 @@ from packcore.analysis.classify import Validation, cross_validate, train
 from packcore.analysis.compare import summary
 from packcore.analysis.scoring import code_lengths, explain
 from packcore.cli.files import check_paths, ending_of, read_input, write_made
-from packcore.cli.given import options_of, settings_of
+from packcore.cli.given import inputs_of, options_of, settings_of
 from packcore.cli.outputs import check_outputs, check_targets, write_outputs
 from packcore.cli.terminal import INTERRUPTED, notify, show, show_json, show_table, size_text, with_progress
 from packcore.data import Dataset, read, read_labelled, read_like
@@ -36,7 +36,7 @@ def app(given: Namespace) -> None:
 
 def fit(given: Namespace) -> int:
     """Pack a file, and write the model, its itemsets or other results."""
-    check_outputs(given, [given.file, given.candidates])
+    check_outputs(given, inputs_of(given))
     settings, data = settings_of(given), read_input(read, given.file, options_of(given))
     check_targets(given, data.names)
     notify(data.notices)
@@ -54,7 +54,7 @@ def fit(given: Namespace) -> int:
 
 def export(given: Namespace) -> None:
     """Write results from a saved model."""
-    check_outputs(given, [given.file, given.model_file])
+    check_outputs(given, inputs_of(given))
     model = read_input(load, given.model_file)
     check_targets(given, model.attributes)
     if given.file:
@@ -104,7 +104,7 @@ def _show_findings(model: Model) -> None:
 
 def score(given: Namespace) -> None:
     """Give the code length of transactions under a saved model, and explain the most unusual ones."""
-    check_paths([(given.out, TABLE_FORMATS)] if given.out else [], [given.file, given.model_file])
+    check_paths([(given.out, TABLE_FORMATS)] if given.out else [], inputs_of(given))
     if given.top < 0:
         raise PackcoreError(f"top must be a whole number from 0, not {given.top}.")
     model = read_input(load, given.model_file)
@@ -140,9 +140,7 @@ def classify(given: Namespace) -> None:
         raise PackcoreError(
             "--predict and --out go together: the file to label, and the file for its classes."
         )
-    check_paths(
-        [(given.out, TABLE_FORMATS)] if given.out else [], [given.file, given.predict, given.candidates]
-    )
+    check_paths([(given.out, TABLE_FORMATS)] if given.out else [], inputs_of(given))
     settings, labelled = (
         settings_of(given),
         read_input(read_labelled, given.file, given.label, options_of(given)),

@@ -6,7 +6,7 @@ from pathlib import Path
 from shlex import quote
 
 from packcore.cli.files import check_paths, ending_of, read_input, source_of, write_made
-from packcore.cli.given import options_of
+from packcore.cli.given import inputs_of, options_of
 from packcore.cli.terminal import notify, show, show_json, with_progress
 from packcore.discover.explain.answer import answer, validated
 from packcore.discover.explain.asking import read_against, read_question
@@ -40,7 +40,7 @@ def explain(given: Namespace) -> None:
         )
     check_folds(given.folds, given.fold_seed)
     outputs = [(path, TABLE_FORMATS) for path in (given.rules, given.out) if path]
-    check_paths(outputs, [given.file, given.against, given.predict])
+    check_paths(outputs, inputs_of(given))
     question, notices = _question(given)
     notify(notices)
     found, _ = with_progress(lambda _: answer(question))

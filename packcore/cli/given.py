@@ -7,6 +7,13 @@ from packcore.cli.files import STANDARD_INPUT, source_of
 from packcore.data import ReadOptions
 from packcore.search.settings import Settings, make_settings
 
+_INPUTS = ("file", "model_file", "candidates", "predict", "against", "item_names")
+
+
+def inputs_of(given: Namespace) -> list[str]:
+    """All files that a command reads."""
+    return [name for flag in _INPUTS if (name := getattr(given, flag, None))]
+
 
 def options_of(given: Namespace) -> ReadOptions:
     known = {option.name for option in fields(ReadOptions)}

@@ -70,6 +70,12 @@ def test_refusals_come_before_the_search(source, output, message, tmp_path, monk
     assert Path("mine.csv").read_bytes() == TOY.read_bytes()
 
 
+def test_every_file_that_is_read_is_protected(capsys):
+    for flags in (["--item-names"], ["--method", "setpack", "--candidates"]):
+        assert run(["fit", str(TOY), *flags, "mine.csv", "--itemsets", "mine.csv"]) == 2
+        assert "already reads" in capsys.readouterr().err
+
+
 def test_a_dash_reads_standard_input_which_is_protected_too(monkeypatch, capsys):
     with open("mine.csv") as file:
         monkeypatch.setattr(sys, "stdin", file)

@@ -39,14 +39,18 @@ def chromium(path: str) -> Iterator[Browser]:
 
 @contextmanager
 def serve(
-    log: Path, command: Sequence[str] = LAUNCH, env: Mapping[str, str] | None = None, port: int = 0
+    log: Path,
+    command: Sequence[str] = LAUNCH,
+    env: Mapping[str, str] | None = None,
+    port: int = 0,
+    folder: Path = ROOT,
 ) -> Iterator[str]:
     """Runs the app, and gives its address. It ends as by `kill -9`."""
     with socket.create_server(("127.0.0.1", port)) as probe:
         port = probe.getsockname()[1]
     with log.open("w") as output:
         arguments, environment = [sys.executable, *command, str(port)], {**os.environ, **(env or {})}
-        server = subprocess.Popen(arguments, cwd=ROOT, env=environment, stdout=output, stderr=output)
+        server = subprocess.Popen(arguments, cwd=folder, env=environment, stdout=output, stderr=output)
     try:
         deadline = time.monotonic() + PATIENCE_MS / 1000
         while not _listens(port):
