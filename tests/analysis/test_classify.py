@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.analysis.classify import train
+from packcore.analysis.classify import rank_classes, train
 from packcore.analysis.scoring import code_lengths
 from packcore.report.sentences import evidence_sentence
+from packcore.report.verdicts import prediction_table, validation_table
 from packcore.search.run import search
 from tests.made_up import linked
 from tests.reference import reference_file
@@ -81,3 +82,44 @@ def test_labels_that_cannot_be_validated_are_refused(kinds, folds, message):
 )
 def test_accuracy_on_the_papers_data(name, label, least):
     assert packcore.classify(reference_file(name), label).accuracy >= least
+
+
+def uneven(rows=400):
+    """One class in ten is rare, and two columns hint at it."""
+    random = np.random.default_rng(0)
+    is_rare = np.arange(rows) % 10 == 0
+    hints = random.random((2, rows)) < np.where(is_rare, 0.7, 0.3)
+    return pd.DataFrame({"a": hints[0], "b": hints[1]}), np.where(is_rare, "rare", "usual")
+
+
+@pytest.mark.parametrize("priors", [False, True])
+def test_chances_and_margins_follow_from_the_classes_own_counts(priors):
+    frame, labels = uneven()
+    frame = frame[["a"]]
+    likelihoods = np.column_stack(
+        [
+            (np.where(frame.a, own.sum(), (~own).sum()) + 0.5) / (len(own) + 1) * (len(own) if priors else 1)
+            for own in (frame.a[labels == label] for label in ("rare", "usual"))
+        ]
+    )
+    chances = packcore.PackClassifier(priors=priors).fit(frame, labels).predict_proba(frame)
+    np.testing.assert_allclose(chances, likelihoods / likelihoods.sum(axis=1, keepdims=True))
+    data = packcore.read(frame)
+    table = prediction_table(train(data, labels.tolist(), priors=priors), data)
+    np.testing.assert_allclose(table["Margin"], abs(np.log2(likelihoods[:, 0] / likelihoods[:, 1])))
+    assert table["Predicted"].tolist() == np.array(["rare", "usual"])[likelihoods.argmax(axis=1)].tolist()
+
+
+def test_priors_are_off_unless_asked_for_and_spare_the_accuracy_on_uneven_classes():
+    frame, labels = uneven()
+    plain, weighed = (
+        packcore.classify(frame.assign(kind=labels), "kind", **how) for how in ({}, {"priors": True})
+    )
+    assert plain.accuracy < 0.85 < weighed.accuracy
+    verdicts = validation_table(plain)["Verdict"].tolist()
+    assert verdicts == ["wrong"] * round(400 * (1 - plain.accuracy)) + ["right"] * round(400 * plain.accuracy)
+
+
+def test_the_earlier_class_wins_a_tie_and_the_margin_is_to_the_next_best():
+    ranking = rank_classes(np.array([[5.0, 2, 3], [4, 4, 9]]))
+    assert (ranking.places.tolist(), ranking.margins.tolist()) == ([[1, 2, 0], [0, 1, 2]], [1, 0])

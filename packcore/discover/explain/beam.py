@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from math import inf, lgamma, log, log2
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeGuard, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from packcore.discover.explain.codes import Code
 from packcore.discover.explain.conditions import Condition, Cut, Floats, Rows, When, with_condition
 from packcore.discover.explain.features import Counts, Grid, Values
 from packcore.discover.facets import Clause
+from packcore.discover.words import is_had
 
 MOST_CONDITIONS = 3
 # A condition names no more values than this, or all but this many.
@@ -35,6 +36,14 @@ class _Parent(NamedTuple):
     when: When
     rows: Rows
     counts: Counts
+
+
+class _Options(NamedTuple):
+    """Further conditions: the rows that each would take, and the bits that it would cost."""
+
+    taken: NDArray[Any]
+    bits: Floats | float
+    is_absence: bool = False
 
 
 class Search:
@@ -81,6 +90,13 @@ class Search:
             + _DENIAL_BITS * is_denial
         ]
 
+    def is_item(self, condition: Condition, *, holds: bool) -> TypeGuard[Clause]:
+        is_clause = isinstance(condition, Clause) and condition.holds == holds
+        return is_clause and is_had(self.matcher.facets, cast(Clause, condition))
+
+    def has_absence(self, when: When) -> bool:
+        return any(self.is_item(condition, holds=False) for condition in when)
+
     def next_rule(self, left: Rows, counts: Counts, style: Style) -> When | None:
         """The best rule that pays for itself, if any. `counts` is the grid's count of the rows left."""
         total = self.grid.total(left)
@@ -113,14 +129,14 @@ class _Level:
             *self._on_features(counts[:, :, :cells]),
             *self._on_items(counts[:, :, cells + self._items]),
         ]
-        ratings = zip(*(self._rated(*option) for option in options), strict=True)
+        ratings = zip(*(self._rated(option) for option in options), strict=True)
         self._savings, self.merits, self._is_mixed = (np.hstack(parts) for parts in ratings)
         self.best_merit = float(self.merits.max(initial=-inf))
         # Neighbouring cuts and sets are all but the same rule, so they compete for one place.
         firsts = [self._grid.starts + cells * turn for turn in range(len(self._orders))]
         self._firsts = np.concatenate([*firsts, np.arange(cells * len(firsts), self.merits.shape[1])])
 
-    def _on_features(self, counts: NDArray[Any]) -> Iterator[tuple[NDArray[Any], Floats]]:
+    def _on_features(self, counts: NDArray[Any]) -> Iterator[_Options]:
         """Numbers are put in order of size, and values of their leaning. An option takes the first few."""
         grid, search = self._grid, self._search
         if not len(grid.owner):
@@ -138,26 +154,27 @@ class _Level:
             self._orders.append(order)
             sums = np.take_along_axis(counts, order[None], axis=2).cumsum(axis=2)
             # Every feature holds each of the parent's rows once.
-            yield (
+            yield _Options(
                 sums - self._totals[:, :, None] * grid.owner,
                 np.where(grid.is_number & (turn > 1), inf, bits),
             )
 
-    def _on_items(self, counts: NDArray[Any]) -> Iterator[tuple[NDArray[Any], Floats]]:
-        yield counts, np.zeros(counts.shape[1:])
+    def _on_items(self, counts: NDArray[Any]) -> Iterator[_Options]:
+        yield _Options(counts, 0.0)
         # A list says "without" by an earlier rule "with", so no rule begins with an absence.
         if self._beam[0].when:
-            yield self._totals[:, :, None] - counts, np.full(counts.shape[1:], self._search.absence_bits)
+            yield _Options(self._totals[:, :, None] - counts, self._search.absence_bits, is_absence=True)
 
-    def _rated(self, taken: NDArray[Any], bits: Floats) -> tuple[Floats, Floats, NDArray[np.bool_]]:
-        classes = taken[: self._class_count]
-        rows, gains = classes.sum(axis=0), self._step.gains(taken)
+    def _rated(self, options: _Options) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        classes = options.taken[: self._class_count]
+        has_absence = [[options.is_absence or self._search.has_absence(one.when)] for one in self._beam]
+        rows, gains = classes.sum(axis=0), self._step.gains(options.taken, has_absence)
         if self._style.side is not None:
             leaning = self._search.leanings[self._style.side]
             leans = np.tensordot(leaning, classes, 1) * self._left.sum() > (leaning @ self._left) * rows
             gains = np.where(leans, gains, np.minimum(gains, 0))
         narrows = (rows > 0) & (rows < self._totals[: self._class_count].sum(axis=0)[:, None])
-        savings = np.where(narrows, gains - bits - self._costs, -inf)
+        savings = np.where(narrows, gains - options.bits - self._costs, -inf)
         merits = np.where(savings > 0, savings / np.maximum(rows, 1) ** self._style.purity, savings)
         return savings, merits, classes.max(axis=0) < rows
 

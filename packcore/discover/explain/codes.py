@@ -5,10 +5,10 @@ the few *channels* that a gain needs. The first channels are always the counts b
 """
 
 from collections.abc import Callable
-from typing import NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from packcore.discover.explain.conditions import Floats
 from packcore.discover.explain.features import Counts
@@ -19,10 +19,13 @@ _SIZE_FACTOR = 1.15
 
 
 class Step(NamedTuple):
-    """`channels` works along the last axis. `gains` takes the channels along the first."""
+    """`channels` works along the last axis.
 
-    channels: Callable[[Counts], NDArray[np.generic]]
-    gains: Callable[[NDArray[np.generic]], Floats]
+    `gains` takes the channels along the first, and whether each rule asks for an item's absence.
+    """
+
+    channels: Callable[[Counts], NDArray[Any]]
+    gains: Callable[[NDArray[Any], ArrayLike], Floats]
 
 
 class Code(Protocol):
@@ -48,11 +51,11 @@ class ClassCode:
         return self._of_all[counts.sum(axis=0)] - self._of_one[counts].sum(axis=0)
 
     def step(self, left: Counts) -> Step:
-        def gains(taken: Counts) -> Floats:
+        def gains(taken: Counts, _: ArrayLike) -> Floats:
             rest = left.reshape(-1, *[1] * (taken.ndim - 1)) - taken
             return self.bits(left) - self.bits(taken) - self.bits(rest)
 
-        return Step(lambda counts: counts, gains)  # type: ignore[arg-type]
+        return Step(lambda counts: counts, gains)
 
 
 class SizeCode:
@@ -75,18 +78,20 @@ class SizeCode:
         shares = hits / np.maximum(rows, 1)
         # Where all baskets are about as large, fewer others all but prove the item. That would hide what
         # goes with it, so a rule that raises its share is held only to what larger baskets add.
+        # A rule with an absence gets no such favour, because an absence does stand for fewer others.
         weights = np.column_stack(
             [np.tile(np.eye(2), (len(rows), 1)), np.repeat(shares, 2), np.repeat(_rising(shares, rows), 2)]
         )
 
-        def gains(taken: Floats) -> Floats:
+        def gains(taken: Floats, has_absence: ArrayLike) -> Floats:
             without, having, least, most = taken
+            most = np.where(has_absence, np.maximum(least, most), most)
             cross = Cross(rows.sum(), without + having, hits.sum(), having)
             plain = cross.independent
             expected = np.clip(having, np.minimum(plain, least), np.maximum(plain, most))
             return cross.gains(expected) - share_bits(np.minimum(cross.first, cross.second))
 
-        return Step(lambda counts: counts @ weights, gains)  # type: ignore[arg-type]
+        return Step(lambda counts: counts @ weights, gains)
 
     def by_chance(self, counts: Counts) -> Floats:
         """For each line of counts by kind, its rows with the item if size alone decided."""

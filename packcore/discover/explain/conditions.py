@@ -61,6 +61,9 @@ class Matcher:
         self._numbers: dict[str, Floats] = {}
         self.flags = lru_cache(max(_REMEMBERED_BYTES // max(self.data.transactions, 10_000), 8))(self._flags)
 
+    def __reduce__(self) -> tuple[type, tuple[Facets]]:
+        return Matcher, (self.facets,)
+
     @cached_property
     def item_counts(self) -> Floats:
         counts = self.data.sizes.astype(float)
@@ -118,15 +121,17 @@ def described(facets: Facets, condition: Condition) -> dict[str, Any]:
         ends = {"at_least": condition.low, "below": condition.high}
         subject = {"count": "items"} if condition.column is None else {"column": condition.column}
         return {**subject, **{key: end for key, end in ends.items() if abs(end) < inf}}
-    clause = {"any_of": list(condition.any_of), "holds": condition.holds}
+    named = list(condition.any_of)
+    clause = {"any_of": named, "holds": condition.holds}
     facet = facets.of[condition.any_of[0]]
     if facet.is_item:
         return clause
-    return {
-        **clause,
-        "column": facet.name,
-        "values": [facets.data.origins[one].value for one in condition.any_of],
-    }
+    if _is_any_number(facet, condition):
+        named, clause = (
+            [name for name in condition.any_of if name not in facet.spans],
+            {**clause, "any_number": True},
+        )
+    return {**clause, "column": facet.name, "values": [facets.data.origins[name].value for name in named]}
 
 
 def worded(matcher: Matcher, when: When) -> Phrase:

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from functools import reduce
 from math import floor, inf, log10
-from typing import TypeGuard
 
 import numpy as np
 
@@ -11,7 +10,6 @@ from packcore.data.dataset import Words, pack_bits
 from packcore.discover.explain.beam import LONGER_IF_POSITIVE, MOST_VALUES, Search
 from packcore.discover.explain.conditions import Condition, Cut, Floats, Rows, When, replaced
 from packcore.discover.facets import Clause
-from packcore.discover.words import is_had
 from packcore.monitor import checkpoint
 
 RuleList = tuple[When, ...]
@@ -52,7 +50,8 @@ class Tuner:
             counts = np.add.reduceat(np.bitwise_count(cover), self._firsts, dtype=np.int64)
             if (key := (when, left.tobytes(), counts.tobytes())) not in self._savings:
                 step = self._code.step(left)
-                self._savings[key] = float(step.gains(step.channels(counts))) - self._search.cost(when)
+                gain = step.gains(step.channels(counts), self._search.has_absence(when))
+                self._savings[key] = float(gain) - self._search.cost(when)
             saved, left, taken = saved + self._savings[key], left - counts, taken | cover
         return saved
 
@@ -73,7 +72,7 @@ class Tuner:
             for at, condition in enumerate(when):
                 for plainer in self._plainer(condition):
                     changed = replaced(when, at, *plainer)
-                    if not all(self._is_item(one, holds=False) for one in changed):
+                    if not all(self._search.is_item(one, holds=False) for one in changed):
                         yield replaced(rules, place, changed)
             for earlier in range(place):
                 if joined := self._joined(rules[earlier], when):
@@ -92,20 +91,13 @@ class Tuner:
         if len(named) > 1 and not self._matcher.has_numbers(facet):
             yield from ((Clause(replaced(named, at), condition.holds),) for at in range(len(named)))
 
-    def _is_item(self, condition: Condition, *, holds: bool) -> TypeGuard[Clause]:
-        return (
-            isinstance(condition, Clause)
-            and condition.holds == holds
-            and is_had(self._matcher.facets, condition)
-        )
-
     def _joined(self, first: When, second: When) -> When | None:
         """ "With a" and "with b" as "with a or b", where the rest of the two rules is the same."""
         own, other = set(first) - set(second), set(second) - set(first)
         if len(own) != 1 or len(other) != 1:
             return None
         one, another = own.pop(), other.pop()
-        if not (self._is_item(one, holds=True) and self._is_item(another, holds=True)):
+        if not (self._search.is_item(one, holds=True) and self._search.is_item(another, holds=True)):
             return None
         items = tuple(dict.fromkeys(one.any_of + another.any_of))
         return replaced(first, first.index(one), Clause(items)) if len(items) <= MOST_VALUES else None

@@ -1,0 +1,325 @@
+import json
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+from sklearn.metrics import roc_auc_score
+
+import packcore
+from packcore.cli import run
+from packcore.data.samples import FOLDER
+from packcore.discover.explain import validation
+from packcore.discover.explain.answer import answer, features_of
+from packcore.discover.explain.asking import read_question
+from packcore.discover.explain.rule_list import MOST_RULES, best_list
+from packcore.monitor import Cancelled, Monitor
+from tests.reference import reference_file
+
+pytestmark = pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
+
+
+def rules_for(data, target, **options):
+    """Without cross-validation."""
+    return answer(read_question(data, target, packcore.ReadOptions(**options))[0])
+
+
+def conditions(found):
+    return [rule.condition for rule in found.rules[:-1]]
+
+
+def customers(rows=1500, seed=0):
+    """Churn is high among new customers on two of the plans, and among those who call often."""
+    random = np.random.default_rng(seed)
+    frame = pd.DataFrame(
+        {
+            "plan": random.choice(["basic", "flex", "gold", "plus", "team"], rows),
+            "months": random.integers(1, 72, rows),
+            "calls": random.poisson(3, rows),
+            "spend": random.gamma(4, 20, rows).round(2),
+            "region": random.choice(["east", "north", "south", None], rows),
+        }
+    )
+    is_risky = (frame.plan.isin(["basic", "flex"]) & (frame.months < 17)) | (frame.calls >= 7)
+    frame.loc[random.random(rows) < 0.1, "spend"] = np.nan
+    return frame.assign(churn=np.where(random.random(rows) < np.where(is_risky, 0.97, 0.03), "yes", "no"))
+
+
+def baskets(rows=6000, seed=0, items=40):
+    """Large baskets hold more of everything, and nothing else is going on."""
+    random = np.random.default_rng(seed)
+    chances = random.gamma(1.2, 1, (rows, 1)) * np.linspace(0.35, 0.03, items)
+    return [
+        {f"i{item}" for item in np.flatnonzero(row)} or {"i1"}
+        for row in random.random(chances.shape) < chances
+    ]
+
+
+def meets(frame, condition):
+    if "any_of" not in condition:
+        numbers = frame[condition["column"]]
+        return (numbers >= condition.get("at_least", -np.inf)) & (numbers < condition.get("below", np.inf))
+    if "column" in condition:
+        cells = frame[condition["column"]]
+        is_named = cells.isin(condition["values"]) | (cells.notna() & condition.get("any_number", False))
+        return is_named == condition["holds"]
+    return frame[condition["any_of"]].isin(["yes", True]).any(axis=1) == condition["holds"]
+
+
+def first_rule(frame, rules):
+    every = [
+        np.all([np.ones(len(frame)), *(meets(frame, one) for one in rule["when"])], axis=0) for rule in rules
+    ]
+    return np.argmax(every, axis=0)
+
+
+def test_planted_sets_and_cuts_are_found_as_they_were_planted():
+    assert sorted(conditions(rules_for(customers(), "churn"))) in (
+        ["calls is 7 or more", f"plan is {plans} and months is below 17"]
+        for plans in ("basic or flex", "flex or basic")
+    )
+
+
+@pytest.mark.parametrize("target", ["churn", "plan", "plan=flex", "months", "months<17", "calls"])
+def test_every_count_can_be_recounted_from_the_json(target):
+    frame = customers()
+    frame.loc[frame.plan == "gold", ["region", "spend"]] = None
+    frame.loc[frame.months < 5, "region"] = "east"
+    found = rules_for(frame, target)
+    rules = json.loads(json.dumps(found.to_dict()))["rules"]
+    places, column = first_rule(frame, rules), frame[found.target]
+    assert len(rules) > 1
+    assert [not rule["when"] for rule in rules] == [False] * (len(rules) - 1) + [True]
+    for place, rule in enumerate(rules):
+        words = rule["value"].split()
+        if len(words) == 1:
+            is_hit = column == rule["value"]
+        else:
+            is_hit = column < float(words[1]) if words[0] == "below" else column >= float(words[0])
+        assert (rule["rows"], rule["hits"]) == ((places == place).sum(), is_hit[places == place].sum())
+        assert rule["overall"] == pytest.approx(is_hit.mean())
+        assert len(rule["when"]) <= 3
+        assert found.rows_of(place).tolist() == np.flatnonzero(places == place).tolist()
+        if "median" in rule:
+            assert rule["median"] == column[places == place].quantile(interpolation="lower")
+
+
+def test_tic_tac_toe_is_explained_by_the_winners_lines():
+    found = rules_for(FOLDER / "tic_tac_toe.csv", "outcome")
+    squares = np.array(pd.read_csv(FOLDER / "tic_tac_toe.csv").columns[:9]).reshape(3, 3)
+    lines = [*squares, *squares.T, squares.diagonal(), np.fliplr(squares).diagonal()]
+    assert sorted(conditions(found)) == sorted("{} is x, {} is x and {} is x".format(*line) for line in lines)
+    assert [(rule.value, rule.share) for rule in found.rules] == [("x wins", 1)] * 8 + [("x wins", 0)]
+
+
+@pytest.mark.parametrize("column", ["region", "spend"])
+def test_a_gap_can_be_the_explanation(column):
+    frame = customers()
+    assert conditions(rules_for(frame.assign(churn=frame[column].isna()), "churn")) == [
+        f"{column} is missing"
+    ]
+
+
+def test_a_numeric_target_tells_high_from_very_high():
+    frame = customers()
+    noise = np.random.default_rng(1).normal(size=len(frame))
+    price = 100 * frame.plan.isin(["gold", "plus", "team"]) + 200 * (frame.plan == "gold") + noise
+    medians = {round(rule.median, -2) for rule in rules_for(frame.assign(price=price), "price").rules}
+    assert medians == {0, 100, 300}
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_shuffled_target_gets_no_rule(seed):
+    frame = customers(seed=seed)
+    target = ("churn", "plan", "months")[seed % 3]
+    found = rules_for(frame.assign(**{target: np.random.default_rng(99).permutation(frame[target])}), target)
+    assert (conditions(found), found.shown_rules) == ([], ())
+    assert "Nothing in the data explains it" in repr(found)
+
+
+def test_basket_size_does_not_pass_as_the_explanation():
+    plain = baskets()
+    with_it = np.array([["i0" in basket, "i2" in basket] for basket in plain])
+    assert with_it[with_it[:, 1], 0].mean() > 1.4 * with_it[:, 0].mean()
+    assert conditions(rules_for(plain, "i0")) == []
+    planted = [basket | {"i0"} if "i30" in basket else basket for basket in plain]
+    first, _ = rules_for(planted, "i0").rules
+    assert (first.condition, first.share, first.itemset) == ("it has i30", 1, ("i0", "i30"))
+    assert first.overall < first.by_size < 0.8
+
+
+def test_baskets_of_one_size_show_a_link_and_invent_none():
+    random = np.random.default_rng(0)
+    plain = [{f"i{item}" for item in random.choice(20, 3, replace=False)} for _ in range(4000)]
+    assert conditions(rules_for(plain, "i0")) == []
+    planted = plain + [{"i0", "i1", f"i{item}"} for item in random.integers(2, 20, 300)]
+    assert conditions(rules_for(planted, "i0")) == ["it has i1"]
+
+
+def test_the_figures_are_those_of_each_folds_own_rules():
+    frame = customers(600)
+    found = packcore.explain(frame, "churn", folds=3)
+    question, churns = found.question, (frame.churn == "yes").to_numpy()
+    right, aucs, pairs = 0, [], []
+    for training, test in validation.folds_of(question, 3, 0):
+        own = rules_for(frame.iloc[training].reset_index(drop=True), "churn").to_dict()["rules"]
+        shares = np.array([rule["share"] for rule in own])[first_rule(frame.iloc[test], own)]
+        right += ((shares > 0.5) == churns[test]).sum()
+        aucs.append(roc_auc_score(churns[test], shares))
+        pairs.append(churns[test].sum() * (~churns[test]).sum())
+    assert found.accuracy == right / 600
+    assert found.auc == pytest.approx(np.average(aucs, weights=pairs))
+    assert found.majority_accuracy == pytest.approx(1 - churns.mean())
+
+
+def test_nothing_of_a_test_fold_reaches_its_rules():
+    def learnt(frame):
+        question, _ = read_question(frame, "churn", None)
+        return best_list(question, features_of(question), np.arange(1000), lambda _: None)
+
+    frame = customers()
+    before = learnt(frame)
+    frame.loc[1000:, ["months", "calls", "churn"]] = [-50, 1000, "yes"]
+    assert before
+    assert learnt(frame) == before
+
+
+def test_columns_that_restate_the_target_are_named_and_can_be_left_out():
+    frame = customers()
+    left = frame.churn == "yes"
+    frame["days_gone"] = np.where(left, np.arange(len(frame)) % 90 + 1, 0)
+    frame["status"] = np.where(left, np.where(frame.months > 30, "lapsed", "cancelled"), "active")
+    frame.loc[0, "status"] = "active" if left[0] else "lapsed"
+    frame["stayed"] = ~left
+    restating = rules_for(frame, "churn").restating
+    assert sorted(restating) == ["days_gone", "status", "stayed"]
+    found = packcore.explain(frame, "churn", leave_out=restating, folds=2)
+    assert (found.restating, sorted(found.used)) == ((), ["calls", "months", "plan"])
+    banded = customers().assign(band=lambda rows: np.where(rows.months > 60, "old", "new"))
+    assert rules_for(banded, "months").restating == ("band",)
+    twins = [basket | {"twin"} if "i5" in basket else basket for basket in baskets(800)]
+    assert rules_for(twins, "i5").restating == ("twin",)
+
+
+def test_a_long_list_ends_and_says_so():
+    codes = np.arange(3000) % 30
+    found = rules_for(
+        pd.DataFrame({"town": [f"t{n}" for n in codes], "mayor": [f"m{n}" for n in codes]}), "town"
+    )
+    assert len(found.rules) == MOST_RULES + 1
+    assert "A list ends at 12 rules" in found.notices[0]
+    assert "town=t" in found.notices[1]
+
+
+@pytest.mark.parametrize(
+    ("target", "message"),
+    [
+        ("Churned", "nearest names are 'churn'"),
+        ("gold", "nearest names are 'plan=gold'"),
+        ("country", "'country' is 'NL' in every row"),
+        ("customer_id", "'customer_id' is an id"),
+        ("email", "like an id"),
+        ("months>=500", "is 'below 500' in every row"),
+    ],
+)
+def test_a_target_that_cannot_be_explained_is_refused_with_the_reason(target, message):
+    frame = customers(200).assign(country="NL", email=[f"user {n} at home" for n in range(200)])
+    frame.insert(0, "customer_id", [f"C{n}" for n in range(200)])
+    with pytest.raises(packcore.PackcoreError, match=message):
+        packcore.explain(frame, target)
+
+
+def test_rows_without_the_target_are_left_out_and_counted():
+    frame = customers()
+    found = rules_for(frame, "region")
+    assert found.rows == frame.region.notna().sum()
+    assert f"Left out {frame.region.isna().sum()} rows" in found.notices[0]
+
+
+def test_a_column_beside_long_form_items_can_be_the_target():
+    lines = [
+        (order, item, "web" if "i7" in basket and "i3" in basket else "shop")
+        for order, basket in enumerate(baskets(1500, items=12))
+        for item in sorted(basket)
+    ]
+    found = rules_for(pd.DataFrame(lines, columns=["order_id", "product", "channel"]), "channel")
+    assert conditions(found) == ["it has i3 and i7"]
+
+
+def test_two_tables_are_told_apart_by_new_values_and_shifts_but_not_by_a_missing_column():
+    before, after = customers(seed=1), customers(seed=2).drop(columns="region")
+    assert conditions(packcore.explain(after, against=before, folds=2)) == []
+    after.loc[:199, "plan"] = "trial"
+    after.loc[200:399, "months"] = 80
+    for first, second in ((before, after), (after, before)):
+        found = packcore.explain(first, against=second, folds=2)
+        assert sorted(found.used) == ["months", "plan"]
+        assert [rule.rows for rule in found.rules] == [200, 200, 2600]
+        assert any("'region'" in notice for notice in found.notices)
+    with pytest.raises(packcore.PackcoreError, match="nothing in common"):
+        packcore.explain(before, against=baskets(50))
+
+
+def test_larger_baskets_are_told_as_such():
+    small, large = (
+        baskets(1500),
+        [one | other for one, other in zip(baskets(1500, 1), baskets(1500, 2), strict=True)],
+    )
+    assert packcore.explain(large, against=small, folds=2).used[0] == "the number of items"
+
+
+def test_the_command_labels_new_rows_however_they_are_saved(tmp_path, capsys):
+    known, new, out, listed = (tmp_path / name for name in ("known.csv", "new.csv", "out.csv", "rules.json"))
+    customers().to_csv(known, index=False)
+    rows = customers(300, seed=5).drop(columns="churn")
+    rows.loc[:9, ["plan", "months"]] = ["unheard of", 1]
+    rows[rows.columns[::-1]].to_csv(new, index=False, sep=";", decimal=",")
+    files = ["--predict", new, "--out", out, "--rules", listed]
+    assert run(["explain", *map(str, [known, "--target", "churn", "--json", "--folds", 2, *files])]) == 0
+    result, labelled = json.loads(capsys.readouterr().out), pd.read_csv(out)
+    assert result["accuracy"] > 0.95 > result["majority_accuracy"]
+    assert json.loads(listed.read_text()) == result["rules"]
+    places = first_rule(rows, result["rules"])
+    assert labelled["rule"].tolist() == (places + 1).tolist()
+    assert labelled["class"].tolist() == [result["rules"][place]["predicted"] for place in places]
+    assert set(labelled["class"]) == {"yes", "no"}
+    assert run(["explain", str(known), "--target", "chrun"]) == 2
+    assert "'churn'" in capsys.readouterr().err
+    assert run(["explain", str(known), "--against", str(new), "--folds", "2"]) == 0
+    assert "from known.csv" in capsys.readouterr().out
+
+
+def test_an_explanation_displays_names_as_text_and_can_be_pickled():
+    frame = customers().rename(columns={"calls": "<i>calls</i>"})
+    frame["<u>"] = frame.pop("churn").replace({"yes": "<script>", "no": "a & b"})
+    found = packcore.explain(frame, "<u>", folds=2)
+    html = found._repr_html_()
+    assert "&lt;i&gt;calls" in html
+    assert not any(tag in html for tag in ("<i>", "<u>", "<script>"))
+    assert found.to_frame()["rows"].sum() == len(frame)
+    assert pickle.loads(pickle.dumps(found)).predict(frame).equals(found.predict(frame))
+
+
+def test_progress_rises_and_cancel_stops_the_folds():
+    question, monitor, seen = rules_for(customers(), "churn").question, Monitor(), []
+
+    def report(_, fraction):
+        seen.append(fraction)
+        if fraction > 0.5:
+            monitor.cancel()
+
+    monitor.report = report
+    with monitor.following(), pytest.raises(Cancelled):
+        validation.cross_validate(question, features_of(question), 5, 0)
+    assert seen == sorted(seen)
+    assert 0.5 < seen[-1] < 0.6
+
+
+@pytest.mark.parametrize(
+    ("name", "target", "most", "accuracy", "auc"),
+    [("mushrooms.csv", "type", 6, 0.998, 0.998), ("bank.csv", "y", 12, 0.885, 0.85)],
+)
+def test_figures_on_public_data(name, target, most, accuracy, auc):
+    found = packcore.explain(reference_file(f"inputs/{name}"), target)
+    assert len(conditions(found)) <= most
+    assert (found.accuracy >= accuracy, found.auc >= auc, found.restating) == (True, True, ())
