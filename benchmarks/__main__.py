@@ -5,13 +5,15 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import clicks, findings, loading, paper, peers, refined, scale
+from benchmarks import clicks, explain, findings, loading, paper, peers, refined, scale
 from benchmarks.measure import Table, markdown
 from packcore import PackcoreError, PackcoreNotice
 
 BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "planted": findings.planted,
     "shuffles": findings.shuffles,
+    "explain": explain.against_cart,
+    "explain-growth": explain.growth,
     "greedypack": paper.greedypack,
     "setpack": paper.setpack,
     "low-entropy": paper.low_entropy,

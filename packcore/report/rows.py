@@ -1,23 +1,29 @@
 """Transactions as a table for people."""
 
 from collections.abc import Iterable
+from math import isnan
 
 import pandas as pd
 
 from packcore.data.dataset import Dataset
+from packcore.data.table.cells import number_text
 
 # A table with more columns than this is easier to read as lists of items.
 _MOST_COLUMNS = 100
 
 
 def row_table(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:
-    """The file's own columns where the data has them, and otherwise each row's items."""
+    """The file's own columns and numbers where the data has them, and otherwise each row's items."""
     rows = list(map(int, rows))
     cells = {name: data.origins.get(name, (name, "yes")) for name in data.names}
     columns = list(dict.fromkeys(column for column, _ in cells.values()))
     if not data.origins or len(columns) > _MOST_COLUMNS:
         return item_lists(data, rows)
     records = [dict(map(cells.__getitem__, data.items(row))) for row in rows]
+    for column in (column for column in columns if column in data.numbers):
+        for record, number in zip(records, data.numbers[column][rows].tolist(), strict=True):
+            if not isnan(number):
+                record[column] = number_text(number)
     return pd.DataFrame(records, index=_ids(data, rows), columns=columns)
 
 

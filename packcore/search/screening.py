@@ -126,7 +126,9 @@ def _screen(counter: Counter, scores: Scores, commons: Commons, task: Task, spac
         cover = space.covers[0] if len(path) else counter.everything
         met = _count_ones(counter, rows_within(counter.columns, leaf.target, cover, space.rows), space)
         reading = min(rows_to_read(counter, leaf.rows - leaf.ones, leaf.ones), counter.few) * counter.row_time
-        space.time_left[0] = _PATIENCE * reading + _ATTRIBUTE_TIME * len(space.ones) + COVER_PASSES * len(cover)
+        space.time_left[0] = (
+            _PATIENCE * reading + _ATTRIBUTE_TIME * len(space.ones) + COVER_PASSES * len(cover)
+        )
         task.found[place] = _rank(counter, scores, commons, task, place, cover, met, space)
         for source in space.met[:met]:
             space.ones[np.uint32(source)] = 0

@@ -148,6 +148,15 @@ def test_basket_size_does_not_pass_as_the_explanation():
     assert first.overall < first.by_size < 0.8
 
 
+def test_a_sure_rule_is_not_cut_up_however_many_baskets_there_are():
+    random = np.random.default_rng(0)
+    matrix = random.random((200_000, 12)) < random.gamma(1.2, 0.15, (200_000, 1))
+    matrix[:, 0] |= matrix[:, 1]
+    assert conditions(rules_for(packcore.Dataset.from_matrix(matrix, list("abcdefghijkl")), "a")) == [
+        "it has b"
+    ]
+
+
 def test_baskets_of_one_size_show_a_link_and_invent_none():
     random = np.random.default_rng(0)
     plain = [{f"i{item}" for item in random.choice(20, 3, replace=False)} for _ in range(4000)]
@@ -242,8 +251,10 @@ def test_a_column_beside_long_form_items_can_be_the_target():
         for order, basket in enumerate(baskets(1500, items=12))
         for item in sorted(basket)
     ]
-    found = rules_for(pd.DataFrame(lines, columns=["order_id", "product", "channel"]), "channel")
-    assert conditions(found) == ["it has i3 and i7"]
+    frame = pd.DataFrame(lines, columns=["order_id", "product", "channel"])
+    for target in ("channel", "channel=web"):
+        rule, _ = rules_for(frame, target).rules
+        assert (rule.condition, rule.value, rule.share) == ("it has i3 and i7", "web", 1)
 
 
 def test_two_tables_are_told_apart_by_new_values_and_shifts_but_not_by_a_missing_column():

@@ -5,7 +5,7 @@ from pathlib import PurePath
 
 from packcore.data import Dataset, ReadOptions, read, read_labelled
 from packcore.data.formats.files import file_bytes, is_file
-from packcore.discover.explain.question import Question, UnknownNameError, about_labels, ask
+from packcore.discover.explain.question import Question, UnknownNameError, about_labels, ask, unlabelled
 from packcore.discover.explain.two_files import against, read_beside
 from packcore.errors import PackcoreError
 from packcore.wording import quoted
@@ -60,10 +60,12 @@ def question_for(
             raise PackcoreError(
                 f"{quoted(target)} holds several items a row. Ask about one of those."
             ) from None
-        if target not in unread_columns(data):
+        column = next((name for name in unread_columns(data) if f"{target}=".startswith(f"{name}=")), None)
+        if column is None:
             raise
     if isinstance(source, Dataset):
-        raise PackcoreError(f"{quoted(target)} was left out when the data was read. Give the file itself.")
-    labelled = read_labelled(source, target, options, name=name)
-    question = about_labels(labelled.dataset, target, labelled.labels)
-    return replace(question, notices=tuple(one for one in labelled.notices if one not in data.notices))
+        raise PackcoreError(f"{quoted(column)} was left out when the data was read. Give the file itself.")
+    labelled = read_labelled(source, column, options, name=name)
+    question = about_labels(labelled.dataset, column, labelled.labels, target[len(column) + 1 :] or None)
+    missing = data.transactions - labelled.dataset.transactions
+    return replace(question, notices=unlabelled(missing, column))

@@ -1,6 +1,7 @@
 """Beam search for the next rule of a list, among the rows that no earlier rule took."""
 
 from collections.abc import Iterator
+from itertools import islice
 from math import inf, lgamma, log, log2
 from typing import Any, NamedTuple, TypeGuard, cast
 
@@ -20,7 +21,7 @@ MOST_VALUES = 8
 RULE_BITS = 3.0
 # Saying "is not" costs this much more, so that of two equal rules the positive one stays.
 _DENIAL_BITS = 2.0
-_WIDTH = 8
+_WIDTH, _MOST_TRIED = 8, 50
 # "a, b, c or d" reads better than "not e or f", up to this many times the length.
 LONGER_IF_POSITIVE = 2
 
@@ -84,15 +85,20 @@ class Search:
             further = (len(condition.any_of) - 1) * self.grid.choice_bits
             return [further if condition.holds else self.absence_bits]
         named, values = sum(cell[0] in condition.any_of for cell in cells), len(cells) + 1
-        is_denial = not condition.holds and named < len(cells)
         return [
             float(self.set_bits(values, named if condition.holds else values - named))
-            + _DENIAL_BITS * is_denial
+            + _DENIAL_BITS * self.is_denial(condition)
         ]
 
     def is_item(self, condition: Condition, *, holds: bool) -> TypeGuard[Clause]:
         is_clause = isinstance(condition, Clause) and condition.holds == holds
         return is_clause and is_had(self.matcher.facets, cast(Clause, condition))
+
+    def is_denial(self, condition: Condition) -> bool:
+        """Whether it says that a column "is not" some values."""
+        if isinstance(condition, Cut) or condition.holds:
+            return False
+        return len(condition.any_of) < len(self.matcher.facets.of[condition.any_of[0]].attributes)
 
     def has_absence(self, when: When) -> bool:
         return any(self.is_item(condition, holds=False) for condition in when)
@@ -103,8 +109,8 @@ class Search:
         beam, best, best_merit = [_Parent((), left, counts)], None, 0.0
         for depth in range(1, MOST_CONDITIONS + 1):
             level = _Level(self, beam, total, style)
-            if level.best_merit > best_merit:
-                best, best_merit = level.extended(int(level.merits.argmax()))[1], level.best_merit
+            if better := level.best_above(best_merit):
+                best, best_merit = better
             if depth == MOST_CONDITIONS or not (beam := level.next_beam()):
                 break
         return best
@@ -130,11 +136,10 @@ class _Level:
             *self._on_items(counts[:, :, cells + self._items]),
         ]
         ratings = zip(*(self._rated(option) for option in options), strict=True)
-        self._savings, self.merits, self._is_mixed = (np.hstack(parts) for parts in ratings)
-        self.best_merit = float(self.merits.max(initial=-inf))
+        self._savings, self._merits, self._is_mixed = (np.hstack(parts) for parts in ratings)
         # Neighbouring cuts and sets are all but the same rule, so they compete for one place.
         firsts = [self._grid.starts + cells * turn for turn in range(len(self._orders))]
-        self._firsts = np.concatenate([*firsts, np.arange(cells * len(firsts), self.merits.shape[1])])
+        self._firsts = np.concatenate([*firsts, np.arange(cells * len(firsts), self._merits.shape[1])])
 
     def _on_features(self, counts: NDArray[Any]) -> Iterator[_Options]:
         """Numbers are put in order of size, and values of their leaning. An option takes the first few."""
@@ -178,18 +183,34 @@ class _Level:
         merits = np.where(savings > 0, savings / np.maximum(rows, 1) ** self._style.purity, savings)
         return savings, merits, classes.max(axis=0) < rows
 
+    def best_above(self, merit: float) -> tuple[When, float] | None:
+        for option, _, when, _ in self._best_rules(np.where(self._merits > merit, self._merits, -inf)):
+            return when, float(self._merits.flat[option])
+        return None
+
     def next_beam(self) -> list[_Parent]:
         """Half by merit, and half by plain saving: a broad rule may have a pure part."""
         chosen: dict[frozenset[Condition], _Parent] = {}
-        for scores, width in ((self.merits, _WIDTH // 2), (self._savings, _WIDTH)):
-            for option in self._best_options(np.where(self._is_mixed, scores, -inf)):
+        for scores, width in ((self._merits, _WIDTH // 2), (self._savings, _WIDTH)):
+            for _, parent, when, rows in self._best_rules(np.where(self._is_mixed, scores, -inf)):
+                if frozenset(when) not in chosen:
+                    chosen[frozenset(when)] = _Parent(when, rows, self._count(parent, when, rows))
                 if len(chosen) >= width:
                     break
-                parent, when = self.extended(option)
-                if frozenset(when) not in chosen:
-                    rows = self._search.matcher.meeting(set(when) - set(parent.when), parent.rows)
-                    chosen[frozenset(when)] = _Parent(when, rows, self._count(parent, when, rows))
         return list(chosen.values())
+
+    def _best_rules(self, scores: Floats) -> Iterator[tuple[int, _Parent, When, Rows]]:
+        for option in islice(self._best_options(scores), _MOST_TRIED):
+            parent, when = self._extended(option)
+            rows = self._search.matcher.meeting(set(when) - set(parent.when), parent.rows)
+            if self._search.code.adds_up or not parent.when or self._narrows(parent, when, rows):
+                yield option, parent, when, rows
+
+    def _narrows(self, parent: _Parent, when: When, rows: Rows) -> bool:
+        """Whether the further condition pays for itself among the rows of the shorter rule."""
+        search, step = self._search, self._search.code.step(self._grid.total(parent.rows))
+        gain = step.gains(step.channels(self._grid.total(rows)), search.has_absence(when[-1:]))
+        return bool(gain > search.cost(when) - search.cost(parent.when))
 
     def _count(self, parent: _Parent, when: When, rows: Rows) -> Counts:
         if 2 * len(rows) <= len(parent.rows):
@@ -207,8 +228,8 @@ class _Level:
             first = int(self._firsts[group])
             yield parent * scores.shape[1] + first + int(scores[parent, first : ends[group]].argmax())
 
-    def extended(self, option: int) -> tuple[_Parent, When]:
-        parent, place = divmod(option, self.merits.shape[1])
+    def _extended(self, option: int) -> tuple[_Parent, When]:
+        parent, place = divmod(option, self._merits.shape[1])
         return self._beam[parent], with_condition(self._beam[parent].when, self._condition(parent, place))
 
     def _condition(self, parent: int, place: int) -> Condition:

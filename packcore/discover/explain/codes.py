@@ -29,6 +29,9 @@ class Step(NamedTuple):
 
 
 class Code(Protocol):
+    """Where gains do not add up to a code length, cutting a rule in two can seem to gain by itself."""
+
+    adds_up: bool
     classes: NDArray[np.int32]
     class_count: int
     kinds: NDArray[np.int32]
@@ -39,6 +42,8 @@ class Code(Protocol):
 
 class ClassCode:
     """Each rule codes the classes of its rows by itself, by Krichevsky and Trofimov's estimator."""
+
+    adds_up = True
 
     def __init__(self, classes: NDArray[np.int32], class_count: int) -> None:
         self.classes = self.kinds = classes
@@ -65,7 +70,7 @@ class SizeCode:
     Class 1 has the item. As in the findings, a rule must depart from plain independence too.
     """
 
-    class_count = 2
+    class_count, adds_up = 2, False
 
     def __init__(self, classes: NDArray[np.int32], others: Floats) -> None:
         steps = np.floor(np.log1p(others) / np.log(_SIZE_FACTOR)).astype(np.intp)

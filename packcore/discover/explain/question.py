@@ -15,6 +15,7 @@ from packcore.data.table.cells import number, number_text, truth
 from packcore.discover.explain.conditions import ITEM_COUNT, Cut, Floats, Matcher, Rows
 from packcore.discover.explain.features import equal_parts, has_baskets, values_of
 from packcore.discover.facets import Clause, Facet, Facets
+from packcore.discover.words import Phrase, is_had, qualifier, statement, text_of
 from packcore.errors import PackcoreError
 from packcore.wording import counted, listing, quoted
 
@@ -77,11 +78,18 @@ def targets_of(facets: Facets) -> list[str]:
     return list(dict.fromkeys([*(column.name for column in facets.columns), *items, *values]))
 
 
-def about_labels(data: Dataset, subject: str, labels: Sequence[str]) -> Question:
-    """For a column that was read apart from the data."""
-    names, codes = np.unique(np.array(labels, dtype=object), return_inverse=True)
-    outcomes = [Outcome(name, f"{subject} is {name}") for name in names.tolist()]
-    return _of_classes(Matcher(Facets(data)), subject, outcomes, codes.astype(np.int32))
+def about_labels(data: Dataset, subject: str, labels: Sequence[str], value: str | None = None) -> Question:
+    """For a column that was read apart from the data, or for one `value` of it."""
+    matcher, known = Matcher(Facets(data)), sorted(set(labels))
+    if value is None:
+        places = {name: place for place, name in enumerate(known)}
+        codes = np.fromiter(map(places.__getitem__, labels), np.int32)
+        return _of_classes(matcher, subject, [Outcome(name, f"{subject} is {name}") for name in known], codes)
+    if value not in known:
+        raise _unknown(f"{subject}={value}", [f"{subject}={name}" for name in known], "to explain")
+    outcomes = [Outcome(name, f"{subject} is {name}") for name in (f"not {value}", value)]
+    codes = np.fromiter((label == value for label in labels), np.int32)
+    return replace(_checked(matcher, subject, outcomes, codes), is_pointed=True)
 
 
 def _question(matcher: Matcher, target: str) -> Question | None:
@@ -152,11 +160,15 @@ def _of_numbers(matcher: Matcher, column: str, cut: float, *, is_high: bool) -> 
 
 def _of_item(matcher: Matcher, item: Facet, is_present: bool) -> Question:
     name, holds = item.name, matcher.flags(Clause(item.attributes))
-    said = (f"no {name}", name) if matcher.facets.noun == "basket" else (f"{name} is no", f"{name} is yes")
+    said = [text_of(_said(matcher.facets, Clause(item.attributes, holds))) for holds in (False, True)]
     outcomes = [Outcome("no", said[0]), Outcome("yes", said[1], name)][:: 1 if is_present else -1]
     question = _checked(matcher, name, outcomes, (holds == is_present).astype(np.int32))
     other_items = matcher.item_counts - holds if has_baskets(matcher.facets) else None
     return replace(question, is_pointed=True, other_items=other_items)
+
+
+def _said(facets: Facets, clause: Clause) -> Phrase:
+    return qualifier(facets, [clause])[1:] if is_had(facets, clause) else statement(facets, clause)
 
 
 def _checked(matcher: Matcher, subject: str, outcomes: list[Outcome], codes: NDArray[np.int32]) -> Question:
@@ -167,10 +179,13 @@ def _checked(matcher: Matcher, subject: str, outcomes: list[Outcome], codes: NDA
             f"is {quoted(outcomes[occurring[0]].name)} in every row that has it" if len(rows) else "is empty"
         )
         raise PackcoreError(f"{quoted(subject)} {same}, so there is no difference to explain.")
-    missing = len(codes) - len(rows)
-    notices = (f"Left out {counted(missing, 'row')} with no value for {quoted(subject)}.",) if missing else ()
+    notices = unlabelled(len(codes) - len(rows), subject)
     labels = np.maximum(codes, 0).astype(np.int32)
     return Question(subject, matcher, tuple(outcomes), labels, rows, frozenset([subject]), notices=notices)
+
+
+def unlabelled(rows: int, subject: str) -> tuple[str, ...]:
+    return (f"Left out {counted(rows, 'row')} with no value for {quoted(subject)}.",) if rows > 0 else ()
 
 
 def _unknown(name: str, known: list[str], purpose: str) -> UnknownNameError:

@@ -12,6 +12,8 @@ Codes = NDArray[np.integer]
 
 # The share of the mistakes of always naming the largest class that such a column may still make.
 SLIPS = 0.025
+# With fewer rows outside the largest class, a column may match it by luck.
+_FEWEST_OUTSIDE = 10
 
 
 def restating(question: Question, features: Features) -> list[str]:
@@ -32,7 +34,8 @@ def restating(question: Question, features: Features) -> list[str]:
 
 
 def _is_few(mistakes: float, labels: Codes) -> bool:
-    return bool(mistakes < SLIPS * (len(labels) - np.bincount(labels).max()))
+    outside = len(labels) - np.bincount(labels).max()
+    return bool(outside >= _FEWEST_OUTSIDE and mistakes < SLIPS * outside)
 
 
 def _majorities(groups: Codes, labels: Codes) -> tuple[Codes, Codes]:

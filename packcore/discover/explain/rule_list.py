@@ -13,7 +13,6 @@ from packcore.discover.explain.conditions import Floats, Rows
 from packcore.discover.explain.features import Counts, Features, Grid, equal_parts
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.tuning import RuleList, Tuner
-from packcore.discover.facets import Clause
 
 Progress = Callable[[float], None]
 
@@ -21,6 +20,8 @@ MOST_RULES = 12
 # A list reads better if its rules all lean one way, and if none says "is not". Each is worth this factor.
 _PLAINER = 1.05
 _PURITIES = (0.0, 0.5, 1.0)
+# Among baskets the styles give much the same rules.
+_ITEM_PURITY = 0.5
 
 
 def code_for(question: Question, training: Rows) -> tuple[Code, Floats]:
@@ -50,33 +51,30 @@ def best_list(question: Question, features: Features, rows: Rows, progress: Prog
     search = Search(Grid(features, rows, code.kinds, code.kind_count), code, leanings)
     if question.other_items is None:
         sides = [None] if len(leanings) > 2 else [None, 1] if question.is_pointed else [None, 1, 0]
-        return _best_of(search, rows, sides, MOST_RULES, progress)
+        styles = [Style(purity, side) for side in sides for purity in _PURITIES]
+        return _best_of(search, rows, styles, MOST_RULES, progress)
     # What goes with an item is the question, so that comes before what keeps it away.
-    together = _best_of(search, rows, [1], MOST_RULES, lambda done: progress(done / 2))
+    together = _best_of(search, rows, [Style(_ITEM_PURITY, 1)], MOST_RULES, lambda done: progress(done / 2))
     left = rows[search.matcher.deciding(together, rows) == len(together)]
     room = MOST_RULES - len(together)
-    return (*together, *_best_of(search, left, [0], room, lambda done: progress((1 + done) / 2)))
+    return (
+        *together,
+        *_best_of(search, left, [Style(_ITEM_PURITY, 0)], room, lambda done: progress((1 + done) / 2)),
+    )
 
 
-def _best_of(
-    search: Search, rows: Rows, sides: Sequence[int | None], most: int, progress: Progress
-) -> RuleList:
+def _best_of(search: Search, rows: Rows, styles: Sequence[Style], most: int, progress: Progress) -> RuleList:
     tuner, counts = Tuner(search, rows), search.grid.count(rows)
-    styles = [Style(purity, side) for side in sides for purity in _PURITIES]
     best: RuleList = ()
     best_worth = 0.0
     for done, style in enumerate(styles):
         progress(done / len(styles))
         rules = tuner.pruned(_grown(search, rows, counts, style, most))
-        worth = tuner.saving(rules) * _PLAINER ** ((style.side is not None) + _is_positive(search, rules))
+        is_positive = not any(search.is_denial(condition) for when in rules for condition in when)
+        worth = tuner.saving(rules) * _PLAINER ** ((style.side is not None) + is_positive)
         if worth > best_worth:
             best, best_worth = rules, worth
     return tuner.pruned(tuner.retuned(best))
-
-
-def _is_positive(search: Search, rules: RuleList) -> bool:
-    clauses = (condition for when in rules for condition in when if isinstance(condition, Clause))
-    return all(clause.holds or search.matcher.facets.of[clause.any_of[0]].is_item for clause in clauses)
 
 
 def _grown(search: Search, left: Rows, counts: Counts, style: Style, most: int) -> RuleList:

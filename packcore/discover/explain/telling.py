@@ -35,8 +35,10 @@ def headline(question: Question, rules: Sequence[ListedRule]) -> str:
     beyond = "" if question.other_items is None else f", beyond the number of items in a {noun}"
     if len(rules) == 1:
         return f"{overall}. Nothing in the data explains it better than chance would{beyond}."
-    explain = "One rule explains it" if len(rules) == 2 else f"{len(rules) - 1} rules explain it"
-    return f"{overall}. {explain}{beyond}. The first rule that a {noun} meets is the one that counts."
+    if len(rules) == 2:
+        return f"{overall}. One rule explains it{beyond}."
+    order = f"The first rule that a {noun} meets is the one that counts."
+    return f"{overall}. {len(rules) - 1} rules explain it{beyond}. {order}"
 
 
 def sentence(rule: ListedRule, place: int, said: str, noun: str) -> str:

@@ -16,6 +16,8 @@ RuleList = tuple[When, ...]
 
 # A rounder cut or a shorter set is worth this many bits. Lists that differ by less are as good.
 _PLAINNESS_BITS = 1.5
+# In large data the least detail pays for itself. A condition must also give this share of the list's saving.
+_LEAST_SHARE = 0.002
 _NO_CHANGE = 1e-6
 
 
@@ -57,13 +59,13 @@ class Tuner:
 
     def pruned(self, rules: RuleList) -> RuleList:
         """Without the rules, conditions and values that do not pay."""
-        saving = self.saving(rules)
-        while rules:
-            rated = ((self.saving(one), one) for one in self._simpler(rules))
-            best, simpler = max(rated, key=lambda pair: pair[0])
-            if best <= saving + _NO_CHANGE:
-                break
-            saving, rules = best, simpler
+        toll = _LEAST_SHARE * max(self.saving(rules), 0)
+
+        def worth(listed: RuleList) -> float:
+            return self.saving(listed) - toll * sum(map(len, listed))
+
+        while rules and worth(simpler := max(self._simpler(rules), key=worth)) > worth(rules) + _NO_CHANGE:
+            rules = simpler
         return rules
 
     def _simpler(self, rules: RuleList) -> Iterator[RuleList]:
