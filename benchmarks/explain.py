@@ -2,6 +2,7 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,15 +16,21 @@ from packcore.discover.explain.question import ask
 from packcore.discover.explain.validation import USUAL_FOLDS, folds_of
 
 
-def _tables(folder: Path) -> dict[str, tuple[pd.DataFrame, str]]:
-    bank = pd.read_csv(folder / "inputs" / "bank.csv", sep=";")
-    votes = pd.read_csv(folder / "inputs" / "house-votes-84.data", skipinitialspace=True, na_values="?")
+def _tables(folder: Path, copies: int = 1) -> dict[str, tuple[pd.DataFrame, str]]:
+    def rows(path: Path, **options: Any) -> pd.DataFrame:
+        return pd.concat([pd.read_csv(path, **options)] * copies, ignore_index=True)
+
+    inputs = folder / "inputs"
+    bank = rows(inputs / "bank.csv", sep=";")
     return {
-        "tic_tac_toe.csv": (pd.read_csv(FOLDER / "tic_tac_toe.csv"), "outcome"),
-        "mushrooms.csv": (pd.read_csv(folder / "inputs" / "mushrooms.csv", keep_default_na=False), "type"),
+        "tic_tac_toe.csv": (rows(FOLDER / "tic_tac_toe.csv"), "outcome"),
+        "mushrooms.csv": (rows(inputs / "mushrooms.csv", keep_default_na=False), "type"),
         "bank.csv": (bank, "y"),
         "bank.csv, shuffled": (bank.assign(y=np.random.default_rng(0).permutation(bank["y"])), "y"),
-        "house-votes-84.data": (votes, "Class"),
+        "house-votes-84.data": (
+            rows(inputs / "house-votes-84.data", skipinitialspace=True, na_values="?"),
+            "Class",
+        ),
     }
 
 
@@ -65,15 +72,17 @@ def against_cart(folder: Path) -> Table:
     return table
 
 
+def _seconds(frame: pd.DataFrame, target: str) -> tuple[float, float]:
+    found, finding = timed(partial(_rules, frame, target))
+    return finding, finding + timed(partial(validated, found))[1]
+
+
 def growth(folder: Path) -> Table:
     """Repeated rows are the hard case: every accident in them becomes a pattern that pays."""
     table = []
-    for name, (frame, target) in _tables(folder).items():
-        seconds = []
-        for copies in (1, 10):
-            found, finding = timed(partial(_rules, pd.concat([frame] * copies, ignore_index=True), target))
-            seconds.append((finding, finding + timed(partial(validated, found))[1]))
-        once, tenfold = np.array(seconds)
+    small, large = _tables(folder), _tables(folder, 10)
+    for name in small:
+        once, tenfold = _seconds(*small[name]), _seconds(*large[name])
         cells = [f"{duration(long)} ({long / short:.1f}×)" for short, long in zip(once, tenfold, strict=True)]
         table.append({"data, ten times over": name, "to the rules": cells[0], "to the figures": cells[1]})
     return table

@@ -88,6 +88,10 @@ def _cancel(file: OpenFile, *kinds: str) -> None:
         file.jobs[kind].monitor.cancel()
 
 
+def _open_file(workspace: Workspace, serial: int | None) -> OpenFile | None:
+    return next((file for file in workspace.files if file.serial == serial), None)
+
+
 def _question(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> Question:
     data, upload = file.data, file.upload
     assert data is not None
@@ -95,7 +99,9 @@ def _question(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> Questio
     checkpoint("Reading")
     if inquiry.target is not None:
         return question_for(data, inquiry.target, upload.content, upload.options, upload.name)
-    other = next((one for one in workspace.files if one.serial == inquiry.other), None)
+    if (other := _open_file(workspace, inquiry.other)) and other.asleep:
+        workspace.wake(other)
+        other = _open_file(workspace, inquiry.other)
     if other is None or (rows := other.upload) is None:
         raise PackcoreError("The other file is closed, or is a model without its data.")
     labels = actions.file_labels(workspace)

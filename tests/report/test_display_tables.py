@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from packcore.analysis.scoring import code_lengths
+from packcore.discover.explain.telling import accuracy_text
 from packcore.model.dependencies import obvious_bits
-from packcore.report import browsing, leaves, tables, unusual, verdicts
+from packcore.report import browsing, leaves, tables, unusual
 from packcore.report.browsing import ItemsetFilter
 from packcore.report.columns import COLUMNS
 from packcore.report.finding_table import matching
@@ -127,7 +128,7 @@ def test_the_most_unusual_row_comes_first_and_its_costs_add_up():
 
 
 def test_figures_never_round_to_something_untrue():
-    assert [verdicts.accuracy_text(share) for share in (0.99999, 1, 0.57, 0.51797)] == [
+    assert [accuracy_text(share) for share in (0.99999, 1, 0.57, 0.51797)] == [
         "99.9%",
         "100%",
         "57%",
