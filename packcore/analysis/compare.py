@@ -9,7 +9,6 @@ import numpy as np
 from packcore.data.dataset import Dataset
 from packcore.model.dependencies import obvious_bits
 from packcore.model.intervals import IntervalUnion
-from packcore.model.itemsets import leaf_interval
 from packcore.model.model import Model
 from packcore.monitor import Monitor
 from packcore.search.settings import MinSup, Settings
@@ -41,7 +40,7 @@ def common_itemsets(first: Model, second: Model) -> int | None:
     """The number of itemsets of two or more items that both models have, or None if too many to count."""
     if first.itemset_count is None or second.itemset_count is None:
         return None
-    either = IntervalUnion({leaf_interval(leaf) for leaf in first.leaves + second.leaves}).count(2, None)
+    either = IntervalUnion(first.intervals(2) | second.intervals(2)).count(2, None)
     return None if either is None else first.itemset_count + second.itemset_count - either
 
 

@@ -5,15 +5,17 @@ starts from those chances, and then trusts each split only as far as the evidenc
 many tried splits overstates its effect, so that is the default for `refined`, which tries the most.
 """
 
+from functools import lru_cache
 from math import log, log1p, log2
 
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data.read_only import locked
 from packcore.errors import PackcoreError
 from packcore.model.cost import data_bits
 from packcore.model.model import Model
-from packcore.model.tree import Tree
+from packcore.model.tree import Node, Tree
 
 SMOOTHINGS = ("half", "shrunk")
 # A split that saves this many data bits keeps half of its effect on the odds. Chosen on validation data.
@@ -28,6 +30,16 @@ def smoothing_for(model: Model, asked: str | None) -> str:
 
 def code_table(tree: Tree, smoothing: str) -> NDArray[np.float64]:
     """For each node, the bits of an absent target and those of a present one."""
+    return _code_table(tree, smoothing) if len(tree.nodes) > 1 else _trivial_table(tree.nodes[0])
+
+
+@lru_cache(maxsize=1 << 14)
+def _trivial_table(leaf: Node) -> NDArray[np.float64]:
+    # Most attributes of a large shop have no split, and many have the same support.
+    return locked(_code_table(Tree("", (leaf,), 1), "half"))
+
+
+def _code_table(tree: Tree, smoothing: str) -> NDArray[np.float64]:
     own = [log2((ones + 0.5) / (rows - ones + 0.5)) for _, rows, ones in tree.nodes]
     log_odds = own.copy()
     if smoothing == "shrunk":

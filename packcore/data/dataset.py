@@ -155,7 +155,7 @@ class Dataset:
     def supports(self) -> dict[str, int]:
         return ReadOnlyDict(zip(self.names, self.storage.supports.tolist(), strict=True))
 
-    @property
+    @cached_property
     def lines(self) -> int:
         """The order lines: the pairs of a transaction and an attribute that it holds."""
         return int(self.storage.supports.sum())

@@ -57,7 +57,11 @@ def count_bits(words: Words) -> int:
 
 
 def rows_in(words: Words) -> NDArray[np.intp]:
-    return np.flatnonzero(unpack_bits(words, 64 * len(words)))
+    used = np.flatnonzero(words)
+    if 2 * len(used) > len(words):
+        return np.flatnonzero(unpack_bits(words, 64 * len(words)))
+    places = np.flatnonzero(unpack_bits(words[used], 64 * len(used)))
+    return 64 * used[places >> 6] + (places & 63)
 
 
 def bits_at(words: Words, rows: Positions) -> Flags:

@@ -1,10 +1,10 @@
-"""The paper's cost, in bits.
+"""The cost of Section 3.2, in bits.
 
 A tree pays for its splits and leaves (model bits), and for the target's values (data bits).
 The regret of a leaf is the paper's c_MDL: the price of not knowing its coding table in advance.
 """
 
-from functools import cache
+from functools import cache, lru_cache
 from math import log2
 
 import numpy as np
@@ -28,6 +28,7 @@ def _series_regret(rows: NDArray[np.int64] | int) -> NDArray[np.float64]:
     return np.log2(np.sqrt(np.pi * rows / 2) + 2 / 3 + np.sqrt(2 * np.pi / rows) / 24 - 4 / (135 * rows))
 
 
+@lru_cache(maxsize=1 << 14)
 def regret(rows: int) -> float:
     return float(_summed_regrets()[rows] if rows <= _LAST_SUMMED else _series_regret(rows))
 
@@ -40,7 +41,8 @@ def regrets(most_rows: int) -> NDArray[np.float64]:
 
 def data_bits(rows: int, ones: int) -> float:
     """The bits that the best coding table spends on `rows` values, of which `ones` are present."""
-    return sum((count * log2(rows / count) for count in (ones, rows - ones) if count), 0.0)
+    zeros = rows - ones
+    return ones * log2(rows / ones) + zeros * log2(rows / zeros) if ones and zeros else 0.0
 
 
 def table_bits(rows: int) -> float:

@@ -47,11 +47,13 @@ def tree_dependencies(model: Model, tree: Tree) -> list[Dependency]:
 
 def dependencies(model: Model) -> list[Dependency]:
     """Every edge, strongest first. Their bits add up to the model's saved bits."""
-    edges = (edge for tree in model.trees.values() for edge in tree_dependencies(model, tree))
+    edges = (edge for tree in model.trees.values() if tree.sources for edge in tree_dependencies(model, tree))
     return sorted(edges, key=lambda edge: (-edge.bits, edge.target, edge.source))
 
 
 def obvious_bits(model: Model, tree: Tree | None = None) -> float:
     """The part of the saved bits, of the model or of one tree, that follows from the encoding alone."""
+    if not model.origins:
+        return 0.0
     edges = dependencies(model) if tree is None else tree_dependencies(model, tree)
     return fsum(edge.bits for edge in edges if edge.obvious)

@@ -138,9 +138,14 @@ def _tree(record: Mapping[str, Any], attribute_count: int) -> Tree:
     for place, (present, absent) in tree.branches.items():
         sums = (nodes[present].rows + nodes[absent].rows, nodes[present].ones + nodes[absent].ones)
         _require(sums == nodes[place][1:], f"The counts in the tree of {target!r} do not add up.")
-    for leaf in tree.leaves:
-        tested = {attribute for attribute, _ in leaf.path}
-        _require(len(tested) == len(leaf.path), f"A path in the tree of {target!r} repeats an attribute.")
+    # In preorder, a split lies above all the places up to the end of its absent branch.
+    ends, tested_until = list(range(len(nodes))), dict[str | None, int]()
+    for place, (_, absent) in reversed(list(tree.branches.items())):
+        ends[place] = ends[absent]
+    for place in tree.branches:
+        is_new = tested_until.get(nodes[place].source, -1) < place
+        _require(is_new, f"A path in the tree of {target!r} repeats an attribute.")
+        tested_until[nodes[place].source] = ends[place]
     return tree
 
 

@@ -8,8 +8,10 @@ so prefixes with the same future share a state, and an itemset of several interv
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
+
+from packcore.monitor import checkpoint
 
 State = frozenset[int]
 
@@ -28,6 +30,9 @@ class _Tail(NamedTuple):
     rest: int
     fewest: int
     most: int
+    # The rank of the first required step, and a later tail that lets a search pass many steps at once.
+    barrier: int
+    leap: int
 
 
 class Step(NamedTuple):
@@ -45,20 +50,25 @@ class IntervalUnion:
         # Rare attributes first: they leave few tails alive, and the common endings are shared.
         self._names = sorted(uses, key=lambda name: (uses[name], name))
         self._ranks = {name: rank for rank, name in enumerate(self._names)}
-        self._tails = [_Tail(len(self._names), False, 0, 0, 0)]
+        self._tails = [_Tail(len(self._names), False, 0, 0, 0, len(self._names), 0)]
         self._known_tails: dict[tuple[int, bool, int], int] = {}
         self._steps: dict[State, list[Step]] = {}
         self._size_bits = len(intervals).bit_length()
         self.start: State = frozenset(self._chain(interval) for interval in intervals)
 
     def _chain(self, interval: Interval) -> int:
+        checkpoint()
         tail = 0
         for name in sorted(interval.required | interval.optional, key=self._ranks.__getitem__, reverse=True):
             required, rest = name in interval.required, self._tails[tail]
             key = (self._ranks[name], required, tail)
             tail = self._known_tails.setdefault(key, len(self._tails))
             if tail == len(self._tails):
-                self._tails.append(_Tail(*key, rest.fewest + required, rest.most + 1))
+                # Leaps of 1, 3, 7, ... steps (Myers' skew-binary lists) find any step in logarithmic time.
+                far = self._tails[rest.leap]
+                leap = far.leap if rest.most - far.most == far.most - self._tails[far.leap].most else key[2]
+                barrier = key[0] if required else rest.barrier
+                self._tails.append(_Tail(*key, rest.fewest + required, rest.most + 1, barrier, leap))
         return tail
 
     def is_complete(self, state: State) -> bool:
@@ -70,7 +80,7 @@ class IntervalUnion:
         for tail in state:
             while tail not in seen:
                 seen.add(tail)
-                rank, required, tail, _, _ = self._tails[tail]
+                rank, required, tail, _, _, _, _ = self._tails[tail]
                 following[rank].add(tail)
                 if required:
                     break
@@ -78,16 +88,32 @@ class IntervalUnion:
 
     def steps(self, state: State) -> list[Step]:
         if state not in self._steps:
-            self._steps[state] = [
-                Step(
-                    self._names[rank],
-                    frozenset(tails),
-                    min(self._tails[tail].fewest for tail in tails),
-                    max(self._tails[tail].most for tail in tails),
-                )
-                for rank, tails in sorted(self._following(state).items())
-            ]
+            self._steps[state] = [self._step(*entry) for entry in sorted(self._following(state).items())]
         return self._steps[state]
+
+    def breadth(self, state: State) -> int:
+        """About the work of `steps`."""
+        return sum(self._tails[tail].most for tail in state)
+
+    def steps_to(self, state: State, attributes: Iterable[str]) -> list[Step]:
+        """Those of `steps` that take one of these attributes, without going through the others."""
+        steps, tails = [], self._tails
+        for rank in sorted(self._ranks[name] for name in attributes if name in self._ranks):
+            following = set()
+            for tail in state:
+                if tails[tail].rank <= rank <= tails[tail].barrier:
+                    while tails[tail].rank < rank:
+                        tail = tails[tail].leap if tails[tails[tail].leap].rank <= rank else tails[tail].rest
+                    if tails[tail].rank == rank:
+                        following.add(tails[tail].rest)
+            if following:
+                steps.append(self._step(rank, following))
+        return steps
+
+    def _step(self, rank: int, tails: set[int]) -> Step:
+        rests = [self._tails[tail] for tail in tails]
+        fewest, most = min([rest.fewest for rest in rests]), max([rest.most for rest in rests])
+        return Step(self._names[rank], frozenset(tails), fewest, most)
 
     def count(self, min_size: int, max_size: int | None) -> int | None:
         """The number of members with a size in this range, or None if counting them takes too long."""
@@ -101,6 +127,7 @@ class IntervalUnion:
         queue = [(0, 0, self.start)]
         total = by_size = work = 0
         while queue:
+            checkpoint()
             state = heapq.heappop(queue)[-1]
             prefixes, digits = reached.pop(state)
             if self.is_complete(state):

@@ -1,4 +1,4 @@
-"""The itemsets behind leaves, as a lazy family.
+"""The itemsets behind leaves, sets(L) of Section 4, as a lazy family.
 
 A leaf's itemsets hold all its present attributes, any of its absent ones, and the target or not.
 With m absent attributes that is 2^(m+1) itemsets, so nothing here lists a family before it is asked to.
@@ -6,6 +6,7 @@ With m absent attributes that is 2^(m+1) itemsets, so nothing here lists a famil
 
 from __future__ import annotations
 
+import heapq
 from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -16,16 +17,21 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from packcore.data.dataset import Dataset, Origin, Words, name_set, unpack_bits
+from packcore.data.dataset import Dataset, Origin, name_set
 from packcore.errors import PackcoreError, TooLargeError
-from packcore.model.intervals import Interval, IntervalUnion
+from packcore.model.covers import UNMADE, Covers, Scope
+from packcore.model.intervals import Interval, IntervalUnion, State
 from packcore.model.tree import Leaf
+from packcore.monitor import checkpoint
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # Also fits on one Excel sheet.
 LIST_LIMIT = 1_000_000
+_PREFIXES_BETWEEN_CHECKS = 64
+# The intervals whose transactions are looked at for a quick refusal.
+_MOST_TRIED = 8
 
 
 class Itemset(NamedTuple):
@@ -45,17 +51,15 @@ class Itemset(NamedTuple):
 
 
 def leaf_interval(leaf: Leaf) -> Interval:
-    return Interval(frozenset(leaf.present), frozenset((*leaf.absent, leaf.target)))
+    path = leaf.path
+    absent = [name for name, present in path if not present]
+    return Interval(frozenset([name for name, present in path if present]), frozenset([*absent, leaf.target]))
 
 
 def _check_counts(**counts: object) -> None:
     for name, count in counts.items():
         if not isinstance(count, Integral) or int(count) < 0:
             raise PackcoreError(f"{name} must be a whole number from 0, not {count!r}.")
-
-
-def _as_integer(words: Words) -> int:
-    return int.from_bytes(words.tobytes(), "little")
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +88,8 @@ class ItemsetFamily:
         wanted, unwanted = name_set(required), name_set(excluded)
         if unknown := [name for name in wanted | unwanted if name not in self._attributes]:
             raise PackcoreError(f"The model has no attribute called {min(unknown, key=str)!r}.")
+        if not wanted and not unwanted:
+            return replace(self, min_support=max(min_support, self.min_support))
         intervals = frozenset(
             Interval(low | wanted, optional - wanted - unwanted)
             for low, optional in self._intervals
@@ -106,8 +112,15 @@ class ItemsetFamily:
         return size if size <= limit else None
 
     def __iter__(self) -> Iterator[Itemset]:
+        most_required = max((len(required) for required, _ in self._intervals), default=0)
         for size in range(self.min_size, self._largest + 1):
-            yield from (self._itemset(*member) for member in self._walk(size, size))
+            # A larger member would leave one of this size when it gave up optional attributes.
+            is_last = size >= most_required
+            for member in self._walk(size, size):
+                is_last = False
+                yield self._itemset(*member)
+            if is_last:
+                return
 
     def page(self, number: int, size: int = 100) -> list[Itemset]:
         """One page of the iteration, counted from 0."""
@@ -121,17 +134,45 @@ class ItemsetFamily:
         members = [self._itemset(*member) for member in self._walk(self.min_size, self._largest)]
         return sorted(members, key=lambda itemset: (len(itemset.items), itemset.items))
 
-    def to_mlxtend(self) -> pd.DataFrame:
-        """The frame that mlxtend's miners give: `support` (there, a share) and `itemsets`."""
+    def to_frame(self) -> pd.DataFrame:
+        """`to_list` as a frame with `items`, `size`, `support` and `frequency`."""
         import pandas as pd
 
         members = self.to_list()
+        return pd.DataFrame(
+            {
+                "items": pd.Series([member.items for member in members], dtype=object),
+                "size": pd.Series([len(member.items) for member in members], dtype=int),
+                "support": pd.Series(
+                    [member.support for member in members], dtype=int if self._data else float
+                ),
+                "frequency": pd.Series([member.frequency for member in members], dtype=float),
+            }
+        )
+
+    def to_mlxtend(self, *, subsets: bool = False) -> pd.DataFrame:
+        """The frame that mlxtend's miners give: `support` (there, a share) and `itemsets`.
+
+        Its `association_rules` needs the `subsets` of every member too. Those that never occur are then left
+        out, as its miners do.
+        """
+        import pandas as pd
+
+        members = (self._with_subsets() if subsets else self).to_list()
         return pd.DataFrame(
             {
                 "support": pd.Series([member.frequency for member in members], dtype=float),
                 "itemsets": pd.Series([frozenset(member.items) for member in members], dtype=object),
             }
         )
+
+    def _with_subsets(self) -> ItemsetFamily:
+        if self._data is None:
+            raise PackcoreError("The supports of subsets take the model's data, and it has none.")
+        members = {member.items for member in self.where(min_support=1).to_list()}
+        inside = {items[:place] + items[place + 1 :] for items in members for place in range(len(items))}
+        intervals = frozenset(Interval(frozenset(), frozenset(items)) for items in members - inside)
+        return ItemsetFamily(intervals, self._attributes, self._data, min_size=1)
 
     def _refusal(self, limit: int) -> str:
         size = None if self._needs_walking else self._unfiltered_size
@@ -167,14 +208,12 @@ class ItemsetFamily:
 
     def _surely_exceeds(self, limit: int) -> bool:
         """A quick test: whether one interval alone, or its part in a few transactions, is too large."""
-        for required, optional in self._intervals:
-            if 2 ** len(optional) <= limit or self._choices(len(required), len(optional)) <= limit:
-                continue
-            if not self._needs_walking:
-                return True
-            if self._data and self._choices(len(required), self._shared(required, optional)) > limit:
-                return True
-        return False
+        wide = [one for one in self._intervals if 2 ** len(one.optional) > limit]
+        wide = [one for one in wide if self._choices(len(one.required), len(one.optional)) > limit]
+        if wide and not self._needs_walking:
+            return True
+        widest = heapq.nlargest(_MOST_TRIED, wide if self._data else [], key=lambda one: len(one.optional))
+        return any(self._choices(len(one.required), self._shared(*one)) > limit for one in widest)
 
     def _shared(self, required: frozenset[str], optional: frozenset[str]) -> int:
         """How many optional attributes the fullest transactions with the required ones all hold."""
@@ -183,41 +222,51 @@ class ItemsetFamily:
         rows = data.rows(required)
         if len(rows) < needed:
             return 0
-        held = np.array([unpack_bits(data.column(name), data.transactions)[rows] for name in optional])
-        fullest = np.argsort(held.sum(axis=0))[-needed:]
-        return int(held[:, fullest].all(axis=1).sum())
+        held = np.zeros(data.transactions, dtype=np.int32)
+        for name in optional:
+            held[data.rows_of(data.index[name])] += 1
+        fullest = rows[np.argpartition(held[rows], -needed)[-needed:]]
+        return sum(bool(data.holds(name, fullest).all()) for name in optional)
 
     @cached_property
-    def _covers(self) -> dict[str, int]:
-        names = {name for required, optional in self._intervals for name in required | optional}
-        return {name: _as_integer(self._data.column(name)) if self._data else 0 for name in names}
+    def _covers(self) -> Covers:
+        return Covers(self._data)
 
     def _walk(self, smallest: int, largest: int) -> Iterator[tuple[tuple[str, ...], int]]:
-        """The members with a size in this range, each with its cover as the bits of an integer."""
-        union, covers, columns, min_support = self._union, self._covers, self._exclusive, self.min_support
-        transactions = self._data.transactions if self._data else 0
-        if transactions < min_support:
+        """The members with a size in this range, each with an integer that has a bit for each transaction."""
+        union, columns, min_support, whole = self._union, self._exclusive, self.min_support, self._covers
+        if whole.transactions < min_support:
             return
-        stack: list[tuple[tuple[str, ...], int, frozenset[int], bool]] = [
-            ((), (1 << transactions) - 1, union.start, union.is_complete(union.start))
+        stack: list[tuple[tuple[str, ...], Scope, int, State, bool]] = [
+            ((), whole, (1 << whole.transactions) - 1, union.start, union.is_complete(union.start))
         ]
+        visited = 0
         while stack:
-            items, cover, state, complete = stack.pop()
+            visited += 1
+            if visited % _PREFIXES_BETWEEN_CHECKS == 0:
+                checkpoint()
+            items, scope, cover, state, complete = stack.pop()
+            if cover == UNMADE:
+                scope, cover = whole.enter(items)
+            if min_support and (not cover or (min_support > 1 and cover.bit_count() < min_support)):
+                continue
             if complete and len(items) >= smallest:
                 yield items, cover
             size = len(items) + 1
             if size > largest:
                 continue
             taken = {columns[name].column for name in items if name in columns} if columns else ()
-            for name, following, fewest, most in union.steps(state):
+            occurring = scope.few_attributes(union, state) if min_support and scope is not whole else None
+            is_long = scope is whole and whole.is_long
+            steps = union.steps(state) if occurring is None else union.steps_to(state, occurring)
+            for name, following, fewest, most in steps:
                 if size + fewest > largest or size + most < smallest:
                     continue
                 if taken and name in columns and columns[name].column in taken:
                     continue
-                narrowed = cover & covers[name]
-                if min_support and (not narrowed or (min_support > 1 and narrowed.bit_count() < min_support)):
-                    continue
-                stack.append(((*items, name), narrowed, following, fewest == 0))
+                narrowed = UNMADE if is_long else cover & scope[name]
+                if narrowed or not min_support:
+                    stack.append(((*items, name), scope, narrowed, following, fewest == 0))
 
     def _itemset(self, items: tuple[str, ...], cover: int) -> Itemset:
         if self._data is None:

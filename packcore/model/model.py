@@ -7,14 +7,18 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from math import fsum
+from numbers import Integral
 from os import PathLike
 
 from packcore.data.dataset import Dataset, Origin, count_bits, name_set
 from packcore.data.matching.new_rows import read_like
+from packcore.data.read_only import lock_mappings
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError, warn
+from packcore.model.intervals import Interval
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
-from packcore.model.tree import Leaf, Tree
+from packcore.model.tree import Leaf, Leaves, Tree
+from packcore.monitor import checkpoint
 from packcore.writing import write_file
 
 Setting = str | int | float | bool
@@ -30,6 +34,9 @@ class SearchRecord:
     stopped_early: bool = False
     seconds: float | None = None
 
+    def __post_init__(self) -> None:
+        lock_mappings(self, "settings")
+
 
 @dataclass(frozen=True)
 class Model:
@@ -41,7 +48,18 @@ class Model:
     reading: Reading | None = field(default=None, compare=False, repr=False)
     data: Dataset | None = field(default=None, compare=False, repr=False)
 
+    def __post_init__(self) -> None:
+        lock_mappings(self, "trees", "origins")
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        # Leaves out what is cached, such as a hash, which differs between processes.
+        return Model, (self.trees, self.search, self.origins, self.reading, self.data)
+
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return hash(frozenset(self.trees.values()))
 
     def __repr__(self) -> str:
@@ -59,8 +77,8 @@ class Model:
         return next(iter(self.trees.values())).nodes[0].rows
 
     @cached_property
-    def leaves(self) -> tuple[Leaf, ...]:
-        return tuple(leaf for tree in self.trees.values() for leaf in tree.leaves)
+    def leaves(self) -> Leaves:
+        return Leaves(leaf for tree in self.trees.values() for leaf in tree.leaves)
 
     @cached_property
     def baseline_bits(self) -> float:
@@ -121,10 +139,23 @@ class Model:
             of = self.trees[of]
         if not isinstance(of, Tree | Leaf | None):
             raise PackcoreError(f"{of!r} is not one of the model's attributes, trees or leaves.")
-        leaves = (of,) if isinstance(of, Leaf) else (self if of is None else of).leaves
-        intervals = frozenset(map(leaf_interval, leaves))
+        if of is None:
+            intervals = self.intervals(min_size)
+        else:
+            intervals = frozenset(map(leaf_interval, [of] if isinstance(of, Leaf) else of.widest_leaves))
         exclusive = {} if obvious else self.origins
         return ItemsetFamily(intervals, self.trees, self.data, min_size, max_size, int(occurring), exclusive)
+
+    def intervals(self, min_size: int) -> frozenset[Interval]:
+        """The model's itemsets of at least this size are members of these."""
+        if isinstance(min_size, Integral) and min_size > 1:
+            return self._split_intervals
+        return self._split_intervals | {Interval(frozenset(), frozenset([name])) for name in self.trees}
+
+    @cached_property
+    def _split_intervals(self) -> frozenset[Interval]:
+        trees = (tree for tree in self.trees.values() if tree.sources)
+        return frozenset(leaf_interval(leaf) for tree in trees for leaf in tree.widest_leaves)
 
     @cached_property
     def itemset_count(self) -> int | None:
@@ -157,10 +188,9 @@ class Model:
                 f"This is not the model's data: it has {data.transactions:,} transactions, "
                 f"and the model was fitted on {self.transactions:,}."
             )
-        for leaf in self.leaves:
-            cover = data.cover(leaf.present, leaf.absent)
-            if (count_bits(cover), count_bits(cover & data.column(leaf.target))) != (leaf.rows, leaf.ones):
-                raise PackcoreError(f"This is not the model's data: the counts for {leaf.target!r} differ.")
+        for tree in self.trees.values():
+            if not _has_its_counts(tree, data):
+                raise PackcoreError(f"This is not the model's data: the counts for {tree.target!r} differ.")
         return replace(self, data=data)
 
     def to_json(self) -> str:
@@ -171,3 +201,22 @@ class Model:
 
     def save(self, path: str | PathLike[str]) -> None:
         write_file(path, self.to_json().encode())
+
+
+def _has_its_counts(tree: Tree, data: Dataset) -> bool:
+    """The root and the present branches settle all the others."""
+    if data.supports[tree.target] != tree.support:
+        return False
+    if tree.sources:
+        target, covers = data.column(tree.target), {0: data.everything}
+        for place, (present, absent) in tree.branches.items():
+            checkpoint()
+            cover = covers.pop(place)
+            inside = cover & data.column(str(tree.nodes[place].source))
+            if (count_bits(inside), count_bits(inside & target)) != tree.nodes[present][1:]:
+                return False
+            if present in tree.branches:
+                covers[present] = inside
+            if absent in tree.branches:
+                covers[absent] = cover ^ inside
+    return True

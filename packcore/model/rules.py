@@ -10,6 +10,7 @@ from math import log2
 from packcore.model.dependencies import same_column
 from packcore.model.model import Model
 from packcore.model.tree import Condition, Leaf
+from packcore.monitor import checkpoint
 
 
 @dataclass(frozen=True)
@@ -42,21 +43,25 @@ class Rule:
 
 def rules(model: Model) -> list[Rule]:
     """A rule for each leaf below a split, those that save the most bits first."""
-    found = (rule_of(model, leaf) for leaf in model.leaves if leaf.path)
+    found = (rule_of(model, leaf) for leaf in model.leaves if leaf.node)
     return sorted(found, key=lambda rule: (-rule.bits, rule.leaf.target, rule.leaf.node))
 
 
 def rule_of(model: Model, leaf: Leaf) -> Rule:
+    checkpoint()
     tree = model.trees[leaf.target]
-    own = [condition for condition in leaf.path if same_column(model, condition.attribute, leaf.target)]
-    others = [condition for condition in leaf.path if condition not in own]
+    path = leaf.path
+    own: list[Condition] = []
+    others: list[Condition] = []
+    for condition in path:
+        (own if same_column(model, condition.attribute, leaf.target) else others).append(condition)
     overall, expected = tree.support / model.transactions, _expected(model, leaf.target, own)
     obvious = bool(own) and (not others or not 0 < expected < 1)
     added_model_bits = tree.model_bits - tree.baseline_bits + _coded_bits(tree.nodes[0][1:], overall)
     counts = (leaf.rows, leaf.ones)
     reference = overall if obvious else expected
     saved = _coded_bits(counts, reference) - _coded_bits(counts, leaf.probability)
-    any_present = any(present for _, present in (leaf.path if obvious else others))
+    any_present = any(present for _, present in (path if obvious else others))
     return Rule(
         leaf=leaf,
         conditions=needed_conditions(model, leaf),
@@ -82,9 +87,12 @@ def _coded_bits(counts: tuple[int, int], probability: float) -> float:
 
 
 def needed_conditions(model: Model, leaf: Leaf) -> tuple[Condition, ...]:
-    present = leaf.present
+    path, origins = leaf.path, model.origins
+    settled = {origins[name].column for name, present in path if present and name in origins}
     return tuple(
         condition
-        for condition in leaf.path
-        if condition.present or not any(same_column(model, condition.attribute, name) for name in present)
+        for condition in path
+        if condition.present
+        or condition.attribute not in origins
+        or origins[condition.attribute].column not in settled
     )

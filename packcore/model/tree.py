@@ -1,15 +1,19 @@
-"""A decision tree that chooses a coding table for its target from other attributes, its sources."""
+"""A decision tree that chooses a coding table for its target from other attributes (Section 3.1)."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from math import fsum, inf, log2
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
+from packcore.data.read_only import ReadOnlyDict
 from packcore.errors import PackcoreError
 from packcore.model import cost
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 class Node(NamedTuple):
@@ -25,15 +29,41 @@ class Condition(NamedTuple):
     present: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False, repr=False)
 class Leaf:
     """A path through the target's tree, and its coding table. `node` is its place in `Tree.nodes`."""
 
-    target: str
+    tree: Tree
     node: int
-    path: tuple[Condition, ...]
-    rows: int
-    ones: int
+
+    @property
+    def target(self) -> str:
+        return self.tree.target
+
+    @property
+    def rows(self) -> int:
+        return self.tree.nodes[self.node].rows
+
+    @property
+    def ones(self) -> int:
+        return self.tree.nodes[self.node].ones
+
+    @property
+    def path(self) -> tuple[Condition, ...]:
+        # Not kept, as all the paths of a tree together grow with the square of its depth.
+        return self.tree.path_to(self.node)
+
+    def _fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in ("target", "node", "path", "rows", "ones")}
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Leaf) and self.node == other.node and self._fields() == other._fields()
+
+    def __hash__(self) -> int:
+        return hash((self.target, self.node))
+
+    def __repr__(self) -> str:
+        return f"Leaf({', '.join(f'{name}={value!r}' for name, value in self._fields().items())})"
 
     @property
     def present(self) -> tuple[str, ...]:
@@ -59,6 +89,22 @@ class Leaf:
         return 2 ** (len(self.absent) + 1)
 
 
+class Leaves(tuple[Leaf, ...]):
+    COLUMNS = ("target", "present", "absent", "rows", "ones", "probability", "bits_present", "bits_absent")
+
+    def records(self) -> Iterator[tuple[Any, ...]]:
+        """A value for each of COLUMNS. The bits of a value that never occurs in its leaf are infinite."""
+        for leaf in self:
+            counts, bits = (leaf.rows, leaf.ones), (leaf.code_length(True), leaf.code_length(False))
+            yield leaf.target, leaf.present, leaf.absent, *counts, leaf.probability, *bits
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each leaf, with its path and its coding table."""
+        import pandas as pd
+
+        return pd.DataFrame(self.records(), columns=list(self.COLUMNS))
+
+
 @dataclass(frozen=True)
 class Tree:
     """The tree of one attribute among `attribute_count`.
@@ -71,8 +117,11 @@ class Tree:
     nodes: tuple[Node, ...]
     attribute_count: int
 
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Tree, (self.target, self.nodes, self.attribute_count)
+
     @cached_property
-    def branches(self) -> dict[int, tuple[int, int]]:
+    def branches(self) -> Mapping[int, tuple[int, int]]:
         """For each split, the places of its present and absent branches."""
         branches = {}
         roots: list[int] = []
@@ -84,24 +133,34 @@ class Tree:
             roots.append(place)
         if len(roots) != 1:
             raise PackcoreError(f"The nodes of {self.target!r} do not form one tree.")
-        return dict(reversed(branches.items()))
-
-    def walk(self) -> Iterator[tuple[int, Node, tuple[Condition, ...]]]:
-        """Each node in preorder, with its place and the path that leads to it."""
-        paths: list[tuple[Condition, ...]] = [()]
-        for place, node in enumerate(self.nodes):
-            path = paths.pop()
-            yield place, node, path
-            if node.source is not None:
-                paths += [(*path, Condition(node.source, present)) for present in (False, True)]
+        return ReadOnlyDict(reversed(branches.items()))
 
     @cached_property
-    def leaves(self) -> tuple[Leaf, ...]:
-        return tuple(
-            Leaf(self.target, place, path, node.rows, node.ones)
-            for place, node, path in self.walk()
-            if node.source is None
-        )
+    def _ways_in(self) -> dict[int, tuple[int, Condition]]:
+        return {
+            branch: (place, Condition(str(self.nodes[place].source), present))
+            for place, branches in self.branches.items()
+            for branch, present in zip(branches, (True, False), strict=True)
+        }
+
+    def path_to(self, place: int) -> tuple[Condition, ...]:
+        path = []
+        while place:
+            place, condition = self._ways_in[place]
+            path.append(condition)
+        return tuple(reversed(path))
+
+    @cached_property
+    def leaves(self) -> Leaves:
+        return Leaves([Leaf(self, place) for place, node in enumerate(self.nodes) if node.source is None])
+
+    @property
+    def widest_leaves(self) -> list[Leaf]:
+        """The leaves that have all the tree's itemsets between them.
+
+        Those of a present branch that is a leaf belong to the last leaf of its sibling too.
+        """
+        return [leaf for leaf in self.leaves if not leaf.node or self.nodes[leaf.node - 1].source is None]
 
     @cached_property
     def sources(self) -> tuple[str, ...]:
@@ -112,13 +171,16 @@ class Tree:
         """The number of transactions that hold the target."""
         return self.nodes[0].ones
 
-    @property
+    @cached_property
     def depth(self) -> int:
-        return max(len(leaf.path) for leaf in self.leaves)
+        depths = [0] * len(self.nodes)
+        for place, (present, absent) in self.branches.items():
+            depths[present] = depths[absent] = depths[place] + 1
+        return max(depths)
 
     @cached_property
     def data_bits(self) -> float:
-        return fsum(cost.data_bits(node.rows, node.ones) for node in self.nodes if node.source is None)
+        return fsum([cost.data_bits(rows, ones) for source, rows, ones in self.nodes if source is None])
 
     @cached_property
     def model_bits(self) -> float:

@@ -1,6 +1,7 @@
 """The files that the app and the command line write. Each function returns a file's bytes."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TypeVar
 
 from packcore.analysis.classify import ClassModels, rank_classes
 from packcore.analysis.features import feature_matrix, itemset_name
@@ -11,6 +12,7 @@ from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.model import Model
 from packcore.model.rules import rules
+from packcore.monitor import checkpoint
 from packcore.report.sentences import rule_sentence
 from packcore.report.sheets import TABLE_FORMATS, check_format, table_file
 
@@ -18,6 +20,16 @@ ITEMSET_FORMATS = (*TABLE_FORMATS, "txt")
 OCCURRING_NOTE = "Only itemsets that occur are listed. The others that pass the filters have support 0."
 # About 100 MB as CSV. JSON repeats a name in each cell, and Excel is slow to write.
 MOST_FEATURE_CELLS = {"csv": 50_000_000, "xlsx": 2_000_000, "json": 2_000_000}
+_ROWS_BETWEEN_CHECKS = 16
+
+Item = TypeVar("Item")
+
+
+def _followed(rows: Iterable[Item], total: int) -> Iterator[Item]:
+    for done, row in enumerate(rows):
+        if done % _ROWS_BETWEEN_CHECKS == 0:
+            checkpoint("Writing rows", done / total)
+        yield row
 
 
 def family_note(family: ItemsetFamily) -> str:
@@ -32,7 +44,9 @@ def itemsets_file(itemsets: ItemsetFamily | Iterable[Itemset], file_format: str)
     listed = itemsets.to_list() if isinstance(itemsets, ItemsetFamily) else list(itemsets)
     if file_format == "txt":
         return _spmf(listed, note)
-    rows = ((itemset_name(items), items, len(items), *counts) for items, *counts in listed)
+    rows = (
+        (itemset_name(items), items, len(items), *counts) for items, *counts in _followed(listed, len(listed))
+    )
     return table_file(("itemset", "items", "size", "support", "frequency"), rows, file_format, note)
 
 
@@ -43,7 +57,7 @@ def _spmf(itemsets: Sequence[Itemset], note: str) -> bytes:
     numbers = {name: str(number) for number, name in enumerate(names, start=1)}
     lines = ["@CONVERTED_FROM_TEXT", *(f"@ITEM={number}={name}" for name, number in numbers.items())]
     lines += [f"# {note}"] if note else []
-    for items, support, _ in itemsets:
+    for items, support, _ in _followed(itemsets, len(itemsets)):
         lines.append(
             " ".join(map(numbers.__getitem__, items)) + ("" if support is None else f" #SUP: {support}")
         )
@@ -73,21 +87,13 @@ def features_file(data: Dataset, itemsets: Sequence[Itemset], file_format: str) 
     check_feature_size(data, len(itemsets), file_format)
     matrix = feature_matrix(data, [itemset.items for itemset in itemsets])
     columns = distinct_names(["transaction", *(itemset_name(itemset.items) for itemset in itemsets)])
-    rows = ((data.row_id(row), *values.tolist()) for row, values in enumerate(matrix))
+    rows = ((data.row_id(row), *values.tolist()) for row, values in enumerate(_followed(matrix, len(matrix))))
     return table_file(columns, rows, file_format)
 
 
 def leaves_file(model: Model, file_format: str) -> bytes:
     """Every leaf with its coding table. The bits of a value that never occurs in a leaf are left empty."""
-    columns = ("target", "present", "absent", "rows", "ones", "probability", "bits_present", "bits_absent")
-    rows = (
-        (
-            *(leaf.target, leaf.present, leaf.absent, leaf.rows, leaf.ones),
-            *(leaf.probability, leaf.code_length(True), leaf.code_length(False)),
-        )
-        for leaf in model.leaves
-    )
-    return table_file(columns, rows, file_format)
+    return table_file(model.leaves.COLUMNS, _followed(model.leaves.records(), len(model.leaves)), file_format)
 
 
 def rules_file(model: Model, file_format: str) -> bytes:
@@ -101,7 +107,7 @@ def rules_file(model: Model, file_format: str) -> bytes:
             *(rule.leaf.rows, rule.leaf.ones, rule.confidence, rule.overall, rule.lift, rule.bits),
             *("together" if rule.together else "apart", rule.obvious),
         )
-        for rule in rules(model)
+        for rule in _followed(rules(model), len(model.leaves))
     )
     return table_file(columns, rows, file_format)
 
@@ -115,7 +121,7 @@ def scores_file(model: Model, data: Dataset, file_format: str, smoothing: str | 
     rows = (
         (data.row_id(row), bits) for row, bits in enumerate(code_lengths(model, data, smoothing).tolist())
     )
-    return table_file(("transaction", "bits"), rows, file_format)
+    return table_file(("transaction", "bits"), _followed(rows, data.transactions), file_format)
 
 
 def predictions_file(models: ClassModels, data: Dataset, file_format: str) -> bytes:

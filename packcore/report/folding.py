@@ -39,6 +39,6 @@ def path_to(tree: Tree, place: int) -> list[int]:
 def leaves_below(tree: Tree) -> list[int]:
     """For each place, the number of leaves at or below it."""
     counts = [1] * len(tree.nodes)
-    for place, (present, absent) in reversed(tree.branches.items()):
+    for place, (present, absent) in reversed(list(tree.branches.items())):
         counts[place] = counts[present] + counts[absent]
     return counts

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data.dataset import Dataset, unpack_bits
+from packcore.data.dataset import Dataset
 
 # With more absent attributes than this, one term stands for all itemsets that hold equally many of them.
 MOST_SPELLED_OUT = 3
@@ -40,7 +40,7 @@ def inclusion_exclusion(data: Dataset, present: Sequence[str], absent: Sequence[
     # A row that holds h of the absent attributes supports comb(h, size) itemsets, so none need be listed.
     held = np.zeros(data.transactions, dtype=np.int32)
     for name in absent:
-        held += unpack_bits(data.column(name), data.transactions)
+        held[data.rows_of(data.position(name))] += 1
     rows_by_held = np.bincount(held[data.rows(present)], minlength=1).tolist()
     return [
         Term(

@@ -3,7 +3,6 @@
 A cover is a set of transactions, as bits. A column is bits too or, for a rare attribute, a list of rows.
 """
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +24,7 @@ class Columns(NamedTuple):
     members: Rows
 
 
-def stored_columns(storage: Storage, positions: Sequence[int]) -> Columns:
+def stored_columns(storage: Storage, positions: list[int]) -> Columns:
     """These attributes as they are stored, without a copy."""
     starts, members = storage.lists
     spans = np.column_stack([starts[:-1], starts[1:]])[positions]

@@ -59,7 +59,7 @@ class Problem:
         self.max_depth = int(
             min(self.size - 1, self.size if settings.max_depth is None else settings.max_depth)
         )
-        self.threads = int(settings.threads or _usable_cores())
+        self.threads = int(settings.threads or usable_cores())
 
     def _columns(self) -> Columns:
         storage, positions = self.data.storage, [self.data.index[name] for name in self.names]
@@ -109,5 +109,5 @@ class Problem:
         return Model({name: by_name[name] for name in data.names}, search, data.origins, data.reading, data)
 
 
-def _usable_cores() -> int:
+def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
