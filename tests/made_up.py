@@ -26,6 +26,17 @@ def mixed_matrix(seed, rows, columns):
     return linked_matrix(seed, rows, columns) & (random.random((rows, 1)) < random.random(columns) ** 3)
 
 
+def shop_matrix(seed, rows, columns):
+    """Sparse baskets of very uneven size, in which some items bring a partner and some shun each other."""
+    random = np.random.default_rng(seed)
+    matrix = random.random((rows, columns)) < random.gamma(1, 1, (rows, 1)) / (np.arange(columns) + 2)
+    for item, other in random.integers([30, columns], size=(30, 2)):
+        matrix[:, other] |= matrix[:, item] & (random.random(rows) < 0.5 * random.random() ** 3)
+    for item, other in zip(random.integers(3, size=6), random.integers(3, 60, 6), strict=True):
+        matrix[:, other] &= ~matrix[:, item]
+    return matrix[:, random.permutation(columns)]
+
+
 def dataset(matrix):
     return Dataset.from_matrix(matrix, [f"a{column:03}" for column in range(np.shape(matrix)[1])])
 

@@ -20,15 +20,16 @@ class Limit:
 _SAMPLE = "Use a sample of its rows."
 _FEWER_ITEMS = "Drop rare items with the 'min item support' setting, or use the 'leave out' setting."
 
-BYTES = Limit(1_000_000_000, "bytes, counted after decompression", _SAMPLE)
+BYTES = Limit(2_000_000_000, "bytes, counted after decompression", _SAMPLE)
 JSON_BYTES = Limit(200_000_000, "bytes of JSON", "Save it as CSV or Parquet.")
 LINE_BYTES = Limit(10_000_000, "bytes in one line", "Check that it is a table with one row a line.")
-ROWS = Limit(50_000_000, "rows", _SAMPLE)
+ROWS = Limit(150_000_000, "rows", _SAMPLE)
 COLUMNS = Limit(200_000, "columns, or items in one row", "Check the 'delimiter' setting.")
 CELLS = Limit(500_000_000, "cells", _SAMPLE)
 SHEET_CELLS = Limit(50_000_000, "cells in a sheet, empty ones included", "Save the sheet as CSV.")
 VALUES = Limit(20_000_000, "different values", _SAMPLE)
-ATTRIBUTES = Limit(100_000, "attributes", _FEWER_ITEMS)
+# The searches pack an attribute's number into 20 bits.
+ATTRIBUTES = Limit(500_000, "attributes", _FEWER_ITEMS)
 BITS = Limit(32_000_000_000, "bits, as packcore holds it", _SAMPLE)
 
 # Smaller amounts are not worth asking the system about.

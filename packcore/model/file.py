@@ -1,4 +1,4 @@
-"""The model file: versioned JSON, checked in full when it is loaded. docs/model-file.md has the format."""
+"""Loading a model file, which is checked in full. docs/model-file.md has the format."""
 
 import json
 import math
@@ -11,38 +11,14 @@ from typing import IO, Any, TypeVar
 from packcore.data.dataset import Origin
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError
-from packcore.model.model import Model, SearchRecord
+from packcore.model.model import Model
+from packcore.model.saving import FORMAT, VERSION, SearchRecord
 from packcore.model.tree import Node, Tree
 
-FORMAT = "packcore-model"
-# Format 2 only adds to the way of reading, so a file of format 1 needs no migration.
-VERSION = 2
 # Counts beyond this lose digits as floats.
 _LARGEST_COUNT = 2**53
 
 Value = TypeVar("Value")
-
-
-def model_to_json(model: Model) -> str:
-    search = model.search
-    head = {
-        "format": FORMAT,
-        "version": VERSION,
-        "search": {
-            "method": search.method,
-            "settings": dict(search.settings),
-            "candidates": search.candidates,
-            "stopped_early": search.stopped_early,
-        },
-        "reading": model.reading.to_json() if model.reading else None,
-    }
-    trees = (
-        {"target": target, "origin": model.origins.get(target), "nodes": tree.nodes}
-        for target, tree in model.trees.items()
-    )
-    # A line for each entry and each tree keeps the file easy to read and to compare.
-    entries = "".join(f'"{key}": {json.dumps(value)},\n' for key, value in head.items())
-    return "{\n" + entries + '"trees": [\n' + ",\n".join(map(json.dumps, trees)) + "\n]\n}\n"
 
 
 def load(source: str | PathLike[str] | bytes | IO[Any]) -> Model:

@@ -32,6 +32,8 @@ LIST_LIMIT = 1_000_000
 _PREFIXES_BETWEEN_CHECKS = 64
 # The intervals whose transactions are looked at for a quick refusal.
 _MOST_TRIED = 8
+# The family of a longer itemset has more members than a float can say.
+_LONGEST_COUNTED = 1000
 
 
 class Itemset(NamedTuple):
@@ -197,6 +199,8 @@ class ItemsetFamily:
 
     @cached_property
     def _unfiltered_size(self) -> int | None:
+        if self.max_size is None and self._largest > _LONGEST_COUNTED:
+            return None
         if len(self._intervals) == 1:
             ((required, optional),) = self._intervals
             return self._choices(len(required), len(optional))
@@ -204,6 +208,8 @@ class ItemsetFamily:
 
     def _choices(self, required: int, optional: int) -> int:
         extras = range(max(self.min_size - required, 0), min(self._largest - required, optional) + 1)
+        if extras and extras[-1] == optional:
+            return (1 << optional) - sum(comb(optional, extra) for extra in range(extras[0]))
         return sum(comb(optional, extra) for extra in extras)
 
     def _surely_exceeds(self, limit: int) -> bool:

@@ -17,25 +17,12 @@ from packcore.data.reading import Reading
 from packcore.errors import PackcoreError, warn
 from packcore.model.intervals import Interval
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
+from packcore.model.saving import SearchRecord, Setting, model_text
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
 from packcore.writing import write_file
 
-Setting = str | int | float | bool
-
-
-@dataclass(frozen=True)
-class SearchRecord:
-    """How a model was found. `stopped_early` marks the best model of a search that was cut short."""
-
-    method: str
-    settings: Mapping[str, Setting] = field(default_factory=dict)
-    candidates: int | None = None
-    stopped_early: bool = False
-    seconds: float | None = None
-
-    def __post_init__(self) -> None:
-        lock_mappings(self, "settings")
+__all__ = ["Model", "SearchRecord", "Setting"]
 
 
 @dataclass(frozen=True)
@@ -195,9 +182,7 @@ class Model:
 
     def to_json(self) -> str:
         """The text of the model file. It holds the trees and their counts, but no transactions."""
-        from packcore.model.file import model_to_json
-
-        return model_to_json(self)
+        return model_text(self.trees, self.origins, self.search, self.reading)
 
     def save(self, path: str | PathLike[str]) -> None:
         write_file(path, self.to_json().encode())

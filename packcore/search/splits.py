@@ -88,7 +88,7 @@ class SplitFinder:
         is_long = len(problem.everything) >= max(4 * problem.size, _LEAST_WORDS_TO_KEEP_COUNTS)
         self._few_ones = 0 if is_long else problem.transactions
         if problem.is_sparse:
-            self._few_ones = problem.size // _ATTRIBUTES_A_ONE
+            self._few_ones = int(problem.size / _ATTRIBUTES_A_ONE)
             self._commons = count_commons(counters[0], workers, monitor)
 
     def drop_ruled_out(self, leaf: Branch) -> None:

@@ -7,10 +7,13 @@ import pandas as pd
 import pytest
 
 import packcore
+from packcore.analysis import scoring
 from packcore.analysis.scoring import code_lengths, explain, sample
+from packcore.data import storage
 from packcore.report.sentences import surprise_sentence
+from packcore.search import coding
 from packcore.search.run import search
-from tests.made_up import as_sets, dataset, linked
+from tests.made_up import STORAGES, as_sets, dataset, linked, mixed_matrix
 from tests.reference import reference_file
 
 
@@ -25,6 +28,17 @@ def slow_bits(model, row):
 def test_code_lengths_of_new_rows_equal_a_walk_through_the_leaves(seed, rows):
     model, new = search(linked(seed, 400, 9)), linked(seed + 50, rows, 9)
     assert code_lengths(model, new) == pytest.approx([slow_bits(model, row) for row in as_sets(new)])
+
+
+@pytest.mark.parametrize("stored", STORAGES)
+def test_the_kernel_for_large_data_gives_the_same_lengths(monkeypatch, stored):
+    monkeypatch.setattr(storage, "_RARE", STORAGES[stored])
+    model, new = search(dataset(mixed_matrix(1, 3000, 14))), dataset(mixed_matrix(2, 701, 14))
+    monkeypatch.setattr(scoring, "_FEW_VISITS", 0)
+    monkeypatch.setattr(coding, "_BLOCK_WORDS", 3)
+    monkeypatch.setattr(coding, "_NODES_A_CALL", 20)
+    assert code_lengths(model, new) == pytest.approx([slow_bits(model, row) for row in as_sets(new)])
+    assert explain(model, new, 7, most=3) == explain(model, new, 7)[:3]
 
 
 @pytest.mark.parametrize("smoothing", ["half", "shrunk"])

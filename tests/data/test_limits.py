@@ -8,7 +8,8 @@ import pytest
 import xlsxwriter
 from scipy import sparse
 
-from packcore.data import ReadOptions, limits, read
+import packcore
+from packcore.data import ReadOptions, free_memory, limits, read
 from packcore.errors import TooLargeError
 from tests.data.made_up import as_csv, shop
 
@@ -39,10 +40,52 @@ def test_each_limit_refuses_and_names_itself(limit, most, file, monkeypatch):
         read(file)
 
 
-def test_limits_sit_above_large_real_data():
-    assert limits.CELLS.most > 1_000_000 * 200
-    assert limits.BYTES.most > 1_000_000 * 200 * 2
-    assert limits.BITS.most > 100_000 * 10_000
+def test_a_shop_whose_bits_would_take_30_gb_is_read_and_packed_in_megabytes():
+    orders, items = 2_000_000, 120_000
+    rows, columns = np.arange(0, orders, 8), np.arange(orders // 8) % items
+    rows, columns = np.r_[rows, 1:400:8, 1:400:8], np.r_[columns, [0] * 50, [1] * 50]
+    matrix = sparse.csr_array((np.ones(len(rows), dtype=bool), (rows, columns)), shape=(orders, items))
+    data = read(matrix)
+    model = packcore.fit(data)
+    assert (data.transactions, len(data.names)) == (orders, items)
+    assert data.nbytes < 100_000_000
+    assert [(itemset.items, itemset.support) for itemset in model.itemsets(min_size=2)] == [
+        (tuple(sorted(data.names[:2])), 50)
+    ]
+
+
+def test_what_does_not_fit_the_free_memory_is_refused_with_a_way_out(monkeypatch):
+    data = read(sparse.csr_array(([1, 1], ([0, 1], [0, 1])), shape=(1_000_000, 2)))
+    monkeypatch.setattr(limits, "free_bytes", lambda: 20_000_000)
+    with pytest.raises(
+        TooLargeError, match=r"Packing takes about 40 MB more memory, and 20 MB is free.*sample"
+    ):
+        packcore.fit(data)
+
+
+@pytest.mark.parametrize(
+    ("files", "free"),
+    [
+        ({}, None),
+        ({"proc/meminfo": "MemFree: 1 kB\nMemAvailable: 70 kB\nSwapFree: 30 kB\n"}, 102_400),
+        ({"proc/self/limits": "Max address space  unlimited  unlimited  bytes\n"}, None),
+        (
+            {
+                "proc/meminfo": "MemAvailable: 70 kB\n",
+                "proc/self/limits": "Max address space  9000  unlimited  bytes\n",
+                "proc/self/status": "VmPeak: 8 kB\nVmSize: 2 kB\n",
+            },
+            9000 - 2048,
+        ),
+        ({"sys/fs/cgroup/memory.max": "5000\n", "sys/fs/cgroup/memory.stat": "anon 1000\nfile 3000\n"}, 4000),
+    ],
+)
+def test_free_memory_is_the_least_that_any_bound_leaves(tmp_path, monkeypatch, files, free):
+    for name, text in files.items():
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
+        (tmp_path / name).write_text(text)
+    monkeypatch.setattr(free_memory, "_ROOT", tmp_path)
+    assert free_memory.free_bytes() == free
 
 
 def test_dropping_rare_items_gets_under_the_limit(monkeypatch):

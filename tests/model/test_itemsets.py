@@ -5,10 +5,11 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.model import intervals
+from packcore.data import storage
+from packcore.model import covers, intervals
 from packcore.search.run import search
 from tests import naive
-from tests.made_up import as_sets, dataset, linked
+from tests.made_up import STORAGES, as_sets, dataset, linked, mixed_matrix
 
 
 def listed(model):
@@ -115,3 +116,78 @@ def test_without_data_there_are_itemsets_but_no_supports():
     assert bare.itemsets().to_list() == [(one.items, None, None) for one in model.itemsets().to_list()]
     with pytest.raises(packcore.PackcoreError, match="takes the model's data"):
         bare.itemsets(occurring=True)
+
+
+@pytest.mark.parametrize("stored", STORAGES)
+@pytest.mark.parametrize(("short", "few_steps"), [(0, 0), (60, 0), (60, 10**9)])
+def test_long_data_is_walked_to_the_same_itemsets(monkeypatch, stored, short, few_steps):
+    monkeypatch.setattr(storage, "_RARE", STORAGES[stored])
+    model = search(dataset(mixed_matrix(3, 1500, 16)))
+
+    def families():
+        return [list(model.itemsets(min_size=0).where(min_support=least)) for least in (0, 1, 9)]
+
+    expected = families()
+    assert len(expected[0]) > len(expected[1]) > len(expected[2]) > 50
+    for name, value in (("_SHORT", short), ("_FEW_STEPS", few_steps), ("_LINES_A_STEP", 10**6)):
+        monkeypatch.setattr(covers, name, value)
+    assert families() == expected
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_steps_to_some_attributes_are_those_of_all_steps(seed):
+    random, names = np.random.default_rng(seed), np.array([f"a{number}" for number in range(60)])
+    roles = random.choice(3, (6, 60), p=[0.03, 0.6, 0.37])
+    union = intervals.IntervalUnion(
+        [intervals.Interval(frozenset(names[row == 0]), frozenset(names[row == 1])) for row in roles]
+    )
+    for state in [union.start, *(step.state for step in union.steps(union.start))]:
+        some = set(random.choice(names, 30))
+        assert union.steps_to(state, some) == [step for step in union.steps(state) if step.attribute in some]
+
+
+def test_sizes_that_a_leaf_skips_do_not_end_its_family():
+    leaf = max(search(linked(2, 600, 12)).leaves, key=lambda leaf: len(leaf.present))
+    assert len(leaf.present) >= 2
+    assert len(list(search(linked(2, 600, 12)).itemsets(leaf, min_size=0))) == leaf.family_size
+
+
+def test_subsets_give_the_rules_that_mlxtend_finds_in_the_data():
+    from mlxtend.frequent_patterns import apriori, association_rules
+
+    matrix = mixed_matrix(1, 800, 9)
+    model = search(dataset(matrix))
+    family = model.itemsets(min_size=3)
+    with pytest.raises(KeyError):
+        association_rules(family.to_mlxtend(), min_threshold=0)
+    ours, theirs = (
+        {
+            (rule.antecedents, rule.consequents): rule.lift
+            for rule in association_rules(frame, min_threshold=0).itertuples()
+        }
+        for frame in (
+            family.to_mlxtend(subsets=True),
+            apriori(pd.DataFrame(matrix, columns=model.attributes), 1e-9, use_colnames=True),
+        )
+    )
+    members = [set(member.items) for member in family if member.support]
+    inside = {
+        rule: lift for rule, lift in theirs.items() if any(rule[0] | rule[1] <= items for items in members)
+    }
+    assert ours == pytest.approx(inside)
+    assert len(ours) > 20
+
+
+def test_families_and_leaves_as_frames():
+    model = packcore.fit([["tea", "milk"]] * 30 + [["tea"]] * 10 + [[]] * 40)
+    assert model.itemsets(min_size=2).to_frame().to_dict("records") == [
+        {"items": ("milk", "tea"), "size": 2, "support": 30, "frequency": 0.375}
+    ]
+    assert replace(model, data=None).itemsets().to_frame()["support"].isna().all()
+    frame = model.leaves.to_frame()
+    assert len(frame) == 3
+    assert frame["rows"].sum() == 160
+    assert list(zip(frame.target, frame.present, frame.absent, frame.bits_present, strict=True)) == [
+        (leaf.target, leaf.present, leaf.absent, leaf.code_length(True)) for leaf in model.leaves
+    ]
+    assert list(model.trees["tea"].leaves.to_frame()) == list(frame)

@@ -86,17 +86,18 @@ def test_a_cancelled_search_gives_no_model():
 
 
 @pytest.mark.parametrize(
-    ("name", "baseline", "packed"),
+    ("name", "baseline", "papers", "ours", "itemsets"),
     [
-        ("anneal", 23104.2, 12332),
-        ("breast", 8099.4, 2992),
-        ("mushroom", 442061.5, 115359),
-        ("nursery", 337477.3, 181148),
-        ("pageblocks", 15257.2, 7573),
-        ("tictactoe", 25123.1, 14123),
+        ("anneal", 23104.2, 12342, 12332.159, 1198),
+        ("breast", 8099.4, 2998, 2992.315, 15),
+        ("mushroom", 442061.5, 115347, 115380.529, 38981),
+        ("nursery", 337477.3, 180803, 181210.493, 6073),
+        ("pageblocks", 15257.2, 7611, 7573.497, 186),
+        ("tictactoe", 25123.1, 14137, 14123.494, 541),
     ],
 )
-def test_papers_data_sets(name, baseline, packed):
+def test_papers_data_sets(name, baseline, papers, ours, itemsets):
     model = packcore.fit(reference_file(f"paper/{name}.dat"))
     assert model.baseline_bits == pytest.approx(baseline, abs=0.1)
-    assert model.total_bits == pytest.approx(packed, rel=0.005)
+    assert model.total_bits == pytest.approx(papers, rel=0.005)
+    assert (model.total_bits, model.itemset_count) == (pytest.approx(ours, abs=1e-3), itemsets)

@@ -9,7 +9,7 @@ from packcore.monitor import Monitor
 from packcore.search.greedy import greedy_trees
 from packcore.search.layout import make_counter
 from packcore.search.problem import Problem
-from packcore.search.refine import split_cache
+from packcore.search.refine import chains, split_cache
 from packcore.search.refine.chains import as_nodes, as_trees, best_nodes, best_score, make_chain
 from packcore.search.refine.moves import anneal
 from packcore.search.run import search
@@ -134,3 +134,30 @@ def test_a_time_limit_that_is_far_off_changes_nothing():
 @pytest.mark.parametrize(("name", "bits"), [("breast", 2992), ("pageblocks", 7508), ("tictactoe", 13618)])
 def test_beats_a_crude_search_over_orders(name, bits):
     assert packcore.fit(reference_file(f"paper/{name}.dat"), "refined").total_bits <= bits
+
+
+@pytest.mark.parametrize(
+    ("name", "bits"), [("anneal", 12143.445), ("nursery", 179574.668), ("tictactoe", 13466.229)]
+)
+def test_a_short_run_on_the_papers_data_repeats_exactly(name, bits):
+    model = packcore.fit(reference_file(f"paper/{name}.dat"), "refined", effort=0.02)
+    assert model.total_bits == pytest.approx(bits, abs=1e-3)
+
+
+def test_a_time_limit_that_greedypack_uses_up_gives_its_model_and_says_so():
+    data, monitor = linked(3, 2000, 25), Monitor()
+    model = refined(data, monitor, time_limit=1e-9)
+    assert (model, model.search.stopped_early) == (search(data), True)
+    assert "took all of the time limit" in monitor.notices[0]
+
+
+def test_little_room_for_trees_and_covers_still_gives_true_counts(monkeypatch):
+    data = linked(4, 3000, 20)
+    roomy = refined(data, effort=0.01)
+    monkeypatch.setattr(split_cache, "_MOST_COVER_WORDS", 0)
+    assert refined(data, effort=0.01) == roomy
+    monkeypatch.setattr(chains, "_SHARED_NODES", 0)
+    monkeypatch.setattr(chains, "_LEAST_SHARE", 1)
+    cramped = refined(data, effort=0.01).with_data(data)
+    assert len(cramped.order) == 20
+    assert cramped.total_bits < search(data).total_bits

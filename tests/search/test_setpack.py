@@ -183,23 +183,23 @@ def test_spanning_tree_weighs_what_networkx_finds(seed):
 @pytest.mark.parametrize(
     ("name", "min_sup", "candidates", "exact", "greedy"),
     [
-        ("anneal", 175, 8838, 20775, 20782),
-        ("breast", 1, 9920, 5152, 5162),
-        ("mushroom", 1000, 123278, 260368, 264626),
-        ("nursery", 50, 25778, 314075, 314378),
-        ("pageblocks", 1, 63600, 11804, 11810),
-        ("tictactoe", 7, 34018, 23056, 23850),
+        ("anneal", 175, 8838, 20774.818, 20781.796),
+        ("breast", 1, 9920, 5152.004, 5162.488),
+        ("mushroom", 1000, 123278, 260367.588, 264626.377),
+        ("nursery", 50, 25778, 314075.429, 314373.822),
+        ("pageblocks", 1, 63600, 11803.606, 11810.268),
+        ("tictactoe", 7, 34018, 23104.772, 23901.714),
     ],
 )
 def test_papers_data_sets(name, min_sup, candidates, exact, greedy):
     data = packcore.read(reference_file(f"paper/{name}.dat"))
     model = packcore.fit(data, "setpack", min_sup=min_sup)
     assert model.search.candidates == candidates
-    assert model.total_bits <= 1.005 * exact
-    assert packcore.fit(data, "setpack-greedy", min_sup=min_sup).total_bits <= 1.01 * greedy
+    assert model.total_bits == pytest.approx(exact, abs=1e-3)
+    assert packcore.fit(data, "setpack-greedy", min_sup=min_sup).total_bits == pytest.approx(greedy, abs=1e-3)
 
 
-@pytest.mark.parametrize(("name", "bits"), [("tictactoe", 14366), ("breast", 3013)])
+@pytest.mark.parametrize(("name", "bits"), [("tictactoe", 14365.622), ("breast", 3013.001)])
 def test_low_entropy_candidates_on_the_papers_data(name, bits):
     model = packcore.fit(reference_file(f"paper/{name}.dat"), "setpack", max_entropy=2, max_items=4)
-    assert model.total_bits == pytest.approx(bits, rel=0.01)
+    assert model.total_bits == pytest.approx(bits, abs=1e-3)
