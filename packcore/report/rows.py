@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from math import isnan
 
+import numpy as np
 import pandas as pd
 
 from packcore.data.dataset import Dataset
@@ -20,11 +21,15 @@ def row_table(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:
     if not data.origins or len(columns) > _MOST_COLUMNS:
         return item_lists(data, rows)
     records = [dict(map(cells.__getitem__, data.items(row))) for row in rows]
+    frame = pd.DataFrame(records, index=_ids(data, rows), columns=columns)
     for column in (column for column in columns if column in data.numbers):
-        for record, number in zip(records, data.numbers[column][rows].tolist(), strict=True):
-            if not isnan(number):
-                record[column] = number_text(number)
-    return pd.DataFrame(records, index=_ids(data, rows), columns=columns)
+        numbers = data.numbers[column][rows]
+        if (frame[column].notna() == ~np.isnan(numbers)).all():
+            frame[column] = numbers
+        else:  # There are words among the numbers.
+            pairs = zip(frame[column], numbers.tolist(), strict=True)
+            frame[column] = [text if isnan(number) else number_text(number) for text, number in pairs]
+    return frame
 
 
 def item_lists(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:

@@ -75,7 +75,7 @@ def first_rule(frame, rules):
 
 def test_planted_sets_and_cuts_are_found_as_they_were_planted():
     assert sorted(conditions(rules_for(customers(), "churn"))) in (
-        ["calls is 7 or more", f"plan is {plans} and months is below 17"]
+        ["calls is 7 or more", f"plan is {plans}, and months is below 17"]
         for plans in ("basic or flex", "flex or basic")
     )
 
@@ -259,10 +259,11 @@ def test_a_column_beside_long_form_items_can_be_the_target():
 
 def test_two_tables_are_told_apart_by_new_values_and_shifts_but_not_by_a_missing_column():
     before, after = customers(seed=1), customers(seed=2).drop(columns="region")
+    before["paperless"] = before.calls > 1
     assert conditions(packcore.explain(after, against=before, folds=2)) == []
     after.loc[:199, "plan"] = "trial"
     after.loc[200:399, "months"] = 80
-    for first, second in ((before, after), (after, before)):
+    for first, second in ((before, after), (after, before), (packcore.read(before), packcore.read(after))):
         found = packcore.explain(first, against=second, folds=2)
         assert sorted(found.used) == ["months", "plan"]
         assert [rule.rows for rule in found.rules] == [200, 200, 2600]
@@ -289,6 +290,7 @@ def test_the_command_labels_new_rows_however_they_are_saved(tmp_path, capsys):
     assert run(["explain", *map(str, [known, "--target", "churn", "--json", "--folds", 2, *files])]) == 0
     result, labelled = json.loads(capsys.readouterr().out), pd.read_csv(out)
     assert result["accuracy"] > 0.95 > result["majority_accuracy"]
+    assert not any("churn" in notice for notice in result["notices"])
     assert json.loads(listed.read_text()) == result["rules"]
     places = first_rule(rows, result["rules"])
     assert labelled["rule"].tolist() == (places + 1).tolist()

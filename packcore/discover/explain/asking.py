@@ -40,7 +40,7 @@ def unread_columns(data: Dataset) -> list[str]:
     if data.reading is None:
         return []
     own = {origin.column for origin in data.origins.values()}.union(data.names)
-    roles = ("left out", "label", "presence", "category", "yes/no", "number", "bins")
+    roles = ("left out", "label", "presence", "ticked", "category", "yes/no", "number", "bins")
     return [column for column in data.reading.columns(*roles) if column not in own]
 
 

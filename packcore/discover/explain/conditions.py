@@ -141,7 +141,11 @@ def worded(matcher: Matcher, when: When) -> Phrase:
     facets = matcher.facets
     had = [one for one in when if isinstance(one, Clause) and is_had(facets, one)]
     stated = [_stated(matcher, one) for one in when if one not in had]
-    return series([["it has ", *qualifier(facets, had)[1:]], *stated] if had else stated)
+    parts = [["it has ", *qualifier(facets, had)[1:]], *stated] if had else stated
+    if not any(" or " in part for part in parts):
+        return series(parts)
+    # Commas alone would not show where a list of values ends.
+    return [piece for part in parts for piece in (", and ", *part)][1:]
 
 
 def _stated(matcher: Matcher, condition: Condition) -> Phrase:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from packcore.data import Dataset, ReadOptions, read_like
+from packcore.data.reading import ColumnRule
 from packcore.discover.explain import telling
 from packcore.discover.explain.conditions import Matcher, Rows, subjects
 from packcore.discover.explain.question import Question
@@ -122,7 +123,14 @@ class Explanation:
         self, source: object, options: ReadOptions | None = None, name: str | None = None
     ) -> Dataset:
         data = self.question.matcher.data
-        new = read_like(source, data.reading, data.names, name=name, options=options)
+        reading = data.reading
+        if reading:
+            # New rows need not have the target.
+            rules = (
+                ColumnRule(one.column, "label") if one.column == self.target else one for one in reading.rules
+            )
+            reading = replace(reading, rules=tuple(rules))
+        new = read_like(source, reading, data.names, name=name, options=options)
         return replace(new, origins=data.origins)
 
     def deciding(self, new: Dataset) -> np.ndarray:

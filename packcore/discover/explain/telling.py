@@ -10,7 +10,7 @@ from packcore.discover.explain.question import Question
 from packcore.discover.explain.rule import ListedRule
 from packcore.discover.explain.validation import Scores
 from packcore.discover.markup import APART, NEUTRAL, TOGETHER, phrase_html
-from packcore.wording import counted, listing, percent, quoted
+from packcore.wording import counted, joined, percent, quoted
 
 _BAR_PIXELS = 130
 # Below this AUC, rules may well be true, but say little about any one row.
@@ -36,9 +36,9 @@ def headline(question: Question, rules: Sequence[ListedRule]) -> str:
     if len(rules) == 1:
         return f"{overall}. Nothing in the data explains it better than chance would{beyond}."
     if len(rules) == 2:
-        return f"{overall}. One rule explains it{beyond}."
+        return f"{overall}. It is explained by one rule{beyond}."
     order = f"The first rule that a {noun} meets is the one that counts."
-    return f"{overall}. {len(rules) - 1} rules explain it{beyond}. {order}"
+    return f"{overall}. It is explained by {len(rules) - 1} rules{beyond}. {order}"
 
 
 def sentence(rule: ListedRule, place: int, said: str, noun: str) -> str:
@@ -80,7 +80,7 @@ def caution(scores: Scores, majority_accuracy: float) -> str:
 def restating(names: Sequence[str]) -> str:
     if len(names) == 1:
         return f"{quoted(names[0])} merely restates the target. Leave it out to see what else explains it."
-    return f"{listing(names)} merely restate the target. Leave them out to see what else explains it."
+    return f"{joined(list(map(quoted, names)), 'and')} merely restate the target. Leave them out to see what else explains it."
 
 
 def share_html(share: float, overall: float) -> str:

@@ -1,6 +1,6 @@
 """Two data sets as one, in which the question is where a row came from."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -9,7 +9,7 @@ import numpy as np
 
 from packcore.data import Dataset, ReadOptions, read, read_like
 from packcore.data.options import WAYS_OF_SAVING
-from packcore.discover.explain.conditions import Matcher
+from packcore.discover.explain.conditions import Floats, Matcher
 from packcore.discover.explain.question import Outcome, Question
 from packcore.discover.facets import Facets
 from packcore.errors import PackcoreError
@@ -39,12 +39,14 @@ def read_beside(
         return source
     unsaid: dict[str, Any] = dict.fromkeys((*WAYS_OF_SAVING, "min_item_support"))
     own = replace(options or ReadOptions(), **unsaid)
-    names = data.names
+    is_table = data.reading is not None and data.reading.layout in ("table", "matrix")
+    alone = data
     with suppress(PackcoreError):
-        layout = data.reading.layout if data.reading and data.reading.layout in ("table", "matrix") else None
-        names = (*names, *read(source, replace(own, layout=own.layout or layout), name=name).names)
-    other = read_like(source, data.reading, list(dict.fromkeys(names)), name=name)
-    return other.over([name for name, support in other.supports.items() if support or name in data.index])
+        layout = data.reading.layout if data.reading and is_table else own.layout
+        alone = read(source, replace(own, layout=layout), name=name)
+    other = read_like(source, data.reading, list(dict.fromkeys((*data.names, *alone.names))), name=name)
+    held = [name for name, support in other.supports.items() if support]
+    return replace(other.over(held), reading=alone.reading)
 
 
 def against(first: Dataset, second: Dataset, names: tuple[str, str]) -> Question:
@@ -72,34 +74,49 @@ def against(first: Dataset, second: Dataset, names: tuple[str, str]) -> Question
 
 
 def _stacked(first: Dataset, second: Dataset) -> Dataset:
-    names, parts = (
-        list(dict.fromkeys((*first.names, *second.names))),
-        ((first, 0), (second, first.transactions)),
-    )
+    numbers = {
+        column: second.numbers.get(column, np.full(second.transactions, np.nan)) for column in first.numbers
+    }
+    later = _rows_by_attribute(second, Facets(first), numbers)
+    names, none = list(dict.fromkeys((*first.names, *later))), np.zeros(0, dtype=np.int32)
     rows = [
-        np.concatenate(
-            [part.rows_of(part.index[name]) + start for part, start in parts if name in part.index]
+        np.append(
+            first.rows_of(first.index[name]) if name in first.index else none,
+            later.get(name, none) + first.transactions,
         )
         for name in names
     ]
-    numbers = {
-        column: np.append(
-            first.numbers[column], second.numbers.get(column, np.full(second.transactions, np.nan))
-        )
-        for column in first.numbers
-    }
+    origins = {name: origin for name, origin in second.origins.items() if name in later}
     return replace(
         Dataset.from_rows(names, rows, first.transactions + second.transactions),
-        origins={**second.origins, **first.origins},
+        origins={**origins, **first.origins},
         reading=first.reading,
-        numbers=numbers,
+        numbers={column: np.append(first.numbers[column], numbers[column]) for column in numbers},
     )
 
 
+def _rows_by_attribute(data: Dataset, like: Facets, numbers: Mapping[str, Floats]) -> dict[str, np.ndarray]:
+    """Data that was read by itself has bins of its own, which would pass for new values."""
+    bins = {
+        name: np.flatnonzero((numbers[column.name] >= span.low) & (numbers[column.name] < span.high))
+        for column in like.columns
+        for name, span in column.spans.items()
+        if column.name in numbers and not span.closed
+    }
+    binned = {like.of[name].name for name in bins}
+    own_bins = {name for column in Facets(data).columns if column.name in binned for name in column.spans}
+    return {name: data.rows_of(at) for name, at in data.index.items() if name not in own_bins} | bins
+
+
 def _in_one_only(facets: Facets, *parts: Dataset) -> list[str]:
-    """Such a column would tell every row apart, and say nothing."""
-    return [
-        column.name
-        for column in facets.columns
-        if not all(any(part.supports.get(name) for name in column.attributes) for part in parts)
-    ]
+    """Such a column would tell the rows apart, and say nothing. An item that one of them lacks does say something."""
+    lacking = []
+    for part in parts:
+        columns = {rule.column for rule in part.reading.rules} if part.reading else set()
+        held = {origin.column for name, origin in part.origins.items() if part.supports[name]}
+        lacking += [column.name for column in facets.columns if column.name not in held]
+        if not facets.of_items:
+            lacking += [
+                item.name for item in facets.items if item.name not in columns and item.name not in part.index
+            ]
+    return lacking

@@ -1,5 +1,6 @@
 """Asking a question, reading its rules, and labelling other rows by them."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -26,6 +27,8 @@ from packcore.ui.text import literal
 from packcore.ui.widgets import note, show_rows, toolbar, upload_box
 from packcore.ui.workspace import Workspace
 from packcore.wording import counted
+
+AskWithout = Callable[[tuple[str, ...]], None]
 
 TABS = ("Rules", "Label another file", "Second opinion")
 
@@ -95,10 +98,12 @@ def answered(workspace: Workspace, file: OpenFile) -> tuple[Inquiry, Explanation
 
 
 def show_rules(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found: Explanation) -> None:
-    _show_leaving_out(workspace, file, inquiry, found)
+    ask = partial(explaining.ask, workspace, file, inquiry.target, inquiry.other)
+    _show_restating(inquiry, found, ask)
     if not found.shown_rules:
         st.info(literal(found.headline))
         note(*found.notices)
+        _choose_left_out(inquiry, found, ask)
         return
     st.markdown(literal(found.headline))
     known = file.data.index if file.data else {}
@@ -115,8 +120,9 @@ def show_rules(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found: Ex
         itemsets=lambda place: [itemsets[place]] if itemsets[place] else [],
     )
     note("Click a rule for its rows, or tick it to select its itemset.", *found.notices)
-    with toolbar(gap="large", vertical_alignment="center"):
+    with toolbar(gap="medium"):
         _show_scores(workspace, file, inquiry, found)
+        _choose_left_out(inquiry, found, ask)
         with download_menu("Save the rules", "explanation"):
             stem = file_stem(file.name, f"rules-{inquiry.target or 'against'}")
             download_buttons("explanation", stem, partial(rules_file, found), TABLE_FORMATS)
@@ -146,20 +152,22 @@ def _rule_table(found: Explanation) -> pd.DataFrame:
     return pd.DataFrame(records)
 
 
-def _show_leaving_out(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found: Explanation) -> None:
-    ask = partial(explaining.ask, workspace, file, inquiry.target, inquiry.other)
+def _show_restating(inquiry: Inquiry, found: Explanation, ask: AskWithout) -> None:
     if found.restating:
         with toolbar(vertical_alignment="center"):
             st.warning(literal(telling.restating(found.restating)))
             label = "Leave them out" if found.restating[1:] else "Leave it out"
             st.button(label, type="primary", on_click=ask, args=((*inquiry.left_out, *found.restating),))
+
+
+def _choose_left_out(inquiry: Inquiry, found: Explanation, ask: AskWithout) -> None:
     if names := list(dict.fromkeys((*inquiry.left_out, *found.used))):
         st.multiselect(
             "Leave out",
             names,
             placeholder="Nothing",
             help="For what you could not know beforehand, or know already. The rules are then found again.",
-            width=700,
+            width=280,
             **bound("left-out", list(inquiry.left_out), lambda chosen: ask(tuple(chosen))),
         )
 
