@@ -157,6 +157,12 @@ def test_a_sure_rule_is_not_cut_up_however_many_baskets_there_are():
     ]
 
 
+def test_an_item_that_comes_where_others_do_not_is_explained_by_those():
+    frame = pd.DataFrame(np.random.default_rng(0).random((3000, 8)) < 0.35, columns=list("abcdefgh"))
+    rule, otherwise = rules_for(frame.assign(y=~frame.a & ~frame.b), "y").rules
+    assert (sorted(rule.when[0]["any_of"]), rule.share, otherwise.share) == (["a", "b"], 0, 1)
+
+
 def test_baskets_of_one_size_show_a_link_and_invent_none():
     random = np.random.default_rng(0)
     plain = [{f"i{item}" for item in random.choice(20, 3, replace=False)} for _ in range(4000)]
@@ -255,6 +261,15 @@ def test_a_column_beside_long_form_items_can_be_the_target():
     for target in ("channel", "channel=web"):
         rule, _ = rules_for(frame, target).rules
         assert (rule.condition, rule.value, rule.share) == ("it has i3 and i7", "web", 1)
+    frame["paid"] = 100 * (frame.pop("channel") == "web") + frame.order_id * 7919 % 100 / 10
+    rule, _ = rules_for(frame, "paid", layout="long", key_columns="order_id", item_column="product").rules
+    assert (rule.condition, round(rule.median, -2)) == ("it has i3 and i7", 100)
+
+
+def test_a_column_of_one_word_and_gaps_is_a_yes_or_no():
+    frame = customers()
+    found = rules_for(frame.assign(churn=frame.churn.map({"yes": "gone"})), "churn")
+    assert conditions(found) == conditions(rules_for(frame, "churn"))
 
 
 def test_two_tables_are_told_apart_by_new_values_and_shifts_but_not_by_a_missing_column():
@@ -299,7 +314,7 @@ def test_the_command_labels_new_rows_however_they_are_saved(tmp_path, capsys):
     assert run(["explain", str(known), "--target", "chrun"]) == 2
     assert "'churn'" in capsys.readouterr().err
     assert run(["explain", str(known), "--against", str(new), "--folds", "2"]) == 0
-    assert "from known.csv" in capsys.readouterr().out
+    assert "If plan is unheard of: from new.csv in 100% of 10 rows" in capsys.readouterr().out
 
 
 def test_an_explanation_displays_names_as_text_and_can_be_pickled():

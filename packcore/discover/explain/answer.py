@@ -52,14 +52,17 @@ def answer(question: Question) -> Explanation:
             f"The rules are chosen for the {MOST_RULES} most common values. "
             f"For another, ask about it alone, as in {question.subject}={question.outcomes[-1].name}."
         )
-    return Explanation(
-        question, _listed(question, rules), tuple(restating(question, features)), tuple(notices)
-    )
+    listed = _listed(question, rules)
+    question.matcher.forget()
+    return Explanation(question, listed, tuple(restating(question, features)), tuple(notices))
 
 
 def validated(explanation: Explanation, folds: int = USUAL_FOLDS, seed: int = 0) -> Explanation:
     question = explanation.question
-    return replace(explanation, scores=cross_validate(question, features_of(question), folds, seed))
+    try:
+        return replace(explanation, scores=cross_validate(question, features_of(question), folds, seed))
+    finally:
+        question.matcher.forget()
 
 
 def _listed(question: Question, rules: RuleList) -> tuple[ListedRule, ...]:

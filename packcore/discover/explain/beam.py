@@ -1,6 +1,7 @@
 """Beam search for the next rule of a list, among the rows that no earlier rule took."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import islice
 from math import inf, lgamma, log, log2
 from typing import Any, NamedTuple, TypeGuard, cast
@@ -60,6 +61,7 @@ class Search:
         }
         # Of the many items that a basket lacks few are worth a word, so an absence costs two conditions.
         self.absence_bits = grid.choice_bits + 1
+        self._known_choices = cache(self._choices)
         self._cells = {feature.facet: feature.cells for feature in grid.features.values}
 
     def set_bits(self, values: Any, chosen: Any) -> Any:
@@ -73,7 +75,7 @@ class Search:
 
     def cost(self, when: When) -> float:
         """The bits that say a rule. The order of its conditions is free."""
-        choices = [bits for condition in when for bits in self._choices(condition)]
+        choices = [bits for condition in when for bits in self._known_choices(condition)]
         each = self.grid.choice_bits + 1
         return RULE_BITS + sum(choices) + len(choices) * each - lgamma(len(choices) + 1) / log(2)
 

@@ -64,6 +64,10 @@ class Matcher:
     def __reduce__(self) -> tuple[type, tuple[Facets]]:
         return Matcher, (self.facets,)
 
+    def forget(self) -> None:
+        """An explanation may be kept for long, and needs few of the conditions that were tried."""
+        self.flags.cache_clear()
+
     @cached_property
     def item_counts(self) -> Floats:
         counts = self.data.sizes.astype(float)
@@ -141,7 +145,8 @@ def worded(matcher: Matcher, when: When) -> Phrase:
     facets = matcher.facets
     had = [one for one in when if isinstance(one, Clause) and is_had(facets, one)]
     stated = [_stated(matcher, one) for one in when if one not in had]
-    parts = [["it has ", *qualifier(facets, had)[1:]], *stated] if had else stated
+    groups = [[one] for one in had] if any(one.any_of[1:] for one in had) else [had]
+    parts = [*(["it has ", *qualifier(facets, group)[1:]] for group in groups if group), *stated]
     if not any(" or " in part for part in parts):
         return series(parts)
     # Commas alone would not show where a list of values ends.
@@ -154,7 +159,11 @@ def _stated(matcher: Matcher, condition: Condition) -> Phrase:
         span = tightened(Span(condition.low, condition.high), matcher.numbers(condition.column))
         return [subject, " is ", span_words(span)]
     facet = matcher.facets.of[condition.any_of[0]]
-    if not facet.is_item and len(condition.any_of) == len(facet.attributes) > 1:
+    if (
+        not facet.is_item
+        and len(condition.any_of) == len(facet.attributes)
+        and (facet.attributes[1:] or not condition.holds)
+    ):
         return [Name(facet.name), " is known" if condition.holds else " is missing"]
     if _is_any_number(facet, condition):
         words = [matcher.data.origins[name].value for name in condition.any_of if name not in facet.spans]

@@ -11,8 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Dataset
+from packcore.data.detect import vocabulary
+from packcore.data.options import DEFAULT_BINS
 from packcore.data.table.cells import number, number_text, truth
-from packcore.discover.explain.conditions import ITEM_COUNT, Cut, Floats, Matcher, Rows
+from packcore.discover.explain.conditions import ITEM_COUNT, Floats, Matcher, Rows
 from packcore.discover.explain.features import equal_parts, has_baskets, values_of
 from packcore.discover.facets import Clause, Facet, Facets
 from packcore.discover.words import Phrase, is_had, qualifier, statement, text_of
@@ -81,6 +83,14 @@ def targets_of(facets: Facets) -> list[str]:
 def about_labels(data: Dataset, subject: str, labels: Sequence[str], value: str | None = None) -> Question:
     """For a column that was read apart from the data, or for one `value` of it."""
     matcher, known = Matcher(Facets(data)), sorted(set(labels))
+    is_code = vocabulary.is_called(subject, vocabulary.ID, vocabulary.PERSON, vocabulary.CODE)
+    if (
+        value is None
+        and len(known) > DEFAULT_BINS
+        and not is_code
+        and all(isfinite(number(one)) for one in known)
+    ):
+        return _of_amounts(matcher, subject, np.fromiter(map(number, labels), float))
     if value is None:
         places = {name: place for place, name in enumerate(known)}
         codes = np.fromiter(map(places.__getitem__, labels), np.int32)
@@ -104,16 +114,18 @@ def _question(matcher: Matcher, target: str) -> Question | None:
         return _of_item(matcher, facets.of[name], bool(truth(value)))
     cut = _OWN_CUT.fullmatch(target)
     if cut and cut[1] in columns and matcher.has_numbers(columns[cut[1]]) and isfinite(number(cut[3])):
-        return _of_numbers(matcher, cut[1], number(cut[3]), is_high=cut[2] == ">=")
+        return _of_numbers(matcher, cut[1], matcher.numbers(cut[1]), number(cut[3]), is_high=cut[2] == ">=")
     return None
 
 
 def _of_column(matcher: Matcher, facet: Facet) -> Question:
     if matcher.has_numbers(facet) and not all(span.closed for span in facet.spans.values()):
-        numbers = matcher.numbers(facet.name)
-        if halves := equal_parts(numbers, 2):
-            return replace(_of_numbers(matcher, facet.name, halves[0], is_high=True), numbers=numbers)
+        return _of_amounts(matcher, facet.name, matcher.numbers(facet.name))
     codes = values_of(matcher, facet, [(name,) for name in facet.attributes]).codes
+    if len(facet.attributes) == 1 and codes.any():
+        # One word or nothing is a way to write yes or no.
+        outcomes = [Outcome("missing", f"{facet.name} is missing"), _outcome(matcher, facet.attributes[0])]
+        return replace(_checked(matcher, facet.name, outcomes, 1 - codes), is_pointed=True)
     codes[codes == len(facet.attributes)] = -1
     return _of_classes(matcher, facet.name, [_outcome(matcher, name) for name in facet.attributes], codes)
 
@@ -144,16 +156,23 @@ def _of_classes(
 
 def _of_value(matcher: Matcher, facet: Facet, attribute: str) -> Question:
     own, others = _outcome(matcher, attribute), [name for name in facet.attributes if name != attribute]
+    if not others:
+        return _of_column(matcher, facet)
     rest = Outcome(f"not {own.name}", f"{facet.name} is not {own.name}")
     outcomes = [_outcome(matcher, others[0]) if len(others) == 1 else rest, own]
     codes = values_of(matcher, facet, [tuple(others), (attribute,)]).codes
     return replace(_checked(matcher, facet.name, outcomes, np.where(codes < 2, codes, -1)), is_pointed=True)
 
 
-def _of_numbers(matcher: Matcher, column: str, cut: float, *, is_high: bool) -> Question:
+def _of_amounts(matcher: Matcher, column: str, numbers: Floats) -> Question:
+    (middle,) = equal_parts(numbers, 2) or (0.0,)
+    return replace(_of_numbers(matcher, column, numbers, middle, is_high=True), numbers=numbers)
+
+
+def _of_numbers(matcher: Matcher, column: str, numbers: Floats, cut: float, *, is_high: bool) -> Question:
     names = [f"below {number_text(cut)}", f"{number_text(cut)} or more"][:: 1 if is_high else -1]
-    codes = (matcher.flags(Cut(column, cut)) == is_high).astype(np.int32)
-    codes[np.isnan(matcher.numbers(column))] = -1
+    codes = ((numbers >= cut) == is_high).astype(np.int32)
+    codes[np.isnan(numbers)] = -1
     outcomes = [Outcome(name, f"{column} is {name}") for name in names]
     return replace(_checked(matcher, column, outcomes, codes), is_pointed=True)
 

@@ -4,6 +4,7 @@ After Proença and van Leeuwen, "Interpretable multiclass classification by MDL-
 """
 
 from collections.abc import Callable, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -57,19 +58,29 @@ def best_list(question: Question, features: Features, rows: Rows, progress: Prog
     together = _best_of(search, rows, [Style(_ITEM_PURITY, 1)], MOST_RULES, lambda done: progress(done / 2))
     left = rows[search.matcher.deciding(together, rows) == len(together)]
     room = MOST_RULES - len(together)
-    return (
-        *together,
-        *_best_of(search, left, [Style(_ITEM_PURITY, 0)], room, lambda done: progress((1 + done) / 2)),
-    )
+    apart = _best_of(search, left, [Style(_ITEM_PURITY, 0)], room, lambda done: progress((1 + done) / 2))
+    return _without_detours(search, (*together, *apart), rows)
+
+
+def _without_detours(search: Search, rules: RuleList, rows: Rows) -> RuleList:
+    """An early rule with absences may say no more than "otherwise" does, once the later rules are there."""
+    if not any(map(search.has_absence, rules)):
+        return rules
+    plain = Tuner(Search(search.grid, ClassCode(search.code.classes, 2), search.leanings), rows)
+    for when in filter(search.has_absence, rules):
+        shorter = tuple(other for other in rules if other != when)
+        rules = max(rules, shorter, key=plain.saving)
+    return rules
 
 
 def _best_of(search: Search, rows: Rows, styles: Sequence[Style], most: int, progress: Progress) -> RuleList:
     tuner, counts = Tuner(search, rows), search.grid.count(rows)
+    pruned = cache(tuner.pruned)  # Styles often grow the same list.
     best: RuleList = ()
     best_worth = 0.0
     for done, style in enumerate(styles):
         progress(done / len(styles))
-        rules = tuner.pruned(_grown(search, rows, counts, style, most))
+        rules = pruned(_grown(search, rows, counts, style, most))
         is_positive = not any(search.is_denial(condition) for when in rules for condition in when)
         worth = tuner.saving(rules) * _PLAINER ** ((style.side is not None) + is_positive)
         if worth > best_worth:

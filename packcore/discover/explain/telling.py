@@ -80,7 +80,8 @@ def caution(scores: Scores, majority_accuracy: float) -> str:
 def restating(names: Sequence[str]) -> str:
     if len(names) == 1:
         return f"{quoted(names[0])} merely restates the target. Leave it out to see what else explains it."
-    return f"{joined(list(map(quoted, names)), 'and')} merely restate the target. Leave them out to see what else explains it."
+    listed = joined(list(map(quoted, names)), "and")
+    return f"{listed} merely restate the target. Leave them out to see what else explains it."
 
 
 def share_html(share: float, overall: float) -> str:

@@ -26,7 +26,8 @@ class Tuner:
 
     def __init__(self, search: Search, rows: Rows) -> None:
         self._search, self._rows, self._matcher, self._code = search, rows, search.matcher, search.code
-        kinds, self._total = self._code.kinds[rows], search.grid.total(rows)
+        kinds = self._code.kinds[rows]
+        self._total = np.bincount(kinds, minlength=self._code.kind_count)
         words = self._total // 64 + 1
         self._firsts = np.cumsum(words) - words
         shifts = 64 * self._firsts - (np.cumsum(self._total) - self._total)

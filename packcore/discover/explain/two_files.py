@@ -109,7 +109,7 @@ def _rows_by_attribute(data: Dataset, like: Facets, numbers: Mapping[str, Floats
 
 
 def _in_one_only(facets: Facets, *parts: Dataset) -> list[str]:
-    """Such a column would tell the rows apart, and say nothing. An item that one of them lacks does say something."""
+    """Such a column would tell the rows apart, and say nothing. A lacking item does say something."""
     lacking = []
     for part in parts:
         columns = {rule.column for rule in part.reading.rules} if part.reading else set()
