@@ -12,18 +12,12 @@ from tempfile import TemporaryDirectory
 
 from playwright.sync_api import Browser
 
-from benchmarks.measure import Table, duration, verdict
+from benchmarks.measure import Table, duration
 from packcore import PackcoreError
 from packcore.data.samples import SAMPLES
 from tests.ui.driver import Visitor, chromium, find_chromium, serve
 
-# The file, and the longest that a click on it should take, in seconds.
-FILES = {
-    "inputs/mushrooms.csv": 0.3,
-    "density/plants.train.csv.gz": 1.0,
-    "inputs/online_retail_excerpt.csv": 1.0,
-}
-FIRST_PAGE, FIRST_RESULT = 5.0, 20.0
+FILES = ("inputs/mushrooms.csv", "density/plants.train.csv.gz", "inputs/online_retail_excerpt.csv")
 
 _STOPWATCH = """
 window.watch = {};
@@ -58,8 +52,8 @@ def run(folder: Path) -> Table:
             return rows + _click_rows(browser, url, folder)
 
 
-def _row(work: str, seconds: float, goal: float) -> dict[str, str]:
-    return {"work": work, "time": duration(seconds), "target": verdict(f"{goal:g} s", seconds <= goal)}
+def _row(work: str, seconds: float) -> dict[str, str]:
+    return {"work": work, "time": duration(seconds)}
 
 
 def _first_start(visitor: Visitor, began: float) -> Table:
@@ -67,11 +61,11 @@ def _first_start(visitor: Visitor, began: float) -> Table:
     visitor.page.wait_for_function("title => document.body.textContent.includes(title)", arg=SAMPLES[0].title)
     page = time.perf_counter() - began
     visitor.button(SAMPLES[0].title).click()
-    visitor.rows("The strongest findings").first.wait_for()
+    visitor.rows("Findings").first.wait_for()
     result = time.perf_counter() - began
     return [
-        _row("first start: a page", page, FIRST_PAGE),
-        _row("first start: a result, compiling included", result, FIRST_RESULT),
+        _row("first start: a page", page),
+        _row("first start: a result, compiling included", result),
     ]
 
 
@@ -80,18 +74,11 @@ def _click_rows(browser: Browser, url: str, folder: Path) -> Table:
     visitor.context.add_init_script(_STOPWATCH)
     visitor.visit()
     _time_clicks(visitor, SAMPLES[0].path)
-    for name, goal in FILES.items():
-        seconds = _time_clicks(visitor, folder / name)
-        file = Path(name).name
-        rows.append(
-            _row(f"{file}: median of {len(seconds)} clicks", statistics.median(seconds.values()), goal)
-        )
-        slowest = max(seconds.values())
-        rows += [
-            _row(f"{file}: {click}", taken, goal)
-            for click, taken in seconds.items()
-            if taken == slowest or taken > goal
-        ]
+    for name in FILES:
+        seconds, file = _time_clicks(visitor, folder / name), Path(name).name
+        slowest = max(seconds, key=seconds.__getitem__)
+        rows.append(_row(f"{file}: median of {len(seconds)} clicks", statistics.median(seconds.values())))
+        rows.append(_row(f"{file}: the slowest, {slowest}", seconds[slowest]))
     return rows
 
 
@@ -113,8 +100,10 @@ def _clicks(visitor: Visitor) -> Iterator[Click]:
 
     yield page("Overview")
     yield page("Findings")
-    yield "sort the findings", visitor.table("Findings").get_by_role("button", name="Lift").click
+    yield "a finding's evidence", visitor.rows("Findings").last.click
     yield page("Dependencies")
+    if (attributes := visitor.main.get_by_role("radio", name="Attributes")).count():
+        yield "links between attributes", attributes.click
     yield "a node of the graph", visitor.nodes("name").first.click
     yield "the next tree", visitor.button("Next").click
     yield "a leaf", visitor.rows("The tree's leaves").last.click

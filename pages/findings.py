@@ -33,5 +33,5 @@ if findings.ranked:
         with listed:
             panels.show_findings(file, run, shown, "findings", partial(panels.pick, run), picked=place)
         with detail.container(key="detail"):
-            panels.show_evidence(run, data, findings.ranked[place], f"finding-{place}")
+            panels.show_evidence(file, run, data, findings.ranked[place], f"finding-{place}")
 panels.show_repeats(file, run, findings.repeats)

@@ -3,6 +3,7 @@ import streamlit as st
 from packcore.ui import router
 from packcore.ui.downloads import file_stem
 from packcore.ui.panels import tree
+from packcore.ui.panels.findings import offer_explanation
 from packcore.ui.panels.leaf import show_every_leaf, show_leaf
 from packcore.ui.session import kept
 from packcore.ui.viewer import graph_downloads
@@ -28,6 +29,7 @@ if view == ALL_LEAVES:
 with toolbar():
     focus = tree.choose_tree(run, obvious)
     leaf = tree.selected_leaf(run, focus)
+    offer_explanation(file, focus.target, "Explain it")
     graph_downloads(tree.drawing(run, focus, leaf), file_stem(file.name, f"tree-{focus.target}"))
 
 left, right = st.columns([3, 2], gap="medium")

@@ -105,3 +105,12 @@ def test_a_few_new_baskets_score_as_they_do_among_many():
 def test_options_that_come_too_late_get_a_notice():
     with pytest.warns(packcore.PackcoreNotice, match="were ignored: 'bins'"):
         packcore.fit(packcore.read(PENGUINS), options=packcore.ReadOptions(bins=2))
+
+
+def test_data_and_models_display_as_short_html_in_which_names_stay_text():
+    data = packcore.read([["<i>a</i>", "b & c"], ["d"], ["e"]] * 40)
+    for shown in (data._repr_html_(), packcore.fit(data)._repr_html_()):
+        assert "120 transactions, 4 attributes" in shown
+        assert "b &amp; c" in shown or "&lt;i&gt;a" in shown
+        assert "<i>" not in shown
+        assert len(shown) < 1500

@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import pytest
@@ -11,7 +12,8 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "packcore"
 # A part may import itself and the parts before it.
 LAYERS = [
-    *("errors", "wording", "monitor", "writing", "data", "model", "search", "analysis", "discover", "report"),
+    *("errors", "wording", "summary", "monitor", "writing"),
+    *("data", "model", "search", "analysis", "discover", "report"),
     "ui",
     "cli",
     "api",
@@ -43,6 +45,20 @@ def test_imports_run_one_way():
         if name[0] == "packcore" and name[1] not in LAYERS[: LAYERS.index(layer_of(path)) + 1]
     ]
     assert upward == []
+
+
+def test_no_files_import_each_other_in_a_cycle_even_inside_functions():
+    known = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in MODULES
+    }
+
+    def module_of(name):
+        return ".".join(name) if ".".join(name) in known else ".".join(name[:-1])
+
+    graph = {module: set(map(module_of, imports_of(path))) & set(known) for module, path in known.items()}
+    assert "packcore.model.tree" in graph["packcore.model.model"]
+    TopologicalSorter(graph).prepare()
 
 
 @pytest.mark.parametrize(("library", "layer"), [("streamlit", "ui"), ("numba", "search")])

@@ -27,6 +27,8 @@ from packcore.data.storage import (
     word_count,
 )
 from packcore.errors import PackcoreError
+from packcore.summary import summary_html
+from packcore.wording import counted, listing
 
 if TYPE_CHECKING:
     from packcore.data.reading import Reading
@@ -252,6 +254,15 @@ class Dataset:
             starts, members = self.by_transaction
             return tuple(self.names[position] for position in members[starts[row] : starts[row + 1]])
         return tuple(self.names[position] for position in self.storage.held_by(row))
+
+    def _repr_html_(self) -> str:
+        facts = {
+            "Size": f"{counted(self.transactions, 'transaction')}, {counted(len(self.names), 'attribute')}",
+            "Read as": self.reading.describe() if self.reading else "",
+            "Most frequent": listing(sorted(self.names, key=self.supports.__getitem__, reverse=True)),
+            "Notices": " ".join(self.notices),
+        }
+        return summary_html("Dataset", facts)
 
     def row_id(self, row: int) -> str:
         """The transaction's id from the file, or else its number, counted from 1."""

@@ -20,6 +20,8 @@ from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
 from packcore.model.saving import SearchRecord, Setting, model_text
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
+from packcore.summary import summary_html
+from packcore.wording import counted, listing
 from packcore.writing import write_file
 
 __all__ = ["Model", "SearchRecord", "Setting"]
@@ -54,6 +56,16 @@ class Model:
             f"<Model by {self.search.method}: {self.transactions:,} transactions, {len(self.trees):,} "
             f"attributes, {self.baseline_bits:,.0f} -> {self.total_bits:,.0f} bits>"
         )
+
+    def _repr_html_(self) -> str:
+        strongest = sorted(self.trees.values(), key=lambda tree: -tree.saved_bits)
+        facts = {
+            "Data": f"{counted(self.transactions, 'transaction')}, {counted(len(self.trees), 'attribute')}",
+            "Bits": f"{self.baseline_bits:,.0f} before packing, {self.total_bits:,.0f} after",
+            "Best predicted": listing([tree.target for tree in strongest if tree.sources]),
+            "To read on": "packcore.findings(model), packcore.draw(model), model.itemsets().to_frame()",
+        }
+        return summary_html(f"Model by {self.search.method}", facts)
 
     @cached_property
     def attributes(self) -> tuple[str, ...]:

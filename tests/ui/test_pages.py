@@ -17,6 +17,7 @@ from packcore.ui import actions, component, explaining, session
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
+from packcore.ui.run import Focus
 from tests.ui.driver import PATIENCE_MS
 
 NAMES = [info.name for section in PAGES.values() for info in section]
@@ -171,6 +172,14 @@ def test_findings_filter_by_item_kind_and_rows_and_show_their_evidence(opened, p
     assert table_of(page("findings", evidence_tabs="Variants"), "The variants")
     links = table_of(page("findings", evidence_tabs="Trees"), "The links behind it")
     assert {name for link in links for name in link[:2]} == {"bread", "margarine", "butter"}
+
+
+@pytest.mark.parametrize(("name", "button"), [("findings", "Explain butter"), ("trees", "Explain it")])
+def test_a_finding_and_a_tree_lead_to_an_explanation(name, button, opened, finish, page):
+    opened("baskets.csv", BASKETS).shown.focus = Focus("butter")
+    labelled(page(name).button, button).click().run()
+    finish()
+    assert labelled(page("explain").selectbox, "Target").value == "butter"
 
 
 def test_a_column_that_repeats_another_can_be_left_out(opened, finish, page):

@@ -9,6 +9,7 @@ import streamlit as st
 
 from packcore.data.dataset import Dataset
 from packcore.discover import evidence
+from packcore.discover.facets import Facets
 from packcore.discover.find import WITHOUT_DATA, find
 from packcore.discover.findings import Bundle, Findings, Repeat, Rule
 from packcore.discover.markup import phrase_html
@@ -20,6 +21,7 @@ from packcore.report.style import bits_text
 from packcore.report.tables import link_table
 from packcore.ui import actions
 from packcore.ui.open_file import OpenFile
+from packcore.ui.panels.explanation import open_explanation
 from packcore.ui.run import Run
 from packcore.ui.session import current_workspace, kept
 from packcore.ui.table import show_table
@@ -102,7 +104,7 @@ def picked(run: Run, shown: pd.DataFrame) -> int:
     return place if place in places else places[0]
 
 
-def show_evidence(run: Run, data: Dataset, finding: Bundle | Rule, key: str) -> None:
+def show_evidence(file: OpenFile, run: Run, data: Dataset, finding: Bundle | Rule, key: str) -> None:
     st.html(f'<p style="white-space: pre-wrap; margin: 0">{phrase_html(finding.phrase)}</p>')
     name, tab = open_tab(("Counts", "Rows", "Variants", "Trees"), "evidence-tabs")
     with tab:
@@ -118,6 +120,13 @@ def show_evidence(run: Run, data: Dataset, finding: Bundle | Rule, key: str) -> 
             _variants(run, finding)
         else:
             _trees(run, finding)
+    subject = Facets(data).of[finding.then.any_of[0] if isinstance(finding, Rule) else finding.items[0]].name
+    offer_explanation(file, subject, f"Explain {subject}")
+
+
+def offer_explanation(file: OpenFile, target: str, label: str) -> None:
+    if file.data is not None and st.button(literal(label), help="A few rules for what goes with it."):
+        open_explanation(file, target)
 
 
 def _rows(data: Dataset, finding: Bundle | Rule, key: str) -> None:
