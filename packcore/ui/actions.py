@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -81,7 +80,13 @@ def catch_up(workspace: Workspace) -> None:
 def wake(workspace: Workspace, file: OpenFile) -> None:
     """Bring a file back from the disk. If that fails or is cancelled, it waits for a click."""
     file.stuck = f"{file.name} is kept on disk, and is not open."
-    _read(workspace, file, file.name, f"Could not open {file.name} again.", partial(workspace.wake, file))
+    _read(
+        workspace,
+        file,
+        file.name,
+        f"Could not open {file.name} again.",
+        partial(workspace.wake, file, prepare_first_views),
+    )
 
 
 def read_again(workspace: Workspace, file: OpenFile, options: ReadOptions) -> None:
@@ -119,8 +124,8 @@ def add_data(workspace: Workspace, file: OpenFile, upload: Upload) -> None:
         except PackcoreError:
             # The same rows, saved in another way than the model's own file was.
             options, inspection = upload.options, inspect(upload.content, name=upload.name)
+        prepare_first_views(whole := Run(run.number, model))
         checkpoint()
-        whole = Run(run.number, model)
         file.inspection, file.upload = (
             replace(inspection, dataset=model.data),
             upload._replace(options=options),
@@ -187,9 +192,11 @@ def pack(workspace: Workspace, file: OpenFile, settings: Settings | None = None)
         notices, history = tuple(monitor.notices), tuple(monitor.history)
         run = Run(file.next_run_number(), model, notices, history, upload.options, candidates_file)
         try:
-            with suppress(Cancelled):
-                checkpoint("Writing the findings", 1)
-                prepare_first_views(run)
+            checkpoint("Writing the findings", 1)
+            prepare_first_views(run)
+        except Cancelled:
+            if not history and file in workspace.files:
+                workspace.tell(f"The search had finished, so run {run.number} is kept.")
         finally:
             _add_run(workspace, file, run)
 
@@ -225,6 +232,21 @@ def start_classifying(
             file.classifier = Classifier(labelled, validation, models, tuple(notices))
 
     start_job(workspace, file, CLASSIFY, f"Classifying {file.name}", work)
+
+
+def make_download(
+    workspace: Workspace, file: OpenFile, name: str, make: Callable[[], bytes | str]
+) -> bytes | str:
+    """Streamlit can only say that a download failed. As a job, it has Cancel and tells the reason."""
+    made: list[bytes | str] = []
+    kind = f"download-{next_serial()}"
+    job = file.jobs[kind] = Job(f"The download of {name}", lambda _: made.append(make()), workspace.complain)
+    while job.running and not job.monitor.cancelled:
+        job.wait(_QUICK_SECONDS)
+    del file.jobs[kind]
+    if not made:
+        raise PackcoreError(f"{name} was not made.")
+    return made[0]
 
 
 def file_labels(workspace: Workspace) -> dict[int, str]:

@@ -1,6 +1,7 @@
 """Download buttons. A file is made only when it is asked for."""
 
 import re
+import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import PurePath
@@ -8,12 +9,13 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from packcore.errors import PackcoreError
 from packcore.report.sheets import MEDIA_TYPES
+from packcore.ui import actions
 from packcore.ui.session import current_workspace
 
 _FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "json": "JSON", "txt": "SPMF text"}
 _MEDIA_TYPES = MEDIA_TYPES | {"svg": "image/svg+xml", "dot": "text/vnd.graphviz", "html": "text/html"}
+_QUICK_SECONDS = 0.6
 
 Maker = Callable[[str], bytes | str]
 
@@ -24,15 +26,19 @@ def file_stem(file_name: str, content: str) -> str:
 
 
 def download_buttons(key: str, stem: str, make: Maker, formats: Sequence[str]) -> None:
-    workspace = current_workspace()
+    workspace, ended = current_workspace(), threading.Event()
+    file = workspace.file
+    assert file is not None
 
     def made(file_format: str) -> bytes | str:
-        # Streamlit can only say that a download failed, so the reason goes to the page.
         try:
-            return make(file_format)
-        except PackcoreError as error:
-            workspace.complain(f"The download failed. {error}")
-            raise
+            return actions.make_download(workspace, file, f"{stem}.{file_format}", partial(make, file_format))
+        finally:
+            ended.set()
+
+    def wait() -> None:
+        """The page that follows the click shows progress and Cancel, unless the file is made by then."""
+        ended.wait(_QUICK_SECONDS)
 
     with st.container(horizontal=True, key=key):
         for file_format in formats:
@@ -42,7 +48,7 @@ def download_buttons(key: str, stem: str, make: Maker, formats: Sequence[str]) -
                 f"{stem}.{file_format}",
                 _MEDIA_TYPES[file_format],
                 key=f"{key}-{file_format}",
-                on_click="ignore",
+                on_click=wait,
                 icon=":material/download:",
             )
 

@@ -1,7 +1,7 @@
 """What one visitor has: open files, and messages to read. With a keeper, the files outlive the server."""
 
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from packcore.data import Preview
 from packcore.monitor import Cancelled, checkpoint
 from packcore.ui.jobs import Job, failure_text
 from packcore.ui.open_file import OpenFile, Upload
+from packcore.ui.run import Run
 from packcore.ui.state.keeper import Keeper
 
 MOST_FILES = 8
@@ -112,10 +113,13 @@ class Workspace:
                     self.tell(f"{idle[0].name}, the file used longest ago, was closed to make room.")
                     self.close(idle[0])
 
-    def wake(self, sleeper: OpenFile) -> None:
-        """Bring a file back from the disk. That takes as long as reading it did."""
+    def wake(self, sleeper: OpenFile, prepare: Callable[[Run], None] = lambda _: None) -> None:
+        """Bring a file back from the disk, and `prepare` the run that it shows. That can take a while."""
         assert self.keeper is not None
         file, take = self.keeper.read(sleeper)
+        if file.shown is not None:
+            checkpoint("Writing the findings", 1)
+            prepare(file.shown)
         checkpoint()
         with self._keeping:
             if not take():

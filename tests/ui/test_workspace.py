@@ -4,6 +4,7 @@ import pytest
 
 from packcore.data import ReadOptions
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.monitor import checkpoint, current_monitor
 from packcore.search.settings import Settings
 from packcore.ui import actions
 from packcore.ui.jobs import Job
@@ -119,6 +120,25 @@ def test_a_cancelled_search_keeps_the_earlier_runs(opened, workspace, finish, mo
     release.set()
     finish()
     assert (len(file.runs), workspace.messages) == (1, [])
+
+
+def test_a_download_can_be_cancelled_and_its_failure_is_told(opened, workspace):
+    file = opened("baskets.csv", BASKETS)
+
+    def cancelled():
+        current_monitor().cancel()
+        checkpoint()
+
+    def refused():
+        raise TooLargeError("Too many rows.")
+
+    assert actions.make_download(workspace, file, "a.csv", lambda: b"made") == b"made"
+    for make in (cancelled, refused):
+        with pytest.raises(PackcoreError, match="not made"):
+            actions.make_download(workspace, file, "a.csv", make)
+    assert [message.text for message in workspace.messages] == [
+        "The download of a.csv failed. Too many rows."
+    ]
 
 
 def test_past_the_most_runs_the_oldest_goes_with_a_message(opened, workspace, finish, monkeypatch):
