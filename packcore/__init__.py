@@ -4,9 +4,11 @@ The names in `__all__` are the public API, which docs/library.md describes. The 
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
 
+TYPE_CHECKING = False  # Even typing takes long enough to load for Ctrl-C to land in it.
 if TYPE_CHECKING:
+    from typing import Any
+
     from packcore.api import classify, draw, explain, findings, fit, read, score
     from packcore.data import Dataset, ReadOptions
     from packcore.errors import PackcoreError, PackcoreNotice, TooLargeError
@@ -45,7 +47,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     for home, names in _HOMES.items():
         if name in names:
             globals()[name] = getattr(import_module(f"packcore.{home}"), name)

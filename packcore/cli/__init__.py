@@ -1,20 +1,22 @@
 """The `packcore` command. Results go to standard output; progress, notices and errors to standard error.
 
-The rest of packcore is imported only once Ctrl-C is taken care of.
+Until Ctrl-C is taken care of, only what Python has loaded already is imported.
 """
 
 import gc
 import io
 import os
 import sys
-from collections.abc import Sequence
 
-from packcore.cli.process import BAD_INPUT, INTERRUPTED, NOBODY_READS, quit_on_ctrl_c
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
 
 
-def run(arguments: Sequence[str]) -> int:
+def run(arguments: "Sequence[str]") -> int:
     """Run one command and return its exit status."""
     from packcore.cli.arguments import make_parser
+    from packcore.cli.process import BAD_INPUT, INTERRUPTED, NOBODY_READS
     from packcore.cli.terminal import flush_output, tell
     from packcore.errors import PackcoreError
     from packcore.monitor import Cancelled
@@ -40,7 +42,12 @@ def run(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
-    quit_on_ctrl_c()
+    try:
+        from packcore.cli.process import INTERRUPTED, quit_on_ctrl_c
+
+        quit_on_ctrl_c()
+    except KeyboardInterrupt:
+        sys.exit(130)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")  # A name may lie outside the terminal's code page.

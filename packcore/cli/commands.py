@@ -48,7 +48,7 @@ def fit(given: Namespace) -> int:
 
     model, monitor = with_progress(pack)
     write_outputs(model, given)
-    _show_model(model, given, [*data.notices, *monitor.notices])
+    _show_model(model, given, [*data.notices, *monitor.notices], not monitor.cancelled)
     return INTERRUPTED if monitor.cancelled else 0
 
 
@@ -71,7 +71,7 @@ def _read_for(model: Model, given: Namespace) -> Dataset:
     return data
 
 
-def _show_model(model: Model, given: Namespace, notices: list[str]) -> None:
+def _show_model(model: Model, given: Namespace, notices: list[str], with_findings: bool = True) -> None:
     figures = summary(model)
     if given.json:
         return show_json({**figures, "notices": notices})
@@ -85,7 +85,7 @@ def _show_model(model: Model, given: Namespace, notices: list[str]) -> None:
         f"{len(model.leaves):,} leaves. Itemsets of two or more items: "
         + ("too many to count." if count is None else f"{count:,}{among}."),
     )
-    return _show_findings(model)
+    return _show_findings(model) if with_findings else None
 
 
 def _show_findings(model: Model) -> None:

@@ -107,6 +107,8 @@ def with_progress(work: Callable[[Monitor], Outcome]) -> tuple[Outcome, Monitor]
             progress.follow(monitor, outcome, progress.terminal_bar if progress.is_terminal() else _log)
         except KeyboardInterrupt:
             monitor.cancel()
+            if monitor.history:
+                tell("Stopping with the best model so far. Ctrl-C again quits without it.")
             while not wait([outcome], progress.GRACE_SECONDS).done:
                 if monitor.compiling or not monitor.history:
                     raise
