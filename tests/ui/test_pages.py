@@ -465,3 +465,12 @@ def test_cancelling_the_folds_keeps_the_rules(opened, finish, workspace, page, m
     labelled(app.button, "Test on unseen rows").click().run()
     finish()
     assert len(page("explain").metric) == 3
+
+
+@pytest.mark.parametrize("name", ["trees", "findings"])
+def test_a_tree_and_a_finding_lead_to_an_explanation(name, opened, finish, page):
+    opened("baskets.csv", BASKETS)
+    (button,) = (button for button in page(name).button if button.label.startswith("Explain"))
+    assert button.click().run().title[0].value == "Explain"
+    finish()
+    assert len(table_of(page("explain"), "Rules")) > 1
