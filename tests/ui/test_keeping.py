@@ -63,6 +63,13 @@ def test_a_restart_finds_everything_and_reads_a_file_only_when_it_is_shown(tmp_p
     assert contents(tmp_path) == written
 
 
+def test_item_names_are_kept_with_the_reading(tmp_path):
+    names = {"layout": "baskets", "header": False, "item_names": (("milk", "Whole milk"),)}
+    before = upload(visit(tmp_path), "baskets.csv", BASKETS, **names)
+    after = awake(visit(tmp_path)).file
+    assert (after.upload, after.shown.model.data.supports["Whole milk"]) == (before.upload, 34)
+
+
 def test_there_is_a_fixture_for_every_format():
     assert sorted(os.listdir(FIXTURES)) == [f"format-{number + 1}" for number in range(record.VERSION)]
 
