@@ -2,11 +2,12 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.ui import actions, router
+from packcore.ui import router
 from packcore.ui.panels import inspection as panels
 from packcore.ui.panels.opener import show_opener
 from packcore.ui.panels.packing import show_packing_controls
 from packcore.ui.panels.reading import reading_form
+from packcore.ui.state import actions
 from packcore.ui.text import literal
 from packcore.ui.widgets import link, note, open_tab, toolbar, upload_box
 from packcore.wording import counted

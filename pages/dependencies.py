@@ -7,7 +7,7 @@ from packcore.report.leaves import hidden_note
 from packcore.ui import router
 from packcore.ui.downloads import file_stem
 from packcore.ui.panels import dependencies as panels
-from packcore.ui.session import kept
+from packcore.ui.state.session import kept
 from packcore.ui.viewer import graph_downloads
 from packcore.ui.widgets import note, toolbar
 from packcore.wording import counted

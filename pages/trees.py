@@ -5,7 +5,7 @@ from packcore.ui.downloads import file_stem
 from packcore.ui.panels import tree
 from packcore.ui.panels.findings import offer_explanation
 from packcore.ui.panels.leaf import show_every_leaf, show_leaf
-from packcore.ui.session import kept
+from packcore.ui.state.session import kept
 from packcore.ui.viewer import graph_downloads
 from packcore.ui.widgets import note, toolbar
 

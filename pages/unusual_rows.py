@@ -7,9 +7,10 @@ from packcore.report import unusual, verdicts
 from packcore.report.exports import scores_file
 from packcore.report.figures import code_length_figure
 from packcore.report.sheets import TABLE_FORMATS
-from packcore.ui import actions, router
+from packcore.ui import router
 from packcore.ui.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.panels.rows import picked_row, show_items_of
+from packcore.ui.state import actions
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, open_tree, show_chart, toolbar, upload_box

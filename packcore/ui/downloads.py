@@ -10,8 +10,8 @@ from typing import Any, Literal
 import streamlit as st
 
 from packcore.report.sheets import MEDIA_TYPES
-from packcore.ui import actions
-from packcore.ui.session import current_workspace
+from packcore.ui.state import actions
+from packcore.ui.state.session import current_workspace
 
 _FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "json": "JSON", "txt": "SPMF text"}
 _MEDIA_TYPES = MEDIA_TYPES | {"svg": "image/svg+xml", "dot": "text/vnd.graphviz", "html": "text/html"}

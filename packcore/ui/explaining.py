@@ -9,10 +9,10 @@ from packcore.discover.explain.question import Question
 from packcore.discover.explain.two_files import against, read_beside
 from packcore.errors import PackcoreError
 from packcore.monitor import Monitor, checkpoint
-from packcore.ui import actions
-from packcore.ui.open_file import OpenFile, Upload
-from packcore.ui.run import OtherRows, next_serial
-from packcore.ui.workspace import Workspace
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import OpenFile, Upload
+from packcore.ui.state.run import OtherRows, next_serial
+from packcore.ui.state.workspace import Workspace
 
 # Finding the rules and testing them are two jobs, so that the rules show as soon as they are there.
 FIND, TEST, LABEL = "explain", "test the rules", "label by rules"

@@ -9,9 +9,9 @@ import webbrowser
 from contextlib import suppress
 
 from packcore.errors import PackcoreError
-from packcore.ui.jobs import cut_off_all
 from packcore.ui.locations import APP_FOLDER
-from packcore.ui.store import Store
+from packcore.ui.state.jobs import cut_off_all
+from packcore.ui.state.store import Store
 
 _USUAL_PORTS = range(8501, 8601)
 _LOOPBACK = ("localhost", "127.0.0.1", "::1")

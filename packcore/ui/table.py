@@ -15,8 +15,8 @@ import streamlit as st
 
 from packcore.report.columns import COLUMNS
 from packcore.ui import component
-from packcore.ui.selection import Selection
-from packcore.ui.session import current_workspace
+from packcore.ui.state.selection import Selection
+from packcore.ui.state.session import current_workspace
 
 PAGE_SIZE = 10
 

@@ -12,10 +12,10 @@ from packcore.report.figures import frequent_items_figure
 from packcore.report.layout import to_svg
 from packcore.report.links import attribute_links
 from packcore.report.tables import attribute_table
-from packcore.ui.actions import is_small
-from packcore.ui.run import Run
+from packcore.ui.state.actions import is_small
+from packcore.ui.state.run import Run
+from packcore.ui.state.workspace import Workspace
 from packcore.ui.table import PAGE_SIZE
-from packcore.ui.workspace import Workspace
 
 _PAUSE_SECONDS = 0.7
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from packcore.ui import actions
-from packcore.ui.open_file import Upload
-from packcore.ui.session import STORE
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import Upload
+from packcore.ui.state.session import STORE
 from tests.ui import driver
 
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 from packcore.data import ReadOptions
 from packcore.search.settings import Settings
-from packcore.ui import actions
-from packcore.ui.open_file import CutOff, GivenCandidates, Upload
+from packcore.ui.state import actions
 from packcore.ui.state.disk import Disk
-from packcore.ui.store import Store
+from packcore.ui.state.open_file import CutOff, GivenCandidates, Upload
+from packcore.ui.state.store import Store
 from tests.processes import PATIENCE_SECONDS
 
 KEY = "the-key-of-a-visitor"

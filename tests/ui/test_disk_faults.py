@@ -11,12 +11,11 @@ from types import SimpleNamespace
 import pytest
 
 from packcore.data import ReadOptions
-from packcore.ui import actions
-from packcore.ui.open_file import OpenFile, Upload
-from packcore.ui.run import Run
-from packcore.ui.state import keeper, locking
+from packcore.ui.state import actions, keeper, locking
 from packcore.ui.state.disk import Disk
-from packcore.ui.store import Store
+from packcore.ui.state.open_file import OpenFile, Upload
+from packcore.ui.state.run import Run
+from packcore.ui.state.store import Store
 from tests.faults import WAYS_OF_FAILING, failing
 from tests.processes import started
 from tests.ui.kept import BASKETS, TABLE, awake, settle, state, told, upload, visit

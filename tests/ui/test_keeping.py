@@ -12,13 +12,12 @@ import pytest
 from packcore.data import ReadOptions, inspect
 from packcore.monitor import checkpoint
 from packcore.search.settings import Settings
-from packcore.ui import actions
-from packcore.ui.jobs import cut_off_all
-from packcore.ui.open_file import OpenFile, Upload
-from packcore.ui.state import record, restore
+from packcore.ui.state import actions, record, restore
 from packcore.ui.state.disk import DAY_SECONDS, Disk
-from packcore.ui.store import Store
-from packcore.ui.workspace import MOST_FILES
+from packcore.ui.state.jobs import cut_off_all
+from packcore.ui.state.open_file import OpenFile, Upload
+from packcore.ui.state.store import Store
+from packcore.ui.state.workspace import MOST_FILES
 from tests.ui.kept import BASKETS, KEY, TABLE, awake, fill, settle, state, told, upload, visit
 
 FIXTURES = Path(__file__).with_name("stores")
@@ -243,7 +242,7 @@ def test_a_cancelled_run_was_not_cut_off(tmp_path, endless):
 
 
 def test_an_upload_is_kept_while_it_is_read_and_cancel_drops_it(tmp_path, endless):
-    endless("packcore.ui.actions.inspect")
+    endless("packcore.ui.state.actions.inspect")
     file = actions.open_upload(workspace := visit(tmp_path), Upload("a.csv", BASKETS))
     workspace.save()
     assert awake(visit(tmp_path)).file.data.transactions == 64

@@ -7,8 +7,8 @@ import tomllib
 import pytest
 
 from packcore.errors import PackcoreError
-from packcore.ui.jobs import Job
 from packcore.ui.launch import launch, server_flags
+from packcore.ui.state.jobs import Job
 from tests.ui.driver import ROOT
 
 

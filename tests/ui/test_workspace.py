@@ -6,12 +6,12 @@ from packcore.data import ReadOptions
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.monitor import checkpoint, current_monitor
 from packcore.search.settings import Settings
-from packcore.ui import actions
-from packcore.ui.jobs import Job
-from packcore.ui.open_file import OpenFile, Upload
-from packcore.ui.selection import MOST_SELECTED, Selection
-from packcore.ui.store import Store
-from packcore.ui.workspace import MOST_FILES, Workspace
+from packcore.ui.state import actions
+from packcore.ui.state.jobs import Job
+from packcore.ui.state.open_file import OpenFile, Upload
+from packcore.ui.state.selection import MOST_SELECTED, Selection
+from packcore.ui.state.store import Store
+from packcore.ui.state.workspace import MOST_FILES, Workspace
 
 BASKETS = b"milk,bread\nmilk\ntea,bread,jam\n" * 20
 

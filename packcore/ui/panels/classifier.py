@@ -13,16 +13,16 @@ from packcore.report import verdicts
 from packcore.report.exports import predictions_file
 from packcore.report.figures import confusion_figure
 from packcore.report.sheets import TABLE_FORMATS
-from packcore.ui import actions
 from packcore.ui.downloads import download_buttons, file_stem
 from packcore.ui.explaining import inquiry_of
-from packcore.ui.open_file import Classifier, OpenFile
 from packcore.ui.panels.rows import picked_row, show_items_of
-from packcore.ui.session import kept
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import Classifier, OpenFile
+from packcore.ui.state.session import kept
+from packcore.ui.state.workspace import Workspace
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, open_tab, show_chart, toolbar, upload_box
-from packcore.ui.workspace import Workspace
 from packcore.wording import counted
 
 

@@ -10,8 +10,8 @@ from packcore.report import links as views
 from packcore.report.dot import column_dot, graph_nodes
 from packcore.report.tables import column_link_table, link_table, order_table
 from packcore.ui import viewer
-from packcore.ui.run import Run
-from packcore.ui.session import kept
+from packcore.ui.state.run import Run
+from packcore.ui.state.session import kept
 from packcore.ui.table import show_table
 from packcore.ui.widgets import note, open_tab, open_tree
 from packcore.wording import counted

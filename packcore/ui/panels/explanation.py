@@ -16,16 +16,17 @@ from packcore.discover.explain.question import targets_of
 from packcore.discover.facets import Facets
 from packcore.report.explanations import labels_file, rules_file
 from packcore.report.sheets import TABLE_FORMATS
-from packcore.ui import actions, explaining
+from packcore.ui import explaining
 from packcore.ui.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.explaining import Inquiry
 from packcore.ui.locations import page_file
-from packcore.ui.open_file import OpenFile
-from packcore.ui.session import bound, current_workspace
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.session import bound, current_workspace
+from packcore.ui.state.workspace import Workspace
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, show_rows, toolbar, upload_box
-from packcore.ui.workspace import Workspace
 from packcore.wording import counted
 
 AskWithout = Callable[[tuple[str, ...]], None]

@@ -7,8 +7,8 @@ from packcore.model.itemsets import LIST_LIMIT
 from packcore.report import exports
 from packcore.report.browsing import ItemsetFilter, counted_itemsets, export_size
 from packcore.ui.downloads import download_buttons, file_stem
-from packcore.ui.open_file import OpenFile
-from packcore.ui.run import Run
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.run import Run
 from packcore.ui.text import literal
 from packcore.ui.widgets import needs_data, note
 from packcore.wording import counted

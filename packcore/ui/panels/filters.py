@@ -3,8 +3,8 @@
 import streamlit as st
 
 from packcore.report.browsing import ItemsetFilter
-from packcore.ui.run import Run
-from packcore.ui.session import kept
+from packcore.ui.state.run import Run
+from packcore.ui.state.session import kept
 from packcore.ui.widgets import toolbar
 
 

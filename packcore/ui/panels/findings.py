@@ -19,11 +19,11 @@ from packcore.report.finding_table import FINDING_COLUMNS, contrast_table, findi
 from packcore.report.links import subjects
 from packcore.report.style import bits_text
 from packcore.report.tables import link_table
-from packcore.ui import actions
-from packcore.ui.open_file import OpenFile
 from packcore.ui.panels.explanation import open_explanation
-from packcore.ui.run import Run
-from packcore.ui.session import current_workspace, kept
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.run import Run
+from packcore.ui.state.session import current_workspace, kept
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import link, note, open_tab, open_tree, page_slice, show_rows, toolbar

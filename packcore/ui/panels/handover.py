@@ -14,11 +14,11 @@ from packcore.report.findings_file import findings_file
 from packcore.report.html import html_report
 from packcore.report.sheets import TABLE_FORMATS
 from packcore.ui.downloads import download_buttons, file_stem
-from packcore.ui.open_file import OpenFile
 from packcore.ui.panels.exports import family_downloads, feature_downloads, selection_downloads, usable
 from packcore.ui.panels.itemset import show_itemsets
-from packcore.ui.run import Run
-from packcore.ui.session import kept
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.run import Run
+from packcore.ui.state.session import kept
 from packcore.ui.widgets import link, note, toolbar
 from packcore.wording import counted
 

@@ -8,12 +8,12 @@ import streamlit as st
 from packcore.data import Inspection
 from packcore.report.figures import frequent_items_figure
 from packcore.report.rows import item_lists
-from packcore.ui import actions
-from packcore.ui.open_file import OpenFile
 from packcore.ui.panels.reading import show_raw_rows
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.workspace import Workspace
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, show_chart
-from packcore.ui.workspace import Workspace
 from packcore.wording import counted, quoted
 
 _PREVIEW_TRANSACTIONS = 100

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
+from packcore.ui.state.workspace import Workspace
 from packcore.ui.widgets import note, toolbar
-from packcore.ui.workspace import Workspace
 from packcore.wording import counted
 
 

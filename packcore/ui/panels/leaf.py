@@ -15,10 +15,10 @@ from packcore.report.sentences import rule_sentence
 from packcore.report.sheets import TABLE_FORMATS
 from packcore.report.tables import coding_table, sum_in_words, sum_table
 from packcore.ui.downloads import download_buttons, download_menu, file_stem
-from packcore.ui.open_file import OpenFile
 from packcore.ui.panels.findings import filtered
-from packcore.ui.run import Run
-from packcore.ui.selection import Selection
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.run import Run
+from packcore.ui.state.selection import Selection
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import needs_data, note, open_tab, open_tree, show_rows, toolbar

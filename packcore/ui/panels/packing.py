@@ -5,13 +5,13 @@ import streamlit as st
 from packcore.data import Dataset
 from packcore.report.labels import METHOD_NAMES
 from packcore.search.settings import CANDIDATE_METHODS, METHODS, Settings
-from packcore.ui import actions
 from packcore.ui.locations import page_file
-from packcore.ui.open_file import OpenFile
 from packcore.ui.panels.settings import METHOD_MEANINGS, candidates_fit, choose_min_sup
-from packcore.ui.run import Run
-from packcore.ui.session import kept
-from packcore.ui.workspace import Workspace
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.run import Run
+from packcore.ui.state.session import kept
+from packcore.ui.state.workspace import Workspace
 
 
 def show_packing_controls(workspace: Workspace, file: OpenFile) -> None:

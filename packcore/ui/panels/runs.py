@@ -9,15 +9,15 @@ from packcore.report.labels import METHOD_NAMES, run_label
 from packcore.report.leaves import saving_in_words
 from packcore.report.tables import run_table
 from packcore.search.settings import CANDIDATE_METHODS, Settings
-from packcore.ui import actions
-from packcore.ui.open_file import OpenFile
 from packcore.ui.panels import settings as panels
-from packcore.ui.run import Run
-from packcore.ui.session import kept
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.run import Run
+from packcore.ui.state.session import kept
+from packcore.ui.state.workspace import Workspace
 from packcore.ui.table import show_table
 from packcore.ui.text import literal
 from packcore.ui.widgets import link, note, show_chart, toolbar
-from packcore.ui.workspace import Workspace
 
 
 def show_new_run(workspace: Workspace, file: OpenFile, data: Dataset) -> None:

@@ -12,11 +12,11 @@ from packcore.report.labels import METHOD_NAMES
 from packcore.search import settings as choices
 from packcore.search.settings import Settings
 from packcore.ui.downloads import file_stem
-from packcore.ui.open_file import GivenCandidates, OpenFile, Upload
-from packcore.ui.session import bound, kept
+from packcore.ui.state.open_file import GivenCandidates, OpenFile, Upload
+from packcore.ui.state.session import bound, kept
+from packcore.ui.state.workspace import Workspace
 from packcore.ui.text import literal
 from packcore.ui.widgets import note, toolbar, upload_box
-from packcore.ui.workspace import Workspace
 from packcore.wording import counted
 
 METHOD_MEANINGS = {

@@ -14,9 +14,9 @@ from packcore.report.links import attribute_links
 from packcore.report.style import bits_text
 from packcore.report.tables import attribute_table, link_table
 from packcore.ui import viewer
-from packcore.ui.run import Focus, Run
-from packcore.ui.selection import Selection
-from packcore.ui.session import bound
+from packcore.ui.state.run import Focus, Run
+from packcore.ui.state.selection import Selection
+from packcore.ui.state.session import bound
 from packcore.ui.table import show_table
 from packcore.ui.widgets import note, open_tab
 

@@ -8,8 +8,8 @@ from dataclasses import dataclass, field
 from functools import partial
 
 from packcore.errors import PackcoreError
-from packcore.ui.open_file import OpenFile
 from packcore.ui.state.disk import Disk
+from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.record import Parts, TooNew, as_json, parsed, record_of
 from packcore.ui.state.restore import Restorer
 from packcore.ui.state.shelf import NO_ROOM, TOO_OLD, Damaged, Shelf, new_entry

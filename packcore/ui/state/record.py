@@ -11,8 +11,8 @@ from typing import Any
 
 from packcore.data import ReadOptions
 from packcore.search.settings import Settings
-from packcore.ui.open_file import CutOff, OpenFile
-from packcore.ui.run import Run
+from packcore.ui.state.open_file import CutOff, OpenFile
+from packcore.ui.state.run import Run
 from packcore.ui.state.shelf import Damaged, checksum
 
 FORMAT = "packcore-workspace"

@@ -12,10 +12,10 @@ from packcore.model.file import load
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
 from packcore.search.settings import Settings
-from packcore.ui.open_file import CutOff, GivenCandidates, OpenFile, Upload
-from packcore.ui.run import Run
-from packcore.ui.selection import Selection
+from packcore.ui.state.open_file import CutOff, GivenCandidates, OpenFile, Upload
 from packcore.ui.state.record import Parts, Record
+from packcore.ui.state.run import Run
+from packcore.ui.state.selection import Selection
 from packcore.ui.state.shelf import Damaged
 
 Value = TypeVar("Value")

@@ -8,9 +8,9 @@ import pandas as pd
 from packcore.analysis.classify import ClassModels, Validation
 from packcore.data import Dataset, Inspection, LabelledData, ReadOptions
 from packcore.search.settings import Settings
-from packcore.ui.jobs import Job
-from packcore.ui.run import OtherRows, Run, next_serial
-from packcore.ui.selection import Selection
+from packcore.ui.state.jobs import Job
+from packcore.ui.state.run import OtherRows, Run, next_serial
+from packcore.ui.state.selection import Selection
 
 READ = "read"  # The kind of job that reads an upload.
 

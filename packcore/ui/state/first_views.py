@@ -2,7 +2,7 @@
 
 from packcore.discover.find import find
 from packcore.report.tables import key_figures
-from packcore.ui.run import Run
+from packcore.ui.state.run import Run
 
 
 def prepare_first_views(run: Run) -> None:

@@ -8,8 +8,8 @@ import streamlit as st
 
 from packcore.ui import component
 from packcore.ui.state.disk import DAY_SECONDS
-from packcore.ui.store import Store
-from packcore.ui.workspace import Workspace
+from packcore.ui.state.store import Store
+from packcore.ui.state.workspace import Workspace
 
 STORE = Store.from_environment()
 STORE.start_sweeping()

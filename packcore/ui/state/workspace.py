@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 from packcore.data import Preview
 from packcore.monitor import Cancelled, checkpoint
-from packcore.ui.jobs import Job, failure_text
-from packcore.ui.open_file import OpenFile, Upload
-from packcore.ui.run import Run
+from packcore.ui.state.jobs import Job, failure_text
 from packcore.ui.state.keeper import Keeper
+from packcore.ui.state.open_file import OpenFile, Upload
+from packcore.ui.state.run import Run
 
 MOST_FILES = 8
 # A page waits this long for the disk. A large upload is written while the visitor goes on.

@@ -16,11 +16,11 @@ from packcore.report.labels import METHOD_NAMES
 from packcore.report.tables import sweep_table
 from packcore.report.verdicts import prediction_table
 from packcore.search.settings import Settings
-from packcore.ui.first_views import prepare_first_views
-from packcore.ui.jobs import Job
-from packcore.ui.open_file import READ, Classifier, OpenFile, Upload
-from packcore.ui.run import OtherRows, Run, next_serial
-from packcore.ui.workspace import Unread, Workspace
+from packcore.ui.state.first_views import prepare_first_views
+from packcore.ui.state.jobs import Job
+from packcore.ui.state.open_file import READ, Classifier, OpenFile, Upload
+from packcore.ui.state.run import OtherRows, Run, next_serial
+from packcore.ui.state.workspace import Unread, Workspace
 
 SEARCH, SWEEP, CLASSIFY = "search", "sweep", "classify"
 MOST_RUNS = 20

@@ -13,7 +13,7 @@ from platformdirs import user_data_path
 from packcore.errors import PackcoreError
 from packcore.ui.state.disk import Disk
 from packcore.ui.state.keeper import Keeper
-from packcore.ui.workspace import Workspace
+from packcore.ui.state.workspace import Workspace
 
 _SWEEP_SECONDS = 3600
 # A first sweep waits until the first page is out.
