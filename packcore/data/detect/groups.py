@@ -9,6 +9,7 @@ import numpy as np
 from packcore.data.detect.profile import Profile
 from packcore.data.detect.thresholds import ENOUGH, MOST, NEARLY_ALL, SOME, avoidance
 from packcore.data.table.column import Codes, Column
+from packcore.monitor import checkpoint
 
 _JUDGED_ROWS = 4000
 
@@ -19,6 +20,7 @@ def group_numbers(columns: Sequence[Codes]) -> Codes:
     for codes in columns[1:]:
         pairs = combined.astype(np.int64) * (int(codes.max()) + 1) + codes
         combined = np.unique(pairs, return_inverse=True)[1]
+    checkpoint()
     if combined[0] == 0 and (np.diff(np.maximum.accumulate(combined)) <= 1).all():
         return combined
     first_rows = np.full(int(combined.max()) + 1, len(combined))

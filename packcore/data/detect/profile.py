@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from functools import cached_property, wraps
-from typing import Any, TypeVar
+from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,7 +17,6 @@ from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 from packcore.data.table.column import Column, Flags, PackedTexts, picked
 from packcore.data.table.table import Table
-from packcore.monitor import checkpoint
 
 _EXAMPLES = 200
 _JUDGED_ROWS = 5000
@@ -29,16 +28,16 @@ _CLOCK = re.compile(r"(?:[01]\d|2[0-3])[0-5]\d[0-5]\d")
 Fact = TypeVar("Fact")
 
 
-def _of_values(work: Callable[[Profile], Fact]) -> cached_property[Fact]:
+class _OfValues(Generic[Fact]):
     """A fact that is worked out once for all columns with the same values, as a wide matrix has them."""
 
-    @wraps(work)
-    def shared(profile: Profile) -> Fact:
-        if work not in profile.facts:
-            profile.facts[work] = work(profile)
-        return profile.facts[work]
+    def __init__(self, work: Callable[[Profile], Fact]) -> None:
+        self._work = work
 
-    return cached_property(shared)
+    def __get__(self, profile: Profile, owner: type | None = None) -> Fact:
+        if self not in profile.facts:
+            profile.facts[self] = self._work(profile)
+        return profile.facts[self]
 
 
 @dataclass(eq=False)
@@ -54,22 +53,22 @@ class Profile:
     def name(self) -> str:
         return self.column.name
 
-    @_of_values
+    @_OfValues
     def known(self) -> Flags:
         """The values that occur and are not missing."""
         known = self.column.counts > 0
         known[list(self.column.codes_of(self.missing).values())] = False
         return known
 
-    @_of_values
+    @_OfValues
     def distinct(self) -> int:
         return int(self.known.sum())
 
-    @cached_property
+    @property
     def filled(self) -> int:
         return self.count(self.known) if self.has_gaps else self.column.length
 
-    @_of_values
+    @_OfValues
     def has_gaps(self) -> bool:
         return self.count(~self.known) > 0
 
@@ -77,7 +76,7 @@ class Profile:
     def is_unique(self) -> bool:
         return self.distinct == self.column.length
 
-    @_of_values
+    @_OfValues
     def examples(self) -> list[str]:
         """Known values, spread over the column."""
         codes = np.flatnonzero(self.known)[:: self.distinct // _EXAMPLES + 1]
@@ -95,14 +94,14 @@ class Profile:
             self.facts[test] = sum(bool(test(value)) for value in self.examples) / max(len(self.examples), 1)
         return self.facts[test]
 
-    @_of_values
+    @_OfValues
     def mark(self) -> str:
         """The file's decimal mark, unless this column was typed or pasted with the other."""
         marks = (self.decimal, "," if self.decimal == "." else ".")
         marked = [text for text in self.examples if "," in text or "." in text]
         return min(marks, key=lambda mark: int(np.isnan(cells.numbers(marked, mark)).sum()))
 
-    @_of_values
+    @_OfValues
     def numbers(self) -> NDArray[np.float64]:
         """Each value as a number, or NaN."""
         result, texts = np.full(len(self.known), np.nan), picked(self.column.values, self.known)
@@ -110,17 +109,17 @@ class Profile:
         result[self.known] = cells.numbers(list(texts), self.mark) if plain is None else plain
         return result
 
-    @_of_values
+    @_OfValues
     def strays(self) -> Flags:
         """The known values that are not numbers."""
         return self.known & np.isnan(self.numbers)
 
-    @_of_values
+    @_OfValues
     def is_mostly_numeric(self) -> bool:
         """Numbers, perhaps with a few words such as `unknown` among them."""
         return np.isfinite(cells.numbers(self.examples, self.mark)).sum() > (1 - SOME) * len(self.examples)
 
-    @_of_values
+    @_OfValues
     def is_numeric(self) -> bool:
         return self.is_mostly_numeric and not self.strays.any()
 
@@ -132,7 +131,7 @@ class Profile:
     def is_coded(self) -> bool:
         return self.share(cells.is_code) > MOST
 
-    @_of_values
+    @_OfValues
     def truths(self) -> NDArray[np.int8]:
         """For each value: 1 if it says yes or is above zero, 0 if it says no or is not, else -1."""
         result = np.where(np.isnan(self.numbers), -1, self.numbers > 0).astype(np.int8)
@@ -142,12 +141,12 @@ class Profile:
             result[code] = -1 if word is None else word
         return result
 
-    @_of_values
+    @_OfValues
     def answers(self) -> set[int]:
         """The truths that occur."""
         return set(np.unique(self.truths[self.known]).tolist())
 
-    @_of_values
+    @_OfValues
     def is_yes_no(self) -> bool:
         """Every known value is 0, 1 or a word for yes or no."""
         if self.distinct > _MOST_SPELLINGS or -1 in self.answers:
@@ -168,7 +167,7 @@ class Profile:
         code = min(codes, key=lambda code: (-self.column.counts[code], self.column.values[code]))
         return self.column.values[code] if self.strays[code] else cells.number_text(float(self.numbers[code]))
 
-    @_of_values
+    @_OfValues
     def is_date(self) -> bool:
         """Dates or times, with their usual signs or in digits alone."""
         return (
@@ -227,10 +226,13 @@ def profiles_of(table: Table, options: ReadOptions) -> list[Profile]:
     missing, profiles = {"", *(options.missing or ())}, []
     shared: dict[object, dict[object, Any]] = {}
     for column in table.columns:
-        checkpoint()
         facts: dict[object, Any] = {}
         if len(column.values) <= _MOST_SPELLINGS:
-            own = [text for text in column.values if _is_named_after(column.name, text)]
+            own = [
+                text
+                for text in column.values
+                if column.name.endswith(text) and _is_named_after(column.name, text)
+            ]
             facts = shared.setdefault((*column.values, (column.counts > 0).tobytes(), *own), facts)
         profiles.append(Profile(column, missing, options.decimal or ".", facts))
     return profiles

@@ -114,7 +114,9 @@ def _presence(profile: Profile, notes: Notes) -> ColumnGroup:
     if -1 in profile.answers:
         strays = profile.values(profile.known & (profile.truths < 0))
         notes.say(f"{quoted(profile.name)} holds {listing(strays)}: neither yes nor no, so read as absent.")
-    return ColumnGroup(profile.column, np.where(profile.truths == 1, 0, -1), [profile.name])
+    if _presence not in profile.facts:
+        profile.facts[_presence] = np.where(profile.truths == 1, 0, -1)
+    return ColumnGroup(profile.column, profile.facts[_presence], [profile.name])
 
 
 def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
@@ -154,6 +156,7 @@ def _items(
         item: item[:-2] if item.endswith(".0") and cells.is_whole(item[:-2]) else item
         for item in set(chain.from_iterable(chain.from_iterable(listed)))
     }
+    checkpoint()
     names = sorted(set(spellings.values()), key=cells.natural_order)
     positions = {name: position for position, name in enumerate(names)}
     index = {item: positions[name] for item, name in spellings.items()}

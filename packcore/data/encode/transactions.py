@@ -13,6 +13,7 @@ from packcore.data.reading import Reading
 from packcore.data.table.column import Codes, Column, Flags
 from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
 from packcore.wording import quoted
 
 _LISTED_IDS = 100_000
@@ -69,6 +70,7 @@ def transactions_of(table: Table, reading: Reading, ids: Sequence[str] | None, n
         )
     key = [table.by_name[name] for name in reading.options.key_columns]
     of_rows = group_numbers([column.dense() for column in key])
+    checkpoint()
     ids = _ids(key, _first_rows(of_rows))
     return Transactions(table, of_rows, len(ids), ids)
 

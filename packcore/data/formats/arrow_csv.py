@@ -1,6 +1,7 @@
 """The fast way to split a large file whose rows are nearly all of one width."""
 
 from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,10 @@ from packcore.data.table.table import Table, position_name
 from packcore.monitor import checkpoint
 
 _BLOCK = 1 << 22
+_THREADS = 2
 _MOST_SHORT_ROWS = 1000
+_SHORT_BLOCK = 10_000  # cells: fewer are hashed in no time
+_SPARSEST = 4  # a table with a place for each number of the range may be this much longer than the cells
 _MANY_VALUES = 100_000
 # Arrow spends memory on every column of every block, which a very wide file does not repay.
 _MOST_COLUMNS = 20_000
@@ -24,9 +28,8 @@ def _column(position: int, blocks: list[tuple[Any, Codes]], short_rows: dict[int
     """From each block's own values and codes, with the cells of the short rows put back in their places."""
     extra = [row[position] if position < len(row) else "" for row in short_rows.values()]
     parts = [values for values, _ in blocks] + ([pa.array(extra, pa.string())] if extra else [])
-    merged = pa.chunked_array(parts).cast(pa.large_string()).combine_chunks().dictionary_encode()
-    values, start, end = merged.dictionary, 0, 0
-    numbers = narrow(_indices(merged), len(values))
+    values, numbers = _encoded(pa.chunked_array(parts).cast(pa.large_string()).combine_chunks())
+    start = end = 0
     codes = np.empty(sum(len(own) for _, own in blocks), numbers.dtype)
     for own_values, own in blocks:
         numbers[start : start + len(own_values)].take(own, out=codes[end : end + len(own)], mode="clip")
@@ -39,16 +42,51 @@ def _column(position: int, blocks: list[tuple[Any, Codes]], short_rows: dict[int
     return Column(position_name(position), values.to_pylist(), codes, len(codes)).tidied()
 
 
-def _indices(encoded: Any) -> Codes:
+def _encoded(texts: Any) -> tuple[Any, Codes]:
+    """The different texts, and a code for each cell. Ids in a narrow range need no hashing."""
+    head = int(not texts[0].as_py().isdigit())  # a header
+    numbers = _plain_numbers(texts[head:]) if len(texts) > _SHORT_BLOCK else None
+    if numbers is None or np.ptp(numbers) > _SPARSEST * len(numbers):
+        encoded = texts.dictionary_encode()
+        return encoded.dictionary, narrow(_viewed(encoded.indices, np.int32), len(encoded.dictionary))
+    lowest = numbers.min()
+    places = numbers - lowest
+    occurs = np.zeros(places.max() + 1, dtype=bool)
+    occurs[places] = True
+    found = np.flatnonzero(occurs) + lowest
+    spelled = pa.Array.from_buffers(pa.int64(), len(found), [None, pa.py_buffer(found)]).cast(texts.type)
+    codes = narrow(np.cumsum(occurs, dtype=np.int32) + (head - 1), len(found) + head)[places]
+    return pa.concat_arrays([texts[:head], spelled]), np.insert(codes, 0, 0) if head else codes
+
+
+def _viewed(array: Any, kind: type) -> Codes:
     # DLPack, because Arrow's to_numpy imports pandas.
-    return np.from_dlpack(encoded.indices).view(np.int32)
+    return np.from_dlpack(array).view(kind)
+
+
+def _letters(texts: Any) -> tuple[Codes, Codes]:
+    """The bytes of all texts, and where each begins and the last ends."""
+    _, offsets, letters = texts.buffers()
+    kind = np.int64 if texts.type == pa.large_string() else np.int32
+    starts = np.frombuffer(offsets, kind)[texts.offset : texts.offset + len(texts) + 1]
+    return np.frombuffer(letters or b"", np.uint8)[starts[0] : starts[-1]], starts - starts[0]
+
+
+def _plain_numbers(texts: Any) -> Codes | None:
+    """The texts as whole numbers, if each is spelled in the one usual way."""
+    letters, starts = _letters(texts)
+    if not len(letters) or letters.min() < ord("0") or letters.max() > ord("9"):
+        return None
+    try:
+        numbers = _viewed(texts.cast(pa.int64()), np.int64)
+    except pa.ArrowInvalid:
+        return None
+    return None if (np.diff(starts)[letters[starts[:-1]] == ord("0")] > 1).any() else numbers
 
 
 def _are_tidy(values: Any) -> bool:
     """Whether all but the first, which may be a header, are ASCII without spaces, quotes or line ends."""
-    first, letters = values[0].as_py(), np.frombuffer(values.buffers()[2], np.uint8)
-    end = np.frombuffer(values.buffers()[1], np.int64)[len(values)]
-    rest = letters[len(first.encode()) : end]
+    first, rest = values[0].as_py(), _letters(values[1:])[0]
     return tidy(first) == first and "\n" not in first and ord('"') < rest.min() <= rest.max() <= ord("~")
 
 
@@ -56,19 +94,22 @@ def split_with_arrow(text: bytes, delimiter: str, width: int) -> Table | None:
     """The same Table as `Table.from_rows(split_rows(...))`, or None for a file that needs that slow way."""
     if not 1 < width <= _MOST_COLUMNS:
         return None
-    blocks: list[list[tuple[Any, Codes]]] = [[] for _ in range(width)]
+    work: list[Future[list[tuple[Any, Codes]]]] = []
     short_rows: dict[int, list[str]] = {}
-    rows, has_quotes = 0, b'"' in text
+    rows = 0
     try:
-        for number, batch in enumerate(_batches(text, delimiter, width, short_rows)):
-            checkpoint("Reading the file", number * _BLOCK / len(text))
-            for own, block in zip(blocks, batch.columns, strict=True):
-                if has_quotes and _is_suspect(block.dictionary, delimiter, width):
-                    return None
-                own.append((block.dictionary, narrow(_indices(block), len(block.dictionary))))
-            rows += batch.num_rows
-            limits.CELLS.check(rows * width)
+        with ThreadPoolExecutor(_THREADS) as pool:
+            for batch in filter(len, _batches(text, delimiter, width, short_rows)):
+                checkpoint("Reading the file", len(work) * _BLOCK / len(text))
+                limits.CELLS.check((rows := rows + len(batch)) * width)
+                work.append(pool.submit(list, map(_encoded, batch.columns)))
+                # Blocks that wait as text take many times the memory of their codes.
+                wait(work[-_THREADS - 1 : -_THREADS])
     except pa.ArrowInvalid:
+        return None
+    blocks = [[*own] for own in zip(*(done.result() for done in work), strict=True)]
+    work.clear()
+    if b'"' in text and any(_is_suspect(values, delimiter, width) for own in blocks for values, _ in own):
         return None
     if not rows:
         return None
@@ -84,7 +125,7 @@ def split_with_arrow(text: bytes, delimiter: str, width: int) -> Table | None:
 
 def _is_suspect(texts: Any, delimiter: str, width: int) -> bool:
     """Whether a quote may not have closed, or stood after a space, where Arrow takes it for a letter."""
-    letters = texts.buffers()[2].to_pybytes()
+    letters = _letters(texts)[0].tobytes()
     return (b' "' in letters or b"\n" in letters) and any(
         value.endswith("\n")
         or (value[:1] == " " and value.lstrip(" ")[:1] == '"')
@@ -114,7 +155,5 @@ def _batches(text: bytes, delimiter: str, width: int, short_rows: dict[int, list
             ignore_empty_lines=False,
             invalid_row_handler=set_aside,
         ),
-        csv.ConvertOptions(
-            column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string())), check_utf8=False
-        ),
+        csv.ConvertOptions(column_types=dict.fromkeys(names, pa.string()), check_utf8=False),
     )

@@ -24,7 +24,8 @@ _NUMBERS_FIRST = re.compile(rb"(?:[#%@][^\n]*+\n|\n)*+(?=\d)")
 _SPMF_NAME = re.compile(r"@ITEM=(\d+)=(.*)")
 _KRIMP = re.compile(rb"\s*fic-\d\.(\d)\s*\n([^\n]*)")
 _KRIMP_ROW = re.compile(
-    r"(?:\[(?P<id>\d+)\] ?)?(?:(?P<size>\d{1,9}):)?(?P<items>[\d ]*)(?:\((?P<times>\d{1,9})\) ?)?(?P<label>\[\d+\])?",
+    r"(?:\[(?P<id>\d+)\] ?)?(?:(?P<size>\d{1,9}):)?(?P<items>[\d ]*)"
+    r"(?:\((?P<times>\d{1,9})\) ?)?(?P<label>\[\d+\])?",
     re.ASCII,
 )
 _NAMED_HEADER = 5  # from version 1.5, header lines have names and rows begin with their size

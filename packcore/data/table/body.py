@@ -17,6 +17,7 @@ from packcore.data.table.table import Table, named
 from packcore.errors import PackcoreError
 from packcore.wording import quoted
 
+_JUDGED_COLUMNS = 100
 _SENTENCE = 4  # words: more than an item's name usually has
 
 
@@ -65,9 +66,8 @@ def body_of(table: Table, start: Start, options: ReadOptions, notes: Notes) -> t
 
 def _copies_of(position: int, table: Table) -> Flags:
     """The rows that equal this one, if its texts occur nowhere else in their columns."""
-    row = np.array([position])
-    codes = [(column, int(column.codes_at(row)[0])) for column in table.columns]
-    codes = [(column, code) for column, code in codes if column.values[code]]
+    row, judged = np.array([position]), table.columns[:_JUDGED_COLUMNS]
+    codes = [(column, code) for column in judged if column.values[code := int(column.codes_at(row)[0])]]
     uses = {int(column.counts[code]) for column, code in codes}
     same = np.full(len(table), len(uses) == 1 and uses != {1} and len(codes) > 1)
     for column, code in codes if same.any() else ():
@@ -90,15 +90,16 @@ def _is_empty(column: Column) -> bool:
 
 def without_margins(table: Table, header: list[str]) -> tuple[Table, list[str]]:
     """The table without the empty, nameless columns around it, such as a delimiter after each row leaves."""
-    used = [
-        position
-        for position, column in enumerate(table.columns)
-        if any(header[position : position + 1]) or not _is_empty(column)
-    ]
-    if not used:
+
+    def is_used(position: int) -> bool:
+        return any(header[position : position + 1]) or not _is_empty(table.columns[position])
+
+    positions = range(len(table.columns))
+    first, last = (next(filter(is_used, order), None) for order in (positions, positions[::-1]))
+    if first is None or last is None or last - first + 1 == len(positions):
         return table, header
-    widths = None if table.widths is None else np.maximum(table.widths - used[0], 0)
-    return replace(table, columns=table.columns[used[0] : used[-1] + 1], widths=widths), header[used[0] :]
+    widths = None if table.widths is None else np.maximum(table.widths - first, 0)
+    return replace(table, columns=table.columns[first : last + 1], widths=widths), header[first:]
 
 
 def without_footer(table: Table, notes: Notes) -> Table:

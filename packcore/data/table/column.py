@@ -5,7 +5,6 @@ from __future__ import annotations
 import unicodedata
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, count
@@ -119,26 +118,26 @@ class Column:
         kept = self.counts > 0
         if self.rows is not None:
             kept[0] = True
-        distinct, first = int(np.count_nonzero(kept)), int(kept.argmax())
-        if distinct == len(kept):
+        if (distinct := int(np.count_nonzero(kept))) == len(kept):
             return self
+        first = int(kept.argmax())
         if np.count_nonzero(kept[first : first + distinct]) == distinct:
             codes = narrow(self.codes - first if first else self.codes, distinct)
         else:
             codes = narrow(np.cumsum(kept) - 1, distinct)[self.codes]
         return self.with_cells(picked(self.values, kept), codes, self.counts[kept])
 
-    def with_cells(self, values: Sequence[str], codes: Codes, counts: NDArray[np.intp]) -> Column:
+    def with_cells(
+        self, values: Sequence[str], codes: Codes, counts: NDArray[np.intp], name: str | None = None
+    ) -> Column:
         """For when the counts are known, since counting millions of cells again takes long."""
         length = len(codes) if self.rows is None else self.length
-        column = Column(self.name, values, codes, length, self.rows, self.nominal)
+        column = Column(name or self.name, values, codes, length, self.rows, self.nominal)
         column.__dict__["counts"] = counts
         return column
 
     def called(self, name: str) -> Column:
-        column = copy(self)
-        column.__dict__["name"] = name
-        return column
+        return self.with_cells(self.values, self.codes, self.counts, name)
 
     def codes_of(self, texts: Collection[str]) -> dict[str, int]:
         """The codes of those texts that are among the values."""
@@ -187,4 +186,4 @@ class Column:
         return np.where(self.rows[nearest] == rows, self.codes[nearest], 0)
 
     def texts(self, rows: Codes) -> list[str]:
-        return [self.values[code] for code in self.codes_at(rows).tolist()]
+        return [*map(self.values.__getitem__, self.codes_at(rows).tolist())]

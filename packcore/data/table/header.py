@@ -11,6 +11,7 @@ from packcore.data.detect import vocabulary
 from packcore.data.detect.shape import Shape, share
 from packcore.data.detect.thresholds import (
     CLEAR,
+    ENOUGH,
     FAIR,
     FEW,
     HANDFUL,
@@ -28,6 +29,7 @@ from packcore.data.table.table import Table
 
 TOP_ROWS = 40
 _JUDGED_COLUMNS = 100
+_WIDE = 5000  # columns: from here on, each row that is looked at takes noticeable time
 _JUDGED_ROWS = 60
 _SURE = 0.75  # points: more than a lone hint
 _SIZES = 3  # numbers above the data that give its size: rows, items and cells
@@ -85,7 +87,9 @@ class _Top:
     def __init__(self, table: Table, options: ReadOptions) -> None:
         self.table, self.options = table, options
         self.missing, self.spaced = options.missing or (), options.delimiter == " "
-        self.rows = table.text_rows(np.arange(min(len(table), TOP_ROWS)))
+        self.rows = table.text_rows(
+            np.arange(min(len(table), TOP_ROWS if len(table.columns) < _WIDE else ENOUGH))
+        )
         self._bodies: dict[int, Shape] = {}
 
     def row(self, position: int) -> list[str]:
@@ -147,14 +151,20 @@ class _Top:
         return is_short and all(map(cells.is_whole, rows[0])) and str(len(self.table) - start - 1) in rows[0]
 
     def _may_be_title(self, row: list[str]) -> bool:
-        texts, recurring = [cell for cell in row if cell and _kind(cell) == "text"], self.recurring(row)
+        texts, recurring = (
+            [cell for cell in row[:_JUDGED_COLUMNS] if cell and _kind(cell) == "text"],
+            self.recurring(row),
+        )
         repeated = sum(text in recurring for text in texts)
         # Spaces cut a sentence into words, and a word or two may come back.
         return len(texts) > 2 * repeated if self.spaced else bool(texts) and not repeated
 
     def _begins_data(self, position: int, widest_above: int) -> bool:
-        row, body = self.rows[position], self.body(position)
-        above = [earlier for earlier in self.rows[:position] if earlier]
+        row, above = self.rows[position], [earlier for earlier in self.rows[:position] if earlier]
+        is_full = widest_above == len(self.table.columns) > _SIZES and bool(self.rows[position - 1])
+        if is_full and not (self.spaced or _COMMENT.match(above[-1][0])):
+            return False
+        body = self.body(position)
         if _COMMENT.match(row[0]) and len(row) == 1:
             return False
         is_narrow = _width(above[-1]) == 1 or body.uneven or len(above[-1]) != body.width

@@ -96,7 +96,8 @@ def _groups(header: list[str], row: list[str]) -> list[tuple[str, list[str]]]:
 
 def continues_header(header: list[str], row: list[str]) -> bool:
     """Whether the row names the columns that share a heading, as survey tools write the options."""
-    if not row or (row[0] and len({*row}) == len(row)):
+    is_whole = len({*header}) == len(header) >= len(row) and not any(map(_UNNAMED.fullmatch, header))
+    if not row or is_whole or (row[0] and len({*row}) == len(row)):
         return False
     groups = _groups(header, row)
     spanning = [texts for _, texts in groups if len(texts) > 1]
