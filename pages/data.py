@@ -46,6 +46,7 @@ if inspection is None or upload is None:
 data = inspection.dataset
 sizes = f"{counted(data.transactions, 'transaction')} and {counted(len(data.names), 'attribute')}"
 st.markdown(f"**{literal(upload.name)}: {sizes}.** {literal(inspection.reading.describe())}")
+panels.show_alternatives(workspace, file, inspection)
 panels.show_notices(inspection)
 panels.show_preview(inspection)
 
@@ -53,6 +54,7 @@ name, tab = open_tab(("Items", "Columns", "Left out", "Correct the reading"), "d
 with tab:
     if name == "Items":
         panels.show_items(workspace, file, inspection)
+        panels.show_naming(workspace, file, inspection)
     elif name == "Columns":
         panels.show_columns(inspection)
     elif name == "Left out":

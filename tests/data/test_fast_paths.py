@@ -2,6 +2,7 @@
 
 import csv
 import io
+import pickle
 from functools import partial
 from random import Random
 
@@ -10,11 +11,12 @@ import pytest
 
 from packcore.data import ReadOptions, attributes, read
 from packcore.data.detect.groups import group_numbers
+from packcore.data.encode import transactions
 from packcore.data.formats import arrow_csv, delimited, one_byte_cells
 from packcore.data.table import cells
 from packcore.data.table.column import count_codes
 from packcore.data.table.table import Table
-from tests.data.made_up import as_csv, held
+from tests.data.made_up import as_csv, held, long_rows, shop
 from tests.data.test_saving import CLEAN, WAYS
 
 
@@ -122,3 +124,22 @@ def test_groups_are_numbered_as_they_first_appear():
     assert group_numbers(list(columns)).tolist() == [
         seen.setdefault(tuple(row), len(seen)) for row in columns.T
     ]
+
+
+@pytest.mark.parametrize("odd", ["7", "007", "", "-3", " 5", "9" * 30, "10000000000", "NA"])
+def test_ids_without_hashing_or_strings_equal_the_plain_way(odd, monkeypatch):
+    rows = [["order", "item"], *long_rows(shop(300, range(40)))]
+    rows[500][0] = rows[600][1] = odd
+    plain = read(file := as_csv(rows))
+    for name, size in (("_BLOCK", 1024), ("_SHORT_BLOCK", 9), ("_MANY_VALUES", 9)):
+        monkeypatch.setattr(arrow_csv, name, size)
+    monkeypatch.setattr(delimited, "_LARGE_BYTES", 0)
+    monkeypatch.setattr(transactions, "_LISTED_IDS", 9)
+    assert all_cells(arrow_csv.split_with_arrow(file, ",", 2)) == plainly_split(file, 2)
+    fast = pickle.loads(pickle.dumps(read(file)))
+    assert (held(fast), list(fast.ids), fast.ids[3:5], fast.notices) == (
+        held(plain),
+        plain.ids,
+        plain.ids[3:5],
+        plain.notices,
+    )

@@ -249,7 +249,7 @@ def test_a_click_on_a_tree_that_was_just_replaced_does_nothing(opened, page, mon
 
 
 def test_the_forms_offer_every_reading_option():
-    offered = {name for names in FORM_GROUPS.values() for name in names} | {"drop_items", "min_item_support"}
+    offered = {name for names in FORM_GROUPS.values() for name in names} | {"drop_items", "item_names", "min_item_support"}
     assert offered == {option.name for option in fields(ReadOptions)}
 
 

@@ -1,5 +1,6 @@
 """Cells that hold a list of items, and items that carry a count."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -10,6 +11,7 @@ from packcore.data.detect.thresholds import FEW, HALF, HANDFUL, MANY, MOST, NEAR
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 
+_RECORD = re.compile(r"""\{\s*["'][^"']*["']\s*:""")
 _SEPARATORS = ",;|\n"
 _MIXING = 0.25  # parts of names, such as `Doe, Jane` and `Austin, TX`, change places less often
 
@@ -24,6 +26,8 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
         return wanted if is_used or (wanted and expected) else None
     texts = profile.examples
     if profile.column.nominal or not texts or profile.is_numeric or profile.is_date:
+        return None
+    if profile.share(_RECORD.match) > HALF:
         return None
     if profile.share(_is_bracketed) > MOST:
         used = (sign for sign in ",;| " if _parts_brackets(texts, sign))

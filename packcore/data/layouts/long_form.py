@@ -175,7 +175,7 @@ def _item_signs(grouping: Grouping, item: Profile, others: list[Profile]) -> lis
         (-STRONG, item.is_balanced and not called and (bool(others) or not grouping.stands_together), ""),
         (-STRONG, item.distinct > max(ENOUGH, NEARLY_ALL * item.filled) and not called, ""),
         (-CLEAR, item.has_runs and bool(others) and not called, ""),
-        (-CLEAR, item.distinct < HANDFUL < grouping.total, ""),
+        (-STRONG if others else -CLEAR, item.distinct < HANDFUL < grouping.total, ""),
         (-FAIR, may_be_measure and min(len(others), 2), ""),
         (FAIR, not are_numbers, ""),
         (CLEAR, called, "the items' column is called so"),

@@ -147,7 +147,7 @@ class _Top:
         if [*map(len, rows)] == [1] * _SIZES + [width] and all(cells.is_whole(row[0]) for row in rows):
             body = self.body(start + _SIZES - 1)
             return _SIZES * (width > 1 and {*map(len, body.rows)} == {width})
-        is_short = len(rows[0]) < _SIZES <= width and len(self.table) > TOP_ROWS
+        is_short = len(rows[0]) < _SIZES + (start > 0) and width >= _SIZES and len(self.table) > TOP_ROWS
         return is_short and all(map(cells.is_whole, rows[0])) and str(len(self.table) - start - 1) in rows[0]
 
     def _may_be_title(self, row: list[str]) -> bool:

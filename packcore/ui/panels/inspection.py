@@ -5,15 +5,15 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from packcore.data import Inspection
+from packcore.data import Inspection, read_item_names
 from packcore.report.figures import frequent_items_figure
 from packcore.report.rows import item_lists
 from packcore.ui.panels.reading import show_raw_rows
 from packcore.ui.state import actions
-from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.workspace import Workspace
 from packcore.ui.text import literal
-from packcore.ui.widgets import note, show_chart
+from packcore.ui.widgets import note, show_chart, upload_box
 from packcore.wording import counted, quoted
 
 _PREVIEW_TRANSACTIONS = 100
@@ -23,6 +23,14 @@ _CHARTED_ITEMS = 15
 def show_notices(inspection: Inspection) -> None:
     if notices := inspection.dataset.notices:
         st.info("\n".join(f"- {literal(notice)}" for notice in notices))
+
+
+def show_alternatives(workspace: Workspace, file: OpenFile, inspection: Inspection) -> None:
+    for number, other in enumerate(inspection.alternatives):
+        with st.container(horizontal=True, border=True, vertical_alignment="center"):
+            st.markdown(f"**Another reading is close.** {literal(other.description)}", width="stretch")
+            key, arguments = f"alternative-{file.reading_serial}-{number}", (workspace, file, other.options)
+            st.button("Read it this way", key=key, on_click=actions.read_again, args=arguments)
 
 
 def show_preview(inspection: Inspection) -> None:
@@ -75,6 +83,26 @@ def show_items(workspace: Workspace, file: OpenFile, inspection: Inspection) -> 
         with st.spinner("Reading the file"):
             actions.read_again(workspace, file, options)
         st.rerun()
+
+
+def show_naming(workspace: Workspace, file: OpenFile, inspection: Inspection) -> None:
+    assert file.upload is not None
+    given, named = file.upload.options, inspection.reading.item_names
+
+    def take(names: Upload) -> None:
+        with workspace.reporting(f"Could not name the items from {names.name}."):
+            pairs = read_item_names(names.content, {*inspection.supports, *named}, name=names.name)
+            # What was unticked stays so, under its new name.
+            ids, new = {text: item for item, text in named.items()}, dict(pairs)
+            unticked = (ids.get(item, item) for item in given.drop_items)
+            drop_items = tuple(new.get(item, item) for item in unticked)
+            actions.read_again(workspace, file, replace(given, item_names=pairs, drop_items=drop_items))
+
+    if inspection.reading.layout != "table":
+        about = (
+            "A table with a column of the items' ids and a column of their names, such as a list of products."
+        )
+        upload_box("Name the items from a second table", "item-names", about, take)
 
 
 def show_columns(inspection: Inspection) -> None:

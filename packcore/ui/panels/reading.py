@@ -12,7 +12,7 @@ from packcore.data.options import LAYOUTS, MOST_BINS, SEPARATOR_NAMES
 from packcore.ui.state.session import current_workspace
 from packcore.ui.text import literal
 
-# The items panel has the other two options.
+# The items panel has the other options.
 FORM_GROUPS = {
     "Rows and layout": (
         "layout",
@@ -21,6 +21,7 @@ FORM_GROUPS = {
         "quantity_column",
         "id_column",
         "list_separator",
+        "item_counts",
     ),
     "Columns and values": ("bins", "missing", "categorical", "leave_out", "put_back"),
     "How the file was saved": (
@@ -45,6 +46,7 @@ _CHOICE_NAMES = {
     },
     "delimiter": SEPARATOR_NAMES,
     "list_separator": SEPARATOR_NAMES,
+    "item_counts": {"marked": "marked: 2x tea", "plain": "plain: tea (2)"},
     "decimal": {".": "point", ",": "comma"},
 }
 
@@ -115,6 +117,7 @@ def _choices(name: str, preview: Preview) -> tuple[str, ...]:
         "delimiter": tuple(SEPARATOR_NAMES),
         "list_separator": ("", *SEPARATOR_NAMES),
         "decimal": (".", ","),
+        "item_counts": ("", *COUNT_STYLES),
         "sheet": preview.sheets,
         "missing": ("?", "NA", "N/A", "null", "none", "unknown"),
         "quantity_column": ("", *preview.columns),
