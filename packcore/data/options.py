@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral
 from typing import Any
 
+from packcore.data.table.cells import COUNT_STYLES
 from packcore.errors import PackcoreError
 
 LAYOUTS = ("matrix", "table", "baskets", "long")
 WAYS_OF_SAVING = ("encoding", "delimiter", "decimal", "header", "skip_rows", "sheet")
-COUNT_STYLES = ("marked", "plain")
 DEFAULT_BINS = 5
 MOST_BINS = 100
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}

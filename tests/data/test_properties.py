@@ -3,6 +3,7 @@
 import gzip
 import json
 import os
+from functools import partial
 from random import Random
 
 import pandas as pd
@@ -15,6 +16,7 @@ from packcore.data import (
     label_candidates,
     preview,
     read,
+    read_item_names,
     read_labelled,
     read_like,
 )
@@ -73,6 +75,13 @@ FILES = [
     b"@CONVERTED_FROM_TEXT\n@ITEM=1=tea\n1 2 #SUP: 4\n2 3\n",
     b"fic-1.5\nmi: nR=2 nT=2\n2: 0 1\n1: 2 (3)\n",
     b'[{"items": ["a", "\\ud83d\\ude00"], "n": 1}, {"items": [], "n": null}]',
+    b"fic-1.4\n2 3 2 7.5 0 2 1 1\n2 1\n0 1\n2 0 1\n0 1 (2) [0]\n1 (1) [1]\n",
+    b"fic-1.6\nmi: nR=2\n[7] 2: 0 1 [0]\n[8] 1: 2 [1]\n",
+    b"@attribute a {x y '?'}\n@attribute b {0,1}\n@data\n{0 y, 1 1}, {1.0E-4}\n{0 '?'}\n",
+    b"1 2 -1\n# a comment\n2 3 4 -1\n",
+    b"T1 {2x tea, 1x jam}\nT2 {1x tea}\nT3 {3x jam, 1x soap}\n",
+    b"D#a\tb\nd\tbasket\nclass\t\np\ttea jam=2\nq\tsoap\np\ttea\n",
+    b"id,Why?,,When?,\n,cost,time,day,night\n1,cost,,day,\n2,,time,,night\n",
     "a,é\n1,0\n".encode("utf-16"),
 ]
 MODELS = [read(file) for file in FILES[:4]]
@@ -109,6 +118,7 @@ def random_options(random, columns):
         "list_separator": random.choice(["", ",", " "]),
         "missing": random.sample(CELLS, 3),
         "bins": 2,
+        "item_counts": random.choice(["", "marked", "plain"]),
         "keep_empty_rows": True,
         "min_item_support": 2,
         "quantity_column": random.choice([*columns, ""]),
@@ -149,6 +159,9 @@ def check(make, random):
     options = random_options(random, columns)
     preview(source, options)
     attempt(read_itemsets, source)
+    attempt(read_item_names, source, CELLS)
+    if isinstance(source, bytes):
+        attempt(partial(read, name="any.basket"), source, options)
     attempt(label_candidates, source, options)
     model = random.choice(MODELS)
     attempt(read_like, source, random.choice([model.reading, None]), model.names)
@@ -160,6 +173,8 @@ def check(make, random):
         return False
     data = found.dataset
     assert data.transactions > 0
+    for other in found.alternatives:
+        attempt(read, source, other.options)
     assert all(name.encode() and found.supports[name] == support for name, support in data.supports.items())
     assert Reading.from_json(json.loads(json.dumps(data.reading.to_json()))) == data.reading
     # How a file was saved is detected anew, so only the other settings are bound to carry over.

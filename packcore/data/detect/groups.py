@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.thresholds import ENOUGH, MOST, NEARLY_ALL, SOME, avoidance
+from packcore.data.detect.signs import avoidance
+from packcore.data.detect.thresholds import ENOUGH, MOST, NEARLY_ALL, SOME
 from packcore.data.table.column import Codes, Column
 from packcore.monitor import checkpoint
 

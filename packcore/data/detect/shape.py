@@ -11,28 +11,21 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
+from packcore.data.detect.signs import CLEAR, DECISIVE, FAIR, HINT, STRONG, Verdict, avoidance, weigh
 from packcore.data.detect.thresholds import (
-    CLEAR,
-    DECISIVE,
     ENOUGH,
-    FAIR,
     FEW,
     HALF,
     HANDFUL,
-    HINT,
     MANY,
     MOST,
     NEARLY_ALL,
     OFTEN,
     RARE,
     SOME,
-    STRONG,
-    Verdict,
-    avoidance,
-    weigh,
 )
 from packcore.data.table import cells
-from packcore.data.table.table import Table, trimmed
+from packcore.data.table.table import Table, spread, trimmed
 
 ID = "ids"
 COUNT = "the number of items"
@@ -43,7 +36,7 @@ _FEWEST_IDS = 3  # two different values in a row are nothing special
 
 def share(test: Callable[[str], object], texts: Sequence[str]) -> float:
     """The share of texts that pass a test, judged from a few hundred."""
-    counts = Counter(texts[:: len(texts) // _JUDGED_CELLS + 1])
+    counts = Counter(map(texts.__getitem__, spread(len(texts), _JUDGED_CELLS)))
     return sum(count for text, count in counts.items() if test(text)) / max(counts.total(), 1)
 
 

@@ -30,6 +30,11 @@ _CONTROLS = bytes([*range(9), *range(14, 26), 27])
 _ASCII = bytes(range(128))
 _BLOCK = 1 << 22
 _EVIDENCE = 1 << 16
+_TOP = 4096
+_STRAY = 0.05  # of the bytes or letters: more odd ones are no accident
+_ONE_SIDED = 8  # times as many zero bytes on one side as on the other: some letters have one too
+_MOSTLY_VALID = 1.5  # valid bytes for each stray one: a legacy code page is seldom valid UTF-8 by chance
+_IN_RUNS = 0.25  # of the letters beyond ASCII: in other scripts nearly all stand side by side
 _ADVICE = "If names look wrong, change the 'encoding' setting."
 
 
@@ -61,8 +66,8 @@ def _wide_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero bytes on one side of its delimiters and line ends.
-    even, odd = data[:4096:2].count(0), data[1:4096:2].count(0)
-    if max(even, odd) > max(1, min(len(data), 4096) / 20, 8 * min(even, odd)):
+    even, odd = data[:_TOP:2].count(0), data[1:_TOP:2].count(0)
+    if max(even, odd) > max(1, _STRAY * min(len(data), _TOP), _ONE_SIDED * min(even, odd)):
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
@@ -70,7 +75,7 @@ def _wide_encoding(data: bytes) -> str | None:
 def _refuse_binary(data: bytes) -> None:
     start = data[:_EVIDENCE].rstrip(b"\x00") or data[:1]
     controls = len(start) - len(start.translate(None, _CONTROLS))
-    if controls > len(start) / 20:
+    if controls > _STRAY * len(start):
         raise PackcoreError(
             "The file is binary, not text. "
             "packcore reads CSV and other delimited text, ARFF, Excel and Parquet."
@@ -108,7 +113,7 @@ def _recoded_by_guess(data: bytes, notes: Notes) -> tuple[bytes, str | None]:
         pass
     evidence = b"\n".join(_lines_beyond_ascii(data))
     valid = evidence.decode(errors="ignore").encode()
-    if len(valid.translate(None, _ASCII)) > 1.5 * (len(evidence) - len(valid)):
+    if len(valid.translate(None, _ASCII)) > _MOSTLY_VALID * (len(evidence) - len(valid)):
         notes.say(f"The file is UTF-8 with some stray bytes, which were read as cp1252. {_ADVICE}")
         return _mended(data), None
     encoding = _code_page(evidence)
@@ -131,7 +136,7 @@ def _lines_beyond_ascii(data: bytes) -> list[bytes]:
             lines.update(dict.fromkeys(line for line in block.splitlines() if not line.isascii()))
         if sum(map(len, lines)) > _EVIDENCE:
             break
-    return list(lines)[:2000]
+    return list(lines)[: _TOP // 2]
 
 
 def _code_page(evidence: bytes) -> str:
@@ -147,7 +152,7 @@ def _code_page(evidence: bytes) -> str:
         text = evidence.decode(encoding, "replace")
         # A wrong code page puts accented capitals into small words.
         capitals = [letter for letter in re.findall(r"(?<=[a-z])[À-ž]", text) if letter.isupper()]
-        if "\ufffd" not in text and len(capitals) <= len(re.findall(r"[^\x00-\x7f]", text)) / 20:
+        if "\ufffd" not in text and len(capitals) <= _STRAY * len(re.findall(r"[^\x00-\x7f]", text)):
             return encoding
     # The one code page in which every byte means something.
     return "latin-1"
@@ -159,7 +164,7 @@ def _looks_western(text: str) -> bool:
         r"[a-zA-Z][\x7f‚ƒ„†‡ˆ‰‹›˜Ÿ¡-¬¯±³¶¸¹¼-¿]+[a-z]|[a-z][ŠŽŒ]|[ðþýõûÐÞÝ]|\ufffd", text
     )
     in_runs = sum(map(len, re.findall(r"[^\x00-\x7f]{3,}|(?:[^\x00-\x7f][@-~]?){4,}", text)))
-    return not odd_inside_word and in_runs <= len(re.findall(r"[^\x00-\x7f]", text)) / 4
+    return not odd_inside_word and in_runs <= _IN_RUNS * len(re.findall(r"[^\x00-\x7f]", text))
 
 
 def _check_lines(text: bytes) -> None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
+from packcore.data.detect.thresholds import ENOUGH, FEW, HANDFUL
 from packcore.data.formats.delimiters import detect_delimiter, has_double_colons
 from packcore.data.formats.lines import lenient_rows, split_rows, text_lines
 from packcore.data.formats.loaded import Loaded
@@ -78,7 +79,7 @@ def _split_fast(text: bytes, delimiter: str, sample: list[str]) -> Table | None:
     last_row = sample[-1].rstrip("\n").split(delimiter)
     lead = max((at + 1 for at, cell in enumerate(last_row) if len(cell) != 1), default=0)
     table = None
-    if lead <= len(last_row) / 10:
+    if lead <= FEW * len(last_row):
         table = split_one_byte_cells(text, delimiter, lead, partial(split_rows, delimiter=delimiter))
     if table is not None or delimiter == " ":
         return table
@@ -92,7 +93,13 @@ def _is_wrapped(lines: list[str]) -> bool:
     """Whether each row is inside one cell, as a spreadsheet saves a file whose delimiter it did not know."""
     is_quoted = all(re.fullmatch(r'"(?:[^"\n]|"")*+"\n?', line) for line in lines)
     commas = {line.count(",") for line in lines}
-    return is_quoted and len(lines) > 3 and len(commas) == 1 and commas != {0} and ", " not in lines[0]
+    return (
+        is_quoted
+        and len(lines) >= HANDFUL - 1
+        and len(commas) == 1
+        and commas != {0}
+        and ", " not in lines[0]
+    )
 
 
 def _are_bit_strings(lines: list[str]) -> bool:
@@ -129,6 +136,6 @@ def _sample_lines(text: bytes) -> list[str]:
     for line in islice((line for line in text_lines(text) if line.strip()), _SAMPLE_LINES):
         lines.append(line)
         size += len(line)
-        if size > _SAMPLE_BYTES and len(lines) >= 10:
+        if size > _SAMPLE_BYTES and len(lines) >= ENOUGH:
             break
     return lines

@@ -7,19 +7,8 @@ from packcore.data.detect import vocabulary
 from packcore.data.detect.columns import is_id
 from packcore.data.detect.profile import profiles_of
 from packcore.data.detect.shape import COUNT, ID, MOST_LEADING, Shape
-from packcore.data.detect.thresholds import (
-    DECISIVE,
-    FEW,
-    HALF,
-    HINT,
-    NEARLY_ALL,
-    OFTEN,
-    RARE,
-    SOME,
-    STRONG,
-    TIP,
-    Verdict,
-)
+from packcore.data.detect.signs import DECISIVE, HINT, STRONG, TIP, Verdict
+from packcore.data.detect.thresholds import FEW, HALF, NEARLY_ALL, OFTEN, RARE, SOME
 from packcore.data.layouts.draft import Draft, Evidence, Proposal
 from packcore.data.table import cells
 from packcore.data.table.table import position_name

@@ -10,7 +10,7 @@ from packcore.data.detect.columns import is_flawed_index, is_id, unusable
 from packcore.data.detect.lists import list_separator
 from packcore.data.detect.profile import Profile, profiles_of
 from packcore.data.detect.shape import Shape
-from packcore.data.detect.thresholds import Verdict
+from packcore.data.detect.signs import Verdict
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.reading import ColumnRule

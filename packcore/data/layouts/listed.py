@@ -6,7 +6,7 @@ from packcore.data.detect import vocabulary
 from packcore.data.detect.columns import is_id
 from packcore.data.detect.lists import list_separator
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.thresholds import CLEAR, DECISIVE, FAIR, HINT, STRONG, Verdict, weigh
+from packcore.data.detect.signs import CLEAR, DECISIVE, FAIR, HINT, STRONG, Verdict, weigh
 from packcore.data.layouts.draft import Draft, Evidence, Proposal
 
 

@@ -11,27 +11,18 @@ from packcore.data.detect import vocabulary
 from packcore.data.detect.groups import Grouping
 from packcore.data.detect.lists import list_separator
 from packcore.data.detect.profile import Profile
+from packcore.data.detect.signs import CLEAR, CLOSE, DECISIVE, FAIR, HINT, STRONG, TIP, Sign, Verdict, weigh
 from packcore.data.detect.thresholds import (
-    CLEAR,
-    CLOSE,
-    DECISIVE,
     ENOUGH,
-    FAIR,
     FEW,
     HALF,
     HANDFUL,
-    HINT,
     MANY,
     MOST,
     NEARLY_ALL,
     OFTEN,
     RARE,
     SOME,
-    STRONG,
-    TIP,
-    Sign,
-    Verdict,
-    weigh,
 )
 from packcore.data.layouts.draft import Draft, Evidence, Proposal
 from packcore.data.options import ReadOptions
@@ -161,25 +152,26 @@ def _key_signs(grouping: Grouping, is_bare: bool) -> list[Sign]:
     ]
 
 
-def _item_signs(grouping: Grouping, item: Profile, others: list[Profile]) -> list[Sign]:
+def _item_signs(grouping: Grouping, item: Profile, others: list[Profile], is_pair: bool) -> list[Sign]:
     rows, called, are_numbers = len(grouping.rows), _item_name(item), item.is_mostly_numeric
     repeats = grouping.repeats(item) / rows
     is_grid = len(grouping.sizes) > 2 and rows * (1 - repeats) > MOST * len(grouping.sizes) * item.distinct
+    is_named_pair = called and _key_name(grouping.key[0])
     may_be_measure = are_numbers and not (called or item.is_called(vocabulary.ID, vocabulary.CODE))
     return [
         (-DECISIVE, max(0, repeats - OFTEN) / (1 - OFTEN), ""),
         (-DECISIVE, grouping.size > 1 and grouping.decides(item), ""),
-        (-DECISIVE, is_grid and not called, ""),
+        (-DECISIVE, is_grid and not is_named_pair, ""),
         (-DECISIVE, are_numbers and grouping.counts_along(item), ""),
         (-DECISIVE, may_be_measure and grouping.starts_alike(item), ""),
         (-STRONG, item.is_balanced and not called and (bool(others) or not grouping.stands_together), ""),
-        (-STRONG, item.distinct > max(ENOUGH, NEARLY_ALL * item.filled) and not called, ""),
+        (-STRONG, item.distinct > max(ENOUGH * is_pair, NEARLY_ALL * item.filled) and not called, ""),
         (-CLEAR, item.has_runs and bool(others) and not called, ""),
         (-STRONG if others else -CLEAR, item.distinct < HANDFUL < grouping.total, ""),
-        (-FAIR, may_be_measure and min(len(others), 2), ""),
+        (-FAIR, may_be_measure and (min(len(others), 2) or not is_pair), ""),
         (FAIR, not are_numbers, ""),
         (CLEAR, called, "the items' column is called so"),
-        (FAIR, called and _key_name(grouping.key[0]), ""),
+        (FAIR, is_named_pair, ""),
         (TIP, item.distinct / (item.distinct + MANY), ""),
     ]
 
@@ -187,7 +179,8 @@ def _item_signs(grouping: Grouping, item: Profile, others: list[Profile]) -> lis
 def _best_item(
     grouping: Grouping, items: list[Profile], profiles: list[Profile], options: ReadOptions
 ) -> tuple[Verdict, Profile]:
-    key = grouping.key[0]
+    key, is_asked = grouping.key[0], options.layout or options.item_column or options.key_columns
+    is_sorted = grouping.stands_together and not grouping.key[-1].is_date
     rest = [one for one in profiles if one not in grouping.key and not (one.is_unique and one.is_coded)]
     of_lines = [one for one in rest if not one.is_date and not grouping.decides(one)]
     of_key, verdicts = _key_signs(grouping, is_bare=len(rest) < 2), {}
@@ -199,24 +192,15 @@ def _best_item(
         go_along = all(amounts) and len(amounts) <= _LINE_AMOUNTS
         signs = [
             *of_key,
-            *_item_signs(grouping, item, others),
+            *_item_signs(grouping, item, others, is_pair=len(profiles) == 2),
             (FAIR if others else CLEAR, go_along, "the other columns go along"),
             (-FAIR, sum(amounts) > _LINE_AMOUNTS and not _item_name(item), ""),
             # Beside columns that say other things, a number with ties is sooner a measurement.
-            (
-                -HINT if grouping.stands_together else -STRONG,
-                not (go_along or key.is_text or _key_name(key)),
-                "",
-            ),
+            (-FAIR if is_sorted else -STRONG, not (go_along or key.is_text or _key_name(key)), ""),
             (TIP, profiles.index(key) < profiles.index(item), ""),
         ]
         # The signs that take long to see, where they can still matter.
-        if (
-            options.layout
-            or options.item_column
-            or options.key_columns
-            or weigh(*signs).score + STRONG > -CLOSE
-        ):
+        if is_asked or weigh(*signs).score + STRONG > -CLOSE:
             is_list = item.is_text and not grouping.stands_together and list_separator(item, options)
             signs += [
                 (STRONG, grouping.avoids_repeats(item), "a group seldom has an item twice"),

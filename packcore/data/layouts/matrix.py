@@ -6,7 +6,8 @@ import numpy as np
 
 from packcore.data.detect.columns import totals
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.thresholds import DECISIVE, FAIR, HALF, MANY, NEARLY_ALL, STRONG, TIP, Verdict
+from packcore.data.detect.signs import DECISIVE, FAIR, STRONG, TIP, Verdict
+from packcore.data.detect.thresholds import HALF, MANY, NEARLY_ALL
 from packcore.data.layouts.draft import Draft, Evidence, Proposal
 from packcore.wording import listing
 

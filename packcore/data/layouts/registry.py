@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
-from packcore.data.detect.thresholds import CLOSE, DECISIVE
+from packcore.data.detect.signs import CLOSE, DECISIVE
 from packcore.data.layouts import baskets, listed, long_form, matrix, table
 from packcore.data.layouts.draft import Draft, Evidence, Proposal
 from packcore.data.options import ReadOptions

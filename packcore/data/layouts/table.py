@@ -6,7 +6,8 @@ from packcore.data.detect import vocabulary
 from packcore.data.detect.columns import tick_boxes
 from packcore.data.detect.lists import list_separator
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.thresholds import HANDFUL, MANY, RARE, Verdict
+from packcore.data.detect.signs import Verdict
+from packcore.data.detect.thresholds import HANDFUL, MANY, RARE
 from packcore.data.encode.bins import bin_edges
 from packcore.data.layouts.draft import Draft, Evidence, Proposal
 from packcore.data.options import DEFAULT_BINS

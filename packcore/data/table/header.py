@@ -9,19 +9,8 @@ import numpy as np
 
 from packcore.data.detect import vocabulary
 from packcore.data.detect.shape import Shape, share
-from packcore.data.detect.thresholds import (
-    CLEAR,
-    ENOUGH,
-    FAIR,
-    FEW,
-    HANDFUL,
-    HINT,
-    MOST,
-    NEARLY_ALL,
-    OFTEN,
-    SOME,
-    TIP,
-)
+from packcore.data.detect.signs import CLEAR, FAIR, HINT, TIP
+from packcore.data.detect.thresholds import ENOUGH, FEW, HANDFUL, MOST, NEARLY_ALL, OFTEN, SOME
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 from packcore.data.table.subheader import continues_header
@@ -233,7 +222,7 @@ class _Top:
         if not words:
             are_words_below = share(cells.is_number, [below[-1] for below in body.rows]) < FEW
             return FAIR if names and are_words_below and len(numbered) == len(names) else -FAIR
-        if len(recurring := self.recurring(row).intersection(words)) > (SOME + OFTEN) / 2 * len(words):
+        if len(recurring := self.recurring(row).intersection(words)) > SOME * len(words):
             return -FAIR
         if numbered or 2 * sum(map(vocabulary.is_usual, words)) >= len(names):
             return FAIR

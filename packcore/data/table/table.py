@@ -6,18 +6,20 @@ from array import array
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import takewhile
 
 import numpy as np
 
 from packcore.data import limits
+from packcore.data.detect.thresholds import HANDFUL
 from packcore.data.notes import Notes
 from packcore.data.table.column import Codes, Column, Flags, count_codes, numbering, tidy
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.wording import listing, quoted
 
+# A sample has about _SAMPLE_CELLS cells. Wide rows get more, since a few rows say little.
 _SAMPLE_ROWS = 400
 _SAMPLE_CELLS = 6000
 _FEWEST_SAMPLE_ROWS = 40
@@ -27,6 +29,14 @@ _MOST_SAMPLE_CELLS = 100_000
 def position_name(position: int) -> str:
     """The name of a column that has none."""
     return f"col{position + 1}"
+
+
+@lru_cache(maxsize=64)
+def spread(total: int, size: int) -> Sequence[int]:
+    """Rising positions. Steps of the golden ratio fall in with no period of the data, as even steps could."""
+    if total <= size:
+        return range(total)
+    return np.unique((np.arange(size) * 0.6180339887498949 % 1 * total).astype(int)).tolist()
 
 
 def trimmed(row: list[str]) -> list[str]:
@@ -141,12 +151,8 @@ class Table:
         """Rows spread over the whole table, few enough to judge one by one."""
         cells_a_row = sum(len(column.codes) for column in self.columns) // max(len(self), 1)
         size = min(_SAMPLE_ROWS, max(_FEWEST_SAMPLE_ROWS, _SAMPLE_CELLS // max(cells_a_row, 1)))
-        size = max(min(size, _MOST_SAMPLE_CELLS // max(cells_a_row, 1)), 5)
-        if len(self) - start <= size:
-            return np.arange(start, len(self))
-        # Steps of the golden ratio fall in with no period of the data, as even steps could.
-        shares = np.arange(size) * 0.6180339887498949 % 1
-        return np.array(sorted({start + int(share * (len(self) - start)) for share in shares.tolist()}))
+        size = max(min(size, _MOST_SAMPLE_CELLS // max(cells_a_row, 1)), HANDFUL)
+        return start + np.array(spread(len(self) - start, size), dtype=np.intp)
 
     def filled_rows(self) -> Flags:
         filled = np.zeros(len(self), dtype=bool)

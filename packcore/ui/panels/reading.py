@@ -117,7 +117,7 @@ def _choices(name: str, preview: Preview) -> tuple[str, ...]:
         "delimiter": tuple(SEPARATOR_NAMES),
         "list_separator": ("", *SEPARATOR_NAMES),
         "decimal": (".", ","),
-        "item_counts": ("", *COUNT_STYLES),
+        "item_counts": ("", *_CHOICE_NAMES["item_counts"]),
         "sheet": preview.sheets,
         "missing": ("?", "NA", "N/A", "null", "none", "unknown"),
         "quantity_column": ("", *preview.columns),
