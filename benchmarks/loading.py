@@ -6,11 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.measure import Table, isolated, timed, verdict
+from benchmarks.measure import Table, isolated, timed
 
 FILE_BYTES = 100_000_000
-TARGET_SECONDS = 5
-TARGET_MEGABYTES = 1000
 
 _MATRIX_COLUMNS = 200
 _ITEMS = 5000
@@ -74,14 +72,12 @@ def run(_: Path) -> Table:
             (peer_counts, peer_megabytes), peer_seconds = timed(partial(isolated, _with_pandas, layout, path))
             if counts != peer_counts:
                 raise RuntimeError(f"The {layout} file has {counts} for us, and {peer_counts} for pandas.")
-            is_met = seconds <= TARGET_SECONDS and megabytes <= TARGET_MEGABYTES
             table.append(
                 {
                     "file": f"{layout}, {path.stat().st_size / 1e6:.0f} MB",
                     "transactions x attributes": f"{counts[0]:,} x {counts[1]:,}",
                     "packcore": f"{seconds:.1f} s, {megabytes:.0f} MB",
                     "pandas": f"{peer_seconds:.1f} s, {peer_megabytes:.0f} MB",
-                    "target": verdict(f"{TARGET_SECONDS} s, {TARGET_MEGABYTES} MB", is_met),
                 }
             )
     return table

@@ -37,6 +37,14 @@ def test_a_file_of_format_1_still_opens_whole():
     assert packcore.score(model, FIXTURES / "model_format_1.csv").mean() == pytest.approx(4.462, abs=1e-3)
 
 
+@pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
+def test_a_file_of_format_2_still_opens_whole():
+    stored = FIXTURES / "model_format_2.json"
+    model = packcore.load(stored).with_data(FIXTURES / "model_format_2.csv")
+    assert json.loads(model.to_json())["trees"] == json.loads(stored.read_text())["trees"]
+    assert model.data.items(0) == ("tea", "jam")
+
+
 def test_other_data_is_not_taken_for_the_models_own():
     model = search(linked(0))
     with pytest.raises(packcore.PackcoreError, match="counts for"):

@@ -249,7 +249,11 @@ def test_a_click_on_a_tree_that_was_just_replaced_does_nothing(opened, page, mon
 
 
 def test_the_forms_offer_every_reading_option():
-    offered = {name for names in FORM_GROUPS.values() for name in names} | {"drop_items", "item_names", "min_item_support"}
+    offered = {name for names in FORM_GROUPS.values() for name in names} | {
+        "drop_items",
+        "item_names",
+        "min_item_support",
+    }
     assert offered == {option.name for option in fields(ReadOptions)}
 
 
@@ -278,6 +282,17 @@ def test_rare_items_are_dropped_and_named(opened, finish, page):
     finish()
     assert sorted(file.shown.model.attributes) == ["bread", "milk"]
     assert page("data", data_tabs="Left out").dataframe[-1].value["Item"].tolist() == ["caviar"]
+
+
+def test_a_close_reading_is_offered_and_taken_in_one_click(opened, finish, page):
+    file = opened(
+        "counts.csv", b"a,b,c\n" + b"".join(b"%d,%d,%d\n" % (at % 5, at % 7, at % 6) for at in range(40))
+    )
+    app = page("data")
+    assert "Another reading is close" in text_of(app)
+    labelled(app.button, "Read it this way").click().run()
+    finish()
+    assert (file.upload.options.changed(), file.data.names) == ({"layout": "matrix"}, ("a", "b", "c"))
 
 
 def test_a_file_that_fails_can_be_read_with_another_setting(workspace, page):

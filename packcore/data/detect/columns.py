@@ -26,7 +26,7 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
     if profile.is_yes_no and (options.id_column is not None or not profile.is_called(vocabulary.ID)):
         return False
     if profile.is_called(*_ID_NAMES):
-        return profile.is_text or is_coded
+        return profile.is_text or profile.share(cells.is_serial) == 1
     if is_first and options.header and profile.name == position_name(0):
         return True
     if not profile.is_numeric:

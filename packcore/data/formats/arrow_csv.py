@@ -117,6 +117,7 @@ def split_with_arrow(text: bytes, delimiter: str, width: int) -> Table | None:
     for position, own in enumerate(blocks):
         checkpoint()
         columns.append(_column(position, own, short_rows))
+    pa.default_memory_pool().release_unused()
     limits.VALUES.check(sum(len(column.values) for column in columns))
     widths = np.full(columns[0].length, width, dtype=np.int16)
     widths[list(short_rows)] = [len(row) for row in short_rows.values()]

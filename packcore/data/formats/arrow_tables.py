@@ -16,6 +16,7 @@ from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 
+_CELL_BYTES = 16  # Arrow's own eight, a code, and its share of the transactions
 # Damaged notes of pandas raise whatever they happen to.
 _FAULTS = (
     pa.ArrowException,
@@ -36,6 +37,7 @@ def load_parquet(data: bytes, options: ReadOptions) -> Loaded:
         limits.ROWS.check(size.num_rows)
         limits.CELLS.check(size.num_rows * size.num_columns)
         limits.BYTES.check(sum(size.row_group(group).total_byte_size for group in range(size.num_row_groups)))
+        limits.check_memory(_CELL_BYTES * size.num_rows * size.num_columns, "Reading the file")
         if file.schema_arrow.pandas_metadata:
             _register_pandas_types()
             file = parquet.ParquetFile(pa.BufferReader(data))

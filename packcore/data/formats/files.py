@@ -39,6 +39,7 @@ def _path_bytes(path: Path) -> bytes:
         if path.is_dir():
             raise PackcoreError(f"{str(path)!r} is a folder, not a file.")
         limits.BYTES.check(path.stat().st_size)
+        limits.check_memory(path.stat().st_size, "Opening the file")
         with path.open("rb") as file:
             return file.read() if path.is_file() else _read_all(file)
     except PackcoreError:
@@ -85,6 +86,7 @@ def _decompressed(data: bytes) -> bytes:
             while stream.read(_BLOCK):
                 checkpoint()
                 limits.BYTES.check(stream.tell())
+            limits.check_memory(stream.tell(), "Unpacking the file")
         return _read_all(opener(io.BytesIO(data)))
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise PackcoreError(f"The compressed file is damaged or cut off: {error}.") from error
@@ -97,7 +99,8 @@ def _unzipped(data: bytes) -> bytes:
 
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
-        limits.BYTES.check(sum(member.file_size for member in archive.infolist()))
+        limits.BYTES.check(size := sum(member.file_size for member in archive.infolist()))
+        limits.check_memory(size, "Unpacking the file")
         names = [name for name in archive.namelist() if not name.endswith("/") and "__MACOSX/" not in name]
         if "[Content_Types].xml" in names or "mimetype" in names:
             return data

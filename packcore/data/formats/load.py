@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
+from packcore.data import limits
 from packcore.data.formats import arff, item_ids, json_rows
 from packcore.data.formats.decoding import to_utf8
 from packcore.data.formats.delimited import load_delimited
@@ -21,6 +22,7 @@ from packcore.monitor import checkpoint
 from packcore.wording import quoted
 
 _WORKBOOKS = (ZIP, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1")
+_WORKING_COPIES = 3  # at its peak, reading long-form text takes about this many times its size on top
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
@@ -79,6 +81,7 @@ def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Lo
         from packcore.data.formats.arrow_tables import load_parquet
 
         return load_parquet(data, options)
+    limits.check_memory(_WORKING_COPIES * len(data), "Reading the file")
     text, encoding = to_utf8(data, options.encoding, notes)
     options = replace(options, encoding=encoding)
     if arff.is_arff(text):

@@ -36,7 +36,6 @@ _JUDGED_COLUMNS = 60
 _TRIED_KEYS = 6
 _CROWD = 50  # values: among fewer, the ties of a measurement can pass for transactions
 _LINE_AMOUNTS = 3  # a quantity, a price and a total
-_GROUPED_DIGITS = re.compile(r"\d{1,3}(?:[,.' ]\d{3})+")
 _ABBREVIATION = re.compile(r"[A-Z\d][A-Z\d_./-]*")
 
 
@@ -71,12 +70,8 @@ def assess(evidence: Evidence) -> Iterator[Proposal]:
 
 
 def _is_reference(profile: Profile) -> bool:
-    """Whether the column holds serial numbers or codes, which a spreadsheet may have written as `1,000`."""
-    return not profile.is_date and profile.share(_is_serial) > MOST
-
-
-def _is_serial(text: str) -> bool:
-    return cells.is_code(text) or _GROUPED_DIGITS.fullmatch(text) is not None
+    """Whether the column holds serial numbers or codes."""
+    return not profile.is_date and profile.share(cells.is_serial) > MOST
 
 
 def _may_be_items(profile: Profile) -> bool:

@@ -142,6 +142,8 @@ def _attempt(
     if reading and reading.options.delimiter == loaded.options.delimiter:
         loaded = replace(loaded, usual_decimal=reading.options.decimal)
     expected = known.union(reading.options.drop_items if reading else ())
+    # Where rare items were dropped, even the model's own rows hold many that it does not know.
+    least_fit = 0 if reading and reading.options.min_item_support else NEARLY_ALL
     attempts, failure = [], None
     for way, has_columns in NewRows(loaded, reading, names).ways():
         notes = Notes(list(of_loading.notices))
@@ -160,7 +162,7 @@ def _attempt(
             _Attempt(encoded, notes, sum(supports.values()) - sum(unknown.values()), unknown, has_columns)
         )
         is_named = has_columns and encoded.reading.options.header
-        if is_named or (attempts[-1].known and attempts[-1].fit >= NEARLY_ALL):
+        if is_named or (attempts[-1].known and attempts[-1].fit >= least_fit):
             return attempts[-1]
     if not attempts or (failure and not any(attempt.known or attempt.has_columns for attempt in attempts)):
         raise failure or PackcoreError("The data has nothing in common with the model.")

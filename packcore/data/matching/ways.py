@@ -18,6 +18,7 @@ from packcore.data.table import cells
 from packcore.data.table.column import Column
 from packcore.data.table.header import TOP_ROWS, Start, find_start
 from packcore.data.table.sheet import Sheet, aligned, sheet_of, with_missing
+from packcore.data.table.subheader import continues_header
 from packcore.errors import PackcoreError
 from packcore.wording import counted, listing
 
@@ -54,10 +55,11 @@ class NewRows:
         """The likeliest first, each with whether it finds the model's own columns."""
         if self.is_spread:
             is_array = self.loaded.has_bare_rows and self.loaded.options.layout != "baskets"
-            if not is_array and self._start.header == self.reading.options.header:
+            if not is_array and self._start().header == self.reading.options.header:
                 yield self._own_baskets, False
         elif not self._lists_items():
-            for start in dict.fromkeys([self._start, self._named_start() or self._start]):
+            likely = self._start(by_columns=True)
+            for start in dict.fromkeys([likely, self._named_start() or likely]):
                 yield partial(self._by_columns, start), True
         yield self._own_layout, False
         yield self._as_baskets, False
@@ -67,14 +69,23 @@ class NewRows:
         return any(text in self.known and not cells.is_whole(text) for text in texts)
 
     @cached_property
-    def _start(self) -> Start:
+    def _detected(self) -> Start:
+        loaded = self.loaded
+        return (
+            find_start(loaded.table, with_missing(loaded))
+            if loaded.is_grid
+            else Start(0, bool(loaded.options.header))
+        )
+
+    def _start(self, by_columns: bool = False) -> Start:
         """As detected, but a row that holds what the model knows is neither a title nor a header."""
-        loaded, own = self.loaded, self.reading.options
-        if not loaded.is_grid:
-            return Start(0, bool(loaded.options.header))
-        start = find_start(loaded.table, with_missing(loaded))
-        is_as_before = start[:2] == (own.skip_rows, own.header) and not self.is_spread
-        if loaded.options.header is not None or (is_as_before and (start.skip_rows or self._named_start())):
+        loaded, own, start = self.loaded, self.reading.options, self._detected
+        is_as_before = by_columns and start[:2] == (own.skip_rows, own.header)
+        if (
+            not loaded.is_grid
+            or loaded.options.header is not None
+            or (is_as_before and (start.skip_rows or self._named_start()))
+        ):
             return start
         names = [cell for cell in self.top[0] if cell]
         if own.header and len(self.top) > 1 and names == list(map(str, range(len(names)))):
@@ -82,7 +93,9 @@ class NewRows:
         for position, row in enumerate(self.top[: start.skip_rows + start.header]):
             items = [item for cell in row for item in (cell, *cells.split_list(cell, ","))]
             values = [f"{column}={cell}" for column, cell in zip(self.ruled, row, strict=False)]
-            if self._holds_items(values if self.reading.layout in ("table", "matrix") else items):
+            if self._holds_items(
+                values if by_columns and self.reading.layout in ("table", "matrix") else items
+            ):
                 return Start(position, header=False)
         return Start(start.skip_rows, start.header and len(self.top) > 1)
 
@@ -114,7 +127,8 @@ class NewRows:
         if reading.layout in ("long", "baskets") or (not rest and len(first) == len(self.ruled)):
             return False
         texts = [cell for row in rest or [first] for cell in row if cell]
-        is_own_header = reading.options.header and self.ruled.keys() <= {"col1", *first}
+        second = rest[0] if rest and continues_header(first, rest[0]) else []
+        is_own_header = self._detected.header and self.ruled.keys() <= {"col1", *first, *second}
         return (
             not is_own_header
             and share(lambda text: text in self.known and not cells.is_yes_or_no(text), texts) > HALF
@@ -141,7 +155,7 @@ class NewRows:
         )
 
     def _own_baskets(self, notes: Notes) -> Settled | None:
-        sheet = self._sheet("baskets", self._start, notes)
+        sheet = self._sheet("baskets", self._start(), notes)
         fits = self.ruled.keys() <= sheet.table.by_name.keys() and not self._drops_items(sheet)
         return self._under_rules(sheet, self.reading.rules) if fits else None
 
@@ -213,7 +227,7 @@ class NewRows:
         )
 
     def _as_baskets(self, notes: Notes) -> Settled | None:
-        sheet = self._sheet("baskets", self._start, notes)
+        sheet = self._sheet("baskets", self._start(), notes)
         if self.loaded.has_bare_rows and self.loaded.options.layout != "baskets":
             return None
         is_alike = self.reading.layout == "baskets" and sheet.options.header == self.reading.options.header

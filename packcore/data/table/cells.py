@@ -125,6 +125,11 @@ def is_code(text: str) -> bool:
     return _CODE.fullmatch(text.removesuffix(".0")) is not None
 
 
+def is_serial(text: str) -> bool:
+    """A code, or a number that a spreadsheet has written as `1,000`."""
+    return is_code(text) or re.fullmatch(r"\d{1,3}(?:[,.' ]\d{3})+", text) is not None
+
+
 @lru_cache(maxsize=_REMEMBERED)
 def is_date(text: str) -> bool:
     return _DATE.fullmatch(text) is not None
