@@ -12,12 +12,11 @@ from packcore.search.columns import (
     ONE,
     clear_bits,
     count_both,
-    count_in_two,
     has_bit,
     listed_rows,
     narrow_by_bits,
 )
-from packcore.search.compiler import boolean, inlined, inner, int64, lowest_bit
+from packcore.search.compiler import boolean, inner, int64, lowest_bit
 from packcore.search.layout import Counter
 
 Counts = NDArray[np.int32]
@@ -105,14 +104,10 @@ def count_pair(
     if rows_to_read(counter, zeros, ones) <= counter.few:
         count_rows(counter, first, zeros, counts[0], batch)
         count_rows(counter, second, ones, counts[1], batch)
-    elif len(counter.row_starts):
+    else:
         for source in range(len(columns.slots)):
             if not has_bit(skipped, source):
                 counts[0, source], counts[1, source] = count_both(columns, source, first, second)
-    else:
-        for source in range(len(columns.bits)):
-            if not has_bit(skipped, source):
-                counts[0, source], counts[1, source] = count_in_two(columns.bits[source], first, second)
 
 
 @inner
@@ -123,7 +118,7 @@ def counting_time(counter: Counter, zeros: int, ones: int) -> int:
     return COVER_PASSES * len(counter.everything) + (words * rows // max(few, 1) if rows <= few else words)
 
 
-@inlined
+@inner
 def rows_to_read(counter: Counter, zeros: int, ones: int) -> int:
     if len(counter.row_starts):
         return min(zeros, counter.transactions - zeros) + min(ones, counter.transactions - ones)

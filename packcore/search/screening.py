@@ -14,7 +14,7 @@ import numpy as np
 from packcore.data.storage import LISTED, Rows, Words
 from packcore.monitor import Monitor
 from packcore.search.columns import count_common, count_listed, has_bit, listed_rows, rows_within
-from packcore.search.compiler import inlined, inner, int64, kernel
+from packcore.search.compiler import inner, int64, kernel
 from packcore.search.counting import (
     BATCH,
     COVER_PASSES,
@@ -152,7 +152,7 @@ def _count_ones(counter: Counter, rows: int, space: _Space) -> int:
     return met
 
 
-@inlined
+@inner
 def _rank(
     counter: Counter,
     scores: Scores,
@@ -195,7 +195,7 @@ def _rank(
         if fewest < most:
             present_rows = _read_column(counter, scores, leaf, source, cover, (fewest, most), to_beat, space)
         if space.time_left[0] < 0:
-            return UNSETTLED
+            return int64(UNSETTLED)
         if 0 < present_rows < rows:
             change = split_score(scores, rows, ones, present_rows, present_ones) - unsplit
             if change < 0:
@@ -205,7 +205,7 @@ def _rank(
     return found
 
 
-@inlined
+@inner
 def _is_hopeless(
     scores: Scores, leaf: LeafRecord, present_ones: int, fewest: int, most: int, to_beat: int
 ) -> bool:
@@ -216,7 +216,7 @@ def _is_hopeless(
     return least > to_beat + _ROUNDING_SLACK
 
 
-@inlined
+@inner
 def _narrow_by_pairs(
     commons: Commons, supports: Integers, path: Tests, source: int, fewest: int, most: int
 ) -> tuple[int, int]:
@@ -233,7 +233,7 @@ def _narrow_by_pairs(
     return max(fewest, support - turned_away), most
 
 
-@inlined
+@inner
 def _read_column(
     counter: Counter,
     scores: Scores,
