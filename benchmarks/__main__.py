@@ -5,7 +5,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import clicks, explain, findings, loading, paper, peers, refined, scale
+from benchmarks import clicks, explain, findings, loading, paper, peers, refined, scale, shops
 from benchmarks.measure import Table, markdown
 from packcore import PackcoreError, PackcoreNotice
 
@@ -26,6 +26,10 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "mining": peers.mining,
     "counting": peers.counting,
     "scale": scale.large_data,
+    "shops": shops.shops,
+    "growth": shops.growth,
+    "largest": shops.largest,
+    "shapes": shops.shapes,
     "commands": scale.commands,
     "loading": loading.run,
     "clicks": clicks.run,

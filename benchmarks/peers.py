@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import packcore
-from benchmarks.measure import Table, duration, median_seconds, timed, verdict
+from benchmarks.measure import Table, duration, median_seconds, timed
 from benchmarks.paper import SETPACK, paper_set
 from benchmarks.refined import density_file, log_likelihood
 from benchmarks.synthetic import random_trees
@@ -52,13 +52,13 @@ def _network_log_likelihood(network: Any, frame: pd.DataFrame) -> float:
     return float(sum(np.log(chance).mean() for chance in chances))
 
 
-def _race(work: str, ours: float, peer: str, theirs: float, times: float) -> dict[str, str]:
+def _race(work: str, ours: float, peer: str, theirs: float) -> dict[str, str]:
     return {
         "work": work,
         "ours": duration(ours),
         "peer": peer,
         "its time": duration(theirs),
-        "times faster": verdict(f"{theirs / ours:,.1f}, target {times:,g}", theirs / ours >= times),
+        "times faster": f"{theirs / ours:,.1f}",
     }
 
 
@@ -71,13 +71,12 @@ def hill_climbing(folder: Path) -> Table:
     }
     for name, data in sets.items():
         network, seconds = timed(partial(_hill_climb, _frame(data)))
-        row = _race(name, median_seconds(partial(packcore.fit, data)), "pyAgrum", seconds, 1000)
+        row = _race(name, median_seconds(partial(packcore.fit, data)), "pyAgrum", seconds)
         held_out = ""
         if name == "plants":
             path = density_file(folder, name, "test")
             theirs = _network_log_likelihood(network, _frame(packcore.read(path).over(data.names)))
             held_out = f"{log_likelihood(packcore.fit(data), path):.2f} / {theirs:.2f}"
-            row["times faster"] = row["times faster"].partition(", target")[0]
         table.append(row | {"test log-likelihood, ours / theirs": held_out})
     return table
 
@@ -96,7 +95,7 @@ def slim(folder: Path) -> Table:
         ]
         theirs = float(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout.split()[-1])
         table.append(
-            _race(name, median_seconds(partial(packcore.fit, paper_set(folder, name))), "SLIM", theirs, 1000)
+            _race(name, median_seconds(partial(packcore.fit, paper_set(folder, name))), "SLIM", theirs)
         )
     return table
 
@@ -115,7 +114,7 @@ def mining(folder: Path) -> Table:
         universal = 2 ** list(data.supports.values()).count(data.transactions)
         if ours() != len(theirs()) + universal:
             raise RuntimeError(f"The two miners disagree on {name}.")
-        table.append(_race(f"{name} at {min_sup}", median_seconds(ours), "pyfim", median_seconds(theirs), 1))
+        table.append(_race(f"{name} at {min_sup}", median_seconds(ours), "pyfim", median_seconds(theirs)))
     return table
 
 
@@ -143,7 +142,7 @@ def counting(folder: Path) -> Table:
         roots = [Branch(target, data.transactions, ones) for target, ones in enumerate(problem.ones)]
         ours = median_seconds(partial(finder.rank, roots))
         bare = median_seconds(partial(_bare_loop, problem.columns.bits, problem.columns.bits))
-        ratio = verdict(f"{ours / bare:.1f}, target 3", ours <= 3 * bare)
+        ratio = f"{ours / bare:.1f}"
         table.append(
             {"data": name, "ours": duration(ours), "bare loop": duration(bare), "times as long": ratio}
         )

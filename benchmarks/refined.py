@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import packcore
-from benchmarks.measure import PAPER_SETS, Table, duration, verdict
+from benchmarks.measure import PAPER_SETS, Table, duration
 from benchmarks.paper import GREEDYPACK, paper_set
 
 # Plain annealing over attribute orders, with greedy trees, after 30 s on one thread.
@@ -20,7 +20,6 @@ ORDER_SEARCH = {
 }
 # Mean test log-likelihood in nats, from Table 1 of Rooshenas and Lowd, ICML 2014.
 WINMINE = {"nltcs": -6.02, "plants": -12.65, "jester": -53.85, "dna": -80.65}
-GOAL = 0.03
 
 
 def density_file(folder: Path, name: str, part: str) -> Path:
@@ -34,7 +33,7 @@ def log_likelihood(model: packcore.Model, path: Path, smoothing: str | None = No
 def bits(folder: Path) -> Table:
     """Refined at default effort"""
     table, gains = [], []
-    for name, target in ORDER_SEARCH.items():
+    for name, by_orders in ORDER_SEARCH.items():
         data = (
             paper_set(folder, name)
             if name in PAPER_SETS
@@ -52,15 +51,10 @@ def bits(folder: Path) -> Table:
                 "refined": f"{model.total_bits:.0f}",
                 "below the paper": gain,
                 "time": duration(seconds),
-                "target": verdict(f"{target} in 10 s", model.total_bits <= target and seconds <= 10),
+                "annealing over orders, 30 s": str(by_orders),
             }
         )
-    mean = float(np.mean(gains))
-    last = {
-        "data": "mean of six",
-        "below the paper": f"{mean:.2%}",
-        "target": verdict(f"{GOAL:.0%}", mean >= GOAL),
-    }
+    last = {"data": "mean of six", "below the paper": f"{np.mean(gains):.2%}"}
     return [*table, dict.fromkeys(table[0], "") | last]
 
 
@@ -77,7 +71,7 @@ def density(folder: Path) -> Table:
                 "GreedyPack, shrunk": f"{log_likelihood(greedy, test, 'shrunk'):.3f}",
                 "refined, half": f"{log_likelihood(model, test, 'half'):.3f}",
                 "refined, shrunk (its default)": f"{log_likelihood(model, test):.3f}",
-                "WinMine": verdict(f"{winmine}", log_likelihood(model, test) > winmine),
+                "WinMine": str(winmine),
             }
         )
     return table

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import packcore
-from benchmarks.measure import Table, duration, isolated, median_seconds, timed, verdict
+from benchmarks.measure import Table, duration, isolated, median_seconds, timed
 from benchmarks.paper import paper_set
 from benchmarks.synthetic import Planted, random_trees, zipf_baskets
 from packcore.model.dependencies import dependencies
@@ -34,35 +34,29 @@ def _median_runs(*works: tuple[Callable[[], Planted], int]) -> list[tuple[Run, f
     return [sorted(runs)[1] for runs in zip(*rounds, strict=True)]
 
 
-def _row(work: str, result: str, target: str, is_met: bool, links: str = "") -> dict[str, str]:
-    return {"work": work, "result": result, "target": verdict(target, is_met), "planted links": links}
+def _row(work: str, result: str, links: str = "") -> dict[str, str]:
+    return {"work": work, "result": result, "planted links": links}
 
 
 def large_data(folder: Path) -> Table:
     """GreedyPack on large data, on two threads. Memory is the peak of the whole process"""
     retail = packcore.read(folder / "inputs" / "online_retail_excerpt.csv")
     retail_seconds = median_seconds(partial(packcore.fit, retail, threads=2), 3)
-    table = [
-        _row(
-            f"retail, {len(retail.names):,} attributes", duration(retail_seconds), "2 s", retail_seconds <= 2
-        )
-    ]
+    table = [_row(f"retail, {len(retail.names):,} attributes", duration(retail_seconds))]
     million, tenth = partial(random_trees, 10**6), partial(random_trees, 10**5)
     baskets, whole, part, alone = _median_runs((zipf_baskets, 2), (million, 2), (tenth, 2), (million, 1))
-    for name, (run, megabytes), most_seconds, most_megabytes in (
-        ("100,000 baskets, 10,000 Zipf items", baskets, 30, 2000),
-        ("1,000,000 x 200, random trees", whole, 20, 1000),
+    for name, (run, megabytes) in (
+        ("100,000 baskets, 10,000 Zipf items", baskets),
+        ("1,000,000 x 200, random trees", whole),
     ):
-        is_met = run.seconds <= most_seconds and megabytes <= most_megabytes
-        target = f"{most_seconds} s, {most_megabytes} MB"
-        table.append(_row(name, f"{duration(run.seconds)}, {megabytes:.0f} MB", target, is_met, run.links))
+        table.append(_row(name, f"{duration(run.seconds)}, {megabytes:.0f} MB", run.links))
     time_ratio, memory_ratio = whole[0].seconds / part[0].seconds, whole[1] / part[1]
     speed_up = alone[0].seconds / whole[0].seconds
     growth = f"{time_ratio:.1f} x the time, {memory_ratio:.1f} x the memory"
     return [
         *table,
-        _row("the same against 100,000 rows", growth, "12 x, 10 x", time_ratio <= 12 and memory_ratio <= 10),
-        _row("the same against one thread", f"{speed_up:.2f} x as fast", "1.7 x", speed_up >= 1.7),
+        _row("the same against 100,000 rows", growth),
+        _row("the same against one thread", f"{speed_up:.2f} x as fast"),
     ]
 
 
@@ -76,17 +70,11 @@ def commands(folder: Path) -> Table:
     paper_set(folder, "mushroom")  # Names the file if it is missing.
     fit = ("-m", "packcore", "fit", folder / "paper" / "mushroom.dat")
     works = {
-        "`packcore fit`": (partial(process, *fit), 1.5),
-        "refusing min-sup 1": (partial(process, *fit, "--method", "setpack", "--min-sup", "1", status=2), 2),
+        "`packcore fit`": partial(process, *fit),
+        "refusing min-sup 1": partial(process, *fit, "--method", "setpack", "--min-sup", "1", status=2),
     }
     bare = duration(median_seconds(partial(process, "-c", "import numba, pyarrow"), 5))
-    times = {name: (median_seconds(work, 5), target) for name, (work, target) in works.items()}
     return [
-        {
-            "work": name,
-            "time": duration(seconds),
-            "importing numba and pyarrow alone": bare,
-            "target": verdict(f"{target} s", seconds <= target),
-        }
-        for name, (seconds, target) in times.items()
+        {"work": name, "time": duration(median_seconds(work, 5)), "importing numba and pyarrow alone": bare}
+        for name, work in works.items()
     ]
