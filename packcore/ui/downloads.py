@@ -1,7 +1,6 @@
 """Download buttons. A file is made only when it is asked for."""
 
 import re
-import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import PurePath
@@ -15,7 +14,6 @@ from packcore.ui.state.session import current_workspace
 
 _FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "json": "JSON", "txt": "SPMF text"}
 _MEDIA_TYPES = MEDIA_TYPES | {"svg": "image/svg+xml", "dot": "text/vnd.graphviz", "html": "text/html"}
-_QUICK_SECONDS = 0.6
 
 Maker = Callable[[str], bytes | str]
 
@@ -26,19 +24,12 @@ def file_stem(file_name: str, content: str) -> str:
 
 
 def download_buttons(key: str, stem: str, make: Maker, formats: Sequence[str]) -> None:
-    workspace, ended = current_workspace(), threading.Event()
+    workspace = current_workspace()
     file = workspace.file
     assert file is not None
 
     def made(file_format: str) -> bytes | str:
-        try:
-            return actions.make_download(workspace, file, f"{stem}.{file_format}", partial(make, file_format))
-        finally:
-            ended.set()
-
-    def wait() -> None:
-        """The page that follows the click shows progress and Cancel, unless the file is made by then."""
-        ended.wait(_QUICK_SECONDS)
+        return actions.make_download(workspace, file, f"{stem}.{file_format}", partial(make, file_format))
 
     with st.container(horizontal=True, key=key):
         for file_format in formats:
@@ -48,7 +39,7 @@ def download_buttons(key: str, stem: str, make: Maker, formats: Sequence[str]) -
                 f"{stem}.{file_format}",
                 _MEDIA_TYPES[file_format],
                 key=f"{key}-{file_format}",
-                on_click=wait,
+                on_click="ignore",  # A new run of the page can drop the request before Streamlit answers it.
                 icon=":material/download:",
             )
 
