@@ -33,7 +33,7 @@ def alternative(reason: str, **settings: Any) -> Alternative:
         words = "A number beside an item is its count, and no part of its name."
     else:
         words = f"The first row is {'a header' if options.header else 'a transaction'}."
-    return Alternative(f"{words} This is likely because {reason}." if reason else words, options)
+    return Alternative(f"{words} It could fit, since {reason}." if reason else words, options)
 
 
 def warn_of_misreading(encoded: Encoded, names: Sequence[str], notes: Notes) -> None:

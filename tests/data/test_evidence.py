@@ -71,6 +71,14 @@ def test_till_exports(header, key):
     check(as_csv([*header, *till(key)], ";"), BASKETS)
 
 
+@pytest.mark.parametrize("item", [str, lambda one: str(4_000_000_000_000 + 7919 * GOODS.index(one))])
+def test_a_till_that_rings_an_item_up_twice_and_says_more_of_each_line(item):
+    random = Random(0)
+    baskets = [[*map(item, random.choices(GOODS, k=random.randint(1, 5)))] for _ in range(150)]
+    rows = [[*row, random.choice("SML"), random.random()] for row in long_rows(baskets)]
+    check(as_csv([["a", "b", "c", "d"], *rows]), baskets)
+
+
 def test_columns_in_any_order():
     for seed in range(8):
         order = Random(seed).sample(range(6), 6)
@@ -251,7 +259,9 @@ def test_a_clock_in_digits_is_a_time(spell):
     check(as_csv([["Zeit", "level", "part"], *rows]), [[f"level={row[1]}", f"part={row[2]}"] for row in rows])
 
 
-@pytest.mark.parametrize("line", ["T{} {{{}}}", "{}: {{{}}}", "t{} = {{{}}}", "T{}\t[{}]", "{},{{{}}}"])
+@pytest.mark.parametrize(
+    "line", ["T{} {{{}}}", "{}: {{{}}}", "t{} = {{{}}}", "T{}\t[{}]", "T{} ({})", "{},{{{}}}"]
+)
 @pytest.mark.parametrize("header", ["", "TID Items\n"])
 def test_sets_as_in_textbooks(line, header):
     text = header + "".join(line.format(at, ", ".join(one)) + "\n" for at, one in enumerate(BASKETS, 1))

@@ -70,7 +70,7 @@ KINDS = {
     "decimal": lambda picks: [Decimal(f"{pick}.50") for pick in picks],
     "bytes": lambda picks: [bytes([253 + pick]) for pick in picks],
     "list": lambda picks: [["p", "q", "r"][pick:] for pick in picks],
-    "record": lambda picks: [{"size": "SML"[pick], "paid": pick > 0} for pick in picks],
+    "record": lambda picks: [{"paid": pick > 0, "size": "SML"[pick]} for pick in picks],
 }
 
 

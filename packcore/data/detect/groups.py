@@ -8,7 +8,7 @@ import numpy as np
 
 from packcore.data.detect.profile import Profile
 from packcore.data.detect.signs import avoidance
-from packcore.data.detect.thresholds import ENOUGH, MOST, NEARLY_ALL, SOME
+from packcore.data.detect.thresholds import ENOUGH, MANY, MOST, NEARLY_ALL, SOME
 from packcore.data.table.column import Codes, Column
 from packcore.monitor import checkpoint
 
@@ -102,6 +102,16 @@ class Grouping:
     @cached_property
     def _firsts(self) -> Codes:
         return self.rows[np.unique(self.groups, return_index=True)[1]]
+
+    @cached_property
+    def is_numbered(self) -> bool:
+        """Whether the key goes up by one from group to group, and some have a single row, as at a till."""
+        key = self.key[0]
+        if not (
+            self.stands_together and key.is_mostly_numeric and self.sizes.min() == 1 and self.total >= MANY
+        ):
+            return False
+        return bool((np.diff(key.numbers[key.column.codes_at(self._firsts)]) == 1).mean() >= MOST)
 
     def counts_along(self, profile: Profile) -> bool:
         """Whether the numbers rise by one from row to row within the groups."""

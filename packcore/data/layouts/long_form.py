@@ -36,6 +36,7 @@ _JUDGED_COLUMNS = 60
 _TRIED_KEYS = 6
 _CROWD = 50  # values: among fewer, the ties of a measurement can pass for transactions
 _LINE_AMOUNTS = 3  # a quantity, a price and a total
+_BARCODE = re.compile(r"\d{8}|\d{12,14}")
 _ABBREVIATION = re.compile(r"[A-Z\d][A-Z\d_./-]*")
 
 
@@ -72,6 +73,10 @@ def assess(evidence: Evidence) -> Iterator[Proposal]:
 def _is_reference(profile: Profile) -> bool:
     """Whether the column holds serial numbers or codes."""
     return not profile.is_date and profile.share(cells.is_serial) > MOST
+
+
+def _holds_amounts(profile: Profile) -> bool:
+    return profile.is_mostly_numeric and profile.share(_BARCODE.fullmatch) < MOST
 
 
 def _may_be_items(profile: Profile) -> bool:
@@ -148,7 +153,7 @@ def _key_signs(grouping: Grouping, is_bare: bool) -> list[Sign]:
 
 
 def _item_signs(grouping: Grouping, item: Profile, others: list[Profile], is_pair: bool) -> list[Sign]:
-    rows, called, are_numbers = len(grouping.rows), _item_name(item), item.is_mostly_numeric
+    rows, called, are_numbers = len(grouping.rows), _item_name(item), _holds_amounts(item)
     repeats = grouping.repeats(item) / rows
     is_grid = len(grouping.sizes) > 2 and rows * (1 - repeats) > MOST * len(grouping.sizes) * item.distinct
     is_named_pair = called and _key_name(grouping.key[0])
@@ -165,6 +170,7 @@ def _item_signs(grouping: Grouping, item: Profile, others: list[Profile], is_pai
         (-STRONG if others else -CLEAR, item.distinct < HANDFUL < grouping.total, ""),
         (-FAIR, may_be_measure and (min(len(others), 2) or not is_pair), ""),
         (FAIR, not are_numbers, ""),
+        (CLEAR, not are_numbers and item.distinct >= ENOUGH and grouping.is_numbered, ""),
         (CLEAR, called, "the items' column is called so"),
         (FAIR, is_named_pair, ""),
         (TIP, item.distinct / (item.distinct + MANY), ""),

@@ -27,10 +27,10 @@ def show_notices(inspection: Inspection) -> None:
 
 def show_alternatives(workspace: Workspace, file: OpenFile, inspection: Inspection) -> None:
     for number, other in enumerate(inspection.alternatives):
-        with st.container(horizontal=True, border=True, vertical_alignment="center"):
-            st.markdown(f"**Another reading is close.** {literal(other.description)}", width="stretch")
-            key, arguments = f"alternative-{file.reading_serial}-{number}", (workspace, file, other.options)
-            st.button("Read it this way", key=key, on_click=actions.read_again, args=arguments)
+        words, button = st.container(border=True).columns([5, 1], vertical_alignment="center")
+        words.markdown(f"**Another reading is close.** {literal(other.description)}")
+        key, arguments = f"alternative-{file.reading_serial}-{number}", (workspace, file, other.options)
+        button.button("Read it this way", key=key, on_click=actions.read_again, args=arguments)
 
 
 def show_preview(inspection: Inspection) -> None:
