@@ -6,7 +6,7 @@ from collections.abc import Collection
 import numpy as np
 
 from packcore.data.detect.shape import Shape
-from packcore.data.detect.thresholds import FEW, HALF, HANDFUL, MANY
+from packcore.data.detect.thresholds import FEW, HALF, HANDFUL, MANY, MOST
 from packcore.data.table import cells
 from packcore.data.table.table import Table
 
@@ -48,7 +48,9 @@ def _after_items(table: Table, missing: Collection[str]) -> list[str]:
         if len(items.rows) < HANDFUL or items.holes or not items.may_be_items:
             continue
         mixes = items.repeats < FEW and items.moving > HALF
+        # A last column of 0 and 1 would leave rows of just two lengths.
+        is_ragged = items.ragged and (len({*map(len, items.rows)}) > 2 or items.moving > MOST)
         ends_each = all(row[-1] == text and row.count(text) == 1 for row in whole.rows)
-        if (ends_each and (whole.uneven or mixes)) or (_PADDING.fullmatch(text) and items.ragged and mixes):
+        if (ends_each and (whole.uneven or mixes)) or (_PADDING.fullmatch(text) and is_ragged and mixes):
             return [text]
     return []

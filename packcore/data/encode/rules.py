@@ -162,6 +162,7 @@ def _items(
     index = {item: positions[name] for item, name in spellings.items()}
     transactions, attributes = [], []
     for (profile, rule), lists in zip(columns, listed, strict=True):
+        checkpoint()
         rows, codes = profile.column.cells(profile.known)
         items = np.fromiter(map(index.__getitem__, chain.from_iterable(lists)), np.int32)
         lengths = np.fromiter(map(len, lists), np.int32, len(lists))
@@ -176,6 +177,7 @@ def _items(
             attributes.append(np.append(items, items.dtype.type(0))[starts][codes])
         is_every_row = of_rows is not None and len(rows) == len(of_rows) and not (rule.words or style)
         transactions.append(rows if of_rows is None else of_rows if is_every_row else of_rows[rows])
+    checkpoint()
     return PairGroup([prefix + name for name in names], transactions, attributes)
 
 

@@ -29,6 +29,7 @@ def _column(position: int, blocks: list[tuple[Any, Codes]], short_rows: dict[int
     extra = [row[position] if position < len(row) else "" for row in short_rows.values()]
     parts = [values for values, _ in blocks] + ([pa.array(extra, pa.string())] if extra else [])
     values, numbers = _encoded(pa.chunked_array(parts).cast(pa.large_string()).combine_chunks())
+    checkpoint()
     start = end = 0
     codes = np.empty(sum(len(own) for _, own in blocks), numbers.dtype)
     for own_values, own in blocks:
@@ -144,6 +145,7 @@ def _batches(text: bytes, delimiter: str, width: int, short_rows: dict[int, list
         short_rows[row.number - 1] = next(split_rows(row.text.encode(), delimiter))
         return "skip"
 
+    checkpoint()
     first_end = text.find(b"\n")
     names = [str(position) for position in range(width)]
     return csv.open_csv(

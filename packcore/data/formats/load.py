@@ -83,6 +83,7 @@ def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Lo
         return load_parquet(data, options)
     limits.check_memory(_WORKING_COPIES * len(data), "Reading the file")
     text, encoding = to_utf8(data, options.encoding, notes)
+    checkpoint()
     options = replace(options, encoding=encoding)
     if arff.is_arff(text):
         return arff.load_arff(text, options, notes)

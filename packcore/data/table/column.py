@@ -13,6 +13,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.monitor import checkpoint
+
 Codes = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
@@ -51,6 +53,7 @@ def count_codes(codes: Codes, distinct: int) -> NDArray[np.intp]:
     # bincount widens its input to eight bytes a code, so give it a part at a time.
     counts, step = np.zeros(distinct, dtype=np.intp), max(_BLOCK, distinct)
     for start in range(0, len(codes), step):
+        checkpoint()
         counts += np.bincount(codes[start : start + step], minlength=distinct)
     return counts
 
@@ -75,6 +78,7 @@ class PackedTexts(Sequence[str]):
         import pyarrow as pa
         from pyarrow import compute
 
+        checkpoint()
         found = compute.is_in(self.array, pa.array(list(texts), self.array.type))
         return compute.indices_nonzero(found).to_pylist()
 

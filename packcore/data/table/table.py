@@ -136,6 +136,7 @@ class Table:
 
     def text_rows(self, rows: Codes) -> list[list[str]]:
         """These rows as text, each without the empty cells at its end."""
+        checkpoint()
         full = [*takewhile(lambda column: column.rows is None, self.columns)]
         result = [*map(list, zip(*(column.texts(rows) for column in full), strict=True))] or [
             [] for _ in rows
