@@ -240,7 +240,9 @@ def make_download(
     """Streamlit can only say that a download failed. As a job, it has Cancel and tells the reason."""
     made: list[bytes | str] = []
     kind = f"download-{next_serial()}"
-    job = file.jobs[kind] = Job(f"The download of {name}", lambda _: made.append(make()), workspace.complain)
+    job = file.jobs[kind] = Job(
+        f"The download of {name}", lambda _: made.append(make()), workspace.complain, workspace.save
+    )
     while job.running and not job.monitor.cancelled:
         job.wait(_QUICK_SECONDS)
     del file.jobs[kind]
