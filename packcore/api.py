@@ -17,8 +17,8 @@ from packcore.discover.find import find
 from packcore.discover.findings import Findings
 from packcore.errors import PackcoreError, warn
 from packcore.model.model import Model
-from packcore.report.drawing import READABLE_LINKS, Drawing, graph_drawing, tree_drawing
-from packcore.report.progress import with_progress
+from packcore.report.graphs.drawing import READABLE_LINKS, Drawing, graph_drawing, tree_drawing
+from packcore.report.text.progress import with_progress
 from packcore.search.settings import make_settings
 
 

@@ -8,8 +8,8 @@ from packcore.ui.panels.opener import show_opener
 from packcore.ui.panels.packing import show_packing_controls
 from packcore.ui.panels.reading import reading_form
 from packcore.ui.state import actions
-from packcore.ui.text import literal
-from packcore.ui.widgets import link, note, open_tab, toolbar, upload_box
+from packcore.ui.widgets.common import link, note, open_tab, toolbar, upload_box
+from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 workspace = router.workspace()

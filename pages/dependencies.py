@@ -1,26 +1,27 @@
 import streamlit as st
 
-from packcore.report import links as views
-from packcore.report.dot import column_dot, dependency_dot
-from packcore.report.labels import ARROW_MEANING
-from packcore.report.leaves import hidden_note
+from packcore.analysis import links as views
+from packcore.discover.links import is_of_items, size_links
+from packcore.report.graphs.dot import column_dot, dependency_dot
+from packcore.report.tables.leaves import hidden_note
+from packcore.report.text.labels import ARROW_MEANING
 from packcore.ui import router
-from packcore.ui.downloads import file_stem
 from packcore.ui.panels import dependencies as panels
 from packcore.ui.state.session import kept
-from packcore.ui.viewer import graph_downloads
-from packcore.ui.widgets import note, toolbar
+from packcore.ui.widgets.common import note, toolbar
+from packcore.ui.widgets.downloads import file_stem
+from packcore.ui.widgets.viewer import graph_downloads
 from packcore.wording import counted
 
 file, run = router.shown_run()
 model, obvious = run.model, router.workspace().obvious
 links, known = run.view(views.attribute_links, obvious), run.view(views.subjects)
-by_size = run.view(views.size_links)
+by_size = run.view(size_links)
 
 with toolbar(gap="medium"):
     view = panels.ATTRIBUTES
     if model.origins:
-        st.session_state.setdefault(run.key("view"), view if run.view(views.is_of_items) else panels.COLUMNS)
+        st.session_state.setdefault(run.key("view"), view if run.view(is_of_items) else panels.COLUMNS)
         view = st.segmented_control(
             "Links between",
             [panels.COLUMNS, panels.ATTRIBUTES],

@@ -3,7 +3,7 @@ import streamlit as st
 from packcore.ui import router
 from packcore.ui.panels import classifier
 from packcore.ui.panels import explanation as panels
-from packcore.ui.widgets import needs_data, open_tab
+from packcore.ui.widgets.common import needs_data, open_tab
 
 file, workspace = router.open_file(), router.workspace()
 if file.data is None:

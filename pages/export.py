@@ -1,6 +1,6 @@
 from packcore.ui import router
 from packcore.ui.panels import handover
-from packcore.ui.widgets import open_tab
+from packcore.ui.widgets.common import open_tab
 
 file, run = router.shown_run()
 name, tab = open_tab(("Results", "Selection"), "export-tabs")

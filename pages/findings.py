@@ -2,13 +2,13 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.report.finding_table import KINDS, finding_table
-from packcore.report.findings_file import findings_file
-from packcore.report.sheets import TABLE_FORMATS
+from packcore.report.files.findings import findings_file
+from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.report.tables.findings import KINDS, finding_table
 from packcore.ui import router
-from packcore.ui.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.panels import findings as panels
-from packcore.ui.widgets import note, toolbar
+from packcore.ui.widgets.common import note, toolbar
+from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.wording import counted
 
 file, run = router.shown_run()

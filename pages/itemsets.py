@@ -1,12 +1,12 @@
 import streamlit as st
 
-from packcore.report.browsing import filtered_listing
+from packcore.report.tables.browsing import filtered_listing
 from packcore.ui import router
-from packcore.ui.downloads import download_menu
 from packcore.ui.panels.exports import family_downloads, selection_downloads
 from packcore.ui.panels.filters import itemset_filter
 from packcore.ui.panels.itemset import show_itemsets, show_plot
-from packcore.ui.widgets import note, open_tab, toolbar
+from packcore.ui.widgets.common import note, open_tab, toolbar
+from packcore.ui.widgets.downloads import download_menu
 from packcore.wording import counted
 
 file, run = router.shown_run()

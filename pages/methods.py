@@ -1,6 +1,6 @@
 from packcore.ui import router
 from packcore.ui.panels import runs
-from packcore.ui.widgets import needs_data, open_tab
+from packcore.ui.widgets.common import needs_data, open_tab
 
 file, workspace = router.open_file(), router.workspace()
 name, tab = open_tab(("New run", "Compare", "Min-sup sweep"), "methods-tabs")

@@ -1,14 +1,14 @@
 import streamlit as st
 
-from packcore.report.figures import saved_bits_figure
-from packcore.report.finding_table import finding_table
-from packcore.report.leaves import saving_in_words
-from packcore.report.packing_bars import packing_bars
-from packcore.report.tables import attribute_table, key_figures
+from packcore.report.graphs.figures import saved_bits_figure
+from packcore.report.graphs.packing_bars import packing_bars
+from packcore.report.tables.findings import finding_table
+from packcore.report.tables.leaves import saving_in_words
+from packcore.report.tables.models import attribute_table, key_figures
 from packcore.ui import router
 from packcore.ui.locations import page_file
 from packcore.ui.panels import findings as panels
-from packcore.ui.widgets import link, note, page_slice, show_chart, toolbar
+from packcore.ui.widgets.common import link, note, page_slice, show_chart, toolbar
 
 LEADING = 10
 BARS = 15

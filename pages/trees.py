@@ -1,13 +1,13 @@
 import streamlit as st
 
 from packcore.ui import router
-from packcore.ui.downloads import file_stem
 from packcore.ui.panels import tree
 from packcore.ui.panels.findings import offer_explanation
 from packcore.ui.panels.leaf import show_every_leaf, show_leaf
 from packcore.ui.state.session import kept
-from packcore.ui.viewer import graph_downloads
-from packcore.ui.widgets import note, toolbar
+from packcore.ui.widgets.common import note, toolbar
+from packcore.ui.widgets.downloads import file_stem
+from packcore.ui.widgets.viewer import graph_downloads
 
 ONE_TREE, ALL_LEAVES = "One tree", "All leaves"
 

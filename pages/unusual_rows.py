@@ -3,17 +3,17 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from packcore.report import unusual, verdicts
-from packcore.report.exports import scores_file
-from packcore.report.figures import code_length_figure
-from packcore.report.sheets import TABLE_FORMATS
+from packcore.report.files.exports import scores_file
+from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.report.graphs.figures import code_length_figure
+from packcore.report.tables import unusual, verdicts
 from packcore.ui import router
-from packcore.ui.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.panels.rows import picked_row, show_items_of
 from packcore.ui.state import actions
-from packcore.ui.table import show_table
-from packcore.ui.text import literal
-from packcore.ui.widgets import note, open_tree, show_chart, toolbar, upload_box
+from packcore.ui.widgets.common import note, open_tree, show_chart, toolbar, upload_box
+from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 (file, run), workspace = router.shown_run(), router.workspace()

@@ -9,7 +9,7 @@ import pytest
 import packcore
 from packcore import writing
 from packcore.monitor import Cancelled, Monitor
-from packcore.report.sheets import TABLE_FORMATS, table_file
+from packcore.report.files.sheets import TABLE_FORMATS, table_file
 from packcore.writing import write_file
 from tests.faults import WAYS_OF_FAILING, failing
 

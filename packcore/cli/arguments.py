@@ -11,7 +11,7 @@ from packcore.cli import commands, explain, inspection
 from packcore.cli.outputs import OUTPUTS
 from packcore.cli.terminal import BAD_INPUT, tell
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
-from packcore.report.links import MOST_DRAWN
+from packcore.report.graphs.dot import MOST_DRAWN
 from packcore.search.settings import CRITERIA, DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, METHODS
 
 _SEARCH_FLAGS = (

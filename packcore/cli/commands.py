@@ -18,9 +18,9 @@ from packcore.errors import PackcoreError
 from packcore.model.file import load
 from packcore.model.model import Model
 from packcore.monitor import Monitor
-from packcore.report import exports
-from packcore.report.sentences import surprise_sentence
-from packcore.report.sheets import TABLE_FORMATS
+from packcore.report.files import exports
+from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.report.text.sentences import surprise_sentence
 from packcore.wording import counted
 
 _SHOWN_FINDINGS, _SHOWN_REPEATS = 5, 2

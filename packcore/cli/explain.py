@@ -14,8 +14,8 @@ from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.validation import USUAL_FOLDS, check_folds
 from packcore.errors import PackcoreError
-from packcore.report.explanations import labels_file, rules_file
-from packcore.report.sheets import TABLE_FORMATS
+from packcore.report.files.explanations import labels_file, rules_file
+from packcore.report.files.sheets import TABLE_FORMATS
 
 
 def add_flags(parser: ArgumentParser) -> None:

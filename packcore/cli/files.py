@@ -11,7 +11,7 @@ from packcore.cli.process import catching_ctrl_c
 from packcore.cli.terminal import tell, with_progress
 from packcore.errors import PackcoreError
 from packcore.monitor import Monitor
-from packcore.report.sheets import check_format
+from packcore.report.files.sheets import check_format
 from packcore.writing import is_stream, write_file
 
 STANDARD_INPUT = "-"

@@ -6,17 +6,18 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from packcore.analysis.links import attribute_links
 from packcore.cli.files import check_paths, ending_of, shown_name, write_made
 from packcore.cli.terminal import notify
 from packcore.discover.find import find
 from packcore.errors import PackcoreError
 from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
-from packcore.report import exports
-from packcore.report.drawing import GRAPH_FORMATS, graph_drawing, tree_drawing
-from packcore.report.findings_file import findings_file
-from packcore.report.links import MOST_DRAWN, attribute_links
-from packcore.report.sheets import TABLE_FORMATS
+from packcore.report.files import exports
+from packcore.report.files.findings import findings_file
+from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.report.graphs.dot import MOST_DRAWN
+from packcore.report.graphs.drawing import GRAPH_FORMATS, graph_drawing, tree_drawing
 from packcore.wording import listing
 
 _IDLE_FILTERS = (
@@ -54,7 +55,7 @@ def _features(model: Model, ending: str, given: Namespace) -> bytes:
 
 
 def _report(model: Model, _: str, given: Namespace) -> bytes:
-    from packcore.report.html import html_report
+    from packcore.report.files.html import html_report
 
     return html_report(model, shown_name(given.file or given.model_file)).encode()
 

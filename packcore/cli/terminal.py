@@ -16,7 +16,7 @@ from packcore.cli.process import INTERRUPTED as INTERRUPTED
 from packcore.cli.process import catching_ctrl_c
 from packcore.errors import PackcoreError
 from packcore.monitor import Monitor, current_monitor
-from packcore.report import progress
+from packcore.report.text import progress
 from packcore.wording import counted
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")

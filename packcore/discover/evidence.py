@@ -1,9 +1,11 @@
 """What stands behind a finding: its rows, its itemsets and the trees that proposed it."""
 
+from functools import partial
 from itertools import product
 
 import numpy as np
 
+from packcore.analysis.links import column_of
 from packcore.data.dataset import Dataset
 from packcore.discover.facets import Clause, Facets
 from packcore.discover.findings import Bundle, Finding, Repeat, Rule
@@ -72,9 +74,7 @@ def itemsets_of(finding: Finding) -> list[tuple[str, ...]]:
 def links_behind(model: Model, finding: Finding) -> list[Dependency]:
     """The model's links between the finding's items or columns, strongest first."""
 
-    def column(name: str) -> str:
-        return model.origins[name].column if name in model.origins else name
-
+    column = partial(column_of, model)
     columns = set(map(column, finding.items))
     trees = (tree for target, tree in model.trees.items() if column(target) in columns)
     links = (link for tree in trees for link in tree_dependencies(model, tree))

@@ -14,7 +14,7 @@ from packcore.monitor import checkpoint
 
 
 @dataclass(frozen=True)
-class Rule:
+class LeafRule:
     """A leaf with the figures that an analyst asks for.
 
     `conditions` is the leaf's path without the tests that another value of the same column makes needless.
@@ -41,13 +41,13 @@ class Rule:
         return self.confidence / self.overall if self.overall else 1.0
 
 
-def rules(model: Model) -> list[Rule]:
+def rules(model: Model) -> list[LeafRule]:
     """A rule for each leaf below a split, those that save the most bits first."""
     found = (rule_of(model, leaf) for leaf in model.leaves if leaf.node)
     return sorted(found, key=lambda rule: (-rule.bits, rule.leaf.target, rule.leaf.node))
 
 
-def rule_of(model: Model, leaf: Leaf) -> Rule:
+def rule_of(model: Model, leaf: Leaf) -> LeafRule:
     checkpoint()
     tree = model.trees[leaf.target]
     path = leaf.path
@@ -62,7 +62,7 @@ def rule_of(model: Model, leaf: Leaf) -> Rule:
     reference = overall if obvious else expected
     saved = _coded_bits(counts, reference) - _coded_bits(counts, leaf.probability)
     any_present = any(present for _, present in (path if obvious else others))
-    return Rule(
+    return LeafRule(
         leaf=leaf,
         conditions=needed_conditions(model, leaf),
         overall=overall,

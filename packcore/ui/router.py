@@ -6,17 +6,17 @@ from typing import NamedTuple
 import streamlit as st
 
 from packcore.errors import PackcoreError
-from packcore.report.labels import run_label
+from packcore.report.text.labels import run_label
 from packcore.ui.locations import FRONTEND, page_file
-from packcore.ui.progress import show_status
+from packcore.ui.panels.status import show_status
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import bound, current_workspace, remember_visitor
+from packcore.ui.state.warming import work_ahead
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.text import literal
-from packcore.ui.warming import work_ahead
-from packcore.ui.widgets import link, note
+from packcore.ui.widgets.common import link, note
+from packcore.ui.widgets.text import literal
 
 
 class PageInfo(NamedTuple):

@@ -5,8 +5,8 @@ import pytest
 import packcore
 from packcore.analysis.classify import rank_classes, train
 from packcore.analysis.scoring import code_lengths
-from packcore.report.sentences import evidence_sentence
-from packcore.report.verdicts import prediction_table, validation_table
+from packcore.report.tables.verdicts import prediction_table, validation_table
+from packcore.report.text.sentences import evidence_sentence
 from packcore.search.run import search
 from tests.made_up import linked
 from tests.reference import reference_file

@@ -10,7 +10,7 @@ import packcore
 from packcore.analysis import scoring
 from packcore.analysis.scoring import code_lengths, explain, sample
 from packcore.data import storage
-from packcore.report.sentences import surprise_sentence
+from packcore.report.text.sentences import surprise_sentence
 from packcore.search import coding
 from packcore.search.run import search
 from tests.made_up import STORAGES, as_sets, dataset, linked, mixed_matrix

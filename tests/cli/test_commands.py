@@ -13,7 +13,7 @@ import packcore
 from packcore.cli import outputs, run
 from packcore.data.samples import FOLDER
 from packcore.model.dependencies import dependencies
-from packcore.report.command import fit_command
+from packcore.report.text.command import fit_command
 from tests.processes import started
 
 

@@ -16,7 +16,7 @@ from packcore.data.samples import FOLDER
 from packcore.discover.evidence import itemsets_of, row_groups
 from packcore.discover.findings import KEYS
 from packcore.discover.stories import MOST_MENTIONS
-from packcore.report.findings_file import findings_file
+from packcore.report.files.findings import findings_file
 from tests import made_up
 from tests.reference import reference_file
 

@@ -4,7 +4,7 @@ import pandas as pd
 import packcore
 from packcore.data.samples import FOLDER
 from packcore.discover.words import text_of
-from packcore.report import unusual
+from packcore.report.tables import unusual
 from tests.discover.test_chance import uneven_baskets
 
 

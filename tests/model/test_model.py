@@ -13,7 +13,7 @@ from packcore.data.read_only import ReadOnlyDict
 from packcore.model.model import Model, SearchRecord
 from packcore.model.tree import Node, Tree
 from packcore.monitor import Cancelled, Monitor
-from packcore.report import exports
+from packcore.report.files import exports
 from packcore.search.run import search
 from tests.made_up import dataset, linked, linked_matrix
 

@@ -6,7 +6,7 @@ import packcore
 from packcore.model.dependencies import dependencies, obvious_bits
 from packcore.model.rules import rules
 from packcore.model.tree import Condition
-from packcore.report.sentences import conditions_in_words, percent, rule_sentence
+from packcore.report.text.sentences import conditions_in_words, percent, rule_sentence
 
 
 def weather():

@@ -4,16 +4,17 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+from packcore.analysis.itemsets import ItemsetFilter, export_size
 from packcore.analysis.scoring import code_lengths
 from packcore.discover.explain.telling import accuracy_text
 from packcore.model.dependencies import obvious_bits
-from packcore.report import browsing, leaves, tables, unusual
-from packcore.report.browsing import ItemsetFilter
-from packcore.report.columns import COLUMNS
-from packcore.report.finding_table import matching
-from packcore.report.leaf_sum import inclusion_exclusion
-from packcore.report.rows import row_table
-from packcore.report.style import count_text
+from packcore.model.leaf_sum import inclusion_exclusion
+from packcore.report.tables import browsing, leaves, unusual
+from packcore.report.tables import models as tables
+from packcore.report.tables.columns import COLUMNS
+from packcore.report.tables.findings import matching
+from packcore.report.tables.rows import row_table
+from packcore.report.text.style import count_text
 from tests.report.made_models import deep_ladder, sample_model
 
 
@@ -75,7 +76,7 @@ def test_a_huge_family_is_listed_by_whole_sizes_and_says_so(with_data):
     assert not listing.whole
     assert listing.table["Size"].value_counts().sort_index().tolist() == [1, 44, 44 * 43 // 2]
     assert "only those of up to 2 items" in listing.note
-    assert browsing.export_size(model, ItemsetFilter()) is None
+    assert export_size(model, ItemsetFilter()) is None
     assert tables.key_figures(model)[-1].value == "17.6 trillion"
 
 

@@ -9,7 +9,7 @@ import pytest
 import packcore
 from packcore.data.itemset_files import read_itemsets
 from packcore.model.itemsets import Itemset
-from packcore.report import exports, sheets
+from packcore.report.files import exports, sheets
 
 NAMES = [
     "=SUM(A1)",

@@ -5,12 +5,12 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+from packcore.analysis.links import attribute_links, column_links, neighbourhood, subjects
 from packcore.errors import PackcoreError, TooLargeError
-from packcore.report import style
-from packcore.report.dot import column_dot, dependency_dot, graph_nodes, tree_dot
-from packcore.report.folding import leaves_below, path_to, readable_depth, shown_nodes
-from packcore.report.layout import to_svg
-from packcore.report.links import attribute_links, column_links, neighbourhood, subjects
+from packcore.report.graphs.dot import column_dot, dependency_dot, graph_nodes, tree_dot
+from packcore.report.graphs.folding import leaves_below, path_to, readable_depth, shown_nodes
+from packcore.report.graphs.layout import to_svg
+from packcore.report.text import style
 from tests.report.made_models import deep_ladder, ladder, sample_model
 
 TOOLTIP = "{http://www.w3.org/1999/xlink}title"

@@ -5,11 +5,11 @@ from html.parser import HTMLParser
 import pytest
 
 from packcore import findings
-from packcore.report import figures
-from packcore.report.browsing import selection_table
-from packcore.report.html import html_report
-from packcore.report.packing_bars import packing_bars
-from packcore.report.tables import attribute_table
+from packcore.report.files.html import html_report
+from packcore.report.graphs import figures
+from packcore.report.graphs.packing_bars import packing_bars
+from packcore.report.tables.browsing import selection_table
+from packcore.report.tables.models import attribute_table
 from tests.report.made_models import deep_ladder, ladder, sample_model
 
 MARKUP = ['<script>alert("x")</script>', '"><img src=x>', "a &amp; b", '<g id="n1"><title>t</title>']

@@ -7,7 +7,7 @@ import pytest
 
 import packcore
 from packcore.monitor import checkpoint
-from packcore.report import progress
+from packcore.report.text import progress
 from tests.processes import PATIENCE_SECONDS
 
 

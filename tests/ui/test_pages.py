@@ -13,12 +13,12 @@ from streamlit.testing.v1 import AppTest
 from packcore.data import ReadOptions, read
 from packcore.data.samples import FOLDER
 from packcore.search.run import search
-from packcore.ui import component, explaining
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
-from packcore.ui.state import actions, session
+from packcore.ui.state import actions, explaining, session
 from packcore.ui.state.run import Focus
+from packcore.ui.widgets import component
 from tests.ui.driver import PATIENCE_MS
 
 NAMES = [info.name for section in PAGES.values() for info in section]

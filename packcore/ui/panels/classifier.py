@@ -9,20 +9,20 @@ import streamlit as st
 from packcore.analysis.classify import USUAL_FOLDS, Verdict
 from packcore.data import Dataset, label_candidates
 from packcore.discover.explain.telling import accuracy_text
-from packcore.report import verdicts
-from packcore.report.exports import predictions_file
-from packcore.report.figures import confusion_figure
-from packcore.report.sheets import TABLE_FORMATS
-from packcore.ui.downloads import download_buttons, file_stem
-from packcore.ui.explaining import inquiry_of
+from packcore.report.files.exports import predictions_file
+from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.report.graphs.figures import confusion_figure
+from packcore.report.tables import verdicts
 from packcore.ui.panels.rows import picked_row, show_items_of
 from packcore.ui.state import actions
+from packcore.ui.state.explaining import inquiry_of
 from packcore.ui.state.open_file import Classifier, OpenFile
 from packcore.ui.state.session import kept
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.table import show_table
-from packcore.ui.text import literal
-from packcore.ui.widgets import note, open_tab, show_chart, toolbar, upload_box
+from packcore.ui.widgets.common import note, open_tab, show_chart, toolbar, upload_box
+from packcore.ui.widgets.downloads import download_buttons, file_stem
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 

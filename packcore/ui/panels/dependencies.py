@@ -5,15 +5,16 @@ from typing import TypeVar
 
 import streamlit as st
 
+from packcore.analysis import links as views
+from packcore.discover.links import size_links
 from packcore.model.dependencies import Dependency
-from packcore.report import links as views
-from packcore.report.dot import column_dot, graph_nodes
-from packcore.report.tables import column_link_table, link_table, order_table
-from packcore.ui import viewer
+from packcore.report.graphs.dot import MOST_DRAWN, column_dot, graph_nodes
+from packcore.report.tables.models import column_link_table, link_table, order_table
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept
-from packcore.ui.table import show_table
-from packcore.ui.widgets import note, open_tab, open_tree
+from packcore.ui.widgets import viewer
+from packcore.ui.widgets.common import note, open_tab, open_tree
+from packcore.ui.widgets.table import show_table
 from packcore.wording import counted
 
 ATTRIBUTES, COLUMNS = "Attributes", "Columns"
@@ -24,7 +25,7 @@ Link = TypeVar("Link", Dependency, views.ColumnLink)
 
 def strongest(run: Run, links: Sequence[Link], view: str) -> Sequence[Link]:
     """As many links as a slider asks for."""
-    most = min(len(links), views.MOST_DRAWN)
+    most = min(len(links), MOST_DRAWN)
     count = st.slider(
         "Strongest links",
         1,
@@ -32,7 +33,7 @@ def strongest(run: Run, links: Sequence[Link], view: str) -> Sequence[Link]:
         min(_FIRST_DRAWN, max(most, 1)),
         width=230,
         disabled=most < 2,
-        help=f"How many links are drawn, up to {views.MOST_DRAWN}. The table below has them all.",
+        help=f"How many links are drawn, up to {MOST_DRAWN}. The table below has them all.",
         **kept(run.key(f"links-{view}-{most}")),
     )
     return links[:count]
@@ -49,7 +50,7 @@ def show_attribute_graph(
         "The links between attributes",
         legend=[
             *viewer.LINK_LEGEND,
-            *([] if run.view(views.size_links).isdisjoint(drawn) else [viewer.SIZE_LINK]),
+            *([] if run.view(size_links).isdisjoint(drawn) else [viewer.SIZE_LINK]),
             *([viewer.OBVIOUS_LINK] if obvious and run.model.origins else []),
         ],
         clickable=".name",
@@ -92,7 +93,7 @@ def show_tables(run: Run, links: Sequence[Dependency], by_column: Sequence[views
             show_table(order, run.key("order"), name, on_pick=lambda target: open_tree(run, target))
         elif links:
             show_table(
-                link_table(links, run.view(views.size_links))
+                link_table(links, run.view(size_links))
                 if by_column is None
                 else column_link_table(by_column),
                 run.key("link-table"),

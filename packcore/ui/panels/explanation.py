@@ -14,19 +14,18 @@ from packcore.discover.explain.asking import unread_columns
 from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.question import targets_of
 from packcore.discover.facets import Facets
-from packcore.report.explanations import labels_file, rules_file
-from packcore.report.sheets import TABLE_FORMATS
-from packcore.ui import explaining
-from packcore.ui.downloads import download_buttons, download_menu, file_stem
-from packcore.ui.explaining import Inquiry
+from packcore.report.files.explanations import labels_file, rules_file
+from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.ui.locations import page_file
-from packcore.ui.state import actions
+from packcore.ui.state import actions, explaining
+from packcore.ui.state.explaining import Inquiry
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.session import bound, current_workspace
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.table import show_table
-from packcore.ui.text import literal
-from packcore.ui.widgets import note, show_rows, toolbar, upload_box
+from packcore.ui.widgets.common import note, show_rows, toolbar, upload_box
+from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 AskWithout = Callable[[tuple[str, ...]], None]

@@ -2,15 +2,15 @@
 
 import streamlit as st
 
+from packcore.analysis.itemsets import ItemsetFilter, counted_itemsets, export_size
 from packcore.errors import TooLargeError
 from packcore.model.itemsets import LIST_LIMIT
-from packcore.report import exports
-from packcore.report.browsing import ItemsetFilter, counted_itemsets, export_size
-from packcore.ui.downloads import download_buttons, file_stem
+from packcore.report.files import exports
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.text import literal
-from packcore.ui.widgets import needs_data, note
+from packcore.ui.widgets.common import needs_data, note
+from packcore.ui.widgets.downloads import download_buttons, file_stem
+from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 

@@ -2,10 +2,10 @@
 
 import streamlit as st
 
-from packcore.report.browsing import ItemsetFilter
+from packcore.analysis.itemsets import ItemsetFilter
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept
-from packcore.ui.widgets import toolbar
+from packcore.ui.widgets.common import toolbar
 
 
 def itemset_filter(run: Run, obvious: bool) -> ItemsetFilter:

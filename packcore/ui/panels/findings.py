@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from packcore.analysis.links import subjects
 from packcore.data.dataset import Dataset
 from packcore.discover import evidence
 from packcore.discover.facets import Facets
@@ -14,19 +15,18 @@ from packcore.discover.find import WITHOUT_DATA, find
 from packcore.discover.findings import Bundle, Findings, Repeat, Rule
 from packcore.discover.markup import phrase_html
 from packcore.discover.words import text_of
-from packcore.report.columns import COLUMNS
-from packcore.report.finding_table import FINDING_COLUMNS, contrast_table, finding_table, matching
-from packcore.report.links import subjects
-from packcore.report.style import bits_text
-from packcore.report.tables import link_table
+from packcore.report.tables.columns import COLUMNS
+from packcore.report.tables.findings import FINDING_COLUMNS, contrast_table, finding_table, matching
+from packcore.report.tables.models import link_table
+from packcore.report.text.style import bits_text
 from packcore.ui.panels.explanation import open_explanation
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import current_workspace, kept
-from packcore.ui.table import show_table
-from packcore.ui.text import literal
-from packcore.ui.widgets import link, note, open_tab, open_tree, page_slice, show_rows, toolbar
+from packcore.ui.widgets.common import link, note, open_tab, open_tree, page_slice, show_rows, toolbar
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
 
 _REPEATS_A_PAGE = 5
 

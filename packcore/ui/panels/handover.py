@@ -5,21 +5,22 @@ from typing import Any
 
 import streamlit as st
 
+from packcore.analysis.itemsets import ItemsetFilter
 from packcore.discover.find import find
-from packcore.report import exports
-from packcore.report.browsing import ItemsetFilter, selection_table
-from packcore.report.command import fit_command
-from packcore.report.dot import dependency_dot
-from packcore.report.findings_file import findings_file
-from packcore.report.html import html_report
-from packcore.report.sheets import TABLE_FORMATS
-from packcore.ui.downloads import download_buttons, file_stem
+from packcore.report.files import exports
+from packcore.report.files.findings import findings_file
+from packcore.report.files.html import html_report
+from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.report.graphs.dot import dependency_dot
+from packcore.report.tables.browsing import selection_table
+from packcore.report.text.command import fit_command
 from packcore.ui.panels.exports import family_downloads, feature_downloads, selection_downloads, usable
 from packcore.ui.panels.itemset import show_itemsets
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept
-from packcore.ui.widgets import link, note, toolbar
+from packcore.ui.widgets.common import link, note, toolbar
+from packcore.ui.widgets.downloads import download_buttons, file_stem
 from packcore.wording import counted
 
 

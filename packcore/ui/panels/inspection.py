@@ -6,14 +6,14 @@ import pandas as pd
 import streamlit as st
 
 from packcore.data import Inspection, read_item_names
-from packcore.report.figures import frequent_items_figure
-from packcore.report.rows import item_lists
+from packcore.report.graphs.figures import frequent_items_figure
+from packcore.report.tables.rows import item_lists
 from packcore.ui.panels.reading import show_raw_rows
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.text import literal
-from packcore.ui.widgets import note, show_chart, upload_box
+from packcore.ui.widgets.common import note, show_chart, upload_box
+from packcore.ui.widgets.text import literal
 from packcore.wording import counted, quoted
 
 _PREVIEW_TRANSACTIONS = 100

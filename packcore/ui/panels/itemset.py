@@ -7,14 +7,14 @@ import streamlit as st
 
 from packcore.analysis.features import itemset_name
 from packcore.model.model import Model
-from packcore.report.figures import lift_figure
-from packcore.report.leaves import these_leaves, with_sentences
+from packcore.report.graphs.figures import lift_figure
+from packcore.report.tables.leaves import these_leaves, with_sentences
 from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
 from packcore.ui.state.session import current_workspace
-from packcore.ui.table import show_table
-from packcore.ui.text import literal
-from packcore.ui.widgets import needs_data, note, open_tab, open_tree, show_chart, show_rows
+from packcore.ui.widgets.common import needs_data, note, open_tab, open_tree, show_chart, show_rows
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
 
 _PLOT_TOOLS = {"displaylogo": False, "displayModeBar": True, "modeBarButtonsToRemove": ["autoScale2d"]}
 

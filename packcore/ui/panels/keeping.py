@@ -3,7 +3,7 @@
 import streamlit as st
 
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.widgets import note, toolbar
+from packcore.ui.widgets.common import note, toolbar
 from packcore.wording import counted
 
 

@@ -5,23 +5,23 @@ from functools import partial
 import streamlit as st
 
 from packcore.data.dataset import Dataset
+from packcore.model.leaf_sum import inclusion_exclusion
 from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf
-from packcore.report import leaves
-from packcore.report.browsing import leaf_listing
-from packcore.report.exports import rules_file
-from packcore.report.leaf_sum import inclusion_exclusion
-from packcore.report.sentences import rule_sentence
-from packcore.report.sheets import TABLE_FORMATS
-from packcore.report.tables import coding_table, sum_in_words, sum_table
-from packcore.ui.downloads import download_buttons, download_menu, file_stem
+from packcore.report.files.exports import rules_file
+from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.report.tables import leaves
+from packcore.report.tables.browsing import leaf_listing
+from packcore.report.tables.models import coding_table, sum_in_words, sum_table
+from packcore.report.text.sentences import rule_sentence
 from packcore.ui.panels.findings import filtered
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
-from packcore.ui.table import show_table
-from packcore.ui.text import literal
-from packcore.ui.widgets import needs_data, note, open_tab, open_tree, show_rows, toolbar
+from packcore.ui.widgets.common import needs_data, note, open_tab, open_tree, show_rows, toolbar
+from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 

@@ -4,12 +4,12 @@ import streamlit as st
 
 from packcore.data.samples import SAMPLES, Sample
 from packcore.ui.panels.reading import reading_form, show_raw_rows
-from packcore.ui.progress import go_when_open
+from packcore.ui.panels.status import go_when_open
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import Upload
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.text import literal
-from packcore.ui.widgets import upload_box
+from packcore.ui.widgets.common import upload_box
+from packcore.ui.widgets.text import literal
 
 _FORMATS_HELP = (
     "A table of categories and numbers, a 0/1 matrix, one basket a row, or one row per item with an order "

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from packcore.data import Dataset
-from packcore.report.labels import METHOD_NAMES
+from packcore.report.text.labels import METHOD_NAMES
 from packcore.search.settings import CANDIDATE_METHODS, METHODS, Settings
 from packcore.ui.locations import page_file
 from packcore.ui.panels.settings import METHOD_MEANINGS, candidates_fit, choose_min_sup

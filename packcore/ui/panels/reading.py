@@ -10,7 +10,7 @@ import streamlit as st
 from packcore.data import Preview, ReadOptions
 from packcore.data.options import LAYOUTS, MOST_BINS, SEPARATOR_NAMES
 from packcore.ui.state.session import current_workspace
-from packcore.ui.text import literal
+from packcore.ui.widgets.text import literal
 
 # The items panel has the other options.
 FORM_GROUPS = {

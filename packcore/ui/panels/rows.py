@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from packcore.data import Dataset
-from packcore.ui.table import show_table
+from packcore.ui.widgets.table import show_table
 
 _MOST_UNSCROLLED = 30
 

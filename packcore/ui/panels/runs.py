@@ -4,10 +4,10 @@ import streamlit as st
 
 from packcore.analysis.compare import common_itemsets
 from packcore.data import Dataset
-from packcore.report.figures import history_figure, sweep_figure
-from packcore.report.labels import METHOD_NAMES, run_label
-from packcore.report.leaves import saving_in_words
-from packcore.report.tables import run_table
+from packcore.report.graphs.figures import history_figure, sweep_figure
+from packcore.report.tables.leaves import saving_in_words
+from packcore.report.tables.models import run_table
+from packcore.report.text.labels import METHOD_NAMES, run_label
 from packcore.search.settings import CANDIDATE_METHODS, Settings
 from packcore.ui.panels import settings as panels
 from packcore.ui.state import actions
@@ -15,9 +15,9 @@ from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.table import show_table
-from packcore.ui.text import literal
-from packcore.ui.widgets import link, note, show_chart, toolbar
+from packcore.ui.widgets.common import link, note, show_chart, toolbar
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
 
 
 def show_new_run(workspace: Workspace, file: OpenFile, data: Dataset) -> None:

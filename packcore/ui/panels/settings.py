@@ -8,15 +8,15 @@ import streamlit as st
 from packcore.data import Dataset
 from packcore.data.itemset_files import read_itemsets
 from packcore.errors import PackcoreError
-from packcore.report.labels import METHOD_NAMES
+from packcore.report.text.labels import METHOD_NAMES
 from packcore.search import settings as choices
 from packcore.search.settings import Settings
-from packcore.ui.downloads import file_stem
 from packcore.ui.state.open_file import GivenCandidates, OpenFile, Upload
 from packcore.ui.state.session import bound, kept
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.text import literal
-from packcore.ui.widgets import note, toolbar, upload_box
+from packcore.ui.widgets.common import note, toolbar, upload_box
+from packcore.ui.widgets.downloads import file_stem
+from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 METHOD_MEANINGS = {

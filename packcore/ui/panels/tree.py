@@ -4,21 +4,21 @@ from functools import partial
 
 import streamlit as st
 
+from packcore.analysis.links import attribute_links
 from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf
-from packcore.report.browsing import selection_table, tree_listing
-from packcore.report.dot import tree_dot
-from packcore.report.folding import path_to, readable_depth
-from packcore.report.leaves import hidden_note, leaf_table, with_sentences
-from packcore.report.links import attribute_links
-from packcore.report.style import bits_text
-from packcore.report.tables import attribute_table, link_table
-from packcore.ui import viewer
+from packcore.report.graphs.dot import tree_dot
+from packcore.report.graphs.folding import path_to, readable_depth
+from packcore.report.tables.browsing import selection_table, tree_listing
+from packcore.report.tables.leaves import hidden_note, leaf_table, with_sentences
+from packcore.report.tables.models import attribute_table, link_table
+from packcore.report.text.style import bits_text
 from packcore.ui.state.run import Focus, Run
 from packcore.ui.state.selection import Selection
 from packcore.ui.state.session import bound
-from packcore.ui.table import show_table
-from packcore.ui.widgets import note, open_tab
+from packcore.ui.widgets import viewer
+from packcore.ui.widgets.common import note, open_tab
+from packcore.ui.widgets.table import show_table
 
 _ITEMSET_COLUMNS = ("Itemset", "Support", "Frequency", "Lift", "Excess")
 

@@ -12,9 +12,9 @@ from packcore.errors import PackcoreError
 from packcore.model.file import FORMAT, load
 from packcore.model.model import Model
 from packcore.monitor import Cancelled, Monitor, checkpoint, current_monitor
-from packcore.report.labels import METHOD_NAMES
-from packcore.report.tables import sweep_table
-from packcore.report.verdicts import prediction_table
+from packcore.report.tables.models import sweep_table
+from packcore.report.tables.verdicts import prediction_table
+from packcore.report.text.labels import METHOD_NAMES
 from packcore.search.settings import Settings
 from packcore.ui.state.first_views import prepare_first_views
 from packcore.ui.state.jobs import Job

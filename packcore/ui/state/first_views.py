@@ -1,7 +1,7 @@
 """What a run works out before it is shown."""
 
 from packcore.discover.find import find
-from packcore.report.tables import key_figures
+from packcore.report.tables.models import key_figures
 from packcore.ui.state.run import Run
 
 

@@ -6,10 +6,10 @@ from typing import Any
 
 import streamlit as st
 
-from packcore.ui import component
 from packcore.ui.state.disk import DAY_SECONDS
 from packcore.ui.state.store import Store
 from packcore.ui.state.workspace import Workspace
+from packcore.ui.widgets import component
 
 STORE = Store.from_environment()
 STORE.start_sweeping()

@@ -6,20 +6,22 @@ from html import escape
 
 import pandas as pd
 
+from packcore.analysis.itemsets import ItemsetFilter
+from packcore.analysis.links import attribute_links
 from packcore.discover.find import WITHOUT_DATA, find
+from packcore.discover.links import size_links
 from packcore.discover.markup import phrase_html
 from packcore.model.model import Model
-from packcore.report import style
-from packcore.report.browsing import ItemsetFilter, filtered_listing
-from packcore.report.columns import COLUMNS
-from packcore.report.dot import dependency_dot, tree_dot
-from packcore.report.finding_table import FINDING_COLUMNS, finding_table
-from packcore.report.folding import readable_depth
-from packcore.report.labels import ARROW_MEANING, search_label
-from packcore.report.layout import to_svg
-from packcore.report.leaves import saving_in_words
-from packcore.report.links import attribute_links, size_links
-from packcore.report.tables import attribute_table, key_figures
+from packcore.report.graphs.dot import dependency_dot, tree_dot
+from packcore.report.graphs.folding import readable_depth
+from packcore.report.graphs.layout import to_svg
+from packcore.report.tables.browsing import filtered_listing
+from packcore.report.tables.columns import COLUMNS
+from packcore.report.tables.findings import FINDING_COLUMNS, finding_table
+from packcore.report.tables.leaves import saving_in_words
+from packcore.report.tables.models import attribute_table, key_figures
+from packcore.report.text import style
+from packcore.report.text.labels import ARROW_MEANING, search_label
 from packcore.wording import counted
 
 _FINDINGS = 20

@@ -1,7 +1,7 @@
 """Findings as JSON, CSV or Excel."""
 
 from packcore.discover.findings import KEYS, Findings
-from packcore.report.sheets import json_file, table_file
+from packcore.report.files.sheets import json_file, table_file
 
 
 def findings_file(findings: Findings, file_format: str) -> bytes:

@@ -10,7 +10,7 @@ from packcore.discover.find import find
 from packcore.discover.unusual import broken_patterns, surprises
 from packcore.discover.words import Phrase, fact
 from packcore.model.model import Model
-from packcore.report.sentences import surprise_sentence
+from packcore.report.text.sentences import surprise_sentence
 from packcore.wording import counted
 
 # Rarity is the reason where a value's leaf makes it no more than this many times rarer than it is overall.

@@ -2,16 +2,16 @@
 
 import streamlit as st
 
-from packcore.report.figures import history_figure
-from packcore.report.progress import COMPILING
+from packcore.report.graphs.figures import history_figure
+from packcore.report.text.progress import COMPILING
 from packcore.ui.locations import page_file
 from packcore.ui.state import actions
 from packcore.ui.state.jobs import Job
 from packcore.ui.state.open_file import READ, OpenFile
 from packcore.ui.state.session import current_workspace
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.text import literal
-from packcore.ui.widgets import show_chart, toolbar
+from packcore.ui.widgets.common import show_chart, toolbar
+from packcore.ui.widgets.text import literal
 
 _POLL_SECONDS = 0.3
 _AWAITED = "awaited-file"

@@ -5,17 +5,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 
+from packcore.analysis.itemsets import ItemsetFilter
+from packcore.analysis.links import attribute_links
 from packcore.errors import PackcoreError
-from packcore.report import unusual
-from packcore.report.browsing import ItemsetFilter, filtered_listing
-from packcore.report.figures import frequent_items_figure
-from packcore.report.layout import to_svg
-from packcore.report.links import attribute_links
-from packcore.report.tables import attribute_table
+from packcore.report.graphs.figures import frequent_items_figure
+from packcore.report.graphs.layout import to_svg
+from packcore.report.tables import unusual
+from packcore.report.tables.browsing import filtered_listing
+from packcore.report.tables.models import attribute_table
 from packcore.ui.state.actions import is_small
 from packcore.ui.state.run import Run
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.table import PAGE_SIZE
+from packcore.ui.widgets.table import PAGE_SIZE
 
 _PAUSE_SECONDS = 0.7
 

@@ -5,13 +5,8 @@ from collections.abc import Collection, Iterable, Sequence
 from math import fsum
 from typing import NamedTuple
 
-from packcore.discover.facets import are_mostly_items
-from packcore.discover.find import find
 from packcore.model.dependencies import Dependency, dependencies
 from packcore.model.model import Model
-
-# More links take seconds to lay out, and cannot be read.
-MOST_DRAWN = 300
 
 
 class ColumnLink(NamedTuple):
@@ -26,17 +21,6 @@ class ColumnLink(NamedTuple):
 def attribute_links(model: Model, obvious: bool) -> list[Dependency]:
     """Strongest first. `obvious=False` leaves out the links within one column."""
     return [link for link in dependencies(model) if obvious or not link.obvious]
-
-
-def size_links(model: Model) -> frozenset[Dependency]:
-    """The links that basket size or chance accounts for. Without the data, nothing can be tested."""
-    failed = find(model).size_links if model.data else frozenset()
-    return frozenset(link for link in dependencies(model) if frozenset(link[:2]) in failed)
-
-
-def is_of_items(model: Model) -> bool:
-    columns = {column for column, _ in model.origins.values()}
-    return are_mostly_items(len(model.trees) - len(model.origins), len(columns))
 
 
 def column_of(model: Model, attribute: str) -> str:

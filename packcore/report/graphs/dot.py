@@ -11,14 +11,17 @@ from math import sqrt
 
 import graphviz
 
+from packcore.analysis.links import ColumnLink, attribute_links
 from packcore.model.dependencies import Dependency, same_column
 from packcore.model.model import Model
 from packcore.model.tree import Tree
-from packcore.report import style
-from packcore.report.folding import leaves_below, shown_nodes
-from packcore.report.links import ColumnLink, attribute_links
-from packcore.report.sentences import percent
+from packcore.report.graphs.folding import leaves_below, shown_nodes
+from packcore.report.text import style
+from packcore.report.text.sentences import percent
 from packcore.wording import counted
+
+# More links take seconds to lay out, and cannot be read.
+MOST_DRAWN = 300
 
 _LINE_LENGTH = 24
 _LONGEST_LABEL = 120

@@ -9,12 +9,12 @@ import streamlit as st
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Dataset
-from packcore.report.rows import row_table
+from packcore.report.tables.rows import row_table
 from packcore.ui.locations import page_file
 from packcore.ui.state.open_file import Upload
 from packcore.ui.state.run import Focus, Run
 from packcore.ui.state.session import kept
-from packcore.ui.text import literal
+from packcore.ui.widgets.text import literal
 
 _ROWS_A_PAGE = 100
 _CHART_CONFIG = {"displaylogo": False, "displayModeBar": False}

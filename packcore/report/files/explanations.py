@@ -4,7 +4,7 @@ import json
 
 from packcore.data.dataset import Dataset
 from packcore.discover.explain.explanation import PREDICTION_COLUMNS, Explanation
-from packcore.report.sheets import table_file
+from packcore.report.files.sheets import table_file
 
 
 def rules_file(explanation: Explanation, file_format: str) -> bytes:

@@ -8,7 +8,7 @@ from typing import Any, Literal
 
 import streamlit as st
 
-from packcore.report.sheets import MEDIA_TYPES
+from packcore.report.files.sheets import MEDIA_TYPES
 from packcore.ui.state import actions
 from packcore.ui.state.session import current_workspace
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from packcore.analysis.classify import ClassModels, Validation, Verdict, rank_classes
 from packcore.data.dataset import Dataset
-from packcore.report.sentences import evidence_sentence
+from packcore.report.text.sentences import evidence_sentence
 
 
 def with_row_ids(table: pd.DataFrame, data: Dataset) -> pd.DataFrame:

@@ -1,7 +1,7 @@
 """The bits before and after packing, as two bars in plain HTML, which a browser draws at once."""
 
 from packcore.model.model import Model
-from packcore.report import style
+from packcore.report.text import style
 
 
 def packing_bars(model: Model) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from packcore.report import style
+from packcore.report.text import style
 
 _LONGEST_TICK = 34
 _BAR_HEIGHT = 24

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from packcore.analysis.classify import Evidence, Verdict
 from packcore.analysis.scoring import Surprise
 from packcore.model.model import Model
-from packcore.model.rules import Rule, needed_conditions
+from packcore.model.rules import LeafRule, needed_conditions
 from packcore.model.tree import Condition, Leaf
 from packcore.wording import counted, joined, percent
 
@@ -39,7 +39,7 @@ def conditions_in_words(model: Model, conditions: Sequence[Condition]) -> str:
     return " and ".join(clauses)
 
 
-def rule_sentence(model: Model, rule: Rule) -> str:
+def rule_sentence(model: Model, rule: LeafRule) -> str:
     leaf = rule.leaf
     outcome = f"{statement(model, leaf.target)} in {percent(leaf.probability)} of {counted(leaf.rows, 'row')}"
     if not rule.conditions:

@@ -1,14 +1,13 @@
-"""Itemsets to look through: filters, and lists that stay short and say when they are not whole."""
+"""Itemsets to look through: lists that stay short and say when they are not whole."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import islice
-from math import prod
 from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
+from packcore.analysis.itemsets import ItemsetFilter, against_independence, counted_itemsets, export_size
 from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
@@ -20,23 +19,6 @@ MOST_LISTED_FOR_A_TREE = 2_000
 WHOLE_FAMILY = 32
 
 
-@dataclass(frozen=True, kw_only=True)
-class ItemsetFilter:
-    required: tuple[str, ...] = ()
-    excluded: tuple[str, ...] = ()
-    min_size: int = 2
-    max_size: int | None = None
-    min_support: int = 0
-    target: str | None = None
-    obvious: bool = False
-
-    def family(self, model: Model) -> ItemsetFamily:
-        family = model.itemsets(
-            self.target, min_size=self.min_size, max_size=self.max_size, obvious=self.obvious
-        )
-        return family.where(required=self.required, excluded=self.excluded, min_support=self.min_support)
-
-
 class Listing(NamedTuple):
     """`table` has a row for each listed itemset, and `note` says what is not listed."""
 
@@ -46,21 +28,12 @@ class Listing(NamedTuple):
 
 
 def itemset_table(model: Model, itemsets: Sequence[Itemset]) -> pd.DataFrame:
-    """Lift and excess compare an itemset's support with what independent items would give."""
     items = pd.Series([itemset.items for itemset in itemsets], dtype=object)
     table = pd.DataFrame({"id": items, "Itemset": items, "Size": [len(members) for members in items]})
     if model.data is None:
         return table
-    rows, supports = model.transactions, np.array([itemset.support for itemset in itemsets], dtype=np.int64)
-    shares = {name: tree.support / rows for name, tree in model.trees.items()}
-    expected = rows * np.array([prod(map(shares.__getitem__, members)) for members in items], dtype=float)
-    with np.errstate(all="ignore"):
-        lifts = np.where(supports > 0, supports / expected, 0.0)
-    return table.assign(Support=supports, Frequency=supports / rows, Lift=lifts, Excess=supports - expected)
-
-
-def counted_itemsets(model: Model, itemsets: Iterable[tuple[str, ...]]) -> list[Itemset]:
-    return [Itemset.counted(items, model.data) for items in itemsets]
+    supports, lifts, excess = against_independence(model, itemsets)
+    return table.assign(Support=supports, Frequency=supports / model.transactions, Lift=lifts, Excess=excess)
 
 
 def selection_table(model: Model, itemsets: Iterable[tuple[str, ...]]) -> pd.DataFrame:
@@ -94,11 +67,6 @@ def leaf_listing(model: Model, leaf: Leaf) -> Listing:
     if listing.whole and unlisted:
         return listing._replace(note=f"Not listed: {counted(unlisted, 'itemset')} with support 0.")
     return listing
-
-
-def export_size(model: Model, wanted: ItemsetFilter) -> int | None:
-    """The number of itemsets that pass the filter, or None if they are more than a file may list."""
-    return wanted.family(model).count(LIST_LIMIT)
 
 
 def _difference(model: Model, wider: ItemsetFilter, listing: Listing) -> str:

@@ -7,14 +7,14 @@ from typing import NamedTuple
 import pandas as pd
 
 from packcore.analysis.features import itemset_name
+from packcore.analysis.links import ColumnLink
 from packcore.model.dependencies import Dependency, obvious_bits
+from packcore.model.leaf_sum import Term
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
-from packcore.report.labels import run_label
-from packcore.report.leaf_sum import Term
-from packcore.report.leaves import kind
-from packcore.report.links import ColumnLink
-from packcore.report.style import bits_text, count_text
+from packcore.report.tables.leaves import kind
+from packcore.report.text.labels import run_label
+from packcore.report.text.style import bits_text, count_text
 from packcore.wording import counted
 
 

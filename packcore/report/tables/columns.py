@@ -8,8 +8,8 @@ import pandas as pd
 
 from packcore.discover.explain.telling import share_html
 from packcore.discover.markup import bars_html, phrase_html
-from packcore.report import style
-from packcore.report.sentences import percent
+from packcore.report.text import style
+from packcore.report.text.sentences import percent
 
 
 class ColumnStyle(NamedTuple):

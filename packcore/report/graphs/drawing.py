@@ -8,10 +8,10 @@ from pathlib import Path
 
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
-from packcore.report.dot import dependency_dot, tree_dot
-from packcore.report.folding import readable_depth
-from packcore.report.layout import to_svg
-from packcore.report.sheets import check_format
+from packcore.report.files.sheets import check_format
+from packcore.report.graphs.dot import dependency_dot, tree_dot
+from packcore.report.graphs.folding import readable_depth
+from packcore.report.graphs.layout import to_svg
 from packcore.wording import listing
 from packcore.writing import write_file
 

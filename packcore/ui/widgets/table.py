@@ -13,10 +13,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from packcore.report.columns import COLUMNS
-from packcore.ui import component
+from packcore.report.tables.columns import COLUMNS
 from packcore.ui.state.selection import Selection
 from packcore.ui.state.session import current_workspace
+from packcore.ui.widgets import component
 
 PAGE_SIZE = 10
 

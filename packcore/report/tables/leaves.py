@@ -6,10 +6,10 @@ import pandas as pd
 
 from packcore.model.dependencies import obvious_bits
 from packcore.model.model import Model
-from packcore.model.rules import Rule, rule_of, rules
+from packcore.model.rules import LeafRule, rule_of, rules
 from packcore.model.tree import Leaf
-from packcore.report.sentences import conditions_in_words, percent, rule_sentence
-from packcore.report.style import bits_text
+from packcore.report.text.sentences import conditions_in_words, percent, rule_sentence
+from packcore.report.text.style import bits_text
 from packcore.wording import counted
 
 LEAF_KINDS = ("together", "apart", "absent together")
@@ -20,7 +20,7 @@ def kind(together: bool, obvious: bool) -> str:
     return "obvious" if obvious else "together" if together else "apart"
 
 
-def _rule_kind(rule: Rule) -> str:
+def _rule_kind(rule: LeafRule) -> str:
     # Plain "together" beside a lift below 1 would read as a contradiction.
     is_absence = rule.together and not rule.obvious and rule.confidence <= rule.expected
     return "absent together" if is_absence else kind(rule.together, rule.obvious)
@@ -48,7 +48,7 @@ def leaf_table(model: Model, target: str) -> pd.DataFrame:
     return these_leaves(model, model.trees[target].leaves)
 
 
-def _table(found: Iterable[Rule]) -> pd.DataFrame:
+def _table(found: Iterable[LeafRule]) -> pd.DataFrame:
     records = (
         (
             (rule.leaf.target, rule.leaf.node),

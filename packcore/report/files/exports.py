@@ -13,8 +13,8 @@ from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.model import Model
 from packcore.model.rules import rules
 from packcore.monitor import checkpoint
-from packcore.report.sentences import rule_sentence
-from packcore.report.sheets import TABLE_FORMATS, check_format, table_file
+from packcore.report.files.sheets import TABLE_FORMATS, check_format, table_file
+from packcore.report.text.sentences import rule_sentence
 
 ITEMSET_FORMATS = (*TABLE_FORMATS, "txt")
 OCCURRING_NOTE = "Only itemsets that occur are listed. The others that pass the filters have support 0."

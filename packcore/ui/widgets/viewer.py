@@ -7,11 +7,11 @@ from zlib import crc32
 import streamlit as st
 
 from packcore.errors import PackcoreError
-from packcore.report import style
-from packcore.report.layout import to_svg
-from packcore.ui import component
-from packcore.ui.downloads import download_buttons, download_menu
-from packcore.ui.text import literal
+from packcore.report.graphs.layout import to_svg
+from packcore.report.text import style
+from packcore.ui.widgets import component
+from packcore.ui.widgets.downloads import download_buttons, download_menu
+from packcore.ui.widgets.text import literal
 
 # A swatch as CSS, and what it means.
 Legend = Sequence[tuple[str, str]]

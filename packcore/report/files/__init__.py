@@ -1,0 +1,1 @@
+"""The files that the app and the command line write."""

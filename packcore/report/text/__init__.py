@@ -1,0 +1,1 @@
+"""Results in words, and the colours and number formats that go with them."""
