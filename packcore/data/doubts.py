@@ -50,7 +50,9 @@ def warn_of_misreading(encoded: Encoded, names: Sequence[str], notes: Notes) -> 
     if cause:
         sign = f"{len(singles):,} attributes occur only once, such as {quoted(singles[0])}"
         notes.say(f"This reading looks wrong: {sign}. {cause}")
-    elif layout in ("baskets", "long") and held == total >= MANY:
+    elif (
+        layout == "long" or (layout == "baskets" and encoded.reading.options.delimiter)
+    ) and held == total >= MANY:
         setting = "key columns" if layout == "long" else "delimiter"
         notes.say(f"Each transaction has a single item, so none go together. Check the '{setting}' setting.")
 

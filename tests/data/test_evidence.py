@@ -60,6 +60,7 @@ KEYS = {
     "serial": lambda at: 48000 + at,
     "grouped digits": lambda at: f"{960 + at:,}",
     "grouped with points": lambda at: f"{960 + at:,}".replace(",", "."),
+    "exponent": lambda at: f"{at + 1:E}",
     "coded": lambda at: f"S/24/{at * 7919 % 1000}",
     "restarts daily": lambda at: at % 30 + 1,
 }

@@ -126,8 +126,9 @@ def is_code(text: str) -> bool:
 
 
 def is_serial(text: str) -> bool:
-    """A code, or a number that a spreadsheet has written as `1,000`."""
-    return is_code(text) or re.fullmatch(r"\d{1,3}(?:[,.' ]\d{3})+", text) is not None
+    """A code, or a number that a spreadsheet has written as `1,000` or `1.2E+01`."""
+    is_power = "e+" in text.lower() and number(text).is_integer()
+    return is_code(text) or is_power or re.fullmatch(r"\d{1,3}(?:[,.' ]\d{3})+", text) is not None
 
 
 @lru_cache(maxsize=_REMEMBERED)
