@@ -161,7 +161,8 @@ def _item_signs(grouping: Grouping, item: Profile, others: list[Profile], is_pai
     return [
         (-DECISIVE, max(0, repeats - OFTEN) / (1 - OFTEN), ""),
         (-DECISIVE, grouping.size > 1 and grouping.decides(item), ""),
-        (-DECISIVE, is_grid and not is_named_pair, ""),
+        # Only a quantity can tell apart transactions that all list every item.
+        (-DECISIVE, is_grid and not (is_named_pair and len(others) < 2), ""),
         (-DECISIVE, are_numbers and grouping.counts_along(item), ""),
         (-DECISIVE, may_be_measure and grouping.starts_alike(item), ""),
         (-STRONG, item.is_balanced and not called and (bool(others) or not grouping.stands_together), ""),
