@@ -14,6 +14,7 @@ from itertools import islice
 from math import comb
 from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -34,6 +35,8 @@ _PREFIXES_BETWEEN_CHECKS = 64
 _MOST_TRIED = 8
 # The family of a longer itemset has more members than a float can say.
 _LONGEST_COUNTED = 1000
+# Families that differ only in their filters share one, for as long as their model lives.
+_UNIONS: WeakKeyDictionary[frozenset[Interval], IntervalUnion] = WeakKeyDictionary()
 
 
 class Itemset(NamedTuple):
@@ -186,7 +189,9 @@ class ItemsetFamily:
 
     @cached_property
     def _union(self) -> IntervalUnion:
-        return IntervalUnion(self._intervals)
+        return _UNIONS.get(self._intervals) or _UNIONS.setdefault(
+            self._intervals, IntervalUnion(self._intervals)
+        )
 
     @property
     def _needs_walking(self) -> bool:

@@ -149,6 +149,10 @@ class Model:
         """The model's itemsets of at least this size are members of these."""
         if isinstance(min_size, Integral) and min_size > 1:
             return self._split_intervals
+        return self._all_intervals
+
+    @cached_property
+    def _all_intervals(self) -> frozenset[Interval]:
         return self._split_intervals | {Interval(frozenset(), frozenset([name])) for name in self.trees}
 
     @cached_property
