@@ -58,7 +58,7 @@ def listed_rows(columns: Columns, attribute: int) -> Rows:
     return columns.members[columns.spans[attribute, 0] : columns.spans[attribute, 1]]
 
 
-@inner
+@inlined
 def narrow(cover: Words, columns: Columns, attribute: int, present: bool, narrowed: Words) -> None:
     """Keep the transactions in which the attribute is present, or those in which it is absent."""
     if columns.slots[attribute] == LISTED:

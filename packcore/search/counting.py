@@ -12,6 +12,7 @@ from packcore.search.columns import (
     ONE,
     clear_bits,
     count_both,
+    count_in_two,
     has_bit,
     listed_rows,
     narrow_by_bits,
@@ -104,6 +105,10 @@ def count_pair(
     if rows_to_read(counter, zeros, ones) <= counter.few:
         count_rows(counter, first, zeros, counts[0], batch)
         count_rows(counter, second, ones, counts[1], batch)
+    elif not len(counter.row_starts):
+        for source in range(len(columns.bits)):
+            if not has_bit(skipped, source):
+                counts[0, source], counts[1, source] = count_in_two(columns.bits[source], first, second)
     else:
         for source in range(len(columns.slots)):
             if not has_bit(skipped, source):

@@ -30,6 +30,8 @@ _MOST_LEAVES_A_TASK, _MOST_LEAVES_OVER_BLOCKS = 32, 128
 # A leaf's counts take 8 bytes for each attribute.
 _TASK_COUNTS = 1 << 21
 _SPLITS_FOR_ONE_MORE_AHEAD = 16
+# On small data, a call of the kernels takes longer than a few leaves that are thrown away.
+_FIRST_AHEAD_IF_SMALL = 4
 _LEAST_WORDS_FOR_THREADS = 1 << 15
 
 # What decides a split's turn (change, absent tests, absent score, target, source), a serial, and its leaf.
@@ -53,6 +55,9 @@ class _Growth:
         # On sparse data, a root takes far less than the columns, and a deeper leaf about as much.
         self.roots_a_task = max(2, most) if problem.is_sparse else self.splits_a_task
         self.tasks_a_batch = _TASKS_PER_THREAD * workers.threads if workers.threads > 1 else 1
+        self.first_ahead = (
+            _FIRST_AHEAD_IF_SMALL if problem.words <= _LEAST_WORDS_FOR_THREADS else workers.threads
+        )
         self.queue: list[_Entry] = []
         self.unexpanded: list[_Entry] = []
         self.serial = count()
@@ -100,7 +105,7 @@ class _Growth:
 
     def expand_ahead(self, due: Branch) -> None:
         # Early on, most splits are about to be ruled out, so looking far ahead would be wasted.
-        ahead = self.workers.threads + self.splits_made // _SPLITS_FOR_ONE_MORE_AHEAD
+        ahead = self.first_ahead + self.splits_made // _SPLITS_FOR_ONE_MORE_AHEAD
         batch, size = {due: None}, min(self.splits_a_task * self.tasks_a_batch, ahead)
         while self.unexpanded and len(batch) < size:
             _, _, _, target, source, _, leaf = heapq.heappop(self.unexpanded)

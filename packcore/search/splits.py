@@ -158,11 +158,12 @@ class SplitFinder:
         self._hand_out(leaves, task, counts)
 
     def _task(self, leaves: Sequence[Branch]) -> Task:
-        listed, end = [], 0
+        fields: list[int] = []
+        end = 0
         for leaf in leaves:
             start, end = end, end + len(leaf.path) // _TEST_BYTES
-            listed.append((leaf.target, leaf.rows, leaf.ones, start, end))
-        records: Any = np.array(listed, dtype=LEAF_RECORD)
+            fields += (leaf.target, leaf.rows, leaf.ones, start, end)
+        records: Any = np.array(fields, dtype=np.int64).view(LEAF_RECORD)
         splits: Any = np.empty(len(leaves) * KEPT_SPLITS, dtype=SPLIT)
         tests = np.frombuffer(b"".join([leaf.path for leaf in leaves]), dtype=np.int32)
         barred, found = self._graph.dependents(records["target"]), np.zeros(len(leaves), dtype=np.int64)

@@ -9,7 +9,9 @@ import pytest
 import packcore
 from packcore.analysis import scoring
 from packcore.analysis.scoring import code_lengths, explain, sample
+from packcore.analysis.smoothing import code_table
 from packcore.data import storage
+from packcore.model.tree import Node, Tree
 from packcore.report.text.sentences import surprise_sentence
 from packcore.search import coding
 from packcore.search.run import search
@@ -60,6 +62,12 @@ def test_shrinking_is_the_default_for_refined_models_alone():
     assert (code_lengths(as_refined, new) != code_lengths(model, new)).any()
     with pytest.raises(packcore.PackcoreError, match="smoothing must be"):
         code_lengths(model, new, "laplace")
+
+
+def test_a_split_that_saves_g_bits_moves_the_log_odds_by_g_over_g_plus_seven():
+    tree = Tree("t", (Node("s", 16, 8), Node(None, 8, 8), Node(None, 8, 0)), 2)
+    odds = 17 ** (16 / (16 + 7))
+    assert 2 ** -code_table(tree, "shrunk")[1, 1] == pytest.approx(odds / (1 + odds))
 
 
 def test_samples_follow_the_models_chances():

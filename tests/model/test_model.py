@@ -2,6 +2,7 @@ import copy
 import json
 import pickle
 import tracemalloc
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -9,8 +10,10 @@ from sklearn.base import clone
 
 import packcore
 from packcore.analysis.compare import summary
+from packcore.data.dataset import Origin
 from packcore.data.read_only import ReadOnlyDict
 from packcore.model.model import Model, SearchRecord
+from packcore.model.rules import needed_conditions
 from packcore.model.tree import Node, Tree
 from packcore.monitor import Cancelled, Monitor
 from packcore.report.files import exports
@@ -67,6 +70,38 @@ def test_data_that_differs_in_any_count_is_not_the_models():
             with pytest.raises(packcore.PackcoreError, match="the counts for"):
                 model.with_data(data)
     assert 0 < refused < 6
+
+
+def test_an_attribute_outside_all_splits_must_have_its_support():
+    model = search(dataset([[1], [0], [0]]))
+    with pytest.raises(packcore.PackcoreError, match="the counts for 'a000' differ"):
+        model.with_data(dataset([[1], [1], [0]]))
+
+
+def model_with(sources):
+    """The tree of "t" has these sources in preorder, and a transaction in each leaf."""
+    nodes, sizes = [], []
+    for source in reversed(sources):
+        sizes.append(1 if source is None else sizes.pop() + sizes.pop())
+        nodes.append(Node(source, sizes[-1], 0))
+    trees = {name: Tree(name, (Node(None, sizes[0], 1),), 4) for name in "abc"}
+    return Model({**trees, "t": Tree("t", tuple(nodes[::-1]), 4)}, SearchRecord("greedy"))
+
+
+def test_a_stored_path_may_not_repeat_an_attribute_but_two_paths_may_share_one():
+    shared = model_with(["a", "b", None, None, "b", None, None])
+    assert packcore.load(shared.to_json()) == shared
+    for sources in (["a", "a", None, None, None], ["a", None, "b", None, "c", None, "a", None, None]):
+        with pytest.raises(packcore.PackcoreError, match="repeats an attribute"):
+            packcore.load(model_with(sources).to_json())
+
+
+def test_a_present_value_makes_the_absent_ones_of_its_column_needless():
+    origins = {"a": Origin("town", "a"), "b": Origin("shop", "b"), "c": Origin("town", "c")}
+    model = replace(model_with(["a", None, "b", None, "c", None, None]), origins=origins)
+    *_, with_c, without = model.trees["t"].leaves
+    assert needed_conditions(model, with_c) == (("b", False), ("c", True))
+    assert needed_conditions(model, without) == without.path
 
 
 def test_a_very_deep_tree_takes_memory_by_its_nodes_and_not_by_its_paths():

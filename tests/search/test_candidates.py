@@ -1,11 +1,12 @@
 import re
+from itertools import combinations
 
 import numpy as np
 import pytest
 
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.monitor import Monitor
-from packcore.search import candidates
+from packcore.search import candidates, mining
 from packcore.search.candidates import count_candidates, find_candidates, suggest_min_sup
 from packcore.search.family import link
 from packcore.search.problem import Problem
@@ -120,6 +121,15 @@ def test_too_many_low_entropy_sets_are_refused_with_a_size_that_fits():
     data = dataset(np.eye(130))
     with pytest.raises(TooLargeError, match="max items 3 they fit"):
         count_candidates(data, setpack(candidates="low-entropy"))
+
+
+def test_pairs_that_surely_have_a_low_entropy_are_counted_without_the_data(monkeypatch):
+    entropies = np.random.default_rng(0).integers(20, size=40)
+    assert mining._sure_pairs(entropies, 17) == sum(sum(pair) <= 17 for pair in combinations(entropies, 2))
+    monkeypatch.setattr(candidates, "FAMILY_CAP", 100)
+    monkeypatch.delattr(mining, "_low_entropy")
+    with pytest.raises(TooLargeError, match="Even the pairs are too many"):
+        count_candidates(dataset(np.eye(30)), setpack(candidates="low-entropy"))
 
 
 def test_the_suggested_min_sup_gives_a_modest_family_and_is_announced():

@@ -187,6 +187,12 @@ def _reach(chain: Chain, direction: int, attribute: int, reached: Words) -> None
 
 @inner
 def _replace_edges(graph: Graph, target: int, old_tree: Nodes, new_tree: Nodes) -> None:
+    # Many moves give the same tree again.
+    size, alike = new_tree[0].size, 0
+    while alike < size == old_tree[0].size and old_tree[alike].source == new_tree[alike].source:
+        alike += 1
+    if alike == size:
+        return
     for present, tree in ((False, old_tree), (True, new_tree)):
         for place in range(tree[0].size):
             if tree[place].source != LEAF:
