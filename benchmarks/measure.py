@@ -50,10 +50,6 @@ def duration(seconds: float) -> str:
     )
 
 
-def verdict(target: str, is_met: bool) -> str:
-    return f"{target}: {'met' if is_met else 'missed'}"
-
-
 def markdown(table: Table) -> str:
     lines = [list(table[0]), ["---"] * len(table[0]), *(list(row.values()) for row in table)]
     return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
