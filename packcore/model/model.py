@@ -186,14 +186,17 @@ class Model:
             data = read_like(data, self.reading, self.attributes)
             warn(data.notices)
         data = data.over(self.attributes)
+        advice = " If it is the same file, it is now read differently: fit again." if self.reading else ""
         if data.transactions != self.transactions:
             raise PackcoreError(
                 f"This is not the model's data: it has {data.transactions:,} transactions, "
-                f"and the model was fitted on {self.transactions:,}."
+                f"and the model was fitted on {self.transactions:,}.{advice}"
             )
         for tree in self.trees.values():
             if not _has_its_counts(tree, data):
-                raise PackcoreError(f"This is not the model's data: the counts for {tree.target!r} differ.")
+                raise PackcoreError(
+                    f"This is not the model's data: the counts for {tree.target!r} differ.{advice}"
+                )
         return replace(self, data=data)
 
     def to_json(self) -> str:

@@ -152,7 +152,21 @@ def test_baskets_of_one_size_in_any_order(items, size):
 
 @pytest.mark.parametrize(
     "spell",
-    ["{1}× {0}", "{1} x {0}", "{1}x {0}", "{0} x{1}", "{0} (x{1})", "{0} ({1})", "{0}:{1}", "{1} {0}"],
+    [
+        "{1}× {0}",
+        "{1} x {0}",
+        "{1}x {0}",
+        "{0} x{1}",
+        "{0} (x{1})",
+        "{0} ({1})",
+        "{0}:{1}",
+        "{1} {0}",
+        "{0} [x{1}]",
+        "{0} - {1} шт.",
+        "{0}×{1}個",
+        "{0} (Qty: {1})",
+        "{1} Stk. {0}",
+    ],
 )
 def test_counts_are_no_part_of_an_item(spell):
     random = Random(0)
@@ -261,7 +275,17 @@ def test_a_clock_in_digits_is_a_time(spell):
 
 
 @pytest.mark.parametrize(
-    "line", ["T{} {{{}}}", "{}: {{{}}}", "t{} = {{{}}}", "T{}\t[{}]", "T{} ({})", "{},{{{}}}"]
+    "line",
+    [
+        "T{} {{{}}}",
+        "{}: {{{}}}",
+        "t{} = {{{}}}",
+        "T{}\t[{}]",
+        "T{} ({})",
+        "{},{{{}}}",
+        "[{}]  {{{}}}",
+        "{}\t<{}>",
+    ],
 )
 @pytest.mark.parametrize("header", ["", "TID Items\n"])
 def test_sets_as_in_textbooks(line, header):
@@ -284,6 +308,84 @@ def test_triples_under_their_sizes(top):
     texts = [sorted(one) for one in shop(90, range(1, 500), sizes=(3, 30))]
     rows = [[*row, 1 + at % 7 // 5] for at, row in enumerate(long_rows(texts))]
     check(top.format(len(rows)).encode() + as_csv(rows, " "), texts)
+
+
+@pytest.mark.parametrize("comma", "、，،")
+def test_the_commas_of_other_scripts(comma):
+    check("".join(comma.join(one) + "\n" for one in BASKETS).encode(), BASKETS)
+    check(as_csv([["番号", "内容"], *([at, comma.join(one)] for at, one in enumerate(BASKETS))]), BASKETS)
+
+
+def grouped_tables():
+    """Tables with a column that groups their rows, and another whose values seldom meet twice in a group."""
+    random, towns = Random(0), [f"{one}ton" for one in GOODS]
+    rounds = [random.sample(towns, 10) for _ in range(40)]
+    yield (
+        "matches",
+        [["week", "host", "guest", "goals"]]
+        + [
+            [week, one[at], one[at + 5], random.randint(0, 4)]
+            for week, one in enumerate(rounds)
+            for at in range(5)
+        ],
+    )
+    yield (
+        "doses",
+        [["plant", "dose", "height"]]
+        + [
+            [f"P{at}", dose, random.randint(50, 400) / 10]
+            for at in range(24)
+            for dose in (1, 2, 4, 8, 16, 32)[at % 2 : 4 + at % 3]
+        ],
+    )
+    yield (
+        "measurements",
+        [["year", "town", "latitude"]]
+        + [
+            [year, town, f"{random.uniform(40, 60):.5f}"]
+            for year in (1750, 1790, 1805, 1840, 1900)
+            for town in random.sample(towns, random.randint(6, 10))
+        ],
+    )
+    yield (
+        "a codebook",
+        [["scale", "item", "sign"]]
+        + [
+            [["mood", "sleep", "drive"][at // 11], f"I like {GOODS[at % 10]} {'a lot' * (at // 10)}", at % 2]
+            for at in range(30)
+        ],
+    )
+    yield (
+        "ratings",
+        [["rater", "rated", "term", "elective", "remote", "mark"]]
+        + [
+            [
+                at,
+                rated,
+                random.randint(1, 6),
+                random.randint(0, 1),
+                random.randint(0, 1),
+                random.randint(1, 5),
+            ]
+            for at in range(60)
+            for rated in sorted(random.sample(range(300), random.randint(20, 40)))
+        ],
+    )
+
+
+@pytest.mark.parametrize("rows", dict(grouped_tables()).values(), ids=dict(grouped_tables()))
+def test_rows_that_only_fall_into_groups_stay_a_table(rows):
+    data = read(as_csv(rows))
+    assert (data.reading.layout, data.transactions) == ("table", len(rows) - 1)
+
+
+def test_an_invoice_beats_a_customer_and_a_day():
+    rows = [
+        [f"{'C' * (at % 9 == 0)}{5000 + at}", item, f"2024-03-{at // 4 + 1:02}", 700 + at // 2 % 7]
+        for at, one in enumerate(BASKETS)
+        for item in one
+    ]
+    check(as_csv([["InvoiceNo", "Description", "InvoiceDate", "CustomerID"], *rows]), BASKETS)
 
 
 def test_studies_with_several_rows_for_a_subject_stay_tables():

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from packcore import fit
 from packcore.data import Reading, ReadOptions, read, read_like
 from packcore.errors import PackcoreError
 from tests.data.made_up import ITEMS, as_csv, as_text, as_workbook, held, matrix, noticed, people, sets, shop
@@ -118,3 +119,34 @@ def test_dataset_and_categories_without_a_reading():
     data = read_like(original, None, ["wet", "dry"])
     assert held(data) == [{"wet"}, set()]
     assert noticed(data, "'colour=blue', 'colour=red'")
+
+
+NUMBERS = [" ".join(map(str, sorted(one))) + "\n" for one in shop(items=range(9), sizes=(2, 5))]
+ONCE_MISREAD = {
+    "braces": (",", "".join(f"T{at} {{{', '.join(one)}}}\n" for at, one in enumerate(shop()))),
+    "a comment": (" ", "".join([*NUMBERS[:30], "# second half\n", *NUMBERS[30:]])),
+    "Krimp": (
+        " ",
+        "".join(["fic-1.3\n60 60 210 9 1234.5 5 0\n", "20 " * 9, "\n0 1 2 3 4 5 6 7 8\n", *NUMBERS]),
+    ),
+}
+
+
+@pytest.mark.parametrize(("delimiter", "text"), ONCE_MISREAD.values(), ids=ONCE_MISREAD)
+def test_a_model_that_took_marks_for_items_takes_its_file_back(delimiter, text):
+    rows = [[cell.strip() for cell in line.strip().split(delimiter)] for line in text.splitlines()]
+    options = ReadOptions(layout="baskets", delimiter=delimiter, header=False, skip_rows=0)
+    data = read_like(text.encode(), Reading("text", options, ()), read(rows).names)
+    assert held(data) == sets(rows)
+    assert noticed(data, "fit again")
+
+
+def test_a_model_that_knows_no_marks_leaves_them_out():
+    data = like(read("".join(NUMBERS).encode()), ONCE_MISREAD["a comment"][1].encode())
+    assert data.transactions == len(NUMBERS)
+    assert not noticed(data, "fit again")
+
+
+def test_a_file_that_no_longer_gives_the_models_counts_says_to_fit_again():
+    with pytest.raises(PackcoreError, match="now read differently: fit again"):
+        fit(as_csv(shop())).with_data(as_csv(shop()[1:]))

@@ -60,7 +60,7 @@ class Grouping:
         self.size = len(self.rows) / len(self.sizes)
         self.total = round(int(counts.sum()) / self.size)  # of groups in the whole table
         self._follows = (np.diff(self.groups) == 0) & (np.diff(self.rows) == 1)
-        self._distinct: dict[Profile, int] = {}
+        self._counted: dict[Profile, tuple[Codes, Codes]] = {}
 
     @classmethod
     def of(cls, key: Profile) -> "Grouping":
@@ -81,15 +81,25 @@ class Grouping:
         changes = np.diff(profile.column.codes_at(self.rows).astype(np.int64)) != 0
         return changes[self._follows].mean() <= 1 - NEARLY_ALL
 
+    def _pairs(self, profile: Profile) -> tuple[Codes, Codes]:
+        """A number for each value in each group, and how many rows have it."""
+        if profile not in self._counted:
+            pairs = self.groups * len(profile.known) + profile.column.codes_at(self.rows)
+            self._counted[profile] = np.unique(pairs, return_counts=True)
+        return self._counted[profile]
+
     def repeats(self, profile: Profile) -> int:
         """The rows whose value their group has had before."""
-        if profile not in self._distinct:
-            pairs = np.sort(self.groups * len(profile.known) + profile.column.codes_at(self.rows))
-            self._distinct[profile] = 1 + int(np.count_nonzero(np.diff(pairs)))
-        return len(self.rows) - self._distinct[profile]
+        return len(self.rows) - len(self._pairs(profile)[0])
 
     def decides(self, profile: Profile) -> bool:
-        return self.repeats(profile) >= NEARLY_ALL * (len(self.rows) - len(self.sizes))
+        """Whether nearly all rows have their group's usual value. Repeats alone are no proof."""
+        slips = (1 - NEARLY_ALL) * (len(self.rows) - len(self.sizes))
+        pairs, counts = self._pairs(profile)
+        if len(pairs) - len(self.sizes) > slips:
+            return False
+        starts = np.flatnonzero(np.diff(pairs // len(profile.known), prepend=-1))
+        return len(self.rows) - np.maximum.reduceat(counts, starts).sum() <= slips
 
     def avoids_repeats(self, profile: Profile) -> float:
         counts, values = np.unique(profile.column.counts[profile.column.counts > 1], return_counts=True)

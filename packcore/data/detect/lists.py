@@ -12,7 +12,7 @@ from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 
 _RECORD = re.compile(r"""\{\s*["'][^"']*["']\s*:""")
-_SEPARATORS = ",;|\n"
+_SEPARATORS = ",;|\n" + cells.OTHER_COMMAS
 _MIXING = 0.25  # parts of names, such as `Doe, Jane` and `Austin, TX`, change places less often
 
 

@@ -25,7 +25,9 @@ _FENCE = re.compile(rb"\A```\w*\n|(?<=\n)```\s*\Z")
 _ID_AND_COLON = re.compile(rb"^([A-Za-z]{0,12} ?\d+): +", re.MULTILINE)
 _PYTHON_LISTS = re.compile(rb"\s*(?:\w+ *= *)?\[\s*(?=\[\s*')")
 _BETWEEN_LISTS = re.compile(rb"\]\s*,\s*\[(?=\s*['\"\]])")
-_NAMED_LIST = re.compile(r"\s*([^\"{\[(,;|\t]{1,40}?)[\s:=,;|>-]*(\{[^{}]*\}|\[[^\[\]]*\]|\([^()]*\))[\s,;]*")
+_NAMED_LIST = re.compile(
+    r"\s*\[?([^\"{\[\](,;|\t]{1,40}?)\]?[\s:=,;|>-]*(\{[^{}]*\}|\[[^\[\]]*\]|\([^()]*\))[\s,;]*"
+)
 _DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
 
 

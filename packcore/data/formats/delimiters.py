@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 
-from packcore.data.detect.thresholds import MANY, MOST
+from packcore.data.detect.thresholds import HALF, MANY, MOST
 from packcore.data.table import cells
 
 # Rarest in ordinary text first, since that one wins a tie.
@@ -23,7 +23,12 @@ def detect_delimiter(lines: list[str]) -> str:
     lines = [line for line in lines if line]
     scores = {delimiter: _score(lines, delimiter) for delimiter in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
-    return " " if _is_spaced([line.strip() for line in lines], best) else best if scores[best] else ","
+    if not scores[best]:
+        usual = (
+            sign for sign in cells.OTHER_COMMAS if sum(sign in line for line in lines) > HALF * len(lines)
+        )
+        best = next(usual, ",")
+    return " " if _is_spaced([line.strip() for line in lines], best) else best
 
 
 def has_double_colons(lines: list[str]) -> bool:

@@ -26,11 +26,14 @@ _WORKING_COPIES = 3  # at its peak, reading long-form text takes about this many
 _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|html|table)", re.IGNORECASE)
 
 
-def load(source: object, options: ReadOptions, name: str | None, notes: Notes) -> Loaded:
+def load(
+    source: object, options: ReadOptions, name: str | None, notes: Notes, as_text: bool = False
+) -> Loaded:
+    """With `as_text`, the marks of Krimp and SPMF are cells like any other."""
     checkpoint("Reading the file")
     if is_file(source):
         data, name = file_bytes(source, name)
-        loaded = load_bytes(data, name, options, notes)
+        loaded = load_bytes(data, name, options, notes, as_text)
     else:
         loaded = load_object(source, options)
     if options.sheet is not None and loaded.format != "workbook":
@@ -72,7 +75,7 @@ def sheets_of(source: object) -> tuple[str, ...]:
     return ()
 
 
-def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Loaded:
+def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes, as_text: bool = False) -> Loaded:
     if _is_workbook(data):
         from packcore.data.formats.workbook import load_workbook
 
@@ -87,9 +90,9 @@ def load_bytes(data: bytes, name: str, options: ReadOptions, notes: Notes) -> Lo
     options = replace(options, encoding=encoding)
     if arff.is_arff(text):
         return arff.load_arff(text, options, notes)
-    if item_ids.is_krimp(text):
+    if not as_text and item_ids.is_krimp(text):
         return item_ids.load_krimp(text, options, notes)
-    if item_ids.is_spmf(text):
+    if not as_text and item_ids.is_spmf(text):
         return item_ids.load_spmf(text, options, notes)
     if json_rows.is_json(text):
         return json_rows.load_json(text, options)

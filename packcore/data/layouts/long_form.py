@@ -7,6 +7,8 @@ often than chance would have it. The other columns describe the transaction, the
 import re
 from collections.abc import Iterator
 
+import numpy as np
+
 from packcore.data.detect import vocabulary
 from packcore.data.detect.groups import Grouping
 from packcore.data.detect.lists import list_separator
@@ -37,6 +39,7 @@ _TRIED_KEYS = 6
 _CROWD = 50  # values: among fewer, the ties of a measurement can pass for transactions
 _LINE_AMOUNTS = 3  # a quantity, a price and a total
 _BARCODE = re.compile(r"\d{8}|\d{12,14}")
+_FINELY_MEASURED = re.compile(r"-?\d*[.,]\d{4,}")  # money has two decimals, and a weight three
 _ABBREVIATION = re.compile(r"[A-Z\d][A-Z\d_./-]*")
 
 
@@ -137,13 +140,15 @@ def _key_signs(grouping: Grouping, is_bare: bool) -> list[Sign]:
         len(grouping.key) == 2 and grouping.key[1].is_date and not key.is_called(vocabulary.TRANSACTION)
     )
     is_scattered = not (grouping.stands_together or is_bare or called or key.is_text)
+    # A few numbers that lie apart are sooner years or doses.
+    are_levels = key.is_numeric and key.distinct < ENOUGH <= np.ptp(key.numbers[key.known]) and not called
     return [
         (_PRIOR, True, ""),
         (CLEAR, grouping.stands_together, "rows with the same key stand together"),
         (CLEAR, is_visit and not grouping.stands_together, "rows share a date"),
         (HINT + FAIR * bool(called), is_visit, ""),
         (-HINT, len(grouping.key) - 1, ""),
-        (FAIR, _is_reference(key) and not key.is_yes_no, "the key numbers its groups"),
+        (FAIR, _is_reference(key) and not (key.is_yes_no or are_levels), "the key numbers its groups"),
         (HINT, grouping.total >= MANY, ""),
         (-FAIR, grouping.total < ENOUGH, ""),
         (-STRONG, is_scattered and key.distinct < _CROWD, ""),
@@ -158,6 +163,8 @@ def _item_signs(grouping: Grouping, item: Profile, others: list[Profile], is_pai
     is_grid = len(grouping.sizes) > 2 and rows * (1 - repeats) > MOST * len(grouping.sizes) * item.distinct
     is_named_pair = called and _key_name(grouping.key[0])
     may_be_measure = are_numbers and not (called or item.is_called(vocabulary.ID, vocabulary.CODE))
+    never_returns = item.distinct > max(ENOUGH * is_pair, NEARLY_ALL * item.filled)
+    fewest = ENOUGH if may_be_measure and others else HANDFUL  # the steps of a scale are no catalogue
     return [
         (-DECISIVE, max(0, repeats - OFTEN) / (1 - OFTEN), ""),
         (-DECISIVE, grouping.size > 1 and grouping.decides(item), ""),
@@ -166,9 +173,9 @@ def _item_signs(grouping: Grouping, item: Profile, others: list[Profile], is_pai
         (-DECISIVE, are_numbers and grouping.counts_along(item), ""),
         (-DECISIVE, may_be_measure and grouping.starts_alike(item), ""),
         (-STRONG, item.is_balanced and not called and (bool(others) or not grouping.stands_together), ""),
-        (-STRONG, item.distinct > max(ENOUGH * is_pair, NEARLY_ALL * item.filled) and not called, ""),
+        (-STRONG, never_returns and not (is_named_pair or (called and rows < MANY)), ""),
         (-CLEAR, item.has_runs and bool(others) and not called, ""),
-        (-STRONG if others else -CLEAR, item.distinct < HANDFUL < grouping.total, ""),
+        (-STRONG if others else -CLEAR, item.distinct < fewest < grouping.total, ""),
         (-FAIR, may_be_measure and (min(len(others), 2) or not is_pair), ""),
         (FAIR, not are_numbers, ""),
         (CLEAR, not are_numbers and item.distinct >= ENOUGH and grouping.is_numbered, ""),
@@ -186,11 +193,13 @@ def _best_item(
     rest = [one for one in profiles if one not in grouping.key and not (one.is_unique and one.is_coded)]
     of_lines = [one for one in rest if not one.is_date and not grouping.decides(one)]
     of_key, verdicts = _key_signs(grouping, is_bare=len(rest) < 2), {}
+    # A customer and a day only stand in for a number of the transaction's own.
+    has_number = any(_key_name(one) == 1 and _is_reference(one) for one in rest)
+    of_key.append((-CLEAR, has_number and grouping.key[-1].is_date and _key_name(key) < 1, ""))
     for item in items:
         others = [one for one in rest if one is not item]
-        amounts = [
-            one.is_mostly_numeric for one in of_lines if not (one is item or _describes(one, item, grouping))
-        ]
+        of_line = [one for one in of_lines if not (one is item or _describes(one, item, grouping))]
+        amounts = [one.is_mostly_numeric and not _is_measured(one, item) for one in of_line]
         go_along = all(amounts) and len(amounts) <= _LINE_AMOUNTS
         signs = [
             *of_key,
@@ -207,6 +216,7 @@ def _best_item(
             signs += [
                 (STRONG, grouping.avoids_repeats(item), "a group seldom has an item twice"),
                 (-DECISIVE, bool(is_list), ""),
+                (-STRONG, not _item_name(item) and any(_is_opponent(one, item) for one in of_line), ""),
             ]
         verdicts[item] = weigh(*signs)
     best = max(items, key=lambda item: verdicts[item].score)
@@ -219,6 +229,19 @@ def _describes(other: Profile, item: Profile, grouping: Grouping) -> bool:
         grouping.stands_together and not other.is_numeric and MOST * other.distinct <= item.distinct
     )
     return may_describe and item.distinct > HANDFUL and Grouping.of(item).decides(other)
+
+
+def _is_measured(other: Profile, item: Profile) -> bool:
+    """Whether the numbers are too fine for an amount, and are no list price either."""
+    return other.share(_FINELY_MEASURED.fullmatch) > HALF and not Grouping.of(item).decides(other)
+
+
+def _is_opponent(other: Profile, item: Profile) -> bool:
+    """Whether both columns draw on the same names, so that a row is a match, a trip or a message."""
+    if not (item.is_text and other.is_text):
+        return False
+    shared = item.column.codes_of(other.examples)
+    return len(shared) > HALF * len(other.examples) and not Grouping.of(item).decides(other)
 
 
 def _name_of(item: Profile, others: list[Profile]) -> Profile:

@@ -7,6 +7,7 @@ items, other ways are tried, and the one under which the model knows the most wi
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -38,6 +39,10 @@ class _Attempt(NamedTuple):
         return self.known / (self.known + sum(self.unknown.values())) if self.unknown else 1
 
     @property
+    def variety(self) -> int:
+        return sum(map(bool, self.encoded.supports.values())) - len(self.unknown)
+
+    @property
     def merit(self) -> tuple[float, bool]:
         return self.known * self.fit, self.has_columns
 
@@ -64,6 +69,8 @@ def read_like(
         source, name = file_bytes(source, name)
     given: dict[str, Any] = {way: getattr(options, way, None) for way in WAYS_OF_SAVING}
     best = _best_attempt(source, name, reading, names, ReadOptions(**given))
+    if reading and isinstance(source, bytes):
+        best = _as_once_misread(source, name, reading, names, best) or best
     # A basket or two may well hold nothing but new items.
     is_few = best.encoded.transactions.total < HANDFUL and (not reading or reading.layout != "table")
     if not (best.known or best.has_columns or (is_few and not best.encoded.reading.options.header)):
@@ -101,6 +108,29 @@ def _best_attempt(
     return max(attempts, key=lambda attempt: attempt.merit)
 
 
+def _as_once_misread(
+    source: bytes, name: str | None, reading: Reading, names: Sequence[str], best: _Attempt
+) -> _Attempt | None:
+    """A model of format 1 may have taken braces, comments or Krimp's header for items of delimited text."""
+    found = best.encoded.reading
+    if (
+        not reading.options.delimiter
+        or found.options.delimiter
+        or found.format not in ("text", "spmf", "krimp")
+    ):
+        return None
+    saved = ReadOptions(**{way: getattr(reading.options, way) for way in WAYS_OF_SAVING})
+    with suppress(PackcoreError):
+        plain = _attempt(source, name, reading, names, saved, as_text=True)
+        if not plain.unknown and plain.variety > best.variety:
+            plain.notes.say(
+                "The file was read as it was for this model, which took some of its marks for items. "
+                "On its own it is now read differently, so fit again."
+            )
+            return plain
+    return None
+
+
 def _retries(reading: Reading | None, attempts: list[_Attempt]) -> Iterator[dict[str, Any]]:
     """Other ways of saving, for as long as the attempts so far leave doubt."""
     own = reading.options if reading else ReadOptions()
@@ -128,7 +158,12 @@ def _retries(reading: Reading | None, attempts: list[_Attempt]) -> Iterator[dict
 
 
 def _attempt(
-    source: object, name: str | None, reading: Reading | None, names: Sequence[str], saved: ReadOptions
+    source: object,
+    name: str | None,
+    reading: Reading | None,
+    names: Sequence[str],
+    saved: ReadOptions,
+    as_text: bool = False,
 ) -> _Attempt:
     of_loading, known = Notes(), set(names)
     if reading:
@@ -138,7 +173,7 @@ def _attempt(
         # A few baskets of the items 0 and 1 would pass for the rows of a matrix.
         if reading.layout in ("baskets", "long") and known & {"0", "1"} and _is_nested(source):
             saved = replace(saved, layout="baskets")
-    loaded = load(source, saved, name, of_loading)
+    loaded = load(source, saved, name, of_loading, as_text)
     if reading and reading.options.delimiter == loaded.options.delimiter:
         loaded = replace(loaded, usual_decimal=reading.options.decimal)
     expected = known.union(reading.options.drop_items if reading else ())

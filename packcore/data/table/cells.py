@@ -43,22 +43,29 @@ _DATE = re.compile(rf"(?:{_DAY})(?:(?:,? +|t){_TIME})?|{_TIME}|-?\d+:\d\d:\d\d(?
 
 _CODE = re.compile(r"[^\W\d]{0,12}[-_# ]{0,2}\d[-_/\d]*|[0-9a-fA-F-]{16,}|(?=.*\d)[A-Z\d-]{4,}")
 
-_BRACKETED = re.compile(r"(?:frozenset|set)\((?:\{(.*)\})?\)|\[(.*)\]|\{(.*)\}|c?\((.*)\)", re.DOTALL)
+_BRACKETED = re.compile(
+    r"(?:frozenset|set)\((?:\{(.*)\})?\)|\[(.*)\]|\{(.*)\}|c?\((.*)\)|<([^<>]*)>", re.DOTALL
+)
 _QUOTED = r"""(?:'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*")"""
 _LITERAL = re.compile(rf"\s*(?:np\.\w+\(({_QUOTED}|[^()]*)\)|({_QUOTED}))\s*,?|([^,]+),?|,", re.DOTALL)
 
+OTHER_COMMAS = "、，；،"  # of Chinese, Japanese and Arabic
 # As a separator: a comma, unless it stands between brackets or groups digits, as in `Car (own, hired)`.
 OUTER_COMMA = ", "
 _BETWEEN_COMMAS = re.compile(r"(?:\([^()]*\)|\[[^\[\]]*\]|(?<=\d),(?=\d{3}(?!\d))|[^,])+")
 
 _COUNT = r"(?P<count>\d{1,4}(?:[.,]\d{1,3})?)"
+_WORD = r"[^\W\d_]{1,9}\.?"  # beside a count, such as `Qty` or `pcs.`
 COUNT_STYLES = {
     "marked": (
         rf"{_COUNT} ?(?:[×*] ?|[xX] )(?P<item>.+)",
-        rf"(?P<item>.+?)(?: ?[×*]| [xX]| \([xX×]) ?{_COUNT}\)?",
+        rf"(?P<item>.+?)(?: ?[×*]| [xX]| [(\[][xX×]) ?{_COUNT}[)\]]?",
         rf"(?P<item>.+?) \(?{_COUNT} ?[x×]\)?",
     ),
-    "plain": (rf"(?P<item>.+?) ?(?:[(\[]|[:=] ?){_COUNT}[)\]]?", rf"\(?{_COUNT}(?:\)? |x)(?P<item>.+)"),
+    "plain": (
+        rf"(?P<item>.+?) ?(?:[(\[](?:{_WORD}[:=]? ?)?|[:=×] ?| [-–] ){_COUNT}(?: ?{_WORD})?[)\]]?",
+        rf"\(?{_COUNT}(?:\)? |x)(?:{_WORD}(?<=\.) )?(?P<item>.+)",
+    ),
 }
 _COUNTED = {style: [re.compile(pattern) for pattern in patterns] for style, patterns in COUNT_STYLES.items()}
 
