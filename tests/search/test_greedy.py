@@ -28,6 +28,14 @@ def test_criteria_and_depth_limits_follow_the_slow_version(seed, criterion, max_
     assert leaf_paths(model) == naive.greedy_pack(as_sets(data), data.names, criterion, max_depth)
 
 
+@pytest.mark.parametrize(("seed", "shape", "copies"), [(1273, (14, 3), 8), (311, (9, 2), 12)])
+def test_ties_go_to_fewer_absent_tests_and_then_to_the_cheaper_absent_branch(seed, shape, copies):
+    # One-hot tables on which the first of these rules decides, and on which the second does.
+    values = np.random.default_rng(seed).integers(3, size=shape)
+    data = dataset(np.hstack(np.eye(3)[values.T]).repeat(copies, axis=0))
+    assert leaf_paths(search(data)) == naive.greedy_pack(as_sets(data), data.names)
+
+
 def test_reported_bits_are_mdl_bits_under_any_criterion():
     data = linked(1, 150, 6)
     model, cost = search(data, Settings(criterion="aic")), naive.Cost(as_sets(data), data.names)
