@@ -12,8 +12,8 @@ from packcore.data.encode.selection import chosen_names
 from packcore.data.encode.transactions import transactions_of
 from packcore.data.formats.load import load
 from packcore.data.formats.loaded import Loaded
-from packcore.data.layouts.draft import BY_SETTING, Draft, Evidence
-from packcore.data.layouts.registry import contest
+from packcore.data.layouts.draft import BY_SETTING, Draft, SheetView
+from packcore.data.layouts.registry import LONG_SETTINGS, contest
 from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.reading import Reading
@@ -23,7 +23,7 @@ from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.wording import listing, quoted
 
-_ROLE_SETTINGS = ("key_columns", "item_column", "quantity_column", "id_column", "leave_out")
+_ROLE_SETTINGS = (*LONG_SETTINGS, "id_column", "leave_out")
 _MOST_ALTERNATIVES = 3
 
 
@@ -65,20 +65,20 @@ def opened(
 def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
     """Let the layouts compete, and have the winner give each column a rule. The label decides nothing."""
     _check_names(sheet, label)
-    evidence, given = Evidence(sheet, label), sheet.options
-    if not evidence.ragged.columns:
+    view, given = SheetView(sheet, label), sheet.options
+    if not view.ragged.columns:
         raise PackcoreError("No column is left to read. Check the 'leave out' and 'id column' settings.")
-    if not (entries := contest(evidence)):
-        raise evidence.fault or PackcoreError(
+    if not (entries := contest(view)):
+        raise view.fault or PackcoreError(
             "The long layout needs a key and an item column. Name them with the 'key columns' and "
-            f"'item column' settings. The columns are {listing(evidence.ragged.names, 20)}."
+            f"'item column' settings. The columns are {listing(view.ragged.names, 20)}."
         )
     (layout, proposal), *close = entries
     if layout.by_position:
-        sheet = evidence.aligned
-        if evidence.fault:
-            raise evidence.fault
-        notes.add(evidence.notes)
+        sheet = view.aligned
+        if view.fault:
+            raise view.fault
+        notes.add(view.notes)
     if sheet.cut_row == sheet.table.numbers[-1]:
         warn_of_cut_cell(sheet.table, notes)
     draft = Draft(sheet.options, notes)
@@ -90,11 +90,11 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
     if label is not None:
         draft.assign(label, "label")
         draft.reasons.pop(label, None)
-    layout.plan(draft, evidence)
+    layout.plan(draft, view)
     draft.report()
     rules = tuple(draft.rules[name] for name in sheet.table.names if name in draft.rules)
     reading = Reading(sheet.format, draft.options, rules)
-    others = [alternative(other.verdict.reason, layout=kind.name, **other.settings) for kind, other in close]
+    others = [alternative(other.rating.reason, layout=kind.name, **other.settings) for kind, other in close]
     style, is_sure = (
         count_style(listed_items(sheet.table, reading)) if given.item_counts is None else ("", True)
     )

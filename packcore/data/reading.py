@@ -48,9 +48,8 @@ class ColumnRule(NamedTuple):
     column: str
     role: str
     edges: tuple[float, ...] = ()  # bins: where each bin but the first begins
-    words: tuple[
-        str, ...
-    ] = ()  # yes/no: how the two are spelled in names. list, items: the separator. ticked: the option
+    # yes/no: how the two are spelled in names. list, items: the separator. ticked: the option
+    words: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -107,12 +106,8 @@ class Reading:
             options["item_names"] = self.item_names
         columns = []
         for (role, edges, words), rules in groupby(self.rules, key=lambda rule: rule[1:]):
-            group = {
-                "names": [rule.column for rule in rules],
-                "role": role,
-                "edges": [*edges],
-                "words": [*words],
-            }
+            names = [rule.column for rule in rules]
+            group = {"names": names, "role": role, "edges": [*edges], "words": [*words]}
             columns.append({key: value for key, value in group.items() if value})
         return {"format": self.format, "options": options, "columns": columns}
 

@@ -316,6 +316,28 @@ def test_the_commas_of_other_scripts(comma):
     check(as_csv([["番号", "内容"], *([at, comma.join(one)] for at, one in enumerate(BASKETS))]), BASKETS)
 
 
+def test_such_a_comma_inside_a_few_answers():
+    answers = ["はい、よく", "はい、たまに", "いいえ、全く"] * 20
+    check(as_csv([["回答"], *([one] for one in answers)]), [[f"回答={one}"] for one in answers])
+
+
+@pytest.mark.parametrize("separator", [";#", " + "])
+def test_separators_of_several_signs(separator):
+    check(
+        as_csv([["Bord", "Retter"], *([at, separator.join(one)] for at, one in enumerate(BASKETS))]), BASKETS
+    )
+
+
+def test_a_till_that_names_a_substitute_in_some_lines():
+    rows = [[*row, "" if at % 7 else GOODS[at % 11]] for at, row in enumerate(long_rows(BASKETS))]
+    check(as_csv([["Tilaus", "Tuote", "Korvattu"], *rows]), BASKETS)
+
+
+def test_a_till_with_a_few_numbered_items():
+    baskets, random = shop(90, range(11, 19)), Random(0)
+    check(as_csv([["a", "b", "c"], *([*row, random.randint(1, 3)] for row in long_rows(baskets))]), baskets)
+
+
 def grouped_tables():
     """Tables with a column that groups their rows, and another whose values seldom meet twice in a group."""
     random, towns = Random(0), [f"{one}ton" for one in GOODS]

@@ -12,7 +12,8 @@ from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 
 _RECORD = re.compile(r"""\{\s*["'][^"']*["']\s*:""")
-_SEPARATORS = ",;|\n" + cells.OTHER_COMMAS
+_RARER_SEPARATORS = (*cells.OTHER_COMMAS, " + ")  # sooner part of an answer, even where lists are likely
+_SEPARATORS = (";#", *",;|\n", *_RARER_SEPARATORS)  # the earlier wins a tie; SharePoint writes `;#`
 _MIXING = 0.25  # parts of names, such as `Doe, Jane` and `Austin, TX`, change places less often
 
 
@@ -48,7 +49,7 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
     is_likely = (expected or profile.is_called(vocabulary.ITEM_LIST)) and several >= HALF
     # Lists make many cells from few items. A few answers that come again and again have more parts than that.
     are_answers = len(texts) < min(len(lists.uses), MANY, profile.filled / HANDFUL)
-    if is_likely:
+    if is_likely and not (are_answers and best in _RARER_SEPARATORS):
         return best if expected or lists.ragged or lists.moving > FEW else None
     return best if several >= SOME and lists.moving > _MIXING and not are_answers else None
 

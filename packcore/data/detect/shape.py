@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 
-from packcore.data.detect.signs import CLEAR, DECISIVE, FAIR, HINT, STRONG, Verdict, avoidance, weigh
+from packcore.data.detect.signs import CLEAR, DECISIVE, FAIR, HINT, STRONG, Rating, avoidance, weigh
 from packcore.data.detect.thresholds import (
     ENOUGH,
     FEW,
@@ -180,11 +180,11 @@ class Shape:
         met = sum(uses * (uses - 1) for row in self.rows for cell, uses in Counter(row).items() if cell)
         return avoidance(met / 2, pairs / 2 / len(self.rows))
 
-    def as_baskets(self, spaced: bool = False) -> Verdict:
+    def as_baskets(self, spaced: bool = False) -> Rating:
         """The evidence for baskets. Spaces between whole numbers are the mark of a FIMI file."""
         items = self.items
         if items.width < 2 or not items.may_be_items:
-            return Verdict(-DECISIVE, "")
+            return Rating(-DECISIVE, "")
         # Each position holds one item of its own, or nothing.
         own_places = [min(places) for places in items.places.values() if len(places) == 1]
         keeps_places = len(items.rows) > HANDFUL and len(set(own_places)) == len(items.places)

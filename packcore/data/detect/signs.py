@@ -17,16 +17,16 @@ CLOSE = 1.5  # a reading this near the best is offered: one misleading sign coul
 Sign = tuple[float, float, str]
 
 
-class Verdict(NamedTuple):
+class Rating(NamedTuple):
     score: float
     reason: str
 
 
-def weigh(*signs: Sign) -> Verdict:
+def weigh(*signs: Sign) -> Rating:
     """Add up signs: each has its points, how far it holds (0 to 1), and words. The best give the reason."""
     held = sorted((points * float(extent), words) for points, extent, words in signs if extent)
     reasons = [words for points, words in reversed(held) if points > 0 and words]
-    return Verdict(sum(points for points, _ in held), " and ".join(reasons[:2]))
+    return Rating(sum(points for points, _ in held), " and ".join(reasons[:2]))
 
 
 def avoidance(repeats: float, by_chance: float) -> float:

@@ -1,6 +1,7 @@
 """Parquet files, and frames with the Arrow stream interface, such as those of polars and DuckDB."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -17,17 +18,8 @@ from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 
 _CELL_BYTES = 16  # Arrow's own eight, a code, and its share of the transactions
-# Damaged notes of pandas raise whatever they happen to.
-_FAULTS = (
-    pa.ArrowException,
-    OSError,
-    ValueError,
-    OverflowError,
-    LookupError,
-    TypeError,
-    AttributeError,
-    AssertionError,
-)
+_DAMAGED_NOTES = (LookupError, TypeError, AttributeError, AssertionError)  # what those of pandas raise
+_FAULTS = (pa.ArrowException, OSError, ValueError, OverflowError, *_DAMAGED_NOTES)
 
 
 def load_parquet(data: bytes, options: ReadOptions) -> Loaded:
@@ -60,9 +52,7 @@ def load_stream(source: Any, options: ReadOptions) -> Loaded:
         cells = source if isinstance(source, pa.Table) else pa.chunked_array(source)
         if not isinstance(cells, pa.Table):
             is_frame = pa.types.is_struct(cells.type)
-            names = (
-                [field.name for field in cells.type] if is_frame else [getattr(source, "name", "") or "items"]
-            )
+            names = [one.name for one in cells.type] if is_frame else [getattr(source, "name", "") or "items"]
             cells = pa.table(cells.flatten() if is_frame else [cells], names=names)
         return _load_table(cells, options)
     except PackcoreError:
@@ -89,15 +79,10 @@ def _load_table(table: Any, options: ReadOptions) -> Loaded:
 
 def _columns(name: str, cells: Any, options: ReadOptions) -> Iterator[Column]:
     checkpoint()
-    nominal = pa.types.is_dictionary(cells.type)
-    try:
-        encoded = (
-            None
-            if pa.types.is_nested(cells.type)
-            else (cells if nominal else cells.dictionary_encode()).combine_chunks()
-        )
-    except pa.ArrowNotImplementedError:  # UUIDs, JSON and small decimals
-        encoded = None
+    nominal, encoded = pa.types.is_dictionary(cells.type), None
+    if not pa.types.is_nested(cells.type):
+        with suppress(pa.ArrowNotImplementedError):  # UUIDs, JSON and small decimals
+            encoded = (cells if nominal else cells.dictionary_encode()).combine_chunks()
     if encoded is None:
         yield from columns_of_objects(name, _objects(cells), options)
         return
@@ -109,14 +94,8 @@ def _columns(name: str, cells: Any, options: ReadOptions) -> Iterator[Column]:
 def _objects(cells: Any) -> list[Any]:
     if pa.types.is_map(cells.type):
         return [dict(pairs or ()) for pairs in cells.to_pylist()]
-    # As Python floats, narrower ones would show digits that they never had.
-    is_narrow = any(kind in str(cells.type) for kind in ("float", "halffloat")) and not pa.types.is_struct(
-        cells.type
-    )
     if pa.types.is_struct(cells.type):
-        fields = [_objects(part) for part in cells.flatten()]
-        return [
-            dict(zip((field.name for field in cells.type), row, strict=True))
-            for row in zip(*fields, strict=True)
-        ] or [None] * len(cells)
-    return list(cells.to_numpy(zero_copy_only=False)) if is_narrow else cells.to_pylist()
+        names, rows = [field.name for field in cells.type], zip(*map(_objects, cells.flatten()), strict=True)
+        return [dict(zip(names, row, strict=True)) for row in rows] or [None] * len(cells)
+    # As Python floats, narrower ones would show digits that they never had.
+    return list(cells.to_numpy(zero_copy_only=False)) if "float" in str(cells.type) else cells.to_pylist()

@@ -24,11 +24,15 @@ def detect_delimiter(lines: list[str]) -> str:
     scores = {delimiter: _score(lines, delimiter) for delimiter in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
     if not scores[best]:
-        usual = (
-            sign for sign in cells.OTHER_COMMAS if sum(sign in line for line in lines) > HALF * len(lines)
-        )
-        best = next(usual, ",")
+        best = next((sign for sign in cells.OTHER_COMMAS if _parts_cells(lines, sign)), ",")
     return " " if _is_spaced([line.strip() for line in lines], best) else best
+
+
+def _parts_cells(lines: list[str], sign: str) -> bool:
+    """Under a header, the sign may be inside a few answers. Lists make many lines from few items."""
+    if sum(sign in line for line in lines) <= HALF * len(lines):
+        return False
+    return sign in lines[0] or len(set(lines)) > len(set(sign.join(lines).split(sign)))
 
 
 def has_double_colons(lines: list[str]) -> bool:

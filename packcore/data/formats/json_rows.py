@@ -50,23 +50,17 @@ def _load_rows(rows: Any, options: ReadOptions) -> Loaded:
         lists = list(rows.values())
         is_wrapper = len(lists) == 1 and isinstance(lists[0], list)
         rows = lists[0] if is_wrapper and all(isinstance(row, list | dict) for row in lists[0]) else [rows]
-    if all(isinstance(row, list) for row in rows):
-        _refuse_nesting([item for row in rows for item in row], deepest=list | dict)
-        return replace(load_object(rows, options), format="json")
-    if not all(isinstance(row, dict) for row in rows):
+    if all(isinstance(row, dict) for row in rows):
+        values = [value for row in rows for value in row.values()]
+    elif all(isinstance(row, list) for row in rows):
+        values = rows
+    else:
         raise PackcoreError(
             "A JSON file must hold a list of baskets or a list of objects, one a transaction."
         )
-    values = [value for row in rows for value in row.values()]
-    _refuse_nesting(values, deepest=dict)
-    _refuse_nesting(
-        [item for value in values if isinstance(value, list) for item in value], deepest=list | dict
-    )
-    return replace(load_object(rows, options), format="json")
-
-
-def _refuse_nesting(values: list[Any], deepest: Any) -> None:
-    if any(isinstance(value, deepest) for value in values):
+    leaves = (item for value in values for item in (value if isinstance(value, list) else [value]))
+    if any(isinstance(leaf, list | dict) for leaf in leaves):
         raise PackcoreError(
             "The JSON is nested too deeply. A value may be a text, a number or a list of those."
         )
+    return replace(load_object(rows, options), format="json")

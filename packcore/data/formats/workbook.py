@@ -7,7 +7,7 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import numpy as np
-from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from packcore.data import limits
 from packcore.data.detect.thresholds import HANDFUL, MANY
@@ -79,7 +79,7 @@ def _opened(data: bytes) -> CalamineWorkbook:
 
 def _damaged(error: BaseException) -> BaseException:
     # A panic in calamine's Rust code arrives as a BaseException whose class cannot be imported.
-    if isinstance(error, CalamineError | Exception) or type(error).__name__ == "PanicException":
+    if isinstance(error, Exception) or type(error).__name__ == "PanicException":
         return PackcoreError(f"The file is not a workbook, or is damaged or locked by a password: {error}.")
     raise error
 

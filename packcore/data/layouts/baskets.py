@@ -7,29 +7,29 @@ from packcore.data.detect import vocabulary
 from packcore.data.detect.columns import is_id
 from packcore.data.detect.profile import profiles_of
 from packcore.data.detect.shape import COUNT, ID, MOST_LEADING, Shape
-from packcore.data.detect.signs import DECISIVE, HINT, STRONG, TIP, Verdict
+from packcore.data.detect.signs import DECISIVE, HINT, STRONG, TIP, Rating
 from packcore.data.detect.thresholds import FEW, HALF, NEARLY_ALL, OFTEN, RARE, SOME
-from packcore.data.layouts.draft import Draft, Evidence, Proposal
+from packcore.data.layouts.draft import Draft, Proposal, SheetView
 from packcore.data.table import cells
 from packcore.data.table.table import position_name
 
 _FEWEST_LONGER = 3  # one or two rows that are too long are faults
 
 
-def assess(evidence: Evidence) -> Iterator[Proposal]:
-    sheet, options = evidence.sheet, evidence.options
+def assess(view: SheetView) -> Iterator[Proposal]:
+    sheet, options = view.sheet, view.options
     if options.layout is None and (sheet.has_bare_rows or sheet.format == "arff"):
         return
     if sheet.has_bare_rows:
-        verdict = Verdict(2 * DECISIVE, "")
+        rating = Rating(2 * DECISIVE, "")
     else:
-        verdict = _under_header(evidence) if options.header else _without_header(evidence)
+        rating = _under_header(view) if options.header else _without_header(view)
     # Asked for baskets, this is the way unless a column holds lists.
-    yield Proposal(verdict._replace(score=max(verdict.score, -HINT)) if options.layout else verdict, {})
+    yield Proposal(rating._replace(score=max(rating.score, -HINT)) if options.layout else rating, {})
 
 
-def _without_header(evidence: Evidence) -> Verdict:
-    shape, widths = evidence.shape, evidence.ragged.widths
+def _without_header(view: SheetView) -> Rating:
+    shape, widths = view.shape, view.ragged.widths
     lengths = Counter(map(len, shape.rows))
     longer = sum(count for length, count in lengths.items() if length > lengths.most_common(1)[0][0])
     # With no header to say otherwise, some longer rows are larger baskets rather than faults.
@@ -39,15 +39,13 @@ def _without_header(evidence: Evidence) -> Verdict:
         and widths.min() < widths.max()
     ):
         shape = Shape(shape.rows, uneven=True)
-    return shape.as_baskets(spaced=evidence.options.delimiter == " ")
+    return shape.as_baskets(spaced=view.options.delimiter == " ")
 
 
-def _under_header(evidence: Evidence) -> Verdict:
+def _under_header(view: SheetView) -> Rating:
     """A header speaks for a table, unless it numbers the items or the rows run past it."""
-    shape = evidence.shape
-    names = evidence.ragged.names[
-        : sum(not name or name not in evidence.aside for name in evidence.sheet.header)
-    ]
+    shape = view.shape
+    names = view.ragged.names[: sum(not name or name not in view.aside for name in view.sheet.header)]
     if shape.uneven and sum(len(row) > len(names) for row in shape.rows) > SOME * len(shape.rows):
         return shape.as_baskets()
     stem, numbered = vocabulary.series(names)
@@ -57,45 +55,47 @@ def _under_header(evidence: Evidence) -> Verdict:
         # Questionnaires number their items too, and give the same few answers to all of them.
         most_repeats = HALF if items.ragged and not items.holes else 1 - NEARLY_ALL
         if items.may_be_items and items.holes < OFTEN and items.repeats < most_repeats:
-            return Verdict(DECISIVE + TIP, "the header numbers the items")
-        return Verdict(-DECISIVE, "")
+            return Rating(DECISIVE + TIP, "the header numbers the items")
+        return Rating(-DECISIVE, "")
     even = Shape(shape.rows)
-    verdict, items = even.as_baskets(), even.items
-    if verdict.score < -STRONG or (
+    rating, items = even.as_baskets(), even.items
+    if rating.score < -STRONG or (
         numbered and others <= len(even.leading) and (items.ragged or items.item_ids < 1)
     ):
-        return verdict
-    if items.ragged and items.moving > HALF and items.repeats < FEW and items.item_ids < SOME:
-        return verdict
-    return verdict._replace(score=min(verdict.score - STRONG, -HINT) if items.moving > HALF else -DECISIVE)
+        return rating
+    # After a number that repeats, two named columns are sooner an item and a remark on it.
+    is_line = items.width == 2 and not {*even.leading} <= {ID, COUNT}
+    if items.ragged and items.moving > HALF and items.repeats < FEW and items.item_ids < SOME and not is_line:
+        return rating
+    return rating._replace(score=min(rating.score - STRONG, -HINT) if items.moving > HALF else -DECISIVE)
 
 
-def plan(draft: Draft, evidence: Evidence) -> None:
+def plan(draft: Draft, view: SheetView) -> None:
     """Give a rule to each column that holds anything but single items."""
-    options, table = draft.options, evidence.ragged
-    for name, reason in () if evidence.sheet.has_bare_rows else _other_columns(evidence):
+    options, table = draft.options, view.ragged
+    for name, reason in () if view.sheet.has_bare_rows else _other_columns(view):
         if name not in options.put_back + options.categorical:
             draft.leave_out(name, "id" if reason == ID else reason)
     for name in table.names if options.list_separator else ():
         if name not in draft.rules:
             draft.assign(name, "items", options.list_separator)
-    are_words = not all(cells.is_code(text) for text in evidence.shape.items.uses)
-    if options.delimiter == " " and evidence.sheet.delimiter_detected and are_words:
+    are_words = not all(cells.is_code(text) for text in view.shape.items.uses)
+    if options.delimiter == " " and view.sheet.delimiter_detected and are_words:
         draft.notes.say(
             "Each word was read as an item. If items have spaces in them, change the 'delimiter' setting."
         )
 
 
-def _other_columns(evidence: Evidence) -> list[tuple[str, str]]:
-    options, names = evidence.options, evidence.ragged.names
-    leading = dict(enumerate(evidence.shape.leading))
+def _other_columns(view: SheetView) -> list[tuple[str, str]]:
+    options, names = view.options, view.ragged.names
+    leading = dict(enumerate(view.shape.leading))
     numbered = vocabulary.series(names)[1] if options.header else []
     # The columns past the end of a short header are numbered by position, which makes no series.
     is_series = bool(numbered) and (numbered[0] == 0 or names[numbered[0]] != position_name(numbered[0]))
     if is_series:
         leading = {position: kind for position, kind in leading.items() if position < numbered[0]}
     for position in sorted(set(range(len(names))) - set(numbered)) if options.header else ():
-        (profile,) = profiles_of(evidence.ragged.only([names[position]]), options)
+        (profile,) = profiles_of(view.ragged.only([names[position]]), options)
         if leading.get(position) == COUNT:
             continue
         if is_id(profile, position == 0, options) and (

@@ -1,4 +1,4 @@
-"""What every layout works with: the Evidence to assess, its Proposals, and the Draft of the rules."""
+"""What every layout works with: the SheetView to assess, its Proposals, and the Draft of the rules."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from packcore.data.detect.columns import is_flawed_index, is_id, unusable
 from packcore.data.detect.lists import list_separator
 from packcore.data.detect.profile import Profile, profiles_of
 from packcore.data.detect.shape import Shape
-from packcore.data.detect.signs import Verdict
+from packcore.data.detect.signs import Rating
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.reading import ColumnRule
@@ -22,11 +22,11 @@ BY_SETTING = "by the 'leave out' setting"
 
 
 class Proposal(NamedTuple):
-    verdict: Verdict
+    rating: Rating
     settings: dict[str, Any]  # the options that give this reading
 
 
-class Evidence:
+class SheetView:
     """A sheet as the layouts see it: without the label, and the columns that the user has set aside."""
 
     def __init__(self, sheet: Sheet, label: str | None) -> None:

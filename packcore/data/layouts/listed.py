@@ -6,37 +6,37 @@ from packcore.data.detect import vocabulary
 from packcore.data.detect.columns import is_id
 from packcore.data.detect.lists import list_separator
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.signs import CLEAR, DECISIVE, FAIR, HINT, STRONG, Verdict, weigh
-from packcore.data.layouts.draft import Draft, Evidence, Proposal
+from packcore.data.detect.signs import CLEAR, DECISIVE, FAIR, HINT, STRONG, Rating, weigh
+from packcore.data.layouts.draft import Draft, Proposal, SheetView
 
 
-def assess(evidence: Evidence) -> Iterator[Proposal]:
-    options, profiles = evidence.options, evidence.profiles
+def assess(view: SheetView) -> Iterator[Proposal]:
+    options, profiles = view.options, view.profiles
     if options.item_column:
-        yield Proposal(Verdict(0, ""), {"item_column": options.item_column})
+        yield Proposal(Rating(0, ""), {"item_column": options.item_column})
         return
     is_alone = len(profiles) == 1
     varied = [one for one in profiles if (one.distinct > 1 and not one.is_yes_no) or is_alone]
     lists = [profile for profile in varied if list_separator(profile, options, expected=is_alone)]
     if is_alone and not lists and _holds_single_items(profiles[0], bool(options.header)):
-        yield Proposal(Verdict(STRONG, "its one column names items"), {"item_column": profiles[0].name})
+        yield Proposal(Rating(STRONG, "its one column names items"), {"item_column": profiles[0].name})
     # Without a header, gaps after the first column are the padding of baskets.
-    if evidence.fault or (not options.header and any(profile.has_gaps for profile in profiles[1:])):
+    if view.fault or (not options.header and any(profile.has_gaps for profile in profiles[1:])):
         return
     for profile in lists:
         others = [other for other in profiles if other is not profile]
         is_pair = len(others) == 1 and (others[0].is_unique or (others[0].is_numeric and not options.header))
-        verdict = weigh(
+        rating = weigh(
             (-FAIR, True, ""),
             (-HINT, len(lists) > 1, ""),
             (CLEAR + FAIR, profile.is_called(*vocabulary.ITEM_CHOICES), "the column is called so"),
             (
                 DECISIVE - FAIR,
-                is_pair or all(other in evidence.useless for other in others),
+                is_pair or all(other in view.useless for other in others),
                 "the rest are ids and dates",
             ),
         )
-        yield Proposal(Verdict(verdict.score, "its cells hold lists"), {"item_column": profile.name})
+        yield Proposal(Rating(rating.score, "its cells hold lists"), {"item_column": profile.name})
 
 
 def _holds_single_items(profile: Profile, has_header: bool) -> bool:
@@ -47,15 +47,15 @@ def _holds_single_items(profile: Profile, has_header: bool) -> bool:
     )
 
 
-def plan(draft: Draft, evidence: Evidence) -> None:
-    for profile in evidence.profiles:
+def plan(draft: Draft, view: SheetView) -> None:
+    for profile in view.profiles:
         is_list = profile.name == draft.options.item_column
-        if is_list or evidence.is_wanted(profile):
-            separator = list_separator(profile, evidence.options, expected=is_list)
+        if is_list or view.is_wanted(profile):
+            separator = list_separator(profile, view.options, expected=is_list)
             draft.assign(profile.name, "items", separator)
             if is_list:
                 draft.settle(list_separator=separator or "")
         else:
-            is_first = profile is evidence.profiles[0]
+            is_first = profile is view.profiles[0]
             names_rows = profile.is_unique and (is_first or is_id(profile, False, draft.options))
             draft.leave_out(profile.name, "id" if names_rows else "not the list of items")

@@ -6,46 +6,46 @@ import numpy as np
 
 from packcore.data.detect.columns import totals
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.signs import DECISIVE, FAIR, STRONG, TIP, Verdict
+from packcore.data.detect.signs import DECISIVE, FAIR, STRONG, TIP, Rating
 from packcore.data.detect.thresholds import HALF, MANY, NEARLY_ALL
-from packcore.data.layouts.draft import Draft, Evidence, Proposal
+from packcore.data.layouts.draft import Draft, Proposal, SheetView
 from packcore.wording import listing
 
 _OFTEN_ZERO = 0.25  # measurements that are zero as often are rare, and items that are bought more often too
 
 
-def assess(evidence: Evidence) -> Iterator[Proposal]:
-    aside = _set_aside(evidence)
-    profiles = [profile for profile in evidence.profiles if profile not in aside]
-    judged = [profile for profile in profiles if not evidence.is_wanted(profile)]
-    wants_table = len(judged) < len(profiles) or evidence.options.bins is not None
+def assess(view: SheetView) -> Iterator[Proposal]:
+    aside = _set_aside(view)
+    profiles = [profile for profile in view.profiles if profile not in aside]
+    judged = [profile for profile in profiles if not view.is_wanted(profile)]
+    wants_table = len(judged) < len(profiles) or view.options.bins is not None
     if not judged or (wants_table and not all(profile.is_yes_no for profile in profiles)):
-        yield Proposal(Verdict(-DECISIVE, ""), {})
+        yield Proposal(Rating(-DECISIVE, ""), {})
     else:
-        yield Proposal(_verdict(judged), {})
+        yield Proposal(_rating(judged), {})
 
 
-def _verdict(profiles: list[Profile]) -> Verdict:
+def _rating(profiles: list[Profile]) -> Rating:
     """Every column must say if an item is there: by yes and no, or by a quantity that is often zero."""
     amounts = [profile for profile in profiles if not profile.is_yes_no]
     if any(one.column.nominal or not one.is_numeric for one in amounts) or any(
         map(_has_abstentions, profiles)
     ):
-        return Verdict(-DECISIVE, "")
+        return Rating(-DECISIVE, "")
     if not amounts:
-        return Verdict(DECISIVE + TIP if len(profiles) > 2 else STRONG, "every column says yes or no")
+        return Rating(DECISIVE + TIP if len(profiles) > 2 else STRONG, "every column says yes or no")
     rows = amounts[0].column.length
     absent = np.array([1 - profile.count(profile.truths == 1) / rows for profile in amounts])
     negative = sum(profile.count(profile.numbers < 0) for profile in amounts) / (rows * len(amounts))
     if len(profiles) < 2 or negative > 1 - NEARLY_ALL:
-        return Verdict(-DECISIVE, "")
+        return Rating(-DECISIVE, "")
     # In a few rows, an item may well be in all of them.
     most_full = _OFTEN_ZERO if rows < MANY else 1 - NEARLY_ALL
     if np.median(absent) >= _OFTEN_ZERO and (absent == 0).mean() <= most_full:
-        return Verdict(STRONG if np.median(absent) > 1 - _OFTEN_ZERO else FAIR, "the numbers are often zero")
+        return Rating(STRONG if np.median(absent) > 1 - _OFTEN_ZERO else FAIR, "the numbers are often zero")
     # Counts that are seldom zero may be ratings, or quantities after all.
     are_counts = all(profile.is_whole and 0 in profile.answers for profile in profiles)
-    return Verdict(-FAIR if are_counts else -DECISIVE, "the numbers may be quantities")
+    return Rating(-FAIR if are_counts else -DECISIVE, "the numbers may be quantities")
 
 
 def _has_abstentions(profile: Profile) -> bool:
@@ -55,26 +55,26 @@ def _has_abstentions(profile: Profile) -> bool:
     return not profile.is_numeric and not {text.lower() for text in profile.examples} <= {"true", "false"}
 
 
-def _set_aside(evidence: Evidence) -> dict[Profile, str]:
+def _set_aside(view: SheetView) -> dict[Profile, str]:
     """Beside a matrix, a first column that never repeats names the rows, however few they are."""
-    aside, (first, *others) = dict(evidence.useless), evidence.profiles
+    aside, (first, *others) = dict(view.useless), view.profiles
     rows = first.column.length
-    if first.is_unique and not (first.is_yes_no or first.column.nominal or evidence.is_wanted(first)):
+    if first.is_unique and not (first.is_yes_no or first.column.nominal or view.is_wanted(first)):
         is_serial = rows > 2 and (first.counts_up or (rows >= MANY and first.is_whole))
         are_names = first.is_text and rows > 1 and len(others) > 1
         if are_names or (is_serial and others and all(other.is_yes_no for other in others)):
             aside[first] = "id"
-    rest = [one for one in evidence.profiles if one not in aside and not evidence.is_wanted(one)]
-    return aside | dict.fromkeys(totals(rest, evidence.aligned.table), "the total of the other columns")
+    rest = [one for one in view.profiles if one not in aside and not view.is_wanted(one)]
+    return aside | dict.fromkeys(totals(rest, view.aligned.table), "the total of the other columns")
 
 
-def plan(draft: Draft, evidence: Evidence) -> None:
-    aside, present = _set_aside(evidence), []
-    for profile in evidence.profiles:
+def plan(draft: Draft, view: SheetView) -> None:
+    aside, present = _set_aside(view), []
+    for profile in view.profiles:
         strays = profile.count(profile.known & (profile.truths < 0)) if -1 in profile.answers else 0
         if profile in aside:
             draft.leave_out(profile.name, aside[profile])
-        elif evidence.is_wanted(profile) and (strays or profile.name in draft.options.categorical):
+        elif view.is_wanted(profile) and (strays or profile.name in draft.options.categorical):
             draft.assign(profile.name, "category")
         elif strays > HALF * profile.filled:
             draft.leave_out(profile.name, "neither yes and no nor quantities")

@@ -6,26 +6,26 @@ from packcore.data.detect import vocabulary
 from packcore.data.detect.columns import tick_boxes
 from packcore.data.detect.lists import list_separator
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.signs import Verdict
+from packcore.data.detect.signs import Rating
 from packcore.data.detect.thresholds import HANDFUL, MANY, RARE
 from packcore.data.encode.bins import bin_edges
-from packcore.data.layouts.draft import Draft, Evidence, Proposal
+from packcore.data.layouts.draft import Draft, Proposal, SheetView
 from packcore.data.options import DEFAULT_BINS
 from packcore.monitor import checkpoint
 from packcore.wording import listing, quoted
 
 
-def assess(evidence: Evidence) -> Iterator[Proposal]:
-    yield Proposal(Verdict(0, "each column may describe its row"), {})
+def assess(view: SheetView) -> Iterator[Proposal]:
+    yield Proposal(Rating(0, "each column may describe its row"), {})
 
 
-def plan(draft: Draft, evidence: Evidence) -> None:
-    ticks = tick_boxes([profile for profile in evidence.profiles if not evidence.is_wanted(profile)])
-    for profile in evidence.profiles:
+def plan(draft: Draft, view: SheetView) -> None:
+    ticks = tick_boxes([profile for profile in view.profiles if not view.is_wanted(profile)])
+    for profile in view.profiles:
         checkpoint()
         name = profile.name
-        if profile in evidence.useless:
-            draft.leave_out(name, evidence.useless[profile])
+        if profile in view.useless:
+            draft.leave_out(name, view.useless[profile])
         elif name in draft.options.categorical:
             draft.assign(name, "number" if profile.is_numeric and not profile.is_whole else "category")
         elif not profile.distinct:

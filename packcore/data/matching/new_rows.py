@@ -7,8 +7,9 @@ items, other ways are tried, and the one under which the model knows the most wi
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from dataclasses import replace
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -91,20 +92,28 @@ def _best_attempt(
     source: object, name: str | None, reading: Reading | None, names: Sequence[str], given: ReadOptions
 ) -> _Attempt:
     attempts: list[_Attempt] = []
-    failure = None
-    retries = _retries(reading, attempts) if isinstance(source, bytes) else iter(())
-    retry: dict[str, Any] | None = {}
-    while retry is not None:
-        try:
-            if not retry.keys() & given.changed().keys():
+    failures: list[PackcoreError] = []
+    for retry in chain([{}], _retries(reading, attempts) if isinstance(source, bytes) else ()):
+        if not retry.keys() & given.changed().keys():
+            with _noting(failures):
                 attempts.append(_attempt(source, name, reading, names, replace(given, **retry)))
-        except TooLargeError:
-            raise
-        except PackcoreError as error:
-            failure = failure or error
-        retry = next(retries, None)
-    if failure and not any(attempt.known or attempt.has_columns for attempt in attempts):
-        raise failure
+    return _best(attempts, failures)
+
+
+@contextmanager
+def _noting(failures: list[PackcoreError]) -> Iterator[None]:
+    """One way may fail where another works, but no way makes the data smaller."""
+    try:
+        yield
+    except TooLargeError:
+        raise
+    except PackcoreError as error:
+        failures.append(error)
+
+
+def _best(attempts: list[_Attempt], failures: list[PackcoreError]) -> _Attempt:
+    if not attempts or (failures and not any(one.known or one.has_columns for one in attempts)):
+        raise failures[0] if failures else PackcoreError("The data has nothing in common with the model.")
     return max(attempts, key=lambda attempt: attempt.merit)
 
 
@@ -137,11 +146,8 @@ def _retries(reading: Reading | None, attempts: list[_Attempt]) -> Iterator[dict
     first = attempts[0].encoded.reading.options if attempts else ReadOptions()
     if own.sheet and own.sheet != first.sheet:
         yield {"sheet": own.sheet}
-    if (
-        own.encoding
-        and own.encoding != first.encoding
-        and not any(one.known and one.fit == 1 for one in attempts)
-    ):
+    is_known = any(one.known and one.fit == 1 for one in attempts)
+    if own.encoding and own.encoding != first.encoding and not is_known:
         yield {"encoding": own.encoding}
     # What the user had to correct in the model's own file, this one may need too.
     saved = {way: getattr(own, way) for way in WAYS_OF_SAVING if way != "encoding"}
@@ -179,29 +185,21 @@ def _attempt(
     expected = known.union(reading.options.drop_items if reading else ())
     # Where rare items were dropped, even the model's own rows hold many that it does not know.
     least_fit = 0 if reading and reading.options.min_item_support else NEARLY_ALL
-    attempts, failure = [], None
+    attempts, failures = [], list[PackcoreError]()
     for way, has_columns in NewRows(loaded, reading, names).ways():
-        notes = Notes(list(of_loading.notices))
-        try:
+        notes, encoded = Notes(list(of_loading.notices)), None
+        with _noting(failures):
             encoded = (settled := way(notes)) and apply(settled, notes)
-        except TooLargeError:
-            raise
-        except PackcoreError as error:
-            failure = failure or error
-            continue
         if not encoded:
             continue
         supports = encoded.supports
         unknown = {item: support for item, support in supports.items() if support and item not in expected}
-        attempts.append(
-            _Attempt(encoded, notes, sum(supports.values()) - sum(unknown.values()), unknown, has_columns)
-        )
+        held = sum(supports.values()) - sum(unknown.values())
+        attempts.append(attempt := _Attempt(encoded, notes, held, unknown, has_columns))
         is_named = has_columns and encoded.reading.options.header
-        if is_named or (attempts[-1].known and attempts[-1].fit >= least_fit):
-            return attempts[-1]
-    if not attempts or (failure and not any(attempt.known or attempt.has_columns for attempt in attempts)):
-        raise failure or PackcoreError("The data has nothing in common with the model.")
-    return max(attempts, key=lambda attempt: attempt.merit)
+        if is_named or (held and attempt.fit >= least_fit):
+            return attempt
+    return _best(attempts, failures)
 
 
 def _report_unknown(unknown: Sequence[str], notes: Notes) -> None:

@@ -82,11 +82,8 @@ class _Top:
         self._bodies: dict[int, Shape] = {}
 
     def row(self, position: int) -> list[str]:
-        return (
-            self.rows[position]
-            if position < len(self.rows)
-            else self.table.text_rows(np.array([position]))[0]
-        )
+        is_held = position < len(self.rows)
+        return self.rows[position] if is_held else self.table.text_rows(np.array([position]))[0]
 
     def body(self, position: int) -> Shape:
         if position not in self._bodies:
@@ -140,11 +137,8 @@ class _Top:
         return is_short and all(map(cells.is_whole, rows[0])) and str(len(self.table) - start - 1) in rows[0]
 
     def _may_be_title(self, row: list[str]) -> bool:
-        texts, recurring = (
-            [cell for cell in row[:_JUDGED_COLUMNS] if cell and _kind(cell) == "text"],
-            self.recurring(row),
-        )
-        repeated = sum(text in recurring for text in texts)
+        texts = [cell for cell in row[:_JUDGED_COLUMNS] if cell and _kind(cell) == "text"]
+        repeated = sum(map(self.recurring(row).__contains__, texts))
         # Spaces cut a sentence into words, and a word or two may come back.
         return len(texts) > 2 * repeated if self.spaced else bool(texts) and not repeated
 

@@ -39,11 +39,8 @@ def without_subheader(
     by_line = dict(zip((table.numbers[:2] - line).tolist(), (first, second), strict=True))
     types, flags, count = by_line.get(1, []), by_line.get(2, []), 1
     if _are_orange_rows(table, types, flags):
-        reason, count, table = (
-            "Orange's types and flags",
-            len(by_line.keys() & {1, 2}),
-            _with_types(table, types),
-        )
+        reason, count = "Orange's types and flags", len(by_line.keys() & {1, 2})
+        table = _with_types(table, types)
     elif second and all(cell.startswith('{"ImportId"') for cell in second):
         reason, count = "the questions and ids of a Qualtrics export", 2
     elif continues_header(header, first) and table.columns[0].count_of(first[0]) == 1:
