@@ -35,7 +35,7 @@ Click = tuple[str, Callable[[], object]]
 
 
 def run(folder: Path) -> Table:
-    """The app in Chromium: a start with no kernels cached, then the slowest click and any that miss"""
+    """The app in Chromium: a start with no kernels cached, then the median click and the slowest"""
     path = find_chromium()
     if path is None:
         raise ImportError("there is no Chromium on PATH or in PACKCORE_CHROMIUM")

@@ -123,11 +123,11 @@ class _Level:
 
     def __init__(self, search: Search, beam: list[_Parent], left: Counts, style: Style) -> None:
         self._search, self._beam, self._grid, self._style = search, beam, search.grid, style
-        self._step, self._class_count = search.code.step(left), search.code.class_count
-        self._left = self._step.channels(left)[: self._class_count]
+        self._gauge, self._class_count = search.code.gauge(left), search.code.class_count
+        self._left = self._gauge.channels(left)[: self._class_count]
         cells = len(self._grid.owner)
-        counts = np.stack([self._step.channels(parent.counts).T for parent in beam], axis=1)
-        self._totals = np.stack([self._step.channels(self._grid.total(one.rows)) for one in beam], axis=1)
+        counts = np.stack([self._gauge.channels(parent.counts).T for parent in beam], axis=1)
+        self._totals = np.stack([self._gauge.channels(self._grid.total(one.rows)) for one in beam], axis=1)
         self._costs = np.array([search.cost(parent.when) for parent in beam])[:, None]
         self._costs += self._grid.choice_bits + 1 - np.log2([[len(parent.when) + 1] for parent in beam])
         self._seen = counts[: self._class_count, :, :cells].sum(axis=0) > 0
@@ -175,7 +175,7 @@ class _Level:
     def _rated(self, options: _Options) -> tuple[Floats, Floats, NDArray[np.bool_]]:
         classes = options.taken[: self._class_count]
         has_absence = [[options.is_absence or self._search.has_absence(one.when)] for one in self._beam]
-        rows, gains = classes.sum(axis=0), self._step.gains(options.taken, has_absence)
+        rows, gains = classes.sum(axis=0), self._gauge.gains(options.taken, has_absence)
         if self._style.side is not None:
             leaning = self._search.leanings[self._style.side]
             leans = np.tensordot(leaning, classes, 1) * self._left.sum() > (leaning @ self._left) * rows
@@ -210,8 +210,8 @@ class _Level:
 
     def _narrows(self, parent: _Parent, when: When, rows: Rows) -> bool:
         """Whether the further condition pays for itself among the rows of the shorter rule."""
-        search, step = self._search, self._search.code.step(self._grid.total(parent.rows))
-        gain = step.gains(step.channels(self._grid.total(rows)), search.has_absence(when[-1:]))
+        search, gauge = self._search, self._search.code.gauge(self._grid.total(parent.rows))
+        gain = gauge.gains(gauge.channels(self._grid.total(rows)), search.has_absence(when[-1:]))
         return bool(gain > search.cost(when) - search.cost(parent.when))
 
     def _count(self, parent: _Parent, when: When, rows: Rows) -> Counts:

@@ -1,7 +1,7 @@
 """The bits that a rule saves on the target, by taking some of the rows that are left.
 
-A code sorts rows into *kinds*. For the rows that are left it gives a `Step`, which turns counts by kind into
-the few *channels* that a gain needs. The first channels are always the counts by class.
+A code sorts rows into *kinds*. For the rows that are left it gives a `Gauge`, which turns counts by kind
+into the few *channels* that a gain needs. The first channels are always the counts by class.
 """
 
 from collections.abc import Callable
@@ -18,7 +18,7 @@ from packcore.discover.worth import Cross, share_bits
 _SIZE_FACTOR = 1.15
 
 
-class Step(NamedTuple):
+class Gauge(NamedTuple):
     """`channels` works along the last axis.
 
     `gains` takes the channels along the first, and whether each rule asks for an item's absence.
@@ -37,7 +37,7 @@ class Code(Protocol):
     kinds: NDArray[np.int32]
     kind_count: int
 
-    def step(self, left: Counts) -> Step: ...
+    def gauge(self, left: Counts) -> Gauge: ...
 
 
 class ClassCode:
@@ -55,12 +55,12 @@ class ClassCode:
     def bits(self, counts: Counts) -> Floats:
         return self._of_all[counts.sum(axis=0)] - self._of_one[counts].sum(axis=0)
 
-    def step(self, left: Counts) -> Step:
+    def gauge(self, left: Counts) -> Gauge:
         def gains(taken: Counts, _: ArrayLike) -> Floats:
             rest = left.reshape(-1, *[1] * (taken.ndim - 1)) - taken
             return self.bits(left) - self.bits(taken) - self.bits(rest)
 
-        return Step(lambda counts: counts, gains)
+        return Gauge(lambda counts: counts, gains)
 
 
 class SizeCode:
@@ -78,7 +78,7 @@ class SizeCode:
         self.classes, self.kinds = classes, 2 * ranks[steps] + classes
         self.kind_count = 2 * int(ranks[-1] + 1)
 
-    def step(self, left: Counts) -> Step:
+    def gauge(self, left: Counts) -> Gauge:
         rows, hits = left[::2] + left[1::2], left[1::2]
         shares = hits / np.maximum(rows, 1)
         # Where all baskets are about as large, fewer others all but prove the item. That would hide what
@@ -96,7 +96,7 @@ class SizeCode:
             expected = np.clip(having, np.minimum(plain, least), np.maximum(plain, most))
             return cross.gains(expected) - share_bits(np.minimum(cross.first, cross.second))
 
-        return Step(lambda counts: counts @ weights, gains)
+        return Gauge(lambda counts: counts @ weights, gains)
 
     def by_chance(self, counts: Counts) -> Floats:
         """For each line of counts by kind, its rows with the item if size alone decided."""

@@ -13,7 +13,7 @@ from packcore.discover.explain import telling
 from packcore.discover.explain.conditions import Matcher, Rows, subjects
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.rule import ListedRule
-from packcore.discover.explain.validation import Scores
+from packcore.discover.explain.validation import HeldOut
 from packcore.discover.facets import Facets
 from packcore.errors import warn
 
@@ -34,7 +34,7 @@ class Explanation:
     rules: tuple[ListedRule, ...]
     restating: tuple[str, ...]
     notices: tuple[str, ...]
-    scores: Scores | None = None
+    scores: HeldOut | None = None
 
     @property
     def target(self) -> str:

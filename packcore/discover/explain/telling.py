@@ -8,7 +8,7 @@ import numpy as np
 from packcore.data.table.cells import number_text
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.rule import ListedRule
-from packcore.discover.explain.validation import Scores
+from packcore.discover.explain.validation import HeldOut
 from packcore.discover.markup import APART, NEUTRAL, TOGETHER, phrase_html
 from packcore.wording import counted, joined, percent, quoted
 
@@ -60,7 +60,7 @@ def auc_text(auc: float | None) -> str:
     return "unknown" if auc is None else f"{1 if auc == 1 else min(auc, 0.999):.3f}"
 
 
-def verdict(scores: Scores, majority_accuracy: float) -> str:
+def verdict(scores: HeldOut, majority_accuracy: float) -> str:
     return (
         f"On unseen rows, over {scores.folds} folds, the accuracy is {accuracy_text(scores.accuracy)} "
         f"and the AUC {auc_text(scores.auc)}. "
@@ -68,7 +68,7 @@ def verdict(scores: Scores, majority_accuracy: float) -> str:
     )
 
 
-def caution(scores: Scores, majority_accuracy: float) -> str:
+def caution(scores: HeldOut, majority_accuracy: float) -> str:
     """What the figures mean, where they are easy to misread."""
     if scores.auc is not None and scores.auc < _WEAK_AUC:
         return "The rules show tendencies, and say little about any one row."

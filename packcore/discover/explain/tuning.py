@@ -52,8 +52,8 @@ class Tuner:
             cover = reduce(np.bitwise_and, map(self._cover, when), ~taken)
             counts = np.add.reduceat(np.bitwise_count(cover), self._firsts, dtype=np.int64)
             if (key := (when, left.tobytes(), counts.tobytes())) not in self._savings:
-                step = self._code.step(left)
-                gain = step.gains(step.channels(counts), self._search.has_absence(when))
+                gauge = self._code.gauge(left)
+                gain = gauge.gains(gauge.channels(counts), self._search.has_absence(when))
                 self._savings[key] = float(gain) - self._search.cost(when)
             saved, left, taken = saved + self._savings[key], left - counts, taken | cover
         return saved

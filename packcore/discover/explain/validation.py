@@ -18,7 +18,7 @@ from packcore.monitor import checkpoint
 USUAL_FOLDS = 5
 
 
-class Scores(NamedTuple):
+class HeldOut(NamedTuple):
     """`auc` is the mean of each class against the rest, or None where no fold holds two classes."""
 
     accuracy: float
@@ -50,7 +50,7 @@ def class_counts(question: Question, rules: RuleList, rows: Rows) -> Counts:
     return np.bincount(joint, minlength=(len(rules) + 1) * classes).reshape(-1, classes)
 
 
-def cross_validate(question: Question, features: Features, folds: int, seed: int) -> Scores:
+def cross_validate(question: Question, features: Features, folds: int, seed: int) -> HeldOut:
     folds, right = min(folds, len(question.rows)), 0
     ranked, pairs = np.zeros((2, len(question.outcomes)))
     for fold, (training, test) in enumerate(folds_of(question, folds, seed)):
@@ -61,7 +61,7 @@ def cross_validate(question: Question, features: Features, folds: int, seed: int
         ranked += _well_ranked(shares, seen)
         pairs += seen.sum(axis=0) * (len(test) - seen.sum(axis=0))
     auc = float(np.mean(ranked[pairs > 0] / pairs[pairs > 0])) if pairs.any() else None
-    return Scores(right / len(question.rows), auc, folds)
+    return HeldOut(right / len(question.rows), auc, folds)
 
 
 def _report(fold: int, folds: int, done: float) -> None:

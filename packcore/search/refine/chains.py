@@ -14,7 +14,7 @@ from packcore.search.layout import Counter
 from packcore.search.problem import LEAF, CountedNode, Problem
 from packcore.search.records import blank, record_type
 from packcore.search.refine.moves import Chain, Forest, plant
-from packcore.search.refine.nodes import Frame, Node, Nodes
+from packcore.search.refine.nodes import Frame, Nodes, PackedNode
 from packcore.search.refine.regrow import Grower
 from packcore.search.refine.split_cache import make_split_cache
 from packcore.search.scores import MOST_TIE_SCORE, Integers, Scores
@@ -51,7 +51,7 @@ def make_chain(
         stop_flag,
     )
     current, best, drafts = (
-        Forest(blank(Node, starts[-1], np.int32), starts, np.zeros(size, np.int64)) for _ in range(3)
+        Forest(blank(PackedNode, starts[-1], np.int32), starts, np.zeros(size, np.int64)) for _ in range(3)
     )
     reached, users, downstream = np.zeros((3, word_count(size)), dtype=np.uint64)
     chain = Chain(
@@ -62,7 +62,7 @@ def make_chain(
         best=best,
         unsaved=np.zeros(size, dtype=np.bool_),
         drafts=drafts,
-        attempt=blank(Node, room, np.int32),
+        attempt=blank(PackedNode, room, np.int32),
         reached=reached,
         users=users,
         downstream=downstream,
@@ -108,7 +108,7 @@ def as_nodes(trees: Trees) -> Nodes:
         for source, rows, ones in reversed(tree):
             sizes.append(1 if source == LEAF else 1 + sizes.pop() + sizes.pop())
             sized.append((source, sizes[-1], rows, ones))
-    return cast(Nodes, np.array(sized[::-1], dtype=record_type(Node, np.int32)))
+    return cast(Nodes, np.array(sized[::-1], dtype=record_type(PackedNode, np.int32)))
 
 
 def as_trees(nodes: Nodes, unless_in: Nodes | None = None) -> dict[int, list[CountedNode]]:

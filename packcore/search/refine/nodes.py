@@ -3,7 +3,7 @@
 from packcore.search.records import Records
 
 
-class Node:
+class PackedNode:
     """A tree is an array of these in preorder. `size` counts the nodes of the subtree."""
 
     source: int
@@ -12,7 +12,7 @@ class Node:
     ones: int
 
 
-Nodes = Records[Node]
+Nodes = Records[PackedNode]
 
 
 class Frame:
