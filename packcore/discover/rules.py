@@ -12,6 +12,9 @@ from packcore.monitor import checkpoint
 # A longer sentence must save this much more to be read first: for each further condition, for each further
 # value in a set, and for telling that things stay apart, where a positive form may exist.
 CONDITION_WEIGHT, VALUE_WEIGHT, APART_WEIGHT = 0.35, 0.1, 0.15
+# In millions of baskets any difference pays. One of a few percent in the odds is no news, and may well come
+# from what chance leaves out, such as an item that is bought twice and listed once.
+LEAST_ODDS_RATIO = 1.1
 
 _PAIRS_AT_ONCE = 4096
 
@@ -54,7 +57,9 @@ def item_rules(judge: Judge, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
             judge.chance.pair_counts(batch),
         )
         cross = Cross(judge.data.transactions, rows, others, hits)
-        bits = cross.gains(doubted(cross, expected)) - 2 * judge.facet_bits - share_bits(rows)
+        nearest = doubted(cross, expected)
+        bits = cross.gains(nearest) - 2 * judge.facet_bits - share_bits(rows)
+        is_marked = abs(cross.log_odds(hits) - cross.log_odds(nearest)) >= np.log(LEAST_ODDS_RATIO)
         found += [
             _rule(
                 clauses[at][:1],
@@ -64,6 +69,6 @@ def item_rules(judge: Judge, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
                 float(expected[at]),
                 float(bits[at]),
             )
-            for at in np.flatnonzero(bits > 0).tolist()
+            for at in np.flatnonzero((bits > 0) & is_marked).tolist()
         ]
     return found

@@ -45,6 +45,11 @@ class Cross(NamedTuple):
             sum(seen * np.log2(np.maximum(seen, 1) / np.maximum(chance, 1e-12)) for seen, chance in pairs)
         )
 
+    def log_odds(self, both: Any) -> Any:
+        """The log of the odds ratio, were `both` rows to meet both sides."""
+        together, only_first, only_second, neither = np.log(np.maximum(self.cells(both), 1e-12))
+        return together + neither - only_first - only_second
+
     def with_odds_of(self, other: "Cross") -> float:
         """What `both` would be with these margins and the other table's odds ratio."""
         both, only_first, only_second, neither = (max(cell, 1e-12) for cell in other.cells(other.both))

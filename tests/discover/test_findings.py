@@ -90,6 +90,16 @@ def test_shuffled_baskets_give_at_most_one_finding(name):
     assert len(found(swapped(baskets_of(name), seed=0))) <= 1
 
 
+def test_a_faint_link_is_no_finding_however_many_baskets_show_it():
+    random = np.random.default_rng(0)
+    cells = random.random((400_000, 12)) < 0.5
+    for source, copy, share in [(0, 1, 0.02), (2, 3, 0.05)]:
+        cells[:, copy] = np.where(random.random(len(cells)) < share, cells[:, source], cells[:, copy])
+    model = packcore.fit(pd.DataFrame(cells, columns=list("abcdefghijkl")))
+    assert model.trees["a"].saved_bits + model.trees["b"].saved_bits > 50
+    assert [set(finding.items) for finding in packcore.findings(model)] == [{"c", "d"}]
+
+
 def test_columns_that_are_shuffled_apart_give_at_most_one_finding():
     assert len(found(customers().apply(np.random.default_rng(0).permutation))) <= 1
 
