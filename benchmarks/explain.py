@@ -54,6 +54,7 @@ def _cart(frame: pd.DataFrame, found: Explanation) -> tuple[float, float]:
 
 
 def against_cart(folder: Path) -> Table:
+    """Explain beside a CART tree with as many leaves as the list has lines, on the same five folds."""
     table = []
     for name, (frame, target) in _tables(folder).items():
         found, finding = timed(partial(_rules, frame, target))

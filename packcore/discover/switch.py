@@ -70,8 +70,17 @@ def switch_bits(patterns: Patterns, chances: Floats, alike: bool = True) -> tupl
 
 
 def is_a_chain(patterns: Patterns, item_bits: float) -> bool:
-    """Whether the best tree of pairs, after paying for them, saves more than a switch. Sizes play no part."""
+    """Whether the best tree of pairs saves more than a switch. Sizes play no part.
+
+    Some of the items may belong to another set too, so the switch has a tree for the rows where it is off.
+    """
     held, counts = patterns.held, patterns.counts
+    switch, on = switch_bits(patterns, np.full(held.shape, 1 / counts.sum()), alike=False)
+    return _tree_bits(held, counts, item_bits) > switch + _tree_bits(held, counts * (1 - on), item_bits)
+
+
+def _tree_bits(held: Floats, counts: Floats, item_bits: float) -> float:
+    """What the best tree of pairs saves, after paying for them."""
     occurrences = counts @ held
     cross = Cross(
         counts.sum(), occurrences[:, None], occurrences, np.einsum("p,pa,pb->ab", counts, held, held)
@@ -82,7 +91,7 @@ def is_a_chain(patterns: Patterns, item_bits: float) -> bool:
     while outside.any():
         nearest = int(np.where(outside, best, -1).argmax())
         total, outside[nearest], best = total + best[nearest], False, np.maximum(best, bits[nearest])
-    return total > switch_bits(patterns, np.full(held.shape, 1 / counts.sum()), alike=False)[0]
+    return total
 
 
 def _background(chances: Floats, occurrences: Floats) -> Floats:

@@ -85,6 +85,12 @@ def test_hidden_itemsets_come_back_whole_and_alone(settings):
     assert len(findings) <= 1.2 * len(hidden)
 
 
+def test_sets_that_share_a_pair_are_no_chains():
+    baskets, hidden = hidden_itemsets(seed=3)
+    assert any(len(one & other) == 2 for one in hidden for other in hidden - {one})
+    assert {frozenset(finding.items) for finding in found(baskets)} == hidden
+
+
 @pytest.mark.parametrize("name", ["shop_baskets.csv", "groceries.csv", "BreadBasket_DMS.csv"])
 def test_shuffled_baskets_give_at_most_one_finding(name):
     assert len(found(swapped(baskets_of(name), seed=0))) <= 1
