@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from packcore.ui.state import actions
+from packcore.ui.state import actions, launching
 from packcore.ui.state.open_file import Upload
 from packcore.ui.state.session import STORE
 from tests.ui import driver
@@ -30,7 +30,7 @@ def shop(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def _reading_ends_within_the_click(monkeypatch):
-    monkeypatch.setattr(actions, "QUICK_READING_SECONDS", driver.PATIENCE_MS / 1000)
+    monkeypatch.setattr(launching, "QUICK_READING_SECONDS", driver.PATIENCE_MS / 1000)
 
 
 @pytest.fixture

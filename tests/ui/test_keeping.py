@@ -12,7 +12,7 @@ import pytest
 from packcore.data import ReadOptions, inspect
 from packcore.monitor import checkpoint
 from packcore.search.settings import Settings
-from packcore.ui.state import actions, record, restore
+from packcore.ui.state import actions, launching, record, restore
 from packcore.ui.state.disk import DAY_SECONDS, Disk
 from packcore.ui.state.jobs import cut_off_all
 from packcore.ui.state.open_file import OpenFile, Upload
@@ -46,8 +46,8 @@ def endless(monkeypatch):
         while not threading.Event().wait(0.005):
             checkpoint()
 
-    monkeypatch.setattr(actions, "QUICK_READING_SECONDS", 0)
-    monkeypatch.setattr(actions, "_QUICK_SECONDS", 0)
+    monkeypatch.setattr(launching, "QUICK_READING_SECONDS", 0)
+    monkeypatch.setattr(launching, "_QUICK_SECONDS", 0)
     return lambda name: monkeypatch.setattr(name, wait)
 
 

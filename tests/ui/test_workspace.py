@@ -6,7 +6,7 @@ from packcore.data import ReadOptions
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.monitor import checkpoint, current_monitor
 from packcore.search.settings import Settings
-from packcore.ui.state import actions
+from packcore.ui.state import actions, launching
 from packcore.ui.state.jobs import Job
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.selection import MOST_SELECTED, Selection
@@ -132,10 +132,10 @@ def test_a_download_can_be_cancelled_and_its_failure_is_told(opened, workspace):
     def refused():
         raise TooLargeError("Too many rows.")
 
-    assert actions.make_download(workspace, file, "a.csv", lambda: b"made") == b"made"
+    assert launching.make_download(workspace, file, "a.csv", lambda: b"made") == b"made"
     for make in (cancelled, refused):
         with pytest.raises(PackcoreError, match="not made"):
-            actions.make_download(workspace, file, "a.csv", make)
+            launching.make_download(workspace, file, "a.csv", make)
     assert [message.text for message in workspace.messages] == [
         "The download of a.csv failed. Too many rows."
     ]

@@ -175,8 +175,10 @@ def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
     listed = st.container(key="repeats")
     shown = page_slice(len(repeats), _REPEATS_A_PAGE, run.key("repeats"))
     for place, repeat in list(enumerate(repeats))[shown]:
-        with listed, toolbar(vertical_alignment="center"):
-            st.html(f'<span style="white-space: pre-wrap">{phrase_html(repeat.phrase)}</span>')
+        with listed, st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+            st.html(
+                f'<span style="white-space: pre-wrap">{phrase_html(repeat.phrase)}</span>', width="stretch"
+            )
             if repeat.way != "one of" and file.upload is not None and run.model.data is file.data:
                 _offer_to_leave_out(file, repeat, run.key(f"repeat-{place}"))
 

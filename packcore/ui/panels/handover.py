@@ -121,7 +121,7 @@ def _show_cards(file: OpenFile, run: Run) -> None:
     for title, content, write in (
         (
             "Rules",
-            "The leaves as sentences, with their figures. The obvious ones are marked.",
+            "Every leaf as a sentence. Unlike the findings, these are not tested against chance.",
             exports.rules_file,
         ),
         ("Leaves", "Every leaf with its path and its coding table.", exports.leaves_file),

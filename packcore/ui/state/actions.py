@@ -1,7 +1,6 @@
 """What a visitor's clicks do to a workspace. A failure becomes a message, and changes nothing."""
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -11,25 +10,22 @@ from packcore.data import Dataset, ReadOptions, inspect, preview, read_labelled,
 from packcore.errors import PackcoreError
 from packcore.model.file import FORMAT, load
 from packcore.model.model import Model
-from packcore.monitor import Cancelled, Monitor, checkpoint, current_monitor
+from packcore.monitor import Cancelled, Monitor, checkpoint
 from packcore.report.tables.models import sweep_table
 from packcore.report.tables.verdicts import prediction_table
 from packcore.report.text.labels import METHOD_NAMES
 from packcore.search.settings import Settings
 from packcore.ui.state.first_views import prepare_first_views
-from packcore.ui.state.jobs import Job
-from packcore.ui.state.open_file import READ, Classifier, OpenFile, Upload
+from packcore.ui.state.launching import start_job, start_reading
+from packcore.ui.state.open_file import READ, SEARCH, Classifier, OpenFile, Upload
 from packcore.ui.state.run import OtherRows, Run, next_serial
 from packcore.ui.state.workspace import Unread, Workspace
 
-SEARCH, SWEEP, CLASSIFY = "search", "sweep", "classify"
+SWEEP, CLASSIFY = "sweep", "classify"
 MOST_RUNS = 20
 
 # Data with no more `work` than this is packed within a few seconds.
 SMALL_WORK = 300_000_000
-# Work that ends within this time never shows a progress bar.
-_QUICK_SECONDS = 0.6
-QUICK_READING_SECONDS = 0.6
 
 
 def is_small(data: Dataset) -> bool:
@@ -65,7 +61,7 @@ def open_upload(workspace: Workspace, upload: Upload) -> OpenFile | None:
             workspace.stop_expecting(file)
 
     workspace.expect(file)
-    _read(workspace, file, upload.name, f"Could not open {upload.name}{still_open}.", arrive)
+    start_reading(workspace, file, upload.name, f"Could not open {upload.name}{still_open}.", arrive)
     return file if file in workspace.arriving or file in workspace.files else None
 
 
@@ -80,7 +76,7 @@ def catch_up(workspace: Workspace) -> None:
 def wake(workspace: Workspace, file: OpenFile) -> None:
     """Bring a file back from the disk. If that fails or is cancelled, it waits for a click."""
     file.stuck = f"{file.name} is kept on disk, and is not open."
-    _read(
+    start_reading(
         workspace,
         file,
         file.name,
@@ -108,7 +104,9 @@ def read_again(workspace: Workspace, file: OpenFile, options: ReadOptions) -> No
         file.results, file.cut_off = {}, []
         _pack_if_small(workspace, file)
 
-    _read(workspace, file, upload.name, "Those settings do not work, so the file stays as it was read.", read)
+    start_reading(
+        workspace, file, upload.name, "Those settings do not work, so the file stays as it was read.", read
+    )
 
 
 def add_data(workspace: Workspace, file: OpenFile, upload: Upload) -> None:
@@ -133,7 +131,7 @@ def add_data(workspace: Workspace, file: OpenFile, upload: Upload) -> None:
         file.runs = [whole if other is run else other for other in file.runs]
         file.show(whole)
 
-    _read(workspace, file, upload.name, f"Could not add {upload.name}.", read)
+    start_reading(workspace, file, upload.name, f"Could not add {upload.name}.", read)
 
 
 def score_other_rows(workspace: Workspace, run: Run, upload: Upload) -> None:
@@ -143,7 +141,7 @@ def score_other_rows(workspace: Workspace, run: Run, upload: Upload) -> None:
         run.scored = OtherRows(upload.name, data, next_serial())
 
     assert workspace.file is not None
-    _read(workspace, workspace.file, upload.name, f"Could not score {upload.name}.", read)
+    start_reading(workspace, workspace.file, upload.name, f"Could not score {upload.name}.", read)
 
 
 def label_other_rows(workspace: Workspace, classifier: Classifier, upload: Upload) -> None:
@@ -155,24 +153,7 @@ def label_other_rows(workspace: Workspace, classifier: Classifier, upload: Uploa
         classifier.unlabelled = (OtherRows(upload.name, data, next_serial()), table)
 
     assert workspace.file is not None
-    _read(workspace, workspace.file, upload.name, f"Could not label {upload.name}.", read)
-
-
-def _read(workspace: Workspace, file: OpenFile, name: str, refusal: str, read: Callable[[], None]) -> None:
-    """Read in the background. A file reads one thing at a time, so the later request wins."""
-
-    def work(_: Monitor) -> None:
-        with workspace.reporting(refusal):
-            read()
-
-    if file.is_busy(READ):
-        file.jobs[READ].monitor.cancel()
-        workspace.tell(f"{file.jobs[READ].title} was cancelled by a later request.")
-    workspace.forget_seen_messages()
-    search = file.jobs.get(SEARCH)
-    _launch(workspace, file, READ, f"Reading {name}", work).wait(QUICK_READING_SECONDS)
-    if (started := file.jobs.get(SEARCH)) and started is not search:
-        started.wait(_QUICK_SECONDS)
+    start_reading(workspace, workspace.file, upload.name, f"Could not label {upload.name}.", read)
 
 
 def _rows_like(model: Model, upload: Upload) -> Dataset:
@@ -234,23 +215,6 @@ def start_classifying(
     start_job(workspace, file, CLASSIFY, f"Classifying {file.name}", work)
 
 
-def make_download(
-    workspace: Workspace, file: OpenFile, name: str, make: Callable[[], bytes | str]
-) -> bytes | str:
-    """Streamlit can only say that a download failed. As a job, it has Cancel and tells the reason."""
-    made: list[bytes | str] = []
-    kind = f"download-{next_serial()}"
-    job = file.jobs[kind] = Job(
-        f"The download of {name}", lambda _: made.append(make()), workspace.complain, workspace.save
-    )
-    while job.running and not job.monitor.cancelled:
-        job.wait(_QUICK_SECONDS)
-    del file.jobs[kind]
-    if not made:
-        raise PackcoreError(f"{name} was not made.")
-    return made[0]
-
-
 def file_labels(workspace: Workspace) -> dict[int, str]:
     """By serial. A name that is open twice gets a number."""
     labels, seen = {}, Counter[str]()
@@ -272,38 +236,3 @@ def _add_run(workspace: Workspace, file: OpenFile, run: Run) -> None:
     if len(file.runs) > MOST_RUNS:
         workspace.tell(f"A file keeps {MOST_RUNS} runs, so run {file.runs[0].number} was removed.")
         file.remove_run(file.runs[0])
-
-
-def start_job(
-    workspace: Workspace,
-    file: OpenFile,
-    kind: str,
-    title: str,
-    work: Callable[[Monitor], None],
-    settings: Settings | None = None,
-) -> None:
-    """Do `work` in the background, with progress and Cancel, unless the file has a job of this kind already.
-
-    `work` stores its own result. A failure becomes a message that begins with the title.
-    """
-    if file.is_busy(kind):
-        return
-    if current_monitor():  # One job starts the next: there is no click to answer.
-        _launch(workspace, file, kind, title, work, settings)
-    else:
-        workspace.forget_seen_messages()
-        _launch(workspace, file, kind, title, work, settings).wait(_QUICK_SECONDS)
-
-
-def _launch(
-    workspace: Workspace,
-    file: OpenFile,
-    kind: str,
-    title: str,
-    work: Callable[[Monitor], None],
-    settings: Settings | None = None,
-) -> Job:
-    job = file.jobs[kind] = Job(title, work, workspace.complain, workspace.save, settings)
-    file.forget_cut_off(kind)
-    workspace.save_soon()
-    return job

@@ -9,7 +9,7 @@ from packcore.discover.explain.question import Question
 from packcore.discover.explain.two_files import against, read_beside
 from packcore.errors import PackcoreError
 from packcore.monitor import Monitor, checkpoint
-from packcore.ui.state import actions
+from packcore.ui.state import actions, launching
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.run import OtherRows, next_serial
 from packcore.ui.state.workspace import Workspace
@@ -60,7 +60,7 @@ def ask(
         checkpoint()
         start_testing(workspace, file, inquiry)
 
-    actions.start_job(workspace, file, FIND, f"Explaining {target or file.name}", work)
+    launching.start_job(workspace, file, FIND, f"Explaining {target or file.name}", work)
 
 
 def start_testing(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> None:
@@ -69,7 +69,7 @@ def start_testing(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> Non
         inquiry.explanation = validated(inquiry.explanation)
 
     _cancel(file, TEST)
-    actions.start_job(workspace, file, TEST, f"Explaining {inquiry.target or file.name}", work)
+    launching.start_job(workspace, file, TEST, f"Explaining {inquiry.target or file.name}", work)
 
 
 def label_rows(workspace: Workspace, file: OpenFile, inquiry: Inquiry, upload: Upload) -> None:
@@ -80,7 +80,7 @@ def label_rows(workspace: Workspace, file: OpenFile, inquiry: Inquiry, upload: U
         inquiry.labelled = OtherRows(upload.name, data, next_serial())
 
     _cancel(file, LABEL)
-    actions.start_job(workspace, file, LABEL, f"Labelling {upload.name}", work)
+    launching.start_job(workspace, file, LABEL, f"Labelling {upload.name}", work)
 
 
 def _cancel(file: OpenFile, *kinds: str) -> None:

@@ -12,7 +12,7 @@ from packcore.ui.state.jobs import Job
 from packcore.ui.state.run import OtherRows, Run, next_serial
 from packcore.ui.state.selection import Selection
 
-READ = "read"  # The kind of job that reads an upload.
+READ, SEARCH = "read", "search"  # The kinds of job that read an upload, and pack it.
 
 # The rough size of a leaf with its split, path and finding.
 _LEAF_BYTES = 2_000

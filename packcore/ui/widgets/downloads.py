@@ -9,7 +9,7 @@ from typing import Any, Literal
 import streamlit as st
 
 from packcore.report.files.sheets import MEDIA_TYPES
-from packcore.ui.state import actions
+from packcore.ui.state import launching
 from packcore.ui.state.session import current_workspace
 
 _FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "json": "JSON", "txt": "SPMF text"}
@@ -29,7 +29,7 @@ def download_buttons(key: str, stem: str, make: Maker, formats: Sequence[str]) -
     assert file is not None
 
     def made(file_format: str) -> bytes | str:
-        return actions.make_download(workspace, file, f"{stem}.{file_format}", partial(make, file_format))
+        return launching.make_download(workspace, file, f"{stem}.{file_format}", partial(make, file_format))
 
     with st.container(horizontal=True, key=key):
         for file_format in formats:
