@@ -36,8 +36,16 @@ def _start_loading() -> None:
 
 
 def _soon(work: Callable[[], None]) -> None:
+    def work_unless_stopping() -> None:
+        try:
+            work()
+        except Exception:
+            # As Python exits, it refuses new threads and imports.
+            if threading.main_thread().is_alive():
+                raise
+
     # The browser is still fetching the page's scripts, from a server that shares the GIL with this work.
-    timer = threading.Timer(_PAUSE_SECONDS, work)
+    timer = threading.Timer(_PAUSE_SECONDS, work_unless_stopping)
     timer.daemon = True
     timer.start()
 
