@@ -10,6 +10,7 @@ from packcore.ui.panels import dependencies as panels
 from packcore.ui.state.session import kept
 from packcore.ui.widgets.common import note, toolbar
 from packcore.ui.widgets.downloads import file_stem
+from packcore.ui.widgets.names import choose_name
 from packcore.ui.widgets.viewer import graph_downloads
 from packcore.wording import counted
 
@@ -29,14 +30,8 @@ with toolbar(gap="medium"):
             help="Columns adds up the links between the values of each two columns.",
             **kept(run.key("view")),
         )
-    around = st.selectbox(
-        "Around",
-        list(known),
-        None,
-        placeholder="Search for a column or an item",
-        help="Only its neighbourhood: what predicts it, and what it predicts.",
-        **kept(run.key("around")),
-    )
+    meaning = "Only its neighbourhood: what predicts it, and what it predicts."
+    around = choose_name(run, "Around", known, "around", "Search for a column or an item", meaning)
     centre = known[around] if around else []
     if centre:
         steps = st.segmented_control(

@@ -18,7 +18,7 @@ from packcore.ui.panels.reading import FORM_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
 from packcore.ui.state import actions, explaining, session
 from packcore.ui.state.run import Focus
-from packcore.ui.widgets import component
+from packcore.ui.widgets import component, names
 from tests.ui.driver import PATIENCE_MS
 
 NAMES = [info.name for section in PAGES.values() for info in section]
@@ -490,3 +490,18 @@ def test_a_tree_and_a_finding_lead_to_an_explanation(name, opened, finish, page)
     assert button.click().run().title[0].value == "Explain"
     finish()
     assert len(table_of(page("explain"), "Rules")) > 1
+
+
+def test_a_long_list_of_names_has_the_most_common_and_takes_any_other_as_typed(page, opened, monkeypatch):
+    monkeypatch.setattr(names, "MOST_OFFERED", 4)
+    supports = opened("baskets.csv", BASKETS).data.supports
+    app = page("itemsets")
+    box = labelled(app.multiselect, "With")
+    assert box.options == sorted(sorted(supports, key=supports.get)[-4:])
+    assert "Type any other name" in box.help
+    assert "parmesan" not in box.options
+
+    app.session_state[box.key] = ["parmesan", "parmesam"]
+    app.run()
+    assert not app.exception
+    assert [("parmesam" in toast.value) for toast in app.toast] == [True]

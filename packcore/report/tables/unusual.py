@@ -34,7 +34,7 @@ def reasons(model: Model, data: Dataset, rows: tuple[int, ...]) -> list[Phrase]:
     held, facets = [data.items(row) for row in rows], Facets(model.data or data.over(model.attributes))
     broken = broken_patterns(model.data, find(model), held) if model.data else [[] for _ in rows]
     return [
-        phrase or _dearest(model, facets, explain(model, data, row)[0])
+        phrase or _dearest(model, facets, explain(model, data, row, most=1)[0])
         for row, phrase in zip(rows, broken, strict=True)
     ]
 

@@ -15,7 +15,6 @@ from packcore.ui.state.session import kept
 from packcore.ui.widgets import viewer
 from packcore.ui.widgets.common import note, open_tab, open_tree
 from packcore.ui.widgets.table import show_table
-from packcore.wording import counted
 
 ATTRIBUTES, COLUMNS = "Attributes", "Columns"
 _FIRST_DRAWN = 25
@@ -78,7 +77,9 @@ def show_column_graph(run: Run, drawn: Sequence[views.ColumnLink], obvious: bool
 
 
 def drawn_in_words(drawn: int, links: int) -> str:
-    return f"All {counted(links, 'link')}." if drawn == links else f"{drawn:,} of {links:,} links."
+    if links == 1:
+        return "One link."
+    return f"All {links:,} links." if drawn == links else f"{drawn:,} of {links:,} links."
 
 
 def show_tables(run: Run, links: Sequence[Dependency], by_column: Sequence[views.ColumnLink] | None) -> None:

@@ -24,6 +24,7 @@ from packcore.ui.state.session import bound, current_workspace
 from packcore.ui.state.workspace import Workspace
 from packcore.ui.widgets.common import note, show_rows, toolbar, upload_box
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.widgets.names import MOST_OFFERED
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted
@@ -32,8 +33,6 @@ AskWithout = Callable[[tuple[str, ...]], None]
 
 TABS = ("Rules", "Label another file", "Second opinion")
 
-# A longer list would slow every click. Any other name can be typed.
-_MOST_OFFERED = 3000
 _TARGET_HELP = (
     "A column, an item, or one value of a column. You can also type a name that the list lacks, "
     "or a cut such as `age>=60`."
@@ -51,7 +50,7 @@ def open_explanation(file: OpenFile, target: str) -> None:
 def choose_question(workspace: Workspace, file: OpenFile, data: Dataset) -> None:
     inquiry, ask = explaining.inquiry_of(file) or Inquiry(), partial(explaining.ask, workspace, file)
     if "targets" not in file.results:
-        file.results["targets"] = [*targets_of(Facets(data))[:_MOST_OFFERED], *unread_columns(data)]
+        file.results["targets"] = [*targets_of(Facets(data))[:MOST_OFFERED], *unread_columns(data)]
     targets = list(dict.fromkeys([*file.results["targets"], *filter(None, [inquiry.target])]))
     others = {
         serial: name for serial, name in actions.file_labels(workspace).items() if serial != file.serial

@@ -6,27 +6,20 @@ from packcore.analysis.itemsets import ItemsetFilter
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept
 from packcore.ui.widgets.common import toolbar
+from packcore.ui.widgets.names import choose_name, choose_names
 
 
 def itemset_filter(run: Run, obvious: bool) -> ItemsetFilter:
-    names, has_data = sorted(run.model.attributes, key=str.casefold), run.model.data is not None
+    names, has_data = run.model.trees.keys(), run.model.data is not None
     with toolbar():
-        required, excluded = (
-            st.multiselect(
-                label, names, placeholder=empty, help=meaning, select_all=False, **kept(run.key(label))
-            )
-            for label, empty, meaning in (
-                ("With", "Any items", "Only itemsets that hold all of these."),
-                ("Without", "No items", "Only itemsets that hold none of these."),
-            )
+        required = choose_names(
+            run, "With", names, "With", "Any items", "Only itemsets that hold all of these."
         )
-        target = st.selectbox(
-            "Target",
-            names,
-            None,
-            placeholder="Any tree",
-            help="Only the itemsets behind this attribute's tree.",
-            **kept(run.key("of-target")),
+        excluded = choose_names(
+            run, "Without", names, "Without", "No items", "Only itemsets that hold none of these."
+        )
+        target = choose_name(
+            run, "Target", names, "of-target", "Any tree", "Only the itemsets behind this attribute's tree."
         )
     with toolbar():
         min_size = st.number_input("Fewest items", 1, value=2, width=130, **kept(run.key("min-size")))

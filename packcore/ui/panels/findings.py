@@ -25,6 +25,7 @@ from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import current_workspace, kept
 from packcore.ui.widgets.common import link, note, open_tab, open_tree, page_slice, show_rows, toolbar
+from packcore.ui.widgets.names import choose_names
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 
@@ -50,13 +51,8 @@ def filtered(run: Run, table: pd.DataFrame, kinds: Sequence[str], key: str) -> p
     """The filters for a table of findings or of leaves, and the rows that pass them."""
     known = run.view(subjects)
     with toolbar():
-        about = st.multiselect(
-            "About",
-            list(known),
-            placeholder="Any column or item",
-            help="Only those that mention all of these.",
-            select_all=False,
-            **kept(run.key(f"{key}-about")),
+        about = choose_names(
+            run, "About", known, f"{key}-about", "Any column or item", "Only those that mention all of these."
         )
         only = st.segmented_control(
             "Kind",

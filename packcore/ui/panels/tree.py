@@ -18,6 +18,7 @@ from packcore.ui.state.selection import Selection
 from packcore.ui.state.session import bound
 from packcore.ui.widgets import viewer
 from packcore.ui.widgets.common import note, open_tab
+from packcore.ui.widgets.names import MOST_OFFERED, is_known, typing_arguments
 from packcore.ui.widgets.table import show_table
 
 _ITEMSET_COLUMNS = ("Itemset", "Support", "Frequency", "Lift", "Excess")
@@ -32,13 +33,17 @@ def choose_tree(run: Run, obvious: bool) -> Focus:
     tree, rank = run.model.trees[focus.target], targets.index(focus.target)
 
     def choose(target: str) -> None:
-        run.focus = Focus(target)
+        if is_known(target, saved):
+            run.focus = Focus(target)
 
+    meaning = "Each attribute has a tree that predicts it from others. Type to search."
     st.selectbox(
         f"Attribute, {rank + 1:,} of {len(targets):,} by bits saved",
-        targets,
-        format_func=lambda target: f"{target}  ({bits_text(saved[target])} bits)",
-        help="Each attribute has a tree that predicts it from others. Type to search.",
+        list(dict.fromkeys([*targets[:MOST_OFFERED], focus.target])),
+        format_func=lambda target: (
+            f"{target}  ({bits_text(saved[target])} bits)" if target in saved else target
+        ),
+        **typing_arguments(targets, meaning, "that save the most"),
         **bound(run.key(f"target-{obvious}"), focus.target, choose),
     )
     for label, icon, other in (("Previous", "chevron_left", rank - 1), ("Next", "chevron_right", rank + 1)):
