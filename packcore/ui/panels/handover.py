@@ -121,7 +121,7 @@ def _show_cards(file: OpenFile, run: Run) -> None:
     for title, content, write in (
         (
             "Rules",
-            "Every leaf as a sentence. Unlike the findings, these are not tested against chance.",
+            "Every leaf as a sentence, not tested against chance. The obvious ones are marked.",
             exports.rules_file,
         ),
         ("Leaves", "Every leaf with its path and its coding table.", exports.leaves_file),
