@@ -19,7 +19,7 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from packcore.analysis.classify import class_code_lengths, rank_classes, train
 from packcore.analysis.features import feature_matrix, itemset_name
-from packcore.analysis.inputs import are_baskets, are_named_baskets, basket_list, is_binary, presence
+from packcore.analysis.inputs import are_baskets, are_named_baskets, basket_list, is_binary_array, presence
 from packcore.analysis.scoring import Bits, code_lengths, sample
 from packcore.data import Dataset, ReadOptions, read, read_like
 from packcore.data.dataset import unpack_bits
@@ -82,7 +82,7 @@ class _Packer(BaseEstimator):
             data = read(list(X), replace(options, layout=options.layout or "baskets"))
         else:
             X = self._validated(X, reset=True)
-            if as_it_is := sparse.issparse(X) or is_binary(X):
+            if as_it_is := sparse.issparse(X) or is_binary_array(X):
                 data = read(presence(X, self._columns()), options)
             else:
                 data = read(self._as_frame(X), replace(options, layout=options.layout or "table"))
@@ -93,7 +93,7 @@ class _Packer(BaseEstimator):
         check_is_fitted(self)
         columns = getattr(self, "n_features_in_", None)
         is_by_attribute = isinstance(X, np.ndarray) and X.shape[1:] == (len(self.attributes_),)
-        if is_by_attribute and columns != len(self.attributes_) and is_binary(X):
+        if is_by_attribute and columns != len(self.attributes_) and is_binary_array(X):
             return presence(X, self.attributes_)  # As `sample` gives them.
         if columns is None or (self.reading_ is None and are_named_baskets(X)):
             source = X if isinstance(X, pd.DataFrame) else basket_list(X)

@@ -22,7 +22,7 @@ class Monitor:
     def __init__(self) -> None:
         self.stage = "Starting"
         self.fraction = 0.0
-        self.compiling = self.has_compiled = False
+        self.compiling = False
         self.history: list[tuple[float, float]] = []
         self.notices: list[str] = []
         # An array, so that compiled kernels can poll it.
@@ -53,7 +53,6 @@ class Monitor:
 
     def set_compiling(self, compiling: bool) -> None:
         self.compiling = compiling
-        self.has_compiled |= compiling
 
     def set_paused(self, paused: bool) -> None:
         now = time.perf_counter()

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import sparse
 
 from packcore.data.dataset import Dataset
-from packcore.data.formats.frames import is_collection
+from packcore.data.formats.frames import is_binary, is_collection
 from packcore.errors import PackcoreError
 
 
@@ -42,8 +42,8 @@ def basket_list(baskets: Any) -> list[Any]:
     return list(baskets)
 
 
-def is_binary(X: Any) -> bool:
-    return isinstance(X, np.ndarray) and X.dtype.kind in "biuf" and bool(((X == 0) | (X == 1)).all())
+def is_binary_array(X: Any) -> bool:
+    return isinstance(X, np.ndarray) and X.dtype.kind in "biuf" and is_binary(X)
 
 
 def presence(X: Any, names: Sequence[str]) -> Dataset:

@@ -38,8 +38,7 @@ def column_attributes(model: Model) -> dict[str, list[str]]:
 
 def subjects(model: Model) -> dict[str, list[str]]:
     """The columns and attributes that a user may search for, each with the attributes behind it."""
-    found = {attribute: [attribute] for attribute in model.attributes} | column_attributes(model)
-    return {name: found[name] for name in sorted(found, key=str.casefold)}
+    return {attribute: [attribute] for attribute in model.attributes} | column_attributes(model)
 
 
 def column_links(model: Model, links: Iterable[Dependency]) -> list[ColumnLink]:

@@ -7,10 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from packcore.analysis.links import subjects
+from packcore.analysis.links import column_of, subjects
 from packcore.data.dataset import Dataset
 from packcore.discover import evidence
-from packcore.discover.facets import Facets
 from packcore.discover.find import WITHOUT_DATA, find
 from packcore.discover.findings import Bundle, Findings, Repeat, Rule
 from packcore.discover.markup import phrase_html
@@ -116,7 +115,7 @@ def show_evidence(file: OpenFile, run: Run, data: Dataset, finding: Bundle | Rul
             _variants(run, finding)
         else:
             _trees(run, finding)
-    subject = Facets(data).of[finding.then.any_of[0] if isinstance(finding, Rule) else finding.items[0]].name
+    subject = column_of(run.model, finding.then.any_of[0] if isinstance(finding, Rule) else finding.items[0])
     offer_explanation(file, subject, f"Explain {subject}")
 
 
@@ -171,7 +170,7 @@ def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
     listed = st.container(key="repeats")
     shown = page_slice(len(repeats), _REPEATS_A_PAGE, run.key("repeats"))
     for place, repeat in list(enumerate(repeats))[shown]:
-        with listed, st.container(horizontal=True, wrap=False, vertical_alignment="center"):
+        with listed, toolbar(wrap=False, vertical_alignment="center"):
             st.html(
                 f'<span style="white-space: pre-wrap">{phrase_html(repeat.phrase)}</span>', width="stretch"
             )
