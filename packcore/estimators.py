@@ -249,9 +249,10 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
         renamed = (
             dict(zip(self._columns(), input_features, strict=True)) if input_features is not None else {}
         )
-        for attribute, (column, value) in self.model_.origins.items():
-            if column in renamed:
-                renamed[attribute] = f"{renamed[column]}={value}"
+        for column in self.model_.schema.columns:
+            if column.name in renamed:
+                pairs = zip(column.attributes, column.values, strict=False)
+                renamed |= {attribute: f"{renamed[column.name]}={value}" for attribute, value in pairs}
         names = (
             itemset_name([renamed.get(item, item) for item in itemset.items]) for itemset in self.itemsets_
         )

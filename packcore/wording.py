@@ -1,9 +1,18 @@
-"""Small pieces of English that every layer uses."""
+"""Small pieces of English that every layer uses.
 
-from collections.abc import Sequence
+A *phrase* is a list of pieces, so that a page can stress the user's own names. Nothing is escaped.
+"""
+
+from collections.abc import Iterable, Sequence
 
 SHOWN = 5
 _LONGEST = 60
+
+Phrase = list[str]
+
+
+class Name(str):
+    """A piece of a phrase that comes from the user's data."""
 
 
 def counted(count: int, noun: str) -> str:
@@ -33,3 +42,27 @@ def percent(share: float) -> str:
 
 def joined(parts: Sequence[str], word: str) -> str:
     return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if len(parts) > 1 else parts[0]
+
+
+def text_of(phrase: Iterable[str]) -> str:
+    return "".join(phrase)
+
+
+def series(phrases: Sequence[Phrase], word: str = "and") -> Phrase:
+    """ "a, b and c" """
+    pieces: Phrase = []
+    for place, phrase in enumerate(phrases):
+        pieces += [
+            *(() if not place else (f" {word} " if place == len(phrases) - 1 and word != "," else ", ",)),
+            *phrase,
+        ]
+    return pieces
+
+
+def names(texts: Iterable[str], word: str = "and", *, are_values: bool = False) -> Phrase:
+    """Names are quoted where they would blur the sentence: by their commas, or by looking like its counts."""
+    listed = list(texts)
+    is_blurred = any(
+        ("," in text and len(listed) > 1) or (text.isdigit() and not are_values) for text in listed
+    )
+    return series([["“", Name(text), "”"] if is_blurred else [Name(text)] for text in listed], word)

@@ -94,7 +94,7 @@ def test_baskets_of_ids_stay_baskets_whatever_their_lengths():
 @pytest.mark.parametrize("rows", [[[1, 1], [2, 3]], [[0.5, 2.0], [1.5, 3.0]], [["sun", 0.5], ["rain", 1.5]]])
 def test_lists_that_cannot_be_baskets_are_a_table(rows):
     density = PackDensity().fit(rows * 20)
-    assert {origin.column for origin in density.model_.origins.values()} == {"x0", "x1"}
+    assert set(density.model_.schema.exclusive.values()) == {"x0", "x1"}
     assert density.score_samples(rows[1:]) == pytest.approx(density.score_samples(rows)[1:])
 
 

@@ -4,7 +4,7 @@
 The winner's Reading is applied by `encode`. `pipeline` puts these together, and `matching` serves new rows.
 """
 
-from packcore.data.dataset import Dataset, Origin
+from packcore.data.dataset import Dataset
 from packcore.data.doubts import Alternative
 from packcore.data.encode.item_names import read_item_names
 from packcore.data.inspection import ColumnRole, Inspection, Preview, inspect, preview
@@ -22,7 +22,6 @@ __all__ = [
     "Dropped",
     "Inspection",
     "LabelledData",
-    "Origin",
     "Preview",
     "ReadOptions",
     "Reading",

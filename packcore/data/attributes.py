@@ -1,7 +1,7 @@
 """Attributes whose supports are known before they are stored, so that a refusal costs no memory."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data import limits
-from packcore.data.dataset import Dataset, Origin
+from packcore.data.dataset import Dataset
+from packcore.data.schema import Field
 from packcore.data.storage import Storage, starts_of
 from packcore.data.table.column import Codes, Column
 from packcore.monitor import checkpoint
@@ -24,7 +25,7 @@ class Group(Protocol):
     """Attributes that come from one place."""
 
     names: list[str]
-    origins: list[Origin]  # one for each name, or none
+    field: Field  # without its attributes, which may yet be renamed
 
     def supports(self) -> NDArray[np.intp]: ...
 
@@ -39,7 +40,7 @@ class ColumnGroup:
     column: Column
     meanings: Codes
     names: list[str]
-    origins: list[Origin] = field(default_factory=list)
+    field: Field
 
     def supports(self) -> NDArray[np.intp]:
         return self._supports
@@ -68,9 +69,10 @@ class ColumnGroup:
 class PairGroup:
     """Attributes given as pairs of a transaction and an attribute. A repeated pair counts once."""
 
-    def __init__(self, names: list[str], transactions: Sequence[Codes], attributes: Sequence[Codes]) -> None:
-        self.names = names
-        self.origins: list[Origin] = []
+    def __init__(
+        self, names: list[str], field: Field, transactions: Sequence[Codes], attributes: Sequence[Codes]
+    ) -> None:
+        self.names, self.field = names, field
         self._span = 1 + max((int(part.max(initial=0)) for part in transactions), default=0)
         kind = np.dtype(np.uint32 if (len(names) + 1) * self._span < _NARROW_PAIRS else np.int64)
         limits.check_memory((kind.itemsize + 1) * sum(map(len, transactions)), "Sorting the items")
@@ -114,14 +116,12 @@ def assemble(groups: Sequence[Group], offered: Sequence[str], names: Sequence[st
     """`total` transactions over `names`. `offered` names all attributes of the groups, in their order."""
     limits.ATTRIBUTES.check(len(names))
     index, unseen = {name: position for position, name in enumerate(names)}, iter(offered)
-    supports, origins, plan = [0] * len(names), {}, []
+    supports, plan = [0] * len(names), []
     for group in groups:
         positions = {}
         for attribute, (support, name) in enumerate(zip(group.supports().tolist(), unseen, strict=False)):
             if name in index:
                 positions[attribute], supports[index[name]] = index[name], support
-                if group.origins:
-                    origins[name] = group.origins[attribute]
         if positions:
             plan.append((group, positions))
 
@@ -132,4 +132,4 @@ def assemble(groups: Sequence[Group], offered: Sequence[str], names: Sequence[st
                     checkpoint()
                 yield position, column
 
-    return Dataset(tuple(names), Storage.of(total, supports, columns()), total, origins)
+    return Dataset(tuple(names), Storage.of(total, supports, columns()), total)

@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from packcore.data import limits
+from packcore.data.file_cells import Cells, Lines
 from packcore.data.read_only import ReadOnlyDict, lock_mappings, locked
+from packcore.data.schema import Field, Schema
 from packcore.data.storage import (
     Flags,
     Lists,
@@ -36,7 +38,6 @@ if TYPE_CHECKING:
 __all__ = [
     "Dataset",
     "Lists",
-    "Origin",
     "Words",
     "count_bits",
     "name_set",
@@ -48,13 +49,6 @@ __all__ = [
 # For an id in a plain list: the text, and the pointer to it.
 _ID_BYTES = 64
 _NANOSECONDS_A_LINE, _NANOSECONDS_A_PAIR = 50, 8
-
-
-class Origin(NamedTuple):
-    """The table column behind an attribute. Attributes of one column never occur together."""
-
-    column: str
-    value: str
 
 
 def name_set(names: Iterable[str]) -> frozenset[str]:
@@ -79,41 +73,23 @@ class _TakenIds(Sequence[str]):
         return str(row + 1) if self._ids is None else self._ids[row]
 
 
-class _TakenNumbers(Mapping[str, NDArray[np.float64]]):
-    """The numbers of some transactions, looked up when they are asked for."""
-
-    def __init__(self, numbers: Mapping[str, NDArray[np.float64]], rows: Positions) -> None:
-        self._numbers, self._rows = numbers, rows
-
-    def __len__(self) -> int:
-        return len(self._numbers)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._numbers)
-
-    def __contains__(self, column: object) -> bool:
-        return column in self._numbers
-
-    def __getitem__(self, column: str) -> NDArray[np.float64]:
-        return self._numbers[column][self._rows]
-
-
 @dataclass(frozen=True, eq=False)
 class Dataset:
     """Transactions over named attributes, and how they were read.
 
-    `numbers` has the values behind each binned column of a table, one for each transaction. The
-    mapping may compute a column only when it is asked for.
+    `schema` says what the columns are; without any, the attributes are items. `cells` has each transaction's
+    cell in the columns that hold no items, or that of its first line. `line_cells` has those that vary.
     """
 
     names: tuple[str, ...]
     storage: Storage = field(repr=False)
     transactions: int
-    origins: Mapping[str, Origin] = field(default_factory=dict, repr=False)
+    schema: Schema = field(default=Schema(()), repr=False)
     ids: Sequence[str] | None = field(default=None, repr=False)
     reading: Reading | None = field(default=None, repr=False)
     notices: tuple[str, ...] = ()
-    numbers: Mapping[str, NDArray[np.float64]] = field(default_factory=dict, repr=False)
+    cells: Mapping[str, Cells] = field(default_factory=dict, repr=False)
+    line_cells: Lines | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         stored: Storage | Words = self.storage
@@ -126,7 +102,9 @@ class Dataset:
         if len(self.index) < len(self.names):
             repeated = Counter(self.names).most_common(1)[0][0]
             raise PackcoreError(f"Two attributes are both called {repeated!r}.")
-        lock_mappings(self, "origins")
+        if not self.schema.columns:
+            object.__setattr__(self, "schema", Schema.of_items(self.names))
+        lock_mappings(self, "cells")
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         # What is cached would double the size, and come back writable.
@@ -149,6 +127,23 @@ class Dataset:
         storage = Storage.of(transactions, [len(own) for own in rows], enumerate(rows))
         return cls(tuple(names), storage, transactions)
 
+    @property
+    def origins(self) -> Any:  # TRANSITIONAL
+        return self.schema.origins
+
+    @property
+    def numbers(self) -> Any:  # TRANSITIONAL
+        return {
+            one.name: self.cells[one.name].numbers
+            for one in self.schema.columns
+            if one.spans and one.name in self.cells
+        }
+
+    @cached_property
+    def memo(self) -> dict[object, Any]:
+        """What others have worked out from the data. It must not refer back to the data."""
+        return {}
+
     @cached_property
     def index(self) -> Mapping[str, int]:
         return ReadOnlyDict(zip(self.names, range(len(self.names)), strict=True))
@@ -166,7 +161,9 @@ class Dataset:
     def nbytes(self) -> int:
         """About the memory that the data takes, once its transactions have been listed too."""
         ids = 0 if self.ids is None else getattr(self.ids, "nbytes", _ID_BYTES * self.transactions)
-        return self.storage.nbytes + 4 * self.lines + 8 * self.transactions * (2 + len(self.numbers)) + ids
+        kept = (*self.cells.values(), *(self.line_cells.cells.values() if self.line_cells else ()))
+        beside = ids + sum(cells.nbytes for cells in kept) + 4 * self.lines * bool(self.line_cells)
+        return self.storage.nbytes + 4 * self.lines + 16 * self.transactions + beside
 
     @cached_property
     def work(self) -> int:
@@ -197,6 +194,14 @@ class Dataset:
         return locked(self.storage.sizes())
 
     @cached_property
+    def item_counts(self) -> NDArray[np.int64]:
+        """How many items each transaction holds. The values of columns are no items."""
+        counts = self.sizes.copy() if self.schema.exclusive else self.sizes
+        for name in self.schema.exclusive:
+            counts[self.rows_of(self.index[name])] -= 1
+        return locked(counts)
+
+    @cached_property
     def by_transaction(self) -> Lists:
         """The positions of each transaction's attributes."""
         return self.storage.transposed(self.sizes)
@@ -213,6 +218,13 @@ class Dataset:
     def holds(self, name: str, rows: Positions) -> Flags:
         """Whether each of these transactions holds the attribute."""
         return self.storage.holds(self.position(name), rows)
+
+    def codes(self, field: Field) -> Positions:
+        """For each transaction, the place of its attribute among the field's, or one more for none."""
+        codes = np.full(self.transactions, len(field.attributes), np.min_scalar_type(len(field.attributes)))
+        for code, name in enumerate(field.attributes):
+            codes[self.rows_of(self.position(name))] = code
+        return codes
 
     def column(self, name: str) -> Words:
         return self.storage.words_of(self.position(name))
@@ -285,7 +297,8 @@ class Dataset:
             storage=self.storage.take(rows),
             transactions=len(rows),
             ids=_TakenIds(self.ids, rows),
-            numbers=_TakenNumbers(self.numbers, rows),
+            cells={name: cells.take(rows) for name, cells in self.cells.items()},
+            line_cells=self.line_cells and self.line_cells.take(rows, self.transactions),
         )
 
     def over(self, names: Sequence[str]) -> Dataset:
@@ -293,5 +306,4 @@ class Dataset:
         if tuple(names) == self.names:
             return self
         storage = self.storage.over([self.index.get(name) for name in names])
-        origins = {name: self.origins[name] for name in names if name in self.origins}
-        return replace(self, names=tuple(names), storage=storage, origins=origins)
+        return replace(self, names=tuple(names), storage=storage, schema=self.schema.over(names))

@@ -107,8 +107,7 @@ def label_candidates(
     if reading.layout == "baskets" and _heads_baskets(table):
         roles.setdefault(table.names[0], "label")
     if reading.layout == "long":
-        kept = replace(reading, rules=tuple(rule for rule in reading.rules if rule.role != "left out"))
-        table, of_rows, *_ = transactions_of(table, kept, None, notes)
+        table, of_rows, *_ = transactions_of(table, reading, None, notes)
     candidates = [
         profile
         for profile in profiles_of(table, sheet.options)

@@ -49,8 +49,12 @@ def read(source: object, options: ReadOptions | None = None, *, name: str | None
         notes.say(f"Another reading is close. {other.description} `packcore inspect` gives its settings.")
     data = finish(apply(settled, notes), notes)
     if isinstance(source, Dataset):
-        origins = {item: origin for item, origin in source.origins.items() if item in data.index}
-        return replace(data, origins=origins, reading=source.reading or data.reading, numbers=source.numbers)
+        kept = {
+            "cells": source.cells,
+            "line_cells": source.line_cells,
+            "reading": source.reading or data.reading,
+        }
+        return replace(data, schema=source.schema.over(data.names), **kept)  # type: ignore[arg-type]
     return data
 
 

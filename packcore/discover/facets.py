@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from math import inf, isfinite
 from typing import NamedTuple
 
+from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.data.encode.bins import bin_names
 from packcore.data.reading import ColumnRule
@@ -16,14 +17,7 @@ from packcore.data.reading import ColumnRule
 _ITEMS_A_COLUMN = 3
 
 
-class Clause(NamedTuple):
-    """With `holds`, one of the attributes `any_of` is present. Without, none is."""
-
-    any_of: tuple[str, ...]
-    holds: bool = True
-
-    def negated(self) -> "Clause":
-        return Clause(self.any_of, not self.holds)
+Clause = Condition
 
 
 class Span(NamedTuple):
@@ -57,7 +51,7 @@ class Facets:
         self.columns = [_column(data, name, own, rules.get(name)) for name, own in columns.items()]
         self.of = {name: facet for facet in (*self.items, *self.columns) for name in facet.attributes}
         layout = data.reading.layout if data.reading else ""
-        self.of_items = layout in ("baskets", "long") or are_mostly_items(len(self.items), len(self.columns))
+        self.of_items = data.schema.is_baskets
         self.noun = "basket" if layout in ("baskets", "long") else "row"
 
     def __len__(self) -> int:

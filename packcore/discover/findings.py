@@ -82,7 +82,7 @@ class Rule(Finding):
         return (*self.when, self.then)
 
     def _own(self) -> dict[str, Any]:
-        *when, then = ({"any_of": list(names), "holds": holds} for names, holds in self.clauses)
+        *when, then = ({"any_of": list(names), "holds": holds} for names, holds, *_ in self.clauses)
         return {"when": when, "then": then, "rows": self.rows, "hits": self.hits, "expected": self.expected}
 
 

@@ -54,7 +54,7 @@ def item_rules(judge: Judge, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
         rows, others = np.array([[supports[name] for name in pair] for pair in batch], dtype=float).T
         hits, expected = (
             np.array([judge.tally.count(pair) for pair in clauses]),
-            judge.chance.pair_counts(batch),
+            judge.chance.supports(batch),
         )
         cross = Cross(judge.data.transactions, rows, others, hits)
         nearest = doubted(cross, expected)

@@ -3,44 +3,16 @@
 A phrase is a list of pieces, so that a page can stress the user's own names. Nothing is escaped.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from math import inf
 
 import numpy as np
 
 from packcore.data.table.cells import number_text
 from packcore.discover.facets import Clause, Facet, Facets, Span
+from packcore.wording import Name, Phrase, names, series, text_of
 
-
-class Name(str):
-    """A piece of a phrase that comes from the user's data."""
-
-
-Phrase = list[str]
-
-
-def text_of(phrase: Iterable[str]) -> str:
-    return "".join(phrase)
-
-
-def series(phrases: Sequence[Phrase], word: str = "and") -> Phrase:
-    """ "a, b and c" """
-    pieces: Phrase = []
-    for place, phrase in enumerate(phrases):
-        pieces += [
-            *(() if not place else (f" {word} " if place == len(phrases) - 1 and word != "," else ", ",)),
-            *phrase,
-        ]
-    return pieces
-
-
-def names(texts: Iterable[str], word: str = "and", *, are_values: bool = False) -> Phrase:
-    """Names are quoted where they would blur the sentence: by their commas, or by looking like its counts."""
-    listed = list(texts)
-    is_blurred = any(
-        ("," in text and len(listed) > 1) or (text.isdigit() and not are_values) for text in listed
-    )
-    return series([["“", Name(text), "”"] if is_blurred else [Name(text)] for text in listed], word)
+__all__ = ["Name", "Phrase", "names", "series", "text_of"]
 
 
 def span_words(span: Span) -> str:

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.discover.chance import Chance
 from packcore.discover.facets import Clause, Facet, Facets
 from packcore.discover.tally import Tally, tally_of
+from packcore.model.chance import Chance
 
 _TINY = 1e-300
 
@@ -88,11 +88,11 @@ class Judge:
     def __init__(self, facets: Facets, tally: Tally | None = None) -> None:
         self.facets, self.data = facets, facets.data
         self.tally = tally or tally_of(self.data)
-        self.chance = Chance(facets, self.tally)
+        self.chance = Chance(self.data)
         self.facet_bits = log2(max(len(facets), 2))
 
     def cost(self, clauses: Sequence[Clause]) -> float:
-        return sum(self.facet_bits + values_bits(self.facets.of[names[0]], names) for names, _ in clauses)
+        return sum(self.facet_bits + values_bits(self.facets.of[names[0]], names) for names, *_ in clauses)
 
     def cross(self, first: Sequence[Clause], second: Sequence[Clause], given: Sequence[Clause] = ()) -> Cross:
         sides = ((), first, second, (*first, *second))

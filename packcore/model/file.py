@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, TypeVar
 
-from packcore.data.dataset import Origin
+from packcore.data.encode.fields import schema_of_origins
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
@@ -83,7 +83,9 @@ def _model(document: Mapping[str, Any]) -> Model:
     origins = {record["target"]: _origin(record) for record in records if record.get("origin") is not None}
     has_reading = document.get("reading") is not None
     reading = Reading.from_json(_entry(document, "reading", dict)) if has_reading else None
-    model = Model(trees, _search(_entry(document, "search", dict)), origins, reading)
+    model = Model(
+        trees, _search(_entry(document, "search", dict)), schema_of_origins(trees, origins, reading), reading
+    )
     _ = model.order  # Raises on a cycle.
     return model
 
@@ -101,10 +103,10 @@ def _search(record: Mapping[str, Any]) -> SearchRecord:
     return SearchRecord(method, settings, candidates, stopped_early)
 
 
-def _origin(record: Mapping[str, Any]) -> Origin:
+def _origin(record: Mapping[str, Any]) -> tuple[str, str]:
     origin = _entry(record, "origin", list)
     _require([type(part) for part in origin] == [str, str], "An origin is not a column and a value.")
-    return Origin(*origin)
+    return origin[0], origin[1]
 
 
 def _tree(record: Mapping[str, Any], attribute_count: int) -> Tree:

@@ -18,7 +18,7 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from packcore.data.dataset import Dataset, Origin, name_set
+from packcore.data.dataset import Dataset, name_set
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.covers import UNMADE, Covers, Scope
 from packcore.model.intervals import Interval, IntervalUnion, State
@@ -78,7 +78,7 @@ class ItemsetFamily:
     max_size: int | None = None
     min_support: int = 0
     # Of these attributes, a member has at most one from each column.
-    _exclusive: Mapping[str, Origin] = field(default_factory=dict, repr=False)
+    _exclusive: Mapping[str, str] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         if self.min_support and self._data is None:
@@ -266,14 +266,14 @@ class ItemsetFamily:
             size = len(items) + 1
             if size > largest:
                 continue
-            taken = {columns[name].column for name in items if name in columns} if columns else ()
+            taken = {columns[name] for name in items if name in columns} if columns else ()
             occurring = scope.few_attributes(union, state) if min_support and scope is not whole else None
             is_long = scope is whole and whole.is_long
             steps = union.steps(state) if occurring is None else union.steps_to(state, occurring)
             for name, following, fewest, most in steps:
                 if size + fewest > largest or size + most < smallest:
                     continue
-                if taken and name in columns and columns[name].column in taken:
+                if taken and name in columns and columns[name] in taken:
                     continue
                 narrowed = UNMADE if is_long else cover & scope[name]
                 if narrowed or not min_support:

@@ -9,11 +9,13 @@ from functools import cached_property
 from math import fsum
 from numbers import Integral
 from os import PathLike
+from typing import Any
 
-from packcore.data.dataset import Dataset, Origin, count_bits, name_set
+from packcore.data.dataset import Dataset, count_bits, name_set
 from packcore.data.matching.new_rows import read_like
 from packcore.data.read_only import lock_mappings
 from packcore.data.reading import Reading
+from packcore.data.schema import Schema
 from packcore.errors import PackcoreError, warn
 from packcore.model.intervals import Interval
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
@@ -33,16 +35,22 @@ class Model:
 
     trees: Mapping[str, Tree] = field(repr=False)
     search: SearchRecord = field(compare=False)
-    origins: Mapping[str, Origin] = field(default_factory=dict, compare=False, repr=False)
+    schema: Schema = field(default=Schema(()), compare=False, repr=False)
     reading: Reading | None = field(default=None, compare=False, repr=False)
     data: Dataset | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        lock_mappings(self, "trees", "origins")
+        lock_mappings(self, "trees")
+        if not self.schema.columns:
+            object.__setattr__(self, "schema", Schema.of_items(self.attributes))
+
+    @property
+    def origins(self) -> Any:  # TRANSITIONAL
+        return self.schema.origins
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # Leaves out what is cached, such as a hash, which differs between processes.
-        return Model, (self.trees, self.search, self.origins, self.reading, self.data)
+        return Model, (self.trees, self.search, self.schema, self.reading, self.data)
 
     def __hash__(self) -> int:
         return self._hash
@@ -142,7 +150,7 @@ class Model:
             intervals = self.intervals(min_size)
         else:
             intervals = frozenset(map(leaf_interval, [of] if isinstance(of, Leaf) else of.widest_leaves))
-        exclusive = {} if obvious else self.origins
+        exclusive = {} if obvious else self.schema.exclusive
         return ItemsetFamily(intervals, self.trees, self.data, min_size, max_size, int(occurring), exclusive)
 
     def intervals(self, min_size: int) -> frozenset[Interval]:
@@ -201,7 +209,7 @@ class Model:
 
     def to_json(self) -> str:
         """The text of the model file. It holds the trees and their counts, but no transactions."""
-        return model_text(self.trees, self.origins, self.search, self.reading)
+        return model_text(self.trees, self.schema, self.search, self.reading)
 
     def save(self, path: str | PathLike[str]) -> None:
         write_file(path, self.to_json().encode())

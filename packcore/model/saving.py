@@ -4,9 +4,9 @@ import json
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from packcore.data.dataset import Origin
 from packcore.data.read_only import lock_mappings
 from packcore.data.reading import Reading
+from packcore.data.schema import Schema
 from packcore.model.tree import Tree
 
 FORMAT = "packcore-model"
@@ -31,7 +31,7 @@ class SearchRecord:
 
 
 def model_text(
-    trees: Mapping[str, Tree], origins: Mapping[str, Origin], search: SearchRecord, reading: Reading | None
+    trees: Mapping[str, Tree], schema: Schema, search: SearchRecord, reading: Reading | None
 ) -> str:
     head = {
         "format": FORMAT,
@@ -43,6 +43,12 @@ def model_text(
             "stopped_early": search.stopped_early,
         },
         "reading": reading.to_json() if reading else None,
+    }
+    origins = {
+        name: (column.name, value)
+        for column in schema.columns
+        if column.kind != "items"
+        for name, value in zip(column.attributes, column.values, strict=False)
     }
     records = (
         {"target": target, "origin": origins.get(target), "nodes": tree.nodes}

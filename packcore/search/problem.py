@@ -106,7 +106,7 @@ class Problem:
         by_name = self.trees(dict(enumerate(trees)))
         data, recorded = self.data, {**self.settings.recorded(), **(chosen or {})}
         search = SearchRecord(self.settings.method, recorded, candidates)
-        return Model({name: by_name[name] for name in data.names}, search, data.origins, data.reading, data)
+        return Model({name: by_name[name] for name in data.names}, search, data.schema, data.reading, data)
 
 
 def usable_cores() -> int:

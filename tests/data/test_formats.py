@@ -172,7 +172,7 @@ def test_a_dataset_passes_through():
     assert read(data) is data
     fewer = read(data, ReadOptions(drop_items=("region=east",)))
     assert held(fewer) == [row - {"region=east"} for row in held(data)]
-    assert fewer.origins["region=north"] == data.origins["region=north"]
+    assert fewer.schema.exclusive["region=north"] == "region"
     assert fewer.reading.rules == data.reading.rules
 
 

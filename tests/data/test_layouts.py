@@ -302,7 +302,7 @@ def test_key_and_item_can_be_chosen():
     assert list(by_visit.ids) == ["1 / mon", "1 / tue", "2 / mon"]
     with_days = read(file, ReadOptions(put_back=("day",)))
     assert held(with_days) == [{"tea", "jam", "day=mon", "day=tue"}, {"tea", "jam", "day=mon"}]
-    assert not with_days.origins
+    assert not with_days.schema.exclusive
 
 
 @pytest.mark.parametrize(

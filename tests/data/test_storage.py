@@ -2,7 +2,6 @@ import copy
 import json
 import pickle
 import tracemalloc
-from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -63,13 +62,6 @@ def test_taking_rows_and_attributes():
         data.take([0, 900])
 
 
-def test_numbers_follow_their_rows():
-    data = replace(dataset(np.eye(4)), numbers={"age": np.array([10.0, 20.0, 30.0, 40.0])})
-    taken = pickle.loads(pickle.dumps(data.take([3, 1, 1]).over(["a000"]).take([0, 2])))
-    assert {column: values.tolist() for column, values in taken.numbers.items()} == {"age": [40.0, 20.0]}
-    assert not dataset(np.eye(4)).take([0]).numbers
-
-
 def test_sizes_count_past_a_byte():
     assert dataset(np.ones((3, 600))).sizes.tolist() == [600] * 3
 
@@ -110,7 +102,7 @@ def test_a_dataset_takes_no_writes(copied):
     assert original.sizes.any()
     data = copied(original)
     assert json.loads(json.dumps(data.supports)) == original.supports
-    for mapping in (data.supports, data.index, data.origins):
+    for mapping in (data.supports, data.index, data.cells, data.schema.of):
         for change in ("clear", "popitem", "pop", "update", "setdefault", "__delitem__", "__ior__"):
             with pytest.raises(TypeError, match="read-only"):
                 getattr(mapping, change)("a000")

@@ -6,7 +6,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from packcore.data import Origin, ReadOptions, inspect, preview, read
+from packcore.data import ReadOptions, inspect, preview, read
 from packcore.data.encode.bins import bin_edges
 from packcore.errors import PackcoreError
 from tests.data.made_up import as_csv, as_workbook, held, noticed, people
@@ -108,10 +108,10 @@ def test_attributes_of_one_column_never_occur_together():
     rows = people()
     tags = ["a;b", "b;c;a", "c", "b"]
     data = read(as_csv([[*rows[0], "likes"], *([*row, tags[at % 4]] for at, row in enumerate(rows[1:]))]))
-    assert data.origins["region=north"] == Origin("region", "north")
-    assert set(data.names) - set(data.origins) == {"smoker", "likes=a", "likes=b", "likes=c"}
-    for first, second in combinations(data.origins, 2):
-        if data.origins[first].column == data.origins[second].column:
+    assert data.schema.exclusive["region=north"] == "region"
+    assert set(data.names) - set(data.schema.exclusive) == {"smoker", "likes=a", "likes=b", "likes=c"}
+    for first, second in combinations(data.schema.exclusive, 2):
+        if data.schema.of[first] is data.schema.of[second]:
             assert data.support([first, second]) == 0
 
 

@@ -7,10 +7,10 @@ import pytest
 
 import packcore
 from benchmarks.hidden import swapped
-from packcore.discover.chance import BasketModel
 from packcore.discover.facets import Clause, Facets
 from packcore.discover.tally import BitTally, ListTally
 from packcore.discover.worth import Cross, Judge
+from packcore.model.chance import BasketModel
 from tests import made_up
 
 

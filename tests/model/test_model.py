@@ -10,8 +10,8 @@ from sklearn.base import clone
 
 import packcore
 from packcore.analysis.compare import summary
-from packcore.data.dataset import Origin
 from packcore.data.read_only import ReadOnlyDict
+from packcore.data.schema import Field, Schema
 from packcore.model.model import Model, SearchRecord
 from packcore.model.rules import needed_conditions
 from packcore.model.tree import Node, Tree
@@ -30,7 +30,7 @@ def test_a_model_takes_no_writes(copied):
     model = copied(original)
     tree = max(model.trees.values(), key=lambda tree: len(tree.nodes))
     assert (model, copied(original.leaves)) == (original, original.leaves)
-    for mapping in (model.trees, model.origins, model.search.settings, model.data.supports, tree.branches):
+    for mapping in (model.trees, model.schema.of, model.search.settings, model.data.supports, tree.branches):
         with pytest.raises(TypeError, match="read-only"):
             mapping.popitem()
         with pytest.raises(TypeError, match="read-only"):
@@ -97,8 +97,10 @@ def test_a_stored_path_may_not_repeat_an_attribute_but_two_paths_may_share_one()
 
 
 def test_a_present_value_makes_the_absent_ones_of_its_column_needless():
-    origins = {"a": Origin("town", "a"), "b": Origin("shop", "b"), "c": Origin("town", "c")}
-    model = replace(model_with(["a", None, "b", None, "c", None, None]), origins=origins)
+    town, shop = Field("town", "category", ("a", "c"), ("a", "c")), Field("shop", "category", ("b",), ("b",))
+    model = replace(
+        model_with(["a", None, "b", None, "c", None, None]), schema=Schema((town, shop)).over("abct")
+    )
     *_, with_c, without = model.trees["t"].leaves
     assert needed_conditions(model, with_c) == (("b", False), ("c", True))
     assert needed_conditions(model, without) == without.path

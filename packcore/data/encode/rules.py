@@ -1,22 +1,23 @@
 """Apply a Reading's rules to a table. Nothing is detected here, so new rows get the same names and bins."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
-from numpy.typing import NDArray
 
 from packcore.data import limits
 from packcore.data.attributes import ColumnGroup, Group, PairGroup, assemble
-from packcore.data.dataset import Dataset, Origin
+from packcore.data.dataset import Dataset
 from packcore.data.detect.profile import Profile, profiles_of
 from packcore.data.encode.bins import bin_names
+from packcore.data.encode.fields import Kept, has_blanks, kept_cells, value_field
 from packcore.data.encode.transactions import Transactions
 from packcore.data.notes import Notes
 from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
+from packcore.data.schema import Field, Schema
 from packcore.data.table import cells
 from packcore.data.table.column import Codes, tidy
 from packcore.data.table.table import Table, distinct_names
@@ -24,23 +25,6 @@ from packcore.monitor import checkpoint
 from packcore.wording import counted, listing, quoted
 
 _JUDGED_VALUES = 500
-
-
-class _Numbers(Mapping[str, NDArray[np.float64]]):
-    """Each numeric column's number in every transaction, or NaN. They are looked up when asked for."""
-
-    def __init__(self, columns: dict[str, tuple[NDArray[np.float64], Codes]]) -> None:
-        self._columns = columns
-
-    def __len__(self) -> int:
-        return len(self._columns)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._columns)
-
-    def __getitem__(self, column: str) -> NDArray[np.float64]:
-        numbers, codes = self._columns[column]
-        return numbers[codes]
 
 
 @dataclass
@@ -51,7 +35,7 @@ class Encoded:
     transactions: Transactions
     reading: Reading
     missing: dict[str, int]  # how many cells held each value that counts as missing
-    numbers: _Numbers
+    kept: Kept
 
     @property
     def plain_names(self) -> list[str]:
@@ -68,8 +52,31 @@ class Encoded:
     def dataset(self, names: Sequence[str], notices: Sequence[str] = ()) -> Dataset:
         """The transactions over exactly these attributes."""
         plain = assemble(self.groups, list(self.supports), names, self.transactions.total)
-        ids = self.transactions.ids
-        return replace(plain, ids=ids, reading=self.reading, notices=tuple(notices), numbers=self.numbers)
+        return replace(
+            plain,
+            schema=self._schema(plain),
+            ids=self.transactions.ids,
+            reading=self.reading,
+            notices=tuple(notices),
+            cells=self.kept.cells,
+            line_cells=self.kept.lines,
+        )
+
+    def _schema(self, data: Dataset) -> Schema:
+        offered = iter(self.supports)
+        read = [replace(one.field, attributes=tuple(islice(offered, len(one.names)))) for one in self.groups]
+        place = {name: place for place, name in enumerate(self.transactions.table.names)}
+        in_order = sorted((*read, *self.kept.beside), key=lambda column: place.get(column.name, -1))
+        columns = Schema(tuple(in_order)).over(data.names).columns
+        return Schema.of_columns((_with_gaps(column, data) for column in columns), self.reading.layout)
+
+
+def _with_gaps(column: Field, data: Dataset) -> Field:
+    if column.kind in ("items", "yes/no") or not column.attributes:
+        return column
+    return replace(
+        column, has_gaps=sum(map(data.supports.__getitem__, column.attributes)) < data.transactions
+    )
 
 
 def listed_items(table: Table, reading: Reading) -> Iterator[str]:
@@ -85,19 +92,21 @@ def encode(transactions: Transactions, reading: Reading, notes: Notes) -> Encode
     rules = {rule.column: rule for rule in reading.rules}
     default_role = "items" if reading.layout == "baskets" else "left out"
     groups: list[Group] = []
-    holding_items, read, numbers, style = [], [], {}, reading.options.item_counts
-    for profile in profiles_of(transactions.table, reading.options):
+    holding_items, read, style = [], [], reading.options.item_counts
+    profiles = profiles_of(transactions.table, reading.options)
+    kept = kept_cells(transactions, profiles, reading)
+    for profile in profiles:
         rule = rules.get(profile.name, ColumnRule(profile.name, default_role))
         if rule.role in (*OPTIONAL_ROLES, "key"):
             continue
         checkpoint()
         read.append(profile)
-        if rule.role in ("bins", "number"):
-            numbers[rule.column] = (profile.numbers, profile.column.dense())
         if rule.role == "items":
             holding_items.append((profile, rule))
         elif rule.role == "list" or transactions.of_rows is not None:
-            groups.append(_items([(profile, rule)], transactions.of_rows, style, prefix=f"{rule.column}="))
+            groups.append(listed := _items([(profile, rule)], transactions.of_rows, style, f"{rule.column}="))
+            if rule.role != "list" and not (kept.lines and rule.column in kept.lines.cells):
+                listed.field = replace(listed.field, kind="category")
         else:
             groups.append(_presence(profile, notes) if rule.role == "presence" else _values(profile, rule))
     if holding_items:
@@ -107,7 +116,7 @@ def encode(transactions: Transactions, reading: Reading, notes: Notes) -> Encode
             notes.say(
                 f"An item counts once in a transaction, so {counted(items.repeats, 'repeat')} did not count."
             )
-    return Encoded(groups, transactions, reading, _missing_cells(read, notes), _Numbers(numbers))
+    return Encoded(groups, transactions, reading, _missing_cells(read, notes), kept)
 
 
 def _presence(profile: Profile, notes: Notes) -> ColumnGroup:
@@ -116,7 +125,8 @@ def _presence(profile: Profile, notes: Notes) -> ColumnGroup:
         notes.say(f"{quoted(profile.name)} holds {listing(strays)}: neither yes nor no, so read as absent.")
     if _presence not in profile.facts:
         profile.facts[_presence] = np.where(profile.truths == 1, 0, -1)
-    return ColumnGroup(profile.column, profile.facts[_presence], [profile.name])
+    field = Field(profile.name, "yes/no", has_gaps=has_blanks(profile))
+    return ColumnGroup(profile.column, profile.facts[_presence], [profile.name], field)
 
 
 def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
@@ -144,7 +154,7 @@ def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
     index = {value: position for position, value in enumerate(values)}
     meanings[others] = [index[text] for text in texts]
     names = [f"{rule.column}={value}" for value in values]
-    return ColumnGroup(profile.column, meanings, names, [Origin(rule.column, value) for value in values])
+    return ColumnGroup(profile.column, meanings, names, value_field(rule, values, profile))
 
 
 def _items(
@@ -178,7 +188,10 @@ def _items(
         is_every_row = of_rows is not None and len(rows) == len(of_rows) and not (rule.words or style)
         transactions.append(rows if of_rows is None else of_rows if is_every_row else of_rows[rows])
     checkpoint()
-    return PairGroup([prefix + name for name in names], transactions, attributes)
+    field = Field(
+        columns[0][0].name if len(columns) == 1 else "", "items", values=tuple(names if prefix else ())
+    )
+    return PairGroup([prefix + name for name in names], field, transactions, attributes)
 
 
 def _lists(profile: Profile, rule: ColumnRule, style: str | None) -> list[Sequence[str]]:

@@ -60,8 +60,7 @@ def transactions_of(table: Table, reading: Reading, ids: Sequence[str] | None, n
         for name in set(reading.columns("id")) & set(table.names):
             ids = _ids([table.by_name[name]], np.arange(len(table)))
         return Transactions(table, None, len(table), ids)
-    unused = set(reading.columns("left out"))
-    table = _filled_down(table.only(name for name in table.names if name not in unused), reading, notes)
+    table = _filled_down(table, reading, notes)
     table = table.where(_counting_rows(table, reading, notes))
     if not len(table):
         raise PackcoreError(

@@ -131,7 +131,7 @@ class Explanation:
             )
             reading = replace(reading, rules=tuple(rules))
         new = read_like(source, reading, data.names, name=name, options=options)
-        return replace(new, origins=data.origins)
+        return replace(new, schema=data.schema)
 
     def deciding(self, new: Dataset) -> np.ndarray:
         """For each row from `read_new`, the place of the rule that decides it."""

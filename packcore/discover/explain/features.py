@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.encode.bins import bin_edges
-from packcore.discover.chance import FEWEST_ITEMS
 from packcore.discover.explain.conditions import Floats, Matcher, Rows
 from packcore.discover.facets import Facet, Facets
+from packcore.model.chance import FEWEST_ITEMS
 from packcore.monitor import checkpoint
 
 Counts = NDArray[np.int64]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from packcore.data import Dataset, ReadOptions, read, read_like
+from packcore.data.file_cells import Cells
 from packcore.data.options import WAYS_OF_SAVING
 from packcore.discover.explain.conditions import Floats, Matcher
 from packcore.discover.explain.question import Outcome, Question
@@ -86,12 +87,21 @@ def _stacked(first: Dataset, second: Dataset) -> Dataset:
         )
         for name in names
     ]
-    origins = {name: origin for name, origin in second.origins.items() if name in later}
+    columns = {column.name: column for column in second.schema.columns}
+    for column in first.schema.columns:
+        new = columns.get(column.name, column)
+        places = [at for at, name in enumerate(new.attributes) if name in later and name not in first.index]
+        columns[column.name] = replace(
+            column,
+            attributes=(*column.attributes, *(new.attributes[at] for at in places)),
+            values=(*column.values, *(new.values[at] for at in places if new.values)),
+        )
+    both = {column: np.append(first.numbers[column], numbers[column]) for column in numbers}
     return replace(
         Dataset.from_rows(names, rows, first.transactions + second.transactions),
-        origins={**origins, **first.origins},
+        schema=replace(first.schema, columns=tuple(columns.values())).over(names),
         reading=first.reading,
-        numbers={column: np.append(first.numbers[column], numbers[column]) for column in numbers},
+        cells={column: Cells((), np.arange(len(own)), ~np.isnan(own), own) for column, own in both.items()},
     )
 
 

@@ -1,0 +1,264 @@
+"""A condition on a row, which knows its rows and its words. Several of them are joined by "and"."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from math import inf, isfinite
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.data.dataset import Dataset
+from packcore.data.file_cells import Cells, Floats, runs
+from packcore.data.schema import Field, Schema, Span
+from packcore.data.storage import Flags, Positions, Words, pack_bits, rows_in, unpack_bits, word_count
+from packcore.data.table.cells import number, number_text, truth
+from packcore.wording import Name, Phrase, names, series
+
+ITEM_COUNT = "the number of items"
+_REMEMBERED_BYTES = 64_000_000
+# Up to this many rows, bits are quicker than the shortest list.
+_ALWAYS_BITS = 200_000
+_SIGN = re.compile(r">=|<=|!=|[=<>]")
+
+
+class Condition(NamedTuple):
+    """With `holds`, one of the attributes `any_of` is present. Without, none is.
+
+    With a `column`, it asks the file's own cells: they are one of the texts `any_of` or, without any, a
+    number from `low` to under `high`. The column `ITEM_COUNT` has each basket's size.
+    """
+
+    any_of: tuple[str, ...] = ()
+    holds: bool = True
+    column: str = ""
+    low: float = -inf
+    high: float = inf
+
+    @classmethod
+    def cut(cls, column: str, low: float = -inf, high: float = inf) -> Condition:
+        return cls((), True, column, low, high)
+
+    @property
+    def is_cut(self) -> bool:
+        return not self.any_of
+
+    def negated(self) -> Condition:
+        return self._replace(holds=not self.holds)
+
+    def field(self, schema: Schema) -> Field:
+        """The column or the item that it asks about."""
+        if self.column:
+            return schema.named.get(self.column) or Field(self.column, "number", is_whole=True)
+        return schema.of[self.any_of[0]]
+
+    def is_had(self, schema: Schema) -> bool:
+        """Whether one says that a row *has* this."""
+        return schema.is_baskets and self.field(schema).is_item
+
+    def among(self, cells: Cells) -> Flags:
+        """Which cells of its column meet it."""
+        if self.is_cut:
+            return self._within(cells.numbers)
+        meets = np.array([cells.text(code) in self.any_of for code in range(len(cells.known))])
+        return meets[cells.codes] == self.holds
+
+    def _within(self, numbers: Floats) -> Flags:
+        return ((numbers >= self.low) & (numbers < self.high)) == self.holds
+
+    def cover(self, data: Dataset) -> int:
+        """Its rows, as the bits of an integer: at the usual sizes those are quicker than arrays."""
+        covers: dict[Condition, int] = data.memo.setdefault(Condition, {})
+        if (cover := covers.get(self)) is None:
+            if len(covers) * data.transactions > 8 * _REMEMBERED_BYTES:
+                covers.clear()
+            cover = covers[self] = int.from_bytes(self._words(data).tobytes(), "little")
+        return cover
+
+    def _words(self, data: Dataset) -> Words:
+        if self.is_cut:
+            return pack_bits(self._within(numbers_of(data, self.column)))
+        if self.column:
+            return pack_bits(self.among(data.cells[self.column]))
+        present = np.bitwise_or.reduce([data.column(name) for name in self.any_of])
+        return present if self.holds else present ^ data.everything
+
+    def flags(self, data: Dataset) -> Flags:
+        return flags_of(data, [self])
+
+    def words(self, schema: Schema) -> Phrase:
+        """ "odor is almond or anise", "age is 51 or more", "loan is no", "has bread" """
+        if self.is_had(schema):
+            return ["has " if self.holds else "has no ", *names(self.any_of, "or")]
+        field, verb = self.field(schema), " is " if self.holds else " is not "
+        subject = self.column if self.column == ITEM_COUNT else Name(field.name)
+        if self.is_cut:
+            return [subject, verb, span_words(Span(self.low, self.high), field.is_whole)]
+        if self.column:
+            return [subject, verb, *names(self.any_of, "or", are_values=True)]
+        if field.listed_in:
+            return [Name(field.listed_in), " includes " if self.holds else " lacks ", Name(field.values[0])]
+        if field.is_item:
+            return [subject, " is ", Name("yes" if self.holds else "no")]
+        return [subject, *self._value_words(field)]
+
+    def _value_words(self, field: Field) -> Phrase:
+        """By the values that it names or by the others, whichever is less to read."""
+        named, holds = value_texts(field, self.any_of), self.holds
+        others = value_texts(field, [name for name in field.attributes if name not in self.any_of])
+        if not others and (len(field.attributes) > 1 or not holds):
+            return [" is known" if holds else " is missing"]
+        others += ["missing"] * field.has_gaps
+        if not holds and len(others) <= max(len(named), 2):
+            named, holds = others, True
+        return [" is " if holds else " is not ", *names(named, "or", are_values=True)]
+
+
+def span_words(span: Span, is_whole: bool = False) -> str:
+    """ "8 or more", "below 8", "2.5 to under 4". The numbers are the cuts themselves."""
+    low, high = (number_text(float(end)) if isfinite(end) else "" for end in span[:2])
+    if span.only is not None:
+        return number_text(span.only)
+    if is_whole and span.high - span.low == 1 and not span.low % 1:
+        return low
+    if low and high:
+        return f"{low} to under {high}"
+    return f"{low} or more" if low else f"below {high}" if high else "a number"
+
+
+def value_texts(field: Field, attributes: Sequence[str]) -> list[str]:
+    """Some of a column's values in words. Spans that touch join into one, unless they are two numbers."""
+    places, joined = sorted(map(field.place.__getitem__, attributes)), list[list[Span]]()
+    for span in (field.spans[place] for place in places if place < len(field.spans)):
+        if joined and joined[-1][-1].high == span.low:
+            joined[-1].append(span)
+        else:
+            joined.append([span])
+    spans: list[Span] = []
+    for run in joined:
+        is_listed = len(run) == 1 or (len(run) == 2 and all(span.only is not None for span in run))
+        spans += run if is_listed else [Span(run[0].low, run[-1].high)]
+    words = [field.values[place] for place in places if place >= len(field.spans)]
+    return [*(span_words(span, field.is_whole) for span in spans), *words]
+
+
+def label(schema: Schema, attribute: str) -> str:
+    """An attribute for people to read: its name, but with a range in the words that sentences use."""
+    field = schema.of.get(attribute)
+    if field is None or not field.is_number(attribute):
+        return attribute
+    return f"{field.name}={value_texts(field, [attribute])[0]}"
+
+
+def qualifier(schema: Schema, conditions: Sequence[Condition]) -> Phrase:
+    """What follows "baskets" or "rows": "with bread and no margarine", "where job is retired"."""
+    had = sorted((one for one in conditions if one.is_had(schema)), key=lambda one: not one.holds)
+    items = [[*(() if one.holds else ("no ",)), *names(one.any_of, "or")] for one in had]
+    stated = [one.words(schema) for one in conditions if not one.is_had(schema)]
+    return series([[word, *all_of(parts)] for word, parts in (("with ", items), ("where ", stated)) if parts])
+
+
+def all_of(parts: Sequence[Phrase]) -> Phrase:
+    """Conditions joined by "and". Commas alone would not show where a list of values ends."""
+    if any(" or " in part for part in parts):
+        return [piece for part in parts for piece in (", and ", *part)][1:]
+    return series(parts)
+
+
+def numbers_of(data: Dataset, column: str) -> Floats:
+    """Each row's number in the column, or NaN."""
+    if column == ITEM_COUNT:
+        return data.item_counts.astype(float)
+    return data.cells[column].numbers if column in data.cells else np.full(data.transactions, np.nan)
+
+
+def _cover(data: Dataset, conditions: Sequence[Condition]) -> int:
+    cover = conditions[0].cover(data) if conditions else (1 << data.transactions) - 1
+    for condition in conditions[1:]:
+        cover &= condition.cover(data)
+    return cover
+
+
+def words_of(data: Dataset, conditions: Sequence[Condition]) -> Words:
+    """The rows that meet all conditions, as a Dataset keeps its columns."""
+    size = 8 * word_count(data.transactions)
+    return np.frombuffer(_cover(data, conditions).to_bytes(size, "little"), np.uint64)
+
+
+def flags_of(data: Dataset, conditions: Sequence[Condition]) -> Flags:
+    return unpack_bits(words_of(data, conditions), data.transactions)
+
+
+def _are_listed(data: Dataset, conditions: Sequence[Condition]) -> bool:
+    """Whether they are single attributes of large data, one of them rare, so that its list is the way."""
+    return (
+        data.transactions > _ALWAYS_BITS
+        and all(len(one.any_of) == 1 and not one.column for one in conditions)
+        and any(one.holds and data.storage.is_listed(data.position(one.any_of[0])) for one in conditions)
+    )
+
+
+def rows_of(data: Dataset, conditions: Sequence[Condition]) -> NDArray[np.intp]:
+    """The positions of the rows that meet all conditions."""
+    if _are_listed(data, conditions):
+        return data.rows(*([one.any_of[0] for one in conditions if one.holds == side] for side in (1, 0)))
+    return rows_in(words_of(data, conditions))
+
+
+def count(data: Dataset, conditions: Sequence[Condition]) -> int:
+    if _are_listed(data, conditions):
+        return len(rows_of(data, conditions))
+    return _cover(data, conditions).bit_count()
+
+
+def supports_in(data: Dataset, rows: Positions) -> NDArray[np.int64]:
+    """Every attribute's support among these rows."""
+    starts, members = data.by_transaction
+    return np.bincount(members[runs(starts, rows)], minlength=len(data.names))
+
+
+def parsed(text: str, data: Dataset) -> Condition | None:
+    """An attribute's name, or a column, a sign and a value: `store=north`, `age>60`, `loan!=yes`.
+
+    None where it names no such thing. Names may hold signs themselves, so each sign is tried.
+    """
+    if text in data.index:
+        return Condition((text,))
+    for sign in _SIGN.finditer(text):
+        field, value = data.schema.named.get(text[: sign.start()].strip()), text[sign.end() :].strip()
+        if field and (found := _compared(data, field, sign[0], value)):
+            return found
+    return None
+
+
+def _compared(data: Dataset, field: Field, sign: str, value: str) -> Condition | None:
+    if sign in ("=", "!="):
+        found = _equal(data, field, value)
+        return found.negated() if found and sign == "!=" else found
+    if field.kind != "number" or not isfinite(at := number(value)):
+        return None
+    if sign in (">", "<="):
+        at = _next_above(data, field, at)
+    return Condition.cut(field.name, low=at) if sign[0] == ">" else Condition.cut(field.name, high=at)
+
+
+def _equal(data: Dataset, field: Field, value: str) -> Condition | None:
+    if field.is_item:
+        return None if truth(value) is None else Condition(field.attributes, bool(truth(value)))
+    if field.kind != "items" and value in field.values:
+        return Condition((field.attributes[field.values.index(value)],))
+    if field.kind == "number" and isfinite(at := number(value)):
+        value = number_text(at)
+    cells = data.cells.get(field.name)
+    is_known = cells is not None and any(cells.text(code) == value for code in np.flatnonzero(cells.known))
+    return Condition((value,), column=field.name) if is_known else None
+
+
+def _next_above(data: Dataset, field: Field, at: float) -> float:
+    """Spans include their low end, so "above 60" begins at the next number that the column has."""
+    if field.is_whole:
+        return float(np.floor(at) + 1)
+    numbers = numbers_of(data, field.name)
+    return float(numbers[numbers > at].min(initial=np.finfo(float).max))

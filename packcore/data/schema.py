@@ -1,0 +1,158 @@
+"""What each column of a Dataset is. A *field* is one column, or one of the items that a column holds."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from math import inf
+from typing import Any, Literal, NamedTuple
+
+from packcore.data.read_only import ReadOnlyDict
+
+Kind = Literal["items", "item", "yes/no", "category", "number", "date", "id", "text"]
+
+# A few yes/no columns in a table are facts about a row. From this many on, they are its basket.
+_FEWEST_IN_A_TABLE = 20
+_OF_ITEMS = ("items", "yes/no")
+
+
+class Span(NamedTuple):
+    """The numbers from `low` to under `high`. `only` is the one that occurs there, if no other does."""
+
+    low: float = -inf
+    high: float = inf
+    only: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A column or an item, with its attributes. One without any stands beside the transactions.
+
+    A row has at most one attribute of a field, unless it holds "items". A "yes/no" column and an "item" have
+    one attribute, whose absence means no. `values` has the column's value for each attribute, as its name
+    spells it. The first attributes of a column of numbers have `spans`, which rise.
+    """
+
+    name: str
+    kind: Kind
+    attributes: tuple[str, ...] = ()
+    values: tuple[str, ...] = ()
+    spans: tuple[Span, ...] = ()
+    is_whole: bool = False  # all its numbers are
+    has_gaps: bool = False  # some rows have none of its values
+    varies: bool = False  # it differs between the lines of one transaction
+    listed_in: str = ""  # for an item, the column of a table that lists it
+
+    @property
+    def role(self) -> str:
+        return "analysed" if self.attributes else "beside"
+
+    @property
+    def is_item(self) -> bool:
+        return self.kind in ("item", "yes/no")
+
+    @property
+    def cuts(self) -> tuple[float, ...]:
+        """Where each span but the first begins."""
+        return tuple(span.low for span in self.spans[1:])
+
+    @cached_property
+    def place(self) -> Mapping[str, int]:
+        return {name: place for place, name in enumerate(self.attributes)}
+
+    def is_number(self, attribute: str) -> bool:
+        return self.place[attribute] < len(self.spans)
+
+    def over(self, names: Mapping[str, Any]) -> Field:
+        """With only those of its attributes that are among the names."""
+        kept = [place for place, name in enumerate(self.attributes) if name in names]
+        if len(kept) == len(self.attributes):
+            return self
+        attributes, values, spans = (
+            tuple(entries[place] for place in kept if place < len(entries))
+            for entries in (self.attributes, self.values, self.spans)
+        )
+        return replace(self, attributes=attributes, values=values, spans=spans, has_gaps=True)  # type: ignore[arg-type]
+
+
+@dataclass(frozen=True, eq=False)
+class Schema:
+    """The file's columns. With `is_baskets`, the rows are sets of items, so that their size matters.
+
+    `noun` is what sentences call a transaction.
+    """
+
+    columns: tuple[Field, ...]
+    is_baskets: bool = True
+    noun: str = "row"
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return Schema, (self.columns, self.is_baskets, self.noun)
+
+    @classmethod
+    def of_columns(cls, columns: Iterable[Field], layout: str) -> Schema:
+        """The one test for baskets. It looks at the items alone, so no other column changes it."""
+        columns = tuple(columns)
+        items = sum(len(column.attributes) for column in columns if column.kind in _OF_ITEMS)
+        noun = "basket" if layout in ("baskets", "long") else "row"
+        return cls(columns, layout != "table" or items >= _FEWEST_IN_A_TABLE, noun)
+
+    @classmethod
+    def of_items(cls, names: Sequence[str]) -> Schema:
+        return cls((Field("", "items", tuple(names)),))
+
+    @cached_property
+    def fields(self) -> tuple[Field, ...]:
+        """What is analysed: each column that has one value a row, and each item."""
+        fields: list[Field] = []
+        for column in self.columns:
+            if column.kind != "items":
+                fields += [column] if column.attributes else []
+            elif column.values:
+                pairs = zip(column.attributes, column.values, strict=True)
+                fields += (Field(name, "item", (name,), (own,), listed_in=column.name) for name, own in pairs)
+            else:
+                fields += (Field(name, "item", (name,)) for name in column.attributes)
+        return tuple(fields)
+
+    @cached_property
+    def beside(self) -> tuple[Field, ...]:
+        """The columns that are kept with the transactions, and analysed only on request."""
+        return tuple(column for column in self.columns if not (column.attributes or column.kind in _OF_ITEMS))
+
+    @cached_property
+    def of(self) -> Mapping[str, Field]:
+        """Each attribute's field."""
+        return ReadOnlyDict({name: field for field in self.fields for name in field.attributes})
+
+    @cached_property
+    def named(self) -> Mapping[str, Field]:
+        """Columns and items by name. Where two share one, what is analysed has it."""
+        every = (*(column for column in self.columns if column.name), *self.fields)
+        return ReadOnlyDict({field.name: field for field in every})
+
+    @cached_property
+    def exclusive(self) -> Mapping[str, str]:
+        """The column of each attribute that is one of its values. Those of one column never meet."""
+        columns = (column for column in self.columns if column.kind not in _OF_ITEMS)
+        return ReadOnlyDict({name: column.name for column in columns for name in column.attributes})
+
+    @cached_property
+    def origins(self) -> Any:  # TRANSITIONAL
+        from collections import namedtuple
+
+        origin = namedtuple("origin", "column value")
+        return {
+            name: origin(column, self.of[name].values[self.of[name].place[name]])
+            for name, column in self.exclusive.items()
+        }
+
+    def over(self, names: Sequence[str]) -> Schema:
+        """For exactly these attributes. Those that no column has are items."""
+        wanted = dict.fromkeys(names)
+        columns = [column.over(wanted) for column in self.columns]
+        known = {name for column in columns for name in column.attributes}
+        if others := [name for name in wanted if name not in known]:
+            columns += Schema.of_items(others).columns
+        return replace(self, columns=tuple(columns))
