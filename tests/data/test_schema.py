@@ -12,7 +12,8 @@ from packcore.wording import text_of
 from tests import made_up
 
 PEOPLE = "id;size;rooms;colour;pets;likes;seen\n" + "".join(
-    f"{row + 1};{row},5;{row % 4};{['red', 'blue', 'grey, dark', 'tan', ''][row % 5]};{['No', 'Yes'][row % 2]};"
+    f"{row + 1};{row},5;{row % 4};"
+    f"{['red', 'blue', 'grey, dark', 'tan', ''][row % 5]};{['No', 'Yes'][row % 2]};"
     f"{['tea|jam', 'jam', 'tea|ham'][row % 3]};2024-01-{row % 28 + 1:02}\n"
     for row in range(40)
 )

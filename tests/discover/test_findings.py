@@ -201,8 +201,8 @@ def test_every_count_can_be_recounted_from_the_file(name):
 
 
 def test_in_a_table_chance_is_independent_columns():
-    data = model_of("penguins.csv").data
-    for rule in found("penguins.csv").ranked:
+    data = model_of("tic_tac_toe.csv").data
+    for rule in found("tic_tac_toe.csv").ranked:
         share = sum(data.supports[name] for name in rule.then.any_of) / data.transactions
         assert rule.expected == pytest.approx(rule.rows * share)
 
