@@ -5,7 +5,7 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import clicks, explain, findings, loading, paper, peers, refined, scale, shops
+from benchmarks import clicks, explain, findings, loading, paper, peers, reading, refined, scale, shops
 from benchmarks.measure import Table, markdown
 from packcore import PackcoreError, PackcoreNotice
 
@@ -31,6 +31,7 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "largest": shops.largest,
     "shapes": shops.shapes,
     "commands": scale.commands,
+    "reading": reading.run,
     "loading": loading.run,
     "clicks": clicks.run,
 }

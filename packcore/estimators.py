@@ -19,7 +19,16 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
 from packcore.analysis.classify import class_code_lengths, rank_classes, train
 from packcore.analysis.features import feature_matrix, itemset_name
-from packcore.analysis.inputs import are_baskets, are_named_baskets, basket_list, is_binary_array, presence
+from packcore.analysis.inputs import (
+    are_baskets,
+    are_named_baskets,
+    basket_list,
+    familiar,
+    is_binary_array,
+    is_sparse_frame,
+    presence,
+    sparse_presence,
+)
 from packcore.analysis.scoring import Bits, code_lengths, sample
 from packcore.data import Dataset, ReadOptions, read, read_like
 from packcore.data.dataset import unpack_bits
@@ -60,6 +69,9 @@ class _Packer(BaseEstimator):
         """X as a sparse matrix, an array of numbers with no gaps, or else a frame."""
         if sparse.issparse(X):
             return validate_data(self, X, reset=reset, accept_sparse="csc")
+        if is_sparse_frame(X) and _is_plain(X):
+            validate_data(self, X, reset=reset, skip_check_array=True)
+            return sparse_presence(X)
         if isinstance(X, pd.DataFrame) and not _is_plain(X):
             validate_data(self, X, reset=reset, skip_check_array=True)
             return X.set_axis(self._columns(), axis=1).reset_index(drop=True)
@@ -74,7 +86,7 @@ class _Packer(BaseEstimator):
         return pd.DataFrame(X.toarray() if sparse.issparse(X) else X, columns=self._columns())
 
     def _read_training(self, X: Any) -> Dataset:
-        options, as_it_is = self.options or ReadOptions(), False
+        X, options, as_it_is = familiar(X), self.options or ReadOptions(), False
         if are_baskets(X):
             for stale in ("n_features_in_", "feature_names_in_"):
                 if hasattr(self, stale):
@@ -91,7 +103,7 @@ class _Packer(BaseEstimator):
 
     def _read_new(self, X: Any) -> Dataset:
         check_is_fitted(self)
-        columns = getattr(self, "n_features_in_", None)
+        X, columns = familiar(X), getattr(self, "n_features_in_", None)
         is_by_attribute = isinstance(X, np.ndarray) and X.shape[1:] == (len(self.attributes_),)
         if is_by_attribute and columns != len(self.attributes_) and is_binary_array(X):
             return presence(X, self.attributes_)  # As `sample` gives them.

@@ -19,8 +19,12 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def clipped(text: str, longest: int = _LONGEST) -> str:
+    return text if len(text) <= longest else text[:longest] + "..."
+
+
 def quoted(name: str) -> str:
-    return repr(name if len(name) <= _LONGEST else name[:_LONGEST] + "...")
+    return repr(clipped(name))
 
 
 def listing(names: Sequence[str], most: int = SHOWN) -> str:

@@ -88,10 +88,21 @@ def _write_all(descriptor: int, content: bytes) -> None:
         if rest:
             checkpoint()
     try:
-        os.fsync(descriptor)
+        _flush(descriptor)
     except OSError as error:
         if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # Some network file systems cannot.
             raise
+
+
+def _flush(descriptor: int) -> None:
+    """On macOS, fsync leaves the bytes in the drive's own cache. Not every file system can do better."""
+    if sys.platform == "darwin":
+        import fcntl
+
+        with suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
 
 
 def _copy_access(old: os.stat_result, draft: Path) -> None:
@@ -117,7 +128,7 @@ def flush_folder(folder: Path) -> None:
     with suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            _flush(descriptor)
         finally:
             os.close(descriptor)
 

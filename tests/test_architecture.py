@@ -80,6 +80,16 @@ def test_the_released_names_stay():
     released = (
         "Dataset Model PackClassifier PackDensity PackcoreError PackcoreNotice ReadOptions TooLargeError"
     )
-    for name in [*released.split(), "classify", "findings", "fit", "load", "read", "score"]:
+    for name in [
+        *released.split(),
+        "classify",
+        "draw",
+        "explain",
+        "findings",
+        "fit",
+        "load",
+        "read",
+        "score",
+    ]:
         assert name in packcore.__all__
         assert callable(getattr(packcore, name))

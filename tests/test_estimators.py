@@ -135,3 +135,26 @@ def test_a_new_fit_forgets_the_columns_of_the_last():
     density = PackDensity().fit(pd.DataFrame({"a": [0, 1], "b": [1, 1]})).fit([["tea"], ["jam", "tea"]])
     assert not hasattr(density, "feature_names_in_")
     assert density.transform([["jam"]]).tolist() == [[1, 0]]
+
+
+PRESENCES = np.array([[1, 0, 1], [0, 1, 0], [1, 1, 1], [1, 0, 0]] * 5)
+
+
+@pytest.mark.parametrize("kind", [bool, int, float])
+def test_a_sparse_frame_is_taken_as_its_matrix(kind):
+    dense = pd.DataFrame(PRESENCES, columns=[*"abc"])
+    thin = dense.astype(pd.SparseDtype(kind, kind(0)))
+    fitted = PackDensity().fit(thin)
+    assert fitted.attributes_ == ("a", "b", "c")
+    assert fitted.score(thin) == PackDensity().fit(dense).score(dense)
+
+
+def test_what_polars_holds():
+    pl = pytest.importorskip("polars")
+    baskets = [[name for name, flag in zip("abc", row, strict=True) if flag] for row in PRESENCES]
+    series = pl.Series(baskets)
+    assert PackDensity().fit(series).score(series) == PackDensity().fit(baskets).score(baskets)
+    frame = pl.DataFrame([pl.Series("wide", [2**100, 7] * 5, pl.Int128)])
+    assert PackDensity().fit(frame).attributes_ == ("wide=7", f"wide={2**100}")
+    with pytest.raises(ValueError, match="collect"):
+        PackDensity().fit(frame.lazy())

@@ -1,5 +1,7 @@
+import errno
 import os
 import stat
+import sys
 import threading
 from itertools import count
 from types import SimpleNamespace
@@ -103,3 +105,20 @@ def test_cancel_ends_an_export_at_the_next_row(file_format):
 
     with monitor.following(), pytest.raises(Cancelled):
         table_file(["number"], rows(), file_format)
+
+
+@pytest.mark.parametrize("is_supported", [True, False])
+def test_macos_is_asked_to_flush_the_drive(tmp_path, monkeypatch, is_supported):
+    fcntl, calls = pytest.importorskip("fcntl"), []
+
+    def control(_, command):
+        if not is_supported:
+            raise OSError(errno.ENOTSUP, "not here")
+        calls.append(command)
+
+    monkeypatch.setattr(sys, "platform", "darwin")
+    monkeypatch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
+    monkeypatch.setattr(fcntl, "fcntl", control)
+    monkeypatch.setattr(os, "fsync", lambda _: calls.append("fsync"))
+    write_file(tmp_path / "file", b"kept")
+    assert calls == [51 if is_supported else "fsync"] * 2  # the file, then its folder

@@ -9,8 +9,36 @@ import pandas as pd
 from scipy import sparse
 
 from packcore.data.dataset import Dataset
-from packcore.data.formats.frames import is_binary, is_collection
+from packcore.data.formats.frames import is_from, refuse_lazy
+from packcore.data.formats.values import is_binary, is_collection
 from packcore.errors import PackcoreError
+
+
+def familiar(X: Any) -> Any:
+    """X as pandas or Python has it, where it comes from polars or Arrow."""
+    refuse_lazy(X)
+    if is_from("polars", X, "DataFrame"):
+        # NumPy has no integers of 128 bits.
+        return pd.DataFrame(
+            {one.name: one.to_list() if "128" in str(one.dtype) else one.to_numpy() for one in X}
+        )
+    if is_from("polars", X, "Series"):
+        return X.to_list()
+    return X.to_pylist() if is_from("pyarrow", X, "Array", "ChunkedArray") else X
+
+
+def is_sparse_frame(X: Any) -> bool:
+    return (
+        isinstance(X, pd.DataFrame)
+        and not X.empty
+        and all(isinstance(kind, pd.SparseDtype) for kind in X.dtypes)
+    )
+
+
+def sparse_presence(X: pd.DataFrame) -> Any:
+    rows = [np.flatnonzero(np.asarray(column) > 0) for _, column in X.items()]
+    starts = np.cumsum([0, *map(len, rows)])
+    return sparse.csc_array((np.ones(starts[-1], dtype=bool), np.concatenate(rows), starts), shape=X.shape)
 
 
 def _are_collections(X: Any) -> bool:

@@ -7,8 +7,10 @@ from packcore.cli.files import read_input
 from packcore.cli.given import options_of
 from packcore.cli.terminal import notify, show, show_json, show_table, size_text
 from packcore.data import inspect as inspect_data
+from packcore.wording import clipped
 
 _SHOWN_ITEMS = 10
+_LONGEST = 200  # letters of a name
 
 
 def inspect(given: Namespace) -> None:
@@ -32,7 +34,11 @@ def inspect(given: Namespace) -> None:
     for other in inspection.alternatives:
         show("", f"Another reading is close. {other.description}", f"  {shlex.join(other.flags)}")
     if reading.layout in ("table", "long"):
-        show("", "Columns:", *(f"  {column.name}: {column.meaning}" for column in inspection.columns))
+        show(
+            "",
+            "Columns:",
+            *(f"  {clipped(column.name, _LONGEST)}: {column.meaning}" for column in inspection.columns),
+        )
     show("", "Most frequent:")
     frequent = sorted(data.supports.items(), key=lambda item: (-item[1], item[0]))[:_SHOWN_ITEMS]
-    return show_table([(f"{support:,}", name) for name, support in frequent])
+    return show_table([(f"{support:,}", clipped(name, _LONGEST)) for name, support in frequent])

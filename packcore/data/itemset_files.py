@@ -1,7 +1,6 @@
 """The user's own itemsets: packcore's exports, mlxtend's frames, and the output of SPMF and FIMI miners."""
 
 import re
-import sys
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -9,11 +8,13 @@ import numpy as np
 
 from packcore.data.formats.decoding import to_utf8
 from packcore.data.formats.files import file_bytes, is_file
-from packcore.data.formats.frames import cell_text
+from packcore.data.formats.frames import is_from
 from packcore.data.formats.item_ids import spmf_names
 from packcore.data.formats.json_rows import parsed_json
 from packcore.data.formats.lines import text_lines
-from packcore.data.formats.load import is_binary_table, load_bytes
+from packcore.data.formats.load import load_bytes
+from packcore.data.formats.registry import BINARY
+from packcore.data.formats.values import cell_text
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
@@ -40,8 +41,7 @@ def read_itemsets(source: object, *, name: str | None = None) -> list[tuple[str,
 
 
 def _from_object(source: Any) -> Iterator[list[str]]:
-    pandas = sys.modules.get("pandas")
-    if pandas and isinstance(source, pandas.DataFrame):
+    if is_from("pandas", source, "DataFrame"):
         source = source.iloc[:, _item_position(list(map(str, source.columns)))]
     if hasattr(source, "to_list"):
         source = source.to_list()  # A model's lazy family refuses here if it is too large.
@@ -75,7 +75,7 @@ def _item_position(names: list[str]) -> int:
 
 
 def _from_bytes(data: bytes, name: str) -> Iterable[list[str]]:
-    if is_binary_table(data):
+    if any(binary.recognises(data) for binary in BINARY):
         return _from_table(data, name)
     text, _ = to_utf8(data, None, Notes())
     if re.match(rb"\s*(?:\[\s*[\[{\]]|\{\s*\"\w+\"\s*:)", text):

@@ -208,3 +208,8 @@ def test_ctrl_c_stops_refined_and_keeps_its_best_model(tmp_path):
         output, _ = process.communicate()
     assert (process.returncode, json.loads(output)["stopped_early"]) == (130, True)
     assert packcore.load(tmp_path / "m.json").total_bits < 14124
+
+
+def test_inspect_shortens_a_huge_cell(packcore_):
+    Path("huge.csv").write_text("kind,note\n" + f"a,{'x' * 50_000}\nb,y\n" * 2)
+    assert len(str(packcore_("inspect huge.csv"))) < 2000

@@ -62,6 +62,13 @@ def as_workbook(**sheets):
     return file.getvalue()
 
 
+def as_parquet(table, **settings):
+    from pyarrow import parquet
+
+    parquet.write_table(table, file := io.BytesIO(), **settings)
+    return file.getvalue()
+
+
 def held(data):
     """The set of attributes in each transaction."""
     return [set(data.items(row)) for row in range(data.transactions)]

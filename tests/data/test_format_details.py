@@ -11,17 +11,11 @@ import pandas as pd
 import pyarrow as pa
 import pytest
 import xlsxwriter
-from pyarrow import parquet
 
 from packcore.data import ReadOptions, read
 from packcore.errors import PackcoreError
 from packcore.monitor import Cancelled, Monitor
-from tests.data.made_up import as_csv, held, long_rows, noticed, padded, people, sets, shop
-
-
-def as_parquet(table):
-    parquet.write_table(table, file := io.BytesIO())
-    return file.getvalue()
+from tests.data.made_up import as_csv, as_parquet, held, long_rows, noticed, padded, people, sets, shop
 
 
 @pytest.mark.parametrize("kind", ["string", "category", object])
@@ -118,6 +112,44 @@ def test_arrow_types(cells, names):
         assert read(source, ReadOptions(layout="table")).names == ("kind=a", *names)
 
 
+ARROW_BACKED = {
+    "dictionary": pa.array(["p", "q"]).dictionary_encode(),
+    "list": pa.array([["p"], ["q", "r"]]),
+    "struct": pa.array([{"a": "p"}, {"a": "q"}]),
+    "map": pa.array([[("tea", 1)], [("jam", 1)]], pa.map_(pa.string(), pa.int8())),
+    "a far year": pa.array([2**28, 0], pa.date32()),
+}
+
+
+@pytest.mark.parametrize("cells", ARROW_BACKED.values(), ids=ARROW_BACKED)
+def test_the_arrow_types_of_pandas(cells):
+    frame, options = pd.DataFrame({"x": pd.arrays.ArrowExtensionArray(cells)}), ReadOptions(layout="table")
+    expected = held(read(pa.table({"x": cells}), options))
+    assert all(expected)
+    assert held(read(frame, options)) == held(read(frame.to_parquet(), options)) == expected
+
+
+def test_lists_of_categories_over_several_row_groups():
+    kind = pa.large_list(pa.dictionary(pa.uint32(), pa.string()))
+    assert held(read(as_parquet(pa.table({"items": pa.array(shop(), kind)}), row_group_size=7))) == sets(
+        shop()
+    )
+
+
+def test_the_frames_of_polars():
+    pl = pytest.importorskip("polars")
+    frame = pl.DataFrame(
+        [
+            pl.Series("thing", ["a", "b"], pl.Object),
+            pl.Series("wide", [2**100, 7], pl.Int128),
+            pl.Series("size", ["S", "M"], pl.Categorical),
+        ]
+    )
+    assert held(read(frame)) == [{"thing=a", f"wide={2**100}", "size=S"}, {"thing=b", "wide=7", "size=M"}]
+    with pytest.raises(PackcoreError, match="collect"):
+        read(frame.lazy())
+
+
 def test_lists_of_records_are_refused_by_name():
     file = as_parquet(pa.table({"kind": ["a", "b"], "lines": [[{"sku": 1}], []]}))
     with pytest.raises(PackcoreError, match="'lines' holds lists of records"):
@@ -159,8 +191,8 @@ def test_sequences_are_refused(file):
         read(file)
 
 
-def test_fields_and_comments_of_a_basket_file():
-    file = b'# made up\ntea, jam; member\n"no. #1", tea # the last\n'
+def test_classes_metas_and_comments_of_a_basket_file():
+    file = b'# made up\ntea, jam | member; till=3\n"no. #1", tea # the last\n'
     assert held(read(file, name="shop.basket")) == [{"tea", "jam", "member"}, {"no. #1", "tea"}]
 
 

@@ -102,6 +102,10 @@ def test_frame_parquet_and_json_give_the_result_of_the_csv(rows, tmp_path):
         assert (data.names, held(data)) == (clean.names, held(clean))
 
 
+def test_a_number_of_any_length_in_json():
+    assert read(b"[[1, 2], [%b]]" % (b"9" * 5000)).supports["9" * 5000] == 1
+
+
 def test_lists_of_baskets():
     baskets = [*shop(), [], ["NA"], ["salt, coarse"]]
     frame = pd.DataFrame({"items": baskets})

@@ -4,6 +4,7 @@ import re
 import tracemalloc
 
 import numpy as np
+import pyarrow as pa
 import pytest
 import xlsxwriter
 from scipy import sparse
@@ -12,7 +13,7 @@ import packcore
 from packcore.data import ReadOptions, free_memory, limits, read
 from packcore.data.attributes import PairGroup, assemble
 from packcore.errors import TooLargeError
-from tests.data.made_up import as_csv, shop
+from tests.data.made_up import as_csv, as_parquet, shop
 
 BASKETS = as_csv(shop())
 
@@ -38,6 +39,37 @@ def test_each_limit_refuses_and_names_itself(limit, most, file, monkeypatch):
     assert read(file).transactions
     monkeypatch.setattr(limit, "most", most)
     with pytest.raises(TooLargeError, match=re.escape(f"limit of {most:,} {limit.unit}")):
+        read(file)
+
+
+LONG_VALUES = pa.array(["x" * 1000, "y"] * 5000)
+
+
+def test_a_dictionary_in_parquet_is_never_spelled_out(monkeypatch):
+    file, pool = as_parquet(pa.table({"a": LONG_VALUES})), pa.default_memory_pool()
+    monkeypatch.setattr(limits.BYTES, "most", 1_000_000)
+    before = pool.total_bytes_allocated()
+    assert sorted(read(file).supports.values()) == [5000, 5000]
+    assert pool.total_bytes_allocated() - before < LONG_VALUES.nbytes / 2
+
+
+@pytest.mark.parametrize(
+    ("cells", "settings"),
+    [
+        (pa.ListArray.from_arrays(range(10_001), LONG_VALUES), {}),
+        (pa.array([b"x" * 1000] * 5000, pa.binary(1000)), {}),
+        (LONG_VALUES.sort(), {"use_dictionary": False, "column_encoding": "DELTA_BYTE_ARRAY"}),
+        (pa.ExtensionArray.from_storage(pa.opaque(pa.string(), "a", "b"), LONG_VALUES), {}),
+        (pa.array([[True] * 100] * 5000), {}),
+    ],
+    ids=["lists", "one width", "deltas", "extension", "cells in lists"],
+)
+def test_parquet_that_unpacks_past_a_limit_is_refused(cells, settings, monkeypatch):
+    file = as_parquet(pa.table({"kind": ["a"] * len(cells), "b": cells}), **settings)
+    assert read(file).transactions == len(cells)
+    monkeypatch.setattr(limits.BYTES, "most", 1_000_000)
+    monkeypatch.setattr(limits.CELLS, "most", 100_000)
+    with pytest.raises(TooLargeError):
         read(file)
 
 

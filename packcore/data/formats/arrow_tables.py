@@ -1,101 +1,109 @@
-"""Parquet files, and frames with the Arrow stream interface, such as those of polars and DuckDB."""
+"""Arrow's tables: those of Parquet files, and of frames such as polars' and DuckDB's."""
 
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
-from pyarrow import parquet
+from pyarrow import compute
 
 from packcore.data import limits
-from packcore.data.formats.frames import cell_text, columns_of_objects, load_frame
 from packcore.data.formats.loaded import Loaded
+from packcore.data.formats.values import cell_text, columns_of_objects, framed
 from packcore.data.options import ReadOptions
+from packcore.data.table.cells import split_list
 from packcore.data.table.column import Column
-from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
-
-_CELL_BYTES = 16  # Arrow's own eight, a code, and its share of the transactions
-_DAMAGED_NOTES = (LookupError, TypeError, AttributeError, AssertionError)  # what those of pandas raise
-_FAULTS = (pa.ArrowException, OSError, ValueError, OverflowError, *_DAMAGED_NOTES)
-
-
-def load_parquet(data: bytes, options: ReadOptions) -> Loaded:
-    try:
-        file = parquet.ParquetFile(pa.BufferReader(data))
-        size = file.metadata
-        limits.ROWS.check(size.num_rows)
-        limits.CELLS.check(size.num_rows * size.num_columns)
-        limits.BYTES.check(sum(size.row_group(group).total_byte_size for group in range(size.num_row_groups)))
-        limits.check_memory(_CELL_BYTES * size.num_rows * size.num_columns, "Reading the file")
-        if file.schema_arrow.pandas_metadata:
-            _register_pandas_types()
-            file = parquet.ParquetFile(pa.BufferReader(data))
-        return replace(_load_table(file.read(use_threads=False), options), format="parquet")
-    except PackcoreError:
-        raise
-    except _FAULTS as error:
-        raise PackcoreError(f"The Parquet file is damaged or cut off: {str(error).strip()}") from error
-
-
-def _register_pandas_types() -> None:
-    """Arrow knows periods and intervals only once pandas has handed it one."""
-    import pandas as pd
-
-    pa.array(pd.array([pd.Period("2000")]))
+from packcore.wording import quoted
 
 
 def load_stream(source: Any, options: ReadOptions) -> Loaded:
     try:
         cells = source if isinstance(source, pa.Table) else pa.chunked_array(source)
-        if not isinstance(cells, pa.Table):
-            is_frame = pa.types.is_struct(cells.type)
-            names = [one.name for one in cells.type] if is_frame else [getattr(source, "name", "") or "items"]
-            cells = pa.table(cells.flatten() if is_frame else [cells], names=names)
-        return _load_table(cells, options)
-    except PackcoreError:
-        raise
-    except _FAULTS as error:
-        raise PackcoreError(f"Cannot read the {type(source).__name__} through Arrow: {error}") from error
+    except pa.ArrowException as error:
+        raise PackcoreError(f"The {type(source).__name__} has a type that Arrow does not know.") from error
+    if not isinstance(cells, pa.Table):
+        is_frame = pa.types.is_struct(cells.type)
+        names = [one.name for one in cells.type] if is_frame else ["items"]
+        cells = pa.table(cells.flatten() if is_frame else [cells], names=names)
+    return load_table(cells, cells.schema, options)
 
 
-def _load_table(table: Any, options: ReadOptions) -> Loaded:
+def load_table(table: Any, declared: Any, options: ReadOptions) -> Loaded:
+    """What pandas wrote is read as the frame that it was, with its index and its categories."""
     limits.COLUMNS.check(table.num_columns)
-    if described := table.schema.pandas_metadata:
-        # What pandas wrote is read as the frame that it was, with its index, periods and categories.
-        categories = {
-            one["field_name"] for one in described["columns"] if one["pandas_type"] == "categorical"
-        }
-        for at, field in enumerate(table.schema):
-            if field.name in categories and not pa.types.is_dictionary(field.type):
-                table = table.set_column(at, field.name, table.column(at).dictionary_encode())
-        return load_frame(table.to_pandas(maps_as_pydicts="lossy", integer_object_nulls=True), options)
-    pairs = zip(table.column_names, table.columns, strict=True)
-    columns = [column for name, cells in pairs for column in _columns(name, cells, options)]
-    return Loaded(Table.of(columns, table.num_rows), "memory", replace(options, header=True))
+    index, categories, has_levels = _pandas_notes(declared, table.num_rows)
+    columns: list[Column] = []
+    for field, cells in zip(declared, table.columns, strict=True):
+        name = " ".join(split_list(field.name, ",")) if has_levels else field.name
+        own = list(
+            arrow_columns(
+                name, cells, pa.types.is_dictionary(field.type) or field.name in categories, options
+            )
+        )
+        if field.name in index:
+            index[field.name] = own[0].texts(np.arange(table.num_rows))
+        else:
+            columns += own
+    ids = [" ".join(filter(None, parts)) for parts in zip(*index.values(), strict=False)]
+    return framed(columns, table.num_rows, options, ids or None)
 
 
-def _columns(name: str, cells: Any, options: ReadOptions) -> Iterator[Column]:
+def _pandas_notes(schema: Any, length: int) -> tuple[dict[str, list[str]], set[str], bool]:
+    """The index's levels, with a range's ids; the columns of categories; whether names have levels."""
+    with suppress(LookupError, TypeError, ValueError):  # The data is whole without these notes.
+        notes, index = schema.pandas_metadata, dict[str, list[str]]()
+        for level in notes["index_columns"]:
+            if isinstance(level, str):
+                index[level] = []
+            elif len(numbers := range(level["start"], level["stop"], level["step"])) == length:
+                is_plain = not level["name"] and numbers == range(length) and len(notes["index_columns"]) == 1
+                index[str(level)] = [] if is_plain else list(map(str, numbers))
+        categories = {one["field_name"] for one in notes["columns"] if one["pandas_type"] == "categorical"}
+        return index, categories, len(notes["column_indexes"]) > 1
+    return {}, set(), False
+
+
+def arrow_columns(name: str, cells: Any, nominal: bool, options: ReadOptions) -> Iterator[Column]:
     checkpoint()
-    nominal, encoded = pa.types.is_dictionary(cells.type), None
-    if not pa.types.is_nested(cells.type):
-        with suppress(pa.ArrowNotImplementedError):  # UUIDs, JSON and small decimals
-            encoded = (cells if nominal else cells.dictionary_encode()).combine_chunks()
-    if encoded is None:
-        yield from columns_of_objects(name, _objects(cells), options)
+    if pa.types.is_struct(cells.type) and name not in options.leave_out:
+        for field, part in zip(cells.type, cells.flatten(), strict=True):
+            yield from arrow_columns(f"{name}.{field.name}", part, False, options)
         return
-    values = [*map(cell_text, _objects(encoded.dictionary)), ""]
-    codes = encoded.indices.cast(pa.int32()).fill_null(len(values) - 1).to_numpy()
+    try:
+        encoded = cells.dictionary_encode()
+    except pa.ArrowNotImplementedError:  # lists, maps, UUIDs, small decimals and the like
+        limits.BYTES.check(size := sum(map(_spelled_bytes, cells.chunks)))
+        limits.check_memory(size, f"Reading the column {quoted(name)}")
+        yield from columns_of_objects(name, _objects(name, cells), options)
+        return
+    encoded = encoded.cast(pa.dictionary(pa.int32(), encoded.type.value_type)).combine_chunks()
+    values = [*map(cell_text, _objects(name, encoded.dictionary)), ""]
+    codes = encoded.indices.fill_null(len(values) - 1).to_numpy()
     yield Column(name, values, codes, len(codes), nominal=nominal).tidied().compacted()
 
 
-def _objects(cells: Any) -> list[Any]:
-    if pa.types.is_map(cells.type):
-        return [dict(pairs or ()) for pairs in cells.to_pylist()]
-    if pa.types.is_struct(cells.type):
-        names, rows = [field.name for field in cells.type], zip(*map(_objects, cells.flatten()), strict=True)
-        return [dict(zip(names, row, strict=True)) for row in rows] or [None] * len(cells)
-    # As Python floats, narrower ones would show digits that they never had.
-    return list(cells.to_numpy(zero_copy_only=False)) if "float" in str(cells.type) else cells.to_pylist()
+def _spelled_bytes(cells: Any) -> int:
+    """The size of the cells without their dictionaries."""
+    if pa.types.is_dictionary(cells.type):
+        with suppress(pa.ArrowNotImplementedError):
+            return compute.sum(compute.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0
+    if not pa.types.is_nested(cells.type):
+        return cells.nbytes
+    return sum(map(_spelled_bytes, cells.flatten() if pa.types.is_struct(cells.type) else [cells.values]))
+
+
+def _objects(name: str, cells: Any) -> list[Any]:
+    try:
+        if pa.types.is_map(cells.type):
+            return [dict(pairs or ()) for pairs in cells.to_pylist()]
+        if str(cells.type).startswith("extension<pandas."):  # periods and intervals
+            return list(cells.type.to_pandas_dtype().__from_arrow__(cells))
+        # As Python floats, narrower ones would show digits that they never had.
+        return list(cells.to_numpy(zero_copy_only=False)) if "float" in str(cells.type) else cells.to_pylist()
+    except (ValueError, OverflowError, KeyError) as error:
+        if pa.types.is_temporal(cells.type):  # such as a year past 9999
+            return cells.cast(pa.string()).to_pylist()
+        raise PackcoreError(f"The column {quoted(name)} holds a value that is out of range.") from error

@@ -24,8 +24,9 @@ _OTHER_FILES = {
 }
 _CODE_PAGES = (
     *(f"cp{number}" for number in (*range(1250, 1258), 850, 866, 874, 932, 949)),
-    *("koi8-r", "mac-roman", "euc-jp", "gb18030", "big5"),
+    *("iso8859-2", "koi8-r", "mac-roman", "euc-jp", "gb18030", "big5"),
 )
+_MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|!--|(?:html|table|svg)\b|[\w:]+\s+[\w:]+=[\"'])", re.IGNORECASE)
 _CONTROLS = bytes([*range(9), *range(14, 26), 27])
 _ASCII = bytes(range(128))
 _BLOCK = 1 << 22
@@ -56,6 +57,8 @@ def to_utf8(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str
         text = text.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if not text or text.isspace():
         raise PackcoreError("The file is empty.")
+    if _MARKUP.match(text):
+        raise PackcoreError("The file holds HTML, XML or an SVG picture. Save the data as CSV.")
     _refuse_zero_byte(text)
     _check_lines(text)
     return text, encoding
@@ -152,7 +155,8 @@ def _code_page(evidence: bytes) -> str:
         text = evidence.decode(encoding, "replace")
         # A wrong code page puts accented capitals into small words.
         capitals = [letter for letter in re.findall(r"(?<=[a-z])[À-ž]", text) if letter.isupper()]
-        if "\ufffd" not in text and len(capitals) <= _STRAY * len(re.findall(r"[^\x00-\x7f]", text)):
+        is_text = not re.search("[\x80-\x9f\ufffd]", text)
+        if is_text and len(capitals) <= _STRAY * len(re.findall(r"[^\x00-\x7f]", text)):
             return encoding
     # The one code page in which every byte means something.
     return "latin-1"

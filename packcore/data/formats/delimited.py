@@ -12,6 +12,7 @@ from packcore.data.formats.lines import lenient_rows, split_rows, text_lines
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.one_byte_cells import split_one_byte_cells
 from packcore.data.formats.single_quotes import has_single_quotes, with_double_quotes
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 from packcore.data.table.table import Table
@@ -31,8 +32,7 @@ _NAMED_LIST = re.compile(
 _DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
 
 
-def load_delimited(text: bytes, options: ReadOptions) -> Loaded:
-    """Split UTF-8 text into cells."""
+def load_delimited(text: bytes, options: ReadOptions, _: Notes) -> Loaded:
     if text.startswith(b"```"):  # pasted from Markdown
         text = _FENCE.sub(b"", text)
     if declared := _DECLARED.match(text):

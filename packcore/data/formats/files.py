@@ -1,7 +1,11 @@
 """The bytes of a file, decompressed, within the limit."""
 
+import bz2
+import gzip
 import io
+import lzma
 import os
+import zipfile
 import zlib
 from pathlib import Path
 from typing import Any
@@ -12,6 +16,7 @@ from packcore.monitor import checkpoint
 from packcore.wording import listing
 
 _BLOCK = 1 << 24
+_DAMAGE = (OSError, EOFError, zlib.error, lzma.LZMAError)
 ZIP = b"PK\x03\x04"
 
 
@@ -45,7 +50,7 @@ def _path_bytes(path: Path) -> bytes:
     except PackcoreError:
         raise
     except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
+        cause = getattr(error, "strerror", None) or "no file can have this name"
         raise PackcoreError(f"Cannot read {str(path)[:200]!r}: {cause}.") from error
 
 
@@ -58,7 +63,8 @@ def _stream_bytes(stream: Any) -> bytes:
     except PackcoreError:
         raise
     except (OSError, ValueError, EOFError) as error:
-        raise PackcoreError(f"Cannot read the file: {error}.") from error
+        cause = getattr(error, "strerror", None) or "it is closed, cut off or not open in binary mode"
+        raise PackcoreError(f"Cannot read the file: {cause}.") from error
 
 
 def _read_all(stream: Any) -> bytes:
@@ -75,10 +81,6 @@ def _decompressed(data: bytes) -> bytes:
         return _unzipped(data)
     if not (data.startswith((b"\x1f\x8b", b"\xfd7zXZ\x00")) or (data[:3], data[4:10]) == (b"BZh", b"1AY&SY")):
         return data
-    import bz2
-    import gzip
-    import lzma
-
     opener: Any = {0x1F: gzip.open, 0xFD: lzma.open, 0x42: bz2.open}[data[0]]
     try:
         # A small file can unpack to any size, so measure it first, keeping nothing.
@@ -88,15 +90,12 @@ def _decompressed(data: bytes) -> bytes:
                 limits.BYTES.check(stream.tell())
             limits.check_memory(stream.tell(), "Unpacking the file")
         return _read_all(opener(io.BytesIO(data)))
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise PackcoreError(f"The compressed file is damaged or cut off: {error}.") from error
+    except _DAMAGE as error:
+        raise PackcoreError("The compressed file is damaged or cut off.") from error
 
 
 def _unzipped(data: bytes) -> bytes:
     """The one file in a zip archive. A workbook is an archive too, and stays as it is."""
-    import lzma
-    import zipfile
-
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
         limits.BYTES.check(size := sum(member.file_size for member in archive.infolist()))
@@ -109,13 +108,5 @@ def _unzipped(data: bytes) -> bytes:
         return _read_all(archive.open(names[0]))
     except PackcoreError:
         raise
-    except (
-        zipfile.BadZipFile,
-        OSError,
-        EOFError,
-        RuntimeError,
-        ValueError,
-        zlib.error,
-        lzma.LZMAError,
-    ) as error:
-        raise PackcoreError(f"The zip archive or workbook is damaged, cut off or locked: {error}.") from error
+    except (*_DAMAGE, zipfile.BadZipFile, RuntimeError, ValueError) as error:
+        raise PackcoreError("The zip archive or workbook is damaged, cut off or locked.") from error

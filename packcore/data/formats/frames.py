@@ -1,137 +1,61 @@
-"""Values in memory as columns of text, and the frames of pandas."""
+"""The frames of pandas and polars. One can exist only once its library is imported."""
 
-import datetime
-import json
 import sys
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from packcore.data import limits
 from packcore.data.formats.loaded import Loaded
+from packcore.data.formats.values import (
+    array_column,
+    cell_text,
+    columns_of_objects,
+    framed,
+    is_binary,
+    sparse_column,
+)
 from packcore.data.options import ReadOptions
-from packcore.data.table.cells import number_text
-from packcore.data.table.column import Codes, Column, narrow, numbering
-from packcore.data.table.table import Table
+from packcore.data.table.column import Column
 from packcore.errors import PackcoreError
-from packcore.monitor import checkpoint
-from packcore.wording import quoted
-
-BINARY = {"0", "1", "False", "True"}
 
 
-def is_collection(value: object) -> bool:
-    """Lists and sets, and the arrays of NumPy and pandas."""
-    is_array = hasattr(value, "tolist") and getattr(value, "ndim", 0) > 0
-    return is_array or isinstance(value, list | tuple | set | frozenset)
+def is_from(library: str, source: object, *kinds: str) -> bool:
+    module = sys.modules.get(library)
+    return module is not None and isinstance(source, tuple(getattr(module, kind) for kind in kinds))
 
 
-def cell_text(value: Any) -> str:
-    """A value as it would stand in a CSV file. A missing one is empty."""
-    if isinstance(value, str | int):
-        return str(value)
-    if isinstance(value, float):
-        return "" if value != value else number_text(float(value))
-    if isinstance(value, np.floating):
-        return cell_text(float(str(value)))
-    if isinstance(value, bytes):
-        text = value.decode(errors="surrogateescape")
-        return text if text.isprintable() else f"0x{value.hex()}"
-    if isinstance(value, np.ndarray) and not value.ndim:
-        return cell_text(value.item())
-    if is_collection(value):
-        return json.dumps(sorted(map(cell_text, value)), ensure_ascii=False)
-    if value is None or type(value).__name__ in ("NAType", "NaTType"):
-        return ""
-    if isinstance(value, datetime.timedelta):
-        hours, rest = divmod(abs(value), datetime.timedelta(hours=1))
-        clock = str(datetime.timedelta(seconds=rest.total_seconds())).removeprefix("0")
-        return f"{'-' * (value.total_seconds() < 0)}{hours}{clock}"
-    return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime.datetime) else str(value)
+def refuse_lazy(source: object) -> None:
+    if is_from("polars", source, "LazyFrame"):
+        raise PackcoreError("A LazyFrame holds no data yet. Call its collect() first.")
 
 
-def columns_of_objects(
-    name: str, objects: Sequence[Any] | NDArray[Any], options: ReadOptions
-) -> list[Column]:
-    """One column or, where the cells are records, one for each of their fields."""
-    checkpoint()
-    kinds = set(map(type, objects))
-    if name in options.leave_out or kinds <= {str, int, float, bool, type(None)}:
-        return [_text_column(name, objects)]
-    if any(issubclass(kind, Mapping) for kind in kinds):
-        if not all(isinstance(one, Mapping) or not cell_text(one) for one in objects):
-            raise _too_nested(name, "records among other values")
-        return columns_of_records(
-            [one if isinstance(one, Mapping) else {} for one in objects], options, f"{name}."
-        )
-    if any(isinstance(item, Mapping) for one in objects if is_collection(one) for item in one):
-        raise _too_nested(name, "lists of records")
-    return [_text_column(name, objects)]
+def load_polars(frame: Any, options: ReadOptions) -> Loaded:
+    import pyarrow as pa
+
+    from packcore.data.formats.arrow_tables import arrow_columns
+
+    columns: list[Column] = []
+    for series in frame:
+        # Arrow would get the addresses of objects, and has no integers of 128 bits.
+        if "Object" in str(series.dtype) or "Int128" in str(series.dtype):
+            columns += columns_of_objects(series.name, series.to_list(), options)
+        else:
+            cells = pa.chunked_array(series)
+            columns += arrow_columns(series.name, cells, pa.types.is_dictionary(cells.type), options)
+    return framed(columns, len(frame), options)
 
 
-def _too_nested(name: str, what: str) -> PackcoreError:
-    return PackcoreError(
-        f"The column {quoted(name)} holds {what}. Unnest it, or name it in the 'leave out' setting."
-    )
-
-
-def columns_of_records(rows: list[Mapping[Any, Any]], options: ReadOptions, prefix: str = "") -> list[Column]:
-    keys = list(dict.fromkeys(key for row in rows for key in row))
-    limits.COLUMNS.check(len(keys))
-    limits.CELLS.check(len(keys) * len(rows))
-    fields = (
-        columns_of_objects(prefix + cell_text(key), [row.get(key) for row in rows], options) for key in keys
-    )
-    return [column for columns in fields for column in columns]
-
-
-def _text_column(name: str, objects: Sequence[Any] | NDArray[Any]) -> Column:
-    numbers = numbering()
-    codes = np.fromiter((numbers[cell_text(value)] for value in objects), np.int32)
-    return Column(name, list(numbers), codes, len(codes)).tidied()
-
-
-def array_column(name: str, cells: NDArray[Any]) -> Column:
-    checkpoint()
-    if cells.dtype == bool:
-        return Column(name, ["False", "True"], cells.view(np.uint8), len(cells))
-    if cells.dtype.kind not in "iuf":
-        return _text_column(name, cells)
-    if is_binary(cells):
-        return Column(name, ["0", "1"], cells.astype(np.uint8, copy=False), len(cells))
-    values, codes = np.unique(cells, return_inverse=True)
-    # As Python floats, narrower ones would show digits that they never had.
-    held = values if cells.dtype.kind == "f" and cells.dtype != np.float64 else values.tolist()
-    return Column(name, list(map(cell_text, held)), narrow(codes, len(values)), len(cells))
-
-
-def is_binary(cells: NDArray[Any]) -> bool:
-    return bool(((cells == 0) | (cells == 1)).all())
-
-
-def sparse_column(name: str, stored: NDArray[Any], rows: Codes, length: int, fill: object = 0) -> Column:
-    held = array_column(name, stored)
-    values = [cell_text(fill), *held.values]
-    return Column(name, values, held.codes.astype(np.int32) + 1, length, rows).tidied()
-
-
-def load_frame(frame: Any, options: ReadOptions) -> Loaded:
+def load_pandas(frame: Any, options: ReadOptions) -> Loaded:
     limits.ROWS.check(len(frame))
     limits.COLUMNS.check(frame.shape[1])
     names = [_label_text(label) for label in frame.columns]
     pairs = zip(names, frame.items(), strict=True)
     columns = [column for name, (_, series) in pairs for column in _series_columns(name, series, options)]
-    if options.id_column is None and all(
-        len(column.values) <= len(BINARY) and {*column.values} <= BINARY for column in columns
-    ):
-        options = replace(options, id_column="")
     index = frame.index
     is_plain = index.name is None and index.equals(sys.modules["pandas"].RangeIndex(len(frame)))
     ids = None if is_plain else [_label_text(label) for label in index]
-    return Loaded(Table.of(columns, len(frame)), "memory", replace(options, header=True), ids=ids)
+    return framed(columns, len(frame), options, ids)
 
 
 def _label_text(label: object) -> str:
@@ -143,15 +67,17 @@ def _series_columns(name: str, series: Any, options: ReadOptions) -> list[Column
     if isinstance(series.dtype, pandas.SparseDtype):
         cells = series.array
         return [sparse_column(name, cells.sp_values, cells.sp_index.indices, len(series), cells.fill_value)]
+    if isinstance(series.dtype, pandas.ArrowDtype):
+        from packcore.data.formats.arrow_tables import arrow_columns
+
+        cells = series.array.__arrow_array__()
+        return list(arrow_columns(name, cells, str(cells.type).startswith("dictionary"), options))
     kind = series.dtype.kind if isinstance(series.dtype, np.dtype) else None
     if kind == "O":
         return columns_of_objects(name, series.to_numpy(), options)
     if kind in ("b", "f") or (kind in ("i", "u") and is_binary(series.to_numpy())):
         return [array_column(name, series.to_numpy())]
-    try:
-        codes, values = series.factorize(use_na_sentinel=False)
-    except (TypeError, NotImplementedError):  # Arrow's lists cannot be hashed
-        return columns_of_objects(name, list(series), options)
+    codes, values = series.factorize(use_na_sentinel=False)
     nominal = isinstance(series.dtype, pandas.CategoricalDtype)
     plain = values.categories if nominal else values
     if getattr(plain.dtype, "numpy_dtype", plain.dtype) == np.float32:

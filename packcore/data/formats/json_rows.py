@@ -2,17 +2,21 @@
 
 import json
 import re
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from packcore.data import limits
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.memory import load_object
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table.column import tidy
 from packcore.errors import PackcoreError
 
 _START = re.compile(rb'\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:|\s*\[\s*\[(?!\s*\x27)')
+_FILLED = re.compile(r"\S")
+_TOO_DEEP = "The JSON is nested too deeply. A value may be a text, a number or a list of those."
 
 
 def is_json(text: bytes) -> bool:
@@ -23,17 +27,24 @@ def parsed_json(text: bytes) -> Any:
     """The document or, for JSON Lines, the list of its documents."""
     limits.JSON_BYTES.check(len(text))
     try:
-        try:
-            return json.loads(text)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data":
-                raise
-        return json.loads(b"[" + b",\n".join(line for line in text.splitlines() if line.strip()) + b"]")
-    except (ValueError, RecursionError) as error:
-        raise PackcoreError(f"The file begins like JSON, but is not valid JSON: {error}.") from error
+        documents = list(_documents(text.decode()))
+    except json.JSONDecodeError as error:
+        place = f"line {error.lineno}, column {error.colno}"
+        raise PackcoreError(f"The file begins like JSON, but is not valid JSON from {place}.") from error
+    except RecursionError as error:
+        raise PackcoreError(_TOO_DEEP) from error
+    return documents if len(documents) > 1 else documents[0]
 
 
-def load_json(text: bytes, options: ReadOptions) -> Loaded:
+def _documents(text: str) -> Iterator[Any]:
+    # Whole numbers stay text, as they would become anyway: Python refuses to convert very long ones.
+    decoder, end = json.JSONDecoder(parse_int=str), 0
+    while start := _FILLED.search(text, end):
+        document, end = decoder.raw_decode(text, start.start())
+        yield document
+
+
+def load_json(text: bytes, options: ReadOptions, _: Notes) -> Loaded:
     rows = parsed_json(text)
     if isinstance(rows, dict) and _are_named_baskets(list(rows.values())):
         return replace(_load_rows(list(rows.values()), options), ids=list(map(tidy, rows)))
@@ -60,7 +71,5 @@ def _load_rows(rows: Any, options: ReadOptions) -> Loaded:
         )
     leaves = (item for value in values for item in (value if isinstance(value, list) else [value]))
     if any(isinstance(leaf, list | dict) for leaf in leaves):
-        raise PackcoreError(
-            "The JSON is nested too deeply. A value may be a text, a number or a list of those."
-        )
+        raise PackcoreError(_TOO_DEEP)
     return replace(load_object(rows, options), format="json")

@@ -1,6 +1,5 @@
 """Data in memory: frames, arrays, sparse matrices and lists of baskets."""
 
-import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -11,16 +10,17 @@ from numpy.typing import NDArray
 
 from packcore.data import limits
 from packcore.data.dataset import Dataset
-from packcore.data.formats.frames import (
+from packcore.data.formats.frames import is_from, load_pandas, load_polars, refuse_lazy
+from packcore.data.formats.loaded import Loaded
+from packcore.data.formats.values import (
     BINARY,
     array_column,
     cell_text,
     columns_of_records,
+    framed,
     is_binary,
-    load_frame,
     sparse_column,
 )
-from packcore.data.formats.loaded import Loaded
 from packcore.data.options import ReadOptions
 from packcore.data.table.column import Column
 from packcore.data.table.table import Table, position_name
@@ -33,29 +33,28 @@ _BLOCK_CELLS = 1 << 18
 def load_object(source: Any, options: ReadOptions) -> Loaded:
     if isinstance(source, Dataset):
         return _load_dataset(source, options)
-    # An object of pandas or SciPy can exist only once its library is imported.
-    pandas, sparse = sys.modules.get("pandas"), sys.modules.get("scipy.sparse")
-    if pandas and isinstance(source, pandas.Series):
-        source = source.to_frame(source.name or "items")
-    if pandas and isinstance(source, pandas.DataFrame):
-        return load_frame(source, options)
+    refuse_lazy(source)
+    for library, load_frame in (("pandas", load_pandas), ("polars", load_polars)):
+        if is_from(library, source, "Series"):
+            return load_frame(source.to_frame(source.name or "items"), options)
+        if is_from(library, source, "DataFrame"):
+            return load_frame(source, options)
     if hasattr(source, "__arrow_c_stream__"):
         from packcore.data.formats.arrow_tables import load_stream
 
         return load_stream(source, options)
     unnamed = replace(options, header=False)
-    if sparse and sparse.issparse(source):
+    if is_from("scipy.sparse", source, "sparray", "spmatrix"):
         return Loaded(_sparse_table(source), "memory", replace(unnamed, layout=options.layout or "matrix"))
     if isinstance(source, np.ndarray) and source.dtype.names:
         columns = [array_column(name, source[name].ravel()) for name in source.dtype.names]
-        return Loaded(Table.of(columns, source.size), "memory", replace(options, header=True))
+        return framed(columns, source.size, options)
     if isinstance(source, np.ndarray) and (source.ndim != 1 or source.dtype != object):
         return Loaded(_array_table(source), "memory", unnamed)
     if isinstance(source, Iterable) and not isinstance(source, Mapping) and not hasattr(source, "columns"):
         rows = list(source)
         if rows and all(isinstance(row, Mapping) for row in rows):
-            table = Table.of(columns_of_records(rows, options), len(rows))
-            return Loaded(table, "memory", replace(options, header=True))
+            return framed(columns_of_records(rows, options), len(rows), options)
         return _load_baskets(rows, unnamed)
     raise PackcoreError(
         f"Cannot read a {type(source).__name__}. Give a path, bytes, a file, a pandas or Arrow frame, "
@@ -110,12 +109,11 @@ def _sparse_table(matrix: Any) -> Table:
 
 def _load_dataset(data: Dataset, options: ReadOptions) -> Loaded:
     rows = map(data.rows_of, range(len(data.names)))
-    columns = (
+    columns = [
         Column(name, ["False", "True"], np.ones(len(own), np.uint8), data.transactions, own)
         for name, own in zip(data.names, rows, strict=True)
-    )
-    table = Table.of(columns, data.transactions)
-    return Loaded(table, "memory", replace(options, header=True), ids=data.ids)
+    ]
+    return framed(columns, data.transactions, options, data.ids)
 
 
 def _load_baskets(rows: list[Any], options: ReadOptions) -> Loaded:

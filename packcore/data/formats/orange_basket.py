@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from packcore.data.formats.delimited import load_delimited
 from packcore.data.formats.lines import text_lines
 from packcore.data.formats.loaded import Loaded
 from packcore.data.notes import Notes
@@ -10,14 +11,27 @@ from packcore.data.options import ReadOptions
 from packcore.data.table import cells
 from packcore.data.table.table import Table
 
-# A bar or a semicolon begins the classes or the meta attributes, which are items like the rest.
-_ENTRY = re.compile(r'#.*|(?:"[^"]*"|[^,|;#])+')
+# A bar begins the classes, which are items like the rest.
+_ENTRY = re.compile(r'[#;].*|(?:"[^"]*"|[^,|;#])+')
+
+
+def has_marks(text: bytes) -> bool:
+    return re.search(rb"[=;#]", text) is not None
 
 
 def load_basket(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
-    lines = ([entry for entry in _ENTRY.findall(line) if entry[0] != "#"] for line in text_lines(text))
+    if options.layout not in (None, "baskets") or options.delimiter:
+        return load_delimited(text, options, notes)
+    lines = ([entry for entry in _ENTRY.findall(line) if entry[0] not in "#;"] for line in text_lines(text))
     rows = ([*filter(None, map(cells.basket_item, entries))] for entries in lines)
-    notes.say("In a .basket file, '#' begins a comment, and '=' a quantity: above zero means present.")
+    notes.say(
+        "In a .basket file, what follows '#' or ';' is no item, and '=' begins a quantity: above zero means "
+        "present. With a 'delimiter' setting it is read as plain text."
+    )
     return Loaded(
         Table.from_rows(rows), "text", replace(options, layout="baskets", header=False, skip_rows=0)
     )
+
+
+def load_with_metas(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
+    return load_basket(re.sub(rb'("[^"\n]*")|;', lambda match: match[1] or b",", text), options, notes)

@@ -4,17 +4,17 @@ import io
 import re
 import zipfile
 from dataclasses import replace
+from typing import Any
 from xml.etree import ElementTree
 
 import numpy as np
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from packcore.data import limits
 from packcore.data.detect.thresholds import HANDFUL, MANY
 from packcore.data.formats.files import ZIP
-from packcore.data.formats.frames import cell_text
 from packcore.data.formats.lines import split_rows
 from packcore.data.formats.loaded import Loaded
+from packcore.data.formats.values import cell_text
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table.table import Table
@@ -25,6 +25,10 @@ from packcore.wording import counted, listing, quoted
 _CELL_ADDRESS = re.compile(rb"""<(?:\w+:)?c [^>]*?r=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
 _ERROR_CELL = re.compile(rb"""<(?:\w+:)?c (?=[^>]*\bt=["']e["'])[^>]*?\br=["'](\w+)""")
 _COVER_NOTE = 0.25  # of the cells of the largest sheet
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((ZIP, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"))
 
 
 def sheet_names(data: bytes) -> tuple[str, ...]:
@@ -70,7 +74,9 @@ def _unpasted(table: Table, notes: Notes) -> Table:
     return table
 
 
-def _opened(data: bytes) -> CalamineWorkbook:
+def _opened(data: bytes) -> Any:
+    from python_calamine import CalamineWorkbook
+
     try:
         return CalamineWorkbook.from_filelike(io.BytesIO(data))
     except BaseException as error:
@@ -80,19 +86,21 @@ def _opened(data: bytes) -> CalamineWorkbook:
 def _damaged(error: BaseException) -> BaseException:
     # A panic in calamine's Rust code arrives as a BaseException whose class cannot be imported.
     if isinstance(error, Exception) or type(error).__name__ == "PanicException":
-        return PackcoreError(f"The file is not a workbook, or is damaged or locked by a password: {error}.")
+        return PackcoreError("The file is not a workbook, or is damaged or locked by a password.")
     raise error
 
 
-def _sheets(book: CalamineWorkbook) -> tuple[str, ...]:
+def _sheets(book: Any) -> tuple[str, ...]:
     """The sheets that hold cells, hidden ones last."""
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
     sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     return tuple(
         sheet.name for sheet in sorted(sheets, key=lambda one: one.visible != SheetVisibleEnum.Visible)
     )
 
 
-def _first_with_data(book: CalamineWorkbook, sheets: tuple[str, ...]) -> str:
+def _first_with_data(book: Any, sheets: tuple[str, ...]) -> str:
     """The first sheet that is more than a cover note beside the others."""
     sizes = {}
     for name in sheets:

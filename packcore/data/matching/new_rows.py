@@ -130,7 +130,7 @@ def _as_once_misread(
         return None
     saved = ReadOptions(**{way: getattr(reading.options, way) for way in WAYS_OF_SAVING})
     with suppress(PackcoreError):
-        plain = _attempt(source, name, reading, names, saved, as_text=True)
+        plain = _attempt(source, name, reading, names, saved, as_once_read=True)
         if not plain.unknown and plain.variety > best.variety:
             plain.notes.say(
                 "The file was read as it was for this model, which took some of its marks for items. "
@@ -169,7 +169,7 @@ def _attempt(
     reading: Reading | None,
     names: Sequence[str],
     saved: ReadOptions,
-    as_text: bool = False,
+    as_once_read: bool = False,
 ) -> _Attempt:
     of_loading, known = Notes(), set(names)
     if reading:
@@ -179,7 +179,7 @@ def _attempt(
         # A few baskets of the items 0 and 1 would pass for the rows of a matrix.
         if reading.layout in ("baskets", "long") and known & {"0", "1"} and _is_nested(source):
             saved = replace(saved, layout="baskets")
-    loaded = load(source, saved, name, of_loading, as_text)
+    loaded = load(source, saved, name, of_loading, as_once_read)
     if reading and reading.options.delimiter == loaded.options.delimiter:
         loaded = replace(loaded, usual_decimal=reading.options.decimal)
     expected = known.union(reading.options.drop_items if reading else ())
