@@ -4,21 +4,21 @@ Honest repeats fall on likely rows, such as those of a narrow table, or among ro
 Copying takes no heed of either. So the sign of copies is that unlikely rows, with no near twin, come again.
 """
 
-from collections.abc import Iterator
 from math import log
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.dataset import Dataset
-from packcore.data.storage import Flags, Positions
 from packcore.monitor import checkpoint
 from packcore.wording import counted
 
 # Chance does not repeat a row of which it would give fewer than this many.
 _UNLIKELY = 0.1
-# There are copies where this share of the least likely quarter is repeated so, and at least this many rows.
+# The least likely tenth of the rows is judged, but no fewer and no more than this many.
+_JUDGED = (15, 100)
+# There are copies where this share of them is repeated, and at least this many.
 _SHARE_COPIED, _FEWEST_COPIED = 0.15, 5
 
 
@@ -41,21 +41,12 @@ def copies(data: Dataset) -> Copies | None:
 
 
 def _copies(data: Dataset) -> Copies | None:
-    total = data.transactions
-    keys, logs, log_of_none = np.zeros(total, np.uint64), np.zeros(total), 0.0
-    for part in _parts(data):
-        keys[part.rows] += part.keys
-        logs[part.rows] += part.logs - part.log_elsewhere
-        log_of_none += part.log_elsewhere
+    total, (keys, logs) = data.transactions, _keys_and_logs(data)
     _, firsts, of_row, counts = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-    logs = (logs[firsts] + log_of_none).round(6)
-    is_copied = (counts > 1) & (logs < np.log(_UNLIKELY / total))
-    is_rare = logs <= np.quantile(logs, 0.25)
-    least = max(_SHARE_COPIED * np.count_nonzero(is_rare), _FEWEST_COPIED)
-    # The first test is quick, and mostly enough.
-    if np.count_nonzero(is_copied & is_rare) < least:
-        return None
-    if np.count_nonzero(is_copied & is_rare & ~_have_near_twins(data.take(firsts), keys[firsts])) < least:
+    is_copied = (counts > 1) & (logs[firsts] < log(_UNLIKELY / total))
+    judged = np.argsort(logs[firsts], kind="stable")[: np.clip(len(firsts) // 10, *_JUDGED)]
+    repeated, least = firsts[judged[is_copied[judged]]], max(_SHARE_COPIED * len(judged), _FEWEST_COPIED)
+    if len(repeated) < least or sum(not _has_near_twin(data, row, keys) for row in repeated) < least:
         return None
     extra = int((counts[is_copied] - 1).sum())
     return Copies(
@@ -65,44 +56,41 @@ def _copies(data: Dataset) -> Copies | None:
     )
 
 
-class _Part(NamedTuple):
-    """One field's share of these rows' keys, and of the log of their chance under independence."""
+def _keys_and_logs(data: Dataset) -> tuple[NDArray[np.uint64], NDArray[np.float64]]:
+    """A random key that only like rows share, and the log of each row's chance under independence.
 
-    rows: Positions | slice
-    keys: Any
-    logs: Any
-    log_elsewhere: float = 0.0
-
-
-def _parts(data: Dataset) -> Iterator[_Part]:
-    """The keys are random, so that only like rows have the same sum."""
-    total, random = data.transactions, np.random.default_rng(0)
+    Items that never part count once.
+    """
+    total, random, seen = data.transactions, np.random.default_rng(0), set()
+    keys, logs, log_of_none = np.zeros(total, np.uint64), np.zeros(total), 0.0
     salts = random.integers(2**64, size=len(data.names), dtype=np.uint64)
     for field in data.schema.fields:
         checkpoint()
         if field.is_item:
             rows = data.rows_of(position := data.index[field.attributes[0]])
-            if 0 < len(rows) < total:
-                yield _Part(rows, salts[position], log(len(rows) / total), log(1 - len(rows) / total))
-            continue
-        # Rows that differ within a bin are not alike.
-        cells = data.cells.get(field.name) if field.spans else None
-        codes = data.codes(field) if cells is None else cells.codes
-        counts = np.bincount(codes)
-        keys = random.integers(2**64, size=len(counts), dtype=np.uint64)
-        yield _Part(slice(None), keys[codes], np.log(np.maximum(counts, 1) / total)[codes])
-
-
-def _have_near_twins(distinct: Dataset, keys: NDArray[np.uint64]) -> Flags:
-    """Whether another row differs in one column or item alone. The rows are in the order of their keys."""
-    has_twin = np.zeros(len(keys), dtype=bool)
-    for part in _parts(distinct):
-        rest = keys[part.rows] - part.keys
-        if isinstance(part.rows, slice):
-            _, of_row, counts = np.unique(rest, return_inverse=True, return_counts=True)
-            has_twin |= counts[of_row] > 1
+            if 0 < len(rows) < total and (mark := hash(rows.tobytes())) not in seen:
+                seen.add(mark)
+                keys[rows] += salts[position]
+                logs[rows] += log(len(rows) / (total - len(rows)))
+                log_of_none += log(1 - len(rows) / total)
         else:
-            places = keys.searchsorted(rest) % len(keys)
-            is_found = keys[places] == rest
-            has_twin[part.rows[is_found]] = has_twin[places[is_found]] = True
-    return has_twin
+            # Rows that differ within a bin are not alike.
+            cells = data.cells.get(field.name) if field.spans else None
+            codes = data.codes(field) if cells is None else cells.codes
+            counts = np.bincount(codes)
+            keys += random.integers(2**64, size=len(counts), dtype=np.uint64)[codes]
+            logs += np.log(np.maximum(counts, 1) / total)[codes]
+    return keys, (logs + log_of_none).round(6)
+
+
+def _has_near_twin(data: Dataset, row: int, keys: NDArray[np.uint64]) -> bool:
+    """Whether another row differs in one value or item, or is a basket of half or more of this one."""
+    checkpoint()
+    held, shared = data.items(row), np.zeros(data.transactions, dtype=np.int64)
+    for name in held:
+        shared[data.rows_of(data.index[name])] += 1
+    added, lacking = data.sizes - shared, len(held) - shared
+    is_near = (added <= 1) & (lacking <= 1)
+    if data.schema.is_baskets:
+        is_near |= (added == 0) & (shared >= lacking)
+    return bool((is_near & (keys != keys[row])).any())

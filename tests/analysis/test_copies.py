@@ -32,7 +32,7 @@ def test_rows_that_differ_only_within_a_bin_are_no_copies():
         lambda: [[f"item {number % 40}"] for number in range(2000)],
         lambda: hidden_itemsets(1, lost=0, noise=0, scale=0.3)[0],
         # Unlikely under independence, but with near twins: twenty kinds of row, and two coins.
-        lambda: pd.concat([coins(20, 25)] * 50, ignore_index=True).join(coins(1000, 2, 1), rsuffix=" more"),
+        lambda: pd.concat([coins(20, 25)] * 50, ignore_index=True).join(coins(1000, 2, 1).add_suffix("b")),
     ],
     ids=["a narrow table", "one-item baskets", "whole sets", "few kinds"],
 )
