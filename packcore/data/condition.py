@@ -28,7 +28,7 @@ class Condition(NamedTuple):
     """With `holds`, one of the attributes `any_of` is present. Without, none is.
 
     With a `column`, it asks the file's own cells: they are one of the texts `any_of` or, without any, a
-    number from `low` to under `high`. The column `ITEM_COUNT` has each basket's size.
+    number from `low` to under `high`. The column `ITEM_COUNT` has each basket's size, `besides` some items.
     """
 
     any_of: tuple[str, ...] = ()
@@ -36,6 +36,7 @@ class Condition(NamedTuple):
     column: str = ""
     low: float = -inf
     high: float = inf
+    besides: tuple[str, ...] = ()
 
     @classmethod
     def cut(cls, column: str, low: float = -inf, high: float = inf) -> Condition:
@@ -65,6 +66,13 @@ class Condition(NamedTuple):
         meets = np.array([cells.text(code) in self.any_of for code in range(len(cells.known))])
         return meets[cells.codes] == self.holds
 
+    def numbers(self, data: Dataset) -> Floats:
+        """What a cut compares, for each row."""
+        numbers = numbers_of(data, self.column)
+        for name in self.besides:
+            numbers[data.rows_of(data.position(name))] -= 1
+        return numbers
+
     def _within(self, numbers: Floats) -> Flags:
         return ((numbers >= self.low) & (numbers < self.high)) == self.holds
 
@@ -79,7 +87,7 @@ class Condition(NamedTuple):
 
     def _words(self, data: Dataset) -> Words:
         if self.is_cut:
-            return pack_bits(self._within(numbers_of(data, self.column)))
+            return pack_bits(self._within(self.numbers(data)))
         if self.column:
             return pack_bits(self.among(data.cells[self.column]))
         present = np.bitwise_or.reduce([data.column(name) for name in self.any_of])
@@ -95,6 +103,7 @@ class Condition(NamedTuple):
         field, verb = self.field(schema), " is " if self.holds else " is not "
         subject = self.column if self.column == ITEM_COUNT else Name(field.name)
         if self.is_cut:
+            subject = "the number of other items" if self.besides else subject
             return [subject, verb, span_words(Span(self.low, self.high), field.is_whole)]
         if self.column:
             return [subject, verb, *names(self.any_of, "or", are_values=True)]
@@ -109,11 +118,16 @@ class Condition(NamedTuple):
         named, holds = value_texts(field, self.any_of), self.holds
         others = value_texts(field, [name for name in field.attributes if name not in self.any_of])
         if not others and (len(field.attributes) > 1 or not holds):
-            return [" is known" if holds else " is missing"]
-        others += ["missing"] * field.has_gaps
+            return [" is known" if holds else f" is {gap_word(field)}"]
+        others += [gap_word(field)] * field.has_gaps
         if not holds and len(others) <= max(len(named), 2):
             named, holds = others, True
         return [" is " if holds else " is not ", *names(named, "or", are_values=True)]
+
+
+def gap_word(field: Field) -> str:
+    """What to call a cell without a value, in a column that may have the value "missing"."""
+    return "blank" if "missing" in field.values else "missing"
 
 
 def span_words(span: Span, is_whole: bool = False) -> str:
