@@ -1,7 +1,7 @@
 import streamlit as st
 
 from packcore.analysis import links as views
-from packcore.discover.links import is_of_items, size_links
+from packcore.discover.links import size_links
 from packcore.report.graphs.dot import column_dot, dependency_dot
 from packcore.report.tables.leaves import hidden_note
 from packcore.report.text.labels import ARROW_MEANING
@@ -22,7 +22,7 @@ by_size = run.view(size_links)
 with toolbar(gap="medium"):
     view = panels.ATTRIBUTES
     if model.origins:
-        st.session_state.setdefault(run.key("view"), view if run.view(is_of_items) else panels.COLUMNS)
+        st.session_state.setdefault(run.key("view"), view if model.schema.is_baskets else panels.COLUMNS)
         view = st.segmented_control(
             "Links between",
             [panels.COLUMNS, panels.ATTRIBUTES],

@@ -1,11 +1,12 @@
-"""Choosing among a model's itemsets, and weighing them against independent items."""
+"""Choosing among a model's itemsets, and weighing them against chance."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from math import prod
 
 import numpy as np
 
+from packcore.data.dataset import Dataset
+from packcore.model.chance import Chance
 from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
 from packcore.model.model import Model
 
@@ -36,12 +37,9 @@ def export_size(model: Model, wanted: ItemsetFilter) -> int | None:
     return wanted.family(model).count(LIST_LIMIT)
 
 
-def against_independence(
-    model: Model, itemsets: Sequence[Itemset]
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each one's support, its lift over what independent items would give, and its excess over that."""
-    rows, supports = model.transactions, np.array([itemset.support for itemset in itemsets], dtype=np.int64)
-    shares = {name: tree.support / rows for name, tree in model.trees.items()}
-    expected = rows * np.array([prod(map(shares.__getitem__, one.items)) for one in itemsets], dtype=float)
+def against_chance(data: Dataset, itemsets: Sequence[Itemset]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Each one's support, its lift over what chance would give, and its excess over that."""
+    supports = np.array([itemset.support for itemset in itemsets], dtype=np.int64)
+    expected = Chance(data).supports([itemset.items for itemset in itemsets])
     with np.errstate(all="ignore"):
         return supports, np.where(supports > 0, supports / expected, 0.0), supports - expected

@@ -25,8 +25,7 @@ def attribute_links(model: Model, obvious: bool) -> list[Dependency]:
 
 def column_of(model: Model, attribute: str) -> str:
     """An attribute that is no column's value, such as an item or a yes/no column, stands for itself."""
-    origin = model.origins.get(attribute)
-    return attribute if origin is None else origin.column
+    return model.schema.exclusive.get(attribute, attribute)
 
 
 def column_attributes(model: Model) -> dict[str, list[str]]:

@@ -11,11 +11,12 @@ from math import log2
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from packcore.discover.facets import Clause
+from packcore.data.condition import Condition, count, supports_in
+from packcore.data.storage import Rows
 from packcore.discover.findings import Bundle, Rule
 from packcore.discover.switch import Floats, Patterns, is_a_chain, patterns_of, switch_bits
-from packcore.discover.tally import Rows, among, supports_in
 from packcore.discover.worth import Judge
 from packcore.monitor import checkpoint
 
@@ -34,6 +35,13 @@ _MOST_MISSES, _CHECKED_EVERY = 3, 5
 _MOST_FAILURES = 3
 # Basket sizes within this factor of each other share their chances.
 _SIZE_FACTOR = 1.3
+
+
+def among(rows: Rows, listed: Rows) -> NDArray[np.bool_]:
+    """Which of `rows` are in the rising list."""
+    if not len(listed):
+        return np.zeros(len(rows), dtype=bool)
+    return listed.take(listed.searchsorted(rows), mode="clip") == rows
 
 
 class _Fit(NamedTuple):
@@ -147,7 +155,7 @@ class BundleSearch:
         return self._support((*items, item)) >= max(least, 2)
 
     def _support(self, items: Sequence[str]) -> int:
-        return self._judge.tally.count([Clause((item,)) for item in items])
+        return count(self._judge.data, [Condition((item,)) for item in items])
 
     def _company(self, rows: Rows, tried: set[str]) -> list[str]:
         """The other items that these rows hold well above chance, the most striking first."""
@@ -160,7 +168,7 @@ class BundleSearch:
         expected = np.clip(self._chances(items) @ pools, 1e-9, total - 1e-9)
         unseen = total - seen
         gains = seen * np.log2(seen / expected) + unseen * np.log2(np.maximum(unseen, 1) / (total - expected))
-        stands_out = np.flatnonzero((seen > expected) & (gains > self._judge.facet_bits))
+        stands_out = np.flatnonzero((seen > expected) & (gains > self._judge.field_bits))
         ranked = sorted((-round(gains[at], 6), items[at]) for at in stands_out)
         return [item for _, item in ranked if item not in tried]
 
@@ -180,7 +188,7 @@ class BundleSearch:
         patterns = patterns_of(cells, self._pool[rows], self._pool_rows)
         supports = np.array([self._data.supports[item] for item in items])
         gain, on = switch_bits(patterns, self._chances(items).T[patterns.pools] / supports)
-        cost = len(items) * (1 + self._judge.facet_bits) + log2(self._data.transactions)
+        cost = len(items) * (1 + self._judge.field_bits) + log2(self._data.transactions)
         return _Fit(items, gain - cost, np.sort(rows[on[patterns.of_row] > 0.5]), patterns)
 
     def _merged(self, listed: Rows) -> tuple[Rows, Rows]:
@@ -191,12 +199,12 @@ class BundleSearch:
         return rows, self._places[listed]
 
     def _is_a_chain(self, fit: _Fit) -> bool:
-        return is_a_chain(fit.patterns, self._judge.facet_bits)
+        return is_a_chain(fit.patterns, self._judge.field_bits)
 
     def _accepted(self, fit: _Fit, least_bits: float) -> Bundle | None:
         items = tuple(sorted(fit.items, key=lambda item: (-self._data.supports[item], item)))
         support = self._support(items)
-        expected = self._judge.chance.count([Clause((item,)) for item in items])
+        expected = self._judge.chance.count([Condition((item,)) for item in items])
         if fit.bits <= least_bits or support < LEAST_LIFT * expected or self._is_a_chain(fit):
             return None
         most = len(items) // 2 + 1

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data.condition import Condition
 from packcore.discover.crosstabs import Coded, Crosstab
-from packcore.discover.facets import Clause
 from packcore.discover.findings import Rule
 from packcore.discover.repeats import Repeats
 from packcore.discover.rules import APART_WEIGHT, VALUE_WEIGHT, make_rule
@@ -64,7 +64,7 @@ def column_rule(judge: Judge, table: Crosstab, repeats: Repeats) -> Seed | None:
         rest = _crosses(table, ones, others, np.where(is_known, 0, table.counts))
         agrees = (rest.both > rest.independent) == (cross.both > cross.independent)
         gains = np.minimum(plain, rest.gains() * agrees)
-    costs = ones.bits[:, None] + others.bits + 2 * judge.facet_bits
+    costs = ones.bits[:, None] + others.bits + 2 * judge.field_bits
     bits = gains - costs - share_bits(np.minimum(cross.first, cross.second))
     length = (
         1
@@ -77,7 +77,7 @@ def column_rule(judge: Judge, table: Crosstab, repeats: Repeats) -> Seed | None:
     one, other = np.unravel_index(
         np.where(is_best, cross.first + cross.second, np.inf).argmin(), merits.shape
     )
-    when, then = _clause(first, ones.sets[one]), _clause(second, others.sets[other])
+    when, then = _condition(first, ones.sets[one]), _condition(second, others.sets[other])
     if _as_outcome(first, cross.first[one, 0]) > _as_outcome(second, cross.second[other]):
         when, then = then, when
     worth = min(float(bits[one, other]), abs(judge.gain([when], [then])) - judge.cost([when, then]))
@@ -92,7 +92,7 @@ def _as_outcome(coded: Coded, rows: float) -> tuple[bool, float]:
 def _is_known(coded: Coded, other: Coded, repeats: Repeats) -> NDArray[np.bool_]:
     known = np.zeros(coded.none + 1, dtype=bool)
     known[repeats.shared_codes(coded, other)] = True
-    known[coded.none] = not coded.facet.is_item
+    known[coded.none] = not coded.field.is_item
     return known
 
 
@@ -108,7 +108,7 @@ def _crosses(table: Crosstab, ones: _Choices, others: _Choices, counts: NDArray[
 
 
 def _choices(coded: Coded, codes: NDArray[np.intp], strength: Floats) -> _Choices:
-    numbers = len(coded.facet.spans)
+    numbers = len(coded.field.spans)
     tried = range(numbers, coded.none)
     if len(tried) <= _VALUES_TRIED:
         return _choices_among(coded, tuple(tried))
@@ -119,20 +119,20 @@ def _choices(coded: Coded, codes: NDArray[np.intp], strength: Floats) -> _Choice
 
 
 def _choices_among(coded: Coded, tried: tuple[int, ...]) -> _Choices:
-    facet, numbers = coded.facet, len(coded.facet.spans)
+    field, numbers = coded.field, len(coded.field.spans)
     cuts = np.unique(np.linspace(0, numbers, _MOST_CUTS + 1).round().astype(int)).tolist()
     sets = [tuple(range(low, high)) for low, high in combinations(cuts, 2)]
     sets += [own for size in range(1, MOST_VALUES + 1) for own in combinations(tried, size)]
     # All of a column's values say only that it has one.
-    sets = [own for own in sets if len(own) < coded.none or (facet.is_item and len(own) == 1)]
+    sets = [own for own in sets if len(own) < coded.none or (field.is_item and len(own) == 1)]
     members = np.zeros((len(sets), coded.none + 1))
     members[[at for at, own in enumerate(sets) for _ in own], [code for own in sets for code in own]] = 1
-    bits = [values_bits(facet, _clause(coded, own).any_of) for own in sets]
+    bits = [values_bits(field, _condition(coded, own).any_of) for own in sets]
     further = [0 if own[0] < numbers else len(own) - 1 for own in sets]
     return _Choices(sets, members, np.array(bits), np.array(further, dtype=float))
 
 
-def _clause(coded: Coded, codes: tuple[int, ...]) -> Clause:
+def _condition(coded: Coded, codes: tuple[int, ...]) -> Condition:
     if len(codes) == 1:
-        return coded.clauses[codes[0]]
-    return Clause(tuple(coded.facet.attributes[code] for code in codes))
+        return coded.conditions[codes[0]]
+    return Condition(tuple(coded.field.attributes[code] for code in codes))

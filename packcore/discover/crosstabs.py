@@ -6,29 +6,28 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.discover.facets import Clause, Facet
+from packcore.data.condition import Condition
+from packcore.data.schema import Field
+from packcore.data.storage import Positions
 from packcore.discover.worth import Judge
 
 Codes = NDArray[np.intp]
 
 
 class Coded:
-    """A facet with a code for each row: the place of its value among `clauses`, or one more for none."""
+    """A field with a code for each row: the place of its value among `conditions`, or one more for none."""
 
-    def __init__(self, judge: Judge, facet: Facet) -> None:
-        self.facet, self._data = facet, judge.data
-        self.clauses = [Clause((name,)) for name in facet.attributes]
+    def __init__(self, judge: Judge, field: Field) -> None:
+        self.field, self._data = field, judge.data
+        self.conditions = [Condition((name,)) for name in field.attributes]
         # In a table, an item is a yes/no column, and no is a value too.
-        if facet.is_item and not judge.facets.of_items:
-            self.clauses.append(self.clauses[0].negated())
-        self.none = len(self.clauses)
+        if field.is_item and not judge.schema.is_baskets:
+            self.conditions.append(self.conditions[0].negated())
+        self.none = len(self.conditions)
 
     @cached_property
-    def codes(self) -> NDArray[np.unsignedinteger]:
-        codes = np.full(self._data.transactions, len(self.facet.attributes), np.min_scalar_type(self.none))
-        for code, name in enumerate(self.facet.attributes):
-            codes[self._data.rows_of(self._data.index[name])] = code
-        return codes
+    def codes(self) -> Positions:
+        return self._data.codes(self.field)
 
     @cached_property
     def counts(self) -> NDArray[np.intp]:

@@ -6,20 +6,21 @@ from itertools import product
 import numpy as np
 
 from packcore.analysis.links import column_of
+from packcore.data.condition import Condition, count, qualifier, rows_of
 from packcore.data.dataset import Dataset
-from packcore.discover.facets import Clause, Facets
+from packcore.data.storage import Positions
 from packcore.discover.findings import Bundle, Finding, Repeat, Rule
-from packcore.discover.tally import Rows, tally_of
-from packcore.discover.words import Phrase, qualifier
 from packcore.model.dependencies import Dependency, tree_dependencies
 from packcore.model.model import Model
+from packcore.wording import Phrase
 
 
-def row_groups(data: Dataset, finding: Bundle | Rule) -> dict[str, Rows]:
+def row_groups(data: Dataset, finding: Bundle | Rule) -> dict[str, Positions]:
     """The rows that the finding counts, and those that come close, by what to call them."""
-    tally = tally_of(data)
     if isinstance(finding, Rule):
-        hits, misses = (tally.rows([*finding.when, then]) for then in (finding.then, finding.then.negated()))
+        hits, misses = (
+            rows_of(data, [*finding.when, then]) for then in (finding.then, finding.then.negated())
+        )
         return {"With the outcome": hits, "Without it": misses}
     lists = [data.rows_of(data.index[item]) for item in finding.items]
     rows, held = np.unique(np.concatenate(lists), return_counts=True)
@@ -32,18 +33,18 @@ def row_groups(data: Dataset, finding: Bundle | Rule) -> dict[str, Rows]:
 
 def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, int]]:
     """Groups of rows, each with its size and its rows that have the outcome, or the whole bundle."""
-    facets, tally = Facets(data), tally_of(data)
-    rows = f"{facets.noun.capitalize()}s "
+    schema = data.schema
+    rows = f"{schema.noun.capitalize()}s "
     if isinstance(finding, Bundle):
         return [
-            ([rows, *qualifier(facets, [Clause((item,))])], data.supports[item], finding.support)
+            ([rows, *qualifier(schema, [Condition((item,))])], data.supports[item], finding.support)
             for item in finding.items
         ]
-    everywhere = tally.count([finding.then])
-    groups = [finding.when, *([clause] for clause in finding.when if len(finding.when) > 1)]
+    everywhere = count(data, [finding.then])
+    groups = [finding.when, *([condition] for condition in finding.when if len(finding.when) > 1)]
     return [
         *(
-            ([rows, *qualifier(facets, when)], tally.count(when), tally.count([*when, finding.then]))
+            ([rows, *qualifier(schema, when)], count(data, when), count(data, [*when, finding.then]))
             for when in groups
         ),
         ([f"All {rows.lower().strip()}"], data.transactions, everywhere),
@@ -54,21 +55,20 @@ def outcome(data: Dataset, finding: Bundle | Rule) -> Phrase:
     """What the hits of `contrast` are."""
     if isinstance(finding, Bundle):
         return ["with all of the items"]
-    return qualifier(Facets(data), [finding.then])
+    return qualifier(data.schema, [finding.then])
 
 
 def itemsets_of(finding: Finding) -> list[tuple[str, ...]]:
     """The itemsets whose supports add up to the finding's count: one, unless it names sets or ranges.
 
-    An itemset holds only what is present, so an absent item is left out unless nothing else would be left.
+    An itemset holds only what is present, so what the finding's rows lack is left out.
     """
     if isinstance(finding, Repeat):
         return []
     if not isinstance(finding, Rule):
         return [tuple(sorted(finding.items))]
-    present = [clause for clause in finding.clauses if clause.holds]
-    clauses = present if len(present) > 1 else finding.clauses
-    return [tuple(sorted(items)) for items in product(*(clause.any_of for clause in clauses))]
+    present = [condition.any_of for condition in finding.conditions if condition.holds]
+    return [tuple(sorted(items)) for items in product(*present)] if present else []
 
 
 def links_behind(model: Model, finding: Finding) -> list[Dependency]:

@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from html import escape
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, overload
 
-from packcore.discover.facets import Clause
-from packcore.discover.markup import bars_html, phrase_html
-from packcore.discover.words import text_of
-from packcore.wording import counted
+from packcore.data.condition import Condition
+from packcore.summary import summary_html
+from packcore.wording import counted, text_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -67,8 +65,8 @@ class Rule(Finding):
     """`rows` meet all of `when`, and `hits` of them meet `then`, where chance would give `expected`."""
 
     kind = "rule"
-    when: tuple[Clause, ...]
-    then: Clause
+    when: tuple[Condition, ...]
+    then: Condition
     rows: int
     hits: int
     expected: float
@@ -78,11 +76,11 @@ class Rule(Finding):
         return self.hits > self.expected
 
     @property
-    def clauses(self) -> tuple[Clause, ...]:
+    def conditions(self) -> tuple[Condition, ...]:
         return (*self.when, self.then)
 
     def _own(self) -> dict[str, Any]:
-        *when, then = ({"any_of": list(names), "holds": holds} for names, holds, *_ in self.clauses)
+        *when, then = ({"any_of": list(one.any_of), "holds": one.holds} for one in self.conditions)
         return {"when": when, "then": then, "rows": self.rows, "hits": self.hits, "expected": self.expected}
 
 
@@ -91,7 +89,7 @@ class Repeat(Finding):
     """Columns that restate each other in some `way`:
 
     - "wholly": the first tells what the others hold, but for `exceptions` rows;
-    - "in part": the clauses in `alike`, one a column, pick the same `rows`, but for `exceptions`;
+    - "in part": the conditions in `alike`, one a column, pick the same `rows`, but for `exceptions`;
     - "in step": their numbers put the rows in nearly the same order, or its reverse;
     - "one of": they are items, and every row has exactly one of them.
     """
@@ -101,7 +99,7 @@ class Repeat(Finding):
     way: Literal["wholly", "in part", "in step", "one of"]
     rows: int = 0
     exceptions: int = 0
-    alike: tuple[Clause, ...] = ()
+    alike: tuple[Condition, ...] = ()
 
     def _own(self) -> dict[str, Any]:
         return {"columns": list(self.columns)}
@@ -138,17 +136,11 @@ class Findings(Sequence[Finding]):
         return f"<Findings: {len(self.ranked):,} bundles and rules, {len(self.repeats):,} repeats>"
 
     def _repr_html_(self) -> str:
-        ranked, repeats = self.ranked[:_DISPLAYED], self.repeats[:_DISPLAYED]
-        cells = [
-            (one.phrase, bars_html(one.support if isinstance(one, Bundle) else one.hits, one.expected))
-            for one in ranked
-        ]
-        rows = "".join(
-            f'<tr><td style="text-align: left">{phrase_html(phrase)}</td><td>{picture}</td></tr>'
-            for phrase, picture in (*cells, *((one.phrase, "repeat") for one in repeats))
+        facts = {f"{place}.": one.text for place, one in enumerate(self.ranked[:_DISPLAYED], start=1)}
+        facts |= {f"Repeat {place}": one.text for place, one in enumerate(self.repeats[:_DISPLAYED], start=1)}
+        return summary_html(
+            f"{len(facts):,} of {counted(len(self), 'finding')}", facts | {"Advice": self.advice}
         )
-        said = f"{len(ranked) + len(repeats):,} of {counted(len(self), 'finding')}. {self.advice}"
-        return f"<table>{rows}</table><p>{escape(said.strip())}</p>"
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each finding. What its kind does not have is missing."""

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.discover.facets import Clause, Facet
+from packcore.data.condition import Condition, count, rows_of, supports_in, words_of
+from packcore.data.schema import Field
+from packcore.data.storage import word_count
 from packcore.discover.findings import Rule
 from packcore.discover.rules import make_rule, merit
-from packcore.discover.words import is_had
 from packcore.discover.worth import Cross, Judge
 
 MOST_CONDITIONS = 3
@@ -19,50 +20,60 @@ _BEAM = 3
 class Options:
     """The conditions that may be added: a value, an item or its absence, or numbers on one side of a cut."""
 
-    def __init__(self, judge: Judge, facets: Sequence[Facet]) -> None:
-        names = [name for facet in facets for name in facet.attributes]
+    def __init__(self, judge: Judge, fields: Sequence[Field]) -> None:
+        names = [name for field in fields for name in field.attributes]
         self._positions = np.array([judge.data.index[name] for name in names], dtype=np.intp)
-        self._number = {facet: number for number, facet in enumerate(facets)}
+        is_dense = bool(names) and len(names) * word_count(judge.data.transactions) <= judge.data.lines
+        self._columns = np.array([judge.data.column(name) for name in names]) if is_dense else None
+        self._number = {field: number for number, field in enumerate(fields)}
         runs, start = [], 0
-        for number, facet in enumerate(facets):
-            numbers, end = start + len(facet.spans), start + len(facet.attributes)
+        for number, field in enumerate(fields):
+            numbers, end = start + len(field.spans), start + len(field.attributes)
             for cut in range(start + 1, numbers):
                 runs += [(number, start, cut, True), (number, cut, numbers, True)]
             # Of an item, absence is a plain fact. That a column is not one of many values says little.
-            signs = (True, False) if facet.is_item else (True,)
+            signs = (True, False) if field.is_item else (True,)
             runs += [(number, at, at + 1, holds) for at in range(numbers, end) for holds in signs]
             start = end
-        self.clauses = [Clause(tuple(names[low:high]), holds) for _, low, high, holds in runs]
-        self._facet, self._low, self._high, self._holds = np.array(runs, dtype=np.intp).reshape(-1, 4).T
-        self._is_absence = (self._holds == 0) & judge.facets.of_items
-        self.costs = np.array([judge.cost([clause]) for clause in self.clauses])
+        self.conditions = [Condition(tuple(names[low:high]), holds) for _, low, high, holds in runs]
+        self._field, self._low, self._high, self._holds = np.array(runs, dtype=np.intp).reshape(-1, 4).T
+        self._is_absence = (self._holds == 0) & judge.schema.is_baskets
+        self.costs = np.array([judge.cost([condition]) for condition in self.conditions])
         self._judge = judge
 
-    def counts(self, clauses: Sequence[Clause]) -> NDArray[np.int64]:
-        """For each option, the rows that meet it and the clauses."""
-        tally = self._judge.tally
-        below = np.append(0, np.cumsum(tally.supports(clauses)[self._positions]))
+    def counts(self, conditions: Sequence[Condition]) -> NDArray[np.int64]:
+        """For each option, the rows that meet it and the conditions."""
+        data = self._judge.data
+        if self._columns is None:
+            supports = supports_in(data, rows_of(data, conditions))[self._positions]
+        else:
+            supports = np.bitwise_count(self._columns & words_of(data, conditions)).sum(
+                axis=1, dtype=np.int64
+            )
+        below = np.append(0, np.cumsum(supports))
         present = below[self._high] - below[self._low]
-        return np.where(self._holds, present, tally.count(clauses) - present)
+        return np.where(self._holds, present, count(data, conditions) - present)
 
-    def open_to(self, clauses: Sequence[Clause]) -> NDArray[np.bool_]:
-        """A rule has one condition on a facet, and one absence."""
+    def open_to(self, conditions: Sequence[Condition]) -> NDArray[np.bool_]:
+        """A rule has one condition on a field, and one absence."""
         is_open = (
             ~self._is_absence
-            if any(not clause.holds for clause in clauses)
-            else np.ones(len(self.clauses), bool)
+            if any(not condition.holds for condition in conditions)
+            else np.ones(len(self.conditions), bool)
         )
-        for facet in self._judge.facets.behind(clauses):
-            is_open &= self._facet != self._number.get(facet, -1)
+        for field in self._judge.behind(conditions):
+            is_open &= self._field != self._number.get(field, -1)
         return is_open
 
 
 class _Step(NamedTuple):
     promise: float
-    when: tuple[Clause, ...]
+    when: tuple[Condition, ...]
 
 
-def longer_rule(judge: Judge, when: Clause, then: Clause, together: bool, options: Options) -> Rule | None:
+def longer_rule(
+    judge: Judge, when: Condition, then: Condition, together: bool, options: Options
+) -> Rule | None:
     """The best rule that adds conditions to this one, and saves more than any of its conditions alone."""
     beam, found = [_Step(0, (when,))], list[Rule]()
     for _ in range(1, MOST_CONDITIONS):
@@ -70,27 +81,29 @@ def longer_rule(judge: Judge, when: Clause, then: Clause, together: bool, option
         beam = sorted(steps, key=lambda step: (-step.promise, step.when))[:_BEAM]
         found += filter(None, (_paying(judge, step.when, then, together) for step in beam))
     found += [turned for rule in found for turned in _turned(judge, rule)]
-    return max(found, key=lambda rule: merit(judge.facets, rule), default=None)
+    return max(found, key=lambda rule: merit(judge.schema, rule), default=None)
 
 
 def _turned(judge: Judge, rule: Rule) -> Iterator[Rule]:
     """The rule with a column of two values as its outcome, as outcomes mostly are, and in the positive."""
-    for clause in rule.clauses:
-        facet = judge.facets.of[clause.any_of[0]]
-        if len(facet.attributes) + facet.is_item != 2 or is_had(judge.facets, clause):
+    for condition in rule.conditions:
+        field = condition.field(judge.schema)
+        if len(field.attributes) + field.is_item != 2 or condition.is_had(judge.schema):
             continue
         opposite = (
-            clause.negated() if facet.is_item else Clause(tuple({*facet.attributes} - {*clause.any_of}))
+            condition.negated()
+            if field.is_item
+            else Condition(tuple({*field.attributes} - {*condition.any_of}))
         )
-        when = tuple(other for other in rule.clauses if other != clause)
-        if (clause != rule.then or not rule.together) and (
-            turned := _paying(judge, when, clause if rule.together else opposite, together=True)
+        when = tuple(other for other in rule.conditions if other != condition)
+        if (condition != rule.then or not rule.together) and (
+            turned := _paying(judge, when, condition if rule.together else opposite, together=True)
         ):
             yield turned
 
 
 def _steps(
-    judge: Judge, when: tuple[Clause, ...], then: Clause, together: bool, options: Options
+    judge: Judge, when: tuple[Condition, ...], then: Condition, together: bool, options: Options
 ) -> Iterator[_Step]:
     """The conditions that sharpen the rule, by what they promise against plain independence."""
     short = judge.cross(when, [then])
@@ -100,20 +113,20 @@ def _steps(
     is_open = options.open_to((*when, then)) & sharpens
     promise = Cross(short.total, rows, short.second, hits).gains() - options.costs
     for at in np.flatnonzero(is_open)[np.argsort(-promise[is_open], kind="stable")[:_BEAM]].tolist():
-        yield _Step(round(float(promise[at]), 6), (*when, options.clauses[at]))
+        yield _Step(round(float(promise[at]), 6), (*when, options.conditions[at]))
 
 
-def _paying(judge: Judge, when: tuple[Clause, ...], then: Clause, together: bool) -> Rule | None:
+def _paying(judge: Judge, when: tuple[Condition, ...], then: Condition, together: bool) -> Rule | None:
     sign = 1 if together else -1
     gain = sign * judge.gain(when, [then])
     bits = gain - judge.cost((*when, then))
     if bits <= 0:
         return None
-    for clause in when:
-        others = [other for other in when if other != clause]
+    for condition in when:
+        others = [other for other in when if other != condition]
         if (
-            sign * judge.gain([clause], [then], others) <= judge.cost([clause])
-            or sign * judge.gain([clause], [then]) >= gain
+            sign * judge.gain([condition], [then], others) <= judge.cost([condition])
+            or sign * judge.gain([condition], [then]) >= gain
         ):
             return None
     return make_rule(judge, when, then, bits)

@@ -30,7 +30,7 @@ def spread_columns(judge: Judge, pairs: Sequence[Rule]) -> Iterator[Repeat]:
             items = tuple(sorted(items, key=lambda item: (-data.supports[item], item)))
             shares = [data.supports[item] / data.transactions for item in items]
             saved = -data.transactions * sum((1 - share) * log2(1 - share) for share in shares)
-            bits = saved - len(items) * judge.facet_bits
+            bits = saved - len(items) * judge.field_bits
             yield Repeat(items=items, bits=bits, columns=items, way="one of")
 
 

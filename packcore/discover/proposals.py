@@ -1,16 +1,16 @@
-"""Which pairs of facets the model puts up for testing."""
+"""Which pairs of fields the model puts up for testing."""
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from itertools import combinations
 from typing import TypeVar
 
-from packcore.discover.facets import Facet, Facets
+from packcore.data.schema import Field, Schema
 from packcore.model.model import Model
 
 # The model stores a story once, by whichever of several equal links it met first. So among this many linked
-# facets or fewer, every pair is tested, and the findings do not hang on how a tie fell.
-MOST_FACETS_PAIRED = 40
+# fields or fewer, every pair is tested, and the findings do not hang on how a tie fell.
+MOST_FIELDS_PAIRED = 40
 
 Member = TypeVar("Member", bound=Hashable)
 
@@ -37,11 +37,11 @@ def model_links(model: Model) -> list[tuple[str, str]]:
     return [(source, target) for target, tree in model.trees.items() for source in tree.sources]
 
 
-def proposed_pairs(model: Model, facets: Facets) -> list[tuple[Facet, Facet]]:
-    ends = ((facets.of[source], facets.of[target]) for source, target in model_links(model))
+def proposed_pairs(model: Model, schema: Schema) -> list[tuple[Field, Field]]:
+    ends = ((schema.of[source], schema.of[target]) for source, target in model_links(model))
     pairs = [(first, second) for first, second in ends if first is not second]
     for group in connected(pairs):
-        if len(group) <= MOST_FACETS_PAIRED:
+        if len(group) <= MOST_FIELDS_PAIRED:
             pairs += combinations(group, 2)
     ordered = {(first, second) if first.name < second.name else (second, first) for first, second in pairs}
     return sorted(ordered, key=lambda pair: (pair[0].name, pair[1].name))

@@ -1,10 +1,11 @@
-"""Making a rule from its clauses, and what it is worth to a reader."""
+"""Making a rule from its conditions, and what it is worth to a reader."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from packcore.discover.facets import Clause, Facets
+from packcore.data.condition import Condition, count
+from packcore.data.schema import Schema
 from packcore.discover.findings import Rule
 from packcore.discover.worth import Cross, Judge, doubted, share_bits
 from packcore.monitor import checkpoint
@@ -12,33 +13,32 @@ from packcore.monitor import checkpoint
 # A longer sentence must save this much more to be read first: for each further condition, for each further
 # value in a set, and for telling that things stay apart, where a positive form may exist.
 CONDITION_WEIGHT, VALUE_WEIGHT, APART_WEIGHT = 0.35, 0.1, 0.15
-# In millions of baskets any difference pays. One of a few percent in the odds is no news, and may well come
-# from what chance leaves out, such as an item that is bought twice and listed once.
-LEAST_ODDS_RATIO = 1.1
 
 _PAIRS_AT_ONCE = 4096
 
 
-def make_rule(judge: Judge, when: Sequence[Clause], then: Clause, bits: float) -> Rule:
-    rows, hits = judge.tally.count(when), judge.tally.count((*when, then))
+def make_rule(judge: Judge, when: Sequence[Condition], then: Condition, bits: float) -> Rule:
+    rows, hits = count(judge.data, when), count(judge.data, (*when, then))
     expected = rows * judge.chance.count((*when, then)) / max(judge.chance.count(when), 1e-300)
     return _rule(when, then, rows, hits, expected, bits)
 
 
-def _rule(when: Sequence[Clause], then: Clause, rows: int, hits: int, expected: float, bits: float) -> Rule:
-    items = tuple(name for clause in (*when, then) for name in clause.any_of)
+def _rule(
+    when: Sequence[Condition], then: Condition, rows: int, hits: int, expected: float, bits: float
+) -> Rule:
+    items = tuple(name for condition in (*when, then) for name in condition.any_of)
     return Rule(items=items, bits=bits, when=tuple(when), then=then, rows=rows, hits=hits, expected=expected)
 
 
-def further_values(facets: Facets, clause: Clause) -> int:
+def further_values(schema: Schema, condition: Condition) -> int:
     """A range reads as one value."""
-    return 0 if clause.any_of[0] in facets.of[clause.any_of[0]].spans else len(clause.any_of) - 1
+    return 0 if condition.field(schema).is_number(condition.any_of[0]) else len(condition.any_of) - 1
 
 
-def merit(facets: Facets, rule: Rule) -> float:
+def merit(schema: Schema, rule: Rule) -> float:
     """The bits, for the length of the sentence."""
     length = 1 + CONDITION_WEIGHT * (len(rule.when) - 1)
-    length += VALUE_WEIGHT * sum(further_values(facets, clause) for clause in rule.clauses)
+    length += VALUE_WEIGHT * sum(further_values(schema, condition) for condition in rule.conditions)
     return rule.bits / (length + APART_WEIGHT * (not rule.together))
 
 
@@ -50,25 +50,24 @@ def item_rules(judge: Judge, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
         batch = [
             (b, a) if supports[b] < supports[a] else (a, b) for a, b in pairs[start : start + _PAIRS_AT_ONCE]
         ]
-        clauses = [(Clause((rarer,)), Clause((other,))) for rarer, other in batch]
+        conditions = [(Condition((rarer,)), Condition((other,))) for rarer, other in batch]
         rows, others = np.array([[supports[name] for name in pair] for pair in batch], dtype=float).T
         hits, expected = (
-            np.array([judge.tally.count(pair) for pair in clauses]),
+            np.array([count(judge.data, pair) for pair in conditions]),
             judge.chance.supports(batch),
         )
         cross = Cross(judge.data.transactions, rows, others, hits)
         nearest = doubted(cross, expected)
-        bits = cross.gains(nearest) - 2 * judge.facet_bits - share_bits(rows)
-        is_marked = abs(cross.log_odds(hits) - cross.log_odds(nearest)) >= np.log(LEAST_ODDS_RATIO)
+        bits = cross.gains(nearest) - 2 * judge.field_bits - share_bits(rows)
         found += [
             _rule(
-                clauses[at][:1],
-                clauses[at][1],
+                conditions[at][:1],
+                conditions[at][1],
                 int(rows[at]),
                 int(hits[at]),
                 float(expected[at]),
                 float(bits[at]),
             )
-            for at in np.flatnonzero((bits > 0) & is_marked).tolist()
+            for at in np.flatnonzero((bits > 0) & cross.is_marked(nearest)).tolist()
         ]
     return found

@@ -5,10 +5,11 @@ from dataclasses import replace
 from itertools import combinations
 from typing import TypeVar
 
-from packcore.discover.facets import Facets
+from packcore.data.condition import all_of, qualifier
+from packcore.data.dataset import Dataset
+from packcore.data.schema import Schema
 from packcore.discover.findings import Bundle, Finding, Repeat, Rule
-from packcore.discover.words import Name, Phrase, is_had, names, qualifier, series, statement
-from packcore.wording import counted, percent
+from packcore.wording import Name, Phrase, counted, names, percent
 
 # A list of names that is longer than this many letters is shortened. The finding's `items` has them all.
 _LONG_LIST = 110
@@ -16,16 +17,16 @@ _LONG_LIST = 110
 Kind = TypeVar("Kind", bound=Finding)
 
 
-def worded(facets: Facets, finding: Kind) -> Kind:
+def worded(data: Dataset, finding: Kind) -> Kind:
     if isinstance(finding, Rule):
-        phrase = _rule(facets, finding)
+        phrase = _rule(data.schema, finding)
     elif isinstance(finding, Bundle):
-        phrase = _bundle(facets, finding)
+        phrase = _bundle(data, finding)
     else:
         assert isinstance(finding, Repeat)
-        phrase = _repeat(facets, finding)
+        phrase = _repeat(data.schema, finding)
     return replace(
-        finding, phrase=tuple(phrase), variants=tuple(worded(facets, one) for one in finding.variants)
+        finding, phrase=tuple(phrase), variants=tuple(worded(data, one) for one in finding.variants)
     )
 
 
@@ -37,18 +38,18 @@ def _by_chance(expected: float) -> str:
     return f" Chance would give {expected_words(expected)}."
 
 
-def _rule(facets: Facets, rule: Rule) -> Phrase:
-    share, rows = percent(rule.hits / rule.rows), counted(rule.rows, facets.noun)
+def _rule(schema: Schema, rule: Rule) -> Phrase:
+    share, rows = percent(rule.hits / rule.rows), counted(rule.rows, schema.noun)
     only = "" if rule.together else "only "
-    if any(is_had(facets, clause) for clause in rule.clauses):
+    if any(condition.is_had(schema) for condition in rule.conditions):
         amount = {0: "none", rule.rows: "all"}.get(rule.hits, f"{only}{rule.hits:,}")
         verb = " has " if rule.hits <= 1 else " have "
-        outcome = qualifier(facets, [rule.then])[1:]
-        outcome = [amount, verb, *outcome] if is_had(facets, rule.then) else [*outcome, f" in {amount}"]
+        outcome = qualifier(schema, [rule.then])[1:]
+        outcome = [amount, verb, *outcome] if rule.then.is_had(schema) else [*outcome, f" in {amount}"]
         ending = f" ({share})." if 0 < rule.hits < rule.rows else "."
         return [
             f"Of the {rows} ",
-            *qualifier(facets, rule.when),
+            *qualifier(schema, rule.when),
             ", ",
             *outcome,
             ending,
@@ -57,16 +58,16 @@ def _rule(facets: Facets, rule: Rule) -> Phrase:
     amount = {0: f"none of {rows}", rule.rows: f"all {rows}"}.get(
         rule.hits, f"{only}{rule.hits:,} of {rows} ({share})"
     )
-    when = series([statement(facets, clause) for clause in rule.when])
-    return ["When ", *when, ", ", *statement(facets, rule.then), f" in {amount}.", _by_chance(rule.expected)]
+    when = all_of([condition.words(schema) for condition in rule.when])
+    return ["When ", *when, ", ", *rule.then.words(schema), f" in {amount}.", _by_chance(rule.expected)]
 
 
-def _bundle(facets: Facets, bundle: Bundle) -> Phrase:
-    size = len(bundle.items)
-    have = f"{counted(bundle.support, facets.noun)} {'has' if bundle.support == 1 else 'have'}"
+def _bundle(data: Dataset, bundle: Bundle) -> Phrase:
+    schema, size = data.schema, len(bundle.items)
+    have = f"{counted(bundle.support, schema.noun)} {'has' if bundle.support == 1 else 'have'}"
     if size == 2:
         rarer = bundle.items[1]
-        share = bundle.support / facets.data.supports[rarer]
+        share = bundle.support / data.supports[rarer]
         of_rarer = [f", {'all' if share == 1 else percent(share)} of those with ", *names([rarer]), "."]
         listed = _listed(bundle.items)
         # A name that was too long to say twice is not said in full now.
@@ -74,7 +75,7 @@ def _bundle(facets: Facets, bundle: Bundle) -> Phrase:
         return [*listed, f" go together: {have} both", *ending, _by_chance(bundle.expected)]
     # Where the whole set is the exception, its count alone would make the bundle look slight.
     if size > 3 and bundle.with_most > 2 * bundle.support:
-        most = f"{counted(bundle.with_most, facets.noun)} have at least {bundle.most} of the {size}"
+        most = f"{counted(bundle.with_most, schema.noun)} have at least {bundle.most} of the {size}"
         whole = f"{bundle.support:,} have all, where chance would give {expected_words(bundle.expected)}"
         return [*_listed(bundle.items), f" come as a set: {most}, and {whole}."]
     return [*_listed(bundle.items), f" come as a set: {have} all {size}.", _by_chance(bundle.expected)]
@@ -107,27 +108,27 @@ def _first_few(texts: Sequence[str], word: str) -> Phrase:
     return [*names(texts[:shown], ","), f" {word} {len(texts) - shown} more"]
 
 
-def _repeat(facets: Facets, repeat: Repeat) -> Phrase:
+def _repeat(schema: Schema, repeat: Repeat) -> Phrase:
     but = f", with {counted(repeat.exceptions, 'exception')}" if repeat.exceptions else ""
     if repeat.way == "in step":
         return [
             *_first_few(repeat.columns, "and"),
-            f" move in step: they put the {facets.noun}s in nearly the same order, or its reverse.",
+            f" move in step: they put the {schema.noun}s in nearly the same order, or its reverse.",
         ]
     if repeat.way == "one of":
-        return [f"Every {facets.noun} has exactly one of ", *_first_few(repeat.items, "and"), "."]
+        return [f"Every {schema.noun} has exactly one of ", *_first_few(repeat.items, "and"), "."]
     if repeat.way == "wholly":
         first, *others = repeat.columns
         follow = " follows from " if len(others) == 1 else " follow from "
-        return [*_first_few(others, "and"), follow, Name(first), f" in every {facets.noun}{but}."]
+        return [*_first_few(others, "and"), follow, Name(first), f" in every {schema.noun}{but}."]
     by_value: dict[tuple[str, ...], list[str]] = {}
-    for column, *said in (statement(facets, clause) for clause in repeat.alike):
+    for column, *said in (condition.words(schema) for condition in repeat.alike):
         by_value.setdefault(tuple(said), []).append(column)
     parts = [
         [*names(columns), said[0] if len(columns) == 1 else said[0].replace(" is ", " are "), *said[1:]]
         for said, columns in by_value.items()
     ]
     if len(parts) == 1:
-        return [*parts[0], f" in the same {counted(repeat.rows, facets.noun)}{but}."]
+        return [*parts[0], f" in the same {counted(repeat.rows, schema.noun)}{but}."]
     listed = [piece for part in parts for piece in ("; ", *part)][1:]
-    return [f"These pick out the same {counted(repeat.rows, facets.noun)}{but}: ", *listed, "."]
+    return [f"These pick out the same {counted(repeat.rows, schema.noun)}{but}: ", *listed, "."]

@@ -6,12 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data.condition import Condition, count, qualifier
 from packcore.data.dataset import Dataset
-from packcore.discover.facets import Clause, Facets
+from packcore.data.schema import Schema
 from packcore.discover.findings import Bundle, Finding, Findings, Rule
-from packcore.discover.tally import Tally, tally_of
-from packcore.discover.words import Phrase, fact, qualifier
-from packcore.wording import percent
+from packcore.wording import Phrase, names, percent
 
 Floats = NDArray[np.float64]
 
@@ -50,30 +49,29 @@ class _Break(NamedTuple):
     """Of the rows that meet `when`, this share meets `done`."""
 
     share: float
-    when: tuple[Clause, ...]
-    done: Clause
+    when: tuple[Condition, ...]
+    done: Condition
 
 
 def broken_patterns(own: Dataset, findings: Findings, rows: Sequence[Sequence[str]]) -> list[Phrase]:
     """For the items of each row, the firmest finding that they go against, in words. Empty if none."""
-    facets, tally = Facets(own), tally_of(own)
     every = [one for lead in findings.ranked for one in (lead, *lead.variants)]
     phrases = []
     for held in map(frozenset, rows):
-        breaks = [one for finding in every for one in _breaks(tally, finding, held) if one.share <= _RARE]
+        breaks = [one for finding in every for one in _breaks(own, finding, held) if one.share <= _RARE]
         firmest = min(breaks, key=lambda one: (len(one.when) > 1, one), default=None)
-        phrases.append([] if firmest is None else _in_words(facets, firmest))
+        phrases.append([] if firmest is None else _in_words(own.schema, firmest))
     return phrases
 
 
-def _breaks(tally: Tally, finding: Finding, held: frozenset[str]) -> Iterator[_Break]:
-    def meets(clause: Clause) -> bool:
-        return held.isdisjoint(clause.any_of) != clause.holds
+def _breaks(own: Dataset, finding: Finding, held: frozenset[str]) -> Iterator[_Break]:
+    def meets(condition: Condition) -> bool:
+        return held.isdisjoint(condition.any_of) != condition.holds
 
     if isinstance(finding, Bundle):
         if len(lacking := [item for item in finding.items if item not in held]) == 1:
-            rest = tuple(Clause((item,)) for item in finding.items if item in held)
-            yield _Break(1 - finding.support / tally.count(rest), rest, Clause((lacking[0],), False))
+            rest = tuple(Condition((item,)) for item in finding.items if item in held)
+            yield _Break(1 - finding.support / count(own, rest), rest, Condition((lacking[0],), False))
     elif isinstance(finding, Rule):
         ways = [
             (finding.when, finding.then),
@@ -81,7 +79,7 @@ def _breaks(tally: Tally, finding: Finding, held: frozenset[str]) -> Iterator[_B
         ]
         for when, then in ways:
             if all(map(meets, when)) and meets(then) != finding.together:
-                rows = tally.count(when)
+                rows = count(own, when)
                 share, by_chance = finding.hits / rows, finding.expected / rows
                 if finding.together:
                     share, by_chance, then = 1 - share, 1 - by_chance, then.negated()
@@ -90,11 +88,18 @@ def _breaks(tally: Tally, finding: Finding, held: frozenset[str]) -> Iterator[_B
                     yield _Break(share, when, then)
 
 
-def _in_words(facets: Facets, broken: _Break) -> Phrase:
+def fact(schema: Schema, condition: Condition) -> Phrase:
+    """Of one row: "Has bread", "Lacks butter", "job is retired"."""
+    if condition.is_had(schema):
+        return ["Has " if condition.holds else "Lacks ", *names(condition.any_of, "or")]
+    return condition.words(schema)
+
+
+def _in_words(schema: Schema, broken: _Break) -> Phrase:
     others = f"{percent(1 - broken.share)} of" if broken.share else "all"
     return [
-        *fact(facets, broken.done),
-        f", unlike {others} the {facets.noun}s ",
-        *qualifier(facets, broken.when),
+        *fact(schema, broken.done),
+        f", unlike {others} the {schema.noun}s ",
+        *qualifier(schema, broken.when),
         ".",
     ]

@@ -1,20 +1,24 @@
-"""What a link between two clauses saves, and what it costs to say, in bits.
+"""What a link between two conditions saves, and what it costs to say, in bits.
 
 A link is a 2 x 2 table: of `total` rows, `first` meet one side, `second` the other, and `both` meet both.
 """
 
 from collections.abc import Sequence
-from math import comb, log2, sqrt
+from math import comb, copysign, log2, sqrt
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.discover.facets import Clause, Facet, Facets
-from packcore.discover.tally import Tally, tally_of
+from packcore.data.condition import Condition, count
+from packcore.data.dataset import Dataset
+from packcore.data.schema import Field
 from packcore.model.chance import Chance
 
 _TINY = 1e-300
+# In millions of rows any difference pays. One of a few percent in the odds is no news, and may well come
+# from what chance leaves out, such as an item that is bought twice and listed once.
+LEAST_ODDS_RATIO = 1.1
 
 
 class Cross(NamedTuple):
@@ -50,6 +54,9 @@ class Cross(NamedTuple):
         together, only_first, only_second, neither = np.log(np.maximum(self.cells(both), 1e-12))
         return together + neither - only_first - only_second
 
+    def is_marked(self, expected: Any) -> Any:
+        return abs(self.log_odds(self.both) - self.log_odds(expected)) >= np.log(LEAST_ODDS_RATIO)
+
     def with_odds_of(self, other: "Cross") -> float:
         """What `both` would be with these margins and the other table's odds ratio."""
         both, only_first, only_second, neither = (max(cell, 1e-12) for cell in other.cells(other.both))
@@ -74,41 +81,47 @@ def share_bits(rows: Any) -> Any:
     return np.log2(np.maximum(rows, 1)) / 2
 
 
-def values_bits(facet: Facet, attributes: Sequence[str]) -> float:
-    """The cost of naming some of a facet's values: a range by its ends, and others one by one."""
-    values = len(facet.attributes)
-    if attributes[0] in facet.spans:
+def values_bits(field: Field, attributes: Sequence[str]) -> float:
+    """The cost of naming some of a field's values: a range by its ends, and others one by one."""
+    values = len(field.attributes)
+    if field.is_number(attributes[0]):
         return log2(values * (values + 1) / 2)
     return log2(comb(values, len(attributes))) + len(attributes) - 1
 
 
 class Judge:
-    """One dataset, with the means to count in it and to weigh a count against chance."""
+    """One dataset, with the means to weigh a count in it against chance."""
 
-    def __init__(self, facets: Facets, tally: Tally | None = None) -> None:
-        self.facets, self.data = facets, facets.data
-        self.tally = tally or tally_of(self.data)
-        self.chance = Chance(self.data)
-        self.facet_bits = log2(max(len(facets), 2))
+    def __init__(self, data: Dataset) -> None:
+        self.data, self.schema, self.chance = data, data.schema, Chance(data)
+        self.field_bits = log2(max(len(data.schema.fields), 2))
 
-    def cost(self, clauses: Sequence[Clause]) -> float:
-        return sum(self.facet_bits + values_bits(self.facets.of[names[0]], names) for names, *_ in clauses)
+    def cost(self, conditions: Sequence[Condition]) -> float:
+        return sum(self.field_bits + values_bits(one.field(self.schema), one.any_of) for one in conditions)
 
-    def cross(self, first: Sequence[Clause], second: Sequence[Clause], given: Sequence[Clause] = ()) -> Cross:
+    def behind(self, conditions: Sequence[Condition]) -> frozenset[Field]:
+        return frozenset(one.field(self.schema) for one in conditions)
+
+    def cross(
+        self, first: Sequence[Condition], second: Sequence[Condition], given: Sequence[Condition] = ()
+    ) -> Cross:
         sides = ((), first, second, (*first, *second))
-        return Cross(*(self.tally.count((*given, *side)) for side in sides))
+        return Cross(*(count(self.data, (*given, *side)) for side in sides))
 
     def by_chance(
-        self, first: Sequence[Clause], second: Sequence[Clause], given: Sequence[Clause] = ()
+        self, first: Sequence[Condition], second: Sequence[Condition], given: Sequence[Condition] = ()
     ) -> Cross:
         sides = ((), first, second, (*first, *second))
         return Cross(*(self.chance.count((*given, *side)) for side in sides))
 
-    def gain(self, first: Sequence[Clause], second: Sequence[Clause], given: Sequence[Clause] = ()) -> float:
+    def gain(
+        self, first: Sequence[Condition], second: Sequence[Condition], given: Sequence[Condition] = ()
+    ) -> float:
         """The bits that the link saves among the rows of `given`, less its share. Negative if apart."""
+        given = (*given, *self.chance.applicable((*first, *second)))
         cross = self.cross(first, second, given)
         expected = cross.independent
         if self.chance.baskets is not None:
             expected = float(doubted(cross, cross.with_odds_of(self.by_chance(first, second, given))))
         saved = max(cross.gain(expected) - log2(max(min(cross.first, cross.second), 1)) / 2, 0)
-        return saved if cross.both > expected else -saved
+        return copysign(saved, cross.both - expected) if saved and cross.is_marked(expected) else 0.0

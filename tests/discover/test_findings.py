@@ -12,9 +12,10 @@ import pytest
 import packcore
 from benchmarks.hidden import hidden_itemsets, swapped
 from packcore.cli import run
+from packcore.data.condition import Condition
 from packcore.data.samples import FOLDER
 from packcore.discover.evidence import itemsets_of, row_groups
-from packcore.discover.findings import KEYS
+from packcore.discover.findings import KEYS, Rule
 from packcore.discover.stories import MOST_MENTIONS
 from packcore.report.files.findings import findings_file
 from tests import made_up
@@ -104,6 +105,20 @@ def test_a_faint_link_is_no_finding_however_many_baskets_show_it():
     model = packcore.fit(pd.DataFrame(cells, columns=list("abcdefghijkl")))
     assert model.trees["a"].saved_bits + model.trees["b"].saved_bits > 50
     assert [set(finding.items) for finding in packcore.findings(model)] == [{"c", "d"}]
+
+
+def test_a_faint_link_between_columns_is_no_finding_either():
+    random = np.random.default_rng(0)
+    left, right, top = random.integers(0, 2, (3, 400_000))
+    columns = {"left": left, "right": np.where(random.random(len(left)) < 0.016, left, right), "top": top}
+    assert not found(pd.DataFrame({name: np.array(["ash", "elm"])[own] for name, own in columns.items()}))
+
+
+def test_a_rule_that_ends_in_a_no_selects_the_itemset_of_its_own_rows():
+    rule = Rule(
+        items=(), bits=1, when=(Condition(("a",)),), then=Condition(("b",), False), rows=9, hits=9, expected=4
+    )
+    assert itemsets_of(rule) == [("a",)]
 
 
 def test_columns_that_are_shuffled_apart_give_at_most_one_finding():
@@ -196,7 +211,7 @@ def test_every_count_can_be_recounted_from_the_file(name):
     for finding in findings.ranked:
         seen = finding.support if finding.kind == "bundle" else finding.hits
         assert len(next(iter(row_groups(data, finding).values()))) == seen
-        if finding.kind == "bundle" or all(clause.holds for clause in finding.clauses):
+        if finding.kind == "bundle" or all(clause.holds for clause in finding.conditions):
             assert sum(map(data.support, itemsets_of(finding))) == seen
 
 

@@ -3,9 +3,9 @@ import pandas as pd
 
 import packcore
 from packcore.data.samples import FOLDER
-from packcore.discover.words import text_of
 from packcore.report.tables import unusual
-from tests.discover.test_chance import uneven_baskets
+from packcore.wording import text_of
+from tests.model.test_chance import uneven_baskets
 
 
 def first_reason(model, data):
@@ -39,4 +39,4 @@ def test_in_a_table_the_reason_is_said_by_column():
     moved = gentoo.assign(island=["Biscoe", "Dream", "Biscoe"])
     row, reason = first_reason(model, packcore.data.read_like(moved, model.reading, model.attributes))
     assert row == 1
-    assert reason.startswith("island is not Biscoe, unlike all the rows where")
+    assert reason.startswith("island is Dream or Torgersen, unlike all the rows where")

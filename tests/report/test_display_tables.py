@@ -4,6 +4,7 @@ from itertools import combinations
 import numpy as np
 import pytest
 
+import packcore
 from packcore.analysis.itemsets import ItemsetFilter, export_size
 from packcore.analysis.scoring import code_lengths
 from packcore.discover.explain.telling import accuracy_text
@@ -51,10 +52,10 @@ def test_filters_keep_exactly_the_itemsets_that_pass_them():
     assert listing.table["id"].tolist() == [itemset.items for itemset in expected]
 
 
-def test_lift_and_excess_compare_with_independent_items():
+def test_lift_and_excess_compare_with_the_findings_chance():
     model = sample_model("shop_baskets")
-    (row,) = browsing.selection_table(model, [("bread", "butter")]).to_dict("records")
-    expected = model.data.supports["bread"] * model.data.supports["butter"] / model.transactions
+    bundle = next(finding for finding in packcore.findings(model) if finding.kind == "bundle")
+    (row,), expected = browsing.selection_table(model, [bundle.items]).to_dict("records"), bundle.expected
     assert (row["Lift"], row["Excess"]) == pytest.approx(
         (row["Support"] / expected, row["Support"] - expected)
     )

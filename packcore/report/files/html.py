@@ -10,7 +10,6 @@ from packcore.analysis.itemsets import ItemsetFilter
 from packcore.analysis.links import attribute_links
 from packcore.discover.find import WITHOUT_DATA, find
 from packcore.discover.links import size_links
-from packcore.discover.markup import phrase_html
 from packcore.model.model import Model
 from packcore.report.graphs.dot import dependency_dot, tree_dot
 from packcore.report.graphs.folding import readable_depth
@@ -22,6 +21,7 @@ from packcore.report.tables.leaves import saving_in_words
 from packcore.report.tables.models import attribute_table, key_figures
 from packcore.report.text import style
 from packcore.report.text.labels import ARROW_MEANING, search_label
+from packcore.report.text.markup import phrase_html
 from packcore.wording import counted
 
 _FINDINGS = 20

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from packcore.analysis.itemsets import ItemsetFilter, against_independence, counted_itemsets, export_size
+from packcore.analysis.itemsets import ItemsetFilter, against_chance, counted_itemsets, export_size
 from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
@@ -32,7 +32,7 @@ def itemset_table(model: Model, itemsets: Sequence[Itemset]) -> pd.DataFrame:
     table = pd.DataFrame({"id": items, "Itemset": items, "Size": [len(members) for members in items]})
     if model.data is None:
         return table
-    supports, lifts, excess = against_independence(model, itemsets)
+    supports, lifts, excess = against_chance(model.data, itemsets)
     return table.assign(Support=supports, Frequency=supports / model.transactions, Lift=lifts, Excess=excess)
 
 
@@ -48,7 +48,7 @@ def filtered_listing(model: Model, wanted: ItemsetFilter, most: int = MOST_LISTE
     if wanted.min_support == 1:
         unlisted = _difference(model, replace(wanted, min_support=0, obvious=True), listing)
         unlisted = unlisted and f"Not listed: {unlisted} with support 0."
-    elif not wanted.min_support and not wanted.obvious and model.origins:
+    elif not wanted.min_support and not wanted.obvious and model.schema.exclusive:
         unlisted = _difference(model, replace(wanted, obvious=True), listing)
         unlisted = unlisted and f"Hidden: {unlisted} with two values of one column, which cannot occur."
     return listing._replace(note=unlisted)

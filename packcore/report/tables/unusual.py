@@ -4,14 +4,14 @@ import numpy as np
 import pandas as pd
 
 from packcore.analysis.scoring import Surprise, code_lengths, explain
+from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
-from packcore.discover.facets import Clause, Facets
+from packcore.data.schema import Schema
 from packcore.discover.find import find
-from packcore.discover.unusual import broken_patterns, surprises
-from packcore.discover.words import Phrase, fact
+from packcore.discover.unusual import broken_patterns, fact, surprises
 from packcore.model.model import Model
 from packcore.report.text.sentences import surprise_sentence
-from packcore.wording import counted
+from packcore.wording import Phrase, counted
 
 # Rarity is the reason where a value's leaf makes it no more than this many times rarer than it is overall.
 _MUCH_RARER = 4
@@ -23,7 +23,7 @@ def score_table(model: Model, data: Dataset) -> pd.DataFrame:
     bits = code_lengths(model, data)
     own_bits = bits if own is data else code_lengths(model, own)
     # In a table, a row's size says only how many of its cells are filled.
-    sizes, own_sizes = (rows.sizes * Facets(own).of_items for rows in (data, own))
+    sizes, own_sizes = (rows.sizes * own.schema.is_baskets for rows in (data, own))
     surprise = surprises(sizes, bits, own_sizes, own_bits)
     order = np.argsort(-surprise, kind="stable")
     return pd.DataFrame({"id": order, "Surprise": surprise[order], "Row bits": bits[order]})
@@ -31,21 +31,21 @@ def score_table(model: Model, data: Dataset) -> pd.DataFrame:
 
 def reasons(model: Model, data: Dataset, rows: tuple[int, ...]) -> list[Phrase]:
     """A broken pattern where there is one, and otherwise the attribute that costs the most."""
-    held, facets = [data.items(row) for row in rows], Facets(model.data or data.over(model.attributes))
+    held = [data.items(row) for row in rows]
     broken = broken_patterns(model.data, find(model), held) if model.data else [[] for _ in rows]
     return [
-        phrase or _dearest(model, facets, explain(model, data, row, most=1)[0])
+        phrase or _dearest(model, model.schema, explain(model, data, row, most=1)[0])
         for row, phrase in zip(rows, broken, strict=True)
     ]
 
 
-def _dearest(model: Model, facets: Facets, surprise: Surprise) -> Phrase:
+def _dearest(model: Model, schema: Schema, surprise: Surprise) -> Phrase:
     support, rows, leaf = model.trees[surprise.attribute].support, model.transactions, surprise.leaf
     alike, in_leaf = (support, leaf.ones) if surprise.present else (rows - support, leaf.rows - leaf.ones)
     if _MUCH_RARER * in_leaf / leaf.rows < alike / rows:
         return [surprise_sentence(model, surprise)]
-    said = fact(facets, Clause((surprise.attribute,), surprise.present))
-    return [*said, f", as in {alike:,} of the {counted(rows, facets.noun)}."]
+    said = fact(schema, Condition((surprise.attribute,), surprise.present))
+    return [*said, f", as in {alike:,} of the {counted(rows, schema.noun)}."]
 
 
 def cost_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:

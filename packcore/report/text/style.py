@@ -2,9 +2,8 @@
 
 from decimal import Decimal
 
-from packcore.discover import markup
-
-TOGETHER, APART, NEUTRAL = markup.TOGETHER, markup.APART, markup.NEUTRAL
+# The same on light and on dark backgrounds, and distinct for colour-blind readers.
+TOGETHER, APART, NEUTRAL = "#3b82f6", "#ea7317", "#8b95a3"
 ACCENT = "#0d9488"
 INK = "#1f2937"
 

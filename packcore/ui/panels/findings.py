@@ -12,11 +12,10 @@ from packcore.data.dataset import Dataset
 from packcore.discover import evidence
 from packcore.discover.find import WITHOUT_DATA, find
 from packcore.discover.findings import Bundle, Findings, Repeat, Rule
-from packcore.discover.markup import phrase_html
-from packcore.discover.words import text_of
 from packcore.report.tables.columns import COLUMNS
 from packcore.report.tables.findings import FINDING_COLUMNS, contrast_table, finding_table, matching
 from packcore.report.tables.models import link_table
+from packcore.report.text.markup import phrase_html
 from packcore.report.text.style import bits_text
 from packcore.ui.panels.explanation import open_explanation
 from packcore.ui.state import actions
@@ -27,6 +26,7 @@ from packcore.ui.widgets.common import link, note, open_tab, open_tree, page_sli
 from packcore.ui.widgets.names import choose_names
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
+from packcore.wording import text_of
 
 _REPEATS_A_PAGE = 5
 
@@ -181,7 +181,7 @@ def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
 def _offer_to_leave_out(file: OpenFile, repeat: Repeat, key: str) -> None:
     assert file.upload is not None
     assert file.data is not None
-    options, columns = file.upload.options, {origin.column for origin in file.data.origins.values()}
+    options, columns = file.upload.options, set(file.data.schema.exclusive.values())
     # The first column of a whole repeat holds what the others hold, and so it stays.
     offered = repeat.columns[repeat.way == "wholly" :]
     with st.popover("Leave a column out", key=key):

@@ -3,15 +3,14 @@
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import packcore
 from benchmarks.hidden import swapped
-from packcore.discover.facets import Clause, Facets
-from packcore.discover.tally import BitTally, ListTally
-from packcore.discover.worth import Cross, Judge
-from packcore.model.chance import BasketModel
-from tests import made_up
+from packcore.data.condition import Condition
+from packcore.discover.worth import Cross
+from packcore.model.chance import BasketModel, Chance
 
 
 def uneven_baskets(seed, rows, items, most):
@@ -40,34 +39,42 @@ def test_chances_by_size_equal_a_sum_over_all_baskets(seed):
 @pytest.mark.parametrize(("items", "most"), [(12, 0.7), (90, 1)], ids=["small baskets", "large baskets"])
 def test_expected_counts_match_real_shuffles(items, most):
     baskets = uneven_baskets(1, 600, items, most)
-    chance = Judge(Facets(packcore.read(baskets))).chance
+    chance = Chance(packcore.read(baskets))
     shuffles = [list(map(set, swapped(baskets, seed, rounds=8))) for seed in range(20)]
     for present, absent in [(["i0", "i1"], []), (["i2", "i5", "i7"], []), (["i3", "i4"], ["i6"])]:
         counts = [sum(row >= {*present} and row.isdisjoint(absent) for row in rows) for rows in shuffles]
-        clauses = [Clause((name,), name in present) for name in (*present, *absent)]
+        clauses = [Condition((name,), name in present) for name in (*present, *absent)]
         assert abs(chance.count(clauses) - np.mean(counts)) < 0.75 * np.std(counts)
 
 
-@pytest.mark.parametrize("tally", [BitTally, ListTally])
-@pytest.mark.parametrize("seed", range(5))
-def test_tallies_count_as_plain_sets_do(tally, seed):
-    data, random = made_up.dataset(made_up.mixed_matrix(seed, 150, 8)), np.random.default_rng(seed)
-    rows, counter = made_up.as_sets(data), tally(data)
-    for size in (0, 1, 1, 2, 2, 3, 3):
-        clauses = [
-            Clause(
-                tuple(random.choice(data.names, random.integers(1, 3), False).tolist()), random.random() < 0.6
-            )
-            for _ in range(size)
-        ]
-        wanted = [
-            at for at, row in enumerate(rows) if all(row.isdisjoint(c.any_of) != c.holds for c in clauses)
-        ]
-        assert counter.rows(clauses).tolist() == wanted
-        assert counter.count(clauses) == len(wanted)
-        assert counter.supports(clauses).tolist() == [
-            sum(name in rows[at] for at in wanted) for name in data.names
-        ]
+def test_items_of_which_one_is_there_are_counted_by_those_of_which_none_is():
+    chance = Chance(packcore.read(uneven_baskets(1, 600, 12, 0.7)))
+    either, first = Condition(("i1", "i2", "i3")), Condition(("i0",))
+    none = [Condition((name,), False) for name in either.any_of]
+    assert chance.count([first, either.negated()]) == pytest.approx(chance.count([first, *none]))
+    assert chance.count([first, either]) + chance.count([first, *none]) == pytest.approx(
+        chance.count([first])
+    )
+    itemsets = [("i0",), ("i0", "i4"), ("i1", "i2", "i3")]
+    assert chance.supports(itemsets) == pytest.approx(
+        [chance.count([Condition((name,)) for name in own]) for own in itemsets]
+    )
+
+
+@pytest.mark.parametrize(("void", "values"), [("", "01"), ("", "abc"), ("na", "abc")])
+def test_rows_that_neither_column_applies_to_are_left_out_of_chance(void, values):
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame(random.choice(list(values), (900, 5)), columns=list("vwxyz"))
+    frame.loc[:399, ["x", "y"]] = void
+    data = packcore.read(frame.to_csv(index=False).encode())
+    asked = [Condition((name if values == "01" else f"{name}=b",)) for name in "xy"]
+    shares = (frame.loc[400:, ["x", "y"]] == values[1]).mean()
+    assert Chance(data).count(asked) == pytest.approx(500 * shares.prod(), rel=0.02)
+
+
+def test_two_values_of_one_column_never_meet_by_chance():
+    data = packcore.read(pd.DataFrame({"tree": ["ash", "elm"] * 9, "soil": ["wet", "dry", "clay"] * 6}))
+    assert Chance(data).supports([("tree=ash", "tree=elm"), ("tree=ash", "soil=wet")]).tolist() == [0, 3]
 
 
 def test_a_links_gain_is_the_g_statistic_in_bits():

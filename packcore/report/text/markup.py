@@ -1,0 +1,31 @@
+"""Phrases and counts as HTML that needs no style sheet, for reports and notebooks."""
+
+from collections.abc import Iterable
+from html import escape
+
+from packcore.report.text.style import APART, NEUTRAL, TOGETHER
+from packcore.wording import Name
+
+_BAR_PIXELS = 70
+
+
+def phrase_html(phrase: Iterable[str]) -> str:
+    return "".join(
+        f"<b>{escape(piece)}</b>" if isinstance(piece, Name) else escape(piece) for piece in phrase
+    )
+
+
+def bars_html(seen: int, expected: float) -> str:
+    """Two bars: what was seen, and what chance would give."""
+    bars = (
+        (seen, f"{seen:,} seen", TOGETHER if seen > expected else APART),
+        (expected, f"{expected:,.0f} by chance" if expected >= 0.5 else "<1 by chance", NEUTRAL),
+    )
+    return "".join(
+        '<div style="white-space: nowrap; text-align: left; font-size: 0.8em; line-height: 1.35">'
+        f'<span style="display: inline-block; width: {_BAR_PIXELS + 6}px">'
+        f'<span style="display: inline-block; height: 0.75em; background: {colour}; border-radius: 2px; '
+        f'width: {max(_BAR_PIXELS * count / max(seen, expected, 1e-9), 1):.0f}px">'
+        f"</span></span>{escape(label)}</div>"
+        for count, label, colour in bars
+    )
