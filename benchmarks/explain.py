@@ -11,8 +11,8 @@ import packcore
 from benchmarks.measure import Table, duration, timed
 from packcore.data.samples import FOLDER
 from packcore.discover.explain.answer import answer, validated
+from packcore.discover.explain.asking import ask
 from packcore.discover.explain.explanation import Explanation
-from packcore.discover.explain.question import ask
 from packcore.discover.explain.validation import USUAL_FOLDS, folds_of
 
 

@@ -9,8 +9,9 @@ from packcore.analysis.classify import Validation, cross_validate
 from packcore.analysis.scoring import Bits, code_lengths
 from packcore.data import Dataset, ReadOptions
 from packcore.data.dataset import name_set
+from packcore.data.stacking import read_stacked
 from packcore.discover.explain.answer import answer, validated
-from packcore.discover.explain.asking import read_against, read_question
+from packcore.discover.explain.asking import ask, between
 from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.validation import USUAL_FOLDS, check_folds
 from packcore.discover.find import find
@@ -84,16 +85,15 @@ def explain(
         raise PackcoreError("explain takes either a target, or other data to explain against.")
     if not isinstance(target, str | None):
         raise PackcoreError(f"target must be the name of a column or an item, not a {type(target).__name__}.")
-    checked = _checked(options)
-    (question, notices), _ = with_progress(
-        "Reading",
-        lambda _: (
-            read_against(data, against, checked) if target is None else read_question(data, target, checked)
-        ),
-    )
+    if target is None:
+        question = between(
+            with_progress("Reading", lambda _: read_stacked(data, against, _checked(options)))[0]
+        )
+    else:
+        question = ask(read(data, options), target)
     question = question.leaving_out(name_set(leave_out))
     explanation, _ = with_progress("Explaining", lambda _: validated(answer(question), folds, fold_seed))
-    warn([*notices, *explanation.remarks])
+    warn([*(() if question.data is data else question.data.notices), *explanation.remarks])
     return explanation
 
 

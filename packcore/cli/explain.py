@@ -8,8 +8,10 @@ from shlex import quote
 from packcore.cli.files import check_paths, ending_of, read_input, source_of, write_made
 from packcore.cli.given import inputs_of, options_of
 from packcore.cli.terminal import notify, show, show_json, with_progress
+from packcore.data import read
+from packcore.data.stacking import read_stacked
 from packcore.discover.explain.answer import answer, validated
-from packcore.discover.explain.asking import read_against, read_question
+from packcore.discover.explain.asking import ask, between
 from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.validation import USUAL_FOLDS, check_folds
@@ -20,7 +22,7 @@ from packcore.report.files.sheets import TABLE_FORMATS
 
 def add_flags(parser: ArgumentParser) -> None:
     question = parser.add_mutually_exclusive_group(required=True)
-    about = "A column, an item, COLUMN=VALUE, or COLUMN>=NUMBER."
+    about = "A column, an item, or a condition such as store=north or 'age>60'."
     question.add_argument("--target", metavar="T", help=about)
     question.add_argument("--against", metavar="OTHER", help="Explain what tells FILE from this file.")
     about = f"The number of folds ({USUAL_FOLDS})."
@@ -41,7 +43,8 @@ def explain(given: Namespace) -> None:
     check_folds(given.folds, given.fold_seed)
     outputs = [(path, TABLE_FORMATS) for path in (given.rules, given.out) if path]
     check_paths(outputs, inputs_of(given))
-    question, notices = _question(given)
+    question = _question(given)
+    notices = question.data.notices
     notify(notices)
     found, _ = with_progress(lambda _: answer(question))
     new = read_input(found.read_new, given.predict) if given.predict else None
@@ -59,14 +62,14 @@ def explain(given: Namespace) -> None:
         show("", tested.verdict)
 
 
-def _question(given: Namespace) -> tuple[Question, list[str]]:
+def _question(given: Namespace) -> Question:
     if given.target is not None:
-        return read_input(read_question, given.file, given.target, options_of(given))
-    return read_input(read_against, given.file, source_of(given.against), options_of(given))
+        return ask(read_input(read, given.file, options_of(given)), given.target)
+    return between(read_input(read_stacked, given.file, source_of(given.against), options_of(given)))
 
 
 def _ways_out(found: Explanation) -> list[str]:
-    data = found.question.matcher.data
+    data = found.question.data
     if not found.restating:
         return []
     columns = {rule.column for rule in data.reading.rules} if data.reading else set()

@@ -104,7 +104,7 @@ class Condition(NamedTuple):
         subject = self.column if self.column == ITEM_COUNT else Name(field.name)
         if self.is_cut:
             subject = "the number of other items" if self.besides else subject
-            return [subject, verb, span_words(Span(self.low, self.high), field.is_whole)]
+            return [subject, verb, span_words(self._span(field), field.is_whole)]
         if self.column:
             return [subject, verb, *names(self.any_of, "or", are_values=True)]
         if field.listed_in:
@@ -112,6 +112,11 @@ class Condition(NamedTuple):
         if field.is_item:
             return [subject, " is ", Name("yes" if self.holds else "no")]
         return [subject, *self._value_words(field)]
+
+    def _span(self, field: Field) -> Span:
+        met = [span.only for span in field.spans if span.low < self.high and self.low < span.high]
+        is_one = len(met) == 1 and met[0] is not None and self.low <= met[0] < self.high
+        return Span(self.low, self.high, met[0] if is_one else None)
 
     def _value_words(self, field: Field) -> Phrase:
         """By the values that it names or by the others, whichever is less to read."""

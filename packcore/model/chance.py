@@ -174,6 +174,15 @@ class Chance:
                 expected[batch] = self.baskets.together(members) @ self.baskets.baskets
         return expected
 
+    def given_others(self, item: str) -> Floats:
+        """By a basket's number of other items, the chance that it has this one too."""
+        assert self.baskets is not None
+        model = self.baskets
+        having, lacking = np.zeros((2, model.sizes[-1] + 2))
+        having[model.sizes] = model.baskets * model.alone(np.array([self.place[item]]))[0]
+        lacking[model.sizes] = model.baskets - having[model.sizes]
+        return having[1:] / np.maximum(having[1:] + lacking[:-1], 1e-12)
+
     def applicable(self, conditions: Sequence[Condition]) -> list[Condition]:
         """What picks the rows that the conditions' columns apply to. It is empty where that is all rows.
 

@@ -1,5 +1,6 @@
 import json
 import pickle
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,9 @@ import packcore
 from packcore.cli import run
 from packcore.data.samples import FOLDER
 from packcore.discover.explain import validation
-from packcore.discover.explain.answer import answer, features_of
-from packcore.discover.explain.asking import read_question
+from packcore.discover.explain.answer import answer
+from packcore.discover.explain.asking import ask
+from packcore.discover.explain.features import Features
 from packcore.discover.explain.rule_list import MOST_RULES, best_list
 from packcore.monitor import Cancelled, Monitor
 from tests.reference import reference_file
@@ -21,7 +23,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
 
 def rules_for(data, target, **options):
     """Without cross-validation."""
-    return answer(read_question(data, target, packcore.ReadOptions(**options))[0])
+    return answer(ask(packcore.read(data, packcore.ReadOptions(**options)), target))
 
 
 def conditions(found):
@@ -80,7 +82,9 @@ def test_planted_sets_and_cuts_are_found_as_they_were_planted():
     )
 
 
-@pytest.mark.parametrize("target", ["churn", "plan", "plan=flex", "months", "months<17", "calls"])
+@pytest.mark.parametrize(
+    "target", ["churn", "plan", "plan=flex", "months", "months>16", "months<17", "calls"]
+)
 def test_every_count_can_be_recounted_from_the_json(target):
     frame = customers()
     frame.loc[frame.plan == "gold", ["region", "spend"]] = None
@@ -189,8 +193,8 @@ def test_the_figures_are_those_of_each_folds_own_rules():
 
 def test_nothing_of_a_test_fold_reaches_its_rules():
     def learnt(frame):
-        question, _ = read_question(frame, "churn", None)
-        return best_list(question, features_of(question), np.arange(1000), lambda _: None)
+        question = ask(packcore.read(frame), "churn")
+        return best_list(question, Features(question), np.arange(1000), lambda _: None)
 
     frame = customers()
     before = learnt(frame)
@@ -232,7 +236,7 @@ def test_a_long_list_ends_and_says_so():
         ("Churned", "nearest names are 'churn'"),
         ("gold", "nearest names are 'plan=gold'"),
         ("country", "'country' is 'NL' in every row"),
-        ("customer_id", "'customer_id' is an id"),
+        ("customer_id", "like an id"),
         ("email", "like an id"),
         ("months>=500", "is 'below 500' in every row"),
     ],
@@ -258,17 +262,25 @@ def test_a_column_beside_long_form_items_can_be_the_target():
         for item in sorted(basket)
     ]
     frame = pd.DataFrame(lines, columns=["order_id", "product", "channel"])
-    for target in ("channel", "channel=web"):
-        rule, _ = rules_for(frame, target).rules
+    for target, put_back in product(("channel", "channel=web"), ((), "channel")):
+        rule, _ = rules_for(frame, target, put_back=put_back).rules
         assert (rule.condition, rule.value, rule.share) == ("it has i3 and i7", "web", 1)
+    data = packcore.read(frame, packcore.ReadOptions(put_back="channel"))
+    assert "channel" in answer(ask(data, "i3")).used
+    assert "channel" not in answer(ask(data, "i3").leaving_out(["channel"])).used
     frame["paid"] = 100 * (frame.pop("channel") == "web") + frame.order_id * 7919 % 100 / 10
-    rule, _ = rules_for(frame, "paid", layout="long", key_columns="order_id", item_column="product").rules
+    long = {"layout": "long", "key_columns": "order_id", "item_column": "product"}
+    rule, _ = rules_for(frame, "paid", **long).rules
     assert (rule.condition, round(rule.median, -2)) == ("it has i3 and i7", 100)
+    rule, _ = rules_for(frame, "paid>=50", **long).rules
+    assert (rule.condition, rule.value, rule.share) == ("it has i3 and i7", "50 or more", 1)
 
 
-def test_a_column_of_one_word_and_gaps_is_a_yes_or_no():
+@pytest.mark.parametrize(("word", "gap"), [("gone", "missing"), ("missing", "blank")])
+def test_a_column_of_one_word_and_gaps_is_a_yes_or_no(word, gap):
     frame = customers()
-    found = rules_for(frame.assign(churn=frame.churn.map({"yes": "gone"})), "churn")
+    found = rules_for(frame.assign(churn=frame.churn.map({"yes": word})), "churn")
+    assert found.counts == {gap: (frame.churn == "no").sum(), word: (frame.churn == "yes").sum()}
     assert conditions(found) == conditions(rules_for(frame, "churn"))
 
 
@@ -285,6 +297,28 @@ def test_two_tables_are_told_apart_by_new_values_and_shifts_but_not_by_a_missing
         assert any("'region'" in notice for notice in found.notices)
     with pytest.raises(packcore.PackcoreError, match="nothing in common"):
         packcore.explain(before, against=baskets(50))
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ([5, 10, 15], range(20, 60)),
+        (["yes", "no"], ["yes", "maybe"]),
+        ([0, 1], range(60)),
+        ([1, 2], ["a", "b"]),
+    ],
+)
+def test_a_column_that_changed_its_kind_is_found_in_either_order(old, new):
+    before, after = (
+        customers(400, seed).assign(fee=np.random.default_rng(seed + 9).choice(values, 400))
+        for seed, values in enumerate((old, new))
+    )
+    one, other = (
+        packcore.explain(before, against=after, folds=2),
+        packcore.explain(after, against=before, folds=2),
+    )
+    assert one.used == other.used == ["fee"]
+    assert min(one.auc, other.auc) > 0.7
 
 
 def test_larger_baskets_are_told_as_such():
@@ -338,7 +372,7 @@ def test_progress_rises_and_cancel_stops_the_folds():
 
     monitor.report = report
     with monitor.following(), pytest.raises(Cancelled):
-        validation.cross_validate(question, features_of(question), 5, 0)
+        validation.cross_validate(question, 5, 0)
     assert seen == sorted(seen)
     assert 0.5 < seen[-1] < 0.6
 

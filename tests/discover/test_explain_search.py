@@ -8,14 +8,12 @@ import pandas as pd
 import pytest
 
 import packcore
+from packcore.data.condition import Condition
 from packcore.discover.explain import beam
-from packcore.discover.explain.answer import features_of
-from packcore.discover.explain.conditions import Cut
-from packcore.discover.explain.features import Grid
-from packcore.discover.explain.question import ask
+from packcore.discover.explain.asking import ask
+from packcore.discover.explain.features import Features, Grid
 from packcore.discover.explain.rule_list import code_for
 from packcore.discover.explain.tuning import Tuner, best_cut
-from packcore.discover.facets import Clause
 
 
 def table(seed, rows=400):
@@ -33,7 +31,7 @@ def table(seed, rows=400):
 def search_in(data, target):
     question = ask(data, target)
     code, leanings = code_for(question, question.rows)
-    grid = Grid(features_of(question), question.rows, code.kinds, code.kind_count)
+    grid = Grid(Features(question), question.rows, code.kinds, code.kind_count)
     return beam.Search(grid, code, leanings), question.rows
 
 
@@ -43,7 +41,7 @@ def bits(labels):
 
 
 def flags(frame, condition):
-    if isinstance(condition, Cut):
+    if condition.is_cut:
         return (frame["size"] >= condition.low) & (frame["size"] < condition.high)
     return ("colour=" + frame.colour).isin(condition.any_of) == condition.holds
 
@@ -63,8 +61,12 @@ def test_the_best_single_condition_is_the_best_of_all(seed, monkeypatch):
     frame = table(seed)
     search, rows = search_in(packcore.read(frame), "kind")
     colours = [f"colour={colour}" for colour in "abcde"]
-    sets = [Clause(chosen) for size in range(1, 4) for chosen in combinations(colours, size)]
-    cuts = [cut for edge in search.grid.edges[0] for cut in (Cut("size", edge), Cut("size", high=edge))]
+    sets = [Condition(chosen) for size in range(1, 4) for chosen in combinations(colours, size)]
+    cuts = [
+        cut
+        for edge in search.grid.edges[0]
+        for cut in (Condition.cut("size", edge), Condition.cut("size", high=edge))
+    ]
     best = max(saving(frame, search, [(condition,)]) for condition in (*sets, *cuts))
     found = search.next_rule(rows, search.grid.count(rows), beam.Style(0))
     assert saving(frame, search, [found]) == pytest.approx(best)
@@ -75,8 +77,8 @@ def test_a_lists_saving_is_that_of_its_rules_counted_one_by_one(seed):
     frame = table(seed)
     search, rows = search_in(packcore.read(frame), "kind")
     rules = (
-        (Cut("size", 0.3), Clause(("colour=a", "colour=b"))),
-        (Clause(("colour=c",), False), Cut("size", -1, 1)),
+        (Condition.cut("size", 0.3), Condition(("colour=a", "colour=b"))),
+        (Condition(("colour=c",), False), Condition.cut("size", -1, 1)),
     )
     assert Tuner(search, rows[::2]).saving(rules) == pytest.approx(saving(frame[::2], search, rules))
 

@@ -2,6 +2,7 @@ from dataclasses import replace
 from itertools import combinations
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import packcore
@@ -117,6 +118,8 @@ def test_the_transmission_order_has_each_attribute_after_its_sources():
 
 def test_rows_show_under_the_files_own_columns():
     assert row_table(sample_model("penguins").data, [0]).loc["1", "island"] == "Torgersen"
+    cells = pd.DataFrame({"left": ["Yes", "No", "No"], "count": 1, "team": ["a", "b", None]})
+    assert row_table(packcore.read(cells), [1, 2]).to_numpy().tolist() == [["No", "1", "b"], ["No", "1", ""]]
     assert "bread" in row_table(sample_model("shop_baskets").data, [0]).loc["1", "Items"]
 
 

@@ -4,45 +4,29 @@ from dataclasses import replace
 
 import numpy as np
 
+from packcore.data.condition import Condition
+from packcore.data.dataset import Dataset
+from packcore.data.file_cells import Floats
 from packcore.data.read_only import ReadOnlyDict
 from packcore.discover.explain import telling
-from packcore.discover.explain.codes import SizeCode
-from packcore.discover.explain.conditions import (
-    ITEM_COUNT,
-    Condition,
-    Cut,
-    Floats,
-    Matcher,
-    Rows,
-    When,
-    described,
-    worded,
-)
+from packcore.discover.explain.conditions import Rows, RuleList, When, deciding
 from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.features import Counts, Features
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.restating import restating
-from packcore.discover.explain.rule import ListedRule
+from packcore.discover.explain.rule import ListedRule, described
 from packcore.discover.explain.rule_list import MOST_RULES, best_list
-from packcore.discover.explain.tuning import RuleList
 from packcore.discover.explain.validation import USUAL_FOLDS, class_counts, cross_validate
+from packcore.model.chance import Chance
 from packcore.monitor import checkpoint
 
 _STAGE = "Looking for rules"
 
 
-def features_of(question: Question) -> Features:
-    return Features(
-        question.matcher,
-        question.without,
-        counts_items=question.other_items is None and ITEM_COUNT not in question.without,
-    )
-
-
 def answer(question: Question) -> Explanation:
     """The rules for all rows, not yet cross-validated."""
     checkpoint(_STAGE)
-    features = features_of(question)
+    features = Features(question)
     rules = best_list(question, features, question.rows, lambda done: checkpoint(_STAGE, done))
     notices = list(question.notices)
     if len(rules) == MOST_RULES:
@@ -52,56 +36,43 @@ def answer(question: Question) -> Explanation:
             f"The rules are chosen for the {MOST_RULES} most common values. "
             f"For another, ask about it alone, as in {question.subject}={question.outcomes[-1].name}."
         )
-    listed = _listed(question, rules)
-    question.matcher.forget()
-    return Explanation(question, listed, tuple(restating(question, features)), tuple(notices))
+    return Explanation(
+        question, _listed(question, rules), tuple(restating(question, features)), tuple(notices)
+    )
 
 
 def validated(explanation: Explanation, folds: int = USUAL_FOLDS, seed: int = 0) -> Explanation:
-    question = explanation.question
-    try:
-        return replace(explanation, scores=cross_validate(question, features_of(question), folds, seed))
-    finally:
-        question.matcher.forget()
+    return replace(explanation, scores=cross_validate(explanation.question, folds, seed))
 
 
 def _listed(question: Question, rules: RuleList) -> tuple[ListedRule, ...]:
-    matcher, outcomes = question.matcher, question.outcomes
-    counts, deciding = class_counts(question, rules, question.rows), matcher.deciding(rules, question.rows)
-    overall, by_size = counts.sum(axis=0) / counts.sum(), _by_size(question, deciding, len(counts))
+    data, outcomes = question.data, question.outcomes
+    counts, places = class_counts(question, rules, question.rows), deciding(data, rules, question.rows)
+    overall, by_size = counts.sum(axis=0) / counts.sum(), _by_size(question)
     listed = []
     for place, (found, value) in enumerate(zip((*rules, ()), _values_told(question, counts), strict=True)):
-        when = tuple(sorted(found, key=lambda condition: _position(matcher, condition)))
-        rows, phrase = question.rows[deciding == place], worded(matcher, when)
+        when = tuple(sorted(found, key=lambda condition: _position(data, condition)))
+        rows, phrase = question.rows[places == place], telling.worded(data.schema, when)
         goes_with = counts[place, value] / len(rows) > overall[value]
         rule = ListedRule(
-            when=tuple(ReadOnlyDict(described(matcher.facets, condition)) for condition in when),
+            when=tuple(ReadOnlyDict(described(data.schema, condition)) for condition in when),
             counts=ReadOnlyDict(zip((one.name for one in outcomes), counts[place].tolist(), strict=True)),
             value=outcomes[value].name,
             overall=float(overall[value]),
             median=None if question.numbers is None else telling.median_of(question.numbers[rows]),
-            by_size=None if by_size is None else float(by_size[place] / len(rows)),
-            itemset=_itemset(matcher, when, rows, outcomes[value].attribute if goes_with else None),
+            by_size=None if by_size is None else float(by_size[rows].mean()),
+            itemset=_itemset(data, when, rows, outcomes[value].attribute if goes_with else None),
             conditions=when,
             phrase=tuple(phrase),
         )
-        text = telling.sentence(rule, place, outcomes[value].said, matcher.facets.noun)
+        text = telling.sentence(rule, place, outcomes[value].said, data.schema.noun)
         listed.append(replace(rule, text=text))
     return tuple(listed)
 
 
-def _position(matcher: Matcher, condition: Condition) -> int:
+def _position(data: Dataset, condition: Condition) -> int:
     """Conditions are told in the order of the file's columns."""
-    if not isinstance(condition, Cut):
-        return matcher.data.index[condition.any_of[0]]
-    return min(map(matcher.data.index.__getitem__, _attributes(matcher, condition)), default=-1)
-
-
-def _attributes(matcher: Matcher, condition: Condition) -> tuple[str, ...]:
-    """Those that a row may have because it meets the condition."""
-    if isinstance(condition, Cut):
-        return next((one.attributes for one in matcher.facets.columns if one.name == condition.column), ())
-    return condition.any_of if condition.holds else ()
+    return min(map(data.index.__getitem__, condition.field(data.schema).attributes), default=-1)
 
 
 def _values_told(question: Question, counts: Counts) -> list[int]:
@@ -114,18 +85,20 @@ def _values_told(question: Question, counts: Counts) -> list[int]:
     return [0 if leans_to_first and not question.is_pointed else 1] * len(counts)
 
 
-def _by_size(question: Question, deciding: np.ndarray, rules: int) -> Floats | None:
+def _by_size(question: Question) -> Floats | None:
+    """For each basket, the chance of the second outcome, given its number of other items."""
     if question.other_items is None:
         return None
-    code = SizeCode(question.labels, question.other_items)
-    joint = deciding * np.intp(code.kind_count) + code.kinds[question.rows]
-    return code.by_chance(np.bincount(joint, minlength=rules * code.kind_count).reshape(rules, -1))
+    shares = Chance(question.data).given_others(question.subject)[question.other_items]
+    return shares if question.outcomes[1].attribute else 1 - shares
 
 
-def _itemset(matcher: Matcher, when: When, rows: Rows, target: str | None) -> tuple[str, ...]:
+def _itemset(data: Dataset, when: When, rows: Rows, target: str | None) -> tuple[str, ...]:
     """What the rule's rows typically hold. Of a set of values or a range, that is the most common one."""
     items = set()
-    for attributes in filter(None, (_attributes(matcher, condition) for condition in when)):
-        items.add(most := max(attributes, key=lambda name: int(matcher.data.holds(name, rows).sum())))
-        rows = rows[matcher.data.holds(most, rows)]
+    for attributes in filter(
+        None, (one.any_of or one.field(data.schema).attributes for one in when if one.holds)
+    ):
+        items.add(most := max(attributes, key=lambda name: int(data.holds(name, rows).sum())))
+        rows = rows[data.holds(most, rows)]
     return tuple(sorted(items.union([target] if target else []))) if items else ()

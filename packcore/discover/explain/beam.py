@@ -4,16 +4,16 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import islice
 from math import inf, lgamma, log, log2
-from typing import Any, NamedTuple, TypeGuard, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data.condition import Condition
+from packcore.data.file_cells import Floats
 from packcore.discover.explain.codes import Code
-from packcore.discover.explain.conditions import Condition, Cut, Floats, Rows, When, with_condition
+from packcore.discover.explain.conditions import Rows, When, meeting, with_condition
 from packcore.discover.explain.features import Counts, Grid, Values
-from packcore.discover.facets import Clause
-from packcore.discover.words import is_had
 
 MOST_CONDITIONS = 3
 # A condition names no more values than this, or all but this many.
@@ -53,16 +53,16 @@ class Search:
 
     def __init__(self, grid: Grid, code: Code, leanings: Floats) -> None:
         self.grid, self.code, self.leanings = grid, code, leanings
-        self.matcher = grid.features.matcher
+        self.data = grid.features.data
         self._log_factorials = np.append(0, np.cumsum(np.log2(np.arange(1, grid.sizes.max(initial=1) + 1))))
         self._cut_bits = {
-            feature.column: log2(2 * max(len(edges), 1))
+            feature.cut.column: log2(2 * max(len(edges), 1))
             for feature, edges in zip(grid.features.numbers, grid.edges, strict=True)
         }
         # Of the many items that a basket lacks few are worth a word, so an absence costs two conditions.
         self.absence_bits = grid.choice_bits + 1
         self._known_choices = cache(self._choices)
-        self._cells = {feature.facet: feature.cells for feature in grid.features.values}
+        self._cells = {feature.field: feature.cells for feature in grid.features.values}
 
     def set_bits(self, values: Any, chosen: Any) -> Any:
         """Which of a column's values: how many, counted from the nearer end, and then which."""
@@ -80,9 +80,11 @@ class Search:
         return RULE_BITS + sum(choices) + len(choices) * each - lgamma(len(choices) + 1) / log(2)
 
     def _choices(self, condition: Condition) -> list[float]:
-        if isinstance(condition, Cut):
-            return [self._cut_bits[condition.column] for end in condition[1:] if abs(end) < inf]
-        cells = self._cells.get(self.matcher.facets.of[condition.any_of[0]])
+        if condition.is_cut:
+            return [
+                self._cut_bits[condition.column] for end in (condition.low, condition.high) if abs(end) < inf
+            ]
+        cells = self._cells.get(condition.field(self.data.schema))
         if cells is None:
             further = (len(condition.any_of) - 1) * self.grid.choice_bits
             return [further if condition.holds else self.absence_bits]
@@ -92,15 +94,14 @@ class Search:
             + _DENIAL_BITS * self.is_denial(condition)
         ]
 
-    def is_item(self, condition: Condition, *, holds: bool) -> TypeGuard[Clause]:
-        is_clause = isinstance(condition, Clause) and condition.holds == holds
-        return is_clause and is_had(self.matcher.facets, cast(Clause, condition))
+    def is_item(self, condition: Condition, *, holds: bool) -> bool:
+        return condition.holds == holds and condition.is_had(self.data.schema)
 
     def is_denial(self, condition: Condition) -> bool:
         """Whether it says that a column "is not" some values."""
-        if isinstance(condition, Cut) or condition.holds:
+        if condition.holds:
             return False
-        return len(condition.any_of) < len(self.matcher.facets.of[condition.any_of[0]].attributes)
+        return len(condition.any_of) < len(condition.field(self.data.schema).attributes)
 
     def has_absence(self, when: When) -> bool:
         return any(self.is_item(condition, holds=False) for condition in when)
@@ -204,7 +205,7 @@ class _Level:
     def _best_rules(self, scores: Floats) -> Iterator[tuple[int, _Parent, When, Rows]]:
         for option in islice(self._best_options(scores), _MOST_TRIED):
             parent, when = self._extended(option)
-            rows = self._search.matcher.meeting(set(when) - set(parent.when), parent.rows)
+            rows = meeting(self._search.data, set(when) - set(parent.when), parent.rows)
             if self._search.code.adds_up or not parent.when or self._narrows(parent, when, rows):
                 yield option, parent, when, rows
 
@@ -218,7 +219,7 @@ class _Level:
         if 2 * len(rows) <= len(parent.rows):
             return self._grid.count(rows)
         (new,) = set(when) - set(parent.when)
-        return parent.counts - self._grid.count(parent.rows[~self._search.matcher.flags(new)[parent.rows]])
+        return parent.counts - self._grid.count(meeting(self._search.data, [new.negated()], parent.rows))
 
     def _best_options(self, scores: Floats) -> Iterator[int]:
         if not scores.size:
@@ -238,24 +239,28 @@ class _Level:
         grid, features = self._grid, self._grid.features
         if (beyond := place - len(grid.owner) * len(self._orders)) >= 0:
             is_absent, item = divmod(beyond, len(self._items))
-            return Clause((features.matcher.data.names[features.items[self._items[item]]],), not is_absent)
+            return Condition((features.data.names[features.items[self._items[item]]],), not is_absent)
         turn, cell = divmod(place, len(grid.owner))
         feature, start = int(grid.owner[cell]), int(grid.starts[grid.owner[cell]])
         taken = self._orders[turn][parent, start : cell + 1] - start
         if (at := feature - len(features.values)) < 0:
             seen = np.flatnonzero(self._seen[parent, start : start + grid.sizes[feature]])
-            return clause_for(features.values[feature], set(taken.tolist()), set(seen.tolist()))
-        column, edges = features.numbers[at].column, grid.edges[at]
-        return Cut(column, high=float(edges[taken[-1]])) if turn else Cut(column, float(edges[taken[-1] - 1]))
+            return _one_of(features.values[feature], set(taken.tolist()), set(seen.tolist()))
+        cut, edges = features.numbers[at].cut, grid.edges[at]
+        return (
+            cut._replace(high=float(edges[taken[-1]]))
+            if turn
+            else cut._replace(low=float(edges[taken[-1] - 1]))
+        )
 
 
-def clause_for(feature: Values, taken: set[int], seen: set[int]) -> Clause:
-    """A clause that holds for the cells `taken`, and for no other that was `seen`."""
+def _one_of(feature: Values, taken: set[int], seen: set[int]) -> Condition:
+    """A condition that holds for the cells `taken`, and for no other that was `seen`."""
     missing, others = len(feature.cells), seen - taken
     if taken == {missing}:
         others = set(range(missing))
     is_long = len(taken) > min(LONGER_IF_POSITIVE * len(others), MOST_VALUES)
     holds = missing not in taken and (missing in others or not is_long)
-    return Clause(
+    return Condition(
         tuple(name for cell in sorted(taken if holds else others) for name in feature.cells[cell]), holds
     )

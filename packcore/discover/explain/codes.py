@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from packcore.discover.explain.conditions import Floats
+from packcore.data.file_cells import Floats
 from packcore.discover.explain.features import Counts
 from packcore.discover.worth import Cross, share_bits
 
@@ -72,7 +72,7 @@ class SizeCode:
 
     class_count, adds_up = 2, False
 
-    def __init__(self, classes: NDArray[np.int32], others: Floats) -> None:
+    def __init__(self, classes: NDArray[np.int32], others: Counts) -> None:
         steps = np.floor(np.log1p(others) / np.log(_SIZE_FACTOR)).astype(np.intp)
         ranks = np.cumsum(np.bincount(steps) > 0, dtype=np.int32) - 1
         self.classes, self.kinds = classes, 2 * ranks[steps] + classes
@@ -97,11 +97,6 @@ class SizeCode:
             return cross.gains(expected) - share_bits(np.minimum(cross.first, cross.second))
 
         return Gauge(lambda counts: counts @ weights, gains)
-
-    def by_chance(self, counts: Counts) -> Floats:
-        """For each line of counts by kind, its rows with the item if size alone decided."""
-        rows = counts[:, ::2] + counts[:, 1::2]
-        return rows @ (counts[:, 1::2].sum(axis=0) / np.maximum(rows.sum(axis=0), 1))
 
 
 def _rising(shares: Floats, rows: Counts) -> Floats:

@@ -9,13 +9,15 @@ import numpy as np
 
 from packcore.data import Dataset, ReadOptions, read_like
 from packcore.data.reading import ColumnRule
+from packcore.data.table.cells import number_text
 from packcore.discover.explain import telling
-from packcore.discover.explain.conditions import Matcher, Rows, subjects
+from packcore.discover.explain.conditions import Rows, deciding
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.rule import ListedRule
 from packcore.discover.explain.validation import HeldOut
-from packcore.discover.facets import Facets
 from packcore.errors import warn
+from packcore.summary import table_html
+from packcore.wording import percent
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,9 +84,10 @@ class Explanation:
     @property
     def used(self) -> list[str]:
         """The columns and items that the rules name."""
-        facets = self.question.matcher.facets
+        schema = self.question.data.schema
         conditions = (condition for rule in self.rules for condition in rule.conditions)
-        return list(dict.fromkeys(name for condition in conditions for name in subjects(facets, condition)))
+        names = ([schema.of[name].name for name in one.any_of] or [one.column] for one in conditions)
+        return list(dict.fromkeys(name for own in names for name in own))
 
     @property
     def remarks(self) -> tuple[str, ...]:
@@ -95,7 +98,13 @@ class Explanation:
         return "\n".join(filter(None, [self.headline, *rules, self.verdict, *self.remarks]))
 
     def _repr_html_(self) -> str:
-        return telling.as_html(self.headline, self.shown_rules, [self.verdict, *self.remarks])
+        records = [
+            {"Rule": rule.condition, "Rows": f"{rule.rows:,}", "Class": rule.value}
+            | {"Share": percent(rule.share), "Overall": percent(rule.overall)}
+            | ({} if rule.median is None else {"Median": number_text(rule.median)})
+            for rule in self.shown_rules
+        ]
+        return table_html(self.headline, records, [self.verdict, *self.remarks])
 
     def to_dict(self) -> dict[str, Any]:
         """What `packcore explain --json` prints."""
@@ -117,12 +126,12 @@ class Explanation:
     def rows_of(self, place: int) -> Rows:
         """The positions of the rows that the rule at this place decides."""
         rows = self.question.rows
-        return rows[self._deciding(self.question.matcher, rows) == range(len(self.rules))[place]]
+        return rows[self.deciding(self.question.data)[rows] == range(len(self.rules))[place]]
 
     def read_new(
         self, source: object, options: ReadOptions | None = None, name: str | None = None
     ) -> Dataset:
-        data = self.question.matcher.data
+        data = self.question.data
         reading = data.reading
         if reading:
             # New rows need not have the target.
@@ -135,7 +144,7 @@ class Explanation:
 
     def deciding(self, new: Dataset) -> np.ndarray:
         """For each row from `read_new`, the place of the rule that decides it."""
-        return self._deciding(Matcher(Facets(new)), np.arange(new.transactions))
+        return deciding(new, tuple(rule.conditions for rule in self.rules[:-1]), np.arange(new.transactions))
 
     def predictions(self, new: Dataset) -> list[tuple[Any, ...]]:
         """`PREDICTION_COLUMNS` for rows from `read_new`. Rules are numbered from 1."""
@@ -152,6 +161,3 @@ class Explanation:
         new = self.read_new(data, options)
         warn(new.notices)
         return pd.DataFrame(self.predictions(new), columns=list(PREDICTION_COLUMNS))
-
-    def _deciding(self, matcher: Matcher, rows: Rows) -> np.ndarray:
-        return matcher.deciding([rule.conditions for rule in self.rules[:-1]], rows)

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.discover.explain.conditions import Floats
+from packcore.data.condition import ITEM_COUNT
+from packcore.data.file_cells import Floats
 from packcore.discover.explain.features import Features
 from packcore.discover.explain.question import Question
 from packcore.monitor import checkpoint
@@ -25,11 +26,11 @@ def restating(question: Question, features: Features) -> list[str]:
         # A band of a numeric target restates it too, wherever the bands happen to end.
         is_band = question.numbers is not None and _decides_in_ranges(question.numbers[rows], codes)
         if is_band or _decides(codes, labels):
-            names.append(values.facet.name)
-    for column, numbers in features.numbers:
+            names.append(values.field.name)
+    for cut, numbers in features.numbers:
         checkpoint()
-        if column is not None and _decides_in_ranges(numbers[rows], labels):
-            names.append(column)
+        if cut.column != ITEM_COUNT and _decides_in_ranges(numbers[rows], labels):
+            names.append(cut.column)
     return list(dict.fromkeys([*names, *_restating_items(question, features)]))
 
 
@@ -64,7 +65,7 @@ def _decides_in_ranges(numbers: Floats, labels: Codes) -> bool:
 def _restating_items(question: Question, features: Features) -> list[str]:
     if len(question.outcomes) > 2:
         return []
-    data, rows = question.matcher.data, question.rows
+    data, rows = question.data, question.rows
     labels = question.labels[rows]
     sizes, supports = np.bincount(labels), np.array(list(data.supports.values()))[features.items]
     # Only an item that is at least about as common as a class can stand for it.

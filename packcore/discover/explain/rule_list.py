@@ -8,12 +8,13 @@ from functools import cache
 
 import numpy as np
 
+from packcore.data.file_cells import Floats
 from packcore.discover.explain.beam import Search, Style
 from packcore.discover.explain.codes import ClassCode, Code, SizeCode
-from packcore.discover.explain.conditions import Floats, Rows
+from packcore.discover.explain.conditions import Rows, RuleList, deciding
 from packcore.discover.explain.features import Counts, Features, Grid, equal_parts
 from packcore.discover.explain.question import Question
-from packcore.discover.explain.tuning import RuleList, Tuner
+from packcore.discover.explain.tuning import Tuner
 
 Progress = Callable[[float], None]
 
@@ -56,7 +57,7 @@ def best_list(question: Question, features: Features, rows: Rows, progress: Prog
         return _best_of(search, rows, styles, MOST_RULES, progress)
     # What goes with an item is the question, so that comes before what keeps it away.
     together = _best_of(search, rows, [Style(_ITEM_PURITY, 1)], MOST_RULES, lambda done: progress(done / 2))
-    left = rows[search.matcher.deciding(together, rows) == len(together)]
+    left = rows[deciding(search.data, together, rows) == len(together)]
     room = MOST_RULES - len(together)
     apart = _best_of(search, left, [Style(_ITEM_PURITY, 0)], room, lambda done: progress((1 + done) / 2))
     return _without_detours(search, (*together, *apart), rows)
@@ -92,6 +93,6 @@ def _grown(search: Search, left: Rows, counts: Counts, style: Style, most: int) 
     rules: RuleList = ()
     while len(rules) < most and (when := search.next_rule(left, counts, style)):
         rules = (*rules, when)
-        is_taken = search.matcher.deciding([when], left) == 0
+        is_taken = deciding(search.data, (when,), left) == 0
         left, counts = left[~is_taken], counts - search.grid.count(left[is_taken])
     return rules

@@ -1,18 +1,18 @@
-"""An explanation in words, and as HTML."""
+"""An explanation in words."""
 
 from collections.abc import Sequence
-from html import escape
 
 import numpy as np
 
+from packcore.data.condition import all_of, qualifier
+from packcore.data.schema import Schema
 from packcore.data.table.cells import number_text
+from packcore.discover.explain.conditions import When
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.rule import ListedRule
 from packcore.discover.explain.validation import HeldOut
-from packcore.discover.markup import APART, NEUTRAL, TOGETHER, phrase_html
-from packcore.wording import counted, joined, percent, quoted
+from packcore.wording import Phrase, counted, joined, percent, quoted
 
-_BAR_PIXELS = 130
 # Below this AUC, rules may well be true, but say little about any one row.
 _WEAK_AUC = 0.65
 
@@ -23,7 +23,7 @@ def median_of(numbers: np.ndarray) -> float:
 
 
 def headline(question: Question, rules: Sequence[ListedRule]) -> str:
-    last, noun = rules[-1], question.matcher.facets.noun
+    last, noun = rules[-1], question.data.schema.noun
     rows = counted(len(question.rows), noun)
     if len(question.outcomes) > 2:
         overall = f"{question.subject} has {len(question.outcomes):,} values in {rows}"
@@ -39,6 +39,13 @@ def headline(question: Question, rules: Sequence[ListedRule]) -> str:
         return f"{overall}. It is explained by one rule{beyond}."
     order = f"The first rule that a {noun} meets is the one that counts."
     return f"{overall}. It is explained by {len(rules) - 1} rules{beyond}. {order}"
+
+
+def worded(schema: Schema, when: When) -> Phrase:
+    """ "it has toast and no bread", "duration is 650 or more and marital is single" """
+    had = [one for one in when if one.is_had(schema)]
+    items = [["it has ", *qualifier(schema, had)[1:]]] if had else []
+    return all_of([*items, *(one.words(schema) for one in when if one not in had)]) or ["otherwise"]
 
 
 def sentence(rule: ListedRule, place: int, said: str, noun: str) -> str:
@@ -82,35 +89,3 @@ def restating(names: Sequence[str]) -> str:
         return f"{quoted(names[0])} merely restates the target. Leave it out to see what else explains it."
     listed = joined(list(map(quoted, names)), "and")
     return f"{listed} merely restate the target. Leave them out to see what else explains it."
-
-
-def share_html(share: float, overall: float) -> str:
-    """A bar for the share, with a mark at the overall one."""
-    return (
-        '<span style="white-space: nowrap">'
-        f'<span style="display: inline-block; position: relative; width: {_BAR_PIXELS}px; height: 0.8em; '
-        f'margin-right: 8px; background: {NEUTRAL}33">'
-        f'<span style="position: absolute; left: 0; height: 100%; width: {share:.1%}; '
-        f'background: {TOGETHER if share >= overall else APART}"></span>'
-        f'<span style="position: absolute; left: {overall:.1%}; top: -25%; height: 150%; '
-        f'border-left: 2px solid currentColor"></span></span>{escape(percent(share))}</span>'
-    )
-
-
-def as_html(headline: str, rules: Sequence[ListedRule], remarks: Sequence[str]) -> str:
-    def line(tag: str, *cells: str) -> str:
-        return "<tr>" + "".join(f'<{tag} style="text-align: left">{cell}</{tag}>' for cell in cells) + "</tr>"
-
-    has_medians = any(rule.median is not None for rule in rules)
-    lines = [
-        line(
-            "td",
-            *(phrase_html(rule.phrase), f"{rule.rows:,}", escape(rule.value)),
-            *(share_html(rule.share, rule.overall), escape(percent(rule.overall))),
-            *([] if rule.median is None else [number_text(rule.median)]),
-        )
-        for rule in rules
-    ]
-    heading = line("th", "Rule", "Rows", "Class", "Share", "Overall", *(["Median"] if has_medians else []))
-    table = f"<table>{heading}{''.join(lines)}</table>" if rules else ""
-    return f"<p>{escape(headline)}</p>{table}" + "".join(f"<p>{escape(text)}</p>" for text in remarks if text)

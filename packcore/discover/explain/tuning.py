@@ -6,13 +6,12 @@ from math import floor, inf, log10
 
 import numpy as np
 
+from packcore.data.condition import Condition
 from packcore.data.dataset import Words, pack_bits
+from packcore.data.file_cells import Floats
 from packcore.discover.explain.beam import LONGER_IF_POSITIVE, MOST_VALUES, Search
-from packcore.discover.explain.conditions import Condition, Cut, Floats, Rows, When, replaced
-from packcore.discover.facets import Clause
+from packcore.discover.explain.conditions import Rows, RuleList, When, deciding, meeting, replaced
 from packcore.monitor import checkpoint
-
-RuleList = tuple[When, ...]
 
 # A rounder cut or a shorter set is worth this many bits. Lists that differ by less are as good.
 _PLAINNESS_BITS = 1.5
@@ -25,7 +24,7 @@ class Tuner:
     """Weighs lists on these rows. It holds them as bits, kind after kind, each kind in words of its own."""
 
     def __init__(self, search: Search, rows: Rows) -> None:
-        self._search, self._rows, self._matcher, self._code = search, rows, search.matcher, search.code
+        self._search, self._rows, self._data, self._code = search, rows, search.data, search.code
         kinds = self._code.kinds[rows]
         self._total = np.bincount(kinds, minlength=self._code.kind_count)
         words = self._total // 64 + 1
@@ -40,7 +39,7 @@ class Tuner:
     def _cover(self, condition: Condition) -> Words:
         if condition not in self._covers:
             flags = np.zeros(self._length, dtype=bool)
-            flags[self._places[self._matcher.flags(condition)[self._rows]]] = True
+            flags[self._places[condition.flags(self._data)[self._rows]]] = True
             self._covers[condition] = pack_bits(flags)
         return self._covers[condition]
 
@@ -83,16 +82,16 @@ class Tuner:
 
     def _plainer(self, condition: Condition) -> Iterator[When]:
         yield ()
-        if isinstance(condition, Cut):
+        if condition.is_cut:
             if -inf < condition.low and condition.high < inf:
                 yield from ((condition._replace(low=-inf),), (condition._replace(high=inf),))
             return
-        facet, named = self._matcher.facets.of[condition.any_of[0]], condition.any_of
-        others = tuple(name for name in facet.attributes if name not in named)
+        field, named = condition.field(self._data.schema), condition.any_of
+        others = tuple(name for name in field.attributes if name not in named)
         if not condition.holds and 0 < len(others) <= LONGER_IF_POSITIVE * len(named):
-            yield (Clause(others),)
-        if len(named) > 1 and not self._matcher.has_numbers(facet):
-            yield from ((Clause(replaced(named, at), condition.holds),) for at in range(len(named)))
+            yield (Condition(others),)
+        if len(named) > 1 and not field.spans:
+            yield from ((Condition(replaced(named, at), condition.holds),) for at in range(len(named)))
 
     def _joined(self, first: When, second: When) -> When | None:
         """ "With a" and "with b" as "with a or b", where the rest of the two rules is the same."""
@@ -103,16 +102,16 @@ class Tuner:
         if not (self._search.is_item(one, holds=True) and self._search.is_item(another, holds=True)):
             return None
         items = tuple(dict.fromkeys(one.any_of + another.any_of))
-        return replaced(first, first.index(one), Clause(items)) if len(items) <= MOST_VALUES else None
+        return replaced(first, first.index(one), Condition(items)) if len(items) <= MOST_VALUES else None
 
     def retuned(self, rules: RuleList) -> RuleList:
         """With each cut and each set of values where it is best, given all the rest."""
         for place in range(len(rules)):
             for at in range(len(rules[place])):
-                for end in ("low", "high") if isinstance(rules[place][at], Cut) else ("",):
+                for end in ("low", "high") if rules[place][at].is_cut else ("",):
                     new = self._retuned(rules, place, at, end)
                     changed = replaced(rules, place, replaced(rules[place], at, new))
-                    is_plainer = isinstance(new, Cut) or set(new.any_of) < set(rules[place][at].any_of)  # type: ignore[union-attr]
+                    is_plainer = new.is_cut or set(new.any_of) < set(rules[place][at].any_of)
                     allowance = _PLAINNESS_BITS if is_plainer else 0
                     if changed != rules and self.saving(changed) > self.saving(rules) - allowance:
                         rules = changed
@@ -120,43 +119,42 @@ class Tuner:
 
     def _retuned(self, rules: RuleList, place: int, at: int, end: str) -> Condition:
         old = rules[place][at]
-        if isinstance(old, Clause):
-            facet = self._matcher.facets.of[old.any_of[0]]
-            if facet.is_item or self._matcher.has_numbers(facet):
+        if not old.is_cut:
+            field = old.field(self._data.schema)
+            if field.is_item or field.spans:
                 return old
             return self._best_set(old, *self._advantages(rules, place, replaced(rules[place], at)))
         if abs(getattr(old, end)) == inf:
             return old
-        opened = Cut(old.column, -inf, old.high) if end == "low" else Cut(old.column, old.low, inf)
+        opened = old._replace(low=-inf) if end == "low" else old._replace(high=inf)
         rows, advantages = self._advantages(rules, place, replaced(rules[place], at, opened))
-        cut = best_cut(self._matcher.numbers(old.column)[rows], -advantages if end == "low" else advantages)
+        cut = best_cut(old.numbers(self._data)[rows], -advantages if end == "low" else advantages)
         if cut is None:
             return old
         return old._replace(low=cut) if end == "low" else old._replace(high=cut)
 
     def _advantages(self, rules: RuleList, place: int, others: When) -> tuple[Rows, Floats]:
         """The rows that one condition decides, and the bits that each saves here over its next rule."""
-        matcher, classes, class_count = self._matcher, self._code.classes, self._code.class_count
-        deciding = matcher.deciding(rules, self._rows)
+        data, classes, class_count = self._data, self._code.classes, self._code.class_count
+        places = deciding(data, rules, self._rows)
         counts = np.full((len(rules) + 1, class_count), 0.5)
-        np.add.at(counts, (deciding, classes[self._rows]), 1)
+        np.add.at(counts, (places, classes[self._rows]), 1)
         logs = np.log2(counts / counts.sum(axis=1, keepdims=True))
-        rows = matcher.meeting(others, self._rows[deciding >= place])
-        fallback = place + 1 + matcher.deciding(rules[place + 1 :], rows)
+        rows = meeting(data, others, self._rows[places >= place])
+        fallback = place + 1 + deciding(data, rules[place + 1 :], rows)
         return rows, logs[place, classes[rows]] - logs[fallback, classes[rows]]
 
-    def _best_set(self, old: Clause, rows: Rows, advantages: Floats) -> Clause:
-        sign, matcher = 1 if old.holds else -1, self._matcher
-        by_row = np.zeros(matcher.data.transactions)
-        by_row[rows] = sign * advantages
-        attributes = matcher.facets.of[old.any_of[0]].attributes
+    def _best_set(self, old: Condition, rows: Rows, advantages: Floats) -> Condition:
+        field = old.field(self._data.schema)
+        attributes, codes = field.attributes, self._data.codes(field)[rows]
+        gains = np.bincount(codes, advantages if old.holds else -advantages, len(attributes))
         # A value that is named already stays while it does no harm, and a new one must pay for its name.
         named = tuple(
             name
-            for name in attributes
-            if by_row[matcher.rows_with(name)].sum() > (0 if name in old.any_of else np.log2(len(attributes)))
+            for name, gain in zip(attributes, gains, strict=False)
+            if gain > (0 if name in old.any_of else np.log2(len(attributes)))
         )
-        return Clause(named, old.holds) if 0 < len(named) <= MOST_VALUES else old
+        return Condition(named, old.holds) if 0 < len(named) <= MOST_VALUES else old
 
 
 def best_cut(numbers: Floats, advantages: Floats) -> float | None:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.discover.explain.conditions import Floats, Rows
+from packcore.data.file_cells import Floats
+from packcore.discover.explain.conditions import Rows, RuleList, deciding
 from packcore.discover.explain.features import Counts, Features
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.rule_list import best_list
-from packcore.discover.explain.tuning import RuleList
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 
@@ -46,12 +46,12 @@ def folds_of(question: Question, folds: int, seed: int) -> Iterator[tuple[Rows, 
 def class_counts(question: Question, rules: RuleList, rows: Rows) -> Counts:
     """A line for each rule and a last for "otherwise", with a column for each class."""
     classes = len(question.outcomes)
-    joint = question.matcher.deciding(rules, rows) * np.intp(classes) + question.labels[rows]
+    joint = deciding(question.data, rules, rows) * np.intp(classes) + question.labels[rows]
     return np.bincount(joint, minlength=(len(rules) + 1) * classes).reshape(-1, classes)
 
 
-def cross_validate(question: Question, features: Features, folds: int, seed: int) -> HeldOut:
-    folds, right = min(folds, len(question.rows)), 0
+def cross_validate(question: Question, folds: int, seed: int) -> HeldOut:
+    features, folds, right = Features(question), min(folds, len(question.rows)), 0
     ranked, pairs = np.zeros((2, len(question.outcomes)))
     for fold, (training, test) in enumerate(folds_of(question, folds, seed)):
         rules = best_list(question, features, training, partial(_report, fold, folds))

@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from packcore.discover.explain.telling import share_html
 from packcore.report.text import style
-from packcore.report.text.markup import bars_html, phrase_html
+from packcore.report.text.markup import bars_html, phrase_html, share_html
 from packcore.report.text.sentences import percent
 
 

@@ -1,35 +1,38 @@
 """Transactions as a table for people."""
 
-from collections.abc import Iterable
-from math import isnan
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from packcore.data.dataset import Dataset
-from packcore.data.table.cells import number_text
+from packcore.data.file_cells import Cells
+from packcore.data.table.table import distinct_names
 
 # A table with more columns than this is easier to read as lists of items.
 _MOST_COLUMNS = 100
 
 
 def row_table(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:
-    """The file's own columns and numbers where the data has them, and otherwise each row's items."""
+    """The cells as the file has them, after a list of the items that have no column of their own."""
     rows = list(map(int, rows))
-    cells = {name: data.origins.get(name, (name, "yes")) for name in data.names}
-    columns = list(dict.fromkeys(column for column, _ in cells.values()))
-    if not data.origins or len(columns) > _MOST_COLUMNS:
+    if len(data.cells) > _MOST_COLUMNS:
         return item_lists(data, rows)
-    records = [dict(map(cells.__getitem__, data.items(row))) for row in rows]
-    frame = pd.DataFrame(records, index=_ids(data, rows), columns=columns)
-    for column in (column for column in columns if column in data.numbers):
-        numbers = data.numbers[column][rows]
-        if (frame[column].notna() == ~np.isnan(numbers)).all():
-            frame[column] = numbers
-        else:  # There are words among the numbers.
-            pairs = zip(frame[column], numbers.tolist(), strict=True)
-            frame[column] = [text if isnan(number) else number_text(number) for text, number in pairs]
-    return frame
+    shown = [column for column in data.schema.columns if column.name in data.cells and not column.varies]
+    cells = {
+        column.name: _as_in_file(data.cells[column.name].take(np.array(rows, np.intp))) for column in shown
+    }
+    table = pd.DataFrame(cells, index=_ids(data, rows))
+    told = {name for column in shown for name in column.attributes}
+    if len(told) < len(data.names):
+        items = [[name for name in data.items(row) if name not in told] for row in rows]
+        table.insert(0, distinct_names([*cells, "Items"])[-1], pd.Series(items, table.index, object))
+    return table
+
+
+def _as_in_file(cells: Cells) -> Sequence[object]:
+    """Numbers stay numbers, so that they sort."""
+    return list(map(cells.text, cells.codes)) if cells.values else cells.numbers.tolist()
 
 
 def item_lists(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:

@@ -4,9 +4,9 @@ from collections.abc import Iterable
 from html import escape
 
 from packcore.report.text.style import APART, NEUTRAL, TOGETHER
-from packcore.wording import Name
+from packcore.wording import Name, percent
 
-_BAR_PIXELS = 70
+_BAR_PIXELS, _SHARE_PIXELS = 70, 130
 
 
 def phrase_html(phrase: Iterable[str]) -> str:
@@ -28,4 +28,17 @@ def bars_html(seen: int, expected: float) -> str:
         f'width: {max(_BAR_PIXELS * count / max(seen, expected, 1e-9), 1):.0f}px">'
         f"</span></span>{escape(label)}</div>"
         for count, label, colour in bars
+    )
+
+
+def share_html(share: float, overall: float) -> str:
+    """A bar for the share, with a mark at the overall one."""
+    return (
+        '<span style="white-space: nowrap">'
+        f'<span style="display: inline-block; position: relative; width: {_SHARE_PIXELS}px; height: 0.8em; '
+        f'margin-right: 8px; background: {NEUTRAL}33">'
+        f'<span style="position: absolute; left: 0; height: 100%; width: {share:.1%}; '
+        f'background: {TOGETHER if share >= overall else APART}"></span>'
+        f'<span style="position: absolute; left: {overall:.1%}; top: -25%; height: 150%; '
+        f'border-left: 2px solid currentColor"></span></span>{percent(share)}</span>'
     )

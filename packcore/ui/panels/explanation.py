@@ -10,10 +10,8 @@ import streamlit as st
 from packcore.data import Dataset
 from packcore.data.table.cells import number_text
 from packcore.discover.explain import telling
-from packcore.discover.explain.asking import unread_columns
+from packcore.discover.explain.asking import targets_of
 from packcore.discover.explain.explanation import Explanation
-from packcore.discover.explain.question import targets_of
-from packcore.discover.facets import Facets
 from packcore.report.files.explanations import labels_file, rules_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.ui.locations import page_file
@@ -50,7 +48,7 @@ def open_explanation(file: OpenFile, target: str) -> None:
 def choose_question(workspace: Workspace, file: OpenFile, data: Dataset) -> None:
     inquiry, ask = explaining.inquiry_of(file) or Inquiry(), partial(explaining.ask, workspace, file)
     if "targets" not in file.results:
-        file.results["targets"] = [*targets_of(Facets(data))[:MOST_OFFERED], *unread_columns(data)]
+        file.results["targets"] = targets_of(data)[:MOST_OFFERED]
     targets = list(dict.fromkeys([*file.results["targets"], *filter(None, [inquiry.target])]))
     others = {
         serial: name for serial, name in actions.file_labels(workspace).items() if serial != file.serial
@@ -133,7 +131,7 @@ def show_rules(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found: Ex
         if itemsets[inquiry.picked]:
             note(f"Its itemset, which is what these rows most often hold: {' + '.join(rule.itemset)}")
         key = f"rule-rows-{inquiry.serial}-{inquiry.picked}"
-        show_rows(found.question.matcher.data, found.rows_of(inquiry.picked), key)
+        show_rows(found.question.data, found.rows_of(inquiry.picked), key)
 
 
 def _rule_table(found: Explanation) -> pd.DataFrame:

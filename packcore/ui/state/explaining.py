@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass, field
 
+from packcore.data.stacking import read_beside, stacked
+from packcore.discover.explain import asking
 from packcore.discover.explain.answer import answer, validated
-from packcore.discover.explain.asking import question_for
 from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.question import Question
-from packcore.discover.explain.two_files import against, read_beside
 from packcore.errors import PackcoreError
 from packcore.monitor import Monitor, checkpoint
 from packcore.ui.state import actions, launching
@@ -98,7 +98,7 @@ def _question(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> Questio
     assert upload is not None
     checkpoint("Reading")
     if inquiry.target is not None:
-        return question_for(data, inquiry.target, upload.content, upload.options, upload.name)
+        return asking.ask(data, inquiry.target)
     if (other := _open_file(workspace, inquiry.other)) and other.asleep:
         workspace.wake(other)
         other = _open_file(workspace, inquiry.other)
@@ -106,4 +106,4 @@ def _question(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> Questio
         raise PackcoreError("The other file is closed, or is a model without its data.")
     labels = actions.file_labels(workspace)
     second = read_beside(rows.content, data, upload.options, rows.name)
-    return against(data, second, (labels[file.serial], labels[other.serial]))
+    return asking.between(stacked(data, second, (labels[file.serial], labels[other.serial])))
