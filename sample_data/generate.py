@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, timedelta
 from pathlib import Path
 from random import Random
 
@@ -23,6 +24,25 @@ UNRELATED_ITEMS = {
     "rice": 0.12,
     "soap": 0.06,
     "yogurt": 0.2,
+}
+
+RECEIPTS = 3000
+STORES = ("Harbour", "Market", "Station")
+# Each product's price, and its chance of being bought for its own sake.
+DELI = {
+    "hot drinks": {"coffee": (3.2, 0.3), "tea": (2.6, 0.14), "hot chocolate": (3.5, 0.06)},
+    "bakery": {
+        "croissant": (2.1, 0.06),
+        "cake": (3.9, 0.06),
+        "baguette": (1.8, 0.16),
+        "rye bread": (3.4, 0.1),
+    },
+    "lunch": {"soup": (5.5, 0.03), "sandwich": (6.2, 0.05), "salad": (6.8, 0.06)},
+    "cheese": {"brie": (5.9, 0.02), "cheddar": (4.8, 0.03), "gouda": (5.2, 0.02), "stilton": (7.4, 0.01)},
+    "wine": {"merlot": (11.5, 0.04), "riesling": (9.9, 0.03), "rioja": (13, 0.03), "prosecco": (10.5, 0.03)},
+    "sweets": {"chocolate": (2.9, 0.1), "fudge": (3.6, 0.05), "ice cream": (3, 0)},
+    "pantry": {"olives": (3.8, 0.08), "honey": (6.5, 0.06), "jam": (4.2, 0.07), "coffee beans": (12, 0.03)},
+    "kitchen": {"coffee pot": (49, 0.025), "filters": (3.5, 0.01)},
 }
 
 
@@ -84,9 +104,50 @@ def shop_baskets(seed: int) -> Iterator[Row]:
         yield basket
 
 
+def deli_receipt(generator: Random, store: str, time: datetime) -> list[str]:
+    chances = {product: chance for shelf in DELI.values() for product, (_, chance) in shelf.items()}
+    if time.hour in (12, 13):
+        chances |= {"sandwich": 0.35, "soup": 0.4 if time.month < 4 else 0.15}
+    if time.month >= 4:
+        chances["ice cream"] = 0.04 * (time.month - 2)
+    bought = [product for product, chance in chances.items() if generator.random() < chance]
+    partners = [
+        ("coffee" in bought and store == "Station", "croissant", 0.6),
+        ("coffee" in bought and store == "Market", "cake", 0.6),
+        ("soup" in bought, "baguette", 0.5),
+        ("coffee pot" in bought, "coffee beans", 0.7),
+        ("coffee pot" in bought, "filters", 0.8),
+        (any(wine in bought for wine in DELI["wine"]), generator.choice(list(DELI["cheese"])), 0.5),
+    ]
+    bought += [product for applies, product, chance in partners if applies and generator.random() < chance]
+    return list(dict.fromkeys(bought))
+
+
+def deli_receipts(seed: int) -> Iterator[Row]:
+    generator = Random(seed)
+    shelves = {
+        product: (name, price) for name, shelf in DELI.items() for product, (price, _) in shelf.items()
+    }
+    times = sorted(
+        datetime(2025, 1, 1, 8) + timedelta(days=generator.randrange(181), minutes=generator.randrange(600))
+        for _ in range(RECEIPTS)
+    )
+    yield ["receipt", "time", "store", "product", "category", "quantity", "price"]
+    for number, time in enumerate(times, start=10001):
+        store = generator.choice(STORES)
+        while not (bought := deli_receipt(generator, store, time)):
+            pass
+        for place, product in enumerate(bought):
+            is_return = place > 0 and generator.random() < 0.003
+            quantity = -1 if is_return else generator.choice((1, 1, 1, 1, 2, 2, 3))
+            category, price = shelves[product]
+            yield [number, f"{time:%Y-%m-%d %H:%M}", store, product, category, quantity, f"{price:.2f}"]
+
+
 def write_samples(folder: Path) -> None:
     files: dict[str, Iterable[Row]] = {
         "shop_baskets.csv": shop_baskets(seed=1),
+        "deli_receipts.csv": deli_receipts(seed=1),
         "tic_tac_toe.csv": tic_tac_toe(),
         "toy_chain.csv": toy(agreement=0.9, seed=1),
         "toy_independent.csv": toy(agreement=0.5, seed=1),

@@ -8,6 +8,7 @@ from sample_data.generate import write_samples
 
 SHAPES = {
     "shop_baskets.csv": ("baskets", 3000, 16),
+    "deli_receipts.csv": ("long", 3000, 27),
     "penguins.csv": ("table", 344, 31),
     "tic_tac_toe.csv": ("table", 958, 29),
     "toy_chain.csv": ("matrix", 2000, 10),
@@ -29,7 +30,7 @@ def test_every_file_is_offered_and_credited():
 
 def test_the_script_writes_the_files_as_they_are(tmp_path):
     write_samples(tmp_path)
-    assert len(list(tmp_path.iterdir())) == 4
+    assert len(list(tmp_path.iterdir())) == 5
     for path in tmp_path.iterdir():
         assert path.read_text() == (FOLDER / path.name).read_text()
 

@@ -58,15 +58,16 @@ def export(given: Namespace) -> None:
     model = read_input(load, given.model_file)
     check_targets(given, model.attributes)
     if given.file:
-        model = model.with_data(_read_for(model, given))
+        model = model.with_data(_read_for(model, given, filtered=True))
     elif given.itemsets or given.source_sets:
         notify(["Supports are left empty. Name the model's data file after the model to get them."])
     write_outputs(model, given)
     _show_model(model, given, list(model.data.notices) if model.data else [])
 
 
-def _read_for(model: Model, given: Namespace) -> Dataset:
-    data = read_input(read_like, given.file, model.reading, model.attributes, options=options_of(given))
+def _read_for(model: Model, given: Namespace, filtered: bool = False) -> Dataset:
+    reading, options = model.reading, options_of(given)
+    data = read_input(read_like, given.file, reading, model.attributes, options=options, filtered=filtered)
     notify(data.notices)
     return data
 

@@ -43,7 +43,7 @@ def _family(model: Model, given: Namespace) -> ItemsetFamily:
 
 def _itemsets(model: Model, ending: str, given: Namespace) -> bytes:
     family = _family(model, given)
-    content, note = exports.itemsets_file(family, ending), exports.family_note(family)
+    content, note = exports.itemsets_file(family, ending, model.data), exports.family_note(family)
     notify([note] if note else [])
     return content
 

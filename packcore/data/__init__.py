@@ -6,6 +6,7 @@ The winner's Reading is applied by `encode`. `pipeline` puts these together, and
 
 from packcore.data.dataset import Dataset
 from packcore.data.doubts import Alternative
+from packcore.data.encode.item_groups import read_item_groups
 from packcore.data.encode.item_names import read_item_names
 from packcore.data.inspection import ColumnRole, Inspection, Preview, inspect, preview
 from packcore.data.labelled import LabelledData, label_candidates, read_labelled
@@ -29,6 +30,7 @@ __all__ = [
     "label_candidates",
     "preview",
     "read",
+    "read_item_groups",
     "read_item_names",
     "read_labelled",
     "read_like",

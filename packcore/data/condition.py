@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from math import inf, isfinite
 from typing import NamedTuple
 
@@ -62,7 +62,7 @@ class Condition(NamedTuple):
     def among(self, cells: Cells) -> Flags:
         """Which cells of its column meet it."""
         if self.is_cut:
-            return self._within(cells.numbers)
+            return self.within(cells.numbers)
         meets = np.array([cells.text(code) in self.any_of for code in range(len(cells.known))])
         return meets[cells.codes] == self.holds
 
@@ -73,7 +73,7 @@ class Condition(NamedTuple):
             numbers[data.rows_of(data.position(name))] -= 1
         return numbers
 
-    def _within(self, numbers: Floats) -> Flags:
+    def within(self, numbers: Floats) -> Flags:
         return ((numbers >= self.low) & (numbers < self.high)) == self.holds
 
     def cover(self, data: Dataset) -> int:
@@ -87,7 +87,7 @@ class Condition(NamedTuple):
 
     def _words(self, data: Dataset) -> Words:
         if self.is_cut:
-            return pack_bits(self._within(self.numbers(data)))
+            return pack_bits(self.within(self.numbers(data)))
         if self.column:
             return pack_bits(self.among(data.cells[self.column]))
         present = np.bitwise_or.reduce([data.column(name) for name in self.any_of])
@@ -245,11 +245,16 @@ def parsed(text: str, data: Dataset) -> Condition | None:
     """
     if text in data.index:
         return Condition((text,))
-    for sign in _SIGN.finditer(text):
-        field, value = data.schema.named.get(text[: sign.start()].strip()), text[sign.end() :].strip()
-        if field and (found := _compared(data, field, sign[0], value)):
+    for name, sign, value in sides(text):
+        if (field := data.schema.named.get(name)) and (found := _compared(data, field, sign, value)):
             return found
     return None
+
+
+def sides(text: str) -> Iterator[tuple[str, str, str]]:
+    """Each way to read the text as a name, a sign and a value."""
+    for sign in _SIGN.finditer(text):
+        yield text[: sign.start()].strip(), sign[0], text[sign.end() :].strip()
 
 
 def _compared(data: Dataset, field: Field, sign: str, value: str) -> Condition | None:

@@ -56,7 +56,7 @@ def name_set(names: Iterable[str]) -> frozenset[str]:
     return frozenset([names] if isinstance(names, str) else names)
 
 
-class _TakenIds(Sequence[str]):
+class TakenIds(Sequence[str]):
     """The ids of some transactions, looked up when they are asked for."""
 
     def __init__(self, ids: Sequence[str] | None, rows: Positions) -> None:
@@ -68,7 +68,7 @@ class _TakenIds(Sequence[str]):
 
     def __getitem__(self, place: Any) -> Any:
         if isinstance(place, slice):
-            return _TakenIds(self._ids, self._rows[place])
+            return TakenIds(self._ids, self._rows[place])
         row = int(self._rows[place])
         return str(row + 1) if self._ids is None else self._ids[row]
 
@@ -296,7 +296,7 @@ class Dataset:
             self,
             storage=self.storage.take(rows),
             transactions=len(rows),
-            ids=_TakenIds(self.ids, rows),
+            ids=TakenIds(self.ids, rows),
             cells={name: cells.take(rows) for name, cells in self.cells.items()},
             line_cells=self.line_cells and self.line_cells.take(rows, self.transactions),
         )

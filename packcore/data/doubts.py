@@ -29,6 +29,8 @@ def alternative(reason: str, **settings: Any) -> Alternative:
     options = ReadOptions(**settings)
     if options.layout:
         words = layout_in_words(options)
+    elif options.count_column:
+        words = f"Each row stands for as many transactions as {quoted(options.count_column)} says."
     elif options.item_counts:
         words = "A number beside an item is its count, and no part of its name."
     else:

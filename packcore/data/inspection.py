@@ -100,4 +100,7 @@ def _roles(names: list[str], reading: Reading, notes: Notes) -> tuple[ColumnRole
     reasons = {
         name: entry.reason for entry in notes.dropped if entry.kind == "column" for name in entry.names
     }
+    options = reading.options
+    uses = {options.price_column: "gives the takings", options.item_groups: "gives each item its group"}
+    reasons |= {name: use for name, use in uses.items() if roles.get(str(name)) == "left out"}  # type: ignore[misc]
     return tuple(ColumnRole(name, role, reasons.get(name, ROLES[role])) for name, role in roles.items())

@@ -51,6 +51,8 @@ class LabelledData:
             options = replace(
                 whole.options,
                 id_column=whole.options.id_column or "",
+                where=(),
+                count_column=None,
                 leave_out=tuple(whole.columns("left out")),
             )
             table = encoded.transactions.table
@@ -111,7 +113,7 @@ def label_candidates(
     candidates = [
         profile
         for profile in profiles_of(table, sheet.options)
-        if roles.get(profile.name, "items") not in ("items", "list", "key", "id", "quantity")
+        if roles.get(profile.name, "items") not in ("items", "list", "key", "id", "quantity", "count")
         and 2 <= profile.distinct <= min(MOST_SUGGESTED_CLASSES, profile.filled - 1)
         and (of_rows is None or _conflict(profile.column.dense(), of_rows) is None)
     ]

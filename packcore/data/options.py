@@ -12,10 +12,14 @@ from packcore.errors import PackcoreError
 
 LAYOUTS = ("matrix", "table", "baskets", "long")
 WAYS_OF_SAVING = ("encoding", "delimiter", "decimal", "header", "skip_rows", "sheet")
+DATE_ORDERS = ("day-first", "month-first")
 DEFAULT_BINS = 5
 MOST_BINS = 100
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 _SEPARATORS = {name: sign for sign, name in SEPARATOR_NAMES.items()} | {"\\t": "\t"}
+
+# These also take a mapping from items to texts, which they hold as pairs.
+_MAPPINGS = ("item_names", "item_groups")
 
 NamePairs = tuple[tuple[str, str], ...]
 
@@ -52,8 +56,18 @@ class ReadOptions:
         str,
         "How items carry a count: marked (2x tea, tea x2) or plain (2 tea, tea (2), tea:2); empty for none.",
     )
-    # Also takes a mapping from ids to names, which it holds as pairs.
     item_names: str | tuple[tuple[str, str], ...] | None = _option(str, "A table that names the items' ids.")
+    item_groups: str | tuple[tuple[str, str], ...] | None = _option(
+        str, "A column, or a table of items, that gives each item a group. The groups are then the items."
+    )
+    where: tuple[str, ...] = _option(
+        tuple, "Keep only the rows that meet a condition, such as store=north, age>=60 or date=2025-03.", ()
+    )
+    count_column: str | None = _option(str, "A column that says how many transactions each one stands for.")
+    price_column: str | None = _option(
+        str, "The column of prices, which gives what itemsets took; empty for none."
+    )
+    date_order: str | None = _option(str, "How to read 03/04/2025: day-first or month-first.")
     missing: tuple[str, ...] | None = _option(
         tuple, "The values that count as missing, besides an empty cell, which always does."
     )
@@ -88,6 +102,8 @@ class ReadOptions:
             raise _refusal("delimiter", "one character other than a quote or a line end", self.delimiter)
         if self.item_counts not in (None, "", *COUNT_STYLES):
             raise _refusal("item_counts", f"{' or '.join(COUNT_STYLES)}, or empty", self.item_counts)
+        if self.date_order not in (None, *DATE_ORDERS):
+            raise _refusal("date_order", " or ".join(DATE_ORDERS), self.date_order)
         if self.decimal not in (None, ".", ","):
             raise _refusal("decimal", "'.' or ','", self.decimal)
         if self.bins is not None and not 2 <= self.bins <= MOST_BINS:
@@ -108,8 +124,8 @@ class ReadOptions:
                 continue
             if name in ("delimiter", "list_separator"):
                 value = SEPARATOR_NAMES.get(value, value)
-            if name == "item_names" and not isinstance(value, str):
-                value = "ITEM_NAMES.csv"
+            if name in _MAPPINGS and not isinstance(value, str):
+                value = f"{name.upper()}.csv"
             for entry in (value or ("",)) if isinstance(value, tuple) else (str(value),):
                 # On its own, a value that begins with a dash would pass for a flag.
                 arguments += [f"--{flag}={entry}"] if entry.startswith("-") else [f"--{flag}", entry]
@@ -117,8 +133,8 @@ class ReadOptions:
 
 
 def _checked(name: str, kind: type, value: Any) -> object:
-    if name == "item_names":
-        return os.fspath(value) if isinstance(value, str | os.PathLike) else _pairs(value)
+    if name in _MAPPINGS:
+        return os.fspath(value) if isinstance(value, str | os.PathLike) else _pairs(name, value)
     if kind is tuple:
         entries = (value,) if isinstance(value, str) else value
         if not isinstance(entries, tuple | list | set) or not all(isinstance(one, str) for one in entries):
@@ -133,7 +149,7 @@ def _checked(name: str, kind: type, value: Any) -> object:
     return value
 
 
-def _pairs(value: Any) -> NamePairs:
+def _pairs(name: str, value: Any) -> NamePairs:
     pairs = list(value.items()) if hasattr(value, "items") else value
     if not isinstance(pairs, list | tuple) or not all(
         isinstance(pair, list | tuple)
@@ -143,7 +159,7 @@ def _pairs(value: Any) -> NamePairs:
         and pair[1]
         for pair in pairs
     ):
-        raise _refusal("item_names", "a path, or a mapping from ids to names", type(value).__name__)
+        raise _refusal(name, "a path, or a mapping from ids to names", type(value).__name__)
     return tuple((str(item), text) for item, text in pairs)
 
 

@@ -6,14 +6,17 @@ from typing import NamedTuple
 from packcore.data.dataset import Dataset
 from packcore.data.detect.lists import count_style
 from packcore.data.doubts import Alternative, alternative, warn_of_misreading
+from packcore.data.encode.item_groups import grouped
 from packcore.data.encode.item_names import with_item_names
+from packcore.data.encode.row_counts import likely_count
 from packcore.data.encode.rules import Encoded, encode, listed_items
 from packcore.data.encode.selection import chosen_names
 from packcore.data.encode.transactions import transactions_of
 from packcore.data.formats.load import load
 from packcore.data.formats.loaded import Loaded
-from packcore.data.layouts.draft import BY_SETTING, Draft, SheetView
-from packcore.data.layouts.registry import LONG_SETTINGS, contest
+from packcore.data.layouts.draft import BY_SETTING, Draft, Proposal, SheetView, about_rows
+from packcore.data.layouts.registry import LONG_SETTINGS, Layout, contest
+from packcore.data.money import price_notices
 from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.reading import Reading
@@ -23,7 +26,8 @@ from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.wording import listing, quoted
 
-_ROLE_SETTINGS = (*LONG_SETTINGS, "id_column", "leave_out")
+_ROLE_SETTINGS = (*LONG_SETTINGS, "id_column", "count_column", "leave_out")
+_OF_THE_FILE = ("where", "count_column", "price_column", "item_groups")
 _MOST_ALTERNATIVES = 3
 
 
@@ -42,6 +46,10 @@ def read(source: object, options: ReadOptions | None = None, *, name: str | None
     if isinstance(source, Dataset):
         if not (changed := options.changed()):
             return source
+        if needy := [option.replace("_", " ") for option in changed if option in _OF_THE_FILE]:
+            raise PackcoreError(
+                f"The data has been read already. For {listing(needy)}, give the file itself."
+            )
         if late := [option for option in changed if option in ("bins", "missing", *WAYS_OF_SAVING)]:
             notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
     settled = settle(opened(source, options, name, notes)[1], notes)
@@ -85,8 +93,32 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
         notes.add(view.notes)
     if sheet.cut_row == sheet.table.numbers[-1]:
         warn_of_cut_cell(sheet.table, notes)
-    draft = Draft(sheet.options, notes)
+    if layout.name == "table" and (given.where or given.count_column):
+        view = _view_of_kept_rows(sheet, layout, proposal, view, label)
+    reading = _planned(sheet, layout, proposal, view, label, notes)
+    others = [alternative(other.rating.reason, layout=kind.name, **other.settings) for kind, other in close]
+    style, is_sure = (
+        count_style(listed_items(sheet.table, reading)) if given.item_counts is None else ("", True)
+    )
+    if style and is_sure:
+        reading = replace(reading, options=replace(reading.options, item_counts=style))
+        notes.say("A number beside an item was read as its count. The 'item counts' setting decides this.")
+    elif style:
+        others.append(alternative("the same items come with different numbers", item_counts=style))
+    may_count = given.count_column is None and layout.name != "long"
+    if may_count and (column := likely_count(sheet.table, reading.options)) not in view.aside | {None}:
+        others.insert(0, alternative("no two rows are otherwise alike", count_column=column))
+    return Settled(sheet, reading, tuple(others[:_MOST_ALTERNATIVES]))
+
+
+def _planned(
+    sheet: Sheet, layout: Layout, proposal: Proposal, view: SheetView, label: str | None, notes: Notes
+) -> Reading:
+    given = view.options
+    draft = Draft(replace(sheet.options, id_column=given.id_column), notes)
     draft.settle(layout=layout.name, decimal=sheet.options.decimal or ".", **proposal.settings)
+    for column in about_rows(sheet):
+        draft.assign(column, "count" if column == given.count_column else "left out")
     for column in given.leave_out:
         draft.leave_out(column, BY_SETTING)
     if given.id_column:
@@ -97,36 +129,40 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
     layout.plan(draft, view)
     draft.report()
     rules = tuple(draft.rules[name] for name in sheet.table.names if name in draft.rules)
-    reading = Reading(sheet.format, draft.options, rules)
-    others = [alternative(other.rating.reason, layout=kind.name, **other.settings) for kind, other in close]
-    style, is_sure = (
-        count_style(listed_items(sheet.table, reading)) if given.item_counts is None else ("", True)
-    )
-    if style and is_sure:
-        reading = replace(reading, options=replace(reading.options, item_counts=style))
-        notes.say("A number beside an item was read as its count. The 'item counts' setting decides this.")
-    elif style:
-        others.append(alternative("the same items come with different numbers", item_counts=style))
-    return Settled(sheet, reading, tuple(others[:_MOST_ALTERNATIVES]))
+    return Reading(sheet.format, draft.options, rules)
+
+
+def _view_of_kept_rows(
+    sheet: Sheet, layout: Layout, proposal: Proposal, view: SheetView, label: str | None
+) -> SheetView:
+    """Bins come from the rows that count. Among those, row numbers no longer count up, so the id stays."""
+    whole = _planned(sheet, layout, proposal, view, label, Notes())
+    table = transactions_of(sheet.table, whole, None, Notes()).table
+    options = replace(sheet.options, id_column=whole.options.id_column)
+    return SheetView(replace(sheet, table=table, options=options, cut_row=None), label)
 
 
 def apply(settled: Settled, notes: Notes) -> Encoded:
     checkpoint("Making the attributes")
     sheet, reading, _ = settled
-    return encode(transactions_of(sheet.table, reading, sheet.ids, notes), reading, notes)
+    encoded = encode(transactions_of(sheet.table, reading, sheet.ids, notes), reading, notes)
+    return grouped(encoded, notes) if reading.options.item_groups else encoded
 
 
 def finish(encoded: Encoded, notes: Notes) -> Dataset:
     """The attributes that are kept, under the names that the user's own table gives them."""
-    encoded.reading = with_item_names(encoded, notes)
+    if not encoded.reading.options.item_groups:
+        encoded.reading = with_item_names(encoded, notes)
     names = chosen_names(encoded.supports, encoded.reading, notes)
     warn_of_misreading(encoded, names, notes)
-    return encoded.dataset(names, notes.notices)
+    data = encoded.dataset(names)
+    notes.notices += price_notices(data)
+    return replace(data, notices=tuple(notes.notices))
 
 
 def _check_names(sheet: Sheet, label: str | None) -> None:
     roles = {} if label is None else {label: "label"}
-    for option in (*_ROLE_SETTINGS, "put_back", "categorical"):
+    for option in (*_ROLE_SETTINGS, "price_column", "put_back", "categorical"):
         value, setting = getattr(sheet.options, option), option.replace("_", " ")
         for name in filter(None, value if isinstance(value, tuple) else [value]):
             sheet.table.require(name, setting)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
-from packcore.data.options import SEPARATOR_NAMES, ReadOptions
+from packcore.data.options import SEPARATOR_NAMES, NamePairs, ReadOptions
 from packcore.errors import PackcoreError
 from packcore.wording import counted, listing, quoted
 
@@ -24,11 +24,12 @@ ROLES = {
     "items": "holds items",
     "key": "identifies the transaction",
     "quantity": "must be above zero",
+    "count": "says how many times the transaction counts",
     "id": "the transaction's id",
     "label": "the label",
     "left out": "left out",
 }
-OPTIONAL_ROLES = ("quantity", "id", "label", "left out")
+OPTIONAL_ROLES = ("quantity", "count", "id", "label", "left out")
 
 FORMATS = {
     "text": "delimited text",
@@ -56,12 +57,13 @@ class ColumnRule(NamedTuple):
 class Reading:
     """The options with everything resolved, and a rule for each column.
 
-    In baskets, a column without a rule holds items.
+    In baskets, a column without a rule holds items. `groups` has what a column of item groups said.
     """
 
     format: str
     options: ReadOptions
     rules: tuple[ColumnRule, ...]
+    groups: NamePairs = ()
 
     @property
     def layout(self) -> str:
@@ -72,6 +74,11 @@ class Reading:
         pairs = self.options.item_names
         return dict(pairs) if isinstance(pairs, tuple) else {}
 
+    @property
+    def item_groups(self) -> dict[str, str]:
+        pairs = self.options.item_groups
+        return dict(pairs if isinstance(pairs, tuple) else self.groups)
+
     def columns(self, *roles: str) -> list[str]:
         return [rule.column for rule in self.rules if rule.role in roles]
 
@@ -80,6 +87,12 @@ class Reading:
         words, binned = layout_in_words(self.options), self.columns("bins")
         if binned:
             words = f"{words[:-1]}, with bins for {counted(len(binned), 'numeric column')}."
+        if self.options.where:
+            words += f" Only rows with {listing(self.options.where)} count."
+        if self.options.count_column:
+            words += f" Each counts as often as {quoted(self.options.count_column)} says."
+        if groups := set(self.item_groups.values()):
+            words += f" The items stand in {counted(len(groups), 'group')}."
         return f"{words} Read from {', '.join(self._format_in_words())}."
 
     def _format_in_words(self) -> list[str]:
@@ -104,22 +117,27 @@ class Reading:
         }
         if self.item_names:
             options["item_names"] = self.item_names
+        if isinstance(self.options.item_groups, tuple):
+            options["item_groups"] = self.item_groups
         columns = []
         for (role, edges, words), rules in groupby(self.rules, key=lambda rule: rule[1:]):
             names = [rule.column for rule in rules]
             group = {"names": names, "role": role, "edges": [*edges], "words": [*words]}
             columns.append({key: value for key, value in group.items() if value})
-        return {"format": self.format, "options": options, "columns": columns}
+        groups = {"groups": dict(self.groups)} if self.groups else {}
+        return {"format": self.format, "options": options, "columns": columns, **groups}
 
     @classmethod
     def from_json(cls, stored: object) -> Reading:
-        record = _record(stored, required={"format", "options", "columns"})
+        record = _record(stored, required={"format", "options", "columns"}, optional={"groups"})
         _require(isinstance(record["format"], str) and record["format"] in FORMATS, "an unknown format")
         _require(isinstance(record["columns"], list), "columns that are not a list")
         known = {option.name for option in fields(ReadOptions)}
         options = ReadOptions(**_record(record["options"], required={"layout"}, optional=known))
         rules = tuple(rule for group in record["columns"] for rule in _rules(group))
-        reading = cls(record["format"], options, rules)
+        groups = ReadOptions(item_groups=record.get("groups", ())).item_groups
+        _require(isinstance(groups, tuple), "a path where item groups belong")
+        reading = cls(record["format"], options, rules, groups)  # type: ignore[arg-type]
         _check_consistency(reading)
         return reading
 
@@ -172,6 +190,8 @@ def _rules(stored: object) -> list[ColumnRule]:
 def _check_consistency(reading: Reading) -> None:
     _require(reading.layout, "no layout")
     _require(not isinstance(reading.options.item_names, str), "a path where item names belong")
+    is_column = reading.groups or not isinstance(reading.options.item_groups, str)
+    _require(is_column, "a path where item groups belong")
     names = Counter(rule.column for rule in reading.rules)
     _require(len(names) == len(reading.rules), "two rules for one column")
     _require(bool(reading.columns("key")) == (reading.layout == "long"), "a key that does not fit the layout")

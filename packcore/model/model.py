@@ -191,7 +191,7 @@ class Model:
     def with_data(self, data: object) -> Model:
         """The model with the data that it was fitted on, which gives its itemsets their supports."""
         if not isinstance(data, Dataset):
-            data = read_like(data, self.reading, self.attributes)
+            data = read_like(data, self.reading, self.attributes, filtered=True)
             warn(data.notices)
         data = data.over(self.attributes)
         advice = " If it is the same file, it is now read differently: fit again." if self.reading else ""

@@ -47,6 +47,15 @@ QUANTITY = re.compile(
     r"|cant|adet|miktar|ilość|antal|кол во"
     r"|quantidade|quantità|aantal|количество|数量)(?: ordered| sold| purchased)?"
 )
+PRICE = re.compile(
+    r"(?:(?:unit|item|product|line ?item|sales?|selling) ?)?price(?: each| per unit| usd| eur| gbp)?"
+    r"|(?:einzel|stück)?preis|prix(?: unitaire)?|precio(?: unitario)?|prezzo|preço|prijs|fiyat|цена|単価|单价"
+)
+COUNT = re.compile(r"n|counts?|cnt|freq|frequency|cases|occurrences|anzahl|häufigkeit")
+GROUP = re.compile(
+    r"(?:.* )?(?:(?:sub ?)?category|group|department|aisle|family"
+    r"|kategorie|(?:waren)?gruppe|catégorie)(?: name)?"
+)
 NAME = re.compile(_DESCRIBED)
 TITLE = re.compile(r"(?i)\b(?:transactions|baskets|purchases|orders|sales|report|export(?:ed)?|data ?set)\b")
 TOTAL = re.compile(r"(?i)(?:grand |sub)?totals?:?|sum|summe|gesamt(?:ergebnis)?|totaa?le?|итого|合计|合計")

@@ -39,7 +39,11 @@ def kept_cells(transactions: Transactions, profiles: Sequence[Profile], reading:
         checkpoint()
         is_beside = role in (*OPTIONAL_ROLES, "key")
         kind = _kind_beside(profile, role, transactions.total) if is_beside else None
-        own = cells[profile.name] = cells_of(profile, kind == "number" or role in ("bins", "number"))
+        is_price = profile.name == reading.options.price_column
+        kind = "number" if kind and is_price else kind
+        own = cells[profile.name] = cells_of(
+            profile, kind == "number" or is_price or role in ("bins", "number")
+        )
         if first_rows is not None:
             cells[profile.name] = own.take(first_rows)
             if role != "key" and (cells[profile.name].codes[of_rows] != own.codes).any():
@@ -49,7 +53,7 @@ def kept_cells(transactions: Transactions, profiles: Sequence[Profile], reading:
             beside.append(
                 Field(profile.name, kind, is_whole=is_whole, has_gaps=profile.has_gaps, varies=varies)
             )
-    if of_rows is None or not varying:
+    if of_rows is None or not (varying or reading.options.price_column in cells):
         return Kept(beside, cells, None)
     items = {one.name: cells_of(one, False) for one in profiles if roles.get(one.name) == "items"}
     return Kept(beside, cells, Lines(of_rows, items | varying))

@@ -20,28 +20,44 @@ from packcore.wording import counted, listing, quoted
 
 
 def read_item_names(source: object, items: Collection[str], *, name: str | None = None) -> NamePairs:
-    """Pairs of an id and a name. The ids are in the column that has most of `items`."""
+    """Pairs of an id and a name, which is in the most varied column of text."""
+    ids, others = item_table(source, items, "item names", name)
+    if not (texts := [profile for profile in others if profile.is_text]):
+        raise PackcoreError(f"The table of item names has no column of names beside {quoted(ids.name)}.")
+    varied = [profile for profile in texts if profile.distinct >= MOST * max(one.distinct for one in texts)]
+    return pairs_of(ids, max(varied, key=lambda one: (not one.is_coded, _is_called_item(one))), set(items))
+
+
+def item_table(
+    source: object, items: Collection[str], setting: str, name: str | None
+) -> tuple[Profile, list[Profile]]:
+    """The column that has most of `items`, and the other columns."""
     try:
         sheet = aligned(sheet_of(load(source, ReadOptions(layout="table"), name, Notes()), Notes()), Notes())
     except PackcoreError as error:
-        raise PackcoreError(f"Cannot read the item names. {error}") from error
+        raise PackcoreError(f"Cannot read the {setting}. {error}") from error
     profiles, items = profiles_of(sheet.table, sheet.options), set(items)
     found = {profile: len(profile.column.codes_of(items)) for profile in profiles}
     # Row numbers may cover the ids by accident, so a column that is called an id goes first.
     likely = [profile for profile in profiles if found[profile] >= max(1, MOST * max(found.values()))]
     if not likely:
         raise PackcoreError(
-            f"The table of item names has none of the data's items, such as {listing(sorted(items), 3)}."
+            f"The table of {setting} has none of the data's items, such as {listing(sorted(items), 3)}."
         )
     ids = max(likely, key=lambda one: (found[one], _is_called_item(one), one.distinct))
-    texts = [profile for profile in profiles if profile is not ids and profile.is_text]
-    if not texts:
-        raise PackcoreError(f"The table of item names has no column of names beside {quoted(ids.name)}.")
-    varied = [profile for profile in texts if profile.distinct >= MOST * max(one.distinct for one in texts)]
-    names = max(varied, key=lambda one: (not one.is_coded, _is_called_item(one)))
-    rows = np.arange(len(sheet.table))
-    pairs = dict.fromkeys(zip(ids.column.texts(rows), names.column.texts(rows), strict=True))
-    return tuple((item, text) for item, text in pairs if item in items and text not in names.missing)
+    return ids, [profile for profile in profiles if profile is not ids]
+
+
+def pairs_of(items: Profile, texts: Profile, wanted: Collection[str] | None = None) -> NamePairs:
+    """The distinct pairs of two columns' cells, in the order of the rows."""
+    codes = items.column.dense().astype(np.int64) * len(texts.known) + texts.column.dense()
+    rows = np.sort(np.unique(codes, return_index=True)[1])
+    pairs = zip(items.column.texts(rows), texts.column.texts(rows), strict=True)
+    return tuple(
+        (item, text)
+        for item, text in pairs
+        if text not in texts.missing and (wanted is None or item in wanted)
+    )
 
 
 def _is_called_item(profile: Profile) -> bool:

@@ -6,10 +6,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from packcore.data.dataset import TakenIds
 from packcore.data.detect.groups import filled_down, group_numbers
 from packcore.data.detect.profile import Profile, profiles_of
+from packcore.data.encode.row_counts import counts_in, repeated
+from packcore.data.encode.row_filter import filtered
+from packcore.data.file_cells import runs
 from packcore.data.notes import Notes
 from packcore.data.reading import Reading
+from packcore.data.storage import starts_of
 from packcore.data.table.column import Codes, Column, Flags
 from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
@@ -54,24 +59,46 @@ class Transactions(NamedTuple):
 
 
 def transactions_of(table: Table, reading: Reading, ids: Sequence[str] | None, notes: Notes) -> Transactions:
+    options, numbers = reading.options, table.numbers
+    if reading.layout == "long":
+        table = _filled_down(table, reading, notes)
+    if options.where:
+        table = filtered(table, options, notes)
     if reading.layout != "long":
-        if ids is not None and len(ids) > len(table):
-            ids = [ids[number - 1] for number in table.numbers.tolist()]
+        if ids is not None and len(ids) > len(numbers):
+            ids = [ids[number - 1] for number in numbers.tolist()]
+        if options.count_column in table.by_name:
+            table = repeated(table, counts_in(table, options, notes), options.count_column)
+        if table.numbers is not numbers and (ids is not None or options.where):
+            ids = TakenIds(ids, numbers.searchsorted(table.numbers))
         for name in set(reading.columns("id")) & set(table.names):
             ids = _ids([table.by_name[name]], np.arange(len(table)))
         return Transactions(table, None, len(table), ids)
-    table = _filled_down(table, reading, notes)
     table = table.where(_counting_rows(table, reading, notes))
     if not len(table):
         raise PackcoreError(
             "No row has a key, an item and a quantity above zero. "
             "Check the 'key columns', 'item column' and 'quantity column' settings."
         )
-    key = [table.by_name[name] for name in reading.options.key_columns]
-    of_rows = group_numbers([column.dense() for column in key])
+    of_rows = group_numbers([table.by_name[name].dense() for name in options.key_columns])
     checkpoint()
-    ids = _ids(key, _first_rows(of_rows))
+    if options.count_column in table.by_name:
+        table, of_rows = _counted(table, of_rows, reading, notes)
+    ids = _ids([table.by_name[name] for name in options.key_columns], _first_rows(of_rows))
     return Transactions(table, of_rows, len(ids), ids)
+
+
+def _counted(table: Table, of_rows: Codes, reading: Reading, notes: Notes) -> tuple[Table, Codes]:
+    """Each copy of a transaction gets a copy of each of its lines."""
+    counts, column = counts_in(table, reading.options, notes), reading.options.count_column or ""
+    own = counts[_first_rows(of_rows)]
+    if (differs := own[of_rows] != counts).any():
+        raise PackcoreError(
+            f"A transaction needs one count, but row {table.numbers[differs][0]} has another "
+            f"{quoted(column)} than the first row of its transaction. "
+            "For how many of an item, use the 'quantity column' setting."
+        )
+    return repeated(table, counts, column), runs(starts_of(own), of_rows).astype(np.int32)
 
 
 def _first_rows(of_rows: Codes) -> Codes:
@@ -102,5 +129,7 @@ def _counting_rows(table: Table, reading: Reading, notes: Notes) -> Flags:
         require(profiles[name], profiles[name].known, f"{quoted(name)} is missing")
     for name in set(reading.columns("quantity")) & set(profiles):
         advice = "The 'quantity column' setting decides this."
+        if reading.options.price_column in profiles and (profiles[name].numbers < 0).any():
+            advice = f"So returns are not taken off the takings. {advice}"
         require(profiles[name], profiles[name].truths == 1, f"{quoted(name)} is not above zero", advice)
     return kept

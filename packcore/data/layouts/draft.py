@@ -26,12 +26,19 @@ class Proposal(NamedTuple):
     settings: dict[str, Any]  # the options that give this reading
 
 
+def about_rows(sheet: Sheet) -> list[str]:
+    """The columns that the user has named as counts, prices or item groups."""
+    options = sheet.options
+    named = (options.count_column, options.price_column, options.item_groups)
+    return [name for name in named if isinstance(name, str) and name in sheet.table.by_name]
+
+
 class SheetView:
     """A sheet as the layouts see it: without the label, and the columns that the user has set aside."""
 
     def __init__(self, sheet: Sheet, label: str | None) -> None:
         self.sheet, self.options = sheet, sheet.options
-        self.aside = {label, self.options.id_column, *self.options.leave_out}
+        self.aside = {label, self.options.id_column, *self.options.leave_out, *about_rows(sheet)}
         self.notes = Notes()  # of lining the rows up, which only counts where position matters
         self.fault: PackcoreError | None = None
 

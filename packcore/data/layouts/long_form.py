@@ -181,6 +181,10 @@ def plan(draft: Draft, view: SheetView) -> None:
         called = (one.name for one in others if one.is_called(vocabulary.QUANTITY) and one.is_mostly_numeric)
         with_returns = (one.name for one in others if roles.has_returns(one) and not view.is_wanted(one))
         draft.settle(quantity_column=(quantity := next(called, "") or next(with_returns, "")))
+    if options.price_column is None:
+        prices = [one.name for one in others if one.is_called(vocabulary.PRICE) and one.is_mostly_numeric]
+        if len(prices) == 1 and prices != [quantity] and not options.list_separator:
+            draft.settle(price_column=prices[0])
     for profile in others:
         if profile.name == quantity:
             if profile.answers <= {-1}:
@@ -190,6 +194,8 @@ def plan(draft: Draft, view: SheetView) -> None:
             draft.assign(quantity, "quantity")
         elif view.is_wanted(profile):
             draft.assign(profile.name, "category")
+        elif profile.name == draft.options.price_column:
+            draft.assign(profile.name, "left out")
         else:
             draft.leave_out(profile.name, "neither key nor item")
     if len(options.key_columns) > 1 and not view.options.key_columns:

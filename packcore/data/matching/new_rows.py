@@ -22,7 +22,7 @@ from packcore.data.formats.load import load
 from packcore.data.matching.ways import NewRows
 from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
-from packcore.data.pipeline import apply
+from packcore.data.pipeline import Settled, apply
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.wording import counted, listing
@@ -55,11 +55,16 @@ def read_like(
     *,
     name: str | None = None,
     options: ReadOptions | None = None,
+    filtered: bool = False,
 ) -> Dataset:
     """The rows of a source over exactly `names`, with the bins and names that `reading` gives.
 
     Of `options`, only those count that say how the new file was saved: its encoding, delimiter and so on.
+    The reading's row filter applies only if `filtered`, which is for the model's own file.
     """
+    unused = reading.options.where if reading and not filtered else ()
+    if reading and unused:
+        reading = replace(reading, options=replace(reading.options, where=()))
     if isinstance(source, Dataset):
         notes, known = Notes(list(source.notices)), set(names)
         _report_unknown([item for item, held in source.supports.items() if held and item not in known], notes)
@@ -80,6 +85,8 @@ def read_like(
             f"and the model knows {listing(names)}."
         )
     _report_unknown(list(best.unknown), best.notes)
+    if unused:
+        best.notes.say(f"The model knows only rows with {listing(unused)}. These rows were not filtered.")
     return best.encoded.dataset(names, best.notes.notices)
 
 
@@ -189,7 +196,7 @@ def _attempt(
     for way, has_columns in NewRows(loaded, reading, names).ways():
         notes, encoded = Notes(list(of_loading.notices)), None
         with _noting(failures):
-            encoded = (settled := way(notes)) and apply(settled, notes)
+            encoded = (settled := way(notes)) and apply(_with_groups(settled, reading), notes)
         if not encoded:
             continue
         supports = encoded.supports
@@ -200,6 +207,14 @@ def _attempt(
         if is_named or (held and attempt.fit >= least_fit):
             return attempt
     return _best(attempts, failures)
+
+
+def _with_groups(settled: Settled, reading: Reading | None) -> Settled:
+    """Items fall into the model's groups in whatever layout they come."""
+    if not (reading and reading.options.item_groups) or settled.reading.options.item_groups:
+        return settled
+    options = replace(settled.reading.options, item_groups=tuple(reading.item_groups.items()))
+    return settled._replace(reading=replace(settled.reading, options=options))
 
 
 def _report_unknown(unknown: Sequence[str], notes: Notes) -> None:

@@ -38,7 +38,7 @@ class NewRows:
         self.top = loaded.table.text_rows(np.arange(min(len(loaded.table), TOP_ROWS)))
         self.headers = self.top if loaded.is_grid else [loaded.table.names] if loaded.options.header else []
         self.reading = reading or self._reading_from(names)
-        self.known = {*names, *self.reading.item_names}
+        self.known = {*names, *self.reading.item_names, *self.reading.item_groups}
         self.ruled = {rule.column: rule for rule in self.reading.rules}
         self.is_spread = self.reading.layout == "baskets" and not self.reading.options.item_column
 
@@ -141,7 +141,8 @@ class NewRows:
 
     def _under_rules(self, sheet: Sheet, rules: tuple[ColumnRule, ...]) -> Settled:
         ways = {way: getattr(sheet.options, way) for way in (*WAYS_OF_SAVING, "missing")}
-        return Settled(sheet, Reading(sheet.format, replace(self.reading.options, **ways), rules))
+        options = replace(self.reading.options, **ways)
+        return Settled(sheet, Reading(sheet.format, options, rules, self.reading.groups))
 
     def _drops_items(self, sheet: Sheet) -> bool:
         """Whether a column that the model's own rows had for something else has items here."""

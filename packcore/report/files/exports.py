@@ -7,6 +7,7 @@ from packcore.analysis.classify import ClassModels, rank_classes
 from packcore.analysis.features import feature_matrix, itemset_name
 from packcore.analysis.scoring import code_lengths
 from packcore.data.dataset import Dataset
+from packcore.data.money import has_prices, takings
 from packcore.data.table.table import distinct_names
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.itemsets import Itemset, ItemsetFamily
@@ -37,17 +38,24 @@ def family_note(family: ItemsetFamily) -> str:
     return OCCURRING_NOTE if family.min_support == 1 else ""
 
 
-def itemsets_file(itemsets: ItemsetFamily | Iterable[Itemset], file_format: str) -> bytes:
-    """A family, or chosen itemsets. "txt" is SPMF's format. A family too large to list is refused."""
+def itemsets_file(
+    itemsets: ItemsetFamily | Iterable[Itemset], file_format: str, data: Dataset | None = None
+) -> bytes:
+    """A family, or chosen itemsets. "txt" is SPMF's format. A family too large to list is refused.
+
+    With data that has prices, a table says what each itemset took.
+    """
     check_format(file_format, ITEMSET_FORMATS)
     note = family_note(itemsets) if isinstance(itemsets, ItemsetFamily) else ""
     listed = itemsets.to_list() if isinstance(itemsets, ItemsetFamily) else list(itemsets)
     if file_format == "txt":
         return _spmf(listed, note)
+    priced = ("value",) if has_prices(data) else ()
     rows = (
-        (itemset_name(items), items, len(items), *counts) for items, *counts in _followed(listed, len(listed))
+        (itemset_name(items), items, len(items), *counts, *(takings(data, items) for _ in priced))
+        for items, *counts in _followed(listed, len(listed))
     )
-    return table_file(("itemset", "items", "size", "support", "frequency"), rows, file_format, note)
+    return table_file(("itemset", "items", "size", "support", "frequency", *priced), rows, file_format, note)
 
 
 def _spmf(itemsets: Sequence[Itemset], note: str) -> bytes:

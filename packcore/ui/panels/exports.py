@@ -30,7 +30,9 @@ def selection_downloads(file: OpenFile, run: Run) -> None:
     download_buttons(
         "selection",
         file_stem(file.name, "selection"),
-        lambda file_format: exports.itemsets_file(counted_itemsets(run.model, itemsets), file_format),
+        lambda file_format: exports.itemsets_file(
+            counted_itemsets(run.model, itemsets), file_format, run.model.data
+        ),
         exports.ITEMSET_FORMATS,
     )
 
@@ -72,7 +74,7 @@ def family_downloads(file: OpenFile, run: Run, wanted: ItemsetFilter, *, known_t
     download_buttons(
         "family",
         file_stem(file.name, "occurring-itemsets" if wanted.min_support == 1 else "itemsets"),
-        lambda file_format: exports.itemsets_file(wanted.family(run.model), file_format),
+        lambda file_format: exports.itemsets_file(wanted.family(run.model), file_format, run.model.data),
         exports.ITEMSET_FORMATS,
     )
     if wanted.min_support == 1:

@@ -121,7 +121,9 @@ class _Readings:
         yield from self._datasets
         with suppress(PackcoreError):
             name, content, _ = self._upload
-            self._datasets.append(read_like(content, model.reading, model.attributes, name=name))
+            self._datasets.append(
+                read_like(content, model.reading, model.attributes, name=name, filtered=True)
+            )
             yield self._datasets[-1]
 
     def _attempts(self, model: Model, options: ReadOptions) -> Iterator[Inspection]:
