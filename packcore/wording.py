@@ -3,7 +3,7 @@
 A *phrase* is a list of pieces, so that a page can stress the user's own names. Nothing is escaped.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 SHOWN = 5
 _LONGEST = 60
@@ -46,6 +46,15 @@ def percent(share: float) -> str:
 
 def joined(parts: Sequence[str], word: str) -> str:
     return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if len(parts) > 1 else parts[0]
+
+
+def unused_name(name: str, taken: Container[str]) -> str:
+    """The name, with " (2)" or a higher number after it if it is taken."""
+    unused, number = name, 1
+    while unused in taken:
+        number += 1
+        unused = f"{name} ({number})"
+    return unused
 
 
 def text_of(phrase: Iterable[str]) -> str:

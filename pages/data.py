@@ -1,64 +1,58 @@
-from functools import partial
-
 import streamlit as st
 
 from packcore.ui import router
 from packcore.ui.panels import inspection as panels
+from packcore.ui.panels.closing import offer_to_close
+from packcore.ui.panels.corrections import show_reminder
 from packcore.ui.panels.opener import show_opener
 from packcore.ui.panels.packing import show_packing_controls
-from packcore.ui.panels.reading import reading_form
 from packcore.ui.state import actions
+from packcore.ui.state.session import act, current_workspace
 from packcore.ui.widgets.common import link, note, open_tab, toolbar, upload_box
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
-workspace = router.workspace()
-file = workspace.file
+file, run = router.shown()
 if file is None:
-    show_opener(workspace)
+    show_opener(current_workspace())
     st.stop()
 
 inspection, upload = file.inspection, file.upload
 with toolbar():
-    show_packing_controls(workspace, file)
+    show_packing_controls(file, run)
     st.space("stretch")
     link("start", "Open another file")
-    st.button(
-        "Close this file",
-        help="Deletes our copy of it, with its runs and selection.",
-        on_click=workspace.close,
-        args=(file,),
-    )
+    offer_to_close(file)
 
 if inspection is None or upload is None:
-    model = file.runs[0].model
+    saved = run or file.runs[-1]
+    model = saved.model
     sizes = f"{counted(model.transactions, 'row')} and {counted(len(model.trees), 'attribute')}"
     st.markdown(f"**{literal(file.name)}** is a saved model of {sizes}, without its data.")
     note("Trees, leaves and dependencies work as it is. Findings, supports, rows and new runs need the data.")
     upload_box(
         "Add the data that it was fitted on",
-        "model-data",
+        f"model-data-{file.id}",
         "It is read the way that it was read then, and checked against the counts in the trees.",
-        partial(actions.add_data, workspace, file),
+        lambda upload: act(actions.add_data, saved.file_id, saved, upload),
     )
     st.stop()
 
 data = inspection.dataset
 sizes = f"{counted(data.transactions, 'transaction')} and {counted(len(data.names), 'attribute')}"
-st.markdown(f"**{literal(upload.name)}: {sizes}.** {literal(inspection.reading.describe())}")
-panels.show_alternatives(workspace, file, inspection)
+title = file.name if file.name.startswith(upload.name) else upload.name
+st.markdown(f"**{literal(title)}: {sizes}.** {literal(inspection.reading.describe())}")
+panels.show_alternatives(file, inspection)
 panels.show_notices(inspection)
 panels.show_preview(inspection)
 
 name, tab = open_tab(("Items", "Columns", "Left out", "Correct the reading"), "data-tabs")
 with tab:
     if name == "Items":
-        panels.show_items(workspace, file, inspection)
-        panels.show_naming(workspace, file, inspection)
-    elif name == "Columns":
-        panels.show_columns(inspection)
-    elif name == "Left out":
-        panels.show_dropped(inspection)
+        panels.show_items(file, inspection)
+        panels.show_naming(file, inspection)
+    elif name == "Correct the reading":
+        panels.show_reading_form(file, inspection)
     else:
-        read_again = partial(actions.read_again, workspace, file)
-        reading_form(inspection.preview, upload.options, f"reading-{file.reading_serial}", read_again)
+        show_reminder(file)
+        (panels.show_columns if name == "Columns" else panels.show_dropped)(inspection)

@@ -7,7 +7,7 @@ from packcore.report.tables.leaves import hidden_note
 from packcore.report.text.labels import ARROW_MEANING
 from packcore.ui import router
 from packcore.ui.panels import dependencies as panels
-from packcore.ui.state.session import kept
+from packcore.ui.state.session import current_tab, kept
 from packcore.ui.widgets.common import note, toolbar
 from packcore.ui.widgets.downloads import file_stem
 from packcore.ui.widgets.names import choose_name
@@ -15,7 +15,7 @@ from packcore.ui.widgets.viewer import graph_downloads
 from packcore.wording import counted
 
 file, run = router.shown_run()
-model, obvious = run.model, router.workspace().obvious
+model, obvious = run.model, current_tab().obvious
 links, known = run.view(views.attribute_links, obvious), run.view(views.subjects)
 by_size = run.view(size_links)
 

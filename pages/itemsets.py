@@ -5,13 +5,14 @@ from packcore.ui import router
 from packcore.ui.panels.exports import family_downloads, selection_downloads
 from packcore.ui.panels.filters import itemset_filter
 from packcore.ui.panels.itemset import show_itemsets, show_plot
+from packcore.ui.state.session import current_tab
 from packcore.ui.widgets.common import note, open_tab, toolbar
 from packcore.ui.widgets.downloads import download_menu
 from packcore.wording import counted
 
 file, run = router.shown_run()
 model, selection = run.model, file.selection
-wanted = itemset_filter(run, router.workspace().obvious)
+wanted = itemset_filter(run, current_tab().obvious)
 listing = run.view(filtered_listing, wanted)
 
 with toolbar(vertical_alignment="center"):

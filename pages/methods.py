@@ -2,7 +2,7 @@ from packcore.ui import router
 from packcore.ui.panels import runs
 from packcore.ui.widgets.common import needs_data, open_tab
 
-file, workspace = router.open_file(), router.workspace()
+file = router.open_file()
 name, tab = open_tab(("New run", "Compare", "Min-sup sweep"), "methods-tabs")
 with tab:
     if name == "Compare":
@@ -10,6 +10,6 @@ with tab:
     elif file.data is None:
         needs_data()
     elif name == "New run":
-        runs.show_new_run(workspace, file, file.data)
+        runs.show_new_run(file, file.data)
     else:
-        runs.show_sweep(workspace, file, file.data)
+        runs.show_sweep(file, file.data)

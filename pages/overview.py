@@ -8,6 +8,7 @@ from packcore.report.tables.models import attribute_table, key_figures
 from packcore.ui import router
 from packcore.ui.locations import page_file
 from packcore.ui.panels import findings as panels
+from packcore.ui.state.session import current_tab
 from packcore.ui.widgets.common import link, note, page_slice, show_chart, toolbar
 
 LEADING = 10
@@ -42,7 +43,7 @@ for column, figure in zip(st.columns(len(figures)), figures, strict=True):
     column.metric(figure.label, figure.value, help=figure.help)
 st.markdown(run.view(saving_in_words))
 
-attributes = run.view(attribute_table, router.workspace().obvious)
+attributes = run.view(attribute_table, current_tab().obvious)
 saving = attributes[attributes["Bits saved"] != 0]
 left, right = st.columns(2, gap="large")
 with left:

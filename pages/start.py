@@ -1,14 +1,18 @@
 import streamlit as st
 
 from packcore.ui import router
+from packcore.ui.panels.closing import show_closed
 from packcore.ui.panels.keeping import show_keeping
 from packcore.ui.panels.opener import show_opener
+from packcore.ui.state.session import current_workspace
 
-workspace = router.workspace()
+router.shown()
+workspace = current_workspace()
 
 st.markdown(
     "Finds the few patterns that matter in a table or a list of baskets, and tells you in plain "
     "sentences what goes together and what stays apart."
 )
+show_closed(workspace)
 show_opener(workspace)
 show_keeping(workspace)

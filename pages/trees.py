@@ -4,7 +4,7 @@ from packcore.ui import router
 from packcore.ui.panels import tree
 from packcore.ui.panels.findings import offer_explanation
 from packcore.ui.panels.leaf import show_every_leaf, show_leaf
-from packcore.ui.state.session import kept
+from packcore.ui.state.session import current_tab, kept, place_in
 from packcore.ui.widgets.common import note, toolbar
 from packcore.ui.widgets.downloads import file_stem
 from packcore.ui.widgets.viewer import graph_downloads
@@ -12,12 +12,12 @@ from packcore.ui.widgets.viewer import graph_downloads
 ONE_TREE, ALL_LEAVES = "One tree", "All leaves"
 
 file, run = router.shown_run()
-obvious = router.workspace().obvious
+obvious, opened = current_tab().obvious, place_in(run).focus
 
-if run.focus is not None and st.session_state.get(run.key("leaves-left-at"), run.focus) is not run.focus:
+if opened is not None and st.session_state.get(run.key("leaves-left-at"), opened) is not opened:
     # A tree was opened from a leaf or from another page.
     st.session_state[run.key("tree-view")] = ONE_TREE
-st.session_state[run.key("leaves-left-at")] = run.focus
+st.session_state[run.key("leaves-left-at")] = opened
 st.session_state.setdefault(run.key("tree-view"), ONE_TREE)
 view = st.segmented_control(
     "Show", [ONE_TREE, ALL_LEAVES], required=True, label_visibility="collapsed", **kept(run.key("tree-view"))

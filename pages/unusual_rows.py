@@ -10,21 +10,27 @@ from packcore.report.tables import unusual, verdicts
 from packcore.ui import router
 from packcore.ui.panels.rows import picked_row, show_items_of
 from packcore.ui.state import actions
+from packcore.ui.state.open_file import Upload
+from packcore.ui.state.session import act
 from packcore.ui.widgets.common import note, open_tree, show_chart, toolbar, upload_box
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
-(file, run), workspace = router.shown_run(), router.workspace()
-model, other = run.model, run.scored
-name, data, serial = (file.name, model.data, run.serial) if other is None else other
+file, run = router.shown_run()
+model, other = run.model, file.results.get(run.key("scored"))
+name, data, rows_id = (file.name, model.data, run.key("own")) if other is None else other
 formats = "It is read the way that the model's own data was, with the same bins and names."
-score = partial(actions.score_other_rows, workspace, run)
+
+
+def score(upload: Upload) -> None:
+    act(actions.score_other_rows, file, run, upload)
+
 
 if data is None:
     st.info("The model was opened without its data. Add a file of rows to score.")
-    upload_box("Rows to score", "scored", formats, score)
+    upload_box("Rows to score", run.key("to-score"), formats, score)
     st.stop()
 
 with st.spinner("Scoring the rows"):
@@ -38,9 +44,9 @@ with toolbar(vertical_alignment="center"):
         width="stretch",
     )
     if other is not None and model.data is not None:
-        st.button("Back to its own rows", on_click=setattr, args=(run, "scored", None))
-    with st.popover("Score another file", icon=":material/upload:", key=f"score-{serial}"):
-        upload_box("Rows to score", "scored", formats, score)
+        st.button("Back to its own rows", on_click=file.results.pop, args=(run.key("scored"), None))
+    with st.popover("Score another file", icon=":material/upload:", key=f"score-{rows_id}"):
+        upload_box("Rows to score", run.key("to-score"), formats, score)
     with download_menu("Scores", "scores"):
         download_buttons(
             "scores", file_stem(name, "scores"), partial(scores_file, model, data), TABLE_FORMATS
@@ -57,7 +63,7 @@ def explained(page: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-key = f"unusual-{serial}"
+key = f"unusual-{rows_id}"
 row, pick = picked_row(key, scores)
 left, right = st.columns([5, 4], gap="medium")
 with left:

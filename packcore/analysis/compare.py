@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from packcore.data.dataset import Dataset
+from packcore.errors import TooLargeError
 from packcore.model.dependencies import obvious_bits
 from packcore.model.intervals import IntervalUnion
 from packcore.model.model import Model
@@ -57,11 +58,20 @@ def sweep_min_sups(data: Dataset, lowest: int | None = None, steps: int = 8) -> 
 def sweep(
     data: Dataset, settings: Settings, min_sups: Sequence[MinSup], monitor: Monitor | None = None
 ) -> list[Model]:
-    """One SetPack or SetPackGreedy model for each min-sup."""
+    """One SetPack or SetPackGreedy model for each min-sup, which come in falling order.
+
+    It stops, with a notice, at the first that is too much for the search.
+    """
     from packcore.search.run import search
 
     monitor, models = monitor or Monitor(), []
     for done, min_sup in enumerate(min_sups):
         with monitor.part(f"Min-sup {min_sup} ({done + 1} of {len(min_sups)})", done, len(min_sups)):
-            models.append(search(data, replace(settings, min_sup=min_sup), monitor))
+            try:
+                models.append(search(data, replace(settings, min_sup=min_sup), monitor))
+            except TooLargeError as error:
+                if not models:
+                    raise
+                monitor.notify(f"The sweep stopped before min-sup {min_sup}. {error}")
+                break
     return models

@@ -3,12 +3,15 @@
 import errno
 import os
 import socket
+import sys
 import threading
 import time
 import webbrowser
 from contextlib import suppress
+from typing import Any
 
 from packcore.errors import PackcoreError
+from packcore.ui.cookies import with_key_cookie
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.state.jobs import cut_off_all
 from packcore.ui.state.store import Store
@@ -20,28 +23,35 @@ _EVERY_INTERFACE = {"0.0.0.0": "127.0.0.1", "::": "::1"}
 
 def launch(port: int | None, open_browser: bool, host: str = "127.0.0.1") -> None:
     """Serve the app until Ctrl-C. Without a port, the first free one from 8501 is taken."""
-    from streamlit.web import cli
+    import streamlit as st
+    from starlette.middleware import Middleware
 
     store = Store.from_environment()  # Refuses a bad setting here, and not at the first visit.
     port = _free_port(host, port)
     store.start_sweeping()
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
+    sys.argv = [str(APP_FOLDER / "app.py")]  # Streamlit looks for .streamlit/config.toml beside this.
     try:
-        cli.main(["run", str(APP_FOLDER / "app.py"), *server_flags(host, port)], standalone_mode=False)
+        with suppress(KeyboardInterrupt):
+            st.App(sys.argv[0], middleware=[Middleware(with_key_cookie)]).run(
+                config=server_config(host, port)
+            )
     finally:
         cut_off_all()
 
 
-def server_flags(host: str, port: int) -> list[str]:
+def server_config(host: str, port: int) -> dict[str, Any]:
     """What must hold whatever a configuration file says. The look comes from .streamlit/config.toml."""
-    flags = [f"--server.address={host}", f"--server.port={port}", "--server.headless=true"]
+    config: dict[str, Any] = {"server.address": host, "server.port": port, "server.headless": True}
     # Streamlit's own greeting would ask an outside service for this machine's address.
-    flags.append("--logger.hideWelcomeMessage=true")
+    config["logger.hideWelcomeMessage"] = True
     if "STREAMLIT_BROWSER_GATHER_USAGE_STATS" not in os.environ:
-        flags.append("--browser.gatherUsageStats=false")
-    if "STREAMLIT_SERVER_ALLOWED_HOSTS" not in os.environ:
-        flags += [f"--server.allowedHosts={name}" for name in (_LOOPBACK if host in _LOOPBACK else ["*"])]
-    return flags
+        config["browser.gatherUsageStats"] = False
+    # The loopback's names are always among them, so that the address that we print works.
+    named = os.environ.get("STREAMLIT_SERVER_ALLOWED_HOSTS", "").split()
+    own = dict.fromkeys([*named, *_LOOPBACK, _EVERY_INTERFACE.get(host, host)])
+    config["server.allowedHosts"] = list(own) if named or host in _LOOPBACK else ["*"]
+    return config
 
 
 def _free_port(host: str, wanted: int | None) -> int:

@@ -1,21 +1,25 @@
 """The pages, and the frame that they share."""
 
 from contextvars import ContextVar
+from functools import partial
 from typing import NamedTuple
 
 import streamlit as st
 
 from packcore.errors import PackcoreError
-from packcore.report.text.labels import run_label
 from packcore.ui.locations import FRONTEND, page_file
+from packcore.ui.panels.opener import show_arrival
 from packcore.ui.panels.status import show_status
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import bound, current_workspace, remember_visitor
+from packcore.ui.state.session import act, bound, current_tab, current_workspace
+from packcore.ui.state.tab import Tab
 from packcore.ui.state.warming import work_ahead
 from packcore.ui.state.workspace import Workspace
 from packcore.ui.widgets.common import link, note
+from packcore.ui.widgets.downloads import show_downloads
+from packcore.ui.widgets.resuming import remember_tab
 from packcore.ui.widgets.text import literal
 
 
@@ -67,82 +71,96 @@ _OBVIOUS_HELP = (
 # A Material icon here would be fetched from Google.
 _ICON = str(FRONTEND / "icon.svg")
 
-_routed = ContextVar("routed", default=False)
+_COMING = "The results will appear here as soon as the search is done."
+
+_routed: ContextVar[tuple[OpenFile | None, Run | None]] = ContextVar("routed")
 
 
 def route() -> None:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=210)
     st.html(FRONTEND / "page.css")
-    workspace = current_workspace()
-    actions.catch_up(workspace)
-    info, page = _navigate(workspace)
+    workspace, tab = current_workspace(), current_tab()
+    jobs = workspace.running_jobs()
+    destination = show_arrival(workspace)
+    file = _catch_up(workspace, tab)
+    run = tab.run(file) if file else None
+    info, page = _navigate(file)
+    if destination and destination != info.name and info.name in ("start", "data"):
+        st.switch_page(page_file(destination))
     st.set_page_config(page_title=f"{info.title} · packcore")
     with st.sidebar:
-        _file_chooser(workspace)
-    remember_visitor()
+        _file_chooser(workspace, file)
+    remember_tab()
+    show_downloads(info.name)
     with st.container():
-        show_status(workspace, info.name)
-    _heading(info, workspace)
-    token = _routed.set(True)
+        show_status(workspace, file, info.name, list({*jobs, *workspace.running_jobs()}))
+    _heading(info, file, run)
+    token = _routed.set((file, run))
     try:
-        if info.name == "start" or not (workspace.file and workspace.file.asleep):
+        if info.name == "start" or not (file and file.asleep):
             page.run()
     except PackcoreError as error:
         st.error(literal(str(error)))
     finally:
         _routed.reset(token)
         workspace.save_soon()
-        work_ahead(workspace)
+        work_ahead(run, tab.obvious)
 
 
-def workspace() -> Workspace:
-    """Every page begins with this, `open_file` or `shown_run`."""
+def _catch_up(workspace: Workspace, tab: Tab) -> OpenFile | None:
+    """Keep what the click has changed, and bring back the file that the tab shows."""
+    workspace.refresh()
+    workspace.save_soon()
+    if tab.file_id and not workspace.find(tab.file_id):
+        workspace.tell("The file that this tab showed is no longer open.")
+    if file := tab.file(workspace):
+        workspace.use(file)
+        actions.wake(workspace, file)
+    return tab.file(workspace)
+
+
+def shown() -> tuple[OpenFile | None, Run | None]:
+    """What this tab shows. Every page begins with this, `open_file` or `shown_run`."""
     # Until a first visit has run app.py, Streamlit answers a link to a page by running that page alone.
-    if not _routed.get():
+    if (routed := _routed.get(None)) is None:
         route()
         st.stop()
-    return current_workspace()
+    return routed
 
 
 def forward(page: str, tab: str) -> None:
-    workspace()
+    shown()
     st.session_state[f"{page}-tabs"] = tab
     st.switch_page(page_file(page))
 
 
 def open_file() -> OpenFile:
-    """The file that is open. Without one, the page says so and ends."""
-    current = workspace()
-    if current.file is None:
-        lost = (
-            " Earlier work is gone: the server restarted or let go of it."
-            if current.follows_a_lost_one
-            else ""
-        )
-        st.info(f"No data is open yet.{lost}")
+    """The file that this tab shows. Without one, the page says so and ends."""
+    file, _ = shown()
+    if file is None:
+        st.info("No data is open yet.")
         link("start", "Open a file or a sample")
         st.stop()
-    return current.file
+    return file
 
 
 def shown_run() -> tuple[OpenFile, Run]:
-    """The open file and the run to show. Without one, the page says so and ends."""
-    file = open_file()
-    run = file.shown
+    """The file and the run that this tab shows. Without them, the page says so and ends."""
+    file, (_, run) = open_file(), shown()
     if run is None:
-        if file.is_busy(actions.SEARCH):
-            st.info("The results will appear here as soon as the search is done.")
-        else:
-            st.info("This data has not been packed yet.")
-            st.button("Pack it", type="primary", on_click=actions.pack, args=(current_workspace(), file))
-        st.stop()
-    if run.model.data is not file.data:
+        is_coming = file.is_busy(actions.READ, actions.SEARCH) or file.runs
+        st.info(_COMING if is_coming else "This data has not been packed yet.")
+    elif run.model.data is not file.data:
         note("This run was made before the file's reading was changed, and shows the data as it was then.")
+    if not file.is_busy(actions.SEARCH) and all(other.model.data is not file.data for other in file.runs):
+        st.button("Pack it", f"pack-{file.id}", type="primary", on_click=act, args=(actions.pack, file))
+    if run is None:
+        st.stop()
     return file, run
 
 
-def _navigate(current: Workspace) -> tuple[PageInfo, st.Page]:
-    selected = len(current.file.selection) if current.file else 0
+def _navigate(file: OpenFile | None) -> tuple[PageInfo, st.Page]:
+    selected = len(file.selection) if file else 0
     pages = {
         info: st.Page(
             page_file(info.name),
@@ -165,30 +183,35 @@ def _navigate(current: Workspace) -> tuple[PageInfo, st.Page]:
     return next((info, page) for info, page in (pages | hidden).items() if page is chosen)
 
 
-def _file_chooser(current: Workspace) -> None:
+def _file_chooser(workspace: Workspace, file: OpenFile | None) -> None:
+    def choose(file_id: str) -> None:
+        current_tab().show_file(current_workspace(), file_id)
+
     with st.container():
-        if current.file is not None:
-            files = {file.serial: file for file in current.files}
-            names = actions.file_labels(current)
-            choice = bound("file", current.file.serial, lambda serial: current.show(files[serial]))
-            st.selectbox("File", sorted(files), format_func=names.__getitem__, **choice)
+        if file is not None:
+            names = {other.id: other.name for other in (*workspace.files, file)}
+            by_name = sorted(names, key=lambda file_id: (names[file_id].casefold(), file_id))
+            st.selectbox("File", by_name, format_func=names.__getitem__, **bound("file", file.id, choose))
 
 
-def _heading(info: PageInfo, current: Workspace) -> None:
-    file = current.file
+def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
+    tab = current_tab()
+
+    def show_obvious(is_shown: bool) -> None:
+        tab.obvious = current_workspace().obvious = is_shown
+
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         st.title("packcore" if info.name == "start" else info.title, anchor=False)
-        if file is None or file.shown is None or not info.shows_run:
+        if file is None or run is None or not info.shows_run:
             return
-        if info.hides_obvious and file.shown.model.origins:
-            choice = bound("obvious", current.obvious, lambda shown: setattr(current, "obvious", shown))
-            st.toggle("Show the obvious", help=_OBVIOUS_HELP, **choice)
-        runs = {run.serial: run for run in file.runs}
+        if info.hides_obvious and run.model.origins:
+            st.toggle("Show the obvious", help=_OBVIOUS_HELP, **bound("obvious", tab.obvious, show_obvious))
+        labels = {other.number: other.label for other in (*file.runs, run)}
         st.selectbox(
             "Run shown",
-            list(runs),
-            format_func=lambda serial: run_label(runs[serial].number, runs[serial].model),
+            list(labels),
+            format_func=labels.__getitem__,
             label_visibility="collapsed",
             width=280,
-            **bound("run", file.shown.serial, lambda serial: file.show(runs[serial])),
+            **bound(f"run-{file.id}", run.number, partial(tab.show_run, file)),
         )

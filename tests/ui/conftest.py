@@ -35,7 +35,7 @@ def _reading_ends_within_the_click(monkeypatch):
 
 @pytest.fixture
 def keyed_workspace():
-    return STORE.open(None)
+    return STORE.open()
 
 
 @pytest.fixture
@@ -58,7 +58,7 @@ def opened(workspace, finish):
     def open_and_pack(name, content):
         assert actions.open_upload(workspace, Upload(name, content)), workspace.messages
         finish()
-        return workspace.file
+        return workspace.latest
 
     return open_and_pack
 

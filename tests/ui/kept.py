@@ -2,6 +2,7 @@
 
 import sys
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 from packcore.data import ReadOptions
@@ -35,7 +36,7 @@ def settle(workspace):
     for thread in threading.enumerate():
         if thread.name.endswith("(save)"):
             thread.join(PATIENCE_SECONDS)
-    return workspace.file
+    return workspace.latest
 
 
 def upload(workspace, name, content, **options):
@@ -45,8 +46,7 @@ def upload(workspace, name, content, **options):
 
 def awake(workspace):
     for file in workspace.files:
-        if file.asleep:
-            workspace.wake(file)
+        workspace.ready(file.id)
     return workspace
 
 
@@ -89,22 +89,22 @@ def told(workspace):
 def fill(workspace):
     """One of everything that a workspace can hold."""
     table = upload(workspace, "table.csv", TABLE, bins=4)
-    actions.read_again(workspace, table, ReadOptions(bins=2))
+    actions.read_again(workspace, table, bins=2)
     settle(workspace)
     actions.pack(workspace, table, Settings(method="refined", effort=0.01))
     settle(workspace)
     table.show(table.runs[1])
     upload(workspace, "alone.json", table.shown.model.to_json().encode())
     joined = upload(workspace, "joined.json", table.shown.model.to_json().encode())
-    actions.add_data(workspace, joined, Upload("semicolons.csv", TABLE.replace(b",", b";")))
+    actions.add_data(workspace, joined, joined.shown, Upload("semicolons.csv", TABLE.replace(b",", b";")))
     settle(workspace)
     baskets = upload(workspace, "baskets.csv", BASKETS, layout="baskets", header=False)
     baskets.selection.set([("bread", "milk"), ("caf\u00e9", "jam")], True)
-    baskets.candidates = GivenCandidates("mine.csv", (("bread", "milk"),))
+    baskets.use_candidates(GivenCandidates("mine.csv", (("bread", "milk"),)))
     settings = Settings(method="setpack", candidates=baskets.candidates.itemsets)
-    baskets.cut_off.append(CutOff(actions.SEARCH, "SetPack on baskets.csv", settings))
+    workspace.put(replace(baskets, cut_off=(CutOff(actions.SEARCH, "SetPack on baskets.csv", settings),)))
     workspace.obvious = True
-    workspace.show(table)
+    workspace.use(table)
     settle(workspace)
     return workspace
 

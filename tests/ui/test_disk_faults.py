@@ -10,7 +10,6 @@ from types import SimpleNamespace
 
 import pytest
 
-from packcore.data import ReadOptions
 from packcore.ui.state import actions, keeper, locking
 from packcore.ui.state.disk import Disk
 from packcore.ui.state.open_file import OpenFile, Upload
@@ -38,19 +37,21 @@ def copies(kept, tmp_path, monkeypatch):
 
 
 def add_a_file(workspace):
-    file = workspace.file
+    file = workspace.latest
     workspace.add(OpenFile("new.csv", file.upload._replace(name="new.csv"), file.inspection))
 
 
 def replace_a_run_and_select(workspace):
-    file = workspace.file
-    file.runs = [Run(file.next_run_number(), file.shown.model, ("A notice.",), (), file.upload.options)]
-    file.show(file.runs[0])
+    file = workspace.latest
+    file.put_run(
+        Run(file.id, file.next_run_number(), file.shown.model, ("A notice.",), (), file.upload.options)
+    )
+    file.remove_run(1)
     file.selection.set([("jam", "tea")], True)
 
 
 def close_a_file(workspace):
-    workspace.close(workspace.file)
+    workspace.close(workspace.latest.id)
 
 
 @pytest.mark.parametrize("how", WAYS_OF_FAILING)
@@ -114,9 +115,9 @@ def test_damage_to_any_one_file_is_told_once_and_the_rest_opens(damage, copies, 
 def test_runs_outlive_a_damaged_upload_and_take_the_data_again(copies):
     folder = next(copies)
     flipped(next(path for path in folder.glob("workspaces/*/*/*") if path.read_bytes() == BASKETS))
-    file = awake(workspace := visit(folder)).file
+    file = awake(workspace := visit(folder)).latest
     assert (file.upload, file.shown.number, list(file.selection)) == (None, 1, [("bread", "milk")])
-    actions.add_data(workspace, file, Upload("baskets.csv", BASKETS))
+    actions.add_data(workspace, file, file.shown, Upload("baskets.csv", BASKETS))
     assert file.shown.model.data.transactions == 64
 
 
@@ -125,17 +126,17 @@ def test_a_disk_that_takes_no_writes_is_still_read(copies):
     with failing(0, "from then on"):
         workspace = visit(folder)
         assert state(workspace) == whole
-        actions.read_again(workspace, workspace.file, ReadOptions(min_item_support=10))
+        actions.read_again(workspace, workspace.latest, min_item_support=10)
         assert len(settle(workspace).runs) == 2
     assert "baskets.csv is not kept on disk" in told(workspace)
 
 
 def test_a_folder_that_cannot_be_made_leaves_the_app_working_from_memory(tmp_path):
     (tmp_path / "a file").touch()
-    workspace = Store(disk=Disk(tmp_path / "a file" / "data", 10**9, 30)).open(None)[1]
+    workspace = Store(disk=Disk(tmp_path / "a file" / "data", 10**9, 30)).open()[1]
     file = upload(workspace, "baskets.csv", BASKETS)
-    actions.catch_up(workspace)
-    assert (workspace.file, len(file.runs)) == (file, 1)
+    workspace.refresh()
+    assert (workspace.latest, len(file.runs)) == (file, 1)
     assert "not kept on disk" in told(workspace)
 
 
@@ -146,9 +147,9 @@ def test_a_part_that_cannot_be_read_just_now_is_not_taken_for_damaged(copies, mo
     workspace = visit(next(copies))
     with monkeypatch.context() as patch:
         patch.setattr("packcore.ui.state.shelf.Shelf.part", refuse)
-        actions.catch_up(workspace)
-    assert (workspace.file.asleep, "Input/output error" in told(workspace)) == (True, True)
-    assert awake(workspace).file.runs
+        actions.wake(workspace, workspace.latest)
+    assert (workspace.latest.asleep, "Input/output error" in told(workspace)) == (True, True)
+    assert awake(workspace).latest.runs
 
 
 SELECTING = """
@@ -157,7 +158,7 @@ from tests.ui.kept import awake, visit
 workspace = awake(visit(sys.argv[1]))
 print(flush=True), sys.stdin.readline()
 for number in range(10**9):
-    workspace.file.selection.set([(sys.argv[2], str(number))], True)
+    workspace.latest.selection.set([(sys.argv[2], str(number))], True)
     workspace.save()
     print(number, flush=True)
 """

@@ -47,14 +47,14 @@ def endless(monkeypatch):
             checkpoint()
 
     monkeypatch.setattr(launching, "QUICK_READING_SECONDS", 0)
-    monkeypatch.setattr(launching, "_QUICK_SECONDS", 0)
+    monkeypatch.setattr(launching, "QUICK_SECONDS", 0)
     return lambda name: monkeypatch.setattr(name, wait)
 
 
 def test_a_restart_finds_everything_and_reads_a_file_only_when_it_is_shown(tmp_path):
     before, after = fill(visit(tmp_path)), visit(tmp_path)
     assert [(file.name, file.asleep) for file in after.files] == [(file.name, True) for file in before.files]
-    actions.catch_up(after)
+    actions.wake(after, after.latest)
     assert [file.asleep for file in after.files] == [True, True, True, False]
     assert (state(after), after.obvious, told(after)) == (state(before), True, "")
     written = contents(tmp_path)
@@ -65,7 +65,7 @@ def test_a_restart_finds_everything_and_reads_a_file_only_when_it_is_shown(tmp_p
 def test_item_names_are_kept_with_the_reading(tmp_path):
     names = {"layout": "baskets", "header": False, "item_names": (("milk", "Whole milk"),)}
     before = upload(visit(tmp_path), "baskets.csv", BASKETS, **names)
-    after = awake(visit(tmp_path)).file
+    after = awake(visit(tmp_path)).latest
     assert (after.upload, after.shown.model.data.supports["Whole milk"]) == (before.upload, 34)
 
 
@@ -102,7 +102,7 @@ def test_runs_keep_their_data_when_a_later_release_detects_another_reading(tmp_p
         return inspect(content, options if options.layout else replace(options, bins=3), name=name)
 
     monkeypatch.setattr(restore, "inspect", later)
-    after = awake(visit(tmp_path)).file
+    after = awake(visit(tmp_path)).latest
     assert after.shown.model.data is after.data
     assert after.data.supports == before.data.supports
 
@@ -118,7 +118,7 @@ def test_a_newer_format_is_left_as_it_is(tmp_path):
 
 def test_only_the_owner_can_read_and_keys_are_not_stored(tmp_path):
     store = Store(disk=Disk(tmp_path / "data", 10**9, 30))
-    key, workspace = store.open(None)
+    key, workspace = store.open()
     assert not os.listdir(tmp_path)
     upload(workspace, "baskets.csv", BASKETS)
     paths = list(tmp_path.rglob("*"))
@@ -126,15 +126,15 @@ def test_only_the_owner_can_read_and_keys_are_not_stored(tmp_path):
     assert key not in str(paths)
     assert key.encode() not in contents(tmp_path)
     restarted = Store(disk=store.disk)
-    for guess in (None, "", "..", store.disk.shelf(key).folder.name):
+    for guess in ("", "..", store.disk.shelf(key).folder.name):
         assert restarted.open(guess)[1].files == []
-    assert restarted.open("of another store", key)[1].file.name == "baskets.csv"
+    assert restarted.open("of another store", key)[1].latest.name == "baskets.csv"
 
 
 def test_closing_deletes_our_copy_and_forgetting_deletes_all_of_one_visitors(tmp_path):
     workspace, other = visit(tmp_path), holding(visit(tmp_path, "other"), 100)
     upload(workspace, "table.csv", TABLE)
-    workspace.close(upload(workspace, "baskets.csv", BASKETS))
+    workspace.close(upload(workspace, "baskets.csv", BASKETS).id)
     workspace.save()
     assert (b"milk" in contents(tmp_path), TABLE in contents(tmp_path)) == (False, True)
     workspace.forget_all()
@@ -148,7 +148,7 @@ def test_one_setting_keeps_nothing(setting, tmp_path, monkeypatch):
     monkeypatch.setenv("PACKCORE_DATA_DIR", str(tmp_path))
     assert Store.from_environment().disk.folder == tmp_path
     monkeypatch.setenv(setting, "0")
-    assert upload(Store.from_environment().open(None)[1], "baskets.csv", BASKETS).runs
+    assert upload(Store.from_environment().open()[1], "baskets.csv", BASKETS).runs
     assert os.listdir(tmp_path) == []
 
 
@@ -159,19 +159,18 @@ def test_files_that_leave_memory_come_back(tmp_path):
     for number in range(MOST_FILES):
         holding(workspace, 40, f"file {number}")
     assert [file.asleep for file in workspace.files] == [True] + [False] * MOST_FILES
-    workspace.show(first)
-    actions.catch_up(workspace)
+    workspace.use(workspace.ready(first.id))
     assert sum(file.asleep for file in workspace.files) == 1
     assert (state(workspace)["baskets.csv"], told(workspace)) == (before, "")
 
 
 def test_workspaces_that_leave_memory_come_back(tmp_path):
     store = Store(most_bytes=150, disk=Disk(tmp_path, 10**9, 30))
-    (key, first), (other, second) = store.open(None), store.open(None)
+    (key, first), (other, second) = store.open(), store.open()
     holding(first, 100), holding(second, 100)
     store.open(other)
     same_key, again = store.open(key)
-    assert (same_key, again is first, awake(again).file.upload) == (key, False, first.file.upload)
+    assert (same_key, again is first, awake(again).latest.upload) == (key, False, first.latest.upload)
 
 
 def test_past_its_size_the_disk_drops_the_work_unused_longest_and_tells_its_owner(tmp_path):
@@ -225,30 +224,30 @@ def test_a_run_that_was_cut_off_is_shown_and_can_be_started_again(tmp_path, endl
     monkeypatch.undo()
     for folder in ("killed", "live"):
         workspace = awake(visit(tmp_path / folder))
-        assert workspace.file.cut_off == [("search", "GreedyPack on a.csv", settings)]
-        actions.pack(workspace, workspace.file, settings)
+        assert workspace.latest.cut_off == (("search", "GreedyPack on a.csv", settings),)
+        actions.pack(workspace, workspace.latest, settings)
         settle(workspace)
-        file = awake(visit(tmp_path / folder)).file
-        assert (file.cut_off, [run.number for run in file.runs]) == ([], [1, 2])
+        file = awake(visit(tmp_path / folder)).latest
+        assert (file.cut_off, [run.number for run in file.runs]) == ((), [1, 2])
 
 
 def test_a_cancelled_run_was_not_cut_off(tmp_path, endless):
     file = upload(workspace := visit(tmp_path), "a.csv", BASKETS)
     endless("packcore.search.run.search")
-    actions.pack(workspace, file)
+    actions.pack(workspace, file, Settings())
     file.cancel_jobs()
     settle(workspace)
-    assert awake(visit(tmp_path)).file.cut_off == []
+    assert awake(visit(tmp_path)).latest.cut_off == ()
 
 
 def test_an_upload_is_kept_while_it_is_read_and_cancel_drops_it(tmp_path, endless):
     endless("packcore.ui.state.actions.inspect")
     file = actions.open_upload(workspace := visit(tmp_path), Upload("a.csv", BASKETS))
     workspace.save()
-    assert awake(visit(tmp_path)).file.data.transactions == 64
+    assert awake(visit(tmp_path)).latest.data.transactions == 64
     file.cancel_jobs()
     settle(workspace)
-    assert (workspace.files, workspace.arriving, told(workspace), visit(tmp_path).files) == ([], [], "", [])
+    assert (workspace.find(file.id), told(workspace), visit(tmp_path).files) == (None, "", [])
 
 
 def test_a_file_that_was_being_opened_as_the_server_died_waits_for_a_click(tmp_path, monkeypatch):
@@ -261,22 +260,23 @@ def test_a_file_that_was_being_opened_as_the_server_died_waits_for_a_click(tmp_p
     with monkeypatch.context() as patch:
         patch.setattr(restore, "inspect", die)
         awake(visit(tmp_path / "live"))
-    actions.catch_up(workspace := visit(tmp_path / "killed"))
-    assert (workspace.file.asleep, "cut off" in workspace.file.stuck) == (True, True)
-    actions.wake(workspace, workspace.file)
-    assert workspace.file.runs
-    assert not visit(tmp_path / "killed").file.stuck
+    workspace = visit(tmp_path / "killed")
+    actions.wake(workspace, workspace.latest)
+    assert workspace.latest.asleep
+    actions.wake(workspace, workspace.latest, again=True)
+    assert workspace.latest.runs
+    assert not visit(tmp_path / "killed").latest.cut_off
 
 
 def test_two_servers_follow_each_other_and_keep_both_sides_of_a_clash(tmp_path):
     upload(one := visit(tmp_path), "a.csv", BASKETS)
     two = awake(visit(tmp_path, KEY))
-    one.file.selection.set([("milk",)], True)
+    one.latest.selection.set([("milk",)], True)
     one.save()
     two.refresh()
     assert state(two) == state(one)
     for server, item in ((one, "tea"), (two, "jam")):
-        server.file.selection.set([(item,)], True)
+        server.latest.selection.set([(item,)], True)
         server.save()
     one.refresh()
     assert [list(file.selection)[1] for file in awake(one).files] == [("tea",), ("jam",)]

@@ -3,11 +3,12 @@ import subprocess
 import sys
 import threading
 import tomllib
+from unittest.mock import MagicMock
 
 import pytest
 
 from packcore.errors import PackcoreError
-from packcore.ui.launch import launch, server_flags
+from packcore.ui.launch import launch, server_config
 from packcore.ui.state.jobs import Job
 from tests.ui.driver import ROOT
 
@@ -21,12 +22,13 @@ def test_streamlit_run_listens_on_loopback_and_sends_no_statistics():
 def test_the_launcher_does_so_too_unless_the_user_says_otherwise(monkeypatch):
     monkeypatch.delenv("STREAMLIT_BROWSER_GATHER_USAGE_STATS", raising=False)
     monkeypatch.delenv("STREAMLIT_SERVER_ALLOWED_HOSTS", raising=False)
-    flags = server_flags("127.0.0.1", 8501)
-    assert {"--server.address=127.0.0.1", "--browser.gatherUsageStats=false"} <= set(flags)
-    assert "--server.allowedHosts=localhost" in flags
-    assert "--server.allowedHosts=*" in server_flags("0.0.0.0", 8501)
+    config = server_config("127.0.0.1", 8501)
+    assert (config["server.address"], config["browser.gatherUsageStats"]) == ("127.0.0.1", False)
+    assert config["server.allowedHosts"] == ["localhost", "127.0.0.1", "::1"]
+    assert server_config("0.0.0.0", 8501)["server.allowedHosts"] == ["*"]
     monkeypatch.setenv("STREAMLIT_SERVER_ALLOWED_HOSTS", "packcore.example")
-    assert not [flag for flag in server_flags("0.0.0.0", 8501) if "allowedHosts" in flag]
+    allowed = server_config("0.0.0.0", 8501)["server.allowedHosts"]
+    assert allowed == ["packcore.example", "localhost", "127.0.0.1", "::1"]
 
 
 def test_a_port_that_is_taken_or_impossible_is_refused_in_words():
@@ -44,7 +46,8 @@ def test_stopping_the_server_ends_its_searches_quietly(monkeypatch):
         raise RuntimeError("cannot schedule new futures after shutdown")
 
     job = Job("Searching", search, failures.append)
-    monkeypatch.setattr("streamlit.web.cli.main", lambda *_, **__: None)
+    monkeypatch.setattr("streamlit.App", MagicMock())
+    monkeypatch.setattr(sys, "argv", [])
     monkeypatch.setattr("packcore.ui.launch._announce", lambda *_: None)
     launch(None, open_browser=False)
     stopped.set()

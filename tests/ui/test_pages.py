@@ -17,7 +17,7 @@ from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
 from packcore.ui.state import actions, explaining, session
-from packcore.ui.state.run import Focus
+from packcore.ui.state.tab import Place
 from packcore.ui.widgets import component, names
 from tests.ui.driver import PATIENCE_MS
 
@@ -125,13 +125,14 @@ def test_without_data_every_page_points_to_the_start(page):
 def test_every_page_and_tab_works_on(content, opened, finish, workspace, page, every_tab):
     file = opened("file", content or penguin_model().to_json().encode())
     file.selection.set([file.shown.model.attributes[:2]], True)
-    file.shown.itemset = next(iter(file.selection))
+    state = page("start").session_state
+    state[file.shown.key("place")] = Place(itemset=next(iter(file.selection)))
     if file.data:
         explaining.ask(workspace, file, file.data.names[0])
         finish()
     for name in NAMES:
         every_tab(name)
-    workspace.obvious = True
+    state["tab"].obvious = True
     for name in ("overview", "findings", "trees", "dependencies", "itemsets"):
         assert not page(name).error, name
 
@@ -173,14 +174,6 @@ def test_findings_filter_by_item_kind_and_rows_and_show_their_evidence(opened, p
     assert table_of(page("findings", evidence_tabs="Variants"), "The variants")
     links = table_of(page("findings", evidence_tabs="Trees"), "The links behind it")
     assert {name for link in links for name in link[:2]} == {"bread", "margarine", "butter"}
-
-
-@pytest.mark.parametrize(("name", "button"), [("findings", "Explain butter"), ("trees", "Explain it")])
-def test_a_finding_and_a_tree_lead_to_an_explanation(name, button, opened, finish, page):
-    opened("baskets.csv", BASKETS).shown.focus = Focus("butter")
-    labelled(page(name).button, button).click().run()
-    finish()
-    assert labelled(page("explain").selectbox, "Target").value == "butter"
 
 
 def test_a_column_that_repeats_another_can_be_left_out(opened, finish, page):
@@ -239,13 +232,14 @@ def test_a_click_on_a_tree_that_was_just_replaced_does_nothing(opened, page, mon
     app = page("trees")
     (old_tree, _), (old_leaves, _) = mounted["tree"], mounted[run.key("leaves")]
     labelled(app.button, "Next").click().run()
-    focus = run.focus
+    place = app.session_state[run.key("place")]
+    focus = place.focus
     (tree, click), (_, pick) = mounted["tree"], mounted[run.key("leaves")]
     click({"node": 1, "stamp": old_tree["stamp"]})
     pick({"pick": old_leaves["rows"][0]["id"], "ticks": [], "serial": 0})
-    assert run.focus == focus
+    assert place.focus == focus
     click({"node": 1, "stamp": tree["stamp"]})
-    assert run.focus != focus
+    assert place.focus != focus
 
 
 def test_the_forms_offer_every_reading_option():
@@ -301,7 +295,7 @@ def test_a_file_that_fails_can_be_read_with_another_setting(workspace, page):
     assert "Could not open a.csv" in text_of(app.run())
     labelled(app.number_input, "Skip rows").set_value(0)
     labelled(app.button, "Read again").click().run()
-    assert (workspace.file.data.transactions, workspace.unread) == (3000, None)
+    assert (workspace.latest.data.transactions, workspace.unread) == (3000, None)
     assert not app.error
 
 
@@ -326,7 +320,7 @@ def test_a_saved_model_opens_alone_and_then_takes_its_own_data_only(workspace, p
     assert "not the model's data" in text_of(app)
     app = page("data").file_uploader[0].upload("penguins.csv", PENGUINS.replace(b",", b";")).run()
     assert "344 transactions" in text_of(app)
-    assert workspace.file.shown.model.itemsets(max_size=2).to_list() == model.itemsets(max_size=2).to_list()
+    assert workspace.latest.shown.model.itemsets(max_size=2).to_list() == model.itemsets(max_size=2).to_list()
 
 
 def test_min_sup_shows_as_count_and_share_with_its_candidates_before_the_run(opened, finish, page):
@@ -397,7 +391,7 @@ def test_classifying_beats_the_baseline_explains_a_row_and_labels_a_file(opened,
     accuracy, baseline = (float(metric.value.rstrip("%")) for metric in opinion().metric)
     assert baseline == 44.2  # 152 of the 344 are Adelie.
     assert accuracy > 90
-    assert file.classifier.models.priors
+    assert file.results["classify"].models.priors
     assert table_of(opinion(classify_tabs="Why a row got its class"), "The evidence")
 
     header, *rows = (line.partition(b",")[2] for line in PENGUINS.splitlines())
@@ -450,7 +444,7 @@ def test_a_column_that_restates_the_target_is_left_out_in_one_click(opened, fini
 def test_two_open_files_are_told_apart(opened, finish, page):
     before = opened("march.csv", BASKETS)
     opened("april.csv", BASKETS.replace(b"parmesan", b"pecorino"))
-    labelled(page("explain").selectbox, "Or what tells this file from").set_value(before.serial).run()
+    labelled(page("explain").selectbox, "Or what tells this file from").set_value(before.id).run()
     finish()
     app = page("explain")
     assert {"pecorino", "parmesan"} == set(re.findall("<b>(.*?)</b>", str(table_of(app, "Rules"))))

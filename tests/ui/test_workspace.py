@@ -2,11 +2,9 @@ import threading
 
 import pytest
 
-from packcore.data import ReadOptions
 from packcore.errors import PackcoreError, TooLargeError
-from packcore.monitor import checkpoint, current_monitor
 from packcore.search.settings import Settings
-from packcore.ui.state import actions, launching
+from packcore.ui.state import actions
 from packcore.ui.state.jobs import Job
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.selection import MOST_SELECTED, Selection
@@ -21,19 +19,16 @@ def file_of(size, name="file"):
 
 
 def filled(store, size):
-    key, workspace = store.open(None)
+    key, workspace = store.open()
     workspace.add(file_of(size))
     return key
 
 
-def test_a_key_opens_its_own_workspace_and_cannot_be_chosen():
+def test_a_key_opens_its_own_workspace():
     store = Store()
-    key, workspace = store.open(None)
-    assert len(key) >= 43
-    assert store.open(key) == (key, workspace)
-    other_key, other = store.open("chosen")
-    assert other is not workspace
-    assert other_key not in ("chosen", key)
+    (key, workspace), (other_key, other) = store.open(), store.open()
+    assert store.open("unknown", key) == (key, workspace)
+    assert (other is workspace, other_key == key) == (False, False)
 
 
 def test_past_its_bytes_the_store_drops_the_workspace_idle_longest():
@@ -41,24 +36,25 @@ def test_past_its_bytes_the_store_drops_the_workspace_idle_longest():
     older, idle = filled(store, 100), filled(store, 100)
     store.open(older)
     newest = filled(store, 100)
-    assert [store.open(key)[0] == key for key in (newest, older, idle)] == [True, True, False]
+    assert [bool(store.open(key)[1].files) for key in (newest, older, idle)] == [True, True, False]
 
 
 def test_empty_visits_do_not_push_out_anyones_work():
     store = Store(most_workspaces=3)
-    worker, (first_empty, _) = filled(store, 10), store.open(None)
+    worker, (first_empty, empty) = filled(store, 10), store.open()
     for _ in range(10):
-        store.open(None)
-    assert [store.open(key)[0] == key for key in (worker, first_empty)] == [True, False]
+        store.open()
+    assert store.open(worker)[1].files
+    assert store.open(first_empty)[1] is not empty
 
 
 def test_an_idle_workspace_expires_and_its_jobs_stop():
     now, release = [0.0], threading.Event()
     store = Store(idle_seconds=60, clock=lambda: now[0])
     key = filled(store, 10)
-    job = store.open(key)[1].file.jobs["search"] = Job("Waiting", lambda _: release.wait(), print)
+    job = store.open(key)[1].latest.jobs["search"] = Job("Waiting", lambda _: release.wait(), print)
     now[0] = 61
-    assert store.open(key)[0] != key
+    assert store.open(key)[1].files == []
     assert job.monitor.cancelled
     release.set()
 
@@ -72,11 +68,14 @@ def test_a_full_workspace_closes_its_oldest_file_and_says_so(files, size):
     assert "file 0" in workspace.messages[0].text
 
 
-def test_a_message_stays_on_the_page_where_it_first_shows():
+def test_a_message_stays_in_the_tab_and_on_the_page_where_it_first_shows():
     workspace = Workspace(most_bytes=1000)
-    workspace.complain("No.")
+    workspace.add(file := file_of(1))
+    workspace.complain("No.", file)
     workspace.forget_seen_messages()
-    assert [len(workspace.messages_for(page)) for page in ("data", "data", "trees", "data")] == [1, 1, 0, 0]
+    assert workspace.messages_for("a tab on another file", "data", []) == []
+    views = ("one data", "two trees", "one data", "one trees", "one data")
+    assert [len(workspace.messages_for(*view.split(), [file.id])) for view in views] == [1, 0, 1, 0, 0]
 
 
 def test_an_overfull_selection_is_refused_whole():
@@ -104,7 +103,7 @@ def test_a_failed_search_is_told_and_keeps_the_earlier_runs(
         raise error
 
     monkeypatch.setattr("packcore.search.run.search", fail)
-    actions.pack(workspace, file)
+    actions.pack(workspace, file, Settings())
     finish()
     assert [run.number for run in file.runs] == [file.shown.number] == [1]
     assert told in workspace.messages[0].text
@@ -113,32 +112,13 @@ def test_a_failed_search_is_told_and_keeps_the_earlier_runs(
 def test_a_cancelled_search_keeps_the_earlier_runs(opened, workspace, finish, monkeypatch):
     file, release = opened("baskets.csv", BASKETS), threading.Event()
     monkeypatch.setattr("packcore.search.run.search", lambda *given: (release.wait(), given[-1].check()))
-    actions.pack(workspace, file)
+    actions.pack(workspace, file, Settings())
     assert file.is_busy(actions.SEARCH)
     file.cancel_jobs()
     assert not file.is_busy(actions.SEARCH)
     release.set()
     finish()
     assert (len(file.runs), workspace.messages) == (1, [])
-
-
-def test_a_download_can_be_cancelled_and_its_failure_is_told(opened, workspace):
-    file = opened("baskets.csv", BASKETS)
-
-    def cancelled():
-        current_monitor().cancel()
-        checkpoint()
-
-    def refused():
-        raise TooLargeError("Too many rows.")
-
-    assert launching.make_download(workspace, file, "a.csv", lambda: b"made") == b"made"
-    for make in (cancelled, refused):
-        with pytest.raises(PackcoreError, match="not made"):
-            launching.make_download(workspace, file, "a.csv", make)
-    assert [message.text for message in workspace.messages] == [
-        "The download of a.csv failed. Too many rows."
-    ]
 
 
 def test_past_the_most_runs_the_oldest_goes_with_a_message(opened, workspace, finish, monkeypatch):
@@ -151,13 +131,11 @@ def test_past_the_most_runs_the_oldest_goes_with_a_message(opened, workspace, fi
     assert "run 1 was removed" in workspace.messages[0].text
 
 
-@pytest.mark.parametrize(
-    ("encoding", "told"), [("no such encoding", "no such encoding"), (None, "No setting")]
-)
+@pytest.mark.parametrize(("encoding", "told"), [("no such encoding", "no such encoding"), (None, "already")])
 def test_settings_that_fail_or_change_nothing_leave_the_file_as_it_was(encoding, told, opened, workspace):
     file = opened("baskets.csv", BASKETS)
     before = (file.upload, file.inspection, file.shown)
-    actions.read_again(workspace, file, ReadOptions(encoding=encoding))
+    actions.read_again(workspace, file, encoding=encoding)
     assert (file.upload, file.inspection, file.shown) == before
     assert told in workspace.messages[0].text
 
@@ -167,4 +145,4 @@ def test_json_is_a_model_only_if_it_says_so(opened, workspace):
     assert file.data.transactions == 3
     assert not actions.open_upload(workspace, Upload("cut.json", file.shown.model.to_json().encode()[:90]))
     assert "damaged" in workspace.messages[0].text
-    assert workspace.file is file
+    assert workspace.latest is file

@@ -13,7 +13,6 @@ from packcore.model.leaf_sum import Term
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
 from packcore.report.tables.leaves import kind
-from packcore.report.text.labels import run_label
 from packcore.report.text.style import bits_text, count_text
 from packcore.wording import counted
 
@@ -116,9 +115,11 @@ def order_table(model: Model) -> pd.DataFrame:
     return pd.DataFrame(records, columns=["id", "Step", "Attribute", "Sources"])
 
 
-def run_table(models: Mapping[int, Model], common: Sequence[int | None]) -> pd.DataFrame:
+def run_table(
+    models: Mapping[int, Model], labels: Sequence[str], common: Sequence[int | None]
+) -> pd.DataFrame:
     """A row for each model, by its run's number, with the itemsets that it shares with some model."""
-    names = pd.DataFrame({"id": list(models), "Run": [run_label(*run) for run in models.items()]})
+    names = pd.DataFrame({"id": list(models), "Run": labels})
     return names.join(_results(list(models.values()))).join(
         pd.Series(list(common), name="In common", dtype=object)
     )

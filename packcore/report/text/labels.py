@@ -1,5 +1,6 @@
 """Wording that the app and the HTML report share."""
 
+from packcore.data.options import SEPARATOR_NAMES, ReadOptions
 from packcore.model.model import Model
 
 METHOD_NAMES = {
@@ -12,6 +13,7 @@ ARROW_MEANING = (
     "An arrow from A to B means that knowing A helps to predict B. It is no cause: "
     "the other direction often packs the data about as well."
 )
+_MOST_NAMED = 2
 _USUAL = {"criterion": "mdl", "candidates": "frequent", "seed": 0, "effort": 1}
 
 
@@ -26,5 +28,18 @@ def search_label(model: Model) -> str:
     return ", ".join([*parts, "stopped early"] if search.stopped_early else parts)
 
 
-def run_label(number: int, model: Model) -> str:
-    return f"Run {number}: {search_label(model)}"
+def run_label(number: int, model: Model, options: ReadOptions | None = None) -> str:
+    """`options` are the user's corrections to the reading, which tell runs of one method apart."""
+    corrections = [_correction(*change) for change in (options.changed() if options else {}).items()]
+    return ", ".join([f"Run {number}: {search_label(model)}", *corrections])
+
+
+def _correction(name: str, value: object) -> str:
+    words = name.replace("_", " ")
+    if isinstance(value, bool) or value in ("", ()):
+        return words if value else f"no {words}"
+    if not isinstance(value, tuple):
+        return f"{words} {SEPARATOR_NAMES.get(str(value), value)}"
+    if len(value) <= _MOST_NAMED and all(isinstance(entry, str) for entry in value):
+        return f"{words} {' and '.join(value)}"
+    return f"{words} ({len(value):,})"

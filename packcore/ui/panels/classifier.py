@@ -14,28 +14,27 @@ from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.graphs.figures import confusion_figure
 from packcore.report.tables import verdicts
 from packcore.ui.panels.rows import picked_row, show_items_of
-from packcore.ui.state import actions
+from packcore.ui.state.classifying import CLASSIFY, Classifier, classify, label_other_rows
 from packcore.ui.state.explaining import inquiry_of
-from packcore.ui.state.open_file import Classifier, OpenFile
-from packcore.ui.state.session import kept
-from packcore.ui.state.workspace import Workspace
-from packcore.ui.widgets.common import note, open_tab, show_chart, toolbar, upload_box
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.session import act, kept
+from packcore.ui.widgets.common import action_button, note, open_tab, show_chart, toolbar, upload_box
 from packcore.ui.widgets.downloads import download_buttons, file_stem
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 
-def show_second_opinion(workspace: Workspace, file: OpenFile) -> None:
+def show_second_opinion(file: OpenFile) -> None:
     note(
         "The paper's way to predict a column: each class gets its own trees, and a row goes to the class "
         "whose trees describe it in the fewest bits. It weighs every column, and so gives no short rules."
     )
     if labels := _label_columns(file):
-        _choose_label(workspace, file, labels)
+        _choose_label(file, labels)
     else:
         st.info("This file has no column that could be a label: one with a few values, and one value a row.")
-    if (classifier := file.classifier) is None:
+    if (classifier := file.results.get(CLASSIFY)) is None:
         return
     name, tab = open_tab(("Accuracy", "Why a row got its class", "Label by compression"), "classify-tabs")
     with tab:
@@ -44,17 +43,17 @@ def show_second_opinion(workspace: Workspace, file: OpenFile) -> None:
         elif name == "Why a row got its class":
             _show_validated_rows(classifier)
         else:
-            _show_labelling(workspace, classifier)
+            _show_labelling(file, classifier)
 
 
 def _label_columns(file: OpenFile) -> list[str]:
-    if file.label_columns is None and (upload := file.upload):
+    if "labels" not in file.results and (upload := file.upload):
         with st.spinner("Looking for a label column"):
-            file.label_columns = label_candidates(upload.content, upload.options, name=upload.name)
-    return file.label_columns or []
+            file.results["labels"] = label_candidates(upload.content, upload.options, name=upload.name)
+    return file.results.get("labels", [])
 
 
-def _choose_label(workspace: Workspace, file: OpenFile, labels: list[str]) -> None:
+def _choose_label(file: OpenFile, labels: list[str]) -> None:
     inquiry = inquiry_of(file)
     subject = inquiry.explanation.target if inquiry and inquiry.explanation else None
     with toolbar(gap="medium"):
@@ -63,7 +62,7 @@ def _choose_label(workspace: Workspace, file: OpenFile, labels: list[str]) -> No
             labels,
             labels.index(subject) if subject in labels else 0,
             help="The column to predict. The trees never see it.",
-            **kept(f"label-{file.reading_serial}-{subject}"),
+            **kept(file.key(f"label-{subject}")),
         )
         folds = st.number_input(
             "Folds",
@@ -79,10 +78,8 @@ def _choose_label(workspace: Workspace, file: OpenFile, labels: list[str]) -> No
             help="A rare class then needs more evidence. In the paper, all start with the same chance.",
             **kept("priors"),
         )
-        busy, arguments = file.is_busy(actions.CLASSIFY), (workspace, file, label, folds, priors)
-        st.button(
-            "Classify", type="primary", disabled=busy, on_click=actions.start_classifying, args=arguments
-        )
+        start = partial(act, classify, file, label, folds, priors)
+        action_button("Classify", f"classify-{file.id}", start, disabled=file.is_busy(CLASSIFY))
 
 
 def _show_accuracy(classifier: Classifier) -> None:
@@ -122,27 +119,27 @@ def _show_accuracy(classifier: Classifier) -> None:
 def _show_validated_rows(classifier: Classifier) -> None:
     validation = classifier.validation
     table = verdicts.validation_table(validation)
-    key = f"validated-{classifier.serial}"
+    key = f"validated-{classifier.id}"
     _explore(table, classifier.labelled.dataset, validation.explain, key, classifier.models.priors)
 
 
-def _show_labelling(workspace: Workspace, classifier: Classifier) -> None:
+def _show_labelling(file: OpenFile, classifier: Classifier) -> None:
     upload_box(
         "Rows to label",
         "unlabelled",
         "With the same columns or items. The label column may be there or not: it is not looked at.",
-        partial(actions.label_other_rows, workspace, classifier),
+        lambda upload: act(label_other_rows, file, classifier, upload),
     )
     if classifier.unlabelled is None:
         return
-    (name, data, serial), table = classifier.unlabelled
+    (name, data, rows_id), table = classifier.unlabelled
     st.markdown(f"**{literal(name)}: {counted(data.transactions, 'row')} labelled**")
     for notice in data.notices:
         st.info(literal(notice))
     write = partial(predictions_file, classifier.models, data)
     download_buttons("predictions", file_stem(name, "labelled"), write, TABLE_FORMATS)
     _explore(
-        table, data, partial(classifier.models.explain, data), f"labelled-{serial}", classifier.models.priors
+        table, data, partial(classifier.models.explain, data), f"labelled-{rows_id}", classifier.models.priors
     )
 
 

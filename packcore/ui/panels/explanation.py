@@ -15,10 +15,10 @@ from packcore.discover.explain.explanation import Explanation
 from packcore.report.files.explanations import labels_file, rules_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.ui.locations import page_file
-from packcore.ui.state import actions, explaining
+from packcore.ui.state import explaining
 from packcore.ui.state.explaining import Inquiry
 from packcore.ui.state.open_file import OpenFile
-from packcore.ui.state.session import bound, current_workspace
+from packcore.ui.state.session import act, bound
 from packcore.ui.state.workspace import Workspace
 from packcore.ui.widgets.common import note, show_rows, toolbar, upload_box
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
@@ -40,19 +40,17 @@ _TARGET_HELP = (
 def open_explanation(file: OpenFile, target: str) -> None:
     """Go to the Explain page and ask about a column or an attribute."""
     if file.data is not None:
-        explaining.ask(current_workspace(), file, target)
+        act(explaining.ask, file, target)
     st.session_state["explain-tabs"] = TABS[0]
     st.switch_page(page_file("explain"))
 
 
 def choose_question(workspace: Workspace, file: OpenFile, data: Dataset) -> None:
-    inquiry, ask = explaining.inquiry_of(file) or Inquiry(), partial(explaining.ask, workspace, file)
+    inquiry, ask = explaining.inquiry_of(file) or Inquiry(), partial(act, explaining.ask, file)
     if "targets" not in file.results:
         file.results["targets"] = targets_of(data)[:MOST_OFFERED]
     targets = list(dict.fromkeys([*file.results["targets"], *filter(None, [inquiry.target])]))
-    others = {
-        serial: name for serial, name in actions.file_labels(workspace).items() if serial != file.serial
-    }
+    others = {other.id: other.name for other in workspace.files if other.id != file.id}
     with toolbar(gap="medium"):
         st.selectbox(
             "Target",
@@ -62,21 +60,25 @@ def choose_question(workspace: Workspace, file: OpenFile, data: Dataset) -> None
             accept_new_options=True,
             help=_TARGET_HELP,
             width=380,
-            **bound("target", inquiry.target, ask),
+            **bound(file.key("target"), inquiry.target, ask),
         )
         if others:
             st.selectbox(
                 "Or what tells this file from",
-                list(others),
+                sorted(others, key=others.__getitem__),
                 index=None,
                 format_func=others.__getitem__,
                 placeholder="Another open file",
                 width=300,
-                **bound("against", inquiry.other if inquiry.other in others else None, partial(ask, None)),
+                **bound(
+                    file.key("against"),
+                    inquiry.other if inquiry.other in others else None,
+                    partial(ask, None),
+                ),
             )
 
 
-def answered(workspace: Workspace, file: OpenFile) -> tuple[Inquiry, Explanation] | None:
+def answered(file: OpenFile) -> tuple[Inquiry, Explanation] | None:
     """The question and its answer. Without an answer, it says why."""
     is_busy, inquiry = file.is_busy(explaining.FIND), explaining.inquiry_of(file)
     if inquiry is None:
@@ -89,13 +91,13 @@ def answered(workspace: Workspace, file: OpenFile) -> tuple[Inquiry, Explanation
     elif inquiry.refusal:
         st.warning(literal(inquiry.refusal))
     elif not is_busy:
-        arguments = (workspace, file, inquiry.target, inquiry.other, inquiry.left_out)
-        st.button("Explain", type="primary", on_click=explaining.ask, args=arguments)
+        arguments = (explaining.ask, file, inquiry.target, inquiry.other, inquiry.left_out)
+        st.button("Explain", type="primary", on_click=act, args=arguments)
     return None
 
 
-def show_rules(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found: Explanation) -> None:
-    ask = partial(explaining.ask, workspace, file, inquiry.target, inquiry.other)
+def show_rules(file: OpenFile, inquiry: Inquiry, found: Explanation) -> None:
+    ask = partial(act, explaining.ask, file, inquiry.target, inquiry.other)
     _show_restating(inquiry, found, ask)
     if not found.shown_rules:
         st.info(literal(found.headline))
@@ -103,35 +105,36 @@ def show_rules(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found: Ex
         _choose_left_out(inquiry, found, ask)
         return
     st.markdown(literal(found.headline))
+    picked = st.session_state.get(f"rule-{inquiry.id}", 0)
     known = file.data.index if file.data else {}
     itemsets = [rule.itemset if all(item in known for item in rule.itemset) else () for rule in found.rules]
     show_table(
         _rule_table(found),
-        f"rules-{inquiry.serial}",
+        f"rules-{inquiry.id}",
         "Rules",
         sortable=False,
         page_size=len(found.rules),
-        picked=inquiry.picked,
-        on_pick=partial(setattr, inquiry, "picked"),
+        picked=picked,
+        on_pick=partial(st.session_state.__setitem__, f"rule-{inquiry.id}"),
         selection=file.selection,
         itemsets=lambda place: [itemsets[place]] if itemsets[place] else [],
     )
     note("Click a rule for its rows, or tick it to select its itemset.", *found.notices)
     with toolbar(gap="medium"):
-        _show_scores(workspace, file, inquiry, found)
+        _show_scores(file, inquiry, found)
         _choose_left_out(inquiry, found, ask)
         with download_menu("Save the rules", "explanation"):
             stem = file_stem(file.name, f"rules-{inquiry.target or 'against'}")
             download_buttons("explanation", stem, partial(rules_file, found), TABLE_FORMATS)
     if found.scores:
         note(telling.caution(found.scores, found.majority_accuracy))
-    rule = found.rules[inquiry.picked]
+    rule = found.rules[picked]
     with st.container(key="detail"):
-        st.markdown(f"**Rule {inquiry.picked + 1}.** {literal(rule.text)}")
-        if itemsets[inquiry.picked]:
+        st.markdown(f"**Rule {picked + 1}.** {literal(rule.text)}")
+        if itemsets[picked]:
             note(f"Its itemset, which is what these rows most often hold: {' + '.join(rule.itemset)}")
-        key = f"rule-rows-{inquiry.serial}-{inquiry.picked}"
-        show_rows(found.question.data, found.rows_of(inquiry.picked), key)
+        key = f"rule-rows-{inquiry.id}-{picked}"
+        show_rows(found.question.data, found.rows_of(picked), key)
 
 
 def _rule_table(found: Explanation) -> pd.DataFrame:
@@ -169,11 +172,11 @@ def _choose_left_out(inquiry: Inquiry, found: Explanation, ask: AskWithout) -> N
         )
 
 
-def _show_scores(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found: Explanation) -> None:
+def _show_scores(file: OpenFile, inquiry: Inquiry, found: Explanation) -> None:
     if (scores := found.scores) is None:
         if not (file.is_busy(explaining.FIND) or file.is_busy(explaining.TEST)):
-            arguments = (workspace, file, inquiry)
-            st.button("Test on unseen rows", on_click=explaining.start_testing, args=arguments)
+            arguments = (explaining.start_testing, file, inquiry)
+            st.button("Test on unseen rows", on_click=act, args=arguments)
         return
     unseen = f"Each of {scores.folds} parts of the rows was judged by rules that were found without it."
     for title, figure, about in (
@@ -192,16 +195,16 @@ def _show_scores(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found: 
         st.metric(title, figure, help=about, width="content")
 
 
-def show_labelling(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found: Explanation) -> None:
+def show_labelling(file: OpenFile, inquiry: Inquiry, found: Explanation) -> None:
     upload_box(
         "Rows to label",
         "rows-for-rules",
         "With the same columns or items. The target may be there or not: it is not looked at.",
-        partial(explaining.label_rows, workspace, file, inquiry),
+        lambda upload: act(explaining.label_rows, file, inquiry, upload),
     )
     if inquiry.labelled is None:
         return
-    name, data, serial = inquiry.labelled
+    name, data, rows_id = inquiry.labelled
     st.markdown(f"**{literal(name)}: {counted(data.transactions, 'row')} labelled**")
     for notice in data.notices:
         st.info(literal(notice))
@@ -218,4 +221,4 @@ def show_labelling(workspace: Workspace, file: OpenFile, inquiry: Inquiry, found
 
     table = pd.DataFrame({"id": range(len(places)), "No.": places + 1})
     columns = ("Row", "Class", "No.", "Rule")
-    show_table(table, f"by-rules-{serial}", "Rows and their rules", columns=columns, complete=complete)
+    show_table(table, f"by-rules-{rows_id}", "Rows and their rules", columns=columns, complete=complete)

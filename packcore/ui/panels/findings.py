@@ -1,7 +1,7 @@
 """Findings in a list, the evidence for one, and the columns that repeat each other."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -21,7 +21,7 @@ from packcore.ui.panels.explanation import open_explanation
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import current_workspace, kept
+from packcore.ui.state.session import act, kept
 from packcore.ui.widgets.common import link, note, open_tab, open_tree, page_slice, show_rows, toolbar
 from packcore.ui.widgets.names import choose_names
 from packcore.ui.widgets.table import show_table
@@ -60,7 +60,7 @@ def filtered(run: Run, table: pd.DataFrame, kinds: Sequence[str], key: str) -> p
             required=True,
             format_func=str.capitalize,
             help=COLUMNS["Kind"].help,
-            **kept(f"{key}-kind"),
+            **kept(run.key(f"{key}-kind")),
         )
         min_rows = st.number_input(
             "Fewest rows",
@@ -191,7 +191,6 @@ def _offer_to_leave_out(file: OpenFile, repeat: Repeat, key: str) -> None:
             st.button(
                 f"Leave out {literal(name)}",
                 key=f"{key}-{number}",
-                on_click=actions.read_again,
-                args=(current_workspace(), file, replace(options, **changed)),
+                on_click=partial(act, actions.read_again, file, **changed),
             )
         note("The file is read and packed again. The Data page can bring the column back.")

@@ -16,9 +16,10 @@ from packcore.report.tables.browsing import selection_table
 from packcore.report.text.command import fit_command
 from packcore.ui.panels.exports import family_downloads, feature_downloads, selection_downloads, usable
 from packcore.ui.panels.itemset import show_itemsets
+from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import kept
+from packcore.ui.state.session import act, kept
 from packcore.ui.widgets.common import link, note, toolbar
 from packcore.ui.widgets.downloads import download_buttons, file_stem
 from packcore.wording import counted
@@ -47,7 +48,12 @@ def show_selection(file: OpenFile, run: Run) -> None:
 
     with toolbar(vertical_alignment="center"):
         st.markdown(f"**{counted(len(file.selection), 'itemset')} selected**")
-        st.button("Clear the selection", on_click=file.selection.set, args=(list(file.selection), False))
+        st.button(
+            "Clear the selection",
+            f"clear-{file.id}",
+            on_click=act,
+            args=(actions.select, file, list(file.selection), False),
+        )
     if itemsets:
         show_itemsets(run, run.view(selection_table, itemsets), "selected", file.selection, sort=None)
 
@@ -62,7 +68,7 @@ def show_files(file: OpenFile, run: Run) -> None:
         )
         with toolbar(gap="medium"):
             max_size = st.number_input(
-                "Most items", 1, value=None, placeholder="Any", width=130, **kept("export-size")
+                "Most items", 1, value=None, placeholder="Any", width=130, **kept(run.key("export-size"))
             )
             has_data = model.data is not None
             occurring = st.checkbox(

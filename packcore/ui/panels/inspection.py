@@ -1,6 +1,8 @@
 """What became of a file's rows, columns and items."""
 
-from dataclasses import replace
+from collections.abc import Callable, Mapping
+from dataclasses import fields
+from functools import partial
 
 import pandas as pd
 import streamlit as st
@@ -8,11 +10,13 @@ import streamlit as st
 from packcore.data import Inspection, read_item_names
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.tables.rows import item_lists
-from packcore.ui.panels.reading import show_raw_rows
+from packcore.ui.panels import corrections
+from packcore.ui.panels.reading import reading_form, show_raw_rows
+from packcore.ui.panels.status import show_answer
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
-from packcore.ui.state.workspace import Workspace
-from packcore.ui.widgets.common import note, show_chart, upload_box
+from packcore.ui.state.session import act, bound, current_workspace
+from packcore.ui.widgets.common import note, show_chart, toolbar, upload_box
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted, quoted
 
@@ -25,12 +29,13 @@ def show_notices(inspection: Inspection) -> None:
         st.info("\n".join(f"- {literal(notice)}" for notice in notices))
 
 
-def show_alternatives(workspace: Workspace, file: OpenFile, inspection: Inspection) -> None:
+def show_alternatives(file: OpenFile, inspection: Inspection) -> None:
     for number, other in enumerate(inspection.alternatives):
         words, button = st.container(border=True).columns([5, 1], vertical_alignment="center")
         words.markdown(f"**Another reading is close.** {literal(other.description)}")
-        key, arguments = f"alternative-{file.reading_serial}-{number}", (workspace, file, other.options)
-        button.button("Read it this way", key=key, on_click=actions.read_again, args=arguments)
+        changes = {option.name: getattr(other.options, option.name) for option in fields(other.options)}
+        take = partial(act, actions.read_again, file, **changes)
+        button.button("Read it this way", file.key(f"alternative-{number}"), on_click=take)
 
 
 def show_preview(inspection: Inspection) -> None:
@@ -51,58 +56,79 @@ def _list_width(shown: pd.DataFrame) -> int:
     return min(max(sum(7 * len(item) + 22 for item in items) for items in shown["Items"]) + 20, 8000)
 
 
-def show_items(workspace: Workspace, file: OpenFile, inspection: Inspection) -> None:
+def show_items(file: OpenFile, inspection: Inspection) -> None:
     assert file.upload is not None
-    given, supports = file.upload.options, inspection.supports
+    given, draft = file.upload.options, corrections.draft_of(file)
+
+    def keep(name: str, value: object) -> None:
+        draft[name] = value
+        if value == getattr(given, name):
+            del draft[name]
+
     chart, editor = st.columns(2)
     with chart:
         st.markdown("**The most frequent items**", help="Among those that are kept.")
         figure = frequent_items_figure(inspection.dataset.supports, _CHARTED_ITEMS)
         show_chart(figure, "frequent-items", "The most frequent items")
-    with editor, st.form(f"items-{file.reading_serial}", border=False):
+    with editor:
         st.markdown("**Untick an item to leave it out**")
-        names = sorted(supports, key=lambda name: (-supports[name], name))
-        dropped = set(given.drop_items)
-        items = pd.DataFrame(
-            {"Keep": [name not in dropped for name in names], "Item": names, "Rows": map(supports.get, names)}
-        )
-        edited = st.data_editor(
-            items, height=320, hide_index=True, disabled=["Item", "Rows"], key=f"keep-{file.reading_serial}"
-        )
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            least = st.number_input(
-                "Drop items in fewer rows than",
-                min_value=1,
-                value=max(given.min_item_support or 1, 1),
-                key=f"rare-{file.reading_serial}",
-            )
-            applied = st.form_submit_button("Apply", type="primary")
-    if applied:
-        unticked = tuple(edited["Item"][~edited["Keep"]])
-        options = replace(given, drop_items=unticked, min_item_support=least if least > 1 else None)
-        with st.spinner("Reading the file"):
-            actions.read_again(workspace, file, options)
-        st.rerun()
+        dropped = draft.get("drop_items", given.drop_items)
+        _item_ticks(inspection.supports, dropped, file.key("keep"), partial(keep, "drop_items"))
+        with toolbar():
+            least = draft.get("min_item_support", given.min_item_support) or 1
+            binding = bound(file.key("rare"), least, lambda n: keep("min_item_support", n if n > 1 else None))
+            st.number_input("Drop items in fewer rows than", min_value=1, width=220, **binding)
+            st.button("Apply", f"items-{file.id}", type="primary", on_click=corrections.apply, args=(file,))
+            with st.container():
+                show_answer(file)
 
 
-def show_naming(workspace: Workspace, file: OpenFile, inspection: Inspection) -> None:
+def _item_ticks(
+    supports: Mapping[str, int], dropped: tuple[str, ...], key: str, keep: Callable[[tuple[str, ...]], None]
+) -> None:
+    # The editor holds its edits against the frame that it began with, so that stays as long as it does.
+    if key not in st.session_state:
+        st.session_state[f"{key}-first"] = dropped
+    first = dict.fromkeys(st.session_state[f"{key}-first"])
+    names = sorted(supports, key=lambda name: (-supports[name], name))
+
+    def take_edits() -> None:
+        edits = {names[int(row)]: edit["Keep"] for row, edit in st.session_state[key]["edited_rows"].items()}
+        keep(tuple(name for name, is_kept in (first | edits).items() if not is_kept))
+
+    items = {"Keep": [name not in first for name in names], "Item": names, "Rows": map(supports.get, names)}
+    fixed = ["Item", "Rows"]
+    st.data_editor(
+        pd.DataFrame(items), height=320, hide_index=True, disabled=fixed, key=key, on_change=take_edits
+    )
+
+
+def show_reading_form(file: OpenFile, inspection: Inspection) -> None:
     assert file.upload is not None
-    given, named = file.upload.options, inspection.reading.item_names
+    draft, apply = corrections.draft_of(file), partial(corrections.apply, file)
+    with reading_form(inspection.preview, file.upload.options, file.key("reading"), draft, apply):
+        show_answer(file)
+
+
+def show_naming(file: OpenFile, inspection: Inspection) -> None:
+    assert file.upload is not None
+    given, named, draft = file.upload.options, inspection.reading.item_names, corrections.draft_of(file)
 
     def take(names: Upload) -> None:
-        with workspace.reporting(f"Could not name the items from {names.name}."):
+        with current_workspace().reporting(f"Could not name the items from {names.name}."):
             pairs = read_item_names(names.content, {*inspection.supports, *named}, name=names.name)
             # What was unticked stays so, under its new name.
             ids, new = {text: item for item, text in named.items()}, dict(pairs)
-            unticked = (ids.get(item, item) for item in given.drop_items)
+            unticked = (ids.get(item, item) for item in draft.get("drop_items", given.drop_items))
             drop_items = tuple(new.get(item, item) for item in unticked)
-            actions.read_again(workspace, file, replace(given, item_names=pairs, drop_items=drop_items))
+            draft.pop("drop_items", None)
+            act(actions.read_again, file, item_names=pairs, drop_items=drop_items)
 
     if inspection.reading.layout != "table":
         about = (
             "A table with a column of the items' ids and a column of their names, such as a list of products."
         )
-        upload_box("Name the items from a second table", "item-names", about, take)
+        upload_box("Name the items from a second table", f"item-names-{file.id}", about, take)
 
 
 def show_columns(inspection: Inspection) -> None:

@@ -9,9 +9,10 @@ from packcore.analysis.features import itemset_name
 from packcore.model.model import Model
 from packcore.report.graphs.figures import lift_figure
 from packcore.report.tables.leaves import these_leaves, with_sentences
+from packcore.ui.state import actions
 from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
-from packcore.ui.state.session import current_workspace
+from packcore.ui.state.session import act, place_in
 from packcore.ui.widgets.common import needs_data, note, open_tab, open_tree, show_chart, show_rows
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
@@ -20,6 +21,7 @@ _PLOT_TOOLS = {"displaylogo": False, "displayModeBar": True, "modeBarButtonsToRe
 
 
 def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection, sort: str | None) -> None:
+    place = place_in(run)
     listed, detail = st.columns([2, 1], gap="medium")
     with listed:
         show_table(
@@ -29,14 +31,14 @@ def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection,
             sort=sort,
             page_size=12,
             selection=selection,
-            picked=run.itemset,
-            on_pick=partial(setattr, run, "itemset"),
+            picked=place.itemset,
+            on_pick=partial(setattr, place, "itemset"),
         )
     with detail.container(key="detail"):
-        if run.itemset is None or run.itemset not in table["id"].tolist():
+        if place.itemset is None or place.itemset not in table["id"].tolist():
             st.info("Tick an itemset to select it. Click one to see its leaves and its rows.")
         else:
-            _detail(run, run.itemset)
+            _detail(run, place.itemset)
 
 
 def _detail(run: Run, items: tuple[str, ...]) -> None:
@@ -85,8 +87,7 @@ def show_plot(run: Run, table: pd.DataFrame, selection: Selection) -> None:
     def select() -> None:
         points = st.session_state[key]["selection"]["point_indices"]
         itemsets = drawn["id"].iloc[points].tolist()
-        with current_workspace().reporting():
-            selection.set(itemsets, not all(items in selection for items in itemsets))
+        act(actions.select, run.file_id, itemsets, not all(items in selection for items in itemsets))
         st.session_state[rounds] += 1
 
     figure = lift_figure(drawn, selection)

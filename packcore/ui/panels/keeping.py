@@ -2,8 +2,9 @@
 
 import streamlit as st
 
+from packcore.ui.state.session import current_tab, current_workspace
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.widgets.common import note, toolbar
+from packcore.ui.widgets.common import confirmed_button, note, toolbar
 from packcore.wording import counted
 
 
@@ -11,9 +12,15 @@ def show_keeping(workspace: Workspace) -> None:
     st.subheader("What is kept", anchor=False)
     with toolbar(vertical_alignment="center"):
         note(_in_words(workspace))
-        with st.popover("Forget everything", icon=":material/delete:"):
-            st.markdown("This deletes all your files, runs and selections here. Your originals stay.")
-            st.button("Delete them all", type="primary", on_click=workspace.forget_all)
+        warning = "This deletes all your files, runs and selections here. Your originals stay."
+        confirmed_button(
+            "Forget everything", warning, "Delete them all", "forget", _forget, icon=":material/delete:"
+        )
+
+
+def _forget() -> None:
+    current_tab().file_id = None
+    current_workspace().forget_all()
 
 
 def _in_words(workspace: Workspace) -> str:

@@ -10,38 +10,35 @@ from packcore.ui.panels.settings import METHOD_MEANINGS, candidates_fit, choose_
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import kept
-from packcore.ui.state.workspace import Workspace
+from packcore.ui.state.session import act, current_tab, kept
+from packcore.ui.widgets.common import action_button
 
 
-def show_packing_controls(workspace: Workspace, file: OpenFile) -> None:
+def show_packing_controls(file: OpenFile, run: Run | None) -> None:
     """Call it inside a toolbar."""
-    data, run = file.data, file.shown
-    settings, fits = Settings(), True
+    data, settings = file.data, Settings()
     if data is not None:
-        settings = _choose(file, data)
+        settings = _choose(file, run, data)
         run = next((one for one in (run, *file.runs[::-1]) if one and _made_with(one, data, settings)), None)
-        fits = run is not None or settings.method not in CANDIDATE_METHODS or candidates_fit(data, settings)
+    # Before the count of the candidates, which would push the button from under the pointer.
+    button = st.container(width="content")
+    needs_count = run is None and settings.method in CANDIDATE_METHODS
+    fits = data is None or not needs_count or candidates_fit(data, settings)
 
     def go() -> None:
+        current_tab().show_run(file, run.number if run else None)
         if run is None:
-            file.show(None)
-            actions.pack(workspace, file, settings)
-        else:
-            file.show(run)
+            act(actions.pack, file, settings)
         st.switch_page(page_file("overview"))
 
     is_waiting = run is None and file.is_busy(actions.SEARCH)
-    st.button(
-        "See what was found" if run else "Pack it",
-        type="primary",
-        disabled=is_waiting or not fits,
-        on_click=go,
-    )
+    with button:
+        label = "See what was found" if run else "Pack it"
+        action_button(label, f"go-{file.id}", go, disabled=is_waiting or not fits)
 
 
-def _choose(file: OpenFile, data: Dataset) -> Settings:
-    shown = file.shown.model.search.method if file.shown else METHODS[0]
+def _choose(file: OpenFile, run: Run | None, data: Dataset) -> Settings:
+    shown = run.model.search.method if run else METHODS[0]
     method = st.selectbox(
         "Method",
         METHODS,
@@ -49,7 +46,7 @@ def _choose(file: OpenFile, data: Dataset) -> Settings:
         format_func=METHOD_NAMES.__getitem__,
         width=170,
         help="\n\n".join(f"**{METHOD_NAMES[name]}.** {METHOD_MEANINGS[name]}" for name in METHODS),
-        **kept(f"main-method-{file.serial}-{shown}"),
+        **kept(f"main-method-{file.id}-{shown}"),
     )
     if method not in CANDIDATE_METHODS:
         return Settings(method=method)

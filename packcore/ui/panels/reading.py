@@ -1,7 +1,8 @@
 """The form that corrects how a file is read. It starts from what was detected."""
 
 from collections.abc import Callable
-from dataclasses import fields, replace
+from dataclasses import fields
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,7 +10,9 @@ import streamlit as st
 
 from packcore.data import Preview, ReadOptions
 from packcore.data.options import LAYOUTS, MOST_BINS, SEPARATOR_NAMES
-from packcore.ui.state.session import current_workspace
+from packcore.ui.panels.corrections import Draft
+from packcore.ui.state.session import bound
+from packcore.ui.widgets.common import toolbar
 from packcore.ui.widgets.text import literal
 
 # The items panel has the other options.
@@ -37,6 +40,7 @@ FORM_GROUPS = {
 _FIELDS = {option.name: option.metadata for option in fields(ReadOptions)}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "shift_jis", "gb18030", "euc_kr")
 _OPEN_ENDED = ("delimiter", "list_separator", "encoding", "missing")
+_OPPOSITES = {"leave_out": "put_back", "put_back": "leave_out"}
 _CHOICE_NAMES = {
     "layout": {
         "matrix": "matrix: a column per item",
@@ -60,49 +64,66 @@ def show_raw_rows(preview: Preview) -> None:
 
 
 def reading_form(
-    preview: Preview, given: ReadOptions, key: str, apply: Callable[[ReadOptions], object]
-) -> None:
-    """Only what the user changes is fixed: everything else is detected anew."""
-    with st.form(key, border=False):
-        chosen: dict[str, Any] = {}
-        for (heading, names), column in zip(FORM_GROUPS.items(), st.columns(3, gap="medium"), strict=True):
-            with column:
-                st.markdown(f"**{heading}**")
-                chosen |= {name: _field(name, preview, f"{key}-{name}") for name in names}
-        with st.container(horizontal=True):
-            submitted = st.form_submit_button("Read again", type="primary")
-            reset = st.form_submit_button("Forget my corrections", disabled=not given.changed())
-    if submitted or reset:
-        changes = {name: value for name, value in chosen.items() if value != _shown(name, preview)}
-        with st.spinner("Reading the file"), current_workspace().reporting():
-            apply(ReadOptions() if reset else replace(given, **changes))
-        st.rerun()
+    preview: Preview, given: ReadOptions, key: str, draft: Draft, apply: Callable[[], None]
+) -> Any:
+    """Only what the user changes goes into the `draft`: the rest is detected anew. Gives the buttons' row."""
+
+    def value_of(name: str) -> Any:
+        return _shown(name, draft.get(name, getattr(preview.options, name)))
+
+    def keep(name: str, value: Any) -> None:
+        draft[name] = value
+        if value == _shown(name, getattr(preview.options, name)):
+            del draft[name]
+
+    def change(name: str, value: Any) -> None:
+        keep(name, value)
+        if opposite := _OPPOSITES.get(name):
+            keep(opposite, [column for column in value_of(opposite) if column not in value])
+
+    own = [name for names in FORM_GROUPS.values() for name in names]
+
+    def forget() -> None:
+        draft.update({name: getattr(ReadOptions(), name) for name in own})
+        apply()
+
+    for (heading, names), column in zip(FORM_GROUPS.items(), st.columns(3, gap="medium"), strict=True):
+        with column:
+            st.markdown(f"**{heading}**")
+            for name in names:
+                value = value_of(name)
+                _field(name, value, preview, bound(f"{key}-{name}", value, partial(change, name)))
+    with (buttons := toolbar(vertical_alignment="center")):
+        st.button("Read again", f"{key}-apply", type="primary", on_click=apply)
+        is_corrected = any(name in given.changed() or name in draft for name in own)
+        st.button("Forget my corrections", f"{key}-forget", on_click=forget, disabled=not is_corrected)
+    return buttons
 
 
-def _shown(name: str, preview: Preview) -> Any:
-    value, kind = getattr(preview.options, name), _FIELDS[name]["kind"]
+def _shown(name: str, value: Any) -> Any:
+    kind = _FIELDS[name]["kind"]
     return list(value or ()) if kind is tuple else bool(value) if kind is bool else value
 
 
-def _field(name: str, preview: Preview, key: str) -> Any:
-    kind, value = _FIELDS[name]["kind"], _shown(name, preview)
+def _field(name: str, value: Any, preview: Preview, binding: dict[str, Any]) -> Any:
+    kind = _FIELDS[name]["kind"]
     label = name.replace("_", " ").capitalize()
-    common: dict[str, Any] = {"key": key, "help": literal(_FIELDS[name]["help"])}
+    common: dict[str, Any] = {**binding, "help": literal(_FIELDS[name]["help"])}
     if kind is bool:
-        return st.checkbox(label, value, **common)
+        return st.checkbox(label, **common)
     if kind is int:
         least, most = (2, MOST_BINS) if name == "bins" else (0, None)
-        return st.number_input(label, least, most, value, step=1, placeholder="Automatic", **common)
+        return st.number_input(label, least, most, None, step=1, placeholder="Automatic", **common)
     own = value if kind is tuple else [] if value is None else [value]
     choices = list(dict.fromkeys([*_choices(name, preview), *own]))
     common |= {"accept_new_options": name in _OPEN_ENDED}
     if kind is tuple:
-        return st.multiselect(label, choices, value, placeholder="None", wrap=True, **common)
+        return st.multiselect(label, choices, placeholder="None", wrap=True, **common)
     names = {"": "(none)", **_CHOICE_NAMES.get(name, {})}
     return st.selectbox(
         label,
         choices,
-        None if value is None else choices.index(value),
+        None,
         format_func=lambda choice: names.get(choice, choice),
         placeholder="Automatic",
         disabled=not choices,

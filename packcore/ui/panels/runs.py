@@ -1,5 +1,7 @@
 """Starting another run, comparing the runs, and sweeping the min-sup."""
 
+from functools import partial
+
 import streamlit as st
 
 from packcore.analysis.compare import common_itemsets
@@ -7,45 +9,44 @@ from packcore.data import Dataset
 from packcore.report.graphs.figures import history_figure, sweep_figure
 from packcore.report.tables.leaves import saving_in_words
 from packcore.report.tables.models import run_table
-from packcore.report.text.labels import METHOD_NAMES, run_label
+from packcore.report.text.labels import METHOD_NAMES
 from packcore.search.settings import CANDIDATE_METHODS, Settings
 from packcore.ui.panels import settings as panels
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import kept
-from packcore.ui.state.workspace import Workspace
-from packcore.ui.widgets.common import link, note, show_chart, toolbar
+from packcore.ui.state.session import act, current_tab, kept
+from packcore.ui.widgets.common import action_button, confirmed_button, link, note, show_chart, toolbar
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 
 
-def show_new_run(workspace: Workspace, file: OpenFile, data: Dataset) -> None:
+def show_new_run(file: OpenFile, data: Dataset) -> None:
     left, right = st.columns(2, gap="large")
     with left:
         method = panels.choose_method()
     with right:
         options = panels.choose_effort() if method == "refined" else {}
-        candidates = panels.choose_candidates(workspace, file, data) if method in CANDIDATE_METHODS else {}
+        candidates = panels.choose_candidates(file, data) if method in CANDIDATE_METHODS else {}
         count = st.container()
         limits = panels.choose_limits()
     settings = None if candidates is None else Settings(method=method, **limits, **options, **candidates)
     with count:
         if settings is not None and candidates and not panels.candidates_fit(data, settings):
             settings = None
-    left.button(
-        "Run",
-        type="primary",
-        icon=":material/play_arrow:",
-        disabled=settings is None or file.is_busy(actions.SEARCH),
-        on_click=actions.pack,
-        args=(workspace, file, settings),
-    )
+    with left:
+        action_button(
+            "Run",
+            f"new-run-{file.id}",
+            partial(act, actions.pack, file, settings),
+            icon=":material/play_arrow:",
+            disabled=settings is None or file.is_busy(actions.SEARCH),
+        )
 
     if file.runs:
         run = file.runs[-1]
         with st.container(border=True, key="latest-run"):
-            st.markdown(f"**{literal(run_label(run.number, run.model))}.** {run.model.total_bits:,.0f} bits.")
+            st.markdown(f"**{literal(run.label)}.** {run.model.total_bits:,.0f} bits.")
             for text in (run.view(saving_in_words), *run.notices):
                 note(text)
             if run.history:
@@ -62,30 +63,35 @@ def show_runs(file: OpenFile, shown: Run) -> None:
     with st.spinner("Counting the itemsets in common"):
         common = [shown.view(common_itemsets, run.model) for run in runs.values()]
     show_table(
-        run_table({number: run.model for number, run in runs.items()}, common),
-        f"runs-{file.serial}",
+        run_table(
+            {number: run.model for number, run in runs.items()}, [run.label for run in runs.values()], common
+        ),
+        f"runs-{file.id}",
         "Runs",
         page_size=20,
         picked=shown.number,
-        on_pick=lambda number: file.show(runs[number]),
+        on_pick=partial(current_tab().show_run, file),
     )
     note("Click a run to make it the one that the other pages show. In common counts against that run.")
     if len({run.model.baseline_bits for run in runs.values()}) > 1:
         st.warning("The file was read differently for some of these runs, so their bits do not compare.")
-    st.button(f"Remove run {shown.number}", disabled=len(runs) < 2, on_click=file.remove_run, args=(shown,))
+    remove = partial(act, actions.remove_run, file, shown.number)
+    label, warning = f"Remove run {shown.number}", "This cannot be undone."
+    confirmed_button(label, warning, "Remove it", shown.key("remove"), remove, disabled=len(runs) < 2)
 
 
-def show_sweep(workspace: Workspace, file: OpenFile, data: Dataset) -> None:
+def show_sweep(file: OpenFile, data: Dataset) -> None:
     note("Runs SetPack at several min-sups, to show how few of the frequent itemsets it needs at each.")
     with toolbar():
         methods = CANDIDATE_METHODS[::-1]
         method = st.selectbox("Method", methods, format_func=METHOD_NAMES.__getitem__, **kept("sweep-method"))
         lowest = panels.choose_min_sup(file, data, "Lowest min-sup")
-        arguments = (workspace, file, Settings(method=method), lowest)
-        busy = file.is_busy(actions.SWEEP)
-        st.button("Sweep", type="primary", disabled=busy, on_click=actions.start_sweep, args=arguments)
-    if file.sweep is not None:
-        settings, table = file.sweep
+        start = partial(act, actions.start_sweep, file, Settings(method=method), lowest)
+        action_button("Sweep", f"sweep-{file.id}", start, disabled=file.is_busy(actions.SWEEP))
+    if actions.SWEEP in file.results:
+        settings, table, notices = file.results[actions.SWEEP]
+        for notice in notices:
+            st.info(literal(notice))
         bits, itemsets = st.columns(2, gap="large")
         with bits:
             st.markdown(
@@ -103,7 +109,7 @@ def show_sweep(workspace: Workspace, file: OpenFile, data: Dataset) -> None:
             table,
             "sweep",
             "The sweep",
-            on_pick=lambda min_sup: actions.pack(
-                workspace, file, Settings(method=settings.method, min_sup=min_sup)
+            on_pick=lambda min_sup: act(
+                actions.pack, file, Settings(method=settings.method, min_sup=min_sup)
             ),
         )

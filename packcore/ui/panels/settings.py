@@ -12,8 +12,7 @@ from packcore.report.text.labels import METHOD_NAMES
 from packcore.search import settings as choices
 from packcore.search.settings import Settings
 from packcore.ui.state.open_file import GivenCandidates, OpenFile, Upload
-from packcore.ui.state.session import bound, kept
-from packcore.ui.state.workspace import Workspace
+from packcore.ui.state.session import act, bound, current_workspace, kept
 from packcore.ui.widgets.common import note, toolbar, upload_box
 from packcore.ui.widgets.downloads import file_stem
 from packcore.ui.widgets.text import literal
@@ -50,7 +49,7 @@ def choose_method() -> str:
     )
 
 
-def choose_candidates(workspace: Workspace, file: OpenFile, data: Dataset) -> dict[str, Any] | None:
+def choose_candidates(file: OpenFile, data: Dataset) -> dict[str, Any] | None:
     """The settings that define the candidates, or None while the user's own are missing."""
     kind = st.radio(
         "Candidates",
@@ -60,7 +59,7 @@ def choose_candidates(workspace: Workspace, file: OpenFile, data: Dataset) -> di
         **kept("candidates"),
     )
     if kind == "given":
-        _ask_for_candidates(workspace, file)
+        _ask_for_candidates(file)
         return None if file.candidates is None else {"candidates": file.candidates.itemsets, **_size_limit()}
     with toolbar():
         if kind == "frequent":
@@ -86,19 +85,20 @@ def choose_candidates(workspace: Workspace, file: OpenFile, data: Dataset) -> di
 
 def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
     """One value, shown and set as a count or as a percentage."""
-    if file.min_sup is None:
+    if "min-sup" not in file.results:
         with st.spinner(f"Finding a min-sup that suits the data. {_COMPILING}"):
             from packcore.search.candidates import suggest_min_sup
 
-            file.min_sup = suggest_min_sup(data)
-    rows, count = data.transactions, file.min_sup
+            file.results["min-sup"] = suggest_min_sup(data)
+    rows, chosen = data.transactions, file.key("chosen-min-sup")
+    count: int = st.session_state.get(chosen, file.results["min-sup"])
 
     def keep(count: int) -> None:
-        file.min_sup = min(max(count, 1), rows)
+        st.session_state[chosen] = min(max(count, 1), rows)
 
     meaning = "The fewest rows that a candidate must occur in. Lower gives more candidates, and takes longer."
     st.number_input(
-        f"{label}, in rows", 1, rows, help=meaning, width=150, **bound(f"min-sup-{rows}", count, keep)
+        f"{label}, in rows", 1, rows, help=meaning, width=150, **bound(file.key("min-sup"), count, keep)
     )
     st.number_input(
         f"{label}, in %",
@@ -108,7 +108,7 @@ def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
         format="%.3g",
         width=150,
         **bound(
-            "min-sup-share",
+            file.key("min-sup-share"),
             100 * count / rows,
             lambda share: keep(choices.min_sup_count(f"{share:.9f}%", rows) if share >= 1e-8 else 1),
         ),
@@ -128,18 +128,22 @@ def _size_limit() -> dict[str, Any]:
     return {"max_items": most}
 
 
-def _ask_for_candidates(workspace: Workspace, file: OpenFile) -> None:
+def _ask_for_candidates(file: OpenFile) -> None:
+    def use(candidates: GivenCandidates) -> None:
+        act(lambda _, present: present.use_candidates(candidates), file)
+
     def take(upload: Upload) -> None:
+        workspace = current_workspace()
         workspace.forget_seen_messages()
         with workspace.reporting(f"Could not read {upload.name}."):
             itemsets = read_itemsets(upload.content, name=upload.name)
-            file.candidates = GivenCandidates(upload.name, tuple(itemsets))
+            use(GivenCandidates(upload.name, tuple(itemsets)))
 
     formats = "An export of packcore, mlxtend's frame as CSV, or the output of SPMF or a FIMI miner."
-    upload_box("A file of itemsets", "candidates-file", formats, take)
+    upload_box("A file of itemsets", f"candidates-{file.id}", formats, take)
     if file.selection:
         selected = GivenCandidates(f"{file_stem(file.name, 'selection')}.csv", tuple(file.selection))
-        st.button("Use the selection", on_click=setattr, args=(file, "candidates", selected))
+        st.button("Use the selection", file.key("use-selection"), on_click=use, args=(selected,))
     if file.candidates is not None:
         note(f"{counted(len(file.candidates.itemsets), 'itemset')} from {file.candidates.name}.")
 

@@ -1,74 +1,81 @@
 """What is running, and what went wrong, at the top of every page."""
 
+from functools import partial
+
 import streamlit as st
 
 from packcore.report.graphs.figures import history_figure
-from packcore.report.text.progress import COMPILING
-from packcore.ui.locations import page_file
+from packcore.ui.panels import corrections
+from packcore.ui.panels.closing import offer_to_delete
 from packcore.ui.state import actions
 from packcore.ui.state.jobs import Job
 from packcore.ui.state.open_file import READ, OpenFile
-from packcore.ui.state.session import current_workspace
-from packcore.ui.state.workspace import Workspace
-from packcore.ui.widgets.common import show_chart, toolbar
+from packcore.ui.state.session import act, current_tab, current_workspace
+from packcore.ui.state.workspace import Message, Workspace
+from packcore.ui.widgets.common import note, show_chart, toolbar
+from packcore.ui.widgets.progress import POLL_SECONDS, show_progress
 from packcore.ui.widgets.text import literal
 
-_POLL_SECONDS = 0.3
-_AWAITED = "awaited-file"
 
-
-def show_status(workspace: Workspace, page: str) -> None:
-    # Listed before anything else is read, so that a job which ends meanwhile still brings a fresh page.
-    jobs = workspace.running_jobs()
-    _lead_on(workspace, page)
-    for message in workspace.messages_for(page):
-        (st.error if message.is_error else st.info)(literal(message.text))
+def show_status(workspace: Workspace, file: OpenFile | None, page: str, jobs: list[Job]) -> None:
+    """`jobs` were running before the page read anything, so one that has ended since brings a fresh page."""
+    is_correcting = page == "data" and file is not None and bool(corrections.draft_of(file))
+    for message in _messages(page):
+        if not (message.is_error and is_correcting):
+            (st.error if message.is_error else st.info)(literal(message.text))
     for trouble in workspace.keeper.troubles() if workspace.keeper else ():
         st.warning(literal(trouble))
-    if file := workspace.file:
-        _show_unfinished(workspace, file)
+    if file and file.asleep:
+        _show_asleep(workspace, file)
+    elif file:
+        _show_cut_off(file)
+        if page != "data":
+            corrections.show_reminder(file)
     if jobs:
-        _follow([id(job) for job in jobs])
+        _follow(set(map(id, jobs)))
 
 
-def go_when_open(file: OpenFile | None, page: str) -> None:
-    """Lead to a page once the file has been read, unless the visitor has gone elsewhere by then."""
-    st.session_state[_AWAITED] = (file and file.serial, page)
-    st.rerun()
+def show_answer(file: OpenFile) -> None:
+    """Beside the button that applies corrections: that they wait for it, or why they were refused."""
+    refusals = [message.text for message in _messages("data") if message.is_error]
+    if refusals and corrections.draft_of(file):
+        st.error(literal(" ".join(refusals)))
+    else:
+        note("Reading the file." if file.is_busy(READ) else corrections.unapplied(file))
 
 
-def _lead_on(workspace: Workspace, page: str) -> None:
-    serial, next_page = st.session_state.get(_AWAITED, (None, page))
-    if all(file.serial != serial for file in workspace.arriving):
-        st.session_state.pop(_AWAITED, None)
-        is_open = workspace.file is not None and workspace.file.serial == serial
-        if is_open and page in ("start", "data") and page != next_page:
-            st.switch_page(page_file(next_page))
+def _messages(page: str) -> list[Message]:
+    tab = current_tab()
+    return current_workspace().messages_for(tab.id, page, tab.runs)
 
 
-def _show_unfinished(workspace: Workspace, file: OpenFile) -> None:
-    if file.asleep and not file.is_busy(READ):
-        with toolbar(vertical_alignment="center"):
-            st.warning(literal(file.stuck))
-            st.button("Open it", type="primary", on_click=actions.wake, args=(workspace, file))
-            st.button("Close it", help="Deletes our copy of it.", on_click=workspace.close, args=(file,))
+def _show_asleep(workspace: Workspace, file: OpenFile) -> None:
+    if file.is_busy(READ):
+        return
+    state = "was being opened when the server stopped" if file.cut_off else "is kept on disk, and is not open"
+    with toolbar(vertical_alignment="center"):
+        st.warning(literal(f"{file.name} {state}."))
+        arguments = (workspace, file, True)
+        st.button("Open it", f"wake-{file.id}", type="primary", on_click=actions.wake, args=arguments)
+        offer_to_delete(file)
+
+
+def _show_cut_off(file: OpenFile) -> None:
     for place, (kind, title, settings) in enumerate(file.cut_off):
-        can_start = settings is not None and file.upload is not None
+        can_start, key = settings is not None and file.data is not None, f"{file.id}-{kind}-{place}"
         with toolbar(vertical_alignment="center"):
             advice = "" if can_start else " Its page can start it again."
             st.warning(literal(f"{title} was cut off before it had finished.{advice}"))
             if can_start:
-                arguments = (workspace, file, settings)
-                st.button(
-                    "Start again", f"again-{place}", type="primary", on_click=actions.pack, args=arguments
-                )
-            st.button("Dismiss", f"dismiss-{place}", on_click=file.forget_cut_off, args=(kind,))
+                arguments = (actions.pack, file, settings)
+                st.button("Start again", f"again-{key}", type="primary", on_click=act, args=arguments)
+            st.button("Dismiss", f"dismiss-{key}", on_click=file.forget_cut_off, args=(kind,))
 
 
-@st.fragment(run_every=_POLL_SECONDS)
-def _follow(started: list[int]) -> None:
+@st.fragment(run_every=POLL_SECONDS)
+def _follow(started: set[int]) -> None:
     jobs = current_workspace().running_jobs()
-    if [id(job) for job in jobs] != started:
+    if set(map(id, jobs)) != started:
         st.rerun()
     for job in jobs:
         # A cancelled job may be busy compiling for a while, but nobody need wait for that.
@@ -77,21 +84,17 @@ def _follow(started: list[int]) -> None:
 
 
 def _cancel(job: Job) -> None:
-    job.monitor.cancel()
-    if not job.monitor.history:
+    if not (job.monitor.cancelled or job.monitor.history):
         current_workspace().tell(
             f"{job.title} was cancelled." + (" Earlier runs are kept." if job.settings else "")
         )
+    job.monitor.cancel()
     st.rerun()
 
 
 def _show_job(job: Job) -> None:
-    monitor = job.monitor
-    stage = COMPILING if monitor.compiling else monitor.stage
     with st.container(border=True):
-        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
-            st.progress(monitor.fraction, literal(f"{job.title}: {stage}"))
-            st.button("Cancel", key=f"cancel-{id(job)}", on_click=_cancel, args=(job,))
-        if history := list(monitor.history):
+        show_progress(job, partial(_cancel, job))
+        if history := list(job.monitor.history):
             st.caption(f"Best so far: {history[-1][1]:,.0f} bits. Cancel keeps the best model.")
             show_chart(history_figure(history), f"history-{id(job)}", "Bits falling as the search runs")

@@ -13,9 +13,10 @@ from packcore.report.tables.browsing import selection_table, tree_listing
 from packcore.report.tables.leaves import hidden_note, leaf_table, with_sentences
 from packcore.report.tables.models import attribute_table, link_table
 from packcore.report.text.style import bits_text
-from packcore.ui.state.run import Focus, Run
+from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
-from packcore.ui.state.session import bound
+from packcore.ui.state.session import bound, place_in
+from packcore.ui.state.tab import Focus
 from packcore.ui.widgets import viewer
 from packcore.ui.widgets.common import note, open_tab
 from packcore.ui.widgets.names import MOST_OFFERED, is_known, typing_arguments
@@ -29,12 +30,12 @@ def choose_tree(run: Run, obvious: bool) -> Focus:
     attributes = run.view(attribute_table, obvious)
     saved = dict(zip(attributes["Attribute"], attributes["Bits saved"], strict=True))
     targets = list(saved)
-    focus = run.focus or Focus(targets[0])
+    focus = place_in(run).focus or Focus(targets[0])
     tree, rank = run.model.trees[focus.target], targets.index(focus.target)
 
     def choose(target: str) -> None:
         if is_known(target, saved):
-            run.focus = Focus(target)
+            place_in(run).focus = Focus(target)
 
     meaning = "Each attribute has a tree that predicts it from others. Type to search."
     st.selectbox(
@@ -70,7 +71,7 @@ def choose_tree(run: Run, obvious: bool) -> Focus:
 def _fold(run: Run, focus: Focus, depth: int) -> None:
     tree = run.model.trees[focus.target]
     stays = focus.leaf is not None and len(path_to(tree, focus.leaf)) <= depth + 1
-    run.focus = Focus(focus.target, focus.leaf if stays else None, depth)
+    place_in(run).focus = Focus(focus.target, focus.leaf if stays else None, depth)
 
 
 def selected_leaf(run: Run, focus: Focus) -> Leaf | None:
@@ -92,13 +93,15 @@ def show_tree(run: Run, focus: Focus, leaf: Leaf | None) -> None:
     tree = run.model.trees[focus.target]
     path = [] if leaf is None else path_to(tree, leaf.node)
 
+    standing = place_in(run)
+
     def click(place: int) -> None:
         # What is drawn stays drawn, so that nothing jumps away under the pointer.
         unfolded = focus.unfolded.union(path[focus.depth : -1])
         if place in tree.branches:
-            run.focus = focus._replace(unfolded=unfolded | {place}, centre=place)
+            standing.focus = focus._replace(unfolded=unfolded | {place}, centre=place)
         else:
-            run.focus = focus._replace(unfolded=unfolded, leaf=place, centre=None)
+            standing.focus = focus._replace(unfolded=unfolded, leaf=place, centre=None)
 
     viewer.show_graph(
         drawing(run, focus, leaf),
@@ -124,7 +127,9 @@ def show_parts(run: Run, focus: Focus, leaf: Leaf | None, selection: Selection, 
                 columns=("When", "Rows", "Confidence", "Bits saved"),
                 complete=partial(with_sentences, run.model),
                 picked=leaf and (leaf.target, leaf.node),
-                on_pick=lambda picked: setattr(run, "focus", focus._replace(leaf=picked[1], centre=None)),
+                on_pick=lambda picked: setattr(
+                    place_in(run), "focus", focus._replace(leaf=picked[1], centre=None)
+                ),
             )
             note("By keyboard: Tab to a leaf, move with the arrow keys, and pick it with Enter.")
         elif name == "What it predicts":
@@ -142,7 +147,7 @@ def _predicted(run: Run, source: str, obvious: bool) -> None:
             run.key("predicted"),
             "The trees that ask about it",
             columns=("Target", "Kind", "Bits saved"),
-            on_pick=lambda link: setattr(run, "focus", Focus(link[1])),
+            on_pick=lambda link: setattr(place_in(run), "focus", Focus(link[1])),
         )
     said = "These trees ask about it. Click one to open it." if every else "No tree asks about it."
     note(said, hidden_note(len(every) - len(shown), "link"))

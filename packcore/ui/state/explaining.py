@@ -9,9 +9,8 @@ from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.question import Question
 from packcore.errors import PackcoreError
 from packcore.monitor import Monitor, checkpoint
-from packcore.ui.state import actions, launching
-from packcore.ui.state.open_file import OpenFile, Upload
-from packcore.ui.state.run import OtherRows, next_serial
+from packcore.ui.state import launching
+from packcore.ui.state.open_file import OpenFile, OtherRows, Upload, new_id
 from packcore.ui.state.workspace import Workspace
 
 # Finding the rules and testing them are two jobs, so that the rules show as soon as they are there.
@@ -20,16 +19,15 @@ FIND, TEST, LABEL = "explain", "test the rules", "label by rules"
 
 @dataclass(eq=False)
 class Inquiry:
-    """About a `target`, or else about what tells the file from the open one with the serial `other`."""
+    """About a `target`, or else about what tells the file from the open one with the id `other`."""
 
     target: str | None = None
-    other: int | None = None
+    other: str | None = None
     left_out: tuple[str, ...] = ()
     explanation: Explanation | None = None
     refusal: str = ""
-    picked: int = 0
     labelled: OtherRows | None = None
-    serial: int = field(default_factory=next_serial)
+    id: str = field(default_factory=new_id)
 
 
 def inquiry_of(file: OpenFile) -> Inquiry | None:
@@ -40,7 +38,7 @@ def ask(
     workspace: Workspace,
     file: OpenFile,
     target: str | None = None,
-    other: int | None = None,
+    other: str | None = None,
     left_out: tuple[str, ...] = (),
 ) -> None:
     """A new question ends the work on the one before."""
@@ -77,7 +75,7 @@ def label_rows(workspace: Workspace, file: OpenFile, inquiry: Inquiry, upload: U
         assert inquiry.explanation is not None
         data = inquiry.explanation.read_new(upload.content, name=upload.name)
         checkpoint()
-        inquiry.labelled = OtherRows(upload.name, data, next_serial())
+        inquiry.labelled = OtherRows(upload.name, data, new_id())
 
     _cancel(file, LABEL)
     launching.start_job(workspace, file, LABEL, f"Labelling {upload.name}", work)
@@ -88,10 +86,6 @@ def _cancel(file: OpenFile, *kinds: str) -> None:
         file.jobs[kind].monitor.cancel()
 
 
-def _open_file(workspace: Workspace, serial: int | None) -> OpenFile | None:
-    return next((file for file in workspace.files if file.serial == serial), None)
-
-
 def _question(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> Question:
     data, upload = file.data, file.upload
     assert data is not None
@@ -99,11 +93,8 @@ def _question(workspace: Workspace, file: OpenFile, inquiry: Inquiry) -> Questio
     checkpoint("Reading")
     if inquiry.target is not None:
         return asking.ask(data, inquiry.target)
-    if (other := _open_file(workspace, inquiry.other)) and other.asleep:
-        workspace.wake(other)
-        other = _open_file(workspace, inquiry.other)
+    other = workspace.ready(inquiry.other)
     if other is None or (rows := other.upload) is None:
         raise PackcoreError("The other file is closed, or is a model without its data.")
-    labels = actions.file_labels(workspace)
     second = read_beside(rows.content, data, upload.options, rows.name)
-    return asking.between(stacked(data, second, (labels[file.serial], labels[other.serial])))
+    return asking.between(stacked(data, second, (file.name, other.name)))

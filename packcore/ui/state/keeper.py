@@ -4,16 +4,16 @@ import json
 import time
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 from packcore.errors import PackcoreError
 from packcore.ui.state.disk import Disk
-from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.open_file import READ, CutOff, OpenFile, new_id
 from packcore.ui.state.record import Parts, TooNew, as_json, parsed, record_of
 from packcore.ui.state.restore import Restorer
-from packcore.ui.state.shelf import NO_ROOM, TOO_OLD, Damaged, Shelf, new_entry
-from packcore.wording import counted
+from packcore.ui.state.shelf import NO_ROOM, TOO_OLD, Damaged, Shelf
+from packcore.wording import counted, unused_name
 
 # An upload that found no room is not offered again at every click.
 RETRY_SECONDS = 10.0
@@ -21,7 +21,7 @@ RETRY_SECONDS = 10.0
 
 @dataclass
 class _Entry:
-    name: str = field(default_factory=new_entry)
+    name: str  # the file's id, unless another server has taken that
     record: bytes | None = None  # as this server last wrote or read it
     parts: Parts | None = None
     failure: str = ""
@@ -31,7 +31,7 @@ class _Entry:
 class Keeper:
     def __init__(self, disk: Disk, shelf: Shelf, tell: Callable[[str], None]) -> None:
         self.disk, self.shelf, self._tell = disk, shelf, tell
-        self._entries: dict[int, _Entry] = {}  # by the file's serial
+        self._entries: dict[str, _Entry] = {}  # by the file's id
         self._passed_over: set[str] = set()
         self._view = b""
         self._read_failure = self._delete_failure = ""
@@ -47,20 +47,20 @@ class Keeper:
 
     def holds(self, file: OpenFile) -> bool:
         """Whether the file is on disk just as it is in memory."""
-        entry = self._entries.get(file.serial)
+        entry = self._entries.get(file.id)
         return entry is not None and entry.record == record_of(file, Parts(entry.parts))
 
     def let_go(self, file: OpenFile) -> OpenFile:
         """What stands for a file that is on disk alone."""
-        self._entries[file.serial].parts = None
-        return OpenFile(file.name, serial=file.serial, asleep=True)
+        self._entries[file.id].parts = None
+        return OpenFile(file.name, stage="asleep", id=file.id)
 
     def save(self, files: Sequence[OpenFile], obvious: bool) -> None:
         self._delete_failure = ""
-        for serial in self._entries.keys() - {file.serial for file in files}:
-            self._delete(serial)
+        for file_id in self._entries.keys() - {file.id for file in files}:
+            self._delete(file_id)
         for file in files:
-            entry = self._entries.setdefault(file.serial, _Entry())
+            entry = self._entries.setdefault(file.id, _Entry(file.id))
             if (file.upload or file.runs) and time.monotonic() >= entry.retry_at:
                 try:
                     self._save(file, entry)
@@ -71,7 +71,7 @@ class Keeper:
                         f"The latest work on {file.name} is not kept on disk. {_cause(error)}. "
                         "All goes on working, but a restart would lose it."
                     )
-        order = [entry.name for file in files if (entry := self._entries[file.serial]).record]
+        order = [entry.name for file in files if (entry := self._entries[file.id]).record]
         view = as_json({"order": order, "obvious": obvious})
         if order and view != self._view:
             with suppress(OSError), self.shelf.writing():
@@ -84,21 +84,21 @@ class Keeper:
             with self.shelf.writing():
                 if entry.record is not None and self.shelf.record(entry.name) != entry.record:
                     # Another server changed it meanwhile. Both versions stay, as two files.
-                    entry.name, entry.record, entry.parts = new_entry(), None, None
+                    entry.name, entry.record, entry.parts = new_id(), None, None
                     record = record_of(file, parts := Parts())
                 self.disk.make_room(len(record) + sum(map(len, parts.new.values())), self.shelf)
                 self.shelf.put(entry.name, record, parts.new, parts.names)
         parts.forget_contents()
         entry.record, entry.parts = record, parts
 
-    def _delete(self, serial: int) -> None:
-        entry = self._entries[serial]
+    def _delete(self, file_id: str) -> None:
+        entry = self._entries[file_id]
         entry.failure, entry.parts = "", None
         try:
             if entry.record is not None:
                 with self.shelf.writing():
                     self.shelf.remove(entry.name)
-            del self._entries[serial]
+            del self._entries[file_id]
         except OSError as error:
             self._delete_failure = f"The copy of a closed file is still on disk. {_cause(error)}."
 
@@ -112,8 +112,8 @@ class Keeper:
             raise PackcoreError(f"Not all could be deleted from the disk. {_cause(error)}.") from error
         self._entries, self._view, self._delete_failure = {}, b"", ""
 
-    def refresh(self, files: Sequence[OpenFile]) -> list[OpenFile]:
-        """The files, after what earlier servers, other servers and the bounds have done to the shelf."""
+    def refresh(self, files: Sequence[OpenFile]) -> tuple[list[OpenFile], list[OpenFile]]:
+        """The files that go and those that come, by what other servers and the bounds did to the shelf."""
         try:
             self.disk.expire(self.shelf)
             records = {name: self.shelf.record(name) for name in self.shelf.entries()}
@@ -126,14 +126,19 @@ class Keeper:
             self.disk.touch(self.shelf)
         except OSError as error:
             self._read_failure = f"What is kept on disk cannot be read. {_cause(error)}."
-            return list(files)
+            return [], []
         self._read_failure = ""
         if reason and (not files or any(file.asleep for file in files)):
             self._tell(self._why(reason))
-        staying = [file for file in files if self._stays(file, records, was_cleared)]
+        gone = [file for file in files if not self._stays(file, records, was_cleared)]
         known = {entry.name for entry in self._entries.values()} | self._passed_over
-        found = [self._find(name, record) for name, record in records.items() if name not in known]
-        return [*staying, *sorted(filter(None, found), key=self._place)] if any(found) else staying
+        found: list[OpenFile] = []
+        for name, record in records.items():
+            if name not in known and record is not None:
+                found += self._find(
+                    name, record, {file.name for file in (*files, *found) if file not in gone}
+                )
+        return gone, sorted(found, key=self._place)
 
     def _why(self, reason: str) -> str:
         return {
@@ -143,21 +148,21 @@ class Keeper:
         }[reason]
 
     def _stays(self, file: OpenFile, records: dict[str, bytes | None], was_cleared: bool) -> bool:
-        entry = self._entries.get(file.serial)
+        entry = self._entries.get(file.id)
         if entry is None or entry.record in (None, record := records.get(entry.name)):
             return True
         is_elsewhere = _is_whole(record) if record is not None else not was_cleared
         if not file.asleep and not (is_elsewhere and self.holds(file) and not file.running_jobs()):
-            self._entries[file.serial] = _Entry()  # Memory has what the disk lacks, so it is written anew.
+            self._entries[file.id] = _Entry(
+                new_id()
+            )  # Memory has what the disk lacks, so it is written anew.
             return True
-        del self._entries[file.serial]
+        del self._entries[file.id]
         return False
 
-    def _find(self, name: str, record: bytes | None) -> OpenFile | None:
-        if record is None:
-            return None
+    def _find(self, name: str, record: bytes, taken: set[str]) -> list[OpenFile]:
         try:
-            file = OpenFile(parsed(record)["name"], asleep=True)
+            label = unused_name(parsed(record)["name"], taken)
         except TooNew:
             self._tell("A file was kept by a newer packcore. It stays on disk, and opens after an upgrade.")
         except Damaged:
@@ -165,13 +170,12 @@ class Keeper:
             with suppress(OSError), self.shelf.writing(seconds=0):
                 self.shelf.set_aside(name)
         else:
-            with suppress(OSError):
-                if self.shelf.is_opening(name):
-                    file.stuck = f"Opening {file.name} was cut off when the server stopped."
-            self._entries[file.serial] = _Entry(name, record)
-            return file
+            cut_off = (CutOff(READ, f"Opening {label}", None),) if self.shelf.is_opening(name) else ()
+            file_id = new_id() if name in self._entries else name
+            self._entries[file_id] = _Entry(name, record)
+            return [OpenFile(label, cut_off=cut_off, stage="asleep", id=file_id)]
         self._passed_over.add(name)
-        return None
+        return []
 
     def view(self) -> tuple[list[str], bool]:
         """The entries in the order of their use, and whether the obvious is shown. Neither is work."""
@@ -181,7 +185,7 @@ class Keeper:
         return [], False
 
     def _place(self, file: OpenFile) -> int:
-        order, name = self.view()[0], self._entries[file.serial].name
+        order, name = self.view()[0], self._entries[file.id].name
         return order.index(name) if name in order else len(order)
 
     def read(self, sleeper: OpenFile) -> tuple[OpenFile, Callable[[], bool]]:
@@ -189,18 +193,18 @@ class Keeper:
 
         Reading is slow and changes nothing here, so other threads may come in until that step.
         """
-        entry = self._entries[sleeper.serial]
+        entry = self._entries[sleeper.id]
         assert entry.record is not None
         restorer = Restorer(partial(self.shelf.part, entry.name))
         try:
             with self.shelf.opening(entry.name):
-                file = restorer.restore(parsed(entry.record), sleeper.serial)
+                file = restorer.restore(parsed(entry.record), sleeper)
         except OSError as error:
             raise PackcoreError(f"{_cause(error)}.") from error
         return file, partial(self._take, file, entry, restorer)
 
     def _take(self, file: OpenFile, entry: _Entry, restorer: Restorer) -> bool:
-        if self._entries.get(file.serial) is not entry or self.shelf.record(entry.name) != entry.record:
+        if self._entries.get(file.id) is not entry or self.shelf.record(entry.name) != entry.record:
             return False
         entry.parts = restorer.parts
         if restorer.damaged:

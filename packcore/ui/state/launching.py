@@ -1,17 +1,16 @@
 """Starting a file's jobs. A click waits a moment for its job, and then leaves it to a progress bar."""
 
 from collections.abc import Callable
+from functools import partial
 
-from packcore.errors import PackcoreError
 from packcore.monitor import Monitor, current_monitor
 from packcore.search.settings import Settings
 from packcore.ui.state.jobs import Job
 from packcore.ui.state.open_file import READ, SEARCH, OpenFile
-from packcore.ui.state.run import next_serial
 from packcore.ui.state.workspace import Workspace
 
 # Work that ends within this time never shows a progress bar.
-_QUICK_SECONDS = 0.6
+QUICK_SECONDS = 0.6
 QUICK_READING_SECONDS = 0.6
 
 
@@ -27,13 +26,20 @@ def start_job(
 
     `work` stores its own result. A failure becomes a message that begins with the title.
     """
-    if file.is_busy(kind):
-        return
-    if current_monitor():  # One job starts the next: there is no click to answer.
-        _launch(workspace, file, kind, title, work, settings)
-    else:
-        workspace.forget_seen_messages()
-        _launch(workspace, file, kind, title, work, settings).wait(_QUICK_SECONDS)
+    is_click = current_monitor() is None  # Otherwise one job starts the next.
+    with workspace.changing:
+        if file.is_busy(kind):
+            if (running := file.jobs[kind]).settings != settings:
+                workspace.tell(f"{title} was not started, because {running.title} is still running.", file)
+            return
+        if is_click:
+            workspace.forget_seen_messages()
+        complain = partial(workspace.complain, file=file)
+        job = file.jobs[kind] = Job(title, work, complain, workspace.save, settings)
+        file.forget_cut_off(kind)
+    workspace.save_soon()
+    if is_click:
+        job.wait(QUICK_READING_SECONDS if kind == READ else QUICK_SECONDS)
 
 
 def start_reading(
@@ -42,45 +48,14 @@ def start_reading(
     """Read in the background. A file reads one thing at a time, so the later request wins."""
 
     def work(_: Monitor) -> None:
-        with workspace.reporting(refusal):
+        with workspace.reporting(refusal, file):
             read()
 
+    title, search = f"Reading {name}", file.jobs.get(SEARCH)
     if file.is_busy(READ):
         file.jobs[READ].monitor.cancel()
-        workspace.tell(f"{file.jobs[READ].title} was cancelled by a later request.")
-    workspace.forget_seen_messages()
-    search = file.jobs.get(SEARCH)
-    _launch(workspace, file, READ, f"Reading {name}", work).wait(QUICK_READING_SECONDS)
+        if file.jobs[READ].title != title:
+            workspace.tell(f"{file.jobs[READ].title} was cancelled by a later request.", file)
+    start_job(workspace, file, READ, title, work)
     if (started := file.jobs.get(SEARCH)) and started is not search:
-        started.wait(_QUICK_SECONDS)
-
-
-def make_download(
-    workspace: Workspace, file: OpenFile, name: str, make: Callable[[], bytes | str]
-) -> bytes | str:
-    """Streamlit can only say that a download failed. As a job, it has Cancel and tells the reason."""
-    made: list[bytes | str] = []
-    kind = f"download-{next_serial()}"
-    job = file.jobs[kind] = Job(
-        f"The download of {name}", lambda _: made.append(make()), workspace.complain, workspace.save
-    )
-    while job.running and not job.monitor.cancelled:
-        job.wait(_QUICK_SECONDS)
-    del file.jobs[kind]
-    if not made:
-        raise PackcoreError(f"{name} was not made.")
-    return made[0]
-
-
-def _launch(
-    workspace: Workspace,
-    file: OpenFile,
-    kind: str,
-    title: str,
-    work: Callable[[Monitor], None],
-    settings: Settings | None = None,
-) -> Job:
-    job = file.jobs[kind] = Job(title, work, workspace.complain, workspace.save, settings)
-    file.forget_cut_off(kind)
-    workspace.save_soon()
-    return job
+        started.wait(QUICK_SECONDS)

@@ -1,25 +1,24 @@
 """A file that a visitor opened, with all that was made from it."""
 
+import secrets
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
+from zlib import crc32
 
-import pandas as pd
-
-from packcore.analysis.classify import ClassModels, Validation
-from packcore.data import Dataset, Inspection, LabelledData, ReadOptions
+from packcore.data import Dataset, Inspection, ReadOptions
 from packcore.search.settings import Settings
 from packcore.ui.state.jobs import Job
-from packcore.ui.state.run import OtherRows, Run, next_serial
+from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
 
 READ, SEARCH = "read", "search"  # The kinds of job that read an upload, and pack it.
 
 # The rough size of a leaf with its split, path and finding.
-_LEAF_BYTES = 2_000
+LEAF_BYTES = 2_000
 
 
-def _data_bytes(data: Dataset | None) -> int:
-    return 0 if data is None else data.nbytes
+def new_id() -> str:
+    return secrets.token_hex(8)
 
 
 class GivenCandidates(NamedTuple):
@@ -41,86 +40,104 @@ class Upload(NamedTuple):
     options: ReadOptions = ReadOptions()
 
 
-@dataclass(eq=False)
-class Classifier:
-    labelled: LabelledData
-    validation: Validation
-    models: ClassModels
-    notices: tuple[str, ...]
-    unlabelled: tuple[OtherRows, pd.DataFrame] | None = None
-    serial: int = field(default_factory=next_serial)
+class OtherRows(NamedTuple):
+    """A further file, read the way that a model's own data was."""
+
+    name: str
+    data: Dataset
+    id: str
 
     @property
-    def size(self) -> int:
-        leaves = sum(len(model.leaves) for model in self.models.models.values())
-        copy = _data_bytes(self.labelled.dataset) + _LEAF_BYTES * leaves
-        return (len(self.validation.folds) + 2) * copy + _data_bytes(
-            self.unlabelled[0].data if self.unlabelled else None
-        )
+    def nbytes(self) -> int:
+        return self.data.nbytes
 
 
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class OpenFile:
-    """A saved model has no upload and no inspection until its data is added.
+    """It changes through its methods alone. Its `id` and its `name` are its own, and outlast a restart.
 
-    A file that is `asleep` is on disk alone, and has only its name here. It wakes when it is shown, unless it
-    is `stuck`, which says why it waits for a click.
+    An `arriving` file is being read for the first time. One that is `asleep` is on disk, and has only its
+    name here. A saved model has no upload and no inspection until its data is added.
     """
 
     name: str
     upload: Upload | None = None
     inspection: Inspection | None = None
-    runs: list[Run] = field(default_factory=list)
-    shown: Run | None = None
-    selection: Selection = field(default_factory=Selection)
-    jobs: dict[str, Job] = field(default_factory=dict)
-    sweep: tuple[Settings, pd.DataFrame] | None = None
-    classifier: Classifier | None = None
-    # What pages worked out from this reading, by the kind of job. It is held in memory only.
-    results: dict[str, Any] = field(default_factory=dict)
-    min_sup: int | None = None
-    candidates: GivenCandidates | None = None
-    label_columns: list[str] | None = None
-    reading_serial: int = field(default_factory=next_serial)
+    runs: tuple[Run, ...] = ()
     runs_made: int = 0
-    cut_off: list[CutOff] = field(default_factory=list)
-    asleep: bool = False
-    stuck: str = ""
-    serial: int = field(default_factory=next_serial)
+    last_shown: int | None = None  # The number of the run that a new tab starts with.
+    selection: Selection = field(default_factory=Selection)
+    candidates: GivenCandidates | None = None
+    cut_off: tuple[CutOff, ...] = ()
+    stage: Literal["arriving", "open", "asleep"] = "open"
+    id: str = field(default_factory=new_id)
+    jobs: dict[str, Job] = field(default_factory=dict)
+    # What was worked out from this reading, in memory only. A large result tells its `nbytes`.
+    results: dict[str, Any] = field(default_factory=dict)
+
+    def _change(self, **values: object) -> None:
+        vars(self).update(values)
 
     @property
     def data(self) -> Dataset | None:
         return None if self.inspection is None else self.inspection.dataset
 
     @property
+    def asleep(self) -> bool:
+        return self.stage == "asleep"
+
+    @property
     def size(self) -> int:
         """An estimate, in bytes."""
-        others = [run.scored.data for run in self.runs if run.scored]
-        datasets = {self.data, *(run.model.data for run in self.runs), *others}
+        held = [*{self.data, *(run.model.data for run in self.runs)}, *self.results.values()]
         return (
             (len(self.upload.content) if self.upload else 0)
-            + sum(map(_data_bytes, datasets))
-            + sum(_LEAF_BYTES * len(run.model.leaves) for run in self.runs)
-            + (self.classifier.size if self.classifier else 0)
+            + sum(getattr(value, "nbytes", 0) for value in held)
+            + sum(LEAF_BYTES * len(run.model.leaves) for run in self.runs)
         )
 
-    def show(self, run: Run | None) -> None:
-        if self.shown not in (None, run):
-            self.shown.forget_views()
-        self.shown = run
+    def key(self, widget: str) -> str:
+        """A widget's key, so that nothing chosen for this reading of this file reaches another."""
+        reading = repr(self.upload and self.upload.options).encode(errors="replace")
+        return f"{widget}-{self.id}-{crc32(reading):x}"
+
+    def open_as(self, name: str) -> None:
+        self._change(name=name, stage="open")
+
+    def read_as(self, upload: Upload, inspection: Inspection) -> None:
+        """Earlier runs stay, each with the data that it was made from."""
+        self.cancel_jobs(but=READ)
+        self._change(upload=upload, inspection=inspection, results={}, cut_off=())
+
+    def use_candidates(self, candidates: GivenCandidates) -> None:
+        self._change(candidates=candidates)
+
+    def run(self, number: int | None) -> Run | None:
+        return next((run for run in self.runs if run.number == number), None)
+
+    @property
+    def shown(self) -> Run | None:
+        """The run that a new tab starts with."""
+        return self.run(self.last_shown) or next(reversed(self.runs), None)
+
+    def show(self, run: Run) -> None:
+        self._change(last_shown=run.number)
 
     def next_run_number(self) -> int:
-        self.runs_made += 1
+        self._change(runs_made=self.runs_made + 1)
         return self.runs_made
 
-    def remove_run(self, run: Run) -> None:
-        self.runs = [other for other in self.runs if other is not run]
-        if self.shown is run:
-            self.show(self.runs[-1] if self.runs else None)
+    def put_run(self, run: Run) -> None:
+        """It takes the place of the run with its number, if there is one."""
+        runs = {other.number: other for other in (*self.runs, run)}
+        self._change(runs=tuple(runs.values()), last_shown=run.number)
 
-    def is_busy(self, kind: str) -> bool:
-        job = self.jobs.get(kind)
-        return job is not None and job.running and not job.monitor.cancelled
+    def remove_run(self, number: int) -> None:
+        self._change(runs=tuple(run for run in self.runs if run.number != number))
+
+    def is_busy(self, *kinds: str) -> bool:
+        jobs = filter(None, map(self.jobs.get, kinds))
+        return any(job.running and not job.monitor.cancelled for job in jobs)
 
     def running_jobs(self) -> list[Job]:
         return [job for job in list(self.jobs.values()) if job.running]
@@ -131,7 +148,7 @@ class OpenFile:
         return [*self.cut_off, *(job for job in owed if job.kind != READ)]
 
     def forget_cut_off(self, kind: str) -> None:
-        self.cut_off = [job for job in self.cut_off if job.kind != kind]
+        self._change(cut_off=tuple(job for job in self.cut_off if job.kind != kind))
 
     def cancel_jobs(self, but: str = "") -> None:
         for kind, job in list(self.jobs.items()):

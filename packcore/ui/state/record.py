@@ -59,7 +59,7 @@ def as_json(value: object) -> bytes:
 
 
 def record_of(file: OpenFile, parts: Parts) -> bytes:
-    upload, candidates, runs, shown = file.upload, file.candidates, file.runs, file.shown
+    upload, candidates, runs = file.upload, file.candidates, file.runs
     body = {
         "name": file.name,
         "upload": upload
@@ -69,7 +69,7 @@ def record_of(file: OpenFile, parts: Parts) -> bytes:
             "options": parts.name(upload.options, _options),
         },
         "runs": [_run(run, file, parts) for run in runs],
-        "shown": shown and shown.number,
+        "shown": file.last_shown,
         "runs_made": file.runs_made,
         "selection": parts.name(file.selection.itemsets, _itemsets),
         "candidates": candidates

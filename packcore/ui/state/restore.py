@@ -29,23 +29,38 @@ class Restorer:
     parts: Parts = field(default_factory=Parts)
     damaged: dict[str, str] = field(default_factory=dict)
 
-    def restore(self, record: Record, serial: int) -> OpenFile:
-        file = OpenFile(record["name"], serial=serial, runs_made=record["runs_made"])
+    def restore(self, record: Record, sleeper: OpenFile) -> OpenFile:
+        upload = inspection = candidates = None
         if stored := record["upload"]:
             content = self._part(stored["content"], "the data", bytes)
             options = self._part(stored["options"], "the settings for reading", _options)
-            file.upload = Upload(stored["name"], content, options or ReadOptions()) if content else None
-        self._add_runs(file, record)
+            upload = Upload(stored["name"], content, options or ReadOptions()) if content else None
+        runs = [(run, stored) for stored in record["runs"] if (run := self._run(sleeper.id, stored))]
+        if upload:
+            readings = _Readings(upload)
+            inspection = readings.current(next((run.model for run, kept in runs if kept["current"]), None))
+            runs = [(readings.with_data(run), stored) for run, stored in runs]
+        for run, stored in runs:
+            self.parts.know(run.model, stored["model"])
+            if stored["log"] not in self.damaged:
+                self.parts.know(run, stored["log"])
         itemsets = self._part(record["selection"], "the selection", lambda part: dict.fromkeys(_sets(part)))
-        file.selection = Selection(itemsets)
         if (given := record["candidates"]) and (
             sets := self._part(given["itemsets"], "the candidates", _sets)
         ):
-            file.candidates = GivenCandidates(given["name"], sets)
-        for job in record["unfinished"]:
-            settings = job["settings"] and self._part(job["settings"], "a search's settings", _settings)
-            file.cut_off.append(CutOff(job["kind"], job["title"], settings))
-        return file
+            candidates = GivenCandidates(given["name"], sets)
+        return OpenFile(
+            sleeper.name,
+            upload,
+            inspection,
+            runs=tuple(run for run, _ in runs),
+            runs_made=record["runs_made"],
+            last_shown=record["shown"],
+            selection=Selection(itemsets),
+            candidates=candidates,
+            cut_off=tuple(map(self._job, record["unfinished"])),
+            id=sleeper.id,
+        )
 
     def _part(self, name: str, about: str, convert: Callable[[bytes], Value]) -> Value | None:
         checkpoint()
@@ -57,30 +72,18 @@ class Restorer:
         self.parts.know(value, name)
         return value
 
-    def _add_runs(self, file: OpenFile, record: Record) -> None:
-        readings = _Readings(file.upload) if file.upload else None
-        runs = [(run, stored) for stored in record["runs"] if (run := self._run(stored))]
-        if readings:
-            current = next((run.model for run, stored in runs if stored["current"]), None)
-            file.inspection = readings.current(current)
-        for run, stored in runs:
-            data = readings.data_of(run.model, run.options) if readings else None
-            file.runs.append(run := replace(run, model=replace(run.model, data=data)))
-            self.parts.know(run.model, stored["model"])
-            if stored["log"] not in self.damaged:
-                self.parts.know(run, stored["log"])
-            if record["shown"] is not None and (file.shown is None or run.number <= record["shown"]):
-                file.shown = run
-        if file.upload is None and file.shown is None and file.runs:
-            file.shown = file.runs[-1]
+    def _job(self, stored: Record) -> CutOff:
+        settings = stored["settings"] and self._part(stored["settings"], "a search's settings", _settings)
+        return CutOff(stored["kind"], stored["title"], settings)
 
-    def _run(self, stored: Record) -> Run | None:
+    def _run(self, file_id: str, stored: Record) -> Run | None:
         about = f"run {stored['number']}"
         if (model := self._part(stored["model"], about, load)) is None:
             return None
         log = self._part(stored["log"], f"the notices of {about}", json.loads) or {}
         options = stored["options"] and self._part(stored["options"], "the settings for reading", _options)
         return Run(
+            file_id,
             stored["number"],
             replace(model, search=replace(model.search, seconds=log.get("seconds"))),
             tuple(log.get("notices", ())),
@@ -108,10 +111,13 @@ class _Readings:
         for inspection in self._attempts(model, self._upload.options):
             if _fits(model, inspection.dataset):
                 return inspection
-        inspection, data = self._inspect(self._upload.options), self.data_of(model, None)
+        inspection, data = self._inspect(self._upload.options), self._data_of(model, None)
         return inspection if data is None else replace(inspection, dataset=data)
 
-    def data_of(self, model: Model, options: ReadOptions | None) -> Dataset | None:
+    def with_data(self, run: Run) -> Run:
+        return replace(run, model=replace(run.model, data=self._data_of(run.model, run.options)))
+
+    def _data_of(self, model: Model, options: ReadOptions | None) -> Dataset | None:
         """None if no reading gives the model's counts."""
         return next((data for data in self._candidates(model, options) if _fits(model, data)), None)
 

@@ -1,58 +1,42 @@
-"""A run: a model, what was worked out from it, and where the visitor stands in it."""
+"""A run: a model, how it was made, and what was worked out from it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from functools import lru_cache
-from itertools import count
-from typing import Any, Concatenate, NamedTuple, ParamSpec, TypeVar
+from dataclasses import dataclass
+from functools import cached_property, lru_cache, partial
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from packcore.data import Dataset, ReadOptions
+from packcore.data import ReadOptions
+from packcore.discover.find import find
 from packcore.model.model import Model
+from packcore.monitor import checkpoint
+from packcore.report.tables.models import key_figures
+from packcore.report.text.labels import run_label
+from packcore.search.settings import Settings
 
 Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 
-# Serials go into widgets' keys, so that nothing chosen for one thing is carried over to another.
-next_serial = count(1).__next__
+
+def _compute(model: Model, compute: Callable[..., Any], *arguments: Any, **named: Any) -> Any:
+    return compute(model, *arguments, **named)
 
 
-class Focus(NamedTuple):
-    """What the Trees page shows: a tree, its leaf, its depth, what is unfolded, and what to keep in view."""
-
-    target: str
-    leaf: int | None = None
-    depth: int | None = None
-    unfolded: frozenset[int] = frozenset()
-    centre: int | None = None
-
-
-class OtherRows(NamedTuple):
-    """A further file, read the way that a model's own data was."""
-
-    name: str
-    data: Dataset
-    serial: int
-
-
-@dataclass(eq=False)
+@dataclass(frozen=True, eq=False)
 class Run:
+    """`asked` holds the settings of a run that the visitor asked for, until the server stops."""
+
+    file_id: str
     number: int
     model: Model
     notices: tuple[str, ...] = ()
     history: tuple[tuple[float, float], ...] = ()
     options: ReadOptions | None = None
     candidates_file: str = ""
-    focus: Focus | None = None
-    itemset: tuple[str, ...] | None = None
-    scored: OtherRows | None = None
-    prepared: bool = False
-    serial: int = field(default_factory=next_serial)
+    asked: Settings | None = None
 
-    def __post_init__(self) -> None:
-        model = self.model
-        self._views: Any = lru_cache(32)(
-            lambda compute, *arguments, **named: compute(model, *arguments, **named)
-        )
+    @cached_property
+    def _views(self) -> Any:
+        return lru_cache(32)(partial(_compute, self.model))
 
     def view(
         self,
@@ -65,7 +49,18 @@ class Run:
 
     def forget_views(self) -> None:
         self._views.cache_clear()
-        self.prepared = False
+
+    def prepare(self) -> None:
+        """Work out what the first page shows."""
+        checkpoint("Writing the findings", 1)
+        if self.model.data is not None:
+            find(self.model)
+        self.view(key_figures)
+
+    @property
+    def label(self) -> str:
+        return run_label(self.number, self.model, self.options)
 
     def key(self, widget: str) -> str:
-        return f"{widget}-{self.serial}"
+        """A widget's key, so that nothing chosen or clicked for this run reaches another."""
+        return f"{widget}-{self.file_id}-{self.number}"

@@ -1,52 +1,63 @@
-"""From a browser to its workspace, and from a widget to a value that is kept there."""
+"""From a browser to its workspace and its tab, and from a click to the file that it was meant for."""
 
-from collections.abc import Callable, Iterator
-from hashlib import sha256
-from typing import Any
+from collections.abc import Callable
+from typing import Any, Concatenate, ParamSpec
 
 import streamlit as st
 
-from packcore.ui.state.disk import DAY_SECONDS
+from packcore.ui import cookies
+from packcore.ui.state.open_file import READ, SEARCH, OpenFile
+from packcore.ui.state.run import Run
 from packcore.ui.state.store import Store
+from packcore.ui.state.tab import Place, Tab
 from packcore.ui.state.workspace import Workspace
-from packcore.ui.widgets import component
+
+Arguments = ParamSpec("Arguments")
 
 STORE = Store.from_environment()
 STORE.start_sweeping()
 
 WORKSPACE_KEY = "workspace-key"
-_COOKIE_PREFIX = "packcore-"
-
-
-def _cookie_name() -> str:
-    # Browsers share cookies among the ports of a host, and no server may overwrite the key to another store.
-    server = (
-        st.get_option("server.port"),
-        st.get_option("server.baseUrlPath"),
-        STORE.disk and STORE.disk.folder,
-    )
-    return _COOKIE_PREFIX + sha256("/".join(map(str, server)).encode(errors="replace")).hexdigest()[:8]
-
-
-def _other_keys() -> Iterator[str]:
-    """One of these fits if the server has come back on another port, or its folder was moved."""
-    return (key for name, key in st.context.cookies.items() if name.startswith(_COOKIE_PREFIX))
 
 
 def current_workspace() -> Workspace:
     """The session holds only the key, so that the store's bounds really free memory."""
-    known = st.session_state.get(WORKSPACE_KEY) or st.context.cookies.get(_cookie_name())
-    key, workspace = STORE.open(known, *_other_keys())
-    workspace.follows_a_lost_one |= known is not None and key != known
+    known = st.session_state.get(WORKSPACE_KEY)
+    key, workspace = STORE.open(*([known] if known else cookies.keys_in(st.context.cookies).values()))
     st.session_state[WORKSPACE_KEY] = key
     return workspace
 
 
-def remember_visitor() -> None:
-    # The key outlasts the work, so that its owner can be told why that went.
-    days = 2 * STORE.disk.days if STORE.disk else 30
-    data = {"name": _cookie_name(), "key": st.session_state[WORKSPACE_KEY], "seconds": days * DAY_SECONDS}
-    component.mount("cookie", "cookie", data, lambda _: None)
+def current_tab() -> Tab:
+    if "tab" not in st.session_state:
+        st.session_state["tab"] = Tab(current_workspace().obvious)
+    return st.session_state["tab"]
+
+
+def place_in(run: Run) -> Place:
+    return st.session_state.setdefault(run.key("place"), Place())
+
+
+def act(
+    action: Callable[Concatenate[Workspace, OpenFile, Arguments], object],
+    file: OpenFile | str,
+    *arguments: Arguments.args,
+    **named: Arguments.kwargs,
+) -> None:
+    """Do `action` to a file that a page has shown, as that file is now. This tab shows a run that it makes.
+
+    Since the page was drawn, the file may have left memory, or another tab may have closed it.
+    """
+    workspace, tab = current_workspace(), current_tab()
+    file_id = file if isinstance(file, str) else file.id
+    with workspace.reporting():
+        if (present := workspace.ready(file_id)) is None:
+            workspace.tell("Nothing was done: the file that the page showed is no longer open.")
+            return
+        runs = present.runs
+        action(workspace, present, *arguments, **named)
+        if present.is_busy(READ, SEARCH) or present.runs != runs:
+            tab.follow(present, runs)
 
 
 def bound(key: str, value: object, keep: Callable[[Any], object]) -> dict[str, Any]:

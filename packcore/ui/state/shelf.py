@@ -7,7 +7,6 @@ new one. Writers hold the lock. Readers need none, which lets them read a disk t
 
 import os
 import re
-import secrets
 import shutil
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -16,6 +15,7 @@ from hashlib import sha256
 from pathlib import Path
 
 from packcore.ui.state.locking import locked
+from packcore.ui.state.open_file import new_id
 from packcore.writing import DRAFT_PREFIX, flush_folder, rename, write_file
 
 RECORD, VIEW, LOCK, OPENING = "record.json", "view.json", "lock", "opening"
@@ -33,10 +33,6 @@ class Damaged(Exception):
 
 def checksum(content: bytes) -> str:
     return sha256(content).hexdigest()
-
-
-def new_entry() -> str:
-    return secrets.token_hex(8)
 
 
 def names_in(folder: Path) -> list[str]:
@@ -78,7 +74,7 @@ class Shelf:
         return b""
 
     def is_opening(self, entry: str) -> bool:
-        return (self.folder / entry / OPENING).exists()
+        return os.path.exists(self.folder / entry / OPENING)
 
     @contextmanager
     def opening(self, entry: str) -> Iterator[None]:
@@ -148,7 +144,7 @@ class Shelf:
     def remove(self, name: str) -> None:
         """The rename removes it whole, even if the deleting is cut off."""
         with suppress(FileNotFoundError):
-            rename(self.folder / name, self.folder / (DRAFT_PREFIX + new_entry()))
+            rename(self.folder / name, self.folder / (DRAFT_PREFIX + new_id()))
         flush_folder(self.folder)
         self.remove_drafts()
 

@@ -1,7 +1,6 @@
 """Every visitor's workspace, each behind a key that only that visitor's browser has."""
 
 import os
-import secrets
 import threading
 import time
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 from packcore.errors import PackcoreError
+from packcore.ui.cookies import new_key
 from packcore.ui.state.disk import Disk
 from packcore.ui.state.keeper import Keeper
 from packcore.ui.state.workspace import Workspace
@@ -44,8 +44,8 @@ class Store:
         disk = Disk(Path(os.path.abspath(os.path.expanduser(folder))), room, days) if room and days else None
         return cls(most_bytes=memory, disk=disk)
 
-    def open(self, *keys: str | None) -> tuple[str, Workspace]:
-        """The workspace of the first key that has one, or else a new one: visitors never choose keys."""
+    def open(self, *keys: str) -> tuple[str, Workspace]:
+        """The workspace of the first key that has one. A browser keeps its key, though it has no work yet."""
         with self._lock:
             now = self.clock()
             leaving = [
@@ -53,7 +53,7 @@ class Store:
                 for key, (workspace, used) in list(self._workspaces.items())
                 if now - used > self.idle_seconds and not (self.disk and workspace.running_jobs())
             ]
-            key = next(filter(self._knows, keys), None) or secrets.token_urlsafe(32)
+            key = next(filter(self._knows, keys), keys[0] if keys else new_key())
             workspace = self._workspaces.pop(key)[0] if key in self._workspaces else self._load(key)
             leaving += self._make_room(workspace.size)
             self._workspaces[key] = (workspace, now)
@@ -63,8 +63,8 @@ class Store:
             other.save_soon()
         return key, workspace
 
-    def _knows(self, key: str | None) -> bool:
-        return key in self._workspaces or bool(key and self.disk and self.disk.shelf(key).exists())
+    def _knows(self, key: str) -> bool:
+        return key in self._workspaces or bool(self.disk and self.disk.shelf(key).exists())
 
     def _load(self, key: str) -> Workspace:
         workspace = Workspace(self.most_bytes)

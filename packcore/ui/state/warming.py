@@ -8,6 +8,7 @@ from functools import cache, partial
 from packcore.analysis.itemsets import ItemsetFilter
 from packcore.analysis.links import attribute_links
 from packcore.errors import PackcoreError
+from packcore.model.model import Model
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.graphs.layout import to_svg
 from packcore.report.tables import unusual
@@ -15,19 +16,21 @@ from packcore.report.tables.browsing import filtered_listing
 from packcore.report.tables.models import attribute_table
 from packcore.ui.state.actions import is_small
 from packcore.ui.state.run import Run
-from packcore.ui.state.workspace import Workspace
 from packcore.ui.widgets.table import PAGE_SIZE
 
 _PAUSE_SECONDS = 0.7
 
 
-def work_ahead(workspace: Workspace) -> None:
+def work_ahead(run: Run | None, obvious: bool) -> None:
     """Call it after the page is out."""
     _start_loading()
-    run = workspace.file.shown if workspace.file else None
-    if run is not None and not run.prepared:
-        run.prepared = True
-        _soon(partial(_prepare, run, workspace.obvious))
+    if run is not None and (waiting := run.view(_steps_to_take)):
+        _soon(partial(waiting.pop(), run, obvious))
+
+
+def _steps_to_take(_: Model) -> list[Callable[[Run, bool], None]]:
+    """As a view, it is forgotten together with the others."""
+    return [_prepare]
 
 
 @cache

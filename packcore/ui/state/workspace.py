@@ -1,7 +1,8 @@
 """What one visitor has: open files, and messages to read. With a keeper, the files outlive the server."""
 
 import threading
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -11,9 +12,10 @@ from packcore.monitor import Cancelled, checkpoint
 from packcore.ui.state.jobs import Job, failure_text
 from packcore.ui.state.keeper import Keeper
 from packcore.ui.state.open_file import OpenFile, Upload
-from packcore.ui.state.run import Run
+from packcore.wording import unused_name
 
 MOST_FILES = 8
+UNDO_SECONDS = 600
 # A page waits this long for the disk. A large upload is written while the visitor goes on.
 SAVE_SECONDS = 0.25
 
@@ -23,120 +25,144 @@ class Unread(NamedTuple):
 
     upload: Upload
     preview: Preview
-    serial: int
+    id: str
 
 
-@dataclass
+@dataclass(eq=False)
 class Message:
-    """It stays until the visitor leaves the page where it first appeared, or starts something new."""
+    """It stays in the tab and on the page where it was first `seen`, until something new is started."""
 
     text: str
     is_error: bool
-    page: str | None = None
+    file_id: str | None
+    seen: tuple[str, str] | None = None
 
 
 @dataclass(eq=False)
 class Workspace:
-    """`files` are in the order of their use. Those that are `arriving` are being read for the first time."""
+    """`closed` holds the files whose closing can be undone, with its time. They are in memory alone."""
 
     most_bytes: int
     keeper: Keeper | None = None
-    files: list[OpenFile] = field(default_factory=list)
-    arriving: list[OpenFile] = field(default_factory=list)
     unread: Unread | None = None
-    obvious: bool = False
-    follows_a_lost_one: bool = False
+    obvious: bool = False  # What a new tab starts with.
     messages: list[Message] = field(default_factory=list)
-    # Whoever needs both takes `_keeping` first. `_listing` is never held for long.
+    closed: dict[OpenFile, float] = field(default_factory=dict)
+    # By id, in the order of their use. It is replaced and never changed, so readers need no lock.
+    _files: dict[str, OpenFile] = field(default_factory=dict, init=False)
+    # Whoever needs both takes `_keeping` first. `changing` is never held for long.
     _keeping: threading.RLock = field(default_factory=threading.RLock, init=False)
-    _listing: threading.RLock = field(default_factory=threading.RLock, init=False)
+    changing: threading.RLock = field(default_factory=threading.RLock, init=False)
     _save_waits: bool = field(default=False, init=False)
 
     @property
-    def file(self) -> OpenFile | None:
+    def files(self) -> list[OpenFile]:
+        """In the order of their use, and without those that are arriving."""
+        return [file for file in self._files.values() if file.stage != "arriving"]
+
+    @property
+    def latest(self) -> OpenFile | None:
         return next(reversed(self.files), None)
+
+    def find(self, file_id: str | None) -> OpenFile | None:
+        return self._files.get(file_id or "")
+
+    def holding(self, upload: Upload) -> OpenFile | None:
+        return next((file for file in self._files.values() if file.upload == upload), None)
+
+    def ready(self, file_id: str | None) -> OpenFile | None:
+        """The file in memory, for which this may have to wait."""
+        if (file := self.find(file_id)) and file.asleep:
+            self.wake(file)
+        return self.find(file_id)
 
     @property
     def size(self) -> int:
-        held = sum(file.size for file in self._all_files())
+        held = sum(file.size for file in (*self._files.values(), *self.closed))
         return held + (len(self.unread.upload.content) if self.unread else 0)
 
-    def _all_files(self) -> list[OpenFile]:
-        with self._listing:
-            return [*self.files, *self.arriving]
+    def use(self, file: OpenFile) -> None:
+        with self.changing:
+            self._files = dict(sorted(self._files.items(), key=lambda item: item[0] == file.id))
 
-    def expect(self, file: OpenFile) -> None:
-        with self._listing:
-            self.arriving = [*self.arriving, file]
+    def put(self, file: OpenFile) -> None:
+        with self.changing:
+            self._files = {**self._files, file.id: file}
 
-    def stop_expecting(self, file: OpenFile) -> None:
-        with self._listing:
-            self.arriving = [other for other in self.arriving if other is not file]
+    def drop(self, file: OpenFile) -> None:
+        with self.changing:
+            self._files = {key: other for key, other in self._files.items() if key != file.id}
 
     def add(self, file: OpenFile) -> None:
-        with self._listing:
-            self.stop_expecting(file)
-            self.files = [file, *self.files]
-            self.show(file)
-        self.unread, self.follows_a_lost_one = None, False
-        self._make_room()
+        with self.changing:
+            self.drop(file)
+            file.open_as(unused_name(file.name, {other.name for other in self.files}))
+            self.put(file)
+        self.unread = None
+        self._make_room(file)
 
-    def show(self, file: OpenFile) -> None:
-        # By serial, since a page may hold a file that has fallen asleep or woken since.
-        with self._listing:
-            if self.file is not None and self.file.serial != file.serial and self.file.shown is not None:
-                self.file.shown.forget_views()
-            self.files = sorted(self.files, key=lambda other: other.serial == file.serial)
+    def close(self, file_id: str) -> None:
+        with self.changing:
+            if file := self.find(file_id):
+                file.cancel_jobs()
+                self.drop(file)
+                if not file.asleep:
+                    self.closed = {**self.closed, file: time.monotonic()}
 
-    def close(self, file: OpenFile) -> None:
-        self._replace(file, None)
+    def reopen(self, file_id: str) -> None:
+        with self.changing:
+            found = [file for file in self.closed if file.id == file_id]
+            self.closed = {file: when for file, when in self.closed.items() if file.id != file_id}
+        for file in found:
+            self.add(file)
 
-    def _replace(self, old: OpenFile, new: OpenFile | None) -> None:
-        with self._listing:
-            for file in self.files:
-                if file.serial == old.serial and new is None:
-                    file.cancel_jobs()
-            replaced = (new if file.serial == old.serial else file for file in self.files)
-            self.files = [file for file in replaced if file is not None]
-
-    def _make_room(self) -> None:
-        """Files leave memory until the rest fits. One that is not on disk is thereby closed."""
+    def _make_room(self, needed: OpenFile) -> None:
+        """Files leave memory until the rest fits. One that is not on disk is thereby closed for good."""
+        if self.size > self.most_bytes:
+            self.closed = {}
         while len(awake := [file for file in self.files if not file.asleep]) > 1:
-            idle = [file for file in awake[:-1] if not (self.keeper and file.running_jobs())]
+            idle = [
+                file
+                for file in awake[:-1]
+                if file is not needed and not (self.keeper and file.running_jobs())
+            ]
             if not idle or (len(awake) <= MOST_FILES and self.size <= self.most_bytes):
                 return
             with self._keeping:
                 self.save()
                 if self.keeper and self.keeper.holds(idle[0]):
-                    self._replace(idle[0], self.keeper.let_go(idle[0]))
+                    self.put(self.keeper.let_go(idle[0]))
                 else:
                     self.tell(f"{idle[0].name}, the file used longest ago, was closed to make room.")
-                    self.close(idle[0])
+                    idle[0].cancel_jobs()
+                    self.drop(idle[0])
 
-    def wake(self, sleeper: OpenFile, prepare: Callable[[Run], None] = lambda _: None) -> None:
-        """Bring a file back from the disk, and `prepare` the run that it shows. That can take a while."""
+    def wake(self, sleeper: OpenFile) -> None:
+        """Bring a file back from the disk. That can take a while."""
         assert self.keeper is not None
         file, take = self.keeper.read(sleeper)
         if file.shown is not None:
-            checkpoint("Writing the findings", 1)
-            prepare(file.shown)
+            with self.reporting(file=file):
+                file.shown.prepare()
         checkpoint()
         with self._keeping:
-            if not take():
-                return
-            self._replace(sleeper, file if file.upload or file.runs else None)
-        self._make_room()
+            if self.find(file.id) is sleeper and take():
+                (self.put if file.upload or file.runs else self.drop)(file)
+        self._make_room(file)
 
     def refresh(self) -> None:
         """Take in what has changed on disk. While the disk is being written, the next page does."""
+        with self.changing:
+            oldest = time.monotonic() - UNDO_SECONDS
+            self.closed = {file: when for file, when in self.closed.items() if when > oldest}
         if self.keeper is None or not self._keeping.acquire(blocking=False):
             return
         try:
-            before = self.files
-            after = self.keeper.refresh(before)
-            with self._listing:
-                found = [file for file in after if file not in before]
-                self.files = [*(file for file in self.files if file in after or file not in before), *found]
+            gone, found = self.keeper.refresh(before := self.files)
+            for file in gone:
+                self.drop(file)
+            for file in found:
+                self.put(file)
             if found and not before:
                 self.obvious = self.keeper.view()[1]
         finally:
@@ -147,7 +173,7 @@ class Workspace:
         with self._keeping:
             self._save_waits = False
             if self.keeper is not None:
-                self.keeper.save(self._all_files(), self.obvious)
+                self.keeper.save(list(self._files.values()), self.obvious)
 
     def save_soon(self) -> None:
         if self.keeper is not None and not self._save_waits:
@@ -157,42 +183,43 @@ class Workspace:
             saving.join(SAVE_SECONDS)
 
     def forget_all(self) -> None:
-        with self._keeping:
-            with self._listing:
-                for file in self._all_files():
+        with self._keeping, self.reporting():
+            with self.changing:
+                for file in self._files.values():
                     file.cancel_jobs()
-                self.files, self.arriving, self.unread, self.messages = [], [], None, []
-            self.follows_a_lost_one = False
-            with self.reporting():
-                if self.keeper is not None:
-                    self.keeper.forget_all()
-                self.tell("All your files, runs and selections were deleted.")
+                self._files, self.closed, self.unread, self.messages = {}, {}, None, []
+            if self.keeper is not None:
+                self.keeper.forget_all()
+            self.tell("All your files, runs and selections were deleted.")
 
     def running_jobs(self) -> list[Job]:
-        return [job for file in self._all_files() for job in file.running_jobs()]
+        return [job for file in self._files.values() for job in file.running_jobs()]
 
-    def tell(self, text: str) -> None:
-        self.messages.append(Message(text, is_error=False))
+    def tell(self, text: str, file: OpenFile | None = None, is_error: bool = False) -> None:
+        """A message about an open `file` waits for a tab that has shown that file."""
+        self.messages.append(Message(text, is_error, file.id if file in self.files and file else None))
 
-    def complain(self, text: str) -> None:
-        self.messages.append(Message(text, is_error=True))
+    def complain(self, text: str, file: OpenFile | None = None) -> None:
+        self.tell(text, file, is_error=True)
 
     @contextmanager
-    def reporting(self, lead: str = "") -> Iterator[None]:
+    def reporting(self, lead: str = "", file: OpenFile | None = None) -> Iterator[None]:
         """Turns a failure into a message."""
         try:
             yield
         except Cancelled:
             raise
         except Exception as error:
-            self.complain(f"{lead} {failure_text(error)}".strip())
+            self.complain(f"{lead} {failure_text(error)}".strip(), file)
 
     def forget_seen_messages(self) -> None:
-        self.messages = [message for message in self.messages if message.page is None]
+        self.messages = [message for message in self.messages if message.seen is None]
 
-    def messages_for(self, page: str) -> list[Message]:
-        for message in list(self.messages):
-            message.page = message.page or page
-            if message.page != page:
-                self.messages.remove(message)
-        return list(self.messages)
+    def messages_for(self, tab: str, page: str, file_ids: Collection[str]) -> list[Message]:
+        with self.changing:
+            for message in list(self.messages):
+                if message.seen is None and message.file_id in (None, *file_ids):
+                    message.seen = (tab, page)
+                elif message.seen and message.seen[0] == tab and message.seen[1] != page:
+                    self.messages.remove(message)
+        return [message for message in self.messages if message.seen == (tab, page)]

@@ -12,8 +12,9 @@ from packcore.data.dataset import Dataset
 from packcore.report.tables.rows import row_table
 from packcore.ui.locations import page_file
 from packcore.ui.state.open_file import Upload
-from packcore.ui.state.run import Focus, Run
-from packcore.ui.state.session import kept
+from packcore.ui.state.run import Run
+from packcore.ui.state.session import kept, place_in
+from packcore.ui.state.tab import Focus
 from packcore.ui.widgets.text import literal
 
 _ROWS_A_PAGE = 100
@@ -32,6 +33,22 @@ def link(page: str, label: str) -> None:
 
 def toolbar(**options: Any) -> Any:
     return st.container(horizontal=True, **{"vertical_alignment": "bottom", **options})
+
+
+def action_button(label: str, key: str, action: Callable[[], object], **options: Any) -> None:
+    """For an action that takes what was typed: `on_click` would get the values from before the click."""
+    if st.button(label, key, type="primary", **options):
+        action()
+        st.rerun()
+
+
+def confirmed_button(
+    label: str, warning: str, consent: str, key: str, action: Callable[[], None], **options: Any
+) -> None:
+    """For an action that cannot be undone."""
+    with st.popover(label, key=f"{key}-asking", **options):
+        st.markdown(warning)
+        st.button(consent, key, type="primary", on_click=action)
 
 
 def show_chart(figure: Any, key: str, description: str, **options: Any) -> None:
@@ -78,5 +95,5 @@ def upload_box(label: str, key: str, help_text: str, take: Callable[[Upload], ob
 
 
 def open_tree(run: Run, target: str, leaf: int | None = None) -> None:
-    run.focus = Focus(target, leaf)
+    place_in(run).focus = Focus(target, leaf)
     st.switch_page(page_file("trees"))

@@ -14,8 +14,9 @@ import pandas as pd
 import streamlit as st
 
 from packcore.report.tables.columns import COLUMNS
+from packcore.ui.state import actions
 from packcore.ui.state.selection import Selection
-from packcore.ui.state.session import current_workspace
+from packcore.ui.state.session import act, current_tab
 from packcore.ui.widgets import component
 
 PAGE_SIZE = 10
@@ -62,14 +63,15 @@ def show_table(
     titles = [title for title in columns or page.columns if title in page and title != "id"]
     tickable = [] if selection is None else [items for one in ids.tolist() for items in itemsets(one)]
 
+    file_id = current_tab().file_id or ""
+
     def on_event(event: dict[str, Any]) -> None:
         _rearrange(view, event)
         if selection is not None:
-            with current_workspace().reporting():
-                for text, ticked in event["ticks"]:
-                    selection.set(itemsets(_id(text)), ticked)
-                if "all" in event:
-                    selection.set(tickable, event["all"])
+            for text, ticked in event["ticks"]:
+                act(actions.select, file_id, itemsets(_id(text)), ticked)
+            if "all" in event:
+                act(actions.select, file_id, tickable, event["all"])
         # A quick click can land on a row that has just been replaced.
         if on_pick is not None and "pick" in event and _id(event["pick"]) in ids.tolist():
             on_pick(_id(event["pick"]))

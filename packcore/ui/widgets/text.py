@@ -5,7 +5,9 @@ import re
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Streamlit makes links, emoji, icons and arrows after it has taken out the backslashes.
 _AFTER_A_TRIGGER = re.compile(
-    r"(?<=:)(?=[\w+-]+:|material|//)|(?<=\bwww)(?=\.)|(?<=@)(?=\w)|(?<=[<>~-])(?=[=>-])", re.IGNORECASE
+    r"(?<=:)(?=[\w+-]+:|material|//)|(?<=\bwww)(?=\.)|(?<=@)(?=\w)"
+    r"|(?<=(?<!\S)[<>~-])(?=(?:[=>-]|->)(?!\S))",  # Only an arrow that stands alone: --flags can be pasted.
+    re.IGNORECASE,
 )
 _WORD_JOINER = "\u2060"
 
