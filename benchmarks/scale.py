@@ -24,7 +24,7 @@ def _pack(make: Callable[[], Planted], threads: int) -> Run:
     data, planted = make()
     warm_up()
     model, seconds = timed(lambda: packcore.fit(data, threads=threads))
-    found = {frozenset(edge[:2]) for edge in dependencies(model)}
+    found = {frozenset(edge.ends) for edge in dependencies(model)}
     return Run(seconds, f"{len(found & planted):,} of {len(planted):,} found, {len(found - planted):,} false")
 
 

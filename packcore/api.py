@@ -42,9 +42,10 @@ def fit(
 ) -> Model:
     """Pack the data, which is anything that `read` takes or gives, and return the model.
 
-    `method` is "greedy", "refined", "setpack" or "setpack-greedy". The settings are:
+    `method` is "greedy", "refined", "setpack", "setpack-greedy" or "direct". The settings are:
 
-    - for every method: `criterion` ("mdl", "bic" or "aic"), `max_depth` and `threads`;
+    - for every method: `max_depth` and `threads`;
+    - for all but direct: `criterion` ("mdl", "bic" or "aic");
     - for refined: `effort`, `seed` and `time_limit`;
     - for SetPack: `candidates` ("frequent", "low-entropy", or your own itemsets), `min_sup` (175, "2%" or
       0.02), `max_entropy` and `max_items`.

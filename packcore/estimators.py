@@ -244,7 +244,11 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
         """New transactions as zeros and ones, with a column for each of `attributes_`."""
         check_is_fitted(self)
         random = np.random.default_rng(check_random_state(random_state).randint(2**31 - 1))
-        return unpack_bits(sample(self.model_, n_samples, random).bits, n_samples).view(np.uint8).T
+        return (
+            unpack_bits(sample(self.model_, n_samples, random, self.attributes_).bits, n_samples)
+            .view(np.uint8)
+            .T
+        )
 
     def transform(self, X: Any) -> NDArray[np.uint8]:
         data = self._read_new(X)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
 from operator import eq
@@ -19,6 +19,7 @@ from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import Monitor
+from packcore.search.direct.targets import with_targets
 from packcore.search.settings import Settings
 from packcore.wording import listing
 
@@ -105,9 +106,9 @@ class ClassModels:
         lengths, classes = self.code_lengths(data.take([row])), self.classes
         bits = {classes[place]: float(lengths[0, place]) for place in rank_classes(lengths).places[0]}
         label, rival = next(iter(bits)), list(bits)[:2][-1]
-        rivals = {surprise.attribute: surprise for surprise in explain(self.models[rival], data, row)}
+        rivals = {one.leaf.target: one for one in explain(self.models[rival], data, row)}
         evidence = [
-            Evidence(rivals[chosen.attribute].bits - chosen.bits, chosen, rivals[chosen.attribute])
+            Evidence(rivals[chosen.leaf.target].bits - chosen.bits, chosen, rivals[chosen.leaf.target])
             for chosen in explain(self.models[label], data, row)
         ]
         evidence.sort(key=lambda one: (-one.bits, one.chosen.attribute))
@@ -181,6 +182,9 @@ def train(
 
     monitor, classes, models = monitor or Monitor(), _largest_first(labels), {}
     by_row = np.array(labels, dtype=object)
+    if settings and settings.method == "direct":
+        # Codes compare only where all classes have the same targets.
+        data = replace(data, schema=replace(with_targets(data).schema, is_gathered=True))
     for done, label in enumerate(classes):
         with monitor.part(f"Packing class {done + 1} of {len(classes)}", done, len(classes)):
             models[label] = search(data.take(np.flatnonzero(by_row == label)), settings, monitor)

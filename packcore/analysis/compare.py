@@ -29,6 +29,7 @@ def summary(model: Model) -> dict[str, Any]:
         "saved_bits": model.saved_bits,
         "obvious_bits": obvious_bits(model),
         "leaves": len(model.leaves),
+        "depth": model.depth,
         "itemsets": model.itemset_count,
         "candidates": model.search.candidates,
         "seconds": model.search.seconds,

@@ -17,6 +17,10 @@ class ColumnLink(NamedTuple):
     bits: float
     links: tuple[Dependency, ...]
 
+    @property
+    def ends(self) -> tuple[str, str]:
+        return self.first, self.second
+
 
 def attribute_links(model: Model, obvious: bool) -> list[Dependency]:
     """Strongest first. `obvious=False` leaves out the links within one column."""

@@ -1,21 +1,19 @@
 """Chances for transactions that a model has not seen, under which no value is impossible.
 
-"half" gives a leaf with n transactions, k of them with the target, the chance (k + 1/2) / (n + 1). "shrunk"
-starts from those chances, and then trusts each split only as far as the evidence for it goes. The best of
-many tried splits overstates its effect, so that is the default for `refined`, which tries the most.
+"half" adds a half to each count of a leaf: with n transactions, k of them with the target, its chance is
+(k + 1/2) / (n + 1). "shrunk" starts from those chances, and then trusts each split only as far as the
+evidence for it goes. The best of many tried splits overstates its effect, so that is `refined`'s default.
 """
 
 from functools import lru_cache
-from math import log, log1p, log2
 
 import numpy as np
-from numpy.typing import NDArray
 
 from packcore.data.read_only import locked
 from packcore.errors import PackcoreError
-from packcore.model.cost import data_bits
+from packcore.model.chance import Floats
 from packcore.model.model import Model
-from packcore.model.tree import Node, Tree
+from packcore.model.tree import Tree
 
 SMOOTHINGS = ("half", "shrunk")
 # A split that saves this many data bits keeps half of its effect on the odds. Chosen on validation data.
@@ -28,25 +26,35 @@ def smoothing_for(model: Model, asked: str | None) -> str:
     return asked or ("shrunk" if model.search.method == "refined" else "half")
 
 
-def code_table(tree: Tree, smoothing: str) -> NDArray[np.float64]:
-    """For each node, the bits of an absent target and those of a present one."""
-    return _code_table(tree, smoothing) if len(tree.nodes) > 1 else _trivial_table(tree.nodes[0])
+def code_table(tree: Tree, smoothing: str) -> Floats:
+    """For each node, the bits of having none of the target's attributes, and those of each of them."""
+    if len(tree.nodes) == 1:
+        return _trivial_table(tree.nodes[0].rows, tree.nodes[0].counts)
+    counts = np.array([(node.rows - sum(node.counts), *node.counts) for node in tree.nodes])
+    # A value that no row had is as unlikely in a small leaf as in all rows.
+    halves = np.where(counts[0] > 0, 0.5, 0.5 * counts.sum(axis=1, keepdims=True) / counts[0].sum())
+    return _as_bits(_trusted(tree, np.log2(counts + halves), smoothing))
+
+
+def shifts(tree: Tree, smoothing: str) -> Floats:
+    """For each node of an item's tree, what it adds to the log odds that size gives."""
+    return _trusted(tree, np.array([node.shift.log_odds for node in tree.nodes if node.shift]), smoothing)
 
 
 @lru_cache(maxsize=1 << 14)
-def _trivial_table(leaf: Node) -> NDArray[np.float64]:
+def _trivial_table(rows: int, counts: tuple[int, ...]) -> Floats:
     # Most attributes of a large shop have no split, and many have the same support.
-    return locked(_code_table(Tree("", (leaf,), 1), "half"))
+    return locked(_as_bits(np.log2(np.array([[rows - sum(counts), *counts]]) + 0.5)))
 
 
-def _code_table(tree: Tree, smoothing: str) -> NDArray[np.float64]:
-    own = [log2((ones + 0.5) / (rows - ones + 0.5)) for _, rows, ones in tree.nodes]
-    log_odds = own.copy()
-    if smoothing == "shrunk":
-        bits = [data_bits(rows, ones) for _, rows, ones in tree.nodes]
-        for split, branches in tree.branches.items():
-            saved = max(bits[split] - sum(bits[branch] for branch in branches), 0)
-            trust = saved / (saved + _HALF_TRUSTED_BITS)
-            for branch in branches:
-                log_odds[branch] = log_odds[split] + trust * (own[branch] - own[split])
-    return np.array([(log1p(2**odds) / log(2), log1p(2**-odds) / log(2)) for odds in log_odds])
+def _as_bits(logs: Floats) -> Floats:
+    return np.logaddexp2.reduce(logs, axis=1, keepdims=True) - logs
+
+
+def _trusted(tree: Tree, own: Floats, smoothing: str) -> Floats:
+    logs = own.copy()
+    for split, branches in tree.branches.items() if smoothing == "shrunk" else ():
+        saved = max(tree.data_bits_at(split) - sum(map(tree.data_bits_at, branches)), 0)
+        for branch in branches:
+            logs[branch] = logs[split] + saved / (saved + _HALF_TRUSTED_BITS) * (own[branch] - own[split])
+    return logs

@@ -142,7 +142,7 @@ def _add_outputs(parser: ArgumentParser) -> None:
     for name, output in OUTPUTS.items():
         about = f"{output.about}: {', '.join('.' + ending for ending in output.formats)}."
         group.add_argument(f"--{name.replace('_', '-')}", type=Path, metavar="OUT", help=about)
-    about = "One attribute's tree: .svg, .dot. May be repeated."
+    about = "The tree of one attribute or, with direct, one column: .svg, .dot. May be repeated."
     group.add_argument("--tree", nargs=2, action="append", metavar=("ATTRIBUTE", "OUT"), help=about)
     about = f"How many of the strongest links --graph draws; by default {MOST_DRAWN} in .svg and all in .dot."
     group.add_argument("--max-links", type=int, metavar="N", help=about)

@@ -38,7 +38,8 @@ def fit(given: Namespace) -> int:
     """Pack a file, and write the model, its itemsets or other results."""
     check_outputs(given, inputs_of(given))
     settings, data = settings_of(given), read_input(read, given.file, options_of(given))
-    check_targets(given, data.names)
+    columns = [field.name for field in data.schema.fields if settings.method == "direct"]
+    check_targets(given, list(dict.fromkeys([*columns, *data.names])))
     notify(data.notices)
 
     def pack(monitor: Monitor) -> Model:
@@ -56,7 +57,7 @@ def export(given: Namespace) -> None:
     """Write results from a saved model."""
     check_outputs(given, inputs_of(given))
     model = read_input(load, given.model_file)
-    check_targets(given, model.attributes)
+    check_targets(given, list(dict.fromkeys([*model.trees, *model.attributes])))
     if given.file:
         model = model.with_data(_read_for(model, given, filtered=True))
     elif given.itemsets or given.source_sets:

@@ -69,7 +69,7 @@ def _graph(model: Model, ending: str, given: Namespace) -> bytes:
 
 
 def _tree(model: Model, ending: str, target: str) -> bytes:
-    return tree_drawing(model, target, model.trees[target].depth).content(ending)
+    return tree_drawing(model, target, model.tree_of(target).depth).content(ending)
 
 
 def _table(make: Callable[[Model, str], bytes], about: str) -> Output:
@@ -85,6 +85,7 @@ OUTPUTS = {
         lambda model, ending, _: findings_file(find(model), ending),
     ),
     "leaves": _table(exports.leaves_file, "Every leaf with its coding table"),
+    "links": _table(exports.links_file, "Every link of the dependency graph, with its bits"),
     "rules": _table(exports.rules_file, "The leaves as sentences"),
     "source_sets": _table(exports.source_sets_file, "Each tree's sources as one itemset"),
     "itemsets": Output("The itemsets (.txt is SPMF's format)", exports.ITEMSET_FORMATS, _itemsets),

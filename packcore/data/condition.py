@@ -82,10 +82,10 @@ class Condition(NamedTuple):
         if (cover := covers.get(self)) is None:
             if len(covers) * data.transactions > 8 * _REMEMBERED_BYTES:
                 covers.clear()
-            cover = covers[self] = int.from_bytes(self._words(data).tobytes(), "little")
+            cover = covers[self] = int.from_bytes(self.bits(data).tobytes(), "little")
         return cover
 
-    def _words(self, data: Dataset) -> Words:
+    def bits(self, data: Dataset) -> Words:
         if self.is_cut:
             return pack_bits(self.within(self.numbers(data)))
         if self.column:

@@ -86,9 +86,10 @@ class Schema:
     columns: tuple[Field, ...]
     is_baskets: bool = True
     noun: str = "row"
+    is_gathered: bool = False  # 0/1 columns that are one column's values are not to be sought again
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return Schema, (self.columns, self.is_baskets, self.noun)
+        return Schema, (self.columns, self.is_baskets, self.noun, self.is_gathered)
 
     @classmethod
     def of_columns(cls, columns: Iterable[Field], layout: str) -> Schema:

@@ -8,4 +8,4 @@ from packcore.model.model import Model
 def size_links(model: Model) -> frozenset[Dependency]:
     """The links that basket size or chance accounts for. Without the data, nothing can be tested."""
     failed = find(model).size_links if model.data else frozenset()
-    return frozenset(link for link in dependencies(model) if frozenset(link[:2]) in failed)
+    return frozenset(link for link in dependencies(model) if frozenset(link.ends) in failed)

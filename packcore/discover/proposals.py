@@ -34,7 +34,11 @@ def connected(pairs: Iterable[tuple[Member, Member]]) -> list[list[Member]]:
 
 
 def model_links(model: Model) -> list[tuple[str, str]]:
-    return [(source, target) for target, tree in model.trees.items() for source in tree.sources]
+    return [
+        (model.trees[source].attributes[0], tree.attributes[0])
+        for tree in model.trees.values()
+        for source in tree.sources
+    ]
 
 
 def proposed_pairs(model: Model, schema: Schema) -> list[tuple[Field, Field]]:

@@ -66,10 +66,14 @@ class BasketModel:
         self._log_weights -= self._log_weights.max()
         self._log_steps = _log_steps(np.exp(np.repeat(self._log_weights, self._members)[::-1]), self._last)
         tilts = _tilts(self._log_weights, self._members, self.sizes[self._last :])
-        self._in_large = _logistic(self._log_weights[:, None] + tilts)
+        self._in_large = logistic(self._log_weights[:, None] + tilts)
         self._spread = self._members @ (self._in_large * (1 - self._in_large)) + 1
         groups = np.arange(len(self._members))
         self._alone = self._with(np.ones((len(groups), len(self.sizes))), groups, 0.0)
+
+    @property
+    def log_weights(self) -> Floats:
+        return self._log_weights[self._group]
 
     def alone(self, items: Positions) -> Floats:
         """The chance that a basket has each of these items."""
@@ -103,7 +107,7 @@ class BasketModel:
         return np.hstack([np.zeros((len(groups), 1)), small, large[:, 1:]])
 
 
-def _logistic(log_odds: Floats) -> Floats:
+def logistic(log_odds: Floats) -> Floats:
     return 0.5 + 0.5 * np.tanh(log_odds / 2)
 
 
@@ -120,7 +124,7 @@ def _log_steps(weights: Floats, last: int) -> Floats:
 def _tilts(log_weights: Floats, members: NDArray[np.intp], sizes: Positions) -> Floats:
     """For each size, the log of the factor on all weights at which independent items have that mean size."""
     grid = np.arange(-_MOST_LOG_ODDS, _MOST_LOG_ODDS - log_weights.min(), 0.1)
-    means = members @ _logistic(log_weights[:, None] + grid)
+    means = members @ logistic(log_weights[:, None] + grid)
     return np.interp(np.log(sizes), np.log(means), grid)
 
 

@@ -4,8 +4,10 @@ A tree pays for its splits and leaves (model bits), and for the target's values 
 The regret of a leaf is the paper's c_MDL: the price of not knowing its coding table in advance.
 """
 
+from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
-from math import log2
+from math import comb, fsum, log2, pi
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +16,9 @@ from numpy.typing import NDArray
 _LAST_SUMMED = 2000
 # The terms of the sum fall like exp(-k²/2n), so later ones are below float precision.
 _TERMS = 400
+
+# One number, or an array of them.
+Counts = Any
 
 
 @cache
@@ -39,19 +44,56 @@ def regrets(most_rows: int) -> NDArray[np.float64]:
     return np.concatenate([_summed_regrets()[: most_rows + 1], series])
 
 
-def data_bits(rows: int, ones: int) -> float:
-    """The bits that the best coding table spends on `rows` values, of which `ones` are present."""
-    zeros = rows - ones
-    return ones * log2(rows / ones) + zeros * log2(rows / zeros) if ones and zeros else 0.0
+def regrets_by_values(rows: Counts, most_values: int) -> Iterator[Counts]:
+    """The regrets of tables with 1, 2, ... `most_values` values, by Kontkanen and Myllymäki's recurrence."""
+    total = np.reshape([regret(count) for count in np.ravel(rows).tolist()], np.shape(rows))
+    step = 2**total
+    yield 0 * total
+    for values in range(2, most_values + 1):
+        yield total
+        step = 1 + rows / ((values - 1) * step)
+        total = total + np.log2(step)
 
 
-def table_bits(rows: int) -> float:
-    """The model bits of a leaf: a flag, and the regret."""
-    return 1 + regret(rows)
+@lru_cache(maxsize=1 << 14)
+def regret_among(rows: int, values: int) -> float:
+    return float([*regrets_by_values(rows, values)][-1])
 
 
-def leaf_bits(rows: int, ones: int) -> float:
-    return table_bits(rows) + data_bits(rows, ones)
+def data_bits(counts: Sequence[int]) -> float:
+    """The bits that the best coding table spends on values with these counts."""
+    rows = sum(counts)
+    return fsum([count * log2(rows / count) for count in counts if count])
+
+
+def table_bits(counts: Sequence[int]) -> float:
+    """The model bits of a leaf: a flag, and the regret.
+
+    With three values or more, a second flag says whether the leaf first names those that occur in it.
+    """
+    rows, values = sum(counts), len(counts)
+    if values <= 2:
+        return 1 + regret(rows)
+    occurring = sum(count > 0 for count in counts)
+    named = log2(values * comb(values, occurring)) + regret_among(rows, occurring)
+    return 2 + min(regret_among(rows, values), named)
+
+
+def shift_bits(rows: int) -> float:
+    """The model bits of a leaf that shifts an item's odds: a flag, and one number."""
+    return 1 + log2(1 + rows * pi / 2) / 2
+
+
+def choice_bits(ordered: int, unordered: int, chosen: int) -> float:
+    """The bits that name a test on a column with this many values left, of which `chosen` pass it.
+
+    A cut has all unordered values on one of its sides, or else the test is for one of those. A set of
+    values is named by the size of its smaller side, and then among the sets of that size.
+    """
+    if ordered > 1:
+        return log2((ordered - 1) * (2 if unordered else 1) + unordered)
+    values = ordered + unordered
+    return log2(values // 2 * comb(values, chosen)) - (2 * chosen == values)
 
 
 def split_bits(attributes: int) -> float:

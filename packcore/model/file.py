@@ -4,21 +4,21 @@ import json
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import fields
 from os import PathLike
 from pathlib import Path
-from typing import IO, Any, TypeVar
+from typing import IO, Any, cast, get_args
 
 from packcore.data.encode.fields import schema_of_origins
 from packcore.data.reading import Reading
+from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
+from packcore.model.checking import Value, checked_trees, entry, is_number, require
 from packcore.model.model import Model
 from packcore.model.saving import FORMAT, VERSION, SearchRecord
-from packcore.model.tree import Node, Tree
+from packcore.model.sizes import SizeOdds, band_of
 
-# Counts beyond this lose digits as floats.
-_LARGEST_COUNT = 2**53
-
-Value = TypeVar("Value")
+_MOST_LOG_WEIGHT = 500
 
 
 def load(source: str | PathLike[str] | bytes | IO[Any]) -> Model:
@@ -42,8 +42,8 @@ def load(source: str | PathLike[str] | bytes | IO[Any]) -> Model:
             f"This one reads formats up to {VERSION}: please upgrade."
         )
     try:
-        _require(type(version) is int and version >= 1, "Its version is not a known one.")
-        _require(_is_text(document), "It holds characters that are not Unicode.")
+        require(type(version) is int and version >= 1, "Its version is not a known one.")
+        require(_is_text(document), "It holds characters that are not Unicode.")
         return _model(document)
     except PackcoreError as error:
         raise PackcoreError(f"The model file is damaged. {error}") from error
@@ -60,77 +60,101 @@ def _is_text(document: object) -> bool:
     return not re.search("[\ud800-\udfff]", json.dumps(document, ensure_ascii=False))
 
 
-def _require(condition: bool, problem: str) -> None:
-    if not condition:
-        raise PackcoreError(problem)
-
-
-def _entry(record: object, key: str, kind: type[Value]) -> Value:
-    value = record.get(key) if isinstance(record, dict) else None
-    if type(value) is not kind:
-        raise PackcoreError(f"The entry {key!r} is missing or of the wrong kind.")
-    return value
-
-
 def _model(document: Mapping[str, Any]) -> Model:
-    records = _entry(document, "trees", list)
-    trees = {tree.target: tree for tree in (_tree(record, len(records)) for record in records)}
-    _require(bool(trees), "It has no trees.")
-    _require(len(trees) == len(records), "An attribute has two trees.")
-    _require(len({tree.nodes[0].rows for tree in trees.values()}) == 1, "Its trees differ in their rows.")
-    for tree in trees.values():
-        _require(all(name in trees for name in tree.sources), f"A source of {tree.target!r} has no tree.")
-    origins = {record["target"]: _origin(record) for record in records if record.get("origin") is not None}
-    has_reading = document.get("reading") is not None
-    reading = Reading.from_json(_entry(document, "reading", dict)) if has_reading else None
+    records = entry(document, "trees", list)
+    targets = [entry(record, "target", str) for record in records]
+    require(bool(targets), "It has no trees.")
+    require(len(set(targets)) == len(targets), "A target has two trees.")
+    reading = None if document.get("reading") is None else Reading.from_json(entry(document, "reading", dict))
+    search = _search(entry(document, "search", dict))
+    if document["version"] < 3:
+        origins = {
+            record["target"]: _origin(record) for record in records if record.get("origin") is not None
+        }
+        schema = schema_of_origins(targets, origins, reading)
+    else:
+        schema = _schema(entry(document, "schema", dict))
+    sizes = None if document.get("sizes") is None else _sizes(entry(document, "sizes", dict))
+    nodes = {record["target"]: entry(record, "nodes", list) for record in records}
     model = Model(
-        trees, _search(_entry(document, "search", dict)), schema_of_origins(trees, origins, reading), reading
+        checked_trees(nodes, schema, sizes, search.method == "direct"), search, schema, reading, None, sizes
     )
-    _ = model.order  # Raises on a cycle.
+    order = model.order  # Raises on a cycle.
+    if sizes:
+        require(order[-len(sizes.items) :] == sizes.items, "A tree tests an item that is sent after it.")
+        require(sum(sizes.baskets) == model.transactions, "The baskets of all sizes are not all rows.")
     return model
 
 
+def _schema(record: Mapping[str, Any]) -> Schema:
+    columns = tuple(map(_column, entry(record, "columns", list)))
+    names = [name for column in columns for name in column.attributes]
+    require(len(set(names)) == len(names), "An attribute has two columns.")
+    return Schema(columns, entry(record, "is_baskets", bool), entry(record, "noun", str))
+
+
+def _column(record: Mapping[str, Any]) -> Field:
+    name, kind = entry(record, "name", str), entry(record, "kind", str)
+    members: dict[str, Any] = {}
+    for member in fields(Field)[2:]:
+        if member.name in record and isinstance(member.default, tuple):
+            own = entry(record, member.name, list)
+            members[member.name] = tuple(map(_span, own)) if member.name == "spans" else _all(own, str)
+        elif member.name in record:
+            members[member.name] = entry(record, member.name, type(member.default))
+    column = Field(name, cast(Kind, kind), **members)
+    attributes, is_plain = len(column.attributes), kind in ("items", "yes/no") and not column.values
+    require(kind in get_args(Kind) and kind != "item", f"The column {name!r} is of no known kind.")
+    require(
+        (is_plain or len(column.values) == attributes >= len(column.spans))
+        and (kind != "yes/no" or attributes <= 1),
+        f"The values of the column {name!r} do not match its attributes.",
+    )
+    return column
+
+
+def _span(ends: Any) -> Span:
+    match ends:
+        case [low, high, only] if all(end is None or is_number(end) for end in ends):
+            return Span(-math.inf if low is None else low, math.inf if high is None else high, only)
+    raise PackcoreError("A span is not two ends and a number.")
+
+
+def _all(entries: list[Any], kind: type[Value]) -> tuple[Value, ...]:
+    require(all(type(one) is kind for one in entries), "A list holds an entry of the wrong kind.")
+    return tuple(entries)
+
+
+def _sizes(record: Mapping[str, Any]) -> SizeOdds:
+    items, weights = _all(entry(record, "items", list), str), entry(record, "log_weights", list)
+    baskets = _all(entry(record, "baskets", list), int)
+    require(
+        0 < len(weights) == len(items) == len(set(items)), "The items of the sizes do not have a weight each."
+    )
+    require(
+        all(is_number(weight) and abs(weight) < _MOST_LOG_WEIGHT for weight in weights),
+        "A weight is no number.",
+    )
+    require(
+        0 < len(baskets) <= 1 + band_of(len(items)) and min(baskets) >= 0, "The sizes do not fit the items."
+    )
+    return SizeOdds(items, tuple(weights), baskets)
+
+
 def _search(record: Mapping[str, Any]) -> SearchRecord:
-    settings = _entry(record, "settings", dict)
-    _require(all(isinstance(value, str | int | float) for value in settings.values()), "A setting is nested.")
-    candidates = None if record.get("candidates") is None else _entry(record, "candidates", int)
-    _require(
+    settings = entry(record, "settings", dict)
+    require(all(isinstance(value, str | int | float) for value in settings.values()), "A setting is nested.")
+    candidates = None if record.get("candidates") is None else entry(record, "candidates", int)
+    require(
         all(math.isfinite(value) for value in settings.values() if isinstance(value, float)),
         "A setting is not finite.",
     )
-    _require(candidates is None or candidates >= 0, "The number of candidates is negative.")
-    method, stopped_early = _entry(record, "method", str), _entry(record, "stopped_early", bool)
+    require(candidates is None or candidates >= 0, "The number of candidates is negative.")
+    method, stopped_early = entry(record, "method", str), entry(record, "stopped_early", bool)
     return SearchRecord(method, settings, candidates, stopped_early)
 
 
 def _origin(record: Mapping[str, Any]) -> tuple[str, str]:
-    origin = _entry(record, "origin", list)
-    _require([type(part) for part in origin] == [str, str], "An origin is not a column and a value.")
+    origin = entry(record, "origin", list)
+    require([type(part) for part in origin] == [str, str], "An origin is not a column and a value.")
     return origin[0], origin[1]
-
-
-def _tree(record: Mapping[str, Any], attribute_count: int) -> Tree:
-    target = _entry(record, "target", str)
-    nodes = tuple(_node(node, target) for node in _entry(record, "nodes", list))
-    tree = Tree(target, nodes, attribute_count)
-    for place, (present, absent) in tree.branches.items():
-        sums = (nodes[present].rows + nodes[absent].rows, nodes[present].ones + nodes[absent].ones)
-        _require(sums == nodes[place][1:], f"The counts in the tree of {target!r} do not add up.")
-    # In preorder, a split lies above all the places up to the end of its absent branch.
-    ends, tested_until = list(range(len(nodes))), dict[str | None, int]()
-    for place, (_, absent) in reversed(list(tree.branches.items())):
-        ends[place] = ends[absent]
-    for place in tree.branches:
-        is_new = tested_until.get(nodes[place].source, -1) < place
-        _require(is_new, f"A path in the tree of {target!r} repeats an attribute.")
-        tested_until[nodes[place].source] = ends[place]
-    return tree
-
-
-def _node(node: object, target: str) -> Node:
-    match node:
-        case [str() | None as source, int(rows), int(ones)] if (
-            0 <= ones <= rows and 0 < rows < _LARGEST_COUNT
-        ):
-            return Node(source, rows, ones)
-    raise PackcoreError(f"A node in the tree of {target!r} is not a source with two valid counts.")

@@ -2,6 +2,7 @@
 
 A leaf's itemsets hold all its present attributes, any of its absent ones, and the target or not.
 With m absent attributes that is 2^(m+1) itemsets, so nothing here lists a family before it is asked to.
+In a column's tree they hold one allowed value of each tested column, and at most one of the target.
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ import numpy as np
 from packcore.data.dataset import Dataset, name_set
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.covers import UNMADE, Covers, Scope
-from packcore.model.intervals import Interval, IntervalUnion, State
+from packcore.model.intervals import Choice, Interval, IntervalUnion, State
 from packcore.model.tree import Leaf
 from packcore.monitor import checkpoint
 
@@ -56,9 +57,17 @@ class Itemset(NamedTuple):
 
 
 def leaf_interval(leaf: Leaf) -> Interval:
-    path = leaf.path
-    absent = [name for name, present in path if not present]
-    return Interval(frozenset([name for name, present in path if present]), frozenset([*absent, leaf.target]))
+    factors, schema = leaf.factors, leaf.tree.schema
+    single = [one for one in factors if len(one.any_of) == 1]
+    return Interval(
+        frozenset([one.any_of[0] for one in single if one.holds]),
+        frozenset([one.any_of[0] for one in single if not one.holds]),
+        frozenset(
+            Choice(one.field(schema).name, frozenset(one.any_of), one.holds)
+            for one in factors
+            if len(one.any_of) > 1
+        ),
+    )
 
 
 def _check_counts(**counts: object) -> None:
@@ -95,11 +104,7 @@ class ItemsetFamily:
             raise PackcoreError(f"The model has no attribute called {min(unknown, key=str)!r}.")
         if not wanted and not unwanted:
             return replace(self, min_support=max(min_support, self.min_support))
-        intervals = frozenset(
-            Interval(low | wanted, optional - wanted - unwanted)
-            for low, optional in self._intervals
-            if wanted <= low | optional and unwanted.isdisjoint(low | wanted)
-        )
+        intervals = frozenset(filter(None, (one.narrowed(wanted, unwanted) for one in self._intervals)))
         return replace(self, _intervals=intervals, min_support=max(min_support, self.min_support))
 
     @cached_property
@@ -117,7 +122,7 @@ class ItemsetFamily:
         return size if size <= limit else None
 
     def __iter__(self) -> Iterator[Itemset]:
-        most_required = max((len(required) for required, _ in self._intervals), default=0)
+        most_required = max((interval.fewest for interval in self._intervals), default=0)
         for size in range(self.min_size, self._largest + 1):
             # A larger member would leave one of this size when it gave up optional attributes.
             is_last = size >= most_required
@@ -199,16 +204,15 @@ class ItemsetFamily:
 
     @cached_property
     def _largest(self) -> int:
-        largest = max((len(low) + len(optional) for low, optional in self._intervals), default=0)
+        largest = max((interval.most for interval in self._intervals), default=0)
         return largest if self.max_size is None else min(largest, self.max_size)
 
     @cached_property
     def _unfiltered_size(self) -> int | None:
         if self.max_size is None and self._largest > _LONGEST_COUNTED:
             return None
-        if len(self._intervals) == 1:
-            ((required, optional),) = self._intervals
-            return self._choices(len(required), len(optional))
+        if len(self._intervals) == 1 and not (only := next(iter(self._intervals))).choices:
+            return self._choices(len(only.required), len(only.optional))
         return self._union.count(self.min_size, self.max_size)
 
     def _choices(self, required: int, optional: int) -> int:
@@ -219,12 +223,12 @@ class ItemsetFamily:
 
     def _surely_exceeds(self, limit: int) -> bool:
         """A quick test: whether one interval alone, or its part in a few transactions, is too large."""
-        wide = [one for one in self._intervals if 2 ** len(one.optional) > limit]
+        wide = [one for one in self._intervals if 2 ** len(one.optional) > limit and not one.choices]
         wide = [one for one in wide if self._choices(len(one.required), len(one.optional)) > limit]
         if wide and not self._needs_walking:
             return True
         widest = heapq.nlargest(_MOST_TRIED, wide if self._data else [], key=lambda one: len(one.optional))
-        return any(self._choices(len(one.required), self._shared(*one)) > limit for one in widest)
+        return any(self._choices(len(one.required), self._shared(*one[:2])) > limit for one in widest)
 
     def _shared(self, required: frozenset[str], optional: frozenset[str]) -> int:
         """How many optional attributes the fullest transactions with the required ones all hold."""

@@ -1,4 +1,4 @@
-"""A Model: one tree per attribute, with no cycle among them. Every search returns one."""
+"""A Model, which every search returns: a tree for each attribute, or for each column and item."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import heapq
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from math import fsum
 from numbers import Integral
 from os import PathLike
@@ -13,13 +14,14 @@ from typing import Any
 
 from packcore.data.dataset import Dataset, count_bits, name_set
 from packcore.data.matching.new_rows import read_like
-from packcore.data.read_only import lock_mappings
+from packcore.data.read_only import ReadOnlyDict, lock_mappings
 from packcore.data.reading import Reading
 from packcore.data.schema import Schema
 from packcore.errors import PackcoreError, warn
 from packcore.model.intervals import Interval
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
 from packcore.model.saving import SearchRecord, Setting, model_text
+from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
 from packcore.summary import summary_html
@@ -31,13 +33,17 @@ __all__ = ["Model", "SearchRecord", "Setting"]
 
 @dataclass(frozen=True)
 class Model:
-    """Trees by their target's name. Two models are equal when their trees are."""
+    """Trees by their target's name. Two models are equal when their trees are.
+
+    `sizes` has the odds that the trees of items shift, if there are such trees.
+    """
 
     trees: Mapping[str, Tree] = field(repr=False)
     search: SearchRecord = field(compare=False)
     schema: Schema = field(default=Schema(()), compare=False, repr=False)
     reading: Reading | None = field(default=None, compare=False, repr=False)
     data: Dataset | None = field(default=None, compare=False, repr=False)
+    sizes: SizeOdds | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         lock_mappings(self, "trees")
@@ -50,7 +56,7 @@ class Model:
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # Leaves out what is cached, such as a hash, which differs between processes.
-        return Model, (self.trees, self.search, self.schema, self.reading, self.data)
+        return Model, (self.trees, self.search, self.schema, self.reading, self.data, self.sizes)
 
     def __hash__(self) -> int:
         return self._hash
@@ -61,14 +67,14 @@ class Model:
 
     def __repr__(self) -> str:
         return (
-            f"<Model by {self.search.method}: {self.transactions:,} transactions, {len(self.trees):,} "
-            f"attributes, {self.baseline_bits:,.0f} -> {self.total_bits:,.0f} bits>"
+            f"<Model by {self.search.method}: {self.transactions:,} transactions, "
+            f"{len(self.attributes):,} attributes, {self.baseline_bits:,.0f} -> {self.total_bits:,.0f} bits>"
         )
 
     def _repr_html_(self) -> str:
         strongest = sorted(self.trees.values(), key=lambda tree: -tree.saved_bits)
         facts = {
-            "Data": f"{counted(self.transactions, 'transaction')}, {counted(len(self.trees), 'attribute')}",
+            "Data": f"{counted(self.transactions, 'transaction')}, {counted(len(self.supports), 'attribute')}",
             "Bits": f"{self.baseline_bits:,.0f} before packing, {self.total_bits:,.0f} after",
             "Best predicted": listing([tree.target for tree in strongest if tree.sources]),
             "To read on": "packcore.findings(model), packcore.draw(model), model.itemsets().to_frame()",
@@ -77,7 +83,25 @@ class Model:
 
     @cached_property
     def attributes(self) -> tuple[str, ...]:
-        return tuple(self.trees)
+        return tuple(self.supports)
+
+    @cached_property
+    def supports(self) -> Mapping[str, int]:
+        roots = (zip(tree.attributes, tree.nodes[0].counts, strict=True) for tree in self.trees.values())
+        return ReadOnlyDict(chain.from_iterable(roots))
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether its targets are columns and items, and not attributes as in the paper."""
+        return self.sizes is not None or next(iter(self.trees.values())).of_column
+
+    def tree_of(self, name: str) -> Tree:
+        """The tree of this target, or the one that codes this attribute."""
+        return self.trees[name if name in self.trees else self.schema.of[name].name]
+
+    @cached_property
+    def depth(self) -> int:
+        return max((tree.depth for tree in self.trees.values() if tree.sources), default=0)
 
     @property
     def transactions(self) -> int:
@@ -87,14 +111,18 @@ class Model:
     def leaves(self) -> Leaves:
         return Leaves(leaf for tree in self.trees.values() for leaf in tree.leaves)
 
+    @property
+    def _size_bits(self) -> float:
+        return self.sizes.bits if self.sizes else 0.0
+
     @cached_property
     def baseline_bits(self) -> float:
-        """The bits of the data when every attribute is coded by itself."""
-        return fsum(tree.baseline_bits for tree in self.trees.values())
+        """The bits of the data when no tree has a test."""
+        return self._size_bits + fsum(tree.baseline_bits for tree in self.trees.values())
 
     @cached_property
     def model_bits(self) -> float:
-        return fsum(tree.model_bits for tree in self.trees.values())
+        return self._size_bits + fsum(tree.model_bits for tree in self.trees.values())
 
     @cached_property
     def data_bits(self) -> float:
@@ -102,7 +130,7 @@ class Model:
 
     @cached_property
     def total_bits(self) -> float:
-        return fsum(tree.total_bits for tree in self.trees.values())
+        return self._size_bits + fsum(tree.total_bits for tree in self.trees.values())
 
     @property
     def saved_bits(self) -> float:
@@ -110,19 +138,20 @@ class Model:
 
     @cached_property
     def order(self) -> tuple[str, ...]:
-        """A transmission order: each attribute comes after its sources, and otherwise by name."""
+        """A transmission order: sources first, and otherwise by name. The items of `sizes` come last."""
         users: dict[str, list[str]] = {name: [] for name in self.trees}
         for target, tree in self.trees.items():
             for source in tree.sources:
                 users[source].append(target)
         awaited = {target: len(tree.sources) for target, tree in self.trees.items()}
-        ready, order = sorted(name for name, count in awaited.items() if not count), []
+        turns = {name: turn for turn, name in enumerate(self.sizes.items if self.sizes else (), start=1)}
+        ready, order = sorted((turns.get(name, 0), name) for name, count in awaited.items() if not count), []
         while ready:
-            order.append(heapq.heappop(ready))
+            order.append(heapq.heappop(ready)[1])
             for user in users[order[-1]]:
                 awaited[user] -= 1
                 if not awaited[user]:
-                    heapq.heappush(ready, user)
+                    heapq.heappush(ready, (turns.get(user, 0), user))
         if len(order) < len(self.trees):
             stuck = min(set(self.trees) - set(order))
             raise PackcoreError(f"The trees depend on each other in a cycle, so {stuck!r} cannot be decoded.")
@@ -142,8 +171,8 @@ class Model:
         `occurring` leaves out those with support 0. `obvious=False` leaves out those with two values of one
         column, which cannot occur. A leaf's coding table also needs the empty itemset: pass `min_size=0`.
         """
-        if isinstance(of, str) and of in self.trees:
-            of = self.trees[of]
+        if isinstance(of, str) and (of in self.trees or of in self.supports):
+            of = self.tree_of(of)
         if not isinstance(of, Tree | Leaf | None):
             raise PackcoreError(f"{of!r} is not one of the model's attributes, trees or leaves.")
         if of is None:
@@ -151,7 +180,9 @@ class Model:
         else:
             intervals = frozenset(map(leaf_interval, [of] if isinstance(of, Leaf) else of.widest_leaves))
         exclusive = {} if obvious else self.schema.exclusive
-        return ItemsetFamily(intervals, self.trees, self.data, min_size, max_size, int(occurring), exclusive)
+        return ItemsetFamily(
+            intervals, self.supports, self.data, min_size, max_size, int(occurring), exclusive
+        )
 
     def intervals(self, min_size: int) -> frozenset[Interval]:
         """The model's itemsets of at least this size are members of these."""
@@ -161,7 +192,7 @@ class Model:
 
     @cached_property
     def _all_intervals(self) -> frozenset[Interval]:
-        return self._split_intervals | {Interval(frozenset(), frozenset([name])) for name in self.trees}
+        return self._split_intervals | {Interval(frozenset(), frozenset([name])) for name in self.attributes}
 
     @cached_property
     def _split_intervals(self) -> frozenset[Interval]:
@@ -174,19 +205,29 @@ class Model:
         return self.itemsets(min_size=2).size
 
     def source_sets(self) -> dict[str, Itemset]:
-        """For each tree that has splits, its sources as one itemset: the paper's simpler view."""
+        """For each tree that has splits, its sources as one itemset: the paper's simpler view.
+
+        A source that is a column stands there with the commonest of the values that its tests name.
+        """
         return {
-            target: Itemset.counted(tree.sources, self.data)
+            target: Itemset.counted(self._source_items(tree), self.data)
             for target, tree in self.trees.items()
             if tree.sources
         }
 
+    def _source_items(self, tree: Tree) -> list[str]:
+        tested = sorted({name for place in tree.branches for name in tree.test_at(place).any_of})
+        commonest_last = sorted(tested, key=self.supports.__getitem__)
+        return list({self.tree_of(name).target: name for name in commonest_last}.values())
+
     def leaves_of(self, items: Iterable[str]) -> list[Leaf]:
         """The leaves whose family holds this itemset."""
         wanted = name_set(items)
-        trees = [tree for tree in self.trees.values() if wanted <= {tree.target, *tree.sources}]
-        intervals = ((leaf, leaf_interval(leaf)) for tree in trees for leaf in tree.leaves)
-        return [leaf for leaf, (low, optional) in intervals if low <= wanted <= low | optional]
+        if any(name not in self.supports for name in wanted):
+            return []
+        targets = {self.tree_of(name).target for name in wanted}
+        trees = [tree for tree in self.trees.values() if targets <= {tree.target, *tree.sources}]
+        return [leaf for tree in trees for leaf in tree.leaves if leaf_interval(leaf).has(wanted)]
 
     def with_data(self, data: object) -> Model:
         """The model with the data that it was fitted on, which gives its itemsets their supports."""
@@ -200,6 +241,8 @@ class Model:
                 f"This is not the model's data: it has {data.transactions:,} transactions, "
                 f"and the model was fitted on {self.transactions:,}.{advice}"
             )
+        if self.is_direct and {field.name for field in data.schema.fields} != self.trees.keys():
+            data = replace(data, schema=self.schema)
         for tree in self.trees.values():
             if not _has_its_counts(tree, data):
                 raise PackcoreError(
@@ -209,26 +252,29 @@ class Model:
 
     def to_json(self) -> str:
         """The text of the model file. It holds the trees and their counts, but no transactions."""
-        return model_text(self.trees, self.schema, self.search, self.reading)
+        return model_text(self.trees, self.schema, self.search, self.reading, self.sizes)
 
     def save(self, path: str | PathLike[str]) -> None:
         write_file(path, self.to_json().encode())
 
 
 def _has_its_counts(tree: Tree, data: Dataset) -> bool:
-    """The root and the present branches settle all the others."""
-    if data.supports[tree.target] != tree.support:
+    """The root and the passing branches settle all the others."""
+    if tuple(data.supports[name] for name in tree.attributes) != tree.nodes[0].counts:
         return False
     if tree.sources:
-        target, covers = data.column(tree.target), {0: data.everything}
-        for place, (present, absent) in tree.branches.items():
+        targets, covers = [data.column(name) for name in tree.attributes], {0: data.everything}
+        for place, (passing, failing) in tree.branches.items():
             checkpoint()
-            cover = covers.pop(place)
-            inside = cover & data.column(str(tree.nodes[place].source))
-            if (count_bits(inside), count_bits(inside & target)) != tree.nodes[present][1:]:
+            cover, node = covers.pop(place), tree.nodes[passing]
+            inside = cover & tree.test_at(place).bits(data)
+            if [count_bits(inside), *(count_bits(inside & own) for own in targets)] != [
+                node.rows,
+                *node.counts,
+            ]:
                 return False
-            if present in tree.branches:
-                covers[present] = inside
-            if absent in tree.branches:
-                covers[absent] = cover ^ inside
+            if passing in tree.branches:
+                covers[passing] = inside
+            if failing in tree.branches:
+                covers[failing] = cover ^ inside
     return True

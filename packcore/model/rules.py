@@ -1,4 +1,4 @@
-"""Leaves as rules: when these conditions hold, the target is present this often.
+"""Leaves as rules: when these conditions hold, the leaf's attribute is present this often.
 
 A rule is obvious when the encoding alone explains it: its conditions are all on the target's own column,
 or they leave that column no choice. Other rules are weighed against what the encoding leads one to expect.
@@ -7,9 +7,10 @@ or they leave that column no choice. Other rules are weighed against what the en
 from dataclasses import dataclass
 from math import log2
 
+from packcore.data.condition import Condition
 from packcore.model.dependencies import same_column
 from packcore.model.model import Model
-from packcore.model.tree import Condition, Leaf
+from packcore.model.tree import Leaf
 from packcore.monitor import checkpoint
 
 
@@ -17,11 +18,11 @@ from packcore.monitor import checkpoint
 class LeafRule:
     """A leaf with the figures that an analyst asks for.
 
-    `conditions` is the leaf's path without the tests that another value of the same column makes needless.
-    `overall` is the target's frequency, and `expected` its frequency given only the conditions on its own
-    column. `bits` is what the leaf saves against `overall` (an obvious rule) or `expected` (any other),
-    less its share of the tree's model bits. `together` says whether the target goes with the attributes
-    that are present in the conditions or, where all are absent, goes missing with them.
+    `overall` is its attribute's frequency. `expected` is that frequency given only the conditions on its own
+    column or, for an item of the direct method, given basket size. `bits` is what the leaf saves against
+    `overall` (an obvious rule) or `expected` (any other), less its share of the tree's model bits. `together`
+    says whether the attribute goes with what the conditions ask for or, where they only rule out, goes
+    missing with that.
     """
 
     leaf: Leaf
@@ -49,50 +50,32 @@ def rules(model: Model) -> list[LeafRule]:
 
 def rule_of(model: Model, leaf: Leaf) -> LeafRule:
     checkpoint()
-    tree = model.trees[leaf.target]
-    path = leaf.path
-    own: list[Condition] = []
-    others: list[Condition] = []
-    for condition in path:
-        (own if same_column(model, condition.attribute, leaf.target) else others).append(condition)
-    overall, expected = tree.support / model.transactions, _expected(model, leaf.target, own)
+    tree, attribute, when = leaf.tree, leaf.attribute, leaf.when
+    own = [one for one in when if same_column(model, one.any_of[0], attribute)]
+    others = [one for one in when if one not in own]
+    overall = model.supports[attribute] / model.transactions
+    expected = _expected(model, attribute, own) if leaf.expected is None else leaf.expected / leaf.rows
     obvious = bool(own) and (not others or not 0 < expected < 1)
-    added_model_bits = tree.model_bits - tree.baseline_bits + _coded_bits(tree.nodes[0][1:], overall)
-    counts = (leaf.rows, leaf.ones)
     reference = overall if obvious else expected
-    saved = _coded_bits(counts, reference) - _coded_bits(counts, leaf.probability)
-    any_present = any(present for _, present in (path if obvious else others))
+    saved = _coded_bits(leaf, reference) - _coded_bits(leaf, leaf.probability)
     return LeafRule(
         leaf=leaf,
-        conditions=needed_conditions(model, leaf),
+        conditions=when,
         overall=overall,
         expected=expected,
-        bits=saved - added_model_bits / len(tree.leaves),
-        together=(leaf.probability > reference) == any_present,
+        bits=saved - (tree.model_bits - tree.baseline_model_bits) / len(tree.leaves),
+        together=(leaf.probability > reference) == any(one.holds for one in (when if obvious else others)),
         obvious=obvious,
     )
 
 
-def _expected(model: Model, target: str, own_column: list[Condition]) -> float:
-    if any(present for _, present in own_column):
+def _expected(model: Model, attribute: str, own_column: list[Condition]) -> float:
+    if any(one.holds for one in own_column):
         return 0.0
-    remaining = model.transactions - sum(model.trees[attribute].support for attribute, _ in own_column)
-    return model.trees[target].support / max(remaining, 1)
+    remaining = model.transactions - sum(model.supports[name] for one in own_column for name in one.any_of)
+    return model.supports[attribute] / max(remaining, 1)
 
 
-def _coded_bits(counts: tuple[int, int], probability: float) -> float:
-    rows, ones = counts
-    outcomes = ((ones, probability), (rows - ones, 1 - probability))
+def _coded_bits(leaf: Leaf, probability: float) -> float:
+    outcomes = ((leaf.ones, probability), (leaf.rows - leaf.ones, 1 - probability))
     return -sum(count * log2(chance) for count, chance in outcomes if chance > 0)
-
-
-def needed_conditions(model: Model, leaf: Leaf) -> tuple[Condition, ...]:
-    path, origins = leaf.path, model.origins
-    settled = {origins[name].column for name, present in path if present and name in origins}
-    return tuple(
-        condition
-        for condition in path
-        if condition.present
-        or condition.attribute not in origins
-        or origins[condition.attribute].column not in settled
-    )

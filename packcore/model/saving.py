@@ -2,16 +2,18 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field, fields
+from math import isfinite
+from typing import Any
 
 from packcore.data.read_only import lock_mappings
 from packcore.data.reading import Reading
-from packcore.data.schema import Schema
-from packcore.model.tree import Tree
+from packcore.data.schema import Field, Schema
+from packcore.model.sizes import SizeOdds
+from packcore.model.tree import Node, Tree
 
 FORMAT = "packcore-model"
-# Format 2 only adds to the way of reading, so a file of format 1 needs no migration.
-VERSION = 2
+VERSION = 3
 
 Setting = str | int | float | bool
 
@@ -31,7 +33,11 @@ class SearchRecord:
 
 
 def model_text(
-    trees: Mapping[str, Tree], schema: Schema, search: SearchRecord, reading: Reading | None
+    trees: Mapping[str, Tree],
+    schema: Schema,
+    search: SearchRecord,
+    reading: Reading | None,
+    sizes: SizeOdds | None,
 ) -> str:
     head = {
         "format": FORMAT,
@@ -43,17 +49,30 @@ def model_text(
             "stopped_early": search.stopped_early,
         },
         "reading": reading.to_json() if reading else None,
-    }
-    origins = {
-        name: (column.name, value)
-        for column in schema.columns
-        if column.kind != "items"
-        for name, value in zip(column.attributes, column.values, strict=False)
+        "schema": {
+            "is_baskets": schema.is_baskets,
+            "noun": schema.noun,
+            "columns": list(map(_column, schema.columns)),
+        },
+        "sizes": sizes and asdict(sizes),
     }
     records = (
-        {"target": target, "origin": origins.get(target), "nodes": tree.nodes}
+        {"target": target, "nodes": [_node(tree, node) for node in tree.nodes]}
         for target, tree in trees.items()
     )
     # A line for each entry and each tree keeps the file easy to read and to compare.
     entries = "".join(f'"{key}": {json.dumps(value)},\n' for key, value in head.items())
     return "{\n" + entries + '"trees": [\n' + ",\n".join(map(json.dumps, records)) + "\n]\n}\n"
+
+
+def _column(column: Field) -> dict[str, Any]:
+    """Without the members that are empty or false."""
+    spans = [[end if end is not None and isfinite(end) else None for end in span] for span in column.spans]
+    record = {member.name: getattr(column, member.name) for member in fields(column)} | {"spans": spans}
+    return {"name": column.name} | {key: value for key, value in record.items() if value}
+
+
+def _node(tree: Tree, node: Node) -> list[Any]:
+    if tree.of_column:
+        return [node.test and {"any_of": node.test.any_of, "holds": node.test.holds}, node.rows, node.counts]
+    return [node.test and node.test.any_of[0], node.rows, *node.counts, *(node.shift or ())]

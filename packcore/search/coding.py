@@ -24,9 +24,8 @@ from packcore.search.columns import (
     stored_columns,
 )
 from packcore.search.compiler import boolean, inlined, inner, kernel, lowest_bit
-from packcore.search.problem import usable_cores
 from packcore.search.records import Records, record_type
-from packcore.search.workers import Workers
+from packcore.search.workers import Workers, usable_cores
 
 # The lengths of a block fit the processor's cache.
 _BLOCK_WORDS = 512

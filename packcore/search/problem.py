@@ -4,7 +4,6 @@ Here attributes are numbers, in the order of their names. So a tie that is broke
 name, and the order of the data's columns never shows in a result.
 """
 
-import os
 from collections.abc import Iterable, Mapping, Sequence
 from math import inf
 
@@ -13,12 +12,12 @@ import numpy as np
 from packcore.data import limits
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Words, word_count
-from packcore.errors import PackcoreError
 from packcore.model.model import Model, SearchRecord, Setting
 from packcore.model.tree import Node, Tree
 from packcore.search.columns import Columns, bit_columns, stored_columns
 from packcore.search.scores import make_scores
 from packcore.search.settings import Settings
+from packcore.search.workers import usable_cores
 
 LEAF = -1
 
@@ -39,8 +38,6 @@ class Problem:
     """`row_time` is the time to read one transaction, from a list of items if the data `is_sparse`."""
 
     def __init__(self, data: Dataset, settings: Settings) -> None:
-        if not data.transactions or not data.names:
-            raise PackcoreError("There is nothing to pack: the data has no transactions or no attributes.")
         self.data, self.settings = data, settings
         self.names = sorted(data.names)
         self.ones = [data.supports[name] for name in self.names]
@@ -89,8 +86,9 @@ class Problem:
         return {
             self.names[target]: Tree(
                 self.names[target],
-                tuple([Node(names[source], rows, ones) for source, rows, ones in own]),
+                tuple([Node.plain(names[source], rows, ones) for source, rows, ones in own]),
                 self.size,
+                self.data.schema,
             )
             for target, own in nodes.items()
         }
@@ -107,7 +105,3 @@ class Problem:
         data, recorded = self.data, {**self.settings.recorded(), **(chosen or {})}
         search = SearchRecord(self.settings.method, recorded, candidates)
         return Model({name: by_name[name] for name in data.names}, search, data.schema, data.reading, data)
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

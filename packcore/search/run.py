@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from packcore.data.dataset import Dataset
+from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import Monitor
 from packcore.search.compiler import watch_compiling
@@ -17,17 +18,24 @@ from packcore.search.workers import interruptible
 
 def search(data: Dataset, settings: Settings | None = None, monitor: Monitor | None = None) -> Model:
     """Find a model. Raises Cancelled when the monitor cancels, unless `refined` has a model to give."""
-    monitor = monitor or Monitor()
+    if not data.transactions or not data.names:
+        raise PackcoreError("There is nothing to pack: the data has no transactions or no attributes.")
+    settings, monitor = settings or Settings(), monitor or Monitor()
     with watch_compiling(monitor):
         started = monitor.seconds
-        work = partial(_search, Problem(data, settings or Settings()), monitor)
+        work = partial(_search, data, settings, monitor)
         # GreedyPack's kernels come back many times a second by themselves.
-        model = work() if not settings or settings.method == "greedy" else interruptible(work, monitor)
+        model = work() if settings.method == "greedy" else interruptible(work, monitor)
         return replace(model, search=replace(model.search, seconds=monitor.seconds - started))
 
 
-def _search(problem: Problem, monitor: Monitor) -> Model:
+def _search(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
     # Each method's kernels load when it is first used, which keeps the others quick to start.
+    if settings.method == "direct":
+        from packcore.search.direct.fit import direct_model
+
+        return direct_model(data, settings, monitor)
+    problem = Problem(data, settings)
     if problem.settings.method in CANDIDATE_METHODS:
         from packcore.search.candidates import find_candidates
         from packcore.search.family import link

@@ -13,7 +13,7 @@ from typing import Any
 from packcore.errors import PackcoreError
 from packcore.model.model import Setting
 
-METHODS = ("greedy", "refined", "setpack", "setpack-greedy")
+METHODS = ("greedy", "refined", "setpack", "setpack-greedy", "direct")
 CANDIDATE_METHODS = ("setpack", "setpack-greedy")
 CRITERIA = ("mdl", "bic", "aic")
 CANDIDATE_KINDS = ("frequent", "low-entropy")
@@ -53,6 +53,8 @@ class Settings:
     def __post_init__(self) -> None:
         _check_choice("method", self.method, METHODS)
         _check_choice("criterion", self.criterion, CRITERIA)
+        if self.method == "direct" and self.criterion != "mdl":
+            raise PackcoreError(f"The criterion {self.criterion} is for the paper's methods, not for direct.")
         if isinstance(self.candidates, str):
             _check_choice("candidates", self.candidates, CANDIDATE_KINDS)
         for name, methods in _ONLY_FOR.items():

@@ -65,7 +65,7 @@ def test_shrinking_is_the_default_for_refined_models_alone():
 
 
 def test_a_split_that_saves_g_bits_moves_the_log_odds_by_g_over_g_plus_seven():
-    tree = Tree("t", (Node("s", 16, 8), Node(None, 8, 8), Node(None, 8, 0)), 2)
+    tree = Tree("t", (Node.plain("s", 16, 8), Node.plain(None, 8, 8), Node.plain(None, 8, 0)), 2)
     odds = 17 ** (16 / (16 + 7))
     assert 2 ** -code_table(tree, "shrunk")[1, 1] == pytest.approx(odds / (1 + odds))
 
@@ -81,8 +81,8 @@ def test_an_odd_row_is_explained_by_its_odd_attribute():
     model = packcore.fit([["tea", "milk"]] * 99 + [["tea"]] + [[]] * 100)
     sentence = surprise_sentence(model, explain(model, model.data, 99)[0])
     assert sentence in (
-        "Lacks milk, though 99.0% of the 100 rows with tea have it.",
-        "Has tea, though 99.0% of the 101 rows without milk do not.",
+        "Lacks milk, though 99.0% of the 100 baskets with tea have it.",
+        "Has tea, though 99.0% of the 101 baskets with no milk do not.",
     )
 
 

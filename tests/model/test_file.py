@@ -27,10 +27,21 @@ def test_a_saved_model_loads_back_whole(tmp_path, settings):
     assert loaded.with_data(model.data).itemsets().to_list() == model.itemsets().to_list()
 
 
+def stored_trees(model):
+    """As formats 1 and 2 have them, once the model has been through the current format."""
+    columns = packcore.load(model.to_json()).schema.columns
+    origins = {
+        name: [one.name, value]
+        for one in columns
+        for name, value in zip(one.attributes, one.values, strict=False)
+    }
+    return [tree | {"origin": origins.get(tree["target"])} for tree in json.loads(model.to_json())["trees"]]
+
+
 @pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
 def test_a_file_of_format_1_still_opens_whole():
     model = packcore.load(FORMAT_1)
-    assert json.loads(model.to_json())["trees"] == json.loads(FORMAT_1.read_text())["trees"]
+    assert stored_trees(model) == json.loads(FORMAT_1.read_text())["trees"]
     assert (model.search.method, model.search.settings["min_sup"]) == ("setpack", 5)
     assert (model.transactions, round(model.total_bits, 1)) == (120, 632.5)
     # Its own rows must get the bins and names that they had then.
@@ -41,7 +52,7 @@ def test_a_file_of_format_1_still_opens_whole():
 def test_a_file_of_format_2_still_opens_whole():
     stored = FIXTURES / "model_format_2.json"
     model = packcore.load(stored).with_data(FIXTURES / "model_format_2.csv")
-    assert json.loads(model.to_json())["trees"] == json.loads(stored.read_text())["trees"]
+    assert stored_trees(model) == json.loads(stored.read_text())["trees"]
     assert model.data.items(0) == ("tea", "jam")
 
 
@@ -55,6 +66,7 @@ def test_other_data_is_not_taken_for_the_models_own():
 
 def file_with(*trees, **entries):
     document = json.loads(search(linked(0)).to_json())
+    document["schema"]["columns"][0]["attributes"] = sorted({target for target, _ in trees})
     document["trees"] = [{"target": target, "nodes": nodes} for target, nodes in trees]
     return json.dumps(document | entries).encode()
 
@@ -73,7 +85,7 @@ LEAF = [[None, 4, 2]]
         (b"\x80\x04pickled", "not JSON"),
         (b"[" * 100_000, "not JSON"),
         (b"[]", "not a packcore model"),
-        (file_with(("a", LEAF), version=3), "newer packcore"),
+        (file_with(("a", LEAF), version=4), "newer packcore"),
         (file_with(), "no trees"),
         (file_with(("a", split_on("b")), ("b", split_on("a"))), "cycle"),
         (file_with(("a", split_on("a"))), "cycle"),

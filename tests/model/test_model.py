@@ -10,10 +10,10 @@ from sklearn.base import clone
 
 import packcore
 from packcore.analysis.compare import summary
+from packcore.data.condition import Condition
 from packcore.data.read_only import ReadOnlyDict
 from packcore.data.schema import Field, Schema
 from packcore.model.model import Model, SearchRecord
-from packcore.model.rules import needed_conditions
 from packcore.model.tree import Node, Tree
 from packcore.monitor import Cancelled, Monitor
 from packcore.report.files import exports
@@ -83,8 +83,8 @@ def model_with(sources):
     nodes, sizes = [], []
     for source in reversed(sources):
         sizes.append(1 if source is None else sizes.pop() + sizes.pop())
-        nodes.append(Node(source, sizes[-1], 0))
-    trees = {name: Tree(name, (Node(None, sizes[0], 1),), 4) for name in "abc"}
+        nodes.append(Node.plain(source, sizes[-1], 0))
+    trees = {name: Tree(name, (Node.plain(None, sizes[0], 1),), 4) for name in "abc"}
     return Model({**trees, "t": Tree("t", tuple(nodes[::-1]), 4)}, SearchRecord("greedy"))
 
 
@@ -98,12 +98,11 @@ def test_a_stored_path_may_not_repeat_an_attribute_but_two_paths_may_share_one()
 
 def test_a_present_value_makes_the_absent_ones_of_its_column_needless():
     town, shop = Field("town", "category", ("a", "c"), ("a", "c")), Field("shop", "category", ("b",), ("b",))
-    model = replace(
-        model_with(["a", None, "b", None, "c", None, None]), schema=Schema((town, shop)).over("abct")
-    )
-    *_, with_c, without = model.trees["t"].leaves
-    assert needed_conditions(model, with_c) == (("b", False), ("c", True))
-    assert needed_conditions(model, without) == without.path
+    tree = model_with(["a", None, "b", None, "c", None, None]).trees["t"]
+    *_, with_c, without = replace(tree, schema=Schema((town, shop)).over("abct")).leaves
+    assert with_c.when == (Condition(("c",)), Condition(("b",), False))
+    assert without.when == (Condition(("a", "c"), False), Condition(("b",), False))
+    assert without.path == (("a", False), ("b", False), ("c", False))
 
 
 def test_a_very_deep_tree_takes_memory_by_its_nodes_and_not_by_its_paths():
@@ -111,10 +110,10 @@ def test_a_very_deep_tree_takes_memory_by_its_nodes_and_not_by_its_paths():
     nodes = [
         node
         for left, name in enumerate(names)
-        for node in (Node(name, 2 * depth - left, depth - left), Node(None, 1, 1))
+        for node in (Node.plain(name, 2 * depth - left, depth - left), Node.plain(None, 1, 1))
     ]
-    trees = {name: Tree(name, (Node(None, 2 * depth, 1),), depth + 1) for name in names}
-    trees["region"] = Tree("region", (*nodes, Node(None, depth, 0)), depth + 1)
+    trees = {name: Tree(name, (Node.plain(None, 2 * depth, 1),), depth + 1) for name in names}
+    trees["region"] = Tree("region", (*nodes, Node.plain(None, depth, 0)), depth + 1)
     text = Model(trees, SearchRecord("greedy")).to_json()
     tracemalloc.start()
     model = packcore.load(text)

@@ -5,8 +5,7 @@ import pytest
 import packcore
 from packcore.model.dependencies import dependencies, obvious_bits
 from packcore.model.rules import rules
-from packcore.model.tree import Condition
-from packcore.report.text.sentences import conditions_in_words, percent, rule_sentence
+from packcore.report.text.sentences import percent, rule_sentence
 
 
 def weather():
@@ -21,7 +20,7 @@ def weather():
 def test_links_within_a_column_are_obvious_and_the_rest_are_not():
     model = weather()
     edges = dependencies(model)
-    assert {frozenset(edge[:2]) for edge in edges if not edge.obvious} >= {
+    assert {frozenset(edge.ends) for edge in edges if not edge.obvious} >= {
         frozenset(["sky=rain", "umbrella"])
     }
     assert all(edge.obvious == (edge.source.split("=")[0] == edge.target.split("=")[0]) for edge in edges)
@@ -43,16 +42,9 @@ def test_a_rule_as_a_sentence():
     model = packcore.fit([["tea", "milk"]] * 30 + [["tea"]] * 10 + [[]] * 60)
     rule = next(rule for rule in rules(model) if rule.leaf.present)
     assert (
-        rule_sentence(model, rule) == "When milk is present, tea is present in 100% of 30 rows (40% overall)."
+        rule_sentence(model, rule) == "Of the 30 baskets with milk, 30 (100%) have tea, against 40% overall."
     )
     assert (rule.confidence, rule.lift) == (1, 2.5)
-
-
-def test_like_conditions_share_a_clause():
-    signs = {"tea": True, "sky=sun": True, "jam": False, "day=a": False, "milk": True, "day=b": False}
-    assert conditions_in_words(weather(), [Condition(*sign) for sign in signs.items()]) == (
-        "sky is sun and tea and milk are present and jam is absent and day is not a or b"
-    )
 
 
 def test_percentages_round_to_none_or_all_only_when_they_are():

@@ -24,14 +24,14 @@ def ladder(names, matrix=None):
     target, *sources = names
 
     def node(source, present, absent):
-        return Node(source, len(data.rows(present, absent)), len(data.rows([*present, target], absent)))
+        return Node.plain(source, len(data.rows(present, absent)), len(data.rows([*present, target], absent)))
 
     nodes = []
     for asked, source in enumerate(sources):
         nodes += [node(source, [], sources[:asked]), node(None, [source], sources[:asked])]
     trees = {target: Tree(target, (*nodes, node(None, [], sources)), len(names))}
     for name in sources:
-        trees[name] = Tree(name, (Node(None, data.transactions, data.supports[name]),), len(names))
+        trees[name] = Tree(name, (Node.plain(None, data.transactions, data.supports[name]),), len(names))
     return Model(trees, SearchRecord("greedy"), data=data)
 
 

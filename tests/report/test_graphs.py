@@ -85,9 +85,9 @@ def test_a_neighbourhood_grows_by_steps_in_both_directions():
     links = attribute_links(sample_model("shop_baskets"), obvious=True)
     near, wider = (neighbourhood(links, ["butter"], steps) for steps in (1, 2))
     assert set(graph_nodes(near)) == {"butter", "bread", "margarine"}
-    assert all("butter" in link[:2] for link in near)
+    assert all("butter" in link.ends for link in near)
     assert wider[: len(near)] == near
-    assert {"bread", "margarine"} in [set(link[:2]) for link in wider]
+    assert {"bread", "margarine"} in [set(link.ends) for link in wider]
 
 
 _PIECES = [

@@ -10,6 +10,7 @@ from packcore.data.dataset import Dataset
 from packcore.data.money import has_prices, takings
 from packcore.data.table.table import distinct_names
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.model.dependencies import dependencies
 from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.model import Model
 from packcore.model.rules import rules
@@ -101,7 +102,8 @@ def features_file(data: Dataset, itemsets: Sequence[Itemset], file_format: str) 
 
 def leaves_file(model: Model, file_format: str) -> bytes:
     """Every leaf with its coding table. The bits of a value that never occurs in a leaf are left empty."""
-    return table_file(model.leaves.COLUMNS, _followed(model.leaves.records(), len(model.leaves)), file_format)
+    columns, records = model.leaves.to_records()
+    return table_file(columns, _followed(records, len(model.leaves)), file_format)
 
 
 def rules_file(model: Model, file_format: str) -> bytes:
@@ -111,13 +113,18 @@ def rules_file(model: Model, file_format: str) -> bytes:
     )
     rows = (
         (
-            *(rule_sentence(model, rule), rule.leaf.target, rule.leaf.present, rule.leaf.absent),
+            *(rule_sentence(model, rule), rule.leaf.attribute, rule.leaf.present, rule.leaf.absent),
             *(rule.leaf.rows, rule.leaf.ones, rule.confidence, rule.overall, rule.lift, rule.bits),
             *("together" if rule.together else "apart", rule.obvious),
         )
         for rule in _followed(rules(model), len(model.leaves))
     )
     return table_file(columns, rows, file_format)
+
+
+def links_file(model: Model, file_format: str) -> bytes:
+    rows = ((*link.ends, link.bits) for link in dependencies(model))
+    return table_file(("source", "target", "bits"), rows, file_format)
 
 
 def source_sets_file(model: Model, file_format: str) -> bytes:

@@ -12,12 +12,13 @@ from math import sqrt
 import graphviz
 
 from packcore.analysis.links import ColumnLink, attribute_links
+from packcore.data.condition import label
 from packcore.model.dependencies import Dependency, same_column
 from packcore.model.model import Model
-from packcore.model.tree import Tree
+from packcore.model.tree import Leaf, Tree
 from packcore.report.graphs.folding import leaves_below, shown_nodes
 from packcore.report.text import style
-from packcore.report.text.sentences import percent
+from packcore.report.text.sentences import conditions_in_words, percent
 from packcore.wording import counted
 
 # More links take seconds to lay out, and cannot be read.
@@ -56,14 +57,17 @@ def tree_dot(model: Model, target: str, depth: int | None = None, unfolded: Coll
 
 
 def _tree_node(model: Model, tree: Tree, place: int, branched: bool, leaves: int) -> dict[str, str]:
-    source, rows, ones = tree.nodes[place]
-    counts = f"{tree.target} is present in {ones:,} of {counted(rows, 'row')}."
+    leaf, source = Leaf(tree, place), tree.nodes[place].source
+    rows, ones = leaf.rows, leaf.ones
+    counts = f"{leaf.attribute} is present in {ones:,} of {counted(rows, 'row')}."
     if source is not None and branched:
         own = same_column(model, source, tree.target)
         note = " This question is about the same column." if own else ""
         return {
             "class": "split",
-            "label": _label(f"{source}?"),
+            "label": _label(
+                f"{conditions_in_words(model, [tree.test_at(place)]) if tree.of_column else source}?"
+            ),
             "tooltip": _tooltip(f"Is {source} present? Before asking, {counts}{note}"),
             "style": "rounded,filled,dashed" if own else "rounded,filled",
         }
@@ -72,6 +76,7 @@ def _tree_node(model: Model, tree: Tree, place: int, branched: bool, leaves: int
     return {
         "class": "folded" if folded else "leaf",
         "label": _label(
+            *([label(model.schema, leaf.attribute)] if len(tree.attributes) > 1 else []),
             percent(probability),
             f"of {rows:,}",
             *([f"+{leaves:,} leaves"] if folded else []),
@@ -86,7 +91,7 @@ def _tree_node(model: Model, tree: Tree, place: int, branched: bool, leaves: int
 
 def graph_nodes(links: Iterable[Dependency | ColumnLink]) -> list[str]:
     """The names behind the nodes n0, n1 ... of a graph of these links."""
-    return list(dict.fromkeys(end for link in links for end in link[:2]))
+    return list(dict.fromkeys(end for link in links for end in link.ends))
 
 
 def dependency_dot(

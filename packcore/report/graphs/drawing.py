@@ -42,12 +42,11 @@ class Drawing:
 
 
 def tree_drawing(model: Model, attribute: str, depth: int | None) -> Drawing:
-    if attribute not in model.trees:
-        nearest = get_close_matches(str(attribute), model.attributes, cutoff=0)
+    if attribute not in model.trees and attribute not in model.supports:
+        nearest = get_close_matches(str(attribute), list(model.trees), cutoff=0)
         raise PackcoreError(f"The model has no attribute {attribute!r}. The nearest are {listing(nearest)}.")
-    return Drawing(
-        tree_dot(model, attribute, depth or readable_depth(model.trees[attribute], _READABLE_ENDS))
-    )
+    tree = model.tree_of(attribute)
+    return Drawing(tree_dot(model, tree.target, depth or readable_depth(tree, _READABLE_ENDS)))
 
 
 def graph_drawing(model: Model, most: int | None) -> Drawing:

@@ -52,7 +52,12 @@ def _table(found: Iterable[LeafRule]) -> pd.DataFrame:
     records = (
         (
             (rule.leaf.target, rule.leaf.node),
-            frozenset((rule.leaf.target, *(attribute for attribute, _ in rule.conditions))),
+            frozenset(
+                (
+                    rule.leaf.target,
+                    *(name for one in rule.conditions for name in one.any_of),
+                )
+            ),
             *(rule, _rule_kind(rule), rule.leaf.rows, rule.confidence, rule.lift, rule.bits),
         )
         for rule in found

@@ -28,7 +28,9 @@ def key_figures(model: Model) -> list[KeyFigure]:
     return [
         KeyFigure("Rows", f"{model.transactions:,}", "The transactions that were packed."),
         KeyFigure(
-            "Attributes", f"{len(model.trees):,}", "Yes/no facts about a row: items, or values of columns."
+            "Attributes",
+            f"{len(model.attributes):,}",
+            "Yes/no facts about a row: items, or values of columns.",
         ),
         KeyFigure(
             "Bits before",
@@ -92,7 +94,7 @@ def _term_in_words(term: Term) -> str:
 
 def link_table(links: Sequence[Dependency], by_size: Container[Dependency] = ()) -> pd.DataFrame:
     records = [
-        (link[:2], *link[:2], "size" if link in by_size else kind(link.together, link.obvious), link.bits)
+        (link.ends, *link.ends, "size" if link in by_size else kind(link.together, link.obvious), link.bits)
         for link in links
     ]
     return pd.DataFrame(records, columns=["id", "Source", "Target", "Kind", "Bits saved"])
@@ -100,7 +102,7 @@ def link_table(links: Sequence[Dependency], by_size: Container[Dependency] = ())
 
 def column_link_table(links: Sequence[ColumnLink]) -> pd.DataFrame:
     records = [
-        (link.links[0][:2], *link[:2], " → ".join(link.links[0][:2]), len(link.links), link.bits)
+        (link.links[0].ends, *link[:2], " → ".join(link.links[0].ends), len(link.links), link.bits)
         for link in links
     ]
     return pd.DataFrame(

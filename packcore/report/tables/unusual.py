@@ -40,17 +40,21 @@ def reasons(model: Model, data: Dataset, rows: tuple[int, ...]) -> list[Phrase]:
 
 
 def _dearest(model: Model, schema: Schema, surprise: Surprise) -> Phrase:
-    support, rows, leaf = model.trees[surprise.attribute].support, model.transactions, surprise.leaf
-    alike, in_leaf = (support, leaf.ones) if surprise.present else (rows - support, leaf.rows - leaf.ones)
-    if _MUCH_RARER * in_leaf / leaf.rows < alike / rows:
+    rows, alike = model.transactions, round(surprise.share_in(0) * model.transactions)
+    if _MUCH_RARER * surprise.share_in(surprise.leaf.node) < alike / rows:
         return [surprise_sentence(model, surprise)]
-    said = fact(schema, Condition((surprise.attribute,), surprise.present))
+    said = fact(
+        schema,
+        Condition(
+            (surprise.attribute,) if surprise.present else surprise.leaf.tree.attributes, surprise.present
+        ),
+    )
     return [*said, f", as in {alike:,} of the {counted(rows, schema.noun)}."]
 
 
 def cost_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:
     """Every attribute of one row, the dearest first. `id` is the leaf that codes it."""
-    records = [((one.attribute, one.leaf.node), one, one.bits) for one in explain(model, data, row)]
+    records = [((one.leaf.target, one.leaf.node), one, one.bits) for one in explain(model, data, row)]
     return pd.DataFrame(records, columns=["id", "part", "Cost"])
 
 

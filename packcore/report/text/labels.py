@@ -8,6 +8,7 @@ METHOD_NAMES = {
     "refined": "Refined",
     "setpack": "SetPack",
     "setpack-greedy": "SetPackGreedy",
+    "direct": "Direct",
 }
 ARROW_MEANING = (
     "An arrow from A to B means that knowing A helps to predict B. It is no cause: "

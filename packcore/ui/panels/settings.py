@@ -23,6 +23,7 @@ METHOD_MEANINGS = {
     "refined": "Starts from GreedyPack's trees and searches on for better ones. Slower, and never worse.",
     "setpack": "Picks the few that matter from many candidate itemsets, by building the best trees.",
     "setpack-greedy": "SetPack with trees grown one question at a time. Faster, and nearly as good.",
+    "direct": "One tree for each column or item, so that the trees tell of the data and not of its encoding.",
 }
 _CANDIDATES = {
     "frequent": ("Frequent itemsets", "Those that occur in at least so many rows, as Apriori finds them."),

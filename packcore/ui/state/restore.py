@@ -150,8 +150,7 @@ class _Readings:
 
 def _fits(model: Model, data: Dataset) -> bool:
     """The upload has its checksum, so only the reading can differ. Counting every leaf would be slow."""
-    supports = {target: tree.nodes[0].ones for target, tree in model.trees.items()}
-    return data.transactions == model.transactions and data.supports == supports
+    return data.transactions == model.transactions and data.supports == model.supports
 
 
 def _options(part: bytes) -> ReadOptions:

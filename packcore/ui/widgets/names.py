@@ -56,5 +56,5 @@ def _arguments(run: Run, names: Collection[str], key: str, empty: str, meaning: 
 
 
 def _unlisted(model: Model) -> frozenset[str]:
-    common = heapq.nlargest(MOST_OFFERED, model.trees, key=lambda name: model.trees[name].support)
-    return frozenset(model.trees).difference(common)
+    common = heapq.nlargest(MOST_OFFERED, model.supports, key=model.supports.__getitem__)
+    return frozenset(model.attributes).difference(common)

@@ -1,0 +1,86 @@
+"""The odds that basket size alone gives each item, as the items are sent one after another.
+
+A basket's chance is h(its size) times the product of its items' weights, where h gives each size its share of
+the baskets. An item's odds then hang only on how many items the basket has so far. Such numbers are taken in
+*bands*: one by one at first, and then wider.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from math import log2
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.data.read_only import locked
+from packcore.data.storage import Positions
+from packcore.model import cost
+from packcore.model.chance import Floats
+from packcore.monitor import checkpoint
+
+# Where each band begins: eight to a doubling, from 32 on.
+BAND_STARTS = np.append(np.arange(32), np.rint(2 ** np.arange(5, 31, 1 / 8))).astype(np.int64)
+_MOST_LOG_ODDS = 30.0
+
+
+def band_of(sizes: Positions | int) -> NDArray[np.intp]:
+    return np.asarray(np.searchsorted(BAND_STARTS, sizes, side="right") - 1)
+
+
+@dataclass(frozen=True)
+class SizeOdds:
+    """The items in the order in which they are sent, their weights, and the baskets in each band of sizes."""
+
+    items: tuple[str, ...]
+    log_weights: tuple[float, ...]
+    baskets: tuple[int, ...]
+
+    def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
+        return SizeOdds, (self.items, self.log_weights, self.baskets)
+
+    @cached_property
+    def bits(self) -> float:
+        """The price of the sizes' shares. Each weight is paid for by one leaf of its item's tree."""
+        largest = log2(1 + band_of(len(self.items)))
+        return largest + cost.regret_among(sum(self.baskets), len(self.baskets))
+
+    @cached_property
+    def bands(self) -> NDArray[np.uint8]:
+        """The column of `log_odds` for each number of items so far."""
+        bands = band_of(np.arange(len(self.items) + 1))
+        return locked(np.minimum(bands, len(self.baskets) - 1).astype(np.uint8))
+
+    @cached_property
+    def log_odds(self) -> Floats:
+        """A row for each item, and a column for each band of items so far."""
+        weights, bands = np.array(self.log_weights), len(self.baskets)
+        middles = ((BAND_STARTS[:bands] + BAND_STARTS[1 : bands + 1] - 1) // 2).tolist()
+        log_odds, above = np.empty((len(weights), bands)), np.empty(0)
+        for so_far, ahead in self._ahead(weights):
+            if so_far in middles:
+                log_odds[:, middles.index(so_far)] = weights + above[1:] - ahead[1:]
+            above = ahead
+        return locked(np.clip(log_odds, -_MOST_LOG_ODDS, _MOST_LOG_ODDS, out=log_odds))
+
+    def _ahead(self, weights: Floats) -> Iterator[tuple[int, Floats]]:
+        """From the largest size down: for each item, the log of the sum over all ways to go on from it."""
+        ahead = np.full(len(weights) + 1, -np.inf)
+        for so_far, log_h in reversed(list(enumerate(self._log_h(weights)))):
+            checkpoint()
+            ahead = np.logaddexp.accumulate(np.append(log_h, (weights + ahead[1:])[::-1]))[::-1]
+            yield so_far, ahead
+
+    def _log_h(self, weights: Floats) -> list[float]:
+        """Half a basket more in each band, and in one beyond, leaves no size impossible."""
+        widths = np.diff(BAND_STARTS[: len(self.baskets) + 2])
+        shares = np.repeat(np.log((np.append(self.baskets, 0) + 0.5) / widths), widths)
+        sums, log_h = np.zeros(len(weights) + 1), list[float]()
+        for size, share in enumerate(shares):
+            # `sums[-1]` is the log of the sum, over all sets of this size, of their weights' product.
+            log_h.append(share - sums[-1] if size <= len(weights) else log_h[-1] - _MOST_LOG_ODDS)
+            sums = np.append(-np.inf, np.logaddexp.accumulate(weights + sums[:-1]))
+        return log_h

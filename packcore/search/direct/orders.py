@@ -1,0 +1,189 @@
+"""The search for an order of the columns, after Teyssier and Koller.
+
+Given an order, a column's tree is grown greedily from the columns before it. Each leaf that was ever counted
+keeps its tests that pay, the best first, so growing a tree from other sources seldom counts anything.
+"""
+
+from math import inf
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.data.storage import Flags
+from packcore.model.chance import Floats
+from packcore.search.compiler import inner, int64, kernel
+from packcore.search.direct.splits import LEAST_GAIN, rank_splits
+from packcore.search.direct.table import Prices, Space, Table
+from packcore.search.scores import Integers
+
+# A leaf's row in `Memo.leaves`: the range of its tests. Leaf 2t + 1 passes test t, and leaf 2t fails it.
+_FIRST, _END = range(2)
+# A test's row in `Memo.tests`.
+_SOURCE, _PASSES, _LEAF = range(3)
+# The places of `Memo.used`.
+_TESTS, _VALUES, WORK = range(3)
+_UNCOUNTED = 0
+_MOST_TESTS, _MOST_VALUES = 1 << 21, 1 << 25
+
+
+class Memo(NamedTuple):
+    """The leaves counted so far. The first tests are no real ones: leaf 2t is the root of column t."""
+
+    leaves: NDArray[np.int32]
+    tests: NDArray[np.int32]
+    gains: Floats
+    passes: Flags
+    used: Integers
+    waiting: Integers
+    everyone: Flags
+    stop_flag: NDArray[np.uint8]
+    most_work: int
+    max_depth: int
+
+
+class Forest(NamedTuple):
+    """An order and its trees. `before[t, s]` if s is before t, and `matters[t, s]` if that bears on t's tree.
+
+    The last two rows of `matters` are work space.
+    """
+
+    order: Integers
+    saved: Floats
+    before: Flags
+    matters: Flags
+
+
+def make_memo(columns: int, most_work: int, max_depth: int, stop_flag: NDArray[np.uint8]) -> Memo:
+    # Memory is only taken as it is written to.
+    return Memo(
+        leaves=np.zeros((2 * _MOST_TESTS, 2), dtype=np.int32),
+        tests=np.zeros((_MOST_TESTS, 3), dtype=np.int32),
+        gains=np.zeros(_MOST_TESTS),
+        passes=np.zeros(_MOST_VALUES, dtype=bool),
+        used=np.array([columns, 0, 0], dtype=np.int64),
+        waiting=np.zeros(_MOST_TESTS, dtype=np.int64),
+        everyone=np.ones(columns, dtype=bool),
+        stop_flag=stop_flag,
+        most_work=most_work,
+        max_depth=max_depth,
+    )
+
+
+def make_forest(order: Integers) -> Forest:
+    places, columns = np.argsort(order), len(order)
+    matters = np.zeros((columns + 2, columns), dtype=bool)
+    return Forest(order.copy(), np.full(columns, -inf), places < places[:, None], matters)
+
+
+@kernel
+def sweep(table: Table, prices: Prices, space: Space, memo: Memo, forest: Forest, noise: Floats) -> bool:
+    """Move each column to the place where the trees save the most, with `noise[column + place]` added.
+
+    False if the work or the room ran out on the way. The order is then still one that it had reached.
+    """
+    order, saved, before, matters = forest
+    columns = len(order)
+    for column in range(columns):
+        if saved[column] < 0:
+            saved[column] = _grow(table, prices, space, memo, column, before[column], matters[column])
+    for column in range(columns):
+        start = 0
+        while order[start] != column:
+            start += 1
+        best, best_place = noise[column + start] + LEAST_GAIN, start
+        for step in (-1, 1):
+            own, others, place = saved[column], 0.0, start + step
+            for source in range(columns):
+                matters[-1, source] = matters[column, source]
+            while 0 <= place < columns:
+                other = order[place]
+                before[column, other], before[other, column] = step > 0, step < 0
+                if matters[-1, other]:
+                    own = _grow(table, prices, space, memo, column, before[column], matters[-1])
+                if matters[other, column]:
+                    others += (
+                        _grow(table, prices, space, memo, other, before[other], matters[-2]) - saved[other]
+                    )
+                if own - saved[column] + others + noise[column + place] > best:
+                    best, best_place = (
+                        own - saved[column] + others + noise[column + place] + LEAST_GAIN,
+                        place,
+                    )
+                place += step
+            for place in range(start + step, columns if step > 0 else -1, step):
+                before[column, order[place]], before[order[place], column] = step < 0, step > 0
+        if memo.used[WORK] > memo.most_work:
+            return False
+        step = 1 if best_place > start else -1
+        for place in range(start, best_place, step):
+            other = order[place + step]
+            order[place], order[place + step] = other, column
+            before[column, other], before[other, column] = step > 0, step < 0
+            if matters[other, column]:
+                saved[other] = _grow(table, prices, space, memo, other, before[other], matters[other])
+        saved[column] = _grow(table, prices, space, memo, column, before[column], matters[column])
+        memo.used[WORK] += 8 * columns
+    return True
+
+
+@inner
+def _grow(
+    table: Table, prices: Prices, space: Space, memo: Memo, target: int, allowed: Flags, matters: Flags
+) -> float:
+    """The bits that the target's tree saves with the allowed sources."""
+    for source in range(len(matters)):
+        matters[source] = False
+    saved, waiting = 0.0, 1
+    memo.waiting[0] = 2 * target
+    while waiting:
+        waiting -= 1
+        leaf = memo.waiting[waiting]
+        if memo.leaves[leaf, _END] == _UNCOUNTED:
+            _count(table, prices, space, memo, target, leaf)
+        for test in range(memo.leaves[leaf, _FIRST], memo.leaves[leaf, _END]):
+            matters[memo.tests[test, _SOURCE]] = True
+            if allowed[memo.tests[test, _SOURCE]]:
+                saved += memo.gains[test]
+                memo.waiting[waiting], memo.waiting[waiting + 1] = 2 * test, 2 * test + 1
+                waiting += 2
+                break
+        memo.used[WORK] += 8
+    return saved
+
+
+@inner
+def _count(table: Table, prices: Prices, space: Space, memo: Memo, target: int, leaf: int) -> None:
+    columns, used, starts = len(space.gains), memo.used, table.starts
+    is_full = used[_TESTS] + columns > len(memo.tests) or used[_VALUES] + starts[-1] > len(memo.passes)
+    if is_full or memo.stop_flag[0] or used[WORK] > memo.most_work:
+        used[WORK] = memo.most_work + 1
+        return
+    for value in range(len(space.left)):
+        space.left[value] = True
+    above, depth = leaf, 0
+    while above >= 2 * columns:
+        test = memo.tests[above >> 1]
+        first = starts[test[_SOURCE]]
+        for value in range(starts[test[_SOURCE] + 1] - first):
+            space.left[first + value] &= memo.passes[test[_PASSES] + value] == (above & 1)
+        above, depth = int64(test[_LEAF]), depth + 1
+    memo.leaves[leaf, _FIRST] = used[_TESTS]
+    if depth < memo.max_depth:
+        used[WORK] += rank_splits(table, prices, space, target, memo.everyone)
+    while depth < memo.max_depth:
+        source = 0
+        for other in range(columns):
+            if space.gains[other] > space.gains[source]:
+                source = other
+        if space.gains[source] < LEAST_GAIN:
+            break
+        test = memo.tests[used[_TESTS]]
+        test[_SOURCE], test[_PASSES], test[_LEAF] = source, used[_VALUES], leaf
+        memo.gains[used[_TESTS]], space.gains[source] = space.gains[source], 0.0
+        for value in range(starts[source], starts[source + 1]):
+            memo.passes[used[_VALUES]] = space.passes[value]
+            used[_VALUES] += 1
+        used[_TESTS] += 1
+        used[WORK] += columns
+    memo.leaves[leaf, _END] = used[_TESTS]

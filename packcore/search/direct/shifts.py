@@ -1,0 +1,271 @@
+"""The best split for one leaf of an item's tree, whose leaves shift the log odds that size gives.
+
+Sources are numbered in the order in which they are sent: the values of columns first, and then the items.
+A leaf's bits follow from its rows in each band of items so far, and its ones. Only the target's baskets are
+read to guess each source's gain, and only the likeliest sources' baskets to know it.
+"""
+
+from math import exp, inf, log, log1p, log2, pi
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.data.storage import Rows
+from packcore.model.chance import Floats
+from packcore.search.compiler import inner, int64, kernel
+from packcore.search.scores import Integers
+
+NO_SOURCE = -1
+# The columns of `Space.marks`.
+_SO_FAR, LEAF_OF = range(2)
+# The rows of `Space.by_band`.
+EVERY_ROW, PASSING, _ONES, _TRIED, _REST = range(5)
+_SHORTLIST = 16
+# A source is tried if its guessed gain is at least this share of a split's price.
+_LEAST_GUESS = 0.25
+_MOST_STEPS, _LONGEST_STEP, _SETTLED = 100, 2.0, 1e-8
+_BITS_A_NAT = 1 / log(2)
+
+
+class Baskets(NamedTuple):
+    """Source `s` is in `rows[row_starts[s] : row_starts[s + 1]]`. `members` has each basket's, rising."""
+
+    row_starts: Integers
+    rows: Rows
+    starts: Integers
+    members: Rows
+    log_odds: Floats
+    bands: NDArray[np.uint8]
+    band_starts: Integers
+    first_item: int
+    split_bits: float
+
+
+class Space(NamedTuple):
+    """One thread's work space. Its targets must rise, as `marks` counts the items up to `sent[0]`."""
+
+    marks: Rows
+    sent: Integers
+    by_band: Floats
+    both: Rows
+    met: Rows
+    shortlist: Integers
+    guesses: Floats
+
+
+def make_space(baskets: Baskets) -> Space:
+    rows, sources = len(baskets.starts) - 1, len(baskets.row_starts) - 1
+    by_band = np.zeros((5, baskets.log_odds.shape[1]))
+    by_band[EVERY_ROW, 0] = rows
+    return Space(
+        marks=np.zeros((rows, 2), dtype=np.int32),
+        sent=np.array([baskets.first_item], dtype=np.int64),
+        by_band=by_band,
+        both=np.zeros(sources, dtype=np.int32),
+        met=np.zeros(sources + 1, dtype=np.int32),
+        shortlist=np.zeros(_SHORTLIST, dtype=np.int64),
+        guesses=np.zeros(_SHORTLIST),
+    )
+
+
+@kernel
+def list_members(baskets: Baskets, ends: Integers, first: int, last: int) -> None:
+    """Add these sources to `members`. `ends` has where each basket's list has got to."""
+    for source in range(first, last):
+        for row in baskets.rows[baskets.row_starts[source] : baskets.row_starts[source + 1]]:
+            baskets.members[ends[row]] = source
+            ends[row] += 1
+
+
+@kernel
+def split_off(baskets: Baskets, marks: Rows, source: int, leaf: int, new_leaf: int, supports: Rows) -> None:
+    """Move the leaf's rows that have the source to a new leaf, and count the sources in them."""
+    for row in baskets.rows[baskets.row_starts[source] : baskets.row_starts[source + 1]]:
+        if marks[row, LEAF_OF] == leaf:
+            marks[row, LEAF_OF] = new_leaf
+            for member in baskets.members[baskets.starts[row] : baskets.starts[row + 1]]:
+                if member >= len(supports):
+                    break
+                supports[member] += 1
+
+
+@kernel
+def weigh_leaf(
+    baskets: Baskets, space: Space, target: int, leaf: int, by_band: Floats, supports: Rows
+) -> tuple[int, int, int, float, float, float]:
+    """Its best source, its rows and ones, its data bits, and its shift: as fitted, and smoothed for new rows.
+
+    `by_band` and `supports` count the leaf's rows. The source's part of the first is left in PASSING.
+    """
+    marks, bands, both, log_odds = (
+        space.marks,
+        baskets.bands,
+        space.both,
+        baskets.log_odds[target - baskets.first_item],
+    )
+    for entry in range(baskets.row_starts[space.sent[0]], baskets.row_starts[target]):
+        row = np.uint32(baskets.rows[entry])
+        space.by_band[EVERY_ROW, bands[marks[row, _SO_FAR]]] -= 1
+        marks[row, _SO_FAR] += 1
+        space.by_band[EVERY_ROW, bands[marks[row, _SO_FAR]]] += 1
+    space.sent[0] = target
+    ones, met, ones_by_band = int64(0), int64(0), space.by_band[_ONES]
+    for entry in range(baskets.row_starts[target], baskets.row_starts[target + 1]):
+        row = np.uint32(baskets.rows[entry])
+        if marks[row, LEAF_OF] == leaf:
+            ones += 1
+            ones_by_band[bands[marks[row, _SO_FAR]]] += 1
+            place = np.uint64(baskets.starts[row])
+            while baskets.members[place] < target:
+                member = np.uint32(baskets.members[place])
+                space.met[met] = member
+                met += both[member] == 0
+                both[member] += 1
+                place += np.uint64(1)
+    rows = rows_so_far = ones_so_far = own_odds = 0.0
+    for band in range(len(by_band)):
+        rows += by_band[band]
+        rows_so_far += baskets.band_starts[band] * by_band[band]
+        ones_so_far += baskets.band_starts[band] * ones_by_band[band]
+        own_odds += log_odds[band] * ones_by_band[band]
+        ones_by_band[band] = 0
+    shift, unsplit = _fit(log_odds, by_band, float(ones), 0.0)
+    best_source = NO_SOURCE
+    if 0 < ones < rows:
+        # Where an item stands among those so far, the target is about this common by size alone.
+        _guess(baskets, space, target, supports, met, rows, float(ones), ones_so_far / max(rows_so_far, 1.0))
+        best_source = _try(baskets, space, leaf, by_band, log_odds, ones, shift, unsplit + _leaf_price(rows))
+    for entry in range(met):
+        both[space.met[entry]] = 0
+    smoothed, _ = _fit(log_odds, by_band, rows * (ones + 0.5) / (rows + 1), shift)
+    bits = max(unsplit - _BITS_A_NAT * own_odds, 0.0) if 0 < ones < rows else 0.0
+    return best_source, int64(rows), ones, bits, shift, smoothed
+
+
+@inner
+def _guess(
+    baskets: Baskets,
+    space: Space,
+    target: int,
+    supports: Rows,
+    met: int,
+    rows: float,
+    ones: float,
+    rate: float,
+) -> None:
+    """Put the sources with the largest guessed gains on the shortlist."""
+    for place in range(_SHORTLIST):
+        space.shortlist[place], space.guesses[place] = (
+            NO_SOURCE,
+            _LEAST_GUESS * baskets.split_bits / _BITS_A_NAT,
+        )
+    # Of the items that the target never meets, only common ones can tell anything, and those come first.
+    common = baskets.first_item
+    while (
+        common < target
+        and 2 * rate * (baskets.row_starts[common + 1] - baskets.row_starts[common]) > space.guesses[-1]
+    ):
+        common += 1
+    for entry in range(common + met):
+        source = entry if entry < common else int64(space.met[entry - common])
+        seen, support = float(space.both[source]), float(supports[source])
+        if (entry >= common and source < common) or not 0 < support < rows:
+            continue
+        expected = min(
+            support * (rate if source >= baskets.first_item else ones / rows), 0.99 * min(ones, support)
+        )
+        expected = max(expected, 1e-9)
+        if (seen - expected) ** 2 * (
+            1 / expected + 1 / (ones - expected) + 1 / (support - expected)
+        ) < space.guesses[-1]:
+            continue
+        guess = _surprise(seen, expected) + _surprise(ones - seen, ones - expected)
+        guess += _surprise(support - seen, support - expected) + seen - expected
+        place = _SHORTLIST
+        # The earlier source wins a tie, as the order in which sources are met follows the rows'.
+        while place and (guess, -source) > (space.guesses[place - 1], -space.shortlist[place - 1]):
+            place -= 1
+            if place + 1 < _SHORTLIST:
+                space.shortlist[place + 1], space.guesses[place + 1] = (
+                    space.shortlist[place],
+                    space.guesses[place],
+                )
+        if place < _SHORTLIST:
+            space.shortlist[place], space.guesses[place] = source, guess
+
+
+@inner
+def _surprise(seen: float, expected: float) -> float:
+    return seen * log(seen / expected) if seen else 0.0
+
+
+@inner
+def _try(
+    baskets: Baskets,
+    space: Space,
+    leaf: int,
+    by_band: Floats,
+    log_odds: Floats,
+    ones: int,
+    shift: float,
+    unsplit: float,
+) -> int:
+    """The source on the shortlist that saves the most, if any saves bits."""
+    tried, rest, marks = space.by_band[_TRIED], space.by_band[_REST], space.marks
+    best, best_source = unsplit - baskets.split_bits, NO_SOURCE
+    for source in space.shortlist:
+        if source == NO_SOURCE:
+            break
+        for band in range(len(tried)):
+            tried[band] = 0
+        for entry in range(baskets.row_starts[source], baskets.row_starts[source + 1]):
+            row = np.uint32(baskets.rows[entry])
+            tried[baskets.bands[marks[row, _SO_FAR]]] += marks[row, LEAF_OF] == leaf
+        inside = outside = 0.0
+        for band in range(len(tried)):
+            rest[band] = by_band[band] - tried[band]
+            inside, outside = inside + tried[band], outside + rest[band]
+        bits = _fit(log_odds, tried, float(space.both[source]), shift)[1] + _leaf_price(inside)
+        bits += _fit(log_odds, rest, float(ones - space.both[source]), shift)[1] + _leaf_price(outside)
+        if bits < best - 1e-6:
+            best, best_source = bits, source
+            for band in range(len(tried)):
+                space.by_band[PASSING, band] = tried[band]
+    return best_source
+
+
+@inner
+def _leaf_price(rows: float) -> float:
+    return 1 + log2(1 + rows * pi / 2) / 2
+
+
+@inner
+def _fit(log_odds: Floats, by_band: Floats, ones: float, shift: float) -> tuple[float, float]:
+    """The shift at which the rows expect their ones, by Newton's method, and the data bits there.
+
+    The bits leave out the sum of the ones' unshifted log odds, which no split changes.
+    """
+    rows = certain = 0.0
+    for band in range(len(by_band)):
+        rows, certain = rows + by_band[band], certain + by_band[band] * log_odds[band]
+    if not 0 < ones < rows:
+        return shift, _BITS_A_NAT * certain if ones else 0.0
+    low, high = -inf, inf
+    for _ in range(_MOST_STEPS):
+        expected = variance = 0.0
+        for band in range(len(by_band)):
+            if by_band[band]:
+                chance = 1 / (1 + exp(-log_odds[band] - shift))
+                expected += by_band[band] * chance
+                variance += by_band[band] * chance * (1 - chance)
+        step = min(max((ones - expected) / (variance + 1e-300), -_LONGEST_STEP), _LONGEST_STEP)
+        if abs(step) < _SETTLED:
+            break
+        low, high = (shift, high) if step > 0 else (low, shift)
+        shift = shift + step if low < shift + step < high else (low + high) / 2
+    nats = -ones * shift
+    for band in range(len(by_band)):
+        if by_band[band]:
+            nats += by_band[band] * log1p(exp(log_odds[band] + shift))
+    return shift, _BITS_A_NAT * nats

@@ -1,0 +1,272 @@
+"""The best test on each column for one leaf of a column's tree.
+
+The target's values that occur in the leaf are its *classes*. `pairs[value * classes + class]` counts them
+against one source's values.
+"""
+
+from math import log2
+
+import numpy as np
+
+from packcore.data.storage import Flags, Words
+from packcore.model.chance import Floats
+from packcore.search.columns import ONE
+from packcore.search.compiler import inner, int64, kernel, lowest_bit, popcount
+from packcore.search.direct.table import MOST_PAIRS, WITHOUT_BITS, Prices, Space, Table
+from packcore.search.scores import Integers
+
+# The rows of `Space.lists`.
+_CLASS_OF, _CLASS_ROWS, _VALUE_ROWS, _SEQUENCE, _PASSING, _LEADING = range(6)
+# A source's values are sorted by their share of each of this many classes, the commonest.
+_LEADING_CLASSES = 3
+# In the time to count one row, this many words are counted.
+_WORDS_A_ROW = 8
+# What is less is rounding.
+LEAST_GAIN = 1e-6
+
+
+@kernel
+def rank_splits(table: Table, prices: Prices, space: Space, target: int, allowed: Flags) -> int:
+    """Fill in the space for the leaf that `space.left` describes. Gives the work, in rows counted."""
+    cover, class_rows, pairs = space.covers[0], space.lists[_CLASS_ROWS], space.pairs
+    values = table.starts[target + 1] - table.starts[target]
+    rows = _find_cover(table, space.left, cover)
+    is_listed = table.slots[target] == WITHOUT_BITS
+    classes = _find_classes(table, space, target, rows)
+    unsplit = _leaf_bits(prices, values, rows, classes) - _spread(prices.spread, class_rows, classes)
+    entropy = prices.spread[rows] - _spread(prices.spread, class_rows, classes)
+    work = len(cover)
+    for source in range(len(space.gains)):
+        space.gains[source] = 0.0
+        first, width = table.starts[source], table.starts[source + 1] - table.starts[source]
+        if source == target or not allowed[source] or entropy < prices.split or width * values > MOST_PAIRS:
+            continue
+        by_bits = (width - 1) * classes * len(cover) // _WORDS_A_ROW
+        if by_bits < rows and table.slots[source] != WITHOUT_BITS and table.slots[target] != WITHOUT_BITS:
+            _count_bits(table.bits[table.slots[source] :], space.covers, class_rows, width, classes, pairs)
+        else:
+            if not is_listed:
+                _list_rows(cover, table.codes[target], space.lists[_CLASS_OF], space.rows)
+                is_listed = True
+            _count_rows(table.codes[source], space.rows, rows, width, classes, pairs)
+        work += min(by_bits, rows) + 4 * width * classes
+        # No test tells more than all of the source's values do.
+        if entropy - _entropy_within(prices.spread, pairs, width, classes, space.lists) > prices.split:
+            left, passes = space.left[first : first + width], space.passes[first : first + width]
+            split = _best_test(prices, space, left, passes, table.ordered[source], values, classes, rows)
+            space.gains[source] = max(unsplit - split - prices.split, 0.0)
+            work += 32 * width * classes
+    return work
+
+
+@inner
+def _find_cover(table: Table, left: Flags, cover: Words) -> int:
+    for position in range(len(cover)):
+        cover[position] = table.everything[position]
+    for column in range(len(table.slots)):
+        first, is_tested = table.starts[column], False
+        for value in range(first, table.starts[column + 1]):
+            is_tested |= not left[value]
+            if not left[value] and table.slots[column] != WITHOUT_BITS:
+                words = table.bits[table.slots[column] + value - first]
+                for position in range(len(cover)):
+                    cover[position] &= ~words[position]
+        if is_tested and table.slots[column] == WITHOUT_BITS:
+            for row in range(table.codes.shape[1]):
+                if not left[first + table.codes[column, row]]:
+                    cover[row >> 6] &= ~(ONE << np.uint64(row & 63))
+    return _count_both(cover, cover)
+
+
+@inner
+def _find_classes(table: Table, space: Space, target: int, rows: int) -> int:
+    """Count the target's values. Each class gets its cover or, if the target has no bits, its rows listed."""
+    cover, totals, class_of, slot = space.covers[0], space.totals, space.lists[_CLASS_OF], table.slots[target]
+    values, classes = table.starts[target + 1] - table.starts[target], int64(0)
+    for value in range(values):
+        totals[value], class_of[value] = 0, value
+    if slot == WITHOUT_BITS:
+        _list_rows(cover, table.codes[target], class_of, space.rows)
+        for entry in range(rows):
+            totals[space.rows[1, entry]] += 1
+    for value in range(values):
+        if slot != WITHOUT_BITS:
+            own, words = space.covers[1 + classes], table.bits[slot + value]
+            for position in range(len(cover)):
+                own[position] = cover[position] & words[position]
+            totals[value] = _count_both(own, own)
+        if totals[value]:
+            class_of[value], space.lists[_CLASS_ROWS, classes] = classes, totals[value]
+            space.shares[classes], space.lists[_LEADING, classes] = -totals[value], classes
+            classes += 1
+    if slot == WITHOUT_BITS:
+        _list_rows(cover, table.codes[target], class_of, space.rows)
+    _sort(space.lists[_LEADING], classes, space.shares)
+    return classes
+
+
+@inner
+def _count_both(first: Words, second: Words) -> int:
+    count = 0
+    for position in range(len(first)):
+        count += popcount(first[position] & second[position])
+    return count
+
+
+@inner
+def _list_rows(cover: Words, codes: np.ndarray, class_of: Integers, listed: np.ndarray) -> None:
+    entry = 0
+    for position in range(len(cover)):
+        word = cover[position]
+        while word:
+            row = np.uint64(64 * position + lowest_bit(word))
+            listed[0, entry], listed[1, entry] = row, class_of[codes[row]]
+            word &= word - ONE
+            entry += 1
+
+
+@inner
+def _count_bits(
+    bits: Words, covers: Words, totals: Integers, width: int, classes: int, pairs: Integers
+) -> None:
+    for own in range(classes):
+        rest = totals[own]
+        for value in range(width - 1):
+            count = _count_both(bits[value], covers[1 + own])
+            pairs[value * classes + own] = count
+            rest -= count
+        pairs[(width - 1) * classes + own] = rest
+
+
+@inner
+def _count_rows(
+    codes: np.ndarray, listed: np.ndarray, rows: int, width: int, classes: int, pairs: Integers
+) -> None:
+    for pair in range(width * classes):
+        pairs[pair] = 0
+    for entry in range(rows):
+        pairs[np.uint64(codes[np.uint64(listed[0, entry])] * classes + listed[1, entry])] += 1
+
+
+@inner
+def _spread(spread: Floats, counts: Integers, length: int) -> float:
+    total = 0.0
+    for place in range(length):
+        total += spread[np.uint64(counts[place])]
+    return total
+
+
+@inner
+def _entropy_within(spread: Floats, pairs: Integers, width: int, classes: int, lists: Integers) -> float:
+    """The data bits if each of the source's values had a leaf. It notes their rows on the way."""
+    bits = 0.0
+    for value in range(width):
+        rows = 0
+        for pair in range(value * classes, (value + 1) * classes):
+            rows += pairs[np.uint64(pair)]
+            bits -= spread[np.uint64(pairs[np.uint64(pair)])]
+        lists[_VALUE_ROWS, value] = rows
+        bits += spread[np.uint64(rows)]
+    return bits
+
+
+@inner
+def _leaf_bits(prices: Prices, values: int, rows: int, occurring: int) -> float:
+    """A leaf's bits, before n log2 n is taken off for the count n of each value."""
+    step, logs = prices.steps[rows], prices.log_factorials
+    regret = prices.regrets[values, step]
+    if values > 2:
+        naming = 2 * logs[values] - logs[values - 1] - logs[occurring] - logs[values - occurring]
+        regret = 1 + min(regret, naming + prices.regrets[occurring, step])
+    return 1 + regret + prices.spread[rows]
+
+
+@inner
+def _sort(sequence: Integers, length: int, keys: Floats) -> None:
+    """Shell sort, by rising key and then by number."""
+    gap = length
+    while gap > 1:
+        gap = max(gap * 2 // 5, 1)
+        for last in range(gap, length):
+            moved, place = sequence[last], last
+            while place >= gap:
+                other = sequence[place - gap]
+                if keys[other] < keys[moved] or (keys[other] == keys[moved] and other < moved):
+                    break
+                sequence[place] = other
+                place -= gap
+            sequence[place] = moved
+
+
+@inner
+def _line_up(space: Space, width: int, ordered: int, classes: int, way: int) -> int:
+    """The source's values that occur, in the sequence whose beginnings are tried as tests."""
+    sequence, value_rows, length = space.lists[_SEQUENCE], space.lists[_VALUE_ROWS], int64(0)
+    for value in range(width):
+        if value_rows[value]:
+            if ordered:
+                # The unordered values come last in the first way, and first in the second.
+                space.shares[value] = value - width * (way > 0 and value >= ordered)
+            else:
+                leading = space.lists[_LEADING, way]
+                space.shares[value] = space.pairs[value * classes + leading] / value_rows[value]
+            sequence[length] = value
+            length += 1
+    _sort(sequence, length, space.shares)
+    return length
+
+
+@inner
+def _best_test(
+    prices: Prices,
+    space: Space,
+    left: Flags,
+    passes: Flags,
+    ordered: int,
+    values: int,
+    classes: int,
+    rows: int,
+) -> float:
+    """The bits of the best test's choice and of its two leaves. `passes` gets the values that pass it."""
+    sequence, passing, totals = space.lists[_SEQUENCE], space.lists[_PASSING], space.lists[_CLASS_ROWS]
+    remaining, in_order, logs = 0, 0, prices.log_factorials
+    for value in range(len(left)):
+        remaining += left[value]
+        in_order += left[value] and value < ordered
+    ordered, extras = ordered * (in_order > 1), remaining - in_order
+    ways = 1 + (extras > 0) if ordered else min(_LEADING_CLASSES, classes - (classes == 2))
+    choice = log2((in_order - 1) * ways + extras) if ordered else log2(max(remaining // 2, 1))
+    best, best_way, best_start, best_end = np.inf, int64(0), 0, 0
+    # In one more way than those, each value is tried alone.
+    for way in range(ways + 1):
+        length, passed = _line_up(space, len(left), ordered, classes, way % ways), int64(0)
+        for place in range(length - (way < ways) if length > 1 else 0):
+            value, start = sequence[place], place if way == ways else 0
+            if ordered and (value < ordered if way == ways else max(value, sequence[place + 1]) >= ordered):
+                is_test = False
+            else:
+                is_test = True
+            passed = space.lists[_VALUE_ROWS, value] + (passed if place > start else 0)
+            bits, inside, outside = choice, int64(0), int64(0)
+            for own in range(classes):
+                count = space.pairs[value * classes + own] + (passing[own] if place > start else 0)
+                passing[own] = count
+                bits -= prices.spread[np.uint64(count)] + prices.spread[np.uint64(totals[own] - count)]
+                inside, outside = inside + (count > 0), outside + (count < totals[own])
+            bits += _leaf_bits(prices, values, passed, inside) + _leaf_bits(
+                prices, values, rows - passed, outside
+            )
+            chosen = min(place + 1 - start, length - place - 1 + start)
+            if not ordered:
+                bits += logs[remaining] - logs[chosen] - logs[remaining - chosen] - (2 * chosen == remaining)
+            if is_test and bits < best - LEAST_GAIN:
+                best, best_way, best_start, best_end = bits, way % ways, start, place + 1
+    length = _line_up(space, len(left), ordered, classes, best_way)
+    # Values without rows go with the larger set or, at a cut, with their neighbours.
+    is_larger = not ordered and 2 * (best_end - best_start) > length
+    is_cut = sequence[max(best_end - 1, 0)] < ordered
+    for value in range(len(left)):
+        passes[value] = is_cut and (value <= sequence[best_end - 1] if value < ordered else best_way > 0)
+    for place in range(length):
+        passes[sequence[place]] = (best_start <= place < best_end) != is_larger
+    return best

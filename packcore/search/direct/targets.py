@@ -1,0 +1,116 @@
+"""What gets a tree. Items that never meet may be the values of one column, spread over 0/1 columns."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import reduce
+from operator import or_
+
+import numpy as np
+
+from packcore.data.condition import Condition
+from packcore.data.dataset import Dataset, count_bits
+from packcore.data.schema import Field
+from packcore.data.table.cells import natural_order
+from packcore.data.table.table import distinct_names
+from packcore.monitor import checkpoint
+from packcore.wording import clipped
+
+# Such columns are dense, and are sought among at most this many cells.
+_MOST_CELLS = 1 << 30
+# Items that would meet less often than this by chance may well never meet by chance.
+_LEAST_MEETINGS = 10
+# The search for a column's values is exponential at worst. True ones are found with few wrong turns.
+_MOST_TRIES = 20_000
+_SEPARATOR = re.compile("[_=:]")
+
+
+def with_targets(data: Dataset) -> Dataset:
+    """The data with a field for each target: spread columns are gathered, and no two share a name."""
+    spread = [] if data.schema.is_gathered else _spread_columns(data)
+    taken = {name for column in spread for name in column.attributes}
+    kept = {name: None for name in data.names if name not in taken}
+    columns = [
+        own
+        for column in data.schema.columns
+        if (own := column.over(kept)).attributes or not column.attributes
+    ]
+    columns += spread
+    items = [field.name for field in data.schema.fields if field.is_item and field.name in kept]
+    places = [
+        place
+        for place, column in enumerate(columns)
+        if column.attributes and column.kind not in ("items", "yes/no")
+    ]
+    for place, name in zip(
+        places,
+        distinct_names([*items, *(columns[place].name for place in places)])[len(items) :],
+        strict=True,
+    ):
+        column = columns[place]
+        has_gaps = sum(data.supports[one] for one in column.attributes) < data.transactions
+        if name != column.name or has_gaps > column.has_gaps:
+            columns[place] = replace(column, name=name, has_gaps=has_gaps)
+    if tuple(columns) == data.schema.columns:
+        return data
+    is_baskets = data.schema.is_baskets and bool(items)
+    return replace(data, schema=replace(data.schema, columns=tuple(columns), is_baskets=is_baskets))
+
+
+def _spread_columns(data: Dataset) -> list[Field]:
+    items = [field.name for field in data.schema.fields if field.is_item and not field.listed_in]
+    if len(items) * data.transactions > _MOST_CELLS:
+        return []
+    varying = sorted(
+        (name for name in items if 0 < data.supports[name] < data.transactions), key=natural_order
+    )
+    columns = list(_named_alike(data, varying))
+    taken = {name for column in columns for name in column.attributes}
+    for values in _exact_covers(data, [name for name in varying if name not in taken]):
+        columns.append(Field(clipped(" / ".join(values)), "category", values, values))
+    return columns
+
+
+def _would_meet(data: Dataset, items: Sequence[str]) -> bool:
+    supports = [data.supports[name] for name in items]
+    return sum(supports) ** 2 - sum(one * one for one in supports) >= 2 * _LEAST_MEETINGS * data.transactions
+
+
+def _named_alike(data: Dataset, items: Sequence[str]) -> Iterator[Field]:
+    """Such as size_small and size_large. Some rows may have none of them."""
+    by_prefix, taken = defaultdict(list), set[str]()
+    for name in items:
+        for separator in _SEPARATOR.finditer(name, 1, len(name) - 1):
+            by_prefix[name[: separator.end()]].append(name)
+    for prefix, group in sorted(by_prefix.items()):
+        checkpoint()
+        rows = sum(data.supports[name] for name in group)
+        may_be = rows <= data.transactions and taken.isdisjoint(group) and _would_meet(data, group)
+        if may_be and count_bits(Condition(tuple(group)).bits(data)) == rows:
+            taken.update(group)
+            yield Field(prefix[:-1], "category", tuple(group), tuple(name[len(prefix) :] for name in group))
+
+
+def _exact_covers(data: Dataset, items: list[str]) -> Iterator[tuple[str, ...]]:
+    """Sets of items of which every row has exactly one. Items that are close in `items` are tried first."""
+    everything, tries = (1 << data.transactions) - 1, 0
+    if not data.sizes.all():
+        return
+    covers = {name: int.from_bytes(np.asarray(data.column(name)).tobytes(), "little") for name in items}
+    while covers and tries < _MOST_TRIES and reduce(or_, covers.values()) == everything:
+        first = next(iter(covers))
+        waiting: list[tuple[tuple[str, ...], int, list[str]]] = [((first,), covers.pop(first), list(covers))]
+        while waiting and tries < _MOST_TRIES:
+            checkpoint()
+            chosen, covered, offered = waiting.pop()
+            if covered == everything:
+                if _would_meet(data, chosen):
+                    covers = {name: cover for name, cover in covers.items() if name not in chosen}
+                    yield chosen
+                break
+            offered = [name for name in offered if not covers[name] & covered]
+            tries += 1 + len(covers) // 16
+            if offered and reduce(or_, map(covers.__getitem__, offered), covered) == everything:
+                waiting.append((chosen, covered, offered[1:]))
+                waiting.append(((*chosen, offered[0]), covered | covers[offered[0]], offered[1:]))
