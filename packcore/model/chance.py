@@ -87,6 +87,13 @@ class BasketModel:
             chances, room = self._with(chances, groups, room), room + 1 - self._in_large[groups]
         return chances
 
+    def without(self, chances: Floats, present: Positions, absent: Positions) -> Floats:
+        """From the chances of the `present` items, those of having none of the `absent` ones as well."""
+        room = (1 - self._in_large[self._group[present]]).sum(axis=0)
+        for group in self._group[absent, None]:
+            chances, room = chances - self._with(chances[None], group, room)[0], room - self._in_large[group]
+        return chances
+
     def _with(self, before: Floats, groups: Positions, room: Floats | float) -> Floats:
         """From the chances of some items to the chances of those and one more.
 
@@ -145,21 +152,30 @@ class Chance:
 
     def count(self, conditions: Sequence[Condition]) -> float:
         """The rows that would meet all conditions. Those on one column are not independent of each other."""
+        return self._count(conditions, self.applicable(conditions))
+
+    def hits(self, when: Sequence[Condition], then: Condition) -> float:
+        """How many of the rows that do meet `when` would meet `then`."""
+        given = self.applicable([*when, then])
+        share = self._count([*when, then], given) / max(self._count(when, given), 1e-300)
+        return count(self._data, [*given, *when]) * min(share, 1.0)
+
+    def _count(self, conditions: Sequence[Condition], given: Sequence[Condition]) -> float:
         data, of_items, of_columns = self._data, [], defaultdict(list)
         for one in conditions:
             if self.baskets is not None and one.any_of and not one.column and self._are_placed(one.any_of):
                 of_items.append(one)
             else:
                 of_columns[one.field(data.schema).name].append(one)
-        given = self.applicable(conditions)
         if self.baskets is None:
             rows = count(data, given)
             return rows * prod(count(data, [*given, *own]) / max(rows, 1) for own in of_columns.values())
         counts = rows_by_size = self._by_size(tuple(given)) if given else self.baskets.baskets
         for own in of_columns.values():
             counts = counts * self._by_size((*given, *own)) / np.maximum(rows_by_size, 1)
-        terms = _as_itemsets(of_items).items()
-        return max(0.0, sum(times * float(counts @ self._all_of(items)) for items, times in terms))
+        absent = frozenset(name for one in of_items if not one.holds for name in one.any_of)
+        terms = _as_itemsets([one for one in of_items if one.holds]).items()
+        return max(0.0, sum(times * float(counts @ self._all_of(items, absent)) for items, times in terms))
 
     def supports(self, itemsets: Sequence[Sequence[str]]) -> Floats:
         """`count` for many itemsets at once."""
@@ -236,15 +252,18 @@ class Chance:
     def _are_placed(self, names: Sequence[str]) -> bool:
         return all(name in self.place for name in names)
 
-    def _all_of(self, items: frozenset[str]) -> Floats:
+    def _all_of(self, items: frozenset[str], absent: frozenset[str]) -> Floats:
         assert self.baskets is not None
-        if not items:
-            return np.ones(len(self.baskets.sizes))
-        if items not in self._known:
-            self._known[items] = self.baskets.together(
-                np.array([sorted(map(self.place.__getitem__, items))])
-            )[0]
-        return self._known[items]
+        if not (items or absent) or items & absent:
+            return np.full(len(self.baskets.sizes), float(not items))
+        if (items, absent) not in self._known:
+            has, lacks = (np.array(sorted(self.place[name] for name in own), int) for own in (items, absent))
+            self._known[items, absent] = (
+                self.baskets.without(self._all_of(items, frozenset()), has, lacks)
+                if absent
+                else self.baskets.together(has[None])[0]
+            )
+        return self._known[items, absent]
 
     def _by_size(self, conditions: tuple[Condition, ...]) -> Floats:
         assert self.baskets is not None
@@ -273,12 +292,11 @@ def _by_size(data: Dataset) -> tuple[dict[str, int], NDArray[np.int64], BasketMo
 
 
 def _as_itemsets(conditions: Sequence[Condition]) -> Counter[frozenset[str]]:
-    """Inclusion and exclusion: how many times each itemset's support counts. Each absence doubles them."""
+    """Inclusion and exclusion: how many times each itemset's support counts, where all conditions hold."""
     terms = Counter({frozenset[str](): 1})
     for one in conditions:
-        sizes, sign = (range(1, len(one.any_of) + 1), -1) if one.holds else (range(len(one.any_of) + 1), 1)
         before, terms = terms, Counter()
-        for also in (also for size in sizes for also in combinations(one.any_of, size)):
+        for also in (also for size in range(len(one.any_of)) for also in combinations(one.any_of, size + 1)):
             for items, times in before.items():
-                terms[items.union(also)] += times * sign * (-1) ** len(also)
+                terms[items.union(also)] -= times * (-1) ** len(also)
     return terms

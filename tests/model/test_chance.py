@@ -47,6 +47,22 @@ def test_expected_counts_match_real_shuffles(items, most):
         assert abs(chance.count(clauses) - np.mean(counts)) < 0.75 * np.std(counts)
 
 
+def test_many_absences_equal_a_sum_over_all_baskets():
+    data = packcore.read(uneven_baskets(2, 900, 11, 0.4))
+    chance, (had, asked, *absent, _) = Chance(data), data.names
+    weights = dict(zip(chance.place, np.exp(chance.baskets.log_weights), strict=True))
+    met = hits = 0
+    for size, baskets in enumerate(np.bincount(data.sizes)):
+        odds = {own: np.prod([weights[name] for name in own]) for own in combinations(data.names, size)}
+        shares = {own: odd / sum(odds.values()) for own, odd in odds.items() if set(absent).isdisjoint(own)}
+        met += baskets * sum(share for own, share in shares.items() if had in own)
+        hits += baskets * sum(share for own, share in shares.items() if had in own and asked in own)
+    when = [Condition((had,)), *(Condition((name,), False) for name in absent)]
+    assert chance.count(when) == pytest.approx(met, rel=1e-3)
+    rows = len(data.rows([had], absent))
+    assert chance.hits(when, Condition((asked,))) == pytest.approx(rows * hits / met, rel=1e-3)
+
+
 def test_items_of_which_one_is_there_are_counted_by_those_of_which_none_is():
     chance = Chance(packcore.read(uneven_baskets(1, 600, 12, 0.7)))
     either, first = Condition(("i1", "i2", "i3")), Condition(("i0",))
