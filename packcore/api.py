@@ -37,6 +37,10 @@ def _checked(options: ReadOptions | None) -> ReadOptions | None:
     return options
 
 
+def _for_method(options: ReadOptions | None, method: str) -> ReadOptions:
+    return (_checked(options) or ReadOptions()).for_method(method)
+
+
 def fit(
     data: object, method: str = "greedy", *, options: ReadOptions | None = None, **settings: Any
 ) -> Model:
@@ -53,7 +57,7 @@ def fit(
     from packcore.search.run import search
 
     checked = make_settings(method=method, **settings)
-    dataset = read(data, options)
+    dataset = read(data, options if isinstance(data, Dataset) else _for_method(options, method))
     warn(() if dataset is data else dataset.notices)
     model, monitor = with_progress("Searching", lambda monitor: search(dataset, checked, monitor))
     warn(monitor.notices)
@@ -162,7 +166,7 @@ def classify(
             "PackClassifier takes X and y apart."
         )
     labelled, _ = with_progress(
-        "Reading", lambda _: packcore.data.read_labelled(data, label, _checked(options))
+        "Reading", lambda _: packcore.data.read_labelled(data, label, _for_method(options, method))
     )
     validation, monitor = with_progress(
         "Classifying",

@@ -97,7 +97,10 @@ class _Packer(BaseEstimator):
             if as_it_is := sparse.issparse(X) or is_binary_array(X):
                 data = read(presence(X, self._columns()), options)
             else:
-                data = read(self._as_frame(X), replace(options, layout=options.layout or "table"))
+                data = read(
+                    self._as_frame(X),
+                    replace(options, layout=options.layout or "table").for_method(self.method),
+                )
         self.attributes_, self.reading_ = data.names, None if as_it_is else data.reading
         return _one_for_each_row(data, X)
 

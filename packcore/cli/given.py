@@ -17,7 +17,8 @@ def inputs_of(given: Namespace) -> list[str]:
 
 def options_of(given: Namespace) -> ReadOptions:
     known = {option.name for option in fields(ReadOptions)}
-    return ReadOptions(**{name: value for name, value in vars(given).items() if name in known})
+    options = ReadOptions(**{name: value for name, value in vars(given).items() if name in known})
+    return options.for_method(getattr(given, "method", ""))
 
 
 def settings_of(given: Namespace) -> Settings:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from numbers import Integral
 from typing import Any
 
@@ -13,6 +13,7 @@ from packcore.errors import PackcoreError
 LAYOUTS = ("matrix", "table", "baskets", "long")
 WAYS_OF_SAVING = ("encoding", "delimiter", "decimal", "header", "skip_rows", "sheet")
 DATE_ORDERS = ("day-first", "month-first")
+CUTS = ("learned", "quantiles")
 DEFAULT_BINS = 5
 MOST_BINS = 100
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
@@ -72,6 +73,9 @@ class ReadOptions:
         tuple, "The values that count as missing, besides an empty cell, which always does."
     )
     bins: int | None = _option(int, f"The number of bins for a numeric column ({DEFAULT_BINS} unless set).")
+    cuts: str | None = _option(
+        str, "Where numbers are cut: learned (where that tells most about other columns) or quantiles."
+    )
     categorical: tuple[str, ...] = _option(
         tuple, "Columns to read as one attribute per value, though they hold numbers or yes and no.", ()
     )
@@ -106,8 +110,15 @@ class ReadOptions:
             raise _refusal("date_order", " or ".join(DATE_ORDERS), self.date_order)
         if self.decimal not in (None, ".", ","):
             raise _refusal("decimal", "'.' or ','", self.decimal)
+        if self.cuts not in (None, *CUTS):
+            raise _refusal("cuts", " or ".join(CUTS), self.cuts)
         if self.bins is not None and not 2 <= self.bins <= MOST_BINS:
             raise _refusal("bins", f"between 2 and {MOST_BINS}", self.bins)
+
+    def for_method(self, method: str) -> ReadOptions:
+        """The direct method learns its cuts, unless bins or cuts are set."""
+        is_open = method == "direct" and self.bins is None and self.cuts is None
+        return replace(self, cuts="learned") if is_open else self
 
     def changed(self) -> dict[str, Any]:
         """The fields that differ from their defaults."""

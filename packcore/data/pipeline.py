@@ -6,6 +6,7 @@ from typing import NamedTuple
 from packcore.data.dataset import Dataset
 from packcore.data.detect.lists import count_style
 from packcore.data.doubts import Alternative, alternative, warn_of_misreading
+from packcore.data.encode.cuts import with_learned_cuts
 from packcore.data.encode.item_groups import grouped
 from packcore.data.encode.item_names import with_item_names
 from packcore.data.encode.row_counts import likely_count
@@ -50,7 +51,7 @@ def read(source: object, options: ReadOptions | None = None, *, name: str | None
             raise PackcoreError(
                 f"The data has been read already. For {listing(needy)}, give the file itself."
             )
-        if late := [option for option in changed if option in ("bins", "missing", *WAYS_OF_SAVING)]:
+        if late := [option for option in changed if option in ("bins", "cuts", "missing", *WAYS_OF_SAVING)]:
             notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
     settled = settle(opened(source, options, name, notes)[1], notes)
     for other in settled.alternatives[:1]:
@@ -96,6 +97,8 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
     if layout.name == "table" and (given.where or given.count_column):
         view = _view_of_kept_rows(sheet, layout, proposal, view, label)
     reading = _planned(sheet, layout, proposal, view, label, notes)
+    if given.cuts == "learned" and reading.columns("bins"):
+        reading = with_learned_cuts(reading, view.profiles, notes)
     others = [alternative(other.rating.reason, layout=kind.name, **other.settings) for kind, other in close]
     style, is_sure = (
         count_style(listed_items(sheet.table, reading)) if given.item_counts is None else ("", True)

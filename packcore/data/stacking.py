@@ -145,7 +145,7 @@ def _as_table(first: Dataset, second: Dataset) -> Dataset:
         categorical=tuple(name for name in own.categorical if name in analysed),
         **{
             key: getattr(own, key)
-            for key in ("bins", "list_separator", "item_counts", "drop_items", "min_item_support")
+            for key in ("bins", "cuts", "list_separator", "item_counts", "drop_items", "min_item_support")
         },
     )
     data = read(frame, options)

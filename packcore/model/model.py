@@ -73,8 +73,9 @@ class Model:
 
     def _repr_html_(self) -> str:
         strongest = sorted(self.trees.values(), key=lambda tree: -tree.saved_bits)
+        sizes = counted(self.transactions, "transaction"), counted(len(self.attributes), "attribute")
         facts = {
-            "Data": f"{counted(self.transactions, 'transaction')}, {counted(len(self.supports), 'attribute')}",
+            "Data": ", ".join(sizes),
             "Bits": f"{self.baseline_bits:,.0f} before packing, {self.total_bits:,.0f} after",
             "Best predicted": listing([tree.target for tree in strongest if tree.sources]),
             "To read on": "packcore.findings(model), packcore.draw(model), model.itemsets().to_frame()",

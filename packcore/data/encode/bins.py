@@ -23,11 +23,11 @@ def bin_edges(numbers: NDArray[np.float64], counts: NDArray[np.intp], bins: int)
         # Leave a value for each bin to come.
         cuts = below[start + 1 : len(values) - left + 2]
         start += 1 + int(np.abs(cuts - goal).argmin())
-        edges.append(_roundest(float(values[start - 1]), float(values[start])))
+        edges.append(roundest(float(values[start - 1]), float(values[start])))
     return tuple(edges)
 
 
-def _roundest(low: float, high: float) -> float:
+def roundest(low: float, high: float) -> float:
     """The number with the fewest digits that is above `low` and at most `high`."""
     if low < 0 <= high:
         return 0.0

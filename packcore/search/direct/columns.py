@@ -2,20 +2,16 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from packcore.data import limits
-from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
-from packcore.data.storage import Flags
-from packcore.model.paths import has_none
 from packcore.model.tree import Node
 from packcore.monitor import Monitor
+from packcore.search.direct.growing import Coded, grown_nodes
 from packcore.search.direct.orders import WORK, make_forest, make_memo, sweep
-from packcore.search.direct.splits import LEAST_GAIN, rank_splits
 from packcore.search.direct.table import MOST_PAIRS, Codes, Prices, Table, make_prices, make_space, make_table
 from packcore.search.scores import Integers
 from packcore.search.workers import Workers
@@ -30,24 +26,6 @@ _WORK_A_CELL, _LEAST_WORK, _MOST_WORK = 1000, 150_000_000, 4_000_000_000
 _SAMPLED_CELLS, _LEAST_SAMPLED = 1_000_000, 10_000
 
 
-class _Coded(NamedTuple):
-    """A column's values as the kernels number them: the ordered ones first, and None for having none."""
-
-    column: Field
-    values: list[str | None]
-
-    @classmethod
-    def of(cls, column: Field) -> "_Coded":
-        ordered, others = column.attributes[: len(column.spans)], column.attributes[len(column.spans) :]
-        return cls(column, [*ordered, *sorted(others), *[None] * has_none(column)])
-
-    @property
-    def places(self) -> list[int]:
-        """The code of each of the column's attributes."""
-        codes = {value: code for code, value in enumerate(self.values)}
-        return [codes[name] for name in self.column.attributes]
-
-
 def column_trees(
     data: Dataset, columns: Sequence[Field], max_depth: int, workers: Workers, monitor: Monitor
 ) -> dict[str, list[Node]]:
@@ -59,7 +37,7 @@ def column_trees(
         for column in columns
     }
     varying = (one for one in columns if 0 < max(trees[one.name][0].counts) < data.transactions)
-    coded = _countable(sorted(map(_Coded.of, varying), key=lambda one: one.column.name), monitor)
+    coded = _countable(sorted(map(Coded.of, varying), key=lambda one: one.column.name), monitor)
     if len(coded) < 2 or not max_depth:
         return trees
     monitor.report("Ordering the columns", 0)
@@ -78,16 +56,14 @@ def column_trees(
     chains = workers.map(partial(_anneal, sampled, prices, max_depth, monitor), range(_CHAINS))
     before = make_forest(max(chains, key=lambda chain: chain[0])[1]).before
 
-    def grow(target: int) -> list[Node]:
-        return _grown(table, prices, coded, target, before[target], max_depth, monitor)
-
+    grow = partial(grown_nodes, table, prices, coded, before, max_depth, monitor)
     for done, nodes in enumerate(workers.map(grow, range(len(coded)))):
         monitor.report("Growing the columns' trees", done / len(coded))
         trees[coded[done].column.name] = nodes
     return trees
 
 
-def _countable(coded: list[_Coded], monitor: Monitor) -> list[_Coded]:
+def _countable(coded: list[Coded], monitor: Monitor) -> list[Coded]:
     second = sorted(len(one.values) for one in coded)[-2:][0] if len(coded) > 1 else 0
     if wide := [
         one.column.name for one in coded if len(one.values) ** 2 > MOST_PAIRS < len(one.values) * second
@@ -141,45 +117,3 @@ def _anneal(
         if chain == 0:
             monitor.report("Ordering the columns", done)
     return max(best, settled(), key=lambda chain: chain[0])
-
-
-def _grown(
-    table: Table,
-    prices: Prices,
-    coded: Sequence[_Coded],
-    target: int,
-    allowed: Flags,
-    max_depth: int,
-    monitor: Monitor,
-) -> list[Node]:
-    space, nodes, places = make_space(table), [], coded[target].places
-    waiting = [(space.left.copy(), 0)]
-    while waiting:
-        monitor.check()
-        space.left[:], depth = waiting.pop()
-        rank_splits(table, prices, space, target, allowed)
-        rows, counts = (
-            int(space.totals[: len(coded[target].values)].sum()),
-            tuple(space.totals[places].tolist()),
-        )
-        source = int(space.gains.argmax())
-        if space.gains[source] < LEAST_GAIN or depth == max_depth:
-            nodes.append(Node(None, None, rows, counts))
-            continue
-        own = slice(*table.starts[source : source + 2])
-        test, passes = _test(coded[source], space.passes[own])
-        nodes.append(Node(coded[source].column.name, test, rows, counts))
-        for side in (~passes, passes):
-            left = space.left.copy()
-            left[own] &= side
-            waiting.append((left, depth + 1))
-    return nodes
-
-
-def _test(source: _Coded, passes: Flags) -> tuple[Condition, Flags]:
-    """The condition for these values, and the values that pass it: a lone attribute is tested for itself."""
-    if len(source.column.attributes) == 1:
-        return Condition(source.column.attributes), np.array([True, False])
-    holds = not (source.values[-1] is None and passes[-1])
-    named = zip(source.column.attributes, passes[source.places] == holds, strict=True)
-    return Condition(tuple(name for name, is_named in named if is_named), holds), passes

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from math import log2
 
 import numpy as np
 
@@ -19,6 +20,8 @@ from packcore.search.direct.shifts import Baskets, Space
 from packcore.search.workers import Workers
 
 _SOURCES_A_CALL = 64
+# At the paper's price, luck pays for about one split in this many trees.
+_TREES_A_FLUKE = 256
 
 
 def size_odds(data: Dataset) -> SizeOdds | None:
@@ -36,7 +39,7 @@ def size_odds(data: Dataset) -> SizeOdds | None:
 def item_trees(
     data: Dataset, sizes: SizeOdds, max_depth: int, workers: Workers, monitor: Monitor
 ) -> dict[str, list[Node]]:
-    """The nodes of each item's tree, whose splits are priced as a choice among all attributes."""
+    """The nodes of each item's tree."""
     monitor.report("Listing the baskets", 0)
     values = (
         name
@@ -50,6 +53,11 @@ def item_trees(
     return {name: nodes for trees in workers.map(grower.trees, shares) for name, nodes in trees.items()}
 
 
+def _least_saving(attributes: int) -> float:
+    """What a split must save: the paper's price, and more where so many trees would have many flukes."""
+    return cost.split_bits(attributes) + max(log2(attributes / _TREES_A_FLUKE), 0)
+
+
 def _baskets(data: Dataset, names: Sequence[str], sizes: SizeOdds, monitor: Monitor) -> Baskets:
     row_starts = starts_of(np.array([data.supports[name] for name in names]))
     limits.check_memory(8 * int(row_starts[-1]) + 48 * data.transactions, "Listing the baskets")
@@ -60,7 +68,7 @@ def _baskets(data: Dataset, names: Sequence[str], sizes: SizeOdds, monitor: Moni
     baskets = Baskets(
         *(row_starts, rows, starts, np.empty_like(rows)),
         *(sizes.log_odds, sizes.bands, BAND_STARTS),
-        *(len(names) - len(sizes.items), cost.split_bits(len(data.names))),
+        *(len(names) - len(sizes.items), _least_saving(len(data.names))),
     )
     ends = starts[:-1].copy()
     for first in range(0, len(names), _SOURCES_A_CALL):

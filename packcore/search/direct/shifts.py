@@ -22,7 +22,7 @@ _SO_FAR, LEAF_OF = range(2)
 # The rows of `Space.by_band`.
 EVERY_ROW, PASSING, _ONES, _TRIED, _REST = range(5)
 _SHORTLIST = 16
-# A source is tried if its guessed gain is at least this share of a split's price.
+# A source is tried if its guessed gain is at least this share of what a split must save.
 _LEAST_GUESS = 0.25
 _MOST_STEPS, _LONGEST_STEP, _SETTLED = 100, 2.0, 1e-8
 _BITS_A_NAT = 1 / log(2)
@@ -39,7 +39,7 @@ class Baskets(NamedTuple):
     bands: NDArray[np.uint8]
     band_starts: Integers
     first_item: int
-    split_bits: float
+    least_saving: float
 
 
 class Space(NamedTuple):
@@ -158,7 +158,7 @@ def _guess(
     for place in range(_SHORTLIST):
         space.shortlist[place], space.guesses[place] = (
             NO_SOURCE,
-            _LEAST_GUESS * baskets.split_bits / _BITS_A_NAT,
+            _LEAST_GUESS * baskets.least_saving / _BITS_A_NAT,
         )
     # Of the items that the target never meets, only common ones can tell anything, and those come first.
     common = baskets.first_item
@@ -213,7 +213,7 @@ def _try(
 ) -> int:
     """The source on the shortlist that saves the most, if any saves bits."""
     tried, rest, marks = space.by_band[_TRIED], space.by_band[_REST], space.marks
-    best, best_source = unsplit - baskets.split_bits, NO_SOURCE
+    best, best_source = unsplit - baskets.least_saving, NO_SOURCE
     for source in space.shortlist:
         if source == NO_SOURCE:
             break

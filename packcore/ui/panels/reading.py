@@ -26,7 +26,7 @@ FORM_GROUPS = {
         "list_separator",
         "item_counts",
     ),
-    "Columns and values": ("bins", "missing", "categorical", "leave_out", "put_back"),
+    "Columns and values": ("bins", "cuts", "missing", "categorical", "leave_out", "put_back"),
     "How the file was saved": (
         "delimiter",
         "decimal",
@@ -48,6 +48,7 @@ _CHOICE_NAMES = {
         "baskets": "baskets: a row lists its items",
         "long": "long: a row per item",
     },
+    "cuts": {"learned": "learned: where they tell most", "quantiles": "quantiles: bins of equal size"},
     "delimiter": SEPARATOR_NAMES,
     "list_separator": SEPARATOR_NAMES,
     "item_counts": {"marked": "marked: 2x tea", "plain": "plain: tea (2)"},
@@ -134,6 +135,7 @@ def _field(name: str, value: Any, preview: Preview, binding: dict[str, Any]) -> 
 def _choices(name: str, preview: Preview) -> tuple[str, ...]:
     return {
         "layout": LAYOUTS,
+        "cuts": tuple(_CHOICE_NAMES["cuts"]),
         "encoding": _ENCODINGS,
         "delimiter": tuple(SEPARATOR_NAMES),
         "list_separator": ("", *SEPARATOR_NAMES),
