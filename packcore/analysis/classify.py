@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.analysis.copies import Copies, copies
 from packcore.analysis.scoring import Bits, Surprise, code_lengths, explain
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
@@ -214,6 +215,18 @@ def stratified_folds(labels: Sequence[str], folds: int, seed: int) -> list[tuple
         return list(splitter.split(np.zeros(len(labels)), np.array(labels, dtype=object)))
 
 
+def _folds_of_groups(
+    labels: NDArray[np.object_], copied: Copies, folds: int, seed: int
+) -> list[tuple[Rows, Rows]]:
+    """A copy among the training rows would give its twin's class away."""
+    firsts = copied.distinct
+    tested = (
+        np.isin(copied.groups, firsts[test])
+        for _, test in stratified_folds(labels[firsts].tolist(), folds, seed)
+    )
+    return [(np.flatnonzero(~is_tested), np.flatnonzero(is_tested)) for is_tested in tested]
+
+
 def _folds_that_fit(labels: Sequence[str], monitor: Monitor) -> int:
     sizes = Counter(labels)
     largest = max(sizes.values(), default=0)
@@ -236,7 +249,11 @@ def cross_validate(
     """Predict each transaction with models, and bins, made from the other folds alone."""
     monitor, labels = monitor or Monitor(), np.array(labelled.labels, dtype=object)
     folds = _folds_that_fit(labelled.labels, monitor) if folds is None else folds
-    splits = stratified_folds(labelled.labels, folds, seed)
+    if copied := copies(labelled.dataset):
+        monitor.notify("Some rows are copies of others, which chance would not give. Copies share a fold.")
+        splits = _folds_of_groups(labels, copied, folds, seed)
+    else:
+        splits = stratified_folds(labelled.labels, folds, seed)
     if small := sorted(label for label, size in Counter(labelled.labels).items() if size < folds):
         monitor.notify(f"Some classes have fewer transactions than there are folds: {listing(small)}.")
     predicted, finished = labels.copy(), []

@@ -9,12 +9,14 @@ from sklearn.metrics import roc_auc_score
 
 import packcore
 from packcore.cli import run
+from packcore.data.condition import Condition
 from packcore.data.samples import FOLDER
 from packcore.discover.explain import validation
 from packcore.discover.explain.answer import answer
 from packcore.discover.explain.asking import ask
 from packcore.discover.explain.features import Features
-from packcore.discover.explain.rule_list import MOST_RULES, best_list
+from packcore.discover.explain.rule_list import best_list
+from packcore.model.chance import Chance
 from packcore.monitor import Cancelled, Monitor
 from tests.reference import reference_file
 
@@ -149,7 +151,42 @@ def test_basket_size_does_not_pass_as_the_explanation():
     planted = [basket | {"i0"} if "i30" in basket else basket for basket in plain]
     first, _ = rules_for(planted, "i0").rules
     assert (first.condition, first.share, first.itemset) == ("it has i30", 1, ("i0", "i30"))
-    assert first.overall < first.by_size < 0.8
+    by_chance = Chance(packcore.read(planted)).count([Condition(("i0",)), Condition(("i30",))])
+    assert first.by_size * first.rows == pytest.approx(by_chance, abs=0.1)
+
+
+def test_items_that_do_the_same_share_a_rule():
+    planted = [basket | {"i0"} if basket & {"i30", "i31"} else basket for basket in baskets()]
+    rule, _ = rules_for(planted, "i0").rules
+    assert (sorted(rule.when[0]["any_of"]), rule.share) == (["i30", "i31"], 1)
+
+
+def test_a_link_is_found_where_it_alone_makes_baskets_large():
+    random = np.random.default_rng(0)
+    plain = [{f"i{item}" for item in random.choice(26, 10, replace=False)} for _ in range(300)]
+    planted = [
+        one | {"heat"} | ({"alarm"} if at % 20 else set()) if at % 5 == 0 else one
+        for at, one in enumerate(plain)
+    ]
+    assert conditions(rules_for(planted, "alarm")) == ["it has heat"]
+
+
+def test_an_item_that_is_mostly_bought_alone_has_its_partner():
+    random = np.random.default_rng(0)
+    plain = [
+        {f"i{item}" for item in random.choice(15, 1 + (row % 20 == 0), replace=False)} for row in range(9000)
+    ]
+    first = rules_for(plain + [{"i0", "i1"}] * 30, "i0").rules[0]
+    assert (first.condition, first.by_size < first.share < first.overall) == ("it has i1", True)
+
+
+def test_the_number_of_other_items_can_be_the_answer():
+    frame = pd.DataFrame(np.random.default_rng(0).random((1000, 25)) < 0.3).add_prefix("s")
+    frame["ill"] = frame.sum(axis=1) >= 9
+    found = rules_for(frame, "ill")
+    assert conditions(found) == ["the number of other items is 9 or more"]
+    for new in (frame, frame.drop(columns="ill"), frame.assign(ill=True)):
+        assert (found.predict(new)["class"] == "yes").tolist() == frame.ill.tolist()
 
 
 def test_a_sure_rule_is_not_cut_up_however_many_baskets_there_are():
@@ -191,6 +228,16 @@ def test_the_figures_are_those_of_each_folds_own_rules():
     assert found.majority_accuracy == pytest.approx(1 - churns.mean())
 
 
+def test_no_fold_is_tested_on_rows_that_its_rules_were_found_on(monkeypatch):
+    seen = []
+    monkeypatch.setattr(validation, "best_list", lambda *given: seen.append(given[2]) or ())
+    question = ask(packcore.read(customers(100)), "churn")
+    validation.cross_validate(question, 4, 0)
+    unseen = [sorted(set(range(100)) - set(rows)) for rows in seen]
+    assert unseen == [test.tolist() for _, test in validation.folds_of(question, 4, 0)]
+    assert sorted(np.concatenate(unseen)) == list(range(100))
+
+
 def test_nothing_of_a_test_fold_reaches_its_rules():
     def learnt(frame):
         question = ask(packcore.read(frame), "churn")
@@ -220,14 +267,81 @@ def test_columns_that_restate_the_target_are_named_and_can_be_left_out():
     assert rules_for(twins, "i5").restating == ("twin",)
 
 
-def test_a_long_list_ends_and_says_so():
-    codes = np.arange(3000) % 30
-    found = rules_for(
-        pd.DataFrame({"town": [f"t{n}" for n in codes], "mayor": [f"m{n}" for n in codes]}), "town"
+def test_a_column_of_rare_values_gives_the_target_away_and_one_of_unique_values_does_not():
+    frame = customers(300)
+    left, places = frame.churn == "yes", frame.groupby("churn").cumcount()
+    frame["reason"] = np.where(left, "r" + places.clip(upper=17).astype(str), "none")
+    frame["desk"] = 2 * (places % 9) + left
+    frame["token"] = np.random.default_rng(0).random(300)
+    assert sorted(rules_for(frame, "churn").restating) == ["desk", "reason"]
+
+
+@pytest.mark.parametrize(("slips", "restating"), [(3, ("flag",)), (15, ())])
+def test_a_column_that_restates_the_target_may_have_a_few_slips(slips, restating):
+    frame = customers()
+    flag = np.where((frame.churn == "yes") ^ (frame.index < slips), "red", "green")
+    assert rules_for(frame.assign(flag=flag), "churn").restating == restating
+
+
+def test_each_of_many_classes_gets_its_rule_until_the_list_ends(monkeypatch):
+    codes = np.arange(1000) % 20
+    frame = pd.DataFrame({"town": [f"t{n}" for n in codes], "mayor": [f"m{n}" for n in codes]})
+    found = rules_for(frame, "town")
+    assert ([rule.share for rule in found.rules], found.notices) == ([1] * 20, ())
+    monkeypatch.setattr("packcore.discover.explain.rule_list.MOST_CLASSES", 5)
+    monkeypatch.setattr("packcore.discover.explain.answer.MOST_CLASSES", 5)
+    assert "the 4 most common values" in rules_for(frame, "town").notices[0]
+
+
+def test_a_long_list_ends_and_says_so(monkeypatch):
+    monkeypatch.setattr("packcore.discover.explain.rule_list._MOST_RULES", 5)
+    found = rules_for(FOLDER / "tic_tac_toe.csv", "outcome")
+    assert (len(found.rules), "A list ends at 5 rules" in found.notices[0]) == (6, True)
+
+
+def test_a_cut_in_the_far_tail_is_found():
+    random = np.random.default_rng(0)
+    x = random.permutation(10_000) / 100
+    frame = pd.DataFrame(
+        {"u": random.random(10_000), "x": x, "t": (x >= 99.8) | (random.random(10_000) < 0.1)}
     )
-    assert len(found.rules) == MOST_RULES + 1
-    assert "A list ends at 12 rules" in found.notices[0]
-    assert "town=t" in found.notices[1]
+    assert conditions(rules_for(frame, "t")) == ["x is 99.8 or more"]
+
+
+def test_a_numeric_target_is_told_at_its_extremes():
+    frame = customers()
+    noise = np.random.default_rng(1).normal(size=len(frame))
+    is_top = (frame.plan == "gold") & (frame.calls >= 5)
+    frame["price"] = noise + 100 * (frame.plan == "gold") + 900 * is_top
+    first = rules_for(frame, "price").rules[0]
+    assert (first.condition, round(first.median, -2)) == ("plan is gold and calls is 5 or more", 1000)
+    for end, word in (("highest", "or more"), ("lowest", "below")):
+        rule = rules_for(frame, f"price={end}").rules[0]
+        assert (word in rule.value, rule.overall) == (True, pytest.approx(0.1, abs=0.01))
+
+
+def test_copied_rows_explain_nothing_and_share_a_fold():
+    frame = customers(120).assign(churn=np.random.default_rng(5).choice(["yes", "no"], 120))
+    copied = pd.concat([frame] * 6, ignore_index=True)
+    found = packcore.explain(copied, "churn")
+    assert (conditions(found), found.restating, found.rows) == ([], (), 720)
+    assert "600 of the 720 rows are copies" in found.notices[0]
+    tests = [test for _, test in validation.folds_of(found.question, 5, 0)]
+    tests += [fold.rows for fold in packcore.classify(copied, "churn", folds=2).folds]
+    assert all(len(test) == 6 * len(set(test % 120)) for test in tests)
+
+
+def test_honest_repeats_count():
+    frame = pd.DataFrame([["a", "yes"]] * 60 + [["a", "no"]] * 20 + [["b", "yes"]] * 20 + [["b", "no"]] * 60)
+    assert len(rules_for(frame.set_axis(["team", "won"], axis=1), "won").rules) == 2
+
+
+def test_styles_chosen_on_a_sample_still_find_what_only_all_rows_show(monkeypatch):
+    expected = sorted(conditions(rules_for(customers(), "churn")))
+    monkeypatch.setattr("packcore.discover.explain.rule_list._LEAST_OF_A_CLASS", 1)
+    for sample in (10, 500):
+        monkeypatch.setattr("packcore.discover.explain.rule_list._SAMPLE", sample)
+        assert sorted(conditions(rules_for(customers(), "churn"))) == expected
 
 
 @pytest.mark.parametrize(
@@ -385,3 +499,8 @@ def test_figures_on_public_data(name, target, most, accuracy, auc):
     found = packcore.explain(reference_file(f"inputs/{name}"), target)
     assert len(conditions(found)) <= most
     assert (found.accuracy >= accuracy, found.auc >= auc, found.restating) == (True, True, ())
+
+
+def test_huge_baskets_do_not_drown_a_link():
+    found = rules_for(reference_file("inputs/online_retail_excerpt.csv"), "REGENCY CAKESTAND 3 TIER")
+    assert ["REGENCY TEACUP" in name for name in found.used] == [True]

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from packcore.data.condition import Condition
+from packcore.analysis.copies import copies
+from packcore.data.condition import Condition, flags_of
 from packcore.data.dataset import Dataset
-from packcore.data.file_cells import Floats
 from packcore.data.read_only import ReadOnlyDict
 from packcore.discover.explain import telling
 from packcore.discover.explain.conditions import Rows, RuleList, When, deciding
@@ -15,7 +15,7 @@ from packcore.discover.explain.features import Counts, Features
 from packcore.discover.explain.question import Question
 from packcore.discover.explain.restating import restating
 from packcore.discover.explain.rule import ListedRule, described
-from packcore.discover.explain.rule_list import MOST_RULES, best_list
+from packcore.discover.explain.rule_list import MOST_CLASSES, best_list, most_rules
 from packcore.discover.explain.validation import USUAL_FOLDS, class_counts, cross_validate
 from packcore.model.chance import Chance
 from packcore.monitor import checkpoint
@@ -29,11 +29,13 @@ def answer(question: Question) -> Explanation:
     features = Features(question)
     rules = best_list(question, features, question.rows, lambda done: checkpoint(_STAGE, done))
     notices = list(question.notices)
-    if len(rules) == MOST_RULES:
-        notices.append(f"A list ends at {MOST_RULES} rules. More may hold among the rows that are left.")
-    if len(question.outcomes) > MOST_RULES + 1:
+    if copied := copies(question.data):
+        notices.append(copied.notice)
+    if len(rules) == most_rules(question):
+        notices.append(f"A list ends at {len(rules)} rules. More may hold among the rows that are left.")
+    if len(question.outcomes) > MOST_CLASSES:
         notices.append(
-            f"The rules are chosen for the {MOST_RULES} most common values. "
+            f"The rules are chosen for the {MOST_CLASSES - 1} most common values. "
             f"For another, ask about it alone, as in {question.subject}={question.outcomes[-1].name}."
         )
     return Explanation(
@@ -48,7 +50,7 @@ def validated(explanation: Explanation, folds: int = USUAL_FOLDS, seed: int = 0)
 def _listed(question: Question, rules: RuleList) -> tuple[ListedRule, ...]:
     data, outcomes = question.data, question.outcomes
     counts, places = class_counts(question, rules, question.rows), deciding(data, rules, question.rows)
-    overall, by_size = counts.sum(axis=0) / counts.sum(), _by_size(question)
+    overall = counts.sum(axis=0) / counts.sum()
     listed = []
     for place, (found, value) in enumerate(zip((*rules, ()), _values_told(question, counts), strict=True)):
         when = tuple(sorted(found, key=lambda condition: _position(data, condition)))
@@ -60,7 +62,7 @@ def _listed(question: Question, rules: RuleList) -> tuple[ListedRule, ...]:
             value=outcomes[value].name,
             overall=float(overall[value]),
             median=None if question.numbers is None else telling.median_of(question.numbers[rows]),
-            by_size=None if by_size is None else float(by_size[rows].mean()),
+            by_size=_by_size(question, when, rows),
             itemset=_itemset(data, when, rows, outcomes[value].attribute if goes_with else None),
             conditions=when,
             phrase=tuple(phrase),
@@ -85,12 +87,15 @@ def _values_told(question: Question, counts: Counts) -> list[int]:
     return [0 if leans_to_first and not question.is_pointed else 1] * len(counts)
 
 
-def _by_size(question: Question) -> Floats | None:
-    """For each basket, the chance of the second outcome, given its number of other items."""
-    if question.other_items is None:
+def _by_size(question: Question, when: When, rows: Rows) -> float | None:
+    """The share that chance gives the conditions, scaled to the sizes of the baskets left to them."""
+    if question.by_size is None:
         return None
-    shares = Chance(question.data).given_others(question.subject)[question.other_items]
-    return shares if question.outcomes[1].attribute else 1 - shares
+    data, chance = question.data, Chance(question.data)
+    share = chance.count([*when, Condition((question.subject,))]) / max(chance.count(when), 1e-300)
+    scale = question.by_size[rows].mean() / max(question.by_size[flags_of(data, when)].mean(), 1e-300)
+    share = min(float(share * scale), 1)
+    return share if question.outcomes[1].attribute else 1 - share
 
 
 def _itemset(data: Dataset, when: When, rows: Rows, target: str | None) -> tuple[str, ...]:

@@ -13,7 +13,8 @@ from packcore.data.options import DEFAULT_BINS
 from packcore.data.schema import Field, Span
 from packcore.data.stacking import Stack
 from packcore.data.table.cells import truth
-from packcore.discover.explain.features import equal_parts
+from packcore.discover.explain.codes import size_is_news
+from packcore.discover.explain.features import cuts_at, equal_parts
 from packcore.discover.explain.question import Outcome, Question, unknown
 from packcore.errors import PackcoreError
 from packcore.model.chance import Chance
@@ -22,13 +23,15 @@ from packcore.wording import counted, quoted, text_of
 # For each row the place of its class, or -1 where it has none.
 Codes = NDArray[np.integer]
 
+_ENDS = {"highest": 0.9, "lowest": 0.1}
+
 
 def ask(data: Dataset, target: str) -> Question:
     """`target` is a column, an item, or a condition such as `store=north` or `age>60`."""
     field = data.schema.named.get(target)
     if field and not field.is_item:
         return _of_column(data, _single(field))
-    if (condition := parsed(target, data)) is None:
+    if (condition := parsed(target, data) or _extreme(data, target)) is None:
         raise unknown(target, [*targets_of(data), *data.schema.named], "to explain")
     field = _single(condition.field(data.schema))
     if field.is_item:
@@ -53,7 +56,17 @@ def targets_of(data: Dataset) -> list[str]:
     beside = (one for one in schema.beside if one.kind in ("category", "number") and not one.varies)
     columns = [one.name for one in (*schema.fields, *beside) if not one.is_item]
     items = sorted((one.name for one in schema.fields if one.is_item), key=lambda name: -data.supports[name])
-    return list(dict.fromkeys([*columns, *items, *schema.exclusive]))
+    binned = (one.name for one in schema.fields if any(span.only is None for span in one.spans))
+    extremes = (f"{name}={end}" for name in binned for end in _ENDS)
+    return list(dict.fromkeys([*columns, *items, *extremes, *schema.exclusive]))
+
+
+def _extreme(data: Dataset, target: str) -> Condition | None:
+    """`price=highest` is about the top tenth."""
+    column, _, end = target.rpartition("=")
+    if end not in _ENDS or not (cuts := cuts_at(numbers_of(data, column), [_ENDS[end]])):
+        return None
+    return Condition.cut(column, low=cuts[0]) if end == "highest" else Condition.cut(column, high=cuts[0])
 
 
 def _single(field: Field) -> Field:
@@ -146,8 +159,13 @@ def _of_item(data: Dataset, item: Field, is_present: bool) -> Question:
     outcomes = [Outcome("no", said(has.negated())), Outcome("yes", said(has), item.name)]
     holds = has.flags(data)
     question = _checked(data, item.name, outcomes[:: 1 if is_present else -1], holds == is_present, True)
-    by_size = chance.baskets is not None and item.name in chance.place
-    return replace(question, other_items=chance.basket_sizes - holds) if by_size else question
+    if chance.baskets is None or item.name not in chance.place:
+        return question
+    others = chance.basket_sizes - holds
+    if size_is_news(holds, others, chance.given_others(item.name)[others]):
+        return question
+    by_size = chance.baskets.alone(np.array([chance.place[item.name]]))[0]
+    return replace(question, by_size=by_size[np.searchsorted(chance.baskets.sizes, chance.basket_sizes)])
 
 
 def _checked(

@@ -22,7 +22,7 @@ MOST_VALUES = 8
 RULE_BITS = 3.0
 # Saying "is not" costs this much more, so that of two equal rules the positive one stays.
 _DENIAL_BITS = 2.0
-_WIDTH, _MOST_TRIED = 8, 50
+_WIDTH, _MOST_TRIED, _MOST_LEANINGS = 8, 50, 6
 # "a, b, c or d" reads better than "not e or f", up to this many times the length.
 LONGER_IF_POSITIVE = 2
 
@@ -155,7 +155,7 @@ class _Level:
         is_short = np.minimum(taken, seen - taken) <= MOST_VALUES
         cut_bits = np.where(taken < values - 1, np.log2(2 * np.maximum(values - 2, 1)), inf)
         bits = np.where(grid.is_number, cut_bits, np.where(is_short, search.set_bits(values, taken), inf))
-        for turn, leaning in enumerate(search.leanings):
+        for turn, leaning in enumerate(self._leanings()):
             by_size = np.where(grid.is_last, 2, (grid.place if turn % 2 else values - grid.place) / values)
             by_leaning = np.where(self._seen, 1 - np.tensordot(leaning, classes, 1) / rows, 2)
             order = np.argsort(3 * grid.owner + np.where(grid.is_number, by_size, by_leaning), kind="stable")
@@ -166,6 +166,12 @@ class _Level:
                 sums - self._totals[:, :, None] * grid.owner,
                 np.where(grid.is_number & (turn > 1), inf, bits),
             )
+
+    def _leanings(self) -> Floats:
+        """Of many classes, the largest in the beam. The others' turn comes as those are taken."""
+        leanings = self._search.leanings
+        sizes = leanings @ self._totals[: self._class_count].sum(axis=1)
+        return leanings[np.sort(np.argsort(-sizes, kind="stable")[:_MOST_LEANINGS])]
 
     def _on_items(self, counts: NDArray[Any]) -> Iterator[_Options]:
         yield _Options(counts, 0.0)

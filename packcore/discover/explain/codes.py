@@ -11,11 +11,16 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from packcore.data.file_cells import Floats
+from packcore.data.storage import Flags
 from packcore.discover.explain.features import Counts
-from packcore.discover.worth import Cross, share_bits
+from packcore.discover.worth import LEAST_ODDS_RATIO, Cross, share_bits
 
 # Basket sizes within this factor of each other count as one.
 _SIZE_FACTOR = 1.15
+# Chance never fits a real shop exactly. Size may give an item up to this many times the odds that it says.
+_MISFIT = 3.0
+# Size itself is the answer where it saves this share of the item's bits more than by chance.
+_NEWS = 0.15
 
 
 class Gauge(NamedTuple):
@@ -41,7 +46,10 @@ class Code(Protocol):
 
 
 class ClassCode:
-    """Each rule codes the classes of its rows by itself, by Krichevsky and Trofimov's estimator."""
+    """Each rule codes the classes of its rows by itself, starting from one imagined row that all share.
+
+    For two classes that is Krichevsky and Trofimov's estimator. With many, it keeps a pure rule cheap.
+    """
 
     adds_up = True
 
@@ -49,8 +57,8 @@ class ClassCode:
         self.classes = self.kinds = classes
         self.class_count = self.kind_count = class_count
         seen = np.arange(len(classes))
-        self._of_all = np.append(0, np.cumsum(np.log2(seen + class_count / 2)))
-        self._of_one = np.append(0, np.cumsum(np.log2(seen + 0.5)))
+        self._of_all = np.append(0, np.cumsum(np.log2(seen + 1)))
+        self._of_one = np.append(0, np.cumsum(np.log2(seen + 1 / class_count)))
 
     def bits(self, counts: Counts) -> Floats:
         return self._of_all[counts.sum(axis=0)] - self._of_one[counts].sum(axis=0)
@@ -64,39 +72,62 @@ class ClassCode:
 
 
 class SizeCode:
-    """For an item: a rule gains only what the number of other items in its baskets does not tell already.
+    """For an item: a rule gains only what the size of its baskets does not tell already.
 
-    Where baskets are filled at random (see `chance`), that number is all that the others say about the item.
-    Class 1 has the item. As in the findings, a rule must depart from plain independence too.
+    Class 1 has the item, and `by_size` is each basket's chance of that. With `side` 1 a rule must raise the
+    share, and with 0 lower it.
     """
 
     class_count, adds_up = 2, False
 
-    def __init__(self, classes: NDArray[np.int32], others: Counts) -> None:
-        steps = np.floor(np.log1p(others) / np.log(_SIZE_FACTOR)).astype(np.intp)
-        ranks = np.cumsum(np.bincount(steps) > 0, dtype=np.int32) - 1
-        self.classes, self.kinds = classes, 2 * ranks[steps] + classes
-        self.kind_count = 2 * int(ranks[-1] + 1)
+    def __init__(self, classes: NDArray[np.int32], others: Counts, by_size: Floats, side: int) -> None:
+        self.classes, self.kinds, self._side = classes, 2 * _bands(others) + classes, side
+        self.kind_count = int(self.kinds.max()) // 2 * 2 + 2
+        rows = np.bincount(self.kinds, minlength=self.kind_count)
+        self._by_size = np.bincount(self.kinds, by_size, self.kind_count) / np.maximum(rows, 1)
 
     def gauge(self, left: Counts) -> Gauge:
+        """Baskets are compared with those that have as many other items, which assumes the least.
+
+        Where all are about as large, fewer others all but prove the item. And a strong link can make its own
+        baskets the large ones. So a rule that raises the overall share is held only to what larger baskets
+        add, and to no more than chance makes credible. An absence gets no such favour: it stands for fewer.
+        """
         rows, hits = left[::2] + left[1::2], left[1::2]
         shares = hits / np.maximum(rows, 1)
-        # Where all baskets are about as large, fewer others all but prove the item. That would hide what
-        # goes with it, so a rule that raises its share is held only to what larger baskets add.
-        # A rule with an absence gets no such favour, because an absence does stand for fewer others.
-        weights = np.column_stack(
-            [np.tile(np.eye(2), (len(rows), 1)), np.repeat(shares, 2), np.repeat(_rising(shares, rows), 2)]
-        )
+        credible = np.minimum(self._by_size * max(hits.sum() / max(left @ self._by_size, 1e-9), 1), 1)
+        favoured = np.minimum(np.repeat(_rising(shares, rows), 2), _raised(credible, _MISFIT))
+        alike = np.repeat(_raised(shares, LEAST_ODDS_RATIO) if self._side else shares, 2)
+        lacking = (1 - alike, (1 - alike) ** 2, 1 - favoured, (1 - favoured) ** 2)
+        weights = np.column_stack([np.tile(np.eye(2), (len(rows), 1)), *lacking])
 
         def gains(taken: Floats, has_absence: ArrayLike) -> Floats:
-            without, having, least, most = taken
-            most = np.where(has_absence, np.maximum(least, most), most)
-            cross = Cross(rows.sum(), without + having, hits.sum(), having)
-            plain = cross.independent
-            expected = np.clip(having, np.minimum(plain, least), np.maximum(plain, most))
-            return cross.gains(expected) - share_bits(np.minimum(cross.first, cross.second))
+            cross = Cross(rows.sum(), taken[0] + taken[1], hits.sum(), taken[1])
+            if self._side:
+                plain = cross.gains(np.minimum(cross.both, cross.independent))
+                by_favour = np.where(has_absence, 0, np.minimum(_excess(cross, *taken[4:]), plain))
+                saved = np.maximum(_excess(cross, *taken[2:4]), by_favour)
+            else:
+                expected = np.minimum(cross.first - taken[2], cross.independent)
+                saved = cross.gains(np.maximum(cross.both, expected))
+            return saved - share_bits(np.minimum(cross.first, cross.second))
 
         return Gauge(lambda counts: counts @ weights, gains)
+
+
+def _excess(cross: Cross, lacking: Floats, squares: Floats) -> Floats:
+    """The bits of having the item more often than expected, from the sums of each basket's chance to lack it.
+
+    Huge baskets have it for sure. They are taken out, or they would drown what the others show.
+    """
+    expected = cross.first - lacking
+    sure = np.clip(cross.first - lacking**2 / np.maximum(squares, 1e-9), 0, cross.both)
+    saved = Cross(*(count - sure for count in cross)).gains(expected - sure)
+    return np.where(cross.both > expected + 1e-6, saved, 0)
+
+
+def _raised(shares: Floats, odds_ratio: float) -> Floats:
+    return odds_ratio * shares / (1 + (odds_ratio - 1) * shares)
 
 
 def _rising(shares: Floats, rows: Counts) -> Floats:
@@ -104,3 +135,16 @@ def _rising(shares: Floats, rows: Counts) -> Floats:
     from scipy.optimize import isotonic_regression
 
     return isotonic_regression(shares, weights=rows + 1e-9).x
+
+
+def _bands(others: Counts) -> NDArray[np.int32]:
+    steps = np.floor(np.log1p(others) / np.log(_SIZE_FACTOR)).astype(np.intp)
+    return (np.cumsum(np.bincount(steps) > 0, dtype=np.int32) - 1)[steps]
+
+
+def size_is_news(holds: Flags, others: Counts, by_chance: Floats) -> bool:
+    """Whether the number of other items tells much more about an item than it would by chance."""
+    bands, code = _bands(others), ClassCode(holds.astype(np.int32), 2)
+    counts = np.array([np.bincount(bands[holds == side], minlength=bands.max() + 1) for side in (0, 1)])
+    chance_bits = -np.log2(np.maximum(np.where(holds, by_chance, 1 - by_chance), 1e-9)).sum()
+    return bool(chance_bits - code.bits(counts).sum() > _NEWS * code.bits(counts.sum(axis=1)))

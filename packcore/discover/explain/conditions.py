@@ -29,7 +29,7 @@ def replaced(entries: tuple[Any, ...], place: int, *new: Any) -> tuple[Any, ...]
 
 
 def meeting(data: Dataset, when: Iterable[Condition], rows: Rows) -> Rows:
-    return rows[flags_of(data, list(when))[rows]]
+    return rows.compress(flags_of(data, list(when)).take(rows))
 
 
 def deciding(data: Dataset, rules: RuleList, rows: Rows) -> NDArray[np.uint8]:
@@ -38,4 +38,4 @@ def deciding(data: Dataset, rules: RuleList, rows: Rows) -> NDArray[np.uint8]:
     for when in rules:
         is_left &= ~flags_of(data, when)
         places += is_left
-    return places[rows]
+    return places.take(rows)

@@ -4,6 +4,7 @@ A *feature* is a column's values, or its numbers. It has a *cell* for each value
 cuts that are tried, and a last one for rows that have none. Items stay in their lists, with a cell each.
 """
 
+from collections.abc import Sequence
 from math import log2
 from typing import NamedTuple
 
@@ -23,6 +24,8 @@ Counts = NDArray[np.int64]
 
 # The search tries cuts between this many equal parts of a column. Tuning then moves a cut freely.
 _STEPS = 24
+# It also tries ever smaller tails, each a quarter of the one before, down to this many rows.
+_LEAST_TAIL = 8
 # Rows are counted in blocks of about this many cells, which bounds the memory.
 _BLOCK_CELLS = 1 << 21
 
@@ -50,7 +53,7 @@ class Features:
         self.data = data
         self.values: list[Values] = []
         self.numbers: list[Numbers] = []
-        if question.other_items is None and ITEM_COUNT not in without and Chance(data).baskets is not None:
+        if question.by_size is None and ITEM_COUNT not in without and Chance(data).baskets is not None:
             unused = tuple(one.name for one in data.schema.fields if one.is_item and one.name in without)
             count = Condition(column=ITEM_COUNT, besides=unused)
             self.numbers.append(Numbers(count, count.numbers(data)))
@@ -93,9 +96,7 @@ class Grid:
     def __init__(self, features: Features, training: Rows, kinds: NDArray[np.int32], kind_count: int) -> None:
         self.features, self._kinds, self._kind_count = features, kinds, kind_count
         self.choice_bits = log2(max(len(features), 1))
-        self.edges = [
-            np.array(equal_parts(feature.numbers[training], _STEPS)) for feature in features.numbers
-        ]
+        self.edges = [_edges(feature.numbers[training]) for feature in features.numbers]
         sizes = [len(feature.cells) + 1 for feature in features.values]
         sizes += [len(edges) + 2 for edges in self.edges]
         self.sizes = np.array(sizes, dtype=np.intp)
@@ -116,7 +117,7 @@ class Grid:
         return np.where(np.isnan(numbers), len(edges) + 1, np.searchsorted(edges, numbers, side="right"))
 
     def total(self, rows: Rows) -> Counts:
-        return np.bincount(self._kinds[rows], minlength=self._kind_count)
+        return np.bincount(self._kinds.take(rows), minlength=self._kind_count)
 
     def count(self, rows: Rows) -> Counts:
         """A line for each cell, and then one for each item."""
@@ -141,6 +142,19 @@ def _blocks(rows: Rows, width: int) -> list[Rows]:
     checkpoint()
     step = max(_BLOCK_CELLS // width, 1) if width else 0
     return [rows[start : start + step] for start in range(0, len(rows), step)] if step else []
+
+
+def _edges(numbers: Floats) -> Floats:
+    tails = [share for power in range(1, 5) if (share := 4.0**-power / _STEPS) * len(numbers) >= _LEAST_TAIL]
+    return np.union1d(equal_parts(numbers, _STEPS), cuts_at(numbers, [*tails, *(1 - tail for tail in tails)]))
+
+
+def cuts_at(numbers: Floats, shares: Sequence[float]) -> list[float]:
+    """Round cuts with about these shares of the numbers below them."""
+    values, counts = np.unique(numbers[np.isfinite(numbers)], return_counts=True)
+    below = counts.cumsum()[:-1] / max(counts.sum(), 1)
+    places = {int(np.abs(below - share).argmin()) for share in shares} if len(below) else ()
+    return [bin_edges(values[at : at + 2], counts[at : at + 2], 2)[0] for at in sorted(places)]
 
 
 def equal_parts(numbers: Floats, parts: int) -> tuple[float, ...]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.analysis.copies import copies
 from packcore.data.condition import ITEM_COUNT
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
@@ -31,7 +32,8 @@ class Question:
     """`labels` has a place in `outcomes` for every row of the data, but only `rows` count.
 
     Of two outcomes the second is the one of interest, which is a guess unless `is_pointed`.
-    A numeric target keeps its `numbers`. An item in baskets has the number of `other_items` in each.
+    A numeric target keeps its `numbers`. For an item in baskets, `by_size` has the chance
+    that a basket of each one's size holds it.
     """
 
     subject: str
@@ -42,8 +44,21 @@ class Question:
     without: frozenset[str]
     is_pointed: bool = False
     numbers: Floats | None = field(default=None, repr=False)
-    other_items: NDArray[np.int64] | None = field(default=None, repr=False)
+    by_size: Floats | None = field(default=None, repr=False)
     notices: tuple[str, ...] = ()
+
+    @property
+    def groups(self) -> Rows:
+        """For each row, the first one that it is a copy of, or else itself."""
+        copied = copies(self.data)
+        return copied.groups if copied else np.arange(self.data.transactions)
+
+    def distinct(self, rows: Rows) -> Rows:
+        """Copies are no evidence, so one row stands for those of its class."""
+        if not copies(self.data):
+            return rows
+        _, firsts = np.unique(self.groups[rows] * len(self.outcomes) + self.labels[rows], return_index=True)
+        return rows[np.sort(firsts)]
 
     def leaving_out(self, names: Iterable[str]) -> "Question":
         """A column that lists items stands for all of them."""

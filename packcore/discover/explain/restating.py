@@ -4,7 +4,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.condition import ITEM_COUNT
-from packcore.data.file_cells import Floats
 from packcore.discover.explain.features import Features
 from packcore.discover.explain.question import Question
 from packcore.monitor import checkpoint
@@ -18,18 +17,19 @@ _FEWEST_OUTSIDE = 10
 
 
 def restating(question: Question, features: Features) -> list[str]:
-    rows, names = question.rows, []
+    rows, names = question.distinct(question.rows), []
     labels = question.labels[rows]
+    ranks = None if question.numbers is None else np.unique(question.numbers[rows], return_inverse=True)[1]
     for values in features.values:
         checkpoint()
         codes = values.codes[rows]
         # A band of a numeric target restates it too, wherever the bands happen to end.
-        is_band = question.numbers is not None and _decides_in_ranges(question.numbers[rows], codes)
-        if is_band or _decides(codes, labels):
+        if (ranks is not None and _decides_in_ranges(ranks, codes)) or _decides(codes, labels):
             names.append(values.field.name)
     for cut, numbers in features.numbers:
         checkpoint()
-        if cut.column != ITEM_COUNT and _decides_in_ranges(numbers[rows], labels):
+        codes = np.unique(numbers[rows], return_inverse=True)[1]
+        if cut.column != ITEM_COUNT and (_decides_in_ranges(codes, labels) or _decides(codes, labels)):
             names.append(cut.column)
     return list(dict.fromkeys([*names, *_restating_items(question, features)]))
 
@@ -49,14 +49,14 @@ def _majorities(groups: Codes, labels: Codes) -> tuple[Codes, Codes]:
 
 
 def _decides(codes: Codes, labels: Codes) -> bool:
-    majorities, counts = _majorities(codes, labels)
-    # A value that occurs once is right by default, which shows nothing unless its class has no other.
-    unproven = (counts == 1) & (np.bincount(majorities)[majorities] > 1)
-    return _is_few(len(labels) - counts.sum() + unproven.sum(), labels)
+    # A value that occurs once is right by default. Even as one value, those must settle half the mistakes.
+    pooled = np.where(np.bincount(codes)[codes] == 1, 0, codes.astype(np.int64) + 1)
+    mistakes, if_pooled = (len(labels) - _majorities(groups, labels)[1].sum() for groups in (codes, pooled))
+    return _is_few(mistakes, labels) and 2 * if_pooled < len(labels) - np.bincount(labels).max()
 
 
-def _decides_in_ranges(numbers: Floats, labels: Codes) -> bool:
-    majorities, counts = _majorities(np.unique(numbers, return_inverse=True)[1], labels)
+def _decides_in_ranges(ranks: Codes, labels: Codes) -> bool:
+    majorities, counts = _majorities(ranks, labels)
     # A stray label in a range breaks it in three.
     breaks = np.count_nonzero(np.diff(majorities)) - (len(np.unique(majorities)) - 1)
     return _is_few(len(labels) - counts.sum() + breaks // 2, labels)

@@ -32,7 +32,7 @@ def headline(question: Question, rules: Sequence[ListedRule]) -> str:
         overall = f"Overall, {said} in {percent(last.overall)} of {rows}"
     if question.numbers is not None:
         overall += f", and its median is {number_text(median_of(question.numbers[question.rows]))}"
-    beyond = "" if question.other_items is None else f", beyond the number of items in a {noun}"
+    beyond = "" if question.by_size is None else f", beyond the number of items in a {noun}"
     if len(rules) == 1:
         return f"{overall}. Nothing in the data explains it better than chance would{beyond}."
     if len(rules) == 2:

@@ -1,6 +1,6 @@
 """Tidying a list. A rule was chosen before the later ones were known, so some of it may no longer pay."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import reduce
 from math import floor, inf, log10
 
@@ -18,13 +18,14 @@ _PLAINNESS_BITS = 1.5
 # In large data the least detail pays for itself. A condition must also give this share of the list's saving.
 _LEAST_SHARE = 0.002
 _NO_CHANGE = 1e-6
+_MOST_ROUNDS = 3
 
 
 class Tuner:
     """Weighs lists on these rows. It holds them as bits, kind after kind, each kind in words of its own."""
 
     def __init__(self, search: Search, rows: Rows) -> None:
-        self._search, self._rows, self._data, self._code = search, rows, search.data, search.code
+        self.search, self.rows, self._data, self._code = search, rows, search.data, search.code
         kinds = self._code.kinds[rows]
         self._total = np.bincount(kinds, minlength=self._code.kind_count)
         words = self._total // 64 + 1
@@ -39,46 +40,59 @@ class Tuner:
     def _cover(self, condition: Condition) -> Words:
         if condition not in self._covers:
             flags = np.zeros(self._length, dtype=bool)
-            flags[self._places[condition.flags(self._data)[self._rows]]] = True
+            flags[self._places.compress(condition.flags(self._data).take(self.rows))] = True
             self._covers[condition] = pack_bits(flags)
         return self._covers[condition]
 
     def saving(self, rules: RuleList) -> float:
         """The bits that the list saves on the target, less its own."""
         checkpoint()
-        saved, left, taken = 0.0, self._total, np.zeros(self._length // 64, dtype=np.uint64)
-        for when in rules:
-            cover = reduce(np.bitwise_and, map(self._cover, when), ~taken)
-            counts = np.add.reduceat(np.bitwise_count(cover), self._firsts, dtype=np.int64)
-            if (key := (when, left.tobytes(), counts.tobytes())) not in self._savings:
-                gauge = self._code.gauge(left)
-                gain = gauge.gains(gauge.channels(counts), self._search.has_absence(when))
-                self._savings[key] = float(gain) - self._search.cost(when)
-            saved, left, taken = saved + self._savings[key], left - counts, taken | cover
+        if not rules:
+            return 0.0
+        taken = np.bitwise_or.accumulate([reduce(np.bitwise_and, map(self._cover, when)) for when in rules])
+        lefts = self._total - np.add.reduceat(np.bitwise_count(taken), self._firsts, axis=1, dtype=np.int64)
+        saved = 0.0
+        for when, before, after in zip(rules, (self._total, *lefts), lefts, strict=False):
+            if (key := (when, before.tobytes(), after.tobytes())) not in self._savings:
+                gauge = self._code.gauge(before)
+                gain = gauge.gains(gauge.channels(before - after), self.search.has_absence(when))
+                self._savings[key] = float(gain) - self.search.cost(when)
+            saved += self._savings[key]
         return saved
 
     def pruned(self, rules: RuleList) -> RuleList:
         """Without the rules, conditions and values that do not pay."""
-        toll = _LEAST_SHARE * max(self.saving(rules), 0)
+        return self.swept(rules, self._simpler)
+
+    def swept(self, rules: RuleList, changes: Callable[[RuleList, int], Iterator[RuleList]]) -> RuleList:
+        """With the best of the changes to each rule, from the last one up, for as long as any pays."""
+        toll, before = _LEAST_SHARE * max(self.saving(rules), 0), None
 
         def worth(listed: RuleList) -> float:
             return self.saving(listed) - toll * sum(map(len, listed))
 
-        while rules and worth(simpler := max(self._simpler(rules), key=worth)) > worth(rules) + _NO_CHANGE:
-            rules = simpler
+        while rules != before:
+            before = rules
+            for place in reversed(range(len(rules))):
+                best = max(changes(rules, place), key=worth, default=rules)
+                if worth(best) > worth(rules) + _NO_CHANGE:
+                    rules = best
         return rules
 
-    def _simpler(self, rules: RuleList) -> Iterator[RuleList]:
-        for place, when in enumerate(rules):
-            yield replaced(rules, place)
-            for at, condition in enumerate(when):
-                for plainer in self._plainer(condition):
-                    changed = replaced(when, at, *plainer)
-                    if not all(self._search.is_item(one, holds=False) for one in changed):
-                        yield replaced(rules, place, changed)
-            for earlier in range(place):
-                if joined := self._joined(rules[earlier], when):
-                    yield replaced(replaced(rules, place), earlier, joined)
+    def _simpler(self, rules: RuleList, place: int) -> Iterator[RuleList]:
+        when = rules[place]
+        yield replaced(rules, place)
+        for at, condition in enumerate(when):
+            for plainer in self._plainer(condition):
+                changed = replaced(when, at, *plainer)
+                if not all(self.search.is_item(one, holds=False) for one in changed):
+                    yield replaced(rules, place, changed)
+        yield from self.joinings(rules, place)
+
+    def joinings(self, rules: RuleList, place: int) -> Iterator[RuleList]:
+        for earlier in range(place):
+            if joined := self._joined(rules[earlier], rules[place]):
+                yield replaced(replaced(rules, place), earlier, joined)
 
     def _plainer(self, condition: Condition) -> Iterator[When]:
         yield ()
@@ -99,13 +113,23 @@ class Tuner:
         if len(own) != 1 or len(other) != 1:
             return None
         one, another = own.pop(), other.pop()
-        if not (self._search.is_item(one, holds=True) and self._search.is_item(another, holds=True)):
+        if not (self.search.is_item(one, holds=True) and self.search.is_item(another, holds=True)):
             return None
         items = tuple(dict.fromkeys(one.any_of + another.any_of))
         return replaced(first, first.index(one), Condition(items)) if len(items) <= MOST_VALUES else None
 
     def retuned(self, rules: RuleList) -> RuleList:
-        """With each cut and each set of values where it is best, given all the rest."""
+        """With each cut and each set of values where it is best, given all the rest.
+
+        A cut that moves changes its rule's shares, and with those the best place for it.
+        """
+        for _ in range(_MOST_ROUNDS):
+            rules, before = self._retuned_once(rules), rules
+            if rules == before:
+                break
+        return rules
+
+    def _retuned_once(self, rules: RuleList) -> RuleList:
         for place in range(len(rules)):
             for at in range(len(rules[place])):
                 for end in ("low", "high") if rules[place][at].is_cut else ("",):
@@ -136,11 +160,11 @@ class Tuner:
     def _advantages(self, rules: RuleList, place: int, others: When) -> tuple[Rows, Floats]:
         """The rows that one condition decides, and the bits that each saves here over its next rule."""
         data, classes, class_count = self._data, self._code.classes, self._code.class_count
-        places = deciding(data, rules, self._rows)
-        counts = np.full((len(rules) + 1, class_count), 0.5)
-        np.add.at(counts, (places, classes[self._rows]), 1)
+        places = deciding(data, rules, self.rows)
+        joint = places * np.intp(class_count) + classes[self.rows]
+        counts = np.bincount(joint, minlength=(len(rules) + 1) * class_count).reshape(-1, class_count) + 0.5
         logs = np.log2(counts / counts.sum(axis=1, keepdims=True))
-        rows = meeting(data, others, self._rows[places >= place])
+        rows = meeting(data, others, self.rows.compress(places >= place))
         fallback = place + 1 + deciding(data, rules[place + 1 :], rows)
         return rows, logs[place, classes[rows]] - logs[fallback, classes[rows]]
 

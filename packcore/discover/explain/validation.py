@@ -34,13 +34,15 @@ def check_folds(folds: object, seed: object) -> None:
 
 
 def folds_of(question: Question, folds: int, seed: int) -> Iterator[tuple[Rows, Rows]]:
-    """The training and the test rows of each fold. Each class is dealt out evenly."""
+    """Each fold's training and test rows. Each class is dealt out evenly, and copies stay together."""
     rows = question.rows
-    shuffled = np.random.default_rng(seed % 2**32).permutation(len(rows))
-    dealt = np.empty(len(rows), dtype=np.intp)
-    dealt[shuffled[np.argsort(question.labels[rows[shuffled]], kind="stable")]] = np.arange(len(rows)) % folds
+    _, firsts, of_row = np.unique(question.groups[rows], return_index=True, return_inverse=True)
+    shuffled = np.random.default_rng(seed % 2**32).permutation(len(firsts))
+    dealt = np.empty(len(firsts), dtype=np.intp)
+    by_class = shuffled[np.argsort(question.labels[rows[firsts[shuffled]]], kind="stable")]
+    dealt[by_class] = np.arange(len(firsts)) % folds
     for fold in range(folds):
-        yield rows[dealt != fold], rows[dealt == fold]
+        yield rows[dealt[of_row] != fold], rows[dealt[of_row] == fold]
 
 
 def class_counts(question: Question, rules: RuleList, rows: Rows) -> Counts:
