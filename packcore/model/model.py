@@ -236,7 +236,7 @@ class Model:
             data = read_like(data, self.reading, self.attributes, filtered=True)
             warn(data.notices)
         data = data.over(self.attributes)
-        advice = " If it is the same file, it is now read differently: fit again." if self.reading else ""
+        advice = " It takes the file that it was fitted on. Other rows can be scored with it, or fitted anew."
         if data.transactions != self.transactions:
             raise PackcoreError(
                 f"This is not the model's data: it has {data.transactions:,} transactions, "

@@ -8,7 +8,7 @@ import streamlit as st
 
 from packcore.errors import PackcoreError
 from packcore.ui.locations import FRONTEND, page_file
-from packcore.ui.panels.opener import show_arrival
+from packcore.ui.panels.opener import take_destination
 from packcore.ui.panels.status import show_status
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
@@ -81,7 +81,7 @@ def route() -> None:
     st.html(FRONTEND / "page.css")
     workspace, tab = current_workspace(), current_tab()
     jobs = workspace.running_jobs()
-    destination = show_arrival(workspace)
+    destination = take_destination(workspace)
     file = _catch_up(workspace, tab)
     run = tab.run(file) if file else None
     info, page = _navigate(file)
@@ -191,7 +191,12 @@ def _file_chooser(workspace: Workspace, file: OpenFile | None) -> None:
         if file is not None:
             names = {other.id: other.name for other in (*workspace.files, file)}
             by_name = sorted(names, key=lambda file_id: (names[file_id].casefold(), file_id))
-            st.selectbox("File", by_name, format_func=names.__getitem__, **bound("file", file.id, choose))
+            st.selectbox(
+                "File",
+                by_name,
+                format_func=names.__getitem__,
+                **bound(current_tab().key("file"), file.id, choose),
+            )
 
 
 def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
@@ -205,7 +210,9 @@ def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
         if file is None or run is None or not info.shows_run:
             return
         if info.hides_obvious and run.model.origins:
-            st.toggle("Show the obvious", help=_OBVIOUS_HELP, **bound("obvious", tab.obvious, show_obvious))
+            st.toggle(
+                "Show the obvious", help=_OBVIOUS_HELP, **bound(tab.key("obvious"), tab.obvious, show_obvious)
+            )
         labels = {other.number: other.label for other in (*file.runs, run)}
         st.selectbox(
             "Run shown",
@@ -213,5 +220,5 @@ def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
             format_func=labels.__getitem__,
             label_visibility="collapsed",
             width=280,
-            **bound(f"run-{file.id}", run.number, partial(tab.show_run, file)),
+            **bound(tab.key(f"run-{file.id}"), run.number, partial(tab.show_run, file)),
         )

@@ -147,6 +147,6 @@ def test_a_model_that_knows_no_marks_leaves_them_out():
     assert not noticed(data, "fit again")
 
 
-def test_a_file_that_no_longer_gives_the_models_counts_says_to_fit_again():
-    with pytest.raises(PackcoreError, match="now read differently: fit again"):
+def test_other_rows_are_refused_as_the_models_data_with_what_can_be_done():
+    with pytest.raises(PackcoreError, match="can be scored with it, or fitted anew"):
         fit(as_csv(shop())).with_data(as_csv(shop()[1:]))

@@ -41,9 +41,16 @@ def test_the_report_holds_findings_and_drawings_and_loads_nothing():
 
 def test_names_stay_text_in_the_report():
     model = ladder(MARKUP)
-    page = Page(html_report(model, MARKUP[0], selection_table(model, [tuple(MARKUP)])))
+    page = Page(html_report(model, MARKUP[0], [tuple(MARKUP)]))
     assert set(MARKUP) <= set(page.texts)
     assert page.tags.isdisjoint({"script", "img"})
+
+
+def test_the_report_lists_every_selected_itemset():
+    model = sample_model("toy_independent")
+    page = Page(html_report(model, "Report", [model.attributes[:2], (model.attributes[2], "left out")]))
+    assert {*model.attributes[:3], "left out"} <= set(page.texts)
+    assert any("does not know: 1 itemset" in text for text in page.texts)
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from playwright.sync_api import Browser, Locator, expect, sync_playwright
+from playwright.sync_api import Browser, BrowserContext, Locator, expect, sync_playwright
 
 ROOT = Path(__file__).parents[2]
 # Long enough for a first run, which compiles the kernels, on a busy machine.
@@ -69,13 +69,23 @@ def _listens(port: int) -> bool:
 
 
 class Visitor:
-    """A browser with cookies of its own. It notes script errors, and any request to another host."""
+    """A browser with cookies of its own, or a further tab in a visitor's `context`.
+
+    It notes script errors, and any request to another host.
+    """
 
     def __init__(
-        self, browser: Browser, url: str, width: int = 1400, height: int = 900, **options: Any
+        self,
+        browser: Browser | BrowserContext,
+        url: str,
+        width: int = 1400,
+        height: int = 900,
+        **options: Any,
     ) -> None:
         self.url = url
-        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        if isinstance(browser, Browser):
+            browser = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.context = browser
         self.context.set_default_timeout(PATIENCE_MS)
         self.page = self.context.new_page()
         self.faults: list[str] = []
@@ -123,6 +133,9 @@ class Visitor:
 
     def button(self, name: str) -> Locator:
         return self.page.get_by_role("button", name=re.compile(rf"^(\w+ )*?{re.escape(name)}( expand_\w+)?$"))
+
+    def file_box(self) -> Locator:
+        return self.sidebar.get_by_role("combobox", name="File")
 
     def tab(self, name: str) -> None:
         self.main.get_by_role("tab", name=name, exact=True).click()

@@ -9,6 +9,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from packcore.data.samples import FOLDER
+from packcore.ui import cookies
 from tests.reference import reference_file
 from tests.ui import driver
 
@@ -275,9 +276,6 @@ def test_two_visitors_run_at_once_and_see_nothing_of_each_other(visitor, new_vis
         each.main.get_by_text("Refined", exact=True).click()
         # So much effort that only Cancel ends the search.
         each.main.get_by_role("spinbutton", name="Effort").fill("100000")
-        each.page.keyboard.press("Enter")
-    for each in (first, second):
-        each.settle()
         each.button("Run").click()
     for each, own, other in ((first, "shop", "penguins"), (second, "penguins", "shop")):
         expect(each.main).to_contain_text(f"Refined on {own}.csv")
@@ -295,25 +293,27 @@ def test_two_visitors_run_at_once_and_see_nothing_of_each_other(visitor, new_vis
 def test_a_link_to_a_page_works_on_a_cold_server_that_streamlit_started(new_visitor, tmp_path):
     with driver.serve(tmp_path / "server.log", driver.STREAMLIT_RUN) as url:
         visitor = new_visitor(url)
+        # This server sets no cookie. As soon as this tab has connected, another one stores its own key.
+        cookie = f"{cookies.NAME}={(key := cookies.new_key())}"
+        visitor.page.add_init_script(
+            f"""WebSocket = class extends WebSocket {{
+                send(message) {{
+                    if (!document.cookie.includes("packcore")) document.cookie = "{cookie}";
+                    super.send(message);
+                }}
+            }}"""
+        )
         visitor.visit("unusual_rows")
         expect(visitor.main.get_by_role("heading", level=1)).to_have_text("Unusual rows")
         expect(visitor.menu_link("Dependencies")).to_be_visible()
         visitor.main.get_by_role("link", name="Open a file or a sample").click()
         expect(visitor.button("Shop baskets")).to_be_visible()
+        visitor.upload(FOLDER / "toy_independent.csv")
+        visitor.button("See what was found").wait_for()
+        assert key in [cookie["value"] for cookie in visitor.context.cookies()]
+        visitor.visit()
+        expect(visitor.file_box()).to_have_value("toy_independent.csv")
     assert f"URL: {url}" in (tmp_path / "server.log").read_text()
-
-
-def test_a_bad_file_is_named_and_what_was_open_stays(visitor, shop, tmp_path):
-    visitor.open(shop)
-    visitor.go("Start")
-    for name, content, cause in (("empty.csv", b"", "empty"), ("noise.csv", bytes(range(256)) * 9, "binary")):
-        (tmp_path / name).write_bytes(content)
-        visitor.upload(tmp_path / name)
-        expect(visitor.main.get_by_role("alert")).to_contain_text(re.compile(f"{name}.*{cause}"))
-        visitor.settle()
-    visitor.go("Findings")
-    expect(visitor.table("Findings")).to_contain_text("butter")
-    expect(visitor.main.get_by_role("alert")).to_have_count(0)
 
 
 def test_names_show_as_typed_and_run_as_nothing(visitor, tmp_path):

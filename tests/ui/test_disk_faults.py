@@ -116,6 +116,7 @@ def test_runs_outlive_a_damaged_upload_and_take_the_data_again(copies):
     folder = next(copies)
     flipped(next(path for path in folder.glob("workspaces/*/*/*") if path.read_bytes() == BASKETS))
     file = awake(workspace := visit(folder)).latest
+    assert told(workspace).endswith("is damaged, and was set aside: the data.")
     assert (file.upload, file.shown.number, list(file.selection)) == (None, 1, [("bread", "milk")])
     actions.add_data(workspace, file, file.shown, Upload("baskets.csv", BASKETS))
     assert file.shown.model.data.transactions == 64

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from packcore.data import ReadOptions, inspect
+from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.search.settings import Settings
 from packcore.ui.state import actions, launching, record, restore
@@ -60,6 +61,68 @@ def test_a_restart_finds_everything_and_reads_a_file_only_when_it_is_shown(tmp_p
     written = contents(tmp_path)
     after.save()
     assert contents(tmp_path) == written
+
+
+def test_a_model_without_its_data_opens_after_a_restart(tmp_path):
+    model = upload(visit(tmp_path / "first"), "table.csv", TABLE).shown.model
+    upload(visit(tmp_path), "model.json", model.to_json().encode())
+    workspace = visit(tmp_path)
+    actions.wake(workspace, workspace.latest)
+    assert (workspace.latest.shown.model.trees, told(workspace)) == (model.trees, "")
+
+
+def test_runs_open_and_the_upload_stays_when_a_later_release_refuses_it(tmp_path, monkeypatch):
+    before = state(fill(visit(tmp_path)))
+
+    def refuse(*_, **__):
+        raise PackcoreError("It is ragged.")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(restore, "inspect", refuse)
+        file = settle(workspace := awake(visit(tmp_path)))
+    assert (len(file.runs), file.data, "It is ragged" in told(workspace)) == (3, None, True)
+    assert state(visit(tmp_path)) == before
+
+
+def test_files_of_one_name_keep_their_labels(tmp_path):
+    workspace = visit(tmp_path)
+    files = [holding(workspace, 4 * size, "export.csv").latest for size in range(1, 6)]
+    workspace.close(files[0].id)
+    workspace.use(files[1])
+    workspace.save()
+    labels = {f"export.csv ({size})": 4 * size for size in range(2, 6)}
+    for server in (workspace, awake(visit(tmp_path))):
+        assert {file.name: len(file.upload.content) for file in server.files} == labels
+
+
+def test_stored_files_of_one_name_get_labels_that_do_not_depend_on_their_use(tmp_path):
+    workspace = visit(tmp_path)
+    for size in range(1, 5):
+        workspace.put(OpenFile("export.csv", Upload("export.csv", b"a,b\n" * size)))
+    labels = []
+    for file in workspace.files:
+        workspace.use(file)
+        workspace.save()
+        labels.append({file.name: file.id for file in visit(tmp_path).files})
+    assert (len(labels[0]), labels) == (4, [labels[0]] * 4)
+
+
+def test_a_closed_file_comes_back_whole_until_its_time_is_up(tmp_path, monkeypatch):
+    before = state(workspace := fill(visit(tmp_path)))
+    file_id = workspace.latest.id
+    for step in (workspace.close, workspace.close, workspace.reopen, workspace.reopen):
+        step(file_id)
+        workspace.save()
+    assert state(visit(tmp_path)) == before
+    workspace.close(file_id)
+    monkeypatch.setattr("packcore.ui.state.workspace.UNDO_SECONDS", -1)
+    workspace.refresh()
+    assert not workspace.closed
+
+
+def test_a_key_without_work_is_the_same_for_every_tab_after_a_restart(tmp_path):
+    key, _ = Store(disk=(disk := Disk(tmp_path, 10**9, 30))).open()
+    assert Store(disk=disk).open(key)[0] == key
 
 
 def test_item_names_are_kept_with_the_reading(tmp_path):

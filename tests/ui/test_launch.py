@@ -1,3 +1,4 @@
+import re
 import socket
 import subprocess
 import sys
@@ -6,8 +7,11 @@ import tomllib
 from unittest.mock import MagicMock
 
 import pytest
+from starlette.datastructures import Headers
+from starlette.responses import Response
 
 from packcore.errors import PackcoreError
+from packcore.ui import cookies
 from packcore.ui.launch import launch, server_config
 from packcore.ui.state.jobs import Job
 from tests.ui.driver import ROOT
@@ -66,3 +70,22 @@ def test_a_bad_store_size_is_refused_at_the_start(monkeypatch):
     monkeypatch.setenv("PACKCORE_STORE_MB", "2 GB")
     with pytest.raises(PackcoreError, match="PACKCORE_STORE_MB"):
         launch(None, open_browser=False)
+
+
+def test_the_server_renews_the_cookies_of_earlier_releases_and_takes_no_weak_key():
+    def cookies_set(sent, accept="text/html"):
+        headers = [(b"accept", accept.encode()), (b"cookie", sent.encode()), (b"x-forwarded-proto", b"https")]
+        scope, answers = {"type": "http", "method": "GET", "path": "/", "headers": headers}, []
+
+        async def send(message):
+            answers.append(message)
+
+        with pytest.raises(StopIteration):  # Nothing in it waits, so it needs no event loop.
+            cookies.with_key_cookie(Response())(scope, None, send).send(None)
+        return Headers(raw=answers[0]["headers"]).getlist("set-cookie")
+
+    earlier = f"packcore-0123abcd={cookies.new_key()}"
+    assert cookies_set(f"other=1; {earlier}") == [f"{earlier}; {cookies.ATTRIBUTES}; HttpOnly; Secure"]
+    (fresh,) = cookies_set("packcore-key=guess")
+    assert re.match(f"packcore-key={cookies.KEY_PATTERN};", fresh)
+    assert cookies_set("", accept="image/svg+xml") == []

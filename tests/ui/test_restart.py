@@ -2,42 +2,45 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
+from packcore.data.samples import FOLDER
+from packcore.ui import cookies
 from tests.ui import driver
 
 
-def test_work_survives_killing_the_server(browser, shop, tmp_path):
+def key_cookies(visitor):
+    held = visitor.context.cookies()
+    return [(cookie["value"], cookie["httpOnly"]) for cookie in held if cookie["name"] == cookies.NAME]
+
+
+def test_two_tabs_go_on_where_they_were_after_the_server_is_killed(browser, shop, tmp_path):
     log, env = tmp_path / "server.log", {"PACKCORE_DATA_DIR": str(tmp_path / "data")}
     with driver.serve(log, env=env) as url:
-        visitor = driver.Visitor(browser, url)
-        visitor.open(shop)
-        visitor.go("Itemsets")
-        visitor.rows("Itemsets").first.get_by_role("checkbox").check()
-        expect(visitor.menu_link("Export")).to_contain_text("(1)")
-        visitor.go("Methods")
-        visitor.main.get_by_text("Refined", exact=True).first.click()
-        visitor.main.get_by_role("spinbutton", name="Effort").fill("100000")
-        visitor.page.keyboard.press("Enter")
-        visitor.settle()
-        visitor.button("Run").click()
-        visitor.button("Cancel").wait_for()
+        idle = driver.Visitor(browser, url)
+        idle.open(FOLDER / "penguins.csv")
+        ((key, is_from_the_server),) = key_cookies(idle)
+        assert is_from_the_server
+        busy = driver.Visitor(idle.context, url)
+        busy.open(shop)
+        busy.go("Methods")
+        busy.main.get_by_text("Refined", exact=True).first.click()
+        busy.main.get_by_role("spinbutton", name="Effort").fill("100000")
+        busy.button("Run").click()
+        busy.button("Cancel").wait_for()
+        tab_before = idle.page.evaluate("sessionStorage['packcore-tab']")
 
     with driver.serve(log, env=env, port=urlsplit(url).port):
-        visitor.visit("export")
-        visitor.tab("Selection")
-        expect(visitor.main).to_contain_text("1 itemset selected")
-        expect(visitor.main).to_contain_text("on shop.csv was cut off")
-        visitor.button("Start again").click()
-        visitor.button("Cancel").wait_for()
-        expect(visitor.main).not_to_contain_text("was cut off")
-    assert "Traceback" not in log.read_text()
+        expect(busy.main).to_contain_text("on shop.csv was cut off")
+        expect(busy.main.get_by_role("combobox", name="Run shown")).to_have_value("Run 1: GreedyPack")
+        busy.button("Start again").click()
+        busy.button("Cancel").click()
+        expect(busy.main).not_to_contain_text("was cut off")
 
-    (tmp_path / "data").rename(tmp_path / "moved")
-    with driver.serve(log, env={"PACKCORE_DATA_DIR": str(tmp_path / "moved")}) as visitor.url:
-        visitor.visit()
-        expect(visitor.menu_link("Export")).to_contain_text("(1)")
-        visitor.button("Forget everything").click()
-        visitor.button("Delete them all").click()
-        expect(visitor.main).to_contain_text("were deleted")
-        assert [path.name for path in (tmp_path / "moved").glob("workspaces/*/*")] == ["lock"]
-    visitor.context.close()
-    assert "Traceback" not in log.read_text()
+        # The tab that nobody touched has come back by itself, so its first click acts.
+        idle.page.wait_for_function("before => sessionStorage['packcore-tab'] != before", arg=tab_before)
+        expect(idle.file_box()).to_have_value("penguins.csv")
+        idle.settle()
+        idle.button("Close this file").click()
+        expect(idle.main).to_contain_text("penguins.csv was closed")
+        assert key_cookies(idle) == [(key, True)]
+    idle.context.close()
+    assert ("Traceback" in log.read_text(), idle.faults, busy.faults) == (False, [], [])

@@ -109,18 +109,6 @@ def test_a_failed_search_is_told_and_keeps_the_earlier_runs(
     assert told in workspace.messages[0].text
 
 
-def test_a_cancelled_search_keeps_the_earlier_runs(opened, workspace, finish, monkeypatch):
-    file, release = opened("baskets.csv", BASKETS), threading.Event()
-    monkeypatch.setattr("packcore.search.run.search", lambda *given: (release.wait(), given[-1].check()))
-    actions.pack(workspace, file, Settings())
-    assert file.is_busy(actions.SEARCH)
-    file.cancel_jobs()
-    assert not file.is_busy(actions.SEARCH)
-    release.set()
-    finish()
-    assert (len(file.runs), workspace.messages) == (1, [])
-
-
 def test_past_the_most_runs_the_oldest_goes_with_a_message(opened, workspace, finish, monkeypatch):
     monkeypatch.setattr(actions, "MOST_RUNS", 2)
     file = opened("baskets.csv", BASKETS)

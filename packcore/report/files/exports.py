@@ -1,6 +1,8 @@
 """The files that the app and the command line write. Each function returns a file's bytes."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import count, filterfalse
 from typing import TypeVar
 
 from packcore.analysis.classify import ClassModels, rank_classes
@@ -63,14 +65,20 @@ def _spmf(itemsets: Sequence[Itemset], note: str) -> bytes:
     names = sorted({name for itemset in itemsets for name in itemset.items})
     if broken := [name for name in names if name.splitlines() != [name]]:
         raise PackcoreError(f"SPMF text cannot hold the line break in {broken[0]!r}. Export as CSV or JSON.")
-    numbers = {name: str(number) for number, name in enumerate(names, start=1)}
+    numbers = _spmf_ids(names)
     lines = ["@CONVERTED_FROM_TEXT", *(f"@ITEM={number}={name}" for name, number in numbers.items())]
     lines += [f"# {note}"] if note else []
     for items, support, _ in _followed(itemsets, len(itemsets)):
-        lines.append(
-            " ".join(map(numbers.__getitem__, items)) + ("" if support is None else f" #SUP: {support}")
-        )
+        ids = " ".join(map(str, sorted(map(numbers.__getitem__, items))))
+        lines.append(ids if support is None else f"{ids} #SUP: {support}")
     return "".join(f"{line}\n" for line in lines).encode()
+
+
+def _spmf_ids(names: Sequence[str]) -> dict[str, int]:
+    """A name that is an id already keeps it. SPMF reads ids as Java's int."""
+    own = {name: int(name) for name in names if re.fullmatch("0|[1-9][0-9]{0,9}", name) and int(name) < 2**31}
+    free = filterfalse(set(own.values()).__contains__, count(1))
+    return {name: own[name] if name in own else next(free) for name in names}
 
 
 def features_fit(data: Dataset, itemsets: int, file_format: str) -> bool:

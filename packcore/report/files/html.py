@@ -14,7 +14,7 @@ from packcore.model.model import Model
 from packcore.report.graphs.dot import dependency_dot, tree_dot
 from packcore.report.graphs.folding import readable_depth
 from packcore.report.graphs.layout import to_svg
-from packcore.report.tables.browsing import filtered_listing
+from packcore.report.tables.browsing import filtered_listing, selection_table
 from packcore.report.tables.columns import COLUMNS
 from packcore.report.tables.findings import FINDING_COLUMNS, finding_table
 from packcore.report.tables.leaves import saving_in_words
@@ -50,8 +50,8 @@ svg {{ max-width: 100%; height: auto; }}
 """
 
 
-def html_report(model: Model, title: str, selection: pd.DataFrame | None = None) -> str:
-    """`selection` is a `browsing.itemset_table` to list in full, in place of the strongest itemsets."""
+def html_report(model: Model, title: str, selected: Sequence[tuple[str, ...]] = ()) -> str:
+    """The `selected` itemsets are listed in full, in place of the strongest itemsets."""
     reading = f" {model.reading.describe()}" if model.reading else ""
     sections = [
         _note(f"Made by packcore with {search_label(model)}.{reading}"),
@@ -60,9 +60,9 @@ def html_report(model: Model, title: str, selection: pd.DataFrame | None = None)
     ]
     if any(tree.sources for tree in model.trees.values()):
         sections += [_dependencies(model), _trees(model)]
-        sections.append(
-            _itemsets(model) if selection is None else _section("Selected itemsets", "", selection)
-        )
+        sections += [] if selected else [_itemsets(model)]
+    if selected:
+        sections.append(_selection(model, selected))
     return (
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
@@ -128,6 +128,17 @@ def _itemsets(model: Model) -> str:
         f"furthest above chance of {len(table):,} that occur" if has_data else f"smallest of {len(table):,}"
     )
     return _section("Itemsets", f"The {len(shown):,} {which}. {listing.note}", shown)
+
+
+def _selection(model: Model, selected: Sequence[tuple[str, ...]]) -> str:
+    known = dict.fromkeys(items for items in selected if all(item in model.trees for item in items))
+    section = _section("Selected itemsets", "", selection_table(model, known))
+    if unknown := [items for items in selected if items not in known]:
+        lacking = (
+            f"Also selected, but with items that this run does not know: {counted(len(unknown), 'itemset')}."
+        )
+        section += _note(lacking) + _table(pd.DataFrame({"Itemset": unknown}))
+    return section
 
 
 def _section(heading: str, note: str, table: pd.DataFrame | None = None) -> str:

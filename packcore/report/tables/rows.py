@@ -1,6 +1,6 @@
 """Transactions as a table for people."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -13,11 +13,14 @@ from packcore.data.table.table import distinct_names
 _MOST_COLUMNS = 100
 
 
-def row_table(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:
-    """The cells as the file has them, after a list of the items that have no column of their own."""
+def row_table(data: Dataset, rows: Iterable[int], first: Collection[str] = ()) -> pd.DataFrame:
+    """The cells as the file has them, after a list of the items that have no column of their own.
+
+    The attributes in `first` are what the rows are shown for: they and their columns lead.
+    """
     rows = list(map(int, rows))
     if len(data.cells) > _MOST_COLUMNS:
-        return item_lists(data, rows)
+        return item_lists(data, rows, first)
     shown = [column for column in data.schema.columns if column.name in data.cells and not column.varies]
     cells = {
         column.name: _as_in_file(data.cells[column.name].take(np.array(rows, np.intp))) for column in shown
@@ -25,9 +28,14 @@ def row_table(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:
     table = pd.DataFrame(cells, index=_ids(data, rows))
     told = {name for column in shown for name in column.attributes}
     if len(told) < len(data.names):
-        items = [[name for name in data.items(row) if name not in told] for row in rows]
+        items = [[name for name in _items(data, row, first) if name not in told] for row in rows]
         table.insert(0, distinct_names([*cells, "Items"])[-1], pd.Series(items, table.index, object))
-    return table
+    leading = [column.name for column in shown if any(name in first for name in column.attributes)]
+    return table[list(dict.fromkeys([*leading, *table.columns]))]
+
+
+def _items(data: Dataset, row: int, first: Collection[str]) -> list[str]:
+    return sorted(data.items(row), key=lambda name: name not in first)
 
 
 def _as_in_file(cells: Cells) -> Sequence[object]:
@@ -35,9 +43,9 @@ def _as_in_file(cells: Cells) -> Sequence[object]:
     return list(map(cells.text, cells.codes)) if cells.values else cells.numbers.tolist()
 
 
-def item_lists(data: Dataset, rows: Iterable[int]) -> pd.DataFrame:
+def item_lists(data: Dataset, rows: Iterable[int], first: Collection[str] = ()) -> pd.DataFrame:
     rows = list(map(int, rows))
-    return pd.DataFrame({"Items": [list(data.items(row)) for row in rows]}, index=_ids(data, rows))
+    return pd.DataFrame({"Items": [_items(data, row, first) for row in rows]}, index=_ids(data, rows))
 
 
 def _ids(data: Dataset, rows: list[int]) -> pd.Index:

@@ -16,6 +16,15 @@ function cell(column, value) {
   return element("td", { className: column.style }, ...content);
 }
 
+// In a narrow window the details of a pick lie far below the table, perhaps on a page that is still to come.
+const REVEAL_MS = 5000;
+function revealDetail() {
+  const detail = document.querySelector(".st-key-detail");
+  if (!detail || !(performance.now() - window.packcorePickedAt < REVEAL_MS)) return;
+  window.packcorePickedAt = undefined;
+  if (innerWidth <= 640) detail.scrollIntoView({ block: "start" });
+}
+
 class Table {
   constructor(root) {
     this.root = root;
@@ -33,6 +42,7 @@ class Table {
     this.root.querySelector("thead").replaceChildren(this.head());
     this.root.querySelector("tbody").replaceChildren(...data.rows.map((row, place) => this.row(row, place)));
     this.footer();
+    revealDetail();
     if (focused) this.root.querySelector(`[data-place="${focused}"]`)?.focus({ preventScroll: true });
   }
 
@@ -75,7 +85,11 @@ class Table {
       row.dataset.place = `row${place}`;
       row.tabIndex = 0;
       row.setAttribute("aria-current", picked);
-      row.onclick = () => this.send({ pick: id });
+      row.onclick = () => {
+        this.send({ pick: id });
+        window.packcorePickedAt = performance.now();
+        revealDetail();
+      };
       row.onkeydown = (event) => event.target === row && this.press(event, row);
     }
     return row;

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from packcore.ui.locations import page_file
+from packcore.ui.panels.opener import lead_to
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.session import act, current_tab, current_workspace
 from packcore.ui.state.workspace import UNDO_SECONDS, Workspace
@@ -37,7 +37,7 @@ def offer_to_delete(file: OpenFile) -> None:
 def _leave() -> None:
     # On this page, the second click of a double click would find the next file's button.
     current_tab().file_id = None
-    st.switch_page(page_file("start"))
+    lead_to("start")
 
 
 def show_closed(workspace: Workspace) -> None:
@@ -49,7 +49,5 @@ def show_closed(workspace: Workspace) -> None:
 
 
 def _undo(file_id: str) -> None:
-    workspace = current_workspace()
-    workspace.reopen(file_id)
-    current_tab().show_file(workspace, file_id)
-    st.switch_page(page_file("data"))
+    current_workspace().reopen(file_id)
+    lead_to("data", file_id)

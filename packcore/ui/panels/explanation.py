@@ -134,7 +134,7 @@ def show_rules(file: OpenFile, inquiry: Inquiry, found: Explanation) -> None:
         if itemsets[picked]:
             note(f"Its itemset, which is what these rows most often hold: {' + '.join(rule.itemset)}")
         key = f"rule-rows-{inquiry.id}-{picked}"
-        show_rows(found.question.data, found.rows_of(picked), key)
+        show_rows(found.question.data, found.rows_of(picked), key, rule.itemset)
 
 
 def _rule_table(found: Explanation) -> pd.DataFrame:

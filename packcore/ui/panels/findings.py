@@ -135,7 +135,7 @@ def _rows(data: Dataset, finding: Bundle | Rule, key: str) -> None:
         label_visibility="collapsed",
         key=key,
     )
-    show_rows(data, groups[group].astype(int), f"{key}-{group}")
+    show_rows(data, groups[group].astype(int), f"{key}-{group}", finding.items)
 
 
 def _variants(run: Run, finding: Bundle | Rule) -> None:

@@ -96,7 +96,7 @@ def show_files(file: OpenFile, run: Run) -> None:
 
 
 def _show_cards(file: OpenFile, run: Run) -> None:
-    model, selected = run.model, tuple(usable(file, run))
+    model, selected = run.model, tuple(file.selection)
     grid = st.grid(3, min_column_width=310, border=True)
 
     def card(title: str, content: str) -> Any:
@@ -106,7 +106,7 @@ def _show_cards(file: OpenFile, run: Run) -> None:
         return cell
 
     def report(_: str) -> str:
-        return html_report(model, file.name, selection_table(model, selected) if selected else None)
+        return html_report(model, file.name, selected)
 
     if model.data is not None:
         with card("Findings", "Every bundle, rule and repeat, with its counts."):

@@ -16,7 +16,7 @@ from packcore.ui.panels.status import show_answer
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.session import act, bound, current_workspace
-from packcore.ui.widgets.common import note, show_chart, toolbar, upload_box
+from packcore.ui.widgets.common import note, show_chart, toolbar, upload_box, wide_lists
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted, quoted
 
@@ -47,13 +47,7 @@ def show_preview(inspection: Inspection) -> None:
     with read:
         st.markdown("**As transactions**", help="The first transactions, each with the items that it holds.")
         shown = item_lists(data, range(min(data.transactions, _PREVIEW_TRANSACTIONS)))
-        layout = {"Items": st.column_config.ListColumn(width=_list_width(shown))}
-        st.dataframe(shown, height=250, column_config=layout, alt="The first transactions")
-
-
-def _list_width(shown: pd.DataFrame) -> int:
-    """Pixels for the longest list, so that scrolling reaches every item."""
-    return min(max(sum(7 * len(item) + 22 for item in items) for items in shown["Items"]) + 20, 8000)
+        st.dataframe(shown, height=250, column_config=wide_lists(shown), alt="The first transactions")
 
 
 def show_items(file: OpenFile, inspection: Inspection) -> None:
@@ -65,7 +59,13 @@ def show_items(file: OpenFile, inspection: Inspection) -> None:
         if value == getattr(given, name):
             del draft[name]
 
-    chart, editor = st.columns(2)
+    with toolbar():
+        least = draft.get("min_item_support", given.min_item_support) or 1
+        binding = bound(file.key("rare"), least, lambda n: keep("min_item_support", n if n > 1 else None))
+        st.number_input("Drop items in fewer rows than", min_value=1, width=220, **binding)
+        st.button("Apply", f"items-{file.id}", type="primary", on_click=corrections.apply, args=(file,))
+        show_answer(file)
+    editor, chart = st.columns(2)
     with chart:
         st.markdown("**The most frequent items**", help="Among those that are kept.")
         figure = frequent_items_figure(inspection.dataset.supports, _CHARTED_ITEMS)
@@ -74,13 +74,6 @@ def show_items(file: OpenFile, inspection: Inspection) -> None:
         st.markdown("**Untick an item to leave it out**")
         dropped = draft.get("drop_items", given.drop_items)
         _item_ticks(inspection.supports, dropped, file.key("keep"), partial(keep, "drop_items"))
-        with toolbar():
-            least = draft.get("min_item_support", given.min_item_support) or 1
-            binding = bound(file.key("rare"), least, lambda n: keep("min_item_support", n if n > 1 else None))
-            st.number_input("Drop items in fewer rows than", min_value=1, width=220, **binding)
-            st.button("Apply", f"items-{file.id}", type="primary", on_click=corrections.apply, args=(file,))
-            with st.container():
-                show_answer(file)
 
 
 def _item_ticks(

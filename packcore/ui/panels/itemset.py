@@ -50,7 +50,7 @@ def _detail(run: Run, items: tuple[str, ...]) -> None:
         elif (data := run.model.data) is None:
             needs_data()
         else:
-            show_rows(data, data.rows(items), run.key("itemset-rows"))
+            show_rows(data, data.rows(items), run.key("itemset-rows"), items)
 
 
 def _leaves_of(model: Model, items: tuple[str, ...]) -> pd.DataFrame:

@@ -65,7 +65,12 @@ def show_leaf(run: Run, leaf: Leaf, selection: Selection) -> None:
             _sums(model.data, leaf)
         else:
             rows = model.data.rows(leaf.present, leaf.absent)
-            show_rows(model.data, rows, run.key(f"leaf-rows-{leaf.node}"))
+            show_rows(
+                model.data,
+                rows,
+                run.key(f"leaf-rows-{leaf.node}"),
+                (leaf.target, *leaf.present, *leaf.absent),
+            )
 
 
 def _itemsets(run: Run, leaf: Leaf, selection: Selection) -> None:

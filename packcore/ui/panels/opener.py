@@ -7,7 +7,7 @@ import streamlit as st
 from packcore.data.samples import SAMPLES, Sample
 from packcore.ui.panels.reading import reading_form, show_raw_rows
 from packcore.ui.state import actions
-from packcore.ui.state.open_file import OpenFile, Upload
+from packcore.ui.state.open_file import Upload
 from packcore.ui.state.session import current_tab, current_workspace
 from packcore.ui.state.workspace import Workspace
 from packcore.ui.widgets.common import upload_box
@@ -33,29 +33,31 @@ def show_opener(workspace: Workspace) -> None:
             st.caption(literal(sample.description))
 
 
-def show_arrival(workspace: Workspace) -> str | None:
-    """Once the file that this tab has opened is read, the tab shows it. Gives the page to go to then."""
-    file_id, page = st.session_state.get(_AWAITED, (None, None))
-    file = workspace.find(file_id)
-    if file is None or file.stage == "arriving":
-        return None
-    del st.session_state[_AWAITED]
-    current_tab().show_file(workspace, file.id)
+def lead_to(page: str, file_id: str | None = None) -> None:
+    """From Start or Data, go to a page. With a file, do so once that is read, and show it."""
+    st.session_state[_AWAITED] = (page, file_id)
+
+
+def take_destination(workspace: Workspace) -> str | None:
+    page, file_id = st.session_state.get(_AWAITED, (None, None))
+    if file_id is not None:
+        if (file := workspace.find(file_id)) is None or file.stage == "arriving":
+            return None
+        current_tab().show_file(workspace, file_id)
+    st.session_state.pop(_AWAITED, None)
     return page
 
 
-def _await(file: OpenFile | None, page: str) -> None:
-    st.session_state[_AWAITED] = (file and file.id, page)
-
-
 def _open(upload: Upload) -> None:
-    _await(actions.open_upload(current_workspace(), upload), "data")
+    if file := actions.open_upload(current_workspace(), upload):
+        lead_to("data", file.id)
 
 
 def _open_sample(sample: Sample) -> None:
     upload = Upload(sample.path.name, sample.path.read_bytes())
     workspace = current_workspace()
-    _await(workspace.holding(upload) or actions.open_upload(workspace, upload), "overview")
+    if file := workspace.holding(upload) or actions.open_upload(workspace, upload):
+        lead_to("overview", file.id)
 
 
 def _second_try(workspace: Workspace) -> None:

@@ -207,6 +207,8 @@ class Keeper:
         if self._entries.get(file.id) is not entry or self.shelf.record(entry.name) != entry.record:
             return False
         entry.parts = restorer.parts
+        if restorer.refusal:
+            self._tell(restorer.refusal)
         if restorer.damaged:
             with suppress(OSError), self.shelf.writing():
                 for part in restorer.damaged:

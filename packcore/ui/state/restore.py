@@ -28,6 +28,7 @@ class Restorer:
     content_of: Callable[[str], bytes]
     parts: Parts = field(default_factory=Parts)
     damaged: dict[str, str] = field(default_factory=dict)
+    refusal: str = ""
 
     def restore(self, record: Record, sleeper: OpenFile) -> OpenFile:
         upload = inspection = candidates = None
@@ -38,8 +39,13 @@ class Restorer:
         runs = [(run, stored) for stored in record["runs"] if (run := self._run(sleeper.id, stored))]
         if upload:
             readings = _Readings(upload)
-            inspection = readings.current(next((run.model for run, kept in runs if kept["current"]), None))
-            runs = [(readings.with_data(run), stored) for run, stored in runs]
+            try:
+                inspection = readings.current([run.model for run, kept in runs if kept["current"]])
+                runs = [(readings.with_data(run), stored) for run, stored in runs]
+            except PackcoreError as error:
+                if not runs:
+                    raise
+                self.refusal = f"{sleeper.name} cannot be read now, so its runs open without data. {error}"
         for run, stored in runs:
             self.parts.know(run.model, stored["model"])
             if stored["log"] not in self.damaged:
@@ -105,9 +111,10 @@ class _Readings:
         self._inspections: dict[ReadOptions, Inspection] = {}
         self._datasets: list[Dataset] = []
 
-    def current(self, model: Model | None) -> Inspection:
-        if model is None:
+    def current(self, models: list[Model]) -> Inspection:
+        if not models:
             return self._inspect(self._upload.options)
+        model = models[-1]
         for inspection in self._attempts(model, self._upload.options):
             if _fits(model, inspection.dataset):
                 return inspection

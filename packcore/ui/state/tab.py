@@ -34,6 +34,7 @@ class Tab:
     file_id: str | None = None
     runs: dict[str, int | None] = field(default_factory=dict)
     id: str = field(default_factory=new_id)
+    is_resumed: bool = False
     # For each file on which this tab has started work, the runs that it had then. A further one is shown.
     _awaited: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
@@ -82,4 +83,8 @@ class Tab:
 
     def resume(self, written: dict[str, Any]) -> None:
         self.file_id, self.obvious = str(written["file"]), bool(written["obvious"])
-        self.runs[self.file_id] = written["run"]
+        self.runs[self.file_id], self.is_resumed = written["run"], True
+
+    def key(self, widget: str) -> str:
+        """For a widget that chooses what is shown. One from before `resume` would send its old value."""
+        return f"{widget}-resumed" if self.is_resumed else widget

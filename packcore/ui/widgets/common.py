@@ -1,10 +1,11 @@
 """Small things that several pages show."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from math import ceil
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import streamlit as st
 from numpy.typing import NDArray
 
@@ -67,15 +68,29 @@ def page_slice(length: int, size: int, key: str) -> slice:
     return slice((number - 1) * size, number * size)
 
 
-def show_rows(data: Dataset, rows: NDArray[np.intp], key: str) -> None:
+def show_rows(data: Dataset, rows: NDArray[np.intp], key: str, first: Collection[str] = ()) -> None:
+    """`first` are the attributes that the rows are shown for."""
     if not len(rows):
         note("No row holds these items.")
         return
     place = st.container()
     shown = page_slice(len(rows), _ROWS_A_PAGE, key)
     page = rows[shown]
-    place.dataframe(row_table(data, page), placeholder="", alt="The rows")
+    table = row_table(data, page, first)
+    place.dataframe(table, column_config=wide_lists(table), placeholder="", alt="The rows")
     place.caption(f"Rows {shown.start + 1:,} to {shown.start + len(page):,} of {len(rows):,}")
+
+
+def wide_lists(table: pd.DataFrame) -> dict[str, Any]:
+    """Makes a column of items as wide as its longest list, so that scrolling reaches every item."""
+    widths = {
+        title: max(sum(7 * len(item) + 22 for item in items) for items in table[title])
+        for title in table.columns
+        if isinstance(table[title].iloc[0], list)
+    }
+    return {
+        title: st.column_config.ListColumn(width=min(width + 20, 8000)) for title, width in widths.items()
+    }
 
 
 def needs_data() -> None:

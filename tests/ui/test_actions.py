@@ -1,0 +1,217 @@
+"""A click does what its page showed: with several tabs, when it is repeated, and when work fails."""
+
+import threading
+
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from packcore.data import ReadOptions
+from packcore.errors import TooLargeError
+from packcore.monitor import checkpoint
+from packcore.report.files import exports
+from packcore.search.settings import Settings
+from packcore.ui.locations import APP_FOLDER
+from packcore.ui.state import actions, launching, session
+from packcore.ui.state.open_file import Upload
+from tests.ui.driver import PATIENCE_MS
+from tests.ui.test_pages import BASKETS, PENGUINS, labelled, table_of, text_of
+
+FORM = {"data-tabs": "Correct the reading"}
+
+
+class Tab:
+    def __init__(self, key, page, tabs=None):
+        self.app = AppTest.from_file(APP_FOLDER / "app.py", default_timeout=PATIENCE_MS / 1000)
+        self.app.session_state[session.WORKSPACE_KEY] = key
+        self.tabs = tabs or {}
+        self.app.run()
+        self.go(page)
+
+    def go(self, page):
+        self.app.switch_page(f"pages/{page}.py")
+        return self.run()
+
+    def run(self):
+        for key, label in self.tabs.items():
+            self.app.session_state[key] = label
+        assert not self.app.run().exception
+        return self.app
+
+    def click(self, label):
+        labelled(self.app.button, label).click()
+        return self.run()
+
+    def set(self, kind, label, value):
+        labelled(getattr(self.app, kind), label).set_value(value)
+        return self.run()
+
+    def shows(self, label):
+        return labelled(self.run().selectbox, label).value
+
+
+@pytest.fixture
+def new_tab(keyed_workspace):
+    return lambda *place: Tab(keyed_workspace[0], *place)
+
+
+@pytest.fixture
+def until_cancelled(monkeypatch):
+    def work(*_, **__):
+        while not threading.Event().wait(0.005):
+            checkpoint("Going on", 0.5)
+
+    monkeypatch.setattr(launching, "QUICK_SECONDS", 0.05)
+    return work
+
+
+def test_two_tabs_act_on_their_own_files(opened, new_tab, finish):
+    penguins, first = opened("penguins.csv", PENGUINS), new_tab("data", FORM)
+    baskets, second = opened("baskets.csv", BASKETS), new_tab("data")
+    first.set("number_input", "Bins", 2)
+    second.run()
+    first.click("Read again")
+    finish()
+    assert (penguins.upload.options, baskets.upload.options) == (ReadOptions(bins=2), ReadOptions())
+    assert second.click("See what was found").title[0].value != "Data"
+    assert (first.shows("File"), second.shows("File")) == (penguins.id, baskets.id)
+
+
+def test_two_tabs_show_their_own_runs_and_trees(opened, new_tab, finish):
+    opened("penguins.csv", PENGUINS)
+    first, second = new_tab("trees"), new_tab("trees")
+    tree = second.app.selectbox[1].value
+    assert first.click("Next").selectbox[1].value != tree
+    first.go("methods")
+    first.set("number_input", "Most questions on a path", 1)
+    first.click("Run")
+    finish()
+    assert (first.shows("Run shown"), second.shows("Run shown"), second.app.selectbox[1].value) == (
+        2,
+        1,
+        tree,
+    )
+
+
+def test_a_click_for_a_file_that_another_tab_has_closed_reaches_no_other(opened, new_tab, workspace):
+    other, _ = opened("baskets.csv", BASKETS), opened("penguins.csv", PENGUINS)
+    first, second, third = new_tab("data"), new_tab("data"), new_tab("data", FORM)
+    third.set("number_input", "Bins", 2)
+    first.click("Close this file")
+    second.click("Close this file")
+    assert "Nothing was done" in text_of(third.click("Read again"))
+    assert (workspace.files, other.upload.options) == ([other], ReadOptions())
+
+
+def test_a_repeated_request_makes_one_run_and_removes_one(opened, workspace, finish):
+    file = opened("baskets.csv", BASKETS)
+    for depth in (1, 1, 2):
+        actions.pack(workspace, file, Settings(max_depth=depth))
+        finish()
+    for _ in range(2):
+        actions.remove_run(workspace, file, 1)
+    assert [(run.number, run.asked.max_depth) for run in file.runs] == [(2, 1), (3, 2)]
+
+
+def test_after_a_cancelled_search_the_earlier_run_shows(
+    opened, new_tab, finish, until_cancelled, monkeypatch
+):
+    opened("baskets.csv", BASKETS)
+    monkeypatch.setattr("packcore.search.run.search", until_cancelled)
+    tab = new_tab("data")
+    tab.set("selectbox", "Method", "refined")
+    assert "as soon as the search is done" in text_of(tab.click("Pack it"))
+    tab.go("findings")
+    tab.click("Cancel")
+    finish()
+    assert (tab.shows("Run shown"), bool(table_of(tab.app, "Findings"))) == (1, True)
+
+
+def test_a_bad_file_is_named_and_what_was_open_stays(opened, new_tab):
+    file, tab = opened("baskets.csv", BASKETS), new_tab("start")
+    tab.app.file_uploader[0].upload("noise.csv", bytes(range(256)) * 9)
+    assert "Could not open noise.csv (baskets.csv is still open)" in text_of(tab.run())
+    assert (len(tab.go("findings").error), tab.shows("File")) == (0, file.id)
+
+
+def test_a_browser_that_never_opened_a_file_is_told_of_no_loss():
+    assert text_of(Tab("a key from before a restart", "findings").app) == "No data is open yet."
+
+
+def test_forgetting_corrections_leaves_the_items_alone(workspace, new_tab, finish):
+    items = {"drop_items": ("bread",), "item_names": (("butter", "Best butter"),), "min_item_support": 2}
+    file = actions.open_upload(workspace, Upload("a.csv", BASKETS, ReadOptions(layout="baskets", **items)))
+    finish()
+    new_tab("data", FORM).click("Forget my corrections")
+    assert file.upload.options == ReadOptions(**items)
+
+
+def test_a_correction_waits_across_pages_and_putting_back_undoes_leaving_out(opened, new_tab, finish):
+    file, tab = opened("penguins.csv", PENGUINS), new_tab("data", FORM)
+    tab.set("multiselect", "Leave out", ["island"])
+    assert "Not applied yet: leave out" in text_of(tab.go("trees"))
+    tab.click("Apply")
+    finish()
+    tab.go("data")
+    tab.set("multiselect", "Put back", ["island"])
+    tab.click("Read again")
+    finish()
+    assert ["island=Dream" in run.model.attributes for run in file.runs] == [True, False, True]
+    assert labelled(tab.go("trees").selectbox, "Run shown").options == [
+        "Run 1: GreedyPack",
+        "Run 2: GreedyPack, leave out island",
+        "Run 3: GreedyPack, put back island",
+    ]
+
+
+def test_the_kind_filter_stays_with_its_file(opened, new_tab):
+    baskets, _ = opened("baskets.csv", BASKETS), opened("penguins.csv", PENGUINS)
+    tab = new_tab("findings")
+    tab.set("segmented_control", "Kind", "apart")
+    assert labelled(tab.set("selectbox", "File", baskets.id).segmented_control, "Kind").value == "all"
+
+
+def test_a_findings_rows_begin_with_its_own_items(opened, new_tab):
+    opened("baskets.csv", BASKETS)
+    app = new_tab("findings", {"evidence-tabs": "Rows"}).app
+    sentence = table_of(app, "Findings")[0][0]
+    assert all(f"<b>{items[0]}</b>" in sentence for items in app.dataframe[0].value["Items"])
+
+
+def test_a_sweep_keeps_the_steps_that_worked(opened, new_tab, finish, monkeypatch):
+    opened("wide.txt", (" ".join(map(str, range(40))) + "\n").encode() + b"1 2\n3\n" * 30)
+    tab = new_tab("methods", {"methods-tabs": "Min-sup sweep"})
+    tab.set("number_input", "Lowest min-sup, in rows", 1)
+    tab.click("Sweep")
+    finish()
+    assert table_of(tab.run(), "The sweep")[-1][0] == "2"
+    assert "stopped before min-sup 1" in text_of(tab.app)
+
+
+def test_a_slow_download_has_progress_and_cancel_and_a_failed_one_a_reason(
+    opened, new_tab, until_cancelled, monkeypatch
+):
+    def refuse(*_):
+        raise TooLargeError("Too many rows.")
+
+    def ask_for(key):
+        tab.app.button(key).click()
+        for download in tab.run().session_state["downloads"]:
+            download.job.wait(0 if "rules" in download.name else PATIENCE_MS / 1000)
+        return tab.run()
+
+    opened("baskets.csv", BASKETS)
+    monkeypatch.setattr(exports, "rules_file", until_cancelled)
+    monkeypatch.setattr(exports, "leaves_file", refuse)
+    tab = new_tab("export")
+    assert [bar.proto.value for bar in ask_for("Rules-csv").get("progress")] == [50]
+    (download,) = tab.app.session_state["downloads"]
+    assert not tab.click("Cancel").get("progress")
+    download.job.wait(PATIENCE_MS / 1000)
+    assert not download.job.running
+    assert "baskets-leaves.csv failed. Too many rows." in text_of(ask_for("Leaves-csv"))
+    assert len(ask_for("model-json").get("download_button")) == 1
+
+
+def test_the_flags_beside_the_command_can_be_pasted(opened, new_tab):
+    opened("baskets.csv", BASKETS)
+    assert "add --findings, --report" in text_of(new_tab("export").app)

@@ -1,0 +1,85 @@
+"""Clicks whose timing or place on the screen matters, which takes a real browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+from packcore.data.samples import FOLDER
+
+
+@pytest.fixture
+def resize(visitor):
+    before = visitor.page.viewport_size
+    yield lambda width, height: visitor.page.set_viewport_size({"width": width, "height": height})
+    visitor.page.set_viewport_size(before)
+
+
+def test_a_double_click_closes_one_file_and_that_can_be_undone(visitor, shop):
+    visitor.open(shop)
+    visitor.go("Start")
+    visitor.upload(FOLDER / "penguins.csv")
+    for pause in (0, 120):
+        expect(visitor.main).to_contain_text("penguins.csv: 344 transactions")
+        visitor.settle()
+        visitor.button("Close this file").click()
+        visitor.page.wait_for_timeout(pause)
+        visitor.page.mouse.down(click_count=2)
+        visitor.page.mouse.up(click_count=2)
+        visitor.arrive("packcore")
+        expect(visitor.file_box()).to_have_value("shop.csv")
+        visitor.button("Undo").click()
+    expect(visitor.file_box()).to_have_value("penguins.csv")
+
+
+def test_what_was_typed_runs_without_enter(visitor, shop):
+    def type_and_click(field, value, button):
+        visitor.settle()
+        visitor.main.get_by_role("spinbutton", name=field).fill(value)
+        visitor.button(button).click()
+
+    visitor.open(shop)
+    visitor.choose("Method", "SetPackGreedy")
+    type_and_click("Min-sup, in rows", "77", "Pack it")
+    expect(visitor.main.get_by_role("combobox", name="Run shown")).to_have_value(
+        "Run 2: SetPackGreedy, min-sup 77"
+    )
+    visitor.go("Methods")
+    type_and_click("Most questions on a path", "1", "Run")
+    expect(visitor.page.locator(".st-key-latest-run")).to_contain_text("Run 3: GreedyPack, max depth 1")
+    visitor.tab("Min-sup sweep")
+    type_and_click("Lowest min-sup, in rows", "333", "Sweep")
+    expect(visitor.rows("The sweep").last.locator("td").first).to_have_text("333")
+
+
+def test_a_refusal_shows_beside_apply_and_an_unticked_item_waits_for_it(visitor, shop, resize):
+    resize(1280, 800)
+    visitor.open(shop)
+    least = visitor.main.get_by_role("spinbutton", name="Drop items in fewer rows than")
+    least.fill("99999")
+    visitor.button("Apply").click()
+    expect(visitor.main.get_by_role("alert").filter(has_text="do not work")).to_be_in_viewport(ratio=0.5)
+    expect(visitor.button("Apply")).to_be_in_viewport()
+    least.fill("1")
+    least.press("Enter")
+    expect(visitor.main).not_to_contain_text("Not applied yet")
+    visitor.settle()
+
+    grid = visitor.main.locator(".dvn-scroller").last
+    grid.click(position={"x": 83, "y": 49})
+    expect(visitor.main).to_contain_text("Not applied yet: 1 item")
+    visitor.go("Itemsets")
+    expect(visitor.main).to_contain_text("Not applied yet: 1 item")
+    visitor.button("Apply").click()
+    expect(visitor.main.get_by_role("combobox", name="Run shown")).to_have_value(
+        "Run 2: GreedyPack, drop items bread"
+    )
+    expect(visitor.main).not_to_contain_text("Not applied yet")
+
+
+def test_on_a_phone_a_findings_evidence_comes_into_view(visitor, resize):
+    visitor.open(FOLDER / "shop_baskets.csv")
+    visitor.go("Findings")
+    resize(390, 700)
+    evidence = visitor.page.locator(".st-key-detail")
+    expect(evidence).not_to_be_in_viewport()
+    visitor.rows("Findings").nth(1).dispatch_event("click")
+    expect(evidence).to_be_in_viewport()
