@@ -9,7 +9,7 @@ import streamlit as st
 from packcore.errors import PackcoreError
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
-from packcore.ui.state.session import act
+from packcore.ui.state.session import act, current_workspace
 from packcore.ui.widgets.common import toolbar
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted
@@ -24,6 +24,14 @@ def draft_of(file: OpenFile) -> Draft:
         if draft and file.upload and replace(file.upload.options, **draft) == file.upload.options:
             draft.clear()
     return draft
+
+
+def change(draft: Draft, name: str, value: object, present: object) -> None:
+    """A refusal of the draft as it was no longer holds."""
+    current_workspace().forget_seen_messages()
+    draft[name] = value
+    if value == present:
+        del draft[name]
 
 
 def apply(file: OpenFile) -> None:

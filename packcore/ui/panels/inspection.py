@@ -55,9 +55,7 @@ def show_items(file: OpenFile, inspection: Inspection) -> None:
     given, draft = file.upload.options, corrections.draft_of(file)
 
     def keep(name: str, value: object) -> None:
-        draft[name] = value
-        if value == getattr(given, name):
-            del draft[name]
+        corrections.change(draft, name, value, getattr(given, name))
 
     with toolbar():
         least = draft.get("min_item_support", given.min_item_support) or 1

@@ -10,6 +10,7 @@ import streamlit as st
 
 from packcore.data import Preview, ReadOptions
 from packcore.data.options import LAYOUTS, MOST_BINS, SEPARATOR_NAMES
+from packcore.ui.panels import corrections
 from packcore.ui.panels.corrections import Draft
 from packcore.ui.state.session import bound
 from packcore.ui.widgets.common import toolbar
@@ -73,9 +74,7 @@ def reading_form(
         return _shown(name, draft.get(name, getattr(preview.options, name)))
 
     def keep(name: str, value: Any) -> None:
-        draft[name] = value
-        if value == _shown(name, getattr(preview.options, name)):
-            del draft[name]
+        corrections.change(draft, name, value, _shown(name, getattr(preview.options, name)))
 
     def change(name: str, value: Any) -> None:
         keep(name, value)
