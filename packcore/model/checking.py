@@ -38,13 +38,13 @@ def checked_trees(
 ) -> dict[str, Tree]:
     targets = [field.name for field in schema.fields] if is_direct else list(schema.of)
     require(sorted(targets) == sorted(stored), "Its trees are not those of its columns.")
-    items, trees = {name: turn for turn, name in enumerate(sizes.items if sizes else ())}, {}
+    items, trees = set(sizes.items if sizes else ()), {}
     are_items = all(name in stored and name in schema.of and schema.of[name].is_item for name in items)
     require(not items or (is_direct and are_items), "The sizes are of other items than the trees.")
     for target, own in stored.items():
         of_column = is_direct and target not in items
         nodes = tuple(_node(node, target, schema, is_direct, of_column) for node in own)
-        choices = len(stored if of_column else schema.of) - len(items) + items.get(target, 0)
+        choices = len(stored) - len(items) if of_column else len(schema.of)
         trees[target] = Tree(target, nodes, choices, schema, of_column)
         _check_counts(trees[target])
         (_check_values if of_column else _check_repeats)(trees[target])

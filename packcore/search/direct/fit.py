@@ -20,9 +20,7 @@ def direct_model(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
         columns = [field for field in schema.fields if field.name not in items]
         for name, nodes in column_trees(data, columns, max_depth, workers, monitor).items():
             trees[name] = Tree(name, tuple(nodes), len(columns), schema, of_column=True)
-        if sizes:
-            grown = item_trees(data, sizes, max_depth, workers, monitor)
-            for earlier, name in enumerate(sizes.items, start=len(data.names) - len(items)):
-                trees[name] = Tree(name, tuple(grown[name]), earlier, schema)
+        for name, nodes in (item_trees(data, sizes, max_depth, workers, monitor) if sizes else {}).items():
+            trees[name] = Tree(name, tuple(nodes), len(data.names), schema)
     in_order = {schema.of[name].name: trees[schema.of[name].name] for name in data.names}
     return Model(in_order, SearchRecord("direct", settings.recorded()), schema, data.reading, data, sizes)

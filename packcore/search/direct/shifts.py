@@ -123,14 +123,14 @@ def weigh_leaf(
                 met += both[member] == 0
                 both[member] += 1
                 place += np.uint64(1)
+    shift, unsplit = _fit(log_odds, by_band, float(ones), 0.0)
     rows = rows_so_far = ones_so_far = own_odds = 0.0
     for band in range(len(by_band)):
         rows += by_band[band]
         rows_so_far += baskets.band_starts[band] * by_band[band]
-        ones_so_far += baskets.band_starts[band] * ones_by_band[band]
+        ones_so_far += baskets.band_starts[band] * by_band[band] / (1 + exp(-log_odds[band] - shift))
         own_odds += log_odds[band] * ones_by_band[band]
         ones_by_band[band] = 0
-    shift, unsplit = _fit(log_odds, by_band, float(ones), 0.0)
     best_source = NO_SOURCE
     if 0 < ones < rows:
         # Where an item stands among those so far, the target is about this common by size alone.
@@ -155,11 +155,10 @@ def _guess(
     rate: float,
 ) -> None:
     """Put the sources with the largest guessed gains on the shortlist."""
+    # Among few items a guess is poor, and all of them can be tried.
+    least = _LEAST_GUESS * baskets.least_saving / _BITS_A_NAT if target > _SHORTLIST else -inf
     for place in range(_SHORTLIST):
-        space.shortlist[place], space.guesses[place] = (
-            NO_SOURCE,
-            _LEAST_GUESS * baskets.least_saving / _BITS_A_NAT,
-        )
+        space.shortlist[place], space.guesses[place] = NO_SOURCE, least
     # Of the items that the target never meets, only common ones can tell anything, and those come first.
     common = baskets.first_item
     while (

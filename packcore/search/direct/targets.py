@@ -95,7 +95,7 @@ def _named_alike(data: Dataset, items: Sequence[str]) -> Iterator[Field]:
 def _exact_covers(data: Dataset, items: list[str]) -> Iterator[tuple[str, ...]]:
     """Sets of items of which every row has exactly one. Items that are close in `items` are tried first."""
     everything, tries = (1 << data.transactions) - 1, 0
-    if not data.sizes.all():
+    if not data.schema.is_baskets or not data.sizes.all():
         return
     covers = {name: int.from_bytes(np.asarray(data.column(name)).tobytes(), "little") for name in items}
     while covers and tries < _MOST_TRIES and reduce(or_, covers.values()) == everything:
