@@ -5,7 +5,19 @@ from argparse import ArgumentParser
 from collections.abc import Callable
 from pathlib import Path
 
-from benchmarks import clicks, explain, findings, loading, paper, peers, reading, refined, scale, shops
+from benchmarks import (
+    clicks,
+    explain,
+    findings,
+    loading,
+    paper,
+    peers,
+    reading,
+    refined,
+    scale,
+    shops,
+    suggest,
+)
 from benchmarks.measure import Table, markdown
 from packcore import PackcoreError, PackcoreNotice
 
@@ -14,6 +26,8 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "shuffles": findings.shuffles,
     "explain": explain.against_cart,
     "explain-growth": explain.growth,
+    "suggest": suggest.against_ease,
+    "suggest-large": suggest.large_shop,
     "greedypack": paper.greedypack,
     "setpack": paper.setpack,
     "low-entropy": paper.low_entropy,

@@ -9,7 +9,7 @@ TYPE_CHECKING = False  # Even typing takes long enough to load for Ctrl-C to lan
 if TYPE_CHECKING:
     from typing import Any
 
-    from packcore.api import classify, draw, explain, findings, fit, read, score
+    from packcore.api import about, classify, compare, draw, explain, findings, fit, read, score, suggest
     from packcore.data import Dataset, ReadOptions
     from packcore.errors import PackcoreError, PackcoreNotice, TooLargeError
     from packcore.estimators import PackClassifier, PackDensity
@@ -25,7 +25,9 @@ __all__ = [
     "PackcoreNotice",
     "ReadOptions",
     "TooLargeError",
+    "about",
     "classify",
+    "compare",
     "draw",
     "explain",
     "findings",
@@ -33,12 +35,13 @@ __all__ = [
     "load",
     "read",
     "score",
+    "suggest",
 ]
 
 # A name is imported at its first use. So the command takes over Ctrl-C before anything slow loads, and only
 # those who use the estimators wait for scikit-learn.
 _HOMES = {
-    "api": ("classify", "draw", "explain", "findings", "fit", "read", "score"),
+    "api": ("about", "classify", "compare", "draw", "explain", "findings", "fit", "read", "score", "suggest"),
     "data": ("Dataset", "ReadOptions"),
     "errors": ("PackcoreError", "PackcoreNotice", "TooLargeError"),
     "estimators": ("PackClassifier", "PackDensity"),

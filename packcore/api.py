@@ -8,8 +8,13 @@ import packcore.data
 from packcore.analysis.classify import Validation, cross_validate
 from packcore.analysis.scoring import Bits, code_lengths
 from packcore.data import Dataset, ReadOptions
+from packcore.data.carts import read_carts
 from packcore.data.dataset import name_set
 from packcore.data.stacking import read_stacked
+from packcore.discover.ask import about as abouts
+from packcore.discover.ask import compare as comparing
+from packcore.discover.ask import suggest as suggesting
+from packcore.discover.ask.groups import groups_by, of_files
 from packcore.discover.explain.answer import answer, validated
 from packcore.discover.explain.asking import ask, between
 from packcore.discover.explain.explanation import Explanation
@@ -29,6 +34,12 @@ def read(data: object, options: ReadOptions | None = None) -> Dataset:
     What `options` leave open is detected. The result's `notices` say what was left out, and why.
     """
     return with_progress("Reading", lambda _: packcore.data.read(data, _checked(options)))[0]
+
+
+def _read_aloud(data: object, options: ReadOptions | None) -> Dataset:
+    dataset = read(data, options)
+    warn(() if dataset is data else dataset.notices)
+    return dataset
 
 
 def _checked(options: ReadOptions | None) -> ReadOptions | None:
@@ -57,8 +68,7 @@ def fit(
     from packcore.search.run import search
 
     checked = make_settings(method=method, **settings)
-    dataset = read(data, options if isinstance(data, Dataset) else _for_method(options, method))
-    warn(() if dataset is data else dataset.notices)
+    dataset = _read_aloud(data, options if isinstance(data, Dataset) else _for_method(options, method))
     model, monitor = with_progress("Searching", lambda monitor: search(dataset, checked, monitor))
     warn(monitor.notices)
     return model
@@ -100,6 +110,55 @@ def explain(
     explanation, _ = with_progress("Explaining", lambda _: validated(answer(question), folds, fold_seed))
     warn([*(() if question.data is data else question.data.notices), *explanation.remarks])
     return explanation
+
+
+def about(data: object, subject: str, *, options: ReadOptions | None = None) -> abouts.About:
+    """What goes with an item and what stays apart, or the columns that tell a column, by what each adds."""
+    if not isinstance(subject, str):
+        raise PackcoreError(
+            f"subject must be the name of a column or an item, not a {type(subject).__name__}."
+        )
+    dataset = _read_aloud(data, options)
+    found, _ = with_progress("Weighing the links", lambda _: abouts.about(dataset, subject))
+    warn(found.notices)
+    return found
+
+
+def compare(
+    data: object, by: str | None = None, *, against: object = None, options: ReadOptions | None = None
+) -> comparing.Comparison:
+    """The items, values and links that differ between the groups of `by`, or changed from data to `against`.
+
+    `by` is a column. A date takes ":month", ":weekday" or ":hour" after its name.
+    """
+    if (by is None) == (against is None) or not isinstance(by, str | None):
+        raise PackcoreError(
+            "compare takes either the name of a column, by, or other data to compare against."
+        )
+    if by is None:
+        stack, _ = with_progress("Reading", lambda _: read_stacked(data, against, _checked(options)))
+        warn(stack.data.notices)
+        dataset, groups = stack.data, of_files(stack)
+    else:
+        groups = groups_by(dataset := _read_aloud(data, options), by)
+    found, _ = with_progress("Comparing", lambda _: comparing.compare(dataset, groups))
+    warn(found.notices)
+    return found
+
+
+def suggest(
+    data: object, carts: object, *, top: int = 5, options: ReadOptions | None = None
+) -> suggesting.Suggestions:
+    """The `top` items to offer each cart. `carts` is a list of lists of items, or a file with a cart a line.
+
+    Given a Dataset from `read`, later calls are quick, since the weights stay with it.
+    """
+    dataset = _read_aloud(data, options)
+    found, _ = with_progress(
+        "Suggesting", lambda _: suggesting.suggest(dataset, read_carts(carts, dataset), top)
+    )
+    warn(found.notices)
+    return found
 
 
 def draw(

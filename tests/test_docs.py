@@ -13,7 +13,7 @@ from packcore.data.samples import FOLDER
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-RUNS_AND_ENDS = re.compile(r"packcore (inspect|fit|explain|export|score|classify) ")
+RUNS_AND_ENDS = re.compile(r"packcore (inspect|fit|about|compare|suggest|explain|export|score|classify) ")
 
 
 def blocks(page, *languages):

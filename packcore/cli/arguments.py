@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from packcore.analysis.smoothing import SMOOTHINGS
-from packcore.cli import commands, explain, inspection
+from packcore.cli import ask, commands, explain, inspection
 from packcore.cli.outputs import OUTPUTS
 from packcore.cli.terminal import BAD_INPUT, tell
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
@@ -91,6 +91,11 @@ def make_parser() -> ArgumentParser:
     explaining = add(explain.explain)
     explain.add_flags(explaining)
     _add_data(explaining)
+
+    asking = [add(command) for command in (ask.about, ask.compare, ask.suggest)]
+    for one in asking:
+        _add_data(one)
+    ask.add_flags(*asking)
 
     export = add(commands.export)
     export.add_argument("model_file", metavar="MODEL.json")

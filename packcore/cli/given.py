@@ -7,7 +7,7 @@ from packcore.cli.files import STANDARD_INPUT, source_of
 from packcore.data import ReadOptions
 from packcore.search.settings import Settings, make_settings
 
-_INPUTS = ("file", "model_file", "candidates", "predict", "against", "item_names", "item_groups")
+_INPUTS = ("file", "model_file", "candidates", "predict", "against", "carts", "item_names", "item_groups")
 
 
 def inputs_of(given: Namespace) -> list[str]:

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
+from math import isfinite
 
 import numpy as np
 
@@ -12,6 +13,8 @@ from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.wording import quoted
 
+PARTS = ("month", "weekday", "hour")
+_JUDGED = 200
 _CLOCK = re.compile(r"(?i)(?:^|,? +|t)(\d\d?):\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:([ap])\.?m)?")
 _IN_DIGITS = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[T_ ]?(\d\d)\d\d(?:\d\d)?)?")
 _YEAR_FIRST = re.compile(r"(\d{4})\D(\d\d?)\D(\d\d?)日?")
@@ -43,6 +46,17 @@ def hours_of(cells: Cells) -> Floats:
     width = len("HHMM") if max(map(len, texts)) <= len("HHMM") else len("HHMMSS")
     hours = np.array([_hour(text, width) for text in texts], dtype=float)
     return np.where(hours < 24, hours, np.nan)[cells.codes]
+
+
+def parts_of(cells: Cells) -> tuple[str, ...]:
+    """Those of PARTS that a column of text has."""
+    texts = cells.values[:: len(cells.values) // _JUDGED + 1]
+    days = (_day(_without_clock(text), is_day_first) for text in texts for is_day_first in (True, False))
+    hours = (_hour(text, len("HHMMSS")) for text in texts)
+    return (
+        *(PARTS[:2] if any(map(isfinite, days)) else ()),
+        *(PARTS[2:] if any(map(isfinite, hours)) else ()),
+    )
 
 
 def _texts(cells: Cells) -> list[str]:

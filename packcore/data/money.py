@@ -87,14 +87,10 @@ def _sales(data: Dataset) -> _Sales:
     assert data.reading is not None
     assert data.line_cells is not None
     items, quantities = _cells(data, "item_column"), _quantities(data)
-    groups, given = data.reading.item_groups, data.reading.item_names
+    attribute_of = data.reading.attribute_of
 
     def position(text: str) -> int:
-        names = (
-            given.get(name, name)
-            for one in (text, text.removesuffix(".0"))
-            for name in [groups.get(one, one)]
-        )
+        names = map(attribute_of, (text, text.removesuffix(".0")))
         return next((data.index[name] for name in names if name in data.index), len(data.names))
 
     positions = np.array([position(text) for text in items.values], np.int32)[items.codes]

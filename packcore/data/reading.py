@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from dataclasses import dataclass, fields
+from functools import cached_property
 from itertools import groupby, pairwise
 from typing import Any, NamedTuple
 
@@ -78,6 +79,15 @@ class Reading:
     def item_groups(self) -> dict[str, str]:
         pairs = self.options.item_groups
         return dict(pairs if isinstance(pairs, tuple) else self.groups)
+
+    def attribute_of(self, item: str) -> str:
+        """What an item of the file is called: by its group, by its name, or as it stands."""
+        groups, names = self._renamings
+        return names.get(grouped := groups.get(item, item), grouped)
+
+    @cached_property
+    def _renamings(self) -> tuple[dict[str, str], dict[str, str]]:
+        return self.item_groups, self.item_names
 
     def columns(self, *roles: str) -> list[str]:
         return [rule.column for rule in self.rules if rule.role in roles]

@@ -27,9 +27,17 @@ _SAMPLED_CELLS, _LEAST_SAMPLED = 1_000_000, 10_000
 
 
 def column_trees(
-    data: Dataset, columns: Sequence[Field], max_depth: int, workers: Workers, monitor: Monitor
+    data: Dataset,
+    columns: Sequence[Field],
+    max_depth: int,
+    workers: Workers,
+    monitor: Monitor,
+    only: str | None = None,
 ) -> dict[str, list[Node]]:
-    """The nodes of each column's tree, whose splits are priced as a choice among all of `columns`."""
+    """The nodes of each column's tree, whose splits are priced as a choice among all of `columns`.
+
+    If `only` names a column, its tree may test all the others, and theirs have no splits.
+    """
     trees = {
         column.name: [
             Node(None, None, data.transactions, tuple(data.supports[name] for name in column.attributes))
@@ -51,6 +59,12 @@ def column_trees(
         make_table(codes, values, ordered),
         make_prices(data.transactions, max(values), len(columns)),
     )
+    if only is not None:
+        others = np.array([one.column.name != only for one in coded])
+        for target in np.flatnonzero(~others).tolist():
+            before = others & ~others[:, None]
+            trees[only] = grown_nodes(table, prices, coded, before, max_depth, monitor, target)
+        return trees
     sample = _sample(codes)
     sampled = table if sample is codes else make_table(sample, values, ordered)
     chains = workers.map(partial(_anneal, sampled, prices, max_depth, monitor), range(_CHAINS))

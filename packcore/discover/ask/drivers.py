@@ -1,0 +1,144 @@
+"""Which columns and items tell a target, taken one at a time by what each adds to a logistic regression.
+
+A *term* is some parameters: one for each value of a field, or one for the trend along its ordered values.
+It is kept if it saves more bits than it costs to name and to state.
+"""
+
+from __future__ import annotations
+
+import warnings
+from collections import Counter
+from math import log, log2
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from packcore.data.file_cells import Floats
+from packcore.data.schema import Field
+from packcore.data.storage import Positions
+from packcore.discover.ask.counting import matrix_of
+from packcore.discover.explain.question import Question
+from packcore.discover.explain.validation import USUAL_FOLDS, folds_of
+from packcore.monitor import checkpoint
+
+if TYPE_CHECKING:
+    from scipy.sparse import csc_array
+
+MOST_TERMS = 20
+# A term's worth is first guessed from the residuals. The search ends when so many guesses in a row fail.
+_TRIES = 3
+_FEWEST_FOR_A_TREND = 3
+
+
+class Terms(NamedTuple):
+    """Column `p` of `design` is a parameter of term `of[p]`, which belongs to the field `fields[of[p]]`."""
+
+    design: csc_array
+    of: Positions
+    fields: list[Field]
+
+
+class Drivers(NamedTuple):
+    """The bits that each field adds, and those that each would save alone."""
+
+    added: dict[Field, float]
+    alone: dict[Field, float]
+    parameters: Positions
+    regression: Any
+
+
+def terms_of(question: Question) -> Terms:
+    from scipy.sparse import csc_array
+
+    data, fields, of = question.data, list[Field](), list[int]()
+    entries: list[tuple[float, int, int]] = []
+    for field in (one for one in data.schema.fields if one.name not in question.without):
+        positions = [data.index[name] for name in field.attributes]
+        entries += [(1, position, len(of) + at) for at, position in enumerate(positions)]
+        of += [len(fields)] * len(positions)
+        fields.append(field)
+        if (steps := len(field.spans)) >= _FEWEST_FOR_A_TREND:
+            entries += zip(np.linspace(-1, 1, steps), positions, [len(of)] * steps, strict=False)
+            of.append(len(fields))
+            fields.append(field)
+    weights, *places = np.array(entries).reshape(-1, 3).T
+    mixing = csc_array((weights, np.array(places, np.intp)), (len(data.names), len(of)))
+    return Terms((matrix_of(data) @ mixing).tocsc(), np.array(of, np.intp), fields)
+
+
+def drivers(terms: Terms, labels: Positions, rows: Positions) -> Drivers:
+    design = terms.design[rows]
+    truth = labels[rows][:, None] == np.unique(labels[rows])
+    chances, regression = np.broadcast_to(truth.mean(axis=0), truth.shape), None
+    fit, naming = _log_likelihood(chances, truth), log2(max(len(terms.fields), 2))
+    added, taken, alone = Counter[Field](), list[int](), None
+    while len(taken) < MOST_TERMS:
+        guesses, costs = _guesses(design, terms.of, truth, chances)
+        guesses -= costs + naming
+        if alone is None:
+            alone = {terms.fields[at]: guesses[at] for at in guesses.argsort().tolist() if guesses[at] > 0}
+        guesses[taken] = -np.inf
+        # A guess is low for a term that is much like those taken.
+        for term in (at for at in np.argsort(-guesses)[:_TRIES].tolist() if guesses[at] > -naming):
+            checkpoint()
+            own = design[:, np.isin(terms.of, [*taken, term])]
+            tried = _regression(own, labels[rows])
+            new_chances = tried.predict_proba(own)
+            new_fit = _log_likelihood(new_chances, truth) - np.square(tried.coef_).sum() / log(4)
+            if (saved := new_fit - fit - costs[term] - naming) > 0:
+                chances, regression, fit = new_chances, tried, new_fit
+                added[terms.fields[term]] += saved
+                taken.append(term)
+                break
+        else:
+            break
+    return Drivers(
+        dict(added.most_common()), alone or {}, np.flatnonzero(np.isin(terms.of, taken)), regression
+    )
+
+
+def _log_likelihood(chances: Floats, truth: np.ndarray) -> float:
+    return float(np.log2(np.maximum(chances[truth], 1e-300)).sum())
+
+
+def _guesses(design: csc_array, of: Positions, truth: np.ndarray, chances: Floats) -> tuple[Floats, Floats]:
+    """For each term, the bits that one step of Newton's method would save, and what its parameters cost.
+
+    Each parameter has a standard normal prior. Of the classes, one follows from the others.
+    """
+    weights, classes = chances * (1 - chances), truth.shape[1]
+    slopes, sums = design.T @ (truth - chances), design.T @ weights
+    curvatures = np.maximum(design.power(2).T @ weights - sums**2 / np.maximum(weights.sum(axis=0), 1e-12), 0)
+    saved, costs = slopes**2 / (1 + curvatures) / log(4), np.log2(1 + curvatures) / 2
+    values = np.bincount(of)
+    free = (classes - 1) / classes * np.maximum(values - 1, 1) / values
+    return free * np.bincount(of, saved.sum(axis=1)), free * np.bincount(of, costs.sum(axis=1))
+
+
+def _regression(design: csc_array, labels: Positions) -> Any:
+    from sklearn.exceptions import ConvergenceWarning
+    from sklearn.linear_model import LogisticRegression
+
+    with warnings.catch_warnings():
+        # A fit that stops short only understates a term.
+        warnings.simplefilter("ignore", ConvergenceWarning)
+        return LogisticRegression(max_iter=200).fit(design, labels)
+
+
+def held_out_auc(terms: Terms, question: Question) -> float | None:
+    """Each fold chooses its own terms. It is the mean of each class against the rest, by their pairs."""
+    from sklearn.metrics import roc_auc_score
+
+    labels, (ranked, pairs) = question.labels, np.zeros((2, len(question.outcomes)))
+    for fold, (training, test) in enumerate(folds_of(question, USUAL_FOLDS, 0)):
+        checkpoint(f"Testing on unseen rows, fold {fold + 1} of {USUAL_FOLDS}", fold / USUAL_FOLDS)
+        found, classes = drivers(terms, labels, training), np.unique(labels[training])
+        chances = np.zeros((len(test), len(question.outcomes)))
+        if found.regression and len(test):
+            chances[:, classes] = found.regression.predict_proba(terms.design[:, found.parameters][test])
+        for label in np.unique(labels[test]).tolist():
+            is_it = labels[test] == label
+            if own := int(is_it.sum()) * int((~is_it).sum()):
+                ranked[label] += own * roc_auc_score(is_it, chances[:, label])
+                pairs[label] += own
+    return float(np.mean(ranked[pairs > 0] / pairs[pairs > 0])) if pairs.any() else None

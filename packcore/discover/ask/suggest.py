@@ -1,0 +1,191 @@
+"""What to offer a cart.
+
+The commonest items are ranked by EASE (Steck 2019): a ridge regression of each on all the others, which is
+one inversion of their pair counts. A pair with a rarer item adds its share of baskets beyond chance instead.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from packcore.data.condition import supports_in
+from packcore.data.dataset import Dataset
+from packcore.data.file_cells import Floats
+from packcore.data.storage import Positions
+from packcore.discover.ask.answer import Answer, Line, Rate, chance_text
+from packcore.discover.ask.counting import matrix_of, partners
+from packcore.errors import PackcoreError
+from packcore.model.chance import Chance
+from packcore.monitor import checkpoint
+from packcore.wording import Name, counted, listing, names, percent
+
+MOST_INVERTED = 3000
+# In baskets: a pair that is seen this often counts half.
+_PENALTY = 30
+# A common item's partners among the rare ones are sought in this many of its baskets.
+_SAMPLED_BASKETS = 2000
+_BASKETS_AT_ONCE = 250_000
+_REASONS_TRIED = 3
+# A pair that is within chance is still told where it has this many times its due.
+_WEAK_SIGN = 2
+# A whole cart is the reason if at least this many baskets have it.
+_FEWEST_ALIKE = 20
+
+
+@dataclass(frozen=True)
+class Suggestion(Line):
+    """`hits` of the `rows` that have all of `because` also have `item`. It `is_clear` if beyond chance."""
+
+    item: str
+    because: tuple[str, ...]
+    rows: int
+    hits: int
+    is_clear: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = {name: getattr(self, name) for name in ("item", "text", "rows", "hits", "is_clear")}
+        return {**plain, "because": list(self.because)}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Suggestions(Answer):
+    """For each of the carts `given`, `carts` has its suggestions, the best first."""
+
+    given: tuple[tuple[str, ...], ...]
+    carts: tuple[tuple[Suggestion, ...], ...]
+
+    @property
+    def lines(self) -> Sequence[Line]:
+        return [
+            _Offer((f"Cart {number}: ", Name(one.item), ". ", *one.phrase), number, one)
+            for number, cart in enumerate(self.carts, start=1)
+            for one in cart
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"carts": [[one.to_dict() for one in cart] for cart in self.carts], **super().to_dict()}
+
+
+@dataclass(frozen=True)
+class _Offer(Line):
+    cart: int
+    suggestion: Suggestion
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"cart": self.cart, **self.suggestion.to_dict()}
+
+
+class _Weights(NamedTuple):
+    """`items` are positions, the commonest first. `ease[i, j]` is what the ith adds to the jth."""
+
+    items: Positions
+    ranks: Positions
+    values: Positions  # the ranks of columns' values, which are evidence but no offer
+    ease: np.ndarray
+    samples: list[Positions]
+
+
+def _weights(data: Dataset) -> _Weights:
+    if _Weights in data.memo:
+        return data.memo[_Weights]
+    if sum(one.is_item for one in data.schema.fields) < 2:
+        raise PackcoreError("Suggestions take baskets of items, and this data is a table of columns.")
+    items = np.argsort(-data.storage.supports, kind="stable")
+    common, matrix = items[:MOST_INVERTED], matrix_of(data)
+    counts = _PENALTY * np.eye(len(common))
+    for start in range(0, data.transactions, _BASKETS_AT_ONCE):
+        checkpoint("Counting the pairs", start / data.transactions)
+        part = matrix[start : start + _BASKETS_AT_ONCE][:, common]
+        counts += (part.T @ part).toarray()
+    inverse = np.linalg.inv(counts)
+    ranks = items.argsort()
+    values = ranks[[data.index[name] for name in data.schema.exclusive]]
+    samples = [_sample(data, position) for position in common.tolist()] if len(items) > len(common) else []
+    Chance(data)
+    data.memo[_Weights] = _Weights(
+        items, ranks, values, (-inverse / inverse.diagonal()).astype(np.float32), samples
+    )
+    return data.memo[_Weights]
+
+
+def _sample(data: Dataset, position: int) -> Positions:
+    rows = data.rows_of(position)
+    return rows[:: len(rows) // _SAMPLED_BASKETS + 1].copy()
+
+
+def _scores(data: Dataset, weights: _Weights, rank: int) -> Floats:
+    """What one item of a cart adds to each item, all by their ranks."""
+    common, scores = len(weights.ease), np.zeros(len(weights.items))
+    if len(scores) > common:
+        position, supports = int(weights.items[rank]), data.storage.supports[weights.items]
+        rows = weights.samples[rank] if rank < common else _sample(data, position)
+        hits = supports_in(data, rows)[weights.items]
+        expected = supports * (hits.sum() - len(rows)) / supports.sum()
+        scores = np.maximum(hits - expected, 0) / (len(rows) + _PENALTY)
+    if rank < common:
+        scores[:common] = weights.ease[rank]
+    return scores
+
+
+def for_cart(data: Dataset, cart: Sequence[str], top: int) -> tuple[Suggestion, ...]:
+    weights = _weights(data)
+    held = [int(weights.ranks[data.index[name]]) for name in cart]
+    each = np.array([_scores(data, weights, rank) for rank in held]).reshape(len(held), len(weights.items))
+    # Popularity decides where the regression has nothing to go on, and otherwise only breaks ties.
+    weight = 1e-6 if any(rank < len(weights.ease) for rank in held) else 1
+    scores = each.sum(axis=0) + weight * data.storage.supports[weights.items] / data.transactions
+    scores[held] = scores[weights.values] = -np.inf
+    best = np.argpartition(-scores, min(top, len(scores)) - 1)[:top]
+    best = best[np.lexsort((best, -scores[best]))][: np.isfinite(scores).sum()]
+    likely = np.argsort(-each[:, best], axis=0)[:_REASONS_TRIED].T.tolist()
+    return tuple(
+        _suggestion(data, data.names[position], list(cart), [cart[at] for at in places])
+        for position, places in zip(weights.items[best].tolist(), likely, strict=True)
+    )
+
+
+def _suggestion(data: Dataset, item: str, cart: list[str], likely: list[str]) -> Suggestion:
+    """`likely` are the items of the cart that add the most."""
+    rows, overall = f"{data.schema.noun}s", Rate(item, data.transactions, data.supports[item])
+    hits = np.array([data.support([item, other]) for other in likely], np.intp)
+    expected, bits = partners(data, item, likely, hits)
+    is_clear = bool((bits := bits * (hits > expected)).any())
+    weights = bits if is_clear else hits * (hits > _WEAK_SIGN * expected)
+    if not weights.any():
+        phrase = ["Only popularity speaks for it: it is in ", *overall.told([rows]), "."]
+        return Suggestion(tuple(phrase), item, (), overall.rows, overall.hits, False)
+    at = int(weights.argmax())
+    because, rate = [likely[at]], Rate(item, data.supports[likely[at]], int(hits[at]))
+    if is_clear and len(cart) > 1 and (alike := data.support(cart)) >= _FEWEST_ALIKE:
+        whole = Rate(item, alike, data.support([*cart, item]))
+        because, rate = (cart, whole) if whole.interval[1] >= rate.share * (1 - 1e-9) else (because, rate)
+    told = rate.told([f"{rows} with ", *names(because)])
+    if is_clear:
+        phrase = ["It is in ", *told, f", against {percent(overall.share)} of all."]
+    else:
+        phrase = ["Only a weak sign: it is in ", *told, f", where chance gives {chance_text(expected[at])}."]
+    return Suggestion(tuple(phrase), item, tuple(because), rate.rows, rate.hits, is_clear)
+
+
+def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = 5) -> Suggestions:
+    if isinstance(top, bool) or not isinstance(top, Integral) or top < 1:
+        raise PackcoreError(f"top must be a whole number from 1, not {top!r}.")
+    _weights(data)
+    given = [[data.reading.attribute_of(item) if data.reading else item for item in cart] for cart in carts]
+    unknown = list(dict.fromkeys(item for cart in given for item in cart if item not in data.index))
+    if unknown and not any(item in data.index for cart in given for item in cart):
+        raise PackcoreError(
+            f"The data has none of the carts' items, such as {listing(unknown)}. "
+            f"It has {listing(data.names)}."
+        )
+    known, found = tuple(tuple(dict.fromkeys(filter(data.index.__contains__, cart))) for cart in given), []
+    for done, cart in enumerate(known):
+        checkpoint("Suggesting", done / len(known))
+        found.append(for_cart(data, cart, int(top)))
+    notice = f"The data lacks {counted(len(unknown), 'item')} of the carts: {listing(unknown)}."
+    clear = sum(any(one.is_clear for one in cart) for cart in found)
+    headline = f"{clear:,} of {counted(len(found), 'cart')} got a suggestion that is beyond chance."
+    return Suggestions(headline, (notice,) if unknown else (), known, tuple(found))
