@@ -25,7 +25,7 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "planted": findings.planted,
     "shuffles": findings.shuffles,
     "explain": explain.against_cart,
-    "explain-growth": explain.growth,
+    "explain-large": explain.large,
     "suggest": suggest.against_ease,
     "suggest-large": suggest.large_shop,
     "greedypack": paper.greedypack,

@@ -1,8 +1,7 @@
-"""Explanations beside CART with as many leaves, on the same folds, and how their time grows with the rows."""
+"""Explanations beside CART with as many leaves, on the same folds."""
 
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,19 +15,16 @@ from packcore.discover.explain.explanation import Explanation
 from packcore.discover.explain.validation import USUAL_FOLDS, folds_of
 
 
-def _tables(folder: Path, copies: int = 1) -> dict[str, tuple[pd.DataFrame, str]]:
-    def rows(path: Path, **options: Any) -> pd.DataFrame:
-        return pd.concat([pd.read_csv(path, **options)] * copies, ignore_index=True)
-
+def _tables(folder: Path) -> dict[str, tuple[pd.DataFrame, str]]:
     inputs = folder / "inputs"
-    bank = rows(inputs / "bank.csv", sep=";")
+    bank = pd.read_csv(inputs / "bank.csv", sep=";")
     return {
-        "tic_tac_toe.csv": (rows(FOLDER / "tic_tac_toe.csv"), "outcome"),
-        "mushrooms.csv": (rows(inputs / "mushrooms.csv", keep_default_na=False), "type"),
+        "tic_tac_toe.csv": (pd.read_csv(FOLDER / "tic_tac_toe.csv"), "outcome"),
+        "mushrooms.csv": (pd.read_csv(inputs / "mushrooms.csv", keep_default_na=False), "type"),
         "bank.csv": (bank, "y"),
         "bank.csv, shuffled": (bank.assign(y=np.random.default_rng(0).permutation(bank["y"])), "y"),
         "house-votes-84.data": (
-            rows(inputs / "house-votes-84.data", skipinitialspace=True, na_values="?"),
+            pd.read_csv(inputs / "house-votes-84.data", skipinitialspace=True, na_values="?"),
             "Class",
         ),
     }
@@ -53,37 +49,33 @@ def _cart(frame: pd.DataFrame, found: Explanation) -> tuple[float, float]:
     return right / len(labels), float(np.mean(aucs))
 
 
+def _measured(name: str, frame: pd.DataFrame, target: str) -> dict[str, str]:
+    found, finding = timed(partial(_rules, frame, target))
+    tested, testing = timed(partial(validated, found))
+    scores, growing = timed(partial(_cart, frame, found))
+    return {
+        "data, target": f"{name}, {target}",
+        "rules": str(len(found.rules) - 1),
+        "accuracy, AUC": f"{tested.accuracy:.3f}, {tested.auc:.3f}",
+        "CART": "{:.3f}, {:.3f}".format(*scores),
+        "largest class": f"{found.majority_accuracy:.3f}",
+        "to the rules": duration(finding),
+        "to the figures": duration(finding + testing),
+        "CART's folds": duration(growing),
+    }
+
+
 def against_cart(folder: Path) -> Table:
     """Explain beside a CART tree with as many leaves as the list has lines, on the same five folds."""
-    table = []
-    for name, (frame, target) in _tables(folder).items():
-        found, finding = timed(partial(_rules, frame, target))
-        tested, testing = timed(partial(validated, found))
-        table.append(
-            {
-                "data, target": f"{name}, {target}",
-                "rules": str(len(found.rules) - 1),
-                "accuracy, AUC": f"{tested.accuracy:.3f}, {tested.auc:.3f}",
-                "CART": "{:.3f}, {:.3f}".format(*_cart(frame, found)),
-                "largest class": f"{found.majority_accuracy:.3f}",
-                "to the rules": duration(finding),
-                "to the figures": duration(finding + testing),
-            }
-        )
-    return table
+    return [_measured(name, *case) for name, case in _tables(folder).items()]
 
 
-def _seconds(frame: pd.DataFrame, target: str) -> tuple[float, float]:
-    found, finding = timed(partial(_rules, frame, target))
-    return finding, finding + timed(partial(validated, found))[1]
-
-
-def growth(folder: Path) -> Table:
-    """Repeated rows are the hard case: every accident in them becomes a pattern that pays."""
-    table = []
-    small, large = _tables(folder), _tables(folder, 10)
-    for name in small:
-        once, tenfold = _seconds(*small[name]), _seconds(*large[name])
-        cells = [f"{duration(long)} ({long / short:.1f}×)" for short, long in zip(once, tenfold, strict=True)]
-        table.append({"data, ten times over": name, "to the rules": cells[0], "to the figures": cells[1]})
-    return table
+def large(_: Path) -> Table:
+    """A made-up table of 15 numbers, 14 categories and a target that five of them bear on."""
+    random, rows = np.random.default_rng(0), 300_000
+    numbers = {f"n{at}": random.normal(50, 15, rows).round(1) for at in range(15)}
+    categories = {f"c{at}": random.choice(list("abcdefgh")[: 3 + at % 6], rows) for at in range(14)}
+    frame = pd.DataFrame(numbers | categories)
+    odds = 2 * ((frame.n0 > 60) & (frame.c0 == "a")) + 1.5 * (frame.n1 < 30) + frame.c3.isin(["a", "b"])
+    frame["y"] = np.where(random.logistic(size=rows) < odds + (frame.n2 - 50) / 30 - 2, "yes", "no")
+    return [_measured("300,000 x 30", frame, "y")]

@@ -1,3 +1,3 @@
 from packcore.ui import router
 
-router.forward("explain", "Second opinion")
+router.forward("explain", "Rules")

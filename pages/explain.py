@@ -1,7 +1,6 @@
 import streamlit as st
 
 from packcore.ui import router
-from packcore.ui.panels import classifier
 from packcore.ui.panels import explanation as panels
 from packcore.ui.state.session import current_workspace
 from packcore.ui.widgets.common import needs_data, open_tab
@@ -14,8 +13,6 @@ if file.data is None:
 panels.choose_question(workspace, file, file.data)
 name, tab = open_tab(panels.TABS, "explain-tabs")
 with tab:
-    if name == "Second opinion":
-        classifier.show_second_opinion(file)
-    elif answer := panels.answered(file):
+    if answer := panels.answered(file):
         show = panels.show_rules if name == "Rules" else panels.show_labelling
         show(file, *answer)

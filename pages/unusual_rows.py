@@ -6,7 +6,7 @@ import streamlit as st
 from packcore.report.files.exports import scores_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.graphs.figures import code_length_figure
-from packcore.report.tables import unusual, verdicts
+from packcore.report.tables import unusual
 from packcore.ui import router
 from packcore.ui.panels.rows import picked_row, show_items_of
 from packcore.ui.state import actions
@@ -58,8 +58,10 @@ for notice in () if other is None else data.notices:
 def explained(page: pd.DataFrame) -> pd.DataFrame:
     assert data is not None
     reasons = run.view(unusual.reasons, data, tuple(page["id"]))
-    return verdicts.with_row_ids(page, data).assign(
-        Why=pd.Series(reasons, page.index, object), Size=[len(data.items(row)) for row in page["id"]]
+    return page.assign(
+        Row=[data.row_id(row) for row in page["id"]],
+        Why=pd.Series(reasons, page.index, object),
+        Size=[len(data.items(row)) for row in page["id"]],
     )
 
 

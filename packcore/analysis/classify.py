@@ -8,7 +8,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from numbers import Integral
-from operator import eq
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -154,11 +153,6 @@ class Validation:
         """Counts by true class, then by predicted class, both in the order of `classes`."""
         pairs = Counter(zip(self.labels, self.predicted, strict=True))
         return [[pairs[true, predicted] for predicted in self.classes] for true in self.classes]
-
-    @property
-    def mistakes_first(self) -> Rows:
-        """The positions of all transactions."""
-        return np.argsort(list(map(eq, self.labels, self.predicted)), kind="stable")
 
     def explain(self, row: int) -> Verdict:
         """The verdict of the models that never saw this transaction."""

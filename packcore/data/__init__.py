@@ -9,7 +9,7 @@ from packcore.data.doubts import Alternative
 from packcore.data.encode.item_groups import read_item_groups
 from packcore.data.encode.item_names import read_item_names
 from packcore.data.inspection import ColumnRole, Inspection, Preview, inspect, preview
-from packcore.data.labelled import LabelledData, label_candidates, read_labelled
+from packcore.data.labelled import LabelledData, read_labelled
 from packcore.data.matching.new_rows import read_like
 from packcore.data.notes import Dropped
 from packcore.data.options import ReadOptions
@@ -27,7 +27,6 @@ __all__ = [
     "ReadOptions",
     "Reading",
     "inspect",
-    "label_candidates",
     "preview",
     "read",
     "read_item_groups",

@@ -8,11 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from packcore.data.dataset import Dataset
-from packcore.data.detect import vocabulary
 from packcore.data.detect.profile import Profile, profiles_of
 from packcore.data.encode.rules import Encoded
 from packcore.data.encode.selection import chosen_names
-from packcore.data.encode.transactions import Transactions, transactions_of
+from packcore.data.encode.transactions import Transactions
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.pipeline import Settled, apply, finish, opened, settle
@@ -22,8 +21,6 @@ from packcore.data.table.sheet import Sheet
 from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
 from packcore.wording import quoted
-
-MOST_SUGGESTED_CLASSES = 50
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,42 +93,6 @@ def read_labelled(
         encoded.transactions = transactions._replace(ids=[str(row + 1) for row in positions.tolist()])
     labels = _labels(transactions, _profile(transactions.table, label, settled.reading.options))
     return LabelledData(label, labels, finish(encoded, notes), encoded)
-
-
-def label_candidates(
-    source: object, options: ReadOptions | None = None, *, name: str | None = None
-) -> list[str]:
-    """The columns that could be the label, the likeliest first."""
-    notes = Notes()
-    sheet, reading, _ = settle(opened(source, options, name, notes)[1], notes)
-    roles = {rule.column: rule.role for rule in reading.rules}
-    of_rows, table = None, sheet.table
-    if reading.layout == "baskets" and _heads_baskets(table):
-        roles.setdefault(table.names[0], "label")
-    if reading.layout == "long":
-        table, of_rows, *_ = transactions_of(table, reading, None, notes)
-    candidates = [
-        profile
-        for profile in profiles_of(table, sheet.options)
-        if roles.get(profile.name, "items") not in ("items", "list", "key", "id", "quantity", "count")
-        and 2 <= profile.distinct <= min(MOST_SUGGESTED_CLASSES, profile.filled - 1)
-        and (of_rows is None or _conflict(profile.column.dense(), of_rows) is None)
-    ]
-    last, first = table.names[-1], table.names[0]
-
-    def rank(profile: Profile) -> tuple[bool, ...]:
-        is_called = profile.is_called(vocabulary.LABEL)
-        is_plain = roles[profile.name] not in ("bins", "number", "left out")
-        return is_called, is_plain, profile.name == last, profile.name == first
-
-    return [profile.name for profile in sorted(candidates, key=rank, reverse=True)]
-
-
-def _heads_baskets(table: Table) -> bool:
-    """Whether the first cell of each basket holds a word that is never among the other items."""
-    first, *others = table.columns
-    words = {value for value in first.values if not cells.is_number(value)}
-    return bool(words and others) and all(words.isdisjoint(column.values) for column in others)
 
 
 def _profile(table: Table, name: str, options: ReadOptions) -> Profile:

@@ -5,8 +5,6 @@ import pytest
 import packcore
 from packcore.analysis.classify import rank_classes, train
 from packcore.analysis.scoring import code_lengths
-from packcore.report.tables.verdicts import prediction_table, validation_table
-from packcore.report.text.sentences import evidence_sentence
 from packcore.search.run import search
 from tests.made_up import linked
 from tests.reference import reference_file
@@ -36,7 +34,6 @@ def test_validation_reports_and_explains():
     verdict = validation.explain(17)
     assert verdict.label == frame.kind[17] != verdict.rival
     assert sum(one.bits for one in verdict.evidence) == pytest.approx(np.ptp([*verdict.bits.values()]))
-    assert f"100% of similar rows in class {verdict.label}" in evidence_sentence(verdict, verdict.evidence[0])
 
 
 def test_neither_the_label_nor_a_test_fold_reaches_the_models():
@@ -105,9 +102,8 @@ def test_chances_and_margins_follow_from_the_classes_own_counts(priors):
     chances = packcore.PackClassifier(priors=priors).fit(frame, labels).predict_proba(frame)
     np.testing.assert_allclose(chances, likelihoods / likelihoods.sum(axis=1, keepdims=True))
     data = packcore.read(frame)
-    table = prediction_table(train(data, labels.tolist(), priors=priors), data)
-    np.testing.assert_allclose(table["Margin"], abs(np.log2(likelihoods[:, 0] / likelihoods[:, 1])))
-    assert table["Predicted"].tolist() == np.array(["rare", "usual"])[likelihoods.argmax(axis=1)].tolist()
+    predicted = train(data, labels.tolist(), priors=priors).predict(data)
+    assert predicted == np.array(["rare", "usual"])[likelihoods.argmax(axis=1)].tolist()
 
 
 def test_priors_are_off_unless_asked_for_and_spare_the_accuracy_on_uneven_classes():
@@ -116,8 +112,6 @@ def test_priors_are_off_unless_asked_for_and_spare_the_accuracy_on_uneven_classe
         packcore.classify(frame.assign(kind=labels), "kind", **how) for how in ({}, {"priors": True})
     )
     assert plain.accuracy < 0.85 < weighed.accuracy
-    verdicts = validation_table(plain)["Verdict"].tolist()
-    assert verdicts == ["wrong"] * round(400 * (1 - plain.accuracy)) + ["right"] * round(400 * plain.accuracy)
 
 
 def test_the_earlier_class_wins_a_tie_and_the_margin_is_to_the_next_best():

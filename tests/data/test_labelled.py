@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from packcore.data import ReadOptions, label_candidates, read, read_labelled, read_like
+from packcore.data import ReadOptions, read, read_labelled, read_like
 from packcore.errors import PackcoreError
 from tests.data.made_up import as_csv, held, long_rows, matrix, noticed, people, sets, shop
 
@@ -29,7 +29,6 @@ def labelled(rows, labels=CLASSES):
 def test_label_is_kept_apart(rows, label):
     data = read_labelled(as_csv(rows), label)
     assert (list(data.labels), held(data.dataset)) == (CLASSES, sets(shop()))
-    assert label_candidates(as_csv(rows))[0] == label
     at = 0 if label == "col1" else rows[0].index(label)
     for source in (rows, [row[:at] + row[at + 1 :] for row in rows]):
         new = read_like(as_csv(source), data.dataset.reading, data.dataset.names)
@@ -95,7 +94,3 @@ def test_refusals():
         read_labelled(b"tid,item,class\n1,a,p\n1,b,q\n2,a,p\n", "class")
     with pytest.raises(PackcoreError, match="positions among the 2"):
         read_labelled(b"a,b\n1,0\n0,1\n", "b").split(np.array([5]), [])
-
-
-def test_baskets_offer_no_label():
-    assert label_candidates(as_csv(shop())) == []

@@ -13,7 +13,6 @@ from packcore.data import (
     Reading,
     ReadOptions,
     inspect,
-    label_candidates,
     preview,
     read,
     read_item_names,
@@ -162,7 +161,6 @@ def check(make, random):
     attempt(read_item_names, source, CELLS)
     if isinstance(source, bytes):
         attempt(partial(read, name="any.basket"), source, options)
-    attempt(label_candidates, source, options)
     model = random.choice(MODELS)
     attempt(read_like, source, random.choice([model.reading, None]), model.names)
     if labelled := attempt(read_labelled, source, random.choice([*columns, "absent"]), options):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from packcore.data import label_candidates, read, read_labelled, read_like
+from packcore.data import read, read_labelled, read_like
 from tests.reference import reference_file
 
 
@@ -49,4 +49,3 @@ def test_counts(file, transactions, attributes, item, support):
 def test_labels(file, label, classes, attributes):
     data = read_labelled(reference_file(file), label)
     assert (len(set(data.labels)), len(data.dataset.names)) == (classes, attributes)
-    assert label_candidates(reference_file(file))[0] == label

@@ -72,7 +72,6 @@ def test_names_stay_text_and_stay_apart_in_charts():
     figure = figures.frequent_items_figure(dict(zip(names, (4, 3, 2, 1), strict=True)), most=4)
     assert figure.layout.yaxis.ticktext[0] == figure.data[0].hovertext[0] == "&lt;b&gt;x&lt;/b&gt;"
     assert figure.data[0].y == (0, 1, 2, 3)
-    assert figures.confusion_figure(names[:2], [[1, 0], [0, 0]]).layout.xaxis.ticktext[0].startswith("&lt;")
 
 
 def test_the_bars_add_up_to_the_models_bits():

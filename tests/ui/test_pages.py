@@ -95,7 +95,7 @@ def test_the_menu_is_short_and_every_other_page_file_is_a_released_route():
         ("selection", "Export", "Nothing is selected yet"),
         ("export", "Export", "All itemsets of the model"),
         ("compare", "Methods", "Click a run"),
-        ("classify", "Explain", "each class gets its own trees"),
+        ("classify", "Explain", "Choose a target"),
     ],
 )
 def test_released_routes_open_their_content(route, title, content, opened, page):
@@ -376,30 +376,6 @@ def test_the_row_that_breaks_a_pattern_is_the_most_unusual(opened, shop, page):
     assert (first, second) == ("odd", "usual")
     assert why == "Has <b>tea</b>, unlike all the rows with <b>coffee</b>."
     assert "caviar" in text_of(app.file_uploader[0].upload("more.txt", b"tea,caviar\nbread\n").run())
-
-
-def test_classifying_beats_the_baseline_explains_a_row_and_labels_a_file(opened, finish, page):
-    file = opened("penguins.csv", PENGUINS)
-    opinion = partial(page, "explain", explain_tabs="Second opinion")
-    app = opinion()
-    labelled(app.selectbox, "Label column").set_value("species")
-    labelled(app.number_input, "Folds").set_value(3)
-    labelled(app.checkbox, "Class priors").check()
-    labelled(opinion().button, "Classify").click()
-    opinion()
-    finish()
-    accuracy, baseline = (float(metric.value.rstrip("%")) for metric in opinion().metric)
-    assert baseline == 44.2  # 152 of the 344 are Adelie.
-    assert accuracy > 90
-    assert file.results["classify"].models.priors
-    assert table_of(opinion(classify_tabs="Why a row got its class"), "The evidence")
-
-    header, *rows = (line.partition(b",")[2] for line in PENGUINS.splitlines())
-    app = opinion(classify_tabs="Label by compression")
-    app.file_uploader[0].upload("new.csv", b"\n".join([header, rows[0], rows[200]]))
-    app = opinion(classify_tabs="Label by compression")
-    app = opinion(classify_tabs="Label by compression")
-    assert [cells[1] for cells in table_of(app, "Rows and their classes")] == ["Adelie", "Gentoo"]
 
 
 def explain(app, target):

@@ -31,7 +31,6 @@ ID = re.compile(r"(?:.* )?(?:id|uuid|guid|tid)|index|idx|key|nr|no|row|row ?name
 SERIAL = re.compile(r".* (?:no|nr|num|number|key|code|index)")
 CODE = re.compile(r"(?:.* )?(?:code|zip|zipcode|postcode|plz)")
 DATE = re.compile(r"(?:.* )?(?:date|datetime|timestamp|datum|fecha)")
-LABEL = re.compile(r"class|label|target|type|outcome|category|species|diagnosis|result|survived|churn|y")
 # The better a pattern promises readable items, the earlier it stands.
 ITEM_CHOICES = (
     re.compile(

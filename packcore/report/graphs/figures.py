@@ -158,28 +158,3 @@ def code_length_figure(bits: ArrayLike) -> go.Figure:
     # The unusual rows are few, and would be invisible on a linear scale.
     rows = {"title": "Rows (log scale)", "type": "log", "dtick": 1, "rangemode": "tozero"}
     return _figure([bars], 190, bargap=0.08, xaxis={"title": "Bits to describe the row"}, yaxis=rows)
-
-
-def confusion_figure(classes: Sequence[str], counts: ArrayLike) -> go.Figure:
-    """`counts` has a row for each true class and a column for each predicted one."""
-    counts = np.asarray(counts)
-    cells = go.Heatmap(
-        z=counts / np.maximum(counts.sum(axis=1, keepdims=True), 1),
-        text=[[f"{count:,}" for count in row] for row in counts.tolist()],
-        texttemplate="%{text}",
-        textfont_size=14 if len(classes) <= 8 else None,
-        colorscale=[[0, style.shade(0)], [1, style.shade(1)]],
-        zmin=0,
-        zmax=1,
-        showscale=False,
-        xgap=2,
-        ygap=2,
-        hovertemplate="%{text} rows, %{z:.1%} of the true class<extra></extra>",
-    )
-    fixed = {"fixedrange": True, "zeroline": False}
-    return _figure(
-        [cells],
-        height=min(150 + 44 * len(classes), 900),
-        xaxis=_name_axis(classes, title="Predicted class", **fixed),
-        yaxis=_name_axis(classes, title="True class", autorange="reversed", **fixed),
-    )

@@ -139,10 +139,4 @@ COLUMNS = {
     ),
     "Fact": ColumnStyle("text", "What the row has or lacks, against what similar rows have."),
     "Cost": ColumnStyle("figure", "The bits that this attribute costs in this row.", "{:.1f} bits".format),
-    "Evidence": ColumnStyle("text", "One attribute of the row, and how common its value is in either class."),
-    "In favour": _bits("The bits by which it favours the predicted class. Below 0, it speaks against."),
-    "True class": ColumnStyle("name", "The row's label in the file."),
-    "Predicted": ColumnStyle("name", "The class whose trees describe the row in the fewest bits."),
-    "Verdict": ColumnStyle("badge", "Whether the predicted class is the true one."),
-    "Margin": _bits("How many bits more the next best class needs. More means surer."),
 }

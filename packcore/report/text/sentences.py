@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from packcore.analysis.classify import Evidence, Verdict
 from packcore.analysis.scoring import Surprise
 from packcore.data.condition import Condition, all_of, label, qualifier
 from packcore.discover.sentences import expected_words
@@ -50,12 +49,3 @@ def surprise_sentence(model: Model, surprise: Surprise) -> str:
         return f"{_fact(surprise)}, as {percent(alike)} of {rows} do."
     others = "do not" if surprise.present else "have it"
     return f"{_fact(surprise)}, though {percent(1 - alike)} of {rows} {others}."
-
-
-def evidence_sentence(verdict: Verdict, evidence: Evidence) -> str:
-    """One attribute's part in a verdict, by how common its value is among like rows of either class."""
-    chosen, rival = percent(_share_alike(evidence.chosen)), percent(_share_alike(evidence.rival))
-    return (
-        f"{_fact(evidence.chosen)}, as {chosen} of similar rows in class {verdict.label} do, "
-        f"against {rival} in class {verdict.rival}."
-    )

@@ -29,11 +29,11 @@ from packcore.wording import counted
 
 AskWithout = Callable[[tuple[str, ...]], None]
 
-TABS = ("Rules", "Label another file", "Second opinion")
+TABS = ("Rules", "Label another file")
 
 _TARGET_HELP = (
     "A column, an item, or one value of a column. You can also type a name that the list lacks, "
-    "or a cut such as `age>=60`."
+    "or a cut such as `age>60`. For a number's extremes, there are `age=highest` and `age=lowest`."
 )
 
 
