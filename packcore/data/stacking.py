@@ -11,6 +11,7 @@ import numpy as np
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Cells
 from packcore.data.formats.files import file_bytes, is_file
+from packcore.data.matching.new_rows import read_like
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.pipeline import read
 from packcore.data.schema import Field
@@ -84,12 +85,16 @@ def read_beside(
             found.append(read(source, way, name=name))
             if 2 * len(_shared(data, found[-1])) > len(found[-1].schema.fields):
                 break
+    if own.layout == "table" and not any(len(_shared(data, one)) == len(data.schema.fields) for one in found):
+        # Its header may be spelt differently, or be missing. Only the cells matter, and those stay whole.
+        with suppress(PackcoreError):
+            found.append(replace(read_like(source, data.reading, data.names, name=name), notices=()))
     return max(found, key=lambda one: len(_shared(data, one))) if found else read(source, detected, name=name)
 
 
 def _shared(first: Dataset, second: Dataset) -> list[str]:
     """The columns and items that both analyse."""
-    others = {field.name for field in second.schema.fields}
+    others = {field.name for field in second.schema.fields if any(map(second.supports.get, field.attributes))}
     return [field.name for field in first.schema.fields if field.name in others]
 
 
@@ -105,7 +110,7 @@ def stacked(first: Dataset, second: Dataset, names: tuple[str, str]) -> Stack:
     is_table = any(part.reading and part.reading.layout == "table" for part in parts)
     data = _as_table(first, second) if is_table else _as_baskets(first, second)
     notices = [f"In {names[1]}: {notice}" for notice in second.notices if notice not in first.notices]
-    kept = {column.name for column in data.schema.columns if column.attributes}
+    kept = {column.name for column in data.schema.columns if column not in data.schema.beside}
     columns = (
         one.name for part in parts for one in part.schema.columns if one.values or one.kind == "yes/no"
     )
@@ -130,7 +135,8 @@ def _as_table(first: Dataset, second: Dataset) -> Dataset:
     parts = (first, second)
     ones, others = ({one.name: one for one in part.schema.columns if one.name} for part in parts)
     columns = [name for name in ones if name in others]
-    analysed = tuple(name for name in columns if ones[name].attributes and others[name].attributes)
+    beside = {one.name for part in parts for one in part.schema.beside}
+    analysed = tuple(name for name in columns if name not in beside)
     frame = pd.DataFrame(
         {name: np.append(_texts(first, name, second), _texts(second, name, first)) for name in columns}
     )

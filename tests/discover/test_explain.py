@@ -351,6 +351,7 @@ def test_styles_chosen_on_a_sample_still_find_what_only_all_rows_show(monkeypatc
         ("gold", "nearest names are 'plan=gold'"),
         ("country", "'country' is 'NL' in every row"),
         ("customer_id", "like an id"),
+        ("plan>3", "a column of numbers"),
         ("email", "like an id"),
         ("months>=500", "is 'below 500' in every row"),
     ],
@@ -409,6 +410,8 @@ def test_two_tables_are_told_apart_by_new_values_and_shifts_but_not_by_a_missing
         assert sorted(found.used) == ["months", "plan"]
         assert [rule.rows for rule in found.rules] == [200, 200, 2600]
         assert any("'region'" in notice for notice in found.notices)
+    shouting = after.rename(columns=str.upper)
+    assert sorted(packcore.explain(before, against=shouting, folds=2).used) == ["months", "plan"]
     with pytest.raises(packcore.PackcoreError, match="nothing in common"):
         packcore.explain(before, against=baskets(50))
 
@@ -420,6 +423,7 @@ def test_two_tables_are_told_apart_by_new_values_and_shifts_but_not_by_a_missing
         (["yes", "no"], ["yes", "maybe"]),
         ([0, 1], range(60)),
         ([1, 2], ["a", "b"]),
+        (["no"], ["yes", "no"]),
     ],
 )
 def test_a_column_that_changed_its_kind_is_found_in_either_order(old, new):

@@ -1,5 +1,6 @@
 """From a target's name, or a second file, to a question."""
 
+import re
 from dataclasses import replace
 from math import inf
 
@@ -32,6 +33,11 @@ def ask(data: Dataset, target: str) -> Question:
     if field and not field.is_item:
         return _of_column(data, _single(field))
     if (condition := parsed(target, data) or _extreme(data, target)) is None:
+        column = re.split("[<>]", target)[0].strip()
+        if column != target.strip() and column in data.schema.named:
+            raise PackcoreError(
+                f"{quoted(target)} is no cut. That takes a column of numbers, a sign and a number."
+            )
         raise unknown(target, [*targets_of(data), *data.schema.named], "to explain")
     field = _single(condition.field(data.schema))
     if field.is_item:
@@ -64,7 +70,9 @@ def targets_of(data: Dataset) -> list[str]:
 def _extreme(data: Dataset, target: str) -> Condition | None:
     """`price=highest` is about the top tenth."""
     column, _, end = target.rpartition("=")
-    if end not in _ENDS or not (cuts := cuts_at(numbers_of(data, column), [_ENDS[end]])):
+    if end not in _ENDS or column not in data.cells:
+        return None
+    if not (cuts := cuts_at(numbers_of(data, column), [_ENDS[end]])):
         return None
     return Condition.cut(column, low=cuts[0]) if end == "highest" else Condition.cut(column, high=cuts[0])
 
