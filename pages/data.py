@@ -46,11 +46,15 @@ panels.show_alternatives(file, inspection)
 panels.show_notices(inspection)
 panels.show_preview(inspection)
 
-name, tab = open_tab(("Items", "Columns", "Left out", "Correct the reading"), "data-tabs")
+name, tab = open_tab(
+    ("Items", "Columns", "Left out", "Filter, group and price", "Correct the reading"), "data-tabs"
+)
 with tab:
     if name == "Items":
         panels.show_items(file, inspection)
         panels.show_naming(file, inspection)
+    elif name == "Filter, group and price":
+        panels.show_uses(file, inspection)
     elif name == "Correct the reading":
         panels.show_reading_form(file, inspection)
     else:

@@ -14,7 +14,7 @@ from packcore.data import ReadOptions, read
 from packcore.data.samples import FOLDER
 from packcore.search.run import search
 from packcore.ui.locations import APP_FOLDER
-from packcore.ui.panels.reading import FORM_GROUPS
+from packcore.ui.panels.reading import FORM_GROUPS, USE_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
 from packcore.ui.state import actions, explaining, session
 from packcore.ui.state.tab import Place
@@ -243,12 +243,29 @@ def test_a_click_on_a_tree_that_was_just_replaced_does_nothing(opened, page, mon
 
 
 def test_the_forms_offer_every_reading_option():
-    offered = {name for names in FORM_GROUPS.values() for name in names} | {
+    offered = {name for names in (FORM_GROUPS | USE_GROUPS).values() for name in names} | {
         "drop_items",
         "item_names",
         "min_item_support",
     }
     assert offered == {option.name for option in fields(ReadOptions)}
+
+
+def test_a_filter_and_groups_are_set_on_the_data_page_and_repeat_with_the_run(opened, finish, page):
+    file = opened("deli.csv", (FOLDER / "deli_receipts.csv").read_bytes())
+    uses = partial(page, "data", data_tabs="Filter, group and price")
+    labelled(uses().multiselect, "Where").select("store=Market")
+    labelled(uses().selectbox, "Item groups").set_value("category")
+    labelled(uses().button, "Read again").click()
+    uses()
+    finish()
+    assert (file.data.transactions < 1200, "cheese" in file.data.names) == (True, True)
+    assert file.upload.options.flags()[-4:] == ["--item-groups", "category", "--where", "store=Market"]
+    uses().file_uploader[0].upload("shelves.csv", b"product,shelf\nbrie,cold\ngouda,cold\ntea,dry\n")
+    uses()
+    finish()
+    assert {"cold", "dry", "coffee"} <= set(file.data.names)
+    assert labelled(uses().selectbox, "Item groups").value == "(the table that was uploaded)"
 
 
 def test_a_corrected_reading_fixes_only_what_was_changed_and_keeps_the_earlier_run(opened, finish, page):

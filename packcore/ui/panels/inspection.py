@@ -3,15 +3,16 @@
 from collections.abc import Callable, Mapping
 from dataclasses import fields
 from functools import partial
+from itertools import compress
 
 import pandas as pd
 import streamlit as st
 
-from packcore.data import Inspection, read_item_names
+from packcore.data import Dataset, Inspection, read_item_groups, read_item_names
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.tables.rows import item_lists
 from packcore.ui.panels import corrections
-from packcore.ui.panels.reading import reading_form, show_raw_rows
+from packcore.ui.panels.reading import USE_GROUPS, reading_form, show_raw_rows
 from packcore.ui.panels.status import show_answer
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
@@ -22,6 +23,7 @@ from packcore.wording import counted, quoted
 
 _PREVIEW_TRANSACTIONS = 100
 _CHARTED_ITEMS = 15
+_MOST_FILTERED_VALUES = 100
 
 
 def show_notices(inspection: Inspection) -> None:
@@ -99,6 +101,35 @@ def show_reading_form(file: OpenFile, inspection: Inspection) -> None:
     draft, apply = corrections.draft_of(file), partial(corrections.apply, file)
     with reading_form(inspection.preview, file.upload.options, file.key("reading"), draft, apply):
         show_answer(file)
+
+
+def show_uses(file: OpenFile, inspection: Inspection) -> None:
+    """The row filter, the counts, the item groups and the prices."""
+    assert file.upload is not None
+    draft, apply, reading = corrections.draft_of(file), partial(corrections.apply, file), inspection.reading
+    key, filters = file.key("uses"), _filters(inspection.dataset)
+    with reading_form(inspection.preview, file.upload.options, key, draft, apply, USE_GROUPS, filters):
+        show_answer(file)
+
+    def take(table: Upload) -> None:
+        with current_workspace().reporting(f"Could not group the items by {table.name}."):
+            items = {*inspection.supports, *reading.item_names, *reading.item_groups}
+            groups = read_item_groups(table.content, items, name=table.name)
+            act(actions.read_again, file, item_groups=groups)
+
+    if reading.layout != "table":
+        about = "A table with a column of the items and a column of their groups, such as their categories."
+        upload_box("Or group the items by a second table", f"item-groups-{file.id}", about, take)
+
+
+def _filters(data: Dataset) -> list[str]:
+    columns = ((one.name, data.cells.get(one.name)) for one in data.schema.columns if one.kind == "category")
+    return [
+        f"{name}={value}"
+        for name, cells in columns
+        if cells and len(cells.values) <= _MOST_FILTERED_VALUES
+        for value in sorted(compress(cells.values, cells.known))
+    ]
 
 
 def show_naming(file: OpenFile, inspection: Inspection) -> None:

@@ -1,6 +1,6 @@
 """The form that corrects how a file is read. It starts from what was detected."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import fields
 from functools import partial
 from typing import Any
@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from packcore.data import Preview, ReadOptions
-from packcore.data.options import LAYOUTS, MOST_BINS, SEPARATOR_NAMES
+from packcore.data.options import DATE_ORDERS, LAYOUTS, MOST_BINS, SEPARATOR_NAMES
 from packcore.ui.panels import corrections
 from packcore.ui.panels.corrections import Draft
 from packcore.ui.state.session import bound
@@ -38,9 +38,16 @@ FORM_GROUPS = {
         "keep_empty_rows",
     ),
 }
+USE_GROUPS = {
+    "Which rows count": ("where", "count_column"),
+    "What the items are": ("item_groups",),
+    "Money and dates": ("price_column", "date_order"),
+}
+_UPLOADED = "(the table that was uploaded)"
 _FIELDS = {option.name: option.metadata for option in fields(ReadOptions)}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "shift_jis", "gb18030", "euc_kr")
-_OPEN_ENDED = ("delimiter", "list_separator", "encoding", "missing")
+_OPEN_ENDED = ("delimiter", "list_separator", "encoding", "missing", "where")
+_MAY_BE_NONE = ("quantity_column", "id_column", "count_column", "price_column", "item_groups")
 _OPPOSITES = {"leave_out": "put_back", "put_back": "leave_out"}
 _CHOICE_NAMES = {
     "layout": {
@@ -66,9 +73,18 @@ def show_raw_rows(preview: Preview) -> None:
 
 
 def reading_form(
-    preview: Preview, given: ReadOptions, key: str, draft: Draft, apply: Callable[[], None]
+    preview: Preview,
+    given: ReadOptions,
+    key: str,
+    draft: Draft,
+    apply: Callable[[], None],
+    groups: Mapping[str, Sequence[str]] = FORM_GROUPS,
+    filters: Sequence[str] = (),
 ) -> Any:
-    """Only what the user changes goes into the `draft`: the rest is detected anew. Gives the buttons' row."""
+    """Only what the user changes goes into the `draft`: the rest is detected anew. Gives the buttons' row.
+
+    `filters` are conditions to choose from, besides those that are typed.
+    """
 
     def value_of(name: str) -> Any:
         return _shown(name, draft.get(name, getattr(preview.options, name)))
@@ -81,18 +97,19 @@ def reading_form(
         if opposite := _OPPOSITES.get(name):
             keep(opposite, [column for column in value_of(opposite) if column not in value])
 
-    own = [name for names in FORM_GROUPS.values() for name in names]
+    own = [name for names in groups.values() for name in names]
 
     def forget() -> None:
         draft.update({name: getattr(ReadOptions(), name) for name in own})
         apply()
 
-    for (heading, names), column in zip(FORM_GROUPS.items(), st.columns(3, gap="medium"), strict=True):
+    for (heading, names), column in zip(groups.items(), st.columns(3, gap="medium"), strict=True):
         with column:
             st.markdown(f"**{heading}**")
             for name in names:
                 value = value_of(name)
-                _field(name, value, preview, bound(f"{key}-{name}", value, partial(change, name)))
+                offered = filters if name == "where" else _choices(name, preview)
+                _field(name, value, offered, bound(f"{key}-{name}", value, partial(change, name)))
     with (buttons := toolbar(vertical_alignment="center")):
         st.button("Read again", f"{key}-apply", type="primary", on_click=apply)
         is_corrected = any(name in given.changed() or name in draft for name in own)
@@ -102,10 +119,12 @@ def reading_form(
 
 def _shown(name: str, value: Any) -> Any:
     kind = _FIELDS[name]["kind"]
+    if name == "item_groups" and isinstance(value, tuple):
+        return _UPLOADED
     return list(value or ()) if kind is tuple else bool(value) if kind is bool else value
 
 
-def _field(name: str, value: Any, preview: Preview, binding: dict[str, Any]) -> Any:
+def _field(name: str, value: Any, offered: Sequence[str], binding: dict[str, Any]) -> Any:
     kind = _FIELDS[name]["kind"]
     label = name.replace("_", " ").capitalize()
     common: dict[str, Any] = {**binding, "help": literal(_FIELDS[name]["help"])}
@@ -115,17 +134,18 @@ def _field(name: str, value: Any, preview: Preview, binding: dict[str, Any]) -> 
         least, most = (2, MOST_BINS) if name == "bins" else (0, None)
         return st.number_input(label, least, most, None, step=1, placeholder="Automatic", **common)
     own = value if kind is tuple else [] if value is None else [value]
-    choices = list(dict.fromkeys([*_choices(name, preview), *own]))
+    choices = list(dict.fromkeys([*offered, *own]))
     common |= {"accept_new_options": name in _OPEN_ENDED}
     if kind is tuple:
-        return st.multiselect(label, choices, placeholder="None", wrap=True, **common)
+        empty = "Choose one, or type it: age>=60" if name == "where" else "None"
+        return st.multiselect(label, choices, placeholder=empty, wrap=True, **common)
     names = {"": "(none)", **_CHOICE_NAMES.get(name, {})}
     return st.selectbox(
         label,
         choices,
         None,
         format_func=lambda choice: names.get(choice, choice),
-        placeholder="Automatic",
+        placeholder="None" if name in ("count_column", "item_groups") else "Automatic",
         disabled=not choices,
         **common,
     )
@@ -142,6 +162,5 @@ def _choices(name: str, preview: Preview) -> tuple[str, ...]:
         "item_counts": ("", *_CHOICE_NAMES["item_counts"]),
         "sheet": preview.sheets,
         "missing": ("?", "NA", "N/A", "null", "none", "unknown"),
-        "quantity_column": ("", *preview.columns),
-        "id_column": ("", *preview.columns),
-    }.get(name, preview.columns)
+        "date_order": DATE_ORDERS,
+    }.get(name, ("",) * (name in _MAY_BE_NONE) + preview.columns)

@@ -90,7 +90,7 @@ def add_data(workspace: Workspace, file: OpenFile, run: Run, upload: Upload) -> 
     """Give a saved model the data that it was fitted on."""
 
     def read() -> None:
-        data = _rows_like(run.model, upload)
+        data = _rows_like(run.model, upload, filtered=True)
         whole = replace(run, model=run.model.with_data(data))
         assert whole.model.data is not None
         try:
@@ -116,8 +116,8 @@ def score_other_rows(workspace: Workspace, file: OpenFile, run: Run, upload: Upl
     start_reading(workspace, file, upload.name, f"Could not score {upload.name}.", read)
 
 
-def _rows_like(model: Model, upload: Upload) -> Dataset:
-    return read_like(upload.content, model.reading, model.attributes, name=upload.name)
+def _rows_like(model: Model, upload: Upload, filtered: bool = False) -> Dataset:
+    return read_like(upload.content, model.reading, model.attributes, name=upload.name, filtered=filtered)
 
 
 def pack(workspace: Workspace, file: OpenFile, asked: Settings | None = None) -> None:
