@@ -2,6 +2,7 @@
 
 import errno
 import os
+import signal
 import socket
 import sys
 import threading
@@ -31,12 +32,19 @@ def launch(port: int | None, open_browser: bool, host: str = "127.0.0.1") -> Non
     store.start_sweeping()
     threading.Thread(target=_announce, args=(host, port, open_browser), daemon=True).start()
     sys.argv = [str(APP_FOLDER / "app.py")]  # Streamlit looks for .streamlit/config.toml beside this.
+    # Once it has stopped, the server passes the signal on. Either one is the usual end, not a failure.
+    handlers = {
+        number: signal.signal(number, signal.default_int_handler)
+        for number in (signal.SIGINT, signal.SIGTERM)
+    }
     try:
         with suppress(KeyboardInterrupt):
             st.App(sys.argv[0], middleware=[Middleware(with_key_cookie)]).run(
                 config=server_config(host, port)
             )
     finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
         cut_off_all()
 
 

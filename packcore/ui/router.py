@@ -15,8 +15,8 @@ from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import act, bound, current_tab, current_workspace
 from packcore.ui.state.tab import Tab
-from packcore.ui.state.warming import work_ahead
 from packcore.ui.state.workspace import Workspace
+from packcore.ui.warming import work_ahead
 from packcore.ui.widgets.common import link, note
 from packcore.ui.widgets.downloads import show_downloads
 from packcore.ui.widgets.resuming import remember_tab
@@ -80,9 +80,10 @@ def route() -> None:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=210)
     st.html(FRONTEND / "page.css")
     workspace, tab = current_workspace(), current_tab()
+    _catch_up(workspace, tab)
     jobs = workspace.running_jobs()
     destination = take_destination(workspace)
-    file = _catch_up(workspace, tab)
+    file = tab.file(workspace)
     run = tab.run(file) if file else None
     info, page = _navigate(file)
     if destination and destination != info.name and info.name in ("start", "data"):
@@ -93,7 +94,7 @@ def route() -> None:
     remember_tab()
     show_downloads(info.name)
     with st.container():
-        show_status(workspace, file, info.name, list({*jobs, *workspace.running_jobs()}))
+        show_status(workspace, file, info.name, jobs)
     _heading(info, file, run)
     token = _routed.set((file, run))
     try:
@@ -107,7 +108,7 @@ def route() -> None:
         work_ahead(run, tab.obvious)
 
 
-def _catch_up(workspace: Workspace, tab: Tab) -> OpenFile | None:
+def _catch_up(workspace: Workspace, tab: Tab) -> None:
     """Keep what the click has changed, and bring back the file that the tab shows."""
     workspace.refresh()
     workspace.save_soon()
@@ -116,7 +117,6 @@ def _catch_up(workspace: Workspace, tab: Tab) -> OpenFile | None:
     if file := tab.file(workspace):
         workspace.use(file)
         actions.wake(workspace, file)
-    return tab.file(workspace)
 
 
 def shown() -> tuple[OpenFile | None, Run | None]:

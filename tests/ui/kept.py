@@ -83,7 +83,7 @@ def _file_state(file):
 
 
 def told(workspace):
-    return " ".join([*(message.text for message in workspace.messages), *workspace.keeper.troubles()])
+    return " ".join([*(message.text for message in workspace.messages), *workspace.keeper.troubles.values()])
 
 
 def fill(workspace):

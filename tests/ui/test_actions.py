@@ -137,6 +137,15 @@ def test_a_browser_that_never_opened_a_file_is_told_of_no_loss():
     assert text_of(Tab("a key from before a restart", "findings").app) == "No data is open yet."
 
 
+def test_a_model_of_filtered_rows_takes_its_file_back(workspace, opened, finish):
+    file = opened("penguins.csv", PENGUINS)
+    actions.read_again(workspace, file, where=("island=Dream",))
+    finish()
+    saved = opened("model.json", file.shown.model.to_json().encode())
+    actions.add_data(workspace, saved, saved.shown, Upload("penguins.csv", PENGUINS))
+    assert saved.data.transactions == 124
+
+
 def test_forgetting_corrections_leaves_the_items_alone(workspace, new_tab, finish):
     items = {"drop_items": ("bread",), "item_names": (("butter", "Best butter"),), "min_item_support": 2}
     file = actions.open_upload(workspace, Upload("a.csv", BASKETS, ReadOptions(layout="baskets", **items)))
@@ -177,7 +186,7 @@ def test_a_findings_rows_begin_with_its_own_items(opened, new_tab):
     assert all(f"<b>{items[0]}</b>" in sentence for items in app.dataframe[0].value["Items"])
 
 
-def test_a_sweep_keeps_the_steps_that_worked(opened, new_tab, finish, monkeypatch):
+def test_a_sweep_keeps_the_steps_that_worked(opened, new_tab, finish):
     opened("wide.txt", (" ".join(map(str, range(40))) + "\n").encode() + b"1 2\n3\n" * 30)
     tab = new_tab("methods", {"methods-tabs": "Min-sup sweep"})
     tab.set("number_input", "Lowest min-sup, in rows", 1)

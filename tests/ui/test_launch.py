@@ -1,3 +1,4 @@
+import os
 import re
 import socket
 import subprocess
@@ -9,11 +10,13 @@ from unittest.mock import MagicMock
 import pytest
 from starlette.datastructures import Headers
 from starlette.responses import Response
+from websockets.sync.client import connect
 
 from packcore.errors import PackcoreError
 from packcore.ui import cookies
 from packcore.ui.launch import launch, server_config
 from packcore.ui.state.jobs import Job
+from tests.processes import PATIENCE_SECONDS, started
 from tests.ui.driver import ROOT
 
 
@@ -89,3 +92,17 @@ def test_the_server_renews_the_cookies_of_earlier_releases_and_takes_no_weak_key
     (fresh,) = cookies_set("packcore-key=guess")
     assert re.match(f"packcore-key={cookies.KEY_PATTERN};", fresh)
     assert cookies_set("", accept="image/svg+xml") == []
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no such signal")
+def test_the_printed_address_works_beside_allowed_hosts_and_a_signal_is_the_usual_end():
+    command = [sys.executable, "-m", "packcore", "app", "--no-browser"]
+    env = {**os.environ, "STREAMLIT_SERVER_ALLOWED_HOSTS": "packcore.example"}
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        command += ["--port", str(probe.getsockname()[1])]
+    with started(command, cwd=ROOT, env=env, stdout=subprocess.PIPE, text=True) as server:
+        address = re.search(r"http(://\S+)", server.stdout.readline())[1]
+        with connect(f"ws{address}_stcore/stream", proxy=None, open_timeout=PATIENCE_SECONDS):
+            pass
+        server.terminate()
+        assert server.wait(PATIENCE_SECONDS) == 0

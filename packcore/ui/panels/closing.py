@@ -41,7 +41,7 @@ def _leave() -> None:
 
 
 def show_closed(workspace: Workspace) -> None:
-    for file in reversed(workspace.closed):
+    for file in list(workspace.closed)[::-1]:
         with toolbar(vertical_alignment="center"):
             # On the left, away from where the pointer was.
             st.button("Undo", f"undo-{file.id}", icon=":material/undo:", on_click=_undo, args=(file.id,))

@@ -23,7 +23,7 @@ def show_status(workspace: Workspace, file: OpenFile | None, page: str, jobs: li
     for message in _messages(page):
         if not (message.is_error and is_correcting):
             (st.error if message.is_error else st.info)(literal(message.text))
-    for trouble in workspace.keeper.troubles() if workspace.keeper else ():
+    for trouble in list(workspace.keeper.troubles.values()) if workspace.keeper else ():
         st.warning(literal(trouble))
     if file and file.asleep:
         _show_asleep(workspace, file)

@@ -24,7 +24,6 @@ class _Entry:
     name: str  # the file's id, unless another server has taken that
     record: bytes | None = None  # as this server last wrote or read it
     parts: Parts | None = None
-    failure: str = ""
     retry_at: float = 0.0
 
 
@@ -34,16 +33,8 @@ class Keeper:
         self._entries: dict[str, _Entry] = {}  # by the file's id
         self._passed_over: set[str] = set()
         self._view = b""
-        self._read_failure = self._delete_failure = ""
-
-    def troubles(self) -> list[str]:
-        """What the disk does not do at present."""
-        failures = (
-            self._read_failure,
-            self._delete_failure,
-            *(e.failure for e in list(self._entries.values())),
-        )
-        return list(filter(None, failures))
+        # What the disk does not do at present: by a file's id, and for the whole shelf under "".
+        self.troubles: dict[str, str] = {}
 
     def holds(self, file: OpenFile) -> bool:
         """Whether the file is on disk just as it is in memory."""
@@ -56,7 +47,6 @@ class Keeper:
         return OpenFile(file.name, stage="asleep", id=file.id)
 
     def save(self, files: Sequence[OpenFile], obvious: bool) -> None:
-        self._delete_failure = ""
         for file_id in self._entries.keys() - {file.id for file in files}:
             self._delete(file_id)
         for file in files:
@@ -64,10 +54,10 @@ class Keeper:
             if (file.upload or file.runs) and time.monotonic() >= entry.retry_at:
                 try:
                     self._save(file, entry)
-                    entry.failure = ""
+                    self.troubles.pop(file.id, None)
                 except OSError as error:
                     entry.retry_at = time.monotonic() + RETRY_SECONDS
-                    entry.failure = (
+                    self.troubles[file.id] = (
                         f"The latest work on {file.name} is not kept on disk. {_cause(error)}. "
                         "All goes on working, but a restart would lose it."
                     )
@@ -93,14 +83,15 @@ class Keeper:
 
     def _delete(self, file_id: str) -> None:
         entry = self._entries[file_id]
-        entry.failure, entry.parts = "", None
+        entry.parts = None
         try:
             if entry.record is not None:
                 with self.shelf.writing():
                     self.shelf.remove(entry.name)
             del self._entries[file_id]
+            self.troubles.pop(file_id, None)
         except OSError as error:
-            self._delete_failure = f"The copy of a closed file is still on disk. {_cause(error)}."
+            self.troubles[file_id] = f"The copy of a closed file is still on disk. {_cause(error)}."
 
     def forget_all(self) -> None:
         """Also what was set aside or passed over."""
@@ -110,7 +101,7 @@ class Keeper:
                     self.shelf.clear()
         except OSError as error:
             raise PackcoreError(f"Not all could be deleted from the disk. {_cause(error)}.") from error
-        self._entries, self._view, self._delete_failure = {}, b"", ""
+        self._entries, self._view, self.troubles = {}, b"", {}
 
     def refresh(self, files: Sequence[OpenFile]) -> tuple[list[OpenFile], list[OpenFile]]:
         """The files that go and those that come, by what other servers and the bounds did to the shelf."""
@@ -125,9 +116,9 @@ class Keeper:
                     self.shelf.remove_drafts()
             self.disk.touch(self.shelf)
         except OSError as error:
-            self._read_failure = f"What is kept on disk cannot be read. {_cause(error)}."
+            self.troubles[""] = f"What is kept on disk cannot be read. {_cause(error)}."
             return [], []
-        self._read_failure = ""
+        self.troubles.pop("", None)
         if reason and (not files or any(file.asleep for file in files)):
             self._tell(self._why(reason))
         gone = [file for file in files if not self._stays(file, records, was_cleared)]
@@ -135,10 +126,10 @@ class Keeper:
         found: list[OpenFile] = []
         for name, record in records.items():
             if name not in known and record is not None:
-                found += self._find(
-                    name, record, {file.name for file in (*files, *found) if file not in gone}
-                )
-        return gone, sorted(found, key=self._place)
+                taken = {file.name for file in (*files, *found) if file not in gone}
+                found += self._find(name, record, taken)
+        places = {name: place for place, name in enumerate(self.view()[0] if found else ())}
+        return gone, sorted(found, key=lambda file: places.get(self._entries[file.id].name, len(places)))
 
     def _why(self, reason: str) -> str:
         return {
@@ -153,11 +144,11 @@ class Keeper:
             return True
         is_elsewhere = _is_whole(record) if record is not None else not was_cleared
         if not file.asleep and not (is_elsewhere and self.holds(file) and not file.running_jobs()):
-            self._entries[file.id] = _Entry(
-                new_id()
-            )  # Memory has what the disk lacks, so it is written anew.
+            # Memory has what the disk lacks, so it is written anew.
+            self._entries[file.id] = _Entry(new_id())
             return True
         del self._entries[file.id]
+        self.troubles.pop(file.id, None)
         return False
 
     def _find(self, name: str, record: bytes, taken: set[str]) -> list[OpenFile]:
@@ -181,12 +172,8 @@ class Keeper:
         """The entries in the order of their use, and whether the obvious is shown. Neither is work."""
         with suppress(OSError, ValueError, KeyError, TypeError):
             view = json.loads(self.shelf.view())
-            return list(view["order"]), view["obvious"] is True
+            return list(map(str, view["order"])), view["obvious"] is True
         return [], False
-
-    def _place(self, file: OpenFile) -> int:
-        order, name = self.view()[0], self._entries[file.id].name
-        return order.index(name) if name in order else len(order)
 
     def read(self, sleeper: OpenFile) -> tuple[OpenFile, Callable[[], bool]]:
         """The file whole, and a step that takes it into keeping, unless its entry has changed meanwhile.

@@ -1,13 +1,15 @@
 """From a record back to an open file. A damaged part costs only what it held."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
+from itertools import chain
 from typing import Any, TypeVar
 
 from packcore.data import Dataset, Inspection, ReadOptions, inspect, read_like
-from packcore.errors import PackcoreError, TooLargeError
+from packcore.errors import PackcoreError
 from packcore.model.file import load
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
@@ -19,6 +21,7 @@ from packcore.ui.state.selection import Selection
 from packcore.ui.state.shelf import Damaged
 
 Value = TypeVar("Value")
+StoredRun = tuple[Run, Record]
 
 
 @dataclass
@@ -38,10 +41,8 @@ class Restorer:
             upload = Upload(stored["name"], content, options or ReadOptions()) if content else None
         runs = [(run, stored) for stored in record["runs"] if (run := self._run(sleeper.id, stored))]
         if upload:
-            readings = _Readings(upload)
             try:
-                inspection = readings.current([run.model for run, kept in runs if kept["current"]])
-                runs = [(readings.with_data(run), stored) for run, stored in runs]
+                inspection, runs = _with_data(upload, runs)
             except PackcoreError as error:
                 if not runs:
                     raise
@@ -99,60 +100,33 @@ class Restorer:
         )
 
 
-class _Readings:
-    """An upload, read once in each way that its runs need.
+def _with_data(upload: Upload, runs: list[StoredRun]) -> tuple[Inspection, list[StoredRun]]:
+    """Reads the upload once in each way that its runs need.
 
     A later release may detect another reading from the same options. A model says how its own data was read,
     and that then wins.
     """
+    read = cache(partial(inspect, upload.content, name=upload.name))
 
-    def __init__(self, upload: Upload) -> None:
-        self._upload = upload
-        self._inspections: dict[ReadOptions, Inspection] = {}
-        self._datasets: list[Dataset] = []
-
-    def current(self, models: list[Model]) -> Inspection:
-        if not models:
-            return self._inspect(self._upload.options)
-        model = models[-1]
-        for inspection in self._attempts(model, self._upload.options):
-            if _fits(model, inspection.dataset):
-                return inspection
-        inspection, data = self._inspect(self._upload.options), self._data_of(model, None)
-        return inspection if data is None else replace(inspection, dataset=data)
-
-    def with_data(self, run: Run) -> Run:
-        return replace(run, model=replace(run.model, data=self._data_of(run.model, run.options)))
-
-    def _data_of(self, model: Model, options: ReadOptions | None) -> Dataset | None:
-        """None if no reading gives the model's counts."""
-        return next((data for data in self._candidates(model, options) if _fits(model, data)), None)
-
-    def _candidates(self, model: Model, options: ReadOptions | None) -> Iterator[Dataset]:
-        if options is not None and options != self._upload.options:
-            yield from (inspection.dataset for inspection in self._attempts(model, options))
-        yield from self._datasets
-        with suppress(PackcoreError):
-            name, content, _ = self._upload
-            self._datasets.append(
-                read_like(content, model.reading, model.attributes, name=name, filtered=True)
-            )
-            yield self._datasets[-1]
-
-    def _attempts(self, model: Model, options: ReadOptions) -> Iterator[Inspection]:
+    def readings(model: Model, options: ReadOptions) -> Iterator[Inspection]:
         for attempt in (options, *([model.reading.options] if model.reading else [])):
-            try:
-                yield self._inspect(attempt)
-            except TooLargeError:
-                raise
-            except PackcoreError:
-                continue
+            with suppress(PackcoreError):
+                yield read(attempt)
+        with suppress(PackcoreError):
+            data = read_like(upload.content, model.reading, model.attributes, name=upload.name, filtered=True)
+            yield replace(read(upload.options), dataset=data)
 
-    def _inspect(self, options: ReadOptions) -> Inspection:
-        if options not in self._inspections:
-            self._inspections[options] = inspect(self._upload.content, options, name=self._upload.name)
-            self._datasets.append(self._inspections[options].dataset)
-        return self._inspections[options]
+    def fitting(model: Model, found: Iterable[Inspection]) -> Inspection | None:
+        return next((inspection for inspection in found if _fits(model, inspection.dataset)), None)
+
+    def whole(run: Run, stored: Record) -> Run:
+        own = readings(run.model, run.options or upload.options)
+        found = fitting(run.model, chain([present] if stored["current"] else [], own))
+        return replace(run, model=replace(run.model, data=found.dataset if found else None))
+
+    newest = next((run.model for run, stored in reversed(runs) if stored["current"]), None)
+    present = (fitting(newest, readings(newest, upload.options)) if newest else None) or read(upload.options)
+    return present, [(whole(run, stored), stored) for run, stored in runs]
 
 
 def _fits(model: Model, data: Dataset) -> bool:
