@@ -3,16 +3,22 @@
 A *phrase* is a list of pieces, so that a page can stress the user's own names. Nothing is escaped.
 """
 
+from collections import Counter
 from collections.abc import Container, Iterable, Sequence
+from itertools import takewhile
+from operator import eq
+from textwrap import shorten
 
 SHOWN = 5
-_LONGEST = 60
+_LONGEST, _SHORT, _SHARED_WORDS = 60, 48, 3
 
 Phrase = list[str]
 
 
 class Name(str):
-    """A piece of a phrase that comes from the user's data."""
+    """A piece of a phrase that comes from the user's data. If it was shortened, `whole` has all of it."""
+
+    whole = ""
 
 
 def counted(count: int, noun: str) -> str:
@@ -57,6 +63,27 @@ def unused_name(name: str, taken: Container[str]) -> str:
     return unused
 
 
+def shortened_names(phrase: Iterable[str]) -> list[Name]:
+    return list(dict.fromkeys(piece for piece in phrase if isinstance(piece, Name) and piece.whole))
+
+
+def short_names(headings: Sequence[str]) -> dict[str, Name]:
+    """For the long ones, a short form that tells them apart. Questions often begin alike."""
+    long = sorted(heading for heading in headings if len(heading) > _LONGEST)
+    words, short = [heading.split() for heading in long], {}
+    for place, own in enumerate(words):
+        near = (*words[max(place - 1, 0) : place], *words[place + 1 : place + 2])
+        shared = max((sum(takewhile(bool, map(eq, own, other))) for other in near), default=0)
+        start = min(shared, len(own) - 1) if shared >= _SHARED_WORDS else 0
+        short[long[place]] = "…" * bool(start) + shorten(" ".join(own[start:]), _SHORT, placeholder="…")
+    uses, named = Counter([*short.values(), *headings]), {}
+    for heading, text in short.items():
+        if uses[text] == 1 and text.strip("…"):
+            named[heading] = Name(text)
+            named[heading].whole = heading
+    return named
+
+
 def text_of(phrase: Iterable[str]) -> str:
     return "".join(phrase)
 
@@ -74,8 +101,11 @@ def series(phrases: Sequence[Phrase], word: str = "and") -> Phrase:
 
 def names(texts: Iterable[str], word: str = "and", *, are_values: bool = False) -> Phrase:
     """Names are quoted where they would blur the sentence: by their commas, or by looking like its counts."""
-    listed = list(texts)
+    listed = [text if isinstance(text, Name) else Name(text) for text in texts]
     is_blurred = any(
         ("," in text and len(listed) > 1) or (text.isdigit() and not are_values) for text in listed
     )
-    return series([["“", Name(text), "”"] if is_blurred else [Name(text)] for text in listed], word)
+    pieces = series([["“", name, "”"] if is_blurred else [name] for name in listed], word)
+    # "2, or 6 or more"
+    is_nested = are_values and any(f" {word} " in text for text in listed)
+    return [f",{piece}" if is_nested and piece == f" {word} " else piece for piece in pieces]

@@ -7,7 +7,7 @@ import numpy as np
 
 from packcore.analysis.classify import Validation, cross_validate, train
 from packcore.analysis.compare import summary
-from packcore.analysis.scoring import code_lengths, explain
+from packcore.analysis.scoring import explain
 from packcore.cli.files import check_paths, ending_of, read_input, write_made
 from packcore.cli.given import inputs_of, options_of, settings_of
 from packcore.cli.outputs import check_outputs, check_targets, write_outputs
@@ -19,9 +19,10 @@ from packcore.model.file import load
 from packcore.model.model import Model
 from packcore.monitor import Monitor
 from packcore.report.files import exports
+from packcore.report.files.findings import scores_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.text.sentences import surprise_sentence
-from packcore.wording import counted
+from packcore.wording import counted, text_of
 
 _SHOWN_FINDINGS, _SHOWN_REPEATS = 5, 2
 _SHOWN_REASONS = 3
@@ -66,9 +67,9 @@ def export(given: Namespace) -> None:
     _show_model(model, given, list(model.data.notices) if model.data else [])
 
 
-def _read_for(model: Model, given: Namespace, filtered: bool = False) -> Dataset:
+def _read_for(model: Model, given: Namespace, **how: bool) -> Dataset:
     reading, options = model.reading, options_of(given)
-    data = read_input(read_like, given.file, reading, model.attributes, options=options, filtered=filtered)
+    data = read_input(read_like, given.file, reading, model.attributes, options=options, **how)
     notify(data.notices)
     return data
 
@@ -101,19 +102,22 @@ def _show_findings(model: Model) -> None:
         if len(found) > len(shown)
         else []
     )
-    return show("", *filter(None, [found.advice]), *shown, *rest)
+    return show("", *filter(None, [*found.notices, found.advice]), *shown, *rest)
 
 
 def score(given: Namespace) -> None:
     """Give the code length of transactions under a saved model, and explain the most unusual ones."""
+    from packcore.report.tables.unusual import reasons, score_table  # It needs pandas, which loads slowly.
+
     check_paths([(given.out, TABLE_FORMATS)] if given.out else [], inputs_of(given))
     if given.top < 0:
         raise PackcoreError(f"top must be a whole number from 0, not {given.top}.")
     model = read_input(load, given.model_file)
-    data = _read_for(model, given)
-    lengths = code_lengths(model, data, given.smoothing)
+    data = _read_for(model, given, with_unknown=True)
+    scores = score_table(model, data, given.smoothing)
+    lengths = scores.sort_values("id")["Row bits"].to_numpy()
     if given.out:
-        write_made(given.out, lambda: exports.scores_file(model, data, ending_of(given.out), given.smoothing))
+        write_made(given.out, lambda: scores_file(model, data, ending_of(given.out), given.smoothing))
     unusual: list[dict[str, Any]] = [
         {
             "transaction": data.row_id(row),
@@ -125,14 +129,28 @@ def score(given: Namespace) -> None:
         }
         for row in np.argsort(-lengths, kind="stable")[: given.top].tolist()
     ]
+    leading = scores.head(given.top)
+    surprising = [
+        {"transaction": data.row_id(row), "bits": bits, "surprise": surprise, "reason": text_of(reason)}
+        for (row, surprise, bits), reason in zip(
+            leading.itertuples(index=False), reasons(model, data, leading["id"], given.smoothing), strict=True
+        )
+    ]
     mean = float(lengths.mean())
     if given.json:
         counts = {"transactions": data.transactions, "total_bits": float(lengths.sum())}
-        return show_json({"bits_per_row": mean, **counts, "unusual": unusual, "notices": data.notices})
+        return show_json(
+            {
+                "bits_per_row": mean,
+                **counts,
+                "unusual": unusual,
+                "surprising": surprising,
+                "notices": data.notices,
+            }
+        )
     show(f"{counted(data.transactions, 'transaction')}, {mean:,.3f} bits each on average.")
-    for row in unusual:
-        show("", f"Transaction {row['transaction']}: {row['bits']:,.1f} bits")
-        show(*(f"  {reason}" for reason in row["reasons"]))
+    for row in surprising:
+        show("", f"Transaction {row['transaction']}: {row['bits']:,.1f} bits", f"  {row['reason']}")
     return None
 
 

@@ -56,8 +56,9 @@ class Condition(NamedTuple):
         return schema.of[self.any_of[0]]
 
     def is_had(self, schema: Schema) -> bool:
-        """Whether one says that a row *has* this."""
-        return schema.is_baskets and self.field(schema).is_item
+        """Whether one says that a row *has* this: an item, also where it is a value of a nameless column."""
+        field = self.field(schema)
+        return schema.is_baskets if field.is_item else bool(field.values) and field.values == field.attributes
 
     def among(self, cells: Cells) -> Flags:
         """Which cells of its column meet it."""
@@ -101,14 +102,18 @@ class Condition(NamedTuple):
         if self.is_had(schema):
             return ["has " if self.holds else "has no ", *names(self.any_of, "or")]
         field, verb = self.field(schema), " is " if self.holds else " is not "
-        subject = self.column if self.column == ITEM_COUNT else Name(field.name)
+        subject = self.column if self.column == ITEM_COUNT else schema.said(field.name)
         if self.is_cut:
             subject = "the number of other items" if self.besides else subject
             return [subject, verb, span_words(self._span(field), field.is_whole)]
         if self.column:
             return [subject, verb, *names(self.any_of, "or", are_values=True)]
         if field.listed_in:
-            return [Name(field.listed_in), " includes " if self.holds else " lacks ", Name(field.values[0])]
+            return [
+                schema.said(field.listed_in),
+                " includes " if self.holds else " lacks ",
+                Name(field.values[0]),
+            ]
         if field.is_item:
             return [subject, " is ", Name("yes" if self.holds else "no")]
         return [subject, *self._value_words(field)]
@@ -155,12 +160,17 @@ def value_texts(field: Field, attributes: Sequence[str]) -> list[str]:
             joined[-1].append(span)
         else:
             joined.append([span])
-    spans: list[Span] = []
-    for run in joined:
-        is_listed = len(run) == 1 or (len(run) == 2 and all(span.only is not None for span in run))
-        spans += run if is_listed else [Span(run[0].low, run[-1].high)]
     words = [field.values[place] for place in places if place >= len(field.spans)]
-    return [*(span_words(span, field.is_whole) for span in spans), *words]
+    return [*(text for run in joined for text in _run_texts(run, field.is_whole)), *words]
+
+
+def _run_texts(run: list[Span], is_whole: bool) -> list[str]:
+    whole, are_single = Span(run[0].low, run[-1].high), all(span.only is not None for span in run)
+    if len(run) == 1 or (len(run) == 2 and are_single):
+        return [span_words(span, is_whole) for span in run]
+    if are_single and isfinite(whole.high - whole.low):
+        return [f"{span_words(run[0])} to {span_words(run[-1])}"]
+    return [span_words(whole, is_whole)]
 
 
 def label(schema: Schema, attribute: str) -> str:
@@ -181,7 +191,7 @@ def qualifier(schema: Schema, conditions: Sequence[Condition]) -> Phrase:
 
 def all_of(parts: Sequence[Phrase]) -> Phrase:
     """Conditions joined by "and". Commas alone would not show where a list of values ends."""
-    if any(" or " in part for part in parts):
+    if any(" or " in part or ", or " in part for part in parts):
         return [piece for part in parts for piece in (", and ", *part)][1:]
     return series(parts)
 

@@ -9,6 +9,7 @@ from math import inf
 from typing import Any, Literal, NamedTuple
 
 from packcore.data.read_only import ReadOnlyDict
+from packcore.wording import Name, short_names
 
 Kind = Literal["items", "item", "yes/no", "category", "number", "date", "id", "text"]
 
@@ -39,6 +40,7 @@ class Field:
     attributes: tuple[str, ...] = ()
     values: tuple[str, ...] = ()
     spans: tuple[Span, ...] = ()
+    extent: tuple[float, ...] = ()  # its least and its greatest number
     is_whole: bool = False  # all its numbers are
     has_gaps: bool = False  # some rows have none of its values
     varies: bool = False  # it differs between the lines of one transaction
@@ -148,6 +150,14 @@ class Schema:
             name: origin(column, self.of[name].values[self.of[name].place[name]])
             for name, column in self.exclusive.items()
         }
+
+    def said(self, name: str) -> Name:
+        """What a sentence calls a column."""
+        return self._short.get(name) or Name(name)
+
+    @cached_property
+    def _short(self) -> Mapping[str, Name]:
+        return short_names([column.name for column in self.columns])
 
     def over(self, names: Sequence[str]) -> Schema:
         """For exactly these attributes. Those that no column has are items."""

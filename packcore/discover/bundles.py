@@ -5,9 +5,10 @@ rows where it is on, so that no later one is built on the same evidence.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations
-from math import log2
+from math import log2, prod
 from typing import NamedTuple
 
 import numpy as np
@@ -30,6 +31,8 @@ _MOSTLY, _OFTEN, _FAR_ABOVE = 0.75, 0.2, 2.5
 
 # An item is tried where this share of the rows has it, which allows for rows that hold a seed by chance.
 _LEAST_COMPANY = 0.3
+# The further items of a wider set are in this share of its core's rows.
+_LEAST_WIDER = 0.15
 _MOST_MISSES, _CHECKED_EVERY = 3, 5
 # In dense data nearly every pair grows into something that fails. Two items that both failed this often rest.
 _MOST_FAILURES = 3
@@ -55,6 +58,7 @@ class BundleSearch:
     def __init__(self, judge: Judge) -> None:
         self._judge, self._data = judge, judge.data
         self._unclaimed: dict[str, Rows] = {}
+        self._failures = Counter[str]()
         self._is_item = np.array([name in judge.chance.place for name in self._data.names])
         self._places = np.zeros(self._data.transactions, np.int32)
         self._pool = np.zeros(self._data.transactions, np.uint8)
@@ -69,29 +73,30 @@ class BundleSearch:
             self._pool = pool_of_size[judge.chance.basket_sizes]
 
     def sets(self, seeds: Sequence[Rule]) -> Iterator[Bundle]:
-        """The bundles of three items or more. `seeds` are pairs that go together, the best first."""
-        pair_bits = {frozenset(seed.items): seed.bits for seed in seeds}
-        failures, bundled = Counter[str](), set[frozenset[str]]()
+        """The bundles of three items or more, and then the pairs that also come without the rest of theirs.
+
+        `seeds` are pairs that go together, the best first.
+        """
+        found: dict[frozenset[str], Bundle] = {}
+        by_pair = {frozenset(seed.items): seed for seed in seeds}
         for number, seed in enumerate(seeds):
             checkpoint("Looking for bundles", number / len(seeds))
-            is_spent = (
-                frozenset(seed.items) in bundled
-                or min(failures[item] for item in seed.items) >= _MOST_FAILURES
-            )
-            if (
-                is_spent
-                or 2 * len(self._together(seed.items)) < seed.hits
-                or not (fit := self._grown(seed.items))
-            ):
-                continue
-            pairs = list(map(frozenset, combinations(fit.items, 2)))
-            best_pair = max(pair_bits.get(pair, 0) for pair in pairs)
-            if len(fit.items) > 2 and (bundle := self._accepted(fit, _OF_ITS_BEST_PAIR * best_pair)):
-                self._claim(fit.items, fit.on)
-                bundled.update(pairs)
-                yield bundle
-            else:
-                failures.update(fit.items)
+            # A pair may be part of several sets.
+            while min(self._failures[item] for item in seed.items) < _MOST_FAILURES and self._is_left(seed):
+                new = [one for one in self._from_seed(seed, by_pair) if frozenset(one.items) not in found]
+                found |= {frozenset(one.items): one for one in new}
+                if not new:
+                    break
+        yield from found.values()
+        inner = {
+            frozenset(pair)
+            for items, one in found.items()
+            if not one.is_loose
+            for pair in combinations(items, 2)
+        }
+        yield from self.pairs(
+            seed for seed in seeds if frozenset(seed.items) in inner and self._is_left(seed)
+        )
 
     def pairs(self, rules: Iterable[Rule]) -> Iterator[Bundle]:
         """Those of the rules between two items, the best first, that are bundles of two."""
@@ -99,16 +104,66 @@ class BundleSearch:
             both = self._together(rule.items)
             mutual = len(both) / max(1, *(len(self._rows(item)) for item in rule.items))
             lift = LEAST_LIFT if mutual >= _MOSTLY else _FAR_ABOVE
-            if mutual >= _OFTEN and rule.hits >= lift * rule.expected:
+            if mutual >= _OFTEN and len(both) >= lift * self._left_by_chance(rule):
                 self._claim(rule.items, both)
-                yield Bundle(
-                    items=rule.items[::-1],
-                    bits=rule.bits,
-                    support=rule.hits,
-                    expected=rule.expected,
-                    most=2,
-                    with_most=rule.hits,
-                )
+                yield counted_bundle(self._judge, rule.items, rule.bits)
+
+    def _is_left(self, pair: Rule) -> bool:
+        """Whether a good part of what it has beyond chance is in no bundle yet."""
+        return 3 * (len(self._together(pair.items)) - self._left_by_chance(pair)) >= pair.hits - pair.expected
+
+    def _left_by_chance(self, pair: Rule) -> float:
+        return pair.expected * prod(len(self._rows(item)) / self._data.supports[item] for item in pair.items)
+
+    def _from_seed(self, seed: Rule, pairs: Mapping[frozenset[str], Rule]) -> list[Bundle]:
+        fit = self._grown(seed.items)
+        if fit is None:
+            return []
+        bundle = counted_bundle(self._judge, fit.items, fit.bits)
+        if len(fit.items) > 2 and self._is_a_set(fit, bundle, pairs):
+            if wider := self._wider(bundle):
+                return wider
+            self._claim(fit.items, fit.on)
+            return [bundle]
+        wider = self._wider(counted_bundle(self._judge, seed.items, seed.bits))
+        self._failures.update(() if wider else fit.items)
+        return wider
+
+    def _is_a_set(self, fit: _Fit, bundle: Bundle, pairs: Mapping[frozenset[str], Rule]) -> bool:
+        inner = filter(None, (pairs.get(frozenset(pair)) for pair in combinations(fit.items, 2)))
+        best_pair = max((one.bits * len(self._together(one.items)) / one.hits for one in inner), default=0)
+        pays = fit.bits > _OF_ITS_BEST_PAIR * best_pair and bundle.support >= LEAST_LIFT * bundle.expected
+        return pays and not self._is_a_chain(fit)
+
+    def _wider(self, core: Bundle) -> list[Bundle]:
+        """The sets that have this one as their core. One switch would take their other items for strays."""
+        rows, taken, wider = self._together(core.items), set(core.items), []
+        for item in self._company(rows, taken, _LEAST_WIDER) if core.is_firm else ():
+            if item in taken:
+                continue
+            own = rows[among(rows, self._rows(item))]
+            extra = [item, *self._company(own, {*taken, item}, _MOSTLY)]
+            own = self._together((*core.items, *extra))
+            if len(own) >= _LEAST_COMPANY * len(self._together(extra)) and all(
+                self._needs_all(core, one) for one in extra
+            ):
+                sides = [Condition((name,)) for name in extra], core.conditions
+                bits = self._judge.gain(*sides) - self._judge.cost(sides[0])
+                if bits > 0:
+                    taken.update(extra)
+                    wider.append(((*core.items, *extra), own, bits + core.bits * len(own) / len(rows)))
+        for items, own, _ in wider:
+            self._claim(items, own)
+        return [replace(counted_bundle(self._judge, items, bits), has_core=True) for items, _, bits in wider]
+
+    def _needs_all(self, core: Bundle, further: str) -> bool:
+        """Whether the further item comes with the whole core, and not with one item of it, as in a chain."""
+        with_all = self._support((*core.items, further))
+        for item in core.items:
+            rows, hits = self._data.supports[item] - core.support, self._support((item, further)) - with_all
+            if 2 * hits * core.support > with_all * rows:
+                return False
+        return True
 
     def _rows(self, item: str) -> Rows:
         """The rows in which no bundle has claimed the item."""
@@ -116,9 +171,11 @@ class BundleSearch:
             self._unclaimed[item] = self._data.rows_of(self._data.index[item])
         return self._unclaimed[item]
 
-    def _together(self, pair: Sequence[str]) -> Rows:
-        shorter, longer = sorted(map(self._rows, pair), key=len)
-        return shorter[among(shorter, longer)]
+    def _together(self, items: Sequence[str]) -> Rows:
+        rows, *longer = sorted(map(self._rows, items), key=len)
+        for listed in longer:
+            rows = rows[among(rows, listed)]
+        return rows
 
     def _claim(self, items: Sequence[str], rows: Rows) -> None:
         for item in items:
@@ -157,10 +214,10 @@ class BundleSearch:
     def _support(self, items: Sequence[str]) -> int:
         return count(self._judge.data, [Condition((item,)) for item in items])
 
-    def _company(self, rows: Rows, tried: set[str]) -> list[str]:
+    def _company(self, rows: Rows, tried: set[str], least: float = _LEAST_COMPANY) -> list[str]:
         """The other items that these rows hold well above chance, the most striking first."""
         supports, total = supports_in(self._data, rows), len(rows)
-        often = np.flatnonzero((supports >= max(_LEAST_COMPANY * total, 1)) & self._is_item)
+        often = np.flatnonzero((supports >= max(least * total, 1)) & self._is_item)
         items, seen = [self._data.names[at] for at in often], supports[often]
         if tried.issuperset(items):
             return []
@@ -201,15 +258,21 @@ class BundleSearch:
     def _is_a_chain(self, fit: _Fit) -> bool:
         return is_a_chain(fit.patterns, self._judge.field_bits)
 
-    def _accepted(self, fit: _Fit, least_bits: float) -> Bundle | None:
-        items = tuple(sorted(fit.items, key=lambda item: (-self._data.supports[item], item)))
-        support = self._support(items)
-        expected = self._judge.chance.count([Condition((item,)) for item in items])
-        if fit.bits <= least_bits or support < LEAST_LIFT * expected or self._is_a_chain(fit):
-            return None
-        most = len(items) // 2 + 1
-        lists = [self._data.rows_of(self._data.index[item]) for item in items]
-        with_most = int((np.unique(np.concatenate(lists), return_counts=True)[1] >= most).sum())
-        return Bundle(
-            items=items, bits=fit.bits, support=support, expected=expected, most=most, with_most=with_most
-        )
+
+def counted_bundle(judge: Judge, items: Sequence[str], bits: float) -> Bundle:
+    data = judge.data
+    items = tuple(sorted(items, key=lambda item: (-data.supports[item], item)))
+    held = np.unique(np.concatenate([data.rows_of(data.index[item]) for item in items]), return_counts=True)[
+        1
+    ]
+    most, support = len(items) // 2 + 1, int((held == len(items)).sum())
+    with_part = (held > 1).sum() if len(items) > 2 else data.supports[items[0]]
+    return Bundle(
+        items=items,
+        bits=bits,
+        support=support,
+        expected=judge.chance.count([Condition((item,)) for item in items]),
+        most=most,
+        with_most=int((held >= most).sum()),
+        is_firm=bool(2 * support >= with_part),
+    )

@@ -1,16 +1,16 @@
 """The best rule between two columns: a set or a range of one's values, against one of the other's."""
 
+from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data.condition import Condition
-from packcore.discover.crosstabs import Coded, Crosstab
+from packcore.data.schema import Field
+from packcore.discover.crosstabs import Crosstab, Crosstabs, value_condition
 from packcore.discover.findings import Rule
-from packcore.discover.repeats import Repeats
-from packcore.discover.rules import APART_WEIGHT, VALUE_WEIGHT, make_rule
+from packcore.discover.rules import APART_WEIGHT, COMMON_SIDE, VALUE_WEIGHT, further_values, make_rule
 from packcore.discover.worth import Cross, Judge, share_bits, values_bits
 
 Floats = NDArray[np.float64]
@@ -32,107 +32,85 @@ class _Choices(NamedTuple):
     further: Floats
 
 
-class Seed(NamedTuple):
-    """The best rule for two columns, whether it pays or not. `is_own`: most of it is not known already."""
-
-    rule: Rule
-    is_own: bool
-
-
-def column_rule(judge: Judge, table: Crosstab, repeats: Repeats) -> Seed | None:
-    first, second = table.first, table.second
-    strength = Cross(
-        judge.data.transactions,
-        first.counts[table.first_codes],
-        second.counts[table.second_codes],
-        table.counts,
-    ).gains()
-    ones, others = (
-        _choices(first, table.first_codes, strength),
-        _choices(second, table.second_codes, strength),
-    )
+def column_rule(judge: Judge, crosstabs: Crosstabs, first: Field, second: Field) -> Rule | None:
+    """The best rule for two columns, whether it pays or not, among the rows that both apply to."""
+    first, second = sorted((first, second), key=lambda field: field.name)
+    table = crosstabs.of(first, second, judge.chance.voids(first, second))
+    if len(table.counts) < 2:
+        return None
+    # A rule ends in a column of two values, as outcomes mostly are: of two such, in the more lopsided.
+    if _outcome_share(table.first_counts) > _outcome_share(table.second_counts):
+        table = table.turned()
+    total, outcome_share = table.counts.sum(), _outcome_share(table.second_counts)
+    ones, others = _choices(judge, table), _choices(judge, table.turned())
     if not ones.sets or not others.sets:
         return None
-    cross = _crosses(table, ones, others, table.counts)
-    gains = plain = cross.gains()
-    # Rows that both columns leave empty, or in which they restate each other, make no rule.
-    is_known = (
-        _is_known(first, second, repeats)[table.first_codes]
-        | _is_known(second, first, repeats)[table.second_codes]
-    )
-    if is_known.any():
-        rest = _crosses(table, ones, others, np.where(is_known, 0, table.counts))
-        agrees = (rest.both > rest.independent) == (cross.both > cross.independent)
-        gains = np.minimum(plain, rest.gains() * agrees)
+    cross = _crosses(table, ones, others)
     costs = ones.bits[:, None] + others.bits + 2 * judge.field_bits
-    bits = gains - costs - share_bits(np.minimum(cross.first, cross.second))
-    length = (
-        1
-        + VALUE_WEIGHT * (ones.further[:, None] + others.further)
-        + APART_WEIGHT * (cross.both < cross.independent)
-    )
+    bits = cross.gains() - costs - share_bits(np.minimum(cross.first, cross.second))
+    is_apart = cross.both < cross.independent
+    length = 1 + VALUE_WEIGHT * (ones.further[:, None] + others.further) + APART_WEIGHT * is_apart
     merits = np.where(bits > 0, bits / length, bits)
+    if outcome_share > COMMON_SIDE:
+        # The news is who leaves, not who stays.
+        is_news = (cross.second < COMMON_SIDE * total) & ~is_apart & (bits > 0)
+        merits = np.where(is_news, merits, -np.inf) if is_news.any() else merits
     # Mirror images tie, or nearly. The one about the fewest rows is the most telling.
     is_best = merits >= merits.max() - _MIRROR_BITS
     one, other = np.unravel_index(
         np.where(is_best, cross.first + cross.second, np.inf).argmin(), merits.shape
     )
-    when, then = _condition(first, ones.sets[one]), _condition(second, others.sets[other])
-    if _as_outcome(first, cross.first[one, 0]) > _as_outcome(second, cross.second[other]):
+    when, then = (
+        value_condition(table.first, ones.sets[one]),
+        value_condition(table.second, others.sets[other]),
+    )
+    if not outcome_share and cross.first[one, 0] > cross.second[other]:
         when, then = then, when
-    worth = min(float(bits[one, other]), abs(judge.gain([when], [then])) - judge.cost([when, then]))
-    return Seed(make_rule(judge, [when], then, worth), bool(2 * gains[one, other] >= plain[one, other]))
+    worth = abs(judge.gain([when], [then], judge.chance.voids(first, second))) - judge.cost([when, then])
+    return make_rule(judge, [when], then, worth)
 
 
-def _as_outcome(coded: Coded, rows: float) -> tuple[bool, float]:
-    """A rule ends in a column of two values, as outcomes mostly are, or else in its more common side."""
-    return coded.none <= 2, rows
+def _outcome_share(counts: Floats) -> float:
+    """The share of the more common value, if there are just two."""
+    return float(counts.max() / counts.sum()) if np.count_nonzero(counts) == 2 else 0.0
 
 
-def _is_known(coded: Coded, other: Coded, repeats: Repeats) -> NDArray[np.bool_]:
-    known = np.zeros(coded.none + 1, dtype=bool)
-    known[repeats.shared_codes(coded, other)] = True
-    known[coded.none] = not coded.field.is_item
-    return known
-
-
-def _crosses(table: Crosstab, ones: _Choices, others: _Choices, counts: NDArray[np.intp]) -> Cross:
+def _crosses(table: Crosstab, ones: _Choices, others: _Choices) -> Cross:
     """Each of one column's sets against each of the other's."""
-    first = ones.members @ np.bincount(table.first_codes, counts, table.first.none + 1)
-    second = others.members @ np.bincount(table.second_codes, counts, table.second.none + 1)
-    used = (ones.members.sum(axis=0)[table.first_codes] * others.members.sum(axis=0)[table.second_codes]) > 0
-    both = (ones.members[:, table.first_codes[used]] * counts[used]) @ others.members[
-        :, table.second_codes[used]
-    ].T
-    return Cross(counts.sum(), first[:, None], second, both)
+    first, second = ones.members @ table.first_counts, others.members @ table.second_counts
+    used = ones.members.any(axis=0)[table.first_codes] & others.members.any(axis=0)[table.second_codes]
+    weighed = ones.members[:, table.first_codes[used]] * table.counts[used]
+    return Cross(
+        table.counts.sum(), first[:, None], second, weighed @ others.members[:, table.second_codes[used]].T
+    )
 
 
-def _choices(coded: Coded, codes: NDArray[np.intp], strength: Floats) -> _Choices:
-    numbers = len(coded.field.spans)
-    tried = range(numbers, coded.none)
-    if len(tried) <= _VALUES_TRIED:
-        return _choices_among(coded, tuple(tried))
-    strongest = np.zeros(coded.none + 1)
-    np.maximum.at(strongest, codes, strength)
-    best = numbers + np.argsort(-strongest[numbers:-1], kind="stable")[:_VALUES_TRIED]
-    return _choices_among(coded, tuple(sorted(best.tolist())))
+def _choices(judge: Judge, table: Crosstab) -> _Choices:
+    """For the table's first column."""
+    field, counts = table.first, table.first_counts
+    tried = [code for code in range(len(field.spans), len(field.attributes)) if counts[code]]
+    if len(tried) > _VALUES_TRIED:
+        sides = counts[table.first_codes], table.second_counts[table.second_codes]
+        strongest = np.zeros(len(counts))
+        np.maximum.at(strongest, table.first_codes, Cross(counts.sum(), *sides, table.counts).gains())
+        tried = sorted(sorted(tried, key=lambda code: -strongest[code])[:_VALUES_TRIED])
+    # In a table, no is a value too, and so is a gap.
+    tells_none = bool(counts[-1]) and not (field.is_item and judge.schema.is_baskets)
+    return _choices_among(field, tuple(tried), tells_none)
 
 
-def _choices_among(coded: Coded, tried: tuple[int, ...]) -> _Choices:
-    field, numbers = coded.field, len(coded.field.spans)
+@lru_cache(maxsize=1024)
+def _choices_among(field: Field, tried: tuple[int, ...], tells_none: bool) -> _Choices:
+    numbers, none = len(field.spans), len(field.attributes)
     cuts = np.unique(np.linspace(0, numbers, _MOST_CUTS + 1).round().astype(int)).tolist()
     sets = [tuple(range(low, high)) for low, high in combinations(cuts, 2)]
+    sets += [(*range(low), *range(high, numbers)) for low, high in combinations(cuts[1:-1], 2)]
     sets += [own for size in range(1, MOST_VALUES + 1) for own in combinations(tried, size)]
     # All of a column's values say only that it has one.
-    sets = [own for own in sets if len(own) < coded.none or (field.is_item and len(own) == 1)]
-    members = np.zeros((len(sets), coded.none + 1))
+    sets = [own for own in sets if len(own) < none or none == 1] + [(none,)] * tells_none
+    members = np.zeros((len(sets), none + 1))
     members[[at for at, own in enumerate(sets) for _ in own], [code for own in sets for code in own]] = 1
-    bits = [values_bits(field, _condition(coded, own).any_of) for own in sets]
-    further = [0 if own[0] < numbers else len(own) - 1 for own in sets]
+    conditions = [value_condition(field, own) for own in sets]
+    bits = [values_bits(field, one.any_of) for one in conditions]
+    further = [further_values(field, one) for one in conditions]
     return _Choices(sets, members, np.array(bits), np.array(further, dtype=float))
-
-
-def _condition(coded: Coded, codes: tuple[int, ...]) -> Condition:
-    if len(codes) == 1:
-        return coded.conditions[codes[0]]
-    return Condition(tuple(coded.field.attributes[code] for code in codes))

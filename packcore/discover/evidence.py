@@ -31,6 +31,13 @@ def row_groups(data: Dataset, finding: Bundle | Rule) -> dict[str, Positions]:
     }
 
 
+def counted_rows(data: Dataset, finding: Bundle | Rule) -> Positions:
+    """The rows that its sentence counts first."""
+    if isinstance(finding, Bundle) and finding.is_loose:
+        return np.concatenate(list(row_groups(data, finding).values()))
+    return rows_of(data, finding.conditions)
+
+
 def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, int]]:
     """Groups of rows, each with its size and its rows that have the outcome, or the whole bundle."""
     schema = data.schema

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, overload
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, overload
 
 from packcore.data.condition import Condition
 from packcore.summary import summary_html
@@ -20,15 +20,35 @@ KEYS = (
 )
 
 
+class Habit(NamedTuple):
+    """`rows` of a finding's rows have this one value in a column beside the transactions. It may be blank."""
+
+    rows: int
+    column: str
+    value: str
+
+
+class Reversal(NamedTuple):
+    """Among rows that are alike in the column, chance gives `expected`, which turns the link round."""
+
+    column: str
+    expected: float
+
+
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """`bits` is what it saves against chance, less its own description. `variants` tell the same story."""
+    """`bits` is what it saves against chance, less its own description. `variants` tell the same story.
+
+    Where there are prices, `value` is what its items took in the baskets that have them all.
+    """
 
     kind: ClassVar[str]
     items: tuple[str, ...]
     bits: float
     phrase: tuple[str, ...] = field(default=(), repr=False)
     variants: tuple[Finding, ...] = field(default=(), repr=False)
+    habit: Habit | None = field(default=None, repr=False)
+    value: float | None = field(default=None, repr=False)
 
     @property
     def text(self) -> str:
@@ -40,6 +60,7 @@ class Finding:
     def to_dict(self) -> dict[str, Any]:
         """What a JSON file holds."""
         common = {"kind": self.kind, "text": self.text, "items": list(self.items), "bits": self.bits}
+        common |= {} if self.value is None else {"value": self.value}
         return {**common, **self._own(), "variants": [variant.to_dict() for variant in self.variants]}
 
     def _own(self) -> dict[str, Any]:
@@ -48,13 +69,33 @@ class Finding:
 
 @dataclass(frozen=True, kw_only=True)
 class Bundle(Finding):
-    """`support` rows have all items, where chance gives `expected`. `with_most` have `most` or more."""
+    """`support` rows have all items, where chance gives `expected`. `with_most` have `most` or more.
+
+    It `is_firm` where the whole set is common among the rows that have a part of it, and `has_core` where
+    a part of it is a set of its own.
+    """
 
     kind = "bundle"
+    together: ClassVar[bool] = True
     support: int
     expected: float
     most: int
     with_most: int
+    is_firm: bool
+    has_core: bool = False
+
+    @property
+    def hits(self) -> int:
+        return self.support
+
+    @property
+    def is_loose(self) -> bool:
+        """Whether the whole set is the exception, so that its count would make the bundle look slight."""
+        return not (self.is_firm or self.has_core) and self.with_most > 2 * self.support
+
+    @property
+    def conditions(self) -> tuple[Condition, ...]:
+        return tuple(Condition((item,)) for item in self.items)
 
     def _own(self) -> dict[str, Any]:
         return {"support": self.support, "expected": self.expected}
@@ -62,7 +103,10 @@ class Bundle(Finding):
 
 @dataclass(frozen=True, kw_only=True)
 class Rule(Finding):
-    """`rows` meet all of `when`, and `hits` of them meet `then`, where chance would give `expected`."""
+    """`rows` meet all of `when`, and `hits` of them meet `then`, where chance would give `expected`.
+
+    It may stand for a `theme` of tightly linked columns.
+    """
 
     kind = "rule"
     when: tuple[Condition, ...]
@@ -70,6 +114,8 @@ class Rule(Finding):
     rows: int
     hits: int
     expected: float
+    theme: tuple[str, ...] = field(default=(), repr=False)
+    reversal: Reversal | None = field(default=None, repr=False)
 
     @property
     def together(self) -> bool:
@@ -88,16 +134,17 @@ class Rule(Finding):
 class Repeat(Finding):
     """Columns that restate each other in some `way`:
 
-    - "wholly": the first tells what the others hold, but for `exceptions` rows;
-    - "in part": the conditions in `alike`, one a column, pick the same `rows`, but for `exceptions`;
+    - "wholly": the first tells what the others hold, but for `exceptions` rows. If one other column is its
+      numbers in bands, `cuts` has their ends;
+    - "in part": the conditions in `alike`, one a column, pick the same rows, but for `exceptions`;
     - "in step": their numbers put the rows in nearly the same order, or its reverse;
-    - "one of": they are items, and every row has exactly one of them.
+    - "one of": they are items, and no row has two of them.
     """
 
     kind = "repeat"
     columns: tuple[str, ...]
     way: Literal["wholly", "in part", "in step", "one of"]
-    rows: int = 0
+    cuts: tuple[float, ...] = ()
     exceptions: int = 0
     alike: tuple[Condition, ...] = ()
 
@@ -109,14 +156,17 @@ class Repeat(Finding):
 class Findings(Sequence[Finding]):
     """The bundles and rules in the order to read them, and then the repeats.
 
-    `advice` says what to try where nothing is ranked. `size_links` holds the pairs of attributes that the
-    model links, though basket size accounts for how often they meet.
+    `advice` says what to try where nothing is ranked. `notices` say which rows were no evidence.
     """
 
     ranked: tuple[Bundle | Rule, ...]
     repeats: tuple[Repeat, ...]
     advice: str = ""
-    size_links: frozenset[frozenset[str]] = field(default=frozenset(), repr=False)
+    notices: tuple[str, ...] = ()
+
+    @property
+    def table_columns(self) -> tuple[str, ...]:
+        return (*KEYS, "value") if any(one.value is not None for one in self.ranked) else KEYS
 
     def __len__(self) -> int:
         return len(self.ranked) + len(self.repeats)
@@ -139,12 +189,13 @@ class Findings(Sequence[Finding]):
         facts = {f"{place}.": one.text for place, one in enumerate(self.ranked[:_DISPLAYED], start=1)}
         facts |= {f"Repeat {place}": one.text for place, one in enumerate(self.repeats[:_DISPLAYED], start=1)}
         return summary_html(
-            f"{len(facts):,} of {counted(len(self), 'finding')}", facts | {"Advice": self.advice}
+            f"{len(facts):,} of {counted(len(self), 'finding')}",
+            facts | {"Note": " ".join((*self.notices, self.advice)).strip()},
         )
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each finding. What its kind does not have is missing."""
         import pandas as pd
 
-        frame = pd.DataFrame([finding.to_dict() for finding in self], columns=list(KEYS))
+        frame = pd.DataFrame([finding.to_dict() for finding in self], columns=list(self.table_columns))
         return frame.astype(dict.fromkeys(("support", "rows", "hits"), "Int64"))

@@ -10,7 +10,7 @@ from packcore.data.condition import Condition, count, rows_of, supports_in, word
 from packcore.data.schema import Field
 from packcore.data.storage import word_count
 from packcore.discover.findings import Rule
-from packcore.discover.rules import make_rule, merit
+from packcore.discover.rules import COMMON_SIDE, further_values, make_rule, merit
 from packcore.discover.worth import Cross, Judge
 
 MOST_CONDITIONS = 3
@@ -75,31 +75,40 @@ def longer_rule(
     judge: Judge, when: Condition, then: Condition, together: bool, options: Options
 ) -> Rule | None:
     """The best rule that adds conditions to this one, and saves more than any of its conditions alone."""
+    field = then.field(judge.schema)
+    is_two_valued = len(field.attributes) + field.is_item == 2 and not then.is_had(judge.schema)
+    if is_two_valued and not together:
+        then, together = _opposite(field, then), True
+    is_expected = is_two_valued and count(judge.data, [then]) > COMMON_SIDE * judge.data.transactions
+    # A set of values as the outcome of several conditions is too much to take in.
+    if further_values(field, then) or is_expected or not options.conditions:
+        return None
     beam, found = [_Step(0, (when,))], list[Rule]()
     for _ in range(1, MOST_CONDITIONS):
         steps = [step for before in beam for step in _steps(judge, before.when, then, together, options)]
         beam = sorted(steps, key=lambda step: (-step.promise, step.when))[:_BEAM]
-        found += filter(None, (_paying(judge, step.when, then, together) for step in beam))
+        found += filter(
+            None, (_paying(judge, step.when, then, together) for step in beam if step.promise > 0)
+        )
     found += [turned for rule in found for turned in _turned(judge, rule)]
     return max(found, key=lambda rule: merit(judge.schema, rule), default=None)
 
 
+def _opposite(field: Field, condition: Condition) -> Condition:
+    others = tuple(name for name in field.attributes if name not in condition.any_of)
+    return Condition(others) if others else condition.negated()
+
+
 def _turned(judge: Judge, rule: Rule) -> Iterator[Rule]:
     """The rule with a column of two values as its outcome, as outcomes mostly are, and in the positive."""
-    for condition in rule.conditions:
+    for condition in rule.when:
         field = condition.field(judge.schema)
-        if len(field.attributes) + field.is_item != 2 or condition.is_had(judge.schema):
-            continue
-        opposite = (
-            condition.negated()
-            if field.is_item
-            else Condition(tuple({*field.attributes} - {*condition.any_of}))
-        )
-        when = tuple(other for other in rule.conditions if other != condition)
-        if (condition != rule.then or not rule.together) and (
-            turned := _paying(judge, when, condition if rule.together else opposite, together=True)
-        ):
-            yield turned
+        if len(field.attributes) + field.is_item == 2 and not condition.is_had(judge.schema):
+            when = tuple(other for other in rule.conditions if other != condition)
+            then = condition if rule.together else _opposite(field, condition)
+            is_expected = count(judge.data, [then]) > COMMON_SIDE * judge.data.transactions
+            if not is_expected and (turned := _paying(judge, when, then, together=True)):
+                yield turned
 
 
 def _steps(

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from packcore.data.condition import Condition, count
-from packcore.data.schema import Schema
+from packcore.data.condition import Condition, count, value_texts
+from packcore.data.schema import Field, Schema
 from packcore.discover.findings import Rule
 from packcore.discover.worth import Cross, Judge, doubted, share_bits
 from packcore.monitor import checkpoint
@@ -13,6 +13,8 @@ from packcore.monitor import checkpoint
 # A longer sentence must save this much more to be read first: for each further condition, for each further
 # value in a set, and for telling that things stay apart, where a positive form may exist.
 CONDITION_WEIGHT, VALUE_WEIGHT, APART_WEIGHT = 0.35, 0.1, 0.15
+# A value of a two-valued column that has more than this share of the rows is what one expects anyway.
+COMMON_SIDE = 0.6
 
 _PAIRS_AT_ONCE = 4096
 
@@ -30,15 +32,17 @@ def _rule(
     return Rule(items=items, bits=bits, when=tuple(when), then=then, rows=rows, hits=hits, expected=expected)
 
 
-def further_values(schema: Schema, condition: Condition) -> int:
-    """A range reads as one value."""
-    return 0 if condition.field(schema).is_number(condition.any_of[0]) else len(condition.any_of) - 1
+def further_values(field: Field, condition: Condition) -> int:
+    """How many values it names beyond the first. A range reads as one, and so does a gap."""
+    if len(condition.any_of) in (1, len(field.attributes)):
+        return 0
+    return len(value_texts(field, condition.any_of)) - 1
 
 
 def merit(schema: Schema, rule: Rule) -> float:
     """The bits, for the length of the sentence."""
     length = 1 + CONDITION_WEIGHT * (len(rule.when) - 1)
-    length += VALUE_WEIGHT * sum(further_values(schema, condition) for condition in rule.conditions)
+    length += VALUE_WEIGHT * sum(further_values(one.field(schema), one) for one in rule.conditions)
     return rule.bits / (length + APART_WEIGHT * (not rule.together))
 
 

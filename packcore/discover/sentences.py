@@ -5,26 +5,43 @@ from dataclasses import replace
 from itertools import combinations
 from typing import TypeVar
 
-from packcore.data.condition import all_of, qualifier
+from packcore.data.condition import all_of, count, qualifier
 from packcore.data.dataset import Dataset
+from packcore.data.money import has_prices, takings
 from packcore.data.schema import Schema
+from packcore.data.table.cells import number_text
 from packcore.discover.findings import Bundle, Finding, Repeat, Rule
-from packcore.wording import Name, Phrase, counted, names, percent
+from packcore.model.chance import Chance
+from packcore.wording import Name, Phrase, counted, joined, names, percent
 
 # A list of names that is longer than this many letters is shortened. The finding's `items` has them all.
 _LONG_LIST = 110
+_NEARLY_ALL = 0.9
+_MOST_CUTS = 6
 
 Kind = TypeVar("Kind", bound=Finding)
 
 
 def worded(data: Dataset, finding: Kind) -> Kind:
     if isinstance(finding, Rule):
-        phrase = _rule(data.schema, finding)
+        phrase = _rule(data, finding)
     elif isinstance(finding, Bundle):
         phrase = _bundle(data, finding)
     else:
         assert isinstance(finding, Repeat)
-        phrase = _repeat(data.schema, finding)
+        phrase = _repeat(data, finding)
+    if finding.habit:
+        rows, column, value = finding.habit
+        phrase += [
+            f" It may be one habit: in {rows:,} of them, ",
+            Name(column),
+            " is ",
+            Name(value or "blank"),
+            ".",
+        ]
+    if isinstance(finding, Bundle | Rule) and has_prices(data):
+        held = [one.any_of[0] for one in finding.conditions if one.holds and len(one.any_of) == 1]
+        finding = replace(finding, value=takings(data, held))
     return replace(
         finding, phrase=tuple(phrase), variants=tuple(worded(data, one) for one in finding.variants)
     )
@@ -38,7 +55,22 @@ def _by_chance(expected: float) -> str:
     return f" Chance would give {expected_words(expected)}."
 
 
-def _rule(schema: Schema, rule: Rule) -> Phrase:
+def _rule(data: Dataset, rule: Rule) -> Phrase:
+    phrase = [*_counts(data.schema, rule), _by_chance(rule.expected)]
+    applying = count(data, Chance(data).applicable(rule.conditions))
+    if applying < _NEARLY_ALL * data.transactions:
+        phrase[-1] = f"{phrase[-1][:-1]}, as the columns apply to {counted(applying, data.schema.noun)} only."
+    if rule.reversal:
+        column, expected = rule.reversal
+        way = "fewer" if rule.together else "more"
+        phrase += [" Within each value of ", data.schema.said(column), " it reverses:"]
+        phrase += [f" that is {way} than the {expected_words(expected)} to expect there."]
+    if rule.theme:
+        return [*_first_few(list(map(data.schema.said, rule.theme)), "and"), " are tightly linked. ", *phrase]
+    return phrase
+
+
+def _counts(schema: Schema, rule: Rule) -> Phrase:
     share, rows = percent(rule.hits / rule.rows), counted(rule.rows, schema.noun)
     only = "" if rule.together else "only "
     if any(condition.is_had(schema) for condition in rule.conditions):
@@ -47,19 +79,12 @@ def _rule(schema: Schema, rule: Rule) -> Phrase:
         outcome = qualifier(schema, [rule.then])[1:]
         outcome = [amount, verb, *outcome] if rule.then.is_had(schema) else [*outcome, f" in {amount}"]
         ending = f" ({share})." if 0 < rule.hits < rule.rows else "."
-        return [
-            f"Of the {rows} ",
-            *qualifier(schema, rule.when),
-            ", ",
-            *outcome,
-            ending,
-            _by_chance(rule.expected),
-        ]
+        return [f"Of the {rows} ", *qualifier(schema, rule.when), ", ", *outcome, ending]
     amount = {0: f"none of {rows}", rule.rows: f"all {rows}"}.get(
         rule.hits, f"{only}{rule.hits:,} of {rows} ({share})"
     )
     when = all_of([condition.words(schema) for condition in rule.when])
-    return ["When ", *when, ", ", *rule.then.words(schema), f" in {amount}.", _by_chance(rule.expected)]
+    return ["When ", *when, ", ", *rule.then.words(schema), f" in {amount}."]
 
 
 def _bundle(data: Dataset, bundle: Bundle) -> Phrase:
@@ -73,12 +98,12 @@ def _bundle(data: Dataset, bundle: Bundle) -> Phrase:
         # A name that was too long to say twice is not said in full now.
         ending = of_rarer if rarer in listed else ["."]
         return [*listed, f" go together: {have} both", *ending, _by_chance(bundle.expected)]
-    # Where the whole set is the exception, its count alone would make the bundle look slight.
-    if size > 3 and bundle.with_most > 2 * bundle.support:
-        most = f"{counted(bundle.with_most, schema.noun)} have at least {bundle.most} of the {size}"
-        whole = f"{bundle.support:,} have all, where chance would give {expected_words(bundle.expected)}"
-        return [*_listed(bundle.items), f" come as a set: {most}, and {whole}."]
-    return [*_listed(bundle.items), f" come as a set: {have} all {size}.", _by_chance(bundle.expected)]
+    if not bundle.is_loose:
+        verb = "come as a set" if bundle.is_firm else "go together"
+        return [*_listed(bundle.items), f" {verb}: {have} all {size}.", _by_chance(bundle.expected)]
+    most = f"{counted(bundle.with_most, schema.noun)} have at least {bundle.most} of the {size}"
+    whole = f"{bundle.support:,} have all, where chance would give {expected_words(bundle.expected)}"
+    return [*_listed(bundle.items), f" often go together: {most}, and {whole}."]
 
 
 def _listed(texts: Sequence[str]) -> Phrase:
@@ -108,27 +133,33 @@ def _first_few(texts: Sequence[str], word: str) -> Phrase:
     return [*names(texts[:shown], ","), f" {word} {len(texts) - shown} more"]
 
 
-def _repeat(schema: Schema, repeat: Repeat) -> Phrase:
+def _repeat(data: Dataset, repeat: Repeat) -> Phrase:
+    schema, rows = data.schema, counted(count(data, repeat.alike), data.schema.noun)
+    columns = list(map(schema.said, repeat.columns))
     but = f", with {counted(repeat.exceptions, 'exception')}" if repeat.exceptions else ""
     if repeat.way == "in step":
         return [
-            *_first_few(repeat.columns, "and"),
+            *_first_few(columns, "and"),
             f" move in step: they put the {schema.noun}s in nearly the same order, or its reverse.",
         ]
     if repeat.way == "one of":
-        return [f"Every {schema.noun} has exactly one of ", *_first_few(repeat.items, "and"), "."]
+        amount = "at most" if schema.of[repeat.items[0]].has_gaps else "exactly"
+        return [f"Every {schema.noun} has {amount} one of ", *_first_few(repeat.items, "and"), "."]
     if repeat.way == "wholly":
-        first, *others = repeat.columns
+        first, *others = columns
+        if repeat.cuts and len(repeat.cuts) <= _MOST_CUTS:
+            cuts = joined([number_text(cut) for cut in repeat.cuts], "and")
+            return [others[0], " is ", first, f" in bands, cut at {cuts}{but}."]
         follow = " follows from " if len(others) == 1 else " follow from "
-        return [*_first_few(others, "and"), follow, Name(first), f" in every {schema.noun}{but}."]
+        return [*_first_few(others, "and"), follow, first, f" in every {schema.noun}{but}."]
     by_value: dict[tuple[str, ...], list[str]] = {}
     for column, *said in (condition.words(schema) for condition in repeat.alike):
         by_value.setdefault(tuple(said), []).append(column)
     parts = [
-        [*names(columns), said[0] if len(columns) == 1 else said[0].replace(" is ", " are "), *said[1:]]
-        for said, columns in by_value.items()
+        [*names(alike), said[0] if len(alike) == 1 else said[0].replace(" is ", " are "), *said[1:]]
+        for said, alike in by_value.items()
     ]
     if len(parts) == 1:
-        return [*parts[0], f" in the same {counted(repeat.rows, schema.noun)}{but}."]
+        return [*parts[0], f" in the same {rows}{but}."]
     listed = [piece for part in parts for piece in ("; ", *part)][1:]
-    return [f"These pick out the same {counted(repeat.rows, schema.noun)}{but}: ", *listed, "."]
+    return [f"These pick out the same {rows}{but}: ", *listed, "."]

@@ -1,9 +1,10 @@
 """One finding for each story, and an order in which the first few tell different ones."""
 
-import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from math import ceil
+from typing import NamedTuple
 
 from packcore.data.condition import Condition
 from packcore.data.schema import Field, Schema
@@ -12,111 +13,115 @@ from packcore.discover.rules import merit
 from packcore.discover.worth import Cross, Judge
 from packcore.monitor import checkpoint
 
-# In a table, a rule may retell one of this many leading stories in other columns altogether.
-_LEADING = 12
+# What the data's owner may well know takes no more than this many of each ten places.
+OF_TEN = {"theme": 4, "variants": 3}
+# Beyond this many findings about a theme or an item, its others wait for the rest.
+MOST_MENTIONS = 3
 # A larger bundle is ranked by what this many of its items save.
 _NAMES_TAKEN_IN = 6
-# Each earlier finding that says the like of a field makes a later one count this much as much.
-_FADING = 0.6
-# Beyond this many findings about a field, or this many about what it avoids, its others wait for the rest.
-MOST_MENTIONS, _MOST_APART = 3, 2
+# The places that are filled with care. Later ones go by strength alone.
+_ARRANGED = 50
 
 
-@dataclass(eq=False)
-class _Story:
+class Story(NamedTuple):
+    """It is `about` some items or themes. `known` is a key of `OF_TEN`, or empty for news."""
+
     lead: Bundle | Rule
-    fields: frozenset[Field]
-    variants: list[Bundle | Rule]
+    strength: float
+    about: frozenset[Hashable]
+    known: str = ""
 
 
 def fields_of(schema: Schema, finding: Finding) -> frozenset[Field]:
     return frozenset(schema.of[name] for name in finding.items)
 
 
-def _merit(schema: Schema, finding: Bundle | Rule) -> float:
+def basket_stories(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> list[Story]:
+    """The findings that lead a story, each with its variants. A bundle's own pairs are left out."""
+    schema, leads = judge.schema, list[Bundle | Rule]()
+    variants: dict[int, list[Bundle | Rule]] = defaultdict(list)
+    about: dict[Field, list[int]] = defaultdict(list)
+    ordered = sorted(rules, key=lambda rule: (-_strength(schema, rule), rule.items))
+    for finding in [*sorted(bundles, key=lambda bundle: (-round(bundle.bits, 6), bundle.items)), *ordered]:
+        checkpoint()
+        own = fields_of(schema, finding)
+        shared = Counter(place for field in own for place in about[field])
+        near = sorted(shared, key=lambda place: (-shared[place], place))
+        if isinstance(finding, Rule) and any(
+            leads[at].kind == "bundle" and shared[at] == len(own) for at in near
+        ):
+            continue
+        if (home := next((at for at in near if _retells(judge, finding, leads[at])), None)) is not None:
+            variants[home].append(finding)
+        else:
+            for field in own:
+                about[field].append(len(leads))
+            leads.append(finding)
+    return [
+        Story(
+            replace(lead, variants=tuple(variants[place])),
+            _strength(schema, lead),
+            fields_of(schema, lead),
+            "variants" * are_variants(lead.items),
+        )
+        for place, lead in enumerate(leads)
+    ]
+
+
+def _strength(schema: Schema, finding: Bundle | Rule) -> float:
     if isinstance(finding, Rule):
         return round(merit(schema, finding), 6)
     return round(finding.bits * min(1, _NAMES_TAKEN_IN / len(finding.items)), 6)
 
 
-def folded(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> list[Bundle | Rule]:
-    """The findings that lead a story, each with its variants. A bundle's own pairs are left out."""
-    schema = judge.schema
-    stories: list[_Story] = []
-    about: dict[Field, list[_Story]] = defaultdict(list)
-    ordered = sorted(rules, key=lambda rule: (-_merit(schema, rule), rule.items))
-    every: list[Bundle | Rule] = [*sorted(bundles, key=lambda bundle: -bundle.bits), *ordered]
-    for finding in every:
-        checkpoint()
-        own = fields_of(schema, finding)
-        shared = Counter(
-            story for field in sorted(own, key=lambda field: field.name) for story in about[field]
-        )
-        near = sorted(shared, key=lambda story: (-shared[story], -_merit(schema, story.lead)))
-        if any(isinstance(story.lead, Bundle) and own <= story.fields for story in near):
-            continue
-        if not schema.is_baskets:
-            near += [story for story in stories[:_LEADING] if story not in shared]
-        if home := next((story for story in near if _retells(judge, finding, own, story)), None):
-            home.variants.append(finding)
-        else:
-            stories.append(_Story(finding, own, []))
-            for field in own:
-                about[field].append(stories[-1])
-    return [replace(story.lead, variants=tuple(story.variants)) for story in stories]
+def are_variants(items: Sequence[str]) -> bool:
+    """Whether most of the names share two words, as the colours of one product do. Three may share one."""
+    uses = Counter(word for item in items for word in set(item.casefold().split()))
+    shared = [times for times in uses.values() if 3 * times >= 2 * len(items) and times > 1]
+    return len(shared) > 1 or (shared == [len(items)] and len(items) > 2)
 
 
-def _retells(judge: Judge, finding: Bundle | Rule, own: frozenset[Field], story: _Story) -> bool:
-    lead = story.lead
-    if own <= story.fields or story.fields <= own or 2 * len(own & story.fields) > len(own):
-        return True
+def _retells(judge: Judge, finding: Bundle | Rule, lead: Bundle | Rule) -> bool:
+    own, told = fields_of(judge.schema, finding), fields_of(judge.schema, lead)
+    is_near = own <= told or told <= own or 2 * len(own & told) > len(own)
     if isinstance(finding, Bundle):
-        return False
-    if isinstance(lead, Bundle):
-        others = tuple(item for item in lead.items if item not in finding.items)
-        return _is_explained(judge, finding, [Condition(others)], by_a_set=len(lead.items) > 2)
-    # An item that is bought alone stays apart from many.
-    if not finding.together and not lead.together and finding.when == lead.when:
+        return is_near and finding.is_loose
+    if is_near:
         return True
-    ends = {judge.behind(finding.when), judge.behind([finding.then])}
-    sides = (side for side in (lead.when, (lead.then,)) if judge.behind(side) not in ends)
-    return any(_is_explained(judge, finding, side) for side in sides)
-
-
-def _is_explained(judge: Judge, rule: Rule, cause: Sequence[Condition], by_a_set: bool = False) -> bool:
-    """Whether most of the rule's link is gone among the rows that agree on the cause."""
-    whole, inside = judge.cross(rule.when, [rule.then]), judge.cross(rule.when, [rule.then], cause)
-    outside = Cross(*(count - part for count, part in zip(whole, inside, strict=True)))
-    gain = whole.gain()
-    left = sum(part.gain() for part in (inside, outside) if (part.both > part.independent) == rule.together)
-    if 2 * left > gain:
-        return False
-    # In a chain, each link takes much from its neighbours. A cause is nearer to both ends.
-    ends = (
-        Cross(whole.total, inside.total, *counts)
-        for counts in ((whole.first, inside.first), (whole.second, inside.second))
+    if isinstance(lead, Rule):
+        # An item that is bought alone stays apart from many.
+        return not finding.together and not lead.together and finding.when == lead.when
+    # A set is one thing, so a link with one of its items tells little where the others are known.
+    others = [Condition(tuple(item for item in lead.items if item not in finding.items))]
+    whole, inside = (
+        judge.cross(finding.when, [finding.then]),
+        judge.cross(finding.when, [finding.then], others),
     )
-    return by_a_set or left < judge.cost(rule.conditions) or all(end.gain() >= gain for end in ends)
+    outside = Cross(*(count - part for count, part in zip(whole, inside, strict=True)))
+    left = sum(
+        part.gain() for part in (inside, outside) if (part.both > part.independent) == finding.together
+    )
+    return len(lead.items) > 2 and 2 * left < whole.gain()
 
 
-def in_reading_order(schema: Schema, findings: Sequence[Bundle | Rule]) -> Iterator[Bundle | Rule]:
-    """The strongest first, but a field that has been told of gives way."""
-    mentions = Counter[tuple[Field, bool]]()
-    about = [fields_of(schema, finding) for finding in findings]
-    apart = [isinstance(finding, Rule) and not finding.together for finding in findings]
+def in_reading_order(stories: Sequence[Story]) -> list[Bundle | Rule]:
+    """The strongest first, but a habit, what is known and what has been told of give way."""
+    waiting = sorted(
+        stories, key=lambda story: (story.lead.habit is not None, -story.strength, story.lead.items)
+    )
+    told, mentions, order = Counter[str](), Counter[Hashable](), list[Bundle | Rule]()
 
-    def standing(place: int) -> tuple[bool, float, int]:
-        alike = max(mentions[field, apart[place]] for field in about[place])
-        told = max(mentions[field, True] + mentions[field, False] for field in about[place])
-        waits = told >= MOST_MENTIONS or (apart[place] and alike >= _MOST_APART)
-        return waits, -_merit(schema, findings[place]) * _FADING ** min(alike, MOST_MENTIONS), place
+    def has_room(story: Story) -> bool:
+        return not story.known or told[story.known] < ceil((len(order) + 1) * OF_TEN[story.known] / 10)
 
-    waiting = sorted(map(standing, range(len(findings))))
-    while waiting:
-        then = heapq.heappop(waiting)
-        place = then[-1]
-        if (now := standing(place)) != then:
-            heapq.heappush(waiting, now)
-        else:
-            mentions.update((field, apart[place]) for field in about[place])
-            yield findings[place]
+    def is_fresh(story: Story) -> bool:
+        return all(mentions[subject] < MOST_MENTIONS for subject in story.about)
+
+    while waiting and len(order) < _ARRANGED:
+        fresh = next((story for story in waiting if has_room(story) and is_fresh(story)), None)
+        story = fresh or next(filter(has_room, waiting), waiting[0])
+        waiting = [other for other in waiting if other is not story]
+        told[story.known] += 1
+        mentions.update(story.about)
+        order.append(story.lead)
+    return [*order, *(story.lead for story in waiting)]

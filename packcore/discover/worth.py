@@ -66,14 +66,15 @@ class Cross(NamedTuple):
         return 2 * product / (linear + sqrt(max(linear**2 - 4 * (odds - 1) * product, 0)) + _TINY)
 
 
-def doubted(cross: Cross, expected: Any) -> Any:
-    """The expectation to test against: of `expected` and plain independence, the one nearer to what was seen.
+def doubted(cross: Cross, expected: Any, has_absence: bool = False) -> Any:
+    """The expectation to test against, where basket size gives `expected`.
 
-    Strong patterns among some items change the basket sizes, and with them what the others seem to owe to
-    chance. So a link counts only where it departs from both.
+    A set of items makes its baskets large, and so seems to keep all other items away. So items stay apart
+    only as far as they also meet less often than independent ones would. With an absence, either sign
+    may say that.
     """
-    plain = cross.independent
-    return np.clip(cross.both, np.minimum(plain, expected), np.maximum(plain, expected))
+    highest = np.maximum(cross.independent, expected) if has_absence else expected
+    return np.clip(cross.both, np.minimum(cross.independent, expected), highest)
 
 
 def share_bits(rows: Any) -> Any:
@@ -84,6 +85,8 @@ def share_bits(rows: Any) -> Any:
 def values_bits(field: Field, attributes: Sequence[str]) -> float:
     """The cost of naming some of a field's values: a range by its ends, and others one by one."""
     values = len(field.attributes)
+    if len(attributes) == values:
+        return log2(values)
     if field.is_number(attributes[0]):
         return log2(values * (values + 1) / 2)
     return log2(comb(values, len(attributes))) + len(attributes) - 1
@@ -98,6 +101,10 @@ class Judge:
 
     def cost(self, conditions: Sequence[Condition]) -> float:
         return sum(self.field_bits + values_bits(one.field(self.schema), one.any_of) for one in conditions)
+
+    def are_items(self, names: Sequence[str]) -> bool:
+        """Whether all are items of baskets."""
+        return self.schema.is_baskets and all(name in self.chance.place for name in names)
 
     def behind(self, conditions: Sequence[Condition]) -> frozenset[Field]:
         return frozenset(one.field(self.schema) for one in conditions)
@@ -122,6 +129,7 @@ class Judge:
         cross = self.cross(first, second, given)
         expected = cross.independent
         if self.chance.baskets is not None:
-            expected = float(doubted(cross, cross.with_odds_of(self.by_chance(first, second, given))))
+            by_size = cross.with_odds_of(self.by_chance(first, second, given))
+            expected = float(doubted(cross, by_size, not all(one.holds for one in (*first, *second))))
         saved = max(cross.gain(expected) - log2(max(min(cross.first, cross.second), 1)) / 2, 0)
         return copysign(saved, cross.both - expected) if saved and cross.is_marked(expected) else 0.0

@@ -99,7 +99,8 @@ def _column(record: Mapping[str, Any]) -> Field:
     for member in fields(Field)[2:]:
         if member.name in record and isinstance(member.default, tuple):
             own = entry(record, member.name, list)
-            members[member.name] = tuple(map(_span, own)) if member.name == "spans" else _all(own, str)
+            kind_of = float if member.name == "extent" else str
+            members[member.name] = tuple(map(_span, own)) if member.name == "spans" else _all(own, kind_of)
         elif member.name in record:
             members[member.name] = entry(record, member.name, type(member.default))
     column = Field(name, cast(Kind, kind), **members)
@@ -107,7 +108,8 @@ def _column(record: Mapping[str, Any]) -> Field:
     require(kind in get_args(Kind) and kind != "item", f"The column {name!r} is of no known kind.")
     require(
         (is_plain or len(column.values) == attributes >= len(column.spans))
-        and (kind != "yes/no" or attributes <= 1),
+        and (kind != "yes/no" or attributes <= 1)
+        and len(column.extent) in (0, 2),
         f"The values of the column {name!r} do not match its attributes.",
     )
     return column

@@ -102,6 +102,7 @@ def test_a_saved_model_words_its_conditions_as_its_data_does():
         (Condition(("size=24 to <32", "size=32 and up")), "size is 24 or more"),
         (Condition.cut("size", 24), "size is 24 or more"),
         (Condition(("size=below 8", "size=16 to <24")), "size is below 8 or 16 to under 24"),
+        (Condition(("size=below 8", "size=32 and up")), "size is below 8, or 32 or more"),
         (Condition(("rooms=0", "rooms=1")), "rooms is 0 or 1"),
         (Condition(("rooms=0",), False), "rooms is 1 or more"),
         (Condition.cut("rooms", 1, 2), "rooms is 1"),

@@ -1,7 +1,10 @@
+import json
+
 import numpy as np
 import pandas as pd
 
 import packcore
+from packcore.cli import run
 from packcore.data.samples import FOLDER
 from packcore.report.tables import unusual
 from packcore.wording import text_of
@@ -39,4 +42,29 @@ def test_in_a_table_the_reason_is_said_by_column():
     moved = gentoo.assign(island=["Biscoe", "Dream", "Biscoe"])
     row, reason = first_reason(model, packcore.data.read_like(moved, model.reading, model.attributes))
     assert row == 1
-    assert reason.startswith("island is Dream or Torgersen, unlike all the rows where")
+    assert reason.startswith("island is Dream, unlike all the rows where")
+
+
+def people(ages):
+    random = np.random.default_rng(0)
+    return pd.DataFrame(
+        {"age": ages, "town": random.choice(["Ayr", "Ely", "Rye"], len(ages), p=[0.7, 0.29, 0.01])}
+    )
+
+
+def test_a_number_far_outside_the_rest_leads():
+    model = packcore.fit(people([*np.random.default_rng(1).integers(18, 70, 500), 590]))
+    assert first_reason(model, model.data) == (500, "age is 590, where all others are from 18 to 69.")
+
+
+def test_what_a_saved_model_has_never_seen_leads_and_is_in_the_download(tmp_path, capsys):
+    packcore.fit(people(np.random.default_rng(1).integers(18, 70, 500))).save(tmp_path / "model.json")
+    (tmp_path / "new.csv").write_text("age,town\n30,Rye\n40,Oz\n31,Ayr\n590,Ayr\n35,Ely\n")
+    paths = [str(tmp_path / name) for name in ("model.json", "new.csv", "scores.csv")]
+    assert run(["score", *paths[:2], "--out", paths[2], "--json"]) == 0
+    scores = pd.read_csv(paths[2]).sort_values("surprise", ascending=False)
+    assert scores["reason"].tolist()[:2] == [
+        "age is 590, where all others are from 18 to 69.",
+        "town is Oz, which the model has never seen.",
+    ]
+    assert [row["transaction"] for row in json.loads(capsys.readouterr().out)["surprising"][:2]] == ["4", "2"]

@@ -17,6 +17,7 @@ from packcore.model.model import Model, SearchRecord
 from packcore.model.tree import Node, Tree
 from packcore.monitor import Cancelled, Monitor
 from packcore.report.files import exports
+from packcore.report.files.findings import scores_file
 from packcore.search.run import search
 from tests.made_up import dataset, linked, linked_matrix
 
@@ -135,7 +136,7 @@ def test_a_very_deep_tree_takes_memory_by_its_nodes_and_not_by_its_paths():
         lambda model: exports.itemsets_file([*model.source_sets().values()], "csv"),
         lambda model: exports.leaves_file(model, "csv"),
         lambda model: exports.rules_file(model, "json"),
-        lambda model: exports.scores_file(model, model.data, "csv"),
+        lambda model: scores_file(model, model.data, "csv"),
         lambda model: exports.features_file(model.data, [], "csv"),
         lambda model: model.with_data(model.data),
     ],

@@ -99,8 +99,11 @@ def value_field(rule: ColumnRule, values: Sequence[str], profile: Profile | None
         spans = list(map(Span, (-inf, *each[1:]), (*each[1:], inf), each))
     else:
         return Field(rule.column, "category", values=tuple(values))
-    is_whole = profile is not None and _is_whole(profile)
-    return Field(rule.column, "number", values=tuple(values), spans=tuple(spans), is_whole=is_whole)
+    field = Field(rule.column, "number", values=tuple(values), spans=tuple(spans))
+    if profile is None or np.isnan(profile.numbers).all():
+        return field
+    extent = float(np.nanmin(profile.numbers)), float(np.nanmax(profile.numbers))
+    return replace(field, extent=extent, is_whole=_is_whole(profile))
 
 
 def schema_of_origins(

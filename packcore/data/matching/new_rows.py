@@ -56,11 +56,13 @@ def read_like(
     name: str | None = None,
     options: ReadOptions | None = None,
     filtered: bool = False,
+    with_unknown: bool = False,
 ) -> Dataset:
     """The rows of a source over exactly `names`, with the bins and names that `reading` gives.
 
     Of `options`, only those count that say how the new file was saved: its encoding, delimiter and so on.
-    The reading's row filter applies only if `filtered`, which is for the model's own file.
+    The reading's row filter applies only if `filtered`, which is for the model's own file. `with_unknown`
+    also keeps the attributes that are not among the names.
     """
     unused = reading.options.where if reading and not filtered else ()
     if reading and unused:
@@ -87,7 +89,7 @@ def read_like(
     _report_unknown(list(best.unknown), best.notes)
     if unused:
         best.notes.say(f"The model knows only rows with {listing(unused)}. These rows were not filtered.")
-    return best.encoded.dataset(names, best.notes.notices)
+    return best.encoded.dataset([*names, *(best.unknown if with_unknown else ())], best.notes.notices)
 
 
 def _is_nested(source: object) -> bool:

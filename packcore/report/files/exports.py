@@ -7,7 +7,6 @@ from typing import TypeVar
 
 from packcore.analysis.classify import ClassModels, rank_classes
 from packcore.analysis.features import feature_matrix, itemset_name
-from packcore.analysis.scoring import code_lengths
 from packcore.data.dataset import Dataset
 from packcore.data.money import has_prices, takings
 from packcore.data.table.table import distinct_names
@@ -29,7 +28,7 @@ _ROWS_BETWEEN_CHECKS = 16
 Item = TypeVar("Item")
 
 
-def _followed(rows: Iterable[Item], total: int) -> Iterator[Item]:
+def followed(rows: Iterable[Item], total: int) -> Iterator[Item]:
     for done, row in enumerate(rows):
         if done % _ROWS_BETWEEN_CHECKS == 0:
             checkpoint("Writing rows", done / total)
@@ -56,7 +55,7 @@ def itemsets_file(
     priced = ("value",) if has_prices(data) else ()
     rows = (
         (itemset_name(items), items, len(items), *counts, *(takings(data, items) for _ in priced))
-        for items, *counts in _followed(listed, len(listed))
+        for items, *counts in followed(listed, len(listed))
     )
     return table_file(("itemset", "items", "size", "support", "frequency", *priced), rows, file_format, note)
 
@@ -68,7 +67,7 @@ def _spmf(itemsets: Sequence[Itemset], note: str) -> bytes:
     numbers = _spmf_ids(names)
     lines = ["@CONVERTED_FROM_TEXT", *(f"@ITEM={number}={name}" for name, number in numbers.items())]
     lines += [f"# {note}"] if note else []
-    for items, support, _ in _followed(itemsets, len(itemsets)):
+    for items, support, _ in followed(itemsets, len(itemsets)):
         ids = " ".join(map(str, sorted(map(numbers.__getitem__, items))))
         lines.append(ids if support is None else f"{ids} #SUP: {support}")
     return "".join(f"{line}\n" for line in lines).encode()
@@ -104,14 +103,14 @@ def features_file(data: Dataset, itemsets: Sequence[Itemset], file_format: str) 
     check_feature_size(data, len(itemsets), file_format)
     matrix = feature_matrix(data, [itemset.items for itemset in itemsets])
     columns = distinct_names(["transaction", *(itemset_name(itemset.items) for itemset in itemsets)])
-    rows = ((data.row_id(row), *values.tolist()) for row, values in enumerate(_followed(matrix, len(matrix))))
+    rows = ((data.row_id(row), *values.tolist()) for row, values in enumerate(followed(matrix, len(matrix))))
     return table_file(columns, rows, file_format)
 
 
 def leaves_file(model: Model, file_format: str) -> bytes:
     """Every leaf with its coding table. The bits of a value that never occurs in a leaf are left empty."""
     columns, records = model.leaves.to_records()
-    return table_file(columns, _followed(records, len(model.leaves)), file_format)
+    return table_file(columns, followed(records, len(model.leaves)), file_format)
 
 
 def rules_file(model: Model, file_format: str) -> bytes:
@@ -125,7 +124,7 @@ def rules_file(model: Model, file_format: str) -> bytes:
             *(rule.leaf.rows, rule.leaf.ones, rule.confidence, rule.overall, rule.lift, rule.bits),
             *("together" if rule.together else "apart", rule.obvious),
         )
-        for rule in _followed(rules(model), len(model.leaves))
+        for rule in followed(rules(model), len(model.leaves))
     )
     return table_file(columns, rows, file_format)
 
@@ -138,13 +137,6 @@ def links_file(model: Model, file_format: str) -> bytes:
 def source_sets_file(model: Model, file_format: str) -> bytes:
     rows = ((target, *itemset) for target, itemset in model.source_sets().items())
     return table_file(("target", "items", "support", "frequency"), rows, file_format)
-
-
-def scores_file(model: Model, data: Dataset, file_format: str, smoothing: str | None = None) -> bytes:
-    rows = (
-        (data.row_id(row), bits) for row, bits in enumerate(code_lengths(model, data, smoothing).tolist())
-    )
-    return table_file(("transaction", "bits"), _followed(rows, data.transactions), file_format)
 
 
 def predictions_file(models: ClassModels, data: Dataset, file_format: str) -> bytes:

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
-from numpy.typing import ArrayLike
 
 from packcore.report.text import style
 
@@ -144,17 +143,3 @@ def sweep_figure(sweep: pd.DataFrame, columns: Sequence[str]) -> go.Figure:
             "minorloglabels": "complete",
         },
     )
-
-
-def code_length_figure(bits: ArrayLike) -> go.Figure:
-    """A histogram, counted here so that a million rows do not travel to the browser."""
-    counts, edges = np.histogram(np.asarray(bits), bins=40)
-    bars = go.Bar(
-        x=(edges[:-1] + edges[1:]) / 2,
-        y=counts,
-        marker_color=style.ACCENT,
-        hovertemplate="about %{x:.1f} bits: %{y:,} rows<extra></extra>",
-    )
-    # The unusual rows are few, and would be invisible on a linear scale.
-    rows = {"title": "Rows (log scale)", "type": "log", "dtick": 1, "rangemode": "tozero"}
-    return _figure([bars], 190, bargap=0.08, xaxis={"title": "Bits to describe the row"}, yaxis=rows)

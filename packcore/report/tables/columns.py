@@ -57,6 +57,9 @@ COLUMNS = {
         "The rows that show the pattern, and how many would if the data were shuffled.",
         lambda counts: bars_html(*counts),
     ),
+    "Takings": ColumnStyle(
+        "figure", "What the items took in the baskets that have them all.", "{:,.0f}".format
+    ),
     "Group": ColumnStyle("markup", "The rows that are counted.", phrase_html),
     "Hits": _count("How many of those rows have the outcome."),
     "No.": _count("The rule's place in the list. The first rule that a row meets is the one that counts."),
@@ -130,11 +133,13 @@ COLUMNS = {
     "Row": ColumnStyle("name", "The row's id in the file, or else its number."),
     "Row bits": _bits("The bits that the trees need to describe this row."),
     "Why": ColumnStyle(
-        "markup", "A finding that the row goes against, or else what is rarest in it.", phrase_html
+        "markup",
+        "What the row has that was never seen, a finding that it breaks, or else its rarest part.",
+        phrase_html,
     ),
     "Surprise": ColumnStyle(
         "figure",
-        "How far the row's bits are above those of rows of its size, in standard deviations.",
+        "Higher means more unusual: the row breaks a firmer pattern, or is less like others of its size.",
         "{:.1f}".format,
     ),
     "Fact": ColumnStyle("text", "What the row has or lacks, against what similar rows have."),

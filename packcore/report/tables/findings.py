@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
+import numpy as np
 import pandas as pd
 
 from packcore.data.dataset import Dataset
@@ -9,7 +10,14 @@ from packcore.discover.evidence import contrast
 from packcore.discover.findings import Bundle, Finding, Rule
 
 KINDS = ("bundle", "together", "apart")
-FINDING_COLUMNS = ("Finding", "Seen and by chance")
+FINDING_COLUMNS = ("Finding", "Seen and by chance", "Takings")
+ORDERS = {
+    "News first": "id",
+    "Strength": "Bits saved",
+    "Rows": "Hits",
+    "Far from chance": "distance",
+    "Takings": "Takings",
+}
 
 
 def finding_table(findings: Sequence[Finding]) -> pd.DataFrame:
@@ -20,7 +28,12 @@ def finding_table(findings: Sequence[Finding]) -> pd.DataFrame:
         if isinstance(one, Bundle | Rule)
     ]
     columns = ["id", "mentions", "Finding", "Kind", "Rows", "Seen and by chance", "Bits saved"]
-    return pd.DataFrame(records, columns=columns)
+    table = pd.DataFrame(records, columns=columns)
+    seen, expected = np.array(table["Seen and by chance"].tolist()).reshape(-1, 2).T
+    # One more on each side, so that none against 300 is further than none against 3.
+    table = table.assign(Hits=seen, distance=abs(np.log((seen + 1) / (expected + 1))))
+    takings = [findings[place].value for place in table["id"]]
+    return table.assign(Takings=takings) if any(value is not None for value in takings) else table
 
 
 def _figures(finding: Bundle | Rule) -> tuple[str, int, tuple[int, float]]:

@@ -1,14 +1,14 @@
 """Unusual rows as tables for people. A row's `id` is its position in the data."""
 
+from collections.abc import Iterable
+
 import numpy as np
 import pandas as pd
 
-from packcore.analysis.scoring import Surprise, code_lengths, explain
+from packcore.analysis.scoring import Surprise, explain
 from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
-from packcore.data.schema import Schema
-from packcore.discover.find import find
-from packcore.discover.unusual import broken_patterns, fact, surprises
+from packcore.discover.unusual import Unusual, fact
 from packcore.model.model import Model
 from packcore.report.text.sentences import surprise_sentence
 from packcore.wording import Phrase, counted
@@ -17,29 +17,31 @@ from packcore.wording import Phrase, counted
 _MUCH_RARER = 4
 
 
-def score_table(model: Model, data: Dataset) -> pd.DataFrame:
+def unusual_in(model: Model, data: Dataset, smoothing: str | None = None) -> Unusual:
+    """It is worked out once for the model that was last asked about."""
+    trees, own_smoothing, found = data.memo.get(Unusual, (None, None, None))
+    if trees is not model.trees or own_smoothing != smoothing:
+        data.memo[Unusual] = model.trees, smoothing, (found := Unusual(model, data, smoothing))
+    return found
+
+
+def score_table(model: Model, data: Dataset, smoothing: str | None = None) -> pd.DataFrame:
     """The most unusual rows first."""
-    own = model.data or data
-    bits = code_lengths(model, data)
-    own_bits = bits if own is data else code_lengths(model, own)
-    # In a table, a row's size says only how many of its cells are filled.
-    sizes, own_sizes = (rows.sizes * own.schema.is_baskets for rows in (data, own))
-    surprise = surprises(sizes, bits, own_sizes, own_bits)
-    order = np.argsort(-surprise, kind="stable")
-    return pd.DataFrame({"id": order, "Surprise": surprise[order], "Row bits": bits[order]})
+    found = unusual_in(model, data, smoothing)
+    order = np.argsort(-found.surprise, kind="stable")
+    return pd.DataFrame({"id": order, "Surprise": found.surprise[order], "Row bits": found.bits[order]})
 
 
-def reasons(model: Model, data: Dataset, rows: tuple[int, ...]) -> list[Phrase]:
-    """A broken pattern where there is one, and otherwise the attribute that costs the most."""
-    held = [data.items(row) for row in rows]
-    broken = broken_patterns(model.data, find(model), held) if model.data else [[] for _ in rows]
+def reasons(model: Model, data: Dataset, rows: Iterable[int], smoothing: str | None = None) -> list[Phrase]:
+    """What is oddest in each row, or else the attribute that costs the most."""
+    found = unusual_in(model, data, smoothing)
     return [
-        phrase or _dearest(model, model.schema, explain(model, data, row, most=1)[0])
-        for row, phrase in zip(rows, broken, strict=True)
+        found.oddity(data, row) or _dearest(model, explain(model, data, row, smoothing, 1)[0]) for row in rows
     ]
 
 
-def _dearest(model: Model, schema: Schema, surprise: Surprise) -> Phrase:
+def _dearest(model: Model, surprise: Surprise) -> Phrase:
+    schema = model.schema
     rows, alike = model.transactions, round(surprise.share_in(0) * model.transactions)
     if _MUCH_RARER * surprise.share_in(surprise.leaf.node) < alike / rows:
         return [surprise_sentence(model, surprise)]

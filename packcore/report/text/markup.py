@@ -10,9 +10,11 @@ _BAR_PIXELS, _SHARE_PIXELS = 70, 130
 
 
 def phrase_html(phrase: Iterable[str]) -> str:
-    return "".join(
-        f"<b>{escape(piece)}</b>" if isinstance(piece, Name) else escape(piece) for piece in phrase
-    )
+    return "".join(_name_html(piece) if isinstance(piece, Name) else escape(piece) for piece in phrase)
+
+
+def _name_html(name: Name) -> str:
+    return f'<b title="{escape(name.whole)}">{escape(name)}</b>' if name.whole else f"<b>{escape(name)}</b>"
 
 
 def bars_html(seen: int, expected: float) -> str:

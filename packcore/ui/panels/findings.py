@@ -12,23 +12,72 @@ from packcore.data.dataset import Dataset
 from packcore.discover import evidence
 from packcore.discover.find import WITHOUT_DATA, find
 from packcore.discover.findings import Bundle, Findings, Repeat, Rule
+from packcore.discover.links import gathered
+from packcore.model.model import Model
+from packcore.report.files.findings import findings_file
+from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.tables.columns import COLUMNS
-from packcore.report.tables.findings import FINDING_COLUMNS, contrast_table, finding_table, matching
+from packcore.report.tables.findings import (
+    FINDING_COLUMNS,
+    KINDS,
+    ORDERS,
+    contrast_table,
+    finding_table,
+    matching,
+)
 from packcore.report.tables.models import link_table
 from packcore.report.text.markup import phrase_html
-from packcore.report.text.style import bits_text
 from packcore.ui.panels.explanation import open_explanation
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import act, kept
 from packcore.ui.widgets.common import link, note, open_tab, open_tree, page_slice, show_rows, toolbar
+from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.names import choose_names
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
-from packcore.wording import text_of
+from packcore.wording import counted, shortened_names, text_of
 
 _REPEATS_A_PAGE = 5
+
+
+def show_list(file: OpenFile, run: Run) -> None:
+    findings, data = findings_of(run), run.model.data
+    if findings is None or data is None:
+        return
+    if findings.ranked:
+        table = run.view(_table)
+        shown = filtered(run, table, KINDS, "findings")
+        with toolbar(vertical_alignment="center"):
+            orders = [order for order, column in ORDERS.items() if column in table]
+            order = st.segmented_control(
+                "Order",
+                orders,
+                default=orders[0],
+                required=True,
+                label_visibility="collapsed",
+                **kept(run.key("findings-order")),
+            )
+            note(f"{counted(len(shown), 'finding')}. Click one for its evidence, or tick it to select it.")
+            with download_menu("Save all", "findings"):
+                stem = file_stem(file.name, "findings")
+                download_buttons("findings", stem, partial(findings_file, findings), TABLE_FORMATS)
+        if shown.empty:
+            st.info("No finding passes these filters.")
+        else:
+            shown = shown.sort_values(ORDERS[order], ascending=order == orders[0], kind="stable")
+            place = picked(run, shown)
+            listed, detail = st.columns([3, 2], gap="medium")
+            with listed:
+                show_findings(file, run, shown, "findings", partial(pick, run), picked=place)
+            with detail.container(key="detail"):
+                show_evidence(file, run, gathered(data), findings.ranked[place], f"finding-{place}")
+    show_repeats(file, run, findings.repeats)
+
+
+def _table(model: Model) -> pd.DataFrame:
+    return finding_table(find(model).ranked)
 
 
 def findings_of(run: Run) -> Findings | None:
@@ -41,8 +90,8 @@ def findings_of(run: Run) -> Findings | None:
         return None
     with st.spinner("Testing the links against chance"):
         findings = find(run.model)
-    if findings.advice:
-        st.info(literal(findings.advice))
+    for notice in filter(None, (*findings.notices, findings.advice)):
+        st.info(literal(notice))
     return findings
 
 
@@ -107,7 +156,7 @@ def show_evidence(file: OpenFile, run: Run, data: Dataset, finding: Bundle | Rul
             show_table(contrast_table(data, finding), run.key("contrast"), "The counts", sortable=False)
             note(
                 f"Hits are the rows {text_of(evidence.outcome(data, finding))}.",
-                f"It saves {bits_text(finding.bits)} bits against chance, after paying for its own words.",
+                *(f"{name} is short for: {name.whole}" for name in shortened_names(finding.phrase)),
             )
         elif name == "Rows":
             _rows(data, finding, run.key(f"{key}-rows"))
@@ -181,7 +230,7 @@ def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
 def _offer_to_leave_out(file: OpenFile, repeat: Repeat, key: str) -> None:
     assert file.upload is not None
     assert file.data is not None
-    options, columns = file.upload.options, set(file.data.schema.exclusive.values())
+    options, columns = file.upload.options, {column.name for column in file.data.schema.columns}
     # The first column of a whole repeat holds what the others hold, and so it stays.
     offered = repeat.columns[repeat.way == "wholly" :]
     with st.popover("Leave a column out", key=key):

@@ -109,15 +109,15 @@ def add_data(workspace: Workspace, file: OpenFile, run: Run, upload: Upload) -> 
 
 def score_other_rows(workspace: Workspace, file: OpenFile, run: Run, upload: Upload) -> None:
     def read() -> None:
-        data = _rows_like(run.model, upload)
+        data = _rows_like(run.model, upload, with_unknown=True)
         checkpoint()
         file.results[run.key("scored")] = OtherRows(upload.name, data, new_id())
 
     start_reading(workspace, file, upload.name, f"Could not score {upload.name}.", read)
 
 
-def _rows_like(model: Model, upload: Upload, filtered: bool = False) -> Dataset:
-    return read_like(upload.content, model.reading, model.attributes, name=upload.name, filtered=filtered)
+def _rows_like(model: Model, upload: Upload, **how: Any) -> Dataset:
+    return read_like(upload.content, model.reading, model.attributes, name=upload.name, **how)
 
 
 def pack(workspace: Workspace, file: OpenFile, asked: Settings | None = None) -> None:

@@ -1,0 +1,91 @@
+"""Unusual rows of the model's own data, or of another file."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from packcore.data import Dataset
+from packcore.report.files.findings import scores_file
+from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.report.tables import unusual
+from packcore.ui.panels.rows import picked_row, show_items_of
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import OpenFile, Upload
+from packcore.ui.state.run import Run
+from packcore.ui.state.session import act
+from packcore.ui.widgets.common import note, open_tree, toolbar, upload_box
+from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
+from packcore.wording import counted
+
+_FORMATS = "It is read the way that the model's own data was, with the same bins and names."
+
+
+def show_unusual(file: OpenFile, run: Run) -> None:
+    model, other = run.model, file.results.get(run.key("scored"))
+    name, data, rows_id = (file.name, model.data, run.key("own")) if other is None else other
+
+    def score(upload: Upload) -> None:
+        act(actions.score_other_rows, file, run, upload)
+
+    if data is None:
+        st.info("The model was opened without its data. Add a file of rows to score.")
+        upload_box("Rows to score", run.key("to-score"), _FORMATS, score)
+        return
+    with toolbar(vertical_alignment="center"):
+        st.markdown(
+            f"**{literal(name)}: {counted(data.transactions, 'row')}, the most unusual first.**",
+            width="stretch",
+        )
+        if other is not None and model.data is not None:
+            st.button("Back to its own rows", on_click=file.results.pop, args=(run.key("scored"), None))
+        with st.popover("Score another file", icon=":material/upload:", key=f"score-{rows_id}"):
+            upload_box("Rows to score", run.key("to-score"), _FORMATS, score)
+        with download_menu("Scores", "scores"):
+            download_buttons(
+                "scores", file_stem(name, "scores"), partial(scores_file, model, data), TABLE_FORMATS
+            )
+    for notice in () if other is None else data.notices:
+        st.info(literal(notice))
+    _show_rows(run, data, f"unusual-{rows_id}")
+
+
+def _show_rows(run: Run, data: Dataset, key: str) -> None:
+    with st.spinner("Scoring the rows"):
+        scores = run.view(unusual.score_table, data)
+
+    def explained(page: pd.DataFrame) -> pd.DataFrame:
+        reasons = run.view(unusual.reasons, data, tuple(page["id"]))
+        return page.assign(
+            Row=[data.row_id(row) for row in page["id"]], Why=pd.Series(reasons, page.index, object)
+        )
+
+    row, pick = picked_row(key, scores)
+    left, right = st.columns([5, 4], gap="medium")
+    with left:
+        columns = ("Row", "Why", "Surprise")
+        show_table(
+            scores,
+            key,
+            "Unusual rows",
+            columns=columns,
+            sort="Surprise",
+            complete=explained,
+            picked=row,
+            on_pick=pick,
+        )
+    with right:
+        st.markdown(f"**Row {literal(data.row_id(row))}: what the trees least expect**")
+        show_table(
+            run.view(unusual.cost_table, data, row),
+            "surprises",
+            "What costs the most",
+            columns=("Fact", "Cost"),
+            page_size=5,
+            complete=partial(unusual.with_sentences, run.model),
+            on_pick=lambda leaf: open_tree(run, *leaf),
+        )
+        note("Click one to see its leaf.")
+        show_items_of(data, row)
