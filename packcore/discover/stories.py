@@ -1,7 +1,7 @@
 """One finding for each story, and an order in which the first few tell different ones."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import replace
 from math import ceil
 from typing import NamedTuple
@@ -41,6 +41,7 @@ def basket_stories(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule
     schema, leads = judge.schema, list[Bundle | Rule]()
     variants: dict[int, list[Bundle | Rule]] = defaultdict(list)
     about: dict[Field, list[int]] = defaultdict(list)
+    earlier: set[frozenset[Field]] = set()
     ordered = sorted(rules, key=lambda rule: (-_strength(schema, rule), rule.items))
     for finding in [*sorted(bundles, key=lambda bundle: (-round(bundle.bits, 6), bundle.items)), *ordered]:
         checkpoint()
@@ -51,12 +52,15 @@ def basket_stories(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule
             leads[at].kind == "bundle" and shared[at] == len(own) for at in near
         ):
             continue
-        if (home := next((at for at in near if _retells(judge, finding, leads[at])), None)) is not None:
+        if (
+            home := next((at for at in near if _retells(judge, finding, leads[at], earlier)), None)
+        ) is not None:
             variants[home].append(finding)
         else:
             for field in own:
                 about[field].append(len(leads))
             leads.append(finding)
+        earlier.add(own)
     return [
         Story(
             replace(lead, variants=tuple(variants[place])),
@@ -81,27 +85,28 @@ def are_variants(items: Sequence[str]) -> bool:
     return len(shared) > 1 or (shared == [len(items)] and len(items) > 2)
 
 
-def _retells(judge: Judge, finding: Bundle | Rule, lead: Bundle | Rule) -> bool:
+def _retells(judge: Judge, finding: Bundle | Rule, lead: Bundle | Rule, earlier: Container[object]) -> bool:
     own, told = fields_of(judge.schema, finding), fields_of(judge.schema, lead)
     is_near = own <= told or told <= own or 2 * len(own & told) > len(own)
-    if isinstance(finding, Bundle):
-        return is_near and finding.is_loose
-    if is_near:
+    if isinstance(finding, Bundle) or is_near:
+        return is_near and (isinstance(finding, Rule) or finding.is_loose)
+    # An item that is bought alone stays apart from many.
+    if isinstance(lead, Rule) and not (finding.together or lead.together) and finding.when == lead.when:
         return True
-    if isinstance(lead, Rule):
-        # An item that is bought alone stays apart from many.
-        return not finding.together and not lead.together and finding.when == lead.when
-    # A set is one thing, so a link with one of its items tells little where the others are known.
-    others = [Condition(tuple(item for item in lead.items if item not in finding.items))]
+    # The items' order is fixed in the trees, so they may link two ends of a chain. A set is one thing.
+    is_set = isinstance(lead, Bundle) and len(lead.items) > 2
+    if not is_set and own ^ told not in earlier:
+        return False
+    cause = Condition(tuple(item for item in lead.items if judge.schema.of[item] not in own))
     whole, inside = (
         judge.cross(finding.when, [finding.then]),
-        judge.cross(finding.when, [finding.then], others),
+        judge.cross(finding.when, [finding.then], [cause]),
     )
     outside = Cross(*(count - part for count, part in zip(whole, inside, strict=True)))
     left = sum(
         part.gain() for part in (inside, outside) if (part.both > part.independent) == finding.together
     )
-    return len(lead.items) > 2 and 2 * left < whole.gain()
+    return 2 * left < whole.gain() and (is_set or left < judge.cost(finding.conditions) < whole.gain())
 
 
 def in_reading_order(stories: Sequence[Story]) -> list[Bundle | Rule]:

@@ -145,7 +145,7 @@ def test_names_and_order_do_not_change_the_first_ten(name):
     names = model_of(name).attributes
     new = dict(zip(names, (f"n{number}" for number in random.permutation(len(names))), strict=True))
     renamed = [[new[item] for item in baskets[row]] for row in random.permutation(len(baskets))]
-    assert [{new[item] for item in one.items} for one in found(name)[:10]] == [
+    assert [{new[item] for item in one.items} for one in found(baskets)[:10]] == [
         set(one.items) for one in found(renamed)[:10]
     ]
 
