@@ -173,7 +173,7 @@ def test_findings_filter_by_item_kind_and_rows_and_show_their_evidence(opened, p
     assert "Rows 1 to 100 of 907" in text_of(page("findings", evidence_tabs="Rows"))
     assert table_of(page("findings", evidence_tabs="Variants"), "The variants")
     links = table_of(page("findings", evidence_tabs="Trees"), "The links behind it")
-    assert {name for link in links for name in link.ends} == {"bread", "margarine", "butter"}
+    assert {name for link in links for name in link[:2]} == {"bread", "margarine", "butter"}
 
 
 def test_a_column_that_repeats_another_can_be_left_out(opened, finish, page):

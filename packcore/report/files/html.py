@@ -85,11 +85,11 @@ def _findings(model: Model) -> str:
     if model.data is None:
         return _section("Findings", WITHOUT_DATA)
     found = find(model)
-    shown = finding_table(found.ranked[:_FINDINGS])[list(FINDING_COLUMNS)]
+    shown = finding_table(found.ranked[:_FINDINGS]).filter(FINDING_COLUMNS)
     note = found.advice or f"The first {len(shown):,} of {counted(len(found.ranked), 'finding')}."
     repeats = "".join(f"<li>{phrase_html(repeat.phrase)}</li>" for repeat in found.repeats)
     repeated = f"<h3>Columns that repeat each other</h3><ul>{repeats}</ul>" if repeats else ""
-    return _section("Findings", note, shown) + repeated
+    return _section("Findings", " ".join((*found.notices, note)), shown) + repeated
 
 
 def _dependencies(model: Model) -> str:
