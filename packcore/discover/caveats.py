@@ -12,8 +12,8 @@ from packcore.discover.findings import Bundle, Habit, Reversal, Rule
 from packcore.discover.links import Link, neighbours_in
 from packcore.discover.worth import Cross, Judge
 
-# A habit: one value beside the transactions has most of a pattern's rows, and under this share of all rows.
-_SMALL_SHARE = 0.1
+# A habit: one value beside the transactions has a large share of a pattern's rows, and a small one of all.
+_LARGE_SHARE, _SMALL_SHARE = 0.75, 0.1
 _FEWEST_TIMES = 3
 
 
@@ -33,7 +33,7 @@ class Caveats:
                 codes, times = np.unique(cells.codes[rows], return_counts=True)
                 code, most = int(codes[times.argmax()]), int(times.max())
                 is_small = self._counts[name][code] < _SMALL_SHARE * self._data.transactions
-                if 2 * most > len(rows) and most >= _FEWEST_TIMES and is_small:
+                if most >= _LARGE_SHARE * len(rows) and most >= _FEWEST_TIMES and is_small:
                     habits.append(Habit(most, name, cells.text(code) if cells.known[code] else ""))
         return replace(finding, habit=max(habits)) if habits else finding
 

@@ -10,6 +10,7 @@ from packcore.data.condition import Condition, count, qualifier, rows_of
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Positions
 from packcore.discover.findings import Bundle, Finding, Repeat, Rule
+from packcore.model.chance import Chance
 from packcore.model.dependencies import Dependency, tree_dependencies
 from packcore.model.model import Model
 from packcore.wording import Phrase
@@ -47,15 +48,17 @@ def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, i
             ([rows, *qualifier(schema, [Condition((item,))])], data.supports[item], finding.support)
             for item in finding.items
         ]
-    everywhere = count(data, [finding.then])
-    groups = [finding.when, *([condition] for condition in finding.when if len(finding.when) > 1)]
-    return [
-        *(
-            ([rows, *qualifier(schema, when)], count(data, when), count(data, [*when, finding.then]))
-            for when in groups
-        ),
-        ([f"All {rows.lower().strip()}"], data.transactions, everywhere),
-    ]
+    groups = [finding.when, *([one] for one in finding.when if len(finding.when) > 1), []]
+    own, *others = (
+        (
+            [rows, *qualifier(schema, when)] if when else [f"All {schema.noun}s"],
+            count(data, when),
+            count(data, [*when, finding.then]),
+        )
+        for when in groups
+    )
+    way = "at their sizes" if Chance(data).baskets else "alone"
+    return [own, ([f"The same, by chance {way}"], finding.rows, round(finding.expected)), *others]
 
 
 def outcome(data: Dataset, finding: Bundle | Rule) -> Phrase:

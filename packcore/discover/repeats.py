@@ -23,6 +23,7 @@ IN_STEP = 0.97
 _MOST_PAIRED = 40
 # Bands are sought where the bins tell this share of the other column already.
 _LEAST_TOLD = 0.1
+_STRAY_ROWS = 2
 
 
 class _Decision(NamedTuple):
@@ -67,15 +68,20 @@ class Repeats:
         checkpoint()
         judge, table = self._judge, self._crosstabs.of(first, second)
         for way in (table, table.turned()):
-            if decision := _decision(judge, way) or self._bands(way):
+            # That a column's bins follow from another does not make its numbers do so.
+            has_ranges = any(span.only is None for span in way.second.spans)
+            if decision := self._bands(way) or (None if has_ranges else _decision(judge, way)):
                 self._decides[way.first][way.second] = decision
         if second in self._decides.get(first, ()) or first in self._decides.get(second, ()):
             return True
         if (bits := _step_bits(judge, table)) > 0:
             self._in_step[first, second] = bits
-        else:
-            self._alike += _alike(judge, table)
-        return bits > 0
+            return True
+        self._alike += (alike := list(_alike(judge, table)))
+        return (
+            bool(alike)
+            and min(np.count_nonzero(table.first_counts), np.count_nonzero(table.second_counts)) == 2
+        )
 
     def _bands(self, table: Crosstab) -> _Decision | None:
         """Whether the second column is the first one's numbers in bands, wherever its own bins end."""
@@ -94,16 +100,17 @@ class Repeats:
         counts = np.bincount(codes, rows)
         order = np.lexsort((rows, ranks))
         likeliest = order[np.append(np.diff(ranks[order]) > 0, True)]
-        changes = np.flatnonzero(np.diff(codes[likeliest]))
-        bands = len(np.unique(codes[likeliest]))
-        # A stray value in a band breaks it in three.
-        exceptions = int(rows.sum() - rows[likeliest].sum()) + (len(changes) - bands + 2) // 2
+        # A stray value in a band is an exception, and no band of its own.
+        runs = np.cumsum(np.diff(codes[likeliest], prepend=codes[likeliest[0]]) != 0)
+        likeliest = likeliest[np.bincount(runs, rows[likeliest])[runs] > _STRAY_ROWS]
+        changes, numbers = np.flatnonzero(np.diff(codes[likeliest])), numbers[ranks[likeliest]]
+        bands, exceptions = len(changes) + 1, int(rows.sum() - rows[likeliest].sum())
         bits = (
             entropy_bits(counts)
             - (bands + exceptions) * log2(counts.sum() * bands)
             - 2 * self._judge.field_bits
         )
-        if exceptions > SLIPS * (counts.sum() - counts.max()) or bits <= 0:
+        if exceptions > SLIPS * (counts.sum() - counts.max()) or bits <= 0 or len(numbers) <= bands:
             return None
         ends = zip(numbers[changes].tolist(), numbers[changes + 1].tolist(), strict=True)
         cuts = [next((cut for cut in numbered.cuts if low < cut <= high), high) for low, high in ends]

@@ -1,5 +1,6 @@
 """Each finding as a sentence or two, with its counts and what chance would give."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -18,6 +19,7 @@ from packcore.wording import Name, Phrase, counted, joined, names, percent
 _LONG_LIST = 110
 _NEARLY_ALL = 0.9
 _MOST_CUTS = 6
+_MOST_NAMES = 0.8
 
 Kind = TypeVar("Kind", bound=Finding)
 
@@ -106,9 +108,15 @@ def _bundle(data: Dataset, bundle: Bundle) -> Phrase:
     return [*_listed(bundle.items), f" often go together: {most}, and {whole}."]
 
 
+def are_variants(items: Sequence[str]) -> bool:
+    """Whether nearly all of the names share two words, as the colours of one product do."""
+    uses = Counter(word for item in items for word in set(item.casefold().split()))
+    return sum(times >= _MOST_NAMES * len(items) for times in uses.values()) > 1
+
+
 def _listed(texts: Sequence[str]) -> Phrase:
     """Names in a row. Where that is long, the words that they share are said once."""
-    shared = _shared_words(texts) if len(", ".join(texts)) > _LONG_LIST / 2 else ""
+    shared = _shared_words(texts) if len(", ".join(texts)) > _LONG_LIST / 2 and are_variants(texts) else ""
     if not shared:
         return _first_few(texts, "and")
     rests = [" ".join(f" {text} ".replace(f" {shared} ", " ", 1).split()) for text in texts]

@@ -10,6 +10,7 @@ from packcore.data.condition import Condition
 from packcore.data.schema import Field, Schema
 from packcore.discover.findings import Bundle, Finding, Rule
 from packcore.discover.rules import merit
+from packcore.discover.sentences import are_variants
 from packcore.discover.worth import Cross, Judge
 from packcore.monitor import checkpoint
 
@@ -76,13 +77,6 @@ def _strength(schema: Schema, finding: Bundle | Rule) -> float:
     if isinstance(finding, Rule):
         return round(merit(schema, finding), 6)
     return round(finding.bits * min(1, _NAMES_TAKEN_IN / len(finding.items)), 6)
-
-
-def are_variants(items: Sequence[str]) -> bool:
-    """Whether most of the names share two words, as the colours of one product do. Three may share one."""
-    uses = Counter(word for item in items for word in set(item.casefold().split()))
-    shared = [times for times in uses.values() if 3 * times >= 2 * len(items) and times > 1]
-    return len(shared) > 1 or (shared == [len(items)] and len(items) > 2)
 
 
 def _retells(judge: Judge, finding: Bundle | Rule, lead: Bundle | Rule, earlier: Container[object]) -> bool:

@@ -152,7 +152,7 @@ def _ways_against(own: Dataset, finding: Finding) -> Iterator[tuple[tuple[Condit
             rest = tuple(one for one in finding.conditions if one != lacking)
             yield rest, lacking.negated(), count(own, rest) - finding.expected
     elif isinstance(finding, Rule):
-        turned = [((finding.then,), finding.when[0])] if len(finding.when) == 1 else []
+        turned = [((finding.then,), finding.when[0])] if len(finding.when) == 1 and finding.together else []
         for when, then in ((finding.when, finding.then), *turned):
             if not finding.together:
                 yield when, then, finding.expected

@@ -65,6 +65,16 @@ def test_a_column_in_bands_and_the_flags_of_an_outcome_are_repeats():
     assert ["ice" in one.items for one in findings.ranked] == [True]
 
 
+def test_a_column_whose_bins_alone_follow_from_another_is_not_said_to_follow():
+    random = np.random.default_rng(0)
+    reply = random.choice(["never called", "yes", "no"], 900)
+    frame = pd.DataFrame(
+        {"reply": reply, "calls": np.where(reply == "never called", 0, random.integers(1, 30, 900))}
+    )
+    findings = packcore.findings(packcore.fit(frame, "direct"))
+    assert [repeat.way for repeat in findings] == ["in part"]
+
+
 def test_a_column_that_fails_to_follow_in_a_few_rows_is_still_a_repeat():
     plan = np.random.default_rng(0).choice(["basic", "family", "premium"], 1500)
     code = pd.Series(plan).map({"basic": "P7", "family": "P3", "premium": "P5"})
