@@ -71,21 +71,19 @@ def read_beside(
         return source
     given, own = options or ReadOptions(), data.reading.options if data.reading else ReadOptions()
     layout = {key: getattr(own, key) for key in _OF_A_LAYOUT} if own.layout in ("table", "long") else {}
-    detected = replace(given, **dict[str, Any].fromkeys(WAYS_OF_SAVING))
-    ways = (
-        replace(detected, **layout),
-        replace(given, **layout),
-        detected,
-        ReadOptions(**layout),
-        ReadOptions(),
-    )
+    unsaid: dict[str, Any] = dict.fromkeys(WAYS_OF_SAVING)
+    detected = replace(given, **unsaid)
+    # The settings may name columns that this file lacks. Those that choose its rows must hold all the same.
+    loose = replace(detected, leave_out=(), put_back=(), categorical=(), id_column=None)
+    ways = (replace(detected, **layout), replace(given, **layout), detected, replace(loose, **layout), loose)
     found: list[Dataset] = []
     for way in dict.fromkeys(ways):
         with suppress(PackcoreError):
             found.append(read(source, way, name=name))
             if 2 * len(_shared(data, found[-1])) > len(found[-1].schema.fields):
                 break
-    if own.layout == "table" and not any(len(_shared(data, one)) == len(data.schema.fields) for one in found):
+    is_whole = any(len(_shared(data, one)) == len(data.schema.fields) for one in found)
+    if own.layout == "table" and not (is_whole or given.where or given.count_column):
         # Its header may be spelt differently, or be missing. Only the cells matter, and those stay whole.
         with suppress(PackcoreError):
             found.append(replace(read_like(source, data.reading, data.names, name=name), notices=()))

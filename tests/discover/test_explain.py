@@ -164,11 +164,9 @@ def test_items_that_do_the_same_share_a_rule():
 def test_a_link_is_found_where_it_alone_makes_baskets_large():
     random = np.random.default_rng(0)
     plain = [{f"i{item}" for item in random.choice(26, 10, replace=False)} for _ in range(300)]
-    planted = [
-        one | {"heat"} | ({"alarm"} if at % 20 else set()) if at % 5 == 0 else one
-        for at, one in enumerate(plain)
-    ]
-    assert conditions(rules_for(planted, "alarm")) == ["it has heat"]
+    for at, basket in enumerate(plain[:60]):
+        basket |= {"heat", "noise", "smoke", "alarm"} if at % 4 else {"heat", "noise", "smoke"}
+    assert conditions(rules_for(plain, "alarm")) == ["it has heat"]
 
 
 def test_an_item_that_is_mostly_bought_alone_has_its_partner():
@@ -284,7 +282,7 @@ def test_a_column_that_restates_the_target_may_have_a_few_slips(slips, restating
 
 
 def test_each_of_many_classes_gets_its_rule_until_the_list_ends(monkeypatch):
-    codes = np.arange(1000) % 20
+    codes = np.arange(200) % 20
     frame = pd.DataFrame({"town": [f"t{n}" for n in codes], "mayor": [f"m{n}" for n in codes]})
     found = rules_for(frame, "town")
     assert ([rule.share for rule in found.rules], found.notices) == ([1] * 20, ())
@@ -410,6 +408,9 @@ def test_two_tables_are_told_apart_by_new_values_and_shifts_but_not_by_a_missing
         assert sorted(found.used) == ["months", "plan"]
         assert [rule.rows for rule in found.rules] == [200, 200, 2600]
         assert any("'region'" in notice for notice in found.notices)
+    only_gold = packcore.ReadOptions(where="plan=gold", leave_out="paperless")
+    gold = (before.plan == "gold").sum() + (after.plan == "gold").sum()
+    assert packcore.explain(before, against=after, options=only_gold, folds=2).rows == gold
     shouting = after.rename(columns=str.upper)
     assert sorted(packcore.explain(before, against=shouting, folds=2).used) == ["months", "plan"]
     with pytest.raises(packcore.PackcoreError, match="nothing in common"):
@@ -506,5 +507,10 @@ def test_figures_on_public_data(name, target, most, accuracy, auc):
 
 
 def test_huge_baskets_do_not_drown_a_link():
-    found = rules_for(reference_file("inputs/online_retail_excerpt.csv"), "REGENCY CAKESTAND 3 TIER")
+    found = packcore.explain(reference_file("inputs/online_retail_excerpt.csv"), "REGENCY CAKESTAND 3 TIER")
     assert ["REGENCY TEACUP" in name for name in found.used] == [True]
+    assert found.auc > 0.57
+
+
+def test_a_cut_moves_until_it_rests():
+    assert conditions(rules_for(reference_file("questions/tail_cut.csv"), "t")) == ["x is 99.5 or more"]

@@ -72,7 +72,7 @@ COLUMNS = {
         lambda two: share_html(*two),
     ),
     "Overall": _share("The same share among all rows."),
-    "By size": _share("The share to expect in baskets with as many other items, whichever those are."),
+    "By size": _share("The share that chance gives such baskets, as large ones hold more of everything."),
     "Median": ColumnStyle("figure", "The target's middle value among the rule's rows."),
     "Leaf": ColumnStyle("text", "One leaf of a tree, as a sentence."),
     "When": ColumnStyle("text", "The answers on the way to the leaf."),
