@@ -110,7 +110,9 @@ class Schema:
         """What is analysed: each column that has one value a row, and each item."""
         fields: list[Field] = []
         for column in self.columns:
-            if column.kind != "items":
+            if column.kind == "yes/no" and column.attributes not in ((), (column.name,)):
+                fields.append(replace(column, name=column.attributes[0]))  # It was given a name.
+            elif column.kind != "items":
                 fields += [column] if column.attributes else []
             elif column.values:
                 pairs = zip(column.attributes, column.values, strict=True)

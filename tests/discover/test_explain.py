@@ -178,6 +178,12 @@ def test_an_item_that_is_mostly_bought_alone_has_its_partner():
     assert (first.condition, first.by_size < first.share < first.overall) == ("it has i1", True)
 
 
+def test_a_matrix_is_explained_by_the_names_that_its_items_were_given():
+    frame = pd.DataFrame(np.random.default_rng(0).random((500, 6)) < 0.4, columns=list("abcdef"))
+    found = rules_for(frame.assign(a=frame.a | frame.b), "apple", item_names={"a": "apple", "b": "bean"})
+    assert conditions(found) == ["it has bean"]
+
+
 def test_the_number_of_other_items_can_be_the_answer():
     frame = pd.DataFrame(np.random.default_rng(0).random((1000, 25)) < 0.3).add_prefix("s")
     frame["ill"] = frame.sum(axis=1) >= 9
