@@ -230,3 +230,6 @@ def test_the_reference_answers():
     leaving = packcore.about(reference_file("inputs/hr_attrition.csv"), "Attrition")
     ranked = [one.name for one in leaving.links]
     assert ("OverTime" in ranked[:2], "JobInvolvement" in ranked, leaving.auc >= 0.78) == (True, True, True)
+    phone = packcore.about(reference_file("inputs/electronics_orders.csv"), "iPhone")
+    wanted = ["Lightning Charging Cable", "Apple Airpods Headphones", "Wired Headphones"]
+    assert sorted(one.name for one in phone.links if one.together) == sorted(wanted)

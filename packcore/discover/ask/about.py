@@ -14,9 +14,10 @@ from packcore.discover.ask.drivers import MOST_TERMS, drivers, held_out_auc, ter
 from packcore.discover.ask.item import Partner, item_headline, partners_of
 from packcore.discover.explain.asking import ask
 from packcore.discover.explain.question import Question
+from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
-from packcore.wording import listing
+from packcore.wording import listing, quoted
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -53,20 +54,22 @@ class About(Answer):
         return {"subject": self.subject, "links": links, **of_column, **super().to_dict()}
 
 
-def about(data: Dataset, subject: str) -> About:
-    """`subject` is an item, a column, or a condition such as `age>60`."""
+def about(data: Dataset, subject: str, left_out: Sequence[str] = ()) -> About:
+    """`subject` is an item, a column, or a condition such as `age>60`. No link is in `left_out`."""
     checkpoint("Weighing the links")
     named = data.schema.named.get(subject)
+    if named and named.kind == "date":
+        raise PackcoreError(f"{quoted(subject)} is a date. Compare by {subject}:month, :weekday or :hour.")
     if not (named and named.is_item and data.schema.is_baskets):
-        return about_column(ask(data, subject))
-    links, copied = partners_of(data, subject), copies(data)
+        return about_column(ask(data, subject).leaving_out(left_out))
+    links, copied = [one for one in partners_of(data, subject) if one.name not in left_out], copies(data)
     nothing = "" if links else " No other item goes with it, or stays apart from it, beyond chance."
     notices = (copied.notice,) if copied else ()
     return About(item_headline(data, subject) + nothing, notices, subject, tuple(links))
 
 
 def about_column(question: Question) -> About:
-    tested, terms = evidence_for(question), terms_of(question)
+    terms = terms_of(tested := evidence_for(question))
     found, notices = drivers(terms, tested.labels, tested.rows), list(tested.notices)
     links = tuple(driver(question, source, float(bits)) for source, bits in found.added.items())
     ranked = sorted(found.alone, key=lambda source: -found.alone[source])

@@ -54,7 +54,10 @@ def evidence_for(question: Question) -> Question:
         shares = np.minimum(_MOST_ROWS / len(question.outcomes) / np.maximum(_sizes(question), 1), 1)
         rows = rows[np.random.default_rng(0).random(len(rows)) < shares[question.labels[rows]]]
         notices.append(f"The ranking and the AUC come from a sample of {counted(len(rows), 'row')}.")
-    return replace(question, rows=rows, notices=tuple(dict.fromkeys(notices)))
+    if len(rows) < len(question.rows):
+        data, labels = question.data.take(rows), question.labels[rows]
+        question = replace(question, data=data, labels=labels, rows=np.arange(len(rows)))
+    return replace(question, notices=tuple(dict.fromkeys(notices)))
 
 
 def _sizes(question: Question) -> np.ndarray:

@@ -79,7 +79,7 @@ def compare(data: Dataset, groups: Groups) -> Comparison:
         *differences.of_pairs(tested, among, paired[:MOST_PAIRED]),
     ]
     teller = _Teller(data, groups._replace(labels=labels), members)
-    changes = tuple(teller.change(alike) for alike in _stories(data, found, len(members)))
+    changes = tuple(teller.change(alike) for alike in _stories(data, found))
     sizes = dict(zip(groups.names, map(len, members), strict=True))
     return Comparison(teller.headline(len(changes)), tuple(notices), sizes, changes)
 
@@ -88,16 +88,18 @@ def _members(labels: Positions) -> list[Positions]:
     return np.split(np.argsort(labels, kind="stable"), starts_of(np.bincount(labels))[1:-1])
 
 
-def _stories(data: Dataset, found: Iterable[Difference], groups: int) -> list[list[Difference]]:
-    """What is told in one line, led by the strongest: an item, a pair of fields, or a column in one group."""
-    stories: dict[object, list[Difference]] = defaultdict(list)
+def _stories(data: Dataset, found: Iterable[Difference]) -> list[list[Difference]]:
+    """What is told in one line, led by the strongest. A column has at most one line for each group."""
+    stories: dict[tuple[object, object], list[Difference]] = defaultdict(list)
+    # Of two groups, what one has less of the other has more of, and that leads.
     for one in sorted(found, key=lambda one: (-round(one.bits, 6), not one.more)):
         fields = frozenset(data.schema.of[name] for name in one.items)
         has_values = len(one.items) == 1 and len(data.schema.of[one.items[0]].attributes) > 2
-        # Of two groups, what one has less of the other has more of.
-        if not (has_values and groups == 2 and not one.more):
-            stories[fields, one.group if has_values else None].append(one)
-    return list(stories.values())
+        stories[fields, one.items if has_values else None].append(one)
+    told: dict[object, list[Difference]] = {}
+    for (fields, _), alike in stories.items():
+        told.setdefault((fields, alike[0].group), alike)
+    return list(told.values())
 
 
 class _Teller:

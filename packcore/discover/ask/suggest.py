@@ -13,12 +13,10 @@ import numpy as np
 
 from packcore.data.condition import supports_in
 from packcore.data.dataset import Dataset
-from packcore.data.file_cells import Floats
 from packcore.data.storage import Positions
 from packcore.discover.ask.answer import Answer, Line, Rate, chance_text
 from packcore.discover.ask.counting import matrix_of, partners
 from packcore.errors import PackcoreError
-from packcore.model.chance import Chance
 from packcore.monitor import checkpoint
 from packcore.wording import Name, counted, listing, names, percent
 
@@ -26,7 +24,7 @@ MOST_INVERTED = 3000
 # In baskets: a pair that is seen this often counts half.
 _PENALTY = 30
 # A common item's partners among the rare ones are sought in this many of its baskets.
-_SAMPLED_BASKETS = 2000
+_SAMPLED_BASKETS = 1000
 _BASKETS_AT_ONCE = 250_000
 _REASONS_TRIED = 3
 # A pair that is within chance is still told where it has this many times its due.
@@ -79,11 +77,10 @@ class _Offer(Line):
 
 
 class _Weights(NamedTuple):
-    """`items` are positions, the commonest first. `ease[i, j]` is what the ith adds to the jth."""
+    """`ease[places[i]]` is what the attribute at position `i` adds to each of the `common` ones."""
 
-    items: Positions
-    ranks: Positions
-    values: Positions  # the ranks of columns' values, which are evidence but no offer
+    common: Positions
+    places: dict[int, int]
     ease: np.ndarray
     samples: list[Positions]
 
@@ -93,21 +90,17 @@ def _weights(data: Dataset) -> _Weights:
         return data.memo[_Weights]
     if sum(one.is_item for one in data.schema.fields) < 2:
         raise PackcoreError("Suggestions take baskets of items, and this data is a table of columns.")
-    items = np.argsort(-data.storage.supports, kind="stable")
-    common, matrix = items[:MOST_INVERTED], matrix_of(data)
+    common, matrix = np.argsort(-data.storage.supports, kind="stable")[:MOST_INVERTED], matrix_of(data)
     counts = _PENALTY * np.eye(len(common))
     for start in range(0, data.transactions, _BASKETS_AT_ONCE):
         checkpoint("Counting the pairs", start / data.transactions)
         part = matrix[start : start + _BASKETS_AT_ONCE][:, common]
         counts += (part.T @ part).toarray()
     inverse = np.linalg.inv(counts)
-    ranks = items.argsort()
-    values = ranks[[data.index[name] for name in data.schema.exclusive]]
-    samples = [_sample(data, position) for position in common.tolist()] if len(items) > len(common) else []
-    Chance(data)
-    data.memo[_Weights] = _Weights(
-        items, ranks, values, (-inverse / inverse.diagonal()).astype(np.float32), samples
-    )
+    ease = (-inverse / inverse.diagonal()).astype(np.float32)
+    places = {position: place for place, position in enumerate(common.tolist())}
+    samples = [_sample(data, position) for position in places] if len(data.names) > len(common) else []
+    data.memo[_Weights] = _Weights(common, places, ease, samples)
     return data.memo[_Weights]
 
 
@@ -116,34 +109,35 @@ def _sample(data: Dataset, position: int) -> Positions:
     return rows[:: len(rows) // _SAMPLED_BASKETS + 1].copy()
 
 
-def _scores(data: Dataset, weights: _Weights, rank: int) -> Floats:
-    """What one item of a cart adds to each item, all by their ranks."""
-    common, scores = len(weights.ease), np.zeros(len(weights.items))
-    if len(scores) > common:
-        position, supports = int(weights.items[rank]), data.storage.supports[weights.items]
-        rows = weights.samples[rank] if rank < common else _sample(data, position)
-        hits = supports_in(data, rows)[weights.items]
-        expected = supports * (hits.sum() - len(rows)) / supports.sum()
-        scores = np.maximum(hits - expected, 0) / (len(rows) + _PENALTY)
-    if rank < common:
-        scores[:common] = weights.ease[rank]
-    return scores
+def _add_scores(data: Dataset, weights: _Weights, position: int, scores: np.ndarray) -> None:
+    """What one item of a cart adds to each attribute."""
+    place = weights.places.get(position)
+    if weights.samples:
+        rows = _sample(data, position) if place is None else weights.samples[place]
+        hits = supports_in(data, rows)
+        met = np.flatnonzero(hits > 0)
+        expected = data.storage.supports[met] * ((hits.sum() - len(rows)) / data.lines)
+        scores[met] = np.maximum(hits[met] - expected, 0) / (len(rows) + _PENALTY)
+    if place is not None:
+        scores[weights.common] = weights.ease[place]
 
 
 def for_cart(data: Dataset, cart: Sequence[str], top: int) -> tuple[Suggestion, ...]:
-    weights = _weights(data)
-    held = [int(weights.ranks[data.index[name]]) for name in cart]
-    each = np.array([_scores(data, weights, rank) for rank in held]).reshape(len(held), len(weights.items))
+    weights, held = _weights(data), [data.index[name] for name in cart]
+    each = np.zeros((len(held), len(data.names)), np.float32)
+    for position, own in zip(held, each, strict=True):
+        _add_scores(data, weights, position, own)
     # Popularity decides where the regression has nothing to go on, and otherwise only breaks ties.
-    weight = 1e-6 if any(rank < len(weights.ease) for rank in held) else 1
-    scores = each.sum(axis=0) + weight * data.storage.supports[weights.items] / data.transactions
-    scores[held] = scores[weights.values] = -np.inf
+    weight = 1e-6 if any(position in weights.places for position in held) else 1
+    scores = each.sum(axis=0) + weight / data.transactions * data.storage.supports
+    # The values of columns are evidence, but nothing to offer.
+    scores[[*held, *map(data.index.__getitem__, data.schema.exclusive)]] = -np.inf
     best = np.argpartition(-scores, min(top, len(scores)) - 1)[:top]
     best = best[np.lexsort((best, -scores[best]))][: np.isfinite(scores).sum()]
     likely = np.argsort(-each[:, best], axis=0)[:_REASONS_TRIED].T.tolist()
     return tuple(
         _suggestion(data, data.names[position], list(cart), [cart[at] for at in places])
-        for position, places in zip(weights.items[best].tolist(), likely, strict=True)
+        for position, places in zip(best.tolist(), likely, strict=True)
     )
 
 
