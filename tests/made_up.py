@@ -1,7 +1,11 @@
 """Small seeded data sets with links, duplicates and constants, as matrices, sets and Datasets."""
 
-import numpy as np
+from dataclasses import replace
 
+import numpy as np
+import pandas as pd
+
+import packcore
 from packcore.data.dataset import Dataset
 
 # Values for `storage._RARE` that store small data in each way.
@@ -56,3 +60,52 @@ def as_sets(data):
 
 def leaf_paths(model):
     return {target: {leaf.path for leaf in tree.leaves} for target, tree in model.trees.items()}
+
+
+def linked_table(seed, rows=400):
+    """Categories, numbers and yes/no columns, some with gaps, that follow one or two hidden levels."""
+    random = np.random.default_rng(seed)
+    first, second = random.integers(4, size=rows), random.integers(3, size=rows)
+
+    def blurred(levels):
+        return np.where(random.random(rows) < 0.15, random.permutation(levels), levels)
+
+    amount = np.where(
+        second + random.random(rows) < 0.5, np.nan, blurred(first) + random.random(rows).round(1)
+    )
+    columns = {
+        "colour": np.array(["red", "green", "blue", "grey"])[first],
+        "shape": np.array(["ball", "cube", "ring", "rod", "star", None])[blurred(first + second)],
+        "amount": amount,
+        "grade": blurred(second) + 1,
+        "sold": blurred((first % 2 == 0) & (second > 0)),
+        "noise": random.choice(["up", "down", "level"], rows),
+        "country": ["here"] * rows,
+    }
+    return pd.DataFrame(columns)
+
+
+def linked_baskets(seed, rows=1200):
+    """Seven items in baskets of uneven size. The commonest two shun each other, and two others are brought."""
+    random = np.random.default_rng(seed)
+    held = random.random((rows, 7)) < random.gamma(3, 0.25, (rows, 1)) / (1 + np.arange(7) / 2)
+    held[:, 1] &= ~held[:, 0] | (random.random(rows) < 0.3)
+    held[:, 4] |= held[:, 2] & (random.random(rows) < 0.4)
+    held[:, 6] |= held[:, 3] & held[:, 0] & (random.random(rows) < 0.6)
+    return pd.DataFrame(held, columns=["tea", "coffee", "bread", "scone", "butter", "soup", "jam"])
+
+
+def linked_mixture(seed):
+    """Baskets beside a column, on which one item depends."""
+    frame, random = linked_baskets(seed), np.random.default_rng(seed + 100)
+    lists = [";".join(frame.columns[row]) for row in frame.to_numpy()]
+    store = np.where(
+        frame["soup"] & (random.random(len(frame)) < 0.8),
+        "north",
+        random.choice(["south", "west"], len(frame)),
+    )
+    data = packcore.read(
+        pd.DataFrame({"store": store, "items": lists}),
+        packcore.ReadOptions(layout="table", list_separator=";"),
+    )
+    return replace(data, schema=replace(data.schema, is_baskets=True))

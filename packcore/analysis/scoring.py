@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.analysis.smoothing import code_table, shifts, smoothing_for
+from packcore.data.condition import rows_of
 from packcore.data.dataset import Dataset, Words, pack_bits, unpack_bits
 from packcore.data.storage import Positions, bits_at
 from packcore.model.chance import logistic
@@ -132,7 +133,7 @@ def _item_lengths(model: Model, sizes: SizeOdds, data: Dataset, smoothing: str) 
 def _passing_rows(tree: Tree, data: Dataset) -> list[tuple[int, Positions]]:
     """The rows of each leaf but the last."""
     leaves = tree.leaves[:-1] if tree.sources else ()
-    return [(leaf.node, data.rows(leaf.present, leaf.absent)) for leaf in leaves]
+    return [(leaf.node, rows_of(data, leaf.tests)) for leaf in leaves]
 
 
 def explain(

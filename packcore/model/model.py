@@ -94,7 +94,7 @@ class Model:
     @property
     def is_direct(self) -> bool:
         """Whether its targets are columns and items, and not attributes as in the paper."""
-        return self.sizes is not None or next(iter(self.trees.values())).of_column
+        return next(iter(self.trees.values())).is_direct
 
     def tree_of(self, name: str) -> Tree:
         """The tree of this target, or the one that codes this attribute."""

@@ -120,7 +120,7 @@ class Leaf:
     @property
     def factors(self) -> tuple[Condition, ...]:
         """Its itemsets have one attribute of each of these that holds, and at most one of any other."""
-        return (*(self.when if self.tree.of_column else self.tests), Condition(self.tree.attributes, False))
+        return (*(self.when if self.tree.is_direct else self.tests), Condition(self.tree.attributes, False))
 
     @property
     def present(self) -> tuple[str, ...]:
@@ -158,7 +158,7 @@ class Leaves(tuple[Leaf, ...]):
     def to_records(self) -> tuple[tuple[str, ...], Iterator[tuple[Any, ...]]]:
         """The names of some columns, and each leaf's values."""
         names: tuple[str, ...]
-        if not any(leaf.tree.of_column or leaf.expected is not None for leaf in self):
+        if not any(leaf.tree.is_direct for leaf in self):
             names = (
                 "target",
                 "present",
@@ -211,6 +211,10 @@ class Tree:
         return Tree, (self.target, self.nodes, self.choices, self.schema, self.of_column)
 
     @property
+    def is_direct(self) -> bool:
+        return self.of_column or self.nodes[0].shift is not None
+
+    @property
     def attributes(self) -> tuple[str, ...]:
         """The target's, in the order of a node's `counts`."""
         return self.schema.named[self.target].attributes if self.of_column else (self.target,)
@@ -254,7 +258,7 @@ class Tree:
 
     def when(self, place: int) -> tuple[Condition, ...]:
         """The tests above a node, joined into one condition for each column or item."""
-        return joined(self.schema, self.tests_to(place), as_allowed=self.of_column)
+        return joined(self.schema, self.tests_to(place), as_allowed=self.is_direct)
 
     @cached_property
     def leaves(self) -> Leaves:
@@ -264,9 +268,9 @@ class Tree:
     def widest_leaves(self) -> list[Leaf]:
         """The leaves that have all the tree's itemsets between them.
 
-        With tests of one attribute, a passing leaf's itemsets belong to the last leaf of its sibling too.
+        In the paper's trees, a passing leaf's itemsets belong to the last leaf of its sibling too.
         """
-        if self.of_column:
+        if self.is_direct:
             return list(self.leaves)
         return [leaf for leaf in self.leaves if not leaf.node or self.nodes[leaf.node - 1].source is None]
 

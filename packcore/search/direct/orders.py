@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from packcore.data.storage import Flags
 from packcore.model.chance import Floats
-from packcore.search.compiler import inner, int64, kernel
+from packcore.search.compiler import inlined, inner, int64, kernel
 from packcore.search.direct.splits import LEAST_GAIN, rank_splits
 from packcore.search.direct.table import Prices, Space, Table
 from packcore.search.scores import Integers
@@ -152,7 +152,7 @@ def _grow(
     return saved
 
 
-@inner
+@inlined
 def _count(table: Table, prices: Prices, space: Space, memo: Memo, target: int, leaf: int) -> None:
     columns, used, starts = len(space.gains), memo.used, table.starts
     is_full = used[_TESTS] + columns > len(memo.tests) or used[_VALUES] + starts[-1] > len(memo.passes)

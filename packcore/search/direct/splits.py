@@ -199,7 +199,7 @@ def _sort(sequence: Integers, length: int, keys: Floats) -> None:
 
 
 @inner
-def _line_up(space: Space, width: int, ordered: int, classes: int, way: int) -> int:
+def _line_up(space: Space, width: int, ordered: int, classes: int, way: int) -> None:
     """The source's values that occur, in the sequence whose beginnings are tried as tests."""
     sequence, value_rows, length = space.lists[_SEQUENCE], space.lists[_VALUE_ROWS], int64(0)
     for value in range(width):
@@ -213,7 +213,6 @@ def _line_up(space: Space, width: int, ordered: int, classes: int, way: int) -> 
             sequence[length] = value
             length += 1
     _sort(sequence, length, space.shares)
-    return length
 
 
 @inner
@@ -229,23 +228,22 @@ def _best_test(
 ) -> float:
     """The bits of the best test's choice and of its two leaves. `passes` gets the values that pass it."""
     sequence, passing, totals = space.lists[_SEQUENCE], space.lists[_PASSING], space.lists[_CLASS_ROWS]
-    remaining, in_order, logs = 0, 0, prices.log_factorials
+    remaining, in_order, length, logs = 0, 0, int64(0), prices.log_factorials
     for value in range(len(left)):
         remaining += left[value]
         in_order += left[value] and value < ordered
+        length += space.lists[_VALUE_ROWS, value] > 0
     ordered, extras = ordered * (in_order > 1), remaining - in_order
     ways = 1 + (extras > 0) if ordered else min(_LEADING_CLASSES, classes - (classes == 2))
-    choice = log2((in_order - 1) * ways + extras) if ordered else log2(max(remaining // 2, 1))
+    choice = log2((in_order - 1) * ways + extras) if ordered else log2(remaining // 2)
     best, best_way, best_start, best_end = np.inf, int64(0), 0, 0
-    # In one more way than those, each value is tried alone.
-    for way in range(ways + 1):
-        length, passed = _line_up(space, len(left), ordered, classes, way % ways), int64(0)
-        for place in range(length - (way < ways) if length > 1 else 0):
-            value, start = sequence[place], place if way == ways else 0
-            if ordered and (value < ordered if way == ways else max(value, sequence[place + 1]) >= ordered):
-                is_test = False
-            else:
-                is_test = True
+    # In one more way than those, each unordered value is tried alone. Among three, that is every test.
+    for way in range(ways if length <= 3 and not ordered else 0, ways + (extras > 0 or not ordered)):
+        if way < ways or length <= 3:
+            _line_up(space, len(left), ordered, classes, min(way, ways - 1))
+        is_alone, passed = way == ways, int64(0)
+        for place in range(length - (not is_alone)):
+            value, start = sequence[place], place if is_alone else 0
             passed = space.lists[_VALUE_ROWS, value] + (passed if place > start else 0)
             bits, inside, outside = choice, int64(0), int64(0)
             for own in range(classes):
@@ -253,15 +251,16 @@ def _best_test(
                 passing[own] = count
                 bits -= prices.spread[np.uint64(count)] + prices.spread[np.uint64(totals[own] - count)]
                 inside, outside = inside + (count > 0), outside + (count < totals[own])
-            bits += _leaf_bits(prices, values, passed, inside) + _leaf_bits(
-                prices, values, rows - passed, outside
-            )
-            chosen = min(place + 1 - start, length - place - 1 + start)
+            bits += _leaf_bits(prices, values, passed, inside)
+            bits += _leaf_bits(prices, values, rows - passed, outside)
             if not ordered:
+                chosen = min(place + 1 - start, length - place - 1 + start)
                 bits += logs[remaining] - logs[chosen] - logs[remaining - chosen] - (2 * chosen == remaining)
-            if is_test and bits < best - LEAST_GAIN:
-                best, best_way, best_start, best_end = bits, way % ways, start, place + 1
-    length = _line_up(space, len(left), ordered, classes, best_way)
+            elif value < ordered if is_alone else max(value, sequence[place + 1]) >= ordered:
+                continue
+            if bits < best - LEAST_GAIN:
+                best, best_way, best_start, best_end = bits, min(way, ways - 1), start, place + 1
+    _line_up(space, len(left), ordered, classes, best_way)
     # Values without rows go with the larger set or, at a cut, with their neighbours.
     is_larger = not ordered and 2 * (best_end - best_start) > length
     is_cut = sequence[max(best_end - 1, 0)] < ordered

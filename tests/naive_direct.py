@@ -1,0 +1,143 @@
+"""The direct method's code, recomputed from a model's leaves and the rows. Nothing here imports packcore.
+
+Rows are sets of names. A test is (any_of, holds), and a column is (its ordered values, its other values),
+where None stands for having no value.
+"""
+
+from collections import Counter
+from functools import cache
+from itertools import combinations, product
+from math import comb, exp, log, log2, pi, prod
+
+from tests.naive import entropy_bits, subsets
+
+
+@cache
+def regret(rows, values):
+    """By Mononen and Myllymäki's sum, and not by the recurrence that packcore uses."""
+    total = term = 1.0
+    for step in range(rows):
+        term *= (rows - step) * (values - 1 + step) / (rows * (step + 1))
+        total += term
+    return log2(total)
+
+
+def meeting(rows, tests):
+    return [row for row in rows if all(bool(row & set(test[0])) == test[1] for test in tests)]
+
+
+def splits_of(tree):
+    """Each split as the tests above it, and its own."""
+    paths = [[test[:2] for test in leaf.tests] for leaf in tree.leaves]
+    return {tuple(path[:depth]): path[depth] for path in paths for depth in range(len(path))}
+
+
+def columns_of(model, rows):
+    columns = {}
+    for field in model.schema.fields:
+        has_none = len(field.attributes) == 1 or any(row.isdisjoint(field.attributes) for row in rows)
+        ordered = len(field.spans)
+        columns[field.name] = field.attributes[:ordered], (*field.attributes[ordered:], *[None] * has_none)
+    return columns
+
+
+def column_leaf_bits(rows, column):
+    values = [*column[0], *column[1]]
+    counts = list(Counter(next((one for one in values if one in row), None) for row in rows).values())
+    price = regret(len(rows), len(values))
+    if len(values) > 2:
+        price = 1 + min(
+            price, log2(len(values) * comb(len(values), len(counts))) + regret(len(rows), len(counts))
+        )
+    return 1 + price + entropy_bits(counts)
+
+
+def offered_tests(column, above):
+    """Every division of the column's values that are left, as one of its sides, with the bits that name it."""
+    own = [test for test in above if test[0][0] in (*column[0], *column[1])]
+    ordered, others = ([one for one in part if meeting([{one}], own)] for part in column)
+    if len(ordered) > 1:
+        cuts = [ordered[:end] for end in range(1, len(ordered))]
+        sides = [*cuts, *(cut + others for cut in cuts if others), *([one] for one in others)]
+        return {frozenset(side): log2(len(sides)) for side in sides}, frozenset(ordered + others)
+    left, offered = frozenset(ordered + others), {}
+    for size in range(1, len(left) // 2 + 1):
+        divisions = {frozenset([frozenset(side), left - set(side)]) for side in combinations(left, size)}
+        offered |= {min(division, key=len): log2(len(left) // 2 * len(divisions)) for division in divisions}
+    return offered, left
+
+
+def column_tree_bits(tree, rows, columns):
+    bits = sum(column_leaf_bits(meeting(rows, leaf.tests), columns[tree.target]) for leaf in tree.leaves)
+    for above, test in splits_of(tree).items():
+        (source,) = (column for column in columns.values() if test[0][0] in (*column[0], *column[1]))
+        offered, left = offered_tests(source, above)
+        side = frozenset(one for one in left if meeting([{one}], [test]))
+        bits += 1 + log2(len(columns)) + offered[side if side in offered else left - side]
+    return bits
+
+
+def size_odds(sizes):
+    """For few items: the odds of each after so many others, from the chances of all baskets."""
+    weights = dict(zip(sizes.items, map(exp, sizes.log_weights), strict=True))
+    masses = {basket: prod(map(weights.get, basket)) for basket in subsets(sizes.items)}
+    by_size, odds = Counter(), {}
+    for basket, mass in masses.items():
+        by_size[len(basket)] += mass
+    shares = [*(count + 0.5 for count in sizes.baskets), 0.5, *[0] * len(weights)]
+    for turn, item in enumerate(sizes.items):
+        for so_far in range(min(turn + 1, len(sizes.baskets))):
+            chances = [0.0, 0.0]
+            for basket, mass in masses.items():
+                if basket.intersection(sizes.items[:turn]) == set(sizes.items[:so_far]):
+                    chances[item in basket] += shares[len(basket)] * mass / by_size[len(basket)]
+            odds[item, so_far] = chances[1] / chances[0]
+    return odds
+
+
+def fitted(cases):
+    """The factor on the odds at which (odds, held) pairs expect their ones, by bisection."""
+    low, high, ones = -60.0, 60.0, sum(count * held for (_, held), count in cases.items())
+    for _ in range(60):
+        factor = exp((low + high) / 2)
+        expected = sum(count * odds * factor / (1 + odds * factor) for (odds, _), count in cases.items())
+        low, high = (log(factor), high) if expected < ones else (low, log(factor))
+    return factor
+
+
+def cases_of(rows, item, items, odds):
+    earlier = set(items[: items.index(item)])
+    return Counter((odds[item, len(row & earlier)], item in row) for row in rows)
+
+
+def item_leaf_bits(cases):
+    factor = fitted(cases)
+    bits = sum(
+        count * log2((1 + odds * factor) / (odds * factor) ** held) for (odds, held), count in cases.items()
+    )
+    return bits + 1 + log2(1 + cases.total() * pi / 2) / 2
+
+
+def total_bits(model, rows):
+    items = model.sizes.items if model.sizes else ()
+    columns = {name: column for name, column in columns_of(model, rows).items() if name not in items}
+    bits = sum(column_tree_bits(model.trees[name], rows, columns) for name in columns)
+    if items:
+        odds, sizes = size_odds(model.sizes), 1 + max(len(row.intersection(items)) for row in rows)
+        bits += log2(1 + len(items)) + regret(len(rows), sizes)
+    for item in items:
+        leaves = model.trees[item].leaves
+        bits += sum(item_leaf_bits(cases_of(meeting(rows, leaf.tests), item, items, odds)) for leaf in leaves)
+        bits += (len(leaves) - 1) * (1 + log2(len(model.attributes)))
+    return bits
+
+
+def leaf_itemsets(leaf, columns):
+    """A column that may have no value there stands in an itemset as the paper's absent attributes do."""
+    picks = [[None, *leaf.counts]]
+    for column in columns.values():
+        values = [*column[0], *column[1]]
+        if own := [test for test in leaf.tests if test[0][0] in values]:
+            allowed = [one for one in values if meeting([{one}], own)]
+            picks.append([None, *(set(values) - set(allowed))] if None in allowed else allowed)
+    return {frozenset(picked) - {None} for picked in product(*picks)}
