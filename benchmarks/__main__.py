@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks import (
     clicks,
+    direct,
     explain,
     findings,
     loading,
@@ -28,6 +29,10 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "explain-large": explain.large,
     "suggest": suggest.against_ease,
     "suggest-large": suggest.large_shop,
+    "networks": direct.networks,
+    "direct": direct.files,
+    "cuts": direct.cuts,
+    "direct-tables": direct.large_tables,
     "greedypack": paper.greedypack,
     "setpack": paper.setpack,
     "low-entropy": paper.low_entropy,
@@ -41,6 +46,7 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "counting": peers.counting,
     "scale": scale.large_data,
     "shops": shops.shops,
+    "direct-shops": shops.direct_shops,
     "growth": shops.growth,
     "largest": shops.largest,
     "shapes": shops.shapes,
@@ -53,7 +59,7 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
 
 def main() -> None:
     parser = ArgumentParser("python -m benchmarks", description="Print the benchmarks as Markdown tables.")
-    parser.add_argument("folder", type=Path, help="The data: paper/, density/ and inputs/.")
+    parser.add_argument("folder", type=Path, help="The data: paper/, density/, networks/ and inputs/.")
     parser.add_argument("names", nargs="*", help=f"Only these, of: {', '.join(BENCHMARKS)}.")
     given = parser.parse_args()
     if not given.folder.is_dir():

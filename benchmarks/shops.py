@@ -82,16 +82,16 @@ def write_shop(path: Path, orders: int, items: int, mean: float) -> int:
     return lines
 
 
-def _beside_pair_counts(shapes: list[tuple[int, int, float]]) -> Table:
+def _beside_pair_counts(shapes: list[tuple[int, int, float]], *flags: str) -> Table:
     table = []
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "shop.csv"
         for shape in (GROWTH[0], (50_000, 10_000, 10.0)):  # Compiles the kernels.
             write_shop(path, *shape)
-            _fit(path)
+            _fit(path, *flags)
         for orders, items, mean in shapes:
             lines = write_shop(path, orders, items, mean)
-            peer, ours = _run("-c", _PAIR_COUNTS, path), _fit(path)
+            peer, ours = _run("-c", _PAIR_COUNTS, path), _fit(path, *flags)
             table.append(
                 {
                     "orders x items": f"{orders:,} x {items:,}",
@@ -107,6 +107,11 @@ def _beside_pair_counts(shapes: list[tuple[int, int, float]]) -> Table:
 def shops(_: Path) -> Table:
     """Reading, packing and the findings, beside reading with pyarrow and SciPy's X.T @ X"""
     return _beside_pair_counts(SHOPS)
+
+
+def direct_shops(_: Path) -> Table:
+    """The same with `--method direct`"""
+    return _beside_pair_counts(SHOPS[1:], "--method", "direct")
 
 
 def growth(_: Path) -> Table:

@@ -54,7 +54,7 @@ def _search(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
 
 
 def warm_up() -> None:
-    """Compile the kernels of direct and GreedyPack, or load them from the cache, ahead of the first search."""
+    """Compile the kernels of direct and GreedyPack, or load them, ahead of the first search."""
     for items in (3, 8):  # Too few for baskets, and enough.
         search(Dataset.from_matrix(np.tri(9, items), list("abcdefgh"[:items])), Settings(method="direct"))
     # Large enough to be laid out by transaction: once as bits, being dense, and once as lists.

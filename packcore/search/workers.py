@@ -29,6 +29,10 @@ class Workers:
     def __exit__(self, *_: object) -> None:
         self._pool.shutdown(cancel_futures=True)
 
+    def shares(self, tasks: range) -> list[range]:
+        """The tasks, dealt out to the threads in turn."""
+        return [tasks[first :: self.threads] for first in range(min(self.threads, len(tasks)))]
+
     def map(self, work: Callable[[Task], Outcome], tasks: Sequence[Task]) -> Iterator[Outcome]:
         return map(work, tasks) if min(self.threads, len(tasks)) <= 1 else self._pool.map(work, tasks)
 

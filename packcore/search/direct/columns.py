@@ -8,16 +8,19 @@ import numpy as np
 from packcore.data import limits
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
+from packcore.data.storage import Flags
 from packcore.model.tree import Node
 from packcore.monitor import Monitor
 from packcore.search.direct.growing import Coded, grown_nodes
 from packcore.search.direct.orders import WORK, make_forest, make_memo, sweep
+from packcore.search.direct.splits import rank_splits
 from packcore.search.direct.table import MOST_PAIRS, Codes, Prices, Table, make_prices, make_space, make_table
 from packcore.search.scores import Integers
 from packcore.search.workers import Workers
 from packcore.wording import listing
 
 _CHAINS = 2
+_WIDE, _MOST_PROMISING = 48, 16
 # A chain cools over this many sweeps, from this share of what a tree saves on average down to one bit.
 _SWEEPS, _FIRST_HEAT = 40, 0.05
 # A chain's work, in rows counted: this much for each cell, within these bounds. A second is about 5e8.
@@ -67,7 +70,8 @@ def column_trees(
         return trees
     sample = _sample(codes)
     sampled = table if sample is codes else make_table(sample, values, ordered)
-    chains = workers.map(partial(_anneal, sampled, prices, max_depth, monitor), range(_CHAINS))
+    tried = _promising(sampled, prices, workers, monitor)
+    chains = workers.map(partial(_anneal, sampled, prices, tried, max_depth, monitor), range(_CHAINS))
     before = make_forest(max(chains, key=lambda chain: chain[0])[1]).before
 
     grow = partial(grown_nodes, table, prices, coded, before, max_depth, monitor)
@@ -101,13 +105,30 @@ def _sample(codes: Codes) -> Codes:
     return codes[:, np.argsort(hashes)[::step]]
 
 
+def _promising(table: Table, prices: Prices, workers: Workers, monitor: Monitor) -> Flags:
+    """For each column the sources that bear on the order: in a wide table, those that tell the most alone."""
+    columns = len(table.codes)
+    tried = np.full((columns, columns), columns <= _WIDE)
+
+    def mark(targets: range) -> None:
+        space, everyone = make_space(table), np.ones(columns, dtype=bool)
+        for target in targets:
+            monitor.check()
+            rank_splits(table, prices, space, target, everyone)
+            best = np.argsort(-space.gains, kind="stable")[:_MOST_PROMISING]
+            tried[target, best] = space.gains[best] > 0
+
+    list(workers.map(mark, workers.shares(range(columns if columns > _WIDE else 0))))
+    return tried | tried.T
+
+
 def _anneal(
-    table: Table, prices: Prices, max_depth: int, monitor: Monitor, chain: int
+    table: Table, prices: Prices, tried: Flags, max_depth: int, monitor: Monitor, chain: int
 ) -> tuple[float, Integers]:
     """The best order that one chain meets, and the bits that its trees save."""
     columns, random = len(table.codes), np.random.default_rng(chain)
     most_work = min(max(_WORK_A_CELL * table.codes.size, _LEAST_WORK), _MOST_WORK)
-    space, memo = make_space(table), make_memo(columns, most_work, max_depth, monitor.stop_flag)
+    space, memo = make_space(table), make_memo(tried, most_work, max_depth, monitor.stop_flag)
     forest = make_forest(random.permutation(columns))
 
     def moves(heat: float) -> bool:

@@ -48,8 +48,7 @@ def item_trees(
     )
     names = [*sorted(values), *sizes.items]
     grower = _Grower(data, names, _baskets(data, names, sizes, monitor), max_depth, monitor)
-    targets = range(grower.baskets.first_item, len(names))
-    shares = [targets[first :: workers.threads] for first in range(min(workers.threads, len(targets)))]
+    shares = workers.shares(range(grower.baskets.first_item, len(names)))
     return {name: nodes for trees in workers.map(grower.trees, shares) for name, nodes in trees.items()}
 
 

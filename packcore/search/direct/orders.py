@@ -28,7 +28,10 @@ _MOST_TESTS, _MOST_VALUES = 1 << 21, 1 << 25
 
 
 class Memo(NamedTuple):
-    """The leaves counted so far. The first tests are no real ones: leaf 2t is the root of column t."""
+    """The leaves counted so far, against the sources that are `tried` for each target.
+
+    The first tests are no real ones: leaf 2t is the root of column t.
+    """
 
     leaves: NDArray[np.int32]
     tests: NDArray[np.int32]
@@ -36,7 +39,7 @@ class Memo(NamedTuple):
     passes: Flags
     used: Integers
     waiting: Integers
-    everyone: Flags
+    tried: Flags
     stop_flag: NDArray[np.uint8]
     most_work: int
     max_depth: int
@@ -54,16 +57,16 @@ class Forest(NamedTuple):
     matters: Flags
 
 
-def make_memo(columns: int, most_work: int, max_depth: int, stop_flag: NDArray[np.uint8]) -> Memo:
+def make_memo(tried: Flags, most_work: int, max_depth: int, stop_flag: NDArray[np.uint8]) -> Memo:
     # Memory is only taken as it is written to.
     return Memo(
         leaves=np.zeros((2 * _MOST_TESTS, 2), dtype=np.int32),
         tests=np.zeros((_MOST_TESTS, 3), dtype=np.int32),
         gains=np.zeros(_MOST_TESTS),
         passes=np.zeros(_MOST_VALUES, dtype=bool),
-        used=np.array([columns, 0, 0], dtype=np.int64),
+        used=np.array([len(tried), 0, 0], dtype=np.int64),
         waiting=np.zeros(_MOST_TESTS, dtype=np.int64),
-        everyone=np.ones(columns, dtype=bool),
+        tried=tried,
         stop_flag=stop_flag,
         most_work=most_work,
         max_depth=max_depth,
@@ -170,7 +173,7 @@ def _count(table: Table, prices: Prices, space: Space, memo: Memo, target: int, 
         above, depth = int64(test[_LEAF]), depth + 1
     memo.leaves[leaf, _FIRST] = used[_TESTS]
     if depth < memo.max_depth:
-        used[WORK] += rank_splits(table, prices, space, target, memo.everyone)
+        used[WORK] += rank_splits(table, prices, space, target, memo.tried[target])
     while depth < memo.max_depth:
         source = 0
         for other in range(columns):

@@ -22,8 +22,8 @@ _SO_FAR, LEAF_OF = range(2)
 # The rows of `Space.by_band`.
 EVERY_ROW, PASSING, _ONES, _TRIED, _REST = range(5)
 _SHORTLIST = 16
-# A source is tried if its guessed gain is at least this share of what a split must save.
-_LEAST_GUESS = 0.25
+# A source is tried if its guessed gain is within this many bits of what a split must save.
+_LEEWAY = 6.0
 _MOST_STEPS, _LONGEST_STEP, _SETTLED = 100, 2.0, 1e-8
 _BITS_A_NAT = 1 / log(2)
 
@@ -156,7 +156,7 @@ def _guess(
 ) -> None:
     """Put the sources with the largest guessed gains on the shortlist."""
     # Among few items a guess is poor, and all of them can be tried.
-    least = _LEAST_GUESS * baskets.least_saving / _BITS_A_NAT if target > _SHORTLIST else -inf
+    least = max(baskets.least_saving - _LEEWAY, 0.0) / _BITS_A_NAT if target > _SHORTLIST else -inf
     for place in range(_SHORTLIST):
         space.shortlist[place], space.guesses[place] = NO_SOURCE, least
     # Of the items that the target never meets, only common ones can tell anything, and those come first.
