@@ -5,13 +5,12 @@ The winner's Reading is applied by `encode`. `pipeline` puts these together, and
 """
 
 from packcore.data.dataset import Dataset
-from packcore.data.doubts import Alternative
 from packcore.data.encode.item_groups import read_item_groups
 from packcore.data.encode.item_names import read_item_names
 from packcore.data.inspection import ColumnRole, Inspection, Preview, inspect, preview
 from packcore.data.labelled import LabelledData, read_labelled
 from packcore.data.matching.new_rows import read_like
-from packcore.data.notes import Dropped
+from packcore.data.notes import Alternative, Dropped
 from packcore.data.options import ReadOptions
 from packcore.data.pipeline import read
 from packcore.data.reading import Reading

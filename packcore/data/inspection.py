@@ -9,10 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data.dataset import Dataset
-from packcore.data.doubts import Alternative, alternative
 from packcore.data.formats.load import load, raw_lines, sheets_of
 from packcore.data.formats.loaded import Loaded
-from packcore.data.notes import Dropped, Notes
+from packcore.data.notes import Alternative, Dropped, Notes
 from packcore.data.options import ReadOptions
 from packcore.data.pipeline import apply, finish, opened, settle
 from packcore.data.reading import ROLES, Reading
@@ -56,10 +55,11 @@ def inspect(source: object, options: ReadOptions | None = None, *, name: str | N
     loaded, sheet = opened(source, given, name, notes)
     settled = settle(sheet, notes)
     encoded = apply(settled, notes)
-    dataset, reading, columns = finish(encoded, notes), encoded.reading, settled.sheet.table.names
-    others = list(settled.alternatives)
-    if notes.doubts_header:
-        others.append(alternative("", header=not reading.options.header))
+    dataset, reading, columns = (
+        finish(encoded, notes, settled.view),
+        encoded.reading,
+        settled.sheet.table.names,
+    )
     return Inspection(
         dataset,
         reading,
@@ -68,7 +68,9 @@ def inspect(source: object, options: ReadOptions | None = None, *, name: str | N
         tuple(notes.dropped),
         encoded.missing,
         {item: support for item, support in encoded.supports.items() if support or item in dataset.index},
-        tuple(other._replace(options=replace(given, **other.options.changed())) for other in others),
+        tuple(
+            other._replace(options=replace(given, **other.options.changed())) for other in notes.alternatives
+        ),
     )
 
 

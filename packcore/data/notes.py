@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data.options import ReadOptions
 from packcore.wording import SHOWN, counted, listing, shortened
 
 RowNumbers = Sequence[int] | NDArray[np.integer[Any]]
@@ -24,11 +25,20 @@ class Dropped(NamedTuple):
     names: tuple[str, ...]
 
 
+class Alternative(NamedTuple):
+    description: str
+    options: ReadOptions  # what gives this reading
+
+    @property
+    def flags(self) -> list[str]:
+        return self.options.flags()
+
+
 @dataclass
 class Notes:
     notices: list[str] = field(default_factory=list)
     dropped: list[Dropped] = field(default_factory=list)
-    doubts_header: bool = False
+    alternatives: list[Alternative] = field(default_factory=list)  # with only the options that differ
 
     def add(self, other: "Notes") -> None:
         self.notices += other.notices
@@ -36,6 +46,14 @@ class Notes:
 
     def say(self, notice: str) -> None:
         self.notices.append(notice)
+
+    def offer(self, words: str, reason: str, *, first: bool = False, **settings: Any) -> None:
+        """Another reading that could be the right one."""
+        other = Alternative(
+            f"{words} It could fit, since {reason}." if reason else words, ReadOptions(**settings)
+        )
+        others = [one for one in self.alternatives if one.options != other.options]
+        self.alternatives = [other, *others] if first else [*others, other]
 
     def drop(self, kind: Kind, reason: str, names: Sequence[str], advice: str = "") -> None:
         if names:

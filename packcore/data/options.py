@@ -85,6 +85,7 @@ class ReadOptions:
     )
     drop_items: tuple[str, ...] = _option(tuple, "Items to leave out, by name.", ())
     min_item_support: int | None = _option(int, "Drop items that occur in fewer transactions than this.")
+    drop_total_rows: bool | None = _option(bool, "Whether to leave out a row of totals among yes and no.")
     keep_empty_rows: bool = _option(bool, "Read an empty row as a transaction without items.", False)
 
     def __post_init__(self) -> None:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from packcore.data.dataset import Dataset
 from packcore.data.detect.lists import count_style
-from packcore.data.doubts import Alternative, alternative, warn_of_misreading
+from packcore.data.doubts import warn_of_misreading
 from packcore.data.encode.cuts import with_learned_cuts
 from packcore.data.encode.item_groups import grouped
 from packcore.data.encode.item_names import with_item_names
@@ -16,11 +16,12 @@ from packcore.data.encode.transactions import transactions_of
 from packcore.data.formats.load import load
 from packcore.data.formats.loaded import Loaded
 from packcore.data.layouts.draft import BY_SETTING, Draft, Proposal, SheetView, about_rows
+from packcore.data.layouts.long_form import other_pairs
 from packcore.data.layouts.registry import LONG_SETTINGS, Layout, contest
 from packcore.data.money import price_notices
 from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
-from packcore.data.reading import Reading
+from packcore.data.reading import Reading, layout_in_words
 from packcore.data.table.body import warn_of_cut_cell
 from packcore.data.table.sheet import Sheet, sheet_of
 from packcore.errors import PackcoreError
@@ -35,7 +36,7 @@ _MOST_ALTERNATIVES = 3
 class Settled(NamedTuple):
     sheet: Sheet  # as the layout needs it
     reading: Reading
-    alternatives: tuple[Alternative, ...] = ()  # with only the options that differ
+    view: SheetView | None = None  # on which the layouts competed
 
 
 def read(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Dataset:
@@ -54,9 +55,10 @@ def read(source: object, options: ReadOptions | None = None, *, name: str | None
         if late := [option for option in changed if option in ("bins", "cuts", "missing", *WAYS_OF_SAVING)]:
             notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
     settled = settle(opened(source, options, name, notes)[1], notes)
-    for other in settled.alternatives[:1]:
-        notes.say(f"Another reading is close. {other.description} `packcore inspect` gives its settings.")
-    data = finish(apply(settled, notes), notes)
+    data = finish(apply(settled, notes), notes, settled.view)
+    for other in [one for one in notes.alternatives if one.options.header is None][:1]:
+        notice = f"Another reading is close. {other.description} `packcore inspect` gives its settings."
+        data = replace(data, notices=(notice, *data.notices))
     if isinstance(source, Dataset):
         kept = {
             "cells": source.cells,
@@ -94,12 +96,13 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
         notes.add(view.notes)
     if sheet.cut_row == sheet.table.numbers[-1]:
         warn_of_cut_cell(sheet.table, notes)
+    for kind, other in close[:_MOST_ALTERNATIVES]:
+        _offer(kind.name, other, notes)
     if layout.name == "table" and (given.where or given.count_column):
         view = _view_of_kept_rows(sheet, layout, proposal, view, label)
     reading = _planned(sheet, layout, proposal, view, label, notes)
     if given.cuts == "learned" and reading.columns("bins"):
         reading = with_learned_cuts(reading, view.profiles, notes)
-    others = [alternative(other.rating.reason, layout=kind.name, **other.settings) for kind, other in close]
     style, is_sure = (
         count_style(listed_items(sheet.table, reading)) if given.item_counts is None else ("", True)
     )
@@ -107,11 +110,18 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
         reading = replace(reading, options=replace(reading.options, item_counts=style))
         notes.say("A number beside an item was read as its count. The 'item counts' setting decides this.")
     elif style:
-        others.append(alternative("the same items come with different numbers", item_counts=style))
+        words = "A number beside an item is its count, and no part of its name."
+        notes.offer(words, "the same items come with different numbers", item_counts=style)
     may_count = given.count_column is None and layout.name != "long"
     if may_count and (column := likely_count(sheet.table, reading.options)) not in view.aside | {None}:
-        others.insert(0, alternative("no two rows are otherwise alike", count_column=column))
-    return Settled(sheet, reading, tuple(others[:_MOST_ALTERNATIVES]))
+        words = f"Each row stands for as many transactions as {quoted(str(column))} says."
+        notes.offer(words, "no two rows are otherwise alike", first=True, count_column=column)
+    return Settled(sheet, reading, view)
+
+
+def _offer(layout: str, proposal: Proposal, notes: Notes, first: bool = False) -> None:
+    words = layout_in_words(ReadOptions(layout=layout, **proposal.settings))
+    notes.offer(words, proposal.rating.reason, first=first, layout=layout, **proposal.settings)
 
 
 def _planned(
@@ -152,12 +162,14 @@ def apply(settled: Settled, notes: Notes) -> Encoded:
     return grouped(encoded, notes) if reading.options.item_groups else encoded
 
 
-def finish(encoded: Encoded, notes: Notes) -> Dataset:
+def finish(encoded: Encoded, notes: Notes, view: SheetView | None = None) -> Dataset:
     """The attributes that are kept, under the names that the user's own table gives them."""
     if not encoded.reading.options.item_groups:
         encoded.reading = with_item_names(encoded, notes)
     names = chosen_names(encoded.supports, encoded.reading, notes)
-    warn_of_misreading(encoded, names, notes)
+    if warn_of_misreading(encoded, names, notes) and view and not (view.options.item_column or view.fault):
+        for proposal in reversed(list(other_pairs(view, encoded.reading.options.item_column))):
+            _offer("long", proposal, notes, first=True)
     data = encoded.dataset(names)
     notes.notices += price_notices(data)
     return replace(data, notices=tuple(notes.notices))

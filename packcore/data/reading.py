@@ -50,7 +50,8 @@ class ColumnRule(NamedTuple):
     column: str
     role: str
     edges: tuple[float, ...] = ()  # bins: where each bin but the first begins
-    # yes/no: how the two are spelled in names. list, items: the separator. ticked: the option
+    # yes/no: how the two are spelled in names. ticked: the option. bins: the words that count as missing.
+    # list, items: the separator, then the options that hold it
     words: tuple[str, ...] = ()
 
 
@@ -192,8 +193,9 @@ def _rules(stored: object) -> list[ColumnRule]:
     _require(_is_list_of(edges, int, float) and bool(edges) == (role == "bins"), "misplaced bin edges")
     _require(all(-math.inf < edge < 2**1024 and edge > -(2**1024) for edge in edges), "an infinite bin edge")
     _require(all(low < high for low, high in pairwise(edges)), "bin edges out of order")
-    word_counts = {"yes/no": (2,), "list": (1,), "ticked": (1,), "items": (0, 1)}.get(role, (0,))
-    _require(_is_list_of(words, str) and len(words) in word_counts and all(words), "misplaced words")
+    counts = {"yes/no": (2, 2), "ticked": (1, 1), "list": (1, math.inf)}
+    fewest, most = counts.get(role, (0, math.inf if role in ("items", "bins") else 0))
+    _require(_is_list_of(words, str) and fewest <= len(words) <= most and all(words), "misplaced words")
     return [ColumnRule(name, role, tuple(map(float, edges)), tuple(words)) for name in group["names"]]
 
 

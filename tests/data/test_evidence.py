@@ -238,12 +238,13 @@ def test_questions_over_their_options(has_ids, again):
             [first, *row] for first, row in zip(["Respondent ID", "", *range(9000, 9060)], grid, strict=True)
         ]
     check(as_csv(grid), answers)
-    check(as_workbook(data=grid), answers)
+    check(as_workbook(data=[[], *(["", *row] for row in grid)]), answers)
 
 
 @pytest.mark.parametrize(("yes", "no"), [("1", "."), ("x", "·"), ("1", "_"), ("✓", "..")])
 def test_a_dot_means_absent(yes, no):
     check(as_csv(matrix(shop(), yes, no)), shop())
+    check(as_csv([["Report"], ["All shops"], [], *matrix(shop(), yes, no)]), shop())
 
 
 @pytest.mark.parametrize("amount", [1, 3])

@@ -9,10 +9,11 @@ import numpy as np
 from packcore.data.detect.profile import Profile
 from packcore.data.detect.signs import avoidance
 from packcore.data.detect.thresholds import ENOUGH, MANY, MOST, NEARLY_ALL, SOME
-from packcore.data.table.column import Codes, Column
+from packcore.data.table.column import Codes, Column, Flags
 from packcore.monitor import checkpoint
 
 _JUDGED_ROWS = 4000
+_BLOCK = 1 << 20
 
 
 def group_numbers(columns: Sequence[Codes]) -> Codes:
@@ -43,6 +44,15 @@ def filled_down(key: Column) -> Column:
     return key if codes[0] == blank else replace(key, codes=codes[sources], rows=None).compacted()
 
 
+def _first_rows(codes: Codes, is_judged: Flags) -> Codes:
+    """A block at a time, since one value may fill many millions of rows."""
+    rows = np.empty(0, dtype=np.intp)
+    for start in range(0, len(codes), _BLOCK):
+        if len(rows) < 2 * _JUDGED_ROWS:
+            rows = np.append(rows, start + np.flatnonzero(is_judged[codes[start : start + _BLOCK]]))
+    return rows[: 2 * _JUDGED_ROWS]
+
+
 class Grouping:
     """Some thousand rows that make up whole groups, wherever in the file they stand."""
 
@@ -52,8 +62,8 @@ class Grouping:
         column = filled_down(finest.column) if len(key) == 1 else finest.column
         counts = column.counts * finest.known if column is finest.column else column.counts
         codes = column.dense()
-        rows = np.flatnonzero(codes <= np.searchsorted(np.cumsum(counts), _JUDGED_ROWS))
-        self.rows = rows[counts[codes[rows]] > 0][: 2 * _JUDGED_ROWS]
+        is_judged = (counts > 0) & (np.cumsum(counts) - counts < _JUDGED_ROWS)
+        self.rows = _first_rows(codes, is_judged)
         others = (profile.column.codes_at(self.rows) for profile in key if profile is not finest)
         self.groups = group_numbers([codes[self.rows], *others]).astype(np.int64)
         self.sizes = np.bincount(self.groups)
@@ -71,6 +81,11 @@ class Grouping:
     @cached_property
     def stands_together(self) -> bool:
         return self.size > 1 and self._follows.sum() >= MOST * (len(self.rows) - len(self.sizes))
+
+    @property
+    def continued(self) -> Codes:
+        """The rows whose group goes on in the next."""
+        return self.rows[:-1][self._follows]
 
     @property
     def has_runs(self) -> bool:

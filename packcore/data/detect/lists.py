@@ -1,19 +1,23 @@
 """Cells that hold a list of items, and items that carry a count."""
 
 import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 
 from packcore.data.detect import vocabulary
 from packcore.data.detect.profile import Profile
 from packcore.data.detect.shape import Shape
 from packcore.data.detect.thresholds import FEW, HALF, HANDFUL, MANY, MOST, NEARLY_ALL, SOME
+from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
+from packcore.wording import listing, quoted
 
 _RECORD = re.compile(r"""\{\s*["'][^"']*["']\s*:""")
 _RARER_SEPARATORS = (*cells.OTHER_COMMAS, " + ")  # sooner part of an answer, even where lists are likely
 _SEPARATORS = (";#", *",;|\n", *_RARER_SEPARATORS)  # the earlier wins a tie; SharePoint writes `;#`
+_JUDGED_VALUES = 5000
 _MIXING = 0.25  # parts of names, such as `Doe, Jane` and `Austin, TX`, change places less often
 
 
@@ -52,6 +56,36 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
     if is_likely and not (are_answers and best in _RARER_SEPARATORS):
         return best if expected or lists.ragged or lists.moving > FEW else None
     return best if several >= SOME and lists.moving > _MIXING and not are_answers else None
+
+
+def with_whole_options(
+    profile: Profile, separator: str, options: ReadOptions, notes: Notes, are_items: bool = False
+) -> list[str]:
+    """The separator, and the options that have commas of their own: their parts never occur apart."""
+    texts = profile.column.values[:_JUDGED_VALUES]
+    if separator.strip() != "," or options.list_separator == "," or any(map(_is_bracketed, texts)):
+        return [separator]
+    lists = [cells.split_list(text, separator) for text in texts]
+    uses, pairs = Counter[str](), Counter[tuple[str, str]]()
+    for parts, count in zip(lists, profile.column.counts.tolist(), strict=False):
+        uses.update(dict.fromkeys(parts, count))
+        pairs.update(dict.fromkeys(pairwise(parts), count))
+    follower = {a: b for (a, b), count in pairs.items() if uses[a] == uses[b] == count >= HANDFUL and a != b}
+    found = []
+    for first in [part for part in follower if part not in follower.values()]:
+        parts = [first]
+        while parts[-1] in follower and follower[parts[-1]] not in parts:
+            parts.append(follower[parts[-1]])
+        # Two items may always be bought together, so among items the parts must also read as one phrase.
+        is_phrase = parts[-1].count(" ") > 1 or (first[0].isupper() and parts[-1][0].islower())
+        if (is_phrase or not are_items) and any(", ".join(parts) in text for text in texts):
+            found.append(", ".join(parts))
+    if found:
+        notes.say(
+            f"In {quoted(profile.name)}, the parts of {listing(found)} never occur apart, so they were kept "
+            "together. With a comma as the 'list separator' setting they are split."
+        )
+    return [cells.OUTER_COMMA, *found] if found else [separator]
 
 
 def _split(texts: list[str], separator: str) -> Shape:

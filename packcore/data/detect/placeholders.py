@@ -28,10 +28,10 @@ def _dots(table: Table, missing: Collection[str]) -> list[str]:
     among_marks: dict[str, bool] = {}
     for column in table.columns:
         for dot in column.codes_of(_DOTS):
-            # The first values may be a title or the header.
+            # A few values may be titles, the header or remarks.
             others = [text for text in column.values[:MANY] if text and text != dot and text not in missing]
             words = [text for text in others if not (cells.is_number(text) or cells.is_yes_or_no(text))]
-            is_header = all(column.count_of(word) == 1 for word in words) and len(words) <= 2
+            is_header = all(column.count_of(word) == 1 for word in words) and len(words) <= HANDFUL
             among_marks[dot] = among_marks.get(dot, True) and is_header
     return [dot for dot, holds in among_marks.items() if holds]
 

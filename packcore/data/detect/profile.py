@@ -115,13 +115,19 @@ class Profile:
         return self.known & np.isnan(self.numbers)
 
     @_OfValues
+    def _numeric_examples(self) -> int:
+        return int(np.isfinite(cells.numbers(self.examples, self.mark)).sum())
+
+    @property
     def is_mostly_numeric(self) -> bool:
-        """Numbers, perhaps with a few words such as `unknown` among them."""
-        return np.isfinite(cells.numbers(self.examples, self.mark)).sum() > (1 - SOME) * len(self.examples)
+        """Numbers, perhaps with words such as `unknown` among a few of the values or of the rows."""
+        return self._numeric_examples > (1 - SOME) * len(self.examples) or (
+            self._numeric_examples > HANDFUL and self.count(self.strays) < FEW * self.filled
+        )
 
     @_OfValues
     def is_numeric(self) -> bool:
-        return self.is_mostly_numeric and not self.strays.any()
+        return self._numeric_examples == len(self.examples) > 0 and not self.strays.any()
 
     @property
     def is_whole(self) -> bool:

@@ -69,16 +69,24 @@ def is_opponent(other: Profile, item: Profile) -> bool:
 
 def name_of(item: Profile, others: list[Profile]) -> Profile:
     """The column that spells out the item's codes, one to one, if there is one."""
-    if max(item.share(cells.is_code), item.share(_ABBREVIATION.fullmatch)) < HALF:
+    if not _is_short_form(item):
         return item
-    length = sum(map(len, item.examples)) / len(item.examples)
-    for other in sorted(others, key=item_name, reverse=True):
-        is_plainer = item.is_coded or sum(map(len, other.examples)) / len(other.examples) > length
-        is_as_varied = MOST <= other.distinct / item.distinct <= 1 / MOST
-        are_words = other is not item and other.is_text and other.share(cells.is_code) < HALF
-        if are_words and is_plainer and is_as_varied and Grouping.of(item).decides(other):
-            return other
-    return item
+    twins = [
+        other
+        for other in others
+        if reads_as_name(other) and MOST <= other.distinct / item.distinct <= 1 / MOST
+    ]
+    twins = [other for other in twins if Grouping.of(item).decides(other)]
+    return max(twins, key=lambda one: (not _is_short_form(one), item_name(one), one is item), default=item)
+
+
+def _is_short_form(profile: Profile) -> bool:
+    return max(profile.share(cells.is_code), profile.share(_ABBREVIATION.fullmatch)) >= HALF
+
+
+def reads_as_name(profile: Profile) -> bool:
+    text = "".join(profile.examples)
+    return profile.is_text and sum(map(str.isdigit, text)) < HALF * len(text) and not key_name(profile)
 
 
 def has_returns(profile: Profile) -> bool:

@@ -75,6 +75,10 @@ class Shape:
     def part(self, start: int, stop: int | None = None) -> "Shape":
         return Shape([part for row in self.rows if (part := trimmed(row[start:stop]))], self.uneven)
 
+    def only(self, positions: Sequence[int]) -> "Shape":
+        parts = (trimmed([row[at] for at in positions if at < len(row)]) for row in self.rows)
+        return Shape(list(filter(None, parts)), self.uneven)
+
     @cached_property
     def width(self) -> int:
         return max(map(len, self.rows), default=0)
@@ -181,37 +185,36 @@ class Shape:
         return avoidance(met / 2, pairs / 2 / len(self.rows))
 
     def as_baskets(self, spaced: bool = False) -> Rating:
-        """The evidence for baskets. Spaces between whole numbers are the mark of a FIMI file."""
-        items = self.items
-        if items.width < 2 or not items.may_be_items:
+        return self.items.evidence(spaced)
+
+    def evidence(self, spaced: bool = False) -> Rating:
+        """That all cells are items of baskets. Spaces between whole numbers are the mark of a FIMI file."""
+        if self.width < 2 or not self.may_be_items:
             return Rating(-DECISIVE, "")
         # Each position holds one item of its own, or nothing.
-        own_places = [min(places) for places in items.places.values() if len(places) == 1]
-        keeps_places = len(items.rows) > HANDFUL and len(set(own_places)) == len(items.places)
-        once, are_ids, moves = items.repeats < RARE, items.item_ids == 1, items.moving > SOME
-        fills_up = items.ragged and items.holes < FEW and items.repeats < HALF
-        is_fimi = are_ids and once and not items.holes and (spaced or all(map(_ascends, items.rows)))
+        own_places = [min(places) for places in self.places.values() if len(places) == 1]
+        keeps_places = len(self.rows) > HANDFUL and len(set(own_places)) == len(self.places)
+        once, are_ids, moves = self.repeats < RARE, self.item_ids == 1, self.moving > SOME
+        fills_up = self.ragged and self.holes < FEW and self.repeats < HALF
+        is_fimi = are_ids and once and not self.holes and (spaced or all(map(_ascends, self.rows)))
         # In a ranking, each row has all the values. A scale of answers has few.
-        is_choice = moves and not items.holes and len(items.uses) > items.width + 1
-        is_catalogue = is_choice and items.item_ids < SOME and len(items.uses) >= max(ENOUGH, 2 * items.width)
-        is_of_one_kind = items.item_ids <= SOME or (
-            items.item_ids >= 1 - SOME and (items.ragged or not are_ids)
-        )
-        is_shuffled = items.moving > 1 - OFTEN and len(items.rows) > 2 * items.width
+        is_choice = moves and not self.holes and len(self.uses) > self.width + 1
+        is_catalogue = is_choice and self.item_ids < SOME and len(self.uses) >= max(ENOUGH, 2 * self.width)
+        is_of_one_kind = self.item_ids <= SOME or (self.item_ids >= 1 - SOME and (self.ragged or not are_ids))
+        is_shuffled = self.moving > 1 - OFTEN and len(self.rows) > 2 * self.width
         mixed = "the same items turn up in every column"
         return weigh(
             (-CLEAR, True, ""),
-            (2 * DECISIVE, items.holes and keeps_places, "each column holds one item or nothing"),
-            (2 * DECISIVE, self.uneven and items.holes < OFTEN, "the rows differ in length"),
-            (-DECISIVE, items._has_typed_columns(), ""),
+            (2 * DECISIVE, self.holes and keeps_places, "each column holds one item or nothing"),
+            (2 * DECISIVE, self.uneven and self.holes < OFTEN, "the rows differ in length"),
+            (-DECISIVE, self._has_typed_columns(), ""),
             (
                 STRONG + FAIR,
-                fills_up and (moves or len({*map(len, items.rows)}) > 2),
+                fills_up and (moves or len({*map(len, self.rows)}) > 2),
                 "rows fill up from the left",
             ),
             (STRONG + FAIR, is_fimi, "the rows list numbers as a FIMI file does"),
             (STRONG, once and moves and is_of_one_kind, mixed),
-            (HINT, once and is_choice and not is_of_one_kind, mixed),
-            (STRONG - HINT, is_catalogue and not once and items.width > 2 and items.moving > MOST, mixed),
-            (STRONG, is_choice and is_shuffled and items._avoids_repeats(), "no row names an item twice"),
+            (STRONG - HINT, is_catalogue and not once and self.width > 2 and self.moving > MOST, mixed),
+            (STRONG, is_choice and is_shuffled and self._avoids_repeats(), "no row names an item twice"),
         )

@@ -85,7 +85,7 @@ def listed_items(table: Table, reading: Reading) -> Iterator[str]:
     for column in table.columns[:_JUDGED_VALUES] if reading.layout in ("baskets", "table") else ():
         rule = rules.get(column.name, ColumnRule(column.name, "items"))
         for text in column.values[:_JUDGED_VALUES] if rule.role in ("items", "list") else ():
-            yield from cells.split_list(text, rule.words[0]) if rule.words else filter(None, [text])
+            yield from cells.split_list(text, *rule.words) if rule.words else filter(None, [text])
 
 
 def encode(transactions: Transactions, reading: Reading, notes: Notes) -> Encoded:
@@ -141,6 +141,8 @@ def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
     is_other = profile.known & (meanings < 0)
     if rule.role == "ticked":
         is_other &= np.array([text == rule.words[0] for text in profile.column.values])
+    if rule.role == "bins":
+        is_other[list(profile.column.codes_of(rule.words).values())] = False
     others = np.flatnonzero(is_other).tolist()
     texts = [profile.column.values[code] for code in others]
     if rule.role == "number":
@@ -202,7 +204,7 @@ def _lists(profile: Profile, rule: ColumnRule, style: str | None) -> list[Sequen
     lists: list[Sequence[str]] = []
     for value, is_known in known:
         checkpoint()
-        items: Iterable[str] = map(tidy, cells.split_list(value, rule.words[0])) if rule.words else [value]
+        items: Iterable[str] = map(tidy, cells.split_list(value, *rule.words)) if rule.words else [value]
         if style:
             items = (item for item, count in (cells.without_count(one, style) for one in items) if count != 0)
         lists.append([item for item in items if item not in profile.missing] if is_known else ())

@@ -125,7 +125,9 @@ def _counting_rows(table: Table, reading: Reading, notes: Notes) -> Flags:
             notes.drop_rows(reason, table.numbers[fails], advice)
             kept[fails] = False
 
-    for name in reading.columns("key", "items"):
+    # Of several slots for items, any may be empty.
+    items = reading.columns("items")
+    for name in (*reading.columns("key"), *(items if len(items) == 1 else ())):
         require(profiles[name], profiles[name].known, f"{quoted(name)} is missing")
     for name in set(reading.columns("quantity")) & set(profiles):
         advice = "The 'quantity column' setting decides this."

@@ -58,7 +58,7 @@ def split_one_byte_cells(text: bytes, delimiter: str, lead: int, split: Splitter
         codes[0] = values.index(first)
         column = Column(position_name(position), values, codes, length)
         columns.append(column.compacted() if high > low + 1 else column)
-    return Table.of(columns, length, np.full(length, len(first_row), dtype=np.int32))
+    return Table.of(columns, length, np.broadcast_to(np.int32(len(first_row)), length))
 
 
 def _fits(heads: Table, length: int, width: int) -> bool:

@@ -3,22 +3,20 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from packcore.data.detect import vocabulary
 from packcore.data.detect.columns import is_id
 from packcore.data.detect.profile import profiles_of
-from packcore.data.detect.shape import COUNT, ID, MOST_LEADING, Shape
-from packcore.data.detect.signs import DECISIVE, HINT, STRONG, TIP, Rating
-from packcore.data.detect.thresholds import FEW, HALF, NEARLY_ALL, OFTEN, RARE, SOME
+from packcore.data.detect.shape import COUNT, ID, Shape
+from packcore.data.detect.signs import DECISIVE, HINT, STRONG, Rating
+from packcore.data.detect.thresholds import FEW, HALF, RARE, SOME
 from packcore.data.layouts.draft import Draft, Proposal, SheetView
 from packcore.data.table import cells
-from packcore.data.table.table import position_name
 
 _FEWEST_LONGER = 3  # one or two rows that are too long are faults
 
 
 def assess(view: SheetView) -> Iterator[Proposal]:
     sheet, options = view.sheet, view.options
-    if options.layout is None and (sheet.has_bare_rows or sheet.format == "arff"):
+    if view.slots or (options.layout is None and sheet.has_bare_rows):
         return
     if sheet.has_bare_rows:
         rating = Rating(2 * DECISIVE, "")
@@ -43,26 +41,13 @@ def _without_header(view: SheetView) -> Rating:
 
 
 def _under_header(view: SheetView) -> Rating:
-    """A header speaks for a table, unless it numbers the items or the rows run past it."""
+    """A header speaks for a table, unless the rows run past it or fill up from the left."""
     shape = view.shape
     names = view.ragged.names[: sum(not name or name not in view.aside for name in view.sheet.header)]
     if shape.uneven and sum(len(row) > len(names) for row in shape.rows) > SOME * len(shape.rows):
         return shape.as_baskets()
-    stem, numbered = vocabulary.series(names)
-    others = len(names) - len(numbered)
-    if numbered and others <= MOST_LEADING and vocabulary.is_called(stem, *vocabulary.ITEM_CHOICES):
-        items = shape.part(numbered[0], numbered[-1] + 1)
-        # Questionnaires number their items too, and give the same few answers to all of them.
-        most_repeats = HALF if items.ragged and not items.holes else 1 - NEARLY_ALL
-        if items.may_be_items and items.holes < OFTEN and items.repeats < most_repeats:
-            return Rating(DECISIVE + TIP, "the header numbers the items")
-        return Rating(-DECISIVE, "")
     even = Shape(shape.rows)
     rating, items = even.as_baskets(), even.items
-    if rating.score < -STRONG or (
-        numbered and others <= len(even.leading) and (items.ragged or items.item_ids < 1)
-    ):
-        return rating
     # After a number that repeats, two named columns are sooner an item and a remark on it.
     is_line = items.width == 2 and not {*even.leading} <= {ID, COUNT}
     if items.ragged and items.moving > HALF and items.repeats < FEW and items.item_ids < SOME and not is_line:
@@ -87,21 +72,8 @@ def plan(draft: Draft, view: SheetView) -> None:
 
 
 def _other_columns(view: SheetView) -> list[tuple[str, str]]:
-    options, names = view.options, view.ragged.names
-    leading = dict(enumerate(view.shape.leading))
-    numbered = vocabulary.series(names)[1] if options.header else []
-    # The columns past the end of a short header are numbered by position, which makes no series.
-    is_series = bool(numbered) and (numbered[0] == 0 or names[numbered[0]] != position_name(numbered[0]))
-    if is_series:
-        leading = {position: kind for position, kind in leading.items() if position < numbered[0]}
-    for position in sorted(set(range(len(names))) - set(numbered)) if options.header else ():
-        (profile,) = profiles_of(view.ragged.only([names[position]]), options)
-        if leading.get(position) == COUNT:
-            continue
-        if is_id(profile, position == 0, options) and (
-            is_series or not profile.is_text or position in leading
-        ):
-            leading[position] = ID
-        elif is_series and profile.name != position_name(position):
-            leading.setdefault(position, "not one of the numbered item columns")
-    return [(names[position], kind) for position, kind in sorted(leading.items())]
+    found = dict(zip(view.ragged.names, view.shape.leading, strict=False))
+    for profile in profiles_of(view.ragged, view.options) if view.options.header else ():
+        if not profile.is_text and is_id(profile, False, view.options):
+            found[profile.name] = ID
+    return list(found.items())

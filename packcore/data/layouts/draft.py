@@ -11,6 +11,7 @@ from packcore.data.detect.lists import list_separator
 from packcore.data.detect.profile import Profile, profiles_of
 from packcore.data.detect.shape import Shape
 from packcore.data.detect.signs import Rating
+from packcore.data.detect.slots import Slots, find_slots
 from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.reading import ColumnRule
@@ -52,6 +53,10 @@ class SheetView:
     @cached_property
     def shape(self) -> Shape:
         return Shape.of(self.ragged, self.options.missing or ())
+
+    @cached_property
+    def slots(self) -> Slots | None:
+        return find_slots(self.ragged.names, self.sheet.header, self.shape) if self.options.header else None
 
     @cached_property
     def aligned(self) -> Sheet:

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from packcore.data.detect import vocabulary
 from packcore.data.detect.columns import is_id
-from packcore.data.detect.lists import list_separator
+from packcore.data.detect.lists import list_separator, with_whole_options
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.signs import CLEAR, DECISIVE, FAIR, HINT, STRONG, Rating, weigh
+from packcore.data.detect.signs import CLEAR, DECISIVE, FAIR, STRONG, Rating, weigh
 from packcore.data.layouts.draft import Draft, Proposal, SheetView
 
 
@@ -28,7 +28,6 @@ def assess(view: SheetView) -> Iterator[Proposal]:
         is_pair = len(others) == 1 and (others[0].is_unique or (others[0].is_numeric and not options.header))
         rating = weigh(
             (-FAIR, True, ""),
-            (-HINT, len(lists) > 1, ""),
             (CLEAR + FAIR, profile.is_called(*vocabulary.ITEM_CHOICES), "the column is called so"),
             (
                 DECISIVE - FAIR,
@@ -52,9 +51,10 @@ def plan(draft: Draft, view: SheetView) -> None:
         is_list = profile.name == draft.options.item_column
         if is_list or view.is_wanted(profile):
             separator = list_separator(profile, view.options, expected=is_list)
-            draft.assign(profile.name, "items", separator)
+            words = with_whole_options(profile, separator or "", draft.options, draft.notes, are_items=True)
+            draft.assign(profile.name, "items", *words)
             if is_list:
-                draft.settle(list_separator=separator or "")
+                draft.settle(list_separator=words[0])
         else:
             is_first = profile is view.profiles[0]
             names_rows = profile.is_unique and (is_first or is_id(profile, False, draft.options))

@@ -5,6 +5,7 @@ often than chance would have it. The other columns describe the transaction, the
 """
 
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -23,24 +24,45 @@ from packcore.wording import listing, quoted
 _PRIOR = -4.0  # most files with a column that groups their rows are tables all the same
 _JUDGED_COLUMNS = 60
 _TRIED_KEYS = 6
+_OFFERED_PAIRS = 3
 _CROWD = 50  # values: among fewer, the ties of a measurement can pass for transactions
 _LINE_AMOUNTS = 3  # a quantity, a price and a total
 
 
 def assess(view: SheetView) -> Iterator[Proposal]:
-    """The best item for each key, the best key first. Keys that give the same transactions count once."""
-    options = view.options
-    named = {options.item_column, *options.key_columns}
-    judged = (one for at, one in enumerate(view.profiles) if at < _JUDGED_COLUMNS or one.name in named)
-    profiles = [one for one in judged if one.distinct and one.name != options.quantity_column]
-    is_asked = bool(options.layout or options.key_columns or options.quantity_column)
+    options, profiles = view.options, _judged(view)
     given = [one for one in profiles if one.name == options.item_column]
     items = given or list(filter(roles.may_be_items, profiles))
-    found = []
-    for grouping in _groupings(profiles, view) if items else ():
+    return _proposals(view, items, _TRIED_KEYS)
+
+
+def other_pairs(view: SheetView, item_column: str | None) -> Iterator[Proposal]:
+    """For a reading that looks wrong: all keys, with items that come back more often."""
+    profiles = {one.name: one for one in _judged(view)}
+    most = profiles[item_column].distinct if item_column in profiles else len(view.ragged)
+    items = [one for one in profiles.values() if roles.may_be_items(one) and one.distinct < most]
+    proposals = islice(_proposals(view, items, len(profiles)), _OFFERED_PAIRS)
+    return (proposal for proposal in proposals if proposal.rating.score > _PRIOR / 2)
+
+
+def _judged(view: SheetView) -> list[Profile]:
+    named = {view.options.item_column, *view.options.key_columns}
+    judged = (one for at, one in enumerate(view.profiles) if at < _JUDGED_COLUMNS or one.name in named)
+    taken = {
+        view.options.quantity_column,
+        *(view.slots.names if view.slots and not view.options.layout else ()),
+    }
+    return [one for one in judged if one.distinct and one.name not in taken - named]
+
+
+def _proposals(view: SheetView, items: list[Profile], tried_keys: int) -> Iterator[Proposal]:
+    """The best item for each key, the best key first. Keys that give the same transactions count once."""
+    options, profiles, found = view.options, _judged(view), []
+    is_asked = bool(options.layout or options.key_columns or options.quantity_column)
+    for grouping in _groupings(profiles, view, tried_keys) if items else ():
         checkpoint()
         free = [item for item in items if item not in grouping.key]
-        if free and (is_asked or _has_groups(grouping, profiles)):
+        if free and (is_asked or _has_groups(grouping)):
             found.append((*_best_item(grouping, free, profiles, options), grouping, free))
     seen: list[int] = []
     for rating, item, grouping, free in sorted(found, key=lambda entry: -entry[0].score):
@@ -49,9 +71,17 @@ def assess(view: SheetView) -> Iterator[Proposal]:
             key = tuple(profile.name for profile in grouping.key)
             item_column = options.item_column or roles.name_of(item, free).name
             yield Proposal(rating, {"key_columns": key, "item_column": item_column})
+            # Ids under names, such as the samples under each gene, may be meant the other way round.
+            named = roles.name_of(grouping.key[0], free)
+            is_open = (
+                not (options.key_columns or options.item_column or roles.item_name(item)) and len(key) == 1
+            )
+            if is_open and roles.is_reference(item) and roles.reads_as_name(named) and item.distinct >= MANY:
+                swapped = Rating(rating.score - TIP, "either column may be the key")
+                yield Proposal(swapped, {"key_columns": (item.name,), "item_column": named.name})
 
 
-def _groupings(profiles: list[Profile], view: SheetView) -> Iterator[Grouping]:
+def _groupings(profiles: list[Profile], view: SheetView, tried_keys: int) -> Iterator[Grouping]:
     if names := view.options.key_columns:
         if len(given := [one for name in names for one in profiles if one.name == name]) == len(names):
             yield Grouping(given)
@@ -59,7 +89,7 @@ def _groupings(profiles: list[Profile], view: SheetView) -> Iterator[Grouping]:
     keys = [one for one in profiles if one.name != view.options.item_column and roles.may_be_key(one)]
     dates = [profile for profile in keys if profile.is_date]
     keys.sort(key=lambda one: (-roles.key_name(one), one.is_unique, -one.distinct))
-    for key in keys[:_TRIED_KEYS]:
+    for key in keys[:tried_keys]:
         yield (alone := Grouping.of(key))
         if alone.size == 1:
             continue
@@ -74,10 +104,10 @@ def _groupings(profiles: list[Profile], view: SheetView) -> Iterator[Grouping]:
                     yield (grouping := Grouping([*grouping.key, partner]))
 
 
-def _has_groups(grouping: Grouping, profiles: list[Profile]) -> bool:
+def _has_groups(grouping: Grouping) -> bool:
     """Any column has a few ties. Under a key that is called so, they may be orders of two items."""
     if grouping.key[0].is_called(vocabulary.TRANSACTION) and len(grouping.key) == 1:
-        return grouping.size > 1 + RARE or (len(profiles) == 2 and any(map(roles.item_name, profiles)))
+        return grouping.size > 1 + RARE
     return grouping.size >= 1 + SOME and grouping.total > 1
 
 
@@ -92,8 +122,7 @@ def _key_signs(grouping: Grouping, is_bare: bool) -> list[Sign]:
     return [
         (_PRIOR, True, ""),
         (CLEAR, grouping.stands_together, "rows with the same key stand together"),
-        (CLEAR, is_visit and not grouping.stands_together, "rows share a date"),
-        (HINT + FAIR * bool(called), is_visit, ""),
+        (HINT + FAIR * bool(called), is_visit, "rows share a date"),
         (-HINT, len(grouping.key) - 1, ""),
         (FAIR, roles.is_reference(key) and not (key.is_yes_no or are_levels), "the key numbers its groups"),
         (HINT, grouping.total >= MANY, ""),
@@ -115,7 +144,6 @@ def _item_signs(grouping: Grouping, item: Profile, others: list[Profile], is_pai
     fewest = ENOUGH if may_be_measure and others and not grouping.is_numbered else HANDFUL
     return [
         (-DECISIVE, max(0, repeats - OFTEN) / (1 - OFTEN), ""),
-        (-DECISIVE, grouping.size > 1 and grouping.decides(item), ""),
         # Only a quantity can tell apart transactions that all list every item.
         (-DECISIVE, is_grid and not (is_named_pair and len(others) < 2), ""),
         (-DECISIVE, are_numbers and grouping.counts_along(item), ""),
@@ -175,13 +203,22 @@ def plan(draft: Draft, view: SheetView) -> None:
     options = draft.options
     for name in options.key_columns:
         draft.assign(name, "key")
-    draft.assign(options.item_column or "", "items", options.list_separator)
+    item = options.item_column or ""
+    slots = view.slots.names if view.slots and item == view.slots.names[0] else [item]
+    for name in slots:
+        draft.assign(name, "items", options.list_separator)
+    if len(slots) > 1:
+        if options.price_column:
+            raise PackcoreError(
+                "The 'price column' setting needs one item a row, but the items are in slots."
+            )
+        draft.notes.say(f"The items were taken from {listing(slots)}.")
     others, quantity = draft.undecided(view.profiles), options.quantity_column
     if quantity is None:
         called = (one.name for one in others if one.is_called(vocabulary.QUANTITY) and one.is_mostly_numeric)
         with_returns = (one.name for one in others if roles.has_returns(one) and not view.is_wanted(one))
         draft.settle(quantity_column=(quantity := next(called, "") or next(with_returns, "")))
-    if options.price_column is None:
+    if options.price_column is None and len(slots) == 1:
         prices = [one.name for one in others if one.is_called(vocabulary.PRICE) and one.is_mostly_numeric]
         if len(prices) == 1 and prices != [quantity] and not options.list_separator:
             draft.settle(price_column=prices[0])

@@ -1,16 +1,19 @@
 """A matrix: each column is an item, and each cell says whether it is there."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
 from packcore.data.detect.columns import totals
 from packcore.data.detect.profile import Profile
 from packcore.data.detect.signs import DECISIVE, FAIR, STRONG, TIP, Rating
-from packcore.data.detect.thresholds import HALF, MANY, NEARLY_ALL
+from packcore.data.detect.thresholds import HALF, HANDFUL, MANY, NEARLY_ALL
+from packcore.data.detect.vocabulary import plain_name
 from packcore.data.layouts.draft import Draft, Proposal, SheetView
 from packcore.wording import listing
 
+_BESIDE = "no count of an item"
 _OFTEN_ZERO = 0.25  # measurements that are zero as often are rare, and items that are bought more often too
 
 
@@ -22,7 +25,9 @@ def assess(view: SheetView) -> Iterator[Proposal]:
     if not judged or (wants_table and not all(profile.is_yes_no for profile in profiles)):
         yield Proposal(Rating(-DECISIVE, ""), {})
     else:
-        yield Proposal(_rating(judged), {})
+        rating = _rating(judged)
+        is_whole = _BESIDE not in aside.values()
+        yield Proposal(rating if is_whole else rating._replace(score=min(rating.score, FAIR)), {})
 
 
 def _rating(profiles: list[Profile]) -> Rating:
@@ -35,7 +40,7 @@ def _rating(profiles: list[Profile]) -> Rating:
     if not amounts:
         return Rating(DECISIVE + TIP if len(profiles) > 2 else STRONG, "every column says yes or no")
     rows = amounts[0].column.length
-    absent = np.array([1 - profile.count(profile.truths == 1) / rows for profile in amounts])
+    absent = np.array(list(map(_absent, amounts)))
     negative = sum(profile.count(profile.numbers < 0) for profile in amounts) / (rows * len(amounts))
     if len(profiles) < 2 or negative > 1 - NEARLY_ALL:
         return Rating(-DECISIVE, "")
@@ -46,6 +51,10 @@ def _rating(profiles: list[Profile]) -> Rating:
     # Counts that are seldom zero may be ratings, or quantities after all.
     are_counts = all(profile.is_whole and 0 in profile.answers for profile in profiles)
     return Rating(-FAIR if are_counts else -DECISIVE, "the numbers may be quantities")
+
+
+def _absent(profile: Profile) -> float:
+    return 1 - profile.count(profile.truths == 1) / profile.column.length
 
 
 def _has_abstentions(profile: Profile) -> bool:
@@ -60,12 +69,39 @@ def _set_aside(view: SheetView) -> dict[Profile, str]:
     aside, (first, *others) = dict(view.useless), view.profiles
     rows = first.column.length
     if first.is_unique and not (first.is_yes_no or first.column.nominal or view.is_wanted(first)):
-        is_serial = rows > 2 and (first.counts_up or (rows >= MANY and first.is_whole))
-        are_names = first.is_text and rows > 1 and len(others) > 1
-        if are_names or (is_serial and others and all(other.is_yes_no for other in others)):
+        is_serial = rows >= MANY and first.is_whole and all(other.is_yes_no for other in others)
+        if is_serial or (first.is_text and len(others) > 1):
             aside[first] = "id"
     rest = [one for one in view.profiles if one not in aside and not view.is_wanted(one)]
-    return aside | dict.fromkeys(totals(rest, view.aligned.table), "the total of the other columns")
+    aside |= dict.fromkeys(totals(rest, view.aligned.table), "the total of the other columns")
+    aside |= dict.fromkeys(_naming_columns(rest), "names the items that have columns of their own")
+    rest = [one for one in rest if one not in aside]
+    if rows >= MANY and len(rest) > HANDFUL and _rating(rest).score < 0:
+        beside = {*_before_counts(rest), *_before_counts(rest[::-1])}
+        counts = [one for one in rest if one not in beside and one.is_whole and not one.is_yes_no]
+        if len(counts) >= max(HANDFUL, HALF * len(rest)):
+            aside |= dict.fromkeys(beside, _BESIDE)
+    return aside
+
+
+def _naming_columns(profiles: list[Profile]) -> list[Profile]:
+    """Some files have each basket twice: as marks, and in slots that name the marked columns."""
+    texts = [one for one in profiles if one.is_text]
+    if not texts or len(texts) >= len(profiles) - 1:
+        return []
+    names = " ".join(f" {plain_name(one.name)} " for one in profiles if not one.is_text)
+    are_names = all(f" {plain_name(text)} " in names for one in texts for text in one.examples)
+    return texts if are_names and len(texts) > 1 else []
+
+
+def _before_counts(profiles: list[Profile]) -> list[Profile]:
+    """The columns, such as a day and a month, before the first count that is often zero."""
+    before = list(
+        takewhile(lambda one: one.is_yes_no or not one.is_whole or _absent(one) < _OFTEN_ZERO, profiles)
+    )
+    while before and before[-1].is_yes_no:  # an item that never sold more than once
+        before.pop()
+    return before
 
 
 def plan(draft: Draft, view: SheetView) -> None:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 from packcore.data.detect.signs import CLOSE, DECISIVE
-from packcore.data.layouts import baskets, listed, long_form, matrix, table
+from packcore.data.layouts import baskets, listed, long_form, matrix, slots, table
 from packcore.data.layouts.draft import Draft, Proposal, SheetView
 from packcore.data.options import ReadOptions
 from packcore.monitor import checkpoint
@@ -22,6 +22,8 @@ class Layout(NamedTuple):
 
 # The earlier wins a tie.
 LAYOUTS = (
+    Layout("long", slots.assess_continued, long_form.plan, LONG_SETTINGS),
+    Layout("baskets", slots.assess, slots.plan, by_position=False),
     Layout("baskets", baskets.assess, baskets.plan, by_position=False),
     Layout("table", table.assess, table.plan),
     Layout("matrix", matrix.assess, matrix.plan),

@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from packcore.data.detect import vocabulary
 from packcore.data.detect.columns import tick_boxes
-from packcore.data.detect.lists import list_separator
+from packcore.data.detect.lists import list_separator, with_whole_options
 from packcore.data.detect.profile import Profile
 from packcore.data.detect.signs import Rating
-from packcore.data.detect.thresholds import HANDFUL, MANY, RARE
+from packcore.data.detect.thresholds import ENOUGH, FEW, HANDFUL, MANY, RARE, SOME
 from packcore.data.encode.bins import bin_edges
 from packcore.data.layouts.draft import Draft, Proposal, SheetView
 from packcore.data.options import DEFAULT_BINS
@@ -37,12 +39,19 @@ def plan(draft: Draft, view: SheetView) -> None:
         elif profile.is_yes_no and (1 in profile.answers or not profile.has_gaps):
             draft.assign(name, "presence")
         elif separator := list_separator(profile, draft.options):
-            draft.assign(name, "list", separator)
+            draft.assign(name, "list", *with_whole_options(profile, separator, draft.options, draft.notes))
         elif profile.is_mostly_numeric and not profile.column.nominal and not _holds_codes(profile):
-            _plan_numbers(draft, profile)
+            _plan_numbers(draft, profile, view.is_wanted(profile))
         else:
             draft.assign(name, "category")
             _warn_of_stray_answer(draft, profile)
+    codes = [one.name for one in view.profiles if draft.rules[one.name].role == "bins" and _may_be_codes(one)]
+    if codes:
+        draft.notes.offer(
+            f"The numbers in {listing(codes)} are codes, with an attribute each and no bins.",
+            "a few of them come again and again, and those between never do",
+            categorical=(*draft.options.categorical, *codes),
+        )
     if ticks:
         draft.notes.say(
             f"{listing(list(ticks))} were read as tick boxes: the word that they share means absent. "
@@ -56,20 +65,38 @@ def _holds_codes(profile: Profile) -> bool:
     return profile.is_whole and (is_padded or profile.is_called(vocabulary.ID, vocabulary.CODE))
 
 
+def _may_be_codes(profile: Profile) -> bool:
+    """List prices and doses look much the same, so this is no more than a question."""
+    if profile.distinct > profile.filled / ENOUGH or not profile.is_whole:
+        return False
+    numbers = np.sort(profile.numbers[profile.known & ~profile.strays]).astype(np.int64)
+    steps, counts = np.diff(numbers), profile.column.counts[profile.known]
+    return bool((steps > np.gcd.reduce(steps)).mean() > SOME and (counts < HANDFUL).mean() < FEW)
+
+
 def _spelling(profile: Profile, answer: bool) -> str:
     """Programs differ in the case of true and false, and names should not."""
     text = profile.spelling(answer)
     return text.lower() if text.lower() in ("true", "false") else text
 
 
-def _plan_numbers(draft: Draft, profile: Profile) -> None:
+def _plan_numbers(draft: Draft, profile: Profile, keeps_words: bool) -> None:
     is_number = profile.known & ~profile.strays
     numbers, bins = profile.numbers[is_number], draft.options.bins or DEFAULT_BINS
+    slips: list[str] = []
     if len(set(numbers[: MANY * bins].tolist())) <= bins:
         draft.assign(profile.name, "number")
     else:
-        draft.assign(profile.name, "bins", edges=bin_edges(numbers, profile.column.counts[is_number], bins))
-    if words := profile.values(profile.strays):
+        if not (profile.is_numeric or keeps_words):
+            slips = profile.values(profile.strays & (profile.column.counts < RARE * profile.filled))
+        edges = bin_edges(numbers, profile.column.counts[is_number], bins)
+        draft.assign(profile.name, "bins", *slips, edges=edges)
+    if slips:
+        draft.notes.say(
+            f"{quoted(profile.name)} holds numbers, so the rare {listing(slips)} counted as missing. "
+            "The 'put back' setting makes each an attribute."
+        )
+    if words := sorted({*profile.values(profile.strays)} - {*slips}):
         draft.notes.say(
             f"{quoted(profile.name)} holds numbers, but also {listing(words)}. Each is an attribute, "
             "unless the 'missing' setting names it."

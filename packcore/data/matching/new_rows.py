@@ -18,7 +18,7 @@ from packcore.data.dataset import Dataset
 from packcore.data.detect.thresholds import HANDFUL, MANY, MOST, NEARLY_ALL
 from packcore.data.encode.rules import Encoded
 from packcore.data.formats.files import file_bytes, is_file
-from packcore.data.formats.load import load
+from packcore.data.formats.load import load, sheets_of
 from packcore.data.matching.ways import NewRows
 from packcore.data.notes import Notes
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
@@ -76,6 +76,10 @@ def read_like(
     if is_file(source):
         source, name = file_bytes(source, name)
     given: dict[str, Any] = {way: getattr(options, way, None) for way in WAYS_OF_SAVING}
+    if reading and reading.options.sheet and reading.options.sheet in sheets_of(source):
+        given["sheet"] = given["sheet"] or reading.options.sheet
+    if reading and filtered:
+        given["drop_total_rows"] = bool(reading.options.drop_total_rows)
     best = _best_attempt(source, name, reading, names, ReadOptions(**given))
     if reading and isinstance(source, bytes):
         best = _as_once_misread(source, name, reading, names, best) or best
@@ -129,13 +133,9 @@ def _best(attempts: list[_Attempt], failures: list[PackcoreError]) -> _Attempt:
 def _as_once_misread(
     source: bytes, name: str | None, reading: Reading, names: Sequence[str], best: _Attempt
 ) -> _Attempt | None:
-    """A model of format 1 may have taken braces, comments or Krimp's header for items of delimited text."""
+    """A released model may have taken braces, comments, Krimp's header or Orange's metas for items."""
     found = best.encoded.reading
-    if (
-        not reading.options.delimiter
-        or found.options.delimiter
-        or found.format not in ("text", "spmf", "krimp")
-    ):
+    if reading.format != "text" or found.options.delimiter or found.format not in ("text", "spmf", "krimp"):
         return None
     saved = ReadOptions(**{way: getattr(reading.options, way) for way in WAYS_OF_SAVING})
     with suppress(PackcoreError):
@@ -153,13 +153,11 @@ def _retries(reading: Reading | None, attempts: list[_Attempt]) -> Iterator[dict
     """Other ways of saving, for as long as the attempts so far leave doubt."""
     own = reading.options if reading else ReadOptions()
     first = attempts[0].encoded.reading.options if attempts else ReadOptions()
-    if own.sheet and own.sheet != first.sheet:
-        yield {"sheet": own.sheet}
     is_known = any(one.known and one.fit == 1 for one in attempts)
     if own.encoding and own.encoding != first.encoding and not is_known:
         yield {"encoding": own.encoding}
     # What the user had to correct in the model's own file, this one may need too.
-    saved = {way: getattr(own, way) for way in WAYS_OF_SAVING if way != "encoding"}
+    saved = {way: getattr(own, way) for way in WAYS_OF_SAVING if way not in ("encoding", "sheet")}
     is_doubtful = not attempts or attempts[0].fit < 1 or first.header != own.header
     if own.skip_rows is not None and is_doubtful and replace(first, **saved) != first:
         yield saved

@@ -1,12 +1,13 @@
 """From a grid of cells, as in a CSV file or a sheet, to named columns that hold nothing but data."""
 
 import re
+from collections import Counter
 from dataclasses import replace
 
 import numpy as np
 
 from packcore.data.detect import vocabulary
-from packcore.data.detect.thresholds import ENOUGH, HANDFUL, MANY, SOME
+from packcore.data.detect.thresholds import ENOUGH, HALF, HANDFUL, MANY, SOME
 from packcore.data.notes import Notes, row_listing
 from packcore.data.options import ReadOptions
 from packcore.data.table import cells
@@ -49,8 +50,8 @@ def body_of(table: Table, start: Start, options: ReadOptions, notes: Notes) -> t
             "The file has a header but no rows. If that row is a transaction, turn the 'header' setting off."
         )
     if not start.certain:
-        notes.doubts_header = True
-        meaning = "a header" if start.header else "a transaction"
+        meaning, other = ("a header", "a transaction")[:: 1 if start.header else -1]
+        notes.offer(f"The first row is {other}.", "", header=not start.header)
         notes.say(
             f"The first row was read as {meaning}, but may not be one. The 'header' setting decides this."
         )
@@ -112,6 +113,23 @@ def without_footer(table: Table, notes: Notes) -> Table:
         end = position
     notes.drop_rows("a total or a remark under the data", table.numbers[end:])
     return table.where(np.arange(len(table)) < end) if end < len(table) else table
+
+
+def without_odd_rows(table: Table, notes: Notes) -> Table:
+    """A matrix of yes and no, without a row or two that hold totals, efforts or units in most columns."""
+    judged = table.columns[:_JUDGED_COLUMNS]
+    marks = [one for one in judged if len(one.values) <= HANDFUL + 1] if len(table) > ENOUGH else []
+    rows = Counter[int]()
+    for column in marks:
+        is_mark = np.array(list(map(cells.is_yes_or_no, column.values)))
+        is_odd = np.array(list(map(bool, column.values))) & ~is_mark
+        if 0 < column.counts[is_odd].sum() <= min(2, column.counts[is_mark].sum() / 2):
+            rows.update(column.cells(is_odd)[0].tolist())
+    odd = sorted(row for row, uses in rows.items() if uses > max(2, HALF * len(judged)))
+    notes.drop_rows(
+        "totals among yes and no", table.numbers[odd], "The 'drop total rows' setting decides this."
+    )
+    return table.where(~np.isin(np.arange(len(table)), odd)) if odd else table
 
 
 def _is_footer(table: Table, position: int, row: list[str]) -> bool:

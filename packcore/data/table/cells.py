@@ -149,8 +149,11 @@ def bracketed(text: str) -> str | None:
     return match and "".join(filter(None, match.groups()))
 
 
-def split_list(text: str, separator: str) -> list[str]:
+def split_list(text: str, separator: str, *whole: str) -> list[str]:
     """The items listed in a cell. Between brackets, commas separate them and quotes protect them."""
+    for option in whole:
+        if option in text:
+            return [option, *split_list(text.replace(option, ""), separator, *whole)]
     inner = bracketed(text)
     if separator == OUTER_COMMA:
         if inner is None:

@@ -237,13 +237,12 @@ def _vote(cell: str, recurs: bool, below: list[str]) -> float:
         return HINT if own == "text" else -HINT
     kinds = Counter(map(_kind, below))
     kind, count = kinds.most_common(1)[0]
-    if cell in below:
+    if kind != "text" and count >= MOST * len(below) and own != kind:
+        return CLEAR + HINT
+    if len(below) >= HANDFUL and all(map(cells.is_yes_or_no, {*below})):
+        return -FAIR if cells.is_yes_or_no(cell) and (own != "text" or cell in below) else FAIR
+    if cell in below or (kind != "text" and count >= MOST * len(below)):
         return -FAIR
-    if kind != "text" and count >= MOST * len(below):
-        is_odd = (
-            len(below) >= HANDFUL and not cells.is_yes_or_no(cell) and all(map(cells.is_yes_or_no, {*below}))
-        )
-        return CLEAR + HINT if own != kind else FAIR if is_odd else -FAIR
     if recurs or not _parts(cell).isdisjoint(_parts(",".join(below))):
         return -FAIR
     if vocabulary.is_usual(cell):
@@ -251,6 +250,6 @@ def _vote(cell: str, recurs: bool, below: list[str]) -> float:
     if share(cells.is_code, below) > MOST:
         return -FAIR if cells.is_code(cell) else CLEAR
     if own != "text":
-        return HINT if own == "number" and not kinds["number"] else -HINT
+        return -HINT if kinds[own] else HINT
     # A word that its column never has again says the more, the more the others come back.
     return FAIR + TIP - len(set(below)) / len(below)

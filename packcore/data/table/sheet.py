@@ -42,6 +42,14 @@ def with_missing(loaded: Loaded) -> ReadOptions:
     return replace(options, missing=loaded.usual_missing + own)
 
 
+def start_of(loaded: Loaded) -> Start:
+    return (
+        find_start(loaded.table, with_missing(loaded))
+        if loaded.is_grid
+        else Start(0, bool(loaded.options.header))
+    )
+
+
 def sheet_of(loaded: Loaded, notes: Notes, start: Start | None = None) -> Sheet:
     table, header, options = loaded.table, loaded.table.names, with_missing(loaded)
     if loaded.is_grid:
@@ -51,6 +59,10 @@ def sheet_of(loaded: Loaded, notes: Notes, start: Start | None = None) -> Sheet:
         table = body.without_footer(table, notes)
         if header or options.layout in (None, "baskets") or loaded.format == "workbook":
             table, header = body.without_margins(table, header)
+        if options.drop_total_rows is not False and len(kept := body.without_odd_rows(table, notes)) < len(
+            table
+        ):
+            table, options = kept, replace(options, drop_total_rows=True)
     return Sheet(
         table,
         header,

@@ -43,7 +43,7 @@ def without_subheader(
         table = _with_types(table, types)
     elif second and all(cell.startswith('{"ImportId"') for cell in second):
         reason, count = "the questions and ids of a Qualtrics export", 2
-    elif continues_header(header, first) and table.columns[0].count_of(first[0]) == 1:
+    elif continues_header(header, first) and _is_unlike_the_rest(table, header, first):
         reason, header = "read as the rest of the header", _joined(header, first)
     elif not (reason := _description(table, first, missing)):
         return table, header
@@ -51,6 +51,12 @@ def without_subheader(
         return table, header
     notes.drop_rows(reason, table.numbers[:count])
     return table.where(np.arange(len(table)) >= count), header
+
+
+def _is_unlike_the_rest(table: Table, header: list[str], row: list[str]) -> bool:
+    """Judged by the first column that has a name."""
+    cells_below = zip(table.columns, header, row, strict=False)
+    return next((column.count_of(text) == 1 for column, name, text in cells_below if name), False)
 
 
 def _are_orange_rows(table: Table, types: list[str], flags: list[str]) -> bool:

@@ -35,6 +35,7 @@ FORM_GROUPS = {
         "skip_rows",
         "sheet",
         "header",
+        "drop_total_rows",
         "keep_empty_rows",
     ),
 }

@@ -1,0 +1,43 @@
+"""Slots: numbered columns, such as `code1` and `code2`, that hold one item each."""
+
+import re
+from collections import defaultdict
+from typing import NamedTuple
+
+from packcore.data.detect import vocabulary
+from packcore.data.detect.shape import Shape
+from packcore.data.detect.thresholds import HALF, NEARLY_ALL, OFTEN
+
+
+class Slots(NamedTuple):
+    names: list[str]
+    score: float  # as baskets
+    is_called_items: bool
+    may_be_measures: bool  # such as a score at each visit, until the patient drops out
+    companions: set[str]  # numbered alike, such as the quantity or the price of each slot
+
+
+def find_slots(names: list[str], written: list[str], shape: Shape) -> Slots | None:
+    """Of the series among the names that the header has `written`, the one that most looks like baskets."""
+    series, own = defaultdict(list), set(written)
+    for position, name in enumerate(names):
+        if name in own or name.rpartition(" (")[0] in own:
+            series[" ".join(re.sub(r"\d+", " ", vocabulary.plain_name(name)).split())].append(position)
+    found = []
+    for stem, positions in series.items():
+        if len(positions) < 2:
+            continue
+        items, is_called = shape.only(positions), vocabulary.is_called(stem, *vocabulary.ITEM_CHOICES)
+        # Questionnaires number their items too, and give the same few answers to all of them.
+        most_repeats = HALF if items.ragged else 1 - NEARLY_ALL
+        if not items.may_be_items or items.holes >= OFTEN or items.repeats >= most_repeats:
+            continue
+        score = items.evidence().score
+        if is_called or (score > 0 and (items.ragged or items.item_ids < 1)):
+            alike = {names[at] for other in series.values() if len(other) == len(positions) for at in other}
+            are_numbers = items.item_ids == 1 and not vocabulary.is_called(
+                stem, vocabulary.CODE, vocabulary.ID
+            )
+            slots = Slots([names[at] for at in positions], score, is_called, are_numbers, alike)
+            found.append(((is_called, -items.item_ids, len(items.uses)), slots))
+    return max(found, key=lambda entry: entry[0])[1] if found else None
