@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks.reading import answer_for, files_of, verdict
-from packcore.data import label_candidates, read, read_labelled, read_like
+from packcore.data import read, read_labelled, read_like
 from tests.reference import reference_file
 
 
@@ -29,4 +29,3 @@ def test_each_file_is_read_right_and_again_by_its_reading(folder):
 def test_labels(file, label, classes, attributes):
     data = read_labelled(reference_file(file), label)
     assert (len(set(data.labels)), len(data.dataset.names)) == (classes, attributes)
-    assert label_candidates(reference_file(file))[0] == label

@@ -22,17 +22,17 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
     """Whether the column names each row."""
     if not profile.is_unique or profile.column.nominal:
         return False
-    rows, is_coded = profile.column.length, profile.share(cells.is_code) == 1
+    rows = profile.column.length
     if profile.is_yes_no and (options.id_column is not None or not profile.is_called(vocabulary.ID)):
         return False
     if profile.is_called(*_ID_NAMES):
-        return profile.is_text or profile.share(cells.is_serial) == 1
+        return profile.is_text or profile.are_all(cells.is_serial)
     if is_first and options.header and profile.name == position_name(0):
         return True
     if not profile.is_numeric:
-        return (is_coded and not profile.is_date and rows >= (_SERIES if is_first else MANY)) or (
-            is_first and rows >= MANY and profile.is_text
-        )
+        return (
+            profile.are_all(cells.is_code) and not profile.is_date and rows >= (_SERIES if is_first else MANY)
+        ) or (is_first and rows >= MANY and profile.is_text)
     lowest, highest = np.nanmin(profile.numbers), np.nanmax(profile.numbers)
     return rows > _SERIES and bool(
         (profile.is_called(vocabulary.SERIAL) and profile.is_whole)
@@ -45,7 +45,7 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
 def is_flawed_index(profiles: list[Profile], options: ReadOptions) -> bool:
     """Whether the first column numbers the rows, though some numbers are missing or come twice."""
     first, *others = profiles
-    if first.distinct < _SERIES or first.column.nominal or first.share(cells.is_code) < 1:
+    if first.distinct < _SERIES or first.column.nominal or not first.are_all(cells.is_code):
         return False
     is_unnamed = first.name == position_name(0)
     if is_unnamed and options.header:
@@ -63,7 +63,7 @@ def unusable(profile: Profile) -> str | None:
     is_varied, is_scattered = profile.distinct >= MANY, profile.distinct > HALF * profile.filled
     if profile.is_date or (is_varied and profile.is_numeric and profile.is_called(vocabulary.DATE)):
         return "dates or times"
-    if is_varied and profile.is_coded and profile.is_called(vocabulary.ID, vocabulary.PERSON):
+    if is_varied and profile.is_called(vocabulary.ID, vocabulary.PERSON) and profile.is_coded:
         return "ids"
     if not (is_varied and is_scattered):
         return None

@@ -94,11 +94,16 @@ class Profile:
             self.facts[test] = sum(bool(test(value)) for value in self.examples) / max(len(self.examples), 1)
         return self.facts[test]
 
+    def are_all(self, test: Callable[[str], object]) -> bool:
+        return bool(self.examples) and all(map(test, self.examples))
+
     @_OfValues
     def mark(self) -> str:
         """The file's decimal mark, unless this column was typed or pasted with the other."""
         marks = (self.decimal, "," if self.decimal == "." else ".")
         marked = [text for text in self.examples if "," in text or "." in text]
+        if not marked:
+            return self.decimal
         return min(marks, key=lambda mark: int(np.isnan(cells.numbers(marked, mark)).sum()))
 
     @_OfValues
@@ -116,6 +121,8 @@ class Profile:
 
     @_OfValues
     def _numeric_examples(self) -> int:
+        if self.distinct < _EXAMPLES:
+            return self.distinct - int(self.strays.sum())
         return int(np.isfinite(cells.numbers(self.examples, self.mark)).sum())
 
     @property
@@ -129,9 +136,9 @@ class Profile:
     def is_numeric(self) -> bool:
         return self._numeric_examples == len(self.examples) > 0 and not self.strays.any()
 
-    @property
+    @_OfValues
     def is_whole(self) -> bool:
-        return self.share(cells.is_whole) == 1
+        return self.are_all(cells.is_whole)
 
     @property
     def is_coded(self) -> bool:
@@ -178,19 +185,21 @@ class Profile:
         """Dates or times, with their usual signs or in digits alone."""
         return (
             (not self.is_mostly_numeric and self.share(cells.is_date) >= MOST)
-            or self.share(_DAY_IN_DIGITS.fullmatch) == 1
+            or self.are_all(_DAY_IN_DIGITS.fullmatch)
             or self._is_clock()
         )
 
     def _is_clock(self) -> bool:
         """`HHMMSS`, perhaps without its first zeros, or `HHMM` with them. Other numbers run past 59."""
-        if self.distinct < MANY or not self.is_whole:
+        if self.distinct < MANY or max(map(len, self.examples)) < len("HHMM") or not self.is_whole:
             return False
         is_short = {*map(len, self.examples)} == {len("HHMM")} and min(self.examples) < "1"
         times = [text + "00" if is_short else text.zfill(len("HHMMSS")) for text in self.examples]
+        if not all(map(_CLOCK.fullmatch, times)):
+            return False
         fields = [{time[at : at + 2] for time in times} for at in ((2,) if is_short else (2, 4))]
         is_full = max(map(len, self.examples)) > len("MMSS") or is_short
-        return is_full and all(map(_CLOCK.fullmatch, times)) and min(map(len, fields)) > HANDFUL
+        return is_full and min(map(len, fields)) > HANDFUL
 
     @property
     def is_text(self) -> bool:
@@ -210,7 +219,7 @@ class Profile:
 
     @cached_property
     def rises(self) -> bool:
-        if not (self.is_unique and self.share(cells.is_code) == 1 and self.is_numeric):
+        if not (self.is_unique and self.are_all(cells.is_code) and self.is_numeric):
             return False
         return bool((np.diff(self.numbers[self.column.dense()]) > 0).all())
 
@@ -232,7 +241,7 @@ def profiles_of(table: Table, options: ReadOptions) -> list[Profile]:
     missing, profiles = {"", *(options.missing or ())}, []
     shared: dict[object, dict[object, Any]] = {}
     for column in table.columns:
-        facts: dict[object, Any] = {}
+        facts = column.facts.setdefault((options.missing, options.decimal or "."), {})
         if len(column.values) <= _MOST_SPELLINGS:
             own = [
                 text

@@ -162,6 +162,11 @@ class Column:
             counts[0] += self.length - len(self.codes)
         return counts
 
+    @cached_property
+    def facts(self) -> dict[object, dict[object, Any]]:
+        """What has been worked out about the values, by the settings that it depends on."""
+        return {}
+
     def dense(self) -> Codes:
         if self.rows is None:
             return self.codes
