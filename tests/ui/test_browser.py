@@ -48,7 +48,7 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
         leaf.click()
         expect(leaf).to_have_class(re.compile(r"\blit\b"))
     expect(visitor.nodes("lit")).to_have_count(3)
-    expect(visitor.page.locator(".st-key-rule")).to_contain_text(f"of {len(both):,} rows")
+    expect(visitor.page.locator(".st-key-rule")).to_contain_text(f"the {len(both):,} rows")
     bits = np.log2(len(both) / both.bread.sum())
     expect(visitor.rows("The leaf's coding table").first).to_contain_text(f"{bits:.3g} bits")
     family = visitor.rows("The leaf's itemsets")

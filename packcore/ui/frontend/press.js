@@ -6,8 +6,11 @@ export default function ({ data }) {
     const button = document.querySelector(`.st-key-${data.key} button:enabled`);
     if (!button) return;
     clearInterval(timer);
-    if (!pressed.has(data.key)) button.click();
+    if (pressed.has(data.key)) return;
     pressed.add(data.key);
+    // An open menu closes at a click outside it, unless the pointer went down within it.
+    document.querySelector('[data-testid="stPopoverBody"]')?.dispatchEvent(new PointerEvent("pointerdown"));
+    button.click();
   }, 20);
   return () => clearInterval(timer);
 }
