@@ -7,6 +7,7 @@ a fresh run, so none gains from an earlier one like it. The browser has seen eve
 import statistics
 import time
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -98,12 +99,10 @@ def _clicks(visitor: Visitor) -> Iterator[Click]:
     def page(title: str) -> Click:
         return f"open {title}", visitor.menu_link(title).click
 
-    yield page("Overview")
     yield page("Findings")
     yield "a finding's evidence", visitor.rows("Findings").last.click
     yield page("Dependencies")
-    if (attributes := visitor.main.get_by_role("radio", name="Attributes")).count():
-        yield "links between attributes", attributes.click
+    yield "the counts of a link", visitor.rows("Links").last.click
     yield "a node of the graph", visitor.nodes("name").first.click
     yield "the next tree", visitor.button("Next").click
     yield "a leaf", visitor.rows("The tree's leaves").last.click
@@ -111,6 +110,8 @@ def _clicks(visitor: Visitor) -> Iterator[Click]:
     yield page("Itemsets")
     yield "tick an itemset", visitor.rows("Itemsets").locator("input").first.click
     yield "an itemset's leaves", visitor.rows("Itemsets").first.click
-    yield "filter the itemsets", visitor.main.get_by_test_id("stNumberInputStepUp").first.click
+    yield "open the filters", visitor.button("More filters").click
+    yield "filter the itemsets", visitor.page.get_by_test_id("stNumberInputStepUp").first.click
     yield page("Export")
-    yield page("Unusual rows")
+    yield page("Findings")
+    yield "open Unusual rows", partial(visitor.tab, "Unusual rows")

@@ -23,7 +23,10 @@ from packcore.discover.find import find
 from packcore.discover.findings import Findings
 from packcore.errors import PackcoreError, warn
 from packcore.model.model import Model
-from packcore.report.graphs.drawing import READABLE_LINKS, Drawing, graph_drawing, tree_drawing
+from packcore.report.graphs.drawing import Drawing
+from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
+from packcore.report.graphs.links import links_drawing, shown_links
+from packcore.report.graphs.trees import tree_drawing
 from packcore.report.text.progress import with_progress
 from packcore.search.settings import make_settings
 
@@ -166,9 +169,9 @@ def draw(
     attribute: str | None = None,
     *,
     depth: int | None = None,
-    max_links: int | None = READABLE_LINKS,
+    max_links: int | None = 30,
 ) -> Drawing:
-    """An attribute's tree, or else the strongest links of the dependency graph. None draws all links.
+    """The tree of a column, an item or an attribute, or else the strongest links. None draws all links.
 
     A tree is drawn as deep as it stays readable, unless `depth` says otherwise.
     """
@@ -176,7 +179,10 @@ def draw(
     for name, limit in (("depth", depth), ("max_links", max_links)):
         if limit is not None and not (isinstance(limit, Integral) and limit >= 1):
             raise PackcoreError(f"{name} must be a whole number from 1, or None, not {limit!r}.")
-    return graph_drawing(model, max_links) if attribute is None else tree_drawing(model, attribute, depth)
+    if attribute is None:
+        return links_drawing(model, shown_links(model), max_links)
+    tree = model.tree_of(attribute)
+    return tree_drawing(model, tree, depth or readable_depth(tree, 2 * READABLE_ENDS))
 
 
 def _check_model(model: object, function: str) -> None:

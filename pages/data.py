@@ -19,10 +19,11 @@ if file is None:
 
 inspection, upload = file.inspection, file.upload
 with toolbar():
-    show_packing_controls(file, run)
+    purpose = show_packing_controls(file, run)
     st.space("stretch")
     link("start", "Open another file")
     offer_to_close(file)
+note(purpose)
 
 if inspection is None or upload is None:
     saved = run or file.runs[-1]

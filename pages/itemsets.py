@@ -12,13 +12,11 @@ from packcore.wording import counted
 
 file, run = router.shown_run()
 model, selection = run.model, file.selection
-wanted = itemset_filter(run, current_tab().obvious)
+with (controls := toolbar()):
+    wanted = itemset_filter(run, current_tab().obvious)
 listing = run.view(filtered_listing, wanted)
 
-with toolbar(vertical_alignment="center"):
-    lacking = "" if model.data else "Supports need the data, and the model was opened without it."
-    advice = "" if listing.whole else "Narrow the filters to see the others."
-    note(f"{counted(len(listing.table), 'itemset')}.", listing.note, advice, lacking)
+with controls:
     with download_menu(f"Selected ({len(selection):,})", "selection"):
         selection_downloads(file, run)
     menu = download_menu("All that match", "matching", lazy=not listing.whole)
@@ -26,12 +24,16 @@ with toolbar(vertical_alignment="center"):
         with menu:
             family_downloads(file, run, wanted, known_to_fit=listing.whole)
 
+lacking = "" if model.data else "Supports need the data, and the model was opened without it."
+advice = "" if listing.whole else "Narrow the filters to see the others."
+note(f"{counted(len(listing.table), 'itemset')}.", listing.note, advice, lacking)
 if listing.table.empty:
     st.info("No itemset passes these filters.")
     st.stop()
 name, tab = open_tab(("Table", "Plot"), "itemset-views")
 with tab:
     if name == "Table":
-        show_itemsets(run, listing.table, "itemsets", selection, sort="Excess")
+        sort = "Takings" if "Takings" in listing.table else "Excess"
+        show_itemsets(run, listing.table, "itemsets", selection, sort)
     else:
         show_plot(run, listing.table, selection)

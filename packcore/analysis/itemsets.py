@@ -37,9 +37,7 @@ def export_size(model: Model, wanted: ItemsetFilter) -> int | None:
     return wanted.family(model).count(LIST_LIMIT)
 
 
-def against_chance(data: Dataset, itemsets: Sequence[Itemset]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each one's support, its lift over what chance would give, and its excess over that."""
+def against_chance(data: Dataset, itemsets: Sequence[Itemset]) -> tuple[np.ndarray, np.ndarray]:
+    """Each one's support, and what chance would give."""
     supports = np.array([itemset.support for itemset in itemsets], dtype=np.int64)
-    expected = Chance(data).supports([itemset.items for itemset in itemsets])
-    with np.errstate(all="ignore"):
-        return supports, np.where(supports > 0, supports / expected, 0.0), supports - expected
+    return supports, Chance(data).supports([itemset.items for itemset in itemsets])

@@ -11,7 +11,8 @@ from packcore.cli import ask, commands, explain, inspection
 from packcore.cli.outputs import OUTPUTS
 from packcore.cli.terminal import BAD_INPUT, tell
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
-from packcore.report.graphs.dot import MOST_DRAWN
+from packcore.report.graphs.links import MOST_DRAWN
+from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS
 from packcore.search.settings import CRITERIA, DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, METHODS
 
 _SEARCH_FLAGS = (
@@ -151,6 +152,10 @@ def _add_outputs(parser: ArgumentParser) -> None:
     group.add_argument("--tree", nargs=2, action="append", metavar=("ATTRIBUTE", "OUT"), help=about)
     about = f"How many of the strongest links --graph draws; by default {MOST_DRAWN} in .svg and all in .dot."
     group.add_argument("--max-links", type=int, metavar="N", help=about)
+    about = f"A section of --report. Repeat the flag for each; by default {' and '.join(USUAL_SECTIONS[:2])}."
+    group.add_argument(
+        "--section", choices=[name for name in SECTIONS if name != "selection"], action="append", help=about
+    )
     group = parser.add_argument_group("which itemsets go into --itemsets and --features")
     group.add_argument("--min-size", type=int, default=1, metavar="N", help="Only those of N items or more.")
     group.add_argument("--max-size", type=int, metavar="N", help="Only those of N items or fewer.")

@@ -18,7 +18,8 @@ from packcore.discover.ask.groups import groups_by, of_files
 from packcore.discover.explain.answer import answer
 from packcore.discover.explain.asking import ask
 from packcore.errors import PackcoreError
-from packcore.report.graphs.drawing import GRAPH_FORMATS, tree_drawing
+from packcore.report.graphs.drawing import GRAPH_FORMATS
+from packcore.report.graphs.trees import tree_drawing
 from packcore.wording import joined
 
 _SHOWN = 20
@@ -57,7 +58,7 @@ def about(given: Namespace) -> None:
 def _tree_file(found: abouts.About, ending: str) -> bytes:
     if found.model is None:
         raise PackcoreError("--tree is for a column. `packcore fit --tree` draws an item's.")
-    return tree_drawing(found.model, found.subject, found.model.depth or 1).content(ending)
+    return tree_drawing(found.model, found.model.tree_of(found.subject)).content(ending)
 
 
 def compare(given: Namespace) -> None:

@@ -6,7 +6,6 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from packcore.analysis.links import attribute_links
 from packcore.cli.files import check_paths, ending_of, shown_name, write_made
 from packcore.cli.terminal import notify
 from packcore.discover.find import find
@@ -16,8 +15,10 @@ from packcore.model.model import Model
 from packcore.report.files import exports
 from packcore.report.files.findings import findings_file
 from packcore.report.files.sheets import TABLE_FORMATS
-from packcore.report.graphs.dot import MOST_DRAWN
-from packcore.report.graphs.drawing import GRAPH_FORMATS, graph_drawing, tree_drawing
+from packcore.report.graphs.drawing import GRAPH_FORMATS
+from packcore.report.graphs.links import MOST_DRAWN, links_drawing, shown_links
+from packcore.report.graphs.trees import tree_drawing
+from packcore.report.text.labels import USUAL_SECTIONS
 from packcore.wording import listing
 
 _IDLE_FILTERS = (
@@ -57,19 +58,20 @@ def _features(model: Model, ending: str, given: Namespace) -> bytes:
 def _report(model: Model, _: str, given: Namespace) -> bytes:
     from packcore.report.files.html import html_report
 
-    return html_report(model, shown_name(given.file or given.model_file)).encode()
+    title = shown_name(given.file or given.model_file)
+    return html_report(model, title, sections=given.section or USUAL_SECTIONS).encode()
 
 
 def _graph(model: Model, ending: str, given: Namespace) -> bytes:
     most = given.max_links or (MOST_DRAWN if ending == "svg" else None)
-    links = len(attribute_links(model, obvious=False))
-    if most and links > most:
-        notify([f"The graph has the {most:,} strongest of {links:,} links. --max-links sets how many."])
-    return graph_drawing(model, most).content(ending)
+    links = shown_links(model)
+    if most and len(links) > most:
+        notify([f"The graph has the {most:,} strongest of {len(links):,} links. --max-links sets how many."])
+    return links_drawing(model, links, most).content(ending)
 
 
 def _tree(model: Model, ending: str, target: str) -> bytes:
-    return tree_drawing(model, target, model.tree_of(target).depth).content(ending)
+    return tree_drawing(model, model.tree_of(target)).content(ending)
 
 
 def _table(make: Callable[[Model, str], bytes], about: str) -> Output:

@@ -127,18 +127,6 @@ class Dataset:
         storage = Storage.of(transactions, [len(own) for own in rows], enumerate(rows))
         return cls(tuple(names), storage, transactions)
 
-    @property
-    def origins(self) -> Any:  # TRANSITIONAL
-        return self.schema.origins
-
-    @property
-    def numbers(self) -> Any:  # TRANSITIONAL
-        return {
-            one.name: self.cells[one.name].numbers
-            for one in self.schema.columns
-            if one.spans and one.name in self.cells
-        }
-
     @cached_property
     def memo(self) -> dict[object, Any]:
         """What others have worked out from the data. It must not refer back to the data."""

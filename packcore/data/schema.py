@@ -143,16 +143,6 @@ class Schema:
         columns = (column for column in self.columns if column.kind not in _OF_ITEMS)
         return ReadOnlyDict({name: column.name for column in columns for name in column.attributes})
 
-    @cached_property
-    def origins(self) -> Any:  # TRANSITIONAL
-        from collections import namedtuple
-
-        origin = namedtuple("origin", "column value")
-        return {
-            name: origin(column, self.of[name].values[self.of[name].place[name]])
-            for name, column in self.exclusive.items()
-        }
-
     def said(self, name: str) -> Name:
         """What a sentence calls a column."""
         return self._short.get(name) or Name(name)

@@ -5,12 +5,12 @@ from __future__ import annotations
 import heapq
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import cached_property
 from itertools import chain
 from math import fsum
 from numbers import Integral
 from os import PathLike
-from typing import Any
 
 from packcore.data.dataset import Dataset, count_bits, name_set
 from packcore.data.matching.new_rows import read_like
@@ -49,10 +49,6 @@ class Model:
         lock_mappings(self, "trees")
         if not self.schema.columns:
             object.__setattr__(self, "schema", Schema.of_items(self.attributes))
-
-    @property
-    def origins(self) -> Any:  # TRANSITIONAL
-        return self.schema.origins
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         # Leaves out what is cached, such as a hash, which differs between processes.
@@ -98,6 +94,9 @@ class Model:
 
     def tree_of(self, name: str) -> Tree:
         """The tree of this target, or the one that codes this attribute."""
+        if name not in self.trees and name not in self.supports:
+            nearest = listing(get_close_matches(str(name), list(self.trees), cutoff=0))
+            raise PackcoreError(f"The model has no attribute {name!r}. The nearest are {nearest}.")
         return self.trees[name if name in self.trees else self.schema.of[name].name]
 
     @cached_property
@@ -242,13 +241,17 @@ class Model:
                 f"This is not the model's data: it has {data.transactions:,} transactions, "
                 f"and the model was fitted on {self.transactions:,}.{advice}"
             )
-        if self.is_direct and {field.name for field in data.schema.fields} != self.trees.keys():
-            data = replace(data, schema=self.schema)
         for tree in self.trees.values():
             if not _has_its_counts(tree, data):
                 raise PackcoreError(
                     f"This is not the model's data: the counts for {tree.target!r} differ.{advice}"
                 )
+        return self.with_own_data(data)
+
+    def with_own_data(self, data: Dataset) -> Model:
+        """`with_data` without its checks. The columns that the direct method gathered are gathered again."""
+        if self.is_direct and {field.name for field in data.schema.fields} != self.trees.keys():
+            data = replace(data, schema=self.schema)
         return replace(self, data=data)
 
     def to_json(self) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from math import log2
 
 from packcore.data.condition import Condition
+from packcore.model.chance import Chance
 from packcore.model.dependencies import same_column
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
@@ -39,7 +40,15 @@ class LeafRule:
 
     @property
     def lift(self) -> float:
+        """Against plain independence. `by_chance` has the count that people are shown."""
         return self.confidence / self.overall if self.overall else 1.0
+
+
+def by_chance(model: Model, leaf: Leaf) -> float:
+    """How many of the leaf's rows chance would give its attribute. Without the data, as the trees have it."""
+    if model.data is not None:
+        return Chance(model.data).hits(leaf.when, Condition((leaf.attribute,)))
+    return leaf.rows * rule_of(model, leaf).expected
 
 
 def rules(model: Model) -> list[LeafRule]:

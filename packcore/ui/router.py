@@ -32,36 +32,21 @@ class PageInfo(NamedTuple):
     hides_obvious: bool = False
 
 
-PAGES = {
-    "": (
-        PageInfo("start", "Start", "home", "Open a file, a sample or a saved model.", False),
-        PageInfo("data", "Data", "table", "How the file was read, and how to correct that.", False),
-    ),
-    "Results": (
-        PageInfo(
-            "overview",
-            "Overview",
-            "dashboard",
-            "The leading findings, and how well the data packs.",
-            True,
-            True,
-        ),
-        PageInfo("findings", "Findings", "lightbulb", "Every pattern as a sentence, with its evidence."),
-        PageInfo("trees", "Trees", "account_tree", "What predicts each attribute.", True, True),
-        PageInfo("dependencies", "Dependencies", "hub", "Which attributes are linked.", True, True),
-        PageInfo("itemsets", "Itemsets", "category", "The itemsets behind the trees.", True, True),
-        PageInfo(
-            "export", "Export", "download", "Reports, tables, the model, and the itemsets that you ticked."
-        ),
-    ),
-    "Go further": (
-        PageInfo("explain", "Explain", "help", "A few rules for one column, value or item.", False),
-        PageInfo("methods", "Methods", "tune", "Pack the data in other ways, and compare the runs."),
-        PageInfo("unusual_rows", "Unusual rows", "flag", "The rows that fit the patterns worst."),
-    ),
-}
+# The first page, which the sidebar's link leads back to.
+START = PageInfo("start", "Start", "home", "Open a file, a sample or a saved model.", False)
+# The menu, in the order of the work.
+PAGES = (
+    PageInfo("data", "Data", "table", "How the file was read, and how to correct that.", False),
+    PageInfo("findings", "Findings", "lightbulb", "Every pattern as a sentence, and the unusual rows."),
+    PageInfo("trees", "Trees", "account_tree", "What predicts each column or item.", True, True),
+    PageInfo("dependencies", "Dependencies", "hub", "Which columns or items are linked."),
+    PageInfo("itemsets", "Itemsets", "category", "The itemsets behind the trees.", True, True),
+    PageInfo("export", "Export", "download", "A page to hand on, tables, the model, and what you ticked."),
+    PageInfo("explain", "Explain", "help", "A few rules for one column, value or item.", False),
+    PageInfo("methods", "Methods", "tune", "Pack the data in other ways, and compare the runs."),
+)
 # Routes that are in no menu, and lead to a tab of another page.
-FORWARDED = ("selection", "compare", "classify")
+FORWARDED = ("overview", "unusual_rows", "selection", "compare", "classify")
 
 _OBVIOUS_HELP = (
     "A row has one value in each column, so *colour=red is absent when colour=blue is present* is true "
@@ -150,9 +135,9 @@ def shown_run() -> tuple[OpenFile, Run]:
     if run is None:
         is_coming = file.is_busy(actions.READ, actions.SEARCH) or file.runs
         st.info(_COMING if is_coming else "This data has not been packed yet.")
-    elif run.model.data is not file.data:
+    elif not run.is_of(file.data):
         note("This run was made before the file's reading was changed, and shows the data as it was then.")
-    if not file.is_busy(actions.SEARCH) and all(other.model.data is not file.data for other in file.runs):
+    if not file.is_busy(actions.SEARCH) and not any(other.is_of(file.data) for other in file.runs):
         st.button("Pack it", f"pack-{file.id}", type="primary", on_click=act, args=(actions.pack, file))
     if run is None:
         st.stop()
@@ -166,21 +151,15 @@ def _navigate(file: OpenFile | None) -> tuple[PageInfo, st.Page]:
             page_file(info.name),
             title=f"{info.title} ({selected:,})" if info.name == "export" and selected else info.title,
             icon=f":material/{info.icon}:",
-            default=info.name == "start",
+            default=info is START,
             help=info.help,
+            visibility="visible" if info in PAGES else "hidden",
         )
-        for section in PAGES.values()
-        for info in section
+        for info in (START, *PAGES, *(PageInfo(name, name.title(), "link", "", False) for name in FORWARDED))
     }
-    sections = {title: [pages[info] for info in section] for title, section in PAGES.items()}
-    hidden = {
-        PageInfo(name, name.title(), "", "", False): st.Page(page_file(name), visibility="hidden")
-        for name in FORWARDED
-    }
-    sections[""] += hidden.values()
     st.set_option("client.showSidebarNavigation", True)
-    chosen = st.navigation(sections, expanded=True)
-    return next((info, page) for info, page in (pages | hidden).items() if page is chosen)
+    chosen = st.navigation(list(pages.values()), expanded=True)
+    return next((info, page) for info, page in pages.items() if page is chosen)
 
 
 def _file_chooser(workspace: Workspace, file: OpenFile | None) -> None:
@@ -197,6 +176,7 @@ def _file_chooser(workspace: Workspace, file: OpenFile | None) -> None:
                 format_func=names.__getitem__,
                 **bound(current_tab().key("file"), file.id, choose),
             )
+        st.page_link(page_file("start"), label="Open a file", icon=":material/folder_open:", help=START.help)
 
 
 def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
@@ -209,7 +189,7 @@ def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
         st.title("packcore" if info.name == "start" else info.title, anchor=False)
         if file is None or run is None or not info.shows_run:
             return
-        if info.hides_obvious and run.model.origins:
+        if info.hides_obvious and run.model.schema.exclusive and not run.model.is_direct:
             st.toggle(
                 "Show the obvious", help=_OBVIOUS_HELP, **bound(tab.key("obvious"), tab.obvious, show_obvious)
             )

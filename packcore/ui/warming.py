@@ -5,16 +5,18 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cache, partial
 
+import numpy as np
+
 from packcore.analysis.itemsets import ItemsetFilter
-from packcore.analysis.links import attribute_links
+from packcore.data import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.graphs.layout import to_svg
+from packcore.report.graphs.links import shown_links
 from packcore.report.tables import unusual
 from packcore.report.tables.browsing import filtered_listing
-from packcore.report.tables.models import attribute_table
-from packcore.ui.state.actions import is_small
+from packcore.ui.state.actions import FIRST_SETTINGS, is_small
 from packcore.ui.state.run import Run
 from packcore.ui.widgets.table import PAGE_SIZE
 
@@ -54,9 +56,12 @@ def _soon(work: Callable[[], None]) -> None:
 
 
 def _load() -> None:
-    from packcore.search.run import warm_up
+    from packcore.search.run import search
 
-    warm_up()
+    # This compiles the kernels, or loads them. Few items are searched as columns, and more as baskets.
+    for items in ("abc", "abcdefgh"):
+        present = np.arange(256)[:, None] % (2 + np.arange(len(items)) // 2) == 0
+        search(Dataset.from_matrix(present, list(items)), FIRST_SETTINGS)
     frequent_items_figure({"item": 1}, 1).to_json()
     # The page that draws a graph reports a failure.
     with suppress(PackcoreError):
@@ -66,8 +71,7 @@ def _load() -> None:
 def _prepare(run: Run, obvious: bool) -> None:
     """What the pages show before any control is touched."""
     data = run.model.data
-    run.view(attribute_table, obvious)
-    run.view(attribute_links, obvious)
+    run.view(shown_links)
     run.view(filtered_listing, ItemsetFilter(min_support=int(data is not None), obvious=obvious))
     if data is not None and is_small(data):
         scores = run.view(unusual.score_table, data)

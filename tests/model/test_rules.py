@@ -4,8 +4,9 @@ import pytest
 
 import packcore
 from packcore.model.dependencies import dependencies, obvious_bits
-from packcore.model.rules import rules
-from packcore.report.text.sentences import percent, rule_sentence
+from packcore.model.rules import by_chance, rules
+from packcore.report.text.sentences import leaf_phrase
+from packcore.wording import percent, text_of
 
 
 def weather():
@@ -41,9 +42,8 @@ def test_rules_tell_together_from_apart(second, together):
 def test_a_rule_as_a_sentence():
     model = packcore.fit([["tea", "milk"]] * 30 + [["tea"]] * 10 + [[]] * 60)
     rule = next(rule for rule in rules(model) if rule.leaf.present)
-    assert (
-        rule_sentence(model, rule) == "Of the 30 baskets with milk, 30 (100%) have tea, against 40% overall."
-    )
+    sentence = text_of(leaf_phrase(model, rule.leaf, by_chance(model, rule.leaf)))
+    assert sentence == "Of the 30 baskets with milk, 30 (100%) have tea. Chance would give 12."
     assert (rule.confidence, rule.lift) == (1, 2.5)
 
 

@@ -9,11 +9,12 @@ from packcore.data.samples import FOLDER
 from packcore.model.model import Model, SearchRecord
 from packcore.model.tree import Node, Tree
 from packcore.search.run import search
+from packcore.search.settings import Settings
 
 
 @cache
-def sample_model(name):
-    return search(read(FOLDER / f"{name}.csv"))
+def sample_model(name, method="greedy"):
+    return search(read(FOLDER / f"{name}.csv"), Settings(method=method))
 
 
 def ladder(names, matrix=None):

@@ -14,7 +14,6 @@ from packcore.model.leaf_sum import inclusion_exclusion
 from packcore.report.tables import browsing, leaves, unusual
 from packcore.report.tables import models as tables
 from packcore.report.tables.columns import COLUMNS
-from packcore.report.tables.findings import matching
 from packcore.report.tables.rows import row_table
 from packcore.report.text.style import count_text
 from tests.report.made_models import deep_ladder, sample_model
@@ -76,7 +75,7 @@ def test_a_huge_family_is_listed_by_whole_sizes_and_says_so(with_data):
     model = deep_ladder(43) if with_data else replace(deep_ladder(43), data=None)
     listing = browsing.leaf_listing(model, model.trees["a00"].leaves[-1])
     assert not listing.whole
-    assert listing.table["Size"].value_counts().sort_index().tolist() == [1, 44, 44 * 43 // 2]
+    assert listing.table["Size"].value_counts().sort_index().tolist() == [44, 44 * 43 // 2]
     assert "only those of up to 2 items" in listing.note
     assert export_size(model, ItemsetFilter()) is None
     assert tables.key_figures(model)[-1].value == "17.6 trillion"
@@ -85,19 +84,38 @@ def test_a_huge_family_is_listed_by_whole_sizes_and_says_so(with_data):
 def test_every_leaf_below_a_split_is_listed_by_its_saving():
     model = sample_model("penguins")
     every = leaves.every_leaf(model)
-    assert every["Bits saved"].is_monotonic_decreasing
+    assert every["Strength"].is_monotonic_decreasing
     assert set(every["id"]) == {(leaf.target, leaf.node) for leaf in model.leaves if leaf.path}
 
 
-def test_planted_patterns_are_marked_together_and_apart():
-    every = leaves.every_leaf(sample_model("shop_baskets"))
+@pytest.mark.parametrize("method", ["direct", "greedy"])
+def test_a_leafs_kind_and_lift_come_from_chance(method):
+    model = sample_model("shop_baskets", method)
+    every = leaves.every_leaf(model)
+    assert ((every["Kind"] == "more") == (every["Lift"] > 1)).all()
+    pairs = every[[len(leaf.when) == 1 and leaf.when[0].holds for leaf in every["leaf"]]]
+    assert set(pairs["Kind"]) == {"more", "fewer"}
+    itemsets = browsing.selection_table(model, [(leaf.target, *leaf.present) for leaf in pairs["leaf"]])
+    assert pairs["Lift"].tolist() == pytest.approx(itemsets["Lift"].tolist(), rel=0.01)
 
-    def kinds(*items):
-        return set(matching(every, about=[[item] for item in items])["Kind"])
 
-    assert kinds("oat milk", "whole milk") == {"apart"}
-    assert kinds("parmesan", "tomato sauce") >= {"together", "absent together"}
-    assert (every[every["Kind"] == "together"]["Lift"] > 1).all()
+def test_itemsets_show_ranges_in_words_and_what_they_took():
+    model = sample_model("penguins", "direct")
+    heaviest = model.schema.named["body_mass_g"].attributes[4]
+    assert browsing.selection_table(model, [(heaviest,)])["Itemset"][0][0].endswith(" or more")
+    lines = pd.DataFrame({"order": [1, 1, 2, 3, 3], "item": list("abaab"), "price": [2, 3, 2, 2, 4]})
+    options = packcore.ReadOptions(
+        layout="long", key_columns=("order",), item_column="item", price_column="price"
+    )
+    assert browsing.selection_table(packcore.fit(lines, options=options), [("a", "b")])["Takings"][0] == 11
+
+
+def test_two_runs_list_the_itemsets_that_only_one_has():
+    models = [sample_model("penguins", method) for method in ("direct", "greedy")]
+    first, second = ({one.items for one in model.itemsets(min_size=2, occurring=True)} for model in models)
+    table = browsing.differing_listing(*models, "A", "B").table
+    assert table.groupby("Only in")["id"].apply(set).to_dict() == {"A": first - second, "B": second - first}
+    assert "up to 3 items" in browsing.differing_listing(deep_ladder(43), deep_ladder(2), "A", "B").note
 
 
 def test_the_saving_is_told_with_the_obvious_and_without():
@@ -105,15 +123,13 @@ def test_the_saving_is_told_with_the_obvious_and_without():
     real = model.saved_bits - obvious_bits(model)
     assert f"save {model.saved_bits:,.0f} bits" in leaves.saving_in_words(model)
     assert f"Without the obvious, the saving is {real:,.0f} bits" in leaves.saving_in_words(model)
-    for obvious, total in ((True, model.saved_bits), (False, real)):
-        assert tables.attribute_table(model, obvious)["Bits saved"].sum() == pytest.approx(total)
     assert "nothing is saved" in leaves.saving_in_words(sample_model("toy_independent"))
 
 
 def test_the_transmission_order_has_each_attribute_after_its_sources():
     order = tables.order_table(sample_model("tic_tac_toe"))
-    for step, sources in zip(order["Step"], order["Sources"], strict=True):
-        assert set(sources) <= set(order["Attribute"][: step - 1])
+    for step, sources in zip(order["Step"], order["Tests"], strict=True):
+        assert set(sources) <= set(order["Tree"][: step - 1])
 
 
 def test_rows_show_under_the_files_own_columns():

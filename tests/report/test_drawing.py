@@ -15,7 +15,7 @@ def words_in(svg):
 def test_a_tree_and_the_graph_display_and_are_saved(tmp_path):
     model = sample_model("shop_baskets")
     tree, graph = packcore.draw(model, "butter"), packcore.draw(model, max_links=2)
-    assert "How often is butter present?" in words_in(tree._repr_svg_())
+    assert "What predicts butter?" in words_in(tree._repr_svg_())
     assert "The 2 strongest of" in words_in(graph._repr_svg_())
     tree.save(tmp_path / "tree.SVG")
     graph.save(str(tmp_path / "graph.dot"))

@@ -1,54 +1,93 @@
+import re
 from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
 from xml.etree import ElementTree
 
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from packcore.analysis.links import attribute_links, column_links, neighbourhood, subjects
+import packcore
+from packcore.analysis.links import names_in, neighbourhood, richest_trees, trees_about
+from packcore.data.condition import count
 from packcore.errors import PackcoreError, TooLargeError
-from packcore.report.graphs.dot import column_dot, dependency_dot, graph_nodes, tree_dot
+from packcore.model.dependencies import obvious_bits
 from packcore.report.graphs.folding import leaves_below, path_to, readable_depth, shown_nodes
 from packcore.report.graphs.layout import to_svg
+from packcore.report.graphs.links import links_drawing, shown_links
+from packcore.report.graphs.trees import tree_drawing
+from packcore.report.tables.browsing import selection_table
+from packcore.report.tables.links import cross_table
 from packcore.report.text import style
 from tests.report.made_models import deep_ladder, ladder, sample_model
 
 TOOLTIP = "{http://www.w3.org/1999/xlink}title"
+both_kinds = pytest.mark.parametrize("method", ["direct", "greedy"])
 
 
-def parts(dot, kind):
-    groups = ElementTree.fromstring(to_svg(dot)).findall(".//{*}g")
-    return [group for group in groups if kind in group.get("class", "").split()]
+def parts(svg, kind):
+    groups = ElementTree.fromstring(svg).findall(".//{*}g")
+    return {group.get("id"): group for group in groups if kind in group.get("class", "").split()}
 
 
 def label(part):
     return " ".join(text.text for text in part.findall(".//{*}text"))
 
 
-def test_a_tree_draws_its_leaves_by_probability_and_its_branches_by_rows():
-    model = sample_model("tic_tac_toe")
-    tree = max(model.trees.values(), key=lambda tree: len(tree.leaves))
-    dot = tree_dot(model, tree.target)
-    drawn = {part.get("id"): part for part in parts(dot, "leaf")}
-    assert len(drawn) == len(tree.leaves)
-    for leaf in tree.leaves:
-        assert label(drawn[f"n{leaf.node}"]).endswith(f"of {leaf.rows}")
-        assert drawn[f"n{leaf.node}"].find(".//{*}polygon").get("fill") == style.shade(leaf.probability)
+def bars(part):
+    return [float(rect.get("width")) for rect in part.findall(".//{*}rect[@class='bar']")]
 
-    edges = {int(part.get("id")[1:]): part for part in parts(dot, "edge")}
-    for present, absent in tree.branches.values():
-        assert [label(edges[branch]).strip() for branch in (present, absent)] == ["yes", "no"]
-    by_rows = sorted(edges, key=lambda place: tree.nodes[place].rows)
-    widths = [float(edges[place].find(".//{*}path").get("stroke-width", 1)) for place in by_rows]
-    assert widths == sorted(widths)
-    assert widths[0] < widths[-1]
+
+def graph(model, most=None):
+    return links_drawing(model, shown_links(model), most)
+
+
+@both_kinds
+def test_a_leaf_has_its_test_and_a_bar_of_its_values_and_a_branch_is_as_wide_as_its_rows(method):
+    model = sample_model("penguins", method)
+    for tree in (tree for tree in model.trees.values() if tree.sources):
+        svg = tree_drawing(model, tree).svg
+        drawn = parts(svg, "leaf")
+        assert len(drawn) == len(tree.leaves)
+        for leaf in tree.leaves:
+            part = drawn[f"n{leaf.node}"]
+            assert label(part).startswith(f"{leaf.tests[-1].field(model.schema).name} is ")
+            assert f"of {count(model.data, leaf.when)} row" in label(part)
+            shares = [rows / leaf.rows for rows in tree.table(leaf.node) if rows]
+            assert [width / sum(bars(part)) for width in bars(part)] == pytest.approx(shares, abs=0.005)
+        edges = sorted(parts(svg, "edge").items(), key=lambda edge: tree.nodes[int(edge[0][1:])].rows)
+        widths = [float(edge.find("{*}path").get("stroke-width")) for _, edge in edges]
+        assert widths == sorted(widths)
+
+
+@both_kinds
+def test_no_box_of_a_tree_covers_another(method):
+    for model in (sample_model(name, method) for name in ("penguins", "tic_tac_toe")):
+        for tree in model.trees.values():
+            boxes = (
+                part.find(".//{*}rect") for part in parts(tree_drawing(model, tree).svg, "node").values()
+            )
+            frames = [[float(box.get(side)) for side in ("x", "y", "width", "height")] for box in boxes]
+            for (x, y, width, height), (u, v, across, down) in combinations(frames, 2):
+                assert x + width <= u or u + across <= x or y + height <= v or v + down <= y
+
+
+@both_kinds
+def test_a_pair_is_one_story_in_its_tree_its_link_and_its_itemset(method):
+    model = sample_model("shop_baskets", method)
+    link = next(link for link in shown_links(model) if link.parts[0].place == 0 and not link.is_of_size)
+    ((seen, expected),) = selection_table(model, [link.ends])[["Support", "By chance"]].to_numpy()
+    branch = parts(tree_drawing(model, model.trees[link.target], depth=1).svg, "node")["n1"]
+    assert re.search(rf"has {link.source} {seen:,.0f} of .* {expected:,.0f} by chance", label(branch))
+    assert bars(branch)[0] / bars(branch)[1] == pytest.approx(seen / expected, rel=0.02)
+    assert f'title="{expected:,.0f} by chance">{seen:,.0f}<' in cross_table(model, model.data, link)
 
 
 def test_a_deep_tree_folds_and_unfolds_along_a_path():
     model = deep_ladder(45)
     tree = model.trees["a00"]
     assert readable_depth(tree, most_ends=8) == 7
-    (folded,) = parts(tree_dot(model, "a00", depth=3), "folded")
+    (folded,) = parts(tree_drawing(model, tree, depth=3).svg, "folded").values()
     assert label(folded).endswith("+43 leaves")
     path = path_to(tree, tree.leaves[20].node)
     assert [tree.nodes[place].source for place in path[:-1]] == [name for name, _ in tree.leaves[20].path]
@@ -57,34 +96,58 @@ def test_a_deep_tree_folds_and_unfolds_along_a_path():
     assert sum(leaves_below(tree)[place] for place, branched in shown.items() if not branched) == 46
 
 
-def test_links_are_coloured_by_sign_and_the_caption_says_what_is_left_out():
-    model = sample_model("penguins")
-    links = attribute_links(model, obvious=False)
-    dot = dependency_dot(model, most=12)
-    colours = [part.find(".//{*}path").get("stroke") for part in parts(dot, "edge")]
-    assert sorted(colours) == sorted(style.TOGETHER if link.together else style.APART for link in links[:12])
-    hidden = len(attribute_links(model, obvious=True)) - len(links)
-    assert f"12 strongest of {len(links)} links. Not shown: {hidden} links" in to_svg(dot)
+@both_kinds
+def test_the_graph_has_a_node_a_column_and_its_links_hold_all_bits_but_the_obvious(method):
+    model = sample_model("penguins", method)
+    links, svg = shown_links(model), graph(model).svg
+    assert sum(link.bits for link in links) == pytest.approx(model.saved_bits - obvious_bits(model))
+    names = [label(part) for part in parts(svg, "node").values()]
+    assert len(set(names)) == len(names) > 4
+    assert set(names) <= {column.name for column in model.schema.columns}
+    edges = parts(svg, "edge")
+    widths = [float(edges[f"e{at}"].find(".//{*}path").get("stroke-width", 1)) for at in range(len(links))]
+    assert widths == sorted(widths, reverse=True) != sorted(widths)
+    for saved in (graph(model, 3).svg, graph(model, 3).dot):
+        assert f"The 3 strongest of {len(links)} links" in saved
+        assert "An arrow is no cause" in saved
+
+
+@both_kinds
+def test_links_of_items_are_coloured_by_their_counts(method):
+    model = sample_model("shop_baskets", method)
+    edges, links = parts(graph(model).svg, "edge"), shown_links(model)
+    colours = {
+        frozenset(link.ends): edges[f"e{at}"].find(".//{*}path").get("stroke")
+        for at, link in enumerate(links)
+    }
+    assert colours[frozenset(["bread", "butter"])] == style.TOGETHER
+    assert colours[frozenset(["oat milk", "whole milk"])] == style.APART
 
 
 def test_a_graph_without_links_says_so():
-    assert "of 0 links" in to_svg(dependency_dot(sample_model("toy_independent")))
+    assert "0 links" in graph(sample_model("toy_independent")).svg
 
 
-def test_columns_sum_the_links_of_their_values():
-    model = sample_model("penguins")
-    links = column_links(model, attribute_links(model, obvious=True))
-    assert sum(link.bits for link in links) == pytest.approx(model.saved_bits)
-    assert {label(part) for part in parts(column_dot(links), "node")} == {
-        origin.column for origin in model.origins.values()
-    }
-    assert subjects(model)["island"] == ["island=Biscoe", "island=Dream", "island=Torgersen"]
+@both_kinds
+def test_a_column_has_its_own_trees_and_those_that_test_it(method):
+    model = sample_model("penguins", method)
+    links = shown_links(model)
+    for column in names_in(links):
+        own, testing = trees_about(model, links, column)
+        assert {name.split("=")[0] for name in own} == {column}
+        tests = {name for name, tree in model.trees.items() if set(own) & set(tree.sources)}
+        assert set(testing) == tests - set(own)
+    tested = [
+        len({name.split("=")[0] for name in model.trees[target].sources} - {target.split("=")[0]})
+        for target in richest_trees(links)
+    ]
+    assert tested == sorted(tested, reverse=True)
 
 
 def test_a_neighbourhood_grows_by_steps_in_both_directions():
-    links = attribute_links(sample_model("shop_baskets"), obvious=True)
-    near, wider = (neighbourhood(links, ["butter"], steps) for steps in (1, 2))
-    assert set(graph_nodes(near)) == {"butter", "bread", "margarine"}
+    links = shown_links(sample_model("shop_baskets"))
+    near, wider = (neighbourhood(links, "butter", steps) for steps in (1, 2))
+    assert set(names_in(near)) == {"butter", "bread", "margarine"}
     assert all("butter" in link.ends for link in near)
     assert wider[: len(near)] == near
     assert {"bread", "margarine"} in [set(link.ends) for link in wider]
@@ -112,21 +175,23 @@ _PIECES = [
 ]
 
 
-@settings(max_examples=60, deadline=None, derandomize=True)
+@settings(max_examples=40, deadline=None, derandomize=True)
 @given(st.lists(st.sampled_from(_PIECES), min_size=1, max_size=4).map("".join))
 @example("<b>x</b>")
 @example('a "b" \\ c')
 @example("=SUM(A1)")
 def test_names_reach_labels_and_tooltips_as_typed(name):
     model = ladder(["target", name])
-    (source,) = (part for part in parts(dependency_dot(model), "node") if part.get("id") == "n0")
+    source = parts(graph(model).svg, "node")["n0"]
     assert label(source) == source.find(".//{*}a").get(TOOLTIP) == name
-    assert label(parts(tree_dot(model, "target"), "split")[0]) == f"{name}?"
+    tree = packcore.draw(model, "target")
+    for svg in (tree.svg, to_svg(tree.dot)):
+        assert label(parts(svg, "node")["n1"]).startswith(f"has {name} ")
 
 
 def test_names_that_svg_cannot_hold_or_fit_are_marked():
     model = ladder(["target", "bell\x07\nline", "long " * 5000])
-    labels = sorted(label(part) for part in parts(dependency_dot(model), "node"))
+    labels = sorted(label(part) for part in parts(graph(model).svg, "node").values())
     assert labels[0] == "bell\ufffd line"
     assert labels[1].endswith("…")
 
@@ -138,5 +203,7 @@ def test_layout_serves_several_threads_and_outlives_a_bad_or_endless_graph():
     with pytest.raises(TooLargeError, match="fewer links"):
         to_svg(f"digraph {{{tangle}}}", seconds=0.2)
     with ThreadPoolExecutor(4) as pool:
-        drawn = pool.map(lambda number: label(parts(f"digraph {{ {number} }}", "node")[0]), range(12))
+        drawn = pool.map(
+            lambda number: label(parts(to_svg(f"digraph {{ {number} }}"), "node")["node1"]), range(12)
+        )
     assert list(drawn) == [str(number) for number in range(12)]

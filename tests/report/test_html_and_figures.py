@@ -9,7 +9,7 @@ from packcore.report.files.html import html_report
 from packcore.report.graphs import figures
 from packcore.report.graphs.packing_bars import packing_bars
 from packcore.report.tables.browsing import selection_table
-from packcore.report.tables.models import attribute_table
+from packcore.report.text.labels import SECTIONS
 from tests.report.made_models import deep_ladder, ladder, sample_model
 
 MARKUP = ['<script>alert("x")</script>', '"><img src=x>', "a &amp; b", '<g id="n1"><title>t</title>']
@@ -33,10 +33,19 @@ def test_the_report_holds_findings_and_drawings_and_loads_nothing():
     model = sample_model("penguins")
     page = Page(html_report(model, "Penguins"))
     text = "".join(page.texts)
-    assert text.index(findings(model)[0].text) < text.index("Bits before")
+    assert text.index(findings(model)[0].text) < text.index("An arrow is no cause")
+    assert "Bits before" not in text
     assert "obvious" not in page.texts
     assert "svg" in page.tags
     assert page.attributes.isdisjoint({"src", "href", "xlink:href"})
+
+
+@pytest.mark.parametrize("section", SECTIONS)
+def test_the_report_has_the_chosen_section_alone(section):
+    report = html_report(sample_model("shop_baskets", "direct"), "Shop", [("bread", "butter")], [section])
+    assert [heading for heading in SECTIONS.values() if f"<h2>{heading}</h2>" in report] == [
+        SECTIONS[section]
+    ]
 
 
 def test_names_stay_text_in_the_report():
@@ -64,7 +73,7 @@ def test_the_report_lists_every_selected_itemset():
     ],
 )
 def test_the_report_says_what_it_cannot_show(model, said):
-    assert said in html_report(model(), "Report")
+    assert said in html_report(model(), "Report", sections=SECTIONS)
 
 
 def test_names_stay_text_and_stay_apart_in_charts():
@@ -76,8 +85,6 @@ def test_names_stay_text_and_stay_apart_in_charts():
 
 def test_the_bars_add_up_to_the_models_bits():
     model = sample_model("penguins")
-    saved = figures.saved_bits_figure(attribute_table(model, obvious=True))
-    assert sum(sum(bars.x) for bars in saved.data) == pytest.approx(model.saved_bits)
     widths = [float(width) for width in re.findall(r"width: ([\d.]+)%", packing_bars(model))]
     shares = [100 * bits / model.baseline_bits for bits in (model.data_bits, model.model_bits)]
     assert widths == pytest.approx([100, *shares], abs=0.005)

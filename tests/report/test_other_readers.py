@@ -13,7 +13,6 @@ import pytest
 import packcore
 from packcore.model.itemsets import Itemset
 from packcore.report.files import exports
-from packcore.report.graphs.dot import dependency_dot, tree_dot
 from tests.processes import PATIENCE_SECONDS
 
 NAMES = ["=SUM(A1)", "<b>x</b>", 'a "b" \\ c', "牛乳", "007", "2", "10", "http://example.org/", "a -> b;"]
@@ -71,7 +70,7 @@ def test_spmf_text_keeps_numeric_ids_and_lists_them_in_order():
 
 def test_pydot_finds_the_links_and_the_branches(model):
     pydot = pytest.importorskip("pydot")
-    (graph,) = pydot.graph_from_dot_data(dependency_dot(model))
+    (graph,) = pydot.graph_from_dot_data(packcore.draw(model, max_links=None).dot)
     labels = {node.get_name(): node.get("label") for node in graph.get_nodes()}
 
     def name(node):
@@ -81,5 +80,5 @@ def test_pydot_finds_the_links_and_the_branches(model):
     edges = {(name(edge.get_source()), name(edge.get_destination())) for edge in graph.get_edges()}
     assert edges == {(source, target) for target, tree in model.trees.items() for source in tree.sources}
     tree = max(model.trees.values(), key=lambda tree: len(tree.leaves))
-    (graph,) = pydot.graph_from_dot_data(tree_dot(model, tree.target))
+    (graph,) = pydot.graph_from_dot_data(packcore.draw(model, tree.target, depth=tree.depth).dot)
     assert len(graph.get_edges()) == len(tree.nodes) - 1 > 0

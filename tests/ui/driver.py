@@ -118,7 +118,7 @@ class Visitor:
         return self.sidebar.get_by_role("link", name=re.compile(rf"{title}( \(.*\))?$"))
 
     def go(self, title: str) -> None:
-        self.menu_link(title).click()
+        self.menu_link("Open a file" if title == "Start" else title).first.click()
         self.arrive("packcore" if title == "Start" else title)
 
     def upload(self, path: Path, within: Locator | None = None) -> None:

@@ -66,7 +66,7 @@ def _file_state(file):
                 run.history,
                 run.options,
             ),
-            *(run.candidates_file, run.model.data and run.model.data.supports, run.model.data is file.data),
+            *(run.candidates_file, run.model.data and run.model.data.supports, run.is_of(file.data)),
         )
         for run in file.runs
     ]

@@ -18,6 +18,8 @@ from tests.ui.test_pages import BASKETS, PENGUINS, labelled, table_of, text_of
 
 FORM = {"data-tabs": "Correct the reading"}
 
+AS_OPENED = ReadOptions(cuts="learned")
+
 
 class Tab:
     def __init__(self, key, page, tabs=None):
@@ -71,7 +73,7 @@ def test_two_tabs_act_on_their_own_files(opened, new_tab, finish):
     second.run()
     first.click("Read again")
     finish()
-    assert (penguins.upload.options, baskets.upload.options) == (ReadOptions(bins=2), ReadOptions())
+    assert (penguins.upload.options, baskets.upload.options) == (ReadOptions(bins=2), AS_OPENED)
     assert second.click("See what was found").title[0].value != "Data"
     assert (first.shows("File"), second.shows("File")) == (penguins.id, baskets.id)
 
@@ -82,7 +84,7 @@ def test_two_tabs_show_their_own_runs_and_trees(opened, new_tab, finish):
     tree = second.app.selectbox[1].value
     assert first.click("Next").selectbox[1].value != tree
     first.go("methods")
-    first.set("number_input", "Most questions on a path", 1)
+    first.set("number_input", "Most tests on a path", 1)
     first.click("Run")
     finish()
     assert (first.shows("Run shown"), second.shows("Run shown"), second.app.selectbox[1].value) == (
@@ -99,7 +101,7 @@ def test_a_click_for_a_file_that_another_tab_has_closed_reaches_no_other(opened,
     first.click("Close this file")
     second.click("Close this file")
     assert "Nothing was done" in text_of(third.click("Read again"))
-    assert (workspace.files, other.upload.options) == ([other], ReadOptions())
+    assert (workspace.files, other.upload.options) == ([other], AS_OPENED)
 
 
 def test_a_repeated_request_makes_one_run_and_removes_one(opened, workspace, finish):
@@ -151,7 +153,7 @@ def test_forgetting_corrections_leaves_the_items_alone(workspace, new_tab, finis
     file = actions.open_upload(workspace, Upload("a.csv", BASKETS, ReadOptions(layout="baskets", **items)))
     finish()
     new_tab("data", FORM).click("Forget my corrections")
-    assert file.upload.options == ReadOptions(**items)
+    assert file.upload.options == ReadOptions(cuts="learned", **items)
 
 
 def test_a_correction_waits_across_pages_and_putting_back_undoes_leaving_out(opened, new_tab, finish):
@@ -166,9 +168,9 @@ def test_a_correction_waits_across_pages_and_putting_back_undoes_leaving_out(ope
     finish()
     assert ["island=Dream" in run.model.attributes for run in file.runs] == [True, False, True]
     assert labelled(tab.go("trees").selectbox, "Run shown").options == [
-        "Run 1: GreedyPack",
-        "Run 2: GreedyPack, leave out island",
-        "Run 3: GreedyPack, put back island",
+        "Run 1: Direct",
+        "Run 2: Direct, leave out island",
+        "Run 3: Direct, put back island",
     ]
 
 

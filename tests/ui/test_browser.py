@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 import pandas as pd
+from PIL import Image
 from playwright.sync_api import expect
 
 from packcore.data.samples import FOLDER
@@ -37,20 +38,23 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
     visitor.open(shop)
     expect(visitor.main).to_contain_text("2,000 transactions and 6 attributes")
     visitor.go("Dependencies")
-    expect(visitor.nodes("name")).to_have_count(5)
-    visitor.nodes("name").filter(has_text="bread").click()
-    visitor.arrive("Trees")
-    expect(visitor.main.locator(".canvas")).to_contain_text("How often is bread present?")
-
     frame = pd.read_csv(shop)
-    both = frame[(frame.jam == 1) & (frame.butter == 1)]
+    visitor.main.get_by_role("button", name=re.compile("(tea and coffee|coffee and tea): stay")).press(
+        "Enter"
+    )
+    expect(visitor.page.locator(".st-key-link")).to_contain_text(re.compile(r"with (tea|coffee), 0 \(0%\)"))
+    counts = pd.crosstab(frame.tea, frame.coffee).to_numpy().ravel()
+    assert sorted(visitor.main.locator(".cross td").all_inner_texts()) == sorted(f"{n:,}" for n in counts)
+    visitor.nodes("name").filter(has_text="jam").click()
+    visitor.arrive("Trees")
+    expect(visitor.main.locator(".canvas")).to_contain_text("What predicts jam?")
+
+    both = frame[(frame.bread == 1) & (frame.butter == 1)]
     for leaf in (visitor.nodes("leaf").last, visitor.nodes("leaf").filter(has_text=f"of {len(both):,}")):
         leaf.click()
         expect(leaf).to_have_class(re.compile(r"\blit\b"))
-    expect(visitor.nodes("lit")).to_have_count(3)
-    expect(visitor.page.locator(".st-key-rule")).to_contain_text(f"the {len(both):,} rows")
-    bits = np.log2(len(both) / both.bread.sum())
-    expect(visitor.rows("The leaf's coding table").first).to_contain_text(f"{bits:.3g} bits")
+    expect(visitor.main.locator(".edge.lit")).to_have_count(2)
+    expect(visitor.page.locator(".st-key-rule")).to_contain_text(f"Of the {len(both):,} rows")
     family = visitor.rows("The leaf's itemsets")
     expect(family).to_have_count(2)
     tick(visitor, family.first, 1)
@@ -60,27 +64,27 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
     visitor.tab("Selection")
     itemsets = json.loads(visitor.download("selection-json"))
     assert [(itemset["items"], itemset["support"]) for itemset in itemsets] == [
-        (["butter", "jam"], len(both)),
-        (["bread", "butter", "jam"], both.bread.sum()),
+        (["bread", "butter", "jam"], both.jam.sum()),
+        (["bread", "butter"], len(both)),
     ]
     table = pd.read_csv(io.BytesIO(visitor.download("selection-csv")))
-    assert table["frequency"].tolist() == [len(both) / 2000, both.bread.sum() / 2000]
+    assert table["frequency"].tolist() == [both.jam.sum() / 2000, len(both) / 2000]
     features = pd.read_csv(io.BytesIO(visitor.download("features-csv")))
     assert features["transaction"].tolist() == frame.order_id.tolist()
-    assert features["butter + jam"].tolist() == (frame.jam & frame.butter).tolist()
+    assert features["bread + butter"].tolist() == (frame.bread & frame.butter).tolist()
 
     visitor.tab("Results")
     assert "Selected itemsets" in visitor.download("report-html").decode()
-    expect(visitor.main.locator("code").last).to_have_text("packcore fit shop.csv --method greedy")
+    expect(visitor.main.locator("code").last).to_have_text("packcore fit shop.csv --method direct")
 
 
 def test_a_sample_gives_findings_in_one_click_and_each_leads_to_its_evidence(visitor):
     visitor.visit()
     visitor.button("Palmer penguins").click()
-    finding = visitor.rows("Findings").filter(has_text="island is Biscoe")
-    expect(finding).to_contain_text("124 seen")
-    expect(visitor.main).to_contain_text("Without the obvious, the saving is")
-    tick(visitor, finding, 1)
+    finding = visitor.rows("Findings").filter(has_text="When species is Gentoo").first
+    expect(finding).to_contain_text("of 124 rows")
+    finding.locator("input").check()
+    expect(visitor.menu_link("Export")).to_contain_text("(")
     finding.click()
     visitor.arrive("Findings")
     expect(visitor.rows("The counts").first).to_contain_text("Rows where species is Gentoo")
@@ -88,11 +92,7 @@ def test_a_sample_gives_findings_in_one_click_and_each_leads_to_its_evidence(vis
     visitor.rows("The links behind it").first.click()
     visitor.arrive("Trees")
 
-    visitor.main.get_by_role("radio", name="All leaves").click()
-    expect(visitor.main).to_contain_text("Hidden as obvious")
-    expect(visitor.table("All leaves")).not_to_contain_text("obvious")
-    visitor.main.get_by_text("Show the obvious").click()
-    expect(visitor.table("All leaves")).to_contain_text("obvious")
+    visitor.tab("Leaves of all trees")
     leaf = visitor.rows("All leaves").nth(3)
     sentence = leaf.locator("td").first.inner_text()
     leaf.click()
@@ -112,7 +112,7 @@ def test_the_selection_survives_sorting_filtering_pages_and_a_reload(visitor):
     visitor.open(PENGUINS)
     visitor.go("Itemsets")
     rows = visitor.rows("Itemsets")
-    expect(rows).to_have_count(12)
+    expect(rows).to_have_count(30)
     chosen = [chips(rows.nth(place)) for place in range(3)]
     # All three at once, before the server can answer the first.
     rows.locator("input").evaluate_all("boxes => boxes.slice(0, 3).forEach(box => box.click())")
@@ -129,6 +129,8 @@ def test_the_selection_survives_sorting_filtering_pages_and_a_reload(visitor):
     expect(visitor.menu_link("Export")).to_contain_text("(4)")
 
     visitor.go("Methods")
+    visitor.main.get_by_text("GreedyPack", exact=True).click()
+    visitor.settle()
     visitor.button("Run").click()
     expect(visitor.page.locator(".st-key-latest-run")).to_contain_text("Run 2")
     visitor.page.reload()
@@ -136,10 +138,15 @@ def test_the_selection_survives_sorting_filtering_pages_and_a_reload(visitor):
     visitor.tab("Compare")
     visitor.rows("Runs").first.click()
     expect(visitor.rows("Runs").first).to_have_attribute("aria-current", "true")
+    visitor.button("Save the differences").click()
+    assert {one["only_in"] for one in json.loads(visitor.download("save-differences-json"))} == {
+        "Run 1",
+        "Run 2",
+    }
     visitor.visit("selection")
     expect(visitor.rows("Itemsets")).to_have_count(4)
     assert [chips(row) for row in visitor.rows("Itemsets").all()] == chosen
-    expect(visitor.main.get_by_role("combobox", name="Run shown")).to_have_value("Run 1: GreedyPack")
+    expect(visitor.main.get_by_role("combobox", name="Run shown")).to_have_value("Run 1: Direct")
 
 
 def test_a_rule_leads_to_its_rows_its_itemset_and_a_file(visitor, shop):
@@ -212,10 +219,8 @@ def test_a_tree_folds_moves_and_is_picked_by_keyboard(visitor):
     expect(leaves.nth(1)).to_be_focused()
     rows = leaves.nth(1).locator("td.figure").first.inner_text()
     expect(visitor.nodes("leaf.lit")).to_contain_text(f"of {rows}")
-    visitor.tab("The sum")
-    expect(visitor.main.get_by_text("The leaf's rows:").locator("..")).to_contain_text(
-        re.compile(f" {rows}$")
-    )
+    visitor.tab("Rows")
+    expect(visitor.main).to_contain_text(re.compile(rf"Rows 1 to \d+ of {rows}"))
 
     drawing = visitor.main.locator(".canvas > svg")
     visitor.button("Fit").click()
@@ -232,18 +237,22 @@ def test_a_tree_folds_moves_and_is_picked_by_keyboard(visitor):
     assert drawing.get_attribute("viewBox") == fitted
 
     visitor.button("Next").click()
-    expect(visitor.main).to_contain_text("Attribute, 2 of")
-    visitor.choose("Attribute", "middle centre=o")
-    expect(visitor.main.locator(".canvas")).to_contain_text("How often is middle centre=o present?")
+    expect(visitor.main).to_contain_text("Column, 2 of")
+    visitor.choose("Column", "middle centre")
+    expect(visitor.main.locator(".canvas")).to_contain_text("middle centre")
 
 
-def test_the_graph_narrows_by_strength_column_and_neighbourhood(visitor):
+def saved(visitor, file_format):
+    with visitor.page.expect_download() as started:
+        visitor.button(f"Save as {file_format}").click()
+    return started.value.path().read_bytes()
+
+
+def test_the_graph_narrows_by_strength_and_neighbourhood_and_is_saved_as_shown(visitor):
     visitor.open(PENGUINS)
     visitor.go("Dependencies")
-    expect(visitor.main.get_by_role("radio", name="Columns")).to_be_checked()
-    visitor.main.get_by_role("radio", name="Attributes").click()
     edges = visitor.main.locator(".canvas .edge")
-    expect(edges).to_have_count(25)
+    expect(edges.nth(5)).to_be_attached()
     assert visitor.nodes("name").evaluate_all(
         """nodes => nodes.every(node => [...node.querySelectorAll("text")].every(
             text => text.getBBox().width < node.querySelector("path").getBBox().width))"""
@@ -251,17 +260,17 @@ def test_the_graph_narrows_by_strength_column_and_neighbourhood(visitor):
     visitor.main.get_by_role("slider", name="Strongest links").press("Home")
     expect(edges).to_have_count(1)
 
-    visitor.main.get_by_role("radio", name="Columns").click()
-    visitor.nodes("name").filter(has_text=re.compile(r"^\s*island\s*$")).click()
-    expect(visitor.nodes("lit").first).to_contain_text("island=")
-    expect(visitor.rows("Links").filter(has_not_text="island=")).to_have_count(0)
-    visitor.button("Save").click()
-    assert visitor.download("graph-svg").decode().count('class="edge"') == edges.count()
-    assert visitor.download("graph-dot").startswith(b"digraph")
+    visitor.choose("Around", "species")
+    expect(visitor.main.locator(".canvas")).to_contain_text("links around species")
+    expect(visitor.rows("Links").filter(has_not_text="species")).to_have_count(0)
+    svg = saved(visitor, "SVG").decode()
+    assert svg.count('class="edge"') == saved(visitor, "DOT").count(b"->") == edges.count()
+    picture = Image.open(io.BytesIO(saved(visitor, "PNG")))
+    assert picture.width == 3 * int(re.search(r'width="(\d+)', svg)[1])
+    assert {(255, 255, 255), (13, 148, 136)} <= {rgb for _, rgb in picture.convert("RGB").getcolors(2**24)}
 
-    visitor.page.keyboard.press("Escape")
-    visitor.tab("Transmission order")
-    expect(visitor.rows("Transmission order").first.locator("td").last).to_have_text("(none)")
+    visitor.tab("Order of the trees")
+    expect(visitor.rows("Order of the trees").first.locator("td").last).to_have_text("(none)")
 
 
 def test_two_visitors_run_at_once_and_see_nothing_of_each_other(visitor, new_visitor, shop):
@@ -304,7 +313,7 @@ def test_a_link_to_a_page_works_on_a_cold_server_that_streamlit_started(new_visi
             }}"""
         )
         visitor.visit("unusual_rows")
-        expect(visitor.main.get_by_role("heading", level=1)).to_have_text("Unusual rows")
+        expect(visitor.main.get_by_role("heading", level=1)).to_have_text("Findings")
         expect(visitor.menu_link("Dependencies")).to_be_visible()
         visitor.main.get_by_role("link", name="Open a file or a sample").click()
         expect(visitor.button("Shop baskets")).to_be_visible()
@@ -326,10 +335,6 @@ def test_names_show_as_typed_and_run_as_nothing(visitor, tmp_path):
 
     visitor.open(path)
     expect(visitor.main).to_contain_text(path.name)
-    visitor.go("Overview")
-    ticks = visitor.page.locator(".st-key-saved-bits .ytick")
-    expect(ticks).to_have_count(len(ODD_NAMES) - 1)
-    assert {tick[:30] for tick in ticks.all_text_contents()} < {name[:30] for name in ODD_NAMES}
     for page, shown in (("Findings", "td.markup"), ("Itemsets", ".chip")):
         visitor.go(page)
         for name in ODD_NAMES:
@@ -340,10 +345,10 @@ def test_names_show_as_typed_and_run_as_nothing(visitor, tmp_path):
         expect(visitor.main.locator(".canvas").get_by_role("button", name=name, exact=True)).to_be_visible()
     visitor.go("Trees")
     for rank in range(1, len(ODD_NAMES)):
-        expect(visitor.main).to_contain_text(f"Attribute, {rank} of")
+        expect(visitor.main).to_contain_text(f", {rank} of")
         visitor.settle()
-        target = visitor.main.get_by_role("combobox", name="Attribute").input_value().rpartition("  (")[0]
-        assert target in ODD_NAMES
-        assert target in visitor.page.locator(".st-key-rule").inner_text().replace("\u2060", "")
+        subject = visitor.main.get_by_role("combobox", name=f", {rank} of").input_value()
+        assert subject in ODD_NAMES
+        assert subject in visitor.page.locator(".st-key-rule").inner_text()
         expect(markup).to_have_count(0)
         visitor.button("Next").click()

@@ -43,8 +43,8 @@ def test_what_was_typed_runs_without_enter(visitor, shop):
         "Run 2: SetPackGreedy, min-sup 77"
     )
     visitor.go("Methods")
-    type_and_click("Most questions on a path", "1", "Run")
-    expect(visitor.page.locator(".st-key-latest-run")).to_contain_text("Run 3: GreedyPack, max depth 1")
+    type_and_click("Most tests on a path", "1", "Run")
+    expect(visitor.page.locator(".st-key-latest-run")).to_contain_text("Run 3: Direct, max depth 1")
     visitor.tab("Min-sup sweep")
     type_and_click("Lowest min-sup, in rows", "333", "Sweep")
     expect(visitor.rows("The sweep").last.locator("td").first).to_have_text("333")
@@ -70,7 +70,7 @@ def test_a_refusal_shows_beside_apply_and_an_unticked_item_waits_for_it(visitor,
     expect(visitor.main).to_contain_text("Not applied yet: 1 item")
     visitor.button("Apply").click()
     expect(visitor.main.get_by_role("combobox", name="Run shown")).to_have_value(
-        "Run 2: GreedyPack, drop items bread"
+        "Run 2: Direct, drop items bread"
     )
     expect(visitor.main).not_to_contain_text("Not applied yet")
 

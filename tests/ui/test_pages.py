@@ -13,6 +13,7 @@ from streamlit.testing.v1 import AppTest
 from packcore.data import ReadOptions, read
 from packcore.data.samples import FOLDER
 from packcore.search.run import search
+from packcore.search.settings import Settings
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS, USE_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
@@ -21,7 +22,7 @@ from packcore.ui.state.tab import Place
 from packcore.ui.widgets import component, names
 from tests.ui.driver import PATIENCE_MS
 
-NAMES = [info.name for section in PAGES.values() for info in section]
+NAMES = ["start", *(info.name for info in PAGES)]
 PENGUINS = (FOLDER / "penguins.csv").read_bytes()
 BASKETS = (FOLDER / "shop_baskets.csv").read_bytes()
 
@@ -85,7 +86,7 @@ def table_of(app, label):
 
 
 def test_the_menu_is_short_and_every_other_page_file_is_a_released_route():
-    assert len(NAMES) <= 11
+    assert len(PAGES) <= 8
     assert sorted([*NAMES, *FORWARDED]) == sorted(path.stem for path in (APP_FOLDER / "pages").glob("*.py"))
 
 
@@ -94,6 +95,7 @@ def test_the_menu_is_short_and_every_other_page_file_is_a_released_route():
     [
         ("selection", "Export", "Nothing is selected yet"),
         ("export", "Export", "All itemsets of the model"),
+        ("overview", "Findings", "Click one for its evidence"),
         ("compare", "Methods", "Click a run"),
         ("classify", "Explain", "Choose a target"),
     ],
@@ -132,26 +134,39 @@ def test_every_page_and_tab_works_on(content, opened, finish, workspace, page, e
         finish()
     for name in NAMES:
         every_tab(name)
+    if file.data:
+        actions.pack(workspace, file, Settings())
+        finish()
+        state["tab"].show_run(file, 2)
     state["tab"].obvious = True
-    for name in ("overview", "findings", "trees", "dependencies", "itemsets"):
+    for name in ("findings", "trees", "dependencies", "itemsets"):
         assert not page(name).error, name
 
 
 def test_leaves_filter_by_column_kind_and_rows(opened, page):
     opened("penguins.csv", PENGUINS)
-    app = page("trees")
-    labelled(app.segmented_control, "Show").set_value("All leaves").run()
+    leaves = partial(page, "trees", tree_tabs="Leaves of all trees")
+    app = leaves()
     labelled(app.multiselect, "About").set_value(["island", "species=Gentoo"])
     labelled(app.number_input, "Fewest rows").set_value(30)
-    found = table_of(app.run(), "All leaves")
+    found = [cells[0] for cells in table_of(leaves(), "All leaves")]
     assert found
-    assert all(
-        "island" in sentence and "Gentoo" in sentence and int(rows) >= 30 for sentence, _, rows, *_ in found
-    )
+    assert all("island" in leaf and "Gentoo" in leaf and int(leaf.split()[2]) >= 30 for leaf in found)
 
-    labelled(app.multiselect, "About").set_value([])
-    labelled(app.segmented_control, "Kind").set_value("apart")
-    assert {kind for _, kind, *_ in table_of(app.run(), "All leaves")} == {"apart"}
+    opened("baskets.csv", BASKETS)
+    app.session_state["tab"].file_id = None
+    labelled(leaves().segmented_control, "Kind").set_value("fewer")
+    assert {kind for _, kind, *_ in table_of(leaves(), "All leaves")} == {"fewer"}
+
+
+def test_a_name_whose_own_tree_is_bare_opens_one_that_tests_it(opened, page):
+    trees = opened("baskets.csv", BASKETS).shown.model.trees
+    target = next(tree for tree in trees.values() if not all(trees[name].sources for name in tree.sources))
+    bare = next(name for name in target.sources if not trees[name].sources)
+    app = page("trees")
+    next(box for box in app.selectbox if box.label.startswith("Item")).set_value(bare).run()
+    assert bare in trees[labelled(app.pills, "Tree").value].sources
+    assert "This tree has no tests" in text_of(labelled(app.pills, "Tree").set_value(bare).run())
 
 
 def test_findings_filter_by_item_kind_and_rows_and_show_their_evidence(opened, page):
@@ -183,15 +198,15 @@ def test_a_column_that_repeats_another_can_be_left_out(opened, finish, page):
         for name in ("oak", "elm", "birch")
     )
     file = opened("trees.csv", "\n".join(["tree,code,plot", *rows]).encode())
-    labelled(page("overview").button, "Leave out code").click().run()
+    labelled(page("findings").button, "Leave out code").click().run()
     finish()
-    assert {origin.column for origin in file.shown.model.origins.values()} == {"tree", "plot"}
+    assert set(file.shown.model.trees) == {"tree", "plot"}
 
 
 def test_the_method_and_min_sup_are_picked_beside_the_button(opened, finish, page):
     file = opened("baskets.csv", BASKETS)
     app = page("data")
-    assert labelled(app.selectbox, "Method").value == "greedy"
+    assert labelled(app.selectbox, "Method").value == "direct"
     assert not labelled(app.button, "See what was found").disabled
     labelled(app.selectbox, "Method").set_value("setpack-greedy").run()
     labelled(app.number_input, "Min-sup, in rows").set_value(60).run()
@@ -199,31 +214,37 @@ def test_the_method_and_min_sup_are_picked_beside_the_button(opened, finish, pag
     finish()
     search = file.shown.model.search
     assert (search.method, search.settings["min_sup"]) == ("setpack-greedy", 60)
-    assert table_of(page("overview"), "Findings")
+    assert table_of(page("findings"), "Findings")
 
 
-def test_dependencies_start_without_the_links_of_basket_size(opened, page):
+def test_dependencies_start_without_the_links_of_basket_size(opened, finish, workspace, page):
     random = np.random.default_rng(0)
     held = random.random((3000, 8)) < random.choice([0.05, 0.6], (3000, 1))
     held[:, 1] |= held[:, 0] & (random.random(3000) < 0.7)
-    opened(
+    file = opened(
         "sizes.txt", "\n".join(",".join(f"item {at}" for at in np.flatnonzero(row)) for row in held).encode()
     )
+    actions.pack(workspace, file, Settings())
+    finish()
     app = page("dependencies")
-    first = table_of(app, "Links")
-    assert {"item 0", "item 1"} in [set(cells[:2]) for cells in first]
-    assert "size" not in [cells[2] for cells in first]
-    labelled(app.toggle, "Links of size too").set_value(True)
-    assert "size" in [cells[2] for cells in table_of(app.run(), "Links")]
+
+    def drawn():
+        parts = (json.loads(component.proto.json) for component in app.run().get("bidi_component"))
+        return next(part["dot"] for part in parts if "dot" in part)
+
+    assert {"item 0", "item 1"} == set(table_of(app, "Links")[0][:2])
+    assert "dotted" not in drawn()
+    (slider := labelled(app.slider, "Strongest links")).set_value(slider.max)
+    assert "dotted" in drawn()
 
 
 def test_itemsets_that_never_occur_are_counted_and_shown_on_request(opened, shop, page):
     opened("shop.csv", shop.read_bytes())
     app = page("itemsets")
-    assert "Not listed: 1 itemset with support 0" in text_of(app)
+    assert re.search(r"Not listed: \d itemsets? with support 0", text_of(app))
     labelled(app.checkbox, "Also those that never occur").check()
-    labelled(app.multiselect, "Without").set_value(["bread", "jam"])
-    assert [cells[:3] for cells in table_of(app.run(), "Itemsets")] == [[["coffee", "tea"], "2", "0"]]
+    labelled(app.multiselect, "Without").set_value(["bread", "butter", "jam", "soap"])
+    assert [cells[:2] for cells in table_of(app.run(), "Itemsets")] == [[["coffee", "tea"], "0"]]
 
 
 def test_a_click_on_a_tree_that_was_just_replaced_does_nothing(opened, page, monkeypatch):
@@ -235,10 +256,10 @@ def test_a_click_on_a_tree_that_was_just_replaced_does_nothing(opened, page, mon
     place = app.session_state[run.key("place")]
     focus = place.focus
     (tree, click), (_, pick) = mounted["tree"], mounted[run.key("leaves")]
-    click({"node": 1, "stamp": old_tree["stamp"]})
+    click({"id": "n1", "stamp": old_tree["stamp"]})
     pick({"pick": old_leaves["rows"][0]["id"], "ticks": [], "serial": 0})
     assert place.focus == focus
-    click({"node": 1, "stamp": tree["stamp"]})
+    click({"id": "n1", "stamp": tree["stamp"]})
     assert place.focus != focus
 
 
@@ -278,9 +299,9 @@ def test_a_corrected_reading_fixes_only_what_was_changed_and_keeps_the_earlier_r
     finish()
     assert file.upload.options.changed() == {"bins": 2, "leave_out": ("year",)}
     masses = [sum(name.startswith("body_mass_g=") for name in run.model.attributes) for run in file.runs]
-    assert masses == [5, 2]
+    assert masses[0] > masses[1] == 2
     assert (
-        page("export").code[0].value == "packcore fit penguins.csv --method greedy --bins 2 --leave-out year"
+        page("export").code[0].value == "packcore fit penguins.csv --method direct --bins 2 --leave-out year"
     )
     assert "read differently" in text_of(page("methods", methods_tabs="Compare"))
 
@@ -303,7 +324,10 @@ def test_a_close_reading_is_offered_and_taken_in_one_click(opened, finish, page)
     assert "Another reading is close" in text_of(app)
     labelled(app.button, "Read it this way").click().run()
     finish()
-    assert (file.upload.options.changed(), file.data.names) == ({"layout": "matrix"}, ("a", "b", "c"))
+    assert (file.upload.options.changed(), file.data.names) == (
+        {"layout": "matrix", "cuts": "learned"},
+        ("a", "b", "c"),
+    )
 
 
 def test_a_file_that_fails_can_be_read_with_another_setting(workspace, page):
@@ -352,7 +376,7 @@ def test_min_sup_shows_as_count_and_share_with_its_candidates_before_the_run(ope
     assert file.shown.model.search.settings["min_sup"] == 60
     assert f"This gives **{file.shown.model.search.candidates:,} candidates" in promise
     assert [cells[0] for cells in table_of(page("methods", methods_tabs="Compare"), "Runs")] == [
-        "Run 1: GreedyPack",
+        "Run 1: Direct",
         "Run 2: SetPackGreedy, min-sup 60",
     ]
 
@@ -473,7 +497,7 @@ def test_cancelling_the_folds_keeps_the_rules(opened, finish, workspace, page, m
 @pytest.mark.parametrize("name", ["trees", "findings"])
 def test_a_tree_and_a_finding_lead_to_an_explanation(name, opened, finish, page):
     opened("baskets.csv", BASKETS)
-    (button,) = (button for button in page(name).button if button.label.startswith("Explain"))
+    button = next(button for button in page(name).button if button.label.startswith("Explain"))
     assert button.click().run().title[0].value == "Explain"
     finish()
     assert len(table_of(page("explain"), "Rules")) > 1

@@ -30,7 +30,7 @@ def test_two_tabs_go_on_where_they_were_after_the_server_is_killed(browser, shop
 
     with driver.serve(log, env=env, port=urlsplit(url).port):
         expect(busy.main).to_contain_text("on shop.csv was cut off")
-        expect(busy.main.get_by_role("combobox", name="Run shown")).to_have_value("Run 1: GreedyPack")
+        expect(busy.main.get_by_role("combobox", name="Run shown")).to_have_value("Run 1: Direct")
         busy.button("Start again").click()
         busy.button("Cancel").click()
         expect(busy.main).not_to_contain_text("was cut off")

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, filterfalse
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from packcore.analysis.classify import ClassModels, rank_classes
 from packcore.analysis.features import feature_matrix, itemset_name
@@ -14,10 +14,14 @@ from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.dependencies import dependencies
 from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.model import Model
-from packcore.model.rules import rules
+from packcore.model.rules import LeafRule, by_chance, rules
 from packcore.monitor import checkpoint
 from packcore.report.files.sheets import TABLE_FORMATS, check_format, table_file
-from packcore.report.text.sentences import rule_sentence
+from packcore.report.text.sentences import leaf_phrase
+from packcore.wording import text_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 ITEMSET_FORMATS = (*TABLE_FORMATS, "txt")
 OCCURRING_NOTE = "Only itemsets that occur are listed. The others that pass the filters have support 0."
@@ -114,24 +118,34 @@ def leaves_file(model: Model, file_format: str) -> bytes:
 
 
 def rules_file(model: Model, file_format: str) -> bytes:
+    """`lift` and `sign` weigh a leaf against plain independence, and the last two columns against chance."""
     columns = (
         *("rule", "target", "present", "absent", "rows", "ones"),
-        *("confidence", "overall", "lift", "bits", "sign", "obvious"),
+        *("confidence", "overall", "lift", "bits", "sign", "obvious", "by_chance", "lift_over_chance"),
     )
-    rows = (
-        (
-            *(rule_sentence(model, rule), rule.leaf.attribute, rule.leaf.present, rule.leaf.absent),
-            *(rule.leaf.rows, rule.leaf.ones, rule.confidence, rule.overall, rule.lift, rule.bits),
+
+    def record(rule: LeafRule) -> tuple[object, ...]:
+        leaf, expected = rule.leaf, by_chance(model, rule.leaf)
+        return (
+            *(text_of(leaf_phrase(model, leaf, expected)), leaf.attribute, leaf.present, leaf.absent),
+            *(leaf.rows, leaf.ones, rule.confidence, rule.overall, rule.lift, rule.bits),
             *("together" if rule.together else "apart", rule.obvious),
+            *((expected, leaf.ones / expected if expected else None) if model.data else (None, None)),
         )
-        for rule in followed(rules(model), len(model.leaves))
-    )
-    return table_file(columns, rows, file_format)
+
+    return table_file(columns, map(record, followed(rules(model), len(model.leaves))), file_format)
 
 
 def links_file(model: Model, file_format: str) -> bytes:
     rows = ((*link.ends, link.bits) for link in dependencies(model))
     return table_file(("source", "target", "bits"), rows, file_format)
+
+
+def frame_file(table: "pd.DataFrame", file_format: str) -> bytes:
+    """A table as a page shows it."""
+    columns = [name.lower().replace(" ", "_") for name in table.columns]
+    cells = table.astype(object).where(table.notna(), None)
+    return table_file(columns, cells.itertuples(index=False, name=None), file_format)
 
 
 def source_sets_file(model: Model, file_format: str) -> bytes:

@@ -33,41 +33,22 @@ def _name_axis(names: Sequence[str], **axis: Any) -> dict[str, Any]:
     return {"tickvals": list(range(len(names))), "ticktext": ticks, "showgrid": False, **axis}
 
 
-def _bars(names: Sequence[str], series: Mapping[str, tuple[Sequence[float], str]], unit: str) -> go.Figure:
-    traces = [
-        go.Bar(
-            name=label,
-            x=list(values),
-            y=list(range(len(names))),
-            orientation="h",
-            marker_color=colour,
-            hovertext=[_text(name) for name in names],
-            hovertemplate=f"%{{hovertext}}<br>{label}: %{{x:,.0f}}<extra></extra>",
-        )
-        for label, (values, colour) in series.items()
-    ]
-    return _figure(
-        traces,
-        height=_BAR_HEIGHT * len(names) + (110 if len(series) > 1 else 80),
-        barmode="relative",
-        showlegend=len(series) > 1,
-        xaxis={"title": unit, "fixedrange": True, "showgrid": True},
-        yaxis=_name_axis(names, range=[len(names) - 0.4, -0.6], fixedrange=True),
-    )
-
-
-def saved_bits_figure(attributes: pd.DataFrame) -> go.Figure:
-    """A bar for each row of `tables.attribute_table`."""
-    real = attributes["Bits saved"] - attributes["Obvious bits"]
-    series = {"Patterns": (real.tolist(), style.ACCENT)}
-    if attributes["Obvious bits"].any():
-        series["Obvious (same column)"] = (attributes["Obvious bits"].tolist(), style.NEUTRAL)
-    return _bars(attributes["Attribute"].tolist(), series, "Bits saved")
-
-
 def frequent_items_figure(supports: Mapping[str, int], most: int) -> go.Figure:
     names = sorted(supports, key=lambda name: (-supports[name], name))[:most]
-    return _bars(names, {"Rows": ([supports[name] for name in names], style.ACCENT)}, "Rows with the item")
+    bars = go.Bar(
+        x=[supports[name] for name in names],
+        y=list(range(len(names))),
+        orientation="h",
+        marker_color=style.ACCENT,
+        hovertext=[_text(name) for name in names],
+        hovertemplate="%{hovertext}<br>Rows: %{x:,.0f}<extra></extra>",
+    )
+    return _figure(
+        [bars],
+        height=_BAR_HEIGHT * len(names) + 80,
+        xaxis={"title": "Rows with the item", "fixedrange": True, "showgrid": True},
+        yaxis=_name_axis(names, range=[len(names) - 0.4, -0.6], fixedrange=True),
+    )
 
 
 def lift_figure(itemsets: pd.DataFrame, selected: Container[tuple[str, ...]]) -> go.Figure:
@@ -88,7 +69,7 @@ def lift_figure(itemsets: pd.DataFrame, selected: Container[tuple[str, ...]]) ->
             "cmax": 1,
         },
         unselected={"marker": {"opacity": 0.7}},
-        hovertext=np.array(["<br>".join(map(_text, items)) for items in itemsets["id"]], dtype=object),
+        hovertext=np.array(["<br>".join(map(_text, items)) for items in itemsets["Itemset"]], dtype=object),
         hovertemplate="%{hovertext}<br><br>frequency %{x:.2%}, lift %{y:,.3g}<extra></extra>",
     )
     return _figure(

@@ -6,7 +6,7 @@ from packcore.report.text import style
 
 def packing_bars(model: Model) -> str:
     longest = max(model.baseline_bits, model.total_bits)
-    before = [("bits for each attribute alone", model.baseline_bits, style.NEUTRAL)]
+    before = [("bits without any pattern", model.baseline_bits, style.NEUTRAL)]
     after = [
         ("data bits for the rows", model.data_bits, style.ACCENT),
         ("model bits for the trees", model.model_bits, style.APART),

@@ -8,15 +8,16 @@ from typing import NamedTuple
 import pandas as pd
 
 from packcore.analysis.itemsets import ItemsetFilter, against_chance, counted_itemsets, export_size
+from packcore.data.condition import label
+from packcore.data.money import has_prices, takings
 from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
 from packcore.wording import counted
 
+ITEMSET_COLUMNS = ("Itemset", "Support", "Frequency", "By chance", "Lift", "Excess", "Takings")
 MOST_LISTED = 20_000
 MOST_LISTED_FOR_A_TREE = 2_000
-# A leaf with a larger family lists only the members that occur.
-WHOLE_FAMILY = 32
 
 
 class Listing(NamedTuple):
@@ -28,12 +29,18 @@ class Listing(NamedTuple):
 
 
 def itemset_table(model: Model, itemsets: Sequence[Itemset]) -> pd.DataFrame:
-    items = pd.Series([itemset.items for itemset in itemsets], dtype=object)
-    table = pd.DataFrame({"id": items, "Itemset": items, "Size": [len(members) for members in items]})
-    if model.data is None:
+    """`id` has an itemset's attributes, and `Itemset` the same for people to read."""
+    items, data = pd.Series([itemset.items for itemset in itemsets], dtype=object), model.data
+    labels = {name: label(model.schema, name) for name in set[str]().union(*items)}
+    table = pd.DataFrame({"id": items, "Itemset": items.map(lambda names: tuple(map(labels.get, names)))})
+    table["Size"] = items.map(len)
+    if data is None:
         return table
-    supports, lifts, excess = against_chance(model.data, itemsets)
-    return table.assign(Support=supports, Frequency=supports / model.transactions, Lift=lifts, Excess=excess)
+    supports, expected = against_chance(data, itemsets)
+    table = table.assign(Support=supports, Frequency=supports / model.transactions)
+    table = table.assign(**{"By chance": expected}, Lift=(table["Support"] / expected).fillna(0.0))
+    table["Excess"] = supports - expected
+    return table.assign(Takings=[takings(data, names) for names in items]) if has_prices(data) else table
 
 
 def selection_table(model: Model, itemsets: Iterable[tuple[str, ...]]) -> pd.DataFrame:
@@ -61,12 +68,39 @@ def tree_listing(model: Model, target: str, obvious: bool) -> Listing:
 
 
 def leaf_listing(model: Model, leaf: Leaf) -> Listing:
-    occurring = model.data is not None and leaf.family_size > WHOLE_FAMILY
-    listing = _listing(model, model.itemsets(leaf, min_size=0, occurring=occurring), MOST_LISTED_FOR_A_TREE)
-    unlisted = leaf.family_size - len(listing.table)
-    if listing.whole and unlisted:
-        return listing._replace(note=f"Not listed: {counted(unlisted, 'itemset')} with support 0.")
-    return listing
+    """Those that occur, where the data is there to tell. Those with the leaf's attribute come first."""
+    family = model.itemsets(leaf, min_size=1, occurring=model.data is not None)
+    table, whole, note = _listing(model, family, MOST_LISTED_FOR_A_TREE)
+    unlisted = (model.itemsets(leaf).size or 0) - len(table)
+    if whole and unlisted > 0:
+        note = f"Not listed: {counted(unlisted, 'itemset')} with support 0."
+    if model.data is not None:
+        order = table.assign(own=[leaf.attribute in names for names in table["id"]])
+        table = table.loc[order.sort_values(["own", "Support"], ascending=False).index]
+    return Listing(table, whole, note)
+
+
+def differing_listing(model: Model, other: Model, name: str, other_name: str) -> Listing:
+    """The itemsets of two or more items that only one of the models has, as far as they occur."""
+    occurring = model.data is not None and other.data is not None
+    for max_size in (None, 4, 3, 2):
+        families = [
+            one.itemsets(min_size=2, max_size=max_size, occurring=occurring) for one in (model, other)
+        ]
+        if all(family.count(MOST_LISTED) is not None for family in families):
+            break
+    else:
+        return Listing(pd.DataFrame(), False, f"A run has over {MOST_LISTED:,} pairs, too many to compare.")
+    first, second = ({member.items: member for member in family.to_list()} for family in families)
+    tables = [
+        itemset_table(one, [own[items] for items in own if items not in rest]).assign(**{"Only in": called})
+        for one, called, own, rest in ((model, name, first, second), (other, other_name, second, first))
+    ]
+    note = f"{counted(len(tables[0]), 'itemset')} only in {name}, and {len(tables[1]):,} only in {other_name}"
+    note += ", of those that occur." if occurring else "."
+    note += f" There are too many in all, so only those of up to {max_size} items count." if max_size else ""
+    filled = [table for table in tables if not table.empty] or tables[:1]
+    return Listing(pd.concat(filled, ignore_index=True), max_size is None, note)
 
 
 def _difference(model: Model, wider: ItemsetFilter, listing: Listing) -> str:

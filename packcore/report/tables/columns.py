@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from packcore.discover.sentences import expected_words
 from packcore.report.text import style
 from packcore.report.text.markup import bars_html, phrase_html, share_html
-from packcore.report.text.sentences import percent
+from packcore.wording import percent
 
 
 class ColumnStyle(NamedTuple):
@@ -74,23 +75,21 @@ COLUMNS = {
     "Overall": _share("The same share among all rows."),
     "By size": _share("The share that chance gives such baskets, as large ones hold more of everything."),
     "Median": ColumnStyle("figure", "The target's middle value among the rule's rows."),
-    "Leaf": ColumnStyle("text", "One leaf of a tree, as a sentence."),
-    "When": ColumnStyle("text", "The answers on the way to the leaf."),
+    "Leaf": ColumnStyle("markup", "One leaf of a tree, as a sentence.", phrase_html),
+    "When": ColumnStyle("markup", "The tests on the way to the leaf.", phrase_html),
     "Kind": ColumnStyle(
         "badge",
         "Bundle: items that come as a set. Together: one is more common where the other is. "
-        "Apart: one is rarer where the other is. Absent together: one is rarer where the other is absent. "
-        "Size: basket size or chance accounts for it. "
+        "Apart: one is rarer where the other is. More, fewer: a leaf's count against what chance would give. "
         "Obvious: it follows from a column having one value a row.",
     ),
     "Rows": _count("The number of rows that meet the condition."),
-    "Confidence": _share("The share of those rows that hold the target."),
     "Lift": ColumnStyle(
         "figure", "How many times as frequent as chance would make it. Below 1 means rarer.", _times
     ),
-    "Bits saved": _bits("How much shorter this makes the description of the data. More means stronger."),
-    "Obvious bits": _bits("The part of the saving that follows from a column having one value a row."),
-    "Itemset": ColumnStyle("items", "Items that a leaf's figures are computed from."),
+    "By chance": ColumnStyle("figure", "The rows that shuffling the data would give.", expected_words),
+    "Strength": _bits("The bits by which it shortens the data. It grows with the effect and with its rows."),
+    "Itemset": ColumnStyle("items", "Items or values that are counted together."),
     "Items": ColumnStyle("items", "The attributes that are present in the row."),
     "Size": _count("The number of items."),
     "Support": _count("The number of rows that hold all of the items."),
@@ -101,16 +100,16 @@ COLUMNS = {
     ),
     "Frequency": ColumnStyle("figure", "The share of all rows that hold all of the items.", _frequency),
     "Attribute": ColumnStyle("name", "A yes/no fact about a row: an item, or a value of a column."),
-    "Source": ColumnStyle("name", "The attribute that the tree asks about."),
-    "Target": ColumnStyle("name", "The attribute that the tree predicts."),
-    "Sources": ColumnStyle("items", "The attributes that its tree asks about."),
+    "From": ColumnStyle("name", "The column or item that is tested. It need not be the cause."),
+    "To": ColumnStyle("name", "The column or item whose tree tests the other."),
+    "What stands out": ColumnStyle("markup", "The link's most telling count, among all rows.", phrase_html),
+    "Tree": ColumnStyle("name", "What the tree predicts."),
+    "Tests": ColumnStyle("items", "What it predicts that from."),
     "Leaves": _count("The number of leaves: groups of rows that have a figure of their own."),
-    "Step": _count("The place in the transmission order."),
-    "Column": ColumnStyle("name", "A column of the file."),
-    "Other column": ColumnStyle("name", "The column that it is linked to."),
-    "Links": _count("The number of links between their values."),
-    "Strongest link": ColumnStyle("text", "The link between their values that saves the most bits."),
-    "Coding table": ColumnStyle("name", "Whether the target is present, how often, and what that costs."),
+    "Step": _count("The place in the order in which a row is written down."),
+    "Value": ColumnStyle(
+        "name", "A value of what the tree predicts. A list of leaves has the one that stands out."
+    ),
     "Share": _share("The share of those rows."),
     "Code length": ColumnStyle(
         "figure",
@@ -123,6 +122,7 @@ COLUMNS = {
     ),
     "Supports": _count("The supports of the term's itemsets, added up."),
     "Run": ColumnStyle("name", "The run's number, its method and the settings that were chosen."),
+    "Only in": ColumnStyle("name", "The run whose trees use the itemset. The other run's do not."),
     "Bits": _bits("The length of the description, trees included. Fewer is better."),
     "Ratio": ColumnStyle("figure", "Bits after packing over bits before. Lower is better.", "{:.1%}".format),
     "Candidates": _count("The itemsets that SetPack could choose from, the empty one included."),

@@ -4,69 +4,57 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from packcore.data.condition import all_of
 from packcore.model.dependencies import obvious_bits
 from packcore.model.model import Model
-from packcore.model.rules import LeafRule, rule_of, rules
+from packcore.model.rules import LeafRule, by_chance, rule_of, rules
 from packcore.model.tree import Leaf
-from packcore.report.text.sentences import conditions_in_words, percent, rule_sentence
+from packcore.report.text.sentences import leaf_phrase
 from packcore.report.text.style import bits_text
-from packcore.wording import counted
+from packcore.report.text.values import tree_values
+from packcore.wording import percent
 
-LEAF_KINDS = ("together", "apart", "absent together")
-LEAF_COLUMNS = ("Leaf", "Kind", "Rows", "Confidence", "Lift", "Bits saved")
-
-
-def kind(together: bool, obvious: bool) -> str:
-    return "obvious" if obvious else "together" if together else "apart"
-
-
-def _rule_kind(rule: LeafRule) -> str:
-    # Plain "together" beside a lift below 1 would read as a contradiction.
-    is_absence = rule.together and not rule.obvious and rule.confidence <= rule.expected
-    return "absent together" if is_absence else kind(rule.together, rule.obvious)
+LEAF_KINDS = ("more", "fewer")
+LEAF_COLUMNS = ("Leaf", "Kind", "Lift", "Strength")
 
 
 def every_leaf(model: Model) -> pd.DataFrame:
-    """A row for each leaf below a split, those that save the most first. `id` is its target and place."""
-    return _table(rules(model))
+    """A row for each leaf below a split, the strongest first. `id` is its target and place."""
+    return _table(model, rules(model))
 
 
 def these_leaves(model: Model, leaves: Iterable[Leaf]) -> pd.DataFrame:
-    return _table(rule_of(model, leaf) for leaf in leaves)
+    return _table(model, (rule_of(model, leaf) for leaf in leaves))
+
+
+def leaf_table(model: Model, target: str) -> pd.DataFrame:
+    """The leaves of one tree, as they are drawn."""
+    return these_leaves(model, model.trees[target].leaves)
 
 
 def with_sentences(model: Model, table: pd.DataFrame) -> pd.DataFrame:
     """The sentences of deep trees are long, so only the rows that are shown get theirs."""
-    return table.assign(
-        Leaf=[rule_sentence(model, rule) for rule in table["rule"]],
-        When=[conditions_in_words(model, rule.conditions) or "always" for rule in table["rule"]],
-    )
-
-
-def leaf_table(model: Model, target: str) -> pd.DataFrame:
-    """The leaves of one tree, from left to right."""
-    return these_leaves(model, model.trees[target].leaves)
-
-
-def _table(found: Iterable[LeafRule]) -> pd.DataFrame:
-    records = (
+    records = [
         (
-            (rule.leaf.target, rule.leaf.node),
-            frozenset(
-                (
-                    rule.leaf.target,
-                    *(name for one in rule.conditions for name in one.any_of),
-                )
-            ),
-            *(rule, _rule_kind(rule), rule.leaf.rows, rule.confidence, rule.lift, rule.bits),
+            leaf_phrase(model, leaf, expected),
+            all_of([one.words(model.schema) for one in leaf.when]) or ["always"],
+            tree_values(model, leaf.tree)[leaf.tree.standing_out(leaf.node)].words,
         )
-        for rule in found
-    )
-    return pd.DataFrame(records, columns=["id", "mentions", "rule", *LEAF_COLUMNS[1:]])
+        for leaf, expected in zip(table["leaf"], table["By chance"], strict=True)
+    ]
+    return table.join(pd.DataFrame(records, table.index, ["Leaf", "When", "Value"]))
 
 
-def hidden_note(count: int, noun: str) -> str:
-    return f"Hidden as obvious: {counted(count, noun)}." if count else ""
+def _table(model: Model, found: Iterable[LeafRule]) -> pd.DataFrame:
+    records = []
+    for rule in found:
+        leaf, expected = rule.leaf, by_chance(model, rule.leaf)
+        mentions = frozenset([leaf.attribute, *(name for one in rule.conditions for name in one.any_of)])
+        kind = "obvious" if rule.obvious else LEAF_KINDS[leaf.ones <= expected]
+        figures = (leaf.rows, leaf.probability, expected, leaf.ones / expected if expected else None)
+        records.append(((leaf.target, leaf.node), mentions, leaf, kind, *figures, rule.bits))
+    columns = ["id", "mentions", "leaf", "Kind", "Rows", "Share", "By chance", "Lift", "Strength"]
+    return pd.DataFrame(records, columns=columns)
 
 
 def saving_in_words(model: Model) -> str:

@@ -1,19 +1,17 @@
 """Models as tables for people. `columns.COLUMNS` explains each column, and `id` identifies a row."""
 
-from collections.abc import Container, Mapping, Sequence
-from math import nan
+from collections.abc import Mapping, Sequence
+from math import log2
 from typing import NamedTuple
 
 import pandas as pd
 
 from packcore.analysis.features import itemset_name
-from packcore.analysis.links import ColumnLink
-from packcore.model.dependencies import Dependency, obvious_bits
 from packcore.model.leaf_sum import Term
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
-from packcore.report.tables.leaves import kind
 from packcore.report.text.style import bits_text, count_text
+from packcore.report.text.values import name_of, tree_values
 from packcore.wording import counted
 
 
@@ -35,12 +33,12 @@ def key_figures(model: Model) -> list[KeyFigure]:
         KeyFigure(
             "Bits before",
             bits_text(model.baseline_bits),
-            "The length of the data when each attribute is written down by itself, using no patterns.",
+            "The length of the data when it is written down without any pattern.",
         ),
         KeyFigure(
             "Bits after",
             bits_text(model.total_bits),
-            "The length when the trees predict each attribute from others, the trees' own length included. "
+            "The length when the trees predict each part from others, the trees' own length included. "
             "A pattern is kept only if it saves more than it costs.",
         ),
         KeyFigure(
@@ -51,24 +49,16 @@ def key_figures(model: Model) -> list[KeyFigure]:
     ]
 
 
-def attribute_table(model: Model, obvious: bool) -> pd.DataFrame:
-    """The attributes by the bits that their trees save. `obvious=False` does not count obvious bits."""
-    records = []
-    for target, tree in model.trees.items():
-        same_column = obvious_bits(model, tree)
-        saved = tree.saved_bits if obvious else round(tree.saved_bits - same_column, 6) + 0.0
-        records.append((target, saved, same_column * obvious, len(tree.leaves)))
-    records.sort(key=lambda record: (-record[1], record[0]))
-    return pd.DataFrame(records, columns=["Attribute", "Bits saved", "Obvious bits", "Leaves"])
-
-
-def coding_table(leaf: Leaf) -> pd.DataFrame:
-    values = (("present", leaf.ones, True), ("absent", leaf.rows - leaf.ones, False))
+def value_table(model: Model, leaf: Leaf) -> pd.DataFrame:
+    """The leaf's coding table, beside the shares among all rows."""
+    counts = zip(tree_values(model, leaf.tree), leaf.tree.table(leaf.node), leaf.tree.table(0), strict=True)
     records = [
-        (name, rows, rows / leaf.rows, leaf.code_length(value) if rows else nan)
-        for name, rows, value in values
+        (value.words, rows, rows / leaf.rows, overall / model.transactions, log2(leaf.rows / rows))
+        for value, rows, overall in counts
+        if rows
     ]
-    return pd.DataFrame(records, columns=["Coding table", "Rows", "Share", "Code length"])
+    table = pd.DataFrame(records, columns=["Value", "Rows", "Share", "Overall", "Code length"])
+    return table.drop(columns="Code length") if model.is_direct else table
 
 
 def sum_table(terms: Sequence[Term]) -> pd.DataFrame:
@@ -92,29 +82,12 @@ def _term_in_words(term: Term) -> str:
     return f"{items} + {others}" if items else others
 
 
-def link_table(links: Sequence[Dependency], by_size: Container[Dependency] = ()) -> pd.DataFrame:
-    records = [
-        (link.ends, *link.ends, "size" if link in by_size else kind(link.together, link.obvious), link.bits)
-        for link in links
-    ]
-    return pd.DataFrame(records, columns=["id", "Source", "Target", "Kind", "Bits saved"])
-
-
-def column_link_table(links: Sequence[ColumnLink]) -> pd.DataFrame:
-    records = [
-        (link.links[0].ends, *link[:2], " → ".join(link.links[0].ends), len(link.links), link.bits)
-        for link in links
-    ]
-    return pd.DataFrame(
-        records, columns=["id", "Column", "Other column", "Strongest link", "Links", "Bits saved"]
-    )
-
-
 def order_table(model: Model) -> pd.DataFrame:
     records = [
-        (name, step, name, model.trees[name].sources) for step, name in enumerate(model.order, start=1)
+        (name, step, name_of(model, name), [name_of(model, source) for source in model.trees[name].sources])
+        for step, name in enumerate(model.order, start=1)
     ]
-    return pd.DataFrame(records, columns=["id", "Step", "Attribute", "Sources"])
+    return pd.DataFrame(records, columns=["id", "Step", "Tree", "Tests"])
 
 
 def run_table(

@@ -1,6 +1,7 @@
 """The command line that repeats a run."""
 
 import shlex
+from dataclasses import replace
 
 from packcore.data.options import ReadOptions
 from packcore.model.model import Model
@@ -12,6 +13,9 @@ def fit_command(
     """`options` are the user's corrections to the reading. Without them, all of it is spelled out."""
     if options is None and model.reading is not None:
         options = model.reading.options
+    if options is not None and model.is_direct and options.bins is None:
+        # There, unlike in a stored reading, learned cuts go without saying.
+        options = replace(options, cuts=None if options.cuts == "learned" else "quantiles")
     settings = dict(model.search.settings)
     if settings.get("candidates") == "given":
         settings["candidates"] = candidates_file

@@ -3,17 +3,23 @@
 from packcore.data.options import SEPARATOR_NAMES, ReadOptions
 from packcore.model.model import Model
 
+# In the order that the app offers them. It starts with the first.
 METHOD_NAMES = {
+    "direct": "Direct",
     "greedy": "GreedyPack",
     "refined": "Refined",
     "setpack": "SetPack",
     "setpack-greedy": "SetPackGreedy",
-    "direct": "Direct",
 }
-ARROW_MEANING = (
-    "An arrow from A to B means that knowing A helps to predict B. It is no cause: "
-    "the other direction often packs the data about as well."
-)
+SECTIONS = {
+    "findings": "Findings",
+    "graph": "Dependencies",
+    "selection": "Selected itemsets",
+    "trees": "Trees",
+    "itemsets": "Strongest itemsets",
+    "packing": "How well the data packs",
+}
+USUAL_SECTIONS = ("findings", "graph", "selection")
 _MOST_NAMED = 2
 _USUAL = {"criterion": "mdl", "candidates": "frequent", "seed": 0, "effort": 1}
 
@@ -29,9 +35,14 @@ def search_label(model: Model) -> str:
     return ", ".join([*parts, "stopped early"] if search.stopped_early else parts)
 
 
+def corrections_in(options: ReadOptions) -> dict[str, object]:
+    """What the user chose. The app learns its cuts unasked."""
+    return {name: value for name, value in options.changed().items() if (name, value) != ("cuts", "learned")}
+
+
 def run_label(number: int, model: Model, options: ReadOptions | None = None) -> str:
     """`options` are the user's corrections to the reading, which tell runs of one method apart."""
-    corrections = [_correction(*change) for change in (options.changed() if options else {}).items()]
+    corrections = [_correction(*change) for change in (corrections_in(options) if options else {}).items()]
     return ", ".join([f"Run {number}: {search_label(model)}", *corrections])
 
 

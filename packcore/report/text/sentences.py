@@ -1,37 +1,40 @@
-"""Leaves in plain words. The text is not escaped for any markup."""
+"""Leaves and links in plain words. The text is not escaped for any markup."""
 
 from collections.abc import Sequence
 
 from packcore.analysis.scoring import Surprise
-from packcore.data.condition import Condition, all_of, label, qualifier
+from packcore.data.condition import Condition, label, qualifier
 from packcore.discover.sentences import expected_words
+from packcore.model.dependencies import Evidence
 from packcore.model.model import Model
-from packcore.model.rules import LeafRule
-from packcore.wording import counted, percent
+from packcore.model.tree import Leaf
+from packcore.wording import Phrase, counted, names, percent, text_of
 
 
-def conditions_in_words(model: Model, conditions: Sequence[Condition]) -> str:
-    return "".join(all_of([one.words(model.schema) for one in conditions]))
-
-
-def _such_rows(model: Model, rows: int, when: Sequence[Condition]) -> str:
+def _such_rows(model: Model, rows: int, when: Sequence[Condition]) -> Phrase:
     some = counted(rows, model.schema.noun)
-    return f"the {some} {''.join(qualifier(model.schema, when))}" if when else f"all {some}"
+    return [f"the {some} ", *qualifier(model.schema, when)] if when else [f"all {some}"]
 
 
-def rule_sentence(model: Model, rule: LeafRule) -> str:
-    """ "Of the 200 baskets with A and no B, 30 (15%) have X, where size alone gives 7." """
-    leaf, then = rule.leaf, Condition((rule.leaf.attribute,))
-    rows, ones = _such_rows(model, leaf.rows, rule.conditions), f"{leaf.ones:,} ({percent(leaf.probability)})"
-    if then.is_had(model.schema):
-        text = f"Of {rows}, {ones} {'has' if leaf.ones == 1 else 'have'} {leaf.attribute}"
+def evidence_phrase(model: Model, evidence: Evidence) -> Phrase:
+    """ "Of the 200 baskets with A and no B, 30 (15%) have X. Chance would give 7." """
+    schema, (when, then, rows, hits, expected, within) = model.schema, evidence
+    share = f"{hits:,} ({percent(hits / max(rows, 1))})"
+    if then.is_had(schema):
+        outcome = [f"{share} {'has' if hits == 1 else 'have'} ", *names(then.any_of)]
     else:
-        text = f"Of {rows}, {conditions_in_words(model, [then])} in {ones}"
-    if not rule.conditions:
-        return f"{text}."
-    if leaf.expected is None:
-        return f"{text}, against {percent(rule.overall)} overall."
-    return f"{text}, where size alone gives {expected_words(leaf.expected)}."
+        outcome = [*then.words(schema), f" in {share}"]
+    conditions = [*within, when] if when.any_of else []
+    # Only the data tells the sizes of the baskets, and which columns are blank together.
+    basis = "Chance" if model.data is not None or model.sizes else "Plain independence"
+    chance = f" {basis} would give {expected_words(expected)}." if conditions else ""
+    return ["Of ", *_such_rows(model, rows, conditions), ", ", *outcome, f".{chance}"]
+
+
+def leaf_phrase(model: Model, leaf: Leaf, expected: float) -> Phrase:
+    *within, when = leaf.when or [Condition()]
+    then = Condition((leaf.attribute,))
+    return evidence_phrase(model, Evidence(when, then, leaf.rows, leaf.ones, expected, tuple(within)))
 
 
 def _share_alike(surprise: Surprise) -> float:
@@ -44,7 +47,7 @@ def _fact(surprise: Surprise) -> str:
 
 def surprise_sentence(model: Model, surprise: Surprise) -> str:
     """ "Has X, though 99% of the 200 baskets with A and no B do not." """
-    alike, rows = _share_alike(surprise), _such_rows(model, surprise.leaf.rows, surprise.leaf.when)
+    alike, rows = _share_alike(surprise), text_of(_such_rows(model, surprise.leaf.rows, surprise.leaf.when))
     if alike >= 0.5:
         return f"{_fact(surprise)}, as {percent(alike)} of {rows} do."
     others = "do not" if surprise.present else "have it"

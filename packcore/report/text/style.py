@@ -2,23 +2,24 @@
 
 from decimal import Decimal
 
+import numpy as np
+
 # The same on light and on dark backgrounds, and distinct for colour-blind readers.
 TOGETHER, APART, NEUTRAL = "#3b82f6", "#ea7317", "#8b95a3"
 ACCENT = "#0d9488"
-INK = "#1f2937"
+# Drawings are for paper. viewer.css gives these three the colours of the page's theme.
+INK, QUIET_INK, BOX = "#1f2937", "#556070", "#f1f5f5"
+NONE = "#c3cad4"
+CATEGORIES = (ACCENT, APART, TOGETHER, "#eab308", "#a855f7", "#ec4899", "#84cc16", "#92400e", "#7dd3fc")
 
-_NEVER = (244, 250, 249)
-_ALWAYS = (13, 110, 102)
-
-
-def shade(probability: float) -> str:
-    """A fill that darkens from never (0) to always (1)."""
-    channels = (round(low + (high - low) * probability) for low, high in zip(_NEVER, _ALWAYS, strict=True))
-    return "#" + "".join(f"{channel:02x}" for channel in channels)
+_RISING = ((250, 220, 100), (110, 205, 140), (20, 155, 165), (55, 100, 200), (115, 45, 160))
 
 
-def ink_on_shade(probability: float) -> str:
-    return "#ffffff" if probability > 0.8 else "#000000"
+def rising(steps: int) -> list[str]:
+    """Colours for values that have an order, from light to dark."""
+    places = np.linspace(0, len(_RISING) - 1, steps)
+    channels = [np.interp(places, range(len(_RISING)), stops) for stops in zip(*_RISING, strict=True)]
+    return ["#" + "".join(f"{round(part):02x}" for part in colour) for colour in zip(*channels, strict=True)]
 
 
 def bits_text(bits: float) -> str:

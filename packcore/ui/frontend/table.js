@@ -9,9 +9,11 @@ function element(tag, properties, ...children) {
 function cell(column, value) {
   // The server has escaped the users' text in it.
   if (column.style === "markup") return element("td", { className: "markup", innerHTML: value });
-  const span = (className, text) => element("span", { className }, text);
+  const span = (className, ...parts) => element("span", { className }, ...parts);
+  // A long column=value reads best when broken after its equals sign.
+  const breakable = (item) => item.split(/(?<==)/).flatMap((part) => [part, element("wbr")]);
   let content = [value];
-  if (column.style === "items") content = value.length ? value.map((item) => span("chip", item)) : ["(none)"];
+  if (column.style === "items") content = value.length ? value.map((item) => span("chip", ...breakable(item))) : ["(none)"];
   if (column.style === "badge") content = [span(value, value)];
   return element("td", { className: column.style }, ...content);
 }

@@ -1,16 +1,31 @@
-// Shows an SVG from Graphviz with pan, zoom and fit, and reports clicks on its nodes.
+// Shows a drawing with pan, zoom and fit, reports clicks on its parts, and saves it.
 
-const LARGEST_FIT = 1.35;
+const LARGEST_FIT = 1.25;
 const SMALLEST_READABLE = 0.72;
-const LEAST_HEIGHT = 280;
+const LEAST_HEIGHT = 160;
 const ZOOM_STEP = 1.3;
 const DRAG_PIXELS = 4;
+const PNG_SCALE = 3;
+// Browsers leave a larger canvas blank.
+const MOST_PIXELS = 16e6;
+const LONGEST_SIDE = 16e3;
 const PAN_KEYS = { ArrowLeft: [60, 0], ArrowRight: [-60, 0], ArrowUp: [0, 60], ArrowDown: [0, -60] };
+
+async function picture(svg, { width, height }) {
+  const image = new Image();
+  image.src = `data:image/svg+xml,${encodeURIComponent(svg)}`;
+  await image.decode();
+  const scale = Math.min(PNG_SCALE, Math.sqrt(MOST_PIXELS / width / height), LONGEST_SIDE / Math.max(width, height));
+  const canvas = Object.assign(document.createElement("canvas"), { width: width * scale, height: height * scale });
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+  return new Promise((resolve) => canvas.toBlob(resolve));
+}
 
 class Viewer {
   constructor(root) {
     this.canvas = root.querySelector(".canvas");
-    this.legend = root.querySelector(".legend");
+    this.hint = root.querySelector(".hint");
+    for (const button of root.querySelectorAll("[data-format]")) button.onclick = () => this.save(button.dataset.format);
     root.querySelector(".zoom-in").onclick = () => this.zoom(ZOOM_STEP);
     root.querySelector(".zoom-out").onclick = () => this.zoom(1 / ZOOM_STEP);
     root.querySelector(".fit").onclick = () => this.fit();
@@ -18,7 +33,7 @@ class Viewer {
     this.canvas.onkeydown = (event) => this.press(event);
     this.canvas.onpointerover = (event) => this.single(event.target.closest(".name"));
     this.canvas.onpointerleave = () => this.single(null);
-    this.canvas.addEventListener("focusin", (event) => this.reveal(event.target.closest(".node")));
+    this.canvas.addEventListener("focusin", (event) => this.reveal(event.target.closest("[role=button]")));
     this.canvas.addEventListener("wheel", (event) => this.wheel(event), { passive: false });
     this.resizes = new ResizeObserver(() => this.svg && (this.moved ? this.place() : this.start()));
     this.resizes.observe(this.canvas);
@@ -28,7 +43,7 @@ class Viewer {
     const previous = this.data;
     Object.assign(this, { data, send });
     this.canvas.setAttribute("aria-label", data.label);
-    this.drawLegend();
+    this.hint.textContent = data.hint;
     const redrawn = data.stamp !== previous?.stamp;
     if (redrawn) this.draw();
     for (const part of this.svg.querySelectorAll(".node, .edge")) {
@@ -52,19 +67,21 @@ class Viewer {
       node.setAttribute("role", "button");
       node.setAttribute("tabindex", "0");
       node.setAttribute("aria-label", node.querySelector("a").getAttribute("xlink:title"));
+      // A thin arrow is hard to hit.
+      const line = node.matches(".edge") && node.querySelector("path");
+      if (line) line.parentNode.insertBefore(line.cloneNode(), line).classList.add("halo");
     }
-    this.canvas.style.maxHeight = `${Math.max(height * LARGEST_FIT + 40, LEAST_HEIGHT)}px`;
+    this.canvas.style.maxHeight = `${Math.max(height * LARGEST_FIT, LEAST_HEIGHT)}px`;
     this.canvas.replaceChildren(this.svg);
   }
 
-  drawLegend() {
-    const entries = this.data.legend.map(([swatch, text]) => {
-      const entry = document.createElement("span");
-      if (swatch) entry.appendChild(document.createElement("i")).style.cssText = swatch;
-      entry.append(text);
-      return entry;
-    });
-    this.legend.replaceChildren(...entries);
+  async save(format) {
+    const { svg, dot, stem } = this.data;
+    const content = format === "png" ? await picture(svg, this.size) : new Blob([format === "svg" ? svg : dot]);
+    const link = Object.assign(document.createElement("a"), { download: `${stem}.${format}` });
+    link.href = URL.createObjectURL(content);
+    link.click();
+    setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
   }
 
   fit() {
@@ -162,8 +179,8 @@ class Viewer {
   }
 
   pick(target) {
-    const node = target.closest("[role=button]");
-    if (node) this.send({ node: Number(node.id.slice(1)), stamp: this.data.stamp });
+    const part = target.closest("[role=button]");
+    if (part) this.send({ id: part.id, stamp: this.data.stamp });
   }
 
   // Fades every link but those of one node, so that they can be followed through a dense graph.

@@ -1,104 +1,122 @@
-"""The dependency graph, by attribute and by column."""
+"""The dependency graph, its links in a table, and the counts behind one."""
 
-from collections.abc import Sequence
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
 
-from packcore.analysis import links as views
-from packcore.discover.links import size_links
-from packcore.model.dependencies import Dependency
-from packcore.report.graphs.dot import MOST_DRAWN, column_dot, graph_nodes
-from packcore.report.tables.models import column_link_table, link_table, order_table
+from packcore.analysis.links import Link, names_in, neighbourhood
+from packcore.model.model import Model
+from packcore.report.graphs.drawing import Drawing
+from packcore.report.graphs.links import MOST_DRAWN, READABLE_LINKS, links_drawing, shown_links
+from packcore.report.tables.links import LINK_COLUMNS, cross_table, link_table, with_evidence
+from packcore.report.tables.models import order_table
+from packcore.report.text.sentences import evidence_phrase
+from packcore.ui.panels.subjects import offer_subjects, open_subject
+from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import kept
-from packcore.ui.widgets import viewer
-from packcore.ui.widgets.common import note, open_tab, open_tree
+from packcore.ui.state.session import kept, place_in
+from packcore.ui.widgets.common import note, open_tab, open_tree, show_phrase
+from packcore.ui.widgets.downloads import file_stem
+from packcore.ui.widgets.names import choose_name
 from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.viewer import show_drawing
 
-ATTRIBUTES, COLUMNS = "Attributes", "Columns"
-_FIRST_DRAWN = 25
-
-Link = TypeVar("Link", Dependency, views.ColumnLink)
+_LAYOUT_SECONDS = 20
 
 
-def strongest(run: Run, links: Sequence[Link], view: str) -> Sequence[Link]:
-    """As many links as a slider asks for."""
-    most = min(len(links), MOST_DRAWN)
-    count = st.slider(
+def choose_links(run: Run) -> tuple[Sequence[Link], int, str]:
+    """The links that the controls leave, how many of them to draw, and the name that they are around."""
+    links = run.view(shown_links)
+    meaning = "Only its neighbourhood: what predicts it, and what it predicts."
+    around = choose_name(run, "Around", names_in(links), "around", "Search for a column or an item", meaning)
+    if around:
+        wider = st.toggle("And its neighbours' links", **kept("wider"))
+        links = neighbourhood(links, around, 1 + wider)
+    most, real = min(len(links), MOST_DRAWN), sum(not link.is_of_size for link in links)
+    drawn = st.slider(
         "Strongest links",
         1,
         max(most, 2),
-        min(_FIRST_DRAWN, max(most, 1)),
+        min(READABLE_LINKS, real or most or 1),
         width=230,
         disabled=most < 2,
         help=f"How many links are drawn, up to {MOST_DRAWN}. The table below has them all.",
-        **kept(run.key(f"links-{view}-{most}")),
+        **kept(run.key(f"links-{most}-{real}")),
     )
-    return links[:count]
+    return links, drawn, around or ""
 
 
-def show_attribute_graph(
-    run: Run, dot: str, drawn: Sequence[Dependency], centre: Sequence[str], obvious: bool
+def picked_link(run: Run, links: Sequence[Link]) -> Link:
+    return next((link for link in links if link.ends == place_in(run).link), links[0])
+
+
+def _pick(run: Run, link: Link) -> None:
+    place_in(run).link = link.ends
+
+
+def _drawing(model: Model, links: Sequence[Link], most: int, around: str) -> Drawing:
+    return links_drawing(model, links, most, around, _LAYOUT_SECONDS)
+
+
+def show_graph(file: OpenFile, run: Run, links: Sequence[Link], most: int, around: str) -> None:
+    drawn, picked = links[:most], picked_link(run, links)
+    names = names_in(drawn)
+
+    def click(part: str, number: int) -> None:
+        if part == "n":
+            open_subject(run, names[number])
+        else:
+            _pick(run, drawn[number])
+
+    with st.spinner("Laying out the graph"):
+        drawing = run.view(_drawing, tuple(links), most, around)
+    is_drawn = picked in drawn
+    show_drawing(
+        drawing,
+        "dependencies",
+        "The links between columns and items",
+        stem=file_stem(file.name, "dependencies"),
+        hint="Click a name for its trees, an arrow for its counts.",
+        clickable=".name, .edge",
+        on_click=click,
+        focus=f"n{names.index(around) if around in names else 0}",
+        lit=[f"e{drawn.index(picked)}", *(f"n{names.index(end)}" for end in picked.ends)] if is_drawn else [],
+    )
+
+
+def show_link(file: OpenFile, run: Run, link: Link) -> None:
+    model = run.model
+    show_phrase(evidence_phrase(model, link.parts[0].evidence), "link")
+    if link.is_of_size:
+        note("Large baskets hold more of everything. That, or chance, accounts for this link.")
+    if model.data is not None:
+        st.html(cross_table(model, model.data, link))
+    if st.button("See it in its tree", icon=":material/account_tree:"):
+        open_tree(run, link.parts[0].target, link.parts[0].place + 1)
+    offer_subjects(file, run, link.ends)
+
+
+def show_links(
+    run: Run, links: Sequence[Link], key: str, on_pick: Callable[[Link], None], picked: Link | None = None
 ) -> None:
-    names = graph_nodes(drawn)
-    central = [place for place, name in enumerate(names) if name in centre]
-    viewer.show_graph(
-        dot,
-        "dependencies",
-        "The links between attributes",
-        legend=[
-            *viewer.LINK_LEGEND,
-            *([] if run.view(size_links).isdisjoint(drawn) else [viewer.SIZE_LINK]),
-            *([viewer.OBVIOUS_LINK] if obvious and run.model.origins else []),
-        ],
-        clickable=".name",
-        on_click=lambda place: open_tree(run, names[place]),
-        focus=central[0] if central else 0,
-        lit=central,
+    by_ends = {link.ends: link for link in links}
+    show_table(
+        link_table(links),
+        run.key(key),
+        "Links",
+        columns=LINK_COLUMNS,
+        complete=partial(with_evidence, run.model),
+        picked=picked and picked.ends,
+        on_pick=lambda ends: on_pick(by_ends[ends]),
     )
 
 
-def show_column_graph(run: Run, drawn: Sequence[views.ColumnLink], obvious: bool) -> None:
-    names = graph_nodes(drawn)
-
-    def look_around(place: int) -> None:
-        st.session_state[run.key("view")] = ATTRIBUTES
-        st.session_state[run.key("around")] = names[place]
-
-    viewer.show_graph(
-        column_dot(drawn),
-        "dependencies",
-        "The links between columns",
-        legend=[*viewer.COLUMN_LEGEND, *([viewer.OBVIOUS_LINK] if obvious else [])],
-        clickable=".name",
-        on_click=look_around,
-    )
-
-
-def drawn_in_words(drawn: int, links: int) -> str:
-    if links == 1:
-        return "One link."
-    return f"All {links:,} links." if drawn == links else f"{drawn:,} of {links:,} links."
-
-
-def show_tables(run: Run, links: Sequence[Dependency], by_column: Sequence[views.ColumnLink] | None) -> None:
-    name, tab = open_tab(("Links", "Transmission order"), "dependency-tabs")
+def show_tables(run: Run, links: Sequence[Link]) -> None:
+    name, tab = open_tab(("Links", "Order of the trees"), "dependency-tabs")
     with tab:
-        if name == "Transmission order":
-            note(
-                "The order in which a row's attributes are written down. Each comes after its sources, so "
-                "that a reader can follow its tree. That is why the arrows never form a cycle."
-            )
-            order = run.view(order_table)
-            show_table(order, run.key("order"), name, on_pick=lambda target: open_tree(run, target))
-        elif links:
-            show_table(
-                link_table(links, run.view(size_links))
-                if by_column is None
-                else column_link_table(by_column),
-                run.key("link-table"),
-                name,
-                sort="Bits saved",
-                on_pick=lambda link: open_tree(run, link[1]),
-            )
+        if name == "Links":
+            show_links(run, links, "links", partial(_pick, run), picked_link(run, links))
+        else:
+            note("A tree tests only what comes before it here. That is why the arrows never form a circle.")
+            show_table(run.view(order_table), run.key("order"), name, on_pick=partial(open_tree, run))

@@ -16,7 +16,7 @@ from packcore.wording import counted
 
 def usable(file: OpenFile, run: Run) -> list[tuple[str, ...]]:
     """The selected itemsets whose items this run knows."""
-    attributes = run.model.trees.keys()
+    attributes = run.model.supports
     return [items for items in file.selection if all(item in attributes for item in items)]
 
 

@@ -5,33 +5,25 @@ import streamlit as st
 from packcore.analysis.itemsets import ItemsetFilter
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept
-from packcore.ui.widgets.common import toolbar
 from packcore.ui.widgets.names import choose_name, choose_names
 
 
 def itemset_filter(run: Run, obvious: bool) -> ItemsetFilter:
-    names, has_data = run.model.trees.keys(), run.model.data is not None
-    with toolbar():
-        required = choose_names(
-            run, "With", names, "With", "Any items", "Only itemsets that hold all of these."
-        )
-        excluded = choose_names(
-            run, "Without", names, "Without", "No items", "Only itemsets that hold none of these."
-        )
-        target = choose_name(
-            run, "Target", names, "of-target", "Any tree", "Only the itemsets behind this attribute's tree."
-        )
-    with toolbar():
-        min_size = st.number_input("Fewest items", 1, value=2, width=130, **kept(run.key("min-size")))
+    """Call it inside a toolbar."""
+    names, has_data = run.model.supports, run.model.data is not None
+    required = choose_names(run, "With", names, "With", "Any items", "Only those that hold all of these.")
+    excluded = choose_names(run, "Without", names, "Without", "No items", "Only those with none of these.")
+    with st.popover("More filters", icon=":material/filter_list:"):
+        meaning = "Only the itemsets behind this tree."
+        target = choose_name(run, "Tree", run.model.trees, "of-target", "Any tree", meaning)
+        min_size = st.number_input("Fewest items", 1, value=2, **kept(run.key("min-size")))
         max_size = st.number_input(
-            "Most items", 1, value=None, placeholder="Any", width=130, **kept(run.key("max-size"))
+            "Most items", 1, value=None, placeholder="Any", **kept(run.key("max-size"))
         )
-        never = st.session_state.get(run.key("never"), False)
         min_support = st.number_input(
             "Least support",
             1,
-            width=150,
-            disabled=never or not has_data,
+            disabled=st.session_state.get(run.key("never"), False) or not has_data,
             help="The fewest rows that an itemset must occur in.",
             **kept(run.key("min-support")),
         )

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from packcore.analysis.links import column_of, subjects
+from packcore.analysis.links import column_of, joined_links, subjects
 from packcore.data.dataset import Dataset
 from packcore.discover import evidence
 from packcore.discover.find import WITHOUT_DATA, find
@@ -25,7 +25,7 @@ from packcore.report.tables.findings import (
     finding_table,
     matching,
 )
-from packcore.report.tables.models import link_table
+from packcore.report.tables.links import LINK_COLUMNS, link_table, with_evidence
 from packcore.report.text.markup import phrase_html
 from packcore.ui.panels.explanation import open_explanation
 from packcore.ui.state import actions
@@ -201,14 +201,17 @@ def _trees(run: Run, finding: Bundle | Rule) -> None:
     if not links:
         note("The trees link these only by way of others.")
         return
+    joined = {link.ends: link for link in joined_links(run.model, links)}
     show_table(
-        link_table(links),
+        link_table(list(joined.values())),
         run.key("links-behind"),
         "The links behind it",
+        columns=LINK_COLUMNS,
+        complete=partial(with_evidence, run.model),
         page_size=6,
-        on_pick=lambda link: open_tree(run, link[1]),
+        on_pick=lambda ends: open_tree(run, joined[ends].parts[0].target),
     )
-    note("The target's tree asks about the source. Click one to open that tree.")
+    note("Click a link to see the tree that holds it.")
 
 
 def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
@@ -223,7 +226,7 @@ def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
             st.html(
                 f'<span style="white-space: pre-wrap">{phrase_html(repeat.phrase)}</span>', width="stretch"
             )
-            if repeat.way != "one of" and file.upload is not None and run.model.data is file.data:
+            if repeat.way != "one of" and file.upload is not None and run.is_of(file.data):
                 _offer_to_leave_out(file, repeat, run.key(f"repeat-{place}"))
 
 

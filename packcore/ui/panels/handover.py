@@ -11,9 +11,9 @@ from packcore.report.files import exports
 from packcore.report.files.findings import findings_file
 from packcore.report.files.html import html_report
 from packcore.report.files.sheets import TABLE_FORMATS
-from packcore.report.graphs.dot import dependency_dot
 from packcore.report.tables.browsing import selection_table
 from packcore.report.text.command import fit_command
+from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS
 from packcore.ui.panels.exports import family_downloads, feature_downloads, selection_downloads, usable
 from packcore.ui.panels.itemset import show_itemsets
 from packcore.ui.state import actions
@@ -60,6 +60,7 @@ def show_selection(file: OpenFile, run: Run) -> None:
 
 def show_files(file: OpenFile, run: Run) -> None:
     model = run.model
+    _show_report(file, run)
     _show_cards(file, run)
     with st.container(border=True):
         st.markdown(
@@ -85,7 +86,7 @@ def show_files(file: OpenFile, run: Run) -> None:
     )
     note(
         "For the files above, add --findings, --report, --model, --graph, "
-        "--rules, --leaves, --source-sets or --itemsets."
+        "--links, --rules, --leaves, --source-sets or --itemsets."
     )
 
     # Last, because counting a large family takes seconds.
@@ -95,8 +96,24 @@ def show_files(file: OpenFile, run: Run) -> None:
         )
 
 
+def _show_report(file: OpenFile, run: Run) -> None:
+    with st.container(border=True):
+        st.markdown("**A page to hand on**", help="One HTML file, to send or to print.")
+        sections = st.pills(
+            "Sections",
+            list(SECTIONS),
+            selection_mode="multi",
+            default=USUAL_SECTIONS,
+            format_func=SECTIONS.__getitem__,
+            label_visibility="collapsed",
+            **kept(run.key("sections")),
+        )
+        report = partial(html_report, run.model, file.name, tuple(file.selection), sections)
+        download_buttons("report", file_stem(file.name, "report"), lambda _: report(), ["html"])
+
+
 def _show_cards(file: OpenFile, run: Run) -> None:
-    model, selected = run.model, tuple(file.selection)
+    model = run.model
     grid = st.grid(3, min_column_width=310, border=True)
 
     def card(title: str, content: str) -> Any:
@@ -105,33 +122,19 @@ def _show_cards(file: OpenFile, run: Run) -> None:
         cell.caption(content)
         return cell
 
-    def report(_: str) -> str:
-        return html_report(model, file.name, selected)
-
     if model.data is not None:
         with card("Findings", "Every bundle, rule and repeat, with its counts."):
             stem = file_stem(file.name, "findings")
             download_buttons("findings", stem, lambda form: findings_file(find(model), form), TABLE_FORMATS)
-    with card("Report", "One file to send: findings, graph, the strongest trees, and the selected itemsets."):
-        download_buttons("report", file_stem(file.name, "report"), report, ["html"])
     with card(
         "Model", "Open it here again, or score new rows with it. It holds counts and names, but no rows."
     ):
         download_buttons("model", file_stem(file.name, "model"), lambda _: model.to_json(), ["json"])
-    with card(
-        "Dependency graph", "All links but the obvious, for Graphviz. For SVG, use Save above a graph."
-    ):
-        download_buttons(
-            "links", file_stem(file.name, "dependencies"), lambda _: dependency_dot(model), ["dot"]
-        )
     for title, content, write in (
-        (
-            "Rules",
-            "Every leaf as a sentence, not tested against chance. The obvious ones are marked.",
-            exports.rules_file,
-        ),
-        ("Leaves", "Every leaf with its path and its coding table.", exports.leaves_file),
-        ("Source sets", "For each tree, the attributes that it asks about.", exports.source_sets_file),
+        ("Links", "Every link with its strength. Pictures are saved below each drawing.", exports.links_file),
+        ("Rules", "Every leaf as a sentence, with its count and what chance would give.", exports.rules_file),
+        ("Leaves", "Every leaf with its tests and its counts.", exports.leaves_file),
+        ("Source sets", "For each tree, all that it tests.", exports.source_sets_file),
     ):
         with card(title, content):
             download_buttons(title, file_stem(file.name, title.lower()), partial(write, model), TABLE_FORMATS)

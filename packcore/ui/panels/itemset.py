@@ -6,8 +6,10 @@ import pandas as pd
 import streamlit as st
 
 from packcore.analysis.features import itemset_name
+from packcore.data.condition import label
 from packcore.model.model import Model
 from packcore.report.graphs.figures import lift_figure
+from packcore.report.tables.browsing import ITEMSET_COLUMNS
 from packcore.report.tables.leaves import these_leaves, with_sentences
 from packcore.ui.state import actions
 from packcore.ui.state.run import Run
@@ -17,32 +19,35 @@ from packcore.ui.widgets.common import needs_data, note, open_tab, open_tree, sh
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 
+_SCREENFUL = 30
 _PLOT_TOOLS = {"displaylogo": False, "displayModeBar": True, "modeBarButtonsToRemove": ["autoScale2d"]}
 
 
 def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection, sort: str | None) -> None:
     place = place_in(run)
-    listed, detail = st.columns([2, 1], gap="medium")
+    is_picked = place.itemset is not None and place.itemset in table["id"].tolist()
+    listed, detail = st.columns([7, 3])
     with listed:
         show_table(
             table,
             run.key(key),
             "Itemsets",
+            columns=ITEMSET_COLUMNS,
             sort=sort,
-            page_size=12,
+            page_size=_SCREENFUL,
             selection=selection,
             picked=place.itemset,
             on_pick=partial(setattr, place, "itemset"),
         )
     with detail.container(key="detail"):
-        if place.itemset is None or place.itemset not in table["id"].tolist():
-            st.info("Tick an itemset to select it. Click one to see its leaves and its rows.")
-        else:
+        if place.itemset is not None and is_picked:
             _detail(run, place.itemset)
+        else:
+            st.info("Tick an itemset to select it. Click one to see its leaves and its rows.")
 
 
 def _detail(run: Run, items: tuple[str, ...]) -> None:
-    st.markdown(f"**{literal(itemset_name(items))}**")
+    st.markdown(f"**{literal(itemset_name([label(run.model.schema, name) for name in items]))}**")
     name, tab = open_tab(("Its leaves", "Its rows"), "itemset-tabs")
     with tab:
         if name == "Its leaves":
@@ -68,7 +73,7 @@ def _leaves(run: Run, items: tuple[str, ...]) -> None:
         "The leaves that use the itemset",
         columns=("Leaf",),
         complete=partial(with_sentences, run.model),
-        sort="Bits saved",
+        sort="Strength",
         page_size=5,
         on_pick=lambda leaf: open_tree(run, *leaf),
     )

@@ -4,36 +4,35 @@ from functools import partial
 
 import streamlit as st
 
+from packcore.analysis.links import column_of
+from packcore.data.condition import rows_of
 from packcore.data.dataset import Dataset
 from packcore.model.leaf_sum import inclusion_exclusion
-from packcore.model.rules import rule_of
+from packcore.model.rules import by_chance
 from packcore.model.tree import Leaf
 from packcore.report.files.exports import rules_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.tables import leaves
 from packcore.report.tables.browsing import leaf_listing
-from packcore.report.tables.models import coding_table, sum_in_words, sum_table
-from packcore.report.text.sentences import rule_sentence
+from packcore.report.tables.models import sum_in_words, sum_table, value_table
+from packcore.report.text.sentences import leaf_phrase
 from packcore.ui.panels.findings import filtered
+from packcore.ui.panels.subjects import offer_subjects
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
-from packcore.ui.widgets.common import needs_data, note, open_tab, open_tree, show_rows, toolbar
+from packcore.ui.widgets.common import needs_data, note, open_tab, open_tree, show_phrase, show_rows, toolbar
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
-from packcore.wording import counted
 
 
 def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
     found = filtered(run, run.view(leaves.every_leaf), leaves.LEAF_KINDS, "leaves")
     shown = found if obvious else found[found["Kind"] != "obvious"]
     with toolbar(vertical_alignment="center"):
-        note(
-            f"{len(shown):,} of the leaves, by the bits that they save. They are not tested against chance.",
-            "Click one to see its tree.",
-            leaves.hidden_note(len(found) - len(shown), "other"),
-        )
+        hidden = f"Hidden as obvious: {len(found) - len(shown):,}." if len(shown) < len(found) else ""
+        note(f"{len(shown):,} of the leaves, the strongest first. Click one to see its tree.", hidden)
         with download_menu("Save all", "leaves"):
             stem = file_stem(file.name, "leaves")
             download_buttons("every-leaf", stem, partial(rules_file, run.model), TABLE_FORMATS)
@@ -43,34 +42,32 @@ def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
             run.key("every-leaf"),
             "All leaves",
             columns=leaves.LEAF_COLUMNS,
-            sort="Bits saved",
-            page_size=20,
+            sort="Strength",
             complete=partial(leaves.with_sentences, run.model),
             on_pick=lambda leaf: open_tree(run, *leaf),
         )
 
 
-def show_leaf(run: Run, leaf: Leaf, selection: Selection) -> None:
+def show_leaf(file: OpenFile, run: Run, leaf: Leaf, subject: str) -> None:
     model = run.model
-    with st.container(key="rule"):
-        st.markdown(f"**{literal(rule_sentence(model, rule_of(model, leaf)))}**")
-    show_table(coding_table(leaf), "coding-table", "The leaf's coding table")
-    name, tab = open_tab(("Its itemsets", "The sum", "Its rows"), "leaf-tabs")
+    show_phrase(leaf_phrase(model, leaf, by_chance(model, leaf)), "rule")
+    # A test of several values is no sum over what is present and absent.
+    name, tab = open_tab(("Itemsets", "Values", "Rows", "The sum")[: 4 - leaf.tree.of_column], "leaf-tabs")
     with tab:
-        if name == "Its itemsets":
-            _itemsets(run, leaf, selection)
+        if name == "Itemsets":
+            _itemsets(run, leaf, file.selection)
+        elif name == "Values":
+            show_table(value_table(model, leaf), "leaf-values", "The leaf's values")
         elif model.data is None:
             needs_data()
         elif name == "The sum":
             _sums(model.data, leaf)
         else:
-            rows = model.data.rows(leaf.present, leaf.absent)
-            show_rows(
-                model.data,
-                rows,
-                run.key(f"leaf-rows-{leaf.node}"),
-                (leaf.target, *leaf.present, *leaf.absent),
-            )
+            first = (leaf.attribute, *(one.any_of[0] for one in leaf.when))
+            show_rows(model.data, rows_of(model.data, leaf.when), run.key(f"leaf-rows-{leaf.node}"), first)
+    tested = (one.field(model.schema).name for one in leaf.tests[-1:])
+    named = dict.fromkeys([column_of(model, leaf.target), *tested])
+    offer_subjects(file, run, (name for name in named if name != subject))
 
 
 def _itemsets(run: Run, leaf: Leaf, selection: Selection) -> None:
@@ -80,11 +77,10 @@ def _itemsets(run: Run, leaf: Leaf, selection: Selection) -> None:
         run.key("leaf-itemsets"),
         "The leaf's itemsets",
         columns=("Itemset", "Support", "Frequency"),
-        page_size=8,
+        page_size=6,
         selection=selection,
     )
-    family = counted(leaf.family_size, "itemset")
-    note(f"The figures above follow from the supports of {family}.", listing.note, "Tick one to select it.")
+    note("The counts above follow from these. Tick those that you want to keep.", listing.note)
 
 
 def _sums(data: Dataset, leaf: Leaf) -> None:

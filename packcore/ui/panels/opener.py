@@ -54,10 +54,10 @@ def _open(upload: Upload) -> None:
 
 
 def _open_sample(sample: Sample) -> None:
-    upload = Upload(sample.path.name, sample.path.read_bytes())
+    upload = actions.as_opened(Upload(sample.path.name, sample.path.read_bytes()))
     workspace = current_workspace()
     if file := workspace.holding(upload) or actions.open_upload(workspace, upload):
-        lead_to("overview", file.id)
+        lead_to("findings", file.id)
 
 
 def _second_try(workspace: Workspace) -> None:

@@ -4,7 +4,7 @@ import streamlit as st
 
 from packcore.data import Dataset
 from packcore.report.text.labels import METHOD_NAMES
-from packcore.search.settings import CANDIDATE_METHODS, METHODS, Settings
+from packcore.search.settings import CANDIDATE_METHODS, Settings
 from packcore.ui.locations import page_file
 from packcore.ui.panels.settings import METHOD_MEANINGS, candidates_fit, choose_min_sup
 from packcore.ui.state import actions
@@ -14,9 +14,9 @@ from packcore.ui.state.session import act, current_tab, kept
 from packcore.ui.widgets.common import action_button
 
 
-def show_packing_controls(file: OpenFile, run: Run | None) -> None:
-    """Call it inside a toolbar."""
-    data, settings = file.data, Settings()
+def show_packing_controls(file: OpenFile, run: Run | None) -> str:
+    """Call it inside a toolbar. Gives a line on what the chosen method is for."""
+    data, settings = file.data, actions.FIRST_SETTINGS
     if data is not None:
         settings = _choose(file, run, data)
         run = next((one for one in (run, *file.runs[::-1]) if one and _made_with(one, data, settings)), None)
@@ -29,23 +29,25 @@ def show_packing_controls(file: OpenFile, run: Run | None) -> None:
         current_tab().show_run(file, run.number if run else None)
         if run is None:
             act(actions.pack, file, settings)
-        st.switch_page(page_file("overview"))
+        st.switch_page(page_file("findings"))
 
     is_waiting = run is None and file.is_busy(actions.SEARCH)
     with button:
         label = "See what was found" if run else "Pack it"
         action_button(label, f"go-{file.id}", go, disabled=is_waiting or not fits)
+    return "" if data is None else f"{METHOD_NAMES[settings.method]}: {METHOD_MEANINGS[settings.method]}"
 
 
 def _choose(file: OpenFile, run: Run | None, data: Dataset) -> Settings:
-    shown = run.model.search.method if run else METHODS[0]
+    methods = list(METHOD_NAMES)
+    shown = run.model.search.method if run else actions.FIRST_SETTINGS.method
     method = st.selectbox(
         "Method",
-        METHODS,
-        METHODS.index(shown) if shown in METHODS else 0,
+        methods,
+        methods.index(shown) if shown in methods else 0,
         format_func=METHOD_NAMES.__getitem__,
         width=170,
-        help="\n\n".join(f"**{METHOD_NAMES[name]}.** {METHOD_MEANINGS[name]}" for name in METHODS),
+        help="\n\n".join(f"**{METHOD_NAMES[name]}.** {METHOD_MEANINGS[name]}" for name in methods),
         **kept(f"main-method-{file.id}-{shown}"),
     )
     if method not in CANDIDATE_METHODS:
@@ -56,4 +58,4 @@ def _choose(file: OpenFile, run: Run | None, data: Dataset) -> Settings:
 def _made_with(run: Run, data: Dataset, settings: Settings) -> bool:
     search = run.model.search
     is_same = search.method == settings.method and search.settings.get("min_sup") == settings.min_sup
-    return run.model.data is data and is_same
+    return run.is_of(data) and is_same

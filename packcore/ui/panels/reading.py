@@ -10,6 +10,7 @@ import streamlit as st
 
 from packcore.data import Preview, ReadOptions
 from packcore.data.options import DATE_ORDERS, LAYOUTS, MOST_BINS, SEPARATOR_NAMES
+from packcore.report.text.labels import corrections_in
 from packcore.ui.panels import corrections
 from packcore.ui.panels.corrections import Draft
 from packcore.ui.state.session import bound
@@ -113,7 +114,7 @@ def reading_form(
                 _field(name, value, offered, bound(f"{key}-{name}", value, partial(change, name)))
     with (buttons := toolbar(vertical_alignment="center")):
         st.button("Read again", f"{key}-apply", type="primary", on_click=apply)
-        is_corrected = any(name in given.changed() or name in draft for name in own)
+        is_corrected = any(name in corrections_in(given) or name in draft for name in own)
         st.button("Forget my corrections", f"{key}-forget", on_click=forget, disabled=not is_corrected)
     return buttons
 

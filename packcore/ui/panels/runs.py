@@ -1,22 +1,19 @@
-"""Starting another run, comparing the runs, and sweeping the min-sup."""
+"""Starting another run, and sweeping the min-sup."""
 
 from functools import partial
 
 import streamlit as st
 
-from packcore.analysis.compare import common_itemsets
 from packcore.data import Dataset
 from packcore.report.graphs.figures import history_figure, sweep_figure
 from packcore.report.tables.leaves import saving_in_words
-from packcore.report.tables.models import run_table
 from packcore.report.text.labels import METHOD_NAMES
 from packcore.search.settings import CANDIDATE_METHODS, Settings
 from packcore.ui.panels import settings as panels
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
-from packcore.ui.state.run import Run
-from packcore.ui.state.session import act, current_tab, kept
-from packcore.ui.widgets.common import action_button, confirmed_button, link, note, show_chart, toolbar
+from packcore.ui.state.session import act, kept
+from packcore.ui.widgets.common import action_button, link, note, show_chart, toolbar
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 
@@ -29,7 +26,7 @@ def show_new_run(file: OpenFile, data: Dataset) -> None:
         options = panels.choose_effort() if method == "refined" else {}
         candidates = panels.choose_candidates(file, data) if method in CANDIDATE_METHODS else {}
         count = st.container()
-        limits = panels.choose_limits()
+        limits = panels.choose_limits(method)
     settings = None if candidates is None else Settings(method=method, **limits, **options, **candidates)
     with count:
         if settings is not None and candidates and not panels.candidates_fit(data, settings):
@@ -55,29 +52,7 @@ def show_new_run(file: OpenFile, data: Dataset) -> None:
                     help="The best model so far. A flat end means more effort gains little.",
                 )
                 show_chart(history_figure(run.history), "history", "How the bits fell as the search ran")
-            link("overview", "See what was found")
-
-
-def show_runs(file: OpenFile, shown: Run) -> None:
-    runs = {run.number: run for run in file.runs}
-    with st.spinner("Counting the itemsets in common"):
-        common = [shown.view(common_itemsets, run.model) for run in runs.values()]
-    show_table(
-        run_table(
-            {number: run.model for number, run in runs.items()}, [run.label for run in runs.values()], common
-        ),
-        f"runs-{file.id}",
-        "Runs",
-        page_size=20,
-        picked=shown.number,
-        on_pick=partial(current_tab().show_run, file),
-    )
-    note("Click a run to make it the one that the other pages show. In common counts against that run.")
-    if len({run.model.baseline_bits for run in runs.values()}) > 1:
-        st.warning("The file was read differently for some of these runs, so their bits do not compare.")
-    remove = partial(act, actions.remove_run, file, shown.number)
-    label, warning = f"Remove run {shown.number}", "This cannot be undone."
-    confirmed_button(label, warning, "Remove it", shown.key("remove"), remove, disabled=len(runs) < 2)
+            link("findings", "See what was found")
 
 
 def show_sweep(file: OpenFile, data: Dataset) -> None:

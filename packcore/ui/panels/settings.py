@@ -19,11 +19,11 @@ from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 METHOD_MEANINGS = {
-    "greedy": "Keeps adding the question that saves the most. Fast, and the one to start with.",
-    "refined": "Starts from GreedyPack's trees and searches on for better ones. Slower, and never worse.",
-    "setpack": "Picks the few that matter from many candidate itemsets, by building the best trees.",
-    "setpack-greedy": "SetPack with trees grown one question at a time. Faster, and nearly as good.",
-    "direct": "One tree for each column or item, so that the trees tell of the data and not of its encoding.",
+    "direct": "One small tree for each column or item. For reading your data, and the one to start with.",
+    "greedy": "The paper's quick method, with a tree for each single value. For repeating its results.",
+    "refined": "Searches on from GreedyPack's trees. For fewer bits in the paper's terms, given more time.",
+    "setpack": "For picking the few that matter from frequent itemsets, or from a list of your own.",
+    "setpack-greedy": "For the same choice as SetPack, among many more candidates. Nearly as good.",
 }
 _CANDIDATES = {
     "frequent": ("Frequent itemsets", "Those that occur in at least so many rows, as Apriori finds them."),
@@ -43,9 +43,9 @@ _answers: WeakKeyDictionary[Dataset, dict[object, int | str]] = WeakKeyDictionar
 def choose_method() -> str:
     return st.radio(
         "Method",
-        choices.METHODS,
+        METHOD_NAMES,
         format_func=METHOD_NAMES.__getitem__,
-        captions=[METHOD_MEANINGS[method] for method in choices.METHODS],
+        captions=[METHOD_MEANINGS[method] for method in METHOD_NAMES],
         **kept("method"),
     )
 
@@ -168,25 +168,27 @@ def choose_effort() -> dict[str, Any]:
         }
 
 
-def choose_limits() -> dict[str, Any]:
+def choose_limits(method: str) -> dict[str, Any]:
     with toolbar():
-        return {
-            "criterion": st.selectbox(
-                "Score",
-                choices.CRITERIA,
-                format_func=_CRITERIA.__getitem__,
-                help="What decides whether a question is worth its cost. Reported bits are always MDL bits.",
-                **kept("criterion"),
-            ),
+        limits: dict[str, Any] = {
             "max_depth": st.number_input(
-                "Most questions on a path",
+                "Most tests on a path",
                 1,
                 value=None,
                 placeholder="Any",
-                help="A depth limit gives shorter findings and itemsets, and saves fewer bits.",
+                help="A depth limit gives smaller trees and shorter itemsets, and saves fewer bits.",
                 **kept("max-depth"),
-            ),
+            )
         }
+        if method != "direct":
+            limits["criterion"] = st.selectbox(
+                "Score",
+                choices.CRITERIA,
+                format_func=_CRITERIA.__getitem__,
+                help="What decides whether a test is worth its cost. Reported bits are always MDL bits.",
+                **kept("criterion"),
+            )
+    return limits
 
 
 def candidates_fit(data: Dataset, settings: Settings) -> bool:

@@ -1,180 +1,218 @@
-"""Choosing a tree, and moving around in it."""
+"""Choosing a column or an item, and moving around in its own tree and in those that test it."""
 
 from functools import partial
 
 import streamlit as st
 
-from packcore.analysis.links import attribute_links
+from packcore.analysis.links import column_of, names_in, neighbourhood, richest_trees, trees_about
+from packcore.model.model import Model
 from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf
-from packcore.report.graphs.dot import tree_dot
-from packcore.report.graphs.folding import path_to, readable_depth
+from packcore.report.graphs.drawing import Drawing
+from packcore.report.graphs.folding import READABLE_ENDS, path_to, readable_depth
+from packcore.report.graphs.links import shown_links
+from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.browsing import selection_table, tree_listing
-from packcore.report.tables.leaves import hidden_note, leaf_table, with_sentences
-from packcore.report.tables.models import attribute_table, link_table
-from packcore.report.text.style import bits_text
+from packcore.report.tables.leaves import leaf_table, with_sentences
+from packcore.report.text.values import name_of
+from packcore.ui.panels.dependencies import show_links
+from packcore.ui.panels.leaf import show_every_leaf
+from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
-from packcore.ui.state.session import bound, place_in
+from packcore.ui.state.session import bound, current_tab, place_in
 from packcore.ui.state.tab import Focus
-from packcore.ui.widgets import viewer
 from packcore.ui.widgets.common import note, open_tab
+from packcore.ui.widgets.downloads import file_stem
 from packcore.ui.widgets.names import MOST_OFFERED, is_known, typing_arguments
 from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
+from packcore.ui.widgets.viewer import show_drawing
 
 _ITEMSET_COLUMNS = ("Itemset", "Support", "Frequency", "Lift", "Excess")
+_MOST_PILLS = 6
 
 
-def choose_tree(run: Run, obvious: bool) -> Focus:
-    """The controls above the tree. The focus that it returns has a depth."""
-    attributes = run.view(attribute_table, obvious)
-    saved = dict(zip(attributes["Attribute"], attributes["Bits saved"], strict=True))
-    targets = list(saved)
-    focus = place_in(run).focus or Focus(targets[0])
-    tree, rank = run.model.trees[focus.target], targets.index(focus.target)
+def _subjects(model: Model) -> list[str]:
+    """Every column and item. First come those whose trees tell much, and can be drawn whole."""
+    links = shown_links(model)
+    richest = sorted(richest_trees(links), key=lambda target: len(model.trees[target].leaves) > READABLE_ENDS)
+    every = (*richest, *names_in(links), *sorted(model.trees))
+    return list(dict.fromkeys(column_of(model, name) for name in every))
 
-    def choose(target: str) -> None:
-        if is_known(target, saved):
-            place_in(run).focus = Focus(target)
 
-    meaning = "Each attribute has a tree that predicts it from others. Type to search."
+def _settled(run: Run, focus: Focus) -> Focus:
+    """With a subject, a tree and a depth. A subject alone opens its own tree, or else one that tests it."""
+    subject = focus.subject or column_of(run.model, focus.target)
+    if not focus.target:
+        own, testing = trees_about(run.model, run.view(shown_links), subject)
+        sources = (column_of(run.model, source) for source in run.model.trees[own[0]].sources)
+        focus = Focus((own if any(name != subject for name in sources) else testing or own)[0])
+    return focus._replace(
+        subject=subject, depth=focus.depth or max(readable_depth(run.model.trees[focus.target]), 1)
+    )
+
+
+def choose_subject(run: Run) -> Focus:
+    """The controls above the tree. Call it inside a toolbar."""
+    subjects, schema = run.view(_subjects), run.model.schema
+    focus = _settled(run, place_in(run).focus or Focus(subject=subjects[0]))
+    rank, deepest = subjects.index(focus.subject), run.model.trees[focus.target].depth
+
+    def choose(subject: str) -> None:
+        if is_known(subject, subjects):
+            place_in(run).focus = Focus(subject=subject)
+
     st.selectbox(
-        f"Attribute, {rank + 1:,} of {len(targets):,} by bits saved",
-        list(dict.fromkeys([*targets[:MOST_OFFERED], focus.target])),
-        format_func=lambda target: (
-            f"{target}  ({bits_text(saved[target])} bits)" if target in saved else target
-        ),
-        **typing_arguments(targets, meaning, "that save the most"),
-        **bound(run.key(f"target-{obvious}"), focus.target, choose),
+        f"{'Item' if schema.is_baskets else 'Column'}, {rank + 1:,} of {len(subjects):,}",
+        list(dict.fromkeys([*subjects[:MOST_OFFERED], focus.subject])),
+        **typing_arguments(subjects, "The trees that tell most come first. Type to search.", "first"),
+        **bound(run.key("subject"), focus.subject, choose),
     )
     for label, icon, other in (("Previous", "chevron_left", rank - 1), ("Next", "chevron_right", rank + 1)):
         st.button(
             label,
             icon=f":material/{icon}:",
-            disabled=not 0 <= other < len(targets),
+            disabled=not 0 <= other < len(subjects),
             on_click=choose,
-            args=(targets[other % len(targets)],),
+            args=(subjects[other % len(subjects)],),
         )
-    focus = focus._replace(depth=focus.depth or max(readable_depth(tree), 1))
     st.slider(
         "Depth",
         1,
-        max(tree.depth, 2),
-        width=190,
-        disabled=tree.depth < 2,
-        help="How many questions deep the tree is drawn. Click a stacked box to unfold it.",
-        **bound(run.key(f"depth-{tree.depth}"), focus.depth, partial(_fold, run, focus)),
+        max(deepest, 2),
+        width=150,
+        disabled=deepest < 2,
+        help="How many tests deep the tree is drawn. Click a dashed box to unfold it.",
+        **bound(run.key(f"depth-{deepest}"), focus.depth, partial(_fold, run, focus)),
     )
     return focus
+
+
+def choose_tree(run: Run, focus: Focus) -> None:
+    """A link is stored in one direction only, so the trees that test the subject are as much about it."""
+    own, testing = trees_about(run.model, run.view(shown_links), focus.subject)
+    offered = list(dict.fromkeys([*own[:_MOST_PILLS], *testing[:_MOST_PILLS], focus.target]))
+
+    def choose(target: str) -> None:
+        place_in(run).focus = Focus(target, subject=focus.subject)
+
+    def words(target: str) -> str:
+        name = literal(name_of(run.model, target))
+        return f"In the tree of {name}" if target not in own else name if len(own) > 1 else "Its own tree"
+
+    arguments = {"format_func": words, "required": True, "label_visibility": "collapsed"}
+    if len(offered) > 1:
+        st.pills(
+            "Tree", offered, **arguments, **bound(run.key(f"tree-{focus.subject}"), focus.target, choose)
+        )
+    if len(own) > _MOST_PILLS:
+        rest = {
+            "index": None,
+            "placeholder": "The tree of any of its values",
+            "label_visibility": "collapsed",
+        }
+        st.selectbox(
+            "Value",
+            own,
+            format_func=partial(name_of, run.model),
+            **rest,
+            **bound(run.key("own"), None, choose),
+        )
 
 
 def _fold(run: Run, focus: Focus, depth: int) -> None:
     tree = run.model.trees[focus.target]
     stays = focus.leaf is not None and len(path_to(tree, focus.leaf)) <= depth + 1
-    place_in(run).focus = Focus(focus.target, focus.leaf if stays else None, depth)
+    place_in(run).focus = Focus(focus.target, focus.leaf if stays else None, depth, subject=focus.subject)
 
 
-def selected_leaf(run: Run, focus: Focus) -> Leaf | None:
-    """The leaf that was picked, or else the strongest of those that are drawn."""
-    leaves = run.model.trees[focus.target].leaves
+def selected_leaf(run: Run, focus: Focus) -> Leaf:
+    """The node that was picked, or else the subject's strongest test, or the strongest leaf that is drawn."""
+    model, tree = run.model, run.model.trees[focus.target]
     if focus.leaf is not None:
-        return next(leaf for leaf in leaves if leaf.node == focus.leaf)
-    drawn = [rule_of(run.model, leaf) for leaf in leaves if len(leaf.path) <= (focus.depth or 0)]
-    return max(drawn, key=lambda rule: (not rule.obvious, rule.bits)).leaf if drawn else None
+        return Leaf(tree, focus.leaf)
+    tests = [
+        place for place in tree.branches if column_of(model, tree.nodes[place].source or "") == focus.subject
+    ]
+    if tests and column_of(model, tree.target) != focus.subject:
+        return Leaf(tree, max(tests, key=tree.split_gain) + 1)
+    drawn = [rule_of(model, leaf) for leaf in tree.leaves if len(leaf.tests) <= (focus.depth or 0)]
+    telling = [rule for rule in drawn if not rule.obvious and any(one.holds for one in rule.conditions)]
+    return max(telling or drawn, key=lambda rule: rule.bits).leaf if drawn else Leaf(tree, 0)
 
 
-def drawing(run: Run, focus: Focus, leaf: Leaf | None) -> str:
-    """The DOT of the tree, unfolded as far as the selected leaf."""
-    path = [] if leaf is None else path_to(run.model.trees[focus.target], leaf.node)
-    return run.view(tree_dot, focus.target, focus.depth, focus.unfolded.union(path[focus.depth : -1]))
+def _drawing(model: Model, target: str, depth: int | None, unfolded: frozenset[int]) -> Drawing:
+    return tree_drawing(model, model.trees[target], depth, unfolded)
 
 
-def show_tree(run: Run, focus: Focus, leaf: Leaf | None) -> None:
-    tree = run.model.trees[focus.target]
-    path = [] if leaf is None else path_to(tree, leaf.node)
+def show_tree(file: OpenFile, run: Run, focus: Focus, leaf: Leaf) -> None:
+    path, standing = path_to(leaf.tree, leaf.node), place_in(run)
+    # What is drawn stays drawn, so that nothing jumps away under the pointer.
+    unfolded = focus.unfolded.union(path[focus.depth : -1])
 
-    standing = place_in(run)
+    def click(_: str, place: int) -> None:
+        standing.focus = focus._replace(unfolded=unfolded | (leaf.tree.branches.keys() & {place}), leaf=place)
 
-    def click(place: int) -> None:
-        # What is drawn stays drawn, so that nothing jumps away under the pointer.
-        unfolded = focus.unfolded.union(path[focus.depth : -1])
-        if place in tree.branches:
-            standing.focus = focus._replace(unfolded=unfolded | {place}, centre=place)
-        else:
-            standing.focus = focus._replace(unfolded=unfolded, leaf=place, centre=None)
-
-    viewer.show_graph(
-        drawing(run, focus, leaf),
+    show_drawing(
+        run.view(_drawing, focus.target, focus.depth, unfolded),
         "tree",
         f"The tree of {focus.target}",
-        legend=[*viewer.TREE_LEGEND, *([viewer.OBVIOUS_SPLIT] if focus.target in run.model.origins else [])],
-        clickable=".leaf, .folded",
+        stem=file_stem(file.name, f"tree-{focus.target}"),
+        hint="Click a box for its itemsets.",
+        clickable=".node",
         on_click=click,
-        focus=focus.centre or focus.leaf or 0,
-        lit=path,
+        focus=f"n{leaf.node}",
+        lit=[f"n{leaf.node}", *(f"e{place}" for place in path)],
     )
+    if not leaf.tree.sources:
+        is_linked = focus.subject in names_in(run.view(shown_links))
+        note(
+            "This tree has no tests.", "See those that test it." if is_linked else "Nothing is linked to it."
+        )
 
 
-def show_parts(run: Run, focus: Focus, leaf: Leaf | None, selection: Selection, obvious: bool) -> None:
-    """The tree's leaves, its itemsets and the trees that ask about its attribute, as tables."""
-    name, tab = open_tab(("Leaves", "The tree's itemsets", "What it predicts"), "tree-tabs")
+def show_parts(file: OpenFile, run: Run, focus: Focus, leaf: Leaf) -> None:
+    name, tab = open_tab(("Leaves", "Links", "The tree's itemsets", "Leaves of all trees"), "tree-tabs")
     with tab:
         if name == "Leaves":
             show_table(
                 run.view(leaf_table, focus.target),
                 run.key("leaves"),
                 "The tree's leaves",
-                columns=("When", "Rows", "Confidence", "Bits saved"),
+                columns=("When", "Rows", "Value", "Share", "Lift"),
                 complete=partial(with_sentences, run.model),
-                picked=leaf and (leaf.target, leaf.node),
-                on_pick=lambda picked: setattr(
-                    place_in(run), "focus", focus._replace(leaf=picked[1], centre=None)
-                ),
+                picked=(leaf.target, leaf.node),
+                on_pick=lambda picked: setattr(place_in(run), "focus", focus._replace(leaf=picked[1])),
             )
-            note("By keyboard: Tab to a leaf, move with the arrow keys, and pick it with Enter.")
-        elif name == "What it predicts":
-            _predicted(run, focus.target, obvious)
+        elif name == "Links":
+            _links(run, focus.subject)
+        elif name == "The tree's itemsets":
+            _itemsets(run, focus.target, file.selection)
         else:
-            _itemsets(run, focus.target, selection, obvious)
+            show_every_leaf(file, run, current_tab().obvious)
 
 
-def _predicted(run: Run, source: str, obvious: bool) -> None:
-    every = [link for link in run.view(attribute_links, True) if link.source == source]
-    shown = [link for link in every if obvious or not link.obvious]
-    if shown:
-        show_table(
-            link_table(shown),
-            run.key("predicted"),
-            "The trees that ask about it",
-            columns=("Target", "Kind", "Bits saved"),
-            on_pick=lambda link: setattr(place_in(run), "focus", Focus(link[1])),
+def _links(run: Run, subject: str) -> None:
+    if links := neighbourhood(run.view(shown_links), subject):
+        show_links(
+            run,
+            links,
+            "own-links",
+            lambda link: setattr(place_in(run), "focus", Focus(link.parts[0].target, subject=subject)),
         )
-    said = "These trees ask about it. Click one to open it." if every else "No tree asks about it."
-    note(said, hidden_note(len(every) - len(shown), "link"))
+    note("Click a link to see the tree that holds it." if links else "Nothing is linked to it.")
 
 
-def _itemsets(run: Run, target: str, selection: Selection, obvious: bool) -> None:
-    sources = run.model.trees[target].sources
-    if not sources:
-        note("A tree without questions has no itemsets of two or more items.")
+def _itemsets(run: Run, target: str, selection: Selection) -> None:
+    if not run.model.trees[target].sources:
+        note("A tree without tests has no itemsets of two or more items.")
         return
-    listing = run.view(tree_listing, target, obvious)
+    listing = run.view(tree_listing, target, current_tab().obvious)
+    show = partial(show_table, columns=_ITEMSET_COLUMNS, selection=selection)
     if not listing.table.empty:
-        show_table(
-            listing.table,
-            run.key("tree-itemsets"),
-            "The tree's itemsets",
-            columns=_ITEMSET_COLUMNS,
-            sort="Excess",
-            selection=selection,
-        )
+        show(listing.table, run.key("tree-itemsets"), "The tree's itemsets", sort="Excess")
     note(listing.note)
-    st.markdown("**Source set**", help="All attributes that the tree asks about, as one simpler itemset.")
-    source_set = selection_table(run.model, [sources])
-    show_table(
-        source_set,
-        run.key("source-set"),
-        "The tree's source set",
-        columns=_ITEMSET_COLUMNS,
-        selection=selection,
-    )
+    st.markdown("**Source set**", help="All that the tree tests, as one simpler itemset.")
+    sources = run.view(Model.source_sets)[target].items
+    show(selection_table(run.model, [sources]), run.key("source-set"), "The tree's source set")

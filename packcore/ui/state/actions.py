@@ -21,6 +21,7 @@ from packcore.ui.state.workspace import Unread, Workspace
 
 SWEEP = "sweep"
 MOST_RUNS = 20
+FIRST_SETTINGS = Settings(method="direct")
 
 # Data with no more `work` than this is packed within a few seconds.
 SMALL_WORK = 300_000_000
@@ -30,9 +31,14 @@ def is_small(data: Dataset) -> bool:
     return data.work <= SMALL_WORK
 
 
+def as_opened(upload: Upload) -> Upload:
+    """The choice of cuts is written into the options, so that a stored file keeps its reading."""
+    return upload._replace(options=upload.options.for_method(FIRST_SETTINGS.method))
+
+
 def open_upload(workspace: Workspace, upload: Upload) -> OpenFile | None:
     """Open data or a saved model. Gives the file, which may still be arriving, or None if that has failed."""
-    workspace.unread = None
+    workspace.unread, upload = None, as_opened(upload)
     is_model = b"{" in upload.content[:20] and f'"{FORMAT}"'.encode() in upload.content
     file = OpenFile(upload.name, None if is_model else upload, stage="arriving")
     still_open = f" ({workspace.latest.name} is still open)" if workspace.latest else ""
@@ -72,6 +78,8 @@ def read_again(workspace: Workspace, file: OpenFile, **changes: Any) -> None:
     assert file.upload is not None
     workspace.forget_seen_messages()
     upload = file.upload._replace(options=replace(file.upload.options, **changes))
+    if "bins" in changes or "cuts" in changes:
+        upload = as_opened(upload._replace(options=replace(upload.options, cuts=changes.get("cuts"))))
     if upload.options == file.upload.options:
         workspace.tell("The file is read with these settings already.", file)
         return
@@ -121,12 +129,12 @@ def _rows_like(model: Model, upload: Upload, **how: Any) -> Dataset:
 
 
 def pack(workspace: Workspace, file: OpenFile, asked: Settings | None = None) -> None:
-    data, upload, settings = file.data, file.upload, asked or Settings()
+    data, upload, settings = file.data, file.upload, asked or FIRST_SETTINGS
     assert data is not None
     assert upload is not None
     candidates_file = file.candidates.name if file.candidates else ""
     for run in file.runs[-1:]:
-        if run.asked == asked and run.model.data is data and not run.model.search.stopped_early:
+        if run.asked == asked and run.is_of(data) and not run.model.search.stopped_early:
             file.forget_cut_off(SEARCH)
             workspace.tell(f"Run {run.number} was made with these settings, so there is no new one.", file)
             return

@@ -99,7 +99,7 @@ def _run(run: Run, file: OpenFile, parts: Parts) -> Record:
         "model": parts.name(run.model, lambda model: model.to_json().encode()),
         "log": parts.name(run, _log),
         "options": run.options and parts.name(run.options, _options),
-        "current": run.model.data is file.data,
+        "current": run.is_of(file.data),
     }
 
 

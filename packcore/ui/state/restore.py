@@ -122,7 +122,7 @@ def _with_data(upload: Upload, runs: list[StoredRun]) -> tuple[Inspection, list[
     def whole(run: Run, stored: Record) -> Run:
         own = readings(run.model, run.options or upload.options)
         found = fitting(run.model, chain([present] if stored["current"] else [], own))
-        return replace(run, model=replace(run.model, data=found.dataset if found else None))
+        return replace(run, model=run.model.with_own_data(found.dataset)) if found else run
 
     newest = next((run.model for run, stored in reversed(runs) if stored["current"]), None)
     present = (fitting(newest, readings(newest, upload.options)) if newest else None) or read(upload.options)

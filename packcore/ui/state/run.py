@@ -5,11 +5,10 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from packcore.data import ReadOptions
+from packcore.data import Dataset, ReadOptions
 from packcore.discover.find import find
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
-from packcore.report.tables.models import key_figures
 from packcore.report.text.labels import run_label
 from packcore.search.settings import Settings
 
@@ -47,6 +46,11 @@ class Run:
         """`compute(model, *arguments)`, remembered."""
         return self._views(compute, *arguments, **named)
 
+    def is_of(self, data: Dataset | None) -> bool:
+        """Whether it was made from this reading. Direct's own data may have its columns gathered."""
+        own = self.model.data
+        return own is data or (own is not None and data is not None and own.storage is data.storage)
+
     def forget_views(self) -> None:
         self._views.cache_clear()
 
@@ -55,7 +59,6 @@ class Run:
         checkpoint("Writing the findings", 1)
         if self.model.data is not None:
             find(self.model)
-        self.view(key_figures)
 
     @property
     def label(self) -> str:

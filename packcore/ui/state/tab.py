@@ -9,13 +9,16 @@ from packcore.ui.state.workspace import Workspace
 
 
 class Focus(NamedTuple):
-    """What the Trees page shows: a tree, its leaf, its depth, what is unfolded, and what to keep in view."""
+    """What the Trees page shows: a tree, its picked node, its depth, and what is unfolded.
 
-    target: str
+    The tree is the `subject`'s own, or one that tests it. Either of the two is enough to find the other.
+    """
+
+    target: str = ""
     leaf: int | None = None
     depth: int | None = None
     unfolded: frozenset[int] = frozenset()
-    centre: int | None = None
+    subject: str = ""
 
 
 @dataclass
@@ -24,6 +27,7 @@ class Place:
 
     focus: Focus | None = None
     itemset: tuple[str, ...] | None = None
+    link: tuple[str, str] | None = None
 
 
 @dataclass
@@ -53,7 +57,7 @@ class Tab:
             self.show_run(file, file.runs[-1].number)
         number = self.runs.get(file.id)
         run = file.run(number) or file.shown
-        is_outdated = run is not None and file.id in self._awaited and run.model.data is not file.data
+        is_outdated = run is not None and file.id in self._awaited and not run.is_of(file.data)
         if run is None or (file.is_busy(SEARCH) and (number is None or is_outdated)):
             return None
         self.runs[file.id] = run.number

@@ -1,6 +1,6 @@
 """Small things that several pages show."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from math import ceil
 from typing import Any
 
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from packcore.data.dataset import Dataset
 from packcore.report.tables.rows import row_table
+from packcore.report.text.markup import phrase_html
 from packcore.ui.locations import page_file
 from packcore.ui.state.open_file import Upload
 from packcore.ui.state.run import Run
@@ -26,6 +27,10 @@ def note(*sentences: str) -> None:
     """A quiet line of plain text, if there is anything to say."""
     if text := " ".join(filter(None, sentences)):
         st.caption(literal(text))
+
+
+def show_phrase(phrase: Iterable[str], key: str) -> None:
+    st.container(key=key).html(f'<p style="white-space: pre-wrap; margin: 0">{phrase_html(phrase)}</p>')
 
 
 def link(page: str, label: str) -> None:

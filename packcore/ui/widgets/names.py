@@ -2,11 +2,13 @@
 
 import heapq
 from collections.abc import Collection
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from packcore.model.model import Model
+from packcore.report.text.values import name_of
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept
 from packcore.ui.widgets.text import literal
@@ -49,6 +51,7 @@ def _arguments(run: Run, names: Collection[str], key: str, empty: str, meaning: 
     rare = run.view(_unlisted)
     return {
         "options": sorted((name for name in names if name not in rare), key=str.casefold),
+        "format_func": partial(name_of, run.model),
         "placeholder": empty,
         **typing_arguments(run.model.attributes, meaning, "most common"),
         **kept(run.key(key)),

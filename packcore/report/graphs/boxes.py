@@ -1,0 +1,96 @@
+"""What the drawing of a tree says: its heading, and the words and bars of each node."""
+
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from packcore.data.condition import Condition
+from packcore.discover.sentences import expected_words
+from packcore.model.model import Model
+from packcore.model.rules import by_chance
+from packcore.model.tree import Leaf, Tree
+from packcore.report.graphs.folding import leaves_below, shown_nodes
+from packcore.report.graphs.svg import Heading, wrapped
+from packcore.report.text import style
+from packcore.report.text.sentences import leaf_phrase
+from packcore.report.text.values import Value, name_of, tree_values
+from packcore.wording import counted, percent, text_of
+
+_LEAF_LETTERS, _SPLIT_LETTERS = 40, 26
+
+
+class Bar(NamedTuple):
+    """`parts` has colours with their shares of the length."""
+
+    parts: Sequence[tuple[str, float]]
+    words: str
+
+
+class Box(NamedTuple):
+    """`kind` is split, leaf, or folded for a split that stands for the `leaves` below it."""
+
+    kind: str
+    lines: list[str]
+    bars: list[Bar]
+    sentence: str
+    leaves: int
+
+
+def tree_heading(model: Model, tree: Tree) -> Heading:
+    root, values = Leaf(tree, 0), tree_values(model, tree)
+    key = [(value.colour, value.words) for value in values if value.colour != style.NEUTRAL]
+    if rare := len(values) - len(key):
+        key.append((style.NEUTRAL, counted(rare, "other value")))
+    if _is_weighed(model, tree):
+        chance = f"by chance, given the sizes of the {model.schema.noun}s"
+        key = [(style.TOGETHER, "seen more often"), (style.APART, "seen less often"), (style.NONE, chance)]
+    overall = text_of(leaf_phrase(model, root, root.ones)) if len(values) == 2 else ""
+    return Heading(f"What predicts {name_of(model, tree.target)}?", overall, key)
+
+
+def tree_boxes(model: Model, tree: Tree, depth: int | None, unfolded: Collection[int]) -> dict[int, Box]:
+    """By place, in preorder. Splits at `depth` and below are folded, except those in `unfolded`."""
+    values, below, boxes = tree_values(model, tree), leaves_below(tree), {}
+    for place, is_split in shown_nodes(tree, depth, unfolded).items():
+        leaf = Leaf(tree, place)
+        expected = by_chance(model, leaf)
+        bars = _against_chance(leaf, expected) if _is_weighed(model, tree) else _shares(model, leaf, values)
+        boxes[place] = Box(
+            "split" if is_split else "folded" if below[place] > 1 else "leaf",
+            wrapped(_last_test(model, leaf), _SPLIT_LETTERS if is_split else _LEAF_LETTERS),
+            [] if is_split else bars,
+            text_of(leaf_phrase(model, leaf, expected)),
+            below[place],
+        )
+    return boxes
+
+
+def _is_weighed(model: Model, tree: Tree) -> bool:
+    """An item's share says little by itself, as large baskets hold more of everything."""
+    knows_sizes = model.data is not None or model.sizes is not None
+    return knows_sizes and bool(tree.sources) and Condition(tree.attributes).is_had(model.schema)
+
+
+def _last_test(model: Model, leaf: Leaf) -> str:
+    """With the earlier tests of the same column, so that a range has both its ends."""
+    if not leaf.node:
+        return f"All {counted(leaf.rows, model.schema.noun)}"
+    last = leaf.tests[-1]
+    if leaf.tree.of_column:
+        last = next(one for one in leaf.when if one.field(model.schema) is last.field(model.schema))
+    return text_of(last.words(model.schema))
+
+
+def _shares(model: Model, leaf: Leaf, values: Sequence[Value]) -> list[Bar]:
+    counts, marked = leaf.tree.table(leaf.node), values[leaf.tree.standing_out(leaf.node)]
+    parts = [(value.colour, count / leaf.rows) for value, count in zip(values, counts, strict=True) if count]
+    return [
+        Bar(parts, f"{marked.words}: {percent(leaf.probability)} of {counted(leaf.rows, model.schema.noun)}")
+    ]
+
+
+def _against_chance(leaf: Leaf, expected: float) -> list[Bar]:
+    longer, colour = max(leaf.ones, expected, 1e-9), style.TOGETHER if leaf.ones > expected else style.APART
+    return [
+        Bar([(colour, leaf.ones / longer)], f"{leaf.ones:,} of {leaf.rows:,} ({percent(leaf.probability)})"),
+        Bar([(style.NONE, expected / longer)], f"{expected_words(expected)} by chance"),
+    ]

@@ -1,0 +1,55 @@
+"""The values of a column, an item or an attribute, in words and colours."""
+
+from typing import NamedTuple
+
+from packcore.data.condition import Condition, gap_word, label, value_texts
+from packcore.data.schema import Field
+from packcore.model.model import Model
+from packcore.model.paths import has_none
+from packcore.model.tree import Tree
+from packcore.report.text import style
+
+
+class Value(NamedTuple):
+    words: str
+    colour: str
+    condition: Condition
+
+
+def name_of(model: Model, name: str) -> str:
+    """A column, an item or an attribute, for people to read."""
+    return model.schema.said(name) if name in model.schema.named else label(model.schema, name)
+
+
+def field_of(model: Model, name: str) -> Field:
+    return (
+        model.schema.of[model.tree_of(name).attributes[0]]
+        if name in model.trees
+        else model.schema.named[name]
+    )
+
+
+def column_values(model: Model, field: Field) -> list[Value]:
+    """One for each attribute, and last one for the rows that have none, if there can be any."""
+    if field.is_item:
+        return _yes_or_no(field.attributes[0])
+    ranges, others = field.attributes[: len(field.spans)], field.attributes[len(field.spans) :]
+    commonest = sorted(others, key=lambda name: -model.supports[name])
+    # Beside the colours of ranges, only the second of the others stands out.
+    colours = dict(zip(commonest, style.CATEGORIES[1:2] if ranges else style.CATEGORIES, strict=False))
+    colours |= zip(ranges, style.rising(len(ranges)), strict=True)
+    values = [
+        Value(value_texts(field, [name])[0], colours.get(name, style.NEUTRAL), Condition((name,)))
+        for name in field.attributes
+    ]
+    return values + [Value(gap_word(field), style.NONE, Condition(field.attributes, False))] * has_none(field)
+
+
+def tree_values(model: Model, tree: Tree) -> list[Value]:
+    """In the order of `Tree.table`."""
+    return column_values(model, field_of(model, tree.target)) if tree.of_column else _yes_or_no(tree.target)
+
+
+def _yes_or_no(attribute: str) -> list[Value]:
+    yes = Condition((attribute,))
+    return [Value("yes", style.ACCENT, yes), Value("no", style.NONE, yes.negated())]
