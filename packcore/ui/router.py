@@ -19,7 +19,7 @@ from packcore.ui.state.workspace import Workspace
 from packcore.ui.warming import work_ahead
 from packcore.ui.widgets.common import link, note
 from packcore.ui.widgets.downloads import show_downloads
-from packcore.ui.widgets.resuming import remember_tab
+from packcore.ui.widgets.resuming import remember_tab, resume_tab
 from packcore.ui.widgets.text import literal
 
 
@@ -64,6 +64,7 @@ _routed: ContextVar[tuple[OpenFile | None, Run | None]] = ContextVar("routed")
 def route() -> None:
     st.set_page_config(page_icon=_ICON, layout="wide", initial_sidebar_state=210)
     st.html(FRONTEND / "page.css")
+    resume_tab()
     workspace, tab = current_workspace(), current_tab()
     _catch_up(workspace, tab)
     jobs = workspace.running_jobs()

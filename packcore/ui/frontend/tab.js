@@ -8,18 +8,20 @@ function otherKey({ name, key, pattern, attributes }) {
 }
 
 // After a reload or a restart, the server has a new tab for us, which may show something else.
-function earlierView({ tab, owner, view }) {
+// The earlier view stays stored until the server has taken it.
+function earlierView({ tab, owner, view, resumed }) {
   const before = JSON.parse(sessionStorage.getItem("packcore-tab"));
+  const isOwed = before?.owner === owner && before.tab !== tab && before.view.file && !resumed;
+  if (isOwed && JSON.stringify(before.view) !== JSON.stringify(view)) return before.view;
   sessionStorage.setItem("packcore-tab", JSON.stringify({ tab, owner, view }));
-  if (before?.owner !== owner || before.tab === tab || !before.view.file) return;
-  if (JSON.stringify(before.view) !== JSON.stringify(view)) return before.view;
 }
 
-let offered;
+let sent;
 
-export default function ({ data, setTriggerValue }) {
-  const key = otherKey(data.cookie);
-  const view = earlierView(data);
-  if (view || (key && key !== offered)) setTriggerValue("event", { key, view });
-  offered = key;
+// A state is sent with every run, where a trigger can be lost with a run that is cut short.
+export default function ({ data, setStateValue }) {
+  const held = { tab: data.tab, key: otherKey(data.cookie), view: earlierView(data) };
+  if (!(held.key || held.view) || sent === JSON.stringify(held)) return;
+  sent = JSON.stringify(held);
+  setStateValue("event", held);
 }

@@ -1,6 +1,5 @@
 """What the browser keeps, so that a tab goes on where it was after a reload or a restart."""
 
-from typing import Any
 from zlib import crc32
 
 import streamlit as st
@@ -10,25 +9,36 @@ from packcore.ui.state.disk import DAY_SECONDS
 from packcore.ui.state.session import WORKSPACE_KEY, current_tab, current_workspace
 from packcore.ui.widgets import component
 
+_KEY = "browser-tab"
+
 
 def remember_tab() -> None:
     tab, key = current_tab(), st.session_state[WORKSPACE_KEY]
     names = {held: name for name, held in cookies.keys_in(st.context.cookies).items()}
     cookie = {"name": names.get(key, cookies.NAME), "key": key}
     cookie |= {"pattern": cookies.KEY_PATTERN, "attributes": cookies.ATTRIBUTES}
-    data = {"cookie": cookie, "tab": tab.id, "owner": crc32(key.encode()), "view": tab.written()}
+    data = {
+        "cookie": cookie,
+        "tab": tab.id,
+        "owner": crc32(key.encode()),
+        "view": tab.written(),
+        "resumed": tab.is_resumed,
+    }
     with st.container(key="unseen"):
-        component.mount("tab", "browser-tab", data, _resume)
+        component.mount("tab", _KEY, data, lambda _: None)
         _run_after_a_restart()
 
 
-def _resume(event: dict[str, Any]) -> None:
-    workspace = current_workspace()
-    if not (workspace.files or workspace.running_jobs()):
-        for key in cookies.keys_in({cookies.NAME: str(event.get("key"))}).values():
+def resume_tab() -> None:
+    """Take what the browser has sent for this tab: the view that it had, or a key that another tab stored."""
+    tab, held = current_tab(), st.session_state.get(_KEY, {}).get("event") or {}
+    if held.get("tab") != tab.id:
+        return
+    for key in cookies.keys_in({cookies.NAME: str(held.get("key"))}).values():
+        if not (current_workspace().files or current_workspace().running_jobs()):
             st.session_state[WORKSPACE_KEY] = key
-    if view := event.get("view"):
-        current_tab().resume(view)
+    if held.get("view") and not tab.is_resumed:
+        tab.resume(held["view"])
 
 
 @st.fragment(run_every=DAY_SECONDS)
