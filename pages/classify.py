@@ -1,3 +1,3 @@
 from packcore.ui import router
 
-router.forward("explain", "Rules")
+router.forward("ask", "About")

@@ -2,14 +2,14 @@ import streamlit as st
 
 from packcore.ui import router
 from packcore.ui.panels import tree
-from packcore.ui.panels.findings import offer_explanation
+from packcore.ui.panels.about import offer_about
 from packcore.ui.panels.leaf import show_leaf
 from packcore.ui.widgets.common import toolbar
 
 file, run = router.shown_run()
 with toolbar():
     focus = tree.choose_subject(run)
-    offer_explanation(file, focus.subject, "Explain it")
+    offer_about(file, [focus.subject], "tree")
 leaf = tree.selected_leaf(run, focus)
 tree.choose_tree(run, focus)
 

@@ -16,7 +16,6 @@ from packcore.discover.ask import suggest as suggesting
 from packcore.discover.ask.answer import Answer
 from packcore.discover.ask.groups import groups_by, of_files
 from packcore.discover.explain.answer import answer
-from packcore.discover.explain.asking import ask
 from packcore.errors import PackcoreError
 from packcore.report.graphs.drawing import GRAPH_FORMATS
 from packcore.report.graphs.trees import tree_drawing
@@ -47,7 +46,7 @@ def about(given: Namespace) -> None:
     if given.json or not found.question:
         return
     show(*(["", found.verdict] if found.verdict else []))
-    explanation, _ = with_progress(lambda _: answer(ask(data, given.subject)))
+    explanation, _ = with_progress(lambda _: answer(abouts.question_of(data, given.subject)))
     notify(remark for remark in explanation.remarks if remark not in found.notices)
     if explanation.shown_rules:
         show(

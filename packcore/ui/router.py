@@ -42,11 +42,13 @@ PAGES = (
     PageInfo("dependencies", "Dependencies", "hub", "Which columns or items are linked."),
     PageInfo("itemsets", "Itemsets", "category", "The itemsets behind the trees.", True, True),
     PageInfo("export", "Export", "download", "A page to hand on, tables, the model, and what you ticked."),
-    PageInfo("explain", "Explain", "help", "A few rules for one column, value or item.", False),
+    PageInfo(
+        "ask", "Ask", "help", "About one item or column, how groups differ, and what to offer a cart.", False
+    ),
     PageInfo("methods", "Methods", "tune", "Pack the data in other ways, and compare the runs."),
 )
 # Routes that are in no menu, and lead to a tab of another page.
-FORWARDED = ("overview", "unusual_rows", "selection", "compare", "classify")
+FORWARDED = ("overview", "unusual_rows", "selection", "compare", "explain", "classify")
 
 _OBVIOUS_HELP = (
     "A row has one value in each column, so *colour=red is absent when colour=blue is present* is true "

@@ -151,8 +151,8 @@ def test_the_selection_survives_sorting_filtering_pages_and_a_reload(visitor):
 
 def test_a_rule_leads_to_its_rows_its_itemset_and_a_file(visitor, shop):
     visitor.open(shop)
-    visitor.go("Explain")
-    visitor.choose("Target", "jam")
+    visitor.go("Ask")
+    visitor.choose("Item or column", "jam")
     rules, frame = visitor.rows("Rules"), pd.read_csv(shop)
     both = frame[(frame.bread == 1) & (frame.butter == 1)]
     expect(rules.first).to_contain_text(re.compile(f"bread and butter.*{len(both):,}.*{both.jam.mean():.0%}"))

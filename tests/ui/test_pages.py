@@ -17,7 +17,7 @@ from packcore.search.settings import Settings
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS, USE_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
-from packcore.ui.state import actions, explaining, session
+from packcore.ui.state import actions, asking, session
 from packcore.ui.state.tab import Place
 from packcore.ui.widgets import component, names
 from tests.ui.driver import PATIENCE_MS
@@ -97,7 +97,8 @@ def test_the_menu_is_short_and_every_other_page_file_is_a_released_route():
         ("export", "Export", "All itemsets of the model"),
         ("overview", "Findings", "Click one for its evidence"),
         ("compare", "Methods", "Click a run"),
-        ("classify", "Explain", "Choose a target"),
+        ("classify", "Ask", "Choose an item"),
+        ("explain", "Ask", "Choose an item"),
     ],
 )
 def test_released_routes_open_their_content(route, title, content, opened, page):
@@ -130,7 +131,7 @@ def test_every_page_and_tab_works_on(content, opened, finish, workspace, page, e
     state = page("start").session_state
     state[file.shown.key("place")] = Place(itemset=next(iter(file.selection)))
     if file.data:
-        explaining.ask(workspace, file, file.data.names[0])
+        explain(page("ask"), file.data.names[0])
         finish()
     for name in NAMES:
         every_tab(name)
@@ -420,14 +421,14 @@ def test_the_row_that_breaks_a_pattern_is_the_most_unusual(opened, shop, page):
 
 
 def explain(app, target):
-    return labelled(app.selectbox, "Target").set_value(target).run()
+    return labelled(app.selectbox, "Item or column").set_value(target).run()
 
 
 def test_a_target_gets_rules_figures_and_labels_for_other_rows(opened, finish, page):
     opened("penguins.csv", PENGUINS)
-    explain(page("explain"), "species")
+    explain(page("ask"), "species")
     finish()
-    app = page("explain")
+    app = page("ask", column_tabs="Rules")
     rules = table_of(app, "Rules")
     assert {cells[3] for cells in rules} == {"Adelie", "Chinstrap", "Gentoo"}
     assert (rules[-1][1], sum(int(cells[2]) for cells in rules)) == ("otherwise", 344)
@@ -436,7 +437,7 @@ def test_a_target_gets_rules_figures_and_labels_for_other_rows(opened, finish, p
     assert app.dataframe[0].value["species"].mode()[0] == rules[0][3]
 
     header, *rows = (line.partition(b",")[2] for line in PENGUINS.splitlines())
-    labelling = partial(page, "explain", explain_tabs="Label another file")
+    labelling = partial(page, "ask", column_tabs="Label another file")
     labelling().file_uploader[0].upload("new.csv", b"\n".join([header, rows[0], rows[200]]))
     labelling()
     finish()
@@ -446,13 +447,13 @@ def test_a_target_gets_rules_figures_and_labels_for_other_rows(opened, finish, p
 def test_a_column_that_restates_the_target_is_left_out_in_one_click(opened, finish, page):
     header, *rows = PENGUINS.splitlines()
     opened("coded.csv", b"\n".join([b"code," + header, *(row[:3] + b"," + row for row in rows)]))
-    explain(page("explain"), "species")
+    explain(page("ask"), "species")
     finish()
-    app = page("explain")
+    app = page("ask", column_tabs="Rules")
     assert "'code' merely restates the target" in text_of(app)
     labelled(app.button, "Leave it out").click().run()
     finish()
-    app = page("explain")
+    app = page("ask", column_tabs="Rules")
     assert not app.warning
     assert len(table_of(app, "Rules")) > 2
     assert "code" not in str(table_of(app, "Rules"))
@@ -461,46 +462,79 @@ def test_a_column_that_restates_the_target_is_left_out_in_one_click(opened, fini
 def test_two_open_files_are_told_apart(opened, finish, page):
     before = opened("march.csv", BASKETS)
     opened("april.csv", BASKETS.replace(b"parmesan", b"pecorino"))
-    labelled(page("explain").selectbox, "Or what tells this file from").set_value(before.id).run()
+    labelled(page("ask", ask_tabs="Compare").selectbox, "Or what changed from this file to").set_value(
+        before.id
+    ).run()
     finish()
-    app = page("explain")
+    app = page("ask", ask_tabs="Compare")
+    assert "<b>parmesan</b> is new" in str(table_of(app, "Differences"))
     assert {"pecorino", "parmesan"} == set(re.findall("<b>(.*?)</b>", str(table_of(app, "Rules"))))
 
 
-def test_a_target_without_an_explanation_says_why(opened, finish, workspace, page):
+def test_an_ambiguous_date_is_asked_about_and_one_click_answers(opened, finish, page):
+    opened("sales.csv", b"sold,size\n" + b"03/04/2025,small\n03/05/2025,large\n" * 30)
+    comparing = partial(page, "ask", ask_tabs="Compare")
+    labelled(comparing().selectbox, "Compare by").set_value("sold:month")
+    comparing()
+    finish()
+    labelled(comparing().button, "Day first").click()
+    for _ in ("reading", "comparing"):
+        comparing()
+        finish()
+    assert "April 2025" in str(table_of(comparing(), "Differences"))
+
+
+def test_a_cart_is_typed_or_uploaded(opened, finish, page):
+    opened("baskets.csv", BASKETS)
+    suggesting = partial(page, "ask", ask_tabs="Suggest")
+    labelled(suggesting().multiselect, "In the cart").select("butter")
+    suggesting()
+    finish()
+    assert table_of(suggesting(), "Suggestions")[0][0] == "bread"
+    suggesting().file_uploader[0].upload("carts.csv", b"pasta,tomato sauce\nsoap\n")
+    suggesting()
+    finish()
+    offers = table_of(suggesting(), "Suggestions")
+    assert (len(offers), offers[0][:2]) == (10, ["pasta, tomato sauce", "parmesan"])
+
+
+def test_a_target_without_an_explanation_says_why(opened, finish, page):
     file = opened("coins.csv", (FOLDER / "toy_independent.csv").read_bytes())
     for target, reason in (("a5", "Nothing in the data explains it"), ("a55", "nearest names are 'a5'")):
-        explaining.ask(workspace, file, target)
+        page("start").session_state[f"asking-about-{file.id}"] = asking.Subject(target)
+        page("ask")
         finish()
-        app = page("explain")
+        app = page("ask")
         assert reason in text_of(app)
         assert not table_of(app, "Rules")
 
 
-def test_cancelling_the_folds_keeps_the_rules(opened, finish, workspace, page, monkeypatch):
+def test_cancelling_the_folds_keeps_the_rules(opened, finish, page, monkeypatch):
     file = opened("penguins.csv", PENGUINS)
     with monkeypatch.context() as patched:
-        test = explaining.validated
-        patched.setattr(explaining, "validated", lambda found: test(found, folds=344))
-        explaining.ask(workspace, file, "sex")
-        file.jobs[explaining.FIND].wait(PATIENCE_MS / 1000)
-        file.jobs[explaining.TEST].monitor.cancel()
+        test = asking.validated
+        patched.setattr(asking, "validated", lambda found: test(found, folds=344))
+        explain(page("ask"), "sex")
+        file.jobs[asking.ASK].wait(PATIENCE_MS / 1000)
+        file.jobs[asking.FIND].wait(PATIENCE_MS / 1000)
+        file.jobs[asking.TEST].monitor.cancel()
         finish()
-    app = page("explain")
+    app = page("ask", column_tabs="Rules")
     assert table_of(app, "Rules")
     assert not app.metric
-    labelled(app.button, "Test on unseen rows").click().run()
+    labelled(app.button, "Test on unseen rows").click()
+    page("ask", column_tabs="Rules")
     finish()
-    assert len(page("explain").metric) == 3
+    assert len(page("ask", column_tabs="Rules").metric) == 3
 
 
 @pytest.mark.parametrize("name", ["trees", "findings"])
 def test_a_tree_and_a_finding_lead_to_an_explanation(name, opened, finish, page):
     opened("baskets.csv", BASKETS)
-    button = next(button for button in page(name).button if button.label.startswith("Explain"))
-    assert button.click().run().title[0].value == "Explain"
+    button = next(button for button in page(name).button if button.label.startswith("About"))
+    assert button.click().run().title[0].value == "Ask"
     finish()
-    assert len(table_of(page("explain"), "Rules")) > 1
+    assert len(table_of(page("ask"), "Its partners")) > 0
 
 
 def test_a_long_list_of_names_has_the_most_common_and_takes_any_other_as_typed(page, opened, monkeypatch):

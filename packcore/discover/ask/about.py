@@ -14,6 +14,7 @@ from packcore.discover.ask.drivers import MOST_TERMS, drivers, held_out_auc, ter
 from packcore.discover.ask.item import Partner, item_headline, partners_of
 from packcore.discover.explain.asking import ask
 from packcore.discover.explain.question import Question
+from packcore.discover.links import gathered
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
@@ -61,11 +62,18 @@ def about(data: Dataset, subject: str, left_out: Sequence[str] = ()) -> About:
     if named and named.kind == "date":
         raise PackcoreError(f"{quoted(subject)} is a date. Compare by {subject}:month, :weekday or :hour.")
     if not (named and named.is_item and data.schema.is_baskets):
-        return about_column(ask(data, subject).leaving_out(left_out))
+        return about_column(question_of(data, subject, left_out))
     links, copied = [one for one in partners_of(data, subject) if one.name not in left_out], copies(data)
     nothing = "" if links else " No other item goes with it, or stays apart from it, beyond chance."
     notices = (copied.notice,) if copied else ()
     return About(item_headline(data, subject) + nothing, notices, subject, tuple(links))
+
+
+def question_of(data: Dataset, subject: str, left_out: Sequence[str] = ()) -> Question:
+    """The subject may be a column that the file spreads over 0/1 columns."""
+    if subject not in data.schema.named and subject in (whole := gathered(data)).schema.named:
+        data = whole
+    return ask(data, subject).leaving_out(left_out)
 
 
 def about_column(question: Question) -> About:

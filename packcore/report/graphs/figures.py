@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from packcore.discover.ask.answer import Rate
 from packcore.report.text import style
 
 _LONGEST_TICK = 34
-_BAR_HEIGHT = 24
+_BAR_HEIGHT, _MOST_BARS_HEIGHT = 24, 640
 # Beyond this, points drawn as SVG make the browser slow.
 _MOST_SVG_POINTS = 4_000
 _LEGEND = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"}
@@ -124,3 +125,39 @@ def sweep_figure(sweep: pd.DataFrame, columns: Sequence[str]) -> go.Figure:
             "minorloglabels": "complete",
         },
     )
+
+
+def rates_figure(
+    rates: Sequence[Rate], measure: str, *, highest: float | None = None, marked: str | None = None
+) -> go.Figure:
+    """A line marks the overall rate. `highest` ends the axis, so that charts compare; `marked` stands out."""
+    bars = go.Bar(
+        x=[rate.share for rate in rates],
+        y=list(range(len(rates))),
+        orientation="h",
+        marker_color=[style.ACCENT if marked in (None, rate.value) else style.NEUTRAL for rate in rates],
+        error_x={
+            "array": [(rate.interval[1] - rate.share) * bool(rate.rows) for rate in rates],
+            "arrayminus": [rate.share - rate.interval[0] for rate in rates],
+            "thickness": 1,
+            "width": 3,
+        },
+        hovertext=[f"{_text(rate.value)}: {rate.hits:,} of {rate.rows:,}" for rate in rates],
+        hovertemplate="%{hovertext} (%{x:.1%})<extra></extra>",
+        name=_text(measure),
+    )
+    # The interval of a handful of rows may run off the chart.
+    end = highest or reach(rates)
+    figure = _figure(
+        [bars],
+        height=min(_BAR_HEIGHT * len(rates), _MOST_BARS_HEIGHT) + 45,
+        xaxis={"tickformat": ".1~%", "range": [0, end], "fixedrange": True, "showgrid": True},
+        yaxis=_name_axis([rate.value for rate in rates], range=[len(rates) - 0.4, -0.6], fixedrange=True),
+    )
+    overall = sum(rate.hits for rate in rates) / sum(rate.rows for rate in rates)
+    return figure.add_vline(overall, line={"color": style.NEUTRAL, "width": 1, "dash": "dot"})
+
+
+def reach(rates: Sequence[Rate]) -> float:
+    """Room for every bar, and for the whiskers up to half as far again."""
+    return 1.02 * min(max(rate.interval[1] for rate in rates), 1.5 * max(rate.share for rate in rates))

@@ -62,6 +62,10 @@ COLUMNS = {
         "figure", "What the items took in the baskets that have them all.", "{:,.0f}".format
     ),
     "Group": ColumnStyle("markup", "The rows that are counted.", phrase_html),
+    "Difference": ColumnStyle("markup", "What is not the same in all groups, beyond chance.", phrase_html),
+    "Cart": ColumnStyle("text", "Its items that the data knows."),
+    "Offer": ColumnStyle("name", "The best comes first."),
+    "Reason": ColumnStyle("markup", "The counts that speak for it.", phrase_html),
     "Hits": _count("How many of those rows have the outcome."),
     "No.": _count("The rule's place in the list. The first rule that a row meets is the one that counts."),
     "Rule": ColumnStyle("markup", "It holds for the rows that no earlier rule has taken.", phrase_html),

@@ -27,7 +27,7 @@ from packcore.report.tables.findings import (
 )
 from packcore.report.tables.links import LINK_COLUMNS, link_table, with_evidence
 from packcore.report.text.markup import phrase_html
-from packcore.ui.panels.explanation import open_explanation
+from packcore.ui.panels.about import offer_about
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
@@ -164,13 +164,7 @@ def show_evidence(file: OpenFile, run: Run, data: Dataset, finding: Bundle | Rul
             _variants(run, finding)
         else:
             _trees(run, finding)
-    subject = column_of(run.model, finding.then.any_of[0] if isinstance(finding, Rule) else finding.items[0])
-    offer_explanation(file, subject, f"Explain {subject}")
-
-
-def offer_explanation(file: OpenFile, target: str, label: str) -> None:
-    if file.data is not None and st.button(literal(label), help="A few rules for what goes with it."):
-        open_explanation(file, target)
+    offer_about(file, (column_of(run.model, item) for item in finding.items), key)
 
 
 def _rows(data: Dataset, finding: Bundle | Rule, key: str) -> None:

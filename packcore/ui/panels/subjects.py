@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import streamlit as st
 
 from packcore.ui.locations import page_file
-from packcore.ui.panels.findings import offer_explanation
+from packcore.ui.panels.about import offer_about
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import place_in
@@ -24,4 +24,4 @@ def offer_subjects(file: OpenFile, run: Run, subjects: Iterable[str]) -> None:
         with toolbar():
             if st.button(literal(f"Trees of {subject}"), run.key(f"trees-of-{subject}")):
                 open_subject(run, subject)
-            offer_explanation(file, subject, f"Explain {subject}")
+            offer_about(file, [subject], run.key("subject"))

@@ -1,0 +1,31 @@
+"""The answers of the Ask page as tables to show."""
+
+import pandas as pd
+
+from packcore.discover.ask.about import About
+from packcore.discover.ask.compare import Comparison
+from packcore.discover.ask.item import Partner
+from packcore.discover.ask.suggest import Suggestions
+
+
+def partner_table(found: About) -> pd.DataFrame:
+    return pd.DataFrame(
+        {"id": one.name, "Finding": one.phrase, "Seen and by chance": (one.hits, one.expected)}
+        for one in found.links
+        if isinstance(one, Partner)
+    )
+
+
+def change_table(found: Comparison) -> pd.DataFrame:
+    return pd.DataFrame({"id": place, "Difference": one.phrase} for place, one in enumerate(found.changes))
+
+
+def suggestion_table(found: Suggestions) -> pd.DataFrame:
+    """With several carts, the first line of each has its items."""
+    lines = [
+        ("" if place else ", ".join(cart) or "(empty)", one.item, one.phrase)
+        for cart, offers in zip(found.given, found.carts, strict=True)
+        for place, one in enumerate(offers)
+    ]
+    table = pd.DataFrame(lines, columns=["Cart", "Offer", "Reason"])
+    return table if len(found.carts) > 1 else table.drop(columns="Cart")

@@ -1,0 +1,131 @@
+"""What goes with an item, or what tells a column."""
+
+from collections.abc import Iterable, Sequence
+from functools import partial
+
+import streamlit as st
+
+from packcore.data import Dataset
+from packcore.discover.ask.about import About
+from packcore.discover.ask.column import Driver
+from packcore.discover.explain.asking import targets_of
+from packcore.report.graphs.figures import rates_figure, reach
+from packcore.report.graphs.folding import readable_depth
+from packcore.report.graphs.trees import tree_drawing
+from packcore.report.tables.answers import partner_table
+from packcore.ui.locations import page_file
+from packcore.ui.panels import answers, explanation
+from packcore.ui.state import asking
+from packcore.ui.state.asking import Asked, Subject
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.session import act, bound
+from packcore.ui.widgets.common import note, open_tab, page_slice, show_chart, show_phrase, toolbar
+from packcore.ui.widgets.downloads import file_stem
+from packcore.ui.widgets.names import MOST_OFFERED
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
+from packcore.ui.widgets.viewer import show_drawing
+from packcore.wording import clipped
+
+_KIND = "about"
+_CHARTS_ACROSS, _CHARTS_A_PAGE = 3, 6
+_HELP = (
+    "A column, an item, or one value of a column. You can also type a name that the list lacks, "
+    "or a cut such as `age>60`. For a number's extremes, there are `age=highest` and `age=lowest`."
+)
+
+
+def open_about(file: OpenFile, name: str) -> None:
+    """Go to the Ask page, and ask about a column, an item or an attribute."""
+    _choose(file, name)
+    st.session_state["ask-tabs"] = "About"
+    st.switch_page(page_file("ask"))
+
+
+def offer_about(file: OpenFile, names: Iterable[str], key: str) -> None:
+    """A button for each name. A model without its data has nothing to ask."""
+    with toolbar(width="content"):
+        for name in dict.fromkeys(names) if file.data is not None else ():
+            if st.button(literal(f"About {clipped(name)}"), f"{key}-about-{name}", help="What goes with it."):
+                open_about(file, name)
+
+
+def _choose(file: OpenFile, name: str | None, left_out: tuple[str, ...] = ()) -> None:
+    answers.choose(file, _KIND, None if name is None else Subject(name, left_out))
+
+
+def show_about(file: OpenFile, data: Dataset) -> None:
+    subject: Subject | None = answers.chosen(file, _KIND)
+    if "targets" not in file.results:
+        file.results["targets"] = targets_of(data)[:MOST_OFFERED]
+    st.selectbox(
+        "Item or column",
+        list(dict.fromkeys([*file.results["targets"], *(subject[:1] if subject else ())])),
+        index=None,
+        placeholder="What do you want to know about?",
+        accept_new_options=True,
+        help=_HELP,
+        width=380,
+        **bound(file.key(_KIND), subject and subject.name, partial(_choose, file)),
+    )
+    if subject is None:
+        return note("Choose an item to see what sells with it, or a column to see what drives it.")
+    if not ((asked := answers.answered(file, subject)) and isinstance(found := asked.answer, About)):
+        return None
+    leave_out = partial(_choose, file, subject.name)
+    explanation.show_restating(asked, subject.left_out, leave_out)
+    answers.show_headline(file, found, _KIND, found.verdict)
+    if found.question:
+        _show_drivers([one for one in found.links if isinstance(one, Driver)], asked.id)
+    elif found.links:
+        pick = partial(_choose, file)
+        show_table(partner_table(found), f"partners-{asked.id}", "Its partners", sortable=False, on_pick=pick)
+    note(*found.notices)
+    name, tab = open_tab(
+        ("Tree",) * bool(found.question) + explanation.TABS, "column-tabs" if found.question else "item-tabs"
+    )
+    with tab:
+        if name == "Tree":
+            return _show_tree(file, asked, found)
+        return explanation.show_tab(name, file, asked, subject.left_out, leave_out)
+
+
+def _show_drivers(drivers: Sequence[Driver], key: str) -> None:
+    if not drivers:
+        return
+    cards = st.container()
+    shown = list(enumerate(drivers, start=1))[page_slice(len(drivers), _CHARTS_A_PAGE, f"drivers-{key}")]
+    highest = max(reach(driver.rates) for _, driver in shown)
+    for first in range(0, len(shown), _CHARTS_ACROSS):
+        for (rank, driver), card in zip(
+            shown[first:], cards.columns(_CHARTS_ACROSS, border=True), strict=False
+        ):
+            with card:
+                show_phrase([f"{rank}. ", *driver.phrase], f"driver-{rank}")
+                figure = rates_figure(driver.rates, driver.outcome, highest=highest)
+                show_chart(figure, f"rates-{key}-{rank}", f"{driver.outcome}, by {driver.name}")
+    note(
+        "In the order of what each adds to those before it.",
+        "A whisker is a 95% interval; the line is the overall rate.",
+    )
+
+
+def _show_tree(file: OpenFile, asked: Asked, found: About) -> None:
+    if asked.tree is None:
+        if not file.is_busy(asking.ASK, asking.GROW):
+            st.button("Grow the tree", on_click=act, args=(asking.grow_tree, file, asked))
+        return
+    tree = asked.tree.trees[found.subject]
+    if not tree.depth:
+        note("No question about another column pays for itself, so the tree is one leaf.")
+        return
+    unfolded: set[int] = st.session_state.setdefault(f"unfolded-{asked.id}", set())
+    show_drawing(
+        tree_drawing(asked.tree, tree, readable_depth(tree), unfolded),
+        f"about-tree-{asked.id}",
+        f"The tree of {found.subject}",
+        stem=file_stem(file.name, f"tree-{found.subject}"),
+        hint="Grown for this column over all the others.",
+        clickable=".folded",
+        on_click=lambda _, place: unfolded.add(place),
+    )

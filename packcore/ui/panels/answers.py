@@ -1,0 +1,59 @@
+"""What the three questions of the Ask page share: waiting for an answer, and its headline."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from packcore.data.options import DATE_ORDERS
+from packcore.discover.ask.answer import Answer
+from packcore.report.files.answers import answer_file
+from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.ui.state import actions, asking
+from packcore.ui.state.asking import Asked, Query
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.session import act
+from packcore.ui.widgets.common import toolbar
+from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.widgets.text import literal
+
+
+def chosen(file: OpenFile, kind: str) -> Any:
+    """This tab's question of one kind. It outlasts a new reading of the file, and is then asked again."""
+    return st.session_state.get(f"asking-{kind}-{file.id}")
+
+
+def choose(file: OpenFile, kind: str, query: Query | None, is_asked: bool = True) -> None:
+    st.session_state[f"asking-{kind}-{file.id}"] = query
+    if is_asked and query is not None and file.data is not None:
+        act(asking.ask, file, query)
+
+
+def answered(file: OpenFile, query: Query) -> Asked | None:
+    """Without an answer, it says why."""
+    if (asked := asking.asked_of(file).get(query)) is None:
+        if file.is_busy(actions.READ, asking.ASK):
+            return None
+        act(asking.ask, file, query)
+        st.rerun()
+    if asked.answer is not None:
+        return asked
+    if asked.refusal:
+        st.warning(literal(asked.refusal))
+    elif not file.is_busy(asking.ASK):
+        st.button("Ask again", type="primary", on_click=act, args=(asking.ask, file, query))
+    with toolbar():
+        for order in DATE_ORDERS if asked.needs_date_order else ():
+            label = order.replace("-", " ").capitalize()
+            st.button(label, on_click=partial(act, actions.read_again, file, date_order=order))
+    return None
+
+
+def show_headline(file: OpenFile, answer: Answer, kind: str, more: str = "") -> None:
+    with toolbar(vertical_alignment="center", wrap=False):
+        st.markdown(f"**{literal(answer.headline)}** {literal(more)}", width="stretch")
+        if answer.lines:
+            with download_menu("Save", kind):
+                download_buttons(
+                    kind, file_stem(file.name, kind), partial(answer_file, answer), TABLE_FORMATS
+                )

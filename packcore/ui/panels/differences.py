@@ -1,0 +1,97 @@
+"""How the groups of a column differ, or what changed between two files."""
+
+from functools import partial
+
+import streamlit as st
+
+from packcore.data import Dataset
+from packcore.discover.ask.compare import Comparison
+from packcore.discover.ask.groups import choices
+from packcore.report.graphs.figures import rates_figure
+from packcore.report.tables.answers import change_table
+from packcore.ui.panels import answers, explanation
+from packcore.ui.panels.about import offer_about
+from packcore.ui.state.asking import Grouping
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.session import bound, current_workspace
+from packcore.ui.widgets.common import note, open_tab, show_chart, toolbar
+from packcore.ui.widgets.table import show_table
+from packcore.ui.widgets.text import literal
+
+_KIND = "compare"
+
+
+def show_compare(file: OpenFile, data: Dataset) -> None:
+    if (grouping := _choose_groups(file, data)) is None:
+        return note(
+            "See which items and links differ between stores, months, hours or the values of any column.",
+            "With a second file open, you can also see what changed from this one to that.",
+        )
+    if not ((asked := answers.answered(file, grouping)) and isinstance(found := asked.answer, Comparison)):
+        return None
+
+    def leave_out(names: tuple[str, ...]) -> None:
+        answers.choose(file, _KIND, grouping._replace(left_out=names))
+
+    answers.show_headline(file, found, _KIND)
+    if found.changes:
+        _show_changes(file, data, found, asked.id)
+    note(*found.notices)
+    if grouping.other:
+        name, tab = open_tab(explanation.TABS, "compare-tabs")
+        with tab:
+            explanation.show_restating(asked, grouping.left_out, leave_out)
+            explanation.show_tab(name, file, asked, grouping.left_out, leave_out)
+    return None
+
+
+def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
+    others = {other.id: other.name for other in current_workspace().files if other.id != file.id}
+    by, other, left_out = answers.chosen(file, _KIND) or Grouping()
+    other = other if other in others else None
+    if "groupings" not in file.results:
+        file.results["groupings"] = choices(data)
+
+    def choose(by: str | None, other: str | None = None) -> None:
+        answers.choose(file, _KIND, Grouping(by, other) if by or other else None)
+
+    with toolbar(gap="medium"):
+        st.selectbox(
+            "Compare by",
+            list(dict.fromkeys([*file.results["groupings"], *filter(None, [by])])),
+            index=None,
+            placeholder="A column, or a part of a date",
+            accept_new_options=True,
+            help="You can also type an item, to compare the rows that have it with the others.",
+            width=380,
+            **bound(file.key("by"), by, choose),
+        )
+        if others:
+            st.selectbox(
+                "Or what changed from this file to",
+                sorted(others, key=others.__getitem__),
+                index=None,
+                format_func=others.__getitem__,
+                placeholder="Another open file",
+                width=300,
+                **bound(file.key("against"), other, partial(choose, None)),
+            )
+    return Grouping(by, other, left_out) if by or other else None
+
+
+def _show_changes(file: OpenFile, data: Dataset, found: Comparison, key: str) -> None:
+    picked, pick = (
+        st.session_state.get(f"change-{key}", 0),
+        partial(st.session_state.__setitem__, f"change-{key}"),
+    )
+    listed, detail = st.columns([3, 2], gap="medium")
+    with listed:
+        show_table(
+            change_table(found), f"changes-{key}", "Differences", sortable=False, picked=picked, on_pick=pick
+        )
+    change = found.changes[picked]
+    with detail.container(key="detail-of-change"):
+        st.markdown(f"**Share of {literal(change.measure)}**", help="A whisker is a 95% interval.")
+        figure = rates_figure(change.rates, change.measure, marked=change.group)
+        show_chart(figure, f"change-rates-{key}", f"The share of {change.measure} in each group")
+        offer_about(file, (data.schema.of[name].name for name in change.items if name in data.index), key)

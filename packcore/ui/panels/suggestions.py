@@ -1,0 +1,52 @@
+"""What to offer a cart that is typed in, or the carts of a file."""
+
+import heapq
+
+import streamlit as st
+
+from packcore.data import Dataset
+from packcore.discover.ask.suggest import Suggestions
+from packcore.report.tables.answers import suggestion_table
+from packcore.ui.panels import answers
+from packcore.ui.state.asking import Carts
+from packcore.ui.state.open_file import OpenFile, Upload
+from packcore.ui.state.session import bound
+from packcore.ui.widgets.common import note, toolbar, upload_box
+from packcore.ui.widgets.names import MOST_OFFERED, typing_arguments
+from packcore.ui.widgets.table import show_table
+
+_KIND = "suggest"
+_MOST = 50
+
+
+def show_suggest(file: OpenFile, data: Dataset) -> None:
+    if not data.schema.is_baskets:
+        return note("Suggestions are for baskets of items, and this file is a table of columns.")
+    carts: Carts = answers.chosen(file, _KIND) or Carts((), None, 5)
+
+    def change(typed: tuple[str, ...], upload: Upload | None, top: int = carts.top) -> None:
+        answers.choose(file, _KIND, Carts(typed, upload, top), is_asked=bool(typed or upload))
+
+    common = heapq.nlargest(MOST_OFFERED, data.names, key=data.supports.__getitem__)
+    typing, uploading = st.columns([3, 2], gap="medium")
+    with typing, toolbar():
+        st.multiselect(
+            "In the cart",
+            list(dict.fromkeys([*common, *carts.typed])),
+            placeholder="Add an item",
+            select_all=False,
+            **typing_arguments(data.names, "What the customer has chosen so far.", "most common"),
+            **bound(file.key("cart"), list(carts.typed), lambda items: change(tuple(items), None)),
+        )
+        binding = bound(file.key("top"), carts.top, lambda top: change(carts.typed, carts.upload, top))
+        st.number_input("Suggestions", 1, _MOST, width=130, **binding)
+    with uploading:
+        about = "One cart a line, with commas between its items."
+        upload_box("Or a file of carts", f"carts-{file.id}", about, lambda upload: change((), upload))
+    if not (carts.typed or carts.upload):
+        return note("Add an item to see what to offer with it, and why.")
+    if (asked := answers.answered(file, carts)) and isinstance(found := asked.answer, Suggestions):
+        answers.show_headline(file, found, _KIND)
+        note(*found.notices)
+        show_table(suggestion_table(found), f"offers-{asked.id}", "Suggestions", sortable=False, page_size=20)
+    return None

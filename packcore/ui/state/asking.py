@@ -1,0 +1,176 @@
+"""What a visitor asked on the Ask page, and the jobs that answer it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from packcore.data.carts import read_carts
+from packcore.data.dates import AmbiguousDateError
+from packcore.data.stacking import Stack, read_beside, stacked
+from packcore.discover.ask.about import About, about, question_of
+from packcore.discover.ask.answer import Answer
+from packcore.discover.ask.compare import compare
+from packcore.discover.ask.groups import groups_by, of_files
+from packcore.discover.ask.suggest import suggest
+from packcore.discover.explain.answer import answer, validated
+from packcore.discover.explain.asking import between
+from packcore.discover.explain.explanation import Explanation
+from packcore.discover.explain.question import Question
+from packcore.errors import PackcoreError
+from packcore.model.model import Model
+from packcore.monitor import checkpoint
+from packcore.ui.state import launching
+from packcore.ui.state.open_file import OpenFile, OtherRows, Upload, new_id
+from packcore.ui.state.workspace import Workspace
+
+# Each part of an answer is a job of its own, so that it shows as soon as it is there.
+ASK, GROW, FIND, TEST, LABEL = JOBS = "ask", "grow a tree", "explain", "test the rules", "label by rules"
+_REMEMBERED = 6
+
+
+class Subject(NamedTuple):
+    name: str
+    left_out: tuple[str, ...] = ()
+
+
+class Grouping(NamedTuple):
+    """By a column, or against the open file with the id `other`."""
+
+    by: str | None = None
+    other: str | None = None
+    left_out: tuple[str, ...] = ()
+
+
+class Carts(NamedTuple):
+    typed: tuple[str, ...]
+    upload: Upload | None
+    top: int
+
+
+Query = Subject | Grouping | Carts
+
+
+@dataclass(eq=False)
+class Asked:
+    """`question` is for the rules, where the query has any."""
+
+    title: str
+    answer: Answer | None = None
+    refusal: str = ""
+    needs_date_order: bool = False
+    tree: Model | None = None
+    question: Question | None = None
+    explanation: Explanation | None = None
+    labelled: OtherRows | None = None
+    id: str = field(default_factory=new_id)
+
+
+def asked_of(file: OpenFile) -> dict[Query, Asked]:
+    """The latest queries about this reading of the file, from all tabs, the oldest first."""
+    return file.results.setdefault(ASK, {})
+
+
+def answers_of(file: OpenFile) -> list[Answer]:
+    return [asked.answer for asked in list(asked_of(file).values()) if asked.answer]
+
+
+def ask(workspace: Workspace, file: OpenFile, query: Query) -> None:
+    """A new query ends the work on the one before."""
+    _cancel(file, *JOBS)
+    known = asked_of(file)
+    for place, old in enumerate(reversed(list(known)), start=1):
+        # Each item that is added to a cart asks again, and only the last is worth keeping.
+        if place >= _REMEMBERED or old == query or (isinstance(old, Carts) and isinstance(query, Carts)):
+            known.pop(old, None)
+    asked = known[query] = Asked(query.name if isinstance(query, Subject) else file.name)
+
+    def work() -> None:
+        try:
+            _answer(workspace, file, query, asked)
+        except PackcoreError as error:
+            asked.refusal, asked.needs_date_order = str(error), isinstance(error, AmbiguousDateError)
+            return
+        checkpoint()
+        if isinstance(asked.answer, About) and asked.answer.question:
+            grow_tree(workspace, file, asked)
+        if asked.question:
+            find_rules(workspace, file, asked)
+
+    _start(workspace, file, ASK, f"Asking about {asked.title}", work)
+
+
+def _answer(workspace: Workspace, file: OpenFile, query: Query, asked: Asked) -> None:
+    data = file.data
+    assert data is not None
+    if isinstance(query, Carts):
+        source = query.upload.content if query.upload else [query.typed]
+        asked.answer = suggest(data, read_carts(source, data), query.top)
+    elif isinstance(query, Subject):
+        # An item that every basket has can have no rules.
+        with suppress(PackcoreError):
+            asked.question = question_of(data, *query)
+        asked.answer = about(data, *query)
+    elif query.by is not None:
+        asked.answer = compare(data, groups_by(data, query.by))
+    else:
+        stack = _stack(workspace, file, query.other)
+        asked.question = between(stack).leaving_out(query.left_out)
+        asked.answer = compare(stack.data, of_files(stack))
+
+
+def _stack(workspace: Workspace, file: OpenFile, other_id: str | None) -> Stack:
+    assert file.data is not None
+    assert file.upload is not None
+    checkpoint("Reading")
+    other = workspace.ready(other_id)
+    if other is None or (rows := other.upload) is None:
+        raise PackcoreError("The other file is closed, or is a model without its data.")
+    second = read_beside(rows.content, file.data, file.upload.options, rows.name)
+    return stacked(file.data, second, (file.name, other.name))
+
+
+def grow_tree(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
+    def work() -> None:
+        assert isinstance(asked.answer, About)
+        asked.tree = asked.answer.model
+
+    _start(workspace, file, GROW, f"Growing the tree of {asked.title}", work)
+
+
+def find_rules(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
+    def work() -> None:
+        assert asked.question is not None
+        asked.explanation = answer(asked.question)
+        checkpoint()
+        start_testing(workspace, file, asked)
+
+    _start(workspace, file, FIND, f"Finding rules for {asked.title}", work)
+
+
+def start_testing(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
+    def work() -> None:
+        assert asked.explanation is not None
+        asked.explanation = validated(asked.explanation)
+
+    _start(workspace, file, TEST, f"Testing the rules for {asked.title}", work)
+
+
+def label_rows(workspace: Workspace, file: OpenFile, asked: Asked, upload: Upload) -> None:
+    def work() -> None:
+        assert asked.explanation is not None
+        data = asked.explanation.read_new(upload.content, name=upload.name)
+        checkpoint()
+        asked.labelled = OtherRows(upload.name, data, new_id())
+
+    _start(workspace, file, LABEL, f"Labelling {upload.name}", work)
+
+
+def _start(workspace: Workspace, file: OpenFile, kind: str, title: str, work: Callable[[], None]) -> None:
+    _cancel(file, kind)
+    launching.start_job(workspace, file, kind, title, lambda _: work())
+
+
+def _cancel(file: OpenFile, *kinds: str) -> None:
+    for kind in filter(file.is_busy, kinds):
+        file.jobs[kind].monitor.cancel()
