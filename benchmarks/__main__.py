@@ -53,13 +53,16 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "commands": scale.commands,
     "reading": reading.run,
     "loading": loading.run,
+    "loading-extremes": loading.extremes,
     "clicks": clicks.run,
 }
 
 
 def main() -> None:
     parser = ArgumentParser("python -m benchmarks", description="Print the benchmarks as Markdown tables.")
-    parser.add_argument("folder", type=Path, help="The data: paper/, density/, networks/ and inputs/.")
+    parser.add_argument(
+        "folder", type=Path, help="The data: paper/, density/, networks/, inputs/, awkward/ and questions/."
+    )
     parser.add_argument("names", nargs="*", help=f"Only these, of: {', '.join(BENCHMARKS)}.")
     given = parser.parse_args()
     if not given.folder.is_dir():

@@ -11,6 +11,7 @@ from benchmarks.measure import Table, isolated, timed
 FILE_BYTES = 100_000_000
 
 _MATRIX_COLUMNS = 200
+_WIDE_COLUMNS = 100_000
 _ITEMS = 5000
 _BLOCK_ROWS = 10_000
 
@@ -40,6 +41,17 @@ def write_long(path: Path) -> None:
             rows = np.column_stack([orders, items, random.integers(1, 6, _BLOCK_ROWS)])
             file.write(b"%d,product %d,%d\n" * _BLOCK_ROWS % tuple(rows.ravel().tolist()))
             last_order = int(orders[-1])
+
+
+def write_short_lines(path: Path) -> None:
+    path.write_bytes(b"x,y\n" + b"a,b\nc,b\na,d\nc,d\n" * (FILE_BYTES // 16))
+
+
+def write_wide(highest: int, path: Path) -> None:
+    """Twenty rows of numbers from 0 up."""
+    cells = np.random.default_rng(0).integers(0, highest + 1, (20, _WIDE_COLUMNS))
+    header = ",".join(f"word {column}" for column in range(_WIDE_COLUMNS))
+    np.savetxt(path, cells, fmt="%d", delimiter=",", header=header, comments="")
 
 
 def _with_packcore(path: Path) -> tuple[int, ...]:
@@ -81,3 +93,28 @@ def run(_: Path) -> Table:
                 }
             )
     return table
+
+
+def extremes(_: Path) -> Table:
+    """Loading very many rows or columns, beside pandas' read_csv alone. Each has its own process"""
+    table = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "data.csv"
+        for shape, write in (
+            ("lines of four bytes", write_short_lines),
+            (f"{_WIDE_COLUMNS:,} columns of 0 and 1", partial(write_wide, 1)),
+            (f"{_WIDE_COLUMNS:,} columns of numbers", partial(write_wide, 999)),
+        ):
+            write(path)
+            row = {"file": f"{shape}, {path.stat().st_size / 1e6:.0f} MB"}
+            for name, work in (("packcore", _with_packcore), ("pandas", _split_by_pandas)):
+                (_counts, megabytes), seconds = timed(partial(isolated, work, path))
+                row[name] = f"{seconds:.1f} s, {megabytes:.0f} MB"
+            table.append(row)
+    return table
+
+
+def _split_by_pandas(path: Path) -> tuple[int, ...]:
+    import pandas as pd
+
+    return pd.read_csv(path).shape

@@ -43,6 +43,7 @@ _COUNTED = {
 _BASKETS = ("groceries", "shop_baskets", "alarms", "carts", "core", "shop", "shop_next")
 _LISTS = ("counted", "leak_item")
 _LONG = {
+    "deli_receipts": ("receipt", "product"),
     "one_regular": ("order", "item"),
     "orders": ("order_id", "product"),
     "orders_by_id": ("order_id", "product_id"),

@@ -28,6 +28,8 @@ def test_slots_that_alternate_with_other_columns_and_go_on_in_the_next_row(key, 
         for at in range(0, len(basket), width)
     ]
     assert check(as_csv(padded([header, *rows])), BASKETS).ids[1] == "7003"
+    if "{}" in slot:
+        check(as_csv(row[::-1] for row in padded([header, *rows])), BASKETS)
 
 
 def test_the_baskets_of_one_customer_are_not_joined():
@@ -67,7 +69,7 @@ BESIDE = {
 
 @pytest.mark.parametrize("beside", BESIDE.values(), ids=BESIDE)
 @pytest.mark.parametrize("step", [1, -1])
-@pytest.mark.parametrize("none", [0, ""])
+@pytest.mark.parametrize("none", [0, 0.0, ""])
 def test_counts_beside_other_columns(beside, step, none):
     random = Random(0)
     rows = [

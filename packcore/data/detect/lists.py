@@ -61,7 +61,7 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
 def with_whole_options(
     profile: Profile, separator: str, options: ReadOptions, notes: Notes, are_items: bool = False
 ) -> list[str]:
-    """The separator, and the options that have commas of their own: their parts never occur apart."""
+    """The separator, and the options that have commas of their own: their parts hardly occur apart."""
     texts = profile.column.values[:_JUDGED_VALUES]
     if separator.strip() != "," or options.list_separator == "," or any(map(_is_bracketed, texts)):
         return [separator]
@@ -70,7 +70,11 @@ def with_whole_options(
     for parts, count in zip(lists, profile.column.counts.tolist(), strict=False):
         uses.update(dict.fromkeys(parts, count))
         pairs.update(dict.fromkeys(pairwise(parts), count))
-    follower = {a: b for (a, b), count in pairs.items() if uses[a] == uses[b] == count >= HANDFUL and a != b}
+    follower = {
+        part: after
+        for (part, after), count in pairs.items()
+        if count >= max(HANDFUL, NEARLY_ALL * uses[part], NEARLY_ALL * uses[after])
+    }
     found = []
     for first in [part for part in follower if part not in follower.values()]:
         parts = [first]
@@ -82,7 +86,7 @@ def with_whole_options(
             found.append(", ".join(parts))
     if found:
         notes.say(
-            f"In {quoted(profile.name)}, the parts of {listing(found)} never occur apart, so they were kept "
+            f"In {quoted(profile.name)}, the parts of {listing(found)} hardly occur apart, so they were kept "
             "together. With a comma as the 'list separator' setting they are split."
         )
     return [cells.OUTER_COMMA, *found] if found else [separator]

@@ -140,6 +140,11 @@ class Profile:
     def is_whole(self) -> bool:
         return self.are_all(cells.is_whole)
 
+    @_OfValues
+    def are_integers(self) -> bool:
+        """Whether no number has a fraction, however it is written."""
+        return not (self.numbers % 1 > 0).any()
+
     @property
     def is_coded(self) -> bool:
         return self.share(cells.is_code) > MOST

@@ -27,6 +27,7 @@ def find_slots(names: list[str], written: list[str], shape: Shape) -> Slots | No
     for stem, positions in series.items():
         if len(positions) < 2:
             continue
+        positions.sort(key=lambda at: [(len(digits), digits) for digits in re.findall(r"\d+", names[at])])
         items, is_called = shape.only(positions), vocabulary.is_called(stem, *vocabulary.ITEM_CHOICES)
         # Questionnaires number their items too, and give the same few answers to all of them.
         most_repeats = HALF if items.ragged else 1 - NEARLY_ALL

@@ -49,7 +49,7 @@ def kept_cells(transactions: Transactions, profiles: Sequence[Profile], reading:
             if role != "key" and (cells[profile.name].codes[of_rows] != own.codes).any():
                 varying[profile.name] = own
         if kind:
-            is_whole, varies = kind == "number" and _is_whole(profile), profile.name in varying
+            is_whole, varies = kind == "number" and profile.are_integers, profile.name in varying
             beside.append(
                 Field(profile.name, kind, is_whole=is_whole, has_gaps=profile.has_gaps, varies=varies)
             )
@@ -80,10 +80,6 @@ def _kind_beside(profile: Profile, role: str, transactions: int) -> Kind:
     return "category"
 
 
-def _is_whole(profile: Profile) -> bool:
-    return not np.nan_to_num(profile.numbers % 1).any()
-
-
 def value_field(rule: ColumnRule, values: Sequence[str], profile: Profile | None = None) -> Field:
     """A column with one attribute for each of these values. The cells tell which bins hold one number."""
     if rule.role == "bins":
@@ -103,7 +99,7 @@ def value_field(rule: ColumnRule, values: Sequence[str], profile: Profile | None
     if profile is None or np.isnan(profile.numbers).all():
         return field
     extent = float(np.nanmin(profile.numbers)), float(np.nanmax(profile.numbers))
-    return replace(field, extent=extent, is_whole=_is_whole(profile))
+    return replace(field, extent=extent, is_whole=profile.are_integers)
 
 
 def schema_of_origins(

@@ -6,6 +6,8 @@ from dataclasses import replace
 from functools import partial
 from itertools import islice
 
+import numpy as np
+
 from packcore.data.detect.thresholds import ENOUGH, FEW, HANDFUL
 from packcore.data.formats.delimiters import detect_delimiter, has_double_colons
 from packcore.data.formats.lines import lenient_rows, split_rows, text_lines
@@ -32,7 +34,7 @@ _NAMED_LIST = re.compile(
 _DECLARED = re.compile(rb'"?sep=([^"\n])"?[,;]*\n', re.IGNORECASE)
 
 
-def load_delimited(text: bytes, options: ReadOptions, _: Notes) -> Loaded:
+def load_delimited(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
     if text.startswith(b"```"):  # pasted from Markdown
         text = _FENCE.sub(b"", text)
     if declared := _DECLARED.match(text):
@@ -49,9 +51,6 @@ def load_delimited(text: bytes, options: ReadOptions, _: Notes) -> Loaded:
         return Loaded(lists, "text", replace(options, layout="baskets", header=False, skip_rows=0))
     if options.delimiter is None and _are_named_lists(sample):
         return Loaded(Table.from_rows(map(_id_and_list, text_lines(text))), "text", options)
-    if _is_wrapped(sample):
-        text = "".join("".join(row) + "\n" for row in split_rows(text, ",")).encode()
-        sample = _sample_lines(text)
     delimiter = options.delimiter or detect_delimiter(sample)
     if len(sample) > 1 and all(_ID_AND_COLON.match(line.encode()) for line in sample):
         text = _ID_AND_COLON.sub(lambda start: start[1] + delimiter.encode(), text)
@@ -67,7 +66,7 @@ def load_delimited(text: bytes, options: ReadOptions, _: Notes) -> Loaded:
     if table is None:
         table = Table.from_rows(split_rows(text, between))
     return Loaded(
-        table,
+        unpasted(table, ",", notes) if delimiter == "," else table,
         "text",
         replace(options, delimiter=delimiter),
         ends_mid_line=text[-1:] != b"\n",
@@ -91,17 +90,19 @@ def _split_fast(text: bytes, delimiter: str, sample: list[str]) -> Table | None:
     return split_with_arrow(text, delimiter, max(widths, key=widths.__getitem__, default=0))
 
 
-def _is_wrapped(lines: list[str]) -> bool:
-    """Whether each row is inside one cell, as a spreadsheet saves a file whose delimiter it did not know."""
-    is_quoted = all(re.fullmatch(r'"(?:[^"\n]|"")*+"\n?', line) for line in lines)
-    commas = {line.count(",") for line in lines}
-    return (
-        is_quoted
-        and len(lines) >= HANDFUL - 1
-        and len(commas) == 1
-        and commas != {0}
-        and ", " not in lines[0]
-    )
+def unpasted(table: Table, delimiters: str, notes: Notes) -> Table:
+    """A CSV file that a spreadsheet did not split has each row in one cell, with equally many delimiters."""
+    if len(table.columns) != 1 or len(table) < HANDFUL - 1:
+        return table
+    lines = [*filter(None, table.columns[0].values)]
+    for delimiter in delimiters:
+        counts = {line.count(delimiter) for line in lines if '"' not in line}
+        if len(counts) == 1 and counts != {0} and f"{delimiter} " not in lines[0]:
+            notes.say(f"Each row was inside one cell, which was split at each {delimiter!r}.")
+            return Table.from_rows(
+                split_rows("\n".join(table.columns[0].texts(np.arange(len(table)))).encode(), delimiter)
+            )
+    return table
 
 
 def _are_bit_strings(lines: list[str]) -> bool:

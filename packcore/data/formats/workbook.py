@@ -7,12 +7,10 @@ from dataclasses import replace
 from typing import Any
 from xml.etree import ElementTree
 
-import numpy as np
-
 from packcore.data import limits
-from packcore.data.detect.thresholds import HANDFUL, MANY
+from packcore.data.detect.thresholds import MANY
+from packcore.data.formats.delimited import unpasted
 from packcore.data.formats.files import ZIP
-from packcore.data.formats.lines import split_rows
 from packcore.data.formats.loaded import Loaded
 from packcore.data.formats.values import cell_text
 from packcore.data.notes import Notes
@@ -57,21 +55,8 @@ def load_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Loaded:
     if cells := errors.get(chosen):
         amount = counted(len(cells), "cell")
         notes.say(f"An error, such as #DIV/0!, counted as missing in {amount}: {listing(cells)}.")
-    table = _unpasted(Table.from_rows([cell_text(cell) for cell in row] for row in rows), notes)
+    table = unpasted(Table.from_rows([cell_text(cell) for cell in row] for row in rows), ",;", notes)
     return Loaded(replace(table, widths=None), "workbook", replace(options, sheet=chosen), sheets=sheets)
-
-
-def _unpasted(table: Table, notes: Notes) -> Table:
-    """A CSV file that a spreadsheet did not split has each row in one cell, with equally many delimiters."""
-    if len(table.columns) != 1 or len(table) < HANDFUL - 1:
-        return table
-    lines = table.columns[0].texts(np.arange(len(table)))
-    for delimiter in ",;":
-        counts = {line.count(delimiter) for line in lines if line and '"' not in line}
-        if len(counts) == 1 and counts != {0} and f"{delimiter} " not in lines[0]:
-            notes.say(f"The sheet has one column, which was split at each {delimiter!r}.")
-            return Table.from_rows(split_rows("\n".join(lines).encode(), delimiter))
-    return table
 
 
 def _opened(data: bytes) -> Any:

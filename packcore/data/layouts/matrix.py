@@ -68,17 +68,15 @@ def _set_aside(view: SheetView) -> dict[Profile, str]:
     """Beside a matrix, a first column that never repeats names the rows, however few they are."""
     aside, (first, *others) = dict(view.useless), view.profiles
     rows = first.column.length
-    if first.is_unique and not (first.is_yes_no or first.column.nominal or view.is_wanted(first)):
-        is_serial = rows >= MANY and first.is_whole and all(other.is_yes_no for other in others)
-        if is_serial or (first.is_text and len(others) > 1):
-            aside[first] = "id"
+    if first.is_unique and first.is_text and len(others) > 1 and not view.is_wanted(first):
+        aside[first] = "id"
     rest = [one for one in view.profiles if one not in aside and not view.is_wanted(one)]
     aside |= dict.fromkeys(totals(rest, view.aligned.table), "the total of the other columns")
     aside |= dict.fromkeys(_naming_columns(rest), "names the items that have columns of their own")
     rest = [one for one in rest if one not in aside]
     if rows >= MANY and len(rest) > HANDFUL and _rating(rest).score < 0:
         beside = {*_before_counts(rest), *_before_counts(rest[::-1])}
-        counts = [one for one in rest if one not in beside and one.is_whole and not one.is_yes_no]
+        counts = [one for one in rest if one not in beside and _holds_counts(one)]
         if len(counts) >= max(HANDFUL, HALF * len(rest)):
             aside |= dict.fromkeys(beside, _BESIDE)
     return aside
@@ -94,11 +92,13 @@ def _naming_columns(profiles: list[Profile]) -> list[Profile]:
     return texts if are_names and len(texts) > 1 else []
 
 
+def _holds_counts(profile: Profile) -> bool:
+    return profile.is_numeric and profile.are_integers and not profile.is_yes_no
+
+
 def _before_counts(profiles: list[Profile]) -> list[Profile]:
     """The columns, such as a day and a month, before the first count that is often zero."""
-    before = list(
-        takewhile(lambda one: one.is_yes_no or not one.is_whole or _absent(one) < _OFTEN_ZERO, profiles)
-    )
+    before = list(takewhile(lambda one: not _holds_counts(one) or _absent(one) < _OFTEN_ZERO, profiles))
     while before and before[-1].is_yes_no:  # an item that never sold more than once
         before.pop()
     return before

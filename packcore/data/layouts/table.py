@@ -67,9 +67,9 @@ def _holds_codes(profile: Profile) -> bool:
 
 def _may_be_codes(profile: Profile) -> bool:
     """List prices and doses look much the same, so this is no more than a question."""
-    if profile.distinct > profile.filled / ENOUGH or not profile.is_whole:
+    if profile.distinct > profile.filled / ENOUGH or not profile.are_integers:
         return False
-    numbers = np.sort(profile.numbers[profile.known & ~profile.strays]).astype(np.int64)
+    numbers = np.sort(profile.numbers[profile.known & ~profile.strays]).clip(-1e18, 1e18).astype(np.int64)
     steps, counts = np.diff(numbers), profile.column.counts[profile.known]
     return bool((steps > np.gcd.reduce(steps)).mean() > SOME and (counts < HANDFUL).mean() < FEW)
 

@@ -159,10 +159,9 @@ class _Top:
         apart = not self.rows[position - 1] and all(self.rows[position : position + _SIZES])
         is_wider = _width(row) > widest_above
         if self.options.header is not False and self.header_points(position) >= _SURE:
-            is_first_name = len(row) == 1 and vocabulary.is_usual(row[0])
             # A delimiter may cut a sentence into as many cells as the header has.
             is_prose = self.spaced or any(one[0].count(" ") > 1 or one[0].endswith(":") for one in above)
-            return is_wider or (apart and (is_narrow or is_prose)) or (is_first_name and is_narrow)
+            return is_wider or (apart and (is_narrow or is_prose))
         if body.uneven and share(cells.is_whole, [*row, *body.texts]) == 1:
             return not all(map(vocabulary.is_usual, above[-1])) and not vocabulary.series(above[-1])[1]
         if widest_above > 1 or (len(above) > 1 and not apart) or vocabulary.is_usual(above[-1][-1]):
