@@ -2,38 +2,45 @@
 
 from packcore.data.dataset import Dataset
 from packcore.model.model import Model, SearchRecord
+from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Tree
 from packcore.monitor import Monitor
-from packcore.search.compiler import watch_compiling
 from packcore.search.direct.columns import column_trees
 from packcore.search.direct.items import item_trees, size_odds
 from packcore.search.direct.targets import with_targets
 from packcore.search.settings import Settings
 from packcore.search.workers import Workers, usable_cores
 
+# A 0/1 matrix of at most this many items, with at least this share of ones, may hold yes/no facts rather than
+# baskets. It is taken for those if they need no more than this share of the bits.
+_MOST_FACTS, _LEAST_FILLED, _CLEARLY_FEWER = 100, 0.1, 0.99
+
 
 def direct_model(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
     with monitor.following(), Workers(int(settings.threads or usable_cores())) as workers:
         data = with_targets(data)
-        schema, sizes, trees = data.schema, size_odds(data), {}
-        max_depth = data.transactions if settings.max_depth is None else int(settings.max_depth)
-        items = set(sizes.items if sizes else ())
-        columns = [field for field in schema.fields if field.name not in items]
-        for name, nodes in column_trees(data, columns, max_depth, workers, monitor).items():
-            trees[name] = Tree(name, tuple(nodes), len(columns), schema, of_column=True)
-        for name, nodes in (item_trees(data, sizes, max_depth, workers, monitor) if sizes else {}).items():
-            trees[name] = Tree(name, tuple(nodes), len(data.names), schema)
+        model = _model(data, size_odds(data), settings, workers, monitor)
+        if model.sizes and _may_be_facts(data, model.sizes.items):
+            as_facts = _model(data, None, settings, workers, monitor)
+            if as_facts.total_bits < _CLEARLY_FEWER * model.total_bits:
+                return as_facts
+        return model
+
+
+def _may_be_facts(data: Dataset, items: tuple[str, ...]) -> bool:
+    is_filled = sum(data.supports[name] for name in items) >= _LEAST_FILLED * len(items) * data.transactions
+    return data.schema.noun != "basket" and len(items) <= _MOST_FACTS and is_filled
+
+
+def _model(
+    data: Dataset, sizes: SizeOdds | None, settings: Settings, workers: Workers, monitor: Monitor
+) -> Model:
+    schema, items, trees = data.schema, set(sizes.items if sizes else ()), {}
+    max_depth = data.transactions if settings.max_depth is None else int(settings.max_depth)
+    columns = [field for field in schema.fields if field.name not in items]
+    for name, nodes in column_trees(data, columns, max_depth, workers, monitor).items():
+        trees[name] = Tree(name, tuple(nodes), len(columns), schema, of_column=True)
+    for name, nodes in (item_trees(data, sizes, max_depth, workers, monitor) if sizes else {}).items():
+        trees[name] = Tree(name, tuple(nodes), len(data.names), schema)
     in_order = {schema.of[name].name: trees[schema.of[name].name] for name in data.names}
     return Model(in_order, SearchRecord("direct", settings.recorded()), schema, data.reading, data, sizes)
-
-
-def one_tree_model(data: Dataset, target: str, monitor: Monitor) -> Model:
-    """The tree of one column over all other columns and items, whose own trees have no splits."""
-    fields = data.schema.fields
-    with watch_compiling(monitor), Workers(1) as workers:
-        grown = column_trees(data, fields, data.transactions, workers, monitor, only=target)
-    trees = {
-        name: Tree(name, tuple(nodes), len(fields), data.schema, of_column=True)
-        for name, nodes in grown.items()
-    }
-    return Model(trees, SearchRecord("direct", {}), data.schema, data=data)
