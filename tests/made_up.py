@@ -86,7 +86,7 @@ def linked_table(seed, rows=400):
 
 
 def linked_baskets(seed, rows=1200):
-    """Seven items in baskets of uneven size. The commonest two shun each other, and two others are brought."""
+    """Seven items in baskets of uneven size. The commonest two shun each other, and two are brought."""
     random = np.random.default_rng(seed)
     held = random.random((rows, 7)) < random.gamma(3, 0.25, (rows, 1)) / (1 + np.arange(7) / 2)
     held[:, 1] &= ~held[:, 0] | (random.random(rows) < 0.3)

@@ -53,7 +53,7 @@ def column_leaf_bits(rows, column):
 
 
 def offered_tests(column, above):
-    """Every division of the column's values that are left, as one of its sides, with the bits that name it."""
+    """Every division of the values that are left, as one of its sides, with the bits that name it."""
     own = [test for test in above if test[0][0] in (*column[0], *column[1])]
     ordered, others = ([one for one in part if meeting([{one}], own)] for part in column)
     if len(ordered) > 1:

@@ -2,14 +2,16 @@ import json
 import random
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import packcore
+from packcore.model.dependencies import dependencies
 from packcore.search.run import search
-from tests.made_up import linked
+from tests.made_up import linked, linked_table
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-FORMAT_1 = FIXTURES / "model_format_1.json"
+FORMAT_1, FORMAT_3 = FIXTURES / "model_format_1.json", FIXTURES / "model_format_3.json"
 
 
 @pytest.mark.parametrize(
@@ -54,6 +56,33 @@ def test_a_file_of_format_2_still_opens_whole():
     model = packcore.load(stored).with_data(FIXTURES / "model_format_2.csv")
     assert stored_trees(model) == json.loads(stored.read_text())["trees"]
     assert model.data.items(0) == ("tea", "jam")
+
+
+@pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
+def test_a_file_of_format_3_still_opens_whole():
+    rows = FORMAT_3.with_suffix(".csv")
+    model = packcore.load(FORMAT_3).with_data(rows)
+    stored, saved = json.loads(FORMAT_3.read_text()), json.loads(model.to_json())
+    assert [saved[key] for key in ("schema", "sizes", "trees")] == [
+        stored[key] for key in ("schema", "sizes", "trees")
+    ]
+    assert (model.schema.named["hour"].cuts, model.trees["bought=ham"].sources) == ((10, 12), ("shop",))
+    assert (model.total_bits, packcore.score(model, rows).mean()) == pytest.approx(
+        (2548.704, 11.8035), abs=1e-3
+    )
+
+
+def test_a_gathered_column_gets_its_data_back():
+    spread = pd.get_dummies(linked_table(0)[["colour", "shape"]])
+    model = packcore.fit(spread, "direct")
+    loaded = packcore.load(model.to_json()).with_data(spread)
+    assert (
+        [link.evidence for link in dependencies(loaded)]
+        == [link.evidence for link in dependencies(model)]
+        != []
+    )
+    with pytest.raises(packcore.PackcoreError, match="counts for"):
+        loaded.with_data(spread.assign(shape_ball=spread["shape_ball"].to_numpy()[::-1]))
 
 
 def test_other_data_is_not_taken_for_the_models_own():
@@ -108,7 +137,8 @@ def test_a_missing_file_is_named(tmp_path):
         packcore.load(tmp_path / "absent.json")
 
 
-def test_any_wrong_entry_gives_a_usable_model_or_our_own_error():
+@pytest.mark.parametrize("stored", [FORMAT_1, FORMAT_3], ids=["1", "3"])
+def test_any_wrong_entry_gives_a_usable_model_or_our_own_error(stored):
     def places(value):
         for key in value if isinstance(value, dict) else range(len(value)):
             yield value, key
@@ -117,7 +147,7 @@ def test_any_wrong_entry_gives_a_usable_model_or_our_own_error():
 
     chance, refused = random.Random(0), 0
     for _ in range(600):
-        document = json.loads(FORMAT_1.read_text())
+        document = json.loads(stored.read_text())
         holder, key = chance.choice(list(places(document)))
         holder[key] = chance.choice(
             [None, True, -1, 0, 1.5, 10**30, "x", "\ud800", [], {}, [[]], float("nan")]

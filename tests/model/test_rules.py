@@ -39,6 +39,17 @@ def test_rules_tell_together_from_apart(second, together):
     assert sum(rule.bits for rule in rules(model)) == pytest.approx(model.saved_bits)
 
 
+def test_a_links_sign_is_that_of_its_plain_counts_against_chance():
+    # Most baskets hold one item, so the two meet less often than independent items, yet go together.
+    singles = [[item] for item in ("phone", "cable", "lamp", "mouse", "fan") for _ in range(400)]
+    baskets = singles + [["phone", "cable"]] * 60 + [["lamp", "mouse"], ["fan", "lamp"], ["mouse", "fan"]] * 5
+    for method in ("greedy", "direct"):
+        (link,) = (
+            one for one in dependencies(packcore.fit(baskets, method)) if set(one.ends) == {"phone", "cable"}
+        )
+        assert (link.together, link.evidence.rows, link.evidence.hits) == (True, 460, 60)
+
+
 def test_a_rule_as_a_sentence():
     model = packcore.fit([["tea", "milk"]] * 30 + [["tea"]] * 10 + [[]] * 60)
     rule = next(rule for rule in rules(model) if rule.leaf.present)

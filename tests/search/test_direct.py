@@ -1,5 +1,7 @@
-from itertools import product
+import json
+from itertools import pairwise, product
 from math import log2
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -7,8 +9,10 @@ import pytest
 
 import packcore
 from packcore.analysis.scoring import explain, sample
+from packcore.cli import run
 from packcore.data.dataset import Dataset
 from packcore.model.dependencies import dependencies
+from packcore.model.intervals import IntervalUnion
 from packcore.monitor import Cancelled, Monitor
 from packcore.search.direct import columns, splits, table
 from packcore.search.run import search
@@ -182,6 +186,29 @@ def test_a_one_hot_table_gets_its_columns_back(are_named):
     assert not are_named or links_of(model) == {frozenset(["colour", "size"])}
 
 
+def test_a_dense_matrix_of_facts_is_not_taken_for_baskets():
+    flips = np.random.default_rng(0).random((2000, 8)) < [0.5, *[0.1] * 7]
+    model = fit(dataset(np.logical_xor.accumulate(flips, axis=1)))
+    assert links_of(model) == set(map(frozenset, pairwise(model.attributes)))
+
+
+def test_the_command_line_writes_links_leaves_and_depth(tmp_path, capsys):
+    source = str(Path(__file__).parents[1] / "fixtures" / "model_format_3.csv")
+    paths = {name: tmp_path / f"{name}.json" for name in ("links", "leaves")}
+    flags = [f"--{name}={path}" for name, path in paths.items()]
+    assert run(["fit", source, "--method=direct", "--layout=table", "--json", *flags]) == 0
+    figures, (links, leaves) = (
+        json.loads(capsys.readouterr().out),
+        (json.loads(one.read_text()) for one in paths.values()),
+    )
+    assert sum(link["bits"] for link in links) == pytest.approx(figures["saved_bits"])
+    assert {"shop", "hour"} in [{link["source"], link["target"]} for link in links]
+    assert figures["depth"] == max(len(leaf["when"]) for leaf in leaves) == 1
+    ham = next(leaf for leaf in leaves if leaf["target"] == "bought=ham")
+    assert (ham["when"], ham["rows"]) == ([{"any_of": ["shop=west"], "holds": True}], 65)
+    assert ham["counts"]["bought=ham"] > 2 * ham["expected"]
+
+
 def test_an_item_and_a_column_of_one_name_get_a_tree_each():
     data = packcore.read(linked_table(0)[["colour", "sold"]])
     both = data.over([*data.names, "colour"])
@@ -216,6 +243,16 @@ def test_the_itemsets_of_leaves_and_of_the_model_are_the_twins(make):
         assert {frozenset(one.items) for one in narrowed} == kept
     for items in sorted(union, key=sorted)[::7]:
         assert model.leaves_of(items) == [leaf for leaf, family in families.items() if items in family]
+
+
+def test_leaping_to_some_attributes_gives_the_steps_that_walking_gives():
+    model = fit(linked_table(0, 2000))
+    union, some = IntervalUnion(model.intervals(2)), model.attributes[::2]
+    states = [union.start]
+    for state in states:
+        assert union.steps_to(state, some) == [step for step in union.steps(state) if step.attribute in some]
+        states += {step.state for step in union.steps(state)}.difference(states)
+    assert len(states) > 20
 
 
 @KINDS
