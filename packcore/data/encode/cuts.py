@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data import limits
 from packcore.data.detect.profile import Profile
 from packcore.data.encode.bins import roundest
 from packcore.data.file_cells import Floats
@@ -132,6 +133,7 @@ def _related(classes: dict[str, Classes]) -> dict[str, list[str]]:
         return {name: [other for other in names if other != name] for name in names}
     widths = np.array([int(own.max()) + 1 for own in classes.values()])
     starts, step = np.cumsum(widths) - widths, _CELLS_AT_ONCE // int(widths.sum())
+    limits.check_memory(12 * int(widths.sum()) ** 2, "Learning the cuts")
     pairs = np.zeros((widths.sum(), widths.sum()))
     for first in range(0, rows, step):
         checkpoint("Learning the cuts", first / rows / 2)
@@ -145,7 +147,9 @@ def _related(classes: dict[str, Classes]) -> dict[str, list[str]]:
         )
         pairs += flags @ flags.T
     totals = np.maximum(pairs.diagonal(), 1)
-    pairs *= pairs / totals / totals[:, None]
+    pairs **= 2
+    pairs /= totals
+    pairs /= totals[:, None]
     excess = rows * (np.add.reduceat(np.add.reduceat(pairs, starts), starts, axis=1) - 1)
     excess -= 2 * np.outer(widths - 1, widths - 1)
     np.fill_diagonal(excess, -np.inf)
