@@ -1,7 +1,7 @@
 """The direct method: its links beside pyAgrum's, its bits beside GreedyPack's, noise, cuts and large data."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
@@ -51,7 +51,7 @@ def _f1(found: Links, true: Links) -> str:
 def networks(folder: Path) -> Table:
     """F1 of the links, directions aside, on rows drawn from known networks. Times begin with a DataFrame"""
     frames = {name: pd.read_csv(folder / "networks" / f"{name}.csv.gz", dtype=str) for name in _NETWORKS}
-    learners = {
+    learners: dict[str, Callable[[pd.DataFrame], Links]] = {
         "direct": _direct_links,
         "pyAgrum, tabu search with BIC": partial(_pyagrum_links, is_tabu=True),
         "pyAgrum, MIIC": partial(_pyagrum_links, is_tabu=False),
@@ -125,7 +125,9 @@ def _network_table(rows: int, columns: int) -> tuple[pd.DataFrame, Links]:
         shares = random.dirichlet(np.ones(_LEVELS), _LEVELS**2).cumsum(axis=1)[:, :-1]
         levels.append((random.random((rows, 1)) > shares[leaf]).sum(axis=1).astype(np.int8))
         as_number = (10 * levels[-1] + 9.9 * random.random(rows)).round(1)
-        frame[f"q{column}"] = as_number if column % 2 else pd.Categorical.from_codes(levels[-1], list("abcd"))
+        frame[f"q{column}"] = (
+            as_number if column % 2 else pd.Categorical.from_codes(levels[-1], pd.Index(list("abcd")))
+        )
     return pd.DataFrame(frame), links
 
 

@@ -252,7 +252,7 @@ def test_leaping_to_some_attributes_gives_the_steps_that_walking_gives():
     for state in states:
         assert union.steps_to(state, some) == [step for step in union.steps(state) if step.attribute in some]
         states += {step.state for step in union.steps(state)}.difference(states)
-    assert len(states) > 20
+    assert any(choice.is_required for interval in model.intervals(2) for choice in interval.choices)
 
 
 @KINDS

@@ -5,6 +5,7 @@ from packcore.model.model import Model, SearchRecord
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Tree
 from packcore.monitor import Monitor
+from packcore.search.compiler import watch_compiling
 from packcore.search.direct.columns import column_trees
 from packcore.search.direct.items import item_trees, size_odds
 from packcore.search.direct.targets import with_targets
@@ -44,3 +45,15 @@ def _model(
         trees[name] = Tree(name, tuple(nodes), len(data.names), schema)
     in_order = {schema.of[name].name: trees[schema.of[name].name] for name in data.names}
     return Model(in_order, SearchRecord("direct", settings.recorded()), schema, data.reading, data, sizes)
+
+
+def one_tree_model(data: Dataset, target: str, monitor: Monitor) -> Model:
+    """The tree of one column over all other columns and items, whose own trees have no splits."""
+    fields = data.schema.fields
+    with watch_compiling(monitor), Workers(1) as workers:
+        grown = column_trees(data, fields, data.transactions, workers, monitor, only=target)
+    trees = {
+        name: Tree(name, tuple(nodes), len(fields), data.schema, of_column=True)
+        for name, nodes in grown.items()
+    }
+    return Model(trees, SearchRecord("direct", {}), data.schema, data=data)

@@ -10,8 +10,8 @@ import numpy as np
 
 from packcore.data.storage import Flags, Words
 from packcore.model.chance import Floats
-from packcore.search.columns import ONE
-from packcore.search.compiler import inner, int64, kernel, lowest_bit, popcount
+from packcore.search.columns import ONE, count_common
+from packcore.search.compiler import inner, int64, kernel, lowest_bit
 from packcore.search.direct.table import MOST_PAIRS, WITHOUT_BITS, Prices, Space, Table
 from packcore.search.scores import Integers
 
@@ -75,7 +75,7 @@ def _find_cover(table: Table, left: Flags, cover: Words) -> int:
             for row in range(table.codes.shape[1]):
                 if not left[first + table.codes[column, row]]:
                     cover[row >> 6] &= ~(ONE << np.uint64(row & 63))
-    return _count_both(cover, cover)
+    return count_common(cover, cover)
 
 
 @inner
@@ -94,7 +94,7 @@ def _find_classes(table: Table, space: Space, target: int, rows: int) -> int:
             own, words = space.covers[1 + classes], table.bits[slot + value]
             for position in range(len(cover)):
                 own[position] = cover[position] & words[position]
-            totals[value] = _count_both(own, own)
+            totals[value] = count_common(own, own)
         if totals[value]:
             class_of[value], space.lists[_CLASS_ROWS, classes] = classes, totals[value]
             space.shares[classes], space.lists[_LEADING, classes] = -totals[value], classes
@@ -103,14 +103,6 @@ def _find_classes(table: Table, space: Space, target: int, rows: int) -> int:
         _list_rows(cover, table.codes[target], class_of, space.rows)
     _sort(space.lists[_LEADING], classes, space.shares)
     return classes
-
-
-@inner
-def _count_both(first: Words, second: Words) -> int:
-    count = 0
-    for position in range(len(first)):
-        count += popcount(first[position] & second[position])
-    return count
 
 
 @inner
@@ -132,7 +124,7 @@ def _count_bits(
     for own in range(classes):
         rest = totals[own]
         for value in range(width - 1):
-            count = _count_both(bits[value], covers[1 + own])
+            count = count_common(bits[value], covers[1 + own])
             pairs[value * classes + own] = count
             rest -= count
         pairs[(width - 1) * classes + own] = rest
