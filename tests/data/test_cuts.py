@@ -35,7 +35,7 @@ def test_a_sharp_cut_is_exact_and_round_among_gaps_words_and_a_near_copy():
     cells = np.where(random.random(5000) < 0.1, "", pay.astype(str))
     cells[:3] = "unpaid"
     frame = pd.DataFrame({"pay": cells, "copy": pay + random.normal(0, 300, 5000), "top": pay >= 8800})
-    assert 8800 in cuts_of(packcore.read(frame, LEARNED))["pay"]
+    assert 8800 in cuts_of(packcore.read(frame, ReadOptions(cuts="learned", bins=4)))["pay"]
 
 
 def test_the_order_of_rows_and_columns_changes_no_cut():
