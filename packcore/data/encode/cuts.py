@@ -166,16 +166,19 @@ def _counted(places: Positions, length: int, classes: Classes) -> Floats:
 
 def _bits(counts: Floats) -> Floats:
     """The data bits of each row of counts, and the price of its shares."""
-    rows, shares = counts.sum(axis=-1), (counts > 0).any(axis=-2, keepdims=True).sum(axis=-1) - 1
-    spread = (counts * np.log2(np.maximum(counts, 1))).sum(axis=-1)
+    rows, shares = counts.sum(axis=1), max(np.count_nonzero(counts.any(axis=0)) - 1, 0)
+    spread = (counts * np.log2(np.maximum(counts, 1))).sum(axis=1)
     return rows * np.log2(np.maximum(rows, 1)) - spread + shares / 2 * np.log2(1 + rows / 2)
 
 
-def _saved(before: Floats, low: Floats, high: Floats) -> Floats:
-    """The bits that a cut at each of `before` saves between `low` and `high`."""
-    parts = _bits(np.concatenate([before - low, high - before, (high - low)[..., :1, :]], axis=-2))
-    places = before.shape[-2]
-    return parts[..., -1:] - parts[..., :places] - parts[..., places:-1]
+def _saved(before: Floats, low: Floats, high: Floats, sides: int) -> Floats:
+    """The bits that a cut at each of `before` saves between `low` and `high`.
+
+    A crossed partner is counted on each side of the other column's cut, so telling that side earns nothing.
+    """
+    counts = np.vstack([before - low, high - before, high - low])
+    parts = np.sum([_bits(counts[:, side::sides]) for side in range(sides)], axis=0)
+    return parts[-1] - parts[: len(before)] - parts[len(before) : -1]
 
 
 def _cuts(numbers: _Numbers, partners: _Partners, price: float, most: int) -> list[_Cut]:
@@ -188,7 +191,7 @@ def _cuts(numbers: _Numbers, partners: _Partners, price: float, most: int) -> li
         """Each partner's best cut between two others, if that pays."""
         found = []
         for key, table, own in zip(keys, tables, prices, strict=True) if high - low > 1 else ():
-            saved = _saved(table[low + 1 : high], table[low : low + 1], table[high : high + 1])
+            saved = _saved(table[low + 1 : high], table[low], table[high], len(key))
             if saved.max() > own:
                 found.append(_Cut(float(saved.max() - own), low + 1 + int(saved.argmax()), key))
         return found
@@ -217,7 +220,7 @@ def _edges(numbers: _Numbers, partners: _Partners, cuts: list[_Cut]) -> tuple[fl
         near = np.flatnonzero((numbers.cells == cell - 1) | (numbers.cells == cell))
         within = _counted(numbers.ranks_at(near) - first, starts[cell + 1] - first, partners[key][near])[1:-1]
         before = table[cell - 1] + np.pad(within, ((0, 0), (0, table.shape[1] - within.shape[1])))
-        saved = _saved(before, table[low : low + 1], table[high : high + 1])
+        saved = _saved(before, table[low], table[high], len(key))
         best, worse = int(saved.argmax()), np.flatnonzero(saved < saved.max() - _AS_GOOD)
         lowest, highest = worse[worse < best].max(initial=-1) + 1, worse[worse > best].min(initial=len(saved))
         edge = roundest(float(values[first + lowest]), float(values[first + highest]))
