@@ -166,8 +166,8 @@ def test_a_name_whose_own_tree_is_bare_opens_one_that_tests_it(opened, page):
     bare = next(name for name in target.sources if not trees[name].sources)
     app = page("trees")
     next(box for box in app.selectbox if box.label.startswith("Item")).set_value(bare).run()
-    assert bare in trees[labelled(app.pills, "Tree").value].sources
-    assert "This tree has no tests" in text_of(labelled(app.pills, "Tree").set_value(bare).run())
+    assert bare in trees[labelled(app.pills, "Tested in").value].sources
+    assert "This tree has no tests" in text_of(labelled(app.pills, "Own tree").set_value(bare).run())
 
 
 def test_findings_filter_by_item_kind_and_rows_and_show_their_evidence(opened, page):

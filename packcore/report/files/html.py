@@ -25,7 +25,7 @@ from packcore.report.text.markup import phrase_html
 from packcore.wording import counted
 
 # As many findings as share the first printed page with the graph, unless they are long.
-_LEADING, _LEADING_LETTERS = 7, 1100
+_LEADING, _LEADING_LETTERS = 8, 1100
 _FINDINGS = 20
 _TREES = 6
 _ITEMSETS = 30
@@ -47,12 +47,12 @@ th, td {{ padding: 0.25em 0.5em; text-align: left; border-bottom: 1px solid #dde
 .figure {{ text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }}
 .chip {{ display: inline-block; margin: 1px 0; padding: 0 0.4em; border-radius: 4px; background: #edf1f4; }}
 figure {{ margin: 0.8em 0; }}
-figure, tr {{ break-inside: avoid; }}
+figure, section, tr {{ break-inside: avoid; }}
 figure svg {{ max-width: 100%; height: auto; }}
 @page {{ margin: 14mm; }}
 @media print {{
   body {{ margin: 0; padding: 0; font-size: 11px; }}
-  figure svg {{ width: auto; max-height: 108mm; }}
+  figure svg {{ width: auto; max-height: 115mm; }}
 }}
 """
 
@@ -66,14 +66,15 @@ def html_report(
     """`sections` are keys of `SECTIONS`, and `selected` has the itemsets of the one called selection."""
     leading, further = _findings(model) if "findings" in sections else ("", "")
     reading = model.reading.describe() if model.reading else ""
+    where = " and ".join(model.reading.options.where) if model.reading else ""
     parts = [
-        _note(f"{counted(model.transactions, model.schema.noun)}. {reading}"),
+        _note(f"From {counted(model.transactions, model.schema.noun)}{where and ' where '}{where}."),
         leading,
         _graph(model) if "graph" in sections else "",
         _selection(model, selected) if "selection" in sections and selected else "",
         further,
         *(write(model) for name, write in _FURTHER.items() if name in sections),
-        _note(f"Made by packcore with {search_label(model)}."),
+        _note(f"Made by packcore with {search_label(model)}. {reading}"),
     ]
     return (
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
@@ -119,7 +120,7 @@ def _selection(model: Model, selected: Sequence[tuple[str, ...]]) -> str:
             f"Also selected, but with items that this run does not know: {counted(len(unknown), 'itemset')}."
         )
         section += _note(lacking) + _table(pd.DataFrame({"Itemset": unknown}))
-    return section
+    return f"<section>{section}</section>"
 
 
 def _trees(model: Model) -> str:

@@ -94,10 +94,10 @@ def run_table(
     models: Mapping[int, Model], labels: Sequence[str], common: Sequence[int | None]
 ) -> pd.DataFrame:
     """A row for each model, by its run's number, with the itemsets that it shares with some model."""
-    names = pd.DataFrame({"id": list(models), "Run": labels})
-    return names.join(_results(list(models.values()))).join(
-        pd.Series(list(common), name="In common", dtype=object)
-    )
+    table = pd.DataFrame({"id": list(models), "Run": labels}).join(_results(list(models.values())))
+    # Direct starts from fewer bits than the paper's methods do, so its ratio would look worse than it is.
+    is_mixed = len({model.is_direct for model in models.values()}) > 1
+    return table.drop(columns=["Ratio"] * is_mixed).assign(**{"In common": pd.Series(common, dtype=object)})
 
 
 def sweep_table(models: Sequence[Model]) -> pd.DataFrame:

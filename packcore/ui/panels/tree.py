@@ -1,13 +1,14 @@
 """Choosing a column or an item, and moving around in its own tree and in those that test it."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from packcore.analysis.links import column_of, names_in, neighbourhood, richest_trees, trees_about
 from packcore.model.model import Model
 from packcore.model.rules import rule_of
-from packcore.model.tree import Leaf
+from packcore.model.tree import Leaf, Tree
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.folding import READABLE_ENDS, path_to, readable_depth
 from packcore.report.graphs.links import shown_links
@@ -22,7 +23,7 @@ from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
 from packcore.ui.state.session import bound, current_tab, place_in
 from packcore.ui.state.tab import Focus
-from packcore.ui.widgets.common import note, open_tab
+from packcore.ui.widgets.common import note, open_tab, toolbar
 from packcore.ui.widgets.downloads import file_stem
 from packcore.ui.widgets.names import MOST_OFFERED, is_known, typing_arguments
 from packcore.ui.widgets.table import show_table
@@ -30,15 +31,20 @@ from packcore.ui.widgets.text import literal
 from packcore.ui.widgets.viewer import show_drawing
 
 _ITEMSET_COLUMNS = ("Itemset", "Support", "Frequency", "Lift", "Excess")
-_MOST_PILLS = 6
+_MOST_PILLS = 4
 
 
 def _subjects(model: Model) -> list[str]:
-    """Every column and item. First come those whose trees tell much, and can be drawn whole."""
+    """Every column and item. First come those whose trees test much and are quick to read."""
     links = shown_links(model)
-    richest = sorted(richest_trees(links), key=lambda target: len(model.trees[target].leaves) > READABLE_ENDS)
+    richest = sorted(richest_trees(links), key=lambda target: _effort(model.trees[target]))
     every = (*richest, *names_in(links), *sorted(model.trees))
     return list(dict.fromkeys(column_of(model, name) for name in every))
+
+
+def _effort(tree: Tree) -> tuple[bool, bool]:
+    """An outcome with two values, told from several others in few leaves, reads best."""
+    return len(tree.sources) < 2 or len(tree.leaves) > 2 * READABLE_ENDS, len(tree.table(0)) > 2
 
 
 def _settled(run: Run, focus: Focus) -> Focus:
@@ -92,33 +98,34 @@ def choose_subject(run: Run) -> Focus:
 def choose_tree(run: Run, focus: Focus) -> None:
     """A link is stored in one direction only, so the trees that test the subject are as much about it."""
     own, testing = trees_about(run.model, run.view(shown_links), focus.subject)
-    offered = list(dict.fromkeys([*own[:_MOST_PILLS], *testing[:_MOST_PILLS], focus.target]))
+    naming = partial(name_of, run.model)
 
-    def choose(target: str) -> None:
-        place_in(run).focus = Focus(target, subject=focus.subject)
+    def binding(key: str, targets: list[str]) -> dict[str, Any]:
+        shown = focus.target if focus.target in targets else None
+        return {"label_visibility": "collapsed", **bound(run.key(f"{key}-{focus.subject}"), shown, choose)}
 
-    def words(target: str) -> str:
-        name = literal(name_of(run.model, target))
-        return f"In the tree of {name}" if target not in own else name if len(own) > 1 else "Its own tree"
+    def choose(target: str | None) -> None:
+        place_in(run).focus = Focus(target or focus.target, subject=focus.subject)
 
-    arguments = {"format_func": words, "required": True, "label_visibility": "collapsed"}
-    if len(offered) > 1:
-        st.pills(
-            "Tree", offered, **arguments, **bound(run.key(f"tree-{focus.subject}"), focus.target, choose)
-        )
-    if len(own) > _MOST_PILLS:
-        rest = {
-            "index": None,
-            "placeholder": "The tree of any of its values",
-            "label_visibility": "collapsed",
-        }
-        st.selectbox(
-            "Value",
-            own,
-            format_func=partial(name_of, run.model),
-            **rest,
-            **bound(run.key("own"), None, choose),
-        )
+    with toolbar(vertical_alignment="center"):
+        if len(own) > 1:
+            look = {"format_func": naming, "placeholder": "The tree of one of its values", "width": 260}
+            st.selectbox("Own tree", own, None, **look, **binding("own", own))
+        elif testing:
+            st.pills("Own tree", own, format_func=lambda _: "Its own tree", **binding("own", own))
+        if testing:
+            offered = [
+                name for rank, name in enumerate(testing) if rank < _MOST_PILLS or name == focus.target
+            ]
+            st.caption("Tested in the tree of", width="content")
+            st.pills(
+                "Tested in",
+                offered,
+                format_func=lambda name: literal(naming(name)),
+                **binding("testing", offered),
+            )
+            if more := len(testing) - len(offered):
+                st.caption(f"and {more:,} more: see Links", width="content")
 
 
 def _fold(run: Run, focus: Focus, depth: int) -> None:
