@@ -12,7 +12,7 @@ from packcore.discover.find import WITHOUT_DATA, find
 from packcore.model.model import Model
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
-from packcore.report.graphs.links import READABLE_LINKS, links_drawing, shown_links
+from packcore.report.graphs.links import links_drawing, readable_count, shown_links
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.browsing import ITEMSET_COLUMNS, filtered_listing, selection_table
 from packcore.report.tables.columns import COLUMNS
@@ -109,7 +109,9 @@ def _graph(model: Model) -> str:
     links = [link for link in shown_links(model) if not link.is_of_size]
     if not links:
         return _section(SECTIONS["graph"], "No column or item helps to predict another.")
-    return _section(SECTIONS["graph"], "") + _figure(links_drawing(model, links, READABLE_LINKS))
+    return _section(SECTIONS["graph"], "") + _figure(
+        links_drawing(model, links, readable_count(model, links))
+    )
 
 
 def _selection(model: Model, selected: Sequence[tuple[str, ...]]) -> str:

@@ -13,9 +13,9 @@ from packcore.report.graphs.svg import Heading, wrapped
 from packcore.report.text import style
 from packcore.report.text.sentences import leaf_phrase
 from packcore.report.text.values import Value, name_of, tree_values
-from packcore.wording import counted, percent, text_of
+from packcore.wording import clipped, counted, percent, text_of
 
-_LEAF_LETTERS, _SPLIT_LETTERS = 40, 26
+_LEAF_LETTERS, _SPLIT_LETTERS, _VALUE_LETTERS = 40, 26, 30
 
 
 class Bar(NamedTuple):
@@ -66,8 +66,9 @@ def tree_boxes(model: Model, tree: Tree, depth: int | None, unfolded: Collection
 
 def _is_weighed(model: Model, tree: Tree) -> bool:
     """An item's share says little by itself, as large baskets hold more of everything."""
+    is_item = len(tree.attributes) == 1 and Condition(tree.attributes).is_had(model.schema)
     knows_sizes = model.data is not None or model.sizes is not None
-    return knows_sizes and bool(tree.sources) and Condition(tree.attributes).is_had(model.schema)
+    return knows_sizes and is_item and bool(tree.sources)
 
 
 def _last_test(model: Model, leaf: Leaf) -> str:
@@ -81,11 +82,12 @@ def _last_test(model: Model, leaf: Leaf) -> str:
 
 
 def _shares(model: Model, leaf: Leaf, values: Sequence[Value]) -> list[Bar]:
-    counts, marked = leaf.tree.table(leaf.node), values[leaf.tree.standing_out(leaf.node)]
+    counts, marked = leaf.tree.table(leaf.node), leaf.tree.standing_out(leaf.node)
+    if len(leaf.tree.attributes) > 1 and not counts[marked]:
+        marked = -1  # The column is missing in all these rows.
     parts = [(value.colour, count / leaf.rows) for value, count in zip(values, counts, strict=True) if count]
-    return [
-        Bar(parts, f"{marked.words}: {percent(leaf.probability)} of {counted(leaf.rows, model.schema.noun)}")
-    ]
+    share = f"{percent(counts[marked] / leaf.rows)} of {counted(leaf.rows, model.schema.noun)}"
+    return [Bar(parts, f"{clipped(values[marked].words, _VALUE_LETTERS)}: {share}")]
 
 
 def _against_chance(leaf: Leaf, expected: float) -> list[Bar]:

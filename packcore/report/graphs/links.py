@@ -18,7 +18,6 @@ from packcore.report.text import style
 from packcore.report.text.values import field_of
 from packcore.wording import counted
 
-READABLE_LINKS = 25
 # More links take seconds to lay out, and cannot be read.
 MOST_DRAWN = 300
 
@@ -32,6 +31,8 @@ _KINDS = {
 # A graph of up to this many links is laid out across and down, and the better fit for a slide is kept.
 _MOST_TURNED, _SLIDE_SHAPE = 60, 1.5
 _NAME_LETTERS = 18
+# The first of these numbers of links that fit this width, in points, can be read on a laptop without zooming.
+_TRIED_LINKS, _READABLE_WIDTH = (25, 20, 16, 13, 10), 800
 
 
 def shown_links(model: Model) -> list[Link]:
@@ -45,6 +46,15 @@ def _kind(model: Model, link: Link) -> str:
     if not all(field_of(model, end).is_item for end in link.ends):
         return "linked"
     return "together" if link.parts[0].together else "apart"
+
+
+def readable_count(model: Model, links: Sequence[Link]) -> int:
+    """How many links to draw at first. Those of size come last, and are left for whoever asks."""
+    real = [link for link in links if not link.is_of_size] or links
+    for most in _TRIED_LINKS:
+        if _extent(_turned(model, real[:most], TIME_LIMIT).source, TIME_LIMIT) <= _READABLE_WIDTH:
+            break
+    return min(most, len(real))
 
 
 def links_drawing(
@@ -61,15 +71,20 @@ def links_drawing(
     if len(drawn) < len(links):
         title = f"The {len(drawn):,} strongest of {title}"
     heading = svg.Heading(title, _REMARK, [look for kind, look in _KINDS.items() if kind in kinds])
-    graph = _graph(model, drawn, kinds, "LR")
-    if 0 < len(drawn) <= _MOST_TURNED:
-        graph = min(graph, _graph(model, drawn, kinds, "TB"), key=lambda one: _extent(one.source, seconds))
+    graph = _turned(model, drawn, seconds)
     draw = partial(_svg, graph.source, heading, seconds)
     graph.attr(label=dot.label(title, _REMARK))
     return Drawing(graph.source, draw)
 
 
-def _graph(model: Model, links: Sequence[Link], kinds: Sequence[str], direction: str) -> graphviz.Digraph:
+def _turned(model: Model, links: Sequence[Link], seconds: float) -> graphviz.Digraph:
+    across = _graph(model, links, "LR")
+    if not 0 < len(links) <= _MOST_TURNED:
+        return across
+    return min(across, _graph(model, links, "TB"), key=lambda graph: _extent(graph.source, seconds))
+
+
+def _graph(model: Model, links: Sequence[Link], direction: str) -> graphviz.Digraph:
     # The two limits trade a few crossings for a layout time that stays near linear.
     limits = {"mclimit": "0.5", "nslimit": "4"}
     packing = {"pack": "9", "packmode": "node"} if links else {}
@@ -79,8 +94,8 @@ def _graph(model: Model, links: Sequence[Link], kinds: Sequence[str], direction:
         look = {"id": node, "class": "name", "tooltip": dot.tooltip(name)}
         graph.node(node, dot.label(*svg.wrapped(model.schema.said(name), _NAME_LETTERS)), **look)
     strongest = max([1.0, *(link.bits for link in links)])
-    for number, (link, kind) in enumerate(zip(links, kinds, strict=True)):
-        width = 0.8 + 5 * sqrt(max(link.bits, 0) / strongest)
+    for number, link in enumerate(links):
+        kind, width = _kind(model, link), 0.8 + 5 * sqrt(max(link.bits, 0) / strongest)
         graph.edge(
             ids[link.source],
             ids[link.target],

@@ -36,7 +36,7 @@ def wrapped(words: str, letters: int, longest: int = _LONGEST_LABEL) -> list[str
     """A name is broken only if it is far longer than a line."""
     words = printable(words, longest)
     is_long = max(map(len, words.split()), default=0) > 2 * letters
-    return textwrap.wrap(words, letters, break_long_words=is_long, break_on_hyphens=False)
+    return textwrap.wrap(words, letters, break_long_words=is_long, break_on_hyphens=is_long)
 
 
 def text_width(words: str, size: int = SIZE) -> float:

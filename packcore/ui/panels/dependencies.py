@@ -8,7 +8,7 @@ import streamlit as st
 from packcore.analysis.links import Link, names_in, neighbourhood
 from packcore.model.model import Model
 from packcore.report.graphs.drawing import Drawing
-from packcore.report.graphs.links import MOST_DRAWN, READABLE_LINKS, links_drawing, shown_links
+from packcore.report.graphs.links import MOST_DRAWN, links_drawing, readable_count, shown_links
 from packcore.report.tables.links import LINK_COLUMNS, cross_table, link_table, with_evidence
 from packcore.report.tables.models import order_table
 from packcore.report.text.sentences import evidence_phrase
@@ -33,16 +33,16 @@ def choose_links(run: Run) -> tuple[Sequence[Link], int, str]:
     if around:
         wider = st.toggle("And its neighbours' links", **kept("wider"))
         links = neighbourhood(links, around, 1 + wider)
-    most, real = min(len(links), MOST_DRAWN), sum(not link.is_of_size for link in links)
+    most = min(len(links), MOST_DRAWN)
     drawn = st.slider(
         "Strongest links",
         1,
         max(most, 2),
-        min(READABLE_LINKS, real or most or 1),
+        run.view(readable_count, tuple(links[:most])) or 1,
         width=230,
         disabled=most < 2,
         help=f"How many links are drawn, up to {MOST_DRAWN}. The table below has them all.",
-        **kept(run.key(f"links-{most}-{real}")),
+        **kept(run.key(f"links-{most}-{around}")),
     )
     return links, drawn, around or ""
 

@@ -44,7 +44,7 @@ def _subjects(model: Model) -> list[str]:
 
 def _effort(tree: Tree) -> tuple[bool, bool]:
     """An outcome with two values, told from several others in few leaves, reads best."""
-    return len(tree.sources) < 2 or len(tree.leaves) > 2 * READABLE_ENDS, len(tree.table(0)) > 2
+    return len(tree.sources) < 3 or len(tree.leaves) > 2 * READABLE_ENDS, len(tree.table(0)) > 2
 
 
 def _settled(run: Run, focus: Focus) -> Focus:
