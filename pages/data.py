@@ -8,7 +8,7 @@ from packcore.ui.panels.opener import show_opener
 from packcore.ui.panels.packing import show_packing_controls
 from packcore.ui.state import actions
 from packcore.ui.state.session import act, current_workspace
-from packcore.ui.widgets.common import link, note, open_tab, toolbar, upload_box
+from packcore.ui.widgets.common import note, open_tab, toolbar, upload_box
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
@@ -19,11 +19,8 @@ if file is None:
 
 inspection, upload = file.inspection, file.upload
 with toolbar():
-    purpose = show_packing_controls(file, run)
-    st.space("stretch")
-    link("start", "Open another file")
+    show_packing_controls(file, run)
     offer_to_close(file)
-note(purpose)
 
 if inspection is None or upload is None:
     saved = run or file.runs[-1]

@@ -4,6 +4,7 @@ from html.parser import HTMLParser
 
 import pytest
 
+import packcore
 from packcore import findings
 from packcore.report.files.html import html_report
 from packcore.report.graphs import figures
@@ -46,6 +47,19 @@ def test_the_report_has_the_chosen_section_alone(section):
     assert [heading for heading in SECTIONS.values() if f"<h2>{heading}</h2>" in report] == [
         SECTIONS[section]
     ]
+
+
+def test_the_report_holds_the_answers_that_it_is_given():
+    penguins, shop = (sample_model(name, "direct") for name in ("penguins", "shop_baskets"))
+    for model, answer in (
+        (penguins, packcore.about(penguins.data, "sex")),
+        (penguins, packcore.compare(penguins.data, by="island")),
+        (shop, packcore.about(shop.data, "pasta")),
+        (shop, packcore.about(shop.data, "bananas")),
+        (shop, packcore.suggest(shop.data, [["pasta"]])),
+    ):
+        text = "".join(Page(html_report(model, "Report", sections=(), answers=[answer])).texts)
+        assert all(said in text for said in (answer.headline, *(line.text for line in answer.lines[:3])))
 
 
 def test_names_stay_text_in_the_report():

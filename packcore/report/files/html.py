@@ -8,12 +8,15 @@ import pandas as pd
 
 from packcore.analysis.itemsets import ItemsetFilter
 from packcore.analysis.links import richest_trees
+from packcore.discover.ask.about import About
+from packcore.discover.ask.answer import Answer
 from packcore.discover.find import WITHOUT_DATA, find
 from packcore.model.model import Model
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
 from packcore.report.graphs.links import links_drawing, readable_count, shown_links
 from packcore.report.graphs.trees import tree_drawing
+from packcore.report.tables.answers import line_table
 from packcore.report.tables.browsing import ITEMSET_COLUMNS, filtered_listing, selection_table
 from packcore.report.tables.columns import COLUMNS
 from packcore.report.tables.findings import FINDING_COLUMNS, finding_table
@@ -29,6 +32,7 @@ _LEADING, _LEADING_LETTERS = 8, 1100
 _FINDINGS = 20
 _TREES = 6
 _ITEMSETS = 30
+_ANSWER_LINES = 12
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _CSS = f"""
@@ -62,6 +66,7 @@ def html_report(
     title: str,
     selected: Sequence[tuple[str, ...]] = (),
     sections: Collection[str] = USUAL_SECTIONS,
+    answers: Sequence[Answer] = (),
 ) -> str:
     """`sections` are keys of `SECTIONS`, and `selected` has the itemsets of the one called selection."""
     leading, further = _findings(model) if "findings" in sections else ("", "")
@@ -72,6 +77,7 @@ def html_report(
         leading,
         _graph(model) if "graph" in sections else "",
         _selection(model, selected) if "selection" in sections and selected else "",
+        *map(_answer, answers),
         further,
         *(write(model) for name, write in _FURTHER.items() if name in sections),
         _note(f"Made by packcore with {search_label(model)}. {reading}"),
@@ -123,6 +129,13 @@ def _selection(model: Model, selected: Sequence[tuple[str, ...]]) -> str:
         )
         section += _note(lacking) + _table(pd.DataFrame({"Itemset": unknown}))
     return f"<section>{section}</section>"
+
+
+def _answer(answer: Answer) -> str:
+    lines, table = answer.lines, line_table(answer)[:_ANSWER_LINES]
+    cut = f"The first {len(table):,} of {counted(len(lines), 'line')}." if len(table) < len(lines) else ""
+    verdict = answer.verdict if isinstance(answer, About) else ""
+    return _section(answer.headline, f"{verdict} {cut}", table) + _note(" ".join(answer.notices))
 
 
 def _trees(model: Model) -> str:

@@ -3,6 +3,8 @@
 import pandas as pd
 
 from packcore.discover.ask.about import About
+from packcore.discover.ask.answer import Answer
+from packcore.discover.ask.column import Driver
 from packcore.discover.ask.compare import Comparison
 from packcore.discover.ask.item import Partner
 from packcore.discover.ask.suggest import Suggestions
@@ -14,6 +16,15 @@ def partner_table(found: About) -> pd.DataFrame:
         for one in found.links
         if isinstance(one, Partner)
     )
+
+
+def line_table(found: Answer) -> pd.DataFrame:
+    """Any answer for a printed page, with bars in place of its charts."""
+    if isinstance(found, About) and not found.question:
+        return partner_table(found)
+    table = pd.DataFrame({"Finding": [line.phrase for line in found.lines]})
+    rates = [line.rates for line in found.lines if isinstance(line, Driver)]
+    return table.assign(**{"Share by value": rates}) if rates else table
 
 
 def change_table(found: Comparison) -> pd.DataFrame:

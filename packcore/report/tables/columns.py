@@ -8,7 +8,7 @@ import pandas as pd
 
 from packcore.discover.sentences import expected_words
 from packcore.report.text import style
-from packcore.report.text.markup import bars_html, phrase_html, share_html
+from packcore.report.text.markup import bars_html, phrase_html, rates_html, share_html
 from packcore.wording import percent
 
 
@@ -76,6 +76,7 @@ COLUMNS = {
         "The share of the rule's rows. The line marks the overall share.",
         lambda two: share_html(*two),
     ),
+    "Share by value": ColumnStyle("markup", "The line marks the overall share.", rates_html),
     "Overall": _share("The same share among all rows."),
     "By size": _share("The share that chance gives such baskets, as large ones hold more of everything."),
     "Median": ColumnStyle("figure", "The target's middle value among the rule's rows."),

@@ -1,10 +1,11 @@
 """Phrases and counts as HTML that needs no style sheet, for reports and notebooks."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 
+from packcore.discover.ask.answer import Rate
 from packcore.report.text.style import APART, NEUTRAL, TOGETHER
-from packcore.wording import Name, percent
+from packcore.wording import Name, clipped, percent
 
 _BAR_PIXELS, _SHARE_PIXELS = 70, 130
 
@@ -43,4 +44,15 @@ def share_html(share: float, overall: float) -> str:
         f'background: {TOGETHER if share >= overall else APART}"></span>'
         f'<span style="position: absolute; left: {overall:.1%}; top: -25%; height: 150%; '
         f'border-left: 2px solid currentColor"></span></span>{percent(share)}</span>'
+    )
+
+
+def rates_html(rates: Sequence[Rate]) -> str:
+    overall = sum(rate.hits for rate in rates) / max(sum(rate.rows for rate in rates), 1)
+    return "".join(
+        '<div style="text-align: right; font-size: 0.85em; white-space: nowrap">'
+        f"{escape(clipped(rate.value, 24))} "
+        f'<span style="display: inline-block; width: {_SHARE_PIXELS + 50}px; text-align: left">'
+        f"{share_html(rate.share, overall)}</span></div>"
+        for rate in rates
     )

@@ -12,7 +12,7 @@ from packcore.report.graphs.links import MOST_DRAWN, links_drawing, readable_cou
 from packcore.report.tables.links import LINK_COLUMNS, cross_table, link_table, with_evidence
 from packcore.report.tables.models import order_table
 from packcore.report.text.sentences import evidence_phrase
-from packcore.ui.panels.subjects import offer_subjects, open_subject
+from packcore.ui.panels.about import offer_about
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept, place_in
@@ -65,7 +65,7 @@ def show_graph(file: OpenFile, run: Run, links: Sequence[Link], most: int, aroun
 
     def click(part: str, number: int) -> None:
         if part == "n":
-            open_subject(run, names[number])
+            open_tree(run, subject=names[number])
         else:
             _pick(run, drawn[number])
 
@@ -94,7 +94,7 @@ def show_link(file: OpenFile, run: Run, link: Link) -> None:
         st.html(cross_table(model, model.data, link))
     if st.button("See it in its tree", icon=":material/account_tree:"):
         open_tree(run, link.parts[0].target, link.parts[0].place + 1)
-    offer_subjects(file, run, link.ends)
+    offer_about(file, link.ends, run.key("link"))
 
 
 def show_links(

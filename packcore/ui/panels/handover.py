@@ -17,12 +17,14 @@ from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS
 from packcore.ui.panels.exports import family_downloads, feature_downloads, selection_downloads, usable
 from packcore.ui.panels.itemset import show_itemsets
 from packcore.ui.state import actions
+from packcore.ui.state.asking import answers_of
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import act, kept
 from packcore.ui.widgets.common import link, note, toolbar
 from packcore.ui.widgets.downloads import download_buttons, file_stem
-from packcore.wording import counted
+from packcore.ui.widgets.text import literal
+from packcore.wording import clipped, counted
 
 
 def show_selection(file: OpenFile, run: Run) -> None:
@@ -99,16 +101,19 @@ def show_files(file: OpenFile, run: Run) -> None:
 def _show_report(file: OpenFile, run: Run) -> None:
     with st.container(border=True):
         st.markdown("**A page to hand on**", help="One HTML file, to send or to print.")
-        sections = st.pills(
+        answers = {answer.headline: answer for answer in answers_of(file)}
+        chosen = st.pills(
             "Sections",
-            list(SECTIONS),
+            [*SECTIONS, *answers],
             selection_mode="multi",
             default=USUAL_SECTIONS,
-            format_func=SECTIONS.__getitem__,
+            format_func=lambda name: SECTIONS.get(name) or literal(f"Answer: {clipped(name)}"),
             label_visibility="collapsed",
             **kept(run.key("sections")),
         )
-        report = partial(html_report, run.model, file.name, tuple(file.selection), sections)
+        note("Choose its sections.", "" if answers else "What you ask on the Ask page is offered here too.")
+        wanted = [answer for name, answer in answers.items() if name in chosen]
+        report = partial(html_report, run.model, file.name, tuple(file.selection), chosen, wanted)
         download_buttons("report", file_stem(file.name, "report"), lambda _: report(), ["html"])
 
 

@@ -16,8 +16,8 @@ from packcore.report.tables import leaves
 from packcore.report.tables.browsing import leaf_listing
 from packcore.report.tables.models import sum_in_words, sum_table, value_table
 from packcore.report.text.sentences import leaf_phrase
+from packcore.ui.panels.about import offer_about
 from packcore.ui.panels.findings import filtered
-from packcore.ui.panels.subjects import offer_subjects
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
@@ -25,6 +25,7 @@ from packcore.ui.widgets.common import needs_data, note, open_tab, open_tree, sh
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
+from packcore.wording import clipped
 
 
 def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
@@ -66,8 +67,11 @@ def show_leaf(file: OpenFile, run: Run, leaf: Leaf, subject: str) -> None:
             first = (leaf.attribute, *(one.any_of[0] for one in leaf.when))
             show_rows(model.data, rows_of(model.data, leaf.when), run.key(f"leaf-rows-{leaf.node}"), first)
     tested = (one.field(model.schema).name for one in leaf.tests[-1:])
-    named = dict.fromkeys([column_of(model, leaf.target), *tested])
-    offer_subjects(file, run, (name for name in named if name != subject))
+    for other in sorted({column_of(model, leaf.target), *tested} - {subject}):
+        with toolbar():
+            if st.button(literal(f"Trees of {clipped(other)}"), run.key(f"trees-of-{other}")):
+                open_tree(run, subject=other)
+            offer_about(file, [other], run.key("leaf"))
 
 
 def _itemsets(run: Run, leaf: Leaf, selection: Selection) -> None:

@@ -14,8 +14,8 @@ from packcore.ui.state.session import act, current_tab, kept
 from packcore.ui.widgets.common import action_button
 
 
-def show_packing_controls(file: OpenFile, run: Run | None) -> str:
-    """Call it inside a toolbar. Gives a line on what the chosen method is for."""
+def show_packing_controls(file: OpenFile, run: Run | None) -> None:
+    """Call it inside a toolbar."""
     data, settings = file.data, actions.FIRST_SETTINGS
     if data is not None:
         settings = _choose(file, run, data)
@@ -35,7 +35,7 @@ def show_packing_controls(file: OpenFile, run: Run | None) -> str:
     with button:
         label = "See what was found" if run else "Pack it"
         action_button(label, f"go-{file.id}", go, disabled=is_waiting or not fits)
-    return "" if data is None else f"{METHOD_NAMES[settings.method]}: {METHOD_MEANINGS[settings.method]}"
+    st.caption("" if data is None else METHOD_MEANINGS[settings.method], width="stretch")
 
 
 def _choose(file: OpenFile, run: Run | None, data: Dataset) -> Settings:

@@ -72,6 +72,7 @@ def choose_subject(run: Run) -> Focus:
     st.selectbox(
         f"{'Item' if schema.is_baskets else 'Column'}, {rank + 1:,} of {len(subjects):,}",
         list(dict.fromkeys([*subjects[:MOST_OFFERED], focus.subject])),
+        width=300,
         **typing_arguments(subjects, "The trees that tell most come first. Type to search.", "first"),
         **bound(run.key("subject"), focus.subject, choose),
     )

@@ -114,6 +114,6 @@ def upload_box(label: str, key: str, help_text: str, take: Callable[[Upload], ob
         st.rerun()
 
 
-def open_tree(run: Run, target: str, leaf: int | None = None) -> None:
-    place_in(run).focus = Focus(target, leaf)
+def open_tree(run: Run, target: str = "", leaf: int | None = None, subject: str = "") -> None:
+    place_in(run).focus = Focus(target, leaf, subject=subject)
     st.switch_page(page_file("trees"))
