@@ -7,6 +7,7 @@ also crossed with the cuts that told about them: "x above 9 and y below 3" shows
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from functools import cached_property
 from itertools import pairwise
 from math import log2
@@ -26,11 +27,11 @@ from packcore.monitor import checkpoint
 
 _MOST_BINS = 6
 _MOST_COLUMNS = 1000
-# Cuts are sought between this many cells of equal size, and then settled among the numbers nearby.
-_CELLS = 256
+# Cuts are sought between this many cells of equal size, and then settled within a few cells' reach.
+_CELLS, _REACH = 256, 6
 # A partner's rarer values count as one, and only the partners that are most related to a column are tried.
 _MOST_CLASSES, _MOST_PARTNERS = 12, 8
-# Of the places that are within this many bits of the best, the roundest is taken.
+# Of the places that are within this many bits of the best, the roundest in the middle half is taken.
 _AS_GOOD = 1.0
 _CELLS_AT_ONCE = 1 << 22
 
@@ -211,18 +212,25 @@ def _cuts(numbers: _Numbers, partners: _Partners, price: float, most: int) -> li
     return cuts
 
 
+def _digits(edge: float) -> int:
+    return len(Decimal(repr(edge)).normalize().as_tuple().digits)
+
+
 def _edges(numbers: _Numbers, partners: _Partners, cuts: list[_Cut]) -> tuple[float, ...]:
-    """Each cut at its best place within the cells on either side of it."""
+    """Each cut at its best place among the numbers nearby."""
     cuts, starts, values = sorted(cuts, key=lambda cut: cut.cell), numbers.starts, numbers.values
     bounds, edges = [0, *(cut.cell for cut in cuts), len(starts) - 1], {}
     for low, (_, cell, key), high in zip(bounds, cuts, bounds[2:], strict=False):
-        table, first = _counted(numbers.cells, len(starts) - 1, partners[key]), starts[cell - 1]
-        near = np.flatnonzero((numbers.cells == cell - 1) | (numbers.cells == cell))
-        within = _counted(numbers.ranks_at(near) - first, starts[cell + 1] - first, partners[key][near])[1:-1]
-        before = table[cell - 1] + np.pad(within, ((0, 0), (0, table.shape[1] - within.shape[1])))
+        start, end = max(cell - _REACH, low), min(cell + _REACH, high)
+        table, first = _counted(numbers.cells, len(starts) - 1, partners[key]), starts[start]
+        near = np.flatnonzero((numbers.cells >= start) & (numbers.cells < end))
+        within = _counted(numbers.ranks_at(near) - first, starts[end] - first, partners[key][near])[1:-1]
+        before = table[start] + np.pad(within, ((0, 0), (0, table.shape[1] - within.shape[1])))
         saved = _saved(before, table[low], table[high], len(key))
         best, worse = int(saved.argmax()), np.flatnonzero(saved < saved.max() - _AS_GOOD)
         lowest, highest = worse[worse < best].max(initial=-1) + 1, worse[worse > best].min(initial=len(saved))
-        edge = roundest(float(values[first + lowest]), float(values[first + highest]))
+        margin = (highest - lowest) // 4
+        ranges = ((best, best + 1), (lowest + margin, highest - margin))
+        edge = min((roundest(*values[first + np.array(ends)].tolist()) for ends in ranges), key=_digits)
         edges[int(values.searchsorted(edge))] = edge
     return tuple(sorted(edges.values()))
