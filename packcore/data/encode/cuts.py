@@ -167,7 +167,7 @@ def _counted(places: Positions, length: int, classes: Classes) -> Floats:
 
 def _bits(counts: Floats) -> Floats:
     """The data bits of each row of counts, and the price of its shares."""
-    rows, shares = counts.sum(axis=1), max(np.count_nonzero(counts.any(axis=0)) - 1, 0)
+    rows, shares = counts.sum(axis=1), max(int(counts.any(axis=0).sum()) - 1, 0)
     spread = (counts * np.log2(np.maximum(counts, 1))).sum(axis=1)
     return rows * np.log2(np.maximum(rows, 1)) - spread + shares / 2 * np.log2(1 + rows / 2)
 
