@@ -78,9 +78,9 @@ def answer_for(path: Path) -> Answer:
     if path.stem in _LISTS:
         return _of_baskets([row[header.index("items")].split(";") for row in rows])
     if path.stem in _LONG:
-        (key, item), baskets = map(header.index, _LONG[path.stem]), defaultdict(list)
+        (key, place), baskets = map(header.index, _LONG[path.stem]), defaultdict(list)
         for row in rows:
-            baskets[row[key]].append(row[item])
+            baskets[row[key]].append(row[place])
         return _of_baskets(list(baskets.values()))
     varied = (name for at, name in enumerate(header) if len({row[at] for row in rows}) > 1)
     return {"transactions": len(rows), "columns": [name for name in varied if name not in _IDS]}

@@ -77,19 +77,10 @@ def test_the_command_line_starts_without_the_heavy_libraries():
 
 
 def test_the_released_names_stay():
-    released = (
+    classes = (
         "Dataset Model PackClassifier PackDensity PackcoreError PackcoreNotice ReadOptions TooLargeError"
     )
-    for name in [
-        *released.split(),
-        "classify",
-        "draw",
-        "explain",
-        "findings",
-        "fit",
-        "load",
-        "read",
-        "score",
-    ]:
+    functions = "classify draw explain findings fit load read score"
+    for name in f"{classes} {functions}".split():
         assert name in packcore.__all__
         assert callable(getattr(packcore, name))

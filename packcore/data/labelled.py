@@ -53,7 +53,7 @@ class LabelledData:
                 leave_out=tuple(whole.columns("left out")),
             )
             table = encoded.transactions.table
-            whole_sheet = Sheet(table, table.names, "memory", options, encoded.transactions.ids)
+            whole_sheet = Sheet(table, "memory", replace(options, header=True), ids=encoded.transactions.ids)
             training = settle(replace(whole_sheet, table=table.where(is_training)), Notes(), self.label)
             encoded = apply(Settled(whole_sheet, replace(training.reading, format=whole.format)), Notes())
             everything = encoded.dataset(list(encoded.supports))

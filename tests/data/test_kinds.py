@@ -37,10 +37,14 @@ def test_the_baskets_of_one_customer_are_not_joined():
     check(as_csv(padded([["Customer", *(f"Item {at}" for at in range(1, 6))], *rows])), BASKETS)
 
 
-def test_a_second_choice_and_scores_until_dropping_out_stay_a_table():
-    random, (header, *rows) = Random(0), people(90)
+def test_a_second_choice_a_hierarchy_and_scores_until_dropping_out_stay_a_table():
+    random, (header, *rows) = Random(0), [row[:3] for row in people(90)]
     for names, extra in (
         (["type1", "type2"], shop(90, GOODS, sizes=(1, 2))),
+        (
+            [f"level{at}" for at in range(5)],
+            [[random.choice("pq") * (2 + at) for at in range(random.randint(1, 5))] for _ in rows],
+        ),
         ([f"visit{at}" for at in range(6)], [random.sample(range(50), random.randint(1, 6)) for _ in rows]),
     ):
         file = as_csv(padded([header + names, *(row + own for row, own in zip(rows, extra, strict=True))]))
@@ -104,6 +108,23 @@ def test_an_option_with_commas_of_its_own(option):
     file = as_csv([["Ort", "Dazu"], *(["ab"[at % 2], ", ".join(one)] for at, one in enumerate(ticked))])
     check(file, [[f"Ort={'ab'[at % 2]}", *(f"Dazu={it}" for it in one)] for at, one in enumerate(ticked)])
     assert f"Dazu={option.partition(',')[0]}" in read(file, ReadOptions(list_separator=",")).names
+
+
+def test_an_option_with_the_commas_of_another_script():
+    options = ["蜂蜜", "坚果、种子、果干", "原味", "奶油", "其他"]
+    ticked = [sorted(one, key=options.index) for one in shop(90, options, sizes=(1, 3))]
+    file = as_csv([["区", "配料"], *(["ab"[at % 2], "、".join(one)] for at, one in enumerate(ticked))])
+    assert set(read(file).names) == {"区=a", "区=b", *(f"配料={one}" for one in options)}
+
+
+def test_a_best_seller_next_to_the_calendar_is_an_item():
+    random, baskets = Random(0), [[*one, *["coffee"] * (at % 5 > 0)] for at, one in enumerate(shop(90))]
+    items = ["coffee", *ITEMS]
+    rows = (
+        [1 + at // 7, at % 7, *(random.randint(1, 9) * (it in one) for it in items)]
+        for at, one in enumerate(baskets)
+    )
+    check(as_csv([["week", "day", *items], *rows]), baskets)
 
 
 def test_two_items_that_are_always_bought_together_stay_two():

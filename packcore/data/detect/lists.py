@@ -63,7 +63,13 @@ def with_whole_options(
 ) -> list[str]:
     """The separator, and the options that have commas of their own: their parts hardly occur apart."""
     texts = profile.column.values[:_JUDGED_VALUES]
-    if separator.strip() != "," or options.list_separator == "," or any(map(_is_bracketed, texts)):
+    is_comma = separator.strip() == ","
+    may_join = is_comma or (separator in {*cells.OTHER_COMMAS} and not are_items)
+    if (
+        not may_join
+        or options.list_separator not in (None, cells.OUTER_COMMA)
+        or any(map(_is_bracketed, texts))
+    ):
         return [separator]
     lists = [cells.split_list(text, separator) for text in texts]
     uses, pairs = Counter[str](), Counter[tuple[str, str]]()
@@ -82,14 +88,15 @@ def with_whole_options(
             parts.append(follower[parts[-1]])
         # Two items may always be bought together, so among items the parts must also read as one phrase.
         is_phrase = parts[-1].count(" ") > 1 or (first[0].isupper() and parts[-1][0].islower())
-        if (is_phrase or not are_items) and any(", ".join(parts) in text for text in texts):
-            found.append(", ".join(parts))
+        spellings = (joint.join(parts) for joint in (separator.strip() + " ", separator.strip()))
+        if is_phrase or not are_items:
+            found += [option for option in spellings if any(option in text for text in texts)]
     if found:
         notes.say(
             f"In {quoted(profile.name)}, the parts of {listing(found)} hardly occur apart, so they were kept "
-            "together. With a comma as the 'list separator' setting they are split."
+            "together. With that comma as the 'list separator' setting they are split."
         )
-    return [cells.OUTER_COMMA, *found] if found else [separator]
+    return [cells.OUTER_COMMA if found and is_comma else separator, *found]
 
 
 def _split(texts: list[str], separator: str) -> Shape:

@@ -2,22 +2,23 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from packcore.data.detect import vocabulary
 from packcore.data.detect.shape import Shape
-from packcore.data.detect.thresholds import HALF, NEARLY_ALL, OFTEN
+from packcore.data.detect.thresholds import FEW, HALF, NEARLY_ALL, OFTEN
 
 
 class Slots(NamedTuple):
     names: list[str]
     score: float  # as baskets
     is_called_items: bool
-    may_be_measures: bool  # such as a score at each visit, until the patient drops out
+    is_doubtful: bool  # They could be the levels of a hierarchy, or scores until a patient drops out.
     companions: set[str]  # numbered alike, such as the quantity or the price of each slot
 
 
-def find_slots(names: list[str], written: list[str], shape: Shape) -> Slots | None:
+def find_slots(names: list[str], written: Sequence[str], shape: Shape) -> Slots | None:
     """Of the series among the names that the header has `written`, the one that most looks like baskets."""
     series, own = defaultdict(list), set(written)
     for position, name in enumerate(names):
@@ -39,6 +40,7 @@ def find_slots(names: list[str], written: list[str], shape: Shape) -> Slots | No
             are_numbers = items.item_ids == 1 and not vocabulary.is_called(
                 stem, vocabulary.CODE, vocabulary.ID
             )
-            slots = Slots([names[at] for at in positions], score, is_called, are_numbers, alike)
+            is_doubtful = are_numbers or items.moving < FEW
+            slots = Slots([names[at] for at in positions], score, is_called, is_doubtful, alike)
             found.append(((is_called, -items.item_ids, len(items.uses)), slots))
     return max(found, key=lambda entry: entry[0])[1] if found else None

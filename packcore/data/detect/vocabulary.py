@@ -94,18 +94,10 @@ def is_usual(name: str) -> bool:
     return is_called(name, TRANSACTION, PERSON, ID, QUANTITY, _COMMON, *ITEM_CHOICES)
 
 
-def series(names: Sequence[str]) -> tuple[str, list[int]]:
-    """The longest series such as `Item 1`, `Item 2` and so on: its stem, and the positions of its names."""
-    positions = defaultdict(list)
-    numbers = defaultdict(list)
-    for position, name in enumerate(names):
-        if match := _SERIES.fullmatch(plain_name(name)):
-            positions[match[1]].append(position)
-            numbers[match[1]].append(int(match[2]))
-    counting = [
-        stem
-        for stem, found in numbers.items()
-        if len(found) > 1 and found[0] <= 2 and found == list(range(found[0], found[0] + len(found)))
-    ]
-    stem = max(counting, key=lambda stem: len(positions[stem]), default="")
-    return stem, positions[stem] if counting else []
+def numbered(names: Sequence[str]) -> int:
+    """How many of the names make up the longest series, such as `Item 1`, `Item 2` and so on."""
+    series = defaultdict(list)
+    for match in filter(None, (_SERIES.fullmatch(plain_name(name)) for name in names)):
+        series[match[1]].append(int(match[2]))
+    runs = (run for run in series.values() if run[0] <= 2 and run == [*range(run[0], run[0] + len(run))])
+    return max((len(run) for run in runs if len(run) > 1), default=0)

@@ -70,6 +70,7 @@ def load_arff(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
         "arff",
         replace(options, header=True),
         usual_missing=() if is_value else ("?",),
+        usual_decimal=".",
     )
 
 

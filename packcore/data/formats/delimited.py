@@ -69,7 +69,7 @@ def load_delimited(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
         unpasted(table, ",", notes) if delimiter == "," else table,
         "text",
         replace(options, delimiter=delimiter),
-        ends_mid_line=text[-1:] != b"\n",
+        cut_row=None if text.endswith(b"\n") else len(table),
         delimiter_detected=options.delimiter is None,
     )
 

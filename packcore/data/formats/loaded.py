@@ -15,9 +15,9 @@ class Loaded:
     options: ReadOptions  # the user's, with what the format itself settles filled in
     usual_missing: tuple[str, ...] = USUAL_MISSING
     usual_decimal: str | None = None  # the mark to assume where the numbers fit both
-    ids: Sequence[str] | None = None
+    ids: Sequence[str] | None = None  # by row of the source, such as a frame's index
     sheets: tuple[str, ...] = ()
-    ends_mid_line: bool = False
+    cut_row: int | None = None  # the number of the last row, if the file ends in mid-line
     delimiter_detected: bool = False
 
     @property

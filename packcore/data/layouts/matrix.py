@@ -7,8 +7,8 @@ import numpy as np
 
 from packcore.data.detect.columns import totals
 from packcore.data.detect.profile import Profile
-from packcore.data.detect.signs import DECISIVE, FAIR, STRONG, TIP, Rating
-from packcore.data.detect.thresholds import HALF, HANDFUL, MANY, NEARLY_ALL
+from packcore.data.detect.signs import DECISIVE, FAIR, HINT, STRONG, TIP, Rating
+from packcore.data.detect.thresholds import FEW, HALF, HANDFUL, MANY, NEARLY_ALL
 from packcore.data.detect.vocabulary import plain_name
 from packcore.data.layouts.draft import Draft, Proposal, SheetView
 from packcore.wording import listing
@@ -26,8 +26,11 @@ def assess(view: SheetView) -> Iterator[Proposal]:
         yield Proposal(Rating(-DECISIVE, ""), {})
     else:
         rating = _rating(judged)
-        is_whole = _BESIDE not in aside.values()
-        yield Proposal(rating if is_whole else rating._replace(score=min(rating.score, FAIR)), {})
+        if _BESIDE in aside.values():
+            # In a table, gaps in up to half of the cells are sooner answers that lack.
+            are_unsold = [not one.has_gaps or _absent(one) > HALF for one in judged]
+            rating = rating._replace(score=min(rating.score, FAIR if np.mean(are_unsold) > HALF else -HINT))
+        yield Proposal(rating, {})
 
 
 def _rating(profiles: list[Profile]) -> Rating:
@@ -68,7 +71,8 @@ def _set_aside(view: SheetView) -> dict[Profile, str]:
     """Beside a matrix, a first column that never repeats names the rows, however few they are."""
     aside, (first, *others) = dict(view.useless), view.profiles
     rows = first.column.length
-    if first.is_unique and first.is_text and len(others) > 1 and not view.is_wanted(first):
+    are_names = first.is_text and len(others) > 1 and not view.is_wanted(first)
+    if first.is_unique and (are_names or aside.get(first) == "ids"):
         aside[first] = "id"
     rest = [one for one in view.profiles if one not in aside and not view.is_wanted(one)]
     aside |= dict.fromkeys(totals(rest, view.aligned.table), "the total of the other columns")
@@ -88,17 +92,23 @@ def _naming_columns(profiles: list[Profile]) -> list[Profile]:
     if not texts or len(texts) >= len(profiles) - 1:
         return []
     names = " ".join(f" {plain_name(one.name)} " for one in profiles if not one.is_text)
-    are_names = all(f" {plain_name(text)} " in names for one in texts for text in one.examples)
-    return texts if are_names and len(texts) > 1 else []
+    found = [one for one in texts if one.share(lambda text: f" {plain_name(text)} " in names) > HALF]
+    return found if len(found) > 1 else []
 
 
 def _holds_counts(profile: Profile) -> bool:
     return profile.is_numeric and profile.are_integers and not profile.is_yes_no
 
 
+def _is_often_unsold(profile: Profile) -> bool:
+    """A weekday or an hour is zero no more often than it is anything else."""
+    absent = _absent(profile) if _holds_counts(profile) else 0
+    return absent >= _OFTEN_ZERO or absent > max(FEW, 1.5 / max(profile.distinct, 1))
+
+
 def _before_counts(profiles: list[Profile]) -> list[Profile]:
     """The columns, such as a day and a month, before the first count that is often zero."""
-    before = list(takewhile(lambda one: not _holds_counts(one) or _absent(one) < _OFTEN_ZERO, profiles))
+    before = list(takewhile(lambda one: not _is_often_unsold(one), profiles))
     while before and before[-1].is_yes_no:  # an item that never sold more than once
         before.pop()
     return before

@@ -21,7 +21,7 @@ def assess(view: SheetView) -> Iterator[Proposal]:
     # Two slots beside columns that describe the row are sooner a first and a second choice in a table.
     describing = [one for one in others if one not in view.useless and not _may_be_key(one)]
     score = min(slots.score, len(slots.names) - CLEAR - TIP) - HINT * len(describing)
-    if slots.may_be_measures and (describing or len(slots.companions) > len(slots.names)):
+    if slots.is_doubtful and (describing or len(slots.companions) > len(slots.names)):
         score = min(score, -HINT)
     yield Proposal(Rating(score, "numbered columns draw on the same items"), {})
 

@@ -187,7 +187,7 @@ def _attempt(
         if reading.layout in ("baskets", "long") and known & {"0", "1"} and _is_nested(source):
             saved = replace(saved, layout="baskets")
     loaded = load(source, saved, name, of_loading, as_once_read)
-    if reading and reading.options.delimiter == loaded.options.delimiter:
+    if reading and reading.options.delimiter == loaded.options.delimiter and not loaded.usual_decimal:
         loaded = replace(loaded, usual_decimal=reading.options.decimal)
     expected = known.union(reading.options.drop_items if reading else ())
     # Where rare items were dropped, even the model's own rows hold many that it does not know.

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -195,7 +196,7 @@ def warn_of_cut_cell(table: Table, notes: Notes) -> None:
         notes.say(f"The file may be cut off: it ends in {quoted(cell)}, the start of {quoted(longer[0])}.")
 
 
-def evened(table: Table, header: list[str], notes: Notes) -> Table:
+def evened(table: Table, header: Sequence[str], notes: Notes) -> Table:
     """For layouts where position matters: the table without rows that have too many cells."""
     if table.widths is None:
         return table

@@ -105,7 +105,7 @@ class _Top:
         if row == self.rows[0] and len(texts) > 1 and len(uses := {self.uses[text] for text in texts}) == 1:
             is_seldom = 1 < min(uses) < FEW * len(self.table) and all(_kind(text) == "text" for text in texts)
             if is_seldom and (
-                any(map(vocabulary.is_usual, texts)) or len(vocabulary.series(texts)[1]) == len(texts)
+                any(map(vocabulary.is_usual, texts)) or vocabulary.numbered(texts) == len(texts)
             ):
                 copies = min(uses)
         return {text for text, count in Counter(row).items() if self.uses[text] > count * copies}
@@ -148,8 +148,6 @@ class _Top:
         if is_full and not (self.spaced or _COMMENT.match(above[-1][0])):
             return False
         body = self.body(position)
-        if _COMMENT.match(row[0]) and len(row) == 1:
-            return False
         is_narrow = _width(above[-1]) == 1 or body.uneven or len(above[-1]) != body.width
         if all(_COMMENT.match(earlier[0]) for earlier in above) and is_narrow:
             return True
@@ -163,7 +161,7 @@ class _Top:
             is_prose = self.spaced or any(one[0].count(" ") > 1 or one[0].endswith(":") for one in above)
             return is_wider or (apart and (is_narrow or is_prose))
         if body.uneven and share(cells.is_whole, [*row, *body.texts]) == 1:
-            return not all(map(vocabulary.is_usual, above[-1])) and not vocabulary.series(above[-1])[1]
+            return not all(map(vocabulary.is_usual, above[-1])) and not vocabulary.numbered(above[-1])
         if widest_above > 1 or (len(above) > 1 and not apart) or vocabulary.is_usual(above[-1][-1]):
             return False
         if not is_wider or body.as_baskets(self.spaced).score > 0:
@@ -210,11 +208,11 @@ class _Top:
         return sum(votes) + FAIR * (not row[0] and all(row[1:]) and all(below[0] for below in rows))
 
     def _points_over_baskets(self, row: list[str], body: Shape) -> float:
-        names, numbered = [cell for cell in row if cell], vocabulary.series(row)[1]
+        names, numbered = [cell for cell in row if cell], vocabulary.numbered(row)
         words = [name for name in names if _kind(name) != "number"]
         if not words:
             are_words_below = share(cells.is_number, [below[-1] for below in body.rows]) < FEW
-            return FAIR if names and are_words_below and len(numbered) == len(names) else -FAIR
+            return FAIR if names and are_words_below and numbered == len(names) else -FAIR
         if len(recurring := self.recurring(row).intersection(words)) > SOME * len(words):
             return -FAIR
         if numbered or 2 * sum(map(vocabulary.is_usual, words)) >= len(names):

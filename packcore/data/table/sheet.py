@@ -12,7 +12,6 @@ from packcore.data.notes import Notes
 from packcore.data.options import ReadOptions
 from packcore.data.table import body, cells
 from packcore.data.table.header import Start, find_start
-from packcore.data.table.table import Table
 from packcore.wording import quoted
 
 _EXAMPLES = 300
@@ -20,17 +19,11 @@ _MARKED = re.compile(r"[.,]\d")
 
 
 @dataclass(frozen=True)
-class Sheet:
-    table: Table  # its rows may still differ in length
-    header: list[str]  # as it was written
-    format: str
-    options: ReadOptions
-    ids: Sequence[str] | None = None  # by row of the source, such as a frame's index
-    has_bare_rows: bool = False
+class Sheet(Loaded):
+    """Its rows may still differ in length."""
+
+    header: Sequence[str] = ()  # as it was written
     has_usual_missing: bool = False  # whether the user left it to us what counts as missing
-    usual_decimal: str | None = None
-    delimiter_detected: bool = False
-    cut_row: int | None = None  # the number of the last row, if the file ends in mid-line
 
 
 def with_missing(loaded: Loaded) -> ReadOptions:
@@ -63,18 +56,8 @@ def sheet_of(loaded: Loaded, notes: Notes, start: Start | None = None) -> Sheet:
             table
         ):
             table, options = kept, replace(options, drop_total_rows=True)
-    return Sheet(
-        table,
-        header,
-        loaded.format,
-        options,
-        loaded.ids,
-        loaded.has_bare_rows,
-        has_usual_missing=loaded.options.missing is None,
-        usual_decimal="." if loaded.format == "arff" else loaded.usual_decimal,
-        delimiter_detected=loaded.delimiter_detected,
-        cut_row=int(loaded.table.numbers[-1]) if loaded.ends_mid_line else None,
-    )
+    settled = {**vars(loaded), "table": table, "options": options}
+    return Sheet(**settled, header=header, has_usual_missing=loaded.options.missing is None)
 
 
 def aligned(sheet: Sheet, notes: Notes) -> Sheet:
