@@ -16,7 +16,7 @@ _FEWEST_LONGER = 3  # one or two rows that are too long are faults
 
 def assess(view: SheetView) -> Iterator[Proposal]:
     sheet, options = view.sheet, view.options
-    if view.slots or (options.layout is None and sheet.has_bare_rows):
+    if view.slots or not view.may_list_items:
         return
     if sheet.has_bare_rows:
         rating = Rating(2 * DECISIVE, "")

@@ -54,9 +54,16 @@ class SheetView:
     def shape(self) -> Shape:
         return Shape.of(self.ragged, self.options.missing or ())
 
+    @property
+    def may_list_items(self) -> bool:
+        """Unless the user says otherwise, ARFF's attributes and an array's columns keep their places."""
+        return bool(self.options.layout) or not (self.sheet.has_bare_rows or self.sheet.format == "arff")
+
     @cached_property
     def slots(self) -> Slots | None:
-        return find_slots(self.ragged.names, self.sheet.header, self.shape) if self.options.header else None
+        if not (self.options.header and self.may_list_items):
+            return None
+        return find_slots(self.ragged.names, self.sheet.header, self.shape)
 
     @cached_property
     def aligned(self) -> Sheet:

@@ -8,7 +8,7 @@ import numpy as np
 from packcore.data.detect.columns import totals
 from packcore.data.detect.profile import Profile
 from packcore.data.detect.signs import DECISIVE, FAIR, HINT, STRONG, TIP, Rating
-from packcore.data.detect.thresholds import FEW, HALF, HANDFUL, MANY, NEARLY_ALL
+from packcore.data.detect.thresholds import FEW, HALF, HANDFUL, MANY, NEARLY_ALL, OFTEN
 from packcore.data.detect.vocabulary import plain_name
 from packcore.data.layouts.draft import Draft, Proposal, SheetView
 from packcore.wording import listing
@@ -29,7 +29,9 @@ def assess(view: SheetView) -> Iterator[Proposal]:
         if _BESIDE in aside.values():
             # In a table, gaps in up to half of the cells are sooner answers that lack.
             are_unsold = [not one.has_gaps or _absent(one) > HALF for one in judged]
-            rating = rating._replace(score=min(rating.score, FAIR if np.mean(are_unsold) > HALF else -HINT))
+            rating = rating._replace(
+                score=min(rating.score, FAIR if np.mean(are_unsold) > 1 - OFTEN else -HINT)
+            )
         yield Proposal(rating, {})
 
 
