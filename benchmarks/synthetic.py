@@ -6,6 +6,7 @@ import numpy as np
 
 from packcore.data.attributes import PairGroup, assemble
 from packcore.data.dataset import Dataset
+from packcore.data.schema import Field
 from packcore.data.storage import pack_bits, unpack_bits, word_count
 
 
@@ -47,7 +48,9 @@ def zipf_baskets(
     rows, drawn = np.concatenate([rows, rows[brings]]), np.concatenate([drawn, partners[drawn[brings]]])
     names = [f"item{item:05}" for item in range(items)]
     links = {frozenset((names[first], names[second])) for first, second in planted}
-    return Planted(assemble([PairGroup(names, [rows], [drawn])], names, names, transactions), links)
+    return Planted(
+        assemble([PairGroup(names, Field("", "items"), [rows], [drawn])], names, names, transactions), links
+    )
 
 
 def toy(seed: int, dependence: float) -> Dataset:

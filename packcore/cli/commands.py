@@ -67,7 +67,7 @@ def export(given: Namespace) -> None:
     _show_model(model, given, list(model.data.notices) if model.data else [])
 
 
-def _read_for(model: Model, given: Namespace, **how: bool) -> Dataset:
+def _read_for(model: Model, given: Namespace, **how: Any) -> Dataset:
     reading, options = model.reading, options_of(given)
     data = read_input(read_like, given.file, reading, model.attributes, options=options, **how)
     notify(data.notices)

@@ -36,9 +36,9 @@ class Cells:
     def nbytes(self) -> int:
         return self.codes.nbytes + 8 * len(self.known) + 32 * len(self.values)
 
-    def text(self, code: int) -> str:
+    def text(self, code: int | np.integer) -> str:
         if self.values or self.amounts is None:
-            return self.values[code]
+            return self.values[int(code)]
         return number_text(float(self.amounts[code])) if self.known[code] else ""
 
     def take(self, rows: Positions) -> Cells:

@@ -78,7 +78,7 @@ def _outcome_share(counts: Floats) -> float:
 def _crosses(table: Crosstab, ones: _Choices, others: _Choices) -> Cross:
     """Each of one column's sets against each of the other's."""
     first, second = ones.members @ table.first_counts, others.members @ table.second_counts
-    used = ones.members.any(axis=0)[table.first_codes] & others.members.any(axis=0)[table.second_codes]
+    used = ones.members.sum(axis=0)[table.first_codes] * others.members.sum(axis=0)[table.second_codes] > 0
     weighed = ones.members[:, table.first_codes[used]] * table.counts[used]
     return Cross(
         table.counts.sum(), first[:, None], second, weighed @ others.members[:, table.second_codes[used]].T

@@ -31,11 +31,11 @@ class Crosstab(NamedTuple):
         return Crosstab(self.second, self.first, self.second_codes, self.first_codes, self.counts)
 
     @property
-    def first_counts(self) -> NDArray[np.float64]:
+    def first_counts(self) -> np.ndarray:
         return np.bincount(self.first_codes, self.counts, len(self.first.attributes) + 1)
 
     @property
-    def second_counts(self) -> NDArray[np.float64]:
+    def second_counts(self) -> np.ndarray:
         return self.turned().first_counts
 
 

@@ -100,7 +100,9 @@ def _of_baskets(judge: Judge, links: Sequence[Link], column_rules: Sequence[Rule
     twos = list(search.pairs(rule for rule in together if isinstance(leads.get(rule.items), Rule)))
     paired = {frozenset(bundle.items) for bundle in twos}
     starts = [one for one in leads.values() if isinstance(one, Rule) and frozenset(one.items) not in paired]
-    partners = neighbours_in(tuple(judge.behind(rule.conditions)) for rule in short)  # type: ignore[misc]
+    partners = neighbours_in(
+        (rule.when[0].field(judge.schema), rule.then.field(judge.schema)) for rule in short
+    )
     lengthened = _lengthener(judge, lambda field: list(partners[field]))
     longer = [one for rule in starts[:MOST_LENGTHENED] for one in lengthened(rule)]
     return basket_stories(judge, [*sets, *twos], [*short, *longer])

@@ -95,8 +95,8 @@ class Repeats:
         if cells is None or not numbered.spans or told <= _LEAST_TOLD * plain:
             return None
         is_number = ~np.isnan(cells.numbers)
-        numbers, ranks = np.unique(cells.numbers[is_number], return_inverse=True)
-        ranks, codes, rows = paired(ranks, self._crosstabs.codes(table.second)[is_number])
+        numbers, places = np.unique(cells.numbers[is_number], return_inverse=True)
+        ranks, codes, rows = paired(places, self._crosstabs.codes(table.second)[is_number])
         counts = np.bincount(codes, rows)
         order = np.lexsort((rows, ranks))
         likeliest = order[np.append(np.diff(ranks[order]) > 0, True)]

@@ -44,7 +44,8 @@ def basket_stories(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule
     about: dict[Field, list[int]] = defaultdict(list)
     earlier: set[frozenset[Field]] = set()
     ordered = sorted(rules, key=lambda rule: (-_strength(schema, rule), rule.items))
-    for finding in [*sorted(bundles, key=lambda bundle: (-round(bundle.bits, 6), bundle.items)), *ordered]:
+    best_bundles: list[Bundle | Rule] = sorted(bundles, key=lambda one: (-round(one.bits, 6), one.items))
+    for finding in [*best_bundles, *ordered]:
         checkpoint()
         own = fields_of(schema, finding)
         shared = Counter(place for field in own for place in about[field])

@@ -228,8 +228,9 @@ class Chance:
     def _filled(self, field: Field) -> Condition | None:
         if field.kind != "yes/no":
             return Condition(field.attributes) if field.attributes else None
-        cells = self._data.cells.get(field.name)
-        return cells and Condition(tuple(map(cells.text, np.flatnonzero(cells.known))), column=field.name)
+        if (cells := self._data.cells.get(field.name)) is None:
+            return None
+        return Condition(tuple(map(cells.text, np.flatnonzero(cells.known))), column=field.name)
 
     def _shared_value(self, first: Field, second: Field) -> list[Condition]:
         """Columns that share several values are one column twice, which is a link and no void."""
