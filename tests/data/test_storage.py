@@ -9,6 +9,7 @@ import pytest
 from packcore.data import attributes, storage
 from packcore.data.attributes import PairGroup, assemble
 from packcore.data.dataset import Dataset, unpack_bits
+from packcore.data.schema import Field
 from packcore.errors import PackcoreError
 from tests.made_up import STORAGES, dataset, mixed_matrix
 
@@ -72,7 +73,10 @@ def test_pairs_in_any_order_count_once(monkeypatch, narrow_pairs):
     monkeypatch.setattr(attributes, "_NARROW_PAIRS", narrow_pairs)
     monkeypatch.setattr(attributes._without_repeats, "__defaults__", (50,))
     rows, items = np.random.default_rng(0).integers([[300], [4]], size=(2, 900))
-    group, matrix = PairGroup(list("abcd"), np.split(rows, 2), np.split(items, 2)), np.zeros((310, 5), bool)
+    group, matrix = (
+        PairGroup(list("abcd"), Field("", "items"), np.split(rows, 2), np.split(items, 2)),
+        np.zeros((310, 5), bool),
+    )
     matrix[rows, items] = True
     assert group.repeats == 900 - matrix.sum()
     assert (as_matrix(assemble([group], "abcd", "cxa", 310)) == matrix[:, [2, 4, 0]]).all()
