@@ -80,7 +80,8 @@ def answer_for(path: Path) -> Answer:
     if path.stem in _LONG:
         (key, place), baskets = map(header.index, _LONG[path.stem]), defaultdict(list)
         for row in rows:
-            baskets[row[key]].append(row[place])
+            if "quantity" not in header or float(row[header.index("quantity")]) > 0:
+                baskets[row[key]].append(row[place])
         return _of_baskets(list(baskets.values()))
     varied = (name for at, name in enumerate(header) if len({row[at] for row in rows}) > 1)
     return {"transactions": len(rows), "columns": [name for name in varied if name not in _IDS]}

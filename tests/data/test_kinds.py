@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from packcore.data import ReadOptions, inspect, read, read_like
-from tests.data.made_up import ITEMS, as_csv, held, matrix, noticed, padded, people, sets, shop
+from tests.data.made_up import ITEMS, as_csv, held, long_rows, matrix, noticed, padded, people, sets, shop
 from tests.data.test_evidence import BASKETS, GOODS, check
 
 SLOTS = {
@@ -186,6 +186,14 @@ def test_the_genes_of_each_sample_are_read_or_offered(by_gene, change):
     found = inspect(file)
     readings = [found.dataset, *(read(file, other.options) for other in found.alternatives)]
     assert sorted(map(sorted, samples)) in [sorted(map(sorted, held(data))) for data in readings]
+
+
+def test_a_reading_that_looks_wrong_offers_another_item_column():
+    random = Random(0)
+    rows = [[key, f"batch {random.randrange(900)} x", item] for key, item in long_rows(BASKETS)]
+    found = inspect(file := as_csv([["Order", "Item name", "Laji"], *rows]))
+    assert noticed(found.dataset, "looks wrong")
+    assert held(read(file, found.alternatives[0].options)) == sets(BASKETS)
 
 
 def test_each_column_holds_one_item_or_nothing():

@@ -12,6 +12,7 @@ from scipy import sparse
 import packcore
 from packcore.data import ReadOptions, free_memory, limits, read
 from packcore.data.attributes import PairGroup, assemble
+from packcore.data.schema import Field
 from packcore.errors import TooLargeError
 from tests.data.made_up import as_csv, as_parquet, shop
 
@@ -78,7 +79,7 @@ def test_a_shop_whose_bits_would_take_30_gb_is_held_and_packed_in_megabytes():
     rows, columns = np.arange(0, orders, 8), np.arange(orders // 8) % items
     rows, columns = np.r_[rows, 1:400:8, 1:400:8], np.r_[columns, [0] * 50, [1] * 50]
     names = [f"item{item}" for item in range(items)]
-    data = assemble([PairGroup(names, [rows], [columns])], names, names, orders)
+    data = assemble([PairGroup(names, Field("", "items"), [rows], [columns])], names, names, orders)
     model = packcore.fit(data)
     assert (data.transactions, len(data.names)) == (orders, items)
     assert data.nbytes < 100_000_000

@@ -141,6 +141,12 @@ def test_a_model_that_took_marks_for_items_takes_its_file_back(delimiter, text):
     assert noticed(data, "fit again")
 
 
+def test_a_model_that_took_the_metas_of_orange_for_items_takes_its_file_back():
+    file, names = b"tea, jam; member\ntea\n", ["jam", "member", "tea"]
+    reading = read(file, name="shop.basket").reading
+    assert held(read_like(file, reading, names, name="shop.basket")) == [{"tea", "jam", "member"}, {"tea"}]
+
+
 def test_a_model_that_knows_no_marks_leaves_them_out():
     data = like(read("".join(NUMBERS).encode()), ONCE_MISREAD["a comment"][1].encode())
     assert data.transactions == len(NUMBERS)
