@@ -197,8 +197,8 @@ def score(
 ) -> Bits:
     """The code length of each transaction, in bits. The data is read the way that the model's own was.
 
-    `smoothing` is "half" or "shrunk"; by default the latter for a refined model. Of `options`, only those
-    count that say how a file was saved.
+    `smoothing` is "half" or "shrunk"; by default the latter for a refined model. Of `options`, only `where`
+    counts, and those that say how a file was saved.
     """
     _check_model(model, "score")
     dataset, _ = with_progress(

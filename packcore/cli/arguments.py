@@ -102,7 +102,7 @@ def make_parser() -> ArgumentParser:
     export.add_argument("model_file", metavar="MODEL.json")
     export.add_argument("file", nargs="?", metavar="FILE", help="The model's data, which gives the supports.")
     _add_outputs(export)
-    _add_reading(export, WAYS_OF_SAVING)
+    _add_reading(export, (*WAYS_OF_SAVING, "where"))
 
     score = add(commands.score)
     score.add_argument("model_file", metavar="MODEL.json")
@@ -114,7 +114,7 @@ def make_parser() -> ArgumentParser:
     score.add_argument(
         "--smoothing", choices=SMOOTHINGS, help="By default shrunk for a refined model, else half."
     )
-    _add_reading(score, WAYS_OF_SAVING)
+    _add_reading(score, (*WAYS_OF_SAVING, "where"))
 
     _add_classify(add(commands.classify))
     return parser

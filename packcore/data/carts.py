@@ -2,6 +2,7 @@
 
 import csv
 from collections.abc import Iterable
+from typing import Any
 
 from packcore.data.dataset import Dataset
 from packcore.data.formats.decoding import to_utf8
@@ -39,7 +40,7 @@ def _items(line: str, delimiter: str, known: set[str]) -> list[str]:
 
 
 def _listed(carts: object) -> list[list[str]]:
-    listed = list(carts) if isinstance(carts, Iterable) else [carts]
+    listed: list[Any] = list(carts) if isinstance(carts, Iterable) else [carts]
     if not all(isinstance(cart, Iterable) and not isinstance(cart, str) for cart in listed):
         raise PackcoreError('carts must be a file, or a list of lists of items, such as [["tea", "jam"]].')
     return [[tidy(str(item)) for item in cart] for cart in listed]

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import packcore
+from packcore.analysis.copies import copies
 from packcore.cli import run
 from packcore.data import ReadOptions, inspect, read, read_labelled, read_like
 from packcore.data.dates import AmbiguousDateError, days_of, hours_of
@@ -55,7 +56,8 @@ def noticed(data, words):
     ],
 )
 def test_a_filter_gives_what_the_filtered_file_gives(frame, where, query):
-    assert_same(with_options(frame, where=where), with_options(frame.query(query)))
+    for cuts in ("quantiles", "learned"):
+        assert_same(with_options(frame, where=where, cuts=cuts), with_options(frame.query(query), cuts=cuts))
 
 
 def test_filtered_rows_keep_their_numbers_and_row_numbers_stay_ids():
@@ -93,6 +95,8 @@ def test_only_the_models_own_file_is_filtered():
     new = read_like(csv(DELI), model.reading, model.attributes)
     assert new.transactions == SOLD.receipt.nunique()
     assert noticed(new, "were not filtered")
+    bits = packcore.score(model, csv(DELI), options=ReadOptions(where=["store=Station"]))
+    assert len(bits) == SOLD.query("store == 'Station'").receipt.nunique()
 
 
 def test_folds_of_filtered_and_counted_rows():
@@ -105,10 +109,20 @@ def test_folds_of_filtered_and_counted_rows():
 def test_counts_give_what_the_repeated_rows_give():
     counts = np.random.default_rng(0).integers(0, 9, len(PENGUINS)) ** 2 * (PENGUINS.body_mass_g > 4000) + 1
     counts[3] = 0
-    data = with_options(PENGUINS.assign(n=counts), count_column="n")
-    plain = with_options(PENGUINS.loc[PENGUINS.index.repeat(counts)])
-    assert_same(data, plain)
+    for cuts in ("quantiles", "learned"):
+        data = with_options(PENGUINS.assign(n=counts), count_column="n", cuts=cuts)
+        plain = with_options(PENGUINS.loc[PENGUINS.index.repeat(counts)], cuts=cuts)
+        assert_same(data, plain)
     assert (data.ids, data.cells.keys()) == (None, plain.cells.keys())
+
+
+def test_counted_rows_are_copies_where_the_repeated_ones_are():
+    wide = pd.DataFrame(np.random.default_rng(0).choice(list("abcd"), (60, 12))).add_prefix("q")
+    counted, plain = (
+        with_options(wide.assign(n=3), count_column="n"),
+        with_options(wide.loc[wide.index.repeat(3)]),
+    )
+    assert copies(counted).notice == copies(plain).notice
 
 
 def test_counts_of_ragged_baskets_and_of_long_form():

@@ -79,9 +79,9 @@ def _by_column(encoded: Encoded, column: str) -> NamePairs:
     table, reading = encoded.transactions.table, encoded.reading
     if column not in table.by_name:
         return ()
-    if reading.layout != "long" or reading.options.list_separator:
+    if reading.layout != "long" or reading.options.list_separator or reading.columns("items")[1:]:
         raise PackcoreError(
-            f"A column of item groups needs one item in each row, and here a row is a whole transaction. "
+            f"A column of item groups needs one item in each row, and here a row has several. "
             f"Give a file with each item and its {quoted(column)}."
         )
     items, groups = profiles_of(table.only([*reading.columns("items"), column]), reading.options)

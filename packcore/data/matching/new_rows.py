@@ -60,13 +60,18 @@ def read_like(
 ) -> Dataset:
     """The rows of a source over exactly `names`, with the bins and names that `reading` gives.
 
-    Of `options`, only those count that say how the new file was saved: its encoding, delimiter and so on.
+    Of `options`, only `where` counts, and those that say how the new file was saved, such as its delimiter.
     The reading's row filter applies only if `filtered`, which is for the model's own file. `with_unknown`
     also keeps the attributes that are not among the names.
     """
-    unused = reading.options.where if reading and not filtered else ()
-    if reading and unused:
-        reading = replace(reading, options=replace(reading.options, where=()))
+    stored = reading.options.where if reading else ()
+    where = (options.where if options else ()) or (stored if filtered else ())
+    if reading:
+        reading = replace(reading, options=replace(reading.options, where=where))
+    if where and not filtered and (reading is None or isinstance(source, Dataset)):
+        raise PackcoreError(
+            "The 'where' setting needs the file itself, and a model that was fitted on a file."
+        )
     if isinstance(source, Dataset):
         notes, known = Notes(list(source.notices)), set(names)
         _report_unknown([item for item, held in source.supports.items() if held and item not in known], notes)
@@ -91,8 +96,8 @@ def read_like(
             f"and the model knows {listing(names)}."
         )
     _report_unknown(list(best.unknown), best.notes)
-    if unused:
-        best.notes.say(f"The model knows only rows with {listing(unused)}. These rows were not filtered.")
+    if stored and not where:
+        best.notes.say(f"The model knows only rows with {listing(stored)}. These rows were not filtered.")
     return best.encoded.dataset([*names, *(best.unknown if with_unknown else ())], best.notes.notices)
 
 
@@ -196,7 +201,7 @@ def _attempt(
     for way, has_columns in NewRows(loaded, reading, names).ways():
         notes, encoded = Notes(list(of_loading.notices)), None
         with _noting(failures):
-            encoded = (settled := way(notes)) and apply(_with_groups(settled, reading), notes)
+            encoded = (settled := way(notes)) and apply(_as_in_model(settled, reading), notes)
         if not encoded:
             continue
         supports = encoded.supports
@@ -209,11 +214,12 @@ def _attempt(
     return _best(attempts, failures)
 
 
-def _with_groups(settled: Settled, reading: Reading | None) -> Settled:
-    """Items fall into the model's groups in whatever layout they come."""
-    if not (reading and reading.options.item_groups) or settled.reading.options.item_groups:
+def _as_in_model(settled: Settled, reading: Reading | None) -> Settled:
+    """The filter and the item groups hold in whatever layout the rows come."""
+    if reading is None:
         return settled
-    options = replace(settled.reading.options, item_groups=tuple(reading.item_groups.items()))
+    groups = settled.reading.options.item_groups or tuple(reading.item_groups.items()) or None
+    options = replace(settled.reading.options, where=reading.options.where, item_groups=groups)
     return settled._replace(reading=replace(settled.reading, options=options))
 
 

@@ -34,7 +34,7 @@ class About(Answer):
     @cached_property
     def model(self) -> Model | None:
         """A column's tree over all the others, in a model whose other trees have no splits."""
-        return self.question and grown_tree(self.question, self.likely)
+        return grown_tree(self.question, self.likely) if self.question else None
 
     @property
     def lines(self) -> Sequence[Partner | Driver]:
@@ -45,7 +45,7 @@ class About(Answer):
         if self.auc is None or not self.links:
             return ""
         return (
-            f"Together they reach an AUC of {self.auc:.2f} on rows that they have not seen, "
+            f"What is listed predicts it in unseen rows with an AUC of {self.auc:.2f}, "
             "where 0.5 is a guess and 1 is always right."
         )
 

@@ -10,6 +10,7 @@ from packcore.analysis.copies import copies
 from packcore.data.condition import Condition, gap_word, qualifier, value_texts
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field, Schema
+from packcore.data.storage import Positions
 from packcore.data.table.table import distinct_names
 from packcore.discover.ask.answer import Line, Rate
 from packcore.discover.explain.question import Question
@@ -128,14 +129,12 @@ def grown_tree(question: Question, likely: Sequence[Field]) -> Model:
     fields = [one for one in data.schema.fields if one.name not in question.without]
     fields = fields if len(fields) <= _MOST_IN_A_TREE else list(likely)[:_MOST_IN_A_TREE]
     others = data.over([name for one in fields for name in one.attributes]).take(question.rows)
-    # Of two classes, the one that is told is the only attribute, so that the leaves' shares compare.
-    classes = range(len(question.outcomes)) if len(question.outcomes) > 2 else [_told(question)]
+    told = _told(question)
+    classes = sorted(range(len(question.outcomes)), key=lambda at: at != told)
     values = tuple(question.outcomes[at].name for at in classes)
     names = distinct_names([*others.names, *(f"{question.subject}={value}" for value in values)])
-    target = Field(
-        question.subject, "category", tuple(names[-len(values) :]), values, has_gaps=len(values) == 1
-    )
-    rows = [*map(others.rows_of, range(len(others.names)))]
+    target = Field(question.subject, "category", tuple(names[-len(values) :]), values)
+    rows: list[Positions] = [*map(others.rows_of, range(len(others.names)))]
     rows += [np.flatnonzero(question.labels[question.rows] == at) for at in classes]
     columns = (one for one in others.schema.columns if one.attributes)
     schema = Schema((target, *columns), data.schema.is_baskets, data.schema.noun)

@@ -97,8 +97,8 @@ def _stories(data: Dataset, found: Iterable[Difference]) -> list[list[Difference
         has_values = len(one.items) == 1 and len(data.schema.of[one.items[0]].attributes) > 2
         stories[fields, one.items if has_values else None].append(one)
     told: dict[object, list[Difference]] = {}
-    for (fields, _), alike in stories.items():
-        told.setdefault((fields, alike[0].group), alike)
+    for (about, _), alike in stories.items():
+        told.setdefault((about, alike[0].group), alike)
     return list(told.values())
 
 
@@ -143,8 +143,8 @@ class _Teller:
         totals = self._counts(lead.items[:1]) if is_link else list(map(len, self.members))
         rates = tuple(map(Rate, self.groups.names, totals, hits))
         phrase, expected = self._of_link(lead, rates) if is_link else self._of_attribute(lead, rates)
-        others = [one.group for one in alike[1:] if one[2:] == lead[2:] and not is_of_two]
-        if others := [self.groups.names[group] for group in sorted(others)]:
+        also = [one.group for one in alike[1:] if one[2:] == lead[2:] and not is_of_two]
+        if others := [self.groups.names[group] for group in sorted(also)]:
             named = names(others, are_values=True) if len(others) <= _NAMED_GROUPS else [listing(others)]
             phrase += [" Likewise for ", *named, "."]
         first, *second = (label(self.data.schema, name) for name in lead.items)

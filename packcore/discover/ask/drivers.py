@@ -1,18 +1,19 @@
 """Which columns and items tell a target, taken one at a time by what each adds to a logistic regression.
 
-A *term* is some parameters: one for each value of a field, or one for the trend along its ordered values.
+A *term* is some parameters: one for each value of a field, or one for the trend along its numbers.
 It is kept if it saves more bits than it costs to name and to state.
 """
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from math import log, log2
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from packcore.data.condition import numbers_of
+from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
 from packcore.data.schema import Field
 from packcore.data.storage import Positions
@@ -48,22 +49,26 @@ class Drivers(NamedTuple):
 
 
 def terms_of(question: Question) -> Terms:
-    from scipy.sparse import csc_array
+    from scipy.sparse import csc_array, hstack
 
-    data, fields, of = question.data, list[Field](), list[int]()
-    entries: list[tuple[float, int, int]] = []
-    for field in (one for one in data.schema.fields if one.name not in question.without):
-        positions = [data.index[name] for name in field.attributes]
-        entries += [(1, position, len(of) + at) for at, position in enumerate(positions)]
-        of += [len(fields)] * len(positions)
-        fields.append(field)
-        if (steps := len(field.spans)) >= _FEWEST_FOR_A_TREND:
-            entries += zip(np.linspace(-1, 1, steps), positions, [len(of)] * steps, strict=False)
-            of.append(len(fields))
-            fields.append(field)
-    weights, *places = np.array(entries).reshape(-1, 3).T
-    mixing = csc_array((weights, np.array(places, np.intp)), (len(data.names), len(of)))
-    return Terms((matrix_of(data) @ mixing).tocsc(), np.array(of, np.intp), fields)
+    data = question.data
+    fields = [one for one in data.schema.fields if one.name not in question.without]
+    values = matrix_of(data)[:, [data.index[name] for one in fields for name in one.attributes]]
+    trends = {one: trend for one in fields if one.spans and (trend := _trend(data, one)) is not None}
+    design = hstack([values, *(csc_array(trend[:, None]) for trend in trends.values())], "csc", float)
+    sizes = [*(len(one.attributes) for one in fields), *[1] * len(trends)]
+    return Terms(design, np.repeat(np.arange(len(sizes)), sizes), [*fields, *trends])
+
+
+def _trend(data: Dataset, field: Field) -> Floats | None:
+    """Each row's rank among the column's numbers, from -1 to 1, and 0 where it has none."""
+    numbers = numbers_of(data, field.name)
+    is_known, trend = ~np.isnan(numbers), np.zeros(len(numbers))
+    _, places, counts = np.unique(numbers[is_known], return_inverse=True, return_counts=True)
+    if len(counts) < _FEWEST_FOR_A_TREND:
+        return None
+    trend[is_known] = ((2 * counts.cumsum() - counts) / counts.sum() - 1)[places]
+    return trend
 
 
 def drivers(terms: Terms, labels: Positions, rows: Positions) -> Drivers:
@@ -116,13 +121,9 @@ def _guesses(design: csc_array, of: Positions, truth: np.ndarray, chances: Float
 
 
 def _regression(design: csc_array, labels: Positions) -> Any:
-    from sklearn.exceptions import ConvergenceWarning
     from sklearn.linear_model import LogisticRegression
 
-    with warnings.catch_warnings():
-        # A fit that stops short only understates a term.
-        warnings.simplefilter("ignore", ConvergenceWarning)
-        return LogisticRegression(max_iter=200).fit(design, labels)
+    return LogisticRegression(max_iter=2000).fit(design, labels)
 
 
 def held_out_auc(terms: Terms, question: Question) -> float | None:

@@ -17,8 +17,9 @@ from packcore.data.storage import Positions
 from packcore.discover.ask.answer import Answer, Line, Rate, chance_text
 from packcore.discover.ask.counting import matrix_of, partners
 from packcore.errors import PackcoreError
+from packcore.model.chance import Chance
 from packcore.monitor import checkpoint
-from packcore.wording import Name, counted, listing, names, percent
+from packcore.wording import Name, counted, listing, names
 
 MOST_INVERTED = 3000
 # In baskets: a pair that is seen this often counts half.
@@ -152,15 +153,17 @@ def _suggestion(data: Dataset, item: str, cart: list[str], likely: list[str]) ->
         phrase = ["Only popularity speaks for it: it is in ", *overall.told([rows]), "."]
         return Suggestion(tuple(phrase), item, (), overall.rows, overall.hits, False)
     at = int(weights.argmax())
-    because, rate = [likely[at]], Rate(item, data.supports[likely[at]], int(hits[at]))
+    because, rate, chance = [likely[at]], Rate(item, data.supports[likely[at]], int(hits[at])), expected[at]
     if is_clear and len(cart) > 1 and (alike := data.support(cart)) >= _FEWEST_ALIKE:
         whole = Rate(item, alike, data.support([*cart, item]))
-        because, rate = (cart, whole) if whole.interval[1] >= rate.share * (1 - 1e-9) else (because, rate)
-    told = rate.told([f"{rows} with ", *names(because)])
-    if is_clear:
-        phrase = ["It is in ", *told, f", against {percent(overall.share)} of all."]
-    else:
-        phrase = ["Only a weak sign: it is in ", *told, f", where chance gives {chance_text(expected[at])}."]
+        if max(whole.share, whole.interval[1]) >= rate.share:
+            without, with_it = Chance(data).supports([cart, [*cart, item]])
+            because, rate, chance = cart, whole, alike * with_it / without
+    phrase = [
+        "It is in " if is_clear else "Only a weak sign: it is in ",
+        *rate.told([f"{rows} with ", *names(because)]),
+    ]
+    phrase.append(f", where chance gives {chance_text(chance)}.")
     return Suggestion(tuple(phrase), item, tuple(because), rate.rows, rate.hits, is_clear)
 
 
@@ -180,6 +183,7 @@ def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = 5) -> Sugg
         checkpoint("Suggesting", done / len(known))
         found.append(for_cart(data, cart, int(top)))
     notice = f"The data lacks {counted(len(unknown), 'item')} of the carts: {listing(unknown)}."
-    clear = sum(any(one.is_clear for one in cart) for cart in found)
-    headline = f"{clear:,} of {counted(len(found), 'cart')} got a suggestion that is beyond chance."
+    are_clear = [one.is_clear for cart in found for one in cart]
+    headline = f"{counted(len(are_clear), 'suggestion')} for {counted(len(found), 'cart')}, "
+    headline += f"{sum(are_clear) or 'none'} of them beyond chance."
     return Suggestions(headline, (notice,) if unknown else (), known, tuple(found))

@@ -10,7 +10,9 @@ import plotly.graph_objects as go
 
 from packcore.discover.ask.answer import Rate
 from packcore.report.text import style
+from packcore.wording import clipped
 
+_FADED = "rgba(139, 149, 163, 0.4)"
 _LONGEST_TICK = 34
 _BAR_HEIGHT, _MOST_BARS_HEIGHT = 24, 640
 # Beyond this, points drawn as SVG make the browser slow.
@@ -135,24 +137,26 @@ def rates_figure(
         x=[rate.share for rate in rates],
         y=list(range(len(rates))),
         orientation="h",
-        marker_color=[style.ACCENT if marked in (None, rate.value) else style.NEUTRAL for rate in rates],
+        marker_color=[style.ACCENT if marked in (None, rate.value) else _FADED for rate in rates],
         error_x={
             "array": [(rate.interval[1] - rate.share) * bool(rate.rows) for rate in rates],
             "arrayminus": [rate.share - rate.interval[0] for rate in rates],
-            "thickness": 1,
+            "color": style.NEUTRAL,
+            "thickness": 1.5,
             "width": 3,
         },
         hovertext=[f"{_text(rate.value)}: {rate.hits:,} of {rate.rows:,}" for rate in rates],
         hovertemplate="%{hovertext} (%{x:.1%})<extra></extra>",
         name=_text(measure),
     )
+    labels = [f"{clipped(rate.value, 18)} (of {rate.rows:,})" for rate in rates]
     # The interval of a handful of rows may run off the chart.
     end = highest or reach(rates)
     figure = _figure(
         [bars],
         height=min(_BAR_HEIGHT * len(rates), _MOST_BARS_HEIGHT) + 45,
         xaxis={"tickformat": ".1~%", "range": [0, end], "fixedrange": True, "showgrid": True},
-        yaxis=_name_axis([rate.value for rate in rates], range=[len(rates) - 0.4, -0.6], fixedrange=True),
+        yaxis=_name_axis(labels, range=[len(rates) - 0.4, -0.6], fixedrange=True),
     )
     overall = sum(rate.hits for rate in rates) / sum(rate.rows for rate in rates)
     return figure.add_vline(overall, line={"color": style.NEUTRAL, "width": 1, "dash": "dot"})
