@@ -79,7 +79,7 @@ def test_columns_are_ranked_by_what_they_add():
     assert 0.74 < found.auc < 0.83
     tree = found.model.trees["left"]
     assert {"overtime", "pay"} <= set(tree.sources) <= {"overtime", "pay", "team", "grade"}
-    assert sum(leaf.counts["left=yes"] for leaf in tree.leaves) == frame.left.sum()
+    assert sum(leaf.ones for leaf in tree.leaves) == frame.left.sum()
 
 
 def test_nothing_tells_a_column_of_noise():

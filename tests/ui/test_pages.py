@@ -481,7 +481,10 @@ def test_an_ambiguous_date_is_asked_about_and_one_click_answers(opened, finish, 
     for _ in ("reading", "comparing"):
         comparing()
         finish()
-    assert "April 2025" in str(table_of(comparing(), "Differences"))
+    app = comparing()
+    assert "April 2025" in str(table_of(app, "Differences"))
+    assert not labelled(app.button, "About size").click().run().exception
+    assert labelled(app.selectbox, "Item or column").value == "size"
 
 
 def test_a_cart_is_typed_or_uploaded(opened, finish, page):

@@ -11,6 +11,7 @@ from packcore.data.condition import Condition, gap_word, qualifier, value_texts
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field, Schema
 from packcore.data.storage import Positions
+from packcore.data.table.cells import truth
 from packcore.data.table.table import distinct_names
 from packcore.discover.ask.answer import Line, Rate
 from packcore.discover.explain.question import Question
@@ -132,8 +133,13 @@ def grown_tree(question: Question, likely: Sequence[Field]) -> Model:
     told = _told(question)
     classes = sorted(range(len(question.outcomes)), key=lambda at: at != told)
     values = tuple(question.outcomes[at].name for at in classes)
-    names = distinct_names([*others.names, *(f"{question.subject}={value}" for value in values)])
-    target = Field(question.subject, "category", tuple(names[-len(values) :]), values)
+    if len(values) == 2 and truth(values[0]) and question.subject not in others.index:
+        # One attribute, so that every leaf tells its share of yes.
+        classes, target = [told], Field(question.subject, "yes/no", (question.subject,))
+    else:
+        own = distinct_names([*others.names, *(f"{question.subject}={value}" for value in values)])
+        target = Field(question.subject, "category", tuple(own[-len(values) :]), values)
+    names = [*others.names, *target.attributes]
     rows: list[Positions] = [*map(others.rows_of, range(len(others.names)))]
     rows += [np.flatnonzero(question.labels[question.rows] == at) for at in classes]
     columns = (one for one in others.schema.columns if one.attributes)

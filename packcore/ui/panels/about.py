@@ -36,18 +36,18 @@ _HELP = (
 
 
 def open_about(file: OpenFile, name: str) -> None:
-    """Go to the Ask page, and ask about a column, an item or an attribute."""
+    """Turn the Ask page to a column, an item or an attribute. On that page, call it from a callback."""
     _choose(file, name)
     st.session_state["ask-tabs"] = "About"
-    st.switch_page(page_file("ask"))
 
 
 def offer_about(file: OpenFile, names: Iterable[str], key: str) -> None:
     """A button for each name. A model without its data has nothing to ask."""
     with toolbar(width="content"):
         for name in dict.fromkeys(names) if file.data is not None else ():
-            if st.button(literal(f"About {clipped(name)}"), f"{key}-about-{name}", help="What goes with it."):
-                open_about(file, name)
+            label, opening = literal(f"About {clipped(name)}"), partial(open_about, file, name)
+            if st.button(label, f"{key}-about-{name}", help="What goes with it.", on_click=opening):
+                st.switch_page(page_file("ask"))
 
 
 def _choose(file: OpenFile, name: str | None, left_out: tuple[str, ...] = ()) -> None:
