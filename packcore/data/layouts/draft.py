@@ -20,6 +20,7 @@ from packcore.data.table.table import Table
 from packcore.errors import PackcoreError
 
 BY_SETTING = "by the 'leave out' setting"
+_STILL_THERE = "Filters and questions can still use such a column, and the 'put back' setting reads it."
 
 
 class Proposal(NamedTuple):
@@ -132,7 +133,5 @@ class Draft:
         for column, reason in self.reasons.items():
             columns[reason].append(column)
         for reason, names in columns.items():
-            advice = (
-                "" if reason in (BY_SETTING, "empty") else "The 'put back' setting reads a column anyway."
-            )
+            advice = "" if reason in (BY_SETTING, "empty") else _STILL_THERE
             self.notes.drop("column", reason, names, advice)
