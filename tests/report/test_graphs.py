@@ -14,7 +14,7 @@ from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.dependencies import obvious_bits
 from packcore.report.graphs.folding import leaves_below, path_to, readable_depth, shown_nodes
 from packcore.report.graphs.layout import to_svg
-from packcore.report.graphs.links import links_drawing, shown_links
+from packcore.report.graphs.links import links_drawing, readable_count, shown_links
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.browsing import selection_table
 from packcore.report.tables.links import cross_table
@@ -122,6 +122,13 @@ def test_links_of_items_are_coloured_by_their_counts(method):
     }
     assert colours[frozenset(["bread", "butter"])] == style.TOGETHER
     assert colours[frozenset(["oat milk", "whole milk"])] == style.APART
+
+
+def test_a_hub_starts_with_fewer_links_than_a_chain():
+    hub = deep_ladder(40)
+    assert readable_count(hub, shown_links(hub)) < 25
+    chain = sample_model("toy_chain", "direct")
+    assert readable_count(chain, shown_links(chain)) == len(shown_links(chain))
 
 
 def test_a_graph_without_links_says_so():

@@ -6,6 +6,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -271,6 +272,19 @@ def test_the_graph_narrows_by_strength_and_neighbourhood_and_is_saved_as_shown(v
 
     visitor.tab("Order of the trees")
     expect(visitor.rows("Order of the trees").first.locator("td").last).to_have_text("(none)")
+
+
+@pytest.mark.parametrize("name", ["hr_attrition", "groceries"])
+def test_the_graph_can_be_read_on_a_laptop_without_zooming(name, browser, server):
+    visitor = driver.Visitor(browser, server, 1280, 800)
+    visitor.open(reference_file(f"inputs/{name}.csv"))
+    visitor.go("Dependencies")
+    expect(visitor.main.locator(".canvas .edge").nth(14)).to_be_attached()
+    for node in visitor.nodes("name").all():
+        expect(node).to_be_in_viewport(ratio=1)
+    pixels = "text => text.getScreenCTM().a * text.getAttribute('font-size')"
+    assert visitor.nodes("name").locator("text").first.evaluate(pixels) >= 10.5
+    visitor.context.close()
 
 
 def test_two_visitors_run_at_once_and_see_nothing_of_each_other(visitor, new_visitor, shop):

@@ -1,8 +1,12 @@
 import threading
+from dataclasses import replace
 
 import pytest
 
+from packcore.data import read
+from packcore.data.samples import FOLDER
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.report.text.command import fit_command
 from packcore.search.settings import Settings
 from packcore.ui.state import actions
 from packcore.ui.state.jobs import Job
@@ -134,3 +138,23 @@ def test_json_is_a_model_only_if_it_says_so(opened, workspace):
     assert not actions.open_upload(workspace, Upload("cut.json", file.shown.model.to_json().encode()[:90]))
     assert "damaged" in workspace.messages[0].text
     assert workspace.latest is file
+
+
+def test_a_new_file_learns_its_cuts_until_bins_are_set(opened, workspace, finish):
+    file = opened("penguins.csv", (FOLDER / "penguins.csv").read_bytes())
+    steps = [({"leave_out": ("year",)}, "learned"), ({"bins": 3}, None), ({"bins": None}, "learned")]
+    for changes, cuts in (*steps, ({"cuts": "quantiles"}, "quantiles")):
+        actions.read_again(workspace, file, **changes)
+        finish()
+        assert (file.shown.model.search.method, file.shown.options.cuts) == ("direct", cuts)
+    assert "--cuts quantiles" in fit_command(
+        file.shown.model, "a.csv", replace(file.shown.options, cuts=None)
+    )
+
+
+def test_a_run_that_gathers_columns_is_of_its_files_reading(opened):
+    rows = (f"{at % 3 == 0:d},{at % 3 == 1:d},{at % 3 == 2:d},{at % 2}" for at in range(300))
+    file = opened("spread.csv", "\n".join(["size_s,size_m,size_l,sold", *rows]).encode())
+    assert "size" in file.shown.model.trees
+    assert file.shown.is_of(file.data)
+    assert not file.shown.is_of(read(file.upload.content))

@@ -50,6 +50,7 @@ table {{ width: 100%; border-collapse: collapse; }}
 th, td {{ padding: 0.25em 0.5em; text-align: left; border-bottom: 1px solid #dde2e8; }}
 .figure {{ text-align: right; white-space: nowrap; font-variant-numeric: tabular-nums; }}
 .chip {{ display: inline-block; margin: 1px 0; padding: 0 0.4em; border-radius: 4px; background: #edf1f4; }}
+h2 + .note {{ break-after: avoid; }}
 figure {{ margin: 0.8em 0; }}
 figure, section, tr {{ break-inside: avoid; }}
 figure svg {{ max-width: 100%; height: auto; }}
@@ -134,8 +135,11 @@ def _selection(model: Model, selected: Sequence[tuple[str, ...]]) -> str:
 def _answer(answer: Answer) -> str:
     lines, table = answer.lines, line_table(answer)[:_ANSWER_LINES]
     cut = f"The first {len(table):,} of {counted(len(lines), 'line')}." if len(table) < len(lines) else ""
-    verdict = answer.verdict if isinstance(answer, About) else ""
-    return _section(answer.headline, f"{verdict} {cut}", table) + _note(" ".join(answer.notices))
+    title, lead, verdict = answer.headline, "", ""
+    if isinstance(answer, About):
+        title, lead, verdict = f"About {answer.subject}", answer.headline, answer.verdict
+    remarks = _note(" ".join((verdict, *answer.notices)))
+    return f"<section>{_section(title, f'{lead} {cut}', table)}{remarks}</section>"
 
 
 def _trees(model: Model) -> str:

@@ -15,7 +15,7 @@ from packcore.report.text.sentences import leaf_phrase
 from packcore.report.text.values import Value, name_of, tree_values
 from packcore.wording import clipped, counted, percent, text_of
 
-_LEAF_LETTERS, _SPLIT_LETTERS, _VALUE_LETTERS = 40, 26, 30
+_LEAF_LETTERS, _SPLIT_LETTERS, _VALUE_LETTERS = 34, 26, 30
 
 
 class Bar(NamedTuple):

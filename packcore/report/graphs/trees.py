@@ -19,9 +19,9 @@ from packcore.report.graphs.folding import path_to
 from packcore.report.text import style
 
 _PAD, _GAP, _STEM, _BEND = 5, 5, 14, 9
-_BAR, _BAR_HEIGHT = 110, 11
+_BAR, _BAR_HEIGHT = 100, 11
 # Levels are as far apart as fits into this width, within these bounds.
-_LEVELS, _LEAST_STEP, _MOST_STEP = 170, 30, 70
+_LEVELS, _LEAST_STEP, _MOST_STEP = 140, 30, 70
 
 
 class _Frame(NamedTuple):
@@ -98,8 +98,9 @@ def _laid_out(tree: Tree, boxes: Mapping[int, Box]) -> dict[int, _Frame]:
 def _size(box: Box) -> tuple[float, float]:
     widths = [*map(svg.text_width, box.lines)]
     widths += [_BAR + _PAD + svg.text_width(bar.words, svg.SMALL) for bar in box.bars]
-    width = max(widths) + (svg.text_width(_more(box), svg.SMALL) + _PAD if box.kind == "folded" else 0)
-    return width + 3 * _PAD, svg.LINE * (len(box.lines) + len(box.bars)) + 2 * _PAD
+    if box.kind == "folded":
+        widths[0] += svg.text_width(_more(box), svg.SMALL) + _PAD
+    return max(widths) + 3 * _PAD, svg.LINE * (len(box.lines) + len(box.bars)) + 2 * _PAD
 
 
 def _more(box: Box) -> str:

@@ -24,7 +24,7 @@ def line_table(found: Answer) -> pd.DataFrame:
         return partner_table(found)
     table = pd.DataFrame({"Finding": [line.phrase for line in found.lines]})
     rates = [line.rates for line in found.lines if isinstance(line, Driver)]
-    return table.assign(**{"Share by value": rates}) if rates else table
+    return table.assign(**{"Share by value": pd.Series(rates)}) if rates else table
 
 
 def change_table(found: Comparison) -> pd.DataFrame:

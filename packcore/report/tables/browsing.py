@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
@@ -40,7 +41,7 @@ def itemset_table(model: Model, itemsets: Sequence[Itemset]) -> pd.DataFrame:
     table = table.assign(Support=supports, Frequency=supports / model.transactions)
     table = table.assign(**{"By chance": expected}, Lift=(table["Support"] / expected).fillna(0.0))
     table["Excess"] = supports - expected
-    return table.assign(Takings=[takings(data, names) for names in items]) if has_prices(data) else table
+    return table.assign(Takings=items.map(partial(takings, data))) if has_prices(data) else table
 
 
 def selection_table(model: Model, itemsets: Iterable[tuple[str, ...]]) -> pd.DataFrame:

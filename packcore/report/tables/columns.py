@@ -104,7 +104,6 @@ COLUMNS = {
         lambda rows: f"{round(rows):+,}",
     ),
     "Frequency": ColumnStyle("figure", "The share of all rows that hold all of the items.", _frequency),
-    "Attribute": ColumnStyle("name", "A yes/no fact about a row: an item, or a value of a column."),
     "From": ColumnStyle("name", "The column or item that is tested. It need not be the cause."),
     "To": ColumnStyle("name", "The column or item whose tree tests the other."),
     "What stands out": ColumnStyle("markup", "The link's most telling count, among all rows.", phrase_html),

@@ -97,7 +97,9 @@ def run_table(
     table = pd.DataFrame({"id": list(models), "Run": labels}).join(_results(list(models.values())))
     # Direct starts from fewer bits than the paper's methods do, so its ratio would look worse than it is.
     is_mixed = len({model.is_direct for model in models.values()}) > 1
-    return table.drop(columns=["Ratio"] * is_mixed).assign(**{"In common": pd.Series(common, dtype=object)})
+    return table.drop(columns=["Ratio"] * is_mixed).assign(
+        **{"In common": pd.Series(list(common), dtype=object)}
+    )
 
 
 def sweep_table(models: Sequence[Model]) -> pd.DataFrame:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 import numpy as np
 import pandas as pd
 
+from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Cells
 from packcore.data.table.table import distinct_names
@@ -28,14 +29,15 @@ def row_table(data: Dataset, rows: Iterable[int], first: Collection[str] = ()) -
     table = pd.DataFrame(cells, index=_ids(data, rows))
     told = {name for column in shown for name in column.attributes}
     if len(told) < len(data.names):
-        items = [[name for name in _items(data, row, first) if name not in told] for row in rows]
+        items = [_items(data, row, first, told) for row in rows]
         table.insert(0, distinct_names([*cells, "Items"])[-1], pd.Series(items, table.index, object))
     leading = [column.name for column in shown if any(name in first for name in column.attributes)]
     return table[list(dict.fromkeys([*leading, *table.columns]))]
 
 
-def _items(data: Dataset, row: int, first: Collection[str]) -> list[str]:
-    return sorted(data.items(row), key=lambda name: name not in first)
+def _items(data: Dataset, row: int, first: Collection[str], told: Collection[str] = ()) -> list[str]:
+    names = sorted(data.items(row), key=lambda name: name not in first)
+    return [label(data.schema, name) for name in names if name not in told]
 
 
 def _as_in_file(cells: Cells) -> Sequence[object]:

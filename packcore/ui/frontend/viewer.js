@@ -2,7 +2,6 @@
 
 const LARGEST_FIT = 1.25;
 const SMALLEST_READABLE = 0.72;
-const LEAST_HEIGHT = 160;
 const ZOOM_STEP = 1.3;
 const DRAG_PIXELS = 4;
 const PNG_SCALE = 3;
@@ -71,7 +70,9 @@ class Viewer {
       const line = node.matches(".edge") && node.querySelector("path");
       if (line) line.parentNode.insertBefore(line.cloneNode(), line).classList.add("halo");
     }
-    this.canvas.style.maxHeight = `${Math.max(height * LARGEST_FIT, LEAST_HEIGHT)}px`;
+    this.canvas.style.aspectRatio = `${width} / ${height}`;
+    this.canvas.style.setProperty("--tallest", `${height * LARGEST_FIT}px`);
+    this.canvas.style.setProperty("--readable", `${height * SMALLEST_READABLE}px`);
     this.canvas.replaceChildren(this.svg);
   }
 

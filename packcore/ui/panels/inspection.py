@@ -9,6 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from packcore.data import Dataset, Inspection, read_item_groups, read_item_names
+from packcore.data.condition import label
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.tables.rows import item_lists
 from packcore.ui.panels import corrections
@@ -65,19 +66,25 @@ def show_items(file: OpenFile, inspection: Inspection) -> None:
         st.number_input("Drop items in fewer rows than", min_value=1, width=220, **binding)
         st.button("Apply", f"items-{file.id}", type="primary", on_click=corrections.apply, args=(file,))
         show_answer(file)
+    naming = partial(label, inspection.dataset.schema)
     editor, chart = st.columns(2)
     with chart:
         st.markdown("**The most frequent items**", help="Among those that are kept.")
-        figure = frequent_items_figure(inspection.dataset.supports, _CHARTED_ITEMS)
+        supports = {naming(name): rows for name, rows in inspection.dataset.supports.items()}
+        figure = frequent_items_figure(supports, _CHARTED_ITEMS)
         show_chart(figure, "frequent-items", "The most frequent items")
     with editor:
         st.markdown("**Untick an item to leave it out**")
         dropped = draft.get("drop_items", given.drop_items)
-        _item_ticks(inspection.supports, dropped, file.key("keep"), partial(keep, "drop_items"))
+        _item_ticks(inspection.supports, naming, dropped, file.key("keep"), partial(keep, "drop_items"))
 
 
 def _item_ticks(
-    supports: Mapping[str, int], dropped: tuple[str, ...], key: str, keep: Callable[[tuple[str, ...]], None]
+    supports: Mapping[str, int],
+    naming: Callable[[str], str],
+    dropped: tuple[str, ...],
+    key: str,
+    keep: Callable[[tuple[str, ...]], None],
 ) -> None:
     # The editor holds its edits against the frame that it began with, so that stays as long as it does.
     if key not in st.session_state:
@@ -89,7 +96,11 @@ def _item_ticks(
         edits = {names[int(row)]: edit["Keep"] for row, edit in st.session_state[key]["edited_rows"].items()}
         keep(tuple(name for name, is_kept in (first | edits).items() if not is_kept))
 
-    items = {"Keep": [name not in first for name in names], "Item": names, "Rows": map(supports.get, names)}
+    items = {
+        "Keep": [name not in first for name in names],
+        "Item": map(naming, names),
+        "Rows": map(supports.get, names),
+    }
     fixed = ["Item", "Rows"]
     st.data_editor(
         pd.DataFrame(items), height=320, hide_index=True, disabled=fixed, key=key, on_change=take_edits

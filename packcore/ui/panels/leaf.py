@@ -52,8 +52,8 @@ def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
 def show_leaf(file: OpenFile, run: Run, leaf: Leaf, subject: str) -> None:
     model = run.model
     show_phrase(leaf_phrase(model, leaf, by_chance(model, leaf)), "rule")
-    # A test of several values is no sum over what is present and absent.
-    name, tab = open_tab(("Itemsets", "Values", "Rows", "The sum")[: 4 - leaf.tree.of_column], "leaf-tabs")
+    # Direct's tests may name several values, which no sum over what is present and absent gives.
+    name, tab = open_tab(("Itemsets", "Values", "Rows", "The sum")[: 4 - model.is_direct], "leaf-tabs")
     with tab:
         if name == "Itemsets":
             _itemsets(run, leaf, file.selection)

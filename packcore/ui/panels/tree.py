@@ -110,7 +110,11 @@ def choose_tree(run: Run, focus: Focus) -> None:
 
     with toolbar(vertical_alignment="center"):
         if len(own) > 1:
-            look = {"format_func": naming, "placeholder": "The tree of one of its values", "width": 260}
+            look: dict[str, Any] = {
+                "format_func": naming,
+                "placeholder": "The tree of one of its values",
+                "width": 260,
+            }
             st.selectbox("Own tree", own, None, **look, **binding("own", own))
         elif testing:
             st.pills("Own tree", own, format_func=lambda _: "Its own tree", **binding("own", own))

@@ -77,9 +77,13 @@ def read_again(workspace: Workspace, file: OpenFile, **changes: Any) -> None:
     """Change some of the options that the file is read with."""
     assert file.upload is not None
     workspace.forget_seen_messages()
-    upload = file.upload._replace(options=replace(file.upload.options, **changes))
-    if "bins" in changes or "cuts" in changes:
-        upload = as_opened(upload._replace(options=replace(upload.options, cuts=changes.get("cuts"))))
+    old, new = file.upload.options, replace(file.upload.options, **changes)
+    upload = file.upload._replace(options=new)
+    if (new.bins, new.cuts) != (old.bins, old.cuts):
+        # Setting bins ends the learned cuts, and unsetting them brings those back.
+        upload = as_opened(
+            upload._replace(options=replace(new, cuts=new.cuts if new.cuts != old.cuts else None))
+        )
     if upload.options == file.upload.options:
         workspace.tell("The file is read with these settings already.", file)
         return
