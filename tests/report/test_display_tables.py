@@ -27,7 +27,7 @@ def test_the_sum_gives_every_leafs_counts(model):
             terms = inclusion_exclusion(model.data, present, leaf.absent)
             assert sum(term.sign * term.support for term in terms) == count
             assert tables.sum_in_words(terms).split()[-1] == f"{count:,}"
-    assert tables.sum_table(terms)["Supports"].tolist() == [term.support for term in terms]
+    assert tables.sum_table(terms, model.schema)["Supports"].tolist() == [term.support for term in terms]
 
 
 def test_a_grouped_term_is_the_sum_of_its_itemsets():

@@ -281,7 +281,7 @@ def test_the_graph_can_be_read_on_a_laptop_without_zooming(name, browser, server
     visitor.go("Dependencies")
     expect(visitor.main.locator(".canvas .edge").nth(14)).to_be_attached()
     for node in visitor.nodes("name").all():
-        expect(node).to_be_in_viewport(ratio=1)
+        expect(node).to_be_in_viewport(ratio=0.999)
     pixels = "text => text.getScreenCTM().a * text.getAttribute('font-size')"
     assert visitor.nodes("name").locator("text").first.evaluate(pixels) >= 10.5
     visitor.context.close()

@@ -7,6 +7,8 @@ from typing import NamedTuple
 import pandas as pd
 
 from packcore.analysis.features import itemset_name
+from packcore.data.condition import label
+from packcore.data.schema import Schema
 from packcore.model.leaf_sum import Term
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
@@ -61,9 +63,9 @@ def value_table(model: Model, leaf: Leaf) -> pd.DataFrame:
     return table.drop(columns="Code length") if model.is_direct else table
 
 
-def sum_table(terms: Sequence[Term]) -> pd.DataFrame:
+def sum_table(terms: Sequence[Term], schema: Schema) -> pd.DataFrame:
     # Python's integers, since a grouped term can pass 2^63.
-    records = [("+" if term.sign > 0 else "−", _term_in_words(term), term.support) for term in terms]
+    records = [("+" if term.sign > 0 else "−", _term_in_words(term, schema), term.support) for term in terms]
     return pd.DataFrame(records, columns=["Sign", "Term", "Supports"], dtype=object)
 
 
@@ -74,8 +76,8 @@ def sum_in_words(terms: Sequence[Term]) -> str:
     return f"{signed[2:]} = {total:,}" if len(terms) > 1 else f"{total:,}"
 
 
-def _term_in_words(term: Term) -> str:
-    items = itemset_name(term.items)
+def _term_in_words(term: Term, schema: Schema) -> str:
+    items = itemset_name([label(schema, name) for name in term.items])
     if not term.others:
         return items or "all rows"
     others = f"any {term.others} of the absent ones ({counted(term.itemsets, 'itemset')})"

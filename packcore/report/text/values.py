@@ -42,7 +42,9 @@ def column_values(model: Model, field: Field) -> list[Value]:
         Value(value_texts(field, [name])[0], colours.get(name, style.NEUTRAL), Condition((name,)))
         for name in field.attributes
     ]
-    return values + [Value(gap_word(field), style.NONE, Condition(field.attributes, False))] * has_none(field)
+    # A column may have been narrowed to the one value that is asked about.
+    rest = f"not {values[0].words}" if len(values) == 1 else gap_word(field)
+    return values + [Value(rest, style.NONE, Condition(field.attributes, False))] * has_none(field)
 
 
 def tree_values(model: Model, tree: Tree) -> list[Value]:

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from packcore.analysis.links import column_of
-from packcore.data.condition import rows_of
+from packcore.data.condition import label, rows_of
 from packcore.data.dataset import Dataset
 from packcore.model.leaf_sum import inclusion_exclusion
 from packcore.model.rules import by_chance
@@ -94,10 +94,10 @@ def _sums(data: Dataset, leaf: Leaf) -> None:
     )
     sums = (
         ("rows", "The leaf's rows", leaf.present),
-        ("ones", f"Those with {leaf.target}", (*leaf.present, leaf.target)),
+        ("ones", f"Those with {label(data.schema, leaf.target)}", (*leaf.present, leaf.target)),
     )
     for key, title, present in sums:
         terms = inclusion_exclusion(data, present, leaf.absent)
         st.markdown(f"**{literal(title)}:** {literal(sum_in_words(terms))}")
-        show_table(sum_table(terms), f"sum-{key}", title, page_size=8, sortable=False)
+        show_table(sum_table(terms, data.schema), f"sum-{key}", title, page_size=8, sortable=False)
     st.markdown(f"**Share:** {leaf.ones:,} / {leaf.rows:,} = {leaf.probability:.4g}")
