@@ -80,7 +80,7 @@ def test_the_released_names_stay():
     classes = (
         "Dataset Model PackClassifier PackDensity PackcoreError PackcoreNotice ReadOptions TooLargeError"
     )
-    functions = "classify draw explain findings fit load read score"
+    functions = "about classify compare draw explain findings fit load read score suggest"
     for name in f"{classes} {functions}".split():
         assert name in packcore.__all__
         assert callable(getattr(packcore, name))

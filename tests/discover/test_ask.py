@@ -191,6 +191,14 @@ def test_the_ranking_is_that_of_a_ridge_regression_for_each_item():
     assert [one.item for one in offers] == [data.names[at] for at in np.argsort(-scores)[:5]]
 
 
+def test_where_nothing_is_linked_the_popular_items_lead():
+    random, shares = np.random.default_rng(0), 1 / np.arange(10, 160)
+    baskets = [random.choice(150, 2, replace=False, p=shares / shares.sum()) for _ in range(15_000)]
+    data = dataset(np.eye(150, dtype=bool)[baskets].any(axis=1))
+    offers = packcore.suggest(data, [[name] for name in data.names[60:]], top=1).carts
+    assert np.mean([cart[0].item in data.names[:5] for cart in offers]) > 0.85
+
+
 def test_rare_items_are_suggested_without_being_inverted(monkeypatch):
     monkeypatch.setattr(suggesting, "MOST_INVERTED", 8)
     data = packcore.read(DELI)

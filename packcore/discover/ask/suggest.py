@@ -13,6 +13,7 @@ import numpy as np
 
 from packcore.data.condition import supports_in
 from packcore.data.dataset import Dataset
+from packcore.data.file_cells import Floats
 from packcore.data.storage import Positions
 from packcore.discover.ask.answer import Answer, Line, Rate, chance_text
 from packcore.discover.ask.counting import matrix_of, partners
@@ -21,11 +22,14 @@ from packcore.model.chance import Chance
 from packcore.monitor import checkpoint
 from packcore.wording import Name, counted, listing, names
 
+USUAL_TOP = 5
 MOST_INVERTED = 3000
 # In baskets: a pair that is seen this often counts half.
 _PENALTY = 30
 # A common item's partners among the rare ones are sought in this many of its baskets.
 _SAMPLED_BASKETS = 1000
+# Popularity is tried on about this many baskets, where a second inversion is of at most this many items.
+_HELD_OUT, _MOST_TRIED = 3000, 1000
 _BASKETS_AT_ONCE = 250_000
 _REASONS_TRIED = 3
 # A pair that is within chance is still told where it has this many times its due.
@@ -84,6 +88,7 @@ class _Weights(NamedTuple):
     places: dict[int, int]
     ease: np.ndarray
     samples: list[Positions]
+    with_popularity: bool
 
 
 def _weights(data: Dataset) -> _Weights:
@@ -97,12 +102,38 @@ def _weights(data: Dataset) -> _Weights:
         checkpoint("Counting the pairs", start / data.transactions)
         part = matrix[start : start + _BASKETS_AT_ONCE][:, common]
         counts += (part.T @ part).toarray()
-    inverse = np.linalg.inv(counts)
-    ease = (-inverse / inverse.diagonal()).astype(np.float32)
     places = {position: place for place, position in enumerate(common.tolist())}
     samples = [_sample(data, position) for position in places] if len(data.names) > len(common) else []
-    data.memo[_Weights] = _Weights(common, places, ease, samples)
+    data.memo[_Weights] = _Weights(
+        common, places, _ease(counts), samples, _popularity_helps(data, common, counts)
+    )
     return data.memo[_Weights]
+
+
+def _ease(counts: Floats) -> np.ndarray:
+    inverse = np.linalg.inv(counts)
+    return (-inverse / inverse.diagonal()).astype(np.float32)
+
+
+def _popularity_helps(data: Dataset, common: Positions, counts: Floats) -> bool:
+    """Whether adding each item's share clearly finds more hidden items, in baskets that are held out.
+
+    It does where next to nothing is linked, so that the regression ranks by noise.
+    """
+    rows = np.flatnonzero(data.sizes > 1)
+    rows = rows[:: max(len(rows) // _HELD_OUT, 5)]
+    if len(common) > _MOST_TRIED or not len(rows):
+        return False
+    carts = matrix_of(data, rows)[:, common].toarray().astype(float)
+    ease = _ease(counts - carts.T @ carts)
+    hidden = np.arange(len(rows)), (carts * np.random.default_rng(0).random(carts.shape)).argmax(axis=1)
+    carts[hidden] = 0
+    plain = np.where(carts > 0, -np.inf, carts @ ease)
+    without, with_it = (
+        (scores > scores[hidden][:, None]).sum(axis=1) < USUAL_TOP
+        for scores in (plain, plain + data.storage.supports[common] / data.transactions)
+    )
+    return bool(with_it.sum() - without.sum() > 2 * np.sqrt((with_it != without).sum()))
 
 
 def _sample(data: Dataset, position: int) -> Positions:
@@ -128,8 +159,8 @@ def for_cart(data: Dataset, cart: Sequence[str], top: int) -> tuple[Suggestion, 
     each = np.zeros((len(held), len(data.names)), np.float32)
     for position, own in zip(held, each, strict=True):
         _add_scores(data, weights, position, own)
-    # Popularity decides where the regression has nothing to go on, and otherwise only breaks ties.
-    weight = 1e-6 if any(position in weights.places for position in held) else 1
+    # Popularity counts where the regression has little to go on, and otherwise only breaks ties.
+    weight = 1 if weights.with_popularity or weights.places.keys().isdisjoint(held) else 1e-6
     scores = each.sum(axis=0) + weight / data.transactions * data.storage.supports
     # The values of columns are evidence, but nothing to offer.
     scores[[*held, *map(data.index.__getitem__, data.schema.exclusive)]] = -np.inf
@@ -167,7 +198,7 @@ def _suggestion(data: Dataset, item: str, cart: list[str], likely: list[str]) ->
     return Suggestion(tuple(phrase), item, tuple(because), rate.rows, rate.hits, is_clear)
 
 
-def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = 5) -> Suggestions:
+def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = USUAL_TOP) -> Suggestions:
     if isinstance(top, bool) or not isinstance(top, Integral) or top < 1:
         raise PackcoreError(f"top must be a whole number from 1, not {top!r}.")
     _weights(data)
