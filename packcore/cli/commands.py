@@ -14,6 +14,7 @@ from packcore.cli.outputs import check_outputs, check_targets, write_outputs
 from packcore.cli.terminal import INTERRUPTED, notify, show, show_json, show_table, size_text, with_progress
 from packcore.data import Dataset, read, read_labelled, read_like
 from packcore.discover.find import WITHOUT_DATA, find
+from packcore.discover.links import gathered
 from packcore.errors import PackcoreError
 from packcore.model.file import load
 from packcore.model.model import Model
@@ -39,7 +40,8 @@ def fit(given: Namespace) -> int:
     """Pack a file, and write the model, its itemsets or other results."""
     check_outputs(given, inputs_of(given))
     settings, data = settings_of(given), read_input(read, given.file, options_of(given))
-    columns = [field.name for field in data.schema.fields if settings.method == "direct"]
+    fields = gathered(data).schema.fields if given.tree and settings.method == "direct" else ()
+    columns = [field.name for field in fields]
     check_targets(given, list(dict.fromkeys([*columns, *data.names])))
     notify(data.notices)
 

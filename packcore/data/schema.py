@@ -55,6 +55,11 @@ class Field:
         return self.kind in ("item", "yes/no")
 
     @property
+    def has_ranges(self) -> bool:
+        """Whether some attribute stands for several numbers."""
+        return any(span.only is None for span in self.spans)
+
+    @property
     def cuts(self) -> tuple[float, ...]:
         """Where each span but the first begins."""
         return tuple(span.low for span in self.spans[1:])

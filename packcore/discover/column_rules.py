@@ -1,5 +1,6 @@
 """The best rule between two columns: a set or a range of one's values, against one of the other's."""
 
+from collections.abc import Mapping
 from functools import lru_cache
 from itertools import combinations
 from typing import NamedTuple
@@ -21,6 +22,7 @@ MOST_VALUES, _VALUES_TRIED = 3, 7
 _MOST_CUTS = 12
 # Rules within this many bits of each other count as mirror images.
 _MIRROR_BITS = 1.0
+_MOST_ROWS = 2 / 3
 
 
 class _Choices(NamedTuple):
@@ -32,16 +34,24 @@ class _Choices(NamedTuple):
     further: Floats
 
 
-def column_rule(judge: Judge, crosstabs: Crosstabs, first: Field, second: Field) -> Rule | None:
-    """The best rule for two columns, whether it pays or not, among the rows that both apply to."""
+def column_rule(
+    judge: Judge, crosstabs: Crosstabs, first: Field, second: Field, links: Mapping[Field, int]
+) -> Rule | None:
+    """The best rule for two columns, whether it pays or not, among the rows that both apply to.
+
+    `links` has the number of columns that each is linked to.
+    """
     first, second = sorted((first, second), key=lambda field: field.name)
     table = crosstabs.of(first, second, judge.chance.voids(first, second))
     if len(table.counts) < 2:
         return None
-    # A rule ends in a column of two values, as outcomes mostly are: of two such, in the more lopsided.
-    if _outcome_share(table.first_counts) > _outcome_share(table.second_counts):
-        table = table.turned()
-    total, outcome_share = table.counts.sum(), _outcome_share(table.second_counts)
+    # A rule ends in a column of two values, as outcomes mostly are: of two such, in the one that more
+    # columns bear on, or else in the more lopsided.
+    table = max(
+        (table, table.turned()),
+        key=lambda way: (_outcome_share(way) > 0 and 1 + links[way.second], _outcome_share(way)),
+    )
+    total, outcome_share = table.counts.sum(), _outcome_share(table)
     ones, others = _choices(judge, table), _choices(judge, table.turned())
     if not ones.sets or not others.sets:
         return None
@@ -52,8 +62,12 @@ def column_rule(judge: Judge, crosstabs: Crosstabs, first: Field, second: Field)
     length = 1 + VALUE_WEIGHT * (ones.further[:, None] + others.further) + APART_WEIGHT * is_apart
     merits = np.where(bits > 0, bits / length, bits)
     if outcome_share > COMMON_SIDE:
-        # The news is who leaves, not who stays.
-        is_news = (cross.second < COMMON_SIDE * total) & ~is_apart & (bits > 0)
+        # The news is who leaves, not who stays. Said of most rows, a share is hardly off the overall one,
+        # so then the news is the few rows where hardly anyone leaves.
+        is_telling = np.where(
+            is_apart, total - cross.first > _MOST_ROWS * total, cross.first <= _MOST_ROWS * total
+        )
+        is_news = (cross.second < COMMON_SIDE * total) & is_telling & (bits > 0)
         merits = np.where(is_news, merits, -np.inf) if is_news.any() else merits
     # Mirror images tie, or nearly. The one about the fewest rows is the most telling.
     is_best = merits >= merits.max() - _MIRROR_BITS
@@ -70,9 +84,14 @@ def column_rule(judge: Judge, crosstabs: Crosstabs, first: Field, second: Field)
     return make_rule(judge, [when], then, worth)
 
 
-def _outcome_share(counts: Floats) -> float:
-    """The share of the more common value, if there are just two."""
-    return float(counts.max() / counts.sum()) if np.count_nonzero(counts) == 2 else 0.0
+def _outcome_share(table: Crosstab) -> float:
+    """The share of the second column's more common value, if it has just two.
+
+    Two ranges are no outcome, and neither is one item of a list.
+    """
+    field, counts = table.second, table.second_counts
+    is_two_valued = np.count_nonzero(counts) == 2 and not (field.has_ranges or field.listed_in)
+    return float(counts.max() / counts.sum()) if is_two_valued else 0.0
 
 
 def _crosses(table: Crosstab, ones: _Choices, others: _Choices) -> Cross:
@@ -112,5 +131,6 @@ def _choices_among(field: Field, tried: tuple[int, ...], tells_none: bool) -> _C
     members[[at for at, own in enumerate(sets) for _ in own], [code for own in sets for code in own]] = 1
     conditions = [value_condition(field, own) for own in sets]
     bits = [values_bits(field, one.any_of) for one in conditions]
-    further = [further_values(field, one) for one in conditions]
+    # What a list includes reads more easily than what it lacks.
+    further = [further_values(field, one) + bool(field.listed_in and not one.holds) for one in conditions]
     return _Choices(sets, members, np.array(bits), np.array(further, dtype=float))

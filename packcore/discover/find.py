@@ -1,5 +1,6 @@
 """The one place where the steps from a model to its findings are put together."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache
@@ -68,11 +69,11 @@ def _column_rules(
     judge: Judge, crosstabs: Crosstabs, repeats: Repeats, links: Sequence[Link]
 ) -> list[tuple[Link, Rule]]:
     """The best rule for each link, whether it pays or not. Of columns that are one, the keeper speaks."""
-    found = []
+    found, linked = [], Counter(repeats.keeper(end) for link in links for end in link[:2])
     for number, (source, target, bits) in enumerate(links):
         checkpoint("Comparing the columns", number / len(links))
         link = Link(repeats.keeper(source), repeats.keeper(target), bits)
-        if not repeats.restate(source, target) and (rule := column_rule(judge, crosstabs, *link[:2])):
+        if not repeats.restate(source, target) and (rule := column_rule(judge, crosstabs, *link[:2], linked)):
             found.append((link, rule))
     return found
 
@@ -146,6 +147,6 @@ def _advice(judge: Judge, has_repeats: bool, links: Sequence[Link]) -> str:
     elif judge.chance.baskets:
         said += f" in {schema.noun}s of these sizes"
     wider = "items merged into broader groups" if schema.is_baskets else "fewer bins or merged values"
-    more = f"more than these {counted(judge.data.transactions, schema.noun)}"
+    more = f"more than {counted(judge.data.transactions, schema.noun)}"
     weak = f"A weak pattern may show with {more}, or with {wider}."
     return f"{said}. {weak} Check too that the file was read as you meant."

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data.condition import Condition, count
+from packcore.data.condition import Condition, count, numbers_of
+from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.discover.crosstabs import Crosstab, Crosstabs, entropy_bits, paired, value_condition
 from packcore.discover.findings import Repeat
@@ -67,14 +68,18 @@ class Repeats:
         """Note how two columns repeat each other, and say whether they do so as a whole."""
         checkpoint()
         judge, table = self._judge, self._crosstabs.of(first, second)
+        bits = _step_bits(judge, table)
         for way in (table, table.turned()):
+            bands = self._bands(way)
             # That a column's bins follow from another does not make its numbers do so.
-            has_ranges = any(span.only is None for span in way.second.spans)
-            if decision := self._bands(way) or (None if has_ranges else _decision(judge, way)):
+            if way.second.has_ranges:
+                if bands and bits <= 0 and _rank_alike(judge.data, first, second):
+                    bits = bands.bits
+            elif decision := bands or _decision(judge, way):
                 self._decides[way.first][way.second] = decision
         if second in self._decides.get(first, ()) or first in self._decides.get(second, ()):
             return True
-        if (bits := _step_bits(judge, table)) > 0:
+        if bits > 0:
             self._in_step[first, second] = bits
             return True
         self._alike += (alike := list(_alike(judge, table)))
@@ -191,6 +196,15 @@ def _step_bits(judge: Judge, table: Crosstab) -> float:
         return 0
     apart = entropy_bits(np.bincount(first, counts)) + entropy_bits(np.bincount(second, counts))
     return float(apart - entropy_bits(counts) - len(counts) * share_bits(counts.sum()) - 2 * judge.field_bits)
+
+
+def _rank_alike(data: Dataset, first: Field, second: Field) -> bool:
+    """Whether the numbers themselves are in step, which a few bins cannot show."""
+    numbers = np.array([numbers_of(data, field.name) for field in (first, second)])
+    # Each pair counts once, or a zero that most rows share would pass for an order.
+    numbers = np.unique(numbers[:, ~np.isnan(numbers).any(axis=0)], axis=1)
+    spread = np.cov([np.sort(own).searchsorted(own) for own in numbers]) if numbers.size > 2 else np.eye(2)
+    return bool(spread[0, 1] ** 2 > IN_STEP**2 * spread[0, 0] * spread[1, 1])
 
 
 def _decision(judge: Judge, table: Crosstab) -> _Decision | None:

@@ -65,7 +65,7 @@ def _rule(data: Dataset, rule: Rule) -> Phrase:
     if rule.reversal:
         column, expected = rule.reversal
         way = "fewer" if rule.together else "more"
-        phrase += [" Within each value of ", data.schema.said(column), " it reverses:"]
+        phrase += [" Among rows that are alike in ", data.schema.said(column), " it reverses:"]
         phrase += [f" that is {way} than the {expected_words(expected)} to expect there."]
     if rule.theme:
         return [*_first_few(list(map(data.schema.said, rule.theme)), "and"), " are tightly linked. ", *phrase]

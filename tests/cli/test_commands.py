@@ -42,6 +42,12 @@ def test_inspect(packcore_):
     assert "958 transactions, 29 attributes" in packcore_("inspect tic_tac_toe.csv")[1]
 
 
+def test_the_tree_of_a_column_that_is_spread_over_flags(packcore_):
+    Path("hot.csv").write_text("size_s,size_m,size_l,sold\n" + "1,0,0,1\n0,1,0,0\n0,0,1,0\n" * 40)
+    assert packcore_("fit hot.csv --method direct --tree size t.dot")[0] == 0
+    assert "size" in Path("t.dot").read_text()
+
+
 def test_fit_reports_and_writes_every_file(packcore_):
     tables = (
         "--model m.json --leaves l.json --itemsets i.json --rules r.xlsx --source-sets s.csv --features f.csv"

@@ -92,6 +92,42 @@ def test_the_rare_side_is_told():
     assert rule.text.startswith("When load is 1 or 5, left is yes in")
 
 
+def test_an_exception_is_told_by_its_few_rows():
+    random = np.random.default_rng(0)
+    sent = random.random(3000) < 0.2
+    spam = ~sent & (random.random(3000) < 0.12)
+    (rule,) = found(pd.DataFrame({"box": np.where(sent, "sent", "in"), "spam": spam}))
+    assert rule.text.startswith("When box is sent, spam is yes in none of")
+
+
+def test_rules_end_in_the_outcome_that_the_other_columns_bear_on():
+    random = np.random.default_rng(0)
+    calls, abroad = random.integers(0, 100, 4000), random.random(4000) < 0.1
+    left = random.random(4000) < 0.1 + 0.5 * (calls >= 92) + 0.35 * abroad
+    frame = pd.DataFrame({"calls": calls, "abroad": abroad, "left": left})
+    findings = packcore.findings(packcore.fit(frame, "direct"))
+    assert [rule.then.any_of for rule in findings[:2]] == [("left",)] * 2
+
+
+@pytest.mark.parametrize("method", ["greedy", "direct"])
+def test_numbers_in_other_units_move_in_step_and_are_no_bands(method):
+    minutes = np.random.default_rng(0).integers(0, 400, 2000)
+    frame = pd.DataFrame({"minutes": minutes, "charge": (0.17 * minutes).round(2)})
+    assert [one.way for one in packcore.findings(packcore.fit(frame, method))] == ["in step"]
+
+
+def test_ticked_options_are_told_by_what_is_ticked():
+    random = np.random.default_rng(0)
+    used = random.random((900, 3)) < 0.45
+    lists = {"used": used, "known": used | (random.random((900, 3)) < 0.5)}
+    options = np.array(["tea", "jam", "egg"])
+    frame = pd.DataFrame({name: [";".join(options[row]) for row in rows] for name, rows in lists.items()})
+    said = texts(found(frame.assign(age=random.integers(18, 70, 900))))
+    assert sorted(text.partition(" in all ")[0] for text in said) == [
+        f"When used includes {option}, known includes {option}" for option in sorted(options)
+    ]
+
+
 def test_a_pair_that_only_basket_size_shows_is_found():
     random = np.random.default_rng(0)
     singles = [[f"gadget {item}"] for item in random.integers(0, 8, 6000)]
@@ -186,7 +222,7 @@ def test_a_link_that_reverses_within_another_column_says_so():
     cured = random.random(4000) < 0.7 - 0.5 * grave + 0.15 * treated
     frame = pd.DataFrame({"case": np.where(grave, "grave", "mild"), "treated": treated, "cured": cured})
     assert [
-        columns_of(one) for one in found(frame) if "Within each value of case it reverses" in one.text
+        columns_of(one) for one in found(frame) if "Among rows that are alike in case it reverses" in one.text
     ] == [{"treated", "cured"}]
 
 
