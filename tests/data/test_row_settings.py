@@ -168,6 +168,13 @@ def test_an_item_without_a_group_stays():
     assert noticed(data, "lack 1 item")
 
 
+def test_an_item_in_several_groups_takes_the_first():
+    groups = (("brie", "cheese"), ("brie", "french"), ("soap", "home"))
+    data = read([["brie"], ["soap"]], ReadOptions(item_groups=groups))
+    assert as_sets(data) == [{"cheese"}, {"home"}]
+    assert noticed(data, "'brie' stood in several groups. The first was taken.")
+
+
 def plain_takings(sold, column, items):
     lines = sold[sold[column].isin(items)]
     lines = lines[lines.groupby("receipt")[column].transform("nunique") == len(items)]

@@ -68,15 +68,15 @@ def test_a_column_that_is_put_back_is_a_column_unless_it_varies():
     assert schema.of["price=3.5"].is_item
 
 
-@pytest.mark.parametrize(("flags", "is_baskets"), [(6, False), (24, True)])
+@pytest.mark.parametrize(("flags", "is_baskets"), [(19, False), (20, True)])
 def test_other_columns_do_not_decide_whether_rows_are_baskets(flags, is_baskets):
     import pandas as pd
 
     random = np.random.default_rng(0)
     frame = pd.DataFrame(random.integers(0, 2, (200, flags))).add_prefix("flag ")
-    for number in range(12):
-        frame[f"kind {number}"] = random.choice(["ash", "elm", "oak"], 200)
-        assert read(frame).schema.is_baskets == is_baskets
+    kinds = pd.DataFrame(random.choice(["ash", "elm", "oak"], (200, 30))).add_prefix("kind ")
+    for others in (1, 12, 30):
+        assert read(frame.join(kinds.iloc[:, :others])).schema.is_baskets == is_baskets
 
 
 def test_new_rows_give_numbers_however_they_are_saved():

@@ -6,6 +6,8 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.stats import binomtest
+from sklearn.linear_model import LogisticRegression
+from sklearn.model_selection import cross_val_score
 
 import packcore
 from packcore import Dataset, PackcoreError, ReadOptions
@@ -13,9 +15,11 @@ from packcore.cli import run
 from packcore.data.carts import read_carts
 from packcore.data.samples import FOLDER
 from packcore.discover.ask import suggest as suggesting
+from packcore.discover.ask.about import question_of
 from packcore.discover.ask.answer import Rate
 from packcore.discover.ask.compare import compare
 from packcore.discover.ask.groups import Groups, choices
+from packcore.discover.explain.validation import USUAL_FOLDS, folds_of
 from tests.made_up import dataset, shop_matrix
 from tests.reference import reference_file
 
@@ -85,6 +89,16 @@ def test_columns_are_ranked_by_what_they_add():
 def test_nothing_tells_a_column_of_noise():
     found = packcore.about(staff(), "a noise")
     assert (found.links, found.auc) == ((), 0.5)
+
+
+def test_the_auc_is_that_of_a_regression_on_rows_that_it_never_saw():
+    random = np.random.default_rng(0)
+    teams = random.integers(20, size=500)
+    left = random.logistic(size=500) < random.normal(0, 2, 20)[teams]
+    data = packcore.read(pd.DataFrame({"team": [chr(ord("a") + team) * 3 for team in teams], "left": left}))
+    folds = list(folds_of(question_of(data, "left"), USUAL_FOLDS, 0))
+    wanted = cross_val_score(LogisticRegression(), np.eye(20)[teams], left, cv=folds, scoring="roc_auc")
+    assert packcore.about(data, "left").auc == pytest.approx(wanted.mean(), abs=0.002)
 
 
 def test_a_column_beside_the_baskets_is_told_by_their_items(deli):

@@ -1,5 +1,7 @@
 """What is told first, and what would mislead: each on small data that is made to show it."""
 
+from itertools import cycle
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -40,6 +42,15 @@ def test_a_theme_is_told_once_and_leaves_room_for_the_links_between():
     assert len(themes) == 4
     assert len({one.text[0] for one in themes}) == 4
     assert all(any("news" in name for name in one.items) for one in first if one not in themes)
+
+
+def test_a_long_chain_of_tight_links_is_not_swallowed_by_one_theme():
+    random, levels = np.random.default_rng(0), list("pqr")
+    steps = [random.choice(levels, 1000)]
+    for _ in range(11):
+        steps.append(noisy(random, steps[-1], 0.75, levels))
+    findings = found(pd.DataFrame({f"step {at}": step for at, step in enumerate(steps)}))
+    assert 3 <= max(len(one.theme) for one in findings) <= 5
 
 
 def test_no_column_takes_more_than_its_share_of_the_first_findings():
@@ -160,12 +171,15 @@ def test_a_set_is_called_one_only_where_it_is_mostly_whole():
         basket += [f"loose {item}" for item in range(5) if random.random() < 0.6]
     said = {len(one.items): one.text for one in found(baskets) if one.kind == "bundle"}
     assert "come as a set" in said[3]
-    assert "often go together" in said[5]
+    most = sum(sum("loose" in item for item in basket) >= 3 for basket in baskets)
+    assert f"often go together: {most} baskets have at least 3 of the 5" in said[5]
 
 
 def test_a_pair_with_a_hanger_on_stays_a_pair():
-    first = found("groceries.csv")[:3]
-    assert {"root vegetables", "other vegetables"} in [set(one.items) for one in first]
+    random, baskets = np.random.default_rng(1), baskets_with([(0, 1)], rows=2000)
+    for basket in baskets:
+        basket += ["milk"] * (random.random() < 0.35 and {"i0", "i1"} <= set(basket))
+    assert set(found(baskets)[0].items) == {"i0", "i1"}
 
 
 @pytest.mark.parametrize(
@@ -204,12 +218,13 @@ def test_copies_are_no_evidence_but_are_counted():
 
 def test_one_customers_habit_says_so_and_comes_last():
     baskets = [*baskets_with([(0, 1)], rows=900), *[["i7", "i8", "i9", "i10"]] * 60]
+    # Most of any pattern's baskets are paid by card, which is nobody's habit.
     lines = [
-        (order, "C1" if order >= len(baskets) - 60 else f"C{order % 200 + 2}", item)
-        for order, basket in enumerate(baskets)
+        (order, "C1" if order >= len(baskets) - 60 else f"C{order % 200 + 2}", paid, item)
+        for order, (basket, paid) in enumerate(zip(baskets, cycle(["cash", *["card"] * 9]), strict=False))
         for item in basket
     ]
-    pair, habit = found(pd.DataFrame(lines, columns=["order", "customer", "item"]))
+    pair, habit = found(pd.DataFrame(lines, columns=["order", "customer", "paid", "item"]))
     assert habit.bits > pair.bits
     assert habit.text.endswith("It may be one habit: in 60 of them, customer is C1.")
     assert "habit" not in pair.text

@@ -2,6 +2,7 @@ import json
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import packcore
 from packcore.cli import run
@@ -52,9 +53,10 @@ def people(ages):
     )
 
 
-def test_a_number_far_outside_the_rest_leads():
-    model = packcore.fit(people([*np.random.default_rng(1).integers(18, 70, 500), 590]))
-    assert first_reason(model, model.data) == (500, "age is 590, where all others are from 18 to 69.")
+@pytest.mark.parametrize("age", [590, -590])
+def test_a_number_far_outside_the_rest_leads(age):
+    model = packcore.fit(people([*np.random.default_rng(1).integers(18, 70, 500), age]))
+    assert first_reason(model, model.data) == (500, f"age is {age}, where all others are from 18 to 69.")
 
 
 def test_what_a_saved_model_has_never_seen_leads_and_is_in_the_download(tmp_path, capsys):

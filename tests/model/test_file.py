@@ -132,6 +132,13 @@ def test_damage_is_named(content, message):
         packcore.load(content)
 
 
+def test_sizes_that_do_not_count_every_basket_are_damage():
+    document = json.loads(FORMAT_3.read_text())
+    document["sizes"]["baskets"][1] += 1
+    with pytest.raises(packcore.PackcoreError, match="not all rows"):
+        packcore.load(json.dumps(document))
+
+
 def test_a_missing_file_is_named(tmp_path):
     with pytest.raises(packcore.PackcoreError, match=r"absent\.json"):
         packcore.load(tmp_path / "absent.json")

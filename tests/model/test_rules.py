@@ -5,7 +5,9 @@ import pytest
 import packcore
 from packcore.model.dependencies import dependencies, obvious_bits
 from packcore.model.rules import by_chance, rules
+from packcore.monitor import Monitor
 from packcore.report.text.sentences import leaf_phrase
+from packcore.search.direct.fit import one_tree_model
 from packcore.wording import percent, text_of
 
 
@@ -48,6 +50,16 @@ def test_a_links_sign_is_that_of_its_plain_counts_against_chance():
             one for one in dependencies(packcore.fit(baskets, method)) if set(one.ends) == {"phone", "cable"}
         )
         assert (link.together, link.evidence.rows, link.evidence.hits) == (True, 460, 60)
+
+
+def test_a_leaf_tells_the_value_that_stands_out_and_not_the_commonest():
+    harms = (
+        ["nil"] * 120 + ["slight"] * 10 + ["grave"] * 70 + ["nil"] * 760 + ["slight"] * 30 + ["grave"] * 10
+    )
+    data = packcore.read(pd.DataFrame({"road": ["icy"] * 200 + ["dry"] * 800, "harm": harms}))
+    leaves = one_tree_model(data, "harm", Monitor()).trees["harm"].leaves
+    told = {leaf.rows: (leaf.attribute, leaf.ones) for leaf in leaves}
+    assert told == {200: ("harm=grave", 70), 800: ("harm=nil", 760)}
 
 
 def test_a_rule_as_a_sentence():

@@ -80,7 +80,9 @@ def test_a_pair_is_one_story_in_its_tree_its_link_and_its_itemset(method):
     branch = parts(tree_drawing(model, model.trees[link.target], depth=1).svg, "node")["n1"]
     assert re.search(rf"has {link.source} {seen:,.0f} of .* {expected:,.0f} by chance", label(branch))
     assert bars(branch)[0] / bars(branch)[1] == pytest.approx(seen / expected, rel=0.02)
-    assert f'title="{expected:,.0f} by chance">{seen:,.0f}<' in cross_table(model, model.data, link)
+    tint = style.TOGETHER if seen > expected else style.APART
+    cell = rf'{tint}\w\w" title="{expected:,.0f} by chance">{seen:,.0f}<'
+    assert re.search(cell, cross_table(model, model.data, link))
 
 
 def test_a_deep_tree_folds_and_unfolds_along_a_path():

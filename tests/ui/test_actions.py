@@ -11,8 +11,9 @@ from packcore.monitor import checkpoint
 from packcore.report.files import exports
 from packcore.search.settings import Settings
 from packcore.ui.locations import APP_FOLDER
-from packcore.ui.state import actions, launching, session
+from packcore.ui.state import actions, asking, launching, session
 from packcore.ui.state.open_file import Upload
+from packcore.ui.state.tab import Tab as TabState
 from tests.ui.driver import PATIENCE_MS
 from tests.ui.test_pages import BASKETS, PENGUINS, labelled, table_of, text_of
 
@@ -92,6 +93,28 @@ def test_two_tabs_show_their_own_runs_and_trees(opened, new_tab, finish):
         1,
         tree,
     )
+
+
+def test_a_reloaded_tab_shows_its_own_run_and_not_the_latest(opened, workspace, finish):
+    file = opened("baskets.csv", BASKETS)
+    actions.pack(workspace, file, Settings(max_depth=1))
+    finish()
+    before, other, after = (TabState(obvious) for obvious in (True, False, False))
+    before.show_run(before.file(workspace), 1)
+    other.show_run(file, 2)
+    opened("penguins.csv", PENGUINS)
+    after.resume(before.written())
+    assert (after.file(workspace), after.run(file).number, after.obvious) == (file, 1, True)
+
+
+def test_the_rules_between_two_files_do_without_what_is_left_out(opened, workspace, finish):
+    march = opened("march.csv", BASKETS)
+    april = opened("april.csv", BASKETS.replace(b"parmesan", b"pecorino"))
+    query = asking.Grouping(other=march.id, left_out=("parmesan",))
+    asking.ask(workspace, april, query)
+    finish()
+    used = asking.asked_of(april)[query].explanation.used
+    assert ("pecorino" in used, "parmesan" in used) == (True, False)
 
 
 def test_a_click_for_a_file_that_another_tab_has_closed_reaches_no_other(opened, new_tab, workspace):
