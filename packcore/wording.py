@@ -50,6 +50,11 @@ def percent(share: float) -> str:
     return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.02 else f"{share:.0%}"
 
 
+def expected_words(expected: float) -> str:
+    """A count by chance."""
+    return f"{expected:,.0f}" if expected >= 0.5 else "under 1"
+
+
 def joined(parts: Sequence[str], word: str) -> str:
     return f"{', '.join(parts[:-1])} {word} {parts[-1]}" if len(parts) > 1 else parts[0]
 

@@ -13,7 +13,7 @@ from packcore.data.schema import Schema
 from packcore.data.table.cells import number_text
 from packcore.discover.findings import Bundle, Finding, Repeat, Rule
 from packcore.model.chance import Chance
-from packcore.wording import Name, Phrase, counted, joined, names, percent
+from packcore.wording import Name, Phrase, counted, expected_words, joined, names, percent
 
 # A list of names that is longer than this many letters is shortened. The finding's `items` has them all.
 _LONG_LIST = 110
@@ -47,10 +47,6 @@ def worded(data: Dataset, finding: Kind) -> Kind:
     return replace(
         finding, phrase=tuple(phrase), variants=tuple(worded(data, one) for one in finding.variants)
     )
-
-
-def expected_words(expected: float) -> str:
-    return f"{expected:,.0f}" if expected >= 0.5 else "under 1"
 
 
 def _by_chance(expected: float) -> str:

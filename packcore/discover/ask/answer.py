@@ -44,10 +44,6 @@ class Rate(NamedTuple):
         return {**self._asdict(), "interval": list(self.interval)}
 
 
-def chance_text(expected: float) -> str:
-    return "under 1" if expected < 1 else f"{expected:,.0f}"
-
-
 @dataclass(frozen=True)
 class Line:
     phrase: tuple[str, ...] = field(repr=False)

@@ -12,12 +12,12 @@ from packcore.data.condition import Condition, label
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Positions, starts_of
 from packcore.discover.ask import differences
-from packcore.discover.ask.answer import Answer, Line, Rate, chance_text
+from packcore.discover.ask.answer import Answer, Line, Rate
 from packcore.discover.ask.differences import MOST_PAIRED, Difference
 from packcore.discover.ask.groups import Groups
 from packcore.discover.worth import LEAST_ODDS_RATIO
 from packcore.model.chance import Chance
-from packcore.wording import Name, Phrase, counted, listing, names, percent, text_of
+from packcore.wording import Name, Phrase, counted, expected_words, listing, names, percent, text_of
 
 _NAMED_GROUPS = 4
 _STANDARD_ERRORS = 4
@@ -185,7 +185,7 @@ class _Teller:
         phrase = [*first, " and ", *second, f" go together {'more' if lead.more else 'less'} "]
         phrase += [*groups.where(group), ": in ", *own.told([f"{self.noun}s with ", *first])]
         phrase += [
-            f", where chance gives {chance_text(expected)}. Against that, ",
+            f", where chance would give {expected_words(expected)}. Against that, ",
             *rest.told(groups.elsewhere(group)),
         ]
         return [*phrase, "."], expected

@@ -9,10 +9,10 @@ from packcore.analysis.copies import copies
 from packcore.data.condition import Condition, label, qualifier, supports_in
 from packcore.data.dataset import Dataset
 from packcore.data.money import takings
-from packcore.discover.ask.answer import Line, Rate, chance_text
+from packcore.discover.ask.answer import Line, Rate
 from packcore.discover.ask.counting import partners
 from packcore.model.chance import Chance
-from packcore.wording import Name, counted, percent
+from packcore.wording import Name, counted, expected_words, percent
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ def _partner(data: Dataset, item: str, other: str, bits: float, expected: float)
         *Rate(other, data.supports[item], hits).told(
             [f"{schema.noun}s ", *qualifier(schema, [Condition((item,))])]
         ),
-        f", where chance gives {chance_text(expected)}.",
+        f", where chance would give {expected_words(expected)}.",
     ]
     value = takings(data, [item, other]) if hits > expected and schema.of[other].is_item else None
     phrase += [] if value is None else [f" The two took {value:,.0f} there."]

@@ -15,12 +15,12 @@ from packcore.data.condition import supports_in
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
 from packcore.data.storage import Positions
-from packcore.discover.ask.answer import Answer, Line, Rate, chance_text
+from packcore.discover.ask.answer import Answer, Line, Rate
 from packcore.discover.ask.counting import matrix_of, partners
 from packcore.errors import PackcoreError
 from packcore.model.chance import Chance
 from packcore.monitor import checkpoint
-from packcore.wording import Name, counted, listing, names
+from packcore.wording import Name, counted, expected_words, listing, names
 
 USUAL_TOP = 5
 MOST_INVERTED = 3000
@@ -194,7 +194,7 @@ def _suggestion(data: Dataset, item: str, cart: list[str], likely: list[str]) ->
         "It is in " if is_clear else "Only a weak sign: it is in ",
         *rate.told([f"{rows} with ", *names(because)]),
     ]
-    phrase.append(f", where chance gives {chance_text(chance)}.")
+    phrase.append(f", where chance would give {expected_words(chance)}.")
     return Suggestion(tuple(phrase), item, tuple(because), rate.rows, rate.hits, is_clear)
 
 

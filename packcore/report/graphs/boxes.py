@@ -4,7 +4,6 @@ from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from packcore.data.condition import Condition
-from packcore.discover.sentences import expected_words
 from packcore.model.model import Model
 from packcore.model.rules import by_chance
 from packcore.model.tree import Leaf, Tree
@@ -13,7 +12,7 @@ from packcore.report.graphs.svg import Heading, wrapped
 from packcore.report.text import style
 from packcore.report.text.sentences import leaf_phrase
 from packcore.report.text.values import Value, name_of, tree_values
-from packcore.wording import clipped, counted, percent, text_of
+from packcore.wording import clipped, counted, expected_words, percent, text_of
 
 _LEAF_LETTERS, _SPLIT_LETTERS, _VALUE_LETTERS = 34, 26, 30
 

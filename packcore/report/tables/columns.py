@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from packcore.discover.sentences import expected_words
 from packcore.report.text import style
 from packcore.report.text.markup import bars_html, phrase_html, rates_html, share_html
-from packcore.wording import percent
+from packcore.wording import expected_words, percent
 
 
 class ColumnStyle(NamedTuple):

@@ -5,7 +5,7 @@ from html import escape
 
 from packcore.discover.ask.answer import Rate
 from packcore.report.text.style import APART, NEUTRAL, TOGETHER
-from packcore.wording import Name, clipped, percent
+from packcore.wording import Name, clipped, expected_words, percent
 
 _BAR_PIXELS, _SHARE_PIXELS = 70, 130
 
@@ -22,7 +22,7 @@ def bars_html(seen: int, expected: float) -> str:
     """Two bars: what was seen, and what chance would give."""
     bars = (
         (seen, f"{seen:,} seen", TOGETHER if seen > expected else APART),
-        (expected, f"{expected:,.0f} by chance" if expected >= 0.5 else "<1 by chance", NEUTRAL),
+        (expected, f"{expected_words(expected)} by chance", NEUTRAL),
     )
     return "".join(
         '<div style="white-space: nowrap; text-align: left; font-size: 0.8em; line-height: 1.35">'

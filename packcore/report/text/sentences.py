@@ -4,11 +4,10 @@ from collections.abc import Sequence
 
 from packcore.analysis.scoring import Surprise
 from packcore.data.condition import Condition, label, qualifier
-from packcore.discover.sentences import expected_words
 from packcore.model.dependencies import Evidence
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
-from packcore.wording import Phrase, counted, names, percent, text_of
+from packcore.wording import Phrase, counted, expected_words, names, percent, text_of
 
 
 def _such_rows(model: Model, rows: int, when: Sequence[Condition]) -> Phrase:
