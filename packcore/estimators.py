@@ -17,7 +17,7 @@ from sklearn.utils import Tags, check_consistent_length, check_random_state, col
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from packcore.analysis.classify import class_code_lengths, rank_classes, train
+from packcore.analysis.classify import class_code_lengths, train
 from packcore.analysis.features import feature_matrix, itemset_name
 from packcore.analysis.inputs import (
     are_baskets,
@@ -183,7 +183,7 @@ class PackClassifier(ClassifierMixin, _Packer):
         return class_code_lengths(self.models_, data, priors=self.priors)
 
     def predict(self, X: Any) -> NDArray[Any]:
-        shortest = rank_classes(self._code_lengths(X)).shortest
+        shortest = self._code_lengths(X).argmin(axis=1)
         return self.classes_[shortest]
 
     def predict_proba(self, X: Any) -> Bits:

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.analysis.copies import Copies, copies
-from packcore.analysis.scoring import Bits, Surprise, code_lengths, explain
+from packcore.analysis.scoring import Bits, code_lengths
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
@@ -29,41 +29,6 @@ if TYPE_CHECKING:
 Rows = NDArray[np.intp]
 
 USUAL_FOLDS = 10
-
-
-class Evidence(NamedTuple):
-    """One attribute under the chosen class's model and under its rival's. `bits` favour the chosen class."""
-
-    bits: float
-    chosen: Surprise
-    rival: Surprise
-
-
-class Verdict(NamedTuple):
-    """Why a transaction got its class. `rival` came second, and `evidence` has the strongest first."""
-
-    label: str
-    rival: str
-    bits: Mapping[str, float]
-    evidence: list[Evidence]
-
-
-class Ranking(NamedTuple):
-    """For each transaction, the classes' places from the shortest code up, and the first one's lead."""
-
-    places: Rows
-    margins: Bits
-
-    @property
-    def shortest(self) -> Rows:
-        return self.places[:, 0]
-
-
-def rank_classes(bits: Bits) -> Ranking:
-    """`bits` has a row for each transaction and a column for each class. The earlier class wins a tie."""
-    places = np.argsort(bits, axis=1, kind="stable")
-    best_two = np.take_along_axis(bits, places[:, :2], axis=1)
-    return Ranking(places, best_two[:, -1] - best_two[:, 0])
 
 
 def prior_bits(models: Sequence[Model]) -> Bits:
@@ -96,23 +61,12 @@ class ClassModels:
     def code_lengths(self, data: Dataset) -> Bits:
         return class_code_lengths(list(self.models.values()), data, priors=self.priors)
 
-    def named(self, ranking: Ranking) -> list[str]:
-        return np.array(self.classes, dtype=object)[ranking.shortest].tolist()
+    def named(self, bits: Bits) -> list[str]:
+        """`bits` has a row for each transaction and a column for each class."""
+        return np.array(self.classes, dtype=object)[bits.argmin(axis=1)].tolist()
 
     def predict(self, data: Dataset) -> list[str]:
-        return self.named(rank_classes(self.code_lengths(data)))
-
-    def explain(self, data: Dataset, row: int) -> Verdict:
-        lengths, classes = self.code_lengths(data.take([row])), self.classes
-        bits = {classes[place]: float(lengths[0, place]) for place in rank_classes(lengths).places[0]}
-        label, rival = next(iter(bits)), list(bits)[:2][-1]
-        rivals = {one.leaf.target: one for one in explain(self.models[rival], data, row)}
-        evidence = [
-            Evidence(rivals[chosen.leaf.target].bits - chosen.bits, chosen, rivals[chosen.leaf.target])
-            for chosen in explain(self.models[label], data, row)
-        ]
-        evidence.sort(key=lambda one: (-one.bits, one.chosen.attribute))
-        return Verdict(label, rival, bits, evidence)
+        return self.named(self.code_lengths(data))
 
 
 class Fold(NamedTuple):
@@ -153,11 +107,6 @@ class Validation:
         """Counts by true class, then by predicted class, both in the order of `classes`."""
         pairs = Counter(zip(self.labels, self.predicted, strict=True))
         return [[pairs[true, predicted] for predicted in self.classes] for true in self.classes]
-
-    def explain(self, row: int) -> Verdict:
-        """The verdict of the models that never saw this transaction."""
-        fold = next(fold for fold in self.folds if row in fold.rows)
-        return fold.models.explain(fold.test, int(np.searchsorted(fold.rows, row)))
 
 
 def _largest_first(labels: Sequence[str]) -> list[str]:

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.analysis.classify import rank_classes, train
+from packcore.analysis.classify import train
 from packcore.analysis.scoring import code_lengths
 from packcore.search.run import search
 from tests.made_up import linked
@@ -25,15 +25,12 @@ def test_the_shortest_code_wins():
     assert train(data, labels.tolist()).predict(data) == expected
 
 
-def test_validation_reports_and_explains():
+def test_validation_reports_its_figures():
     frame = parity()
     validation = packcore.classify(frame, "kind", folds=5)
     larger, smaller = frame.kind.value_counts()
     assert (validation.accuracy, validation.majority_accuracy) == (1, larger / 300)
     assert validation.confusion == [[larger, 0], [0, smaller]]
-    verdict = validation.explain(17)
-    assert verdict.label == frame.kind[17] != verdict.rival
-    assert sum(one.bits for one in verdict.evidence) == pytest.approx(np.ptp([*verdict.bits.values()]))
 
 
 def test_neither_the_label_nor_a_test_fold_reaches_the_models():
@@ -112,8 +109,3 @@ def test_priors_are_off_unless_asked_for_and_spare_the_accuracy_on_uneven_classe
         packcore.classify(frame.assign(kind=labels), "kind", **how) for how in ({}, {"priors": True})
     )
     assert plain.accuracy < 0.85 < weighed.accuracy
-
-
-def test_the_earlier_class_wins_a_tie_and_the_margin_is_to_the_next_best():
-    ranking = rank_classes(np.array([[5.0, 2, 3], [4, 4, 9]]))
-    assert (ranking.places.tolist(), ranking.margins.tolist()) == ([[1, 2, 0], [0, 1, 2]], [1, 0])

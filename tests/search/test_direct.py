@@ -89,7 +89,8 @@ def test_no_test_of_a_source_beats_a_columns_split_or_pays_at_a_leaf(seed):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_an_items_tree_is_what_costing_every_split_exactly_gives(seed):
-    model = fit(linked_baskets(seed))
+    # As lists, they are baskets whatever a table of facts would save.
+    model = fit(list(map(sorted, as_sets(packcore.read(linked_baskets(seed))))))
     rows, items, odds = as_sets(model.data), model.sizes.items, naive.size_odds(model.sizes)
     for turn, item in enumerate(items):
         tree, factor = model.trees[item], naive.fitted(naive.cases_of(rows, item, items, odds))

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, filterfalse
 from typing import TYPE_CHECKING, TypeVar
 
-from packcore.analysis.classify import ClassModels, rank_classes
+from packcore.analysis.classify import ClassModels
 from packcore.analysis.features import feature_matrix, itemset_name
 from packcore.data.dataset import Dataset
 from packcore.data.money import has_prices, takings
@@ -156,6 +156,6 @@ def source_sets_file(model: Model, file_format: str) -> bytes:
 def predictions_file(models: ClassModels, data: Dataset, file_format: str) -> bytes:
     """Each transaction's class, and its bits under every class's model."""
     lengths, classes = models.code_lengths(data), models.classes
-    labels = models.named(rank_classes(lengths))
+    labels = models.named(lengths)
     rows = ((data.row_id(row), labels[row], *bits.tolist()) for row, bits in enumerate(lengths))
     return table_file(("transaction", "class", *(f"bits as {label}" for label in classes)), rows, file_format)

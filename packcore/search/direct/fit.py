@@ -13,8 +13,8 @@ from packcore.search.settings import Settings
 from packcore.search.workers import Workers, usable_cores
 
 # A 0/1 matrix of at most this many items, with at least this share of ones, may hold yes/no facts rather than
-# baskets. It is taken for those if they need no more than this share of the bits.
-_MOST_FACTS, _LEAST_FILLED, _CLEARLY_FEWER = 100, 0.1, 0.99
+# baskets. It is taken for whichever needs fewer bits.
+_MOST_FACTS, _LEAST_FILLED = 100, 0.1
 
 
 def direct_model(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
@@ -23,8 +23,7 @@ def direct_model(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
         model = _model(data, size_odds(data), settings, workers, monitor)
         if model.sizes and _may_be_facts(data, model.sizes.items):
             as_facts = _model(data, None, settings, workers, monitor)
-            if as_facts.total_bits < _CLEARLY_FEWER * model.total_bits:
-                return as_facts
+            return min(model, as_facts, key=lambda one: one.total_bits)
         return model
 
 
