@@ -127,16 +127,19 @@ class Condition(NamedTuple):
         """By the values that it names or by the others, whichever is less to read."""
         named, holds = value_texts(field, self.any_of), self.holds
         others = value_texts(field, [name for name in field.attributes if name not in self.any_of])
-        if not others and (len(field.attributes) > 1 or not holds):
+        if not others and not field.is_spread and (len(field.attributes) > 1 or not holds):
             return [" is known" if holds else f" is {gap_word(field)}"]
         others += [gap_word(field)] * field.has_gaps
-        if not holds and len(others) <= max(len(named), 2):
+        has_nameless = field.is_spread and field.has_gaps
+        if not holds and not has_nameless and 0 < len(others) <= max(len(named), 2):
             named, holds = others, True
         return [" is " if holds else " is not ", *names(named, "or", are_values=True)]
 
 
 def gap_word(field: Field) -> str:
     """What to call a cell without a value, in a column that may have the value "missing"."""
+    if field.is_spread:
+        return "something else"
     return "blank" if "missing" in field.values else "missing"
 
 

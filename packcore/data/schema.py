@@ -45,6 +45,7 @@ class Field:
     has_gaps: bool = False  # some rows have none of its values
     varies: bool = False  # it differs between the lines of one transaction
     listed_in: str = ""  # for an item, the column of a table that lists it
+    is_spread: bool = False  # the file has a 0/1 column for each of its values, or for all but some
 
     @property
     def role(self) -> str:
@@ -53,6 +54,11 @@ class Field:
     @property
     def is_item(self) -> bool:
         return self.kind in ("item", "yes/no")
+
+    @property
+    def has_blanks(self) -> bool:
+        """Whether some rows' value is unknown. In a spread column they have the value that was dropped."""
+        return self.has_gaps and not self.is_spread
 
     @property
     def has_ranges(self) -> bool:

@@ -166,10 +166,10 @@ class Repeats:
 
 
 def spread_columns(judge: Judge) -> Iterator[Repeat]:
-    """The items that were gathered into a column, which therefore has no cells of its own."""
+    """The items that were gathered into a column."""
     data = judge.data
     for field in judge.schema.columns:
-        if field.kind == "category" and len(field.attributes) > 1 and field.name not in data.cells:
+        if field.is_spread:
             items = tuple(sorted(field.attributes, key=lambda item: (-data.supports[item], item)))
             supports = [data.supports[item] for item in items]
             apart = sum(entropy_bits(np.array([rows, data.transactions - rows])) for rows in supports)

@@ -157,7 +157,7 @@ def _ways_against(own: Dataset, finding: Finding) -> Iterator[tuple[tuple[Condit
             if not finding.together:
                 yield when, then, finding.expected
             # A blank breaks nothing.
-            elif then.holds and (field := then.field(own.schema)).has_gaps and not field.is_item:
+            elif then.holds and (field := then.field(own.schema)).has_blanks and not field.is_item:
                 others = tuple(name for name in field.attributes if name not in then.any_of)
                 yield from [(when, Condition(others), count(own, when) - finding.expected)] * bool(others)
             else:

@@ -215,13 +215,11 @@ class Chance:
 
     def voids(self, first: Field, second: Field) -> tuple[Condition, ...]:
         """Conditions that leave out two columns' blanks, if both have some, and their one shared value."""
-        if (
-            not (first.has_gaps and second.has_gaps)
-            and min(len(first.attributes), len(second.attributes)) < 3
-        ):
+        have_blanks = first.has_blanks and second.has_blanks
+        if not have_blanks and min(len(first.attributes), len(second.attributes)) < 3:
             return ()
         if (first, second) not in self._known:
-            blanks = map(self._filled, (first, second)) if first.has_gaps and second.has_gaps else ()
+            blanks = map(self._filled, (first, second)) if have_blanks else ()
             self._known[first, second] = (*filter(None, blanks), *self._shared_value(first, second))
         return self._known[first, second]
 

@@ -139,6 +139,18 @@ def test_ticked_options_are_told_by_what_is_ticked():
     ]
 
 
+def test_the_level_that_one_hot_columns_drop_is_a_value_and_no_blank():
+    random, levels = np.random.default_rng(0), list("abc")
+    size = random.choice(levels, 900)
+    plan = np.where((size == "a") & (random.random(900) < 0.9), "a", random.choice(levels, 900))
+    frame = pd.get_dummies(pd.DataFrame({"size": size, "plan": plan}), drop_first=True)
+    model = packcore.load(packcore.fit(frame, "direct").to_json()).with_data(frame)
+    (rule,) = packcore.findings(model).ranked
+    assert rule.text.startswith("When size is not b or c, plan is not b or c in")
+    assert rule.expected == pytest.approx((size == "a").sum() * (plan == "a").mean())
+    assert packcore.explain(frame, "size", folds=2).counts["something else"] == (size == "a").sum()
+
+
 def test_a_pair_that_only_basket_size_shows_is_found():
     random = np.random.default_rng(0)
     singles = [[f"gadget {item}"] for item in random.integers(0, 8, 6000)]

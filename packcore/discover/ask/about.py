@@ -14,7 +14,6 @@ from packcore.discover.ask.drivers import MOST_TERMS, drivers, held_out_auc, ter
 from packcore.discover.ask.item import Partner, item_headline, partners_of
 from packcore.discover.explain.asking import ask
 from packcore.discover.explain.question import Question
-from packcore.discover.links import gathered
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
@@ -70,9 +69,6 @@ def about(data: Dataset, subject: str, left_out: Sequence[str] = ()) -> About:
 
 
 def question_of(data: Dataset, subject: str, left_out: Sequence[str] = ()) -> Question:
-    """The subject may be a column that the file spreads over 0/1 columns."""
-    if subject not in data.schema.named and subject in (whole := gathered(data)).schema.named:
-        data = whole
     return ask(data, subject).leaving_out(left_out)
 
 

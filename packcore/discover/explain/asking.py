@@ -17,6 +17,7 @@ from packcore.data.table.cells import truth
 from packcore.discover.explain.codes import size_is_news
 from packcore.discover.explain.features import cuts_at, equal_parts
 from packcore.discover.explain.question import Outcome, Question, unknown
+from packcore.discover.links import gathered
 from packcore.errors import PackcoreError
 from packcore.model.chance import Chance
 from packcore.wording import counted, quoted, text_of
@@ -29,6 +30,9 @@ _ENDS = {"highest": 0.9, "lowest": 0.1}
 
 def ask(data: Dataset, target: str) -> Question:
     """`target` is a column, an item, or a condition such as `store=north` or `age>60`."""
+    # The file may spread the column over 0/1 columns.
+    if target not in data.schema.named and target in gathered(data).schema.named:
+        data = gathered(data)
     field = data.schema.named.get(target)
     if field and not field.is_item:
         return _of_column(data, _single(field))
@@ -93,8 +97,12 @@ def _values(data: Dataset, field: Field) -> tuple[list[Outcome], Codes]:
     if field.attributes:
         said = (text_of(Condition((name,)).words(data.schema)) for name in field.attributes)
         codes = data.codes(field).astype(np.int32)
-        codes[codes == len(field.attributes)] = -1
-        return list(map(Outcome, field.values, said, field.attributes)), codes
+        outcomes = list(map(Outcome, field.values, said, field.attributes))
+        if field.is_spread and field.has_gaps:
+            rest = text_of(Condition(field.attributes, False).words(data.schema))
+            outcomes.append(Outcome(gap_word(field), rest))
+        codes[codes == len(outcomes)] = -1
+        return outcomes, codes
     if (cells := data.cells.get(field.name)) is None:
         return [], np.full(data.transactions, -1)
     places: dict[str, int] = {}

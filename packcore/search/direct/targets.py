@@ -68,7 +68,7 @@ def _spread_columns(data: Dataset) -> list[Field]:
     columns = list(_named_alike(data, varying))
     taken = {name for column in columns for name in column.attributes}
     for values in _exact_covers(data, [name for name in varying if name not in taken]):
-        columns.append(Field(clipped(" / ".join(values)), "category", values, values))
+        columns.append(Field(clipped(" / ".join(values)), "category", values, values, is_spread=True))
     return columns
 
 
@@ -89,7 +89,8 @@ def _named_alike(data: Dataset, items: Sequence[str]) -> Iterator[Field]:
         may_be = rows <= data.transactions and taken.isdisjoint(group) and _would_meet(data, group)
         if may_be and count_bits(Condition(tuple(group)).bits(data)) == rows:
             taken.update(group)
-            yield Field(prefix[:-1], "category", tuple(group), tuple(name[len(prefix) :] for name in group))
+            values = tuple(name[len(prefix) :] for name in group)
+            yield Field(prefix[:-1], "category", tuple(group), values, is_spread=True)
 
 
 def _exact_covers(data: Dataset, items: list[str]) -> Iterator[tuple[str, ...]]:
