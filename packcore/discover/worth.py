@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from packcore.data.condition import Condition, count
 from packcore.data.dataset import Dataset
+from packcore.data.options import DEFAULT_BINS
 from packcore.data.schema import Field
 from packcore.model.chance import Chance
 
@@ -88,6 +89,8 @@ def values_bits(field: Field, attributes: Sequence[str]) -> float:
     if len(attributes) == values:
         return log2(values)
     if field.is_number(attributes[0]):
+        # Learned cuts are few because they were chosen on these rows, which must not make a range cheaper.
+        values = max(values, DEFAULT_BINS * field.has_ranges)
         return log2(values * (values + 1) / 2)
     return log2(comb(values, len(attributes))) + len(attributes) - 1
 

@@ -8,6 +8,7 @@ import pytest
 
 import packcore
 from packcore.discover.stories import MOST_MENTIONS
+from packcore.discover.worth import values_bits
 from packcore.report.tables.findings import ORDERS, finding_table
 from packcore.report.text.markup import phrase_html
 from tests.discover.test_findings import found, texts
@@ -149,6 +150,15 @@ def test_the_level_that_one_hot_columns_drop_is_a_value_and_no_blank():
     assert rule.text.startswith("When size is not b or c, plan is not b or c in")
     assert rule.expected == pytest.approx((size == "a").sum() * (plan == "a").mean())
     assert packcore.explain(frame, "size", folds=2).counts["something else"] == (size == "a").sum()
+
+
+def test_a_range_costs_no_less_for_having_been_learned():
+    numbers = np.random.default_rng(0).integers(0, 100, 500)
+    frame, costs = pd.DataFrame({"number": numbers, "is high": numbers >= 70}), {}
+    for cuts in ("learned", "quantiles"):
+        field = packcore.read(frame, packcore.ReadOptions(cuts=cuts)).schema.named["number"]
+        costs[len(field.spans)] = values_bits(field, field.attributes[:1])
+    assert costs[2] == costs[5]
 
 
 def test_a_pair_that_only_basket_size_shows_is_found():
