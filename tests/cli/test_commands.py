@@ -196,14 +196,14 @@ def start(*arguments, **environment):
 
 
 def test_only_the_first_start_compiles_and_says_so(tmp_path):
-    def fit():
-        with start(PACKCORE_CACHE_DIR=str(tmp_path)) as process:
-            return process.communicate()
-
-    first, second = fit(), fit()
-    assert "Compiling" in first[1]
-    assert "Compiling" not in second[1]
-    assert json.loads(first[0])["total_bits"] == json.loads(second[0])["total_bits"]
+    # This fills the usual cache, so that the start with an empty one need not be waited for.
+    model = packcore.fit(FOLDER / "tic_tac_toe.csv")
+    with start(PACKCORE_CACHE_DIR=str(tmp_path)) as first:
+        assert any("Compiling" in line for line in first.stderr)
+    with start() as later:
+        output, errors = later.communicate()
+    assert "Compiling" not in errors
+    assert json.loads(output)["total_bits"] == model.total_bits
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl-C to one process")

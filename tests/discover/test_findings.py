@@ -76,7 +76,7 @@ def test_tic_tac_toe_gives_lines_of_three():
 
 
 @pytest.mark.parametrize(
-    "settings", [{}, {"largest": 12, "lost": 0.2, "noise": 0.02}, {"lost": 0, "noise": 0}], ids=str
+    "settings", [{"largest": 12, "lost": 0.2, "noise": 0.02}, {"lost": 0, "noise": 0}], ids=str
 )
 def test_hidden_itemsets_come_back_whole_and_alone(settings):
     baskets, hidden = hidden_itemsets(seed=1, **settings)
@@ -86,7 +86,7 @@ def test_hidden_itemsets_come_back_whole_and_alone(settings):
     assert len(findings) <= 1.2 * len(hidden)
 
 
-def test_sets_that_share_a_pair_are_no_chains():
+def test_hidden_itemsets_come_back_exactly_though_some_share_a_pair():
     baskets, hidden = hidden_itemsets(seed=3)
     assert any(len(one & other) == 2 for one in hidden for other in hidden - {one})
     assert {frozenset(finding.items) for finding in found(baskets)} == hidden

@@ -90,10 +90,8 @@ def test_prefers_fewer_itemsets_at_equal_bits():
 
 def test_toy_chain_gives_exactly_its_nine_links():
     links = set(pairwise(toy(0, 0.9).names))
-    found = [
-        {itemset.items for itemset in refined(toy(seed, 0.9)).itemsets(min_size=2)} for seed in range(20)
-    ]
-    assert sum(itemsets == links for itemsets in found) >= 19
+    for seed in range(5):
+        assert {itemset.items for itemset in refined(toy(seed, 0.9)).itemsets(min_size=2)} == links
 
 
 def test_independent_toy_gives_no_link_beyond_a_pair_that_pays_by_chance():

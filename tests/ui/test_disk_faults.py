@@ -5,12 +5,13 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import cache
 from itertools import count
 from types import SimpleNamespace
 
 import pytest
 
-from packcore.ui.state import actions, keeper, locking
+from packcore.ui.state import actions, keeper, locking, restore
 from packcore.ui.state.disk import Disk
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.run import Run
@@ -33,6 +34,8 @@ def kept(tmp_path_factory):
 def copies(kept, tmp_path, monkeypatch):
     monkeypatch.setattr(os, "fsync", lambda _: None)
     monkeypatch.setattr(keeper, "RETRY_SECONDS", 0)
+    # The same bytes are restored hundreds of times, and reading them anew would be most of the work.
+    monkeypatch.setattr(restore, "inspect", cache(restore.inspect))
     return (shutil.copytree(kept, tmp_path / str(number)) for number in count())
 
 
