@@ -158,3 +158,11 @@ def test_what_polars_holds():
     assert PackDensity().fit(frame).attributes_ == ("wide=7", f"wide={2**100}")
     with pytest.raises(ValueError, match="collect"):
         PackDensity().fit(frame.lazy())
+
+
+def test_a_value_that_no_class_has_seen_does_not_favour_the_smallest():
+    table = pd.DataFrame({"town": ["Ely", "Rye"] * 220, "pet": ["cat"] * 300 + ["dog"] * 120 + ["cat"] * 20})
+    classifier = PackClassifier(method="direct").fit(table, ["many"] * 400 + ["few"] * 40)
+    with pytest.warns(packcore.PackcoreNotice, match="Ayr"):
+        known, new = classifier.predict_proba(pd.DataFrame({"town": ["Ely", "Ayr"], "pet": "cat"}))
+    assert new == pytest.approx(known, abs=0.02)

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 
 from packcore.analysis.copies import Copies, copies
 from packcore.analysis.scoring import Bits, code_lengths
+from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
@@ -40,7 +41,18 @@ def prior_bits(models: Sequence[Model]) -> Bits:
 def class_code_lengths(models: Sequence[Model], data: Dataset, *, priors: bool) -> Bits:
     """A row for each transaction, and a column for each class."""
     bits = np.column_stack([code_lengths(model, data) for model in models])
-    return bits + prior_bits(models) if priors else bits
+    # Each class rates a value that none has seen by its own size, so the smallest would win such rows.
+    return bits + np.outer(priors + _unseen_values(models, data), prior_bits(models))
+
+
+def _unseen_values(models: Sequence[Model], data: Dataset) -> Rows:
+    """For each transaction, the columns of direct models in which it has none of the values that all had."""
+    unseen = np.zeros(data.transactions, dtype=np.intp)
+    for target, tree in models[0].trees.items():
+        roots = (model.trees[target].nodes[0] for model in models)
+        if tree.of_column and all(sum(root.counts) == root.rows for root in roots):
+            unseen += Condition(tree.attributes, False).flags(data.over(tree.attributes))
+    return unseen
 
 
 @dataclass(frozen=True)
