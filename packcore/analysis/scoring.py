@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.analysis.smoothing import code_table, shifts, smoothing_for
-from packcore.data.condition import rows_of
+from packcore.data.condition import Condition, rows_of
 from packcore.data.dataset import Dataset, Words, pack_bits, unpack_bits
 from packcore.data.storage import Positions, bits_at
 from packcore.model.chance import logistic
@@ -39,6 +39,11 @@ class Surprise(NamedTuple):
     present: bool
     bits: float
     leaf: Leaf
+
+    @property
+    def condition(self) -> Condition:
+        """What the transaction does."""
+        return Condition((self.attribute,) if self.present else self.leaf.tree.attributes, self.present)
 
     def share_in(self, place: int) -> float:
         """How many of the rows at a node of the leaf's tree are like this one."""

@@ -12,9 +12,10 @@ from packcore.analysis.scoring import code_lengths, explain, sample
 from packcore.analysis.smoothing import code_table
 from packcore.data import storage
 from packcore.model.tree import Node, Tree
-from packcore.report.text.sentences import surprise_sentence
+from packcore.report.text.sentences import leaf_phrase, surprise_sentence
 from packcore.search import coding
 from packcore.search.run import search
+from packcore.wording import text_of
 from tests.made_up import STORAGES, as_sets, dataset, linked, mixed_matrix
 from tests.reference import reference_file
 
@@ -84,6 +85,22 @@ def test_an_odd_row_is_explained_by_its_odd_attribute():
         "Lacks milk, though 99.0% of the 100 baskets with tea have it.",
         "Has tea, though 99.0% of the 101 baskets with no milk do not.",
     )
+
+
+def test_an_odd_row_of_a_table_is_told_in_its_columns_words():
+    frame = pd.DataFrame({"job": ["cook", "nurse"] * 100, "place": ["inn", "ward"] * 99 + ["ward"] * 2})
+    model = packcore.fit(frame, "direct")
+    assert surprise_sentence(model, explain(model, model.data, 198)[0]) in (
+        "place is ward, as in only 1.0% of the 100 rows where job is cook.",
+        "job is cook, as in only 1.0% of the 101 rows where place is ward.",
+    )
+
+
+def test_a_leaf_that_tests_its_own_column_does_not_say_its_outcome_twice():
+    model = packcore.fit(pd.DataFrame({"job": ["cook", "nurse", "clerk"] * 50}))
+    (leaf,) = (leaf for leaf in model.leaves if leaf.probability == 1)
+    others = " or ".join(sorted(name.removeprefix("job=") for name in leaf.absent))
+    assert f"where job is not {others}, job is " in text_of(leaf_phrase(model, leaf, leaf.ones))
 
 
 def test_new_rows_get_the_models_bins_and_unknown_items_are_reported():

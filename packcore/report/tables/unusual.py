@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from packcore.analysis.scoring import Surprise, explain
-from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.discover.unusual import Unusual, fact
 from packcore.model.model import Model
@@ -45,13 +44,7 @@ def _dearest(model: Model, surprise: Surprise) -> Phrase:
     rows, alike = model.transactions, round(surprise.share_in(0) * model.transactions)
     if _MUCH_RARER * surprise.share_in(surprise.leaf.node) < alike / rows:
         return [surprise_sentence(model, surprise)]
-    said = fact(
-        schema,
-        Condition(
-            (surprise.attribute,) if surprise.present else surprise.leaf.tree.attributes, surprise.present
-        ),
-    )
-    return [*said, f", as in {alike:,} of the {counted(rows, schema.noun)}."]
+    return [*fact(schema, surprise.condition), f", as in {alike:,} of the {counted(rows, schema.noun)}."]
 
 
 def cost_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:
