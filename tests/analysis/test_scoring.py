@@ -91,8 +91,8 @@ def test_an_odd_row_of_a_table_is_told_in_its_columns_words():
     frame = pd.DataFrame({"job": ["cook", "nurse"] * 100, "place": ["inn", "ward"] * 99 + ["ward"] * 2})
     model = packcore.fit(frame, "direct")
     assert surprise_sentence(model, explain(model, model.data, 198)[0]) in (
-        "place is ward, as in only 1.0% of the 100 rows where job is cook.",
-        "job is cook, as in only 1.0% of the 101 rows where place is ward.",
+        "place is ward, as in 1.0% of the 100 rows where job is cook.",
+        "job is cook, as in 1.0% of the 101 rows where place is ward.",
     )
 
 

@@ -7,6 +7,7 @@ It is kept if it saves more bits than it costs to name and to state.
 from __future__ import annotations
 
 from collections import Counter
+from functools import cache
 from math import log, log2
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -123,7 +124,16 @@ def _guesses(design: csc_array, of: Positions, truth: np.ndarray, chances: Float
 def _regression(design: csc_array, labels: Positions) -> Any:
     from sklearn.linear_model import LogisticRegression
 
-    return LogisticRegression(max_iter=2000).fit(design, labels)
+    # The solver's steps are tiny, and on a busy machine its threads mostly wait for each other.
+    with _thread_pools().limit(limits=1, user_api="blas"):
+        return LogisticRegression(max_iter=2000).fit(design, labels)
+
+
+@cache
+def _thread_pools() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
 
 
 def held_out_auc(terms: Terms, question: Question) -> float | None:

@@ -52,7 +52,7 @@ def surprise_sentence(model: Model, surprise: Surprise) -> str:
     is_of_a_value = not leaf.tree.is_direct and not done.field(model.schema).is_item
     said = text_of(fact(model.schema, _as_tested(model.schema, done) if is_of_a_value else done))
     if not done.is_had(model.schema):
-        return f"{said}, as in {'only ' * (0 < alike < 0.5)}{percent(alike) if alike else 'none'} of {rows}."
+        return f"{said}, as in {percent(alike) if alike else 'none'} of {rows}."
     if alike >= 0.5:
         return f"{said}, as {percent(alike)} of {rows} do."
     return f"{said}, though {percent(1 - alike)} of {rows} {'do not' if surprise.present else 'have it'}."
