@@ -309,6 +309,8 @@ def test_two_visitors_run_at_once_and_see_nothing_of_each_other(visitor, new_vis
     expect(first.page.locator(".st-key-latest-run")).to_contain_text(re.compile("Run 2.*stopped early"))
     second.page.reload()
     second.button("Cancel").click()
+    expect(second.page.locator(".st-key-latest-run")).to_contain_text("stopped early")
+    second.settle()
     second.tab("Compare")
     expect(second.rows("Runs")).to_have_count(2)
 
