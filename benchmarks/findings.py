@@ -55,12 +55,12 @@ def planted(_: Path) -> Table:
 
 
 def shuffles(folder: Path) -> Table:
-    """The findings of a file, their time after the fit, and the findings of three shuffles of it."""
+    """The findings of a file, their time after the direct fit, and the findings of three shuffles of it."""
     table = []
     for name in (*_BASKET_FILES, *_TABLES):
         path = folder / "inputs" / name
         data = packcore.read(path)
-        model = packcore.fit(data)
+        model = packcore.fit(data, "direct")
         if name in _TABLES:
             frame, random = pd.read_csv(path, sep=_TABLES[name]), np.random.default_rng(0)
             mixed: list[object] = [frame.apply(random.permutation) for _ in _SEEDS]
@@ -69,7 +69,7 @@ def shuffles(folder: Path) -> Table:
         table.append(
             {
                 "file": name,
-                "fit": duration(median_seconds(partial(packcore.fit, data), 3)),
+                "fit": duration(median_seconds(partial(packcore.fit, data, "direct"), 3)),
                 "findings' time": duration(median_seconds(partial(_afresh, model), 3)),
                 "findings": f"{len(packcore.findings(model)):,}",
                 "shuffled": ", ".join(str(len(packcore.findings(packcore.fit(one)))) for one in mixed),
@@ -79,5 +79,5 @@ def shuffles(folder: Path) -> Table:
 
 
 def _afresh(model: packcore.Model) -> object:
-    # A model remembers its findings, and its copy does not.
-    return packcore.findings(replace(model))
+    # Data remembers its findings, and its copy does not.
+    return packcore.findings(replace(model, data=replace(model.data) if model.data else None))

@@ -137,30 +137,38 @@ class BundleSearch:
 
     def _wider(self, core: Bundle) -> list[Bundle]:
         """The sets that have this one as their core. One switch would take their other items for strays."""
-        rows, taken, wider = self._together(core.items), set(core.items), []
-        for item in self._company(rows, taken, _LEAST_WIDER) if core.is_firm else ():
+        wider = list(self._widened(core)) if core.is_firm else []
+        for bundle, on in wider:
+            self._claim(bundle.items, on)
+        return [replace(bundle, has_core=True) for bundle, _ in wider]
+
+    def _widened(self, core: Bundle) -> Iterator[tuple[Bundle, Rows]]:
+        """Each with its rows. One that is a core in turn gives way to its own wider sets."""
+        rows, taken = self._together(core.items), set(core.items)
+        for item in self._company(rows, taken, _LEAST_WIDER):
             if item in taken:
                 continue
-            own = rows[among(rows, self._rows(item))]
-            extra = [item, *self._company(own, {*taken, item}, _MOSTLY)]
-            own = self._together((*core.items, *extra))
-            if len(own) >= _LEAST_COMPANY * len(self._together(extra)) and all(
-                self._needs_all(core, one) for one in extra
-            ):
-                sides = [Condition((name,)) for name in extra], core.conditions
-                bits = self._judge.gain(*sides) - self._judge.cost(sides[0])
-                if bits > 0:
-                    taken.update(extra)
-                    wider.append(((*core.items, *extra), own, bits + core.bits * len(own) / len(rows)))
-        for items, own, _ in wider:
-            self._claim(items, own)
-        return [replace(counted_bundle(self._judge, items, bits), has_core=True) for items, _, bits in wider]
+            extra = [item, *self._company(rows[among(rows, self._rows(item))], {*core.items, item}, _MOSTLY)]
+            whole = len(self._together((*core.items, *extra)))
+            is_theirs = whole >= _LEAST_COMPANY * len(self._together(extra))
+            if not (is_theirs and all(self._needs_all(core, one) for one in extra)):
+                continue
+            further = [Condition((name,)) for name in extra]
+            if (bits := self._judge.gain(further, core.conditions) - self._judge.cost(further)) > 0:
+                bundle = counted_bundle(
+                    self._judge, (*core.items, *extra), bits + core.bits * whole / len(rows)
+                )
+                on = np.intersect1d(self._with_most(core.items), self._with_most(extra))
+                for found in list(self._widened(bundle)) or [(bundle, on)]:
+                    taken.update(found[0].items)
+                    yield found
 
     def _needs_all(self, core: Bundle, further: str) -> bool:
         """Whether the further item comes with the whole core, and not with one item of it, as in a chain."""
         with_all = self._support((*core.items, further))
         for item in core.items:
-            rows, hits = self._data.supports[item] - core.support, self._support((item, further)) - with_all
+            alone = [Condition((name,), name == item) for name in core.items]
+            rows, hits = count(self._data, alone), count(self._data, [*alone, Condition((further,))])
             if 2 * hits * core.support > with_all * rows:
                 return False
         return True
@@ -176,6 +184,10 @@ class BundleSearch:
         for listed in longer:
             rows = rows[among(rows, listed)]
         return rows
+
+    def _with_most(self, items: Sequence[str]) -> Rows:
+        rows, held = np.unique(np.concatenate(list(map(self._rows, items))), return_counts=True)
+        return rows[2 * held > len(items)]
 
     def _claim(self, items: Sequence[str], rows: Rows) -> None:
         for item in items:

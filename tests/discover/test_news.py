@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 import packcore
+from benchmarks.hidden import hidden_itemsets
 from packcore.discover.stories import MOST_MENTIONS
 from packcore.discover.worth import values_bits
 from packcore.report.tables.findings import ORDERS, finding_table
@@ -216,6 +217,12 @@ def test_a_pair_with_a_hanger_on_stays_a_pair():
 def test_sets_that_overlap_come_back_whole(sets):
     wanted = {frozenset(f"i{item}" for item in members) for members in sets}
     assert {frozenset(one.items) for one in found(baskets_with(sets))} == wanted
+
+
+def test_large_sets_that_share_three_items_and_lose_some_come_back_whole():
+    baskets, hidden = hidden_itemsets(seed=1, largest=12)
+    assert any(len(one & other) == 3 for one in hidden for other in hidden - {one})
+    assert {frozenset(finding.items) for finding in found(baskets)} == hidden
 
 
 def test_rows_that_two_columns_do_not_apply_to_make_no_finding():
