@@ -25,13 +25,16 @@ def test_two_tabs_go_on_where_they_were_after_the_server_is_killed(browser, shop
         busy.main.get_by_text("Refined", exact=True).first.click()
         busy.main.get_by_role("spinbutton", name="Effort").fill("100000")
         busy.button("Run").click()
-        busy.button("Cancel").wait_for()
+        expect(busy.main).to_contain_text("Best so far")
         tab_before = idle.page.evaluate("sessionStorage['packcore-tab']")
 
     with driver.serve(log, env=env, port=urlsplit(url).port):
         expect(busy.main).to_contain_text("on shop.csv was cut off")
         expect(busy.main.get_by_role("combobox", name="Run shown")).to_have_value("Run 1: Direct")
         busy.button("Start again").click()
+        # The page has each job's Cancel, and for a moment also that of the page before.
+        expect(busy.main).to_contain_text("Best so far")
+        expect(busy.button("Cancel")).to_have_count(1)
         busy.button("Cancel").click()
         expect(busy.main).not_to_contain_text("was cut off")
 
