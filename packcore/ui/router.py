@@ -1,8 +1,9 @@
 """The pages, and the frame that they share."""
 
+from collections.abc import Callable
 from contextvars import ContextVar
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -165,6 +166,13 @@ def _navigate(file: OpenFile | None) -> tuple[PageInfo, st.Page]:
     return next((info, page) for info, page in pages.items() if page is chosen)
 
 
+def _choosing(widget: str, value: object, keep: Callable[[Any], object]) -> dict[str, Any]:
+    """For a widget that chooses what the tab shows. One drawn before the tab resumed may report late."""
+    tab = current_tab()
+    key = tab.key(widget)
+    return bound(key, value, lambda chosen: keep(chosen) if tab.key(widget) == key else None)
+
+
 def _file_chooser(workspace: Workspace, file: OpenFile | None) -> None:
     def choose(file_id: str) -> None:
         current_tab().show_file(current_workspace(), file_id)
@@ -177,7 +185,7 @@ def _file_chooser(workspace: Workspace, file: OpenFile | None) -> None:
                 "File",
                 by_name,
                 format_func=names.__getitem__,
-                **bound(current_tab().key("file"), file.id, choose),
+                **_choosing("file", file.id, choose),
             )
         st.page_link(page_file("start"), label="Open a file", icon=":material/folder_open:", help=START.help)
 
@@ -194,7 +202,7 @@ def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
             return
         if info.hides_obvious and run.model.schema.exclusive and not run.model.is_direct:
             st.toggle(
-                "Show the obvious", help=_OBVIOUS_HELP, **bound(tab.key("obvious"), tab.obvious, show_obvious)
+                "Show the obvious", help=_OBVIOUS_HELP, **_choosing("obvious", tab.obvious, show_obvious)
             )
         labels = {other.number: other.label for other in (*file.runs, run)}
         st.selectbox(
@@ -203,5 +211,5 @@ def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
             format_func=labels.__getitem__,
             label_visibility="collapsed",
             width=280,
-            **bound(tab.key(f"run-{file.id}"), run.number, partial(tab.show_run, file)),
+            **_choosing(f"run-{file.id}", run.number, partial(tab.show_run, file)),
         )

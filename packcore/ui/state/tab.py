@@ -90,5 +90,5 @@ class Tab:
         self.runs[self.file_id], self.is_resumed = written["run"], True
 
     def key(self, widget: str) -> str:
-        """For a widget that chooses what is shown. One from before `resume` would send its old value."""
-        return f"{widget}-resumed" if self.is_resumed else widget
+        """For a widget that chooses what is shown. One from before a restart or `resume` has an old value."""
+        return f"{widget}-{self.id}-{self.is_resumed}"
