@@ -38,7 +38,8 @@ def direct_links(model: Model, data: Dataset) -> list[Link]:
     from packcore.search.run import search
     from packcore.search.settings import make_settings
 
-    if data is not model.data or not model.is_direct or model.search.stopped_early:
+    is_limited = model.search.stopped_early or model.search.settings.get("max_depth") is not None
+    if data is not model.data or not model.is_direct or is_limited:
         checkpoint("Finding the links")
         model = search(data, make_settings(method="direct"), current_monitor())
     field = {target: data.schema.of[tree.attributes[0]] for target, tree in model.trees.items()}
