@@ -15,7 +15,7 @@ from playwright.sync_api import Browser
 
 from benchmarks.measure import Table, duration
 from packcore import PackcoreError
-from packcore.data.samples import SAMPLES
+from packcore.read.samples import SAMPLES
 from tests.ui.driver import Visitor, chromium, find_chromium, serve
 
 FILES = ("inputs/mushrooms.csv", "density/plants.train.csv.gz", "inputs/online_retail_excerpt.csv")

@@ -8,11 +8,11 @@ import pandas as pd
 
 import packcore
 from benchmarks.measure import Table, duration, timed
-from packcore.data.samples import FOLDER
-from packcore.discover.explain.answer import answer, validated
-from packcore.discover.explain.asking import ask
-from packcore.discover.explain.explanation import Explanation
-from packcore.discover.explain.validation import USUAL_FOLDS, folds_of
+from packcore.ask.explain.answer import answer, validated
+from packcore.ask.explain.asking import ask
+from packcore.ask.explain.explanation import Explanation
+from packcore.ask.explain.validation import USUAL_FOLDS, folds_of
+from packcore.read.samples import FOLDER
 
 
 def _tables(folder: Path) -> dict[str, tuple[pd.DataFrame, str]]:

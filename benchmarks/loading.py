@@ -55,7 +55,7 @@ def write_wide(highest: int, path: Path) -> None:
 
 
 def _with_packcore(path: Path) -> tuple[int, ...]:
-    from packcore.data import read
+    from packcore.read import read
 
     data = read(path)
     return data.transactions, len(data.names), sum(data.supports.values())

@@ -10,7 +10,7 @@ import packcore
 from benchmarks.measure import PAPER_SETS, Table, duration, isolated, median_seconds, timed
 from benchmarks.synthetic import toy
 from packcore.analysis.features import feature_matrix
-from packcore.data import read_labelled
+from packcore.read import read_labelled
 
 # Baseline bits, packed bits, itemsets.
 GREEDYPACK = {

@@ -15,9 +15,10 @@ from typing import Any
 
 from benchmarks.measure import Table
 from benchmarks.saving import WAYS, Rows
-from packcore.data import Dataset, inspect, read
-from packcore.data.samples import SAMPLES
+from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
+from packcore.read import inspect, read
+from packcore.read.samples import SAMPLES
 
 Answer = dict[str, Any]
 

@@ -10,8 +10,8 @@ import packcore
 from benchmarks.measure import Table, duration, timed
 from benchmarks.shops import SHOPS, write_shop
 from packcore import Dataset
-from packcore.discover.ask.counting import matrix_of
-from packcore.discover.ask.suggest import for_cart
+from packcore.ask.counting import matrix_of
+from packcore.ask.suggest import for_cart
 
 FILES = (
     "BreadBasket_DMS.csv",

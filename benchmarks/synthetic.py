@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data.attributes import PairGroup, assemble
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.data.storage import pack_bits, unpack_bits, word_count
+from packcore.read.attributes import PairGroup, assemble
 
 
 class Planted(NamedTuple):

@@ -4,25 +4,25 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
-import packcore.data
-from packcore.analysis.classify import Validation, cross_validate
 from packcore.analysis.scoring import Bits, code_lengths
-from packcore.data import Dataset, ReadOptions
-from packcore.data.carts import read_carts
-from packcore.data.dataset import name_set
-from packcore.data.stacking import read_stacked
-from packcore.discover.ask import about as abouts
-from packcore.discover.ask import compare as comparing
-from packcore.discover.ask import suggest as suggesting
-from packcore.discover.ask.groups import groups_by, of_files
-from packcore.discover.explain.answer import answer, validated
-from packcore.discover.explain.asking import ask, between
-from packcore.discover.explain.explanation import Explanation
-from packcore.discover.explain.validation import USUAL_FOLDS, check_folds
-from packcore.discover.find import find
-from packcore.discover.findings import Findings
+from packcore.ask import about as abouts
+from packcore.ask import compare as comparing
+from packcore.ask import suggest as suggesting
+from packcore.ask.classify import Validation, cross_validate
+from packcore.ask.explain.answer import answer, validated
+from packcore.ask.explain.asking import ask, between
+from packcore.ask.explain.explanation import Explanation
+from packcore.ask.explain.validation import USUAL_FOLDS, check_folds
+from packcore.ask.groups import groups_by, of_files
+from packcore.data.dataset import Dataset, name_set
+from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError, warn
+from packcore.findings.find import find
+from packcore.findings.findings import Findings
 from packcore.model.model import Model
+from packcore.read import pipeline, read_labelled, read_like
+from packcore.read.carts import read_carts
+from packcore.read.stacking import read_stacked
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
 from packcore.report.graphs.links import links_drawing, shown_links
@@ -36,7 +36,7 @@ def read(data: object, options: ReadOptions | None = None) -> Dataset:
 
     What `options` leave open is detected. The result's `notices` say what was left out, and why.
     """
-    return with_progress("Reading", lambda _: packcore.data.read(data, _checked(options)))[0]
+    return with_progress("Reading", lambda _: pipeline.read(data, _checked(options)))[0]
 
 
 def _read_aloud(data: object, options: ReadOptions | None) -> Dataset:
@@ -203,7 +203,7 @@ def score(
     _check_model(model, "score")
     dataset, _ = with_progress(
         "Reading",
-        lambda _: packcore.data.read_like(data, model.reading, model.attributes, options=_checked(options)),
+        lambda _: read_like(data, model.reading, model.attributes, options=_checked(options)),
     )
     warn(dataset.notices)
     return with_progress("Scoring", lambda _: code_lengths(model, dataset, smoothing))[0]
@@ -230,9 +230,7 @@ def classify(
             "label must be the name of a column of the data, such as 'species' or, without a header, 'col3'. "
             "PackClassifier takes X and y apart."
         )
-    labelled, _ = with_progress(
-        "Reading", lambda _: packcore.data.read_labelled(data, label, _for_method(options, method))
-    )
+    labelled, _ = with_progress("Reading", lambda _: read_labelled(data, label, _for_method(options, method)))
     validation, monitor = with_progress(
         "Classifying",
         lambda monitor: cross_validate(labelled, checked, folds, fold_seed, monitor, priors=priors),

@@ -17,9 +17,15 @@ from sklearn.utils import Tags, check_consistent_length, check_random_state, col
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from packcore.analysis.classify import class_code_lengths, train
 from packcore.analysis.features import feature_matrix, itemset_name
-from packcore.analysis.inputs import (
+from packcore.analysis.scoring import Bits, code_lengths, sample
+from packcore.ask.classify import class_code_lengths, train
+from packcore.data.dataset import Dataset, unpack_bits
+from packcore.data.options import ReadOptions
+from packcore.errors import PackcoreError, warn
+from packcore.monitor import Monitor
+from packcore.read import read, read_like
+from packcore.read.estimator_input import (
     are_baskets,
     are_named_baskets,
     basket_list,
@@ -29,11 +35,6 @@ from packcore.analysis.inputs import (
     presence,
     sparse_presence,
 )
-from packcore.analysis.scoring import Bits, code_lengths, sample
-from packcore.data import Dataset, ReadOptions, read, read_like
-from packcore.data.dataset import unpack_bits
-from packcore.errors import PackcoreError, warn
-from packcore.monitor import Monitor
 from packcore.search.run import search
 from packcore.search.settings import MinSup, Settings, make_settings
 

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.data.samples import FOLDER
+from packcore.read.samples import FOLDER
 
 pytestmark = pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
 

@@ -13,11 +13,8 @@ PACKAGE = ROOT / "packcore"
 # A part may import itself and the parts before it.
 LAYERS = [
     *("errors", "wording", "summary", "monitor", "writing"),
-    *("data", "model", "search", "analysis", "discover", "report"),
-    "ui",
-    "cli",
-    "api",
-    "estimators",
+    *("data", "read", "stats", "model", "search", "analysis", "findings", "ask", "report"),
+    *("api", "estimators", "ui", "cli"),
 ]
 
 
@@ -74,6 +71,15 @@ def test_the_command_line_starts_without_the_heavy_libraries():
         [sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True
     )
     assert not {"numba", "pandas", "plotly", "scipy", "sklearn", "streamlit"} & set(loaded.stdout.split())
+
+
+def test_a_subpackage_does_not_hide_the_function_of_its_name():
+    code = (
+        "import packcore.read.pipeline, packcore.findings.find; from packcore import read; "
+        "print(read.__module__, packcore.findings.__module__)"
+    )
+    run = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
+    assert run.stdout.split() == ["packcore.api", "packcore.api"]
 
 
 def test_the_released_names_stay():

@@ -9,7 +9,7 @@ import pytest
 
 import packcore
 from packcore.cli import run
-from packcore.data.samples import FOLDER
+from packcore.read.samples import FOLDER
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -11,7 +11,7 @@ from sklearn.utils import estimator_checks
 
 import packcore
 from packcore import PackClassifier, PackDensity
-from packcore.data.samples import FOLDER
+from packcore.read.samples import FOLDER
 from tests.made_up import linked_matrix
 
 pytestmark = pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")

@@ -2,8 +2,8 @@ import math
 
 import pytest
 
-from packcore.data import read
-from packcore.data.samples import FOLDER, SAMPLES
+from packcore.read import read
+from packcore.read.samples import FOLDER, SAMPLES
 from sample_data.generate import write_samples
 
 SHAPES = {

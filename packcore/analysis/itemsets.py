@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from packcore.data.dataset import Dataset
-from packcore.model.chance import Chance
 from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
 from packcore.model.model import Model
+from packcore.stats.chance import Chance
 
 
 @dataclass(frozen=True, kw_only=True)

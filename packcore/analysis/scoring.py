@@ -14,12 +14,12 @@ from packcore.analysis.smoothing import code_table, shifts, smoothing_for
 from packcore.data.condition import Condition, rows_of
 from packcore.data.dataset import Dataset, Words, pack_bits, unpack_bits
 from packcore.data.storage import Positions, bits_at
-from packcore.model.chance import logistic
 from packcore.model.model import Model
 from packcore.model.paths import has_none
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Leaf, Tree
 from packcore.monitor import checkpoint
+from packcore.stats.chance import logistic
 
 Bits = NDArray[np.float64]
 

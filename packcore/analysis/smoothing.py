@@ -11,9 +11,9 @@ import numpy as np
 
 from packcore.data.read_only import locked
 from packcore.errors import PackcoreError
-from packcore.model.chance import Floats
 from packcore.model.model import Model
 from packcore.model.tree import Tree
+from packcore.stats.chance import Floats
 
 SMOOTHINGS = ("half", "shrunk")
 # A split that saves this many data bits keeps half of its effect on the odds. Chosen on validation data.

@@ -4,19 +4,20 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 from pathlib import Path
 
+from packcore.ask import about as abouts
+from packcore.ask import compare as comparing
+from packcore.ask import suggest as suggesting
+from packcore.ask.answer import Answer
+from packcore.ask.explain.answer import answer
+from packcore.ask.groups import groups_by, of_files
 from packcore.cli.files import check_paths, ending_of, read_input, source_of, write_made
 from packcore.cli.given import inputs_of, options_of
 from packcore.cli.terminal import notify, show, show_json, with_progress
-from packcore.data import Dataset, read
-from packcore.data.carts import read_carts
-from packcore.data.stacking import read_stacked
-from packcore.discover.ask import about as abouts
-from packcore.discover.ask import compare as comparing
-from packcore.discover.ask import suggest as suggesting
-from packcore.discover.ask.answer import Answer
-from packcore.discover.ask.groups import groups_by, of_files
-from packcore.discover.explain.answer import answer
+from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
+from packcore.read import read
+from packcore.read.carts import read_carts
+from packcore.read.stacking import read_stacked
 from packcore.report.graphs.drawing import GRAPH_FORMATS
 from packcore.report.graphs.trees import tree_drawing
 from packcore.wording import joined

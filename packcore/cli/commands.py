@@ -5,20 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from packcore.analysis.classify import Validation, cross_validate, train
 from packcore.analysis.compare import summary
 from packcore.analysis.scoring import explain
+from packcore.ask.classify import Validation, cross_validate, train
 from packcore.cli.files import check_paths, ending_of, read_input, write_made
 from packcore.cli.given import inputs_of, options_of, settings_of
 from packcore.cli.outputs import check_outputs, check_targets, write_outputs
 from packcore.cli.terminal import INTERRUPTED, notify, show, show_json, show_table, size_text, with_progress
-from packcore.data import Dataset, read, read_labelled, read_like
-from packcore.discover.find import WITHOUT_DATA, find
-from packcore.discover.links import gathered
+from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
+from packcore.findings.find import WITHOUT_DATA, find
+from packcore.findings.links import gathered
 from packcore.model.file import load
 from packcore.model.model import Model
 from packcore.monitor import Monitor
+from packcore.read import read, read_labelled, read_like
 from packcore.report.files import exports
 from packcore.report.files.findings import scores_file
 from packcore.report.files.sheets import TABLE_FORMATS

@@ -5,17 +5,17 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from shlex import quote
 
+from packcore.ask.explain.answer import answer, validated
+from packcore.ask.explain.asking import ask, between
+from packcore.ask.explain.explanation import Explanation
+from packcore.ask.explain.question import Question
+from packcore.ask.explain.validation import USUAL_FOLDS, check_folds
 from packcore.cli.files import check_paths, ending_of, read_input, source_of, write_made
 from packcore.cli.given import inputs_of, options_of
 from packcore.cli.terminal import notify, show, show_json, with_progress
-from packcore.data import read
-from packcore.data.stacking import read_stacked
-from packcore.discover.explain.answer import answer, validated
-from packcore.discover.explain.asking import ask, between
-from packcore.discover.explain.explanation import Explanation
-from packcore.discover.explain.question import Question
-from packcore.discover.explain.validation import USUAL_FOLDS, check_folds
 from packcore.errors import PackcoreError
+from packcore.read import read
+from packcore.read.stacking import read_stacked
 from packcore.report.files.explanations import labels_file, rules_file
 from packcore.report.files.sheets import TABLE_FORMATS
 

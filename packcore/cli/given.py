@@ -4,7 +4,7 @@ from argparse import Namespace
 from dataclasses import fields
 
 from packcore.cli.files import STANDARD_INPUT, source_of
-from packcore.data import ReadOptions
+from packcore.data.options import ReadOptions
 from packcore.search.settings import Settings, make_settings
 
 _INPUTS = ("file", "model_file", "candidates", "predict", "against", "carts", "item_names", "item_groups")

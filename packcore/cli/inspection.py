@@ -6,7 +6,7 @@ from argparse import Namespace
 from packcore.cli.files import read_input
 from packcore.cli.given import options_of
 from packcore.cli.terminal import notify, show, show_json, show_table, size_text
-from packcore.data import inspect as inspect_data
+from packcore.read import inspect as inspect_data
 from packcore.wording import clipped
 
 _SHOWN_ITEMS = 10

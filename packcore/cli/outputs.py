@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from packcore.cli.files import check_paths, ending_of, shown_name, write_made
 from packcore.cli.terminal import notify
-from packcore.discover.find import find
 from packcore.errors import PackcoreError
+from packcore.findings.find import find
 from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
 from packcore.report.files import exports

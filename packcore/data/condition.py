@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data.cells import number, number_text, truth
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Cells, Floats, runs
 from packcore.data.schema import Field, Schema, Span
 from packcore.data.storage import Flags, Positions, Words, pack_bits, rows_in, unpack_bits, word_count
-from packcore.data.table.cells import number, number_text, truth
 from packcore.wording import Name, Phrase, names, series
 
 ITEM_COUNT = "the number of items"

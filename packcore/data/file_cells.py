@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data.cells import number_text
 from packcore.data.storage import Flags, Positions, starts_of
-from packcore.data.table.cells import number_text
 
 Floats = NDArray[np.float64]
 

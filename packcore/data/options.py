@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 from numbers import Integral
 from typing import Any
 
-from packcore.data.table.cells import COUNT_STYLES
+from packcore.data.cells import COUNT_STYLES
 from packcore.errors import PackcoreError
 
 LAYOUTS = ("matrix", "table", "baskets", "long")

@@ -11,9 +11,9 @@ from math import fsum, sqrt
 from typing import NamedTuple
 
 from packcore.data.condition import Condition, count
-from packcore.model.chance import Chance
 from packcore.model.model import Model
 from packcore.model.tree import Tree
+from packcore.stats.chance import Chance
 
 
 class Evidence(NamedTuple):

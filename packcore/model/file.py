@@ -9,7 +9,6 @@ from os import PathLike
 from pathlib import Path
 from typing import IO, Any, cast, get_args
 
-from packcore.data.encode.fields import schema_of_origins
 from packcore.data.reading import Reading
 from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
@@ -17,6 +16,7 @@ from packcore.model.checking import Value, checked_trees, entry, is_number, requ
 from packcore.model.model import Model
 from packcore.model.saving import FORMAT, VERSION, SearchRecord
 from packcore.model.sizes import SizeOdds, band_of
+from packcore.read.encode.fields import schema_of_origins
 
 _MOST_LOG_WEIGHT = 500
 

@@ -13,7 +13,6 @@ from numbers import Integral
 from os import PathLike
 
 from packcore.data.dataset import Dataset, count_bits, name_set
-from packcore.data.matching.new_rows import read_like
 from packcore.data.read_only import ReadOnlyDict, lock_mappings
 from packcore.data.reading import Reading
 from packcore.data.schema import Schema
@@ -24,6 +23,7 @@ from packcore.model.saving import SearchRecord, Setting, model_text
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
+from packcore.read.matching.new_rows import read_like
 from packcore.summary import summary_html
 from packcore.wording import counted, listing
 from packcore.writing import write_file

@@ -19,8 +19,8 @@ from numpy.typing import NDArray
 from packcore.data.read_only import locked
 from packcore.data.storage import Positions
 from packcore.model import cost
-from packcore.model.chance import Floats
 from packcore.monitor import checkpoint
+from packcore.stats.chance import Floats
 
 # Where each band begins: eight to a doubling, from 32 on.
 BAND_STARTS = np.append(np.arange(32), np.rint(2 ** np.arange(5, 31, 1 / 8))).astype(np.int64)

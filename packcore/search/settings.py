@@ -111,7 +111,7 @@ def make_settings(*, candidates: object = None, **others: Any) -> Settings:
             f"candidates must be {', '.join(CANDIDATE_KINDS)} or a file of itemsets, "
             f"and there is no file {candidates!r}."
         )
-    from packcore.data.itemset_files import read_itemsets
+    from packcore.read.itemset_files import read_itemsets
 
     return Settings(candidates=read_itemsets(candidates), **others)
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from packcore.data import samples
+from packcore.read import samples
 
 APP_FOLDER = samples.FOLDER.parent
 FRONTEND = Path(__file__).with_name("frontend")

@@ -8,7 +8,7 @@ from functools import cache, partial
 import numpy as np
 
 from packcore.analysis.itemsets import ItemsetFilter
-from packcore.data import Dataset
+from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.report.graphs.figures import frequent_items_figure

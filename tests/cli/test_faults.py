@@ -14,7 +14,7 @@ from types import SimpleNamespace
 import pytest
 
 from packcore.cli import run, terminal
-from packcore.data.samples import FOLDER
+from packcore.read.samples import FOLDER
 from tests.processes import started
 
 TOY = FOLDER / "toy_chain.csv"

@@ -6,8 +6,10 @@ import numpy as np
 import pytest
 
 import packcore
-from packcore.data import ReadOptions, condition, read, read_like, storage
+from packcore.data import condition, storage
 from packcore.data.condition import ITEM_COUNT, Condition, label, parsed, qualifier
+from packcore.data.options import ReadOptions
+from packcore.read import read, read_like
 from packcore.wording import text_of
 from tests import made_up
 

@@ -6,11 +6,12 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from packcore.data import attributes, storage
-from packcore.data.attributes import PairGroup, assemble
+from packcore.data import storage
 from packcore.data.dataset import Dataset, unpack_bits
 from packcore.data.schema import Field
 from packcore.errors import PackcoreError
+from packcore.read import attributes
+from packcore.read.attributes import PairGroup, assemble
 from tests.made_up import STORAGES, dataset, mixed_matrix
 
 

@@ -4,10 +4,11 @@ from functools import cache
 
 import numpy as np
 
-from packcore.data import Dataset, read
-from packcore.data.samples import FOLDER
+from packcore.data.dataset import Dataset
 from packcore.model.model import Model, SearchRecord
 from packcore.model.tree import Node, Tree
+from packcore.read import read
+from packcore.read.samples import FOLDER
 from packcore.search.run import search
 from packcore.search.settings import Settings
 

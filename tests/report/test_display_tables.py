@@ -8,7 +8,7 @@ import pytest
 import packcore
 from packcore.analysis.itemsets import ItemsetFilter, export_size
 from packcore.analysis.scoring import code_lengths
-from packcore.discover.explain.telling import accuracy_text
+from packcore.ask.explain.telling import accuracy_text
 from packcore.model.dependencies import obvious_bits
 from packcore.model.leaf_sum import inclusion_exclusion
 from packcore.report.tables import browsing, leaves, unusual

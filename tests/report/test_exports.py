@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.data.itemset_files import read_itemsets
 from packcore.model.itemsets import Itemset
+from packcore.read.itemset_files import read_itemsets
 from packcore.report.files import exports, sheets
 
 NAMES = [

@@ -5,7 +5,7 @@ import threading
 from dataclasses import replace
 from pathlib import Path
 
-from packcore.data import ReadOptions
+from packcore.data.options import ReadOptions
 from packcore.search.settings import Settings
 from packcore.ui.state import actions
 from packcore.ui.state.disk import Disk

@@ -5,7 +5,7 @@ import threading
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from packcore.data import ReadOptions
+from packcore.data.options import ReadOptions
 from packcore.errors import TooLargeError
 from packcore.monitor import checkpoint
 from packcore.report.files import exports

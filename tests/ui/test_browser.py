@@ -10,7 +10,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from packcore.data.samples import FOLDER
+from packcore.read.samples import FOLDER
 from packcore.ui import cookies
 from tests.reference import reference_file
 from tests.ui import driver

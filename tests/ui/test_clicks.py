@@ -3,7 +3,7 @@
 import pytest
 from playwright.sync_api import expect
 
-from packcore.data.samples import FOLDER
+from packcore.read.samples import FOLDER
 
 
 @pytest.fixture

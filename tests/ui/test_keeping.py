@@ -9,9 +9,10 @@ from pathlib import Path
 
 import pytest
 
-from packcore.data import ReadOptions, inspect
+from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
+from packcore.read import inspect
 from packcore.search.settings import Settings
 from packcore.ui.state import actions, launching, record, restore
 from packcore.ui.state.disk import DAY_SECONDS, Disk

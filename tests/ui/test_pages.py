@@ -10,8 +10,9 @@ import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
 
-from packcore.data import ReadOptions, read
-from packcore.data.samples import FOLDER
+from packcore.data.options import ReadOptions
+from packcore.read import read
+from packcore.read.samples import FOLDER
 from packcore.search.run import search
 from packcore.search.settings import Settings
 from packcore.ui.locations import APP_FOLDER

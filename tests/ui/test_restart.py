@@ -2,7 +2,7 @@ from urllib.parse import urlsplit
 
 from playwright.sync_api import expect
 
-from packcore.data.samples import FOLDER
+from packcore.read.samples import FOLDER
 from packcore.ui import cookies
 from tests.ui import driver
 

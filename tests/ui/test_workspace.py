@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from packcore.data import read
-from packcore.data.samples import FOLDER
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.read import read
+from packcore.read.samples import FOLDER
 from packcore.report.text.command import fit_command
 from packcore.search.settings import Settings
 from packcore.ui.state import actions

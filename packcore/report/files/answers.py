@@ -1,6 +1,6 @@
 """An answer of the Ask page as a file."""
 
-from packcore.discover.ask.answer import Answer
+from packcore.ask.answer import Answer
 from packcore.report.files.sheets import table_file
 
 

@@ -2,8 +2,8 @@
 
 import json
 
+from packcore.ask.explain.explanation import PREDICTION_COLUMNS, Explanation
 from packcore.data.dataset import Dataset
-from packcore.discover.explain.explanation import PREDICTION_COLUMNS, Explanation
 from packcore.report.files.sheets import table_file
 
 

@@ -5,17 +5,17 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, filterfalse
 from typing import TYPE_CHECKING, TypeVar
 
-from packcore.analysis.classify import ClassModels
 from packcore.analysis.features import feature_matrix, itemset_name
+from packcore.ask.classify import ClassModels
 from packcore.data.dataset import Dataset
-from packcore.data.money import has_prices, takings
-from packcore.data.table.table import distinct_names
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.dependencies import dependencies
 from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.model import Model
 from packcore.model.rules import LeafRule, by_chance, rules
 from packcore.monitor import checkpoint
+from packcore.read.money import has_prices, takings
+from packcore.read.table.table import distinct_names
 from packcore.report.files.sheets import TABLE_FORMATS, check_format, table_file
 from packcore.report.text.sentences import leaf_phrase
 from packcore.wording import text_of

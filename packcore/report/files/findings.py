@@ -3,7 +3,7 @@
 import numpy as np
 
 from packcore.data.dataset import Dataset
-from packcore.discover.findings import Findings
+from packcore.findings.findings import Findings
 from packcore.model.model import Model
 from packcore.report.files.exports import followed
 from packcore.report.files.sheets import json_file, table_file

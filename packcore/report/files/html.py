@@ -8,9 +8,9 @@ import pandas as pd
 
 from packcore.analysis.itemsets import ItemsetFilter
 from packcore.analysis.links import richest_trees
-from packcore.discover.ask.about import About
-from packcore.discover.ask.answer import Answer
-from packcore.discover.find import WITHOUT_DATA, find
+from packcore.ask.about import About
+from packcore.ask.answer import Answer
+from packcore.findings.find import WITHOUT_DATA, find
 from packcore.model.model import Model
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.folding import READABLE_ENDS, readable_depth

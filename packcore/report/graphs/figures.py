@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from packcore.discover.ask.answer import Rate
+from packcore.ask.answer import Rate
 from packcore.report.text import style
 from packcore.wording import clipped
 

@@ -8,7 +8,7 @@ from math import sqrt
 import graphviz
 
 from packcore.analysis.links import Link, joined_links, names_in
-from packcore.discover.links import size_links
+from packcore.findings.links import size_links
 from packcore.model.dependencies import dependencies
 from packcore.model.model import Model
 from packcore.report.graphs import dot, svg

@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from packcore.discover.ask.about import About
-from packcore.discover.ask.answer import Answer
-from packcore.discover.ask.column import Driver
-from packcore.discover.ask.compare import Comparison
-from packcore.discover.ask.item import Partner
-from packcore.discover.ask.suggest import Suggestions
+from packcore.ask.about import About
+from packcore.ask.answer import Answer
+from packcore.ask.column import Driver
+from packcore.ask.compare import Comparison
+from packcore.ask.item import Partner
+from packcore.ask.suggest import Suggestions
 
 
 def partner_table(found: About) -> pd.DataFrame:

@@ -10,10 +10,10 @@ import pandas as pd
 
 from packcore.analysis.itemsets import ItemsetFilter, against_chance, counted_itemsets, export_size
 from packcore.data.condition import label
-from packcore.data.money import has_prices, takings
 from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
+from packcore.read.money import has_prices, takings
 from packcore.wording import counted
 
 ITEMSET_COLUMNS = ("Itemset", "Support", "Frequency", "By chance", "Lift", "Excess", "Takings")

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from packcore.data.dataset import Dataset
-from packcore.discover.evidence import contrast
-from packcore.discover.findings import Bundle, Finding, Rule
+from packcore.findings.evidence import contrast
+from packcore.findings.findings import Bundle, Finding, Rule
 
 KINDS = ("bundle", "together", "apart")
 FINDING_COLUMNS = ("Finding", "Seen and by chance", "Takings")

@@ -9,11 +9,11 @@ import pandas as pd
 from packcore.analysis.links import Link
 from packcore.data.condition import count
 from packcore.data.dataset import Dataset
-from packcore.model.chance import Chance
 from packcore.model.model import Model
 from packcore.report.text import style
 from packcore.report.text.sentences import evidence_phrase
 from packcore.report.text.values import Value, column_values, field_of
+from packcore.stats.chance import Chance
 from packcore.wording import counted, expected_words
 
 LINK_COLUMNS = ("From", "To", "What stands out", "Strength")

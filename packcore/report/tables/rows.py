@@ -8,7 +8,7 @@ import pandas as pd
 from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Cells
-from packcore.data.table.table import distinct_names
+from packcore.read.table.table import distinct_names
 
 # A table with more columns than this is easier to read as lists of items.
 _MOST_COLUMNS = 100

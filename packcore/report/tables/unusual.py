@@ -7,7 +7,7 @@ import pandas as pd
 
 from packcore.analysis.scoring import Surprise, explain
 from packcore.data.dataset import Dataset
-from packcore.discover.unusual import Unusual, fact
+from packcore.findings.unusual import Unusual, fact
 from packcore.model.model import Model
 from packcore.report.text.sentences import surprise_sentence
 from packcore.wording import Phrase, counted

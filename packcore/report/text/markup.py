@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from html import escape
 
-from packcore.discover.ask.answer import Rate
+from packcore.ask.answer import Rate
 from packcore.report.text.style import APART, NEUTRAL, TOGETHER
 from packcore.wording import Name, clipped, expected_words, percent
 

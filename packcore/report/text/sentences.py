@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from packcore.analysis.scoring import Surprise
 from packcore.data.condition import Condition, qualifier, value_texts
 from packcore.data.schema import Schema
-from packcore.discover.unusual import fact
+from packcore.findings.unusual import fact
 from packcore.model.dependencies import Evidence
 from packcore.model.model import Model
 from packcore.model.tree import Leaf

@@ -11,13 +11,13 @@ from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Rows, starts_of
 from packcore.model import cost
-from packcore.model.chance import Chance, logistic
 from packcore.model.sizes import BAND_STARTS, SizeOdds, band_of
 from packcore.model.tree import Node, Shift
 from packcore.monitor import Monitor
 from packcore.search.direct import shifts
 from packcore.search.direct.shifts import Baskets, Space
 from packcore.search.workers import Workers
+from packcore.stats.chance import Chance, logistic
 
 _SOURCES_A_CALL = 64
 # At the paper's price, luck pays for about one split in this many trees.

@@ -11,11 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.storage import Flags
-from packcore.model.chance import Floats
 from packcore.search.compiler import inlined, inner, int64, kernel
 from packcore.search.direct.splits import LEAST_GAIN, rank_splits
 from packcore.search.direct.table import Prices, Space, Table
 from packcore.search.scores import Integers
+from packcore.stats.chance import Floats
 
 # A leaf's row in `Memo.leaves`: the range of its tests. Leaf 2t + 1 passes test t, and leaf 2t fails it.
 _FIRST, _END = range(2)

@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.storage import Rows
-from packcore.model.chance import Floats
 from packcore.search.compiler import inner, int64, kernel
 from packcore.search.scores import Integers
+from packcore.stats.chance import Floats
 
 NO_SOURCE = -1
 # The columns of `Space.marks`.

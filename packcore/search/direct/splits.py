@@ -9,11 +9,11 @@ from math import log2
 import numpy as np
 
 from packcore.data.storage import Flags, Words
-from packcore.model.chance import Floats
 from packcore.search.columns import ONE, count_common
 from packcore.search.compiler import inner, int64, kernel, lowest_bit
 from packcore.search.direct.table import MOST_PAIRS, WITHOUT_BITS, Prices, Space, Table
 from packcore.search.scores import Integers
+from packcore.stats.chance import Floats
 
 # The rows of `Space.lists`.
 _CLASS_OF, _CLASS_ROWS, _VALUE_ROWS, _SEQUENCE, _PASSING, _LEADING = range(6)

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from packcore.data import limits
 from packcore.data.storage import Flags, Words, pack_bits
 from packcore.model import cost
-from packcore.model.chance import Floats
 from packcore.search.scores import Integers
+from packcore.stats.chance import Floats
 
 Codes = NDArray[np.uint16]
 

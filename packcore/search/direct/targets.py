@@ -9,12 +9,12 @@ from operator import or_
 
 import numpy as np
 
+from packcore.data.cells import natural_order
 from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset, count_bits
 from packcore.data.schema import Field
-from packcore.data.table.cells import natural_order
-from packcore.data.table.table import distinct_names
 from packcore.monitor import checkpoint
+from packcore.read.table.table import distinct_names
 from packcore.wording import clipped
 
 # Such columns are dense, and are sought among at most this many cells.

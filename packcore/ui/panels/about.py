@@ -5,10 +5,10 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.data import Dataset
-from packcore.discover.ask.about import About
-from packcore.discover.ask.column import Driver
-from packcore.discover.explain.asking import targets_of
+from packcore.ask.about import About
+from packcore.ask.column import Driver
+from packcore.ask.explain.asking import targets_of
+from packcore.data.dataset import Dataset
 from packcore.report.graphs.figures import rates_figure, reach
 from packcore.report.graphs.folding import readable_depth
 from packcore.report.graphs.trees import tree_drawing

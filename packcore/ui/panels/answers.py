@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
+from packcore.ask.answer import Answer
 from packcore.data.options import DATE_ORDERS
-from packcore.discover.ask.answer import Answer
 from packcore.report.files.answers import answer_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.ui.state import actions, asking

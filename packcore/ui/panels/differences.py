@@ -4,9 +4,9 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.data import Dataset
-from packcore.discover.ask.compare import Comparison
-from packcore.discover.ask.groups import choices
+from packcore.ask.compare import Comparison
+from packcore.ask.groups import choices
+from packcore.data.dataset import Dataset
 from packcore.report.graphs.figures import rates_figure
 from packcore.report.tables.answers import change_table
 from packcore.ui.panels import answers, explanation

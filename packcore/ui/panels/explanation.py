@@ -7,9 +7,9 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from packcore.data.table.cells import number_text
-from packcore.discover.explain import telling
-from packcore.discover.explain.explanation import Explanation
+from packcore.ask.explain import telling
+from packcore.ask.explain.explanation import Explanation
+from packcore.data.cells import number_text
 from packcore.report.files.explanations import labels_file, rules_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.ui.state import asking

@@ -9,10 +9,10 @@ import streamlit as st
 
 from packcore.analysis.links import column_of, joined_links, subjects
 from packcore.data.dataset import Dataset
-from packcore.discover import evidence
-from packcore.discover.find import WITHOUT_DATA, find
-from packcore.discover.findings import Bundle, Findings, Repeat, Rule
-from packcore.discover.links import gathered
+from packcore.findings import evidence
+from packcore.findings.find import WITHOUT_DATA, find
+from packcore.findings.findings import Bundle, Findings, Repeat, Rule
+from packcore.findings.links import gathered
 from packcore.model.model import Model
 from packcore.report.files.findings import findings_file
 from packcore.report.files.sheets import TABLE_FORMATS

@@ -6,7 +6,7 @@ from typing import Any
 import streamlit as st
 
 from packcore.analysis.itemsets import ItemsetFilter
-from packcore.discover.find import find
+from packcore.findings.find import find
 from packcore.report.files import exports
 from packcore.report.files.findings import findings_file
 from packcore.report.files.html import html_report

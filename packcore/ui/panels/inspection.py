@@ -8,8 +8,9 @@ from itertools import compress
 import pandas as pd
 import streamlit as st
 
-from packcore.data import Dataset, Inspection, read_item_groups, read_item_names
 from packcore.data.condition import label
+from packcore.data.dataset import Dataset
+from packcore.read import Inspection, read_item_groups, read_item_names
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.tables.rows import item_lists
 from packcore.ui.panels import corrections

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from packcore.data.samples import SAMPLES, Sample
+from packcore.read.samples import SAMPLES, Sample
 from packcore.ui.panels.reading import reading_form, show_raw_rows
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import Upload

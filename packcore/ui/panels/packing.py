@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from packcore.data import Dataset
+from packcore.data.dataset import Dataset
 from packcore.report.text.labels import METHOD_NAMES
 from packcore.search.settings import CANDIDATE_METHODS, Settings
 from packcore.ui.locations import page_file

@@ -8,8 +8,8 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from packcore.data import Preview, ReadOptions
-from packcore.data.options import DATE_ORDERS, LAYOUTS, MOST_BINS, SEPARATOR_NAMES
+from packcore.data.options import DATE_ORDERS, LAYOUTS, MOST_BINS, SEPARATOR_NAMES, ReadOptions
+from packcore.read import Preview
 from packcore.report.text.labels import corrections_in
 from packcore.ui.panels import corrections
 from packcore.ui.panels.corrections import Draft

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pandas as pd
 import streamlit as st
 
-from packcore.data import Dataset
+from packcore.data.dataset import Dataset
 from packcore.ui.widgets.table import show_table
 
 _MOST_UNSCROLLED = 30

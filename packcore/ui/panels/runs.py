@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.data import Dataset
+from packcore.data.dataset import Dataset
 from packcore.report.graphs.figures import history_figure, sweep_figure
 from packcore.report.tables.leaves import saving_in_words
 from packcore.report.text.labels import METHOD_NAMES

@@ -5,9 +5,9 @@ from weakref import WeakKeyDictionary
 
 import streamlit as st
 
-from packcore.data import Dataset
-from packcore.data.itemset_files import read_itemsets
+from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
+from packcore.read.itemset_files import read_itemsets
 from packcore.report.text.labels import METHOD_NAMES
 from packcore.search import settings as choices
 from packcore.search.settings import Settings

@@ -4,8 +4,8 @@ import heapq
 
 import streamlit as st
 
-from packcore.data import Dataset
-from packcore.discover.ask.suggest import Suggestions
+from packcore.ask.suggest import Suggestions
+from packcore.data.dataset import Dataset
 from packcore.report.tables.answers import suggestion_table
 from packcore.ui.panels import answers
 from packcore.ui.state.asking import Carts

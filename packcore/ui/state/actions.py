@@ -6,11 +6,12 @@ from functools import partial
 from typing import Any
 
 from packcore.analysis.compare import sweep, sweep_min_sups
-from packcore.data import Dataset, inspect, preview, read_like
+from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.file import FORMAT, load
 from packcore.model.model import Model
 from packcore.monitor import Cancelled, Monitor, checkpoint
+from packcore.read import inspect, preview, read_like
 from packcore.report.tables.models import sweep_table
 from packcore.report.text.labels import METHOD_NAMES
 from packcore.search.settings import Settings

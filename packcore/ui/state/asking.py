@@ -5,21 +5,21 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from packcore.data.carts import read_carts
-from packcore.data.dates import AmbiguousDateError
-from packcore.data.stacking import Stack, read_beside, stacked
-from packcore.discover.ask.about import About, about, question_of
-from packcore.discover.ask.answer import Answer
-from packcore.discover.ask.compare import compare
-from packcore.discover.ask.groups import groups_by, of_files
-from packcore.discover.ask.suggest import suggest
-from packcore.discover.explain.answer import answer, validated
-from packcore.discover.explain.asking import between
-from packcore.discover.explain.explanation import Explanation
-from packcore.discover.explain.question import Question
+from packcore.ask.about import About, about, question_of
+from packcore.ask.answer import Answer
+from packcore.ask.compare import compare
+from packcore.ask.explain.answer import answer, validated
+from packcore.ask.explain.asking import between
+from packcore.ask.explain.explanation import Explanation
+from packcore.ask.explain.question import Question
+from packcore.ask.groups import groups_by, of_files
+from packcore.ask.suggest import suggest
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
+from packcore.read.carts import read_carts
+from packcore.read.dates import AmbiguousDateError
+from packcore.read.stacking import Stack, read_beside, stacked
 from packcore.ui.state import launching
 from packcore.ui.state.open_file import OpenFile, OtherRows, Upload, new_id
 from packcore.ui.state.workspace import Workspace

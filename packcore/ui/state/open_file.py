@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 from zlib import crc32
 
-from packcore.data import Dataset, Inspection, ReadOptions
+from packcore.data.dataset import Dataset
+from packcore.data.options import ReadOptions
+from packcore.read import Inspection
 from packcore.search.settings import Settings
 from packcore.ui.state.jobs import Job
 from packcore.ui.state.run import Run

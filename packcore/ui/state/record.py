@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import fields
 from typing import Any
 
-from packcore.data import ReadOptions
+from packcore.data.options import ReadOptions
 from packcore.search.settings import Settings
 from packcore.ui.state.open_file import CutOff, OpenFile
 from packcore.ui.state.run import Run

@@ -8,11 +8,13 @@ from functools import cache, partial
 from itertools import chain
 from typing import Any, TypeVar
 
-from packcore.data import Dataset, Inspection, ReadOptions, inspect, read_like
+from packcore.data.dataset import Dataset
+from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.model.file import load
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
+from packcore.read import Inspection, inspect, read_like
 from packcore.search.settings import Settings
 from packcore.ui.state.open_file import CutOff, GivenCandidates, OpenFile, Upload
 from packcore.ui.state.record import Parts, Record

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache, partial
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
-from packcore.data import Dataset, ReadOptions
-from packcore.discover.find import find
+from packcore.data.dataset import Dataset
+from packcore.data.options import ReadOptions
+from packcore.findings.find import find
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
 from packcore.report.text.labels import run_label

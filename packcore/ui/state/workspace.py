@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from packcore.data import Preview
 from packcore.monitor import Cancelled, checkpoint
+from packcore.read import Preview
 from packcore.ui.state.jobs import Job, failure_text
 from packcore.ui.state.keeper import Keeper
 from packcore.ui.state.open_file import OpenFile, Upload

@@ -1,0 +1,78 @@
+"""One rule of an explanation, with its counts."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from math import inf
+from typing import Any
+
+from packcore.ask.explain.conditions import When
+from packcore.data.condition import ITEM_COUNT, Condition
+from packcore.data.schema import Schema
+from packcore.wording import text_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListedRule:
+    """`counts` has, by class, the rows that meet `when` and no earlier rule.
+
+    The rule is about the class `value`, whose share of all rows is `overall`. For a numeric target it has a
+    `median`, and for an item in baskets the share that the baskets' sizes alone would give, `by_size`.
+    """
+
+    text: str = ""
+    when: tuple[Mapping[str, Any], ...]
+    counts: Mapping[str, int]
+    value: str
+    overall: float
+    median: float | None
+    by_size: float | None
+    itemset: tuple[str, ...]
+    conditions: When = field(repr=False)
+    phrase: tuple[str, ...] = field(repr=False)
+
+    @property
+    def condition(self) -> str:
+        return text_of(self.phrase)
+
+    @property
+    def rows(self) -> int:
+        return sum(self.counts.values())
+
+    @property
+    def hits(self) -> int:
+        return self.counts[self.value]
+
+    @property
+    def share(self) -> float:
+        return self.hits / self.rows
+
+    @property
+    def predicted(self) -> str:
+        """The most common class. Of equals, the first."""
+        return max(self.counts, key=self.counts.__getitem__)
+
+    def to_dict(self) -> dict[str, Any]:
+        figures = ("rows", "value", "hits", "share", "overall", "predicted", "median", "by_size")
+        return {
+            "text": self.text,
+            "when": [dict(condition) for condition in self.when],
+            **{name: figure for name in figures if (figure := getattr(self, name)) is not None},
+            "counts": dict(self.counts),
+            "itemset": list(self.itemset),
+        }
+
+
+def described(schema: Schema, condition: Condition) -> dict[str, Any]:
+    """What a JSON file holds."""
+    if condition.is_cut:
+        ends = {"at_least": condition.low, "below": condition.high}
+        subject = {"count": "items"} if condition.column == ITEM_COUNT else {"column": condition.column}
+        besides = {"besides": list(condition.besides)} if condition.besides else {}
+        return {**subject, **besides, **{key: end for key, end in ends.items() if abs(end) < inf}}
+    column, named = condition.field(schema), condition.any_of
+    record = {"any_of": list(named), "holds": condition.holds}
+    if column.is_item:
+        return record
+    if sum(map(column.is_number, named)) == len(column.spans) > 1:
+        record["any_number"], named = True, tuple(name for name in named if not column.is_number(name))
+    return {**record, "column": column.name, "values": [column.values[column.place[name]] for name in named]}

@@ -1,0 +1,220 @@
+"""What to offer a cart.
+
+The commonest items are ranked by EASE (Steck 2019): a ridge regression of each on all the others, which is
+one inversion of their pair counts. A pair with a rarer item adds its share of baskets beyond chance instead.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from packcore.ask.answer import Answer, Line, Rate
+from packcore.ask.counting import matrix_of, partners
+from packcore.data.condition import supports_in
+from packcore.data.dataset import Dataset
+from packcore.data.file_cells import Floats
+from packcore.data.storage import Positions
+from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
+from packcore.stats.chance import Chance
+from packcore.wording import Name, counted, expected_words, listing, names
+
+USUAL_TOP = 5
+MOST_INVERTED = 3000
+# In baskets: a pair that is seen this often counts half.
+_PENALTY = 30
+# A common item's partners among the rare ones are sought in this many of its baskets.
+_SAMPLED_BASKETS = 1000
+# Popularity is tried on about this many baskets, where a second inversion is of at most this many items.
+_HELD_OUT, _MOST_TRIED = 3000, 1000
+_BASKETS_AT_ONCE = 250_000
+_REASONS_TRIED = 3
+# A pair that is within chance is still told where it has this many times its due.
+_WEAK_SIGN = 2
+# A whole cart is the reason if at least this many baskets have it.
+_FEWEST_ALIKE = 20
+
+
+@dataclass(frozen=True)
+class Suggestion(Line):
+    """`hits` of the `rows` that have all of `because` also have `item`. It `is_clear` if beyond chance."""
+
+    item: str
+    because: tuple[str, ...]
+    rows: int
+    hits: int
+    is_clear: bool
+
+    def to_dict(self) -> dict[str, Any]:
+        plain = {name: getattr(self, name) for name in ("item", "text", "rows", "hits", "is_clear")}
+        return {**plain, "because": list(self.because)}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Suggestions(Answer):
+    """For each of the carts `given`, `carts` has its suggestions, the best first."""
+
+    given: tuple[tuple[str, ...], ...]
+    carts: tuple[tuple[Suggestion, ...], ...]
+
+    @property
+    def lines(self) -> Sequence[Line]:
+        return [
+            _Offer((f"Cart {number}: ", Name(one.item), ". ", *one.phrase), number, one)
+            for number, cart in enumerate(self.carts, start=1)
+            for one in cart
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"carts": [[one.to_dict() for one in cart] for cart in self.carts], **super().to_dict()}
+
+
+@dataclass(frozen=True)
+class _Offer(Line):
+    cart: int
+    suggestion: Suggestion
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"cart": self.cart, **self.suggestion.to_dict()}
+
+
+class _Weights(NamedTuple):
+    """`ease[places[i]]` is what the attribute at position `i` adds to each of the `common` ones."""
+
+    common: Positions
+    places: dict[int, int]
+    ease: np.ndarray
+    samples: list[Positions]
+    with_popularity: bool
+
+
+def _weights(data: Dataset) -> _Weights:
+    if _Weights in data.memo:
+        return data.memo[_Weights]
+    if sum(one.is_item for one in data.schema.fields) < 2:
+        raise PackcoreError("Suggestions take baskets of items, and this data is a table of columns.")
+    common, matrix = np.argsort(-data.storage.supports, kind="stable")[:MOST_INVERTED], matrix_of(data)
+    counts = _PENALTY * np.eye(len(common))
+    for start in range(0, data.transactions, _BASKETS_AT_ONCE):
+        checkpoint("Counting the pairs", start / data.transactions)
+        part = matrix[start : start + _BASKETS_AT_ONCE][:, common]
+        counts += (part.T @ part).toarray()
+    places = {position: place for place, position in enumerate(common.tolist())}
+    samples = [_sample(data, position) for position in places] if len(data.names) > len(common) else []
+    data.memo[_Weights] = _Weights(
+        common, places, _ease(counts), samples, _popularity_helps(data, common, counts)
+    )
+    return data.memo[_Weights]
+
+
+def _ease(counts: Floats) -> np.ndarray:
+    inverse = np.linalg.inv(counts)
+    return (-inverse / inverse.diagonal()).astype(np.float32)
+
+
+def _popularity_helps(data: Dataset, common: Positions, counts: Floats) -> bool:
+    """Whether adding each item's share clearly finds more hidden items, in baskets that are held out.
+
+    It does where next to nothing is linked, so that the regression ranks by noise.
+    """
+    rows = np.flatnonzero(data.sizes > 1)
+    rows = rows[:: max(len(rows) // _HELD_OUT, 5)]
+    if len(common) > _MOST_TRIED or not len(rows):
+        return False
+    carts = matrix_of(data, rows)[:, common].toarray().astype(float)
+    ease = _ease(counts - carts.T @ carts)
+    hidden = np.arange(len(rows)), (carts * np.random.default_rng(0).random(carts.shape)).argmax(axis=1)
+    carts[hidden] = 0
+    plain = np.where(carts > 0, -np.inf, carts @ ease)
+    without, with_it = (
+        (scores > scores[hidden][:, None]).sum(axis=1) < USUAL_TOP
+        for scores in (plain, plain + data.storage.supports[common] / data.transactions)
+    )
+    return bool(with_it.sum() - without.sum() > 2 * np.sqrt((with_it != without).sum()))
+
+
+def _sample(data: Dataset, position: int) -> Positions:
+    rows = data.rows_of(position)
+    return rows[:: len(rows) // _SAMPLED_BASKETS + 1].copy()
+
+
+def _add_scores(data: Dataset, weights: _Weights, position: int, scores: np.ndarray) -> None:
+    """What one item of a cart adds to each attribute."""
+    place = weights.places.get(position)
+    if weights.samples:
+        rows = _sample(data, position) if place is None else weights.samples[place]
+        hits = supports_in(data, rows)
+        met = np.flatnonzero(hits > 0)
+        expected = data.storage.supports[met] * ((hits.sum() - len(rows)) / data.lines)
+        scores[met] = np.maximum(hits[met] - expected, 0) / (len(rows) + _PENALTY)
+    if place is not None:
+        scores[weights.common] = weights.ease[place]
+
+
+def for_cart(data: Dataset, cart: Sequence[str], top: int) -> tuple[Suggestion, ...]:
+    weights, held = _weights(data), [data.index[name] for name in cart]
+    each = np.zeros((len(held), len(data.names)), np.float32)
+    for position, own in zip(held, each, strict=True):
+        _add_scores(data, weights, position, own)
+    # Popularity counts where the regression has little to go on, and otherwise only breaks ties.
+    weight = 1 if weights.with_popularity or weights.places.keys().isdisjoint(held) else 1e-6
+    scores = each.sum(axis=0) + weight / data.transactions * data.storage.supports
+    # The values of columns are evidence, but nothing to offer.
+    scores[[*held, *map(data.index.__getitem__, data.schema.exclusive)]] = -np.inf
+    best = np.argpartition(-scores, min(top, len(scores)) - 1)[:top]
+    best = best[np.lexsort((best, -scores[best]))][: np.isfinite(scores).sum()]
+    likely = np.argsort(-each[:, best], axis=0)[:_REASONS_TRIED].T.tolist()
+    return tuple(
+        _suggestion(data, data.names[position], list(cart), [cart[at] for at in places])
+        for position, places in zip(best.tolist(), likely, strict=True)
+    )
+
+
+def _suggestion(data: Dataset, item: str, cart: list[str], likely: list[str]) -> Suggestion:
+    """`likely` are the items of the cart that add the most."""
+    rows, overall = f"{data.schema.noun}s", Rate(item, data.transactions, data.supports[item])
+    hits = np.array([data.support([item, other]) for other in likely], np.intp)
+    expected, bits = partners(data, item, likely, hits)
+    is_clear = bool((bits := bits * (hits > expected)).any())
+    weights = bits if is_clear else hits * (hits > _WEAK_SIGN * expected)
+    if not weights.any():
+        phrase = ["Only popularity speaks for it: it is in ", *overall.told([rows]), "."]
+        return Suggestion(tuple(phrase), item, (), overall.rows, overall.hits, False)
+    at = int(weights.argmax())
+    because, rate, chance = [likely[at]], Rate(item, data.supports[likely[at]], int(hits[at])), expected[at]
+    if is_clear and len(cart) > 1 and (alike := data.support(cart)) >= _FEWEST_ALIKE:
+        whole = Rate(item, alike, data.support([*cart, item]))
+        if max(whole.share, whole.interval[1]) >= rate.share:
+            without, with_it = Chance(data).supports([cart, [*cart, item]])
+            because, rate, chance = cart, whole, alike * with_it / without
+    phrase = [
+        "It is in " if is_clear else "Only a weak sign: it is in ",
+        *rate.told([f"{rows} with ", *names(because)]),
+    ]
+    phrase.append(f", where chance would give {expected_words(chance)}.")
+    return Suggestion(tuple(phrase), item, tuple(because), rate.rows, rate.hits, is_clear)
+
+
+def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = USUAL_TOP) -> Suggestions:
+    if isinstance(top, bool) or not isinstance(top, Integral) or top < 1:
+        raise PackcoreError(f"top must be a whole number from 1, not {top!r}.")
+    _weights(data)
+    given = [[data.reading.attribute_of(item) if data.reading else item for item in cart] for cart in carts]
+    unknown = list(dict.fromkeys(item for cart in given for item in cart if item not in data.index))
+    if unknown and not any(item in data.index for cart in given for item in cart):
+        raise PackcoreError(
+            f"The data has none of the carts' items, such as {listing(unknown)}. "
+            f"It has {listing(data.names)}."
+        )
+    known, found = tuple(tuple(dict.fromkeys(filter(data.index.__contains__, cart))) for cart in given), []
+    for done, cart in enumerate(known):
+        checkpoint("Suggesting", done / len(known))
+        found.append(for_cart(data, cart, int(top)))
+    notice = f"The data lacks {counted(len(unknown), 'item')} of the carts: {listing(unknown)}."
+    are_clear = [one.is_clear for cart in found for one in cart]
+    headline = f"{counted(len(are_clear), 'suggestion')} for {counted(len(found), 'cart')}, "
+    headline += f"{sum(are_clear) or 'none'} of them beyond chance."
+    return Suggestions(headline, (notice,) if unknown else (), known, tuple(found))

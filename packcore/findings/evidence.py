@@ -1,0 +1,94 @@
+"""What stands behind a finding: its rows, its itemsets and the trees that proposed it."""
+
+from functools import partial
+from itertools import product
+
+import numpy as np
+
+from packcore.analysis.links import column_of
+from packcore.data.condition import Condition, count, qualifier, rows_of
+from packcore.data.dataset import Dataset
+from packcore.data.storage import Positions
+from packcore.findings.findings import Bundle, Finding, Repeat, Rule
+from packcore.model.dependencies import Dependency, tree_dependencies
+from packcore.model.model import Model
+from packcore.stats.chance import Chance
+from packcore.wording import Phrase
+
+
+def row_groups(data: Dataset, finding: Bundle | Rule) -> dict[str, Positions]:
+    """The rows that the finding counts, and those that come close, by what to call them."""
+    if isinstance(finding, Rule):
+        hits, misses = (
+            rows_of(data, [*finding.when, then]) for then in (finding.then, finding.then.negated())
+        )
+        return {"With the outcome": hits, "Without it": misses}
+    lists = [data.rows_of(data.index[item]) for item in finding.items]
+    rows, held = np.unique(np.concatenate(lists), return_counts=True)
+    size = len(finding.items)
+    return {
+        "With all": rows[held == size],
+        "Some missing": rows[(held >= min(finding.most, size - 1)) & (held < size)],
+    }
+
+
+def counted_rows(data: Dataset, finding: Bundle | Rule) -> Positions:
+    """The rows that its sentence counts first."""
+    if isinstance(finding, Bundle) and finding.is_loose:
+        return np.concatenate(list(row_groups(data, finding).values()))
+    return rows_of(data, finding.conditions)
+
+
+def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, int]]:
+    """Groups of rows, each with its size and its rows that have the outcome, or the whole bundle."""
+    schema = data.schema
+    rows = f"{schema.noun.capitalize()}s "
+    if isinstance(finding, Bundle):
+        return [
+            ([rows, *qualifier(schema, [Condition((item,))])], data.supports[item], finding.support)
+            for item in finding.items
+        ]
+    groups = [finding.when, *([one] for one in finding.when if len(finding.when) > 1), []]
+    own, *others = (
+        (
+            [rows, *qualifier(schema, when)] if when else [f"All {schema.noun}s"],
+            count(data, when),
+            count(data, [*when, finding.then]),
+        )
+        for when in groups
+    )
+    way = "at their sizes" if Chance(data).baskets else "alone"
+    return [own, ([f"The same, by chance {way}"], finding.rows, round(finding.expected)), *others]
+
+
+def outcome(data: Dataset, finding: Bundle | Rule) -> Phrase:
+    """What the hits of `contrast` are."""
+    if isinstance(finding, Bundle):
+        return ["with all of the items"]
+    return qualifier(data.schema, [finding.then])
+
+
+def itemsets_of(finding: Finding) -> list[tuple[str, ...]]:
+    """The itemsets whose supports add up to the finding's count: one, unless it names sets or ranges.
+
+    An itemset holds only what is present, so what the finding's rows lack is left out.
+    """
+    if isinstance(finding, Repeat):
+        return []
+    if not isinstance(finding, Rule):
+        return [tuple(sorted(finding.items))]
+    present = [condition.any_of for condition in finding.conditions if condition.holds]
+    return [tuple(sorted(items)) for items in product(*present)] if present else []
+
+
+def links_behind(model: Model, finding: Finding) -> list[Dependency]:
+    """The model's links between the finding's items or columns, strongest first."""
+
+    column = partial(column_of, model)
+    columns = set(map(column, finding.items))
+    trees = (tree for target, tree in model.trees.items() if column(target) in columns)
+    links = (link for tree in trees for link in tree_dependencies(model, tree))
+    return sorted(
+        (link for link in links if column(link.source) in columns and not link.obvious),
+        key=lambda link: (-link.bits, link.target, link.source),
+    )

@@ -1,0 +1,151 @@
+"""Cells that hold a list of items, and items that carry a count."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from itertools import pairwise
+
+from packcore.data import cells
+from packcore.data.options import ReadOptions
+from packcore.read.detect import vocabulary
+from packcore.read.detect.profile import Profile
+from packcore.read.detect.shape import Shape
+from packcore.read.detect.thresholds import FEW, HALF, HANDFUL, MANY, MOST, NEARLY_ALL, SOME
+from packcore.read.notes import Notes
+from packcore.wording import listing, quoted
+
+_RECORD = re.compile(r"""\{\s*["'][^"']*["']\s*:""")
+_RARER_SEPARATORS = (*cells.OTHER_COMMAS, " + ")  # sooner part of an answer, even where lists are likely
+_SEPARATORS = (";#", *",;|\n", *_RARER_SEPARATORS)  # the earlier wins a tie; SharePoint writes `;#`
+_JUDGED_VALUES = 5000
+_MIXING = 0.25  # parts of names, such as `Doe, Jane` and `Austin, TX`, change places less often
+
+
+def list_separator(profile: Profile, options: ReadOptions, expected: bool = False) -> str | None:
+    """What separates the items in this column's cells, or None if they hold no lists.
+
+    Where lists are `expected`, a separator in some cells is evidence enough.
+    """
+    if (wanted := options.list_separator) is not None:
+        is_used = wanted and not profile.is_numeric and any(wanted in text for text in profile.column.values)
+        return wanted if is_used or (wanted and expected) else None
+    texts = profile.examples
+    if profile.column.nominal or not texts or profile.is_numeric or profile.is_date:
+        return None
+    if profile.share(_RECORD.match) > HALF:
+        return None
+    if profile.share(_is_bracketed) > MOST:
+        used = (sign for sign in ",;| " if _parts_brackets(texts, sign))
+        are_single = expected or any(text[1:2] in "'\"" for text in texts)
+        return None if all(map(_is_range, texts)) else next(used, "," if are_single else None)
+    best = max(_SEPARATORS, key=lambda sign: sum(sign in text for text in texts))
+    if not any(best in text for text in texts):
+        return " " if _is_spaced_list(profile) else None
+    lists = _split(texts, best)
+    # Between numbered items, a comma before three digits groups none.
+    if (
+        best == ","
+        and not all(map(cells.is_code, lists.uses))
+        and (careful := _split(texts, cells.OUTER_COMMA)).rows != lists.rows
+    ):
+        best, lists = cells.OUTER_COMMA, careful
+    several = sum(len(items) > 1 for items in lists.rows) / len(texts)
+    is_likely = (expected or profile.is_called(vocabulary.ITEM_LIST)) and several >= HALF
+    # Lists make many cells from few items. A few answers that come again and again have more parts than that.
+    are_answers = len(texts) < min(len(lists.uses), MANY, profile.filled / HANDFUL)
+    if is_likely and not (are_answers and best in _RARER_SEPARATORS):
+        return best if expected or lists.ragged or lists.moving > FEW else None
+    return best if several >= SOME and lists.moving > _MIXING and not are_answers else None
+
+
+def with_whole_options(
+    profile: Profile, separator: str, options: ReadOptions, notes: Notes, are_items: bool = False
+) -> list[str]:
+    """The separator, and the options that have commas of their own: their parts hardly occur apart."""
+    texts = profile.column.values[:_JUDGED_VALUES]
+    is_comma = separator.strip() == ","
+    may_join = is_comma or (separator in {*cells.OTHER_COMMAS} and not are_items)
+    if (
+        not may_join
+        or options.list_separator not in (None, cells.OUTER_COMMA)
+        or any(map(_is_bracketed, texts))
+    ):
+        return [separator]
+    lists = [cells.split_list(text, separator) for text in texts]
+    uses, pairs = Counter[str](), Counter[tuple[str, str]]()
+    for parts, count in zip(lists, profile.column.counts.tolist(), strict=False):
+        uses.update(dict.fromkeys(parts, count))
+        pairs.update(dict.fromkeys(pairwise(parts), count))
+    follower = {
+        part: after
+        for (part, after), count in pairs.items()
+        if count >= max(HANDFUL, NEARLY_ALL * uses[part], NEARLY_ALL * uses[after])
+    }
+    found = []
+    for first in [part for part in follower if part not in follower.values()]:
+        parts = [first]
+        while parts[-1] in follower and follower[parts[-1]] not in parts:
+            parts.append(follower[parts[-1]])
+        # Two items may always be bought together, so among items the parts must also read as one phrase.
+        is_phrase = parts[-1].count(" ") > 1 or (first[0].isupper() and parts[-1][0].islower())
+        spellings = (joint.join(parts) for joint in (separator.strip() + " ", separator.strip()))
+        if is_phrase or not are_items:
+            found += [option for option in spellings if any(option in text for text in texts)]
+    if found:
+        notes.say(
+            f"In {quoted(profile.name)}, the parts of {listing(found)} hardly occur apart, so they were kept "
+            "together. With that comma as the 'list separator' setting they are split."
+        )
+    return [cells.OUTER_COMMA if found and is_comma else separator, *found]
+
+
+def _split(texts: list[str], separator: str) -> Shape:
+    return Shape([cells.split_list(text, separator) for text in texts])
+
+
+def _is_bracketed(text: str) -> bool:
+    return cells.bracketed(text) is not None
+
+
+def _is_range(text: str) -> bool:
+    """Whether the text is a range or a point, such as `(1.5, 3)`."""
+    return text[0] == "(" and text.count(",") == 1 and all(map(cells.is_number, cells.split_list(text, ",")))
+
+
+def _parts_brackets(texts: list[str], sign: str) -> bool:
+    """Whether the sign separates items between the brackets. NumPy writes `[1 2]`, and books `{a b}`."""
+    inners = [inner for text in texts if sign in (inner := cells.bracketed(text) or "")]
+    if sign != " " or any(all(map(cells.is_whole, inner.split())) for inner in inners):
+        return bool(inners)
+    return not any(inner[0] in "'\"" for inner in inners) and _split(inners, " ").moving > HALF
+
+
+def _is_spaced_list(profile: Profile) -> bool:
+    if sum(" " in text for text in profile.examples) < HALF * len(profile.examples):
+        return False
+    words, is_called = _split(profile.examples, " "), profile.is_called(vocabulary.ITEM_LIST)
+    differ = len({*map(len, words.rows)}) > 1
+    if all(map(cells.is_whole, words.uses)):
+        return differ or is_called
+    return is_called and profile.name.lower().endswith(("s", "basket")) and differ and words.moving > _MIXING
+
+
+def count_style(items: Iterable[str]) -> tuple[str, bool]:
+    """How these items carry counts, if the same ones come with several. Also whether that is sure."""
+    items = set(items)
+    for style in cells.COUNT_STYLES:
+        counts = defaultdict(set)
+        for item in items:
+            name, count = cells.without_count(item, style)
+            counts[name].add(count)
+        counted = [own for own in counts.values() if own != {None}]
+        several = sum(len(own) > 1 for own in counted)
+        are_all = len(counted) >= NEARLY_ALL * len(counts) > 1
+        if style == "marked" and (are_all or several > max(1, SOME * len(counted))):
+            return style, True
+        if several >= max(2, HALF * len(counts)):
+            # `size:2` and `size:3` may be two values. Counts are mostly 1, and go with many names.
+            return style, several >= HANDFUL and sum(
+                bool(own & {1, None}) for own in counted
+            ) > MOST * several
+    return "", True

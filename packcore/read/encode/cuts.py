@@ -1,0 +1,236 @@
+"""Learned cuts: a column of numbers is cut where that tells the most about some other column, its *partner*.
+
+A cut is made while it saves more bits than its place, its partner and the further counts cost. A column
+without such a cut keeps its quantiles. In a second round the partners have their own learned cuts, and come
+also crossed with the cuts that told about them: "x above 9 and y below 3" shows y's cut only where x is high.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from decimal import Decimal
+from functools import cached_property
+from itertools import pairwise
+from math import log2
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.data import limits
+from packcore.data.file_cells import Floats
+from packcore.data.reading import Reading
+from packcore.data.storage import Positions
+from packcore.monitor import checkpoint
+from packcore.read.detect.profile import Profile
+from packcore.read.encode.bins import roundest
+from packcore.read.notes import Notes
+
+_MOST_BINS = 6
+_MOST_COLUMNS = 1000
+# Cuts are sought between this many cells of equal size, and then settled within a few cells' reach.
+_CELLS, _REACH = 256, 6
+# A partner's rarer values count as one, and only the partners that are most related to a column are tried.
+_MOST_CLASSES, _MOST_PARTNERS = 12, 8
+# Of the places that are within this many bits of the best, the roundest in the middle half is taken.
+_AS_GOOD = 1.0
+_CELLS_AT_ONCE = 1 << 22
+
+Classes = NDArray[np.uint8]
+# A column, or one crossed with the cut of another.
+_Partners = dict[tuple[str, ...], Classes]
+
+
+class _Cut(NamedTuple):
+    worth: float
+    cell: int
+    partner: tuple[str, ...]
+
+
+class _Numbers:
+    """A column's rising `values`. Each row has the rank of its own, and a cell; one more stands for none."""
+
+    def __init__(self, profile: Profile) -> None:
+        is_number = profile.known & ~profile.strays
+        self.values, ranks = np.unique(profile.numbers[is_number], return_inverse=True)
+        self._ranks = np.full(len(is_number), len(self.values), dtype=np.int32)
+        self._ranks[is_number] = ranks
+        self._codes = profile.column.dense()
+        below = np.cumsum(np.bincount(ranks, profile.column.counts[is_number]))
+        even = below.searchsorted(np.arange(1, _CELLS) * below[-1] / _CELLS)
+        inner = np.arange(len(below)) if len(below) <= _CELLS else np.append(even, even + 1)
+        self.starts = np.unique([0, *inner, len(below)])
+
+    def ranks_at(self, rows: Positions) -> Positions:
+        return self._ranks[self._codes[rows]]
+
+    @cached_property
+    def cells(self) -> NDArray[np.uint16]:
+        return (self.starts.searchsorted(self._ranks, "right") - 1).astype(np.uint16)[self._codes]
+
+    def classes(self, edges: Sequence[float]) -> Classes:
+        bins = np.append(np.searchsorted(edges, self.values, "right"), len(edges) + 1)
+        # A user's many bins would make the counts too thin.
+        bins = bins * min(_MOST_CLASSES, len(edges) + 2) // (len(edges) + 2)
+        return bins.astype(np.uint8)[self._ranks][self._codes]
+
+
+def with_learned_cuts(reading: Reading, profiles: Iterable[Profile], notes: Notes) -> Reading:
+    rules = {rule.column: rule for rule in reading.rules}
+    read = set(reading.columns("bins", "number", "category", "yes/no", "presence", "ticked"))
+    columns = {one.name: one for one in sorted(profiles, key=lambda one: one.name) if one.name in read}
+    if len(columns) < 2 or not reading.columns("bins"):
+        return reading
+    if len(columns) > _MOST_COLUMNS:
+        notes.say(f"Cuts are learned among at most {_MOST_COLUMNS:,} columns, so the bins are quantiles.")
+        return reading
+    checkpoint("Learning the cuts")
+    numbers = {name: _Numbers(one) for name, one in columns.items() if rules[name].role == "bins"}
+    edges = {name: rules[name].edges for name in numbers}
+    classes = {
+        name: numbers[name].classes(edges[name]) if name in numbers else _classes(one)
+        for name, one in columns.items()
+    }
+    related, most = _related(classes), (reading.options.bins or _MOST_BINS) - 1
+    price = 1 + log2(len(columns) - 1)
+    first = {}
+    for name, own in numbers.items():
+        first[name] = _cuts(own, {(other,): classes[other] for other in related[name]}, price, most)
+    for name, own in numbers.items():
+        if first[name]:
+            classes[name] = own.classes(
+                own.values[own.starts[sorted(cut.cell for cut in first[name])]].tolist()
+            )
+    for name, own in numbers.items():
+        partners: _Partners = {(other,): classes[other] for other in related[name]}
+        for other in related[name]:
+            tellers = (
+                (cut, third)
+                for third in first
+                if third != name
+                for cut in first[third]
+                if cut.partner == (other,)
+            )
+            if strongest := max(tellers, default=None):
+                cut, third = strongest
+                partners[other, third] = 2 * classes[other] + (numbers[third].cells >= cut.cell)
+        edges[name] = _edges(own, partners, _cuts(own, partners, price, most)) or edges[name]
+    return replace(
+        reading, rules=tuple(rule._replace(edges=edges.get(rule.column, ())) for rule in reading.rules)
+    )
+
+
+def _classes(profile: Profile) -> Classes:
+    column = profile.column
+    texts = [text if is_known else "" for text, is_known in zip(column.values, profile.known, strict=True)]
+    _, values = np.unique(np.array(texts, dtype=object), return_inverse=True)
+    ranks = np.argsort(np.argsort(-np.bincount(values, column.counts), kind="stable"))
+    return np.minimum(ranks, _MOST_CLASSES - 1).astype(np.uint8)[values][column.dense()]
+
+
+def _related(classes: dict[str, Classes]) -> dict[str, list[str]]:
+    """For each column the others with the largest chi-squared, less what chance gives."""
+    names, rows = list(classes), len(next(iter(classes.values())))
+    if len(names) <= _MOST_PARTNERS + 1:
+        return {name: [other for other in names if other != name] for name in names}
+    widths = np.array([int(own.max()) + 1 for own in classes.values()])
+    starts, step = np.cumsum(widths) - widths, _CELLS_AT_ONCE // int(widths.sum())
+    limits.check_memory(12 * int(widths.sum()) ** 2, "Learning the cuts")
+    pairs = np.zeros((widths.sum(), widths.sum()))
+    for first in range(0, rows, step):
+        checkpoint("Learning the cuts", first / rows / 2)
+        # Sums of so few ones are exact in any order.
+        flags = np.concatenate(
+            [
+                own[first : first + step] == np.arange(width, dtype=np.uint8)[:, None]
+                for own, width in zip(classes.values(), widths, strict=True)
+            ],
+            dtype=np.float32,
+        )
+        pairs += flags @ flags.T
+    totals = np.maximum(pairs.diagonal(), 1)
+    pairs **= 2
+    pairs /= totals
+    pairs /= totals[:, None]
+    excess = rows * (np.add.reduceat(np.add.reduceat(pairs, starts), starts, axis=1) - 1)
+    excess -= 2 * np.outer(widths - 1, widths - 1)
+    np.fill_diagonal(excess, -np.inf)
+    best = np.argsort(-excess, axis=1, kind="stable")[:, :_MOST_PARTNERS]
+    return {name: [names[other] for other in own] for name, own in zip(names, best, strict=True)}
+
+
+def _counted(places: Positions, length: int, classes: Classes) -> Floats:
+    """For each place up to `length`, which stands for none, the rows of each class that come before it."""
+    width = int(classes.max()) + 1
+    counts = np.bincount(places.astype(np.intp) * width + classes + width, minlength=(length + 2) * width)
+    return counts.reshape(-1, width)[:-1].cumsum(axis=0, dtype=float)
+
+
+def _bits(counts: Floats) -> Floats:
+    """The data bits of each row of counts, and the price of its shares."""
+    rows, shares = counts.sum(axis=1), max(int(counts.any(axis=0).sum()) - 1, 0)
+    spread = (counts * np.log2(np.maximum(counts, 1))).sum(axis=1)
+    return rows * np.log2(np.maximum(rows, 1)) - spread + shares / 2 * np.log2(1 + rows / 2)
+
+
+def _saved(before: Floats, low: Floats, high: Floats, sides: int) -> Floats:
+    """The bits that a cut at each of `before` saves between `low` and `high`.
+
+    A crossed partner is counted on each side of the other column's cut, so telling that side earns nothing.
+    """
+    counts = np.vstack([before - low, high - before, high - low])
+    parts = np.sum([_bits(counts[:, side::sides]) for side in range(sides)], axis=0)
+    return parts[-1] - parts[: len(before)] - parts[len(before) : -1]
+
+
+def _cuts(numbers: _Numbers, partners: _Partners, price: float, most: int) -> list[_Cut]:
+    checkpoint()
+    cells, keys = len(numbers.starts) - 1, list(partners)
+    tables = [_counted(numbers.cells, cells, own) for own in partners.values()]
+    prices = np.array([log2(cells) + price * len(key) for key in keys])
+
+    def offers(low: int, high: int) -> list[_Cut]:
+        """Each partner's best cut between two others, if that pays."""
+        found = []
+        for key, table, own in zip(keys, tables, prices, strict=True) if high - low > 1 else ():
+            saved = _saved(table[low + 1 : high], table[low], table[high], len(key))
+            if saved.max() > own:
+                found.append(_Cut(float(saved.max() - own), low + 1 + int(saved.argmax()), key))
+        return found
+
+    cuts, spans = list[_Cut](), {(0, cells): offers(0, cells)}
+    while len(cuts) < most and any(spans.values()):
+        # A partner that has had its say counts for less, or a near copy of the column would take every cut.
+        uses = [cut.partner[0] for cut in cuts]
+        _, (low, high), cut = max(
+            (cut.worth / (1 + uses.count(cut.partner[0])) ** 2, span, cut)
+            for span, own in spans.items()
+            for cut in own
+        )
+        cuts.append(cut)
+        del spans[low, high]
+        spans |= {span: offers(*span) for span in pairwise((low, cut.cell, high))}
+    return cuts
+
+
+def _digits(edge: float) -> int:
+    return len(Decimal(repr(edge)).normalize().as_tuple().digits)
+
+
+def _edges(numbers: _Numbers, partners: _Partners, cuts: list[_Cut]) -> tuple[float, ...]:
+    """Each cut at its best place among the numbers nearby."""
+    cuts, starts, values = sorted(cuts, key=lambda cut: cut.cell), numbers.starts, numbers.values
+    bounds, edges = [0, *(cut.cell for cut in cuts), len(starts) - 1], {}
+    for low, (_, cell, key), high in zip(bounds, cuts, bounds[2:], strict=False):
+        start, end = max(cell - _REACH, low), min(cell + _REACH, high)
+        table, first = _counted(numbers.cells, len(starts) - 1, partners[key]), starts[start]
+        near = np.flatnonzero((numbers.cells >= start) & (numbers.cells < end))
+        within = _counted(numbers.ranks_at(near) - first, starts[end] - first, partners[key][near])[1:-1]
+        before = table[start] + np.pad(within, ((0, 0), (0, table.shape[1] - within.shape[1])))
+        saved = _saved(before, table[low], table[high], len(key))
+        best, worse = int(saved.argmax()), np.flatnonzero(saved < saved.max() - _AS_GOOD)
+        lowest, highest = worse[worse < best].max(initial=-1) + 1, worse[worse > best].min(initial=len(saved))
+        margin = (highest - lowest) // 4
+        ranges = ((best, best + 1), (lowest + margin, highest - margin))
+        edge = min((roundest(*values[first + np.array(ends)].tolist()) for ends in ranges), key=_digits)
+        edges[int(values.searchsorted(edge))] = edge
+    return tuple(sorted(edges.values()))

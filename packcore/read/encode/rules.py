@@ -1,0 +1,224 @@
+"""Apply a Reading's rules to a table. Nothing is detected here, so new rows get the same names and bins."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import chain, islice
+
+import numpy as np
+
+from packcore.data import cells, limits
+from packcore.data.dataset import Dataset
+from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
+from packcore.data.schema import Field, Schema
+from packcore.monitor import checkpoint
+from packcore.read.attributes import ColumnGroup, Group, PairGroup, assemble
+from packcore.read.detect.profile import Profile, profiles_of
+from packcore.read.encode.bins import bin_names
+from packcore.read.encode.fields import Kept, has_blanks, kept_cells, value_field
+from packcore.read.encode.transactions import Transactions
+from packcore.read.notes import Notes
+from packcore.read.table.column import Codes, tidy
+from packcore.read.table.table import Table, distinct_names
+from packcore.wording import counted, listing, quoted
+
+_JUDGED_VALUES = 500
+
+
+@dataclass
+class Encoded:
+    """Every attribute that the rules give, before any is chosen."""
+
+    groups: list[Group]
+    transactions: Transactions
+    reading: Reading
+    missing: dict[str, int]  # how many cells held each value that counts as missing
+    kept: Kept
+
+    @property
+    def plain_names(self) -> list[str]:
+        """As the data has them, before ids are given names."""
+        return [name for group in self.groups for name in group.names]
+
+    @cached_property
+    def supports(self) -> dict[str, int]:
+        given = self.reading.item_names
+        names = distinct_names([given.get(name, name) for name in self.plain_names])
+        counts = chain.from_iterable(group.supports().tolist() for group in self.groups)
+        return dict(zip(names, counts, strict=True))
+
+    def dataset(self, names: Sequence[str], notices: Sequence[str] = ()) -> Dataset:
+        """The transactions over exactly these attributes."""
+        plain = assemble(self.groups, list(self.supports), names, self.transactions.total)
+        return replace(
+            plain,
+            schema=self._schema(plain),
+            ids=self.transactions.ids,
+            reading=self.reading,
+            notices=tuple(notices),
+            cells=self.kept.cells,
+            line_cells=self.kept.lines,
+        )
+
+    def _schema(self, data: Dataset) -> Schema:
+        offered = iter(self.supports)
+        read = [replace(one.field, attributes=tuple(islice(offered, len(one.names)))) for one in self.groups]
+        place = {name: place for place, name in enumerate(self.transactions.table.names)}
+        in_order = sorted((*read, *self.kept.beside), key=lambda column: place.get(column.name, -1))
+        columns = Schema(tuple(in_order)).over(data.names).columns
+        return Schema.of_columns((_with_gaps(column, data) for column in columns), self.reading.layout)
+
+
+def _with_gaps(column: Field, data: Dataset) -> Field:
+    if column.kind in ("items", "yes/no") or not column.attributes:
+        return column
+    return replace(
+        column, has_gaps=sum(map(data.supports.__getitem__, column.attributes)) < data.transactions
+    )
+
+
+def listed_items(table: Table, reading: Reading) -> Iterator[str]:
+    """Some of the items that stand in baskets and lists."""
+    rules = {rule.column: rule for rule in reading.rules}
+    for column in table.columns[:_JUDGED_VALUES] if reading.layout in ("baskets", "table") else ():
+        rule = rules.get(column.name, ColumnRule(column.name, "items"))
+        for text in column.values[:_JUDGED_VALUES] if rule.role in ("items", "list") else ():
+            yield from cells.split_list(text, *rule.words) if rule.words else filter(None, [text])
+
+
+def encode(transactions: Transactions, reading: Reading, notes: Notes) -> Encoded:
+    rules = {rule.column: rule for rule in reading.rules}
+    default_role = "items" if reading.layout == "baskets" else "left out"
+    groups: list[Group] = []
+    holding_items, read, style = [], [], reading.options.item_counts
+    profiles = profiles_of(transactions.table, reading.options)
+    kept = kept_cells(transactions, profiles, reading)
+    for profile in profiles:
+        rule = rules.get(profile.name, ColumnRule(profile.name, default_role))
+        if rule.role in (*OPTIONAL_ROLES, "key"):
+            continue
+        checkpoint()
+        read.append(profile)
+        if rule.role == "items":
+            holding_items.append((profile, rule))
+        elif rule.role == "list" or transactions.of_rows is not None:
+            groups.append(listed := _items([(profile, rule)], transactions.of_rows, style, f"{rule.column}="))
+            if rule.role != "list" and not (kept.lines and rule.column in kept.lines.cells):
+                listed.field = replace(listed.field, kind="category")
+        else:
+            groups.append(_presence(profile, notes) if rule.role == "presence" else _values(profile, rule))
+    if holding_items:
+        items = _items(holding_items, transactions.of_rows, style)
+        groups.insert(0, items)
+        if items.repeats:
+            notes.say(
+                f"An item counts once in a transaction, so {counted(items.repeats, 'repeat')} did not count."
+            )
+    return Encoded(groups, transactions, reading, _missing_cells(read, notes), kept)
+
+
+def _presence(profile: Profile, notes: Notes) -> ColumnGroup:
+    if -1 in profile.answers:
+        strays = profile.values(profile.known & (profile.truths < 0))
+        notes.say(f"{quoted(profile.name)} holds {listing(strays)}: neither yes nor no, so read as absent.")
+    if _presence not in profile.facts:
+        profile.facts[_presence] = np.where(profile.truths == 1, 0, -1)
+    field = Field(profile.name, "yes/no", has_gaps=has_blanks(profile))
+    return ColumnGroup(profile.column, profile.facts[_presence], [profile.name], field)
+
+
+def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
+    """One attribute for each answer or bin that the rule names, and one for each other value."""
+    meanings = np.full(len(profile.known), -1)
+    values: list[str] = []
+    if rule.role == "yes/no":
+        values, meanings = list(rule.words), np.where(profile.truths < 0, -1, 1 - profile.truths)
+    elif rule.role == "bins":
+        bins = np.searchsorted(rule.edges, profile.numbers, side="right")
+        values, meanings = bin_names(rule.edges), np.where(np.isnan(profile.numbers), -1, bins)
+    is_other = profile.known & (meanings < 0)
+    if rule.role == "ticked":
+        is_other &= np.array([text == rule.words[0] for text in profile.column.values])
+    if rule.role == "bins":
+        is_other[list(profile.column.codes_of(rule.words).values())] = False
+    others = np.flatnonzero(is_other).tolist()
+    texts = [profile.column.values[code] for code in others]
+    if rule.role == "number":
+        numbers = profile.numbers[others].tolist()
+        # Floats cannot tell longer whole numbers apart, so those keep their spelling.
+        texts = [
+            cells.number_text(number) if abs(number) < 2**53 else text
+            for text, number in zip(texts, numbers, strict=True)
+        ]
+    values += sorted(set(texts) - set(values), key=cells.natural_order)
+    index = {value: position for position, value in enumerate(values)}
+    meanings[others] = [index[text] for text in texts]
+    names = [f"{rule.column}={value}" for value in values]
+    return ColumnGroup(profile.column, meanings, names, value_field(rule, values, profile))
+
+
+def _items(
+    columns: list[tuple[Profile, ColumnRule]], of_rows: Codes | None, style: str | None, prefix: str = ""
+) -> PairGroup:
+    listed = [_lists(profile, rule, style) for profile, rule in columns]
+    # pandas writes item 7 as 7.0 in a column with gaps.
+    spellings = {
+        item: item[:-2] if item.endswith(".0") and cells.is_whole(item[:-2]) else item
+        for item in set(chain.from_iterable(chain.from_iterable(listed)))
+    }
+    checkpoint()
+    names = sorted(set(spellings.values()), key=cells.natural_order)
+    positions = {name: position for position, name in enumerate(names)}
+    index = {item: positions[name] for item, name in spellings.items()}
+    transactions, attributes = [], []
+    for (profile, rule), lists in zip(columns, listed, strict=True):
+        checkpoint()
+        rows, codes = profile.column.cells(profile.known)
+        items = np.fromiter(map(index.__getitem__, chain.from_iterable(lists)), np.int32)
+        lengths = np.fromiter(map(len, lists), np.int32, len(lists))
+        starts = np.cumsum(lengths, dtype=np.int32) - lengths
+        if rule.words or style:
+            repeats = lengths[codes]
+            limits.CELLS.check(int(repeats.sum()))
+            rows = np.repeat(rows, repeats)
+            places = np.repeat(starts[codes] - (np.cumsum(repeats) - repeats), repeats) + np.arange(len(rows))
+            attributes.append(items[places])
+        else:
+            attributes.append(np.append(items, items.dtype.type(0))[starts][codes])
+        is_every_row = of_rows is not None and len(rows) == len(of_rows) and not (rule.words or style)
+        transactions.append(rows if of_rows is None else of_rows if is_every_row else of_rows[rows])
+    checkpoint()
+    field = Field(
+        columns[0][0].name if len(columns) == 1 else "", "items", values=tuple(names if prefix else ())
+    )
+    return PairGroup([prefix + name for name in names], field, transactions, attributes)
+
+
+def _lists(profile: Profile, rule: ColumnRule, style: str | None) -> list[Sequence[str]]:
+    """The items that each of the column's values stands for."""
+    known = zip(profile.column.values, profile.known.tolist(), strict=True)
+    if not (rule.words or style):
+        return [(value,) if is_known else () for value, is_known in known]
+    lists: list[Sequence[str]] = []
+    for value, is_known in known:
+        checkpoint()
+        items: Iterable[str] = map(tidy, cells.split_list(value, *rule.words)) if rule.words else [value]
+        if style:
+            items = (item for item, count in (cells.without_count(one, style) for one in items) if count != 0)
+        lists.append([item for item in items if item not in profile.missing] if is_known else ())
+    return lists
+
+
+def _missing_cells(profiles: list[Profile], notes: Notes) -> dict[str, int]:
+    found: Counter[str] = Counter()
+    for profile in (profile for profile in profiles if profile.has_gaps):
+        for code in np.flatnonzero(~profile.known & (profile.column.counts > 0)).tolist():
+            found[profile.column.values[code]] += int(profile.column.counts[code])
+    del found[""]
+    if found:
+        notes.say(
+            f"{listing(list(found))} counted as missing, in {counted(found.total(), 'cell')}. "
+            "If that is a real value, change the 'missing' setting."
+        )
+    return dict(found)

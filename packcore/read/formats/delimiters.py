@@ -1,0 +1,69 @@
+"""Find what separates the cells in some lines of text."""
+
+import re
+from collections import Counter
+
+from packcore.data import cells
+from packcore.read.detect.thresholds import HALF, MANY, MOST
+
+# Rarest in ordinary text first, since that one wins a tie.
+_DELIMITERS = "\t;|,"
+_PROSE = 0.55  # just over half: such a comma wins only against a sign that half the lines lack
+_FREE_WORDS = 1 / 3  # names of several words share fewer, such as `milk` or `fresh`
+_QUOTED_CELL = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"(?![^\s,;|])')
+_ALIGNED_NUMBERS = re.compile(r"[-\d.]+ {2,}[-\d.]+ {2,}")
+
+
+def detect_delimiter(lines: list[str]) -> str:
+    lines = [line for line in lines if not line.startswith(("#", "%"))] or lines
+    if has_double_colons(lines):
+        return ":"
+    # Without what is quoted, a delimiter inside a cell cannot mislead.
+    lines = _QUOTED_CELL.sub('""', "".join(lines)).split("\n")
+    lines = [line for line in lines if line]
+    scores = {delimiter: _score(lines, delimiter) for delimiter in _DELIMITERS}
+    best = max(scores, key=scores.__getitem__)
+    if not scores[best]:
+        best = next((sign for sign in cells.OTHER_COMMAS if _parts_cells(lines, sign)), ",")
+    return " " if _is_spaced([line.strip() for line in lines], best) else best
+
+
+def _parts_cells(lines: list[str], sign: str) -> bool:
+    """Under a header, the sign may be inside a few answers. Lists make many lines from few items."""
+    if sum(sign in line for line in lines) <= HALF * len(lines):
+        return False
+    return sign in lines[0] or len(set(lines)) > len(set(sign.join(lines).split(sign)))
+
+
+def has_double_colons(lines: list[str]) -> bool:
+    """Whether `::` separates the cells, as in the MovieLens files."""
+    return bool(lines) and all(re.match(r"\w+::", line) for line in lines) and lines[-1][0].isdigit()
+
+
+def _score(lines: list[str], delimiter: str) -> float:
+    """High for a delimiter that is in every line, and higher if equally often."""
+    counts = [line.count(delimiter) for line in lines]
+    found = Counter(filter(None, counts))
+    regularity = (found.total() + max(found.values(), default=0)) / max(len(lines), 1)
+    # A comma with a space after it is sooner part of a name, or of a list in one cell.
+    is_prose = delimiter == "," and sum(line.count(", ") for line in lines) > MOST * sum(counts)
+    return regularity * (_PROSE if is_prose else 1)
+
+
+def _is_spaced(lines: list[str], rival: str) -> bool:
+    """Whether runs of spaces separate the cells, as in FIMI files."""
+    spaced = [line.split() for line in lines if " " in line]
+    numeric = sum(all(cells.is_whole(word.removeprefix("-")) for word in words) for words in spaced)
+    if rival == "\t" and all(map(_ALIGNED_NUMBERS.match, lines)):
+        return True
+    # A title may have commas of its own.
+    if with_rival := sum(rival in line for line in lines[len(lines) > MANY :]):
+        return numeric > with_rival or (numeric > len(lines) / 2 and rival != "\t")
+    return numeric > 0 or (len(spaced) > len(lines) / 2 and _words_stand_alone(lines))
+
+
+def _words_stand_alone(lines: list[str]) -> bool:
+    """Whether words turn up in different company, unlike those of `whole milk` and `brown rice`."""
+    uses = Counter(word for line in set(lines) for word in set(line.split()))
+    free = sum(count for word, count in uses.items() if count > 1 or word == '""' or cells.is_number(word))
+    return free > _FREE_WORDS * uses.total()

@@ -1,0 +1,68 @@
+"""Choose the reader for a source. A file is known by its content, whatever its name."""
+
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+
+from packcore.data import limits
+from packcore.data.options import ReadOptions
+from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
+from packcore.read.formats import registry, workbook
+from packcore.read.formats.decoding import to_utf8
+from packcore.read.formats.files import file_bytes, is_file
+from packcore.read.formats.lines import text_lines
+from packcore.read.formats.loaded import Loaded
+from packcore.read.formats.memory import load_object
+from packcore.read.notes import Notes
+from packcore.read.table.table import named
+
+_WORKING_COPIES = 3  # at its peak, reading long-form text takes about this many times its size on top
+
+
+def load(
+    source: object, options: ReadOptions, name: str | None, notes: Notes, as_once_read: bool = False
+) -> Loaded:
+    checkpoint("Reading the file")
+    if is_file(source):
+        data, name = file_bytes(source, name)
+        loaded = load_bytes(data, name, options, notes, as_once_read)
+    else:
+        loaded = load_object(source, options)
+    if options.sheet is not None and loaded.format != "workbook":
+        notes.say("The 'sheet' setting was ignored, since the data is not a workbook.")
+    if not len(loaded.table):
+        raise PackcoreError("The data has no rows.")
+    if not loaded.table.columns:
+        raise PackcoreError("The data is empty: it has no columns and no items.")
+    return loaded if loaded.is_grid else replace(loaded, table=named(loaded.table, loaded.table.names, notes))
+
+
+def raw_lines(source: object, most: int) -> list[str]:
+    """The first lines of a text file that cannot be split into cells. Any other source has none."""
+    with suppress(PackcoreError):
+        if is_file(source):
+            text, _ = to_utf8(file_bytes(source, None)[0], None, Notes())
+            return [line.rstrip("\n")[:1000] for line in islice(text_lines(text), most)]
+    return []
+
+
+def sheets_of(source: object) -> tuple[str, ...]:
+    with suppress(PackcoreError):
+        if is_file(source) and workbook.is_workbook(data := file_bytes(source, None)[0]):
+            return workbook.sheet_names(data)
+    return ()
+
+
+def load_bytes(
+    data: bytes, name: str, options: ReadOptions, notes: Notes, as_once_read: bool = False
+) -> Loaded:
+    for binary in registry.BINARY:
+        if binary.recognises(data):
+            return binary.load(data, options, notes)
+    limits.check_memory(_WORKING_COPIES * len(data), "Reading the file")
+    text, encoding = to_utf8(data, options.encoding, notes)
+    checkpoint()
+    formats = registry.AS_ONCE_READ if as_once_read else registry.TEXT
+    found = next(one for one in formats if name.lower().endswith(one.ending) and one.recognises(text))
+    return found.load(text, replace(options, encoding=encoding), notes)

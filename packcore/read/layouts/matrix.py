@@ -1,0 +1,141 @@
+"""A matrix: each column is an item, and each cell says whether it is there."""
+
+from collections.abc import Iterator
+from itertools import takewhile
+
+import numpy as np
+
+from packcore.read.detect.columns import totals
+from packcore.read.detect.profile import Profile
+from packcore.read.detect.signs import DECISIVE, FAIR, HINT, STRONG, TIP, Rating
+from packcore.read.detect.thresholds import FEW, HALF, HANDFUL, MANY, NEARLY_ALL, OFTEN
+from packcore.read.detect.vocabulary import plain_name
+from packcore.read.layouts.draft import Draft, Proposal, SheetView
+from packcore.wording import listing
+
+_BESIDE = "no count of an item"
+_OFTEN_ZERO = 0.25  # measurements that are zero as often are rare, and items that are bought more often too
+
+
+def assess(view: SheetView) -> Iterator[Proposal]:
+    aside = _set_aside(view)
+    profiles = [profile for profile in view.profiles if profile not in aside]
+    judged = [profile for profile in profiles if not view.is_wanted(profile)]
+    wants_table = len(judged) < len(profiles) or view.options.bins is not None
+    if not judged or (wants_table and not all(profile.is_yes_no for profile in profiles)):
+        yield Proposal(Rating(-DECISIVE, ""), {})
+    else:
+        rating = _rating(judged)
+        if _BESIDE in aside.values():
+            # In a table, gaps in up to half of the cells are sooner answers that lack.
+            are_unsold = [not one.has_gaps or _absent(one) > HALF for one in judged]
+            rating = rating._replace(
+                score=min(rating.score, FAIR if np.mean(are_unsold) > 1 - OFTEN else -HINT)
+            )
+        yield Proposal(rating, {})
+
+
+def _rating(profiles: list[Profile]) -> Rating:
+    """Every column must say if an item is there: by yes and no, or by a quantity that is often zero."""
+    amounts = [profile for profile in profiles if not profile.is_yes_no]
+    if any(one.column.nominal or not one.is_numeric for one in amounts) or any(
+        map(_has_abstentions, profiles)
+    ):
+        return Rating(-DECISIVE, "")
+    if not amounts:
+        return Rating(DECISIVE + TIP if len(profiles) > 2 else STRONG, "every column says yes or no")
+    rows = amounts[0].column.length
+    absent = np.array(list(map(_absent, amounts)))
+    negative = sum(profile.count(profile.numbers < 0) for profile in amounts) / (rows * len(amounts))
+    if len(profiles) < 2 or negative > 1 - NEARLY_ALL:
+        return Rating(-DECISIVE, "")
+    # In a few rows, an item may well be in all of them.
+    most_full = _OFTEN_ZERO if rows < MANY else 1 - NEARLY_ALL
+    if np.median(absent) >= _OFTEN_ZERO and (absent == 0).mean() <= most_full:
+        return Rating(STRONG if np.median(absent) > 1 - _OFTEN_ZERO else FAIR, "the numbers are often zero")
+    # Counts that are seldom zero may be ratings, or quantities after all.
+    are_counts = all(profile.is_whole and 0 in profile.answers for profile in profiles)
+    return Rating(-FAIR if are_counts else -DECISIVE, "the numbers may be quantities")
+
+
+def _absent(profile: Profile) -> float:
+    return 1 - profile.count(profile.truths == 1) / profile.column.length
+
+
+def _has_abstentions(profile: Profile) -> bool:
+    """Whether the column has answers such as yes and no in some rows and none in others."""
+    if not (profile.has_gaps and profile.is_yes_no and profile.answers == {0, 1}):
+        return False
+    return not profile.is_numeric and not {text.lower() for text in profile.examples} <= {"true", "false"}
+
+
+def _set_aside(view: SheetView) -> dict[Profile, str]:
+    """Beside a matrix, a first column that never repeats names the rows, however few they are."""
+    aside, (first, *others) = dict(view.useless), view.profiles
+    rows = first.column.length
+    are_names = first.is_text and len(others) > 1 and not view.is_wanted(first)
+    if first.is_unique and (are_names or aside.get(first) == "ids"):
+        aside[first] = "id"
+    rest = [one for one in view.profiles if one not in aside and not view.is_wanted(one)]
+    aside |= dict.fromkeys(totals(rest, view.aligned.table), "the total of the other columns")
+    aside |= dict.fromkeys(_naming_columns(rest), "names the items that have columns of their own")
+    rest = [one for one in rest if one not in aside]
+    if rows >= MANY and len(rest) > HANDFUL and _rating(rest).score < 0:
+        beside = {*_before_counts(rest), *_before_counts(rest[::-1])}
+        counts = [one for one in rest if one not in beside and _holds_counts(one)]
+        if len(counts) >= max(HANDFUL, HALF * len(rest)):
+            aside |= dict.fromkeys(beside, _BESIDE)
+    return aside
+
+
+def _naming_columns(profiles: list[Profile]) -> list[Profile]:
+    """Some files have each basket twice: as marks, and in slots that name the marked columns."""
+    texts = [one for one in profiles if one.is_text]
+    if not texts or len(texts) >= len(profiles) - 1:
+        return []
+    names = " ".join(f" {plain_name(one.name)} " for one in profiles if not one.is_text)
+    found = [one for one in texts if one.share(lambda text: f" {plain_name(text)} " in names) > HALF]
+    return found if len(found) > 1 else []
+
+
+def _holds_counts(profile: Profile) -> bool:
+    return profile.is_numeric and profile.are_integers and not profile.is_yes_no
+
+
+def _is_often_unsold(profile: Profile) -> bool:
+    """A weekday or an hour is zero no more often than it is anything else."""
+    absent = _absent(profile) if _holds_counts(profile) else 0
+    return absent >= _OFTEN_ZERO or absent > max(FEW, 1.5 / max(profile.distinct, 1))
+
+
+def _before_counts(profiles: list[Profile]) -> list[Profile]:
+    """The columns, such as a day and a month, before the first count that is often zero."""
+    before = list(takewhile(lambda one: not _is_often_unsold(one), profiles))
+    while before and before[-1].is_yes_no:  # an item that never sold more than once
+        before.pop()
+    return before
+
+
+def plan(draft: Draft, view: SheetView) -> None:
+    aside, present = _set_aside(view), []
+    for profile in view.profiles:
+        strays = profile.count(profile.known & (profile.truths < 0)) if -1 in profile.answers else 0
+        if profile in aside:
+            draft.leave_out(profile.name, aside[profile])
+        elif view.is_wanted(profile) and (strays or profile.name in draft.options.categorical):
+            draft.assign(profile.name, "category")
+        elif strays > HALF * profile.filled:
+            draft.leave_out(profile.name, "neither yes and no nor quantities")
+        else:
+            draft.assign(profile.name, "presence")
+            present.append(profile)
+    if amounts := [profile.name for profile in present if not profile.is_yes_no]:
+        draft.notes.say(
+            f"The numbers in {listing(amounts)} were read as quantities: above zero means present. "
+            "For bins, set the 'layout' setting to table."
+        )
+    if gappy := [profile.name for profile in present if profile.has_gaps and 0 in profile.answers]:
+        draft.notes.say(
+            f"Missing cells in {listing(gappy)} were read as absent. "
+            "To tell them from a no, set the 'layout' setting to table."
+        )

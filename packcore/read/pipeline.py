@@ -1,0 +1,186 @@
+"""The one place where the stages are put together: bytes, cells, a sheet, a layout's rules, attributes."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from packcore.data.dataset import Dataset
+from packcore.data.options import WAYS_OF_SAVING, ReadOptions
+from packcore.data.reading import Reading, layout_in_words
+from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
+from packcore.read.detect.lists import count_style
+from packcore.read.doubts import warn_of_misreading
+from packcore.read.encode.cuts import with_learned_cuts
+from packcore.read.encode.item_groups import grouped
+from packcore.read.encode.item_names import with_item_names
+from packcore.read.encode.row_counts import likely_count
+from packcore.read.encode.rules import Encoded, encode, listed_items
+from packcore.read.encode.selection import chosen_names
+from packcore.read.encode.transactions import transactions_of
+from packcore.read.formats.load import load
+from packcore.read.formats.loaded import Loaded
+from packcore.read.layouts.draft import BY_SETTING, Draft, Proposal, SheetView, about_rows
+from packcore.read.layouts.long_form import other_pairs
+from packcore.read.layouts.registry import LONG_SETTINGS, Layout, contest
+from packcore.read.money import price_notices
+from packcore.read.notes import Notes
+from packcore.read.table.body import warn_of_cut_cell
+from packcore.read.table.sheet import Sheet, sheet_of
+from packcore.wording import listing, quoted
+
+_ROLE_SETTINGS = (*LONG_SETTINGS, "id_column", "count_column", "leave_out")
+_OF_THE_FILE = ("where", "count_column", "price_column", "item_groups")
+_MOST_ALTERNATIVES = 3
+
+
+class Settled(NamedTuple):
+    sheet: Sheet  # as the layout needs it
+    reading: Reading
+    view: SheetView | None = None  # on which the layouts competed
+
+
+def read(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Dataset:
+    """Read a path, bytes, a binary file, a DataFrame, an array, a sparse matrix or a list of baskets.
+
+    Whatever `options` leave open is detected. `name` is what messages call a file that has no path.
+    """
+    options, notes = options or ReadOptions(), Notes()
+    if isinstance(source, Dataset):
+        if not (changed := options.changed()):
+            return source
+        if needy := [option.replace("_", " ") for option in changed if option in _OF_THE_FILE]:
+            raise PackcoreError(
+                f"The data has been read already. For {listing(needy)}, give the file itself."
+            )
+        if late := [option for option in changed if option in ("bins", "cuts", "missing", *WAYS_OF_SAVING)]:
+            notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
+    settled = settle(opened(source, options, name, notes)[1], notes)
+    data = finish(apply(settled, notes), notes, settled.view)
+    for other in [one for one in notes.alternatives if one.options.header is None][:1]:
+        notice = f"Another reading is close. {other.description} `packcore inspect` gives its settings."
+        data = replace(data, notices=(notice, *data.notices))
+    if isinstance(source, Dataset):
+        kept = {
+            "cells": source.cells,
+            "line_cells": source.line_cells,
+            "reading": source.reading or data.reading,
+        }
+        return replace(data, schema=source.schema.over(data.names), **kept)  # type: ignore[arg-type]
+    return data
+
+
+def opened(
+    source: object, options: ReadOptions | None, name: str | None, notes: Notes
+) -> tuple[Loaded, Sheet]:
+    loaded = load(source, options or ReadOptions(), name, notes)
+    checkpoint("Finding the layout")
+    return loaded, sheet_of(loaded, notes)
+
+
+def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
+    """Let the layouts compete, and have the winner give each column a rule. The label decides nothing."""
+    _check_names(sheet, label)
+    view, given = SheetView(sheet, label), sheet.options
+    if not view.ragged.columns:
+        raise PackcoreError("No column is left to read. Check the 'leave out' and 'id column' settings.")
+    if not (entries := contest(view)):
+        raise view.fault or PackcoreError(
+            "The long layout needs a key and an item column. Name them with the 'key columns' and "
+            f"'item column' settings. The columns are {listing(view.ragged.names, 20)}."
+        )
+    (layout, proposal), *close = entries
+    if layout.by_position:
+        sheet = view.aligned
+        if view.fault:
+            raise view.fault
+        notes.add(view.notes)
+    if sheet.cut_row == sheet.table.numbers[-1]:
+        warn_of_cut_cell(sheet.table, notes)
+    for kind, other in close[:_MOST_ALTERNATIVES]:
+        _offer(kind.name, other, notes)
+    if layout.name == "table" and (given.where or given.count_column):
+        view = _view_of_kept_rows(sheet, layout, proposal, view, label)
+    reading = _planned(sheet, layout, proposal, view, label, notes)
+    if given.cuts == "learned" and reading.columns("bins"):
+        reading = with_learned_cuts(reading, view.profiles, notes)
+    style, is_sure = (
+        count_style(listed_items(sheet.table, reading)) if given.item_counts is None else ("", True)
+    )
+    if style and is_sure:
+        reading = replace(reading, options=replace(reading.options, item_counts=style))
+        notes.say("A number beside an item was read as its count. The 'item counts' setting decides this.")
+    elif style:
+        words = "A number beside an item is its count, and no part of its name."
+        notes.offer(words, "the same items come with different numbers", item_counts=style)
+    may_count = given.count_column is None and layout.name != "long"
+    if may_count and (column := likely_count(sheet.table, reading.options)) not in view.aside | {None}:
+        words = f"Each row stands for as many transactions as {quoted(str(column))} says."
+        notes.offer(words, "no two rows are otherwise alike", first=True, count_column=column)
+    return Settled(sheet, reading, view)
+
+
+def _offer(layout: str, proposal: Proposal, notes: Notes, first: bool = False) -> None:
+    words = layout_in_words(ReadOptions(layout=layout, **proposal.settings))
+    notes.offer(words, proposal.rating.reason, first=first, layout=layout, **proposal.settings)
+
+
+def _planned(
+    sheet: Sheet, layout: Layout, proposal: Proposal, view: SheetView, label: str | None, notes: Notes
+) -> Reading:
+    given = view.options
+    draft = Draft(replace(sheet.options, id_column=given.id_column), notes)
+    draft.settle(layout=layout.name, decimal=sheet.options.decimal or ".", **proposal.settings)
+    for column in about_rows(sheet):
+        draft.assign(column, "count" if column == given.count_column else "left out")
+    for column in given.leave_out:
+        draft.leave_out(column, BY_SETTING)
+    if given.id_column:
+        draft.leave_out(given.id_column, "id")
+    if label is not None:
+        draft.assign(label, "label")
+        draft.reasons.pop(label, None)
+    layout.plan(draft, view)
+    draft.report()
+    rules = tuple(draft.rules[name] for name in sheet.table.names if name in draft.rules)
+    return Reading(sheet.format, draft.options, rules)
+
+
+def _view_of_kept_rows(
+    sheet: Sheet, layout: Layout, proposal: Proposal, view: SheetView, label: str | None
+) -> SheetView:
+    """Bins come from the rows that count. Among those, row numbers no longer count up, so the id stays."""
+    whole = _planned(sheet, layout, proposal, view, label, Notes())
+    table = transactions_of(sheet.table, whole, None, Notes()).table
+    options = replace(sheet.options, id_column=whole.options.id_column)
+    return SheetView(replace(sheet, table=table, options=options, cut_row=None), label)
+
+
+def apply(settled: Settled, notes: Notes) -> Encoded:
+    checkpoint("Making the attributes")
+    sheet, reading, _ = settled
+    encoded = encode(transactions_of(sheet.table, reading, sheet.ids, notes), reading, notes)
+    return grouped(encoded, notes) if reading.options.item_groups else encoded
+
+
+def finish(encoded: Encoded, notes: Notes, view: SheetView | None = None) -> Dataset:
+    """The attributes that are kept, under the names that the user's own table gives them."""
+    if not encoded.reading.options.item_groups:
+        encoded.reading = with_item_names(encoded, notes)
+    names = chosen_names(encoded.supports, encoded.reading, notes)
+    if warn_of_misreading(encoded, names, notes) and view and not (view.options.item_column or view.fault):
+        for proposal in reversed(list(other_pairs(view, encoded.reading.options.item_column))):
+            _offer("long", proposal, notes, first=True)
+    data = encoded.dataset(names)
+    notes.notices += price_notices(data)
+    return replace(data, notices=tuple(notes.notices))
+
+
+def _check_names(sheet: Sheet, label: str | None) -> None:
+    roles = {} if label is None else {label: "label"}
+    for option in (*_ROLE_SETTINGS, "price_column", "put_back", "categorical"):
+        value, setting = getattr(sheet.options, option), option.replace("_", " ")
+        for name in filter(None, value if isinstance(value, tuple) else [value]):
+            sheet.table.require(name, setting)
+            has_role = option in _ROLE_SETTINGS and (name, option) != (label, "leave_out")
+            if has_role and roles.setdefault(name, setting) != setting:
+                raise PackcoreError(f"The '{roles[name]}' and '{setting}' settings both name {quoted(name)}.")

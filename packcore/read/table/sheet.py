@@ -1,0 +1,98 @@
+"""A Sheet: named columns that hold nothing but data, and the options that this much has settled."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from packcore.data import cells
+from packcore.data.options import ReadOptions
+from packcore.read.detect.placeholders import placeholders
+from packcore.read.detect.thresholds import MOST
+from packcore.read.formats.loaded import Loaded
+from packcore.read.notes import Notes
+from packcore.read.table import body
+from packcore.read.table.header import Start, find_start
+from packcore.wording import quoted
+
+_EXAMPLES = 300
+_MARKED = re.compile(r"[.,]\d")
+
+
+@dataclass(frozen=True)
+class Sheet(Loaded):
+    """Its rows may still differ in length."""
+
+    header: Sequence[str] = ()  # as it was written
+    has_usual_missing: bool = False  # whether the user left it to us what counts as missing
+
+
+def with_missing(loaded: Loaded) -> ReadOptions:
+    options = loaded.options
+    if options.missing is not None:
+        return options
+    may_be_baskets = loaded.is_grid and options.layout in (None, "baskets")
+    own = placeholders(loaded.table, loaded.usual_missing, may_be_baskets) if loaded.is_grid else ()
+    return replace(options, missing=loaded.usual_missing + own)
+
+
+def start_of(loaded: Loaded) -> Start:
+    return (
+        find_start(loaded.table, with_missing(loaded))
+        if loaded.is_grid
+        else Start(0, bool(loaded.options.header))
+    )
+
+
+def sheet_of(loaded: Loaded, notes: Notes, start: Start | None = None) -> Sheet:
+    table, header, options = loaded.table, loaded.table.names, with_missing(loaded)
+    if loaded.is_grid:
+        start = start or find_start(table, options)
+        options = replace(options, skip_rows=start.skip_rows, header=start.header)
+        table, header = body.body_of(table, start, options, notes)
+        table = body.without_footer(table, notes)
+        if header or options.layout in (None, "baskets") or loaded.format == "workbook":
+            table, header = body.without_margins(table, header)
+        if options.drop_total_rows is not False and len(kept := body.without_odd_rows(table, notes)) < len(
+            table
+        ):
+            table, options = kept, replace(options, drop_total_rows=True)
+    settled = {**vars(loaded), "table": table, "options": options}
+    return Sheet(**settled, header=header, has_usual_missing=loaded.options.missing is None)
+
+
+def aligned(sheet: Sheet, notes: Notes) -> Sheet:
+    """For layouts where position matters: rows of one length, and the decimal mark of their numbers."""
+    table = sheet.table
+    if sheet.format == "text":
+        table = body.evened(
+            body.without_cut_row(table, notes) if sheet.cut_row else table, sheet.header, notes
+        )
+    sheet = replace(sheet, table=table)
+    return replace(
+        sheet, options=replace(sheet.options, decimal=sheet.options.decimal or _decimal_mark(sheet, notes))
+    )
+
+
+def _decimal_mark(sheet: Sheet, notes: Notes) -> str:
+    """The mark under which most columns are numbers. `1,234` and `1.234` fit both."""
+    votes, unclear, has_semicolons = {".": 0, ",": 0}, "", sheet.options.delimiter == ";"
+    for column in sheet.table.columns:
+        marked = [*filter(_MARKED.search, column.values[:: len(column.values) // _EXAMPLES + 1])]
+        if not marked:
+            continue
+        fits = {mark: sum(not math.isnan(cells.number(text, mark)) for text in marked) for mark in votes}
+        if max(fits.values()) < MOST * len(marked):
+            continue
+        if fits["."] == fits[","]:
+            unclear = unclear or marked[0]
+        else:
+            votes[max(fits, key=fits.__getitem__)] += 1
+    if votes["."] != votes[","]:
+        return max(votes, key=votes.__getitem__)
+    # Semicolons separate the cells where commas are taken by the decimals.
+    mark = sheet.usual_decimal or ("," if has_semicolons and "," in unclear else ".")
+    if unclear and ("," in unclear or has_semicolons):
+        meaning = cells.number_text(cells.number(unclear, mark))
+        notes.say(f"{quoted(unclear)} was read as {meaning}. The 'decimal' setting decides this.")
+    return mark

@@ -1,0 +1,1 @@
+"""What chance would give, and whether a count stands out from it."""
