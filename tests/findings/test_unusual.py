@@ -3,7 +3,6 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
-from tests.model.test_chance import uneven_baskets
 
 import packcore
 from packcore.cli import run
@@ -11,6 +10,7 @@ from packcore.read import read_like
 from packcore.read.samples import FOLDER
 from packcore.report.tables import unusual
 from packcore.wording import text_of
+from tests.stats.test_chance import uneven_baskets
 
 
 def first_reason(model, data):
