@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from packcore.data.options import ReadOptions
     from packcore.errors import PackcoreError, PackcoreNotice, TooLargeError
     from packcore.estimators import PackClassifier, PackDensity
-    from packcore.model.file import load
-    from packcore.model.model import Model
+    from packcore.model.model import Model, load
 
 __all__ = [
     "Dataset",
@@ -49,8 +48,7 @@ _HOMES = {
     "data.options": ("ReadOptions",),
     "errors": ("PackcoreError", "PackcoreNotice", "TooLargeError"),
     "estimators": ("PackClassifier", "PackDensity"),
-    "model.file": ("load",),
-    "model.model": ("Model",),
+    "model.model": ("Model", "load"),
 }
 
 

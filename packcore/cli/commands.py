@@ -16,8 +16,7 @@ from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.findings.find import WITHOUT_DATA, find
 from packcore.findings.links import gathered
-from packcore.model.file import load
-from packcore.model.model import Model
+from packcore.model.model import Model, load
 from packcore.monitor import Monitor
 from packcore.read import read, read_labelled, read_like
 from packcore.report.files import exports

@@ -1,28 +1,108 @@
-"""Loading a model file, which is checked in full. docs/model-file.md has the format."""
+"""The model file: a Model as versioned JSON, written here and checked in full when it is read.
+
+docs/model-file.md has the format. A new entry is written in `model_text` and read in `_model`, where it must
+be optional, since older files lack it.
+"""
 
 import json
 import math
 import re
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Callable, Mapping
+from dataclasses import asdict, dataclass, field, fields
+from operator import add
 from os import PathLike
 from pathlib import Path
-from typing import IO, Any, cast, get_args
+from typing import IO, Any, TypeVar, cast, get_args
 
+from packcore.data.condition import Condition
+from packcore.data.read_only import lock_mappings
 from packcore.data.reading import Reading
 from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
-from packcore.model.checking import Value, checked_trees, entry, is_number, require
-from packcore.model.model import Model
-from packcore.model.saving import FORMAT, VERSION, SearchRecord
+from packcore.model.paths import has_none, values_left
 from packcore.model.sizes import SizeOdds, band_of
+from packcore.model.tree import Node, Shift, Tree
 from packcore.read.encode.fields import schema_of_origins
 
+FORMAT = "packcore-model"
+VERSION = 4
+
+# Numbers beyond this lose digits as floats.
+_LARGEST = 2**53
+# The exponential of a larger weight comes close to overflowing.
 _MOST_LOG_WEIGHT = 500
 
+Setting = str | int | float | bool
+Source = str | PathLike[str] | bytes | IO[Any]
+Value = TypeVar("Value")
+# The Model, which this file cannot import, since a Model saves itself.
+AnyModel = Any
 
-def load(source: str | PathLike[str] | bytes | IO[Any]) -> Model:
-    """Open a model file, from its path, its bytes, its text or an open file."""
+
+@dataclass(frozen=True)
+class SearchRecord:
+    """How a model was found. `stopped_early` marks the best model of a search that was cut short."""
+
+    method: str
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    candidates: int | None = None
+    stopped_early: bool = False
+    seconds: float | None = None
+
+    def __post_init__(self) -> None:
+        lock_mappings(self, "settings")
+
+
+# Writing
+
+
+def model_text(model: AnyModel) -> str:
+    search, schema = model.search, model.schema
+    head = {
+        "format": FORMAT,
+        "version": VERSION,
+        "search": {
+            "method": search.method,
+            "settings": dict(search.settings),
+            "candidates": search.candidates,
+            "stopped_early": search.stopped_early,
+        },
+        "reading": model.reading.to_json() if model.reading else None,
+        "schema": {
+            "is_baskets": schema.is_baskets,
+            "noun": schema.noun,
+            "columns": list(map(_column_entry, schema.columns)),
+        },
+        "sizes": model.sizes and asdict(model.sizes),
+    }
+    records = (
+        {"target": target, "nodes": [_node_entry(tree, node) for node in tree.nodes]}
+        for target, tree in model.trees.items()
+    )
+    # A line for each entry and each tree keeps the file easy to read and to compare.
+    entries = "".join(f'"{key}": {json.dumps(value)},\n' for key, value in head.items())
+    return "{\n" + entries + '"trees": [\n' + ",\n".join(map(json.dumps, records)) + "\n]\n}\n"
+
+
+def _column_entry(column: Field) -> dict[str, Any]:
+    """Without the members that are empty or false."""
+    spans = [
+        [end if end is not None and math.isfinite(end) else None for end in span] for span in column.spans
+    ]
+    record = {member.name: getattr(column, member.name) for member in fields(column)} | {"spans": spans}
+    return {"name": column.name} | {key: value for key, value in record.items() if value}
+
+
+def _node_entry(tree: Tree, node: Node) -> list[Any]:
+    if tree.of_column:
+        return [node.test and {"any_of": node.test.any_of, "holds": node.test.holds}, node.rows, node.counts]
+    return [node.test and node.test.any_of[0], node.rows, *node.counts, *(node.shift or ())]
+
+
+# Reading
+
+
+def read_model(source: Source, make_model: Callable[..., Value]) -> Value:
     if not isinstance(source, str | PathLike | bytes) and not hasattr(source, "read"):
         raise PackcoreError(
             f"A model loads from a path, bytes, text or a file, not a {type(source).__name__}."
@@ -44,12 +124,12 @@ def load(source: str | PathLike[str] | bytes | IO[Any]) -> Model:
     try:
         require(type(version) is int and version >= 1, "Its version is not a known one.")
         require(_is_text(document), "It holds characters that are not Unicode.")
-        return _model(document)
+        return cast(Value, _model(document, make_model))
     except PackcoreError as error:
         raise PackcoreError(f"The model file is damaged. {error}") from error
 
 
-def _content(source: str | PathLike[str] | bytes | IO[Any]) -> str | bytes:
+def _content(source: Source) -> str | bytes:
     if isinstance(source, bytes) or (isinstance(source, str) and re.match(r'\s*\{\s*"', source)):
         return source
     return Path(source).read_bytes() if isinstance(source, str | PathLike) else source.read()
@@ -60,7 +140,7 @@ def _is_text(document: object) -> bool:
     return not re.search("[\ud800-\udfff]", json.dumps(document, ensure_ascii=False))
 
 
-def _model(document: Mapping[str, Any]) -> Model:
+def _model(document: Mapping[str, Any], make_model: Callable[..., AnyModel]) -> AnyModel:
     records = entry(document, "trees", list)
     targets = [entry(record, "target", str) for record in records]
     require(bool(targets), "It has no trees.")
@@ -76,9 +156,8 @@ def _model(document: Mapping[str, Any]) -> Model:
         schema = _schema(entry(document, "schema", dict))
     sizes = None if document.get("sizes") is None else _sizes(entry(document, "sizes", dict))
     nodes = {record["target"]: entry(record, "nodes", list) for record in records}
-    model = Model(
-        checked_trees(nodes, schema, sizes, search.method == "direct"), search, schema, reading, None, sizes
-    )
+    trees = _trees(nodes, schema, sizes, search.method == "direct")
+    model = make_model(trees=trees, search=search, schema=schema, reading=reading, sizes=sizes)
     order = model.order  # Raises on a cycle.
     if sizes:
         require(order[-len(sizes.items) :] == sizes.items, "A tree tests an item that is sent after it.")
@@ -160,3 +239,97 @@ def _origin(record: Mapping[str, Any]) -> tuple[str, str]:
     origin = entry(record, "origin", list)
     require([type(part) for part in origin] == [str, str], "An origin is not a column and a value.")
     return origin[0], origin[1]
+
+
+def _trees(
+    stored: Mapping[str, list[Any]], schema: Schema, sizes: SizeOdds | None, is_direct: bool
+) -> dict[str, Tree]:
+    targets = [field.name for field in schema.fields] if is_direct else list(schema.of)
+    require(sorted(targets) == sorted(stored), "Its trees are not those of its columns.")
+    items, trees = set(sizes.items if sizes else ()), {}
+    are_items = all(name in stored and name in schema.of and schema.of[name].is_item for name in items)
+    require(not items or (is_direct and are_items), "The sizes are of other items than the trees.")
+    for target, own in stored.items():
+        of_column = is_direct and target not in items
+        nodes = tuple(_node(node, target, schema, is_direct, of_column) for node in own)
+        choices = len(stored) - len(items) if of_column else len(schema.of)
+        trees[target] = Tree(target, nodes, choices, schema, of_column)
+        _check_counts(trees[target])
+        (_check_values if of_column else _check_repeats)(trees[target])
+    require(len({tree.nodes[0].rows for tree in trees.values()}) == 1, "Its trees differ in their rows.")
+    return trees
+
+
+def _node(stored: Any, target: str, schema: Schema, is_direct: bool, of_column: bool) -> Node:
+    counts: list[Any] = []
+    shift: list[Any] = []
+    match stored:
+        case [None | {"any_of": [_, *_], "holds": bool()} as asked, int(rows), [*counts]] if of_column:
+            test = Condition(tuple(stored[0]["any_of"]), stored[0]["holds"]) if asked else None
+        case [str() | None as asked, int(rows), ones, *shift] if (
+            not of_column and len(shift) == 3 * is_direct
+        ):
+            test, counts = None if asked is None else Condition((asked,)), [ones]
+    are_counts = counts and all(type(count) is int and count >= 0 for count in counts)
+    require(
+        are_counts and sum(counts) <= rows and 0 < rows < _LARGEST,
+        f"A node in the tree of {target!r} is not a test with valid counts.",
+    )
+    is_shift = (
+        all(is_number(one) and abs(one) < _LARGEST for one in shift) and min(shift[::2], default=0) >= 0
+    )
+    require(is_shift, f"A node in the tree of {target!r} has no valid shift.")
+    source = None
+    if test is not None:
+        are_known = all(type(name) is str and name in schema.of for name in test.any_of)
+        require(are_known, f"A source of {target!r} has no tree.")
+        source = test.field(schema).name if is_direct else test.any_of[0]
+    return Node(source, test, rows, tuple(counts), Shift(*shift) if shift else None)
+
+
+def _check_counts(tree: Tree) -> None:
+    problem, nodes = f"The counts in the tree of {tree.target!r} do not add up.", tree.nodes
+    require(all(len(node.counts) == len(tree.attributes) for node in nodes), problem)
+    for place, (passing, failing) in tree.branches.items():
+        require(nodes[passing].rows + nodes[failing].rows == nodes[place].rows, problem)
+        require(tuple(map(add, nodes[passing].counts, nodes[failing].counts)) == nodes[place].counts, problem)
+    if tree.of_column and not has_none(tree.schema.named[tree.target]):
+        require(sum(nodes[0].counts) == nodes[0].rows, problem)
+
+
+def _check_values(tree: Tree) -> None:
+    for place, branches in tree.branches.items():
+        test = tree.test_at(place)
+        column = test.field(tree.schema)
+        require(
+            len(column.place.keys() & test.any_of) == len(test.any_of)
+            and all(values_left(column, tree.tests_to(branch)) for branch in branches),
+            f"A test in the tree of {tree.target!r} does not divide one column's values.",
+        )
+
+
+def _check_repeats(tree: Tree) -> None:
+    # In preorder, a split lies above all the places up to the end of its failing branch.
+    ends, tested_until = list(range(len(tree.nodes))), dict[Condition, int]()
+    for place, (_, failing) in reversed(list(tree.branches.items())):
+        ends[place] = ends[failing]
+    for place in tree.branches:
+        is_new = tested_until.get(tree.test_at(place), -1) < place
+        require(is_new, f"A path in the tree of {tree.target!r} repeats an attribute.")
+        tested_until[tree.test_at(place)] = ends[place]
+
+
+def require(condition: object, problem: str) -> None:
+    if not condition:
+        raise PackcoreError(problem)
+
+
+def entry(record: object, key: str, kind: type[Value]) -> Value:
+    value = record.get(key) if isinstance(record, dict) else None
+    if type(value) is not kind:
+        raise PackcoreError(f"The entry {key!r} is missing or of the wrong kind.")
+    return value
+
+
+def is_number(value: Any) -> bool:
+    return type(value) in (int, float) and abs(value) < 1e308

@@ -17,9 +17,9 @@ from packcore.data.read_only import ReadOnlyDict, lock_mappings
 from packcore.data.reading import Reading
 from packcore.data.schema import Schema
 from packcore.errors import PackcoreError, warn
+from packcore.model.file import SearchRecord, Setting, Source, model_text, read_model
 from packcore.model.intervals import Interval
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
-from packcore.model.saving import SearchRecord, Setting, model_text
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
@@ -28,7 +28,7 @@ from packcore.summary import summary_html
 from packcore.wording import counted, listing
 from packcore.writing import write_file
 
-__all__ = ["Model", "SearchRecord", "Setting"]
+__all__ = ["Model", "SearchRecord", "Setting", "load"]
 
 
 @dataclass(frozen=True)
@@ -256,10 +256,15 @@ class Model:
 
     def to_json(self) -> str:
         """The text of the model file. It holds the trees and their counts, but no transactions."""
-        return model_text(self.trees, self.schema, self.search, self.reading, self.sizes)
+        return model_text(self)
 
     def save(self, path: str | PathLike[str]) -> None:
         write_file(path, self.to_json().encode())
+
+
+def load(source: Source) -> Model:
+    """Open a model file, from its path, its bytes, its text or an open file."""
+    return read_model(source, Model)
 
 
 def _has_its_counts(tree: Tree, data: Dataset) -> bool:

@@ -7,11 +7,12 @@ import pytest
 
 import packcore
 from packcore.model.dependencies import dependencies
+from packcore.model.file import VERSION
 from packcore.search.run import search
 from tests.made_up import linked, linked_table
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-FORMAT_1, FORMAT_3 = FIXTURES / "model_format_1.json", FIXTURES / "model_format_3.json"
+FORMAT_1, FORMAT_3, FORMAT_4 = (FIXTURES / f"model_format_{version}.json" for version in (1, 3, 4))
 
 
 @pytest.mark.parametrize(
@@ -72,6 +73,24 @@ def test_a_file_of_format_3_still_opens_whole():
     )
 
 
+@pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
+def test_a_file_of_format_4_opens_whole():
+    rows = FORMAT_3.with_suffix(".csv")
+    model = packcore.load(FORMAT_4).with_data(rows)
+    stored, saved = json.loads(FORMAT_4.read_text()), json.loads(model.to_json())
+    assert stored["version"] == 4
+    assert is_within(stored | {"version": VERSION}, saved)
+
+
+def is_within(stored, saved):
+    """Whether all that was stored is saved again. A later release may add keys."""
+    if isinstance(stored, dict):
+        return all(key in saved and is_within(value, saved[key]) for key, value in stored.items())
+    if isinstance(stored, list):
+        return len(stored) == len(saved) and all(map(is_within, stored, saved))
+    return stored == saved
+
+
 def test_a_gathered_column_gets_its_data_back():
     spread = pd.get_dummies(linked_table(0)[["colour", "shape"]])
     model = packcore.fit(spread, "direct")
@@ -114,7 +133,7 @@ LEAF = [[None, 4, 2]]
         (b"\x80\x04pickled", "not JSON"),
         (b"[" * 100_000, "not JSON"),
         (b"[]", "not a packcore model"),
-        (file_with(("a", LEAF), version=4), "newer packcore"),
+        (file_with(("a", LEAF), version=VERSION + 1), "newer packcore"),
         (file_with(), "no trees"),
         (file_with(("a", split_on("b")), ("b", split_on("a"))), "cycle"),
         (file_with(("a", split_on("a"))), "cycle"),

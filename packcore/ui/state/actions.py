@@ -8,8 +8,8 @@ from typing import Any
 from packcore.analysis.compare import sweep, sweep_min_sups
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
-from packcore.model.file import FORMAT, load
-from packcore.model.model import Model
+from packcore.model.file import FORMAT
+from packcore.model.model import Model, load
 from packcore.monitor import Cancelled, Monitor, checkpoint
 from packcore.read import inspect, preview, read_like
 from packcore.report.tables.models import sweep_table

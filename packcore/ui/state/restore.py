@@ -11,8 +11,7 @@ from typing import Any, TypeVar
 from packcore.data.dataset import Dataset
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
-from packcore.model.file import load
-from packcore.model.model import Model
+from packcore.model.model import Model, load
 from packcore.monitor import checkpoint
 from packcore.read import Inspection, inspect, read_like
 from packcore.search.settings import Settings
