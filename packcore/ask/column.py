@@ -17,7 +17,7 @@ from packcore.model.model import Model
 from packcore.monitor import Monitor, checkpoint, current_monitor
 from packcore.read.table.table import distinct_names
 from packcore.stats.copies import copies
-from packcore.stats.worth import Cross
+from packcore.stats.pairs import ContingencyTable
 from packcore.wording import Name, counted, percent
 
 _MOST_ROWS = 30_000
@@ -93,7 +93,9 @@ def driver(question: Question, source: Field, bits: float) -> Driver:
     totals = counts.sum(axis=1, keepdims=True)
     told = _told(question)
     if classes > 2:
-        told = int(Cross(len(rows), totals, counts.sum(axis=0), counts).gains().sum(axis=0).argmax())
+        told = int(
+            ContingencyTable(len(rows), totals, counts.sum(axis=0), counts).gain().sum(axis=0).argmax()
+        )
     conditions = [*(Condition((name,)) for name in source.attributes), Condition(source.attributes, False)]
     rates = {
         condition: Rate(value, int(own.sum()), int(own[told]))

@@ -16,7 +16,7 @@ from packcore.data.dataset import Dataset
 from packcore.data.storage import Positions, starts_of
 from packcore.stats.chance import Chance
 from packcore.stats.copies import copies
-from packcore.stats.worth import LEAST_ODDS_RATIO
+from packcore.stats.pairs import LEAST_ODDS_RATIO
 from packcore.wording import Name, Phrase, counted, expected_words, listing, names, percent, text_of
 
 _NAMED_GROUPS = 4

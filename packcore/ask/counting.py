@@ -13,7 +13,7 @@ from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
 from packcore.data.storage import Positions
 from packcore.stats.chance import Chance
-from packcore.stats.worth import Cross, doubted, share_bits
+from packcore.stats.pairs import ContingencyTable, share_bits
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -35,8 +35,8 @@ def partners(data: Dataset, item: str, others: Sequence[str], hits: Positions) -
     """What chance gives each pair, and the bits that it saves once it is paid for: 0 within chance."""
     expected = Chance(data).supports([(item, other) for other in others])
     own, supports = data.supports[item], np.array([data.supports[other] for other in others])
-    cross = Cross(data.transactions, own, supports, hits)
+    cross = ContingencyTable(data.transactions, own, supports, hits)
     possible = np.clip(expected, np.maximum(own + supports - data.transactions, 0), np.minimum(own, supports))
-    tested = doubted(cross, possible)
+    tested = cross.null_count(possible)
     cost = log2(len(data.names)) + share_bits(np.minimum(own, supports)) + MARGIN_BITS
-    return expected, np.maximum(cross.gains(tested) - cost, 0) * cross.is_marked(tested)
+    return expected, np.maximum(cross.gain(tested) - cost, 0) * cross.differs_from(tested)

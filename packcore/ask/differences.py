@@ -13,7 +13,7 @@ from packcore.data.file_cells import Floats
 from packcore.data.storage import Positions
 from packcore.monitor import checkpoint
 from packcore.stats.chance import Chance
-from packcore.stats.worth import Cross, share_bits
+from packcore.stats.pairs import ContingencyTable, share_bits
 
 MOST_PAIRED = 1000
 # No pair that fewer rows hold could pay for its name.
@@ -55,12 +55,12 @@ def of_attributes(data: Dataset, members: list[Positions], skipped: set[str]) ->
     matrix, supports = matrix_of(data), data.storage.supports
     for group, rows in enumerate(members):
         checkpoint("Comparing the groups", group / len(members) / 2)
-        cross = Cross(data.transactions, len(rows), supports, matrix[rows].sum(axis=0))
+        cross = ContingencyTable(data.transactions, len(rows), supports, matrix[rows].sum(axis=0))
         tested = np.clip(cross.both, *np.sort([cross.independent, expected_supports(data, rows)], axis=0))
-        bits = cross.gains(tested) - _cost(
+        bits = cross.gain(tested) - _cost(
             data, len(members), 1, np.minimum(supports, data.transactions - supports)
         )
-        for at in np.flatnonzero((bits > 0) & cross.is_marked(tested)).tolist():
+        for at in np.flatnonzero((bits > 0) & cross.differs_from(tested)).tolist():
             if data.names[at] not in skipped:
                 yield Difference(float(bits[at]), group, (data.names[at],), bool(cross.both[at] > tested[at]))
 
@@ -86,37 +86,41 @@ def of_pairs(data: Dataset, members: list[Positions], names: list[str]) -> Itera
     for group, rows in enumerate(members[len(members) == 2 :], start=len(members) == 2):
         checkpoint("Comparing the groups", (1 + group / len(members)) / 2)
         own = crosses(len(rows), (matrix[rows].T @ matrix[rows]).toarray())
-        at = np.flatnonzero(_stand_apart(Cross(*own), Cross(*(whole - own))))
-        at = at[_gains(Cross(*own[:, at]), Cross(*(whole - own)[:, at]), 0)[0] > cost[at]]
+        at = np.flatnonzero(_stand_apart(ContingencyTable(*own), ContingencyTable(*(whole - own))))
+        at = at[
+            _gains(ContingencyTable(*own[:, at]), ContingencyTable(*(whole - own)[:, at]), 0)[0] > cost[at]
+        ]
         if not len(at):
             continue
-        inside, outside = Cross(*own[:, at]), Cross(*(whole - own)[:, at])
+        inside, outside = ContingencyTable(*own[:, at]), ContingencyTable(*(whole - own)[:, at])
         pairs = [(names[one], names[other]) for one, other in zip(first[at], second[at], strict=True)]
         rest = np.delete(np.arange(data.transactions), rows)
         offset = _by_chance(data.take(rows), pairs, inside) - _by_chance(data.take(rest), pairs, outside)
         seen = inside.log_odds(inside.both) - outside.log_odds(outside.both)
         gains, expected = _gains(inside, outside, np.clip(seen, np.minimum(offset, 0), np.maximum(offset, 0)))
-        for place in np.flatnonzero((gains > cost[at]) & inside.is_marked(expected)).tolist():
+        for place in np.flatnonzero((gains > cost[at]) & inside.differs_from(expected)).tolist():
             bits = float(gains[place] - cost[at[place]])
             yield Difference(bits, int(group), pairs[place], bool(inside.both[place] > expected[place]))
 
 
-def _by_chance(part: Dataset, pairs: list[tuple[str, str]], cross: Cross) -> Floats:
+def _by_chance(part: Dataset, pairs: list[tuple[str, str]], cross: ContingencyTable) -> Floats:
     return cross.log_odds(Chance(part).supports(pairs))
 
 
-def _stand_apart(inside: Cross, outside: Cross) -> np.ndarray:
+def _stand_apart(inside: ContingencyTable, outside: ContingencyTable) -> np.ndarray:
     """Woolf's test, with a half added to each cell."""
     cells = np.array([*inside.cells(inside.both), *outside.cells(outside.both)]) + 0.5
     difference = np.array([1, -1, -1, 1, -1, 1, 1, -1]) @ np.log(cells)
     return difference**2 > _SCREEN**2 * (1 / cells).sum(axis=0)
 
 
-def _gains(inside: Cross, outside: Cross, offset: Floats | float) -> tuple[Floats, Floats]:
+def _gains(
+    inside: ContingencyTable, outside: ContingencyTable, offset: Floats | float
+) -> tuple[Floats, Floats]:
     """The bits over two tables whose log odds ratios differ by `offset`, and the count that gives inside."""
     both = inside.both + outside.both
 
-    def bounds(cross: Cross) -> tuple[Floats, Floats]:
+    def bounds(cross: ContingencyTable) -> tuple[Floats, Floats]:
         return np.maximum(cross.first + cross.second - cross.total, 0), np.minimum(cross.first, cross.second)
 
     (low, high), (least_outside, most_outside) = bounds(inside), bounds(outside)
@@ -125,4 +129,4 @@ def _gains(inside: Cross, outside: Cross, offset: Floats | float) -> tuple[Float
         middle = (low + high) / 2
         is_high = inside.log_odds(middle) - outside.log_odds(both - middle) > offset
         low, high = np.where(is_high, low, middle), np.where(is_high, middle, high)
-    return inside.gains(low) + outside.gains(both - low), low
+    return inside.gain(low) + outside.gain(both - low), low

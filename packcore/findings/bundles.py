@@ -19,7 +19,7 @@ from packcore.data.storage import Rows
 from packcore.findings.findings import Bundle, Rule
 from packcore.findings.switch import Floats, Patterns, is_a_chain, patterns_of, switch_bits
 from packcore.monitor import checkpoint
-from packcore.stats.worth import Judge
+from packcore.stats.pairs import PairTest
 
 # The whole set must be this many times as common as chance. Otherwise it is only items that are common.
 LEAST_LIFT = 1.5
@@ -55,22 +55,22 @@ class _Fit(NamedTuple):
 
 
 class BundleSearch:
-    def __init__(self, judge: Judge) -> None:
-        self._judge, self._data = judge, judge.data
+    def __init__(self, test: PairTest) -> None:
+        self._test, self._data = test, test.data
         self._unclaimed: dict[str, Rows] = {}
         self._failures = Counter[str]()
-        self._is_item = np.array([name in judge.chance.place for name in self._data.names])
+        self._is_item = np.array([name in test.chance.place for name in self._data.names])
         self._places = np.zeros(self._data.transactions, np.int32)
         self._pool = np.zeros(self._data.transactions, np.uint8)
         self._pool_rows = np.array([float(self._data.transactions)])
-        if baskets := judge.chance.baskets:
+        if baskets := test.chance.baskets:
             steps = np.floor(np.log(baskets.sizes + 0.5) / np.log(_SIZE_FACTOR))
             pooling = (steps[:, None] == np.unique(steps[baskets.baskets > 0])) * baskets.baskets[:, None]
             self._pool_rows = pooling.sum(axis=0)
             self._pooling = pooling / self._pool_rows
             pool_of_size = np.zeros(baskets.sizes[-1] + 1, dtype=np.uint8)
             pool_of_size[baskets.sizes] = pooling.argmax(axis=1)
-            self._pool = pool_of_size[judge.chance.basket_sizes]
+            self._pool = pool_of_size[test.chance.basket_sizes]
 
     def sets(self, seeds: Sequence[Rule]) -> Iterator[Bundle]:
         """The bundles of three items or more, and then the pairs that also come without the rest of theirs.
@@ -106,7 +106,7 @@ class BundleSearch:
             lift = LEAST_LIFT if mutual >= _MOSTLY else _FAR_ABOVE
             if mutual >= _OFTEN and len(both) >= lift * self._left_by_chance(rule):
                 self._claim(rule.items, both)
-                yield counted_bundle(self._judge, rule.items, rule.bits)
+                yield counted_bundle(self._test, rule.items, rule.bits)
 
     def _is_left(self, pair: Rule) -> bool:
         """Whether a good part of what it has beyond chance is in no bundle yet."""
@@ -119,13 +119,13 @@ class BundleSearch:
         fit = self._grown(seed.items)
         if fit is None:
             return []
-        bundle = counted_bundle(self._judge, fit.items, fit.bits)
+        bundle = counted_bundle(self._test, fit.items, fit.bits)
         if len(fit.items) > 2 and self._is_a_set(fit, bundle, pairs):
             if wider := self._wider(bundle):
                 return wider
             self._claim(fit.items, fit.on)
             return [bundle]
-        wider = self._wider(counted_bundle(self._judge, seed.items, seed.bits))
+        wider = self._wider(counted_bundle(self._test, seed.items, seed.bits))
         self._failures.update(() if wider else fit.items)
         return wider
 
@@ -154,9 +154,11 @@ class BundleSearch:
             if not (is_theirs and all(self._needs_all(core, one) for one in extra)):
                 continue
             further = [Condition((name,)) for name in extra]
-            if (bits := self._judge.gain(further, core.conditions) - self._judge.cost(further)) > 0:
+            if (
+                bits := self._test.saved_bits(further, core.conditions) - self._test.naming_bits(further)
+            ) > 0:
                 bundle = counted_bundle(
-                    self._judge, (*core.items, *extra), bits + core.bits * whole / len(rows)
+                    self._test, (*core.items, *extra), bits + core.bits * whole / len(rows)
                 )
                 on = np.intersect1d(self._with_most(core.items), self._with_most(extra))
                 for found in list(self._widened(bundle)) or [(bundle, on)]:
@@ -224,7 +226,7 @@ class BundleSearch:
         return self._support((*items, item)) >= max(least, 2)
 
     def _support(self, items: Sequence[str]) -> int:
-        return count(self._judge.data, [Condition((item,)) for item in items])
+        return count(self._test.data, [Condition((item,)) for item in items])
 
     def _company(self, rows: Rows, tried: set[str], least: float = _LEAST_COMPANY) -> list[str]:
         """The other items that these rows hold well above chance, the most striking first."""
@@ -237,13 +239,13 @@ class BundleSearch:
         expected = np.clip(self._chances(items) @ pools, 1e-9, total - 1e-9)
         unseen = total - seen
         gains = seen * np.log2(seen / expected) + unseen * np.log2(np.maximum(unseen, 1) / (total - expected))
-        stands_out = np.flatnonzero((seen > expected) & (gains > self._judge.field_bits))
+        stands_out = np.flatnonzero((seen > expected) & (gains > self._test.field_bits))
         ranked = sorted((-round(gains[at], 6), items[at]) for at in stands_out)
         return [item for _, item in ranked if item not in tried]
 
     def _chances(self, items: Sequence[str]) -> Floats:
         """For each item, its chance in each pool of sizes."""
-        chance = self._judge.chance
+        chance = self._test.chance
         if chance.baskets is None:
             return np.array([[self._data.supports[item] / self._data.transactions] for item in items])
         return chance.baskets.alone(np.array([chance.place[item] for item in items])) @ self._pooling
@@ -257,7 +259,7 @@ class BundleSearch:
         patterns = patterns_of(cells, self._pool[rows], self._pool_rows)
         supports = np.array([self._data.supports[item] for item in items])
         gain, on = switch_bits(patterns, self._chances(items).T[patterns.pools] / supports)
-        cost = len(items) * (1 + self._judge.field_bits) + log2(self._data.transactions)
+        cost = len(items) * (1 + self._test.field_bits) + log2(self._data.transactions)
         return _Fit(items, gain - cost, np.sort(rows[on[patterns.of_row] > 0.5]), patterns)
 
     def _merged(self, listed: Rows) -> tuple[Rows, Rows]:
@@ -268,11 +270,11 @@ class BundleSearch:
         return rows, self._places[listed]
 
     def _is_a_chain(self, fit: _Fit) -> bool:
-        return is_a_chain(fit.patterns, self._judge.field_bits)
+        return is_a_chain(fit.patterns, self._test.field_bits)
 
 
-def counted_bundle(judge: Judge, items: Sequence[str], bits: float) -> Bundle:
-    data = judge.data
+def counted_bundle(test: PairTest, items: Sequence[str], bits: float) -> Bundle:
+    data = test.data
     items = tuple(sorted(items, key=lambda item: (-data.supports[item], item)))
     held = np.unique(np.concatenate([data.rows_of(data.index[item]) for item in items]), return_counts=True)[
         1
@@ -283,7 +285,7 @@ def counted_bundle(judge: Judge, items: Sequence[str], bits: float) -> Bundle:
         items=items,
         bits=bits,
         support=support,
-        expected=judge.chance.count([Condition((item,)) for item in items]),
+        expected=test.chance.count([Condition((item,)) for item in items]),
         most=most,
         with_most=int((held >= most).sum()),
         is_firm=bool(2 * support >= with_part),

@@ -10,7 +10,7 @@ from packcore.data.condition import flags_of
 from packcore.findings.evidence import counted_rows
 from packcore.findings.findings import Bundle, Habit, Reversal, Rule
 from packcore.findings.links import Link, neighbours_in
-from packcore.stats.worth import Cross, Judge
+from packcore.stats.pairs import ContingencyTable, PairTest
 
 # A habit: one value beside the transactions has a large share of a pattern's rows, and a small one of all.
 _LARGE_SHARE, _SMALL_SHARE = 0.75, 0.1
@@ -18,10 +18,10 @@ _FEWEST_TIMES = 3
 
 
 class Caveats:
-    def __init__(self, judge: Judge, links: Sequence[Link]) -> None:
-        self._judge, self._data, self._codes = judge, judge.data, cache(judge.data.codes)
+    def __init__(self, test: PairTest, links: Sequence[Link]) -> None:
+        self._test, self._data, self._codes = test, test.data, cache(test.data.codes)
         self._neighbours = neighbours_in((link.source, link.target) for link in links)
-        beside = (one.name for one in judge.schema.beside if one.kind != "number" and not one.varies)
+        beside = (one.name for one in test.schema.beside if one.kind != "number" and not one.varies)
         self._beside = {name: self._data.cells[name] for name in beside if name in self._data.cells}
         self._counts = {name: np.bincount(cells.codes) for name, cells in self._beside.items()}
 
@@ -40,19 +40,21 @@ class Caveats:
     def with_reversal(self, rule: Rule) -> Rule:
         """Only a column that is linked to both ends can turn their link round."""
         common = set.intersection(
-            *(set(self._neighbours[end]) for end in self._judge.behind(rule.conditions))
+            *(set(self._neighbours[end]) for end in self._test.fields_of(rule.conditions))
         )
         if rule.bits <= 0 or not common:
             return rule
-        given, (when, then) = self._judge.chance.applicable(rule.conditions), rule.conditions
+        given, (when, then) = self._test.chance.applicable(rule.conditions), rule.conditions
         cells = 2 * when.flags(self._data) + then.flags(self._data)
         rows = flags_of(self._data, given)
         for field in sorted(common, key=lambda field: field.name):
             size = 4 * (len(field.attributes) + 1)
             counts = np.bincount(4 * self._codes(field).astype(np.intp) + cells, rows, size).reshape(-1, 4).T
-            cross = Cross(counts.sum(axis=0), counts[2] + counts[3], counts[1] + counts[3], counts[3])
+            cross = ContingencyTable(
+                counts.sum(axis=0), counts[2] + counts[3], counts[1] + counts[3], counts[3]
+            )
             excess = (cross.both - cross.independent) * (1 if rule.together else -1)
-            least = self._judge.field_bits + np.count_nonzero(excess)
-            if excess.sum() < 0 and -np.sign(excess) @ cross.gains() > least:
+            least = self._test.field_bits + np.count_nonzero(excess)
+            if excess.sum() < 0 and -np.sign(excess) @ cross.gain() > least:
                 return replace(rule, reversal=Reversal(field.name, float(cross.independent.sum())))
         return rule

@@ -12,7 +12,7 @@ from packcore.data.schema import Field
 from packcore.findings.crosstabs import Crosstab, Crosstabs, value_condition
 from packcore.findings.findings import Rule
 from packcore.findings.rules import APART_WEIGHT, COMMON_SIDE, VALUE_WEIGHT, further_values, make_rule
-from packcore.stats.worth import Cross, Judge, share_bits, values_bits
+from packcore.stats.pairs import ContingencyTable, PairTest, share_bits, values_bits
 
 Floats = NDArray[np.float64]
 
@@ -35,14 +35,14 @@ class _Choices(NamedTuple):
 
 
 def column_rule(
-    judge: Judge, crosstabs: Crosstabs, first: Field, second: Field, links: Mapping[Field, int]
+    test: PairTest, crosstabs: Crosstabs, first: Field, second: Field, links: Mapping[Field, int]
 ) -> Rule | None:
     """The best rule for two columns, whether it pays or not, among the rows that both apply to.
 
     `links` has the number of columns that each is linked to.
     """
     first, second = sorted((first, second), key=lambda field: field.name)
-    table = crosstabs.of(first, second, judge.chance.voids(first, second))
+    table = crosstabs.of(first, second, test.chance.voids(first, second))
     if len(table.counts) < 2:
         return None
     # A rule ends in a column of two values, as outcomes mostly are: of two such, in the one that more
@@ -52,12 +52,12 @@ def column_rule(
         key=lambda way: (_outcome_share(way) > 0 and 1 + links[way.second], _outcome_share(way)),
     )
     total, outcome_share = table.counts.sum(), _outcome_share(table)
-    ones, others = _choices(judge, table), _choices(judge, table.turned())
+    ones, others = _choices(test, table), _choices(test, table.turned())
     if not ones.sets or not others.sets:
         return None
     cross = _crosses(table, ones, others)
-    costs = ones.bits[:, None] + others.bits + 2 * judge.field_bits
-    bits = cross.gains() - costs - share_bits(np.minimum(cross.first, cross.second))
+    costs = ones.bits[:, None] + others.bits + 2 * test.field_bits
+    bits = cross.gain() - costs - share_bits(np.minimum(cross.first, cross.second))
     is_apart = cross.both < cross.independent
     length = 1 + VALUE_WEIGHT * (ones.further[:, None] + others.further) + APART_WEIGHT * is_apart
     merits = np.where(bits > 0, bits / length, bits)
@@ -80,8 +80,10 @@ def column_rule(
     )
     if not outcome_share and cross.first[one, 0] > cross.second[other]:
         when, then = then, when
-    worth = abs(judge.gain([when], [then], judge.chance.voids(first, second))) - judge.cost([when, then])
-    return make_rule(judge, [when], then, worth)
+    worth = abs(test.saved_bits([when], [then], test.chance.voids(first, second))) - test.naming_bits(
+        [when, then]
+    )
+    return make_rule(test, [when], then, worth)
 
 
 def _outcome_share(table: Crosstab) -> float:
@@ -94,27 +96,29 @@ def _outcome_share(table: Crosstab) -> float:
     return float(counts.max() / counts.sum()) if is_two_valued else 0.0
 
 
-def _crosses(table: Crosstab, ones: _Choices, others: _Choices) -> Cross:
+def _crosses(table: Crosstab, ones: _Choices, others: _Choices) -> ContingencyTable:
     """Each of one column's sets against each of the other's."""
     first, second = ones.members @ table.first_counts, others.members @ table.second_counts
     used = ones.members.sum(axis=0)[table.first_codes] * others.members.sum(axis=0)[table.second_codes] > 0
     weighed = ones.members[:, table.first_codes[used]] * table.counts[used]
-    return Cross(
+    return ContingencyTable(
         table.counts.sum(), first[:, None], second, weighed @ others.members[:, table.second_codes[used]].T
     )
 
 
-def _choices(judge: Judge, table: Crosstab) -> _Choices:
+def _choices(test: PairTest, table: Crosstab) -> _Choices:
     """For the table's first column."""
     field, counts = table.first, table.first_counts
     tried = [code for code in range(len(field.spans), len(field.attributes)) if counts[code]]
     if len(tried) > _VALUES_TRIED:
         sides = counts[table.first_codes], table.second_counts[table.second_codes]
         strongest = np.zeros(len(counts))
-        np.maximum.at(strongest, table.first_codes, Cross(counts.sum(), *sides, table.counts).gains())
+        np.maximum.at(
+            strongest, table.first_codes, ContingencyTable(counts.sum(), *sides, table.counts).gain()
+        )
         tried = sorted(sorted(tried, key=lambda code: -strongest[code])[:_VALUES_TRIED])
     # In a table, no is a value too, and so is a gap.
-    tells_none = bool(counts[-1]) and not (field.is_item and judge.schema.is_baskets)
+    tells_none = bool(counts[-1]) and not (field.is_item and test.schema.is_baskets)
     return _choices_among(field, tuple(tried), tells_none)
 
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from packcore.data.condition import Condition, flags_of
 from packcore.data.schema import Field
 from packcore.data.storage import Positions
-from packcore.stats.worth import Judge
+from packcore.stats.pairs import PairTest
 
 Codes = NDArray[np.intp]
 
@@ -42,8 +42,8 @@ class Crosstab(NamedTuple):
 class Crosstabs:
     """The crosstabs of one dataset, each counted once."""
 
-    def __init__(self, judge: Judge) -> None:
-        self._data, self.codes = judge.data, cache(judge.data.codes)
+    def __init__(self, test: PairTest) -> None:
+        self._data, self.codes = test.data, cache(test.data.codes)
         self._known: dict[tuple[Field, Field], Crosstab] = {}
 
     def of(self, first: Field, second: Field, given: Sequence[Condition] = ()) -> Crosstab:

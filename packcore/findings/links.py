@@ -14,7 +14,7 @@ from packcore.model.dependencies import Dependency, dependencies
 from packcore.model.model import Model
 from packcore.monitor import checkpoint, current_monitor
 from packcore.search.direct.targets import with_targets
-from packcore.stats.worth import Judge
+from packcore.stats.pairs import PairTest
 
 Member = TypeVar("Member", bound=Hashable)
 
@@ -51,10 +51,10 @@ def size_links(model: Model) -> frozenset[Dependency]:
     """The links between items, in the paper's trees, that basket size or chance accounts for."""
     if model.data is None or model.is_direct:
         return frozenset()
-    judge = Judge(model.data)
-    links = [link for link in dependencies(model) if judge.are_items(link.ends)]
-    passed = {frozenset(rule.items) for rule in item_rules(judge, [link.ends for link in links])}
-    return frozenset(link for link in links if judge.chance.baskets and frozenset(link.ends) not in passed)
+    test = PairTest(model.data)
+    links = [link for link in dependencies(model) if test.are_items(link.ends)]
+    passed = {frozenset(rule.items) for rule in item_rules(test, [link.ends for link in links])}
+    return frozenset(link for link in links if test.chance.baskets and frozenset(link.ends) not in passed)
 
 
 def connected(pairs: Iterable[tuple[Member, Member]]) -> list[list[Member]]:

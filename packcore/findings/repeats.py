@@ -16,7 +16,7 @@ from packcore.findings.findings import Repeat
 from packcore.findings.links import Link, connected
 from packcore.monitor import checkpoint
 from packcore.stats.chance import SLIPS, are_alike
-from packcore.stats.worth import Cross, Judge, share_bits
+from packcore.stats.pairs import ContingencyTable, PairTest, share_bits
 
 # Two columns of numbers whose ranges correlate this strongly measure the same thing.
 IN_STEP = 0.97
@@ -36,8 +36,8 @@ class _Decision(NamedTuple):
 class Repeats:
     """`found` has the repeats, the largest first. `groups` has the columns that tell the same."""
 
-    def __init__(self, judge: Judge, crosstabs: Crosstabs, links: Sequence[Link]) -> None:
-        self._judge, self._crosstabs = judge, crosstabs
+    def __init__(self, test: PairTest, crosstabs: Crosstabs, links: Sequence[Link]) -> None:
+        self._test, self._crosstabs = test, crosstabs
         self._decides: dict[Field, dict[Field, _Decision]] = defaultdict(dict)
         self._in_step: dict[tuple[Field, Field], float] = {}
         self._alike: list[tuple[Condition, Condition]] = []
@@ -67,22 +67,22 @@ class Repeats:
     def _compare(self, first: Field, second: Field) -> bool:
         """Note how two columns repeat each other, and say whether they do so as a whole."""
         checkpoint()
-        judge, table = self._judge, self._crosstabs.of(first, second)
-        bits = _step_bits(judge, table)
+        test, table = self._test, self._crosstabs.of(first, second)
+        bits = _step_bits(test, table)
         for way in (table, table.turned()):
             bands = self._bands(way)
             # That a column's bins follow from another does not make its numbers do so.
             if way.second.has_ranges:
-                if bands and bits <= 0 and _rank_alike(judge.data, first, second):
+                if bands and bits <= 0 and _rank_alike(test.data, first, second):
                     bits = bands.bits
-            elif decision := bands or _decision(judge, way):
+            elif decision := bands or _decision(test, way):
                 self._decides[way.first][way.second] = decision
         if second in self._decides.get(first, ()) or first in self._decides.get(second, ()):
             return True
         if bits > 0:
             self._in_step[first, second] = bits
             return True
-        self._alike += (alike := list(_alike(judge, table)))
+        self._alike += (alike := list(_alike(test, table)))
         return (
             bool(alike)
             and min(np.count_nonzero(table.first_counts), np.count_nonzero(table.second_counts)) == 2
@@ -93,7 +93,7 @@ class Repeats:
         numbered, counts, cells = (
             table.first,
             table.second_counts,
-            self._judge.data.cells.get(table.first.name),
+            self._test.data.cells.get(table.first.name),
         )
         plain = entropy_bits(counts)
         told = plain + entropy_bits(table.first_counts) - entropy_bits(table.counts)
@@ -113,7 +113,7 @@ class Repeats:
         bits = (
             entropy_bits(counts)
             - (bands + exceptions) * log2(counts.sum() * bands)
-            - 2 * self._judge.field_bits
+            - 2 * self._test.field_bits
         )
         if exceptions > SLIPS * (counts.sum() - counts.max()) or bits <= 0 or len(numbers) <= bands:
             return None
@@ -142,15 +142,15 @@ class Repeats:
             )
 
     def _partial(self, group: list[Condition]) -> Repeat:
-        judge = self._judge
-        alike = sorted(group, key=lambda one: (*_wordiness(one.field(judge.schema)), one))
-        rows, neither = count(judge.data, alike), count(judge.data, [one.negated() for one in alike])
+        test = self._test
+        alike = sorted(group, key=lambda one: (*_wordiness(one.field(test.schema)), one))
+        rows, neither = count(test.data, alike), count(test.data, [one.negated() for one in alike])
         return Repeat(
             items=tuple(one.any_of[0] for one in alike),
-            bits=sum(judge.cross(alike[:1], [other]).gain() for other in alike[1:]) - judge.cost(alike),
-            columns=tuple(one.field(judge.schema).name for one in alike),
+            bits=sum(test.table(alike[:1], [other]).gain() for other in alike[1:]) - test.naming_bits(alike),
+            columns=tuple(one.field(test.schema).name for one in alike),
             way="in part",
-            exceptions=judge.data.transactions - rows - neither,
+            exceptions=test.data.transactions - rows - neither,
             alike=tuple(alike),
         )
 
@@ -165,10 +165,10 @@ class Repeats:
         )
 
 
-def spread_columns(judge: Judge) -> Iterator[Repeat]:
+def spread_columns(test: PairTest) -> Iterator[Repeat]:
     """The items that were gathered into a column."""
-    data = judge.data
-    for field in judge.schema.columns:
+    data = test.data
+    for field in test.schema.columns:
         if field.is_spread:
             items = tuple(sorted(field.attributes, key=lambda item: (-data.supports[item], item)))
             supports = [data.supports[item] for item in items]
@@ -182,7 +182,7 @@ def _wordiness(field: Field) -> tuple[int, str]:
     return -sum(sum(map(str.isalpha, value)) for value in field.values), field.name
 
 
-def _step_bits(judge: Judge, table: Crosstab) -> float:
+def _step_bits(test: PairTest, table: Crosstab) -> float:
     """What two columns of numbers save by being in step, or 0 if they are not."""
     are_numbers = (table.first_codes < len(table.first.spans)) & (
         table.second_codes < len(table.second.spans)
@@ -195,7 +195,7 @@ def _step_bits(judge: Judge, table: Crosstab) -> float:
     if spread[0, 1] ** 2 < IN_STEP**2 * spread[0, 0] * spread[1, 1]:
         return 0
     apart = entropy_bits(np.bincount(first, counts)) + entropy_bits(np.bincount(second, counts))
-    return float(apart - entropy_bits(counts) - len(counts) * share_bits(counts.sum()) - 2 * judge.field_bits)
+    return float(apart - entropy_bits(counts) - len(counts) * share_bits(counts.sum()) - 2 * test.field_bits)
 
 
 def _rank_alike(data: Dataset, first: Field, second: Field) -> bool:
@@ -207,22 +207,22 @@ def _rank_alike(data: Dataset, first: Field, second: Field) -> bool:
     return bool(spread[0, 1] ** 2 > IN_STEP**2 * spread[0, 0] * spread[1, 1])
 
 
-def _decision(judge: Judge, table: Crosstab) -> _Decision | None:
+def _decision(test: PairTest, table: Crosstab) -> _Decision | None:
     """Whether the first column's value tells the second's, at less cost than writing the second down."""
-    total, counts = judge.data.transactions, table.second_counts
+    total, counts = test.data.transactions, table.second_counts
     likeliest = np.zeros(len(table.first.attributes) + 1, dtype=np.intp)
     np.maximum.at(likeliest, table.first_codes, table.counts)
     exceptions, values = total - int(likeliest.sum()), np.count_nonzero(counts)
     if exceptions > SLIPS * (total - counts.max()):
         return None
     lookup = np.count_nonzero(likeliest) * log2(values) + exceptions * log2(total * values)
-    bits = entropy_bits(counts) - lookup - 2 * judge.field_bits - float(share_bits(total))
+    bits = entropy_bits(counts) - lookup - 2 * test.field_bits - float(share_bits(total))
     return _Decision(bits, exceptions) if bits > 0 else None
 
 
-def _alike(judge: Judge, table: Crosstab) -> Iterator[tuple[Condition, Condition]]:
+def _alike(test: PairTest, table: Crosstab) -> Iterator[tuple[Condition, Condition]]:
     """The values of two columns that pick the same rows."""
-    total, both = judge.data.transactions, table.counts
+    total, both = test.data.transactions, table.counts
     first, second = table.first_counts[table.first_codes], table.second_counts[table.second_codes]
     for at in np.flatnonzero(are_alike(total, first, second, both)):
         ends = (table.first, int(table.first_codes[at])), (table.second, int(table.second_codes[at]))
@@ -230,7 +230,7 @@ def _alike(judge: Judge, table: Crosstab) -> Iterator[tuple[Condition, Condition
         are_ranges = all(code < len(field.spans) and field.spans[code].only is None for field, code in ends)
         if not are_ranges and all(code < len(field.attributes) for field, code in ends):
             one, other = (value_condition(field, [code]) for field, code in ends)
-            if Cross(total, first[at], second[at], both[at]).gain() > judge.cost([one, other]) + share_bits(
-                both[at]
-            ):
+            if ContingencyTable(total, first[at], second[at], both[at]).gain() > test.naming_bits(
+                [one, other]
+            ) + share_bits(both[at]):
                 yield one, other

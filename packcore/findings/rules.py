@@ -8,7 +8,7 @@ from packcore.data.condition import Condition, count, value_texts
 from packcore.data.schema import Field, Schema
 from packcore.findings.findings import Rule
 from packcore.monitor import checkpoint
-from packcore.stats.worth import Cross, Judge, doubted, share_bits
+from packcore.stats.pairs import ContingencyTable, PairTest, share_bits
 
 # A longer sentence must save this much more to be read first: for each further condition, for each further
 # value in a set, and for telling that things stay apart, where a positive form may exist.
@@ -19,9 +19,9 @@ COMMON_SIDE = 0.6
 _PAIRS_AT_ONCE = 4096
 
 
-def make_rule(judge: Judge, when: Sequence[Condition], then: Condition, bits: float) -> Rule:
-    rows, hits = count(judge.data, when), count(judge.data, (*when, then))
-    expected = rows * judge.chance.count((*when, then)) / max(judge.chance.count(when), 1e-300)
+def make_rule(test: PairTest, when: Sequence[Condition], then: Condition, bits: float) -> Rule:
+    rows, hits = count(test.data, when), count(test.data, (*when, then))
+    expected = rows * test.chance.count((*when, then)) / max(test.chance.count(when), 1e-300)
     return _rule(when, then, rows, hits, expected, bits)
 
 
@@ -46,9 +46,9 @@ def merit(schema: Schema, rule: Rule) -> float:
     return rule.bits / (length + APART_WEIGHT * (not rule.together))
 
 
-def item_rules(judge: Judge, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
+def item_rules(test: PairTest, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
     """The pairs of items that pay, each as a rule from the rarer item to the other."""
-    supports, found = judge.data.supports, []
+    supports, found = test.data.supports, []
     for start in range(0, len(pairs), _PAIRS_AT_ONCE):
         checkpoint("Testing the links", start / len(pairs))
         batch = [
@@ -57,12 +57,12 @@ def item_rules(judge: Judge, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
         conditions = [(Condition((rarer,)), Condition((other,))) for rarer, other in batch]
         rows, others = np.array([[supports[name] for name in pair] for pair in batch], dtype=float).T
         hits, expected = (
-            np.array([count(judge.data, pair) for pair in conditions]),
-            judge.chance.supports(batch),
+            np.array([count(test.data, pair) for pair in conditions]),
+            test.chance.supports(batch),
         )
-        cross = Cross(judge.data.transactions, rows, others, hits)
-        nearest = doubted(cross, expected)
-        bits = cross.gains(nearest) - 2 * judge.field_bits - share_bits(rows)
+        cross = ContingencyTable(test.data.transactions, rows, others, hits)
+        nearest = cross.null_count(expected)
+        bits = cross.gain(nearest) - 2 * test.field_bits - share_bits(rows)
         found += [
             _rule(
                 conditions[at][:1],
@@ -72,6 +72,6 @@ def item_rules(judge: Judge, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
                 float(expected[at]),
                 float(bits[at]),
             )
-            for at in np.flatnonzero((bits > 0) & cross.is_marked(nearest)).tolist()
+            for at in np.flatnonzero((bits > 0) & cross.differs_from(nearest)).tolist()
         ]
     return found

@@ -12,7 +12,7 @@ from packcore.findings.findings import Bundle, Finding, Rule
 from packcore.findings.rules import merit
 from packcore.findings.sentences import are_variants
 from packcore.monitor import checkpoint
-from packcore.stats.worth import Cross, Judge
+from packcore.stats.pairs import ContingencyTable, PairTest
 
 # What the data's owner may well know takes no more than this many of each ten places.
 OF_TEN = {"theme": 4, "variants": 3}
@@ -37,9 +37,9 @@ def fields_of(schema: Schema, finding: Finding) -> frozenset[Field]:
     return frozenset(schema.of[name] for name in finding.items)
 
 
-def basket_stories(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> list[Story]:
+def basket_stories(test: PairTest, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> list[Story]:
     """The findings that lead a story, each with its variants. A bundle's own pairs are left out."""
-    schema, leads = judge.schema, list[Bundle | Rule]()
+    schema, leads = test.schema, list[Bundle | Rule]()
     variants: dict[int, list[Bundle | Rule]] = defaultdict(list)
     about: dict[Field, list[int]] = defaultdict(list)
     earlier: set[frozenset[Field]] = set()
@@ -55,7 +55,7 @@ def basket_stories(judge: Judge, bundles: Sequence[Bundle], rules: Iterable[Rule
         ):
             continue
         if (
-            home := next((at for at in near if _retells(judge, finding, leads[at], earlier)), None)
+            home := next((at for at in near if _retells(test, finding, leads[at], earlier)), None)
         ) is not None:
             variants[home].append(finding)
         else:
@@ -80,8 +80,8 @@ def _strength(schema: Schema, finding: Bundle | Rule) -> float:
     return round(finding.bits * min(1, _NAMES_TAKEN_IN / len(finding.items)), 6)
 
 
-def _retells(judge: Judge, finding: Bundle | Rule, lead: Bundle | Rule, earlier: Container[object]) -> bool:
-    own, told = fields_of(judge.schema, finding), fields_of(judge.schema, lead)
+def _retells(test: PairTest, finding: Bundle | Rule, lead: Bundle | Rule, earlier: Container[object]) -> bool:
+    own, told = fields_of(test.schema, finding), fields_of(test.schema, lead)
     is_near = own <= told or told <= own or 2 * len(own & told) > len(own)
     if isinstance(finding, Bundle) or is_near:
         return is_near and (isinstance(finding, Rule) or finding.is_loose)
@@ -92,16 +92,16 @@ def _retells(judge: Judge, finding: Bundle | Rule, lead: Bundle | Rule, earlier:
     is_set = isinstance(lead, Bundle) and len(lead.items) > 2
     if not is_set and own ^ told not in earlier:
         return False
-    cause = Condition(tuple(item for item in lead.items if judge.schema.of[item] not in own))
+    cause = Condition(tuple(item for item in lead.items if test.schema.of[item] not in own))
     whole, inside = (
-        judge.cross(finding.when, [finding.then]),
-        judge.cross(finding.when, [finding.then], [cause]),
+        test.table(finding.when, [finding.then]),
+        test.table(finding.when, [finding.then], [cause]),
     )
-    outside = Cross(*(count - part for count, part in zip(whole, inside, strict=True)))
+    outside = ContingencyTable(*(count - part for count, part in zip(whole, inside, strict=True)))
     left = sum(
         part.gain() for part in (inside, outside) if (part.both > part.independent) == finding.together
     )
-    return 2 * left < whole.gain() and (is_set or left < judge.cost(finding.conditions) < whole.gain())
+    return 2 * left < whole.gain() and (is_set or left < test.naming_bits(finding.conditions) < whole.gain())
 
 
 def in_reading_order(stories: Sequence[Story]) -> list[Bundle | Rule]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.stats.worth import Cross, share_bits
+from packcore.stats.pairs import ContingencyTable, share_bits
 
 Floats = NDArray[np.float64]
 
@@ -82,10 +82,10 @@ def is_a_chain(patterns: Patterns, item_bits: float) -> bool:
 def _tree_bits(held: Floats, counts: Floats, item_bits: float) -> float:
     """What the best tree of pairs saves, after paying for them."""
     occurrences = counts @ held
-    cross = Cross(
+    cross = ContingencyTable(
         counts.sum(), occurrences[:, None], occurrences, np.einsum("p,pa,pb->ab", counts, held, held)
     )
-    bits = cross.gains() - 2 * item_bits - share_bits(np.minimum(cross.first, cross.second))
+    bits = cross.gain() - 2 * item_bits - share_bits(np.minimum(cross.first, cross.second))
     # Prim's algorithm.
     best, outside, total = np.maximum(bits[0], 0), np.arange(len(bits)) > 0, 0.0
     while outside.any():

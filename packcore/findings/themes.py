@@ -12,7 +12,7 @@ from packcore.findings.links import Link, neighbours_in
 from packcore.findings.repeats import Repeats
 from packcore.findings.rules import merit
 from packcore.findings.stories import Story
-from packcore.stats.worth import Judge
+from packcore.stats.pairs import PairTest
 
 # Two columns are tightly linked where one tells this share of the simpler one's entropy.
 TIGHT = 0.2
@@ -23,8 +23,8 @@ Theme = frozenset[Field]
 
 
 class Themes:
-    def __init__(self, judge: Judge, crosstabs: Crosstabs, repeats: Repeats, links: Sequence[Link]) -> None:
-        self._judge = judge
+    def __init__(self, test: PairTest, crosstabs: Crosstabs, repeats: Repeats, links: Sequence[Link]) -> None:
+        self._test = test
         self._crosstabs, self._repeats, self._bits = crosstabs, repeats, cache(crosstabs.bits)
         self._neighbours = neighbours_in((link.source, link.target) for link in links)
         self._sources: dict[Field, list[Field]] = defaultdict(list)
@@ -43,7 +43,7 @@ class Themes:
 
     def _is_tight(self, link: Link) -> bool:
         table = self._crosstabs.of(
-            link.source, link.target, self._judge.chance.voids(link.source, link.target)
+            link.source, link.target, self._test.chance.voids(link.source, link.target)
         )
         ends = entropy_bits(table.first_counts), entropy_bits(table.second_counts)
         # In few rows, columns of many values share much by chance, which the link's own bits allow for.
@@ -70,7 +70,7 @@ class Themes:
         stories: dict[object, Story] = {}
         variants: dict[object, list[Rule]] = defaultdict(list)
         for link, rule, strength in sorted(self._weighed(told), key=lambda one: -one[2]):
-            about = frozenset(map(self._of, self._judge.behind(rule.conditions) if strength else link[:2]))
+            about = frozenset(map(self._of, self._test.fields_of(rule.conditions) if strength else link[:2]))
             key = rule if rule.reversal else about
             if key in stories:
                 variants[key].append(rule)
@@ -86,13 +86,14 @@ class Themes:
 
     def _weighed(self, told: Sequence[tuple[Link, Rule]]) -> Iterator[tuple[Link, Rule, float]]:
         """A short rule counts for no more than its link. A longer one must save twice what its parts do."""
-        judge = self._judge
+        test = self._test
         for link, rule in told:
             bits = min(max(link.bits, 1), rule.bits)
             if len(rule.when) > 1:
                 parts = (
-                    abs(judge.gain([one], [rule.then])) - judge.cost([one, rule.then]) for one in rule.when
+                    abs(test.saved_bits([one], [rule.then])) - test.naming_bits([one, rule.then])
+                    for one in rule.when
                 )
                 is_more = rule.bits > 2 * sum(max(part, 0) for part in parts)
-                bits = merit(judge.schema, rule) if is_more else 0
-            yield link, rule, self.share(bits, judge.behind(rule.conditions))
+                bits = merit(test.schema, rule) if is_more else 0
+            yield link, rule, self.share(bits, test.fields_of(rule.conditions))

@@ -20,9 +20,10 @@ from packcore.data.reading import Reading
 from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
 from packcore.model.paths import has_none, values_left
-from packcore.model.sizes import SizeOdds, band_of
+from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Node, Shift, Tree
 from packcore.read.encode.fields import schema_of_origins
+from packcore.stats.bands import band_of
 
 FORMAT = "packcore-model"
 VERSION = 4

@@ -17,18 +17,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.read_only import locked
-from packcore.data.storage import Positions
 from packcore.model import cost
 from packcore.monitor import checkpoint
+from packcore.stats.bands import BAND_STARTS, band_of
 from packcore.stats.chance import Floats
 
-# Where each band begins: eight to a doubling, from 32 on.
-BAND_STARTS = np.append(np.arange(32), np.rint(2 ** np.arange(5, 31, 1 / 8))).astype(np.int64)
 _MOST_LOG_ODDS = 30.0
-
-
-def band_of(sizes: Positions | int) -> NDArray[np.intp]:
-    return np.asarray(np.searchsorted(BAND_STARTS, sizes, side="right") - 1)
 
 
 @dataclass(frozen=True)

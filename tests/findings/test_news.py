@@ -11,7 +11,7 @@ from benchmarks.hidden import hidden_itemsets
 from packcore.findings.stories import MOST_MENTIONS
 from packcore.report.tables.findings import ORDERS, finding_table
 from packcore.report.text.markup import phrase_html
-from packcore.stats.worth import values_bits
+from packcore.stats.pairs import values_bits
 from tests.findings.test_findings import found, texts
 
 pytestmark = pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")

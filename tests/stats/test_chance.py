@@ -10,7 +10,7 @@ import packcore
 from benchmarks.hidden import swapped
 from packcore.data.condition import Condition
 from packcore.stats.chance import BasketModel, Chance
-from packcore.stats.worth import Cross
+from packcore.stats.pairs import ContingencyTable
 
 
 def uneven_baskets(seed, rows, items, most):
@@ -97,6 +97,6 @@ def test_a_links_gain_is_the_g_statistic_in_bits():
     from scipy.stats import chi2_contingency
 
     g = chi2_contingency([[30, 10], [20, 140]], correction=False, lambda_="log-likelihood").statistic
-    cross = Cross(200, 40, 50, 30)
+    cross = ContingencyTable(200, 40, 50, 30)
     assert cross.gain() == pytest.approx(g / 2 / np.log(2))
-    assert cross.gains() == pytest.approx(cross.gain())
+    assert cross.gain() == pytest.approx(cross.gain())

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from packcore.ask.explain.features import Counts
 from packcore.data.file_cells import Floats
 from packcore.data.storage import Flags
-from packcore.stats.worth import LEAST_ODDS_RATIO, Cross, share_bits
+from packcore.stats.pairs import LEAST_ODDS_RATIO, ContingencyTable, share_bits
 
 # Basket sizes within this factor of each other count as one.
 _SIZE_FACTOR = 1.15
@@ -102,27 +102,27 @@ class SizeCode:
         weights = np.column_stack([np.tile(np.eye(2), (len(rows), 1)), *lacking])
 
         def gains(taken: Floats, has_absence: ArrayLike) -> Floats:
-            cross = Cross(rows.sum(), taken[0] + taken[1], hits.sum(), taken[1])
+            cross = ContingencyTable(rows.sum(), taken[0] + taken[1], hits.sum(), taken[1])
             if self._side:
-                plain = cross.gains(np.minimum(cross.both, cross.independent))
+                plain = cross.gain(np.minimum(cross.both, cross.independent))
                 by_favour = np.where(has_absence, 0, np.minimum(_excess(cross, *taken[4:]), plain))
                 saved = np.maximum(_excess(cross, *taken[2:4]), by_favour)
             else:
                 expected = np.minimum(cross.first - taken[2], cross.independent)
-                saved = cross.gains(np.maximum(cross.both, expected))
+                saved = cross.gain(np.maximum(cross.both, expected))
             return saved - share_bits(np.minimum(cross.first, cross.second))
 
         return Gauge(lambda counts: counts @ weights, gains)
 
 
-def _excess(cross: Cross, lacking: Floats, squares: Floats) -> Floats:
+def _excess(cross: ContingencyTable, lacking: Floats, squares: Floats) -> Floats:
     """The bits of having the item more often than expected, from the sums of each basket's chance to lack it.
 
     Huge baskets have it for sure. They are taken out, or they would drown what the others show.
     """
     expected = cross.first - lacking
     sure = np.clip(cross.first - lacking**2 / np.maximum(squares, 1e-9), 0, cross.both)
-    saved = Cross(*(count - sure for count in cross)).gains(expected - sure)
+    saved = ContingencyTable(*(count - sure for count in cross)).gain(expected - sure)
     return np.where(cross.both > expected + 1e-6, saved, 0)
 
 

@@ -11,12 +11,13 @@ from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Rows, starts_of
 from packcore.model import cost
-from packcore.model.sizes import BAND_STARTS, SizeOdds, band_of
+from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Node, Shift
 from packcore.monitor import Monitor
 from packcore.search.direct import shifts
 from packcore.search.direct.shifts import Baskets, Space
 from packcore.search.workers import Workers
+from packcore.stats.bands import BAND_STARTS, band_of
 from packcore.stats.chance import Chance, logistic
 
 _SOURCES_A_CALL = 64
