@@ -39,7 +39,7 @@ def _cost(data: Dataset, groups: int, attributes: int, support: Positions) -> Fl
 def expected_supports(data: Dataset, rows: Positions) -> Floats:
     """Each attribute's support among these rows by chance, which for an item goes by the baskets' sizes."""
     chance, expected = Chance(data), data.storage.supports * len(rows) / data.transactions
-    if model := chance.baskets:
+    if model := chance.size_model:
         sizes = np.bincount(chance.basket_sizes[rows], minlength=model.sizes[-1] + 1)[model.sizes]
         expected[[data.index[name] for name in chance.place]] = (
             model.alone(np.arange(len(chance.place))) @ sizes

@@ -44,7 +44,8 @@ def _family(model: Model, given: Namespace) -> ItemsetFamily:
 
 def _itemsets(model: Model, ending: str, given: Namespace) -> bytes:
     family = _family(model, given)
-    content, note = exports.itemsets_file(family, ending, model.data), exports.family_note(family)
+    content = exports.itemsets_file(family, ending, model.data, model.schema)
+    note = exports.family_note(family)
     notify([note] if note else [])
     return content
 

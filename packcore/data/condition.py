@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 from math import inf, isfinite
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Cells, Floats, runs
 from packcore.data.schema import Field, Schema, Span
 from packcore.data.storage import Flags, Positions, Words, pack_bits, rows_in, unpack_bits, word_count
+from packcore.errors import PackcoreError
 from packcore.wording import Name, Phrase, names, series
 
 ITEM_COUNT = "the number of items"
@@ -45,6 +46,46 @@ class Condition(NamedTuple):
     @property
     def is_cut(self) -> bool:
         return not self.any_of
+
+    def to_json(self, schema: Schema | None = None) -> dict[str, Any]:
+        """The form that every file and output holds, such as `{"any_of": ["age=45 and up"], "holds": true}`.
+
+        With a schema, attributes of a column also come with its name and their values, for a reader who
+        has no model at hand.
+        """
+        if self.is_cut:
+            return self._cut_to_json()
+        if self.column:
+            return {"column": self.column, "values": list(self.any_of), "holds": self.holds}
+        record: dict[str, Any] = {"any_of": list(self.any_of), "holds": self.holds}
+        if schema is None or (field := self.field(schema)).is_item:
+            return record
+        others = [name for name in self.any_of if not field.is_number(name)]
+        names_every_bin = len(self.any_of) - len(others) == len(field.spans) > 1
+        if names_every_bin:
+            record["any_number"] = True
+        values = [field.values[field.place[name]] for name in (others if names_every_bin else self.any_of)]
+        return record | {"column": field.name, "values": values}
+
+    def _cut_to_json(self) -> dict[str, Any]:
+        record: dict[str, Any] = {"count": "items"} if self.column == ITEM_COUNT else {"column": self.column}
+        if self.besides:
+            record["besides"] = list(self.besides)
+        if isfinite(self.low):
+            record["at_least"] = self.low
+        if isfinite(self.high):
+            record["below"] = self.high
+        if not self.holds:
+            record["holds"] = False
+        return record
+
+    @classmethod
+    def from_json(cls, record: object) -> Condition:
+        """A condition on attributes, which is the only kind that is stored. The caller checks the names."""
+        match record:
+            case {"any_of": [_, *_] as any_of, "holds": bool(holds)} if set(map(type, any_of)) == {str}:
+                return cls(tuple(any_of), holds)
+        raise PackcoreError("A condition is not a list of attributes in `any_of`, with `holds`.")
 
     def negated(self) -> Condition:
         return self._replace(holds=not self.holds)
@@ -176,6 +217,11 @@ def _run_texts(run: list[Span], is_whole: bool) -> list[str]:
     return [span_words(whole, is_whole)]
 
 
+def value_labels(field: Field) -> list[str]:
+    """Each attribute's value for people to read: "20 or more" where its name has `20 and up`."""
+    return [*(span_words(span, field.is_whole) for span in field.spans), *field.values[len(field.spans) :]]
+
+
 def label(schema: Schema, attribute: str) -> str:
     """An attribute for people to read: its name, but with a range in the words that sentences use."""
     field = schema.of.get(attribute)
@@ -252,7 +298,7 @@ def supports_in(data: Dataset, rows: Positions) -> NDArray[np.int64]:
 
 
 def parsed(text: str, data: Dataset) -> Condition | None:
-    """An attribute's name, or a column, a sign and a value: `store=north`, `age>60`, `loan!=yes`.
+    """An attribute's name or label, or a column, a sign and a value: `store=north`, `age>60`.
 
     None where it names no such thing. Names may hold signs themselves, so each sign is tried.
     """
@@ -288,6 +334,8 @@ def _equal(data: Dataset, field: Field, value: str) -> Condition | None:
         return Condition((field.attributes[field.values.index(value)],))
     if field.kind == "number" and isfinite(at := number(value)):
         value = number_text(at)
+    elif value in (bins := value_labels(field)[: len(field.spans)]):
+        return Condition((field.attributes[bins.index(value)],))
     cells = data.cells.get(field.name)
     is_known = cells is not None and any(cells.text(code) == value for code in np.flatnonzero(cells.known))
     return Condition((value,), column=field.name) if is_known else None

@@ -104,6 +104,11 @@ class Schema:
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Schema, (self.columns, self.is_baskets, self.noun, self.is_gathered)
 
+    @property
+    def lists_items(self) -> bool:
+        """Whether the file lists each basket's items. A 0/1 matrix may hold yes/no facts instead."""
+        return self.noun == "basket"
+
     @classmethod
     def of_columns(cls, columns: Iterable[Field], layout: str) -> Schema:
         """The one test for baskets. It looks at the items alone, so no other column changes it."""

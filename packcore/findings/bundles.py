@@ -63,7 +63,7 @@ class BundleSearch:
         self._places = np.zeros(self._data.transactions, np.int32)
         self._pool = np.zeros(self._data.transactions, np.uint8)
         self._pool_rows = np.array([float(self._data.transactions)])
-        if baskets := test.chance.baskets:
+        if baskets := test.chance.size_model:
             steps = np.floor(np.log(baskets.sizes + 0.5) / np.log(_SIZE_FACTOR))
             pooling = (steps[:, None] == np.unique(steps[baskets.baskets > 0])) * baskets.baskets[:, None]
             self._pool_rows = pooling.sum(axis=0)
@@ -246,9 +246,9 @@ class BundleSearch:
     def _chances(self, items: Sequence[str]) -> Floats:
         """For each item, its chance in each pool of sizes."""
         chance = self._test.chance
-        if chance.baskets is None:
+        if chance.size_model is None:
             return np.array([[self._data.supports[item] / self._data.transactions] for item in items])
-        return chance.baskets.alone(np.array([chance.place[item] for item in items])) @ self._pooling
+        return chance.size_model.alone(np.array([chance.place[item] for item in items])) @ self._pooling
 
     def _fit(self, items: tuple[str, ...]) -> _Fit:
         checkpoint()

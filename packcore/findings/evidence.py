@@ -57,7 +57,7 @@ def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, i
         )
         for when in groups
     )
-    way = "at their sizes" if Chance(data).baskets else "alone"
+    way = "at their sizes" if Chance(data).size_model else "alone"
     return [own, ([f"The same, by chance {way}"], finding.rows, round(finding.expected)), *others]
 
 

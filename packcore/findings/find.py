@@ -144,7 +144,7 @@ def _advice(test: PairTest, has_repeats: bool, links: Sequence[Link]) -> str:
     elif link := next((link for link in links if not test.chance.voids(link.source, link.target)), None):
         ends = f"{quoted(link.source.name)} and {quoted(link.target.name)}"
         said = f"The trees link {ends}, but no short rule about that holds up against chance"
-    elif test.chance.baskets:
+    elif test.chance.size_model:
         said += f" in {schema.noun}s of these sizes"
     wider = "items merged into broader groups" if schema.is_baskets else "fewer bins or merged values"
     more = f"more than {counted(test.data.transactions, schema.noun)}"

@@ -126,7 +126,7 @@ class Rule(Finding):
         return (*self.when, self.then)
 
     def _own(self) -> dict[str, Any]:
-        *when, then = ({"any_of": list(one.any_of), "holds": one.holds} for one in self.conditions)
+        *when, then = (condition.to_json() for condition in self.conditions)
         return {"when": when, "then": then, "rows": self.rows, "hits": self.hits, "expected": self.expected}
 
 

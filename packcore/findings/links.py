@@ -54,7 +54,7 @@ def size_links(model: Model) -> frozenset[Dependency]:
     test = PairTest(model.data)
     links = [link for link in dependencies(model) if test.are_items(link.ends)]
     passed = {frozenset(rule.items) for rule in item_rules(test, [link.ends for link in links])}
-    return frozenset(link for link in links if test.chance.baskets and frozenset(link.ends) not in passed)
+    return frozenset(link for link in links if test.chance.size_model and frozenset(link.ends) not in passed)
 
 
 def connected(pairs: Iterable[tuple[Member, Member]]) -> list[list[Member]]:

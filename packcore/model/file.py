@@ -96,7 +96,7 @@ def _column_entry(column: Field) -> dict[str, Any]:
 
 def _node_entry(tree: Tree, node: Node) -> list[Any]:
     if tree.of_column:
-        return [node.test and {"any_of": node.test.any_of, "holds": node.test.holds}, node.rows, node.counts]
+        return [node.test and node.test.to_json(), node.rows, node.counts]
     return [node.test and node.test.any_of[0], node.rows, *node.counts, *(node.shift or ())]
 
 
@@ -265,8 +265,8 @@ def _node(stored: Any, target: str, schema: Schema, is_direct: bool, of_column: 
     counts: list[Any] = []
     shift: list[Any] = []
     match stored:
-        case [None | {"any_of": [_, *_], "holds": bool()} as asked, int(rows), [*counts]] if of_column:
-            test = Condition(tuple(stored[0]["any_of"]), stored[0]["holds"]) if asked else None
+        case [None | dict() as asked, int(rows), [*counts]] if of_column:
+            test = None if asked is None else Condition.from_json(asked)
         case [str() | None as asked, int(rows), ones, *shift] if (
             not of_column and len(shift) == 3 * is_direct
         ):

@@ -189,7 +189,7 @@ def _plain_record(leaf: Leaf) -> tuple[Any, ...]:
 
 
 def _direct_record(leaf: Leaf) -> tuple[Any, ...]:
-    when = [{"any_of": list(one.any_of), "holds": one.holds} for one in leaf.when]
+    when = [condition.to_json() for condition in leaf.when]
     return leaf.target, when, leaf.rows, dict(leaf.counts), leaf.expected
 
 

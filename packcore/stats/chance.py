@@ -138,7 +138,8 @@ def _tilts(log_weights: Floats, members: NDArray[np.intp], sizes: Positions) -> 
 class Chance:
     """The expected count of any conjunction. It is worked out once for a Dataset, however often it is made.
 
-    `place` numbers the items that count toward `basket_sizes`. `baskets` is None where size plays no part.
+    `place` numbers the items that count toward `basket_sizes`. `size_model` is None where size plays no part:
+    where the schema says that rows are no baskets, or they have too few items.
     """
 
     def __init__(self, data: Dataset) -> None:
@@ -147,7 +148,7 @@ class Chance:
             data.memo[Chance] = (*_by_size(data), {})
         self.place: dict[str, int] = data.memo[Chance][0]
         self.basket_sizes: NDArray[np.int64] = data.memo[Chance][1]
-        self.baskets: BasketModel | None = data.memo[Chance][2]
+        self.size_model: BasketModel | None = data.memo[Chance][2]
         self._known: dict[object, Any] = data.memo[Chance][3]
 
     def count(self, conditions: Sequence[Condition]) -> float:
@@ -163,14 +164,14 @@ class Chance:
     def _count(self, conditions: Sequence[Condition], given: Sequence[Condition]) -> float:
         data, of_items, of_columns = self._data, [], defaultdict(list)
         for one in conditions:
-            if self.baskets is not None and one.any_of and not one.column and self._are_placed(one.any_of):
+            if self.size_model is not None and one.any_of and not one.column and self._are_placed(one.any_of):
                 of_items.append(one)
             else:
                 of_columns[one.field(data.schema).name].append(one)
-        if self.baskets is None:
+        if self.size_model is None:
             rows = count(data, given)
             return rows * prod(count(data, [*given, *own]) / max(rows, 1) for own in of_columns.values())
-        counts = rows_by_size = self._by_size(tuple(given)) if given else self.baskets.baskets
+        counts = rows_by_size = self._by_size(tuple(given)) if given else self.size_model.baskets
         for own in of_columns.values():
             counts = counts * self._by_size((*given, *own)) / np.maximum(rows_by_size, 1)
         absent = frozenset(name for one in of_items if not one.holds for name in one.any_of)
@@ -181,23 +182,23 @@ class Chance:
         """`count` for many itemsets at once."""
         expected, by_length = np.zeros(len(itemsets)), defaultdict(list)
         for at, items in enumerate(itemsets):
-            if self.baskets is not None and items and self._are_placed(items):
+            if self.size_model is not None and items and self._are_placed(items):
                 by_length[len(items)].append(at)
             else:
                 expected[at] = self.count([Condition((name,)) for name in items])
         for places in by_length.values():
-            assert self.baskets is not None
+            assert self.size_model is not None
             for start in range(0, len(places), _ITEMSETS_AT_ONCE):
                 checkpoint()
                 batch = places[start : start + _ITEMSETS_AT_ONCE]
                 members = np.array([sorted(map(self.place.__getitem__, itemsets[at])) for at in batch])
-                expected[batch] = self.baskets.together(members) @ self.baskets.baskets
+                expected[batch] = self.size_model.together(members) @ self.size_model.baskets
         return expected
 
     def given_others(self, item: str) -> Floats:
         """By a basket's number of other items, the chance that it has this one too."""
-        assert self.baskets is not None
-        model = self.baskets
+        assert self.size_model is not None
+        model = self.size_model
         having, lacking = np.zeros((2, model.sizes[-1] + 2))
         having[model.sizes] = model.baskets * model.alone(np.array([self.place[item]]))[0]
         lacking[model.sizes] = model.baskets - having[model.sizes]
@@ -252,22 +253,22 @@ class Chance:
         return all(name in self.place for name in names)
 
     def _all_of(self, items: frozenset[str], absent: frozenset[str]) -> Floats:
-        assert self.baskets is not None
+        assert self.size_model is not None
         if not (items or absent) or items & absent:
-            return np.full(len(self.baskets.sizes), float(not items))
+            return np.full(len(self.size_model.sizes), float(not items))
         if (items, absent) not in self._known:
             has, lacks = (np.array(sorted(self.place[name] for name in own), int) for own in (items, absent))
             self._known[items, absent] = (
-                self.baskets.without(self._all_of(items, frozenset()), has, lacks)
+                self.size_model.without(self._all_of(items, frozenset()), has, lacks)
                 if absent
-                else self.baskets.together(has[None])[0]
+                else self.size_model.together(has[None])[0]
             )
         return self._known[items, absent]
 
     def _by_size(self, conditions: tuple[Condition, ...]) -> Floats:
-        assert self.baskets is not None
+        assert self.size_model is not None
         if conditions not in self._known:
-            sizes, met = self.baskets.sizes, self.basket_sizes[rows_of(self._data, conditions)]
+            sizes, met = self.size_model.sizes, self.basket_sizes[rows_of(self._data, conditions)]
             self._known[conditions] = np.bincount(met, minlength=sizes[-1] + 1)[sizes].astype(float)
         return self._known[conditions]
 

@@ -147,7 +147,7 @@ class PairTest:
         both = (*first, *second)
         given = (*given, *self.chance.applicable(both))
         table = self.table(first, second, given)
-        if self.chance.baskets is None:
+        if self.chance.size_model is None:
             return float(table.saved_bits())
         # Chance gives a side of several conditions another count than it has, so only its odds carry over.
         sides = ((), first, second, both)

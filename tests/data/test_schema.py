@@ -1,5 +1,6 @@
 """What a Dataset knows of its columns, and the conditions that ask about them."""
 
+import json
 import pickle
 
 import numpy as np
@@ -9,7 +10,9 @@ import packcore
 from packcore.data import condition, storage
 from packcore.data.condition import ITEM_COUNT, Condition, label, parsed, qualifier
 from packcore.data.options import ReadOptions
+from packcore.model.itemsets import Itemset
 from packcore.read import read, read_like
+from packcore.report.files.exports import itemsets_file
 from packcore.wording import text_of
 from tests import made_up
 
@@ -135,12 +138,38 @@ def test_baskets_have_items_and_names_read_as_sentences_do():
     [
         *(("rooms>1", 20), ("rooms >= 1", 30), ("rooms<=1", 20), ("size>38.5", 1), ("size<=38.5", 39)),
         *(("size=3.5", 1), ("colour=red", 8), ("colour!=red", 32), ("pets=No", 20), ("seen=2024-01-02", 2)),
+        *(("size=32 and up", 8), ("size=32 or more", 8), ("size!=24 to under 32", 32)),
         *(("colour=pink", None), ("colour>3", None), ("height=3", None)),
     ],
 )
 def test_a_typed_condition_picks_its_rows(text, rows):
     asked = parsed(text, data := people())
     assert (asked and condition.count(data, [asked])) == rows
+
+
+def test_a_bin_is_written_as_the_pages_spell_it_and_keeps_its_name():
+    itemset = Itemset(("size=32 and up",), 8, 0.2)
+    (record,) = json.loads(itemsets_file([itemset], "json", schema=people().schema))
+    assert (record["itemset"], record["items"]) == ("size=32 or more", ["size=32 and up"])
+
+
+def test_a_condition_comes_back_from_its_json():
+    asked = Condition(("colour=red", "colour=tan"), False)
+    plain = {"any_of": ["colour=red", "colour=tan"], "holds": False}
+    assert asked.to_json() == plain
+    assert asked.to_json(people().schema) == plain | {"column": "colour", "values": ["red", "tan"]}
+    assert Condition.from_json(plain) == Condition.from_json(asked.to_json(people().schema)) == asked
+
+
+def test_the_json_of_a_cut_has_its_ends_and_says_if_it_is_negated():
+    assert Condition.cut(ITEM_COUNT, 2).to_json() == {"count": "items", "at_least": 2}
+    assert Condition.cut("size", high=3).negated().to_json() == {"column": "size", "below": 3, "holds": False}
+
+
+@pytest.mark.parametrize("any_of", [[], [3], "tea", [["tea"]]])
+def test_a_damaged_condition_is_refused(any_of):
+    with pytest.raises(packcore.PackcoreError, match="not a list of attributes"):
+        Condition.from_json({"any_of": any_of, "holds": True})
 
 
 @pytest.mark.parametrize("stored", made_up.STORAGES)

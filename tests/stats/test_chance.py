@@ -50,7 +50,7 @@ def test_expected_counts_match_real_shuffles(items, most):
 def test_many_absences_equal_a_sum_over_all_baskets():
     data = packcore.read(uneven_baskets(2, 900, 11, 0.4))
     chance, (had, asked, *absent, _) = Chance(data), data.names
-    weights = dict(zip(chance.place, np.exp(chance.baskets.log_weights), strict=True))
+    weights = dict(zip(chance.place, np.exp(chance.size_model.log_weights), strict=True))
     met = hits = 0
     for size, baskets in enumerate(np.bincount(data.sizes)):
         odds = {own: np.prod([weights[name] for name in own]) for own in combinations(data.names, size)}

@@ -10,7 +10,7 @@ from packcore.ask.explain.explanation import Explanation
 from packcore.ask.explain.features import Counts, Features
 from packcore.ask.explain.question import Question
 from packcore.ask.explain.restating import restating
-from packcore.ask.explain.rule import ListedRule, described
+from packcore.ask.explain.rule import ListedRule
 from packcore.ask.explain.rule_list import MOST_CLASSES, best_list, most_rules
 from packcore.ask.explain.validation import USUAL_FOLDS, class_counts, cross_validate
 from packcore.data.condition import Condition, flags_of
@@ -57,7 +57,7 @@ def _listed(question: Question, rules: RuleList) -> tuple[ListedRule, ...]:
         rows, phrase = question.rows[places == place], telling.worded(data.schema, when)
         goes_with = counts[place, value] / len(rows) > overall[value]
         rule = ListedRule(
-            when=tuple(ReadOnlyDict(described(data.schema, condition)) for condition in when),
+            when=tuple(ReadOnlyDict(condition.to_json(data.schema)) for condition in when),
             counts=ReadOnlyDict(zip((one.name for one in outcomes), counts[place].tolist(), strict=True)),
             value=outcomes[value].name,
             overall=float(overall[value]),

@@ -175,13 +175,13 @@ def _of_item(data: Dataset, item: Field, is_present: bool) -> Question:
     outcomes = [Outcome("no", said(has.negated())), Outcome("yes", said(has), item.name)]
     holds = has.flags(data)
     question = _checked(data, item.name, outcomes[:: 1 if is_present else -1], holds == is_present, True)
-    if chance.baskets is None or item.name not in chance.place:
+    if chance.size_model is None or item.name not in chance.place:
         return question
     others = chance.basket_sizes - holds
     if size_is_news(holds, others, chance.given_others(item.name)[others]):
         return question
-    by_size = chance.baskets.alone(np.array([chance.place[item.name]]))[0]
-    return replace(question, by_size=by_size[np.searchsorted(chance.baskets.sizes, chance.basket_sizes)])
+    by_size = chance.size_model.alone(np.array([chance.place[item.name]]))[0]
+    return replace(question, by_size=by_size[np.searchsorted(chance.size_model.sizes, chance.basket_sizes)])
 
 
 def _checked(

@@ -53,7 +53,7 @@ class Features:
         self.data = data
         self.values: list[Values] = []
         self.numbers: list[Numbers] = []
-        if question.by_size is None and ITEM_COUNT not in without and Chance(data).baskets is not None:
+        if question.by_size is None and ITEM_COUNT not in without and Chance(data).size_model is not None:
             unused = tuple(one.name for one in data.schema.fields if one.is_item and one.name in without)
             count = Condition(column=ITEM_COUNT, besides=unused)
             self.numbers.append(Numbers(count, count.numbers(data)))

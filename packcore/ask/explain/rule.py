@@ -2,12 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from math import inf
 from typing import Any
 
 from packcore.ask.explain.conditions import When
-from packcore.data.condition import ITEM_COUNT, Condition
-from packcore.data.schema import Schema
 from packcore.wording import text_of
 
 
@@ -60,19 +57,3 @@ class ListedRule:
             "counts": dict(self.counts),
             "itemset": list(self.itemset),
         }
-
-
-def described(schema: Schema, condition: Condition) -> dict[str, Any]:
-    """What a JSON file holds."""
-    if condition.is_cut:
-        ends = {"at_least": condition.low, "below": condition.high}
-        subject = {"count": "items"} if condition.column == ITEM_COUNT else {"column": condition.column}
-        besides = {"besides": list(condition.besides)} if condition.besides else {}
-        return {**subject, **besides, **{key: end for key, end in ends.items() if abs(end) < inf}}
-    column, named = condition.field(schema), condition.any_of
-    record = {"any_of": list(named), "holds": condition.holds}
-    if column.is_item:
-        return record
-    if sum(map(column.is_number, named)) == len(column.spans) > 1:
-        record["any_number"], named = True, tuple(name for name in named if not column.is_number(name))
-    return {**record, "column": column.name, "values": [column.values[column.place[name]] for name in named]}

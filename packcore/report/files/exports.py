@@ -7,7 +7,9 @@ from typing import TYPE_CHECKING, TypeVar
 
 from packcore.analysis.features import feature_matrix, itemset_name
 from packcore.ask.classify import ClassModels
+from packcore.data.condition import label
 from packcore.data.dataset import Dataset
+from packcore.data.schema import Schema
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.dependencies import dependencies
 from packcore.model.itemsets import Itemset, ItemsetFamily
@@ -45,11 +47,15 @@ def family_note(family: ItemsetFamily) -> str:
 
 
 def itemsets_file(
-    itemsets: ItemsetFamily | Iterable[Itemset], file_format: str, data: Dataset | None = None
+    itemsets: ItemsetFamily | Iterable[Itemset],
+    file_format: str,
+    data: Dataset | None = None,
+    schema: Schema | None = None,
 ) -> bytes:
     """A family, or chosen itemsets. "txt" is SPMF's format. A family too large to list is refused.
 
-    With data that has prices, a table says what each itemset took.
+    With data that has prices, a table says what each itemset took. With a schema, the column `itemset`
+    spells bins as the pages do, while `items` always has the attributes' names.
     """
     check_format(file_format, ITEMSET_FORMATS)
     note = family_note(itemsets) if isinstance(itemsets, ItemsetFamily) else ""
@@ -57,8 +63,16 @@ def itemsets_file(
     if file_format == "txt":
         return _spmf(listed, note)
     priced = ("value",) if has_prices(data) else ()
+    names = {name for itemset in listed for name in itemset.items}
+    labels = {name: label(schema, name) if schema else name for name in names}
     rows = (
-        (itemset_name(items), items, len(items), *counts, *(takings(data, items) for _ in priced))
+        (
+            itemset_name([labels[name] for name in items]),
+            items,
+            len(items),
+            *counts,
+            *(takings(data, items) for _ in priced),
+        )
         for items, *counts in followed(listed, len(listed))
     )
     return table_file(("itemset", "items", "size", "support", "frequency", *priced), rows, file_format, note)

@@ -29,7 +29,7 @@ def direct_model(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
 
 def _may_be_facts(data: Dataset, items: tuple[str, ...]) -> bool:
     is_filled = sum(data.supports[name] for name in items) >= _LEAST_FILLED * len(items) * data.transactions
-    return data.schema.noun != "basket" and len(items) <= _MOST_FACTS and is_filled
+    return not data.schema.lists_items and len(items) <= _MOST_FACTS and is_filled
 
 
 def _model(

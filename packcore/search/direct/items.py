@@ -28,10 +28,10 @@ _TREES_A_FLUKE = 256
 def size_odds(data: Dataset) -> SizeOdds | None:
     """The baseline for the items whose chance hangs on basket size, the commonest first."""
     chance = Chance(data)
-    if chance.baskets is None:
+    if chance.size_model is None:
         return None
     items = sorted(chance.place, key=lambda name: (-data.supports[name], name))
-    weights = chance.baskets.log_weights[[chance.place[name] for name in items]]
+    weights = chance.size_model.log_weights[[chance.place[name] for name in items]]
     return SizeOdds(
         tuple(items), tuple(weights.tolist()), tuple(np.bincount(band_of(chance.basket_sizes)).tolist())
     )

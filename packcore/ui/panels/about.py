@@ -8,6 +8,7 @@ import streamlit as st
 from packcore.ask.about import About
 from packcore.ask.column import Driver
 from packcore.ask.explain.asking import targets_of
+from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.report.graphs.figures import rates_figure, reach
 from packcore.report.graphs.folding import readable_depth
@@ -62,6 +63,7 @@ def show_about(file: OpenFile, data: Dataset) -> None:
         "Item or column",
         list(dict.fromkeys([*file.results["targets"], *(subject[:1] if subject else ())])),
         index=None,
+        format_func=partial(label, data.schema),
         placeholder="What do you want to know about?",
         accept_new_options=True,
         help=_HELP,

@@ -31,7 +31,7 @@ def selection_downloads(file: OpenFile, run: Run) -> None:
         "selection",
         file_stem(file.name, "selection"),
         lambda file_format: exports.itemsets_file(
-            counted_itemsets(run.model, itemsets), file_format, run.model.data
+            counted_itemsets(run.model, itemsets), file_format, run.model.data, run.model.schema
         ),
         exports.ITEMSET_FORMATS,
     )
@@ -74,7 +74,9 @@ def family_downloads(file: OpenFile, run: Run, wanted: ItemsetFilter, *, known_t
     download_buttons(
         "family",
         file_stem(file.name, "occurring-itemsets" if wanted.min_support == 1 else "itemsets"),
-        lambda file_format: exports.itemsets_file(wanted.family(run.model), file_format, run.model.data),
+        lambda file_format: exports.itemsets_file(
+            wanted.family(run.model), file_format, run.model.data, run.model.schema
+        ),
         exports.ITEMSET_FORMATS,
     )
     if wanted.min_support == 1:

@@ -1,10 +1,12 @@
 """What to offer a cart that is typed in, or the carts of a file."""
 
 import heapq
+from functools import partial
 
 import streamlit as st
 
 from packcore.ask.suggest import Suggestions
+from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.report.tables.answers import suggestion_table
 from packcore.ui.panels import answers
@@ -33,6 +35,7 @@ def show_suggest(file: OpenFile, data: Dataset) -> None:
         st.multiselect(
             "In the cart",
             list(dict.fromkeys([*common, *carts.typed])),
+            format_func=partial(label, data.schema),
             placeholder="Add an item",
             select_all=False,
             **typing_arguments(data.names, "What the customer has chosen so far.", "most common"),
