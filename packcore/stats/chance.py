@@ -5,11 +5,15 @@ each basket's size, because large baskets hold more of everything: a basket is d
 proportional to the product of its items' weights (conditional Poisson sampling), and the weights are those
 that give each item its support. That is what shuffling the baskets would give (swap randomisation), without
 the shuffling.
+
+`BasketModel` has that arithmetic. `Margins` answers from supports and basket sizes alone, which a saved model
+keeps. `Chance` answers any question about a Dataset, and looks at the rows where the margins do not suffice.
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from itertools import combinations
+from collections.abc import Mapping, Sequence
+from functools import partial
+from itertools import combinations, product
 from math import prod
 from typing import Any
 
@@ -18,7 +22,7 @@ from numpy.typing import NDArray
 
 from packcore.data.condition import Condition, count, rows_of
 from packcore.data.dataset import Dataset
-from packcore.data.schema import Field
+from packcore.data.schema import Field, Schema
 from packcore.monitor import checkpoint
 
 Floats = NDArray[np.float64]
@@ -34,7 +38,7 @@ _MOST_LOG_ODDS = 20.0
 _TOLERANCE, _DAMPING, _MOST_STEPS = 0.01, 0.8, 60
 # Files have slips. Two values pick the same rows if they differ in no more than this share of them.
 SLIPS = 0.01
-# Fewer rows than this share would hardly move a count, so a value that columns share is sought above it.
+# A "does not apply" value in fewer rows than this share would hardly move a count, so it is not looked for.
 _LEAST_SHARED = 0.05
 _ITEMSETS_AT_ONCE = 4096
 
@@ -42,14 +46,14 @@ _ITEMSETS_AT_ONCE = 4096
 class BasketModel:
     """Chances by basket size. Arrays have a row for each query, and a column for each of `sizes`."""
 
-    def __init__(self, supports: NDArray[np.int64], basket_sizes: NDArray[np.int64]) -> None:
+    def __init__(self, supports: NDArray[np.int64], baskets_by_size: Sequence[int]) -> None:
         self._last = min(len(supports), _EXACT_SIZES)
-        counts = np.bincount(basket_sizes, minlength=self._last + 1)
+        counts = np.pad(baskets_by_size, (0, max(self._last + 1 - len(baskets_by_size), 0)))
         self.sizes = np.flatnonzero((counts > 0) | (np.arange(len(counts)) <= self._last))
         self.baskets = counts[self.sizes].astype(float)
         # Items of equal support have equal weights.
         wanted, self._group, self._members = np.unique(supports, return_inverse=True, return_counts=True)
-        self._log_weights = np.log(wanted / (len(basket_sizes) - wanted))
+        self._log_weights = np.log(wanted / (counts.sum() - wanted))
         for _ in range(_MOST_STEPS):
             checkpoint()
             self._settle()
@@ -62,7 +66,7 @@ class BasketModel:
             self._settle()
 
     def _settle(self) -> None:
-        """All that follows from the weights."""
+        """Work out each item's chance at each size from the current weights."""
         self._log_weights -= self._log_weights.max()
         self._log_steps = _log_steps(np.exp(np.repeat(self._log_weights, self._members)[::-1]), self._last)
         tilts = _tilts(self._log_weights, self._members, self.sizes[self._last :])
@@ -135,21 +139,99 @@ def _tilts(log_weights: Floats, members: NDArray[np.intp], sizes: Positions) -> 
     return np.interp(np.log(sizes), np.log(means), grid)
 
 
+class Margins:
+    """Chance from the attributes' supports and, for baskets, the number of baskets of each size.
+
+    `place` numbers the items that count toward a basket's size. `size_model` is None where size plays no
+    part: the rows are no baskets, they have too few items, or `baskets_by_size` is empty.
+    """
+
+    def __init__(
+        self, schema: Schema, supports: Mapping[str, int], transactions: int, baskets_by_size: Sequence[int]
+    ) -> None:
+        self._schema, self._supports, self._transactions = schema, supports, transactions
+        items = basket_items(schema, supports, transactions)
+        self.place = {name: place for place, name in enumerate(items)}
+        self.size_model: BasketModel | None = None
+        self.baskets_by_size: tuple[int, ...] = ()
+        if schema.is_baskets and len(items) >= FEWEST_ITEMS and baskets_by_size:
+            self.baskets_by_size = tuple(baskets_by_size)
+            self.size_model = BasketModel(np.array([supports[name] for name in items]), baskets_by_size)
+        self._chances: dict[tuple[frozenset[str], frozenset[str]], Floats] = {}
+
+    def hits(self, when: Sequence[Condition], then: Condition, rows: int) -> float:
+        """How many of the `rows` that meet `when` would meet `then`, if no column hangs on basket size."""
+        if self.size_model is not None and self.depends_on_size(then):
+            of_items, baskets = list(filter(self.depends_on_size, when)), self.size_model.baskets
+            meeting, hits = (baskets @ self.item_chances(own) for own in (of_items, [*of_items, then]))
+        else:
+            field = then.field(self._schema)
+            of_field = [condition for condition in when if condition.field(self._schema) is field]
+            meeting, hits = (self._rows_meeting(field, own) for own in (of_field, [*of_field, then]))
+        return rows * _share(hits, meeting)
+
+    def depends_on_size(self, condition: Condition) -> bool:
+        """Whether it asks about items that compete for the places in a basket."""
+        is_of_attributes = bool(condition.any_of) and not condition.column
+        return (
+            self.size_model is not None
+            and is_of_attributes
+            and all(name in self.place for name in condition.any_of)
+        )
+
+    def item_chances(self, conditions: Sequence[Condition]) -> Floats:
+        """For each of the size model's sizes, the chance that a basket meets these conditions on items."""
+        absent = frozenset(name for asked in conditions if not asked.holds for name in asked.any_of)
+        terms = _inclusion_exclusion([asked for asked in conditions if asked.holds])
+        chances = sum(times * self._chances_of(items, absent) for items, times in terms.items())
+        return np.maximum(chances, 0)
+
+    def _chances_of(self, present: frozenset[str], absent: frozenset[str]) -> Floats:
+        assert self.size_model is not None
+        if present & absent:
+            return np.zeros(len(self.size_model.sizes))
+        if not present and not absent:
+            return np.ones(len(self.size_model.sizes))
+        if (present, absent) not in self._chances:
+            having, lacking = self._places(present), self._places(absent)
+            if absent:
+                chances = self.size_model.without(self._chances_of(present, frozenset()), having, lacking)
+            else:
+                chances = self.size_model.together(having[None])[0]
+            self._chances[present, absent] = chances
+        return self._chances[present, absent]
+
+    def _places(self, items: frozenset[str]) -> Positions:
+        return np.array(sorted(self.place[name] for name in items), dtype=np.intp)
+
+    def _rows_meeting(self, field: Field, conditions: Sequence[Condition]) -> int:
+        """The rows that meet some conditions, all of which are on this field."""
+        rows = sum(
+            self._supports[name]
+            for name in field.attributes
+            if all((name in asked.any_of) == asked.holds for asked in conditions)
+        )
+        if not any(asked.holds for asked in conditions):
+            rows += self._transactions - sum(self._supports[name] for name in field.attributes)
+        return rows
+
+
 class Chance:
     """The expected count of any conjunction. It is worked out once for a Dataset, however often it is made.
 
-    `place` numbers the items that count toward `basket_sizes`. `size_model` is None where size plays no part:
-    where the schema says that rows are no baskets, or they have too few items.
+    `basket_sizes` has each row's number of the items in `place`. `Margins` explains `place` and `size_model`.
     """
 
     def __init__(self, data: Dataset) -> None:
         self._data = data
         if Chance not in data.memo:
-            data.memo[Chance] = (*_by_size(data), {})
-        self.place: dict[str, int] = data.memo[Chance][0]
+            sizes = _basket_sizes(data)
+            margins = Margins(data.schema, data.supports, data.transactions, np.bincount(sizes).tolist())
+            data.memo[Chance] = margins, sizes, {}
+        self.margins: Margins = data.memo[Chance][0]
         self.basket_sizes: NDArray[np.int64] = data.memo[Chance][1]
-        self.size_model: BasketModel | None = data.memo[Chance][2]
-        self._known: dict[object, Any] = data.memo[Chance][3]
+        self._cache: dict[object, Any] = data.memo[Chance][2]
+        self.place, self.size_model = self.margins.place, self.margins.size_model
 
     def count(self, conditions: Sequence[Condition]) -> float:
         """The rows that would meet all conditions. Those on one column are not independent of each other."""
@@ -158,31 +240,35 @@ class Chance:
     def hits(self, when: Sequence[Condition], then: Condition) -> float:
         """How many of the rows that do meet `when` would meet `then`."""
         given = self.applicable([*when, then])
-        share = self._count([*when, then], given) / max(self._count(when, given), 1e-300)
-        return count(self._data, [*given, *when]) * min(share, 1.0)
+        share = _share(self._count([*when, then], given), self._count(when, given))
+        return count(self._data, [*given, *when]) * share
+
+    def needs_rows(self, conditions: Sequence[Condition]) -> bool:
+        """Whether `margins` would give another figure, since columns are blank together or hang on size."""
+        if self.size_model is not None:
+            return not all(map(self.margins.depends_on_size, conditions))
+        return bool(self.applicable(conditions))
 
     def _count(self, conditions: Sequence[Condition], given: Sequence[Condition]) -> float:
         data, of_items, of_columns = self._data, [], defaultdict(list)
-        for one in conditions:
-            if self.size_model is not None and one.any_of and not one.column and self._are_placed(one.any_of):
-                of_items.append(one)
+        for condition in conditions:
+            if self.margins.depends_on_size(condition):
+                of_items.append(condition)
             else:
-                of_columns[one.field(data.schema).name].append(one)
+                of_columns[condition.field(data.schema).name].append(condition)
         if self.size_model is None:
             rows = count(data, given)
             return rows * prod(count(data, [*given, *own]) / max(rows, 1) for own in of_columns.values())
-        counts = rows_by_size = self._by_size(tuple(given)) if given else self.size_model.baskets
+        counts = rows_by_size = self._rows_by_size(tuple(given)) if given else self.size_model.baskets
         for own in of_columns.values():
-            counts = counts * self._by_size((*given, *own)) / np.maximum(rows_by_size, 1)
-        absent = frozenset(name for one in of_items if not one.holds for name in one.any_of)
-        terms = _as_itemsets([one for one in of_items if one.holds]).items()
-        return max(0.0, sum(times * float(counts @ self._all_of(items, absent)) for items, times in terms))
+            counts = counts * self._rows_by_size((*given, *own)) / np.maximum(rows_by_size, 1)
+        return float(counts @ self.margins.item_chances(of_items))
 
     def supports(self, itemsets: Sequence[Sequence[str]]) -> Floats:
         """`count` for many itemsets at once."""
         expected, by_length = np.zeros(len(itemsets)), defaultdict(list)
         for at, items in enumerate(itemsets):
-            if self.size_model is not None and items and self._are_placed(items):
+            if self.size_model is not None and items and all(name in self.place for name in items):
                 by_length[len(items)].append(at)
             else:
                 expected[at] = self.count([Condition((name,)) for name in items])
@@ -209,20 +295,25 @@ class Chance:
 
         Columns that are blank together, or "n/a" together, would otherwise seem to agree on all else.
         """
-        named = {one.field(self._data.schema): one.any_of for one in conditions if one.holds}
-        shared = (own for pair in combinations(named, 2) for own in self.voids(*pair))
-        asked = {name for any_of in named.values() for name in any_of}
-        return [own for own in dict.fromkeys(shared) if own.holds or own.any_of[0] not in asked]
+        named = {asked.field(self._data.schema): asked.any_of for asked in conditions if asked.holds}
+        found = (applies for pair in combinations(named, 2) for applies in self.structural_missing(*pair))
+        # A question about the "n/a" value itself cannot leave its rows out.
+        values = {name for any_of in named.values() for name in any_of}
+        return [
+            applies for applies in dict.fromkeys(found) if applies.holds or applies.any_of[0] not in values
+        ]
 
-    def voids(self, first: Field, second: Field) -> tuple[Condition, ...]:
-        """Conditions that leave out two columns' blanks, if both have some, and their one shared value."""
+    def structural_missing(self, first: Field, second: Field) -> tuple[Condition, ...]:
+        """Conditions that leave out two columns' blanks, if both have some, and their shared "n/a" value."""
         have_blanks = first.has_blanks and second.has_blanks
         if not have_blanks and min(len(first.attributes), len(second.attributes)) < 3:
             return ()
-        if (first, second) not in self._known:
+        if (first, second) not in self._cache:
             blanks = map(self._filled, (first, second)) if have_blanks else ()
-            self._known[first, second] = (*filter(None, blanks), *self._shared_value(first, second))
-        return self._known[first, second]
+            self._cache[first, second] = (*filter(None, blanks), *self._shared_value(first, second))
+        return self._cache[first, second]
+
+    voids = structural_missing
 
     def _filled(self, field: Field) -> Condition | None:
         if field.kind != "yes/no":
@@ -232,45 +323,32 @@ class Chance:
         return Condition(tuple(map(cells.text, np.flatnonzero(cells.known))), column=field.name)
 
     def _shared_value(self, first: Field, second: Field) -> list[Condition]:
-        """Columns that share several values are one column twice, which is a link and no void."""
+        """Conditions that leave out the one value that two columns have in the same rows, as "n/a" is.
+
+        Where several values coincide, the columns repeat each other, and nothing is left out.
+        """
+        if min(len(first.attributes), len(second.attributes)) < 3:
+            return []
         data, supports = self._data, self._data.supports
-        ones, others = (
+        common = [
             [name for name in field.attributes if supports[name] >= _LEAST_SHARED * data.transactions]
             for field in (first, second)
-        )
-        alike = [
-            (one, other)
-            for one in (ones if min(len(first.attributes), len(second.attributes)) > 2 else ())
-            for other in others
-            if are_alike(
-                data.transactions, supports[one], supports[other], min(supports[one], supports[other])
-            )
-            and are_alike(data.transactions, supports[one], supports[other], data.support((one, other)))
         ]
-        return [Condition((name,), False) for name in alike[0]] if len(alike) == 1 else []
 
-    def _are_placed(self, names: Sequence[str]) -> bool:
-        return all(name in self.place for name in names)
+        def coincide(one: str, other: str) -> bool:
+            alike = partial(are_alike, data.transactions, supports[one], supports[other])
+            # The first test needs no counting, and rules out most pairs.
+            return alike(min(supports[one], supports[other])) and alike(data.support((one, other)))
 
-    def _all_of(self, items: frozenset[str], absent: frozenset[str]) -> Floats:
+        shared = [pair for pair in product(*common) if coincide(*pair)]
+        return [Condition((name,), False) for name in shared[0]] if len(shared) == 1 else []
+
+    def _rows_by_size(self, conditions: tuple[Condition, ...]) -> Floats:
         assert self.size_model is not None
-        if not (items or absent) or items & absent:
-            return np.full(len(self.size_model.sizes), float(not items))
-        if (items, absent) not in self._known:
-            has, lacks = (np.array(sorted(self.place[name] for name in own), int) for own in (items, absent))
-            self._known[items, absent] = (
-                self.size_model.without(self._all_of(items, frozenset()), has, lacks)
-                if absent
-                else self.size_model.together(has[None])[0]
-            )
-        return self._known[items, absent]
-
-    def _by_size(self, conditions: tuple[Condition, ...]) -> Floats:
-        assert self.size_model is not None
-        if conditions not in self._known:
+        if conditions not in self._cache:
             sizes, met = self.size_model.sizes, self.basket_sizes[rows_of(self._data, conditions)]
-            self._known[conditions] = np.bincount(met, minlength=sizes[-1] + 1)[sizes].astype(float)
-        return self._known[conditions]
+            self._cache[conditions] = np.bincount(met, minlength=sizes[-1] + 1)[sizes].astype(float)
+        return self._cache[conditions]
 
 
 def are_alike(total: int, first: Any, second: Any, both: Any) -> Any:
@@ -278,25 +356,33 @@ def are_alike(total: int, first: Any, second: Any, both: Any) -> Any:
     return first + second - 2 * both <= SLIPS * np.minimum(both, total - both)
 
 
-def _by_size(data: Dataset) -> tuple[dict[str, int], NDArray[np.int64], BasketModel | None]:
-    """An item that every row has takes no place in a basket, nor does a column that can be blank."""
-    items = (field.name for field in data.schema.fields if field.is_item and not field.has_gaps)
-    varying = [name for name in items if 0 < data.supports[name] < data.transactions]
-    place, sizes = {name: place for place, name in enumerate(varying)}, data.sizes.astype(np.int64)
+def basket_items(schema: Schema, supports: Mapping[str, int], transactions: int) -> list[str]:
+    """The items that count toward a basket's size: not one that all rows have, nor one that can be blank."""
+    items = (field.name for field in schema.fields if field.is_item and not field.has_gaps)
+    return [name for name in items if 0 < supports[name] < transactions]
+
+
+def _basket_sizes(data: Dataset) -> NDArray[np.int64]:
+    items, sizes = (
+        set(basket_items(data.schema, data.supports, data.transactions)),
+        data.sizes.astype(np.int64),
+    )
     for position, name in enumerate(data.names):
-        if name not in place:
+        if name not in items:
             sizes[data.rows_of(position)] -= 1
-    if not data.schema.is_baskets or len(varying) < FEWEST_ITEMS:
-        return place, sizes, None
-    return place, sizes, BasketModel(np.array([data.supports[name] for name in varying]), sizes)
+    return sizes
 
 
-def _as_itemsets(conditions: Sequence[Condition]) -> Counter[frozenset[str]]:
-    """Inclusion and exclusion: how many times each itemset's support counts, where all conditions hold."""
+def _share(part: float, whole: float) -> float:
+    return min(float(part / whole), 1.0) if whole > 0 else 0.0
+
+
+def _inclusion_exclusion(conditions: Sequence[Condition]) -> Counter[frozenset[str]]:
+    """How many times each itemset's support counts toward the rows that have an item of each condition."""
     terms = Counter({frozenset[str](): 1})
-    for one in conditions:
+    for condition in conditions:
         before, terms = terms, Counter()
-        for also in (also for size in range(len(one.any_of)) for also in combinations(one.any_of, size + 1)):
-            for items, times in before.items():
-                terms[items.union(also)] -= times * (-1) ** len(also)
+        for size in range(1, len(condition.any_of) + 1):
+            for added, (items, times) in product(combinations(condition.any_of, size), before.items()):
+                terms[items.union(added)] -= times * (-1) ** size
     return terms

@@ -23,7 +23,7 @@ def uneven_baskets(seed, rows, items, most):
 def test_chances_by_size_equal_a_sum_over_all_baskets(seed):
     data = packcore.read(uneven_baskets(seed, 400, 7, 1))
     supports = np.array(list(data.supports.values()))
-    model = BasketModel(supports, data.sizes.astype(np.int64))
+    model = BasketModel(supports, np.bincount(data.sizes))
     weights = np.exp(model._log_weights[model._group])
     for items in ([0], [3], [0, 1], [2, 6], [1, 4, 5]):
         chances = model.together(np.array([items]))[0]
