@@ -1,8 +1,14 @@
-"""How much input packcore takes. Each limit is checked before the memory behind it is spent."""
+"""How much input packcore takes, and how much memory is free. Each check comes before the memory is spent.
 
+Only Linux is asked for its free memory. It ends a process that takes too much without a word, whereas
+Windows fails the request, which gives a MemoryError, and macOS swaps.
+"""
+
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 
-from packcore.data.free_memory import free_bytes
 from packcore.errors import TooLargeError
 
 
@@ -47,3 +53,32 @@ def check_memory(needed: int, purpose: str) -> None:
             f"{purpose} takes about {needed / 1e6:,.0f} MB more memory, and {max(free, 0) / 1e6:,.0f} MB "
             f"is free. {LESS_MEMORY}"
         )
+
+
+_ROOT = Path("/")
+# The lines of /proc/self/limits for `ulimit -v` and `-d`, and those of /proc/self/status that they bound.
+_PROCESS_LIMITS = {"Max address space": "VmSize:", "Max data size": "VmData:"}
+
+
+def free_bytes() -> int | None:
+    """The least that the machine, the container and the process's limits leave, or None if unknown."""
+    return min(_allowances(), default=None)
+
+
+def _allowances() -> Iterator[int]:
+    if (available := _number("proc/meminfo", "MemAvailable:")) is not None:
+        yield 1024 * (available + (_number("proc/meminfo", "SwapFree:") or 0))
+    for limit, used in _PROCESS_LIMITS.items():
+        if (most := _number("proc/self/limits", limit)) is not None:
+            yield most - 1024 * (_number("proc/self/status", used) or 0)
+    if (most := _number("sys/fs/cgroup/memory.max")) is not None:
+        # The container's files are cached in its memory too, but they give way.
+        yield most - (_number("sys/fs/cgroup/memory.stat", "anon ") or 0)
+
+
+def _number(path: str, label: str = "") -> int | None:
+    try:
+        found = re.search(rf"^{label}\s*(\d+)", (_ROOT / path).read_text(errors="replace"), re.MULTILINE)
+    except OSError:
+        return None
+    return int(found[1]) if found else None

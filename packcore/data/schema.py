@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from math import inf
@@ -12,10 +12,6 @@ from packcore.data.read_only import ReadOnlyDict
 from packcore.wording import Name, short_names
 
 Kind = Literal["items", "item", "yes/no", "category", "number", "date", "id", "text"]
-
-# A few yes/no columns in a table are facts about a row. From this many on, they are its basket.
-_FEWEST_IN_A_TABLE = 20
-_OF_ITEMS = ("items", "yes/no")
 
 
 class Span(NamedTuple):
@@ -54,6 +50,11 @@ class Field:
     @property
     def is_item(self) -> bool:
         return self.kind in ("item", "yes/no")
+
+    @property
+    def holds_items(self) -> bool:
+        """Whether this column's attributes are items, of which a row may have any number."""
+        return self.kind in ("items", "yes/no")
 
     @property
     def has_blanks(self) -> bool:
@@ -110,14 +111,6 @@ class Schema:
         return self.noun == "basket"
 
     @classmethod
-    def of_columns(cls, columns: Iterable[Field], layout: str) -> Schema:
-        """The one test for baskets. It looks at the items alone, so no other column changes it."""
-        columns = tuple(columns)
-        items = sum(len(column.attributes) for column in columns if column.kind in _OF_ITEMS)
-        noun = "basket" if layout in ("baskets", "long") else "row"
-        return cls(columns, layout != "table" or items >= _FEWEST_IN_A_TABLE, noun)
-
-    @classmethod
     def of_items(cls, names: Sequence[str]) -> Schema:
         return cls((Field("", "items", tuple(names)),))
 
@@ -140,7 +133,7 @@ class Schema:
     @cached_property
     def beside(self) -> tuple[Field, ...]:
         """The columns that are kept with the transactions, and analysed only on request."""
-        return tuple(column for column in self.columns if not (column.attributes or column.kind in _OF_ITEMS))
+        return tuple(column for column in self.columns if not (column.attributes or column.holds_items))
 
     @cached_property
     def of(self) -> Mapping[str, Field]:
@@ -156,7 +149,7 @@ class Schema:
     @cached_property
     def exclusive(self) -> Mapping[str, str]:
         """The column of each attribute that is one of its values. Those of one column never meet."""
-        columns = (column for column in self.columns if column.kind not in _OF_ITEMS)
+        columns = (column for column in self.columns if not column.holds_items)
         return ReadOnlyDict({name: column.name for column in columns for name in column.attributes})
 
     def said(self, name: str) -> Name:

@@ -4,9 +4,8 @@
 The winner's Reading is applied by `encode`. `pipeline` puts these together, and `matching` serves new rows.
 """
 
-from packcore.read.encode.item_groups import read_item_groups
-from packcore.read.encode.item_names import read_item_names
 from packcore.read.inspection import ColumnRole, Inspection, Preview, inspect, preview
+from packcore.read.item_tables import read_item_groups, read_item_names
 from packcore.read.labelled import LabelledData, read_labelled
 from packcore.read.matching.new_rows import read_like
 from packcore.read.notes import Alternative, Dropped

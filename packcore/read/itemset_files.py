@@ -12,11 +12,10 @@ from packcore.errors import PackcoreError
 from packcore.read.formats.decoding import to_utf8
 from packcore.read.formats.files import file_bytes, is_file
 from packcore.read.formats.frames import is_from
-from packcore.read.formats.item_ids import spmf_names
 from packcore.read.formats.json_rows import parsed_json
 from packcore.read.formats.lines import text_lines
-from packcore.read.formats.load import load_bytes
-from packcore.read.formats.registry import BINARY
+from packcore.read.formats.load import BINARY, load_bytes
+from packcore.read.formats.mining_tools import spmf_names
 from packcore.read.formats.values import cell_text
 from packcore.read.notes import Notes
 from packcore.read.table.column import tidy

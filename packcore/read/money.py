@@ -9,7 +9,7 @@ from packcore.data.dataset import Dataset, name_set
 from packcore.data.file_cells import Cells, Floats
 from packcore.data.storage import Positions, starts_of
 from packcore.errors import PackcoreError
-from packcore.read.detect.thresholds import HANDFUL, MANY
+from packcore.read.detect.evidence import HANDFUL, MANY
 from packcore.wording import counted, listing, quoted
 
 _JUDGED_LINES = 20_000

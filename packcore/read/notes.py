@@ -38,11 +38,13 @@ class Alternative(NamedTuple):
 class Notes:
     notices: list[str] = field(default_factory=list)
     dropped: list[Dropped] = field(default_factory=list)
+    of_dropping: list[str] = field(default_factory=list)  # the notices that tell of `dropped`
     alternatives: list[Alternative] = field(default_factory=list)  # with only the options that differ
 
     def add(self, other: "Notes") -> None:
         self.notices += other.notices
         self.dropped += other.dropped
+        self.of_dropping += other.of_dropping
 
     def say(self, notice: str) -> None:
         self.notices.append(notice)
@@ -67,7 +69,9 @@ class Notes:
     def _record(self, dropped: Dropped, examples: str, advice: str) -> None:
         self.dropped.append(dropped)
         amount = counted(dropped.total, dropped.kind)
-        self.say(f"Left out {amount} ({dropped.reason}): {examples}. {advice}".strip())
+        notice = f"Left out {amount} ({dropped.reason}): {examples}. {advice}".strip()
+        self.of_dropping.append(notice)
+        self.say(notice)
 
 
 def row_listing(numbers: RowNumbers) -> str:

@@ -8,22 +8,21 @@ from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.reading import Reading, layout_in_words
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
-from packcore.read.detect.lists import count_style
-from packcore.read.doubts import warn_of_misreading
-from packcore.read.encode.cuts import with_learned_cuts
-from packcore.read.encode.item_groups import grouped
-from packcore.read.encode.item_names import with_item_names
+from packcore.read.detect.bins import with_learned_cuts
+from packcore.read.detect.columns import kinds_beside
+from packcore.read.detect.lists import count_style, listed_items
 from packcore.read.encode.row_counts import likely_count
-from packcore.read.encode.rules import Encoded, encode, listed_items
-from packcore.read.encode.selection import chosen_names
+from packcore.read.encode.rules import Encoded, encode
 from packcore.read.encode.transactions import transactions_of
 from packcore.read.formats.load import load
 from packcore.read.formats.loaded import Loaded
+from packcore.read.item_tables import grouped, with_item_names
 from packcore.read.layouts.draft import BY_SETTING, Draft, Proposal, SheetView, about_rows
 from packcore.read.layouts.long_form import other_pairs
 from packcore.read.layouts.registry import LONG_SETTINGS, Layout, contest
 from packcore.read.money import price_notices
 from packcore.read.notes import Notes
+from packcore.read.selection import chosen_names, warn_of_misreading
 from packcore.read.table.body import warn_of_cut_cell
 from packcore.read.table.sheet import Sheet, sheet_of
 from packcore.wording import listing, quoted
@@ -158,7 +157,9 @@ def _view_of_kept_rows(
 def apply(settled: Settled, notes: Notes) -> Encoded:
     checkpoint("Making the attributes")
     sheet, reading, _ = settled
-    encoded = encode(transactions_of(sheet.table, reading, sheet.ids, notes), reading, notes)
+    transactions = transactions_of(sheet.table, reading, sheet.ids, notes)
+    kinds = kinds_beside(transactions.table, reading, transactions.total)
+    encoded = encode(transactions, reading, kinds, notes)
     return grouped(encoded, notes) if reading.options.item_groups else encoded
 
 

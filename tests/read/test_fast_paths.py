@@ -14,7 +14,9 @@ from packcore.data.options import ReadOptions
 from packcore.read import attributes, read
 from packcore.read.detect.groups import group_numbers
 from packcore.read.encode import transactions
-from packcore.read.formats import arrow_csv, delimited, one_byte_cells
+from packcore.read.formats import arrow_csv, delimited
+from packcore.read.formats import lines as splitting
+from packcore.read.formats.lines import split_one_byte_cells
 from packcore.read.table.column import count_codes
 from packcore.read.table.table import Table
 from tests.read.made_up import as_csv, held, long_rows, shop
@@ -57,11 +59,9 @@ def test_arrow_leaves_a_quote_after_a_space_to_the_csv_module():
 @pytest.mark.parametrize("lead", [0, 1, 2])
 def test_one_byte_cells_equal_the_csv_module(first_row, letters, lead, monkeypatch):
     def split(text):
-        return one_byte_cells.split_one_byte_cells(
-            text, ",", lead, partial(delimited.split_rows, delimiter=",")
-        )
+        return split_one_byte_cells(text, ",", lead, partial(delimited.split_rows, delimiter=","))
 
-    monkeypatch.setattr(one_byte_cells, "_BLOCK_BYTES", 100)
+    monkeypatch.setattr(splitting, "_BLOCK_BYTES", 100)
     random = Random(0)
     heads = ["7", "T 17", "a,b", ""]
     rows = ([*random.choices(heads, k=lead), *random.choices(letters, k=3)] for _ in range(200))

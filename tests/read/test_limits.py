@@ -10,7 +10,7 @@ import xlsxwriter
 from scipy import sparse
 
 import packcore
-from packcore.data import free_memory, limits
+from packcore.data import limits
 from packcore.data.options import ReadOptions
 from packcore.data.schema import Field
 from packcore.errors import TooLargeError
@@ -120,8 +120,8 @@ def test_free_memory_is_the_least_that_any_bound_leaves(tmp_path, monkeypatch, f
     for name, text in files.items():
         (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(text)
-    monkeypatch.setattr(free_memory, "_ROOT", tmp_path)
-    assert free_memory.free_bytes() == free
+    monkeypatch.setattr(limits, "_ROOT", tmp_path)
+    assert limits.free_bytes() == free
 
 
 def test_dropping_rare_items_gets_under_the_limit(monkeypatch):

@@ -9,7 +9,7 @@ import pytest
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.read import inspect, preview, read
-from packcore.read.encode.bins import bin_edges
+from packcore.read.detect.bins import bin_edges
 from tests.read.made_up import as_csv, as_workbook, held, noticed, people
 
 

@@ -17,7 +17,7 @@ from packcore.data.condition import ITEM_COUNT, Condition
 from packcore.data.file_cells import Floats, runs
 from packcore.data.schema import Field
 from packcore.monitor import checkpoint
-from packcore.read.encode.bins import bin_edges
+from packcore.read.detect.bins import bin_edges
 from packcore.stats.chance import Chance
 
 Counts = NDArray[np.int64]

@@ -7,9 +7,12 @@ import numpy as np
 
 from packcore.data import cells
 from packcore.data.options import ReadOptions
+from packcore.data.reading import OPTIONAL_ROLES, Reading
+from packcore.data.schema import Kind
+from packcore.monitor import checkpoint
 from packcore.read.detect import vocabulary
-from packcore.read.detect.profile import Profile
-from packcore.read.detect.thresholds import HALF, HANDFUL, MANY, MOST, NEARLY_ALL, SOME
+from packcore.read.detect.evidence import HALF, HANDFUL, MANY, MOST, NEARLY_ALL, SOME
+from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.table.table import Table, position_name
 
 _ID_NAMES = (vocabulary.ID, vocabulary.TRANSACTION, vocabulary.PERSON)
@@ -70,6 +73,29 @@ def unusable(profile: Profile) -> str | None:
     if profile.is_called(vocabulary.SERIAL, *_ID_NAMES) and profile.share(cells.is_code) > HALF:
         return "ids"
     return ("ids" if profile.is_coded else "free text") if profile.is_text else None
+
+
+def kinds_beside(table: Table, reading: Reading, transactions: int) -> dict[str, Kind]:
+    """What each column holds that gives no attributes. Filters and questions can still use it."""
+    roles = {rule.column: rule.role for rule in reading.rules}
+    names = [name for name in reading.columns("key", *OPTIONAL_ROLES) if roles[name] != "label"]
+    kinds: dict[str, Kind] = {}
+    for profile in profiles_of(table.only(name for name in names if name in table.by_name), reading.options):
+        checkpoint()
+        is_price = profile.name == reading.options.price_column
+        kinds[profile.name] = "number" if is_price else _kind(profile, roles[profile.name], transactions)
+    return kinds
+
+
+def _kind(profile: Profile, role: str, transactions: int) -> Kind:
+    if profile.is_date:
+        return "date"
+    is_code = role in ("id", "key") or profile.is_called(vocabulary.ID, vocabulary.PERSON, vocabulary.CODE)
+    if not is_code and profile.distinct and profile.is_mostly_numeric:
+        return "number"
+    if role == "id" or profile.distinct > HALF * transactions:
+        return "id" if is_code or profile.is_coded else "text"
+    return "category"
 
 
 def totals(profiles: list[Profile], table: Table) -> list[Profile]:

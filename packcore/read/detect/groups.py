@@ -7,9 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from packcore.monitor import checkpoint
+from packcore.read.detect.evidence import ENOUGH, MANY, MOST, NEARLY_ALL, SOME, avoidance
 from packcore.read.detect.profile import Profile
-from packcore.read.detect.signs import avoidance
-from packcore.read.detect.thresholds import ENOUGH, MANY, MOST, NEARLY_ALL, SOME
 from packcore.read.table.column import Codes, Column, Flags
 
 _JUDGED_ROWS = 4000

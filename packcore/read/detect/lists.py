@@ -2,22 +2,25 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import pairwise
 
 from packcore.data import cells
 from packcore.data.options import ReadOptions
+from packcore.data.reading import ColumnRule, Reading
 from packcore.read.detect import vocabulary
+from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MANY, MOST, NEARLY_ALL, SOME
 from packcore.read.detect.profile import Profile
 from packcore.read.detect.shape import Shape
-from packcore.read.detect.thresholds import FEW, HALF, HANDFUL, MANY, MOST, NEARLY_ALL, SOME
 from packcore.read.notes import Notes
+from packcore.read.table.table import Table
 from packcore.wording import listing, quoted
 
 _RECORD = re.compile(r"""\{\s*["'][^"']*["']\s*:""")
 _RARER_SEPARATORS = (*cells.OTHER_COMMAS, " + ")  # sooner part of an answer, even where lists are likely
 _SEPARATORS = (";#", *",;|\n", *_RARER_SEPARATORS)  # the earlier wins a tie; SharePoint writes `;#`
 _JUDGED_VALUES = 5000
+_JUDGED_FOR_COUNTS = 500  # columns, and values of each: a way of writing counts shows early
 _MIXING = 0.25  # parts of names, such as `Doe, Jane` and `Austin, TX`, change places less often
 
 
@@ -128,6 +131,15 @@ def _is_spaced_list(profile: Profile) -> bool:
     if all(map(cells.is_whole, words.uses)):
         return differ or is_called
     return is_called and profile.name.lower().endswith(("s", "basket")) and differ and words.moving > _MIXING
+
+
+def listed_items(table: Table, reading: Reading) -> Iterator[str]:
+    """Some of the items that stand in baskets and lists."""
+    rules = {rule.column: rule for rule in reading.rules}
+    for column in table.columns[:_JUDGED_FOR_COUNTS] if reading.layout in ("baskets", "table") else ():
+        rule = rules.get(column.name, ColumnRule(column.name, "items"))
+        for text in column.values[:_JUDGED_FOR_COUNTS] if rule.role in ("items", "list") else ():
+            yield from cells.split_list(text, *rule.words) if rule.words else filter(None, [text])
 
 
 def count_style(items: Iterable[str]) -> tuple[str, bool]:

@@ -6,19 +6,19 @@ from collections.abc import Collection
 import numpy as np
 
 from packcore.data import cells
+from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MANY, MOST
 from packcore.read.detect.shape import Shape
-from packcore.read.detect.thresholds import FEW, HALF, HANDFUL, MANY, MOST
 from packcore.read.table.table import Table
 
 _PADDING = re.compile(r"(?i)none|0|0\.0|[-.]+")
 _END_MARK = re.compile(r"(?i)-\d+|0|[^\w\s]+|end|eo[flt]")
-_MARKS = 3  # yes, no and a header: a column with no more values belongs to a matrix
+_MOST_MATRIX_VALUES = 3  # yes, no and a header: a column with no more values belongs to a matrix
 _DOTS = (".", "..", "...", "…", "·", "_", "--")
 
 
 def placeholders(table: Table, missing: Collection[str], may_be_baskets: bool) -> tuple[str, ...]:
     found = _dots(table, missing)
-    if may_be_baskets and len(table.columns) > 2 and len(table.columns[1].values) > _MARKS:
+    if may_be_baskets and len(table.columns) > 2 and len(table.columns[1].values) > _MOST_MATRIX_VALUES:
         found += _after_items(table, missing)
     return tuple(dict.fromkeys(found))
 

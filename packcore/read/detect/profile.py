@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from packcore.data import cells
 from packcore.data.options import ReadOptions
 from packcore.read.detect import vocabulary
-from packcore.read.detect.thresholds import FEW, HALF, HANDFUL, MANY, MOST, SOME
+from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MANY, MOST, SOME
 from packcore.read.table.column import Column, Flags, PackedTexts, picked
 from packcore.read.table.table import Table
 

@@ -4,10 +4,9 @@ import re
 
 from packcore.data import cells
 from packcore.read.detect import vocabulary
+from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MOST, OFTEN, SOME, TIP
 from packcore.read.detect.groups import Grouping
 from packcore.read.detect.profile import Profile
-from packcore.read.detect.signs import TIP
-from packcore.read.detect.thresholds import FEW, HALF, HANDFUL, MOST, OFTEN, SOME
 
 _BARCODE = re.compile(r"\d{8}|\d{12,14}")
 _FINELY_MEASURED = re.compile(r"-?\d*[.,]\d{4,}")  # money has two decimals, and a weight three

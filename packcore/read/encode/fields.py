@@ -3,59 +3,72 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import pairwise
 from math import inf, isfinite
 from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data.cells import natural_order, number
+from packcore.data.cells import natural_order, number, number_text
 from packcore.data.file_cells import Cells, Lines
-from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
+from packcore.data.reading import ColumnRule, Reading
 from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.monitor import checkpoint
-from packcore.read.detect import vocabulary
 from packcore.read.detect.profile import Profile
-from packcore.read.encode.bins import bin_names
 from packcore.read.encode.transactions import Transactions
+
+# A few yes/no columns in a table are facts about a row. From this many on, they are its basket.
+_FEWEST_ITEMS_IN_A_TABLE = 20
+
+
+def schema_of(columns: Iterable[Field], layout: str) -> Schema:
+    """Whether the rows are baskets follows from the layout and the number of items, and from no cell."""
+    columns = tuple(columns)
+    n_items = sum(len(column.attributes) for column in columns if column.holds_items)
+    is_baskets = layout != "table" or n_items >= _FEWEST_ITEMS_IN_A_TABLE
+    return Schema(columns, is_baskets, "basket" if layout in ("baskets", "long") else "row")
 
 
 class Kept(NamedTuple):
+    """What a Dataset keeps of its file: the columns that give no attributes, and the cells."""
+
     beside: list[Field]
     cells: dict[str, Cells]
     lines: Lines | None
 
 
-def kept_cells(transactions: Transactions, profiles: Sequence[Profile], reading: Reading) -> Kept:
-    """The cells of all columns but those that only hold items, which the attributes tell already."""
-    roles = {rule.column: rule.role for rule in reading.rules}
+def kept_cells(
+    transactions: Transactions, profiles: Sequence[Profile], reading: Reading, kinds: Mapping[str, Kind]
+) -> Kept:
+    """The cells of all columns but those that only hold items, which the attributes tell already.
+
+    `kinds` says what each column holds that gives no attributes.
+    """
+    roles, price_column = {rule.column: rule.role for rule in reading.rules}, reading.options.price_column
     of_rows, beside, cells, varying = transactions.of_rows, [], {}, {}
     first_rows = None if of_rows is None else transactions.first_rows()
     for profile in profiles:
-        role = roles.get(profile.name, "items")
-        if role in ("items", "label") or (
-            role == "presence" and reading.layout == "matrix" and not has_blanks(profile)
-        ):
+        name, role = profile.name, roles.get(profile.name, "items")
+        is_matrix_item = role == "presence" and reading.layout == "matrix" and not has_blanks(profile)
+        if role in ("items", "label") or is_matrix_item:
             continue
         checkpoint()
-        is_beside = role in (*OPTIONAL_ROLES, "key")
-        kind = _kind_beside(profile, role, transactions.total) if is_beside else None
-        is_price = profile.name == reading.options.price_column
-        kind = "number" if kind and is_price else kind
-        own = cells[profile.name] = cells_of(
-            profile, kind == "number" or is_price or role in ("bins", "number")
-        )
+        kind = kinds.get(name)
+        are_numbers = kind == "number" or name == price_column or role in ("bins", "number")
+        by_row = cells[name] = cells_of(profile, are_numbers)
         if first_rows is not None:
-            cells[profile.name] = own.take(first_rows)
-            if role != "key" and (cells[profile.name].codes[of_rows] != own.codes).any():
-                varying[profile.name] = own
+            cells[name] = by_row.take(first_rows)
+            if role != "key" and (cells[name].codes[of_rows] != by_row.codes).any():
+                varying[name] = by_row
         if kind:
-            is_whole, varies = kind == "number" and profile.are_integers, profile.name in varying
+            is_whole = kind == "number" and profile.are_integers
             beside.append(
-                Field(profile.name, kind, is_whole=is_whole, has_gaps=profile.has_gaps, varies=varies)
+                Field(name, kind, is_whole=is_whole, has_gaps=profile.has_gaps, varies=name in varying)
             )
-    if of_rows is None or not (varying or reading.options.price_column in cells):
+    if of_rows is None or not (varying or price_column in cells):
         return Kept(beside, cells, None)
-    items = {one.name: cells_of(one, False) for one in profiles if roles.get(one.name) == "items"}
+    holding_items = (profile for profile in profiles if roles.get(profile.name) == "items")
+    items = {profile.name: cells_of(profile, are_numbers=False) for profile in holding_items}
     return Kept(beside, cells, Lines(of_rows, items | varying))
 
 
@@ -69,15 +82,14 @@ def cells_of(profile: Profile, are_numbers: bool) -> Cells:
     return Cells(values, profile.column.dense(), profile.known, profile.numbers if are_numbers else None)
 
 
-def _kind_beside(profile: Profile, role: str, transactions: int) -> Kind:
-    if profile.is_date:
-        return "date"
-    is_code = role in ("id", "key") or profile.is_called(vocabulary.ID, vocabulary.PERSON, vocabulary.CODE)
-    if not is_code and profile.distinct and profile.is_mostly_numeric:
-        return "number"
-    if role == "id" or 2 * profile.distinct > transactions:
-        return "id" if is_code or profile.is_coded else "text"
-    return "category"
+def bin_names(edges: Sequence[float]) -> list[str]:
+    """As attribute names spell the bins. Stored models have these names, so they never change."""
+    texts = [number_text(edge) for edge in edges]
+    return [
+        f"below {texts[0]}",
+        *(f"{low} to <{high}" for low, high in pairwise(texts)),
+        f"{texts[-1]} and up",
+    ]
 
 
 def value_field(rule: ColumnRule, values: Sequence[str], profile: Profile | None = None) -> Field:
@@ -118,4 +130,4 @@ def schema_of_origins(
         field = replace(value_field(rule, values), attributes=tuple(by_value.get(one, "") for one in values))
         columns.append(field.over(origins))
     layout = reading.layout if reading else "table" if origins else ""
-    return Schema.of_columns(Schema(tuple(columns)).over(list(names)).columns, layout)
+    return schema_of(Schema(tuple(columns)).over(list(names)).columns, layout)

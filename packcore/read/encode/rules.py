@@ -1,7 +1,7 @@
 """Apply a Reading's rules to a table. Nothing is detected here, so new rows get the same names and bins."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice
@@ -11,19 +11,16 @@ import numpy as np
 from packcore.data import cells, limits
 from packcore.data.dataset import Dataset
 from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
-from packcore.data.schema import Field, Schema
+from packcore.data.schema import Field, Kind, Schema
 from packcore.monitor import checkpoint
 from packcore.read.attributes import ColumnGroup, Group, PairGroup, assemble
 from packcore.read.detect.profile import Profile, profiles_of
-from packcore.read.encode.bins import bin_names
-from packcore.read.encode.fields import Kept, has_blanks, kept_cells, value_field
+from packcore.read.encode.fields import Kept, bin_names, has_blanks, kept_cells, schema_of, value_field
 from packcore.read.encode.transactions import Transactions
 from packcore.read.notes import Notes
 from packcore.read.table.column import Codes, tidy
-from packcore.read.table.table import Table, distinct_names
+from packcore.read.table.table import distinct_names
 from packcore.wording import counted, listing, quoted
-
-_JUDGED_VALUES = 500
 
 
 @dataclass
@@ -48,6 +45,12 @@ class Encoded:
         counts = chain.from_iterable(group.supports().tolist() for group in self.groups)
         return dict(zip(names, counts, strict=True))
 
+    @cached_property
+    def column_of(self) -> dict[str, str]:
+        """The column that each attribute comes from."""
+        columns = (group.field.name for group in self.groups for _ in group.names)
+        return dict(zip(self.supports, columns, strict=True))
+
     def dataset(self, names: Sequence[str], notices: Sequence[str] = ()) -> Dataset:
         """The transactions over exactly these attributes."""
         plain = assemble(self.groups, list(self.supports), names, self.transactions.total)
@@ -67,33 +70,24 @@ class Encoded:
         place = {name: place for place, name in enumerate(self.transactions.table.names)}
         in_order = sorted((*read, *self.kept.beside), key=lambda column: place.get(column.name, -1))
         columns = Schema(tuple(in_order)).over(data.names).columns
-        return Schema.of_columns((_with_gaps(column, data) for column in columns), self.reading.layout)
+        return schema_of((_with_gaps(column, data) for column in columns), self.reading.layout)
 
 
 def _with_gaps(column: Field, data: Dataset) -> Field:
-    if column.kind in ("items", "yes/no") or not column.attributes:
+    if column.holds_items or not column.attributes:
         return column
     return replace(
         column, has_gaps=sum(map(data.supports.__getitem__, column.attributes)) < data.transactions
     )
 
 
-def listed_items(table: Table, reading: Reading) -> Iterator[str]:
-    """Some of the items that stand in baskets and lists."""
-    rules = {rule.column: rule for rule in reading.rules}
-    for column in table.columns[:_JUDGED_VALUES] if reading.layout in ("baskets", "table") else ():
-        rule = rules.get(column.name, ColumnRule(column.name, "items"))
-        for text in column.values[:_JUDGED_VALUES] if rule.role in ("items", "list") else ():
-            yield from cells.split_list(text, *rule.words) if rule.words else filter(None, [text])
-
-
-def encode(transactions: Transactions, reading: Reading, notes: Notes) -> Encoded:
+def encode(transactions: Transactions, reading: Reading, kinds: Mapping[str, Kind], notes: Notes) -> Encoded:
     rules = {rule.column: rule for rule in reading.rules}
     default_role = "items" if reading.layout == "baskets" else "left out"
     groups: list[Group] = []
     holding_items, read, style = [], [], reading.options.item_counts
     profiles = profiles_of(transactions.table, reading.options)
-    kept = kept_cells(transactions, profiles, reading)
+    kept = kept_cells(transactions, profiles, reading, kinds)
     for profile in profiles:
         rule = rules.get(profile.name, ColumnRule(profile.name, default_role))
         if rule.role in (*OPTIONAL_ROLES, "key"):

@@ -10,12 +10,15 @@ import numpy as np
 
 from packcore.data import cells
 from packcore.data.options import ReadOptions
-from packcore.read.detect.thresholds import ENOUGH, FEW, HANDFUL
-from packcore.read.formats.delimiters import detect_delimiter, has_double_colons
-from packcore.read.formats.lines import lenient_rows, split_rows, text_lines
+from packcore.read.detect.evidence import ENOUGH, FEW, HANDFUL
+from packcore.read.formats.dialect import (
+    detect_delimiter,
+    has_double_colons,
+    has_single_quotes,
+    with_double_quotes,
+)
+from packcore.read.formats.lines import lenient_rows, split_one_byte_cells, split_rows, text_lines
 from packcore.read.formats.loaded import Loaded
-from packcore.read.formats.one_byte_cells import split_one_byte_cells
-from packcore.read.formats.single_quotes import has_single_quotes, with_double_quotes
 from packcore.read.notes import Notes
 from packcore.read.table.table import Table
 

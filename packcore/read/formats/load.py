@@ -1,14 +1,19 @@
-"""Choose the reader for a source. A file is known by its content, whatever its name."""
+"""Choose the reader for a source. A file is known by its content, whatever its name.
 
+A new format is one module, and one line in `BINARY` or `TEXT`.
+"""
+
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
+from typing import NamedTuple
 
 from packcore.data import limits
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
-from packcore.read.formats import registry, workbook
+from packcore.read.formats import arff, delimited, json_rows, mining_tools, parquet, workbook
 from packcore.read.formats.decoding import to_utf8
 from packcore.read.formats.files import file_bytes, is_file
 from packcore.read.formats.lines import text_lines
@@ -18,6 +23,32 @@ from packcore.read.notes import Notes
 from packcore.read.table.table import named
 
 _WORKING_COPIES = 3  # at its peak, reading long-form text takes about this many times its size on top
+
+
+class Format(NamedTuple):
+    recognises: Callable[[bytes], object]
+    load: Callable[[bytes, ReadOptions, Notes], Loaded]
+    ending: str = ""  # that the file's name must have, where its content cannot tell
+
+
+# The first that recognises a file reads it. Those of text get it as UTF-8.
+BINARY = (
+    Format(workbook.is_workbook, workbook.load_workbook),
+    Format(parquet.is_parquet, parquet.load_parquet),
+)
+TEXT = (
+    Format(arff.is_arff, arff.load_arff),
+    Format(mining_tools.is_krimp, mining_tools.load_krimp),
+    Format(mining_tools.is_spmf, mining_tools.load_spmf),
+    Format(json_rows.is_json, json_rows.load_json),
+    Format(mining_tools.has_orange_marks, mining_tools.load_orange, ".basket"),
+    Format(bool, delimited.load_delimited),
+)
+# Released models may have taken the marks of Krimp and SPMF, or Orange's meta attributes, for items.
+AS_ONCE_READ = (
+    Format(mining_tools.has_orange_marks, mining_tools.load_orange_with_metas, ".basket"),
+    TEXT[-1],
+)
 
 
 def load(
@@ -57,12 +88,12 @@ def sheets_of(source: object) -> tuple[str, ...]:
 def load_bytes(
     data: bytes, name: str, options: ReadOptions, notes: Notes, as_once_read: bool = False
 ) -> Loaded:
-    for binary in registry.BINARY:
+    for binary in BINARY:
         if binary.recognises(data):
             return binary.load(data, options, notes)
     limits.check_memory(_WORKING_COPIES * len(data), "Reading the file")
     text, encoding = to_utf8(data, options.encoding, notes)
     checkpoint()
-    formats = registry.AS_ONCE_READ if as_once_read else registry.TEXT
+    formats = AS_ONCE_READ if as_once_read else TEXT
     found = next(one for one in formats if name.lower().endswith(one.ending) and one.recognises(text))
     return found.load(text, replace(options, encoding=encoding), notes)

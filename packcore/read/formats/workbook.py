@@ -11,7 +11,7 @@ from packcore.data import limits
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import Cancelled, checkpoint
-from packcore.read.detect.thresholds import MANY
+from packcore.read.detect.evidence import MANY
 from packcore.read.formats.delimited import unpasted
 from packcore.read.formats.files import ZIP
 from packcore.read.formats.loaded import Loaded

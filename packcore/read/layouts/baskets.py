@@ -1,20 +1,43 @@
-"""Baskets: each cell of a row holds one item, so a cell's position means nothing."""
+"""Baskets: each row holds the items of one transaction, in one of three forms.
+
+- *cells*: each cell holds an item, so a cell's position means nothing.
+- *slots*: numbered columns, such as `item1` and `item2`, hold an item each. A basket that fills them all
+  may be continued in the next row, which makes the file long form.
+- *lists*: one column lists the items in each of its cells.
+"""
 
 from collections import Counter
 from collections.abc import Iterator
 
 from packcore.data import cells
+from packcore.read.detect import roles, vocabulary
 from packcore.read.detect.columns import is_id
-from packcore.read.detect.profile import profiles_of
-from packcore.read.detect.shape import COUNT, ID, Shape
-from packcore.read.detect.signs import DECISIVE, HINT, STRONG, Rating
-from packcore.read.detect.thresholds import FEW, HALF, RARE, SOME
+from packcore.read.detect.evidence import (
+    CLEAR,
+    DECISIVE,
+    FAIR,
+    FEW,
+    HALF,
+    HINT,
+    MOST,
+    OFTEN,
+    RARE,
+    SOME,
+    STRONG,
+    TIP,
+    Rating,
+    weigh,
+)
+from packcore.read.detect.groups import Grouping
+from packcore.read.detect.lists import list_separator, with_whole_options
+from packcore.read.detect.profile import Profile, profiles_of
+from packcore.read.detect.shape import COUNT, ID, MOST_LEADING, Shape
 from packcore.read.layouts.draft import Draft, Proposal, SheetView
 
 _FEWEST_LONGER = 3  # one or two rows that are too long are faults
 
 
-def assess(view: SheetView) -> Iterator[Proposal]:
+def assess_cells(view: SheetView) -> Iterator[Proposal]:
     sheet, options = view.sheet, view.options
     if view.slots or not view.may_list_items:
         return
@@ -55,10 +78,10 @@ def _under_header(view: SheetView) -> Rating:
     return rating._replace(score=min(rating.score - STRONG, -HINT) if items.moving > HALF else -DECISIVE)
 
 
-def plan(draft: Draft, view: SheetView) -> None:
+def plan_cells(draft: Draft, view: SheetView) -> None:
     """Give a rule to each column that holds anything but single items."""
     options, table = draft.options, view.ragged
-    for name, reason in () if view.sheet.has_bare_rows else _other_columns(view):
+    for name, reason in () if view.sheet.has_bare_rows else _columns_without_items(view):
         if name not in options.put_back + options.categorical:
             draft.leave_out(name, "id" if reason == ID else reason)
     for name in table.names if options.list_separator else ():
@@ -71,9 +94,112 @@ def plan(draft: Draft, view: SheetView) -> None:
         )
 
 
-def _other_columns(view: SheetView) -> list[tuple[str, str]]:
+def _columns_without_items(view: SheetView) -> list[tuple[str, str]]:
     found = dict(zip(view.ragged.names, view.shape.leading, strict=False))
     for profile in profiles_of(view.ragged, view.options) if view.options.header else ():
         if not profile.is_text and is_id(profile, False, view.options):
             found[profile.name] = ID
     return list(found.items())
+
+
+def assess_slots(view: SheetView) -> Iterator[Proposal]:
+    if not (slots := view.slots):
+        return
+    others = _columns_besides_slots(view)
+    if slots.is_called_items and len(others) <= MOST_LEADING:
+        yield Proposal(Rating(DECISIVE + TIP, "the header numbers the items"), {})
+        return
+    # Two slots beside columns that describe the row are sooner a first and a second choice in a table.
+    describing = [one for one in others if one not in view.useless and not _may_be_key(one)]
+    score = min(slots.score, len(slots.names) - CLEAR - TIP) - HINT * len(describing)
+    if slots.is_doubtful and (describing or len(slots.companions) > len(slots.names)):
+        score = min(score, -HINT)
+    yield Proposal(Rating(score, "numbered columns draw on the same items"), {})
+
+
+def assess_continued_slots(view: SheetView) -> Iterator[Proposal]:
+    if not view.slots or view.options.key_columns or view.options.item_column:
+        return
+    (alone,), names = assess_slots(view), view.slots.names
+    last = next((one for one in view.profiles if one.name == names[-1] and one.has_gaps), None)
+    if last is None:
+        return
+    for key in filter(_may_be_key, _columns_besides_slots(view)):
+        grouping = Grouping.of(key)
+        if grouping.stands_together and last.known[last.column.codes_at(grouping.continued)].mean() >= MOST:
+            rating = Rating(alone.rating.score + FAIR, "full rows go on in the next")
+            yield Proposal(rating, {"key_columns": (key.name,), "item_column": names[0]})
+            return
+
+
+def _columns_besides_slots(view: SheetView) -> list[Profile]:
+    return [one for one in view.profiles if view.slots and one.name not in view.slots.companions]
+
+
+def _may_be_key(profile: Profile) -> bool:
+    is_id = roles.key_name(profile) or (
+        roles.is_reference(profile) and profile.distinct > OFTEN * profile.filled
+    )
+    return bool(is_id and profile.distinct)
+
+
+def plan_slots(draft: Draft, view: SheetView) -> None:
+    slots = {*(view.slots.names if view.slots else ())}
+    written = {*view.sheet.table.names[: len(view.sheet.header)]}  # Cells past the header hold more items.
+    for profile in view.profiles:
+        if profile.name in written and not (profile.name in slots or view.is_wanted(profile)):
+            reason = view.useless.get(profile, "not one of the numbered item columns")
+            draft.leave_out(profile.name, "id" if profile.is_unique and _may_be_key(profile) else reason)
+        elif draft.options.list_separator:
+            draft.assign(profile.name, "items", draft.options.list_separator)
+
+
+def assess_lists(view: SheetView) -> Iterator[Proposal]:
+    options, profiles = view.options, view.profiles
+    if options.item_column:
+        yield Proposal(Rating(0, ""), {"item_column": options.item_column})
+        return
+    is_alone = len(profiles) == 1
+    varied = [one for one in profiles if (one.distinct > 1 and not one.is_yes_no) or is_alone]
+    lists = [profile for profile in varied if list_separator(profile, options, expected=is_alone)]
+    if is_alone and not lists and _holds_single_items(profiles[0], bool(options.header)):
+        yield Proposal(Rating(STRONG, "its one column names items"), {"item_column": profiles[0].name})
+    # Without a header, gaps after the first column are the padding of baskets.
+    if view.fault or (not options.header and any(profile.has_gaps for profile in profiles[1:])):
+        return
+    for profile in lists:
+        others = [other for other in profiles if other is not profile]
+        is_pair = len(others) == 1 and (others[0].is_unique or (others[0].is_numeric and not options.header))
+        rating = weigh(
+            (-FAIR, True, ""),
+            (CLEAR + FAIR, profile.is_called(*vocabulary.ITEM_CHOICES), "the column is called so"),
+            (
+                DECISIVE - FAIR,
+                is_pair or all(other in view.useless for other in others),
+                "the rest are ids and dates",
+            ),
+        )
+        yield Proposal(Rating(rating.score, "its cells hold lists"), {"item_column": profile.name})
+
+
+def _holds_single_items(profile: Profile, has_header: bool) -> bool:
+    return (
+        profile.is_called(*vocabulary.ITEM_CHOICES) and not profile.is_yes_no
+        if has_header
+        else profile.is_text
+    )
+
+
+def plan_lists(draft: Draft, view: SheetView) -> None:
+    for profile in view.profiles:
+        is_list = profile.name == draft.options.item_column
+        if is_list or view.is_wanted(profile):
+            separator = list_separator(profile, view.options, expected=is_list)
+            words = with_whole_options(profile, separator or "", draft.options, draft.notes, are_items=True)
+            draft.assign(profile.name, "items", *words)
+            if is_list:
+                draft.settle(list_separator=words[0])
+        else:
+            is_first = profile is view.profiles[0]
+            names_rows = profile.is_unique and (is_first or is_id(profile, False, draft.options))
+            draft.leave_out(profile.name, "id" if names_rows else "not the list of items")

@@ -10,11 +10,10 @@ from packcore.data.options import ReadOptions
 from packcore.data.reading import ColumnRule
 from packcore.errors import PackcoreError
 from packcore.read.detect.columns import is_flawed_index, is_id, unusable
+from packcore.read.detect.evidence import Rating
 from packcore.read.detect.lists import list_separator
 from packcore.read.detect.profile import Profile, profiles_of
-from packcore.read.detect.shape import Shape
-from packcore.read.detect.signs import Rating
-from packcore.read.detect.slots import Slots, find_slots
+from packcore.read.detect.shape import Shape, Slots, find_slots
 from packcore.read.notes import Notes
 from packcore.read.table.sheet import Sheet, aligned
 from packcore.read.table.table import Table

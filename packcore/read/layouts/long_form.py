@@ -13,11 +13,29 @@ from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.read.detect import roles, vocabulary
+from packcore.read.detect.evidence import (
+    CLEAR,
+    CLOSE,
+    DECISIVE,
+    ENOUGH,
+    FAIR,
+    HANDFUL,
+    HINT,
+    MANY,
+    MOST,
+    NEARLY_ALL,
+    OFTEN,
+    RARE,
+    SOME,
+    STRONG,
+    TIP,
+    Rating,
+    Sign,
+    weigh,
+)
 from packcore.read.detect.groups import Grouping
 from packcore.read.detect.lists import list_separator
 from packcore.read.detect.profile import Profile
-from packcore.read.detect.signs import CLEAR, CLOSE, DECISIVE, FAIR, HINT, STRONG, TIP, Rating, Sign, weigh
-from packcore.read.detect.thresholds import ENOUGH, HANDFUL, MANY, MOST, NEARLY_ALL, OFTEN, RARE, SOME
 from packcore.read.layouts.draft import Draft, Proposal, SheetView
 from packcore.wording import listing, quoted
 

@@ -6,9 +6,21 @@ from itertools import takewhile
 import numpy as np
 
 from packcore.read.detect.columns import totals
+from packcore.read.detect.evidence import (
+    DECISIVE,
+    FAIR,
+    FEW,
+    HALF,
+    HANDFUL,
+    HINT,
+    MANY,
+    NEARLY_ALL,
+    OFTEN,
+    STRONG,
+    TIP,
+    Rating,
+)
 from packcore.read.detect.profile import Profile
-from packcore.read.detect.signs import DECISIVE, FAIR, HINT, STRONG, TIP, Rating
-from packcore.read.detect.thresholds import FEW, HALF, HANDFUL, MANY, NEARLY_ALL, OFTEN
 from packcore.read.detect.vocabulary import plain_name
 from packcore.read.layouts.draft import Draft, Proposal, SheetView
 from packcore.wording import listing

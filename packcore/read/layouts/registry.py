@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from packcore.data.options import ReadOptions
 from packcore.monitor import checkpoint
-from packcore.read.detect.signs import CLOSE, DECISIVE
-from packcore.read.layouts import baskets, listed, long_form, matrix, slots, table
+from packcore.read.detect.evidence import CLOSE, DECISIVE
+from packcore.read.layouts import baskets, long_form, matrix, table
 from packcore.read.layouts.draft import Draft, Proposal, SheetView
 
 LONG_SETTINGS = ("key_columns", "item_column", "quantity_column")
@@ -22,12 +22,12 @@ class Layout(NamedTuple):
 
 # The earlier wins a tie.
 LAYOUTS = (
-    Layout("long", slots.assess_continued, long_form.plan, LONG_SETTINGS),
-    Layout("baskets", slots.assess, slots.plan, by_position=False),
-    Layout("baskets", baskets.assess, baskets.plan, by_position=False),
+    Layout("long", baskets.assess_continued_slots, long_form.plan, LONG_SETTINGS),
+    Layout("baskets", baskets.assess_slots, baskets.plan_slots, by_position=False),
+    Layout("baskets", baskets.assess_cells, baskets.plan_cells, by_position=False),
     Layout("table", table.assess, table.plan),
     Layout("matrix", matrix.assess, matrix.plan),
-    Layout("baskets", listed.assess, listed.plan, ("item_column",)),
+    Layout("baskets", baskets.assess_lists, baskets.plan_lists, ("item_column",)),
     Layout("long", long_form.assess, long_form.plan, LONG_SETTINGS),
 )
 

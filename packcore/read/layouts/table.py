@@ -7,12 +7,11 @@ import numpy as np
 from packcore.data.options import DEFAULT_BINS
 from packcore.monitor import checkpoint
 from packcore.read.detect import vocabulary
+from packcore.read.detect.bins import bin_edges
 from packcore.read.detect.columns import tick_boxes
+from packcore.read.detect.evidence import ENOUGH, FEW, HANDFUL, MANY, RARE, SOME, Rating
 from packcore.read.detect.lists import list_separator, with_whole_options
 from packcore.read.detect.profile import Profile
-from packcore.read.detect.signs import Rating
-from packcore.read.detect.thresholds import ENOUGH, FEW, HANDFUL, MANY, RARE, SOME
-from packcore.read.encode.bins import bin_edges
 from packcore.read.layouts.draft import Draft, Proposal, SheetView
 from packcore.wording import listing, quoted
 

@@ -18,7 +18,7 @@ from packcore.data.dataset import Dataset
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError, TooLargeError
-from packcore.read.detect.thresholds import HANDFUL, MANY, MOST, NEARLY_ALL
+from packcore.read.detect.evidence import HANDFUL, MANY, MOST, NEARLY_ALL
 from packcore.read.encode.rules import Encoded
 from packcore.read.formats.files import file_bytes, is_file
 from packcore.read.formats.load import load, sheets_of

@@ -13,8 +13,8 @@ from packcore.data import cells
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
 from packcore.errors import PackcoreError
+from packcore.read.detect.evidence import HALF
 from packcore.read.detect.shape import share
-from packcore.read.detect.thresholds import HALF
 from packcore.read.detect.vocabulary import plain_name
 from packcore.read.formats.loaded import Loaded
 from packcore.read.notes import Notes

@@ -11,11 +11,10 @@ from packcore.data import cells
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.read.detect import vocabulary
-from packcore.read.detect.thresholds import ENOUGH, HALF, HANDFUL, MANY, SOME
+from packcore.read.detect.evidence import ENOUGH, HALF, HANDFUL, MANY, SOME
 from packcore.read.notes import Notes, row_listing
 from packcore.read.table.column import Column, Flags, count_codes
-from packcore.read.table.header import Start
-from packcore.read.table.subheader import without_subheader
+from packcore.read.table.header import Start, without_subheader
 from packcore.read.table.table import Table, named
 from packcore.wording import quoted
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 
 from packcore.data import cells
 from packcore.data.options import ReadOptions
+from packcore.read.detect.evidence import MOST
 from packcore.read.detect.placeholders import placeholders
-from packcore.read.detect.thresholds import MOST
 from packcore.read.formats.loaded import Loaded
 from packcore.read.notes import Notes
 from packcore.read.table import body

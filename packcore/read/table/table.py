@@ -14,7 +14,7 @@ import numpy as np
 from packcore.data import limits
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
-from packcore.read.detect.thresholds import HANDFUL
+from packcore.read.detect.evidence import HANDFUL
 from packcore.read.notes import Notes
 from packcore.read.table.column import Codes, Column, Flags, count_codes, numbering, tidy
 from packcore.wording import listing, quoted

@@ -1,10 +1,10 @@
-"""Find what separates the cells in some lines of text."""
+"""The dialect of delimited text, judged from some lines: what separates the cells, and what quotes them."""
 
 import re
 from collections import Counter
 
 from packcore.data import cells
-from packcore.read.detect.thresholds import HALF, MANY, MOST
+from packcore.read.detect.evidence import HALF, MANY, MOST
 
 # Rarest in ordinary text first, since that one wins a tie.
 _DELIMITERS = "\t;|,"
@@ -67,3 +67,31 @@ def _words_stand_alone(lines: list[str]) -> bool:
     uses = Counter(word for line in set(lines) for word in set(line.split()))
     free = sum(count for word, count in uses.items() if count > 1 or word == '""' or cells.is_number(word))
     return free > _FREE_WORDS * uses.total()
+
+
+def _quoted_cell(delimiter: str) -> re.Pattern[str]:
+    """Matches a cell between double quotes too, so that nothing inside one is taken for a cell."""
+    edge = re.escape(delimiter)
+    single = rf"b?'((?:''|\\'|[^'\n]|'(?! *(?:{edge}|$))){{0,1000}}+)'"
+    return re.compile(rf"""(?<![^\n{edge}]) *+(?:"(?:[^"]|"")*+"|{single})(?= *(?:{edge}|$))""", re.MULTILINE)
+
+
+def has_single_quotes(lines: list[str], delimiter: str) -> bool:
+    """Whether cells stand between single quotes, as Weka and SQL tools write them, or Python's `b'red'`.
+
+    Most lines must have such a cell, and none a quote that could be an apostrophe.
+    """
+    if sum("'" in line for line in lines) <= len(lines) / 2:
+        return False
+    cell = _quoted_cell(delimiter)
+    quoted = sum(any(match[1] is not None for match in cell.finditer(line)) for line in lines)
+    return quoted > len(lines) / 2 and not any(re.search(r"(?<!\w)'", cell.sub("", line)) for line in lines)
+
+
+def with_double_quotes(text: bytes, delimiter: str) -> bytes:
+    def requoted(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return match[0]
+        return '"' + match[1].replace("''", "'").replace("\\'", "'").replace('"', '""') + '"'
+
+    return _quoted_cell(delimiter).sub(requoted, text.decode()).encode()

@@ -1,8 +1,24 @@
-"""Signs for and against a reading, and what they weigh."""
+"""The shares, counts and points that detection goes by. A number that only one file needs is named there.
+
+A *sign* is something that a file shows for or against a reading. Their points add up to its score.
+"""
 
 from typing import NamedTuple
 
-from packcore.read.detect.thresholds import HALF, HANDFUL
+# Shares of rows, cells or values.
+NEARLY_ALL = 0.95  # a rule of the file, broken only by slips
+MOST = 0.9  # a rule that also survives a few remarks or placeholders among some dozen values
+HALF = 0.5
+OFTEN = 0.3  # too frequent to be an exception to a rule
+SOME = 0.2  # too frequent for an accident
+FEW = 0.1  # what is left by MOST
+RARE = 0.02  # a slip of whoever typed it
+
+# Counts.
+HANDFUL = 5  # fewer rows or values show no pattern, since chance gives any
+ENOUGH = 10  # an order or a type that holds for so many rows is hardly chance
+MANY = 20  # more values than a list of categories usually has
+
 
 # Points for or against a reading. A plain table has none, so a layout needs more than zero to win.
 DECISIVE = 6.0  # outweighs all else that a file can show

@@ -1,13 +1,18 @@
-"""The files of SPMF and Krimp: a line of item ids for each transaction, under lines that describe them."""
+"""The files of SPMF, Krimp and Orange, which have a line of items for each transaction.
+
+SPMF and Krimp write item ids, under lines that describe them. Orange's `.basket` files have names, each
+perhaps with `=` and a quantity.
+"""
 
 import re
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice, repeat
 
-from packcore.data import limits
+from packcore.data import cells, limits
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
+from packcore.read.formats.delimited import load_delimited
 from packcore.read.formats.lines import text_lines
 from packcore.read.formats.loaded import Loaded
 from packcore.read.notes import Notes
@@ -29,6 +34,8 @@ _KRIMP_ROW = re.compile(
     re.ASCII,
 )
 _NAMED_HEADER = 5  # from version 1.5, header lines have names and rows begin with their size
+# In Orange, a bar begins the classes, which are items like the rest.
+_ORANGE_ENTRY = re.compile(r'[#;].*|(?:"[^"]*"|[^,|;#])+')
 
 
 def is_spmf(text: bytes) -> bool:
@@ -107,3 +114,27 @@ def _krimp_rows(text: bytes, notes: Notes) -> Iterator[re.Match[str]]:
 
 def _as_baskets(table: Table, file_format: str, options: ReadOptions) -> Loaded:
     return Loaded(table, file_format, replace(options, layout="baskets", header=False), usual_missing=())
+
+
+def has_orange_marks(text: bytes) -> bool:
+    return re.search(rb"[=;#]", text) is not None
+
+
+def load_orange(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
+    if options.layout not in (None, "baskets") or options.delimiter:
+        return load_delimited(text, options, notes)
+    lines = (
+        [entry for entry in _ORANGE_ENTRY.findall(line) if entry[0] not in "#;"] for line in text_lines(text)
+    )
+    rows = ([*filter(None, map(cells.basket_item, entries))] for entries in lines)
+    notes.say(
+        "In a .basket file, what follows '#' or ';' is no item, and '=' begins a quantity: above zero means "
+        "present. With a 'delimiter' setting it is read as plain text."
+    )
+    return Loaded(
+        Table.from_rows(rows), "text", replace(options, layout="baskets", header=False, skip_rows=0)
+    )
+
+
+def load_orange_with_metas(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
+    return load_orange(re.sub(rb'("[^"\n]*")|;', lambda match: match[1] or b",", text), options, notes)

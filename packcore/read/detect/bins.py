@@ -1,10 +1,12 @@
-"""Learned cuts: a column of numbers is cut where that tells the most about some other column, its *partner*.
+"""Where to cut a column of numbers into bins: at quantiles, or at learned cuts.
 
-A cut is made while it saves more bits than its place, its partner and the further counts cost. A column
-without such a cut keeps its quantiles. In a second round the partners have their own learned cuts, and come
-also crossed with the cuts that told about them: "x above 9 and y below 3" shows y's cut only where x is high.
+A learned cut is where the column tells the most about some other column, its *partner*. Cuts are added while
+each saves more bits than it costs to name its place, its partner and the further counts. A column without
+such a cut keeps its quantiles. In a second round the partners have their own learned cuts, and are also
+crossed with the cuts that told about them: "x above 9 and y below 3" shows y's cut only where x is high.
 """
 
+import math
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -22,8 +24,38 @@ from packcore.data.reading import Reading
 from packcore.data.storage import Positions
 from packcore.monitor import checkpoint
 from packcore.read.detect.profile import Profile
-from packcore.read.encode.bins import roundest
 from packcore.read.notes import Notes
+
+
+def bin_edges(numbers: NDArray[np.float64], counts: NDArray[np.intp], bins: int) -> tuple[float, ...]:
+    """Where each bin but the first begins. Equal numbers share a bin, and no bin is empty.
+
+    Each cut divides what is left, so a value that fills most rows takes one bin and not all of them.
+    """
+    values, positions = np.unique(numbers, return_inverse=True)
+    below = np.concatenate([[0], np.cumsum(np.bincount(positions, weights=counts))])
+    edges, start = [], 0
+    for left in range(min(bins, len(values)), 1, -1):
+        goal = below[start] + (below[-1] - below[start]) / left
+        # Leave a value for each bin to come.
+        cuts = below[start + 1 : len(values) - left + 2]
+        start += 1 + int(np.abs(cuts - goal).argmin())
+        edges.append(roundest(float(values[start - 1]), float(values[start])))
+    return tuple(edges)
+
+
+def roundest(low: float, high: float) -> float:
+    """The number with the fewest digits that is above `low` and at most `high`."""
+    if low < 0 <= high:
+        return 0.0
+    magnitude = math.floor(math.log10(max(abs(low), abs(high))))
+    for digits in range(max(-magnitude, -307), 16 - magnitude):
+        nearest = round(high, digits)
+        for edge in (nearest, round(nearest - 10.0**-digits, digits)):
+            if low < edge <= high:
+                return edge
+    return high
+
 
 _MOST_BINS = 6
 _MOST_COLUMNS = 1000
