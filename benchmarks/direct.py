@@ -11,7 +11,7 @@ import pandas as pd
 import packcore
 from benchmarks.hidden import swapped
 from benchmarks.measure import Table, duration, isolated, median_seconds, timed
-from packcore.model.dependencies import dependencies
+from packcore.model.links import dependencies
 from packcore.search.run import warm_up
 
 Links = set[frozenset[str]]

@@ -9,7 +9,7 @@ import numpy as np
 import packcore
 from benchmarks.measure import PAPER_SETS, Table, duration, isolated, median_seconds, timed
 from benchmarks.synthetic import toy
-from packcore.analysis.features import feature_matrix
+from packcore.model.selection import feature_matrix
 from packcore.read import read_labelled
 
 # Baseline bits, packed bits, itemsets.

@@ -11,7 +11,7 @@ import packcore
 from benchmarks.measure import Table, duration, isolated, median_seconds, timed
 from benchmarks.paper import paper_set
 from benchmarks.synthetic import Planted, random_trees, zipf_baskets
-from packcore.model.dependencies import dependencies
+from packcore.model.links import dependencies
 from packcore.search.run import warm_up
 
 

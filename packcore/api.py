@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
 
-from packcore.analysis.scoring import Bits, code_lengths
 from packcore.ask import about as abouts
 from packcore.ask import compare as comparing
 from packcore.ask import suggest as suggesting
@@ -20,6 +19,7 @@ from packcore.errors import PackcoreError, warn
 from packcore.findings.find import find
 from packcore.findings.findings import Findings
 from packcore.model.model import Model
+from packcore.model.scoring import Bits
 from packcore.read import pipeline, read_labelled, read_like
 from packcore.read.carts import read_carts
 from packcore.read.stacking import read_stacked
@@ -28,6 +28,7 @@ from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
 from packcore.report.graphs.links import links_drawing, shown_links
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.text.progress import with_progress
+from packcore.search.scoring import code_lengths
 from packcore.search.settings import make_settings
 
 

@@ -17,12 +17,12 @@ from sklearn.utils import Tags, check_consistent_length, check_random_state, col
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 
-from packcore.analysis.features import feature_matrix, itemset_name
-from packcore.analysis.scoring import Bits, code_lengths, sample
 from packcore.ask.classify import class_code_lengths, train
 from packcore.data.dataset import Dataset, unpack_bits
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError, warn
+from packcore.model.scoring import Bits
+from packcore.model.selection import feature_matrix, itemset_name
 from packcore.monitor import Monitor
 from packcore.read import read, read_like
 from packcore.read.estimator_input import (
@@ -36,6 +36,7 @@ from packcore.read.estimator_input import (
     sparse_presence,
 )
 from packcore.search.run import search
+from packcore.search.scoring import code_lengths
 from packcore.search.settings import MinSup, Settings, make_settings
 
 _NATS_PER_BIT = np.log(2)
@@ -249,7 +250,7 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
         check_is_fitted(self)
         random = np.random.default_rng(check_random_state(random_state).randint(2**31 - 1))
         return (
-            unpack_bits(sample(self.model_, n_samples, random, self.attributes_).bits, n_samples)
+            unpack_bits(self.model_.code().sample(n_samples, random, self.attributes_).bits, n_samples)
             .view(np.uint8)
             .T
         )

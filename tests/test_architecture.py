@@ -13,7 +13,7 @@ PACKAGE = ROOT / "packcore"
 # A part may import itself and the parts before it.
 LAYERS = [
     *("errors", "wording", "summary", "monitor", "writing"),
-    *("data", "read", "stats", "model", "search", "analysis", "findings", "ask", "report"),
+    *("data", "read", "stats", "model", "search", "findings", "ask", "report"),
     *("api", "estimators", "ui", "cli"),
 ]
 

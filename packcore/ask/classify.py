@@ -13,13 +13,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.analysis.scoring import Bits, code_lengths
 from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
+from packcore.model.scoring import Bits
 from packcore.monitor import Monitor
 from packcore.search.direct.targets import with_targets
+from packcore.search.scoring import code_lengths
 from packcore.search.settings import Settings
 from packcore.stats.copies import Copies, copies
 from packcore.wording import listing

@@ -6,11 +6,11 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
-from packcore.analysis.smoothing import SMOOTHINGS
 from packcore.cli import ask, commands, explain, inspection
 from packcore.cli.outputs import OUTPUTS
 from packcore.cli.terminal import BAD_INPUT, tell
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
+from packcore.model.coders import SMOOTHINGS
 from packcore.report.graphs.links import MOST_DRAWN
 from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS
 from packcore.search.settings import CRITERIA, DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, METHODS

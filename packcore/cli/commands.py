@@ -5,8 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from packcore.analysis.compare import summary
-from packcore.analysis.scoring import explain
 from packcore.ask.classify import Validation, cross_validate, train
 from packcore.cli.files import check_paths, ending_of, read_input, write_made
 from packcore.cli.given import inputs_of, options_of, settings_of
@@ -23,6 +21,7 @@ from packcore.report.files import exports
 from packcore.report.files.findings import scores_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.text.sentences import surprise_sentence
+from packcore.search.runs import summary
 from packcore.wording import counted, text_of
 
 _SHOWN_FINDINGS, _SHOWN_REPEATS = 5, 2
@@ -126,7 +125,7 @@ def score(given: Namespace) -> None:
             "bits": float(lengths[row]),
             "reasons": [
                 surprise_sentence(model, one)
-                for one in explain(model, data, row, given.smoothing)[:_SHOWN_REASONS]
+                for one in model.code(given.smoothing).costs(data, row, _SHOWN_REASONS)
             ],
         }
         for row in np.argsort(-lengths, kind="stable")[: given.top].tolist()

@@ -5,12 +5,11 @@ from itertools import product
 
 import numpy as np
 
-from packcore.analysis.links import column_of
 from packcore.data.condition import Condition, count, qualifier, rows_of
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Positions
 from packcore.findings.findings import Bundle, Finding, Repeat, Rule
-from packcore.model.dependencies import Dependency, tree_dependencies
+from packcore.model.links import Link, column_of, tree_links
 from packcore.model.model import Model
 from packcore.stats.chance import Chance
 from packcore.wording import Phrase
@@ -81,13 +80,13 @@ def itemsets_of(finding: Finding) -> list[tuple[str, ...]]:
     return [tuple(sorted(items)) for items in product(*present)] if present else []
 
 
-def links_behind(model: Model, finding: Finding) -> list[Dependency]:
+def links_behind(model: Model, finding: Finding) -> list[Link]:
     """The model's links between the finding's items or columns, strongest first."""
 
     column = partial(column_of, model)
     columns = set(map(column, finding.items))
     trees = (tree for target, tree in model.trees.items() if column(target) in columns)
-    links = (link for tree in trees for link in tree_dependencies(model, tree))
+    links = (link for tree in trees for link in tree_links(model, tree))
     return sorted(
         (link for link in links if column(link.source) in columns and not link.obvious),
         key=lambda link: (-link.bits, link.target, link.source),

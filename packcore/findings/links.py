@@ -10,7 +10,8 @@ from typing import NamedTuple, TypeVar
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.findings.rules import item_rules
-from packcore.model.dependencies import Dependency, dependencies
+from packcore.model.links import Link as Dependency
+from packcore.model.links import dependencies
 from packcore.model.model import Model
 from packcore.monitor import checkpoint, current_monitor
 from packcore.search.direct.targets import with_targets

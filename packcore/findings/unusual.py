@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.analysis.scoring import code_lengths
 from packcore.data.cells import number_text
 from packcore.data.condition import Condition, count, numbers_of, qualifier, rows_of
 from packcore.data.dataset import Dataset
@@ -19,6 +18,7 @@ from packcore.findings.findings import Bundle, Finding, Rule
 from packcore.findings.links import gathered
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
+from packcore.search.scoring import code_lengths
 from packcore.wording import Name, Phrase, names, percent
 
 Floats = NDArray[np.float64]

@@ -19,9 +19,9 @@ from packcore.data.read_only import lock_mappings
 from packcore.data.reading import Reading
 from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
-from packcore.model.paths import has_none, values_left
+from packcore.model.nodes import Node, Shift, has_none, values_left
 from packcore.model.sizes import SizeOdds
-from packcore.model.tree import Node, Shift, Tree
+from packcore.model.tree import Tree
 from packcore.read.encode.fields import schema_of_origins
 from packcore.stats.bands import band_of
 

@@ -17,9 +17,11 @@ from packcore.data.read_only import ReadOnlyDict, lock_mappings
 from packcore.data.reading import Reading
 from packcore.data.schema import Schema
 from packcore.errors import PackcoreError, warn
+from packcore.model.coders import SMOOTHINGS
 from packcore.model.file import SearchRecord, Setting, Source, model_text, read_model
 from packcore.model.intervals import Interval
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
+from packcore.model.scoring import Code
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
@@ -157,6 +159,21 @@ class Model:
             raise PackcoreError(f"The trees depend on each other in a cycle, so {stuck!r} cannot be decoded.")
         return tuple(order)
 
+    def code(self, smoothing: str | None = None) -> Code:
+        """The chances that the model gives to any rows, with which it scores and draws them."""
+        if smoothing is None:
+            # The best of many tried splits overstates its effect, and Refined tries the most.
+            smoothing = "shrunk" if self.search.method == "refined" else "half"
+        if smoothing not in SMOOTHINGS:
+            raise PackcoreError(f"smoothing must be {' or '.join(SMOOTHINGS)}, not {smoothing!r}.")
+        if smoothing not in self._codes:
+            self._codes[smoothing] = Code([self.trees[name] for name in self.order], self.sizes, smoothing)
+        return self._codes[smoothing]
+
+    @cached_property
+    def _codes(self) -> dict[str, Code]:
+        return {}
+
     def itemsets(
         self,
         of: Tree | Leaf | str | None = None,
@@ -268,22 +285,14 @@ def load(source: Source) -> Model:
 
 
 def _has_its_counts(tree: Tree, data: Dataset) -> bool:
-    """The root and the passing branches settle all the others."""
     if tuple(data.supports[name] for name in tree.attributes) != tree.nodes[0].counts:
         return False
-    if tree.sources:
-        targets, covers = [data.column(name) for name in tree.attributes], {0: data.everything}
-        for place, (passing, failing) in tree.branches.items():
-            checkpoint()
-            cover, node = covers.pop(place), tree.nodes[passing]
-            inside = cover & tree.test_at(place).bits(data)
-            if [count_bits(inside), *(count_bits(inside & own) for own in targets)] != [
-                node.rows,
-                *node.counts,
-            ]:
-                return False
-            if passing in tree.branches:
-                covers[passing] = inside
-            if failing in tree.branches:
-                covers[failing] = cover ^ inside
+    if not tree.sources:
+        return True
+    targets = [data.column(name) for name in tree.attributes]
+    for place, cover in tree.route(data):
+        checkpoint()
+        counts = tuple(count_bits(cover & target) for target in targets)
+        if (count_bits(cover), counts) != (tree.nodes[place].rows, tree.nodes[place].counts):
+            return False
     return True

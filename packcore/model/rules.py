@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from math import log2
 
 from packcore.data.condition import Condition
-from packcore.model.dependencies import same_column
+from packcore.model.links import same_column
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
 from packcore.monitor import checkpoint

@@ -1,52 +1,40 @@
 """A decision tree that chooses a coding table for its target from its sources (Section 3.1).
 
 A tree is a target, tests that are conditions, and leaves with counts. In the paper the target is one
-attribute, and so is each test. The direct method has trees of whole columns, and of items that shift odds.
+attribute, and so is each test. Direct has trees of whole columns, and of items. A tree's `coder` says what
+its leaves cost, and `route` which rows they get.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, reduce
 from math import fsum, inf, log2, prod
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
 
 from packcore.data.condition import Condition
 from packcore.data.read_only import ReadOnlyDict
 from packcore.data.schema import Schema
+from packcore.data.storage import Words
 from packcore.errors import PackcoreError
 from packcore.model import cost
-from packcore.model.paths import has_none, joined, values_left
+from packcore.model.coders import CountCoder, ShiftCoder
+from packcore.model.nodes import Node, as_allowed_values, has_none, join_by_column, values_left
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-class Shift(NamedTuple):
-    """The ones that size alone gives a node, what it adds to the log odds of new rows, and its data bits."""
+class Covers(Protocol):
+    """What routing needs of a Dataset: the cover of all rows, and that of each attribute."""
 
-    expected: float
-    log_odds: float
-    bits: float
+    @property
+    def everything(self) -> Words: ...
 
-
-class Node(NamedTuple):
-    """`rows` transactions get here, and `counts` of them hold each of the target's attributes.
-
-    A split has a `test` of its `source`, the target of another tree. A leaf has neither.
-    """
-
-    source: str | None
-    test: Condition | None
-    rows: int
-    counts: tuple[int, ...]
-    shift: Shift | None = None
-
-    @classmethod
-    def plain(cls, source: str | None, rows: int, ones: int) -> Node:
-        """A node as in the paper."""
-        return cls(source, None if source is None else Condition((source,)), rows, (ones,))
+    def column(self, name: str) -> Words: ...
 
 
 class Step(NamedTuple):
@@ -103,7 +91,9 @@ class Leaf:
     @property
     def path(self) -> tuple[Step, ...]:
         tests = self.tests
-        return tuple(Step(one.any_of[0] if len(one.any_of) == 1 else one.any_of, one.holds) for one in tests)
+        return tuple(
+            Step(test.any_of[0] if len(test.any_of) == 1 else test.any_of, test.holds) for test in tests
+        )
 
     def _fields(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in ("target", "node", "path", "rows", "ones")}
@@ -119,23 +109,31 @@ class Leaf:
 
     @property
     def factors(self) -> tuple[Condition, ...]:
-        """Its itemsets have one attribute of each of these that holds, and at most one of any other."""
-        return (*(self.when if self.tree.is_direct else self.tests), Condition(self.tree.attributes, False))
+        """The conditions that its itemsets are built from: those of the path, and last the target's.
+
+        An itemset takes one attribute from each condition that holds, and at most one from any other.
+        """
+        path = self.when if self.tree.is_direct else self.tests
+        return (*path, Condition(self.tree.attributes, False))
 
     @property
     def present(self) -> tuple[str, ...]:
-        """The attributes that the path asks for."""
-        return tuple(one.any_of[0] for one in self.factors if one.holds and len(one.any_of) == 1)
+        """The attributes that all the leaf's rows hold, by its path."""
+        return tuple(factor.any_of[0] for factor in self.factors if factor.holds and len(factor.any_of) == 1)
 
     @property
     def absent(self) -> tuple[str, ...]:
-        """The attributes that the path rules out, unless another value of their column is present."""
+        """The attributes that the path rules out, unless another value of their column is present.
+
+        With `present` they cannot say "one of these values, and no blank". Only `when` always gives the rows.
+        """
         absent: list[str] = []
-        for one in self.factors[:-1]:
-            if not one.holds:
-                absent += one.any_of
-            elif len(one.any_of) > 1:
-                absent += (name for name in one.field(self.tree.schema).attributes if name not in one.any_of)
+        for factor in self.factors[:-1]:
+            if not factor.holds:
+                absent += factor.any_of
+            elif len(factor.any_of) > 1:
+                column = factor.field(self.tree.schema)
+                absent += (name for name in column.attributes if name not in factor.any_of)
         return tuple(absent)
 
     @property
@@ -151,29 +149,17 @@ class Leaf:
     @property
     def family_size(self) -> int:
         """The number of itemsets that the coding table is computed from, the empty one included."""
-        return prod(len(one.any_of) + (not one.holds) for one in self.factors)
+        return prod(len(factor.any_of) + (not factor.holds) for factor in self.factors)
 
 
 class Leaves(tuple[Leaf, ...]):
     def to_records(self) -> tuple[tuple[str, ...], Iterator[tuple[Any, ...]]]:
         """The names of some columns, and each leaf's values."""
-        names: tuple[str, ...]
         if not any(leaf.tree.is_direct for leaf in self):
-            names = (
-                "target",
-                "present",
-                "absent",
-                "rows",
-                "ones",
-                "probability",
-                "bits_present",
-                "bits_absent",
-            )
-            return names, map(_plain_record, self)
-        names = ("target", "when", "rows", "counts", "expected")[
-            : 4 + any(leaf.expected is not None for leaf in self)
-        ]
-        return names, (_direct_record(leaf)[: len(names)] for leaf in self)
+            return _PLAIN_COLUMNS, map(_plain_record, self)
+        if all(leaf.expected is None for leaf in self):
+            return _DIRECT_COLUMNS, map(_direct_record, self)
+        return (*_DIRECT_COLUMNS, "expected"), ((*_direct_record(leaf), leaf.expected) for leaf in self)
 
     def to_frame(self) -> pd.DataFrame:
         """A row for each leaf, with its path and its coding table."""
@@ -183,6 +169,10 @@ class Leaves(tuple[Leaf, ...]):
         return pd.DataFrame(records, columns=list(names))
 
 
+_PLAIN_COLUMNS = ("target", "present", "absent", "rows", "ones", "probability", "bits_present", "bits_absent")
+_DIRECT_COLUMNS = ("target", "when", "rows", "counts")
+
+
 def _plain_record(leaf: Leaf) -> tuple[Any, ...]:
     bits = leaf.code_length(True), leaf.code_length(False)
     return leaf.target, leaf.present, leaf.absent, leaf.rows, leaf.ones, leaf.probability, *bits
@@ -190,7 +180,7 @@ def _plain_record(leaf: Leaf) -> tuple[Any, ...]:
 
 def _direct_record(leaf: Leaf) -> tuple[Any, ...]:
     when = [condition.to_json() for condition in leaf.when]
-    return leaf.target, when, leaf.rows, dict(leaf.counts), leaf.expected
+    return leaf.target, when, leaf.rows, dict(leaf.counts)
 
 
 @dataclass(frozen=True)
@@ -210,9 +200,17 @@ class Tree:
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Tree, (self.target, self.nodes, self.choices, self.schema, self.of_column)
 
+    @cached_property
+    def coder(self) -> CountCoder | ShiftCoder:
+        if self.of_column:
+            column = self.schema.named[self.target]
+            return CountCoder(counts_none=has_none(column), allows_several=column.is_spread)
+        return CountCoder() if self.nodes[0].shift is None else ShiftCoder()
+
     @property
     def is_direct(self) -> bool:
-        return self.of_column or self.nodes[0].shift is not None
+        """Whether its target and sources are columns and items, and not attributes as in the paper."""
+        return self.of_column or isinstance(self.coder, ShiftCoder)
 
     @property
     def attributes(self) -> tuple[str, ...]:
@@ -239,14 +237,33 @@ class Tree:
         assert test is not None
         return test
 
+    def route(self, data: Covers) -> Iterator[tuple[int, Words]]:
+        """The place of each leaf, with the cover of the rows that it codes."""
+        waiting = [data.everything]
+        for place, node in enumerate(self.nodes):
+            cover = waiting.pop()
+            if node.test is None:
+                yield place, cover
+                continue
+            holding = cover & reduce(np.bitwise_or, map(data.column, node.test.any_of))
+            passing = holding if node.test.holds else cover ^ holding
+            waiting += [cover ^ passing, passing]
+
+    def route_row(self, held: Set[str]) -> int:
+        """`route` for one row with these attributes, which visits only the nodes on its path."""
+        place = 0
+        while (test := self.nodes[place].test) is not None:
+            passing, failing = self.branches[place]
+            place = failing if held.isdisjoint(test.any_of) == test.holds else passing
+        return place
+
     @cached_property
     def _ways_in(self) -> dict[int, tuple[int, Condition]]:
+        """For each node below the root, the split above it and the condition that leads from there."""
         ways = {}
         for place, (passing, failing) in self.branches.items():
-            ways[passing], ways[failing] = (
-                (place, self.test_at(place)),
-                (place, self.test_at(place).negated()),
-            )
+            ways[passing] = place, self.test_at(place)
+            ways[failing] = place, self.test_at(place).negated()
         return ways
 
     def tests_to(self, place: int) -> tuple[Condition, ...]:
@@ -258,7 +275,10 @@ class Tree:
 
     def when(self, place: int) -> tuple[Condition, ...]:
         """The tests above a node, joined into one condition for each column or item."""
-        return joined(self.schema, self.tests_to(place), as_allowed=self.is_direct)
+        conditions = join_by_column(self.schema, self.tests_to(place))
+        if self.is_direct:
+            return tuple(as_allowed_values(self.schema, condition) for condition in conditions)
+        return conditions
 
     @cached_property
     def leaves(self) -> Leaves:
@@ -287,10 +307,7 @@ class Tree:
 
     def table(self, place: int) -> tuple[int, ...]:
         """A node's counts, and last those of the rows with none of the attributes, if there can be any."""
-        node = self.nodes[place]
-        if self.of_column and not has_none(self.schema.named[self.target]):
-            return node.counts
-        return (*node.counts, node.rows - sum(node.counts))
+        return self.coder.table(self.nodes[place])
 
     def standing_out(self, place: int) -> int:
         """Which of a node's counts saves the most bits against the root's shares, or else is the largest."""
@@ -305,14 +322,12 @@ class Tree:
 
     @cached_property
     def data_bits(self) -> float:
-        return fsum(
-            [self.data_bits_at(place) for place, node in enumerate(self.nodes) if node.source is None]
-        )
+        return fsum(self.coder.data_bits(node) for node in self.nodes if node.source is None)
 
     @cached_property
     def model_bits(self) -> float:
         return fsum(
-            self._table_bits(place) if node.source is None else self._test_bits(place)
+            self.coder.model_bits(node) if node.source is None else self._test_bits(place)
             for place, node in enumerate(self.nodes)
         )
 
@@ -327,7 +342,7 @@ class Tree:
 
     @property
     def baseline_model_bits(self) -> float:
-        return self._table_bits(0)
+        return self.coder.model_bits(self.nodes[0])
 
     @property
     def saved_bits(self) -> float:
@@ -339,17 +354,10 @@ class Tree:
         return self._bits_as_leaf(place) - branches - self._test_bits(place)
 
     def _bits_as_leaf(self, place: int) -> float:
-        return self._table_bits(place) + self.data_bits_at(place)
-
-    def data_bits_at(self, place: int) -> float:
-        shift = self.nodes[place].shift
-        return shift.bits if shift else cost.data_bits(self.table(place))
-
-    def _table_bits(self, place: int) -> float:
-        node = self.nodes[place]
-        return cost.shift_bits(node.rows) if node.shift else cost.table_bits(self.table(place))
+        return self.coder.model_bits(self.nodes[place]) + self.coder.data_bits(self.nodes[place])
 
     def _test_bits(self, place: int) -> float:
+        """A split names its source and, in a column's tree, which of the source's values pass."""
         bits = cost.split_bits(self.choices)
         if not self.of_column:
             return bits

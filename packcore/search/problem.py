@@ -13,7 +13,8 @@ from packcore.data import limits
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Words, word_count
 from packcore.model.model import Model, SearchRecord, Setting
-from packcore.model.tree import Node, Tree
+from packcore.model.nodes import Node
+from packcore.model.tree import Tree
 from packcore.search.columns import Columns, bit_columns, stored_columns
 from packcore.search.scores import make_scores
 from packcore.search.settings import Settings

@@ -7,10 +7,10 @@ from functools import cache, partial
 
 import numpy as np
 
-from packcore.analysis.itemsets import ItemsetFilter
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
+from packcore.model.selection import ItemsetFilter
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.graphs.layout import to_svg
 from packcore.report.graphs.links import shown_links

@@ -3,9 +3,9 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.analysis.scoring import code_lengths
 from packcore.ask.classify import train
 from packcore.search.run import search
+from packcore.search.scoring import code_lengths
 from tests.made_up import linked
 from tests.reference import reference_file
 

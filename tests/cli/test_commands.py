@@ -11,7 +11,7 @@ import pytest
 
 import packcore
 from packcore.cli import outputs, run
-from packcore.model.dependencies import dependencies
+from packcore.model.links import dependencies
 from packcore.read.samples import FOLDER
 from packcore.report.text.command import fit_command
 from tests.processes import started

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.model.dependencies import dependencies
 from packcore.model.file import VERSION
+from packcore.model.links import dependencies
 from packcore.search.run import search
 from tests.made_up import linked, linked_table
 

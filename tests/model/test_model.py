@@ -9,16 +9,17 @@ import pytest
 from sklearn.base import clone
 
 import packcore
-from packcore.analysis.compare import summary
 from packcore.data.condition import Condition
 from packcore.data.read_only import ReadOnlyDict
 from packcore.data.schema import Field, Schema
 from packcore.model.model import Model, SearchRecord
-from packcore.model.tree import Node, Tree
+from packcore.model.nodes import Node
+from packcore.model.tree import Tree
 from packcore.monitor import Cancelled, Monitor
 from packcore.report.files import exports
 from packcore.report.files.findings import scores_file
 from packcore.search.run import search
+from packcore.search.runs import summary
 from tests.made_up import dataset, linked, linked_matrix
 
 

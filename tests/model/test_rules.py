@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.model.dependencies import dependencies, obvious_bits
+from packcore.model.links import dependencies, obvious_bits
 from packcore.model.rules import by_chance, rules
 from packcore.monitor import Monitor
 from packcore.report.text.sentences import leaf_phrase

@@ -6,7 +6,8 @@ import numpy as np
 
 from packcore.data.dataset import Dataset
 from packcore.model.model import Model, SearchRecord
-from packcore.model.tree import Node, Tree
+from packcore.model.nodes import Node
+from packcore.model.tree import Tree
 from packcore.read import read
 from packcore.read.samples import FOLDER
 from packcore.search.run import search

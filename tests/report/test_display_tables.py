@@ -6,16 +6,16 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.analysis.itemsets import ItemsetFilter, export_size
-from packcore.analysis.scoring import code_lengths
 from packcore.ask.explain.telling import accuracy_text
-from packcore.model.dependencies import obvious_bits
 from packcore.model.leaf_sum import inclusion_exclusion
+from packcore.model.links import obvious_bits
+from packcore.model.selection import ItemsetFilter, export_size
 from packcore.report.tables import browsing, leaves, unusual
 from packcore.report.tables import models as tables
 from packcore.report.tables.columns import COLUMNS
 from packcore.report.tables.rows import row_table
 from packcore.report.text.style import count_text
+from packcore.search.scoring import code_lengths
 from tests.report.made_models import deep_ladder, sample_model
 
 

@@ -8,10 +8,9 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import packcore
-from packcore.analysis.links import names_in, neighbourhood, richest_trees, trees_about
 from packcore.data.condition import count
 from packcore.errors import PackcoreError, TooLargeError
-from packcore.model.dependencies import obvious_bits
+from packcore.model.links import names_in, neighbourhood, obvious_bits, richest_trees, trees_about
 from packcore.report.graphs.folding import leaves_below, path_to, readable_depth, shown_nodes
 from packcore.report.graphs.layout import to_svg
 from packcore.report.graphs.links import links_drawing, readable_count, shown_links
@@ -75,7 +74,7 @@ def test_no_box_of_a_tree_covers_another(method):
 @both_kinds
 def test_a_pair_is_one_story_in_its_tree_its_link_and_its_itemset(method):
     model = sample_model("shop_baskets", method)
-    link = next(link for link in shown_links(model) if link.parts[0].place == 0 and not link.is_of_size)
+    link = next(link for link in shown_links(model) if link.place == 0 and not link.is_of_size)
     ((seen, expected),) = selection_table(model, [link.ends])[["Support", "By chance"]].to_numpy()
     branch = parts(tree_drawing(model, model.trees[link.target], depth=1).svg, "node")["n1"]
     assert re.search(rf"has {link.source} {seen:,.0f} of .* {expected:,.0f} by chance", label(branch))

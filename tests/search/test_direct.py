@@ -8,11 +8,10 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.analysis.scoring import explain, sample
 from packcore.cli import run
 from packcore.data.dataset import Dataset
-from packcore.model.dependencies import dependencies
 from packcore.model.intervals import IntervalUnion
+from packcore.model.links import dependencies
 from packcore.monitor import Cancelled, Monitor
 from packcore.search.direct import columns, splits, table
 from packcore.search.run import search
@@ -266,14 +265,14 @@ def test_the_chances_of_all_possible_rows_add_up_to_one(make, smoothing):
     bits = packcore.score(model, data, smoothing=smoothing)
     assert (2**-bits).sum() == pytest.approx(1)
     for row in range(0, len(rows), 17):
-        assert sum(one.bits for one in explain(model, data, row, smoothing)) == pytest.approx(bits[row])
+        assert sum(one.bits for one in model.code(smoothing).costs(data, row)) == pytest.approx(bits[row])
 
 
 @KINDS
 def test_own_rows_score_their_data_bits_and_samples_look_like_them(make):
     model = fit(make(0))
     assert packcore.score(model, model.data).sum() == pytest.approx(model.data_bits, rel=0.02)
-    drawn = sample(model, 20_000, np.random.default_rng(0))
+    drawn = model.code().sample(20_000, np.random.default_rng(0), model.attributes)
     for items in (one for one in subsets(model.attributes[:9]) if 0 < len(one) < 3):
         assert drawn.support(items) / 20_000 == pytest.approx(
             model.data.support(items) / model.transactions, abs=0.04
@@ -286,7 +285,7 @@ def test_own_rows_score_their_data_bits_and_samples_look_like_them(make):
 def test_baskets_beyond_the_exact_sizes_still_have_a_complete_code():
     random = np.random.default_rng(0)
     model = fit(dataset(random.random((300, 90)) < random.random((300, 1)) * 0.8))
-    drawn = sample(model, 3000, random)
+    drawn = model.code().sample(3000, random, model.attributes)
     assert np.quantile(drawn.sizes, [0.2, 0.8]) == pytest.approx(
         np.quantile(model.data.sizes, [0.2, 0.8]), abs=3
     )

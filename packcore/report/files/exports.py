@@ -5,16 +5,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, filterfalse
 from typing import TYPE_CHECKING, TypeVar
 
-from packcore.analysis.features import feature_matrix, itemset_name
 from packcore.ask.classify import ClassModels
 from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
 from packcore.errors import PackcoreError, TooLargeError
-from packcore.model.dependencies import dependencies
 from packcore.model.itemsets import Itemset, ItemsetFamily
+from packcore.model.links import dependencies
 from packcore.model.model import Model
 from packcore.model.rules import LeafRule, by_chance, rules
+from packcore.model.selection import feature_matrix, itemset_name
 from packcore.monitor import checkpoint
 from packcore.read.money import has_prices, takings
 from packcore.read.table.table import distinct_names

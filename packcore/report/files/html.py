@@ -6,12 +6,12 @@ from html import escape
 
 import pandas as pd
 
-from packcore.analysis.itemsets import ItemsetFilter
-from packcore.analysis.links import richest_trees
 from packcore.ask.about import About
 from packcore.ask.answer import Answer
 from packcore.findings.find import WITHOUT_DATA, find
+from packcore.model.links import richest_trees
 from packcore.model.model import Model
+from packcore.model.selection import ItemsetFilter
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
 from packcore.report.graphs.links import links_drawing, readable_count, shown_links

@@ -7,9 +7,8 @@ from math import sqrt
 
 import graphviz
 
-from packcore.analysis.links import Link, joined_links, names_in
 from packcore.findings.links import size_links
-from packcore.model.dependencies import dependencies
+from packcore.model.links import Link, dependencies, joined_links, names_in
 from packcore.model.model import Model
 from packcore.report.graphs import dot, svg
 from packcore.report.graphs.drawing import Drawing
@@ -45,7 +44,7 @@ def _kind(model: Model, link: Link) -> str:
         return "size"
     if not all(field_of(model, end).is_item for end in link.ends):
         return "linked"
-    return "together" if link.parts[0].together else "apart"
+    return "together" if link.together else "apart"
 
 
 def readable_count(model: Model, links: Sequence[Link]) -> int:

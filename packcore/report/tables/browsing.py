@@ -8,10 +8,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from packcore.analysis.itemsets import ItemsetFilter, against_chance, counted_itemsets, export_size
 from packcore.data.condition import label
 from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
 from packcore.model.model import Model
+from packcore.model.selection import ItemsetFilter, against_chance, counted_itemsets, export_size
 from packcore.model.tree import Leaf
 from packcore.read.money import has_prices, takings
 from packcore.wording import counted

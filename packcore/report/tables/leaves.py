@@ -5,7 +5,7 @@ from collections.abc import Iterable
 import pandas as pd
 
 from packcore.data.condition import all_of
-from packcore.model.dependencies import obvious_bits
+from packcore.model.links import obvious_bits
 from packcore.model.model import Model
 from packcore.model.rules import LeafRule, by_chance, rule_of, rules
 from packcore.model.tree import Leaf

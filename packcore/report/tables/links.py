@@ -6,9 +6,9 @@ from math import sqrt
 
 import pandas as pd
 
-from packcore.analysis.links import Link
 from packcore.data.condition import count
 from packcore.data.dataset import Dataset
+from packcore.model.links import Link
 from packcore.model.model import Model
 from packcore.report.text import style
 from packcore.report.text.sentences import evidence_phrase
@@ -29,7 +29,7 @@ def link_table(links: Sequence[Link]) -> pd.DataFrame:
 
 def with_evidence(model: Model, table: pd.DataFrame) -> pd.DataFrame:
     """It takes counting, so only the rows that are shown get theirs."""
-    phrases = [evidence_phrase(model, link.parts[0].evidence) for link in table["link"]]
+    phrases = [evidence_phrase(model, link.evidence) for link in table["link"]]
     return table.assign(**{"What stands out": pd.Series(phrases, table.index, object)})
 
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from packcore.analysis.features import itemset_name
 from packcore.data.condition import label
 from packcore.data.schema import Schema
 from packcore.model.leaf_sum import Term
 from packcore.model.model import Model
+from packcore.model.selection import itemset_name
 from packcore.model.tree import Leaf
 from packcore.report.text.style import bits_text, count_text
 from packcore.report.text.values import name_of, tree_values

@@ -5,10 +5,10 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
-from packcore.analysis.scoring import Surprise, explain
 from packcore.data.dataset import Dataset
 from packcore.findings.unusual import Unusual, fact
 from packcore.model.model import Model
+from packcore.model.scoring import Surprise
 from packcore.report.text.sentences import surprise_sentence
 from packcore.wording import Phrase, counted
 
@@ -35,7 +35,8 @@ def reasons(model: Model, data: Dataset, rows: Iterable[int], smoothing: str | N
     """What is oddest in each row, or else the attribute that costs the most."""
     found = unusual_in(model, data, smoothing)
     return [
-        found.oddity(data, row) or _dearest(model, explain(model, data, row, smoothing, 1)[0]) for row in rows
+        found.oddity(data, row) or _dearest(model, model.code(smoothing).costs(data, row, 1)[0])
+        for row in rows
     ]
 
 
@@ -49,7 +50,7 @@ def _dearest(model: Model, surprise: Surprise) -> Phrase:
 
 def cost_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:
     """Every attribute of one row, the dearest first. `id` is the leaf that codes it."""
-    records = [((one.leaf.target, one.leaf.node), one, one.bits) for one in explain(model, data, row)]
+    records = [((one.leaf.target, one.leaf.node), one, one.bits) for one in model.code().costs(data, row)]
     return pd.DataFrame(records, columns=["id", "part", "Cost"])
 
 

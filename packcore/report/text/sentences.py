@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from packcore.analysis.scoring import Surprise
 from packcore.data.condition import Condition, qualifier, value_texts
 from packcore.data.schema import Schema
 from packcore.findings.unusual import fact
-from packcore.model.dependencies import Evidence
+from packcore.model.links import Evidence
 from packcore.model.model import Model
+from packcore.model.scoring import Surprise
 from packcore.model.tree import Leaf
 from packcore.wording import Phrase, counted, expected_words, names, percent, text_of
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from packcore.data.condition import Condition, gap_word, label, value_texts
 from packcore.data.schema import Field
 from packcore.model.model import Model
-from packcore.model.paths import has_none
+from packcore.model.nodes import has_none
 from packcore.model.tree import Tree
 from packcore.report.text import style
 

@@ -9,7 +9,7 @@ from packcore.data import limits
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.data.storage import Flags
-from packcore.model.tree import Node
+from packcore.model.nodes import Node
 from packcore.monitor import Monitor
 from packcore.search.direct.growing import Coded, grown_nodes
 from packcore.search.direct.orders import WORK, make_forest, make_memo, sweep

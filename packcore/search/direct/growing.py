@@ -9,8 +9,7 @@ from packcore.data.condition import Condition
 from packcore.data.schema import Field
 from packcore.data.storage import Flags
 from packcore.model import cost
-from packcore.model.paths import has_none
-from packcore.model.tree import Node
+from packcore.model.nodes import Node, has_none
 from packcore.monitor import Monitor
 from packcore.search.direct.splits import LEAST_GAIN, rank_splits
 from packcore.search.direct.table import Prices, Table, make_space

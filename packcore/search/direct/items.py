@@ -11,8 +11,8 @@ from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Rows, starts_of
 from packcore.model import cost
+from packcore.model.nodes import Node, Shift
 from packcore.model.sizes import SizeOdds
-from packcore.model.tree import Node, Shift
 from packcore.monitor import Monitor
 from packcore.search.direct import shifts
 from packcore.search.direct.shifts import Baskets, Space

@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.analysis.links import Link, names_in, neighbourhood
+from packcore.model.links import Link, names_in, neighbourhood
 from packcore.model.model import Model
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.links import MOST_DRAWN, links_drawing, readable_count, shown_links
@@ -87,13 +87,13 @@ def show_graph(file: OpenFile, run: Run, links: Sequence[Link], most: int, aroun
 
 def show_link(file: OpenFile, run: Run, link: Link) -> None:
     model = run.model
-    show_phrase(evidence_phrase(model, link.parts[0].evidence), "link")
+    show_phrase(evidence_phrase(model, link.evidence), "link")
     if link.is_of_size:
         note("Large baskets hold more of everything. That, or chance, accounts for this link.")
     if model.data is not None:
         st.html(cross_table(model, model.data, link))
     if st.button("See it in its tree", icon=":material/account_tree:"):
-        open_tree(run, link.parts[0].target, link.parts[0].place + 1)
+        open_tree(run, link.tree.target, link.place + 1)
     offer_about(file, link.ends, run.key("link"))
 
 

@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from packcore.analysis.itemsets import ItemsetFilter, counted_itemsets, export_size
 from packcore.errors import TooLargeError
 from packcore.model.itemsets import LIST_LIMIT
+from packcore.model.selection import ItemsetFilter, counted_itemsets, export_size
 from packcore.report.files import exports
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run

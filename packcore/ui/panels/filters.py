@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from packcore.analysis.itemsets import ItemsetFilter
+from packcore.model.selection import ItemsetFilter
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept
 from packcore.ui.widgets.names import choose_name, choose_names

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from packcore.analysis.links import column_of, joined_links, subjects
 from packcore.data.dataset import Dataset
 from packcore.findings import evidence
 from packcore.findings.find import WITHOUT_DATA, find
 from packcore.findings.findings import Bundle, Findings, Repeat, Rule
 from packcore.findings.links import gathered
+from packcore.model.links import column_of, joined_links, subjects
 from packcore.model.model import Model
 from packcore.report.files.findings import findings_file
 from packcore.report.files.sheets import TABLE_FORMATS
@@ -203,7 +203,7 @@ def _trees(run: Run, finding: Bundle | Rule) -> None:
         columns=LINK_COLUMNS,
         complete=partial(with_evidence, run.model),
         page_size=6,
-        on_pick=lambda ends: open_tree(run, joined[ends].parts[0].target),
+        on_pick=lambda ends: open_tree(run, joined[ends].tree.target),
     )
     note("Click a link to see the tree that holds it.")
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from packcore.analysis.itemsets import ItemsetFilter
 from packcore.findings.find import find
+from packcore.model.selection import ItemsetFilter
 from packcore.report.files import exports
 from packcore.report.files.findings import findings_file
 from packcore.report.files.html import html_report

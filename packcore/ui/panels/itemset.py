@@ -5,9 +5,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
-from packcore.analysis.features import itemset_name
 from packcore.data.condition import label
 from packcore.model.model import Model
+from packcore.model.selection import itemset_name
 from packcore.report.graphs.figures import lift_figure
 from packcore.report.tables.browsing import ITEMSET_COLUMNS
 from packcore.report.tables.leaves import these_leaves, with_sentences

@@ -4,10 +4,10 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.analysis.links import column_of
 from packcore.data.condition import label, rows_of
 from packcore.data.dataset import Dataset
 from packcore.model.leaf_sum import inclusion_exclusion
+from packcore.model.links import column_of
 from packcore.model.rules import by_chance
 from packcore.model.tree import Leaf
 from packcore.report.files.exports import rules_file

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from packcore.analysis.links import column_of, names_in, neighbourhood, richest_trees, trees_about
+from packcore.model.links import column_of, names_in, neighbourhood, richest_trees, trees_about
 from packcore.model.model import Model
 from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf, Tree
@@ -211,7 +211,7 @@ def _links(run: Run, subject: str) -> None:
             run,
             links,
             "own-links",
-            lambda link: setattr(place_in(run), "focus", Focus(link.parts[0].target, subject=subject)),
+            lambda link: setattr(place_in(run), "focus", Focus(link.tree.target, subject=subject)),
         )
     note("Click a link to see the tree that holds it." if links else "Nothing is linked to it.")
 

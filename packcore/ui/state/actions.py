@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from packcore.analysis.compare import sweep, sweep_min_sups
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.model.file import FORMAT
@@ -14,6 +13,7 @@ from packcore.monitor import Cancelled, Monitor, checkpoint
 from packcore.read import inspect, preview, read_like
 from packcore.report.tables.models import sweep_table
 from packcore.report.text.labels import METHOD_NAMES
+from packcore.search.runs import sweep, sweep_min_sups
 from packcore.search.settings import Settings
 from packcore.ui.state.launching import start_job, start_reading
 from packcore.ui.state.open_file import READ, SEARCH, OpenFile, OtherRows, Upload, new_id

@@ -1,13 +1,15 @@
-"""Choosing among a model's itemsets, and weighing them against chance."""
+"""Choosing among a model's itemsets, weighing them against chance, and turning them into features."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from packcore.data.dataset import Dataset
+from packcore.data import limits
+from packcore.data.dataset import Dataset, unpack_bits
 from packcore.model.itemsets import LIST_LIMIT, Itemset, ItemsetFamily
 from packcore.model.model import Model
+from packcore.monitor import checkpoint
 from packcore.stats.chance import Chance
 
 
@@ -41,3 +43,17 @@ def against_chance(data: Dataset, itemsets: Sequence[Itemset]) -> tuple[np.ndarr
     """Each one's support, and what chance would give."""
     supports = np.array([itemset.support for itemset in itemsets], dtype=np.int64)
     return supports, Chance(data).supports([itemset.items for itemset in itemsets])
+
+
+def itemset_name(items: Sequence[str]) -> str:
+    return " + ".join(items)
+
+
+def feature_matrix(data: Dataset, itemsets: Sequence[Sequence[str]]) -> np.ndarray:
+    """Zeros and ones, with a row for each transaction and a column for each itemset."""
+    limits.check_memory(len(itemsets) * data.transactions * 9 // 8, f"A matrix of {len(itemsets):,} features")
+    covers = np.empty((len(itemsets), len(data.everything)), dtype=np.uint64)
+    for place, items in enumerate(itemsets):
+        checkpoint()
+        covers[place] = data.cover(items)
+    return unpack_bits(covers, data.transactions).view(np.uint8).T

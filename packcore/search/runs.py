@@ -8,8 +8,8 @@ import numpy as np
 
 from packcore.data.dataset import Dataset
 from packcore.errors import TooLargeError
-from packcore.model.dependencies import obvious_bits
 from packcore.model.intervals import IntervalUnion
+from packcore.model.links import obvious_bits
 from packcore.model.model import Model
 from packcore.monitor import Monitor
 from packcore.search.settings import MinSup, Settings

@@ -1,7 +1,7 @@
 import pytest
 
-from packcore.analysis.compare import common_itemsets, sweep, sweep_min_sups
 from packcore.search.run import search
+from packcore.search.runs import common_itemsets, sweep, sweep_min_sups
 from packcore.search.settings import Settings
 from tests.made_up import dataset, linked
 

@@ -1,1 +1,0 @@
-"""Models at work: scoring rows, classifying them and comparing runs."""

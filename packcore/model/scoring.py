@@ -1,0 +1,202 @@
+"""A model as a code for any rows, seen in fitting or not: their bits, the parts of those, and samples."""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from math import log
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.data.condition import Condition, rows_of
+from packcore.data.dataset import Dataset
+from packcore.data.storage import Positions, Words, pack_bits, rows_in, unpack_bits
+from packcore.model.coders import FIRST_VALUE, NONE, SEVERAL, CountCoder, ShiftCoder, absent_bits
+from packcore.model.nodes import Node, has_none
+from packcore.model.sizes import SizeOdds
+from packcore.model.tree import Leaf, Tree
+from packcore.monitor import checkpoint
+from packcore.stats.chance import Floats, logistic
+
+Bits = NDArray[np.float64]
+# Adds to each transaction's bits what the trees charge it by their code tables.
+AddBits = Callable[[Dataset, Sequence[Tree], Sequence[Floats], Bits], None]
+
+
+class Surprise(NamedTuple):
+    """What one target costs in one transaction, and the leaf that codes it.
+
+    `attribute` is the one that is present, or else the target's name.
+    """
+
+    attribute: str
+    present: bool
+    bits: float
+    leaf: Leaf
+
+    @property
+    def condition(self) -> Condition:
+        """What the transaction does."""
+        return Condition((self.attribute,) if self.present else self.leaf.tree.attributes, self.present)
+
+    def share_in(self, place: int) -> float:
+        """How many of the rows at a node of the leaf's tree are like this one."""
+        tree = self.leaf.tree
+        node = tree.nodes[place]
+        alike = node.counts[tree.attributes.index(self.attribute)] if self.present else node.without
+        return alike / node.rows
+
+
+def add_routed_bits(data: Dataset, trees: Sequence[Tree], tables: Sequence[Floats], lengths: Bits) -> None:
+    for tree, table in zip(trees, tables, strict=True):
+        checkpoint()
+        lengths += table[_places(tree, data, data.transactions), _outcomes(tree, data)]
+
+
+class Code:
+    """The chances that trees give under one smoothing. `trees` are in the order in which they are sent."""
+
+    def __init__(self, trees: Sequence[Tree], sizes: SizeOdds | None, smoothing: str) -> None:
+        self._sizes = sizes
+        self._counting: list[tuple[Tree, Floats]] = []
+        self._shifting: list[tuple[Tree, Floats]] = []
+        # Most attributes of a large shop have no split, and many have the same support.
+        tables: dict[tuple[CountCoder, tuple[Node, ...]], Floats] = {}
+        for tree in trees:
+            checkpoint()
+            coder = tree.coder
+            if isinstance(coder, ShiftCoder):
+                self._shifting.append((tree, coder.shifts(tree.nodes, tree.branches, smoothing)))
+            else:
+                if (coder, tree.nodes) not in tables:
+                    tables[coder, tree.nodes] = coder.code_table(tree.nodes, tree.branches, smoothing)
+                self._counting.append((tree, tables[coder, tree.nodes]))
+
+    @cached_property
+    def _attributes(self) -> tuple[str, ...]:
+        trees = (tree for tree, _ in (*self._counting, *self._shifting))
+        return tuple(dict.fromkeys(name for tree in trees for name in tree.attributes))
+
+    def lengths(self, data: Dataset, add_bits: AddBits = add_routed_bits) -> Bits:
+        """The bits of each transaction. An attribute of the model that the data lacks is absent in all."""
+        if any(name not in data.index for name in self._attributes):
+            data = data.over(self._attributes)
+        lengths = self._item_lengths(self._sizes, data) if self._sizes else np.zeros(data.transactions)
+        routed, tables, if_all_absent = [], [], 0.0
+        for tree, table in self._counting:
+            if tree.sources or len(tree.attributes) > 1:
+                routed.append(tree)
+                tables.append(table)
+            else:
+                # A lone attribute without tests takes no longer than its own rows.
+                checkpoint()
+                absent, present = table[0].tolist()
+                if_all_absent += absent
+                lengths[data.rows_of(data.index[tree.attributes[0]])] += present - absent
+        add_bits(data, routed, tables, lengths)
+        return lengths + if_all_absent
+
+    def _item_lengths(self, sizes: SizeOdds, data: Dataset) -> Bits:
+        """The bits of the items, in a time that follows the order lines and the rows that pass a test.
+
+        Most rows lack the item and fail every test of its tree. `usual[band]` sums those bits over the items
+        so far, and a row pays the growth of that sum for as long as it stays in the band. Only the rows that
+        do otherwise are visited, and pay the difference.
+        """
+        lengths, so_far = np.zeros(data.transactions), np.zeros(data.transactions, dtype=np.int32)
+        usual, bands = np.zeros(len(sizes.baskets)), sizes.bands
+        for turn, ((tree, shifts), log_odds) in enumerate(zip(self._shifting, sizes.log_odds, strict=True)):
+            checkpoint("Scoring rows", turn / len(sizes.items))
+            usual_shift = shifts[-1]
+            absent = absent_bits(log_odds + usual_shift)
+            for leaf in tree.leaves[:-1]:
+                rows, shift = rows_of(data, leaf.tests), shifts[leaf.node]
+                lengths[rows] += (absent_bits(log_odds + shift) - absent)[bands[so_far[rows]]]
+                lengths[rows] -= data.holds(tree.target, rows) * (shift - usual_shift) / log(2)
+            usual += absent
+            # Having an item costs its log odds less than lacking it, and may move the row to the next band.
+            holding = data.rows_of(data.index[tree.target]).astype(np.intp)
+            before = so_far[holding]
+            on_leaving = usual - (log_odds + usual_shift) / log(2)
+            lengths[holding] += on_leaving[bands[before]] - usual[bands[before + 1]]
+            so_far[holding] = before + 1
+        return lengths + usual[bands[so_far]]
+
+    def costs(self, data: Dataset, row: int, most: int | None = None) -> list[Surprise]:
+        """Each target's part in the bits of one transaction, the dearest first: all of them, or `most`."""
+        held, parts, so_far = set(data.items(row)), [], 0
+        for tree, table in self._counting:
+            place = tree.route_row(held)
+            present = [name for name in tree.attributes if name in held]
+            if len(present) == 1:
+                outcome = FIRST_VALUE + tree.attributes.index(present[0])
+                parts.append(Surprise(present[0], True, table.item(place, outcome), Leaf(tree, place)))
+            else:
+                outcome = SEVERAL if present else NONE
+                parts.append(Surprise(tree.target, False, table.item(place, outcome), Leaf(tree, place)))
+        for turn, (tree, shifts) in enumerate(self._shifting):
+            place, is_held = tree.route_row(held), tree.target in held
+            log_odds = self._size_odds(turn, so_far) + shifts[place]
+            bits = float(absent_bits(-log_odds if is_held else log_odds))
+            parts.append(Surprise(tree.target, is_held, bits, Leaf(tree, place)))
+            so_far += is_held
+        return heapq.nsmallest(
+            len(parts) if most is None else most, parts, key=lambda part: (-part.bits, part.attribute)
+        )
+
+    def _size_odds(self, turn: int, so_far: Positions | int) -> Floats:
+        assert self._sizes is not None
+        return self._sizes.log_odds[turn, self._sizes.bands[so_far]]
+
+    def sample(self, transactions: int, random: np.random.Generator, names: Sequence[str]) -> Dataset:
+        """New transactions over these attributes. A column is empty only if some fitted row was."""
+        drawn = _Drawn(transactions)
+        for tree, table in self._counting:
+            places, draws = _places(tree, drawn, transactions), random.random(transactions)
+            chances = 2 ** -table[:, : FIRST_VALUE + len(tree.attributes)]
+            if tree.of_column and not has_none(tree.schema.named[tree.target]):
+                chances[:, NONE] = 0
+            chances /= chances.sum(axis=1, keepdims=True)
+            for name, chance in zip(tree.attributes, chances.T[FIRST_VALUE:], strict=True):
+                drawn.columns[name] = pack_bits((draws >= 0) & (draws < chance[places]))
+                draws -= chance[places]
+        so_far = np.zeros(transactions, dtype=np.int32)
+        for turn, (tree, shifts) in enumerate(self._shifting):
+            log_odds = self._size_odds(turn, so_far) + shifts[_places(tree, drawn, transactions)]
+            is_drawn = random.random(transactions) < logistic(log_odds)
+            drawn.columns[tree.target] = pack_bits(is_drawn)
+            so_far += is_drawn
+        return Dataset.from_bits(names, np.array([drawn.columns[name] for name in names]), transactions)
+
+
+class _Drawn:
+    """The attributes of a sample that have been drawn so far."""
+
+    def __init__(self, transactions: int) -> None:
+        self.everything = pack_bits(np.ones(transactions, dtype=bool))
+        self.columns: dict[str, Words] = {}
+
+    def column(self, name: str) -> Words:
+        return self.columns[name]
+
+
+def _places(tree: Tree, data: Dataset | _Drawn, transactions: int) -> NDArray[np.int32]:
+    """For each transaction, the place of the node that codes it."""
+    places = np.zeros(transactions, dtype=np.int32)
+    for place, cover in tree.route(data):
+        places[rows_in(cover)] = place
+    return places
+
+
+def _outcomes(tree: Tree, data: Dataset) -> Positions:
+    """Each transaction's column in the tree's code table."""
+    if len(tree.attributes) == 1:
+        return unpack_bits(data.column(tree.attributes[0]), data.transactions).view(np.uint8)
+    outcomes = np.full(data.transactions, NONE, dtype=np.int32)
+    for outcome, name in enumerate(tree.attributes, start=FIRST_VALUE):
+        rows = data.rows_of(data.index[name])
+        outcomes[rows] = np.where(outcomes[rows] == NONE, outcome, SEVERAL)
+    return outcomes
