@@ -63,6 +63,13 @@ def test_workbooks_hold_names_as_plain_text(model):
     assert set(leaves.target) == set(NAMES)
 
 
+@pytest.mark.parametrize("text", ["<r>a & b</r>", "<r><t>a</t></r>", "<r></r>"])
+def test_a_cell_that_looks_like_a_sheets_own_xml_stays_text(text):
+    content = sheets.table_file([text], [[text]], "xlsx", note=text)
+    found = pd.read_excel(io.BytesIO(content), engine="calamine", sheet_name=None, header=None)
+    assert [sheet[0].tolist() for sheet in found.values()] == [[text, text], [text]]
+
+
 def test_leaves_are_strict_json(model):
     records = json.loads(exports.leaves_file(model, "json"), parse_constant=pytest.fail)
     for record, leaf in zip(records, model.leaves, strict=True):

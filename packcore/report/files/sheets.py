@@ -134,7 +134,7 @@ def _fill(workbook: Any, columns: Sequence[str], rows: Iterable[Row], note: str)
                 sheet.set_column(place, place, 40 if isinstance(cell, str) else 14)
             _write_cell(sheet, number, place, cell)
     if note:
-        workbook.add_worksheet("Note").write_string(0, 0, note)
+        _write_cell(workbook.add_worksheet("Note"), 0, 0, note)
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> None:
@@ -142,6 +142,10 @@ def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any = None)
         sheet.write(row, column, cell)
     elif len(cell) > _CELL_LENGTH:
         raise _beyond_excel(f"{_CELL_LENGTH:,} characters in a cell")
+    elif cell.startswith("<r>") and cell.endswith("</r>"):
+        # Older XlsxWriter, such as 3.1.9, takes this for ready-made XML. The parts of a rich text, of which
+        # it wants three, it escapes.
+        sheet.write_rich_string(row, column, cell[0], cell[1], cell[2:], *([style] if style else []))
     else:
         sheet.write_string(row, column, cell, style)  # `write` would make formulas and links of some texts.
 
