@@ -5,7 +5,7 @@ read as baskets or as a table, with categories and bins from the training rows a
 """
 
 from dataclasses import replace
-from typing import Any, Self
+from typing import Any, Self, SupportsIndex
 
 import numpy as np
 import pandas as pd
@@ -20,10 +20,14 @@ from sklearn.utils.validation import check_array, check_is_fitted, validate_data
 from packcore.ask.classify import class_code_lengths, train
 from packcore.data.dataset import Dataset, unpack_bits
 from packcore.data.options import ReadOptions
+from packcore.data.reading import Reading
 from packcore.errors import PackcoreError, warn
+from packcore.model.itemsets import Itemset
+from packcore.model.old_pickles import old_estimator_state
 from packcore.model.scoring import Bits
 from packcore.model.selection import feature_matrix, itemset_name
 from packcore.monitor import Monitor
+from packcore.pickles import blank
 from packcore.read import read, read_like
 from packcore.read.estimator_input import (
     are_baskets,
@@ -60,6 +64,33 @@ class _Packer(BaseEstimator):
         tags = super().__sklearn_tags__()
         tags.input_tags.sparse = tags.input_tags.string = tags.input_tags.allow_nan = True
         return tags
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> Any:
+        if type(self) not in (PackClassifier, PackDensity):
+            return super().__reduce_ex__(protocol)  # A user's subclass goes by its own path.
+        return blank, (type(self).__name__,), self.__getstate__()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Our own classes become plain values, under "plain". A Model sees to that itself."""
+        state, plain = dict(super().__getstate__()), dict[str, Any]()
+        if isinstance(state["options"], ReadOptions):
+            plain["options"] = state.pop("options").changed()
+        if state.get("reading_") is not None:
+            plain["reading_"] = state.pop("reading_").to_json()
+        if "itemsets_" in state:
+            plain["itemsets_"] = [tuple(itemset) for itemset in state.pop("itemsets_")]
+        return state | {"plain": plain}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        state = dict(state) if "plain" in state else old_estimator_state(state)
+        plain = state.pop("plain")
+        if "options" in plain:
+            state["options"] = ReadOptions(**plain["options"])
+        if "reading_" in plain:
+            state["reading_"] = Reading.from_json(plain["reading_"])
+        if "itemsets_" in plain:
+            state["itemsets_"] = [Itemset(*itemset) for itemset in plain["itemsets_"]]
+        super().__setstate__(state)
 
     def _search_settings(self) -> Settings:
         named = {name: getattr(self, name) for name in ("method", "criterion", "max_depth", "min_sup")}

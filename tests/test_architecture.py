@@ -12,7 +12,7 @@ ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "packcore"
 # A part may import itself and the parts before it.
 LAYERS = [
-    *("errors", "wording", "summary", "monitor", "writing"),
+    *("errors", "wording", "summary", "monitor", "writing", "pickles"),
     *("data", "read", "stats", "model", "search", "findings", "ask", "report"),
     *("api", "estimators", "ui", "cli"),
 ]

@@ -102,6 +102,8 @@ class Dataset:
         if len(self.index) < len(self.names):
             repeated = Counter(self.names).most_common(1)[0][0]
             raise PackcoreError(f"Two attributes are both called {repeated!r}.")
+        if isinstance(self.schema, dict):
+            return  # A part of a Model that 7864356 pickled, which model/old_pickles.py converts.
         if not self.schema.columns:
             object.__setattr__(self, "schema", Schema.of_items(self.names))
         lock_mappings(self, "cells")

@@ -58,7 +58,7 @@ class SearchRecord:
 
 
 def model_text(model: AnyModel) -> str:
-    search, schema = model.search, model.schema
+    search = model.search
     head = {
         "format": FORMAT,
         "version": VERSION,
@@ -69,11 +69,7 @@ def model_text(model: AnyModel) -> str:
             "stopped_early": search.stopped_early,
         },
         "reading": model.reading.to_json() if model.reading else None,
-        "schema": {
-            "is_baskets": schema.is_baskets,
-            "noun": schema.noun,
-            "columns": list(map(_column_entry, schema.columns)),
-        },
+        "schema": schema_entry(model.schema),
         "sizes": model.sizes and asdict(model.sizes),
     }
     records = (
@@ -83,6 +79,12 @@ def model_text(model: AnyModel) -> str:
     # A line for each entry and each tree keeps the file easy to read and to compare.
     entries = "".join(f'"{key}": {json.dumps(value)},\n' for key, value in head.items())
     return "{\n" + entries + '"trees": [\n' + ",\n".join(map(json.dumps, records)) + "\n]\n}\n"
+
+
+def schema_entry(schema: Schema) -> dict[str, Any]:
+    record = {"is_baskets": schema.is_baskets, "noun": schema.noun}
+    gathered = {"is_gathered": True} if schema.is_gathered else {}
+    return record | gathered | {"columns": list(map(_column_entry, schema.columns))}
 
 
 def _column_entry(column: Field) -> dict[str, Any]:
@@ -154,7 +156,7 @@ def _model(document: Mapping[str, Any], make_model: Callable[..., AnyModel]) -> 
         }
         schema = schema_of_origins(targets, origins, reading)
     else:
-        schema = _schema(entry(document, "schema", dict))
+        schema = read_schema(entry(document, "schema", dict))
     sizes = None if document.get("sizes") is None else _sizes(entry(document, "sizes", dict))
     nodes = {record["target"]: entry(record, "nodes", list) for record in records}
     trees = _trees(nodes, schema, sizes, search.method == "direct")
@@ -166,11 +168,12 @@ def _model(document: Mapping[str, Any], make_model: Callable[..., AnyModel]) -> 
     return model
 
 
-def _schema(record: Mapping[str, Any]) -> Schema:
+def read_schema(record: Mapping[str, Any]) -> Schema:
     columns = tuple(map(_column, entry(record, "columns", list)))
     names = [name for column in columns for name in column.attributes]
     require(len(set(names)) == len(names), "An attribute has two columns.")
-    return Schema(columns, entry(record, "is_baskets", bool), entry(record, "noun", str))
+    is_gathered = "is_gathered" in record and entry(record, "is_gathered", bool)
+    return Schema(columns, entry(record, "is_baskets", bool), entry(record, "noun", str), is_gathered)
 
 
 def _column(record: Mapping[str, Any]) -> Field:

@@ -21,16 +21,22 @@ from packcore.model.coders import SMOOTHINGS
 from packcore.model.file import SearchRecord, Setting, Source, model_text, read_model
 from packcore.model.intervals import Interval
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
+from packcore.model.old_pickles import OldSearchRecord, old_model, provide_old_paths
+from packcore.model.pickling import State, model_of_state, model_state
 from packcore.model.scoring import Code
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
+from packcore.pickles import blank
 from packcore.read.matching.new_rows import read_like
 from packcore.summary import summary_html
 from packcore.wording import counted, listing
 from packcore.writing import write_file
 
 __all__ = ["Model", "SearchRecord", "Setting", "load"]
+
+# An old pickle names Model or an estimator first, which imports this module before any other class is sought.
+provide_old_paths()
 
 
 @dataclass(frozen=True)
@@ -48,13 +54,24 @@ class Model:
     sizes: SizeOdds | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        if isinstance(self.search, OldSearchRecord):
+            parts = (self.trees, self.search, self.schema, self.reading, self.data, self.sizes)
+            vars(self).update(vars(old_model(parts, Model)))
         lock_mappings(self, "trees")
         if not self.schema.columns:
             object.__setattr__(self, "schema", Schema.of_items(self.attributes))
 
-    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        # Leaves out what is cached, such as a hash, which differs between processes.
-        return Model, (self.trees, self.search, self.schema, self.reading, self.data, self.sizes)
+    def __reduce__(self) -> tuple[object, ...]:
+        return blank, ("Model",), model_state(self)
+
+    def __setstate__(self, state: State) -> None:
+        vars(self).update(vars(model_of_state(state, Model)))
+
+    def __copy__(self) -> Model:
+        return self  # It is immutable.
+
+    def __deepcopy__(self, _: object) -> Model:
+        return self
 
     def __hash__(self) -> int:
         return self._hash
