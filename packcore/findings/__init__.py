@@ -1,1 +1,1 @@
-"""From the model to findings. The model proposes, and this layer tests, merges and words."""
+"""What is told about the data unasked: bundles, rules, repeats and unusual rows. Start at find.py."""

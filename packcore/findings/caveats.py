@@ -1,4 +1,4 @@
-"""What would mislead in a true finding: it is one customer's habit, or reverses within another column."""
+"""Two ways in which a true count misleads: it is one customer's habit, or it is Simpson's paradox."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,8 +12,11 @@ from packcore.findings.findings import Bundle, Habit, Reversal, Rule
 from packcore.findings.links import Link, neighbours_in
 from packcore.stats.pairs import ContingencyTable, PairTest
 
-# A habit: one value beside the transactions has a large share of a pattern's rows, and a small one of all.
-_LARGE_SHARE, _SMALL_SHARE = 0.75, 0.1
+# A finding is a habit where one value, such as a customer, has this share of its baskets.
+_SHARE_OF_FINDING = 0.75
+# The value must have less than this share of all baskets, or it would be the shop's main country or till.
+_SHARE_OF_ALL = 0.1
+# Doing a thing once or twice is no habit.
 _FEWEST_TIMES = 3
 
 
@@ -21,40 +24,46 @@ class Caveats:
     def __init__(self, test: PairTest, links: Sequence[Link]) -> None:
         self._test, self._data, self._codes = test, test.data, cache(test.data.codes)
         self._neighbours = neighbours_in((link.source, link.target) for link in links)
-        beside = (one.name for one in test.schema.beside if one.kind != "number" and not one.varies)
-        self._beside = {name: self._data.cells[name] for name in beside if name in self._data.cells}
-        self._counts = {name: np.bincount(cells.codes) for name, cells in self._beside.items()}
+        # The file's other columns that have one value for a whole basket, such as the customer.
+        self._basket_columns = {
+            column.name: self._data.cells[column.name]
+            for column in test.schema.beside
+            if column.kind != "number" and not column.varies and column.name in self._data.cells
+        }
+        self._value_counts = {name: np.bincount(cells.codes) for name, cells in self._basket_columns.items()}
 
     def with_habit(self, finding: Bundle | Rule) -> Bundle | Rule:
-        habits = []
-        if self._beside and finding.together:
-            rows = counted_rows(self._data, finding)
-            for name, cells in self._beside.items():
-                codes, times = np.unique(cells.codes[rows], return_counts=True)
-                code, most = int(codes[times.argmax()]), int(times.max())
-                is_small = self._counts[name][code] < _SMALL_SHARE * self._data.transactions
-                if most >= _LARGE_SHARE * len(rows) and most >= _FEWEST_TIMES and is_small:
-                    habits.append(Habit(most, name, cells.text(code) if cells.known[code] else ""))
+        """The finding, with its `habit` if it has one."""
+        if not self._basket_columns or not finding.together:
+            return finding
+        rows, habits = counted_rows(self._data, finding), []
+        for name, cells in self._basket_columns.items():
+            codes, counts = np.unique(cells.codes[rows], return_counts=True)
+            code, times = int(codes[counts.argmax()]), int(counts.max())
+            is_rare = self._value_counts[name][code] < _SHARE_OF_ALL * self._data.transactions
+            if is_rare and times >= _SHARE_OF_FINDING * len(rows) and times >= _FEWEST_TIMES:
+                habits.append(Habit(times, name, cells.text(code) if cells.known[code] else ""))
         return replace(finding, habit=max(habits)) if habits else finding
 
     def with_reversal(self, rule: Rule) -> Rule:
-        """Only a column that is linked to both ends can turn their link round."""
-        common = set.intersection(
-            *(set(self._neighbours[end]) for end in self._test.fields_of(rule.conditions))
-        )
-        if rule.bits <= 0 or not common:
+        """A rule of one condition, with its `reversal` if its sign flips within the values of some column.
+
+        Only a column that is linked to both sides can do that.
+        """
+        ends = self._test.fields_of(rule.conditions)
+        confounders = set.intersection(*(set(self._neighbours[end]) for end in ends))
+        if rule.bits <= 0 or not confounders:
             return rule
-        given, (when, then) = self._test.chance.applicable(rule.conditions), rule.conditions
-        cells = 2 * when.flags(self._data) + then.flags(self._data)
-        rows = flags_of(self._data, given)
-        for field in sorted(common, key=lambda field: field.name):
-            size = 4 * (len(field.attributes) + 1)
-            counts = np.bincount(4 * self._codes(field).astype(np.intp) + cells, rows, size).reshape(-1, 4).T
-            cross = ContingencyTable(
-                counts.sum(axis=0), counts[2] + counts[3], counts[1] + counts[3], counts[3]
-            )
-            excess = (cross.both - cross.independent) * (1 if rule.together else -1)
-            least = self._test.field_bits + np.count_nonzero(excess)
-            if excess.sum() < 0 and -np.sign(excess) @ cross.gain() > least:
-                return replace(rule, reversal=Reversal(field.name, float(cross.independent.sum())))
+        applicable = flags_of(self._data, self._test.chance.applicable(rule.conditions))
+        when, then = (condition.flags(self._data) & applicable for condition in rule.conditions)
+        for field in sorted(confounders, key=lambda field: field.name):
+            codes, n_codes = self._codes(field), len(field.attributes) + 1
+            sides = (applicable, when, then, when & then)
+            strata = ContingencyTable(*(np.bincount(codes[rows], minlength=n_codes) for rows in sides))
+            # For each stratum, the hits that go against the rule's direction.
+            against = (strata.independent - strata.both) * (1 if rule.together else -1)
+            # The reversal has to pay for naming the column, and a bit for each stratum's direction.
+            cost = self._test.field_bits + np.count_nonzero(against)
+            if against.sum() > 0 and np.sign(against) @ strata.gain() > cost:
+                return replace(rule, reversal=Reversal(field.name, float(strata.independent.sum())))
         return rule

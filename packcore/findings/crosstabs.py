@@ -1,6 +1,7 @@
-"""Two columns against each other: how many rows hold each pair of their values.
+"""Cross-tabulations of two columns: how many rows hold each pair of their values.
 
-A value's *code* is its place among the field's attributes. The code after the last is for rows with none.
+A value's *code* is its place among the field's attributes. The ranges of a column of numbers come first, in
+order. The code after the last attribute stands for a row with none of them: a blank, or an absent item.
 """
 
 from collections.abc import Sequence
@@ -8,18 +9,15 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from packcore.data.condition import Condition, flags_of
+from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
-from packcore.data.storage import Positions
-from packcore.stats.pairs import PairTest
-
-Codes = NDArray[np.intp]
+from packcore.stats.restating import Codes, JointCounts, entropy_bits, joint_counts
 
 
 class Crosstab(NamedTuple):
-    """An entry for each pair of codes that occurs."""
+    """It is sparse: `counts[i]` rows have `first_codes[i]` and `second_codes[i]`."""
 
     first: Field
     second: Field
@@ -27,62 +25,54 @@ class Crosstab(NamedTuple):
     second_codes: Codes
     counts: Codes
 
-    def turned(self) -> "Crosstab":
+    def transposed(self) -> "Crosstab":
         return Crosstab(self.second, self.first, self.second_codes, self.first_codes, self.counts)
 
     @property
-    def first_counts(self) -> np.ndarray:
+    def joint(self) -> JointCounts:
+        return JointCounts(self.first_codes, self.second_codes, self.counts)
+
+    @property
+    def first_margin(self) -> np.ndarray:
+        """The rows with each code of the first column."""
         return np.bincount(self.first_codes, self.counts, len(self.first.attributes) + 1)
 
     @property
-    def second_counts(self) -> np.ndarray:
-        return self.turned().first_counts
+    def second_margin(self) -> np.ndarray:
+        return self.transposed().first_margin
+
+    @property
+    def mutual_information(self) -> float:
+        """In bits, for all rows together."""
+        return entropy_bits(self.first_margin) + entropy_bits(self.second_margin) - entropy_bits(self.counts)
 
 
 class Crosstabs:
-    """The crosstabs of one dataset, each counted once."""
+    """The crosstabs of one dataset. `codes` gives a field's code in each row."""
 
-    def __init__(self, test: PairTest) -> None:
-        self._data, self.codes = test.data, cache(test.data.codes)
-        self._known: dict[tuple[Field, Field], Crosstab] = {}
+    def __init__(self, data: Dataset) -> None:
+        self._data, self.codes = data, cache(data.codes)
+        self._counted: dict[tuple[Field, Field], Crosstab] = {}
 
     def of(self, first: Field, second: Field, given: Sequence[Condition] = ()) -> Crosstab:
+        """Among the rows that meet `given`."""
+        first_codes, second_codes = self.codes(first), self.codes(second)
         if given:
             rows = flags_of(self._data, given)
-            return Crosstab(first, second, *paired(self.codes(first)[rows], self.codes(second)[rows]))
-        if (first, second) not in self._known:
-            self._known[first, second] = Crosstab(
-                first, second, *paired(self.codes(first), self.codes(second))
-            )
-        return self._known[first, second]
+            return Crosstab(first, second, *joint_counts(first_codes[rows], second_codes[rows]))
+        if (first, second) not in self._counted:
+            self._counted[first, second] = Crosstab(first, second, *joint_counts(first_codes, second_codes))
+        return self._counted[first, second]
 
-    def bits(self, field: Field) -> float:
-        """What the column costs by itself."""
+    def entropy(self, field: Field) -> float:
+        """The bits of the column by itself, for all rows together."""
         return entropy_bits(np.bincount(self.codes(field)))
-
-
-def paired(first: Positions, second: Positions) -> tuple[Codes, Codes, Codes]:
-    """The pairs of codes that occur, in order, and their counts."""
-    width = int(second.max(initial=0)) + 1
-    keys = first.astype(np.intp) * width + second
-    if keys.max(initial=0) <= len(keys):
-        every = np.bincount(keys)
-        cells = np.flatnonzero(every)
-        counts = every[cells]
-    else:
-        cells, counts = np.unique(keys, return_counts=True)
-    return cells // width, cells % width, counts
-
-
-def entropy_bits(counts: np.ndarray) -> float:
-    counts = counts[counts > 0]
-    return float(counts @ np.log2(counts.sum() / counts))
 
 
 def value_condition(field: Field, codes: Sequence[int]) -> Condition:
     """That a row has one of these codes."""
-    if len(field.attributes) in codes:
-        return Condition(
-            tuple(name for code, name in enumerate(field.attributes) if code not in codes), False
-        )
+    code_of_none = len(field.attributes)
+    if code_of_none in codes:
+        others = tuple(name for code, name in enumerate(field.attributes) if code not in codes)
+        return Condition(others, holds=False)
     return Condition(tuple(field.attributes[code] for code in codes))

@@ -1,5 +1,6 @@
 """What stands behind a finding: its rows, its itemsets and the trees that proposed it."""
 
+from collections.abc import Sequence
 from functools import partial
 from itertools import product
 
@@ -8,6 +9,7 @@ import numpy as np
 from packcore.data.condition import Condition, count, qualifier, rows_of
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Positions
+from packcore.findings.bundles import items_held
 from packcore.findings.findings import Bundle, Finding, Repeat, Rule
 from packcore.model.links import Link, column_of, tree_links
 from packcore.model.model import Model
@@ -18,28 +20,31 @@ from packcore.wording import Phrase
 def row_groups(data: Dataset, finding: Bundle | Rule) -> dict[str, Positions]:
     """The rows that the finding counts, and those that come close, by what to call them."""
     if isinstance(finding, Rule):
-        hits, misses = (
-            rows_of(data, [*finding.when, then]) for then in (finding.then, finding.then.negated())
-        )
-        return {"With the outcome": hits, "Without it": misses}
-    lists = [data.rows_of(data.index[item]) for item in finding.items]
-    rows, held = np.unique(np.concatenate(lists), return_counts=True)
-    size = len(finding.items)
+        return {
+            "With the outcome": rows_of(data, finding.conditions),
+            "Without it": rows_of(data, [*finding.when, finding.then.negated()]),
+        }
+    rows, held = items_held(data.rows_of(data.index[item]) for item in finding.items)
+    n_items = len(finding.items)
     return {
-        "With all": rows[held == size],
-        "Some missing": rows[(held >= min(finding.most, size - 1)) & (held < size)],
+        "With all": rows[held == n_items],
+        "Some missing": rows[(held >= min(finding.majority, n_items - 1)) & (held < n_items)],
     }
 
 
 def counted_rows(data: Dataset, finding: Bundle | Rule) -> Positions:
-    """The rows that its sentence counts first."""
+    """The rows behind the count that the sentence leads with: for a loose bundle, those with most items."""
     if isinstance(finding, Bundle) and finding.is_loose:
         return np.concatenate(list(row_groups(data, finding).values()))
     return rows_of(data, finding.conditions)
 
 
 def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, int]]:
-    """Groups of rows, each with its size and its rows that have the outcome, or the whole bundle."""
+    """Groups of rows to compare, each with its words, its size and its hits.
+
+    For a rule: its own rows, the same by chance, the rows of each condition alone, and all rows. For a
+    bundle: the rows of each item, of which the hits have the whole bundle.
+    """
     schema = data.schema
     rows = f"{schema.noun.capitalize()}s "
     if isinstance(finding, Bundle):
@@ -47,17 +52,15 @@ def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, i
             ([rows, *qualifier(schema, [Condition((item,))])], data.supports[item], finding.support)
             for item in finding.items
         ]
-    groups = [finding.when, *([one] for one in finding.when if len(finding.when) > 1), []]
-    own, *others = (
-        (
-            [rows, *qualifier(schema, when)] if when else [f"All {schema.noun}s"],
-            count(data, when),
-            count(data, [*when, finding.then]),
-        )
-        for when in groups
-    )
+
+    def group(when: Sequence[Condition]) -> tuple[Phrase, int, int]:
+        words = [rows, *qualifier(schema, when)] if when else [f"All {schema.noun}s"]
+        return words, count(data, when), count(data, [*when, finding.then])
+
     way = "at their sizes" if Chance(data).size_model else "alone"
-    return [own, ([f"The same, by chance {way}"], finding.rows, round(finding.expected)), *others]
+    by_chance = [f"The same, by chance {way}"], finding.rows, round(finding.expected)
+    each_alone = [group([condition]) for condition in finding.when] if len(finding.when) > 1 else []
+    return [group(finding.when), by_chance, *each_alone, group([])]
 
 
 def outcome(data: Dataset, finding: Bundle | Rule) -> Phrase:
@@ -70,7 +73,7 @@ def outcome(data: Dataset, finding: Bundle | Rule) -> Phrase:
 def itemsets_of(finding: Finding) -> list[tuple[str, ...]]:
     """The itemsets whose supports add up to the finding's count: one, unless it names sets or ranges.
 
-    An itemset holds only what is present, so what the finding's rows lack is left out.
+    An itemset cannot say that something is absent, so conditions of absence are left out.
     """
     if isinstance(finding, Repeat):
         return []

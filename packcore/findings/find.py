@@ -1,26 +1,32 @@
-"""The one place where the steps from a model to its findings are put together."""
+"""The steps from a model to its findings.
+
+1. Take the links of the direct trees, so that a link which others account for is never told (links.py).
+2. Set aside the columns that restate each other (repeats.py).
+3. Turn each other link into a rule, and test it against chance (rules.py). Among items, grow the pairs into
+   bundles (bundles.py). Add conditions to the strongest rules (longer.py).
+4. Fold findings about the same thing into one story, and order the stories (stories.py).
+5. Add what could mislead (caveats.py), and the words (sentences.py).
+"""
 
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
 
-from packcore.data.schema import Field
+from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
-from packcore.findings.bundles import BundleSearch, counted_bundle
+from packcore.findings.bundles import BundleSearch, make_bundle
 from packcore.findings.caveats import Caveats
-from packcore.findings.column_rules import column_rule
 from packcore.findings.crosstabs import Crosstabs
 from packcore.findings.findings import Bundle, Findings, Rule
 from packcore.findings.links import Link, direct_links, gathered, neighbours_in
-from packcore.findings.longer import Options, longer_rule
-from packcore.findings.repeats import Repeats, spread_columns
-from packcore.findings.rules import item_rules, make_rule
-from packcore.findings.sentences import worded
-from packcore.findings.stories import Story, basket_stories, in_reading_order
-from packcore.findings.themes import Themes
+from packcore.findings.longer import Lengthener
+from packcore.findings.repeats import Repeats, one_hot_repeats
+from packcore.findings.rules import column_rule, item_rules, make_rule
+from packcore.findings.sentences import with_sentence
+from packcore.findings.stories import Story, Themes, basket_stories, in_reading_order
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
+from packcore.read.money import has_prices, takings
 from packcore.stats.copies import copies
 from packcore.stats.pairs import PairTest
 from packcore.wording import counted, quoted
@@ -29,8 +35,8 @@ WITHOUT_DATA = (
     "Findings are counted in the data, and this model was opened without it. Adding the data that it was "
     "fitted on gives its bundles, rules and repeats, each tested against chance, with the rows behind them."
 )
-# Further conditions are tried on this many of the strongest links.
-MOST_LENGTHENED = 40
+# Adding conditions is the slow step, so only this many of the strongest rules are tried.
+_MOST_LENGTHENED = 40
 
 
 def find(model: Model) -> Findings:
@@ -38,115 +44,135 @@ def find(model: Model) -> Findings:
     if model.data is None:
         raise PackcoreError(WITHOUT_DATA)
     if Findings not in model.data.memo:
-        model.data.memo[Findings] = _find(model, PairTest(gathered(model.data)))
+        model.data.memo[Findings] = _find(model, gathered(model.data))
     return model.data.memo[Findings]
 
 
-def _find(model: Model, whole: PairTest) -> Findings:
-    copied = copies(whole.data)
-    test = PairTest(whole.data.take(copied.distinct)) if copied else whole
+def _find(model: Model, data: Dataset) -> Findings:
+    # Copied rows are no evidence, so findings are tested without them. The counts shown are of all rows.
+    all_rows, copied = PairTest(data), copies(data)
+    test = PairTest(data.take(copied.distinct)) if copied else all_rows
     links = direct_links(model, test.data)
     checkpoint("Testing the links", 0)
-    of_columns = [link for link in links if not test.are_items((link.source.name, link.target.name))]
-    crosstabs = Crosstabs(test)
-    repeats = Repeats(test, crosstabs, of_columns)
-    column_rules = _column_rules(test, crosstabs, repeats, of_columns)
-    caveats = Caveats(whole, links)
+    column_links = [link for link in links if not test.are_items((link.source.name, link.target.name))]
+    crosstabs, caveats = Crosstabs(test.data), Caveats(all_rows, links)
+    repeats = Repeats(test, crosstabs, column_links)
+    column_rules = _column_rules(test, crosstabs, repeats, column_links)
     if test.schema.is_baskets:
-        stories = _of_baskets(test, links, [rule for _, rule in column_rules if rule.bits > 0])
+        stories = _stories_of_baskets(test, links, [rule for _, rule in column_rules if rule.bits > 0])
     else:
-        stories = _of_table(test, Themes(test, crosstabs, repeats, links), column_rules, caveats)
+        stories = _stories_of_table(test, Themes(test, crosstabs, repeats, links), column_rules, caveats)
     if copied:
-        stories = [story._replace(lead=_recounted(whole, story.lead)) for story in stories]
+        stories = [story._replace(lead=_recounted(all_rows, story.lead)) for story in stories]
     stories = [story._replace(lead=caveats.with_habit(story.lead)) for story in stories]
-    ranked = tuple(worded(whole.data, finding) for finding in in_reading_order(stories))
-    repeated = tuple(worded(whole.data, repeat) for repeat in (*repeats.found, *spread_columns(test)))
-    advice = "" if ranked else _advice(whole, bool(repeated), links)
-    return Findings(ranked, repeated, advice, (copied.notice,) if copied else ())
+    ranked = in_reading_order(stories)
+    if has_prices(data):
+        ranked = [_with_takings(data, finding) for finding in ranked]
+    repeated = [*repeats.found, *one_hot_repeats(test.data)]
+    return Findings(
+        ranked=tuple(with_sentence(data, finding) for finding in ranked),
+        repeats=tuple(with_sentence(data, repeat) for repeat in repeated),
+        advice="" if ranked else _advice(all_rows, bool(repeated), links),
+        notices=(copied.notice,) if copied else (),
+    )
 
 
 def _column_rules(
     test: PairTest, crosstabs: Crosstabs, repeats: Repeats, links: Sequence[Link]
 ) -> list[tuple[Link, Rule]]:
-    """The best rule for each link, whether it pays or not. Of columns that are one, the keeper speaks."""
-    found, linked = [], Counter(repeats.keeper(end) for link in links for end in link[:2])
-    for number, (source, target, bits) in enumerate(links):
+    """Each link that is no repeat, with its best rule, whether that pays or not.
+
+    A link to a column that duplicates another is moved to the one that represents both.
+    """
+    moved = [
+        Link(repeats.representative(link.source), repeats.representative(link.target), link.bits)
+        for link in links
+    ]
+    link_counts = Counter(end for link in moved for end in (link.source, link.target))
+    found = []
+    for number, link in enumerate(moved):
         checkpoint("Comparing the columns", number / len(links))
-        link = Link(repeats.keeper(source), repeats.keeper(target), bits)
-        if not repeats.restate(source, target) and (rule := column_rule(test, crosstabs, *link[:2], linked)):
+        if repeats.in_one_group(link.source, link.target):
+            continue
+        if rule := column_rule(test, crosstabs, link.source, link.target, link_counts):
             found.append((link, rule))
     return found
 
 
-def _of_table(
-    test: PairTest, themes: Themes, rules: Sequence[tuple[Link, Rule]], caveats: Caveats
+def _stories_of_table(
+    test: PairTest, themes: Themes, column_rules: Sequence[tuple[Link, Rule]], caveats: Caveats
 ) -> list[Story]:
-    lengthened, told = _lengthener(test, themes.may_sharpen), []
-    for number, (link, rule) in enumerate(
-        sorted(rules, key=lambda pair: -themes.share(pair[0].bits, pair[0][:2]))
-    ):
-        is_lengthened = number < MOST_LENGTHENED and not themes.is_within(link)
-        longer = lengthened(rule) if is_lengthened or rule.bits <= 0 else []
-        told += [(link, one) for one in (caveats.with_reversal(rule), *longer) if one.bits > 0]
-    return themes.stories(told)
+    lengthener, paying = Lengthener(test, themes.further_columns), []
+    strongest_first = sorted(column_rules, key=lambda pair: -themes.link_strength(pair[0]))
+    for place, (link, rule) in enumerate(strongest_first):
+        rules = [caveats.with_reversal(rule)]
+        # A link whose short rule does not pay may be an interaction, which only a longer rule can state.
+        if rule.bits <= 0 or (place < _MOST_LENGTHENED and not themes.is_within_theme(link)):
+            rules += lengthener.longer_rules(rule)
+        paying += [(link, rule) for rule in rules if rule.bits > 0]
+    return themes.stories(paying)
 
 
-def _of_baskets(test: PairTest, links: Sequence[Link], column_rules: Sequence[Rule]) -> list[Story]:
-    names = ((link.source.name, link.target.name) for link in links)
-    pairs = item_rules(test, list(filter(test.are_items, names)))
+def _stories_of_baskets(test: PairTest, links: Sequence[Link], column_rules: Sequence[Rule]) -> list[Story]:
+    ends = [(link.source.name, link.target.name) for link in links]
+    pairs = item_rules(test, [pair for pair in ends if test.are_items(pair)])
     pairs.sort(key=lambda rule: (-round(rule.bits, 6), rule.items))
-    search, together = BundleSearch(test), [rule for rule in pairs if rule.together]
-    sets, short = list(search.sets(together)), [*pairs, *column_rules]
-    leads = {story.lead.items: story.lead for story in basket_stories(test, sets, short)}
-    twos = list(search.pairs(rule for rule in together if isinstance(leads.get(rule.items), Rule)))
-    paired = {frozenset(bundle.items) for bundle in twos}
-    starts = [one for one in leads.values() if isinstance(one, Rule) and frozenset(one.items) not in paired]
+    short_rules, seeds = [*pairs, *column_rules], [rule for rule in pairs if rule.together]
+    search = BundleSearch(test)
+    bundles = search.sets(seeds)
+
+    # Only a rule that leads a story of its own, beside those bundles, is worth more work. It becomes a bundle
+    # of two, or else is tried with further conditions.
+    leads = [story.lead for story in basket_stories(test, bundles, short_rules)]
+    leading_rules = {lead.items: lead for lead in leads if isinstance(lead, Rule)}
+    bundles_of_two = search.pairs(seed for seed in seeds if seed.items in leading_rules)
+    bundled = {frozenset(bundle.items) for bundle in bundles_of_two}
+    unbundled = [rule for rule in leading_rules.values() if frozenset(rule.items) not in bundled]
     partners = neighbours_in(
-        (rule.when[0].field(test.schema), rule.then.field(test.schema)) for rule in short
+        (rule.when[0].field(test.schema), rule.then.field(test.schema)) for rule in short_rules
     )
-    lengthened = _lengthener(test, lambda field: list(partners[field]))
-    longer = [one for rule in starts[:MOST_LENGTHENED] for one in lengthened(rule)]
-    return basket_stories(test, [*sets, *twos], [*short, *longer])
+    lengthener = Lengthener(test, partners.__getitem__)
+    longer = [longer for rule in unbundled[:_MOST_LENGTHENED] for longer in lengthener.longer_rules(rule)]
+    return basket_stories(test, [*bundles, *bundles_of_two], [*short_rules, *longer])
 
 
-def _lengthener(test: PairTest, partners: Callable[[Field], list[Field]]) -> Callable[[Rule], list[Rule]]:
-    """What gives a rule's longer forms, each of them once. A further condition is on one of `partners`."""
-    options = cache(lambda field: Options(test, sorted(partners(field), key=lambda other: other.name)))
-    seen = set()
-
-    def lengthened(rule: Rule) -> list[Rule]:
-        checkpoint("Trying further conditions")
-        found = []
-        for when, then in (rule.conditions, rule.conditions[::-1]):
-            longer = longer_rule(test, when, then, rule.together, options(then.field(test.schema)))
-            if longer and frozenset(longer.conditions) not in seen:
-                seen.add(frozenset(longer.conditions))
-                found.append(longer)
-        return found
-
-    return lengthened
+def _counted_variants(finding: Bundle | Rule) -> list[Bundle | Rule]:
+    return [variant for variant in finding.variants if isinstance(variant, Bundle | Rule)]
 
 
-def _recounted(whole: PairTest, finding: Bundle | Rule) -> Bundle | Rule:
-    """A finding that was tested on the distinct rows, with the counts of all."""
-    variants = tuple(_recounted(whole, one) for one in finding.variants if isinstance(one, Bundle | Rule))
+def _recounted(all_rows: PairTest, finding: Bundle | Rule) -> Bundle | Rule:
+    """A finding that was tested on the distinct rows, with the counts of all rows."""
+    variants = tuple(_recounted(all_rows, variant) for variant in _counted_variants(finding))
     if isinstance(finding, Bundle):
-        return replace(counted_bundle(whole, finding.items, finding.bits), variants=variants)
-    counts = make_rule(whole, finding.when, finding.then, finding.bits)
-    return replace(finding, rows=counts.rows, hits=counts.hits, expected=counts.expected, variants=variants)
+        bundle = make_bundle(all_rows, finding.items, finding.bits)
+        return replace(bundle, has_core=finding.has_core, variants=variants)
+    count = make_rule(all_rows, finding.when, finding.then, finding.bits).count
+    return replace(finding, count=count, variants=variants)
+
+
+def _with_takings(data: Dataset, finding: Bundle | Rule) -> Bundle | Rule:
+    present = [condition.any_of for condition in finding.conditions if condition.holds]
+    value = takings(data, [names[0] for names in present if len(names) == 1])
+    variants = tuple(_with_takings(data, variant) for variant in _counted_variants(finding))
+    return replace(finding, value=value, variants=variants)
 
 
 def _advice(test: PairTest, has_repeats: bool, links: Sequence[Link]) -> str:
+    """What to say where no bundle or rule was found."""
     schema = test.schema
-    said = "Nothing goes together or stays apart more than chance would give"
+    verdict = "Nothing goes together or stays apart more than chance would give"
+    # Columns that are blank in the same rows are linked for that reason alone, which is not worth a mention.
+    unexplained = next(
+        (link for link in links if not test.chance.structural_missing(link.source, link.target)), None
+    )
     if has_repeats:
-        said += ", beyond the columns that repeat each other"
-    elif link := next((link for link in links if not test.chance.voids(link.source, link.target)), None):
-        ends = f"{quoted(link.source.name)} and {quoted(link.target.name)}"
-        said = f"The trees link {ends}, but no short rule about that holds up against chance"
+        verdict += ", beyond the columns that repeat each other"
+    elif unexplained:
+        ends = f"{quoted(unexplained.source.name)} and {quoted(unexplained.target.name)}"
+        verdict = f"The trees link {ends}, but no short rule about that holds up against chance"
     elif test.chance.size_model:
-        said += f" in {schema.noun}s of these sizes"
-    wider = "items merged into broader groups" if schema.is_baskets else "fewer bins or merged values"
+        verdict += f" in {schema.noun}s of these sizes"
+    coarser = "items merged into broader groups" if schema.is_baskets else "fewer bins or merged values"
     more = f"more than {counted(test.data.transactions, schema.noun)}"
-    weak = f"A weak pattern may show with {more}, or with {wider}."
-    return f"{said}. {weak} Check too that the file was read as you meant."
+    remedy = f"A weak pattern may show with {more}, or with {coarser}."
+    return f"{verdict}. {remedy} Check too that the file was read as you meant."

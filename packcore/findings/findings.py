@@ -7,21 +7,34 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, NamedTuple, overload
 
 from packcore.data.condition import Condition
+from packcore.stats.count import Count
 from packcore.summary import summary_html
 from packcore.wording import counted, text_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
+# A notebook shows this many of the ranked findings, and as many repeats.
 _DISPLAYED = 10
+# The columns of `Findings.to_frame` and of a CSV file.
 KEYS = (
-    *("kind", "text", "items", "bits", "support", "when", "then", "rows", "hits", "expected", "columns"),
+    "kind",
+    "text",
+    "items",
+    "bits",
+    "support",
+    "when",
+    "then",
+    "rows",
+    "hits",
+    "expected",
+    "columns",
     "variants",
 )
 
 
 class Habit(NamedTuple):
-    """`rows` of a finding's rows have this one value in a column beside the transactions. It may be blank."""
+    """`rows` of a finding's baskets share one `value` ("" for blank) of a `column` such as the customer."""
 
     rows: int
     column: str
@@ -29,7 +42,7 @@ class Habit(NamedTuple):
 
 
 class Reversal(NamedTuple):
-    """Among rows that are alike in the column, chance gives `expected`, which turns the link round."""
+    """Simpson's paradox: within the values of `column`, chance gives `expected`, which flips the sign."""
 
     column: str
     expected: float
@@ -37,9 +50,11 @@ class Reversal(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """`bits` is what it saves against chance, less its own description. `variants` tell the same story.
+    """Something to tell about the attributes `items`.
 
-    Where there are prices, `value` is what its items took in the baskets that have them all.
+    `bits` is what it saves against chance, less the cost of stating it. `phrase` is its sentence in pieces.
+    `variants` are weaker findings about the same thing. Where there are prices, `value` is the money that
+    its items took in the baskets that have them all.
     """
 
     kind: ClassVar[str]
@@ -60,85 +75,110 @@ class Finding:
     def to_dict(self) -> dict[str, Any]:
         """What a JSON file holds."""
         common = {"kind": self.kind, "text": self.text, "items": list(self.items), "bits": self.bits}
-        common |= {} if self.value is None else {"value": self.value}
-        return {**common, **self._own(), "variants": [variant.to_dict() for variant in self.variants]}
+        if self.value is not None:
+            common["value"] = self.value
+        return {
+            **common,
+            **self._keys_of_kind(),
+            "variants": [variant.to_dict() for variant in self.variants],
+        }
 
-    def _own(self) -> dict[str, Any]:
+    def _keys_of_kind(self) -> dict[str, Any]:
         raise NotImplementedError
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bundle(Finding):
-    """`support` rows have all items, where chance gives `expected`. `with_most` have `most` or more.
+class CountedFinding(Finding):
+    """A finding that rests on one count against chance: a bundle or a rule."""
 
-    It `is_firm` where the whole set is common among the rows that have a part of it, and `has_core` where
-    a part of it is a set of its own.
+    count: Count
+
+    @property
+    def hits(self) -> int:
+        return self.count.hits
+
+    @property
+    def expected(self) -> float:
+        assert self.count.expected is not None
+        return self.count.expected
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bundle(CountedFinding):
+    """Items that are bought as a set, the most common first. `count` has the rows with all of them.
+
+    `with_majority` rows have more than half of the items. The bundle `is_firm` if at least half of the rows
+    with two of its items have all (for a pair: half of the rows with either one, taken in turn). It
+    `has_core` if it extends a smaller firm set, as basil does a pasta dinner.
     """
 
     kind = "bundle"
     together: ClassVar[bool] = True
-    support: int
-    expected: float
-    most: int
-    with_most: int
+    with_majority: int
     is_firm: bool
     has_core: bool = False
 
     @property
-    def hits(self) -> int:
-        return self.support
+    def support(self) -> int:
+        return self.count.hits
+
+    @property
+    def majority(self) -> int:
+        """The fewest items that are more than half."""
+        return len(self.items) // 2 + 1
 
     @property
     def is_loose(self) -> bool:
-        """Whether the whole set is the exception, so that its count would make the bundle look slight."""
-        return not (self.is_firm or self.has_core) and self.with_most > 2 * self.support
+        """Whether most rows lack some item, so that the support alone would make the bundle look slight."""
+        return not (self.is_firm or self.has_core) and self.with_majority > 2 * self.support
 
     @property
     def conditions(self) -> tuple[Condition, ...]:
         return tuple(Condition((item,)) for item in self.items)
 
-    def _own(self) -> dict[str, Any]:
+    def _keys_of_kind(self) -> dict[str, Any]:
         return {"support": self.support, "expected": self.expected}
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rule(Finding):
+class Rule(CountedFinding):
     """`rows` meet all of `when`, and `hits` of them meet `then`, where chance would give `expected`.
 
-    It may stand for a `theme` of tightly linked columns.
+    Where the rule is the example for three or more tightly linked columns, `theme` names them.
     """
 
     kind = "rule"
     when: tuple[Condition, ...]
     then: Condition
-    rows: int
-    hits: int
-    expected: float
     theme: tuple[str, ...] = field(default=(), repr=False)
     reversal: Reversal | None = field(default=None, repr=False)
 
     @property
+    def rows(self) -> int:
+        return self.count.rows
+
+    @property
     def together(self) -> bool:
-        return self.hits > self.expected
+        return self.count.together
 
     @property
     def conditions(self) -> tuple[Condition, ...]:
         return (*self.when, self.then)
 
-    def _own(self) -> dict[str, Any]:
+    def _keys_of_kind(self) -> dict[str, Any]:
         *when, then = (condition.to_json() for condition in self.conditions)
         return {"when": when, "then": then, "rows": self.rows, "hits": self.hits, "expected": self.expected}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Repeat(Finding):
-    """Columns that restate each other in some `way`:
+    """Columns that say the same thing, in one of four ways:
 
-    - "wholly": the first tells what the others hold, but for `exceptions` rows. If one other column is its
-      numbers in bands, `cuts` has their ends;
-    - "in part": the conditions in `alike`, one a column, pick the same rows, but for `exceptions`;
+    - "wholly": the first column gives the values of the others, but for `exceptions` rows. If there is one
+      other, and it is the first one's numbers in bands, `cuts` has the bands' boundaries;
+    - "in part": the conditions in `alike`, one for each column, pick the same rows, but for `exceptions`;
     - "in step": their numbers put the rows in nearly the same order, or its reverse;
-    - "one of": they are items, and no row has two of them.
+    - "one of": they are the 0/1 columns of one category, so no row has two of them.
     """
 
     kind = "repeat"
@@ -148,7 +188,7 @@ class Repeat(Finding):
     exceptions: int = 0
     alike: tuple[Condition, ...] = ()
 
-    def _own(self) -> dict[str, Any]:
+    def _keys_of_kind(self) -> dict[str, Any]:
         return {"columns": list(self.columns)}
 
 
@@ -156,7 +196,7 @@ class Repeat(Finding):
 class Findings(Sequence[Finding]):
     """The bundles and rules in the order to read them, and then the repeats.
 
-    `advice` says what to try where nothing is ranked. `notices` say which rows were no evidence.
+    `advice` says what to try where nothing is ranked. `notices` tell of rows that were copies.
     """
 
     ranked: tuple[Bundle | Rule, ...]
@@ -166,7 +206,8 @@ class Findings(Sequence[Finding]):
 
     @property
     def table_columns(self) -> tuple[str, ...]:
-        return (*KEYS, "value") if any(one.value is not None for one in self.ranked) else KEYS
+        has_takings = any(finding.value is not None for finding in self.ranked)
+        return (*KEYS, "value") if has_takings else KEYS
 
     def __len__(self) -> int:
         return len(self.ranked) + len(self.repeats)

@@ -1,6 +1,9 @@
-"""Rules of two or three conditions, each of which pays against the rule without it."""
+"""Rules of two or three conditions, by a beam search that starts from a rule of one.
 
-from collections.abc import Iterator, Sequence
+Each condition must pay for itself against the rule without it.
+"""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,130 +13,175 @@ from packcore.data.condition import Condition, count, rows_of, supports_in, word
 from packcore.data.schema import Field
 from packcore.data.storage import word_count
 from packcore.findings.findings import Rule
-from packcore.findings.rules import COMMON_SIDE, further_values, make_rule, merit
+from packcore.findings.rules import USUAL_SHARE, further_values, make_rule, merit
+from packcore.monitor import checkpoint
 from packcore.stats.pairs import ContingencyTable, PairTest
 
-MOST_CONDITIONS = 3
-_BEAM = 3
+# A sentence with more conditions than this is too much to take in.
+_MOST_CONDITIONS = 3
+# The best second condition is not always part of the best three, so a few are kept at each length.
+_BEAM_WIDTH = 3
 
 
-class Options:
-    """The conditions that may be added: a value, an item or its absence, or numbers on one side of a cut."""
+class Lengthener:
+    """Finds the longer forms of rules. `partners` gives the fields that may add a condition to an outcome."""
+
+    def __init__(self, test: PairTest, partners: Callable[[Field], Iterable[Field]]) -> None:
+        self._test, self._partners = test, partners
+        self._candidates: dict[Field, _Candidates] = {}
+        self._found: set[frozenset[Condition]] = set()
+
+    def longer_rules(self, rule: Rule) -> list[Rule]:
+        """The best longer rule with either side as the outcome, unless an earlier call has given it."""
+        checkpoint("Trying further conditions")
+        found, (first, second) = [], rule.conditions
+        for when, then in ((first, second), (second, first)):
+            longer = _best_longer_rule(self._test, when, then, rule.together, self._candidates_for(then))
+            if longer and frozenset(longer.conditions) not in self._found:
+                self._found.add(frozenset(longer.conditions))
+                found.append(longer)
+        return found
+
+    def _candidates_for(self, then: Condition) -> "_Candidates":
+        outcome = then.field(self._test.schema)
+        if outcome not in self._candidates:
+            fields = sorted(self._partners(outcome), key=lambda field: field.name)
+            self._candidates[outcome] = _Candidates(self._test, fields)
+        return self._candidates[outcome]
+
+
+class _Candidates:
+    """The conditions that may be added: a value, an item or its absence, or numbers on one side of a cut.
+
+    With the fields' attributes laid end to end, each condition is on a run of them, from `_starts` to before
+    `_ends`. One cumulative sum of the attributes' supports then counts all conditions at once.
+    """
 
     def __init__(self, test: PairTest, fields: Sequence[Field]) -> None:
-        names = [name for field in fields for name in field.attributes]
-        self._positions = np.array([test.data.index[name] for name in names], dtype=np.intp)
-        is_dense = bool(names) and len(names) * word_count(test.data.transactions) <= test.data.lines
-        self._columns = np.array([test.data.column(name) for name in names]) if is_dense else None
-        self._number = {field: number for number, field in enumerate(fields)}
+        self._test, data = test, test.data
+        self._field_numbers = {field: number for number, field in enumerate(fields)}
         runs, start = [], 0
         for number, field in enumerate(fields):
-            numbers, end = start + len(field.spans), start + len(field.attributes)
-            for cut in range(start + 1, numbers):
-                runs += [(number, start, cut, True), (number, cut, numbers, True)]
-            # Of an item, absence is a plain fact. That a column is not one of many values says little.
+            ranges_end, end = start + len(field.spans), start + len(field.attributes)
+            for cut in range(start + 1, ranges_end):
+                runs += [(number, start, cut, True), (number, cut, ranges_end, True)]
+            # That an item is absent is a plain fact. That a column is not one of many values says little.
             signs = (True, False) if field.is_item else (True,)
-            runs += [(number, at, at + 1, holds) for at in range(numbers, end) for holds in signs]
+            runs += [(number, at, at + 1, holds) for at in range(ranges_end, end) for holds in signs]
             start = end
-        self.conditions = [Condition(tuple(names[low:high]), holds) for _, low, high, holds in runs]
-        self._field, self._low, self._high, self._holds = np.array(runs, dtype=np.intp).reshape(-1, 4).T
-        self._is_absence = (self._holds == 0) & test.schema.is_baskets
-        self.costs = np.array([test.naming_bits([condition]) for condition in self.conditions])
-        self._test = test
+        names = [name for field in fields for name in field.attributes]
+        self.conditions = [Condition(tuple(names[start:end]), holds) for _, start, end, holds in runs]
+        self.naming_bits = np.array([test.naming_bits([condition]) for condition in self.conditions])
+        self._fields, self._starts, self._ends, self._holds = np.array(runs, dtype=np.intp).reshape(-1, 4).T
+        self._positions = np.array([data.index[name] for name in names], dtype=np.intp)
+        # Bit columns are quicker than a pass over the rows' items, as long as they are the smaller.
+        is_dense = bool(names) and len(names) * word_count(data.transactions) <= data.lines
+        self._bit_columns = np.array([data.column(name) for name in names]) if is_dense else None
 
-    def counts(self, conditions: Sequence[Condition]) -> NDArray[np.int64]:
-        """For each option, the rows that meet it and the conditions."""
+    def counts(self, given: Sequence[Condition]) -> NDArray[np.int64]:
+        """For each candidate, the rows that meet both it and `given`."""
         data = self._test.data
-        if self._columns is None:
-            supports = supports_in(data, rows_of(data, conditions))[self._positions]
+        if self._bit_columns is None:
+            supports = supports_in(data, rows_of(data, given))[self._positions]
         else:
-            supports = np.bitwise_count(self._columns & words_of(data, conditions)).sum(
-                axis=1, dtype=np.int64
-            )
-        below = np.append(0, np.cumsum(supports))
-        present = below[self._high] - below[self._low]
-        return np.where(self._holds, present, count(data, conditions) - present)
+            supports = np.bitwise_count(self._bit_columns & words_of(data, given)).sum(axis=1, dtype=np.int64)
+        cumulative = np.append(0, np.cumsum(supports))
+        present = cumulative[self._ends] - cumulative[self._starts]
+        return np.where(self._holds, present, count(data, given) - present)
 
-    def open_to(self, conditions: Sequence[Condition]) -> NDArray[np.bool_]:
-        """A rule has one condition on a field, and one absence."""
-        is_open = (
-            ~self._is_absence
-            if any(not condition.holds for condition in conditions)
-            else np.ones(len(self.conditions), bool)
-        )
-        for field in self._test.fields_of(conditions):
-            is_open &= self._field != self._number.get(field, -1)
-        return is_open
+    def allowed_beside(self, conditions: Sequence[Condition]) -> NDArray[np.bool_]:
+        """A rule has at most one condition on each field and, in baskets, at most one absence."""
+        is_allowed = np.ones(len(self.conditions), dtype=bool)
+        if self._test.schema.is_baskets and not all(condition.holds for condition in conditions):
+            is_allowed &= self._holds == 1
+        for field in self._test.fields_of(conditions) & self._field_numbers.keys():
+            is_allowed &= self._fields != self._field_numbers[field]
+        return is_allowed
 
 
-class _Step(NamedTuple):
-    promise: float
+class _Extension(NamedTuple):
+    """`estimate` is the gain against plain independence, which is quick to get for all candidates."""
+
+    estimate: float
     when: tuple[Condition, ...]
 
 
-def longer_rule(
-    test: PairTest, when: Condition, then: Condition, together: bool, options: Options
+def _best_longer_rule(
+    test: PairTest, when: Condition, then: Condition, together: bool, candidates: _Candidates
 ) -> Rule | None:
-    """The best rule that adds conditions to this one, and saves more than any of its conditions alone."""
-    field = then.field(test.schema)
-    is_two_valued = len(field.attributes) + field.is_item == 2 and not then.is_had(test.schema)
-    if is_two_valued and not together:
-        then, together = _opposite(field, then), True
-    is_expected = is_two_valued and count(test.data, [then]) > COMMON_SIDE * test.data.transactions
+    if _is_binary_column(test, then):
+        # "Seldom stays" is told as "often leaves".
+        if not together:
+            then, together = _other_value(test, then), True
+        if _is_usual(test, then):
+            return None
     # A set of values as the outcome of several conditions is too much to take in.
-    if further_values(field, then) or is_expected or not options.conditions:
+    if further_values(then.field(test.schema), then) or not candidates.conditions:
         return None
-    beam, found = [_Step(0, (when,))], list[Rule]()
-    for _ in range(1, MOST_CONDITIONS):
-        steps = [step for before in beam for step in _steps(test, before.when, then, together, options)]
-        beam = sorted(steps, key=lambda step: (-step.promise, step.when))[:_BEAM]
-        found += filter(None, (_paying(test, step.when, then, together) for step in beam if step.promise > 0))
-    found += [turned for rule in found for turned in _turned(test, rule)]
+    beam, found = [_Extension(0, (when,))], list[Rule]()
+    for _ in range(1, _MOST_CONDITIONS):
+        longer = [new for kept in beam for new in _extensions(test, kept.when, then, together, candidates)]
+        beam = sorted(longer, key=lambda extension: (-extension.estimate, extension.when))[:_BEAM_WIDTH]
+        for extension in beam:
+            if extension.estimate > 0 and (rule := _rule_if_it_pays(test, extension.when, then, together)):
+                found.append(rule)
+    found += [reordered for rule in found for reordered in _with_binary_outcome(test, rule)]
     return max(found, key=lambda rule: merit(test.schema, rule), default=None)
 
 
-def _opposite(field: Field, condition: Condition) -> Condition:
-    others = tuple(name for name in field.attributes if name not in condition.any_of)
-    return Condition(others) if others else condition.negated()
-
-
-def _turned(test: PairTest, rule: Rule) -> Iterator[Rule]:
-    """The rule with a column of two values as its outcome, as outcomes mostly are, and in the positive."""
-    for condition in rule.when:
-        field = condition.field(test.schema)
-        if len(field.attributes) + field.is_item == 2 and not condition.is_had(test.schema):
-            when = tuple(other for other in rule.conditions if other != condition)
-            then = condition if rule.together else _opposite(field, condition)
-            is_expected = count(test.data, [then]) > COMMON_SIDE * test.data.transactions
-            if not is_expected and (turned := _paying(test, when, then, together=True)):
-                yield turned
-
-
-def _steps(
-    test: PairTest, when: tuple[Condition, ...], then: Condition, together: bool, options: Options
-) -> Iterator[_Step]:
-    """The conditions that sharpen the rule, by what they promise against plain independence."""
+def _extensions(
+    test: PairTest, when: tuple[Condition, ...], then: Condition, together: bool, candidates: _Candidates
+) -> Iterator[_Extension]:
+    """The few best ways to add a condition that moves the rule's share further from chance."""
     short = test.table(when, [then])
-    rows, hits = options.counts(when), options.counts((*when, then))
-    added = ContingencyTable(short.first, rows, short.both, hits)
-    sharpens = (hits > added.independent) == together
-    is_open = options.open_to((*when, then)) & sharpens
-    promise = ContingencyTable(short.total, rows, short.second, hits).gain() - options.costs
-    for at in np.flatnonzero(is_open)[np.argsort(-promise[is_open], kind="stable")[:_BEAM]].tolist():
-        yield _Step(round(float(promise[at]), 6), (*when, options.conditions[at]))
+    rows, hits = candidates.counts(when), candidates.counts((*when, then))
+    within_rule = ContingencyTable(short.first, rows, short.both, hits)
+    sharpens = (hits > within_rule.independent) == together
+    allowed = np.flatnonzero(candidates.allowed_beside((*when, then)) & sharpens)
+    estimates = ContingencyTable(short.total, rows, short.second, hits).gain() - candidates.naming_bits
+    for at in allowed[np.argsort(-estimates[allowed], kind="stable")[:_BEAM_WIDTH]].tolist():
+        yield _Extension(round(float(estimates[at]), 6), (*when, candidates.conditions[at]))
 
 
-def _paying(test: PairTest, when: tuple[Condition, ...], then: Condition, together: bool) -> Rule | None:
+def _rule_if_it_pays(
+    test: PairTest, when: tuple[Condition, ...], then: Condition, together: bool
+) -> Rule | None:
+    """The rule must pay as a whole and save more than any condition alone, and each condition must pay."""
     sign = 1 if together else -1
-    gain = sign * test.saved_bits(when, [then])
-    bits = gain - test.naming_bits((*when, then))
+    saved = sign * test.saved_bits(when, [then])
+    bits = saved - test.naming_bits((*when, then))
     if bits <= 0:
         return None
     for condition in when:
         others = [other for other in when if other != condition]
-        if (
-            sign * test.saved_bits([condition], [then], others) <= test.naming_bits([condition])
-            or sign * test.saved_bits([condition], [then]) >= gain
-        ):
+        if sign * test.saved_bits([condition], [then], given=others) <= test.naming_bits([condition]):
+            return None
+        if sign * test.saved_bits([condition], [then]) >= saved:
             return None
     return make_rule(test, when, then, bits)
+
+
+def _with_binary_outcome(test: PairTest, rule: Rule) -> Iterator[Rule]:
+    """The rule with one of its two-valued conditions as the outcome instead, as outcomes mostly are."""
+    for condition in rule.when:
+        if not _is_binary_column(test, condition):
+            continue
+        when = tuple(other for other in rule.conditions if other != condition)
+        then = condition if rule.together else _other_value(test, condition)
+        if not _is_usual(test, then) and (reordered := _rule_if_it_pays(test, when, then, together=True)):
+            yield reordered
+
+
+def _is_binary_column(test: PairTest, condition: Condition) -> bool:
+    """Whether it asks about a table's column of two values. A yes/no column has one attribute, for yes."""
+    field = condition.field(test.schema)
+    return len(field.attributes) == (1 if field.is_item else 2) and not condition.is_had(test.schema)
+
+
+def _other_value(test: PairTest, condition: Condition) -> Condition:
+    others = tuple(name for name in condition.field(test.schema).attributes if name not in condition.any_of)
+    return Condition(others) if others else condition.negated()
+
+
+def _is_usual(test: PairTest, outcome: Condition) -> bool:
+    return count(test.data, [outcome]) > USUAL_SHARE * test.data.transactions

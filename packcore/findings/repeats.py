@@ -1,236 +1,232 @@
-"""Columns that restate each other: wholly, as a code and its name do, in bands, in one value, or in order."""
+"""Repeats: columns that say the same thing, which would otherwise crowd out every real finding.
+
+One column may restate another (a code and its name, or numbers and their bands), two may be in step (a weight
+and a length), or they may share one value (both are "n/a" in the same rows). See `Repeat`.
+"""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import combinations
-from math import log2
-from typing import NamedTuple
 
 import numpy as np
 
 from packcore.data.condition import Condition, count, numbers_of
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
-from packcore.findings.crosstabs import Crosstab, Crosstabs, entropy_bits, paired, value_condition
+from packcore.findings.crosstabs import Crosstab, Crosstabs, value_condition
 from packcore.findings.findings import Repeat
 from packcore.findings.links import Link, connected
 from packcore.monitor import checkpoint
-from packcore.stats.chance import SLIPS, are_alike
+from packcore.stats.chance import are_alike
 from packcore.stats.pairs import ContingencyTable, PairTest, share_bits
+from packcore.stats.restating import Restatement, entropy_bits, restates, restates_in_bands
 
-# Two columns of numbers whose ranges correlate this strongly measure the same thing.
-IN_STEP = 0.97
-# The trees store one link for each copy, so among this many copies or fewer every pair is compared.
-_MOST_PAIRED = 40
-# Bands are sought where the bins tell this share of the other column already.
-_LEAST_TOLD = 0.1
-_STRAY_ROWS = 2
-
-
-class _Decision(NamedTuple):
-    bits: float
-    exceptions: int
-    cuts: tuple[float, ...] = ()
+# Columns of numbers that correlate this strongly measure the same thing.
+_IN_STEP_CORRELATION = 0.97
+# The trees link each duplicate column to just one other, so within a group the other pairs are compared too.
+# That takes quadratic time, and is left out for groups of more columns than this.
+_LARGEST_GROUP_COMPARED = 40
+# Looking for bands sorts the column's numbers. That is done only where its bins already give this share of
+# the other column's entropy.
+_LEAST_SHARE_FOR_BANDS = 0.1
 
 
 class Repeats:
-    """`found` has the repeats, the largest first. `groups` has the columns that tell the same."""
+    """The repeats among linked columns.
+
+    `found` has them as findings, the most bits first. `groups` has the sets of columns that repeat each other
+    so fully that a rule between two of them would be no news.
+    """
 
     def __init__(self, test: PairTest, crosstabs: Crosstabs, links: Sequence[Link]) -> None:
         self._test, self._crosstabs = test, crosstabs
-        self._decides: dict[Field, dict[Field, _Decision]] = defaultdict(dict)
-        self._in_step: dict[tuple[Field, Field], float] = {}
-        self._alike: list[tuple[Condition, Condition]] = []
-        pairs = [(link.source, link.target) for link in links]
-        self.groups = connected([pair for pair in pairs if self._compare(*pair)])
-        compared = set(map(frozenset, pairs))
-        for group in self.groups:
-            for pair in combinations(group if len(group) <= _MOST_PAIRED else (), 2):
-                if frozenset(pair) not in compared:
-                    self._compare(*pair)
-        self._group_of = {field: number for number, group in enumerate(self.groups) for field in group}
-        self._keepers: dict[Field, Field] = {}
-        found = (
-            *self._whole(),
-            *map(self._partial, connected(self._alike)),
-            *map(self._stepping, connected(self._in_step)),
-        )
-        self.found = sorted(found, key=lambda one: (-one.bits, one.columns))
+        # These three are filled by `_compare`. `_restated[a][b]` is there if a's value gives b's.
+        self._restated: dict[Field, dict[Field, Restatement]] = defaultdict(dict)
+        self._in_step_bits: dict[tuple[Field, Field], float] = {}
+        self._same_rows: list[tuple[Condition, Condition]] = []
 
-    def restate(self, first: Field, second: Field) -> bool:
+        linked = [(link.source, link.target) for link in links]
+        self.groups = connected([pair for pair in linked if self._compare(*pair)])
+        self._group_of = {field: number for number, group in enumerate(self.groups) for field in group}
+        compared = set(map(frozenset, linked))
+        for group in self.groups:
+            if len(group) <= _LARGEST_GROUP_COMPARED:
+                for pair in combinations(group, 2):
+                    if frozenset(pair) not in compared:
+                        self._compare(*pair)
+
+        whole_repeats, self._representatives = self._whole_repeats()
+        found = [
+            *whole_repeats,
+            *map(self._partial_repeat, connected(self._same_rows)),
+            *map(self._in_step_repeat, connected(self._in_step_bits)),
+        ]
+        self.found = sorted(found, key=lambda repeat: (-repeat.bits, repeat.columns))
+
+    def in_one_group(self, first: Field, second: Field) -> bool:
         return first in self._group_of and self._group_of[first] == self._group_of.get(second)
 
-    def keeper(self, field: Field) -> Field:
-        """Of columns that are the same but for their spelling, the one to tell of."""
-        return self._keepers.get(field, field)
+    def representative(self, field: Field) -> Field:
+        """The column that rules name for this one: a duplicate with clearer values, or else itself."""
+        return self._representatives.get(field, field)
 
     def _compare(self, first: Field, second: Field) -> bool:
-        """Note how two columns repeat each other, and say whether they do so as a whole."""
+        """Record how two columns repeat each other, and return whether they belong in one group."""
         checkpoint()
-        test, table = self._test, self._crosstabs.of(first, second)
-        bits = _step_bits(test, table)
-        for way in (table, table.turned()):
-            bands = self._bands(way)
-            # That a column's bins follow from another does not make its numbers do so.
+        test, crosstab = self._test, self._crosstabs.of(first, second)
+        in_step_bits, is_restated = _bins_in_step_bits(test, crosstab), False
+        for way in (crosstab, crosstab.transposed()):
+            in_bands = self._in_bands(way)
             if way.second.has_ranges:
-                if bands and bits <= 0 and _rank_alike(test.data, first, second):
-                    bits = bands.bits
-            elif decision := bands or _decision(test, way):
-                self._decides[way.first][way.second] = decision
-        if second in self._decides.get(first, ()) or first in self._decides.get(second, ()):
+                # Only the second column's bins could follow from the first, and not its numbers.
+                if in_bands and in_step_bits <= 0 and _ranks_are_in_step(test.data, first, second):
+                    in_step_bits = in_bands.bits
+            elif restatement := in_bands or restates(way.joint, 2 * test.field_bits):
+                self._restated[way.first][way.second] = restatement
+                is_restated = True
+        if is_restated:
             return True
-        if bits > 0:
-            self._in_step[first, second] = bits
+        if in_step_bits > 0:
+            self._in_step_bits[first, second] = in_step_bits
             return True
-        self._alike += (alike := list(_alike(test, table)))
-        return (
-            bool(alike)
-            and min(np.count_nonzero(table.first_counts), np.count_nonzero(table.second_counts)) == 2
-        )
+        same_rows = list(_values_with_same_rows(test, crosstab))
+        self._same_rows += same_rows
+        # One shared value is all that a column of two values has to say.
+        fewest_values = min(np.count_nonzero(crosstab.first_margin), np.count_nonzero(crosstab.second_margin))
+        return bool(same_rows and fewest_values == 2)
 
-    def _bands(self, table: Crosstab) -> _Decision | None:
-        """Whether the second column is the first one's numbers in bands, wherever its own bins end."""
-        numbered, counts, cells = (
-            table.first,
-            table.second_counts,
-            self._test.data.cells.get(table.first.name),
-        )
-        plain = entropy_bits(counts)
-        told = plain + entropy_bits(table.first_counts) - entropy_bits(table.counts)
-        if cells is None or not numbered.spans or told <= _LEAST_TOLD * plain:
+    def _in_bands(self, crosstab: Crosstab) -> Restatement | None:
+        """Whether the second column is the first one's numbers in bands, wherever the first's bins end."""
+        cells = self._test.data.cells.get(crosstab.first.name)
+        if cells is None or not crosstab.first.spans:
             return None
-        is_number = ~np.isnan(cells.numbers)
-        numbers, places = np.unique(cells.numbers[is_number], return_inverse=True)
-        ranks, codes, rows = paired(places, self._crosstabs.codes(table.second)[is_number])
-        counts = np.bincount(codes, rows)
-        order = np.lexsort((rows, ranks))
-        likeliest = order[np.append(np.diff(ranks[order]) > 0, True)]
-        # A stray value in a band is an exception, and no band of its own.
-        runs = np.cumsum(np.diff(codes[likeliest], prepend=codes[likeliest[0]]) != 0)
-        likeliest = likeliest[np.bincount(runs, rows[likeliest])[runs] > _STRAY_ROWS]
-        changes, numbers = np.flatnonzero(np.diff(codes[likeliest])), numbers[ranks[likeliest]]
-        bands, exceptions = len(changes) + 1, int(rows.sum() - rows[likeliest].sum())
-        bits = (
-            entropy_bits(counts)
-            - (bands + exceptions) * log2(counts.sum() * bands)
-            - 2 * self._test.field_bits
-        )
-        if exceptions > SLIPS * (counts.sum() - counts.max()) or bits <= 0 or len(numbers) <= bands:
+        if crosstab.mutual_information <= _LEAST_SHARE_FOR_BANDS * entropy_bits(crosstab.second_margin):
             return None
-        ends = zip(numbers[changes].tolist(), numbers[changes + 1].tolist(), strict=True)
-        cuts = [next((cut for cut in numbered.cuts if low < cut <= high), high) for low, high in ends]
-        return _Decision(bits, exceptions, tuple(cuts))
+        codes = self._crosstabs.codes(crosstab.second)
+        return restates_in_bands(cells.numbers, codes, 2 * self._test.field_bits)
 
-    def _whole(self) -> Iterator[Repeat]:
-        told: set[Field] = set()
-        for keeper in sorted(
-            self._decides, key=lambda field: (-len(self._decides[field]), *_wordiness(field))
+    def _whole_repeats(self) -> tuple[list[Repeat], dict[Field, Field]]:
+        """A repeat for each column that gives others, and the representative of each duplicate.
+
+        The column that gives the most goes first, and no column is told twice as following from another.
+        """
+        repeats, representatives, told = [], dict[Field, Field](), set[Field]()
+        for source in sorted(
+            self._restated, key=lambda field: (-len(self._restated[field]), _clarity(field))
         ):
-            restated = {field: one for field, one in self._decides[keeper].items() if field not in told}
-            if keeper in self._keepers or not restated:
+            targets = {field: how for field, how in self._restated[source].items() if field not in told}
+            if source in representatives or not targets:
                 continue
-            told.update(restated)
-            self._keepers |= {field: keeper for field in restated if keeper in self._decides.get(field, ())}
-            fields = [keeper, *sorted(restated, key=lambda field: field.name)]
-            yield Repeat(
-                items=tuple(name for field in fields for name in field.attributes),
-                bits=sum(one.bits for one in restated.values()),
-                columns=tuple(field.name for field in fields),
-                way="wholly",
-                exceptions=max(one.exceptions for one in restated.values()),
-                cuts=restated[fields[1]].cuts if len(restated) == 1 else (),
-            )
+            told.update(targets)
+            representatives |= {field: source for field in targets if source in self._restated.get(field, ())}
+            repeats.append(_whole_repeat(source, targets))
+        return repeats, representatives
 
-    def _partial(self, group: list[Condition]) -> Repeat:
+    def _partial_repeat(self, conditions: list[Condition]) -> Repeat:
         test = self._test
-        alike = sorted(group, key=lambda one: (*_wordiness(one.field(test.schema)), one))
-        rows, neither = count(test.data, alike), count(test.data, [one.negated() for one in alike])
+        alike = sorted(conditions, key=lambda condition: (_clarity(condition.field(test.schema)), condition))
+        meet_all = count(test.data, alike)
+        meet_none = count(test.data, [condition.negated() for condition in alike])
+        gain = sum(test.table([alike[0]], [other]).gain() for other in alike[1:])
         return Repeat(
-            items=tuple(one.any_of[0] for one in alike),
-            bits=sum(test.table(alike[:1], [other]).gain() for other in alike[1:]) - test.naming_bits(alike),
-            columns=tuple(one.field(test.schema).name for one in alike),
+            items=tuple(condition.any_of[0] for condition in alike),
+            bits=float(gain) - test.naming_bits(alike),
+            columns=tuple(condition.field(test.schema).name for condition in alike),
             way="in part",
-            exceptions=test.data.transactions - rows - neither,
+            exceptions=test.data.transactions - meet_all - meet_none,
             alike=tuple(alike),
         )
 
-    def _stepping(self, group: list[Field]) -> Repeat:
+    def _in_step_repeat(self, group: list[Field]) -> Repeat:
         fields = sorted(group, key=lambda field: field.name)
-        savings = sorted(bits for pair, bits in self._in_step.items() if pair[0] in group)
+        savings = sorted(
+            (bits for pair, bits in self._in_step_bits.items() if pair[0] in group), reverse=True
+        )
         return Repeat(
             items=tuple(name for field in fields for name in field.attributes),
-            bits=sum(savings[1 - len(group) :]),
+            # Each column but one can be coded from another, so only that many pairs count.
+            bits=sum(savings[: len(group) - 1]),
             columns=tuple(field.name for field in fields),
             way="in step",
         )
 
 
-def spread_columns(test: PairTest) -> Iterator[Repeat]:
-    """The items that were gathered into a column."""
-    data = test.data
-    for field in test.schema.columns:
+def one_hot_repeats(data: Dataset) -> Iterator[Repeat]:
+    """A repeat for each set of 0/1 columns that was merged into one category."""
+    total = data.transactions
+    for field in data.schema.columns:
         if field.is_spread:
             items = tuple(sorted(field.attributes, key=lambda item: (-data.supports[item], item)))
             supports = [data.supports[item] for item in items]
-            apart = sum(entropy_bits(np.array([rows, data.transactions - rows])) for rows in supports)
-            bits = apart - entropy_bits(np.array([*supports, data.transactions - sum(supports)]))
-            yield Repeat(items=items, bits=bits, columns=items, way="one of")
+            as_items = sum(entropy_bits(np.array([support, total - support])) for support in supports)
+            as_category = entropy_bits(np.array([*supports, total - sum(supports)]))
+            yield Repeat(items=items, bits=as_items - as_category, columns=items, way="one of")
 
 
-def _wordiness(field: Field) -> tuple[int, str]:
-    """Of a code and its name, the name is kept."""
-    return -sum(sum(map(str.isalpha, value)) for value in field.values), field.name
-
-
-def _step_bits(test: PairTest, table: Crosstab) -> float:
-    """What two columns of numbers save by being in step, or 0 if they are not."""
-    are_numbers = (table.first_codes < len(table.first.spans)) & (
-        table.second_codes < len(table.second.spans)
+def _whole_repeat(source: Field, targets: dict[Field, Restatement]) -> Repeat:
+    fields = [source, *sorted(targets, key=lambda field: field.name)]
+    gaps = targets[fields[1]].gaps if len(targets) == 1 else ()
+    # Any number in a gap would do as the boundary. One of the column's own cuts is known to the reader.
+    cuts = [next((cut for cut in source.cuts if below < cut <= above), above) for below, above in gaps]
+    return Repeat(
+        items=tuple(name for field in fields for name in field.attributes),
+        bits=sum(restatement.bits for restatement in targets.values()),
+        columns=tuple(field.name for field in fields),
+        way="wholly",
+        exceptions=max(restatement.exceptions for restatement in targets.values()),
+        cuts=tuple(cuts),
     )
-    first, second, counts = (part[are_numbers] for part in table[2:])
-    # Two ranges each would make any strong link look like this.
+
+
+def _clarity(field: Field) -> tuple[int, str]:
+    """A sort key that puts a column of names before its column of codes: the more letters, the earlier."""
+    letters = sum(character.isalpha() for value in field.values for character in value)
+    return -letters, field.name
+
+
+def _bins_in_step_bits(test: PairTest, crosstab: Crosstab) -> float:
+    """What two columns of numbers save if their bins correlate strongly, and otherwise 0."""
+    are_numbers = crosstab.first_codes < len(crosstab.first.spans)
+    are_numbers &= crosstab.second_codes < len(crosstab.second.spans)
+    first, second, counts = (array[are_numbers] for array in crosstab.joint)
+    # With two bins each, any strong link would look like a correlation.
     if min(len(set(first)), len(set(second))) < 3:
         return 0
-    spread = np.cov(first, second, fweights=counts)
-    if spread[0, 1] ** 2 < IN_STEP**2 * spread[0, 0] * spread[1, 1]:
+    if not _correlate(np.cov(first, second, fweights=counts)):
         return 0
-    apart = entropy_bits(np.bincount(first, counts)) + entropy_bits(np.bincount(second, counts))
-    return float(apart - entropy_bits(counts) - len(counts) * share_bits(counts.sum()) - 2 * test.field_bits)
+    information = Crosstab(crosstab.first, crosstab.second, first, second, counts).mutual_information
+    return float(information - len(counts) * share_bits(counts.sum()) - 2 * test.field_bits)
 
 
-def _rank_alike(data: Dataset, first: Field, second: Field) -> bool:
-    """Whether the numbers themselves are in step, which a few bins cannot show."""
+def _ranks_are_in_step(data: Dataset, first: Field, second: Field) -> bool:
+    """Whether the ranks of the numbers themselves correlate strongly, which a few bins cannot show."""
     numbers = np.array([numbers_of(data, field.name) for field in (first, second)])
-    # Each pair counts once, or a zero that most rows share would pass for an order.
-    numbers = np.unique(numbers[:, ~np.isnan(numbers).any(axis=0)], axis=1)
-    spread = np.cov([np.sort(own).searchsorted(own) for own in numbers]) if numbers.size > 2 else np.eye(2)
-    return bool(spread[0, 1] ** 2 > IN_STEP**2 * spread[0, 0] * spread[1, 1])
+    # Each pair of numbers counts once, or a zero that most rows share would pass for an order.
+    pairs = np.unique(numbers[:, ~np.isnan(numbers).any(axis=0)], axis=1)
+    if pairs.shape[1] < 2:
+        return False
+    return _correlate(np.cov([np.sort(column).searchsorted(column) for column in pairs]))
 
 
-def _decision(test: PairTest, table: Crosstab) -> _Decision | None:
-    """Whether the first column's value tells the second's, at less cost than writing the second down."""
-    total, counts = test.data.transactions, table.second_counts
-    likeliest = np.zeros(len(table.first.attributes) + 1, dtype=np.intp)
-    np.maximum.at(likeliest, table.first_codes, table.counts)
-    exceptions, values = total - int(likeliest.sum()), np.count_nonzero(counts)
-    if exceptions > SLIPS * (total - counts.max()):
-        return None
-    lookup = np.count_nonzero(likeliest) * log2(values) + exceptions * log2(total * values)
-    bits = entropy_bits(counts) - lookup - 2 * test.field_bits - float(share_bits(total))
-    return _Decision(bits, exceptions) if bits > 0 else None
+def _correlate(covariance: np.ndarray) -> bool:
+    return bool(covariance[0, 1] ** 2 > _IN_STEP_CORRELATION**2 * covariance[0, 0] * covariance[1, 1])
 
 
-def _alike(test: PairTest, table: Crosstab) -> Iterator[tuple[Condition, Condition]]:
-    """The values of two columns that pick the same rows."""
-    total, both = test.data.transactions, table.counts
-    first, second = table.first_counts[table.first_codes], table.second_counts[table.second_codes]
+def _values_with_same_rows(test: PairTest, crosstab: Crosstab) -> Iterator[tuple[Condition, Condition]]:
+    """The pairs of values, one of each column, that pick the same rows, and more rows than luck would."""
+    total, both = test.data.transactions, crosstab.counts
+    first, second = crosstab.first_margin[crosstab.first_codes], crosstab.second_margin[crosstab.second_codes]
     for at in np.flatnonzero(are_alike(total, first, second, both)):
-        ends = (table.first, int(table.first_codes[at])), (table.second, int(table.second_codes[at]))
-        # Bins hold equal shares, so two ranges can coincide by design.
-        are_ranges = all(code < len(field.spans) and field.spans[code].only is None for field, code in ends)
-        if not are_ranges and all(code < len(field.attributes) for field, code in ends):
-            one, other = (value_condition(field, [code]) for field, code in ends)
-            if ContingencyTable(total, first[at], second[at], both[at]).gain() > test.naming_bits(
-                [one, other]
-            ) + share_bits(both[at]):
-                yield one, other
+        values = (
+            (crosstab.first, int(crosstab.first_codes[at])),
+            (crosstab.second, int(crosstab.second_codes[at])),
+        )
+        has_blank = any(code == len(field.attributes) for field, code in values)
+        # Bins hold equal shares of the rows, so two ranges can coincide by design.
+        are_ranges = all(code < len(field.spans) and field.spans[code].only is None for field, code in values)
+        if has_blank or are_ranges:
+            continue
+        one, other = (value_condition(field, [code]) for field, code in values)
+        saved = ContingencyTable(total, first[at], second[at], both[at]).saved_bits()
+        if saved > test.naming_bits([one, other]):
+            yield one, other

@@ -7,24 +7,27 @@ from itertools import combinations
 from typing import TypeVar
 
 from packcore.data.cells import number_text
-from packcore.data.condition import all_of, count, qualifier
+from packcore.data.condition import Condition, count
 from packcore.data.dataset import Dataset
-from packcore.data.schema import Schema
 from packcore.findings.findings import Bundle, Finding, Repeat, Rule
-from packcore.read.money import has_prices, takings
 from packcore.stats.chance import Chance
 from packcore.wording import Name, Phrase, counted, expected_words, joined, names, percent
 
-# A list of names that is longer than this many letters is shortened. The finding's `items` has them all.
+# A list of names is cut short after about a line of this many letters. The finding's `items` has them all.
 _LONG_LIST = 110
-_NEARLY_ALL = 0.9
+# Where a rule's columns apply to a smaller share of the rows, the reader could not follow chance's figure
+# without being told so.
+_NEARLY_ALL_ROWS = 0.9
+# More boundaries of bands than this are too many to read in a sentence.
 _MOST_CUTS = 6
-_MOST_NAMES = 0.8
+# A word is common to some names if this share of them has it. Product names have the odd misspelling.
+_NEARLY_ALL_NAMES = 0.8
 
-Kind = TypeVar("Kind", bound=Finding)
+AnyFinding = TypeVar("AnyFinding", bound=Finding)
 
 
-def worded(data: Dataset, finding: Kind) -> Kind:
+def with_sentence(data: Dataset, finding: AnyFinding) -> AnyFinding:
+    """The finding with its `phrase`, and likewise its variants."""
     if isinstance(finding, Rule):
         phrase = _rule(data, finding)
     elif isinstance(finding, Bundle):
@@ -32,95 +35,66 @@ def worded(data: Dataset, finding: Kind) -> Kind:
     else:
         assert isinstance(finding, Repeat)
         phrase = _repeat(data, finding)
-    if finding.habit:
-        rows, column, value = finding.habit
-        phrase += [
-            f" It may be one habit: in {rows:,} of them, ",
-            Name(column),
-            " is ",
-            Name(value or "blank"),
-            ".",
-        ]
-    if isinstance(finding, Bundle | Rule) and has_prices(data):
-        held = [one.any_of[0] for one in finding.conditions if one.holds and len(one.any_of) == 1]
-        finding = replace(finding, value=takings(data, held))
-    return replace(
-        finding, phrase=tuple(phrase), variants=tuple(worded(data, one) for one in finding.variants)
-    )
-
-
-def _by_chance(expected: float) -> str:
-    return f" Chance would give {expected_words(expected)}."
+    if habit := finding.habit:
+        phrase += [f" It may be one habit: in {habit.rows:,} of them, ", Name(habit.column)]
+        phrase += [" is ", Name(habit.value or "blank"), "."]
+    variants = tuple(with_sentence(data, variant) for variant in finding.variants)
+    return replace(finding, phrase=tuple(phrase), variants=variants)
 
 
 def _rule(data: Dataset, rule: Rule) -> Phrase:
-    phrase = [*_counts(data.schema, rule), _by_chance(rule.expected)]
-    applying = count(data, Chance(data).applicable(rule.conditions))
-    if applying < _NEARLY_ALL * data.transactions:
-        phrase[-1] = f"{phrase[-1][:-1]}, as the columns apply to {counted(applying, data.schema.noun)} only."
+    schema = data.schema
+    phrase = rule.count.sentence(schema, rule.when, rule.then)
+    applicable_rows = count(data, Chance(data).applicable(rule.conditions))
+    if applicable_rows < _NEARLY_ALL_ROWS * data.transactions:
+        reason = f", as the columns apply to {counted(applicable_rows, schema.noun)} only."
+        phrase[-1] = phrase[-1].removesuffix(".") + reason
     if rule.reversal:
         column, expected = rule.reversal
         way = "fewer" if rule.together else "more"
-        phrase += [" Among rows that are alike in ", data.schema.said(column), " it reverses:"]
+        phrase += [" Among rows that are alike in ", schema.said(column), " it reverses:"]
         phrase += [f" that is {way} than the {expected_words(expected)} to expect there."]
     if rule.theme:
-        return [*_first_few(list(map(data.schema.said, rule.theme)), "and"), " are tightly linked. ", *phrase]
+        return [*_first_few([schema.said(column) for column in rule.theme]), " are tightly linked. ", *phrase]
     return phrase
 
 
-def _counts(schema: Schema, rule: Rule) -> Phrase:
-    share, rows = percent(rule.hits / rule.rows), counted(rule.rows, schema.noun)
-    only = "" if rule.together else "only "
-    if any(condition.is_had(schema) for condition in rule.conditions):
-        amount = {0: "none", rule.rows: "all"}.get(rule.hits, f"{only}{rule.hits:,}")
-        verb = " has " if rule.hits <= 1 else " have "
-        outcome = qualifier(schema, [rule.then])[1:]
-        outcome = [amount, verb, *outcome] if rule.then.is_had(schema) else [*outcome, f" in {amount}"]
-        ending = f" ({share})." if 0 < rule.hits < rule.rows else "."
-        return [f"Of the {rows} ", *qualifier(schema, rule.when), ", ", *outcome, ending]
-    amount = {0: f"none of {rows}", rule.rows: f"all {rows}"}.get(
-        rule.hits, f"{only}{rule.hits:,} of {rows} ({share})"
-    )
-    when = all_of([condition.words(schema) for condition in rule.when])
-    return ["When ", *when, ", ", *rule.then.words(schema), f" in {amount}."]
-
-
 def _bundle(data: Dataset, bundle: Bundle) -> Phrase:
-    schema, size = data.schema, len(bundle.items)
-    have = f"{counted(bundle.support, schema.noun)} {'has' if bundle.support == 1 else 'have'}"
-    if size == 2:
-        rarer = bundle.items[1]
-        share = bundle.support / data.supports[rarer]
-        of_rarer = [f", {'all' if share == 1 else percent(share)} of those with ", *names([rarer]), "."]
-        listed = _listed(bundle.items)
-        # A name that was too long to say twice is not said in full now.
-        ending = of_rarer if rarer in listed else ["."]
-        return [*listed, f" go together: {have} both", *ending, _by_chance(bundle.expected)]
-    if not bundle.is_loose:
+    noun, n_items, listed = data.schema.noun, len(bundle.items), _item_list(bundle.items)
+    if bundle.is_loose and n_items > 2:
+        most = f"{counted(bundle.with_majority, noun)} have at least {bundle.majority} of the {n_items}"
+        whole = f"{bundle.support:,} have all{bundle.count.chance_clause()}"
+        return [*listed, f" often go together: {most}, and {whole}."]
+    rows_have = f"{counted(bundle.support, noun)} {'has' if bundle.support == 1 else 'have'}"
+    if n_items > 2:
         verb = "come as a set" if bundle.is_firm else "go together"
-        return [*_listed(bundle.items), f" {verb}: {have} all {size}.", _by_chance(bundle.expected)]
-    most = f"{counted(bundle.with_most, schema.noun)} have at least {bundle.most} of the {size}"
-    whole = f"{bundle.support:,} have all, where chance would give {expected_words(bundle.expected)}"
-    return [*_listed(bundle.items), f" often go together: {most}, and {whole}."]
+        return [*listed, f" {verb}: {rows_have} all {n_items}.", bundle.count.chance_sentence()]
+    phrase, rarer = [*listed, f" go together: {rows_have} both"], bundle.items[1]
+    # Where the list had to shorten the names, there is no room to repeat one in full.
+    if rarer in listed:
+        share = bundle.support / data.supports[rarer]
+        phrase += [f", {'all' if share == 1 else percent(share)} of those with ", *names([rarer])]
+    return [*phrase, ".", bundle.count.chance_sentence()]
 
 
-def are_variants(items: Sequence[str]) -> bool:
-    """Whether nearly all of the names share two words, as the colours of one product do."""
+def are_one_product(items: Sequence[str]) -> bool:
+    """Whether nearly all of the names share two words, as the colours or sizes of one product do."""
     uses = Counter(word for item in items for word in set(item.casefold().split()))
-    return sum(times >= _MOST_NAMES * len(items) for times in uses.values()) > 1
+    return sum(times >= _NEARLY_ALL_NAMES * len(items) for times in uses.values()) >= 2
 
 
-def _listed(texts: Sequence[str]) -> Phrase:
-    """Names in a row. Where that is long, the words that they share are said once."""
-    shared = _shared_words(texts) if len(", ".join(texts)) > _LONG_LIST / 2 and are_variants(texts) else ""
+def _item_list(items: Sequence[str]) -> Phrase:
+    """ "a, b and c". Long names of one product become "3 kinds of lunch bag (red, blue and pink)"."""
+    is_long = len(", ".join(items)) > _LONG_LIST / 2
+    shared = _shared_words(items) if is_long and are_one_product(items) else ""
     if not shared:
-        return _first_few(texts, "and")
-    rests = [" ".join(f" {text} ".replace(f" {shared} ", " ", 1).split()) for text in texts]
-    return [f"{len(texts)} kinds of ", Name(shared), " (", *_first_few(rests, "and"), ")"]
+        return _first_few(items)
+    rests = [" ".join(f" {item} ".replace(f" {shared} ", " ", 1).split()) for item in items]
+    return [f"{len(items)} kinds of ", Name(shared), " (", *_first_few(rests), ")"]
 
 
 def _shared_words(texts: Sequence[str]) -> str:
-    """The longest run of words that is a part of every name, and a good part of the shortest."""
+    """The longest run of words that every name has, if it is at least a third of the shortest name."""
     words = min(texts, key=len).split(" ")
     runs = [" ".join(words[start:end]) for start, end in combinations(range(len(words) + 1), 2)]
     shared = [run for run in runs if all(f" {run} " in f" {text} " and run != text for text in texts)]
@@ -128,42 +102,50 @@ def _shared_words(texts: Sequence[str]) -> str:
     return longest if 3 * len(longest) >= len(" ".join(words)) else ""
 
 
-def _first_few(texts: Sequence[str], word: str) -> Phrase:
-    shown = max(
-        [2, *(count for count in range(len(texts) + 1) if len(", ".join(texts[:count])) <= _LONG_LIST)]
-    )
+def _first_few(texts: Sequence[str]) -> Phrase:
+    """As many names as fit a line, and at least two: "a, b and 7 more". It never says "1 more"."""
+    shown = 2
+    while shown < len(texts) and len(", ".join(texts[: shown + 1])) <= _LONG_LIST:
+        shown += 1
     if shown >= len(texts) - 1:
-        return names(texts, word)
-    return [*names(texts[:shown], ","), f" {word} {len(texts) - shown} more"]
+        return names(texts)
+    return [*names(texts[:shown], ","), f" and {len(texts) - shown} more"]
 
 
 def _repeat(data: Dataset, repeat: Repeat) -> Phrase:
-    schema, rows = data.schema, counted(count(data, repeat.alike), data.schema.noun)
-    columns = list(map(schema.said, repeat.columns))
-    but = f", with {counted(repeat.exceptions, 'exception')}" if repeat.exceptions else ""
+    schema = data.schema
+    columns = [schema.said(column) for column in repeat.columns]
+    exceptions = f", with {counted(repeat.exceptions, 'exception')}" if repeat.exceptions else ""
     if repeat.way == "in step":
-        return [
-            *_first_few(columns, "and"),
-            f" move in step: they put the {schema.noun}s in nearly the same order, or its reverse.",
-        ]
+        order = f"they put the {schema.noun}s in nearly the same order, or its reverse"
+        return [*_first_few(columns), f" move in step: {order}."]
     if repeat.way == "one of":
         amount = "at most" if schema.of[repeat.items[0]].has_gaps else "exactly"
-        return [f"Every {schema.noun} has {amount} one of ", *_first_few(repeat.items, "and"), "."]
-    if repeat.way == "wholly":
-        first, *others = columns
-        if repeat.cuts and len(repeat.cuts) <= _MOST_CUTS:
-            cuts = joined([number_text(cut) for cut in repeat.cuts], "and")
-            return [others[0], " is ", first, f" in bands, cut at {cuts}{but}."]
-        follow = " follows from " if len(others) == 1 else " follow from "
-        return [*_first_few(others, "and"), follow, first, f" in every {schema.noun}{but}."]
-    by_value: dict[tuple[str, ...], list[str]] = {}
-    for column, *said in (condition.words(schema) for condition in repeat.alike):
-        by_value.setdefault(tuple(said), []).append(column)
-    parts = [
-        [*names(alike), said[0] if len(alike) == 1 else said[0].replace(" is ", " are "), *said[1:]]
-        for said, alike in by_value.items()
+        return [f"Every {schema.noun} has {amount} one of ", *_first_few(repeat.items), "."]
+    if repeat.way == "in part":
+        return _same_rows(data, repeat.alike, exceptions)
+    first, *others = columns
+    if 0 < len(repeat.cuts) <= _MOST_CUTS:
+        cuts = joined([number_text(cut) for cut in repeat.cuts], "and")
+        return [others[0], " is ", first, f" in bands, cut at {cuts}{exceptions}."]
+    follow = " follows from " if len(others) == 1 else " follow from "
+    return [*_first_few(others), follow, first, f" in every {schema.noun}{exceptions}."]
+
+
+def _same_rows(data: Dataset, conditions: Sequence[Condition], exceptions: str) -> Phrase:
+    """Columns with the same value share a clause: "backup and tv are offline"."""
+    columns_by_predicate: dict[tuple[str, ...], list[str]] = {}
+    for condition in conditions:
+        column, *predicate = condition.words(data.schema)
+        columns_by_predicate.setdefault(tuple(predicate), []).append(column)
+    clauses = [
+        [*names(columns), verb if len(columns) == 1 else verb.replace(" is ", " are "), *value]
+        for (verb, *value), columns in columns_by_predicate.items()
     ]
-    if len(parts) == 1:
-        return [*parts[0], f" in the same {rows}{but}."]
-    listed = [piece for part in parts for piece in ("; ", *part)][1:]
-    return [f"These pick out the same {rows}{but}: ", *listed, "."]
+    same_rows = f"the same {counted(count(data, conditions), data.schema.noun)}{exceptions}"
+    if len(clauses) == 1:
+        return [*clauses[0], f" in {same_rows}."]
+    phrase = [f"These pick out {same_rows}: ", *clauses[0]]
+    for clause in clauses[1:]:
+        phrase += ["; ", *clause]
+    return [*phrase, "."]

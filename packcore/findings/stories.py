@@ -1,127 +1,262 @@
-"""One finding for each story, and an order in which the first few tell different ones."""
+"""Folding findings about the same thing into one *story*, and the order in which stories are told.
+
+A story has a *lead*, which is shown, and the lead's *variants*, which are folded under it. In baskets,
+findings belong together where they share items. In a table, they belong together where they link the same
+*themes*, which are groups of tightly linked columns such as job level, income and years worked.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Container, Hashable, Iterable, Sequence
 from dataclasses import replace
+from functools import cache
 from math import ceil
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from packcore.data.condition import Condition
 from packcore.data.schema import Field, Schema
+from packcore.findings.crosstabs import Crosstabs
 from packcore.findings.findings import Bundle, Finding, Rule
+from packcore.findings.links import Link, neighbours_in
+from packcore.findings.repeats import Repeats
 from packcore.findings.rules import merit
-from packcore.findings.sentences import are_variants
+from packcore.findings.sentences import are_one_product
 from packcore.monitor import checkpoint
 from packcore.stats.pairs import ContingencyTable, PairTest
+from packcore.stats.restating import entropy_bits
 
-# What the data's owner may well know takes no more than this many of each ten places.
-OF_TEN = {"theme": 4, "variants": 3}
-# Beyond this many findings about a theme or an item, its others wait for the rest.
+Genre = Literal["news", "theme", "one product"]
+Theme = frozenset[Field]
+
+# The owner of the data probably knows its themes, and that the colours of a product sell together. Such
+# stories are often the strongest, so they get only this many of each ten places.
+_PLACES_OF_TEN: dict[Genre, int] = {"news": 10, "theme": 4, "one product": 3}
+# After this many stories about one theme or item, its others wait, so that a hub does not fill the page.
 MOST_MENTIONS = 3
-# A larger bundle is ranked by what this many of its items save.
-_NAMES_TAKEN_IN = 6
-# The places that are filled with care. Later ones go by strength alone.
-_ARRANGED = 50
+# Filling a place looks at all waiting stories. After this many places, which few read past, strength decides.
+_ARRANGED_PLACES = 50
+# A bundle's bits grow with its items, but its interest does not. It is ranked as if it had at most this many.
+_MOST_ITEMS_RANKED = 6
+
+# Two columns are tightly linked where their mutual information is this share of the lesser entropy. A link so
+# strong is mostly true by definition, like that of job level and income.
+_TIGHT_SHARE = 0.2
+# Where nearly all columns are tightly linked, one theme without a limit would swallow every finding.
+_LARGEST_THEME = 5
 
 
 class Story(NamedTuple):
-    """It is `about` some items or themes. `known` is a key of `OF_TEN`, or empty for news."""
+    """`subjects` are the fields or themes that it mentions."""
 
     lead: Bundle | Rule
     strength: float
-    about: frozenset[Hashable]
-    known: str = ""
-
-
-def fields_of(schema: Schema, finding: Finding) -> frozenset[Field]:
-    return frozenset(schema.of[name] for name in finding.items)
-
-
-def basket_stories(test: PairTest, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> list[Story]:
-    """The findings that lead a story, each with its variants. A bundle's own pairs are left out."""
-    schema, leads = test.schema, list[Bundle | Rule]()
-    variants: dict[int, list[Bundle | Rule]] = defaultdict(list)
-    about: dict[Field, list[int]] = defaultdict(list)
-    earlier: set[frozenset[Field]] = set()
-    ordered = sorted(rules, key=lambda rule: (-_strength(schema, rule), rule.items))
-    best_bundles: list[Bundle | Rule] = sorted(bundles, key=lambda one: (-round(one.bits, 6), one.items))
-    for finding in [*best_bundles, *ordered]:
-        checkpoint()
-        own = fields_of(schema, finding)
-        shared = Counter(place for field in own for place in about[field])
-        near = sorted(shared, key=lambda place: (-shared[place], place))
-        if isinstance(finding, Rule) and any(
-            leads[at].kind == "bundle" and shared[at] == len(own) for at in near
-        ):
-            continue
-        if (
-            home := next((at for at in near if _retells(test, finding, leads[at], earlier)), None)
-        ) is not None:
-            variants[home].append(finding)
-        else:
-            for field in own:
-                about[field].append(len(leads))
-            leads.append(finding)
-        earlier.add(own)
-    return [
-        Story(
-            replace(lead, variants=tuple(variants[place])),
-            _strength(schema, lead),
-            fields_of(schema, lead),
-            "variants" * are_variants(lead.items),
-        )
-        for place, lead in enumerate(leads)
-    ]
-
-
-def _strength(schema: Schema, finding: Bundle | Rule) -> float:
-    if isinstance(finding, Rule):
-        return round(merit(schema, finding), 6)
-    return round(finding.bits * min(1, _NAMES_TAKEN_IN / len(finding.items)), 6)
-
-
-def _retells(test: PairTest, finding: Bundle | Rule, lead: Bundle | Rule, earlier: Container[object]) -> bool:
-    own, told = fields_of(test.schema, finding), fields_of(test.schema, lead)
-    is_near = own <= told or told <= own or 2 * len(own & told) > len(own)
-    if isinstance(finding, Bundle) or is_near:
-        return is_near and (isinstance(finding, Rule) or finding.is_loose)
-    # An item that is bought alone stays apart from many.
-    if isinstance(lead, Rule) and not (finding.together or lead.together) and finding.when == lead.when:
-        return True
-    # The items' order is fixed in the trees, so they may link two ends of a chain. A set is one thing.
-    is_set = isinstance(lead, Bundle) and len(lead.items) > 2
-    if not is_set and own ^ told not in earlier:
-        return False
-    cause = Condition(tuple(item for item in lead.items if test.schema.of[item] not in own))
-    whole, inside = (
-        test.table(finding.when, [finding.then]),
-        test.table(finding.when, [finding.then], [cause]),
-    )
-    outside = ContingencyTable(*(count - part for count, part in zip(whole, inside, strict=True)))
-    left = sum(
-        part.gain() for part in (inside, outside) if (part.both > part.independent) == finding.together
-    )
-    return 2 * left < whole.gain() and (is_set or left < test.naming_bits(finding.conditions) < whole.gain())
+    subjects: frozenset[Hashable]
+    genre: Genre
 
 
 def in_reading_order(stories: Sequence[Story]) -> list[Bundle | Rule]:
-    """The strongest first, but a habit, what is known and what has been told of give way."""
+    """The leads, the strongest first, within the limits on genres and mentions. Habits come last."""
     waiting = sorted(
         stories, key=lambda story: (story.lead.habit is not None, -story.strength, story.lead.items)
     )
-    told, mentions, order = Counter[str](), Counter[Hashable](), list[Bundle | Rule]()
+    genres, mentions, order = Counter[Genre](), Counter[Hashable](), list[Bundle | Rule]()
 
     def has_room(story: Story) -> bool:
-        return not story.known or told[story.known] < ceil((len(order) + 1) * OF_TEN[story.known] / 10)
+        return genres[story.genre] < ceil((len(order) + 1) * _PLACES_OF_TEN[story.genre] / 10)
 
     def is_fresh(story: Story) -> bool:
-        return all(mentions[subject] < MOST_MENTIONS for subject in story.about)
+        return all(mentions[subject] < MOST_MENTIONS for subject in story.subjects)
 
-    while waiting and len(order) < _ARRANGED:
+    while waiting and len(order) < _ARRANGED_PLACES:
         fresh = next((story for story in waiting if has_room(story) and is_fresh(story)), None)
-        story = fresh or next(filter(has_room, waiting), waiting[0])
-        waiting = [other for other in waiting if other is not story]
-        told[story.known] += 1
-        mentions.update(story.about)
-        order.append(story.lead)
+        chosen = fresh or next(filter(has_room, waiting), waiting[0])
+        waiting = [story for story in waiting if story is not chosen]
+        genres[chosen.genre] += 1
+        mentions.update(chosen.subjects)
+        order.append(chosen.lead)
     return [*order, *(story.lead for story in waiting)]
+
+
+def basket_stories(test: PairTest, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> list[Story]:
+    """Bundles and then rules, the best first, each join an earlier story or else lead a new one.
+
+    A rule among the items of one bundle is dropped, since the bundle says it all.
+    """
+    schema, leads = test.schema, list[Bundle | Rule]()
+    variants: dict[int, list[Bundle | Rule]] = defaultdict(list)
+    stories_about: dict[Field, list[int]] = defaultdict(list)
+    told: set[frozenset[Field]] = set()
+    findings: list[Bundle | Rule] = sorted(bundles, key=lambda bundle: (-round(bundle.bits, 6), bundle.items))
+    findings += sorted(rules, key=lambda rule: (-_basket_strength(schema, rule), rule.items))
+    for finding in findings:
+        checkpoint()
+        fields = _fields_of(schema, finding)
+        overlap = Counter(story for field in fields for story in stories_about[field])
+        related = sorted(overlap, key=lambda story: (-overlap[story], story))
+        is_in_a_bundle = any(isinstance(leads[at], Bundle) and overlap[at] == len(fields) for at in related)
+        if isinstance(finding, Rule) and is_in_a_bundle:
+            continue
+        home = next((story for story in related if _is_variant(test, finding, leads[story], told)), None)
+        if home is None:
+            for field in fields:
+                stories_about[field].append(len(leads))
+            leads.append(finding)
+        else:
+            variants[home].append(finding)
+        told.add(fields)
+    return [
+        Story(
+            lead=replace(lead, variants=tuple(variants[story])),
+            strength=_basket_strength(schema, lead),
+            subjects=_fields_of(schema, lead),
+            genre="one product" if are_one_product(lead.items) else "news",
+        )
+        for story, lead in enumerate(leads)
+    ]
+
+
+def _fields_of(schema: Schema, finding: Finding) -> frozenset[Field]:
+    return frozenset(schema.of[name] for name in finding.items)
+
+
+def _basket_strength(schema: Schema, finding: Bundle | Rule) -> float:
+    """It is rounded, so that ties fall the same way on every processor."""
+    if isinstance(finding, Rule):
+        return round(merit(schema, finding), 6)
+    return round(finding.bits * min(1, _MOST_ITEMS_RANKED / len(finding.items)), 6)
+
+
+def _is_variant(
+    test: PairTest, finding: Bundle | Rule, lead: Bundle | Rule, told: Container[frozenset[Field]]
+) -> bool:
+    """Whether the finding adds little to a lead that shares an item with it.
+
+    `told` has the fields of each earlier finding.
+    """
+    fields, lead_fields = _fields_of(test.schema, finding), _fields_of(test.schema, lead)
+    mostly_overlaps = lead_fields <= fields or 2 * len(fields & lead_fields) > len(fields)
+    if isinstance(finding, Bundle):
+        return mostly_overlaps and finding.is_loose
+    if mostly_overlaps:
+        return True
+    # An item that is bought alone stays apart from many others, which is one story.
+    if isinstance(lead, Rule) and not finding.together and not lead.together and finding.when == lead.when:
+        return True
+    # A rule between A and C may only echo A-B and B-C. The trees can still have that link, because an item
+    # may test only the items before it. B is the rest of the lead: of a set, or of a pair if B-C was told.
+    is_set = isinstance(lead, Bundle) and len(lead.items) > 2
+    if not is_set and fields ^ lead_fields not in told:
+        return False
+    go_between = Condition(tuple(item for item in lead.items if test.schema.of[item] not in fields))
+    overall = test.table(finding.when, [finding.then])
+    with_it = test.table(finding.when, [finding.then], given=[go_between])
+    without_it = ContingencyTable(*(whole - part for whole, part in zip(overall, with_it, strict=True)))
+    gain_left = sum(
+        table.gain()
+        for table in (with_it, without_it)
+        if (table.both > table.independent) == finding.together
+    )
+    if 2 * gain_left >= overall.gain():
+        return False
+    # Beside a mere pair, what is left must also be too little to pay for the rule.
+    return is_set or bool(gain_left < test.naming_bits(finding.conditions) < overall.gain())
+
+
+class Themes:
+    """The columns of a table, joined into themes along their strongest links.
+
+    A column with no tight link is a theme by itself. What a reader does not know yet mostly lies between
+    themes, so each theme is told once.
+    """
+
+    def __init__(self, test: PairTest, crosstabs: Crosstabs, repeats: Repeats, links: Sequence[Link]) -> None:
+        self._test, self._crosstabs, self._repeats = test, crosstabs, repeats
+        self._entropy = cache(crosstabs.entropy)
+        self._neighbours = neighbours_in((link.source, link.target) for link in links)
+        self._sources: dict[Field, list[Field]] = defaultdict(list)
+        # Columns that repeat each other start in one theme, and count as one toward its size.
+        self._themes = {field: frozenset(group) for group in repeats.groups for field in group}
+        sizes: dict[Theme, int] = {}
+        for link in sorted(links, key=lambda link: -self.link_strength(link)):
+            self._sources[link.target].append(link.source)
+            first, second = self._theme_of(link.source), self._theme_of(link.target)
+            size = sizes.get(first, 1) + sizes.get(second, 1)
+            if first != second and size <= _LARGEST_THEME and self._is_tight(link):
+                joined = first | second
+                sizes[joined] = size
+                self._themes |= dict.fromkeys(joined, joined)
+
+    def link_strength(self, link: Link) -> float:
+        return self._share_of_entropy(link.bits, (link.source, link.target))
+
+    def is_within_theme(self, link: Link) -> bool:
+        return link.target in self._theme_of(link.source)
+
+    def further_columns(self, outcome: Field) -> list[Field]:
+        """The columns outside its theme that a rule for this outcome may have a further condition on.
+
+        They are its Markov blanket: the columns linked to it, and those that a tree tests along with it.
+        """
+        blanket = list(self._neighbours[outcome])
+        for target in self._neighbours[outcome]:
+            if outcome in self._sources[target]:
+                blanket += self._sources[target]
+        representatives = dict.fromkeys(map(self._repeats.representative, blanket))
+        return [field for field in representatives if field not in self._theme_of(outcome)]
+
+    def stories(self, rules: Sequence[tuple[Link, Rule]]) -> list[Story]:
+        """One story for each set of themes. Each rule comes with the link that it grew from."""
+        weighed = [(self._rule_strength(link, rule), link, rule) for link, rule in rules]
+        stories: dict[Hashable, Story] = {}
+        variants: dict[Hashable, list[Rule]] = defaultdict(list)
+        for strength, link, rule in sorted(weighed, key=lambda entry: -entry[0]):
+            # A longer rule without strength of its own joins the story of its link.
+            fields = self._test.fields_of(rule.conditions) if strength else (link.source, link.target)
+            themes = frozenset(map(self._theme_of, fields))
+            # A warning must not be folded away, so a rule that reverses is always a story.
+            key = rule if rule.reversal else themes
+            if key in stories:
+                variants[key].append(rule)
+            elif len(themes) == 1 and not rule.reversal:
+                stories[key] = Story(self._naming_theme(rule, link.source), strength, themes, "theme")
+            else:
+                stories[key] = Story(rule, strength, themes, "news")
+        return [
+            story._replace(lead=replace(story.lead, variants=tuple(variants[key])))
+            for key, story in stories.items()
+        ]
+
+    def _theme_of(self, field: Field) -> Theme:
+        return self._themes.get(field, frozenset([field]))
+
+    def _naming_theme(self, rule: Rule, member: Field) -> Rule:
+        """The rule with its theme's columns, where those are more than the two that it names anyway."""
+        columns = {self._repeats.representative(field).name for field in self._theme_of(member)}
+        return replace(rule, theme=tuple(sorted(columns))) if len(columns) > 2 else rule
+
+    def _is_tight(self, link: Link) -> bool:
+        applicable = self._test.chance.structural_missing(link.source, link.target)
+        crosstab = self._crosstabs.of(link.source, link.target, applicable)
+        lesser_entropy = min(entropy_bits(crosstab.first_margin), entropy_bits(crosstab.second_margin))
+        # In few rows, mutual information overstates the link of many-valued columns. The tree's bits do not.
+        return min(crosstab.mutual_information, 2 * link.bits) > _TIGHT_SHARE * lesser_entropy
+
+    def _share_of_entropy(self, bits: float, fields: Iterable[Field]) -> float:
+        """The bits as a share of the least entropy among the columns, or yes/no columns would never lead."""
+        return round(bits / max(min(map(self._entropy, fields)), 1), 9)
+
+    def _rule_strength(self, link: Link, rule: Rule) -> float:
+        test = self._test
+        if len(rule.when) == 1:
+            # The rule's own bits include what other links account for, and the link's do not.
+            bits = min(max(link.bits, 1), rule.bits)
+        else:
+            # A longer rule is news only as an interaction: if it saves twice what its conditions do singly.
+            singly = sum(
+                max(
+                    abs(test.saved_bits([condition], [rule.then])) - test.naming_bits([condition, rule.then]),
+                    0,
+                )
+                for condition in rule.when
+            )
+            bits = merit(test.schema, rule) if rule.bits > 2 * singly else 0
+        return self._share_of_entropy(bits, test.fields_of(rule.conditions))

@@ -1,7 +1,8 @@
-"""The hidden switch behind a bundle, and its rival, a tree of pairs.
+"""The model behind a bundle: a hidden switch, such as "is shopping for a pasta dinner".
 
-In a row where the switch is on, each item turns up with the chance `kept`. Otherwise, and in all other
-rows, an item has the chance that the basket's size gives it. Rows of like size form a *pool*.
+In a row where the switch is on, it brings each item with the probability `kept`. An item also has a
+*background* probability in every row, which depends on the basket's size (a noisy-OR). The rival explanation
+is a tree of pairwise links (Chow and Liu), as when sauce goes with pasta, and parmesan only with sauce.
 """
 
 from typing import NamedTuple
@@ -9,17 +10,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.stats.chance import Floats
 from packcore.stats.pairs import ContingencyTable, share_bits
 
-Floats = NDArray[np.float64]
-
-# A set is one of which, as a rule, most items are there.
-LEAST_KEPT = 0.5
+# A switch that brought its items less than half of the time would fit a whole aisle, and not a set.
+_LEAST_KEPT = 0.5
+# EM starts from a good guess, and its bits only have to rank sets, so a few steps do.
 _EM_STEPS = 8
 
 
 class Patterns(NamedTuple):
-    """Like rows counted once. `held` has a row for each pattern and a column for each item."""
+    """Rows that have the same items and are in the same pool of sizes, counted once.
+
+    `held` is 0/1, with a row for each pattern and a column for each item. `pools` and `counts` have each
+    pattern's pool and number of rows, and `of_row` has each given row's pattern.
+    """
 
     held: Floats
     pools: NDArray[np.intp]
@@ -27,76 +32,85 @@ class Patterns(NamedTuple):
     of_row: NDArray[np.intp]
 
 
-def patterns_of(cells: NDArray[np.bool_], pools: NDArray[np.uint8], pool_rows: Floats) -> Patterns:
-    """`cells` has the rows with any of the items. Each pool's other rows make one more pattern."""
+def patterns_of(held: NDArray[np.bool_], pools: NDArray[np.uint8], pool_sizes: Floats) -> Patterns:
+    """`held` and `pools` are of the rows with any of the items. A pool's other rows make one more pattern."""
     keys = pools.astype(np.int64)
-    for byte in np.packbits(cells, axis=1).T:
+    for byte in np.packbits(held, axis=1).T:
+        # Renumber the keys before another byte would overflow them.
         if keys.max(initial=0) >= 2**55:
             keys = np.unique(keys, return_inverse=True)[1]
         keys = keys << 8 | byte
     _, firsts, of_row, counts = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
+    n_pools = len(pool_sizes)
     return Patterns(
-        np.vstack([cells[firsts], np.zeros((len(pool_rows), cells.shape[1]))]),
-        np.append(pools[firsts], np.arange(len(pool_rows))),
-        np.append(counts, pool_rows - np.bincount(pools, minlength=len(pool_rows))),
-        of_row,
+        held=np.vstack([held[firsts], np.zeros((n_pools, held.shape[1]))]),
+        pools=np.append(pools[firsts], np.arange(n_pools)),
+        counts=np.append(counts, pool_sizes - np.bincount(pools, minlength=n_pools)),
+        of_row=of_row,
     )
 
 
-def switch_bits(patterns: Patterns, chances: Floats, alike: bool = True) -> tuple[float, Floats]:
-    """The bits that a switch saves, and the chance that it is on in each pattern, fitted by EM.
+def fit_switch(patterns: Patterns, exposure: Floats, shared_kept: bool = True) -> tuple[float, Floats]:
+    """The bits that a switch saves over the background alone, and the probability that it is on, by pattern.
 
-    `chances` is an item's chance in a pattern's pool, for each occurrence that is left to the background.
-    Items that are `alike` share one `kept`, so that a hanger-on costs the set more than it brings.
+    `exposure` has, by pattern and item, the probability that one background occurrence of the item falls in
+    a given row. With `shared_kept` all items have the same `kept`, so an item that only sometimes comes along
+    costs the set more than it brings.
     """
     held, counts = patterns.held, patterns.counts
-    occurrences = counts @ held
-    plain = counts @ _log_likelihoods(held, _background(chances, occurrences))
+    supports = counts @ held
+    without_switch = counts @ _log_likelihoods(held, _background(exposure, supports))
     # Like its items, the switch is on more often in larger baskets.
-    pull = chances.mean(axis=1)
-    pull /= counts @ pull
-    on, caused = (held.sum(axis=1) >= max(2, held.shape[1] / 2)).astype(float), held
+    switch_exposure = exposure.mean(axis=1)
+    switch_exposure /= counts @ switch_exposure
+    # The first guess: the switch is on where half of the items are, and has brought all that are there.
+    on = (held.sum(axis=1) >= max(2, held.shape[1] / 2)).astype(float)
+    brought = held
     for _ in range(_EM_STEPS):
-        switched = counts * on
-        by_switch, times = switched @ caused, switched.sum() + 1e-9
-        kept = np.clip((by_switch.mean() if alike else by_switch) / times, LEAST_KEPT, 1 - 1e-6)
-        background = _background(chances, np.maximum(occurrences - by_switch, 0.5))
-        either = kept + (1 - kept) * background
-        share = np.clip(times * pull, 1e-12, 0.999)
-        with_switch = np.log2(share) + np.log2(np.where(held, either / background, 1 - kept)).sum(axis=1)
-        mixed = np.logaddexp2(with_switch, np.log2(1 - share))
-        on, caused = np.exp2(with_switch - mixed), held * kept / either
-    return float(counts @ (_log_likelihoods(held, background) + mixed) - plain), on
+        # M step.
+        rows_on = counts * on
+        times_on, times_brought = rows_on.sum() + 1e-9, rows_on @ brought
+        kept = (times_brought.mean() if shared_kept else times_brought) / times_on
+        kept = np.clip(kept, _LEAST_KEPT, 1 - 1e-6)
+        background = _background(exposure, np.maximum(supports - times_brought, 0.5))
+        prior = np.clip(times_on * switch_exposure, 1e-12, 0.999)
+        # E step. The likelihoods are relative to that of the background alone.
+        present_if_on = kept + (1 - kept) * background
+        log_on = np.log2(prior) + np.log2(np.where(held, present_if_on / background, 1 - kept)).sum(axis=1)
+        log_either = np.logaddexp2(log_on, np.log2(1 - prior))
+        on, brought = np.exp2(log_on - log_either), held * kept / present_if_on
+    with_switch = counts @ (_log_likelihoods(held, background) + log_either)
+    return float(with_switch - without_switch), on
 
 
-def is_a_chain(patterns: Patterns, item_bits: float) -> bool:
-    """Whether the best tree of pairs saves more than a switch. Sizes play no part.
+def pairs_explain_better(patterns: Patterns, item_bits: float) -> bool:
+    """Whether the best tree of pairs saves more than a switch. Basket sizes play no part in either.
 
-    Some of the items may belong to another set too, so the switch has a tree for the rows where it is off.
+    Some of the items may belong to another set too, so the switch gets a tree for the rows where it is off.
+    `item_bits` is the cost of naming an item.
     """
     held, counts = patterns.held, patterns.counts
-    switch, on = switch_bits(patterns, np.full(held.shape, 1 / counts.sum()), alike=False)
-    return _tree_bits(held, counts, item_bits) > switch + _tree_bits(held, counts * (1 - on), item_bits)
+    switch_bits, on = fit_switch(patterns, np.full(held.shape, 1 / counts.sum()), shared_kept=False)
+    return _tree_bits(held, counts, item_bits) > switch_bits + _tree_bits(held, counts * (1 - on), item_bits)
 
 
 def _tree_bits(held: Floats, counts: Floats, item_bits: float) -> float:
-    """What the best tree of pairs saves, after paying for them."""
-    occurrences = counts @ held
-    cross = ContingencyTable(
-        counts.sum(), occurrences[:, None], occurrences, np.einsum("p,pa,pb->ab", counts, held, held)
-    )
-    bits = cross.gain() - 2 * item_bits - share_bits(np.minimum(cross.first, cross.second))
-    # Prim's algorithm.
-    best, outside, total = np.maximum(bits[0], 0), np.arange(len(bits)) > 0, 0.0
-    while outside.any():
-        nearest = int(np.where(outside, best, -1).argmax())
-        total, outside[nearest], best = total + best[nearest], False, np.maximum(best, bits[nearest])
-    return total
+    """What the best forest of pairs saves after paying for them, by Prim's algorithm."""
+    supports, pair_supports = counts @ held, np.einsum("p,pa,pb->ab", counts, held, held)
+    tables = ContingencyTable(counts.sum(), supports[:, None], supports, pair_supports)
+    bits = tables.gain() - 2 * item_bits - share_bits(np.minimum(tables.first, tables.second))
+    best_link, is_outside, total = np.maximum(bits[0], 0), np.arange(len(bits)) > 0, 0.0
+    while is_outside.any():
+        item = int(np.where(is_outside, best_link, -1).argmax())
+        total += best_link[item]
+        is_outside[item] = False
+        best_link = np.maximum(best_link, bits[item])
+    return float(total)
 
 
-def _background(chances: Floats, occurrences: Floats) -> Floats:
-    return np.clip(chances * occurrences, 1e-9, 1 - 1e-6)
+def _background(exposure: Floats, occurrences: Floats) -> Floats:
+    return np.clip(exposure * occurrences, 1e-9, 1 - 1e-6)
 
 
-def _log_likelihoods(held: Floats, background: Floats) -> Floats:
-    return np.log2(np.abs(1 - held - background)).sum(axis=1)
+def _log_likelihoods(held: Floats, probabilities: Floats) -> Floats:
+    return np.log2(np.where(held, probabilities, 1 - probabilities)).sum(axis=1)

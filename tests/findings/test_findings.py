@@ -18,6 +18,7 @@ from packcore.findings.findings import KEYS, Rule
 from packcore.findings.stories import MOST_MENTIONS
 from packcore.read.samples import FOLDER
 from packcore.report.files.findings import findings_file
+from packcore.stats.count import Count
 from tests import made_up
 from tests.reference import reference_file
 
@@ -116,7 +117,7 @@ def test_a_faint_link_between_columns_is_no_finding_either():
 
 def test_a_rule_that_ends_in_a_no_selects_the_itemset_of_its_own_rows():
     rule = Rule(
-        items=(), bits=1, when=(Condition(("a",)),), then=Condition(("b",), False), rows=9, hits=9, expected=4
+        items=(), bits=1, when=(Condition(("a",)),), then=Condition(("b",), False), count=Count(9, 9, 4)
     )
     assert itemsets_of(rule) == [("a",)]
 
