@@ -1,4 +1,7 @@
-"""A condition on a row, which knows its rows and its words. Several of them are joined by "and"."""
+"""A condition on a row, such as "age is 51 or more": which rows meet it, how it reads, and its JSON.
+
+Tree tests, findings, rules and filters are all made of these. A sequence of conditions means all of them.
+"""
 
 from __future__ import annotations
 
@@ -18,18 +21,22 @@ from packcore.data.storage import Flags, Positions, Words, pack_bits, rows_in, u
 from packcore.errors import PackcoreError
 from packcore.wording import Name, Phrase, names, series
 
+# Stands in for a column that holds each basket's size.
 ITEM_COUNT = "the number of items"
-_REMEMBERED_BYTES = 64_000_000
-# Up to this many rows, bits are quicker than the shortest list.
+# A Dataset caches the rows of its conditions in at most this much memory.
+_CACHE_BYTES = 64_000_000
+# Up to this many rows, combining bits is quicker than reading even the shortest list of rows.
 _ALWAYS_BITS = 200_000
 _SIGN = re.compile(r">=|<=|!=|[=<>]")
 
 
 class Condition(NamedTuple):
-    """With `holds`, one of the attributes `any_of` is present. Without, none is.
+    """One of three kinds, each of which `holds=False` negates.
 
-    With a `column`, it asks the file's own cells: they are one of the texts `any_of` or, without any, a
-    number from `low` to under `high`. The column `ITEM_COUNT` has each basket's size, `besides` some items.
+    - On attributes: the row has one of `any_of`, which belong to one field.
+    - On a cell: the row's cell in `column` is one of the texts `any_of`.
+    - A *cut*: its number in `column` is at least `low` and below `high`. Where the column is `ITEM_COUNT`,
+      the items in `besides` are not counted.
     """
 
     any_of: tuple[str, ...] = ()
@@ -97,12 +104,15 @@ class Condition(NamedTuple):
         return schema.of[self.any_of[0]]
 
     def is_had(self, schema: Schema) -> bool:
-        """Whether one says that a row *has* this: an item, also where it is a value of a nameless column."""
+        """Whether it reads "has bread" rather than "loan is yes".
+
+        That goes for the items of baskets, also where they were merged into a column that has no name.
+        """
         field = self.field(schema)
         return schema.is_baskets if field.is_item else bool(field.values) and field.values == field.attributes
 
     def among(self, cells: Cells) -> Flags:
-        """Which cells of its column meet it."""
+        """For each row, whether its cell meets the condition."""
         if self.is_cut:
             return self.within(cells.numbers)
         meets = np.array([cells.text(code) in self.any_of for code in range(len(cells.known))])
@@ -119,10 +129,10 @@ class Condition(NamedTuple):
         return ((numbers >= self.low) & (numbers < self.high)) == self.holds
 
     def cover(self, data: Dataset) -> int:
-        """Its rows, as the bits of an integer: at the usual sizes those are quicker than arrays."""
+        """The rows that meet it, as the bits of a Python integer, which combine faster than short arrays."""
         covers: dict[Condition, int] = data.memo.setdefault(Condition, {})
         if (cover := covers.get(self)) is None:
-            if len(covers) * data.transactions > 8 * _REMEMBERED_BYTES:
+            if len(covers) * data.transactions > 8 * _CACHE_BYTES:
                 covers.clear()
             cover = covers[self] = int.from_bytes(self.bits(data).tobytes(), "little")
         return cover
@@ -139,7 +149,7 @@ class Condition(NamedTuple):
         return flags_of(data, [self])
 
     def words(self, schema: Schema) -> Phrase:
-        """ "odor is almond or anise", "age is 51 or more", "loan is no", "has bread" """
+        """Such as "odor is almond or anise", "age is 51 or more", "loan is no" or "has bread"."""
         if self.is_had(schema):
             return ["has " if self.holds else "has no ", *names(self.any_of, "or")]
         field, verb = self.field(schema), " is " if self.holds else " is not "
@@ -160,61 +170,73 @@ class Condition(NamedTuple):
         return [subject, *self._value_words(field)]
 
     def _span(self, field: Field) -> Span:
-        met = [span.only for span in field.spans if span.low < self.high and self.low < span.high]
-        is_one = len(met) == 1 and met[0] is not None and self.low <= met[0] < self.high
-        return Span(self.low, self.high, met[0] if is_one else None)
+        """The range of a cut, with its only number if the column has just one there."""
+        overlapping = [span for span in field.spans if span.low < self.high and self.low < span.high]
+        only = overlapping[0].only if len(overlapping) == 1 else None
+        return Span(self.low, self.high, only if only is not None and self.low <= only < self.high else None)
 
     def _value_words(self, field: Field) -> Phrase:
-        """By the values that it names or by the others, whichever is less to read."""
-        named, holds = value_texts(field, self.any_of), self.holds
+        """The rest of the sentence after a column's name. "is not a, b or c" becomes the shorter "is d"."""
+        named = value_texts(field, self.any_of)
         others = value_texts(field, [name for name in field.attributes if name not in self.any_of])
-        if not others and not field.is_spread and (len(field.attributes) > 1 or not holds):
-            return [" is known" if holds else f" is {gap_word(field)}"]
-        others += [gap_word(field)] * field.has_gaps
-        has_nameless = field.is_spread and field.has_gaps
-        if not holds and not has_nameless and 0 < len(others) <= max(len(named), 2):
-            named, holds = others, True
-        return [" is " if holds else " is not ", *names(named, "or", are_values=True)]
+        names_every_value = not others and not field.is_spread
+        if names_every_value and not self.holds:
+            return [f" is {gap_word(field)}"]
+        if names_every_value and len(field.attributes) > 1:
+            return [" is known"]
+        if self.holds:
+            return [" is ", *names(named, "or", are_values=True)]
+        if field.has_gaps:
+            others.append(gap_word(field))
+        has_unnamed_value = field.is_spread and field.has_gaps
+        if not has_unnamed_value and 0 < len(others) <= max(len(named), 2):
+            return [" is ", *names(others, "or", are_values=True)]
+        return [" is not ", *names(named, "or", are_values=True)]
 
 
 def gap_word(field: Field) -> str:
-    """What to call a cell without a value, in a column that may have the value "missing"."""
+    """What to call a row that has none of a column's values, of which one may be called "missing"."""
     if field.is_spread:
         return "something else"
     return "blank" if "missing" in field.values else "missing"
 
 
 def span_words(span: Span, is_whole: bool = False) -> str:
-    """ "8 or more", "below 8", "2.5 to under 4". The numbers are the cuts themselves."""
-    low, high = (number_text(float(end)) if isfinite(end) else "" for end in span[:2])
+    """The one spelling of a bin in text: "8 or more", "below 8", "2.5 to under 4", or its only number."""
     if span.only is not None:
         return number_text(span.only)
+    low, high = (number_text(float(end)) if isfinite(end) else "" for end in (span.low, span.high))
     if is_whole and span.high - span.low == 1 and not span.low % 1:
         return low
     if low and high:
         return f"{low} to under {high}"
-    return f"{low} or more" if low else f"below {high}" if high else "a number"
+    if low:
+        return f"{low} or more"
+    return f"below {high}" if high else "a number"
 
 
 def value_texts(field: Field, attributes: Sequence[str]) -> list[str]:
-    """Some of a column's values in words. Spans that touch join into one, unless they are two numbers."""
-    places, joined = sorted(map(field.place.__getitem__, attributes)), list[list[Span]]()
+    """Some of a column's values in words. Neighbouring bins are told as one range."""
+    places = sorted(field.place[name] for name in attributes)
+    runs_of_bins: list[list[Span]] = []
     for span in (field.spans[place] for place in places if place < len(field.spans)):
-        if joined and joined[-1][-1].high == span.low:
-            joined[-1].append(span)
+        if runs_of_bins and runs_of_bins[-1][-1].high == span.low:
+            runs_of_bins[-1].append(span)
         else:
-            joined.append([span])
-    words = [field.values[place] for place in places if place >= len(field.spans)]
-    return [*(text for run in joined for text in _run_texts(run, field.is_whole)), *words]
+            runs_of_bins.append([span])
+    ranges = [text for run in runs_of_bins for text in _run_texts(run, field.is_whole)]
+    return ranges + [field.values[place] for place in places if place >= len(field.spans)]
 
 
 def _run_texts(run: list[Span], is_whole: bool) -> list[str]:
-    whole, are_single = Span(run[0].low, run[-1].high), all(span.only is not None for span in run)
-    if len(run) == 1 or (len(run) == 2 and are_single):
+    """Bins of one number each read "1", "2" where they are two, and "1 to 3" where they are more."""
+    joined = Span(run[0].low, run[-1].high)
+    are_single_numbers = all(span.only is not None for span in run)
+    if len(run) == 1 or (len(run) == 2 and are_single_numbers):
         return [span_words(span, is_whole) for span in run]
-    if are_single and isfinite(whole.high - whole.low):
+    if are_single_numbers and isfinite(joined.low) and isfinite(joined.high):
         return [f"{span_words(run[0])} to {span_words(run[-1])}"]
-    return [span_words(whole, is_whole)]
+    return [span_words(joined, is_whole)]
 
 
 def value_labels(field: Field) -> list[str]:
@@ -232,14 +254,16 @@ def label(schema: Schema, attribute: str) -> str:
 
 def qualifier(schema: Schema, conditions: Sequence[Condition]) -> Phrase:
     """What follows "baskets" or "rows": "with bread and no margarine", "where job is retired"."""
-    had = sorted((one for one in conditions if one.is_had(schema)), key=lambda one: not one.holds)
-    items = [[*(() if one.holds else ("no ",)), *names(one.any_of, "or")] for one in had]
-    stated = [one.words(schema) for one in conditions if not one.is_had(schema)]
-    return series([[word, *all_of(parts)] for word, parts in (("with ", items), ("where ", stated)) if parts])
+    on_items = [condition for condition in conditions if condition.is_had(schema)]
+    items: list[Phrase] = [names(item.any_of, "or") for item in on_items if item.holds]
+    items += [["no ", *names(item.any_of, "or")] for item in on_items if not item.holds]
+    statements = [condition.words(schema) for condition in conditions if not condition.is_had(schema)]
+    clauses = (("with ", items), ("where ", statements))
+    return series([[word, *all_of(parts)] for word, parts in clauses if parts])
 
 
 def all_of(parts: Sequence[Phrase]) -> Phrase:
-    """Conditions joined by "and". Commas alone would not show where a list of values ends."""
+    """Phrases joined by "and". Where one lists values with "or", each "and" is written, to show its end."""
     if any(" or " in part or ", or " in part for part in parts):
         return [piece for part in parts for piece in (", and ", *part)][1:]
     return series(parts)
@@ -260,7 +284,7 @@ def _cover(data: Dataset, conditions: Sequence[Condition]) -> int:
 
 
 def words_of(data: Dataset, conditions: Sequence[Condition]) -> Words:
-    """The rows that meet all conditions, as a Dataset keeps its columns."""
+    """The rows that meet all conditions, as packed bits."""
     size = 8 * word_count(data.transactions)
     return np.frombuffer(_cover(data, conditions).to_bytes(size, "little"), np.uint64)
 
@@ -270,18 +294,21 @@ def flags_of(data: Dataset, conditions: Sequence[Condition]) -> Flags:
 
 
 def _are_listed(data: Dataset, conditions: Sequence[Condition]) -> bool:
-    """Whether they are single attributes of large data, one of them rare, so that its list is the way."""
-    return (
-        data.transactions > _ALWAYS_BITS
-        and all(len(one.any_of) == 1 and not one.column for one in conditions)
-        and any(one.holds and data.storage.is_listed(data.position(one.any_of[0])) for one in conditions)
-    )
+    """Whether it is quickest to start from a rare attribute's list of rows, rather than from bits."""
+    if data.transactions <= _ALWAYS_BITS:
+        return False
+    if any(len(condition.any_of) != 1 or condition.column for condition in conditions):
+        return False
+    present = (condition.any_of[0] for condition in conditions if condition.holds)
+    return any(data.storage.is_listed(data.position(name)) for name in present)
 
 
 def rows_of(data: Dataset, conditions: Sequence[Condition]) -> NDArray[np.intp]:
     """The positions of the rows that meet all conditions."""
     if _are_listed(data, conditions):
-        return data.rows(*([one.any_of[0] for one in conditions if one.holds == side] for side in (1, 0)))
+        present = [condition.any_of[0] for condition in conditions if condition.holds]
+        absent = [condition.any_of[0] for condition in conditions if not condition.holds]
+        return data.rows(present, absent)
     return rows_in(words_of(data, conditions))
 
 
@@ -300,7 +327,8 @@ def supports_in(data: Dataset, rows: Positions) -> NDArray[np.int64]:
 def parsed(text: str, data: Dataset) -> Condition | None:
     """An attribute's name or label, or a column, a sign and a value: `store=north`, `age>60`.
 
-    None where it names no such thing. Names may hold signs themselves, so each sign is tried.
+    This reads what a user typed, and gives None if the data has no such thing. A column's name may hold
+    signs itself, so each sign is tried in turn.
     """
     if text in data.index:
         return Condition((text,))
@@ -324,7 +352,7 @@ def _compared(data: Dataset, field: Field, sign: str, value: str) -> Condition |
         return None
     if sign in (">", "<="):
         at = _next_above(data, field, at)
-    return Condition.cut(field.name, low=at) if sign[0] == ">" else Condition.cut(field.name, high=at)
+    return Condition.cut(field.name, low=at) if sign in (">", ">=") else Condition.cut(field.name, high=at)
 
 
 def _equal(data: Dataset, field: Field, value: str) -> Condition | None:

@@ -1,4 +1,7 @@
-"""What each column of a Dataset is. A *field* is one column, or one of the items that a column holds."""
+"""What each column of a Dataset is, so that nobody has to work it out from an attribute's name.
+
+A *field* is the unit that is analysed: a column with one value a row, or one item.
+"""
 
 from __future__ import annotations
 
@@ -15,7 +18,7 @@ Kind = Literal["items", "item", "yes/no", "category", "number", "date", "id", "t
 
 
 class Span(NamedTuple):
-    """The numbers from `low` to under `high`. `only` is the one that occurs there, if no other does."""
+    """A bin: the numbers from `low` to under `high`. `only` is its number, where the data has just one."""
 
     low: float = -inf
     high: float = inf
@@ -24,24 +27,28 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """A column or an item, with its attributes. One without any stands beside the transactions.
+    """A column or an item, with its attributes.
 
-    A row has at most one attribute of a field, unless it holds "items". A "yes/no" column and an "item" have
-    one attribute, whose absence means no. `values` has the column's value for each attribute, as its name
-    spells it. The first attributes of a column of numbers have `spans`, which rise.
+    | kind | attributes |
+    |---|---|
+    | "category", "number" | one for each value or bin. A row has at most one |
+    | "items" | one for each item that the column lists. A row has any number |
+    | "item", "yes/no" | a single one, whose absence means no |
+
+    A column without attributes, such as a date or an id, is only kept *beside* the transactions.
     """
 
     name: str
     kind: Kind
     attributes: tuple[str, ...] = ()
-    values: tuple[str, ...] = ()
-    spans: tuple[Span, ...] = ()
-    extent: tuple[float, ...] = ()  # its least and its greatest number
-    is_whole: bool = False  # all its numbers are
-    has_gaps: bool = False  # some rows have none of its values
-    varies: bool = False  # it differs between the lines of one transaction
+    values: tuple[str, ...] = ()  # the column's value for each attribute, spelled as in the attribute's name
+    spans: tuple[Span, ...] = ()  # the rising bins of the first attributes. Any others are words
+    extent: tuple[float, ...] = ()  # the least and the greatest number
+    is_whole: bool = False  # all numbers are integers
+    has_gaps: bool = False  # some rows have none of the values
+    varies: bool = False  # in long form, the cell differs between the lines of one transaction
     listed_in: str = ""  # for an item, the column of a table that lists it
-    is_spread: bool = False  # the file has a 0/1 column for each of its values, or for all but some
+    is_spread: bool = False  # the file has it one-hot encoded, perhaps with some values dropped
 
     @property
     def role(self) -> str:
@@ -58,7 +65,7 @@ class Field:
 
     @property
     def has_blanks(self) -> bool:
-        """Whether some rows' value is unknown. In a spread column they have the value that was dropped."""
+        """Whether some rows' value is unknown. In a one-hot column, a gap is a value that was dropped."""
         return self.has_gaps and not self.is_spread
 
     @property
@@ -73,13 +80,14 @@ class Field:
 
     @cached_property
     def place(self) -> Mapping[str, int]:
+        """Each attribute's position in `attributes`, `values` and `spans`."""
         return {name: place for place, name in enumerate(self.attributes)}
 
     def is_number(self, attribute: str) -> bool:
         return self.place[attribute] < len(self.spans)
 
     def over(self, names: Mapping[str, Any]) -> Field:
-        """With only those of its attributes that are among the names."""
+        """The field with only these attributes. Rows that had one of the others become gaps."""
         kept = [place for place, name in enumerate(self.attributes) if name in names]
         if len(kept) == len(self.attributes):
             return self
@@ -92,15 +100,12 @@ class Field:
 
 @dataclass(frozen=True, eq=False)
 class Schema:
-    """The file's columns. With `is_baskets`, the rows are sets of items, so that their size matters.
-
-    `noun` is what sentences call a transaction.
-    """
+    """The file's columns, and what its rows are."""
 
     columns: tuple[Field, ...]
-    is_baskets: bool = True
-    noun: str = "row"
-    is_gathered: bool = False  # 0/1 columns that are one column's values are not to be sought again
+    is_baskets: bool = True  # the rows are sets of items, so a large one has more of everything
+    noun: str = "row"  # what sentences call a transaction: "basket" or "row"
+    is_gathered: bool = False  # one-hot columns have been merged already, and need no second search
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
         return Schema, (self.columns, self.is_baskets, self.noun, self.is_gathered)
@@ -120,7 +125,7 @@ class Schema:
         fields: list[Field] = []
         for column in self.columns:
             if column.kind == "yes/no" and column.attributes not in ((), (column.name,)):
-                fields.append(replace(column, name=column.attributes[0]))  # It was given a name.
+                fields.append(replace(column, name=column.attributes[0]))  # renamed by 'item names'
             elif column.kind != "items":
                 fields += [column] if column.attributes else []
             elif column.values:
@@ -142,18 +147,18 @@ class Schema:
 
     @cached_property
     def named(self) -> Mapping[str, Field]:
-        """Columns and items by name. Where two share one, what is analysed has it."""
+        """Columns and items by name. An item goes before a column that has the same name."""
         every = (*(column for column in self.columns if column.name), *self.fields)
         return ReadOnlyDict({field.name: field for field in every})
 
     @cached_property
     def exclusive(self) -> Mapping[str, str]:
-        """The column of each attribute that is one of its values. Those of one column never meet."""
+        """The column of each attribute that is no item. A row never has two attributes of one such column."""
         columns = (column for column in self.columns if not column.holds_items)
         return ReadOnlyDict({name: column.name for column in columns for name in column.attributes})
 
     def said(self, name: str) -> Name:
-        """What a sentence calls a column."""
+        """What a sentence calls a column. A long heading, such as a survey's question, is shortened."""
         return self._short.get(name) or Name(name)
 
     @cached_property
@@ -161,7 +166,7 @@ class Schema:
         return short_names([column.name for column in self.columns])
 
     def over(self, names: Sequence[str]) -> Schema:
-        """For exactly these attributes. Those that no column has are items."""
+        """The schema for exactly these attributes. Any that belong to no column become items."""
         wanted = dict.fromkeys(names)
         columns = [column.over(wanted) for column in self.columns]
         known = {name for column in columns for name in column.attributes}

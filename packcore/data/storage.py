@@ -1,6 +1,7 @@
 """Which transactions hold each attribute: as bits for a common attribute, and as a list for a rare one.
 
 So memory follows the order lines, which are the pairs of a transaction and an attribute that it holds.
+Bits are packed into 64-bit *words*.
 Bit `r % 64` of word `r // 64` belongs to transaction `r`, and bits past the last transaction are zero.
 """
 
@@ -22,7 +23,7 @@ Rows = NDArray[np.int32]
 Flags = NDArray[np.bool_]
 Positions = NDArray[np.integer[Any]]
 
-LISTED = -1
+LISTED = -1  # the slot of an attribute that is stored as a list
 # An attribute is rare below one transaction in this many. About there, reading a list gets quicker than
 # reading the bits. Bits then take at most 16 bytes for a line, and a list takes 4.
 _RARE = 128
@@ -57,6 +58,7 @@ def count_bits(words: Words) -> int:
 
 
 def rows_in(words: Words) -> NDArray[np.intp]:
+    """The positions of the set bits. Where most words are zero, only the others are unpacked."""
     used = np.flatnonzero(words)
     if 2 * len(used) > len(words):
         return np.flatnonzero(unpack_bits(words, 64 * len(words)))
@@ -73,7 +75,14 @@ def _set_bits(words: Words, rows: Positions) -> None:
     np.add.at(words.view(np.uint8), rows >> 3, np.uint8(1) << (rows.astype(np.uint8) & 7))
 
 
+def _as_rows(column: np.ndarray) -> Positions:
+    if column.dtype == np.uint64:
+        return rows_in(column)
+    return np.flatnonzero(column) if column.dtype == np.bool_ else column
+
+
 def starts_of(lengths: Positions) -> NDArray[np.int64]:
+    """Where each of some lists begins when they are put end to end, and where the last one ends."""
     starts = np.zeros(len(lengths) + 1, dtype=np.int64)
     np.cumsum(lengths, out=starts[1:])
     return starts
@@ -114,8 +123,7 @@ class Storage:
         for position, column in columns:
             slot, is_words, is_flags = slots[position], column.dtype == np.uint64, column.dtype == np.bool_
             if slot == LISTED:
-                rows = rows_in(column) if is_words else np.flatnonzero(column) if is_flags else column
-                members[starts[position] : starts[position + 1]] = rows
+                members[starts[position] : starts[position + 1]] = _as_rows(column)
             elif is_words or is_flags:
                 bits[slot] = column if is_words else pack_bits(column)
             else:
@@ -152,7 +160,7 @@ class Storage:
     def holds(self, position: int, rows: Positions) -> Flags:
         """Whether each of these transactions holds the attribute."""
         stored = self.as_stored(position)
-        # A step of a binary search takes about as long as setting a bit.
+        # Search the list for each row, unless turning it into bits takes fewer steps.
         if not self.is_listed(position) or len(rows) * len(stored).bit_length() >= len(stored):
             return bits_at(self.words_of(position), rows)
         return stored.take(np.searchsorted(stored, rows.astype(np.int32, copy=False)), mode="clip") == rows
@@ -168,6 +176,7 @@ class Storage:
     def sizes(self) -> NDArray[np.int64]:
         sizes = np.zeros(self.transactions, dtype=np.int64)
         np.add.at(sizes, self.lists.members, 1)
+        # Adding bytes is quickest, and a byte can count 255 attributes.
         most = np.iinfo(np.uint8).max
         for first in range(0, len(self.bits), most):
             part = np.zeros(self.transactions, dtype=np.uint8)
@@ -199,6 +208,7 @@ class Storage:
     def take(self, rows: Positions) -> Storage:
         """These transactions, which may repeat and come in any order."""
         copies = np.bincount(rows, minlength=self.transactions)
+        # The new positions of old row `r` are `places[firsts[r] : firsts[r + 1]]`.
         firsts, places = starts_of(copies), np.argsort(rows, kind="stable").astype(np.int32)
         is_taken, repeats, columns = copies > 0, copies.max(initial=0) > 1, []
         for position in range(len(self.slots)):

@@ -1,4 +1,8 @@
-"""Attributes whose supports are known before they are stored, so that a refusal costs no memory."""
+"""Attributes on their way into a Dataset.
+
+Their supports are known before their rows are stored. So rare ones can be dropped, and data that is too
+large refused, before the memory is spent.
+"""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -16,13 +20,14 @@ from packcore.monitor import checkpoint
 from packcore.read.table.column import Codes, Column
 
 # Up to this many attributes of a column, comparing every cell for each beats sorting the cells.
-_FEW = 12
+_FEW_ATTRIBUTES = 12
+# Below this many possible pairs of an attribute and a transaction, each pair fits in 32 bits.
 _NARROW_PAIRS = 2**32
-_ATTRIBUTES_BETWEEN_CHECKS = 64
+_ATTRIBUTES_BETWEEN_CHECKS = 64  # for Cancel
 
 
 class Group(Protocol):
-    """Attributes that come from one place."""
+    """The attributes of one column, or the items of all columns that hold items."""
 
     names: list[str]
     field: Field  # without its attributes, which may yet be renamed
@@ -51,7 +56,7 @@ class ColumnGroup:
         return counts[1:].astype(np.intp)
 
     def columns(self, wanted: Sequence[int]) -> Iterator[np.ndarray]:
-        if self.column.rows is None and len(wanted) <= _FEW:
+        if self.column.rows is None and len(wanted) <= _FEW_ATTRIBUTES:
             for attribute in wanted:
                 is_meant = self.meanings == attribute
                 codes = is_meant.nonzero()[0]
@@ -115,11 +120,13 @@ def _without_repeats(rising: Codes, block: int = 1 << 20) -> Codes:
 def assemble(groups: Sequence[Group], offered: Sequence[str], names: Sequence[str], total: int) -> Dataset:
     """`total` transactions over `names`. `offered` names all attributes of the groups, in their order."""
     limits.ATTRIBUTES.check(len(names))
-    index, unseen = {name: position for position, name in enumerate(names)}, iter(offered)
+    index, offered_names = {name: position for position, name in enumerate(names)}, iter(offered)
     supports, plan = [0] * len(names), []
     for group in groups:
         positions = {}
-        for attribute, (support, name) in enumerate(zip(group.supports().tolist(), unseen, strict=False)):
+        for attribute, (support, name) in enumerate(
+            zip(group.supports().tolist(), offered_names, strict=False)
+        ):
             if name in index:
                 positions[attribute], supports[index[name]] = index[name], support
         if positions:

@@ -26,11 +26,21 @@ from packcore.monitor import checkpoint
 from packcore.read.detect.profile import Profile
 from packcore.read.notes import Notes
 
+# All of these are for learned cuts.
+_MOST_BINS = 6  # unless the 'bins' setting says otherwise
+_MOST_COLUMNS = 1000  # finding the partners takes time and memory in the square of the columns
+_FINE_BINS = 256  # a cut is first sought between this many bins of equal size, not between all numbers
+_REACH = 6  # fine bins to either side, within which a cut is then moved to its best number
+_MOST_CLASSES = 12  # a partner's rarer values count as one, so that its counts do not get thin
+_MOST_PARTNERS = 8  # only the columns most related to a column are tried as its partner
+_AS_GOOD = 1.0  # bits: among the places this near the best, a round number is preferred
+_FLAGS_AT_ONCE = 1 << 22  # bounds the memory of counting all pairs of values
+
 
 def bin_edges(numbers: NDArray[np.float64], counts: NDArray[np.intp], bins: int) -> tuple[float, ...]:
     """Where each bin but the first begins. Equal numbers share a bin, and no bin is empty.
 
-    Each cut divides what is left, so a value that fills most rows takes one bin and not all of them.
+    Each bin aims at an equal part of the remaining rows, so a value that fills most rows takes only one.
     """
     values, positions = np.unique(numbers, return_inverse=True)
     below = np.concatenate([[0], np.cumsum(np.bincount(positions, weights=counts))])
@@ -57,29 +67,22 @@ def roundest(low: float, high: float) -> float:
     return high
 
 
-_MOST_BINS = 6
-_MOST_COLUMNS = 1000
-# Cuts are sought between this many cells of equal size, and then settled within a few cells' reach.
-_CELLS, _REACH = 256, 6
-# A partner's rarer values count as one, and only the partners that are most related to a column are tried.
-_MOST_CLASSES, _MOST_PARTNERS = 12, 8
-# Of the places that are within this many bits of the best, the roundest in the middle half is taken.
-_AS_GOOD = 1.0
-_CELLS_AT_ONCE = 1 << 22
-
 Classes = NDArray[np.uint8]
-# A column, or one crossed with the cut of another.
+# Each row's class under each partner. A key of two columns is the first crossed with a cut of the second.
 _Partners = dict[tuple[str, ...], Classes]
 
 
 class _Cut(NamedTuple):
-    worth: float
-    cell: int
+    worth: float  # the bits that it saves, less its cost
+    fine_bin: int  # the first one above it
     partner: tuple[str, ...]
 
 
 class _Numbers:
-    """A column's rising `values`. Each row has the rank of its own, and a cell; one more stands for none."""
+    """A column's distinct numbers in rising `values`. Fine bin `i` begins at `values[starts[i]]`.
+
+    A row has a rank among the values, and a fine bin. For a row without a number, both are one past the last.
+    """
 
     def __init__(self, profile: Profile) -> None:
         is_number = profile.known & ~profile.strays
@@ -88,15 +91,15 @@ class _Numbers:
         self._ranks[is_number] = ranks
         self._codes = profile.column.dense()
         below = np.cumsum(np.bincount(ranks, profile.column.counts[is_number]))
-        even = below.searchsorted(np.arange(1, _CELLS) * below[-1] / _CELLS)
-        inner = np.arange(len(below)) if len(below) <= _CELLS else np.append(even, even + 1)
+        even = below.searchsorted(np.arange(1, _FINE_BINS) * below[-1] / _FINE_BINS)
+        inner = np.arange(len(below)) if len(below) <= _FINE_BINS else np.append(even, even + 1)
         self.starts = np.unique([0, *inner, len(below)])
 
     def ranks_at(self, rows: Positions) -> Positions:
         return self._ranks[self._codes[rows]]
 
     @cached_property
-    def cells(self) -> NDArray[np.uint16]:
+    def fine_bins(self) -> NDArray[np.uint16]:
         return (self.starts.searchsorted(self._ranks, "right") - 1).astype(np.uint16)[self._codes]
 
     def classes(self, edges: Sequence[float]) -> Classes:
@@ -123,35 +126,37 @@ def with_learned_cuts(reading: Reading, profiles: Iterable[Profile], notes: Note
         for name, one in columns.items()
     }
     related, most = _related(classes), (reading.options.bins or _MOST_BINS) - 1
-    price = 1 + log2(len(columns) - 1)
+    naming_bits = 1 + log2(len(columns) - 1)
     first = {}
     for name, own in numbers.items():
-        first[name] = _cuts(own, {(other,): classes[other] for other in related[name]}, price, most)
+        first[name] = _cuts(own, {(other,): classes[other] for other in related[name]}, naming_bits, most)
     for name, own in numbers.items():
         if first[name]:
             classes[name] = own.classes(
-                own.values[own.starts[sorted(cut.cell for cut in first[name])]].tolist()
+                own.values[own.starts[sorted(cut.fine_bin for cut in first[name])]].tolist()
             )
+    # The second round.
     for name, own in numbers.items():
         partners: _Partners = {(other,): classes[other] for other in related[name]}
         for other in related[name]:
-            tellers = (
+            cuts_on_other = (
                 (cut, third)
                 for third in first
                 if third != name
                 for cut in first[third]
                 if cut.partner == (other,)
             )
-            if strongest := max(tellers, default=None):
+            if strongest := max(cuts_on_other, default=None):
                 cut, third = strongest
-                partners[other, third] = 2 * classes[other] + (numbers[third].cells >= cut.cell)
-        edges[name] = _edges(own, partners, _cuts(own, partners, price, most)) or edges[name]
+                partners[other, third] = 2 * classes[other] + (numbers[third].fine_bins >= cut.fine_bin)
+        edges[name] = _edges(own, partners, _cuts(own, partners, naming_bits, most)) or edges[name]
     return replace(
         reading, rules=tuple(rule._replace(edges=edges.get(rule.column, ())) for rule in reading.rules)
     )
 
 
 def _classes(profile: Profile) -> Classes:
+    """Each row's value in a column of categories, numbered from the most common."""
     column = profile.column
     texts = [text if is_known else "" for text, is_known in zip(column.values, profile.known, strict=True)]
     _, values = np.unique(np.array(texts, dtype=object), return_inverse=True)
@@ -165,7 +170,7 @@ def _related(classes: dict[str, Classes]) -> dict[str, list[str]]:
     if len(names) <= _MOST_PARTNERS + 1:
         return {name: [other for other in names if other != name] for name in names}
     widths = np.array([int(own.max()) + 1 for own in classes.values()])
-    starts, step = np.cumsum(widths) - widths, _CELLS_AT_ONCE // int(widths.sum())
+    starts, step = np.cumsum(widths) - widths, _FLAGS_AT_ONCE // int(widths.sum())
     limits.check_memory(12 * int(widths.sum()) ** 2, "Learning the cuts")
     pairs = np.zeros((widths.sum(), widths.sum()))
     for first in range(0, rows, step):
@@ -190,48 +195,52 @@ def _related(classes: dict[str, Classes]) -> dict[str, list[str]]:
     return {name: [names[other] for other in own] for name, own in zip(names, best, strict=True)}
 
 
-def _counted(places: Positions, length: int, classes: Classes) -> Floats:
-    """For each place up to `length`, which stands for none, the rows of each class that come before it."""
+def _cumulative_counts(places: Positions, length: int, classes: Classes) -> Floats:
+    """Cumulative counts: entry `[p, c]` has the rows of class `c` whose place is below `p`.
+
+    Rows without a number have the place `length`, and are left out.
+    """
     width = int(classes.max()) + 1
     counts = np.bincount(places.astype(np.intp) * width + classes + width, minlength=(length + 2) * width)
     return counts.reshape(-1, width)[:-1].cumsum(axis=0, dtype=float)
 
 
 def _bits(counts: Floats) -> Floats:
-    """The data bits of each row of counts, and the price of its shares."""
+    """For each row of counts, the bits to code its classes: their entropy, plus the parameters' cost."""
     rows, shares = counts.sum(axis=1), max(int(counts.any(axis=0).sum()) - 1, 0)
     spread = (counts * np.log2(np.maximum(counts, 1))).sum(axis=1)
     return rows * np.log2(np.maximum(rows, 1)) - spread + shares / 2 * np.log2(1 + rows / 2)
 
 
-def _saved(before: Floats, low: Floats, high: Floats, sides: int) -> Floats:
+def _saved_bits(before: Floats, low: Floats, high: Floats, sides: int) -> Floats:
     """The bits that a cut at each of `before` saves between `low` and `high`.
 
-    A crossed partner is counted on each side of the other column's cut, so telling that side earns nothing.
+    All three are cumulative counts. A crossed partner has two `sides`, those of the other column's cut. They
+    are coded apart, so that a cut earns nothing by predicting the side.
     """
     counts = np.vstack([before - low, high - before, high - low])
     parts = np.sum([_bits(counts[:, side::sides]) for side in range(sides)], axis=0)
     return parts[-1] - parts[: len(before)] - parts[len(before) : -1]
 
 
-def _cuts(numbers: _Numbers, partners: _Partners, price: float, most: int) -> list[_Cut]:
+def _cuts(numbers: _Numbers, partners: _Partners, naming_bits: float, most: int) -> list[_Cut]:
     checkpoint()
-    cells, keys = len(numbers.starts) - 1, list(partners)
-    tables = [_counted(numbers.cells, cells, own) for own in partners.values()]
-    prices = np.array([log2(cells) + price * len(key) for key in keys])
+    fine_bins, keys = len(numbers.starts) - 1, list(partners)
+    tables = [_cumulative_counts(numbers.fine_bins, fine_bins, own) for own in partners.values()]
+    costs = np.array([log2(fine_bins) + naming_bits * len(key) for key in keys])
 
     def offers(low: int, high: int) -> list[_Cut]:
         """Each partner's best cut between two others, if that pays."""
         found = []
-        for key, table, own in zip(keys, tables, prices, strict=True) if high - low > 1 else ():
-            saved = _saved(table[low + 1 : high], table[low], table[high], len(key))
+        for key, table, own in zip(keys, tables, costs, strict=True) if high - low > 1 else ():
+            saved = _saved_bits(table[low + 1 : high], table[low], table[high], len(key))
             if saved.max() > own:
                 found.append(_Cut(float(saved.max() - own), low + 1 + int(saved.argmax()), key))
         return found
 
-    cuts, spans = list[_Cut](), {(0, cells): offers(0, cells)}
+    cuts, spans = list[_Cut](), {(0, fine_bins): offers(0, fine_bins)}
     while len(cuts) < most and any(spans.values()):
-        # A partner that has had its say counts for less, or a near copy of the column would take every cut.
+        # A partner counts for less with each cut that it gave. Else a near copy would take every cut.
         uses = [cut.partner[0] for cut in cuts]
         _, (low, high), cut = max(
             (cut.worth / (1 + uses.count(cut.partner[0])) ** 2, span, cut)
@@ -240,7 +249,7 @@ def _cuts(numbers: _Numbers, partners: _Partners, price: float, most: int) -> li
         )
         cuts.append(cut)
         del spans[low, high]
-        spans |= {span: offers(*span) for span in pairwise((low, cut.cell, high))}
+        spans |= {span: offers(*span) for span in pairwise((low, cut.fine_bin, high))}
     return cuts
 
 
@@ -249,16 +258,18 @@ def _digits(edge: float) -> int:
 
 
 def _edges(numbers: _Numbers, partners: _Partners, cuts: list[_Cut]) -> tuple[float, ...]:
-    """Each cut at its best place among the numbers nearby."""
-    cuts, starts, values = sorted(cuts, key=lambda cut: cut.cell), numbers.starts, numbers.values
-    bounds, edges = [0, *(cut.cell for cut in cuts), len(starts) - 1], {}
-    for low, (_, cell, key), high in zip(bounds, cuts, bounds[2:], strict=False):
-        start, end = max(cell - _REACH, low), min(cell + _REACH, high)
-        table, first = _counted(numbers.cells, len(starts) - 1, partners[key]), starts[start]
-        near = np.flatnonzero((numbers.cells >= start) & (numbers.cells < end))
-        within = _counted(numbers.ranks_at(near) - first, starts[end] - first, partners[key][near])[1:-1]
+    """Move each cut from the border of a fine bin to the best number nearby, or a round one as good."""
+    cuts, starts, values = sorted(cuts, key=lambda cut: cut.fine_bin), numbers.starts, numbers.values
+    bounds, edges = [0, *(cut.fine_bin for cut in cuts), len(starts) - 1], {}
+    for low, (_, fine_bin, key), high in zip(bounds, cuts, bounds[2:], strict=False):
+        start, end = max(fine_bin - _REACH, low), min(fine_bin + _REACH, high)
+        table, first = _cumulative_counts(numbers.fine_bins, len(starts) - 1, partners[key]), starts[start]
+        near = np.flatnonzero((numbers.fine_bins >= start) & (numbers.fine_bins < end))
+        within = _cumulative_counts(numbers.ranks_at(near) - first, starts[end] - first, partners[key][near])[
+            1:-1
+        ]
         before = table[start] + np.pad(within, ((0, 0), (0, table.shape[1] - within.shape[1])))
-        saved = _saved(before, table[low], table[high], len(key))
+        saved = _saved_bits(before, table[low], table[high], len(key))
         best, worse = int(saved.argmax()), np.flatnonzero(saved < saved.max() - _AS_GOOD)
         lowest, highest = worse[worse < best].max(initial=-1) + 1, worse[worse > best].min(initial=len(saved))
         margin = (highest - lowest) // 4

@@ -16,13 +16,13 @@ from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.table.table import Table, position_name
 
 _ID_NAMES = (vocabulary.ID, vocabulary.TRANSACTION, vocabulary.PERSON)
-_SERIES = 3  # so many rows or columns of a kind are the least that make a series
+_SERIES = 3  # fewer rows or columns that are alike may be so by chance
 _SORTED_BY_CHANCE = 100  # in fewer rows, a measurement that the file is sorted by may well have no ties
 _LONG_NUMBER = 6  # digits: few amounts have so many
 
 
 def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
-    """Whether the column names each row."""
+    """Whether the column identifies each row."""
     if not profile.is_unique or profile.column.nominal:
         return False
     rows = profile.column.length

@@ -11,13 +11,14 @@ MOST = 0.9  # a rule that also survives a few remarks or placeholders among some
 HALF = 0.5
 OFTEN = 0.3  # too frequent to be an exception to a rule
 SOME = 0.2  # too frequent for an accident
-FEW = 0.1  # what is left by MOST
+FEW = 0.1  # the exceptions that MOST allows
 RARE = 0.02  # a slip of whoever typed it
 
 # Counts.
 HANDFUL = 5  # fewer rows or values show no pattern, since chance gives any
 ENOUGH = 10  # an order or a type that holds for so many rows is hardly chance
 MANY = 20  # more values than a list of categories usually has
+JUDGED_COLUMNS = 100  # a row of a wide table is judged by so many of its first cells
 
 
 # Points for or against a reading. A plain table has none, so a layout needs more than zero to win.
@@ -30,6 +31,7 @@ TIP = 0.1  # breaks ties
 CLOSE = 1.5  # a reading this near the best is offered: one misleading sign could have made the difference
 
 
+# Its points, how far it holds (0 to 1), and the words for the user.
 Sign = tuple[float, float, str]
 
 
@@ -39,12 +41,15 @@ class Rating(NamedTuple):
 
 
 def weigh(*signs: Sign) -> Rating:
-    """Add up signs: each has its points, how far it holds (0 to 1), and words. The best give the reason."""
+    """The sum of the signs' points. The words of the two strongest in favour give the reason."""
     held = sorted((points * float(extent), words) for points, extent, words in signs if extent)
     reasons = [words for points, words in reversed(held) if points > 0 and words]
     return Rating(sum(points for points, _ in held), " and ".join(reasons[:2]))
 
 
 def avoidance(repeats: float, by_chance: float) -> float:
-    """From 0 to 1: how surely values avoid meeting twice, as the items of a transaction do."""
+    """From 0 to 1: how sure it is that values repeat less often than by chance, as a basket's items do.
+
+    It is 0 from half the repeats of chance, and below 1 where chance gives too few to tell.
+    """
     return max(0, 1 - repeats / (HALF * by_chance)) * min(1, by_chance / HANDFUL) if by_chance > 0 else 0

@@ -11,7 +11,7 @@ from packcore.read.detect.evidence import ENOUGH, MANY, MOST, NEARLY_ALL, SOME, 
 from packcore.read.detect.profile import Profile
 from packcore.read.table.column import Codes, Column, Flags
 
-_JUDGED_ROWS = 4000
+_JUDGED_ROWS = 4000  # every key is tried with every item, so each try must be quick
 _BLOCK = 1 << 20
 
 
@@ -30,7 +30,10 @@ def group_numbers(columns: Sequence[Codes]) -> Codes:
 
 
 def filled_down(key: Column) -> Column:
-    """Reports and merged cells give a key once, in the first row of its transaction."""
+    """The key with each blank read as the cell above, if it is written only in a transaction's first row.
+
+    Reports and merged cells are like that. Any other key is returned as it is.
+    """
     blank = key.codes_of([""]).get("")
     if (
         blank is None
@@ -44,7 +47,7 @@ def filled_down(key: Column) -> Column:
 
 
 def _first_rows(codes: Codes, is_judged: Flags) -> Codes:
-    """A block at a time, since one value may fill many millions of rows."""
+    """The first rows with a judged value. It reads a block at a time, as there may be many millions."""
     rows = np.empty(0, dtype=np.intp)
     for start in range(0, len(codes), _BLOCK):
         if len(rows) < 2 * _JUDGED_ROWS:
@@ -53,7 +56,10 @@ def _first_rows(codes: Codes, is_judged: Flags) -> Codes:
 
 
 class Grouping:
-    """Some thousand rows that make up whole groups, wherever in the file they stand."""
+    """The rows grouped by a possible key, judged from a sample of whole groups.
+
+    `rows` is the sample, `groups` the number of each row's group, and `size` a group's mean number of rows.
+    """
 
     def __init__(self, key: Sequence[Profile]) -> None:
         self.key = tuple(key)
@@ -79,6 +85,7 @@ class Grouping:
 
     @cached_property
     def stands_together(self) -> bool:
+        """Whether the rows of a group mostly follow each other in the file."""
         return self.size > 1 and self._follows.sum() >= MOST * (len(self.rows) - len(self.sizes))
 
     @property
@@ -92,6 +99,7 @@ class Grouping:
         return self._follows.mean() > max(SOME, 2 * ((self.sizes / len(self.rows)) ** 2).sum())
 
     def lasts_through_runs(self, profile: Profile) -> bool:
+        """Whether the column keeps its value while rows of one group follow each other."""
         changes = np.diff(profile.column.codes_at(self.rows).astype(np.int64)) != 0
         return changes[self._follows].mean() <= 1 - NEARLY_ALL
 
@@ -107,7 +115,7 @@ class Grouping:
         return len(self.rows) - len(self._pairs(profile)[0])
 
     def decides(self, profile: Profile) -> bool:
-        """Whether nearly all rows have their group's usual value. Repeats alone are no proof."""
+        """Whether the key determines the column: nearly all rows have their group's most common value."""
         slips = (1 - NEARLY_ALL) * (len(self.rows) - len(self.sizes))
         pairs, counts = self._pairs(profile)
         if len(pairs) - len(self.sizes) > slips:
@@ -116,9 +124,10 @@ class Grouping:
         return len(self.rows) - np.maximum.reduceat(counts, starts).sum() <= slips
 
     def avoids_repeats(self, profile: Profile) -> float:
+        """From 0 to 1: how sure it is that a group has a value twice less often than by chance."""
         counts, values = np.unique(profile.column.counts[profile.column.counts > 1], return_counts=True)
         sizes, groups = np.unique(self.sizes, return_counts=True)
-        # A value can only meet its other occurrences.
+        # The repeats that chance gives. A value can only be repeated by its other occurrences.
         chances = (counts - 1) / profile.column.length
         repeated = sizes[:, None] * chances - 1 + (1 - chances) ** sizes[:, None]
         return avoidance(self.repeats(profile), float(groups @ repeated @ values))

@@ -17,11 +17,12 @@ from packcore.read.table.table import Table
 from packcore.wording import listing, quoted
 
 _RECORD = re.compile(r"""\{\s*["'][^"']*["']\s*:""")
-_RARER_SEPARATORS = (*cells.OTHER_COMMAS, " + ")  # sooner part of an answer, even where lists are likely
+_RARER_SEPARATORS = (*cells.OTHER_COMMAS, " + ")  # more likely part of an answer than a separator
 _SEPARATORS = (";#", *",;|\n", *_RARER_SEPARATORS)  # the earlier wins a tie; SharePoint writes `;#`
-_JUDGED_VALUES = 5000
+_JUDGED_VALUES = 5000  # for options with commas of their own, which may be rare
 _JUDGED_FOR_COUNTS = 500  # columns, and values of each: a way of writing counts shows early
-_MIXING = 0.25  # parts of names, such as `Doe, Jane` and `Austin, TX`, change places less often
+# The share of parts that occur at several positions. It is lower in names, such as `Doe, Jane`.
+_MIXING = 0.25
 
 
 def list_separator(profile: Profile, options: ReadOptions, expected: bool = False) -> str | None:
@@ -38,14 +39,14 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
     if profile.share(_RECORD.match) > HALF:
         return None
     if profile.share(_is_bracketed) > MOST:
-        used = (sign for sign in ",;| " if _parts_brackets(texts, sign))
+        used = (sign for sign in ",;| " if _separates_in_brackets(texts, sign))
         are_single = expected or any(text[1:2] in "'\"" for text in texts)
         return None if all(map(_is_range, texts)) else next(used, "," if are_single else None)
     best = max(_SEPARATORS, key=lambda sign: sum(sign in text for text in texts))
     if not any(best in text for text in texts):
         return " " if _is_spaced_list(profile) else None
     lists = _split(texts, best)
-    # Between numbered items, a comma before three digits groups none.
+    # Commas in brackets and in `1,000` separate nothing, unless all the items are numbers.
     if (
         best == ","
         and not all(map(cells.is_code, lists.uses))
@@ -54,7 +55,7 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
         best, lists = cells.OUTER_COMMA, careful
     several = sum(len(items) > 1 for items in lists.rows) / len(texts)
     is_likely = (expected or profile.is_called(vocabulary.ITEM_LIST)) and several >= HALF
-    # Lists make many cells from few items. A few answers that come again and again have more parts than that.
+    # Lists have more distinct cells than parts. A few fixed answers with commas have fewer.
     are_answers = len(texts) < min(len(lists.uses), MANY, profile.filled / HANDFUL)
     if is_likely and not (are_answers and best in _RARER_SEPARATORS):
         return best if expected or lists.ragged or lists.moving > FEW else None
@@ -64,7 +65,10 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
 def with_whole_options(
     profile: Profile, separator: str, options: ReadOptions, notes: Notes, are_items: bool = False
 ) -> list[str]:
-    """The separator, and the options that have commas of their own: their parts hardly occur apart."""
+    """The separator, then the options that contain it, such as `Yes, often`.
+
+    An option is known by its parts, which hardly ever occur without each other.
+    """
     texts = profile.column.values[:_JUDGED_VALUES]
     is_comma = separator.strip() == ","
     may_join = is_comma or (separator in {*cells.OTHER_COMMAS} and not are_items)
@@ -115,7 +119,7 @@ def _is_range(text: str) -> bool:
     return text[0] == "(" and text.count(",") == 1 and all(map(cells.is_number, cells.split_list(text, ",")))
 
 
-def _parts_brackets(texts: list[str], sign: str) -> bool:
+def _separates_in_brackets(texts: list[str], sign: str) -> bool:
     """Whether the sign separates items between the brackets. NumPy writes `[1 2]`, and books `{a b}`."""
     inners = [inner for text in texts if sign in (inner := cells.bracketed(text) or "")]
     if sign != " " or any(all(map(cells.is_whole, inner.split())) for inner in inners):
@@ -143,7 +147,10 @@ def listed_items(table: Table, reading: Reading) -> Iterator[str]:
 
 
 def count_style(items: Iterable[str]) -> tuple[str, bool]:
-    """How these items carry counts, if the same ones come with several. Also whether that is sure."""
+    """The style in which these items carry counts, or "", and whether that is sure.
+
+    The evidence is that one item comes with several numbers.
+    """
     items = set(items)
     for style in cells.COUNT_STYLES:
         counts = defaultdict(set)
@@ -157,7 +164,6 @@ def count_style(items: Iterable[str]) -> tuple[str, bool]:
             return style, True
         if several >= max(2, HALF * len(counts)):
             # `size:2` and `size:3` may be two values. Counts are mostly 1, and go with many names.
-            return style, several >= HANDFUL and sum(
-                bool(own & {1, None}) for own in counted
-            ) > MOST * several
+            also_single = sum(bool(own & {1, None}) for own in counted)
+            return style, several >= HANDFUL and also_single > MOST * several
     return "", True

@@ -23,6 +23,7 @@ def key_name(profile: Profile) -> float:
 
 
 def item_name(profile: Profile) -> float:
+    """From 0 to 1: how much the column is called like one of items."""
     rank = vocabulary.item_rank(profile.name)
     return 0 if rank is None else 1 - TIP * rank
 
@@ -54,7 +55,7 @@ def describes(other: Profile, item: Profile, grouping: Grouping) -> bool:
 
 
 def is_measured(other: Profile, item: Profile) -> bool:
-    """Whether the numbers are too fine for an amount, and are no list price either."""
+    """Whether the numbers have too many decimals for a quantity or a price, and vary for one item."""
     return other.share(_FINELY_MEASURED.fullmatch) > HALF and not Grouping.of(item).decides(other)
 
 
@@ -70,13 +71,15 @@ def name_of(item: Profile, others: list[Profile]) -> Profile:
     """The column that spells out the item's codes, one to one, if there is one."""
     if not _is_short_form(item):
         return item
-    twins = [
+    spelled_out = [
         other
         for other in others
         if reads_as_name(other) and MOST <= other.distinct / item.distinct <= 1 / MOST
     ]
-    twins = [other for other in twins if Grouping.of(item).decides(other)]
-    return max(twins, key=lambda one: (not _is_short_form(one), item_name(one), one is item), default=item)
+    spelled_out = [other for other in spelled_out if Grouping.of(item).decides(other)]
+    return max(
+        spelled_out, key=lambda one: (not _is_short_form(one), item_name(one), one is item), default=item
+    )
 
 
 def _is_short_form(profile: Profile) -> bool:
@@ -84,6 +87,7 @@ def _is_short_form(profile: Profile) -> bool:
 
 
 def reads_as_name(profile: Profile) -> bool:
+    """Whether the column holds words, and is not called like a key."""
     text = "".join(profile.examples)
     return profile.is_text and sum(map(str.isdigit, text)) < HALF * len(text) and not key_name(profile)
 

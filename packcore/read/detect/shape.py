@@ -39,8 +39,8 @@ from packcore.read.table.table import Table, spread, trimmed
 ID = "ids"
 COUNT = "the number of items"
 MOST_LEADING = 4  # cells before the items, such as an id, a customer, a date and a count
-_JUDGED_CELLS = 200
-_FEWEST_IDS = 3  # two different values in a row are nothing special
+_JUDGED_CELLS = 200  # a share is then known to within a few hundredths
+_FEWEST_IDS = 3  # rows: two values that differ are no sign of ids
 
 
 def share(test: Callable[[str], object], texts: Sequence[str]) -> float:
@@ -50,6 +50,7 @@ def share(test: Callable[[str], object], texts: Sequence[str]) -> float:
 
 
 def varies(lengths: Sequence[int]) -> bool:
+    """Whether the rows differ in length, beyond a few exceptions."""
     return max(Counter(lengths).values(), default=0) < MOST * len(lengths)
 
 
@@ -67,7 +68,7 @@ def _ascends(texts: Sequence[str]) -> bool:
 
 @dataclass
 class Shape:
-    """Rows, in which a missing cell is empty and the last cell is filled."""
+    """A sample of rows, with facts about them. Missing cells are empty, and those at a row's end cut off."""
 
     rows: list[list[str]]
     uneven: bool = False  # whether they were written with different numbers of cells
@@ -116,6 +117,7 @@ class Shape:
 
     @cached_property
     def places(self) -> dict[str, set[int]]:
+        """The positions in the row at which each text occurs."""
         places = defaultdict(set)
         for row in self.rows:
             for position, cell in enumerate(row):
@@ -131,6 +133,7 @@ class Shape:
 
     @cached_property
     def item_ids(self) -> float:
+        """The share of cells that are whole numbers."""
         return share(_is_item_id, self.texts)
 
     @cached_property
@@ -142,15 +145,21 @@ class Shape:
     def leading(self) -> list[str]:
         """What the cells before a basket's items are: its ID, its COUNT, or something else, in words."""
         found: list[str] = []
-        while len(found) < MOST_LEADING and COUNT not in found and (kind := self.part(len(found))._first()):
+        while (
+            len(found) < MOST_LEADING
+            and COUNT not in found
+            and (kind := self.part(len(found))._kind_of_first_cells())
+        ):
             found.append(kind)
         return found
 
     @cached_property
     def items(self) -> "Shape":
+        """The rows without their `leading` cells."""
         return self.part(len(self.leading)) if self.leading else self
 
-    def _first(self) -> str | None:
+    def _kind_of_first_cells(self) -> str | None:
+        """What the first cell of each row is, or None if it is an item like the others."""
         rows, firsts = self.rows, [row[0] for row in self.rows]
         lasts = [row[-1] for row in rows if len(row) > 1]
         if len(lasts) <= HALF * len(rows):
@@ -197,17 +206,17 @@ class Shape:
         return self.items.evidence(spaced)
 
     def evidence(self, spaced: bool = False) -> Rating:
-        """That all cells are items of baskets. Spaces between whole numbers are the mark of a FIMI file."""
+        """The evidence that all cells are items. With `spaced`, spaces separate them, as in FIMI."""
         if self.width < 2 or not self.may_be_items:
             return Rating(-DECISIVE, "")
         # Each position holds one item of its own, or nothing.
         own_places = [min(places) for places in self.places.values() if len(places) == 1]
         keeps_places = len(self.rows) > HANDFUL and len(set(own_places)) == len(self.places)
-        once, are_ids, moves = self.repeats < RARE, self.item_ids == 1, self.moving > SOME
+        has_no_repeats, are_ids, items_move = self.repeats < RARE, self.item_ids == 1, self.moving > SOME
         fills_up = self.ragged and self.holes < FEW and self.repeats < HALF
-        is_fimi = are_ids and once and not self.holes and (spaced or all(map(_ascends, self.rows)))
-        # In a ranking, each row has all the values. A scale of answers has few.
-        is_choice = moves and not self.holes and len(self.uses) > self.width + 1
+        is_fimi = are_ids and has_no_repeats and not self.holes and (spaced or all(map(_ascends, self.rows)))
+        # Baskets choose among more values than a row holds, unlike a ranking or a scale of answers.
+        is_choice = items_move and not self.holes and len(self.uses) > self.width + 1
         is_catalogue = is_choice and self.item_ids < SOME and len(self.uses) >= max(ENOUGH, 2 * self.width)
         is_of_one_kind = self.item_ids <= SOME or (self.item_ids >= 1 - SOME and (self.ragged or not are_ids))
         is_shuffled = self.moving > 1 - OFTEN and len(self.rows) > 2 * self.width
@@ -219,26 +228,32 @@ class Shape:
             (-DECISIVE, self._has_typed_columns(), ""),
             (
                 STRONG + FAIR,
-                fills_up and (moves or len({*map(len, self.rows)}) > 2),
+                fills_up and (items_move or len({*map(len, self.rows)}) > 2),
                 "rows fill up from the left",
             ),
             (STRONG + FAIR, is_fimi, "the rows list numbers as a FIMI file does"),
-            (STRONG, once and moves and is_of_one_kind, mixed),
-            (STRONG - HINT, is_catalogue and not once and self.width > 2 and self.moving > MOST, mixed),
+            (STRONG, has_no_repeats and items_move and is_of_one_kind, mixed),
+            (
+                STRONG - HINT,
+                is_catalogue and not has_no_repeats and self.width > 2 and self.moving > MOST,
+                mixed,
+            ),
             (STRONG, is_choice and is_shuffled and self._avoids_repeats(), "no row names an item twice"),
         )
 
 
 class Slots(NamedTuple):
+    """Numbered columns, such as `code1` and `code2`, that hold one item each."""
+
     names: list[str]
-    score: float  # as baskets
+    score: float  # of the evidence that they hold baskets
     is_called_items: bool
-    is_doubtful: bool  # They could be the levels of a hierarchy, or scores until a patient drops out.
+    is_doubtful: bool  # they could also be the levels of a hierarchy, or repeated measurements
     companions: set[str]  # numbered alike, such as the quantity or the price of each slot
 
 
 def find_slots(names: list[str], written: Sequence[str], shape: Shape) -> Slots | None:
-    """Of the series among the names that the header has `written`, the one that most looks like baskets."""
+    """The series of numbered columns that looks most like baskets. Only names in `written` count."""
     series, own = defaultdict(list), set(written)
     for position, name in enumerate(names):
         if name in own or name.rpartition(" (")[0] in own:

@@ -73,7 +73,7 @@ def kept_cells(
 
 
 def has_blanks(profile: Profile) -> bool:
-    """Whether a yes/no column tells a blank from a no."""
+    """Whether a yes/no column has both blanks and a written no, so that a blank means unknown."""
     return profile.has_gaps and 0 in profile.answers
 
 
@@ -93,7 +93,7 @@ def bin_names(edges: Sequence[float]) -> list[str]:
 
 
 def value_field(rule: ColumnRule, values: Sequence[str], profile: Profile | None = None) -> Field:
-    """A column with one attribute for each of these values. The cells tell which bins hold one number."""
+    """A column with one attribute for each of these values. A profile adds what its numbers are like."""
     if rule.role == "bins":
         spans = [Span(*ends) for ends in zip((-inf, *rule.edges), (*rule.edges, inf), strict=True)]
         if profile is not None:

@@ -7,7 +7,7 @@ from packcore.data import limits
 from packcore.errors import PackcoreError
 from packcore.read.notes import Notes
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
@@ -30,7 +30,7 @@ _MARKUP = re.compile(rb"\s*<(?:\?xml|!doctype|!--|(?:html|table|svg)\b|[\w:]+\s+
 _CONTROLS = bytes([*range(9), *range(14, 26), 27])
 _ASCII = bytes(range(128))
 _BLOCK = 1 << 22
-_EVIDENCE = 1 << 16
+_JUDGED_BYTES = 1 << 16
 _TOP = 4096
 _STRAY = 0.05  # of the bytes or letters: more odd ones are no accident
 _ONE_SIDED = 8  # times as many zero bytes on one side as on the other: some letters have one too
@@ -44,7 +44,7 @@ def to_utf8(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str
     for signature, kind in _OTHER_FILES.items():
         if data.startswith(signature):
             raise PackcoreError(f"The file is {kind}, which packcore cannot read. Save the data as CSV.")
-    encoding = encoding or _wide_encoding(data)
+    encoding = encoding or _utf16_or_32(data)
     if encoding:
         text = _recoded(data, encoding)
         _refuse_binary(text)
@@ -64,8 +64,8 @@ def to_utf8(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str
     return text, encoding
 
 
-def _wide_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+def _utf16_or_32(data: bytes) -> str | None:
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero bytes on one side of its delimiters and line ends.
@@ -76,7 +76,7 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _refuse_binary(data: bytes) -> None:
-    start = data[:_EVIDENCE].rstrip(b"\x00") or data[:1]
+    start = data[:_JUDGED_BYTES].rstrip(b"\x00") or data[:1]
     controls = len(start) - len(start.translate(None, _CONTROLS))
     if controls > _STRAY * len(start):
         raise PackcoreError(
@@ -118,13 +118,13 @@ def _recoded_by_guess(data: bytes, notes: Notes) -> tuple[bytes, str | None]:
     valid = evidence.decode(errors="ignore").encode()
     if len(valid.translate(None, _ASCII)) > _MOSTLY_VALID * (len(evidence) - len(valid)):
         notes.say(f"The file is UTF-8 with some stray bytes, which were read as cp1252. {_ADVICE}")
-        return _mended(data), None
+        return _with_strays_as_cp1252(data), None
     encoding = _code_page(evidence)
     notes.say(f"The file is not UTF-8, and was read as {encoding}. {_ADVICE}")
     return _recoded(data, encoding), encoding
 
 
-def _mended(data: bytes) -> bytes:
+def _with_strays_as_cp1252(data: bytes) -> bytes:
     def as_western(stray: re.Match[str]) -> str:
         return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
@@ -137,7 +137,7 @@ def _lines_beyond_ascii(data: bytes) -> list[bytes]:
         block = data[start : start + _BLOCK]
         if not block.isascii():
             lines.update(dict.fromkeys(line for line in block.splitlines() if not line.isascii()))
-        if sum(map(len, lines)) > _EVIDENCE:
+        if sum(map(len, lines)) > _JUDGED_BYTES:
             break
     return list(lines)[: _TOP // 2]
 

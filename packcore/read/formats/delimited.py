@@ -22,11 +22,12 @@ from packcore.read.formats.loaded import Loaded
 from packcore.read.notes import Notes
 from packcore.read.table.table import Table
 
+# The dialect is judged from the first lines, up to either limit.
 _SAMPLE_BYTES = 1 << 16
 _SAMPLE_LINES = 200
 # Below this size, importing Arrow takes longer than it saves.
 _LARGE_BYTES = 2_000_000
-_UNIT_SEPARATOR = "\x1f"
+_UNIT_SEPARATOR = "\x1f"  # replaces `::`, since the csv module takes a delimiter of one character
 _FENCE = re.compile(rb"\A```\w*\n|(?<=\n)```\s*\Z")
 _ID_AND_COLON = re.compile(rb"^([A-Za-z]{0,12} ?\d+): +", re.MULTILINE)
 _PYTHON_LISTS = re.compile(rb"\s*(?:\w+ *= *)?\[\s*(?=\[\s*')")
@@ -78,6 +79,7 @@ def load_delimited(text: bytes, options: ReadOptions, notes: Notes) -> Loaded:
 
 
 def _split_fast(text: bytes, delimiter: str, sample: list[str]) -> Table | None:
+    """The table by one of the fast ways, or None if neither suits the file."""
     if not delimiter.isascii() or delimiter.isalnum():
         return None
     last_row = sample[-1].rstrip("\n").split(delimiter)
@@ -94,7 +96,7 @@ def _split_fast(text: bytes, delimiter: str, sample: list[str]) -> Table | None:
 
 
 def unpasted(table: Table, delimiters: str, notes: Notes) -> Table:
-    """A CSV file that a spreadsheet did not split has each row in one cell, with equally many delimiters."""
+    """Split rows that each stand in one cell, as when a spreadsheet did not split a CSV file."""
     if len(table.columns) != 1 or len(table) < HANDFUL - 1:
         return table
     lines = [*filter(None, table.columns[0].values)]

@@ -8,8 +8,8 @@ from packcore.read.detect.evidence import HALF, MANY, MOST
 
 # Rarest in ordinary text first, since that one wins a tie.
 _DELIMITERS = "\t;|,"
-_PROSE = 0.55  # just over half: such a comma wins only against a sign that half the lines lack
-_FREE_WORDS = 1 / 3  # names of several words share fewer, such as `milk` or `fresh`
+_PROSE = 0.55  # scales the score of ", ", which then only beats a sign that half the lines lack
+_FREE_WORDS = 1 / 3  # of the words recur in other lines. In names such as `whole milk`, fewer do
 _QUOTED_CELL = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*+"(?![^\s,;|])')
 _ALIGNED_NUMBERS = re.compile(r"[-\d.]+ {2,}[-\d.]+ {2,}")
 
@@ -24,12 +24,12 @@ def detect_delimiter(lines: list[str]) -> str:
     scores = {delimiter: _score(lines, delimiter) for delimiter in _DELIMITERS}
     best = max(scores, key=scores.__getitem__)
     if not scores[best]:
-        best = next((sign for sign in cells.OTHER_COMMAS if _parts_cells(lines, sign)), ",")
+        best = next((sign for sign in cells.OTHER_COMMAS if _separates_cells(lines, sign)), ",")
     return " " if _is_spaced([line.strip() for line in lines], best) else best
 
 
-def _parts_cells(lines: list[str], sign: str) -> bool:
-    """Under a header, the sign may be inside a few answers. Lists make many lines from few items."""
+def _separates_cells(lines: list[str], sign: str) -> bool:
+    """Whether a comma of another script separates the cells, rather than standing inside a few answers."""
     if sum(sign in line for line in lines) <= HALF * len(lines):
         return False
     return sign in lines[0] or len(set(lines)) > len(set(sign.join(lines).split(sign)))
@@ -45,7 +45,7 @@ def _score(lines: list[str], delimiter: str) -> float:
     counts = [line.count(delimiter) for line in lines]
     found = Counter(filter(None, counts))
     regularity = (found.total() + max(found.values(), default=0)) / max(len(lines), 1)
-    # A comma with a space after it is sooner part of a name, or of a list in one cell.
+    # A comma with a space after it is more likely part of a name, or of a list in one cell.
     is_prose = delimiter == "," and sum(line.count(", ") for line in lines) > MOST * sum(counts)
     return regularity * (_PROSE if is_prose else 1)
 
@@ -63,7 +63,7 @@ def _is_spaced(lines: list[str], rival: str) -> bool:
 
 
 def _words_stand_alone(lines: list[str]) -> bool:
-    """Whether words turn up in different company, unlike those of `whole milk` and `brown rice`."""
+    """Whether words occur in many different lines, as items do and the halves of `whole milk` do not."""
     uses = Counter(word for line in set(lines) for word in set(line.split()))
     free = sum(count for word, count in uses.items() if count > 1 or word == '""' or cells.is_number(word))
     return free > _FREE_WORDS * uses.total()

@@ -54,6 +54,7 @@ AS_ONCE_READ = (
 def load(
     source: object, options: ReadOptions, name: str | None, notes: Notes, as_once_read: bool = False
 ) -> Loaded:
+    """A source's cells. `as_once_read` reads marks as items, for the models of releases that did so."""
     checkpoint("Reading the file")
     if is_file(source):
         data, name = file_bytes(source, name)

@@ -34,7 +34,7 @@ from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.detect.shape import COUNT, ID, MOST_LEADING, Shape
 from packcore.read.layouts.draft import Draft, Proposal, SheetView
 
-_FEWEST_LONGER = 3  # one or two rows that are too long are faults
+_FEWEST_LONGER = 3  # rows: one or two that are longer than the rest are faults, not larger baskets
 
 
 def assess_cells(view: SheetView) -> Iterator[Proposal]:
@@ -45,7 +45,7 @@ def assess_cells(view: SheetView) -> Iterator[Proposal]:
         rating = Rating(2 * DECISIVE, "")
     else:
         rating = _under_header(view) if options.header else _without_header(view)
-    # Asked for baskets, this is the way unless a column holds lists.
+    # If the user asked for baskets, this form must beat all but a column that holds lists.
     yield Proposal(rating._replace(score=max(rating.score, -HINT)) if options.layout else rating, {})
 
 
@@ -54,11 +54,8 @@ def _without_header(view: SheetView) -> Rating:
     lengths = Counter(map(len, shape.rows))
     longer = sum(count for length, count in lengths.items() if length > lengths.most_common(1)[0][0])
     # With no header to say otherwise, some longer rows are larger baskets rather than faults.
-    if (
-        longer >= max(_FEWEST_LONGER, RARE * len(shape.rows))
-        and widths is not None
-        and widths.min() < widths.max()
-    ):
+    are_uneven = widths is not None and widths.min() < widths.max()
+    if are_uneven and longer >= max(_FEWEST_LONGER, RARE * len(shape.rows)):
         shape = Shape(shape.rows, uneven=True)
     return shape.as_baskets(spaced=view.options.delimiter == " ")
 
@@ -71,7 +68,7 @@ def _under_header(view: SheetView) -> Rating:
         return shape.as_baskets()
     even = Shape(shape.rows)
     rating, items = even.as_baskets(), even.items
-    # After a number that repeats, two named columns are sooner an item and a remark on it.
+    # Two columns after a number that repeats are more likely long form: an item, and a remark on it.
     is_line = items.width == 2 and not {*even.leading} <= {ID, COUNT}
     if items.ragged and items.moving > HALF and items.repeats < FEW and items.item_ids < SOME and not is_line:
         return rating
@@ -109,7 +106,7 @@ def assess_slots(view: SheetView) -> Iterator[Proposal]:
     if slots.is_called_items and len(others) <= MOST_LEADING:
         yield Proposal(Rating(DECISIVE + TIP, "the header numbers the items"), {})
         return
-    # Two slots beside columns that describe the row are sooner a first and a second choice in a table.
+    # Two slots beside columns that describe the row are more likely a first and a second choice.
     describing = [one for one in others if one not in view.useless and not _may_be_key(one)]
     score = min(slots.score, len(slots.names) - CLEAR - TIP) - HINT * len(describing)
     if slots.is_doubtful and (describing or len(slots.companions) > len(slots.names)):

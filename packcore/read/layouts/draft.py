@@ -19,10 +19,12 @@ from packcore.read.table.sheet import Sheet, aligned
 from packcore.read.table.table import Table
 
 BY_SETTING = "by the 'leave out' setting"
-_STILL_THERE = "Filters and questions can still use such a column, and the 'put back' setting reads it."
+_HOW_TO_PUT_BACK = "Filters and questions can still use such a column, and the 'put back' setting reads it."
 
 
 class Proposal(NamedTuple):
+    """One way in which a layout could read the sheet."""
+
     rating: Rating
     settings: dict[str, Any]  # the options that give this reading
 
@@ -41,14 +43,15 @@ class SheetView:
         self.sheet, self.options = sheet, sheet.options
         self.aside = {label, self.options.id_column, *self.options.leave_out, *about_rows(sheet)}
         self.notes = Notes()  # of lining the rows up, which only counts where position matters
-        self.fault: PackcoreError | None = None
+        self.fault: PackcoreError | None = None  # why the rows could not be lined up, once that was tried
 
-    def _open(self, table: Table) -> Table:
+    def _without_aside(self, table: Table) -> Table:
         return table.only(name for name in table.names if name not in self.aside)
 
     @cached_property
     def ragged(self) -> Table:
-        return self._open(self.sheet.table)
+        """The rows as they were written, which may differ in length."""
+        return self._without_aside(self.sheet.table)
 
     @cached_property
     def shape(self) -> Shape:
@@ -56,7 +59,7 @@ class SheetView:
 
     @property
     def may_list_items(self) -> bool:
-        """Unless the user says otherwise, ARFF's attributes and an array's columns keep their places."""
+        """Whether a row's cells could be items in any order. ARFF and arrays declare their columns."""
         return bool(self.options.layout) or not (self.sheet.has_bare_rows or self.sheet.format == "arff")
 
     @cached_property
@@ -67,16 +70,17 @@ class SheetView:
 
     @cached_property
     def aligned(self) -> Sheet:
+        """The sheet with rows of one length. If that fails, the sheet as it is, and `fault` says why."""
         try:
             sheet = aligned(self.sheet, self.notes)
-            return sheet if self._open(sheet.table).columns else self.sheet
+            return sheet if self._without_aside(sheet.table).columns else self.sheet
         except PackcoreError as error:
             self.fault = error
             return self.sheet
 
     @cached_property
     def profiles(self) -> list[Profile]:
-        return profiles_of(self._open(self.aligned.table), self.aligned.options)
+        return profiles_of(self._without_aside(self.aligned.table), self.aligned.options)
 
     def is_wanted(self, profile: Profile) -> bool:
         """Whether the user asked for this column to be read."""
@@ -109,6 +113,7 @@ class Draft:
     reasons: dict[str, str] = field(default_factory=dict)
 
     def settle(self, **options: Any) -> None:
+        """Fill in options that were detected."""
         self.options = replace(self.options, **options)
 
     def assign(self, column: str, role: str, *words: str | None, edges: tuple[float, ...] = ()) -> None:
@@ -128,9 +133,10 @@ class Draft:
         return [profile for profile in profiles if profile.name not in self.rules]
 
     def report(self) -> None:
+        """Tell the user which columns were left out, and why."""
         columns = defaultdict(list)
         for column, reason in self.reasons.items():
             columns[reason].append(column)
         for reason, names in columns.items():
-            advice = "" if reason in (BY_SETTING, "empty") else _STILL_THERE
+            advice = "" if reason in (BY_SETTING, "empty") else _HOW_TO_PUT_BACK
             self.notes.drop("column", reason, names, advice)

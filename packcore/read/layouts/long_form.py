@@ -40,10 +40,10 @@ from packcore.read.layouts.draft import Draft, Proposal, SheetView
 from packcore.wording import listing, quoted
 
 _PRIOR = -4.0  # most files with a column that groups their rows are tables all the same
-_JUDGED_COLUMNS = 60
-_TRIED_KEYS = 6
-_OFFERED_PAIRS = 3
-_CROWD = 50  # values: among fewer, the ties of a measurement can pass for transactions
+_JUDGED_COLUMNS = 60  # keys and items stand early, and every pair of them is tried
+_TRIED_KEYS = 6  # those called most like a key, then those with the most values
+_OFFERED_PAIRS = 3  # of a key and an item, where a reading looks wrong
+_FEWEST_SCATTERED_KEYS = 50  # with fewer distinct values, a measurement's ties can pass for transactions
 _LINE_AMOUNTS = 3  # a quantity, a price and a total
 
 
@@ -55,7 +55,7 @@ def assess(view: SheetView) -> Iterator[Proposal]:
 
 
 def other_pairs(view: SheetView, item_column: str | None) -> Iterator[Proposal]:
-    """For a reading that looks wrong: all keys, with items that come back more often."""
+    """For a reading that looks wrong: other keys and items, where the items have fewer distinct values."""
     profiles = {one.name: one for one in _judged(view)}
     most = profiles[item_column].distinct if item_column in profiles else len(view.ragged)
     items = [one for one in profiles.values() if roles.may_be_items(one) and one.distinct < most]
@@ -100,6 +100,7 @@ def _proposals(view: SheetView, items: list[Profile], tried_keys: int) -> Iterat
 
 
 def _groupings(profiles: list[Profile], view: SheetView, tried_keys: int) -> Iterator[Grouping]:
+    """The keys worth trying: single columns, and columns joined with a date, a shop or a till."""
     if names := view.options.key_columns:
         if len(given := [one for name in names for one in profiles if one.name == name]) == len(names):
             yield Grouping(given)
@@ -123,7 +124,7 @@ def _groupings(profiles: list[Profile], view: SheetView, tried_keys: int) -> Ite
 
 
 def _has_groups(grouping: Grouping) -> bool:
-    """Any column has a few ties. Under a key that is called so, they may be orders of two items."""
+    """Whether enough rows share a key. A few are enough only if it is called like a transaction."""
     if grouping.key[0].is_called(vocabulary.TRANSACTION) and len(grouping.key) == 1:
         return grouping.size > 1 + RARE
     return grouping.size >= 1 + SOME and grouping.total > 1
@@ -135,7 +136,7 @@ def _key_signs(grouping: Grouping, is_bare: bool) -> list[Sign]:
         len(grouping.key) == 2 and grouping.key[1].is_date and not key.is_called(vocabulary.TRANSACTION)
     )
     is_scattered = not (grouping.stands_together or is_bare or called or key.is_text)
-    # A few numbers that lie apart are sooner years or doses.
+    # A few numbers that lie apart are more likely years or doses.
     are_levels = key.is_numeric and key.distinct < ENOUGH <= np.ptp(key.numbers[key.known]) and not called
     return [
         (_PRIOR, True, ""),
@@ -145,7 +146,7 @@ def _key_signs(grouping: Grouping, is_bare: bool) -> list[Sign]:
         (FAIR, roles.is_reference(key) and not (key.is_yes_no or are_levels), "the key numbers its groups"),
         (HINT, grouping.total >= MANY, ""),
         (-FAIR, grouping.total < ENOUGH, ""),
-        (-STRONG, is_scattered and key.distinct < _CROWD, ""),
+        (-STRONG, is_scattered and key.distinct < _FEWEST_SCATTERED_KEYS, ""),
         (HINT if grouping.sizes.min() < grouping.sizes.max() else -HINT, grouping.size > 1, ""),
         (CLEAR, called, "the key is called like one"),
     ]
@@ -158,7 +159,7 @@ def _item_signs(grouping: Grouping, item: Profile, others: list[Profile], is_pai
     is_named_pair = called and roles.key_name(grouping.key[0])
     may_be_measure = are_numbers and not (called or item.is_called(vocabulary.ID, vocabulary.CODE))
     never_returns = item.distinct > max(ENOUGH * is_pair, NEARLY_ALL * item.filled)
-    # The steps of a scale are no catalogue.
+    # A few distinct numbers may be the steps of a scale, so numbers need more values to pass for items.
     fewest = ENOUGH if may_be_measure and others and not grouping.is_numbered else HANDFUL
     return [
         (-DECISIVE, max(0, repeats - OFTEN) / (1 - OFTEN), ""),
@@ -182,12 +183,13 @@ def _item_signs(grouping: Grouping, item: Profile, others: list[Profile], is_pai
 def _best_item(
     grouping: Grouping, items: list[Profile], profiles: list[Profile], options: ReadOptions
 ) -> tuple[Rating, Profile]:
+    """The column that most looks like the items under this key, with the pair's rating."""
     key, is_asked = grouping.key[0], options.layout or options.item_column or options.key_columns
     is_sorted = grouping.stands_together and not grouping.key[-1].is_date
     rest = [one for one in profiles if one not in grouping.key and not (one.is_unique and one.is_coded)]
     of_lines = [one for one in rest if not one.is_date and not grouping.decides(one)]
     of_key, ratings = _key_signs(grouping, is_bare=len(rest) < 2), {}
-    # A customer and a day only stand in for a number of the transaction's own.
+    # A customer and a day make a poor key where the transactions have a number of their own.
     has_number = any(roles.key_name(one) == 1 and roles.is_reference(one) for one in rest)
     of_key.append((-CLEAR, has_number and grouping.key[-1].is_date and roles.key_name(key) < 1, ""))
     for item in items:
@@ -200,11 +202,11 @@ def _best_item(
             *_item_signs(grouping, item, others, is_pair=len(profiles) == 2),
             (FAIR if others else CLEAR, go_along, "the other columns go along"),
             (-FAIR, sum(amounts) > _LINE_AMOUNTS and not roles.item_name(item), ""),
-            # Beside columns that say other things, a number with ties is sooner a measurement.
+            # Beside columns that say other things, a number with ties is more likely a measurement.
             (-FAIR if is_sorted else -STRONG, not (go_along or key.is_text or roles.key_name(key)), ""),
             (TIP, profiles.index(key) < profiles.index(item), ""),
         ]
-        # The signs that take long to see, where they can still matter.
+        # These signs are slow to work out, so they are skipped where they could not change the outcome.
         if is_asked or weigh(*signs).score + STRONG > -CLOSE:
             is_list = item.is_text and not grouping.stands_together and list_separator(item, options)
             signs += [

@@ -25,8 +25,9 @@ from packcore.read.detect.vocabulary import plain_name
 from packcore.read.layouts.draft import Draft, Proposal, SheetView
 from packcore.wording import listing
 
-_BESIDE = "no count of an item"
-_OFTEN_ZERO = 0.25  # measurements that are zero as often are rare, and items that are bought more often too
+_NO_COUNT = "no count of an item"
+# A share of the rows. Few measurements are zero this often, and nearly all quantities of an item are.
+_OFTEN_ZERO = 0.25
 
 
 def assess(view: SheetView) -> Iterator[Proposal]:
@@ -38,8 +39,8 @@ def assess(view: SheetView) -> Iterator[Proposal]:
         yield Proposal(Rating(-DECISIVE, ""), {})
     else:
         rating = _rating(judged)
-        if _BESIDE in aside.values():
-            # In a table, gaps in up to half of the cells are sooner answers that lack.
+        if _NO_COUNT in aside.values():
+            # In a table, gaps in up to half of the cells are more likely missing answers than absent items.
             are_unsold = [not one.has_gaps or _absent(one) > HALF for one in judged]
             rating = rating._replace(
                 score=min(rating.score, FAIR if np.mean(are_unsold) > 1 - OFTEN else -HINT)
@@ -71,6 +72,7 @@ def _rating(profiles: list[Profile]) -> Rating:
 
 
 def _absent(profile: Profile) -> float:
+    """The share of rows in which the item is absent."""
     return 1 - profile.count(profile.truths == 1) / profile.column.length
 
 
@@ -82,9 +84,10 @@ def _has_abstentions(profile: Profile) -> bool:
 
 
 def _set_aside(view: SheetView) -> dict[Profile, str]:
-    """Beside a matrix, a first column that never repeats names the rows, however few they are."""
+    """The columns that are no items of the matrix, each with the reason."""
     aside, (first, *others) = dict(view.useless), view.profiles
     rows = first.column.length
+    # A first column that never repeats names the rows, however few they are.
     are_names = first.is_text and len(others) > 1 and not view.is_wanted(first)
     if first.is_unique and (are_names or aside.get(first) == "ids"):
         aside[first] = "id"
@@ -96,7 +99,7 @@ def _set_aside(view: SheetView) -> dict[Profile, str]:
         beside = {*_before_counts(rest), *_before_counts(rest[::-1])}
         counts = [one for one in rest if one not in beside and _holds_counts(one)]
         if len(counts) >= max(HANDFUL, HALF * len(rest)):
-            aside |= dict.fromkeys(beside, _BESIDE)
+            aside |= dict.fromkeys(beside, _NO_COUNT)
     return aside
 
 
@@ -115,7 +118,7 @@ def _holds_counts(profile: Profile) -> bool:
 
 
 def _is_often_unsold(profile: Profile) -> bool:
-    """A weekday or an hour is zero no more often than it is anything else."""
+    """Whether a count is zero more often than it would be as one value among others, such as a weekday."""
     absent = _absent(profile) if _holds_counts(profile) else 0
     return absent >= _OFTEN_ZERO or absent > max(FEW, 1.5 / max(profile.distinct, 1))
 

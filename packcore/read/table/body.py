@@ -11,14 +11,13 @@ from packcore.data import cells
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.read.detect import vocabulary
-from packcore.read.detect.evidence import ENOUGH, HALF, HANDFUL, MANY, SOME
+from packcore.read.detect.evidence import ENOUGH, HALF, HANDFUL, JUDGED_COLUMNS, MANY, SOME
 from packcore.read.notes import Notes, row_listing
 from packcore.read.table.column import Column, Flags, count_codes
 from packcore.read.table.header import Start, without_subheader
 from packcore.read.table.table import Table, named
 from packcore.wording import quoted
 
-_JUDGED_COLUMNS = 100
 _SENTENCE = 4  # words: more than an item's name usually has
 
 
@@ -50,7 +49,7 @@ def body_of(table: Table, start: Start, options: ReadOptions, notes: Notes) -> t
             "The file has a header but no rows. If that row is a transaction, turn the 'header' setting off."
         )
     if not start.certain:
-        meaning, other = ("a header", "a transaction")[:: 1 if start.header else -1]
+        meaning, other = ("a header", "a transaction") if start.header else ("a transaction", "a header")
         notes.offer(f"The first row is {other}.", "", header=not start.header)
         notes.say(
             f"The first row was read as {meaning}, but may not be one. The 'header' setting decides this."
@@ -67,7 +66,7 @@ def body_of(table: Table, start: Start, options: ReadOptions, notes: Notes) -> t
 
 def _copies_of(position: int, table: Table) -> Flags:
     """The rows that equal this one, if its texts occur nowhere else in their columns."""
-    row, judged = np.array([position]), table.columns[:_JUDGED_COLUMNS]
+    row, judged = np.array([position]), table.columns[:JUDGED_COLUMNS]
     codes = [(column, code) for column in judged if column.values[code := int(column.codes_at(row)[0])]]
     uses = {int(column.counts[code]) for column, code in codes}
     same = np.full(len(table), len(uses) == 1 and uses != {1} and len(codes) > 1)
@@ -116,8 +115,8 @@ def without_footer(table: Table, notes: Notes) -> Table:
 
 
 def without_odd_rows(table: Table, notes: Notes) -> Table:
-    """A matrix of yes and no, without a row or two that hold totals, efforts or units in most columns."""
-    judged = table.columns[:_JUDGED_COLUMNS]
+    """In a yes/no matrix, drop a row or two that hold something else in most columns, such as totals."""
+    judged = table.columns[:JUDGED_COLUMNS]
     marks = [one for one in judged if len(one.values) <= HANDFUL + 1] if len(table) > ENOUGH else []
     rows = Counter[int]()
     for column in marks:
@@ -133,6 +132,7 @@ def without_odd_rows(table: Table, notes: Notes) -> Table:
 
 
 def _is_footer(table: Table, position: int, row: list[str]) -> bool:
+    """Whether the row is a total or a remark. Its first text must occur nowhere else in the table."""
     at, first = next((at, cell) for at, cell in enumerate(row) if cell)
     others = row[at + 1 :]
     if table.columns[at].count_of(first) > 1:

@@ -40,6 +40,7 @@ def numbering(*first: Any) -> defaultdict[Any, int]:
 
 
 def narrow(codes: Codes, distinct: int) -> Codes:
+    """The codes in the smallest type that holds so many distinct values."""
     return codes.astype(
         np.uint8 if distinct <= 2**8 else np.uint16 if distinct <= 2**16 else np.int32, copy=False
     )
@@ -134,7 +135,7 @@ class Column:
     def with_cells(
         self, values: Sequence[str], codes: Codes, counts: NDArray[np.intp], name: str | None = None
     ) -> Column:
-        """For when the counts are known, since counting millions of cells again takes long."""
+        """A column with other cells, whose counts are known. Counting millions of cells again takes long."""
         length = len(codes) if self.rows is None else self.length
         column = Column(name or self.name, values, codes, length, self.rows, self.nominal)
         column.__dict__["counts"] = counts
@@ -168,6 +169,7 @@ class Column:
         return {}
 
     def dense(self) -> Codes:
+        """Every row's code, also for a sparse column."""
         if self.rows is None:
             return self.codes
         codes = np.zeros(self.length, dtype=self.codes.dtype)

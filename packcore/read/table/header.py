@@ -25,6 +25,7 @@ from packcore.read.detect.evidence import (
     HALF,
     HANDFUL,
     HINT,
+    JUDGED_COLUMNS,
     MANY,
     MOST,
     NEARLY_ALL,
@@ -37,13 +38,12 @@ from packcore.read.notes import Notes
 from packcore.read.table.column import Column
 from packcore.read.table.table import Table
 
-TOP_ROWS = 40
-_JUDGED_COLUMNS = 100
+TOP_ROWS = 40  # titles and a header are sought among these
 _WIDE = 5000  # columns: from here on, each row that is looked at takes noticeable time
-_JUDGED_ROWS = 60
-_SURE = 0.75  # points: more than a lone hint
+_JUDGED_ROWS = 60  # each cell of a possible header is compared with this many below it
+_SURE = 0.75  # points for or against a header. With fewer, which is a lone hint, the user is asked
 _SIZES = 3  # numbers above the data that give its size: rows, items and cells
-_YEARS = range(1900, 2101)
+_YEARS = range(1900, 2101)  # a run of these is a header, though it is all numbers
 _LIST_SIGNS = re.compile(r"""[,;|\[\]{}'"]""")
 _COMMENT = re.compile(r"(?:#+|%+|//|\*{3,})(?:\s|$)|%%")
 _DASHES = re.compile(r":?[-=+]{2,}:?|[-–—]")
@@ -55,9 +55,11 @@ _ORANGE_PREFIX = re.compile(r"([cimw]?[CDST]|[CDST]?[cimw])#(\S.*)")
 
 
 class Start(NamedTuple):
+    """Where the data begins: under this many title rows, and perhaps a header."""
+
     skip_rows: int
     header: bool
-    certain: bool = True
+    certain: bool = True  # of `header`
 
 
 def find_start(table: Table, options: ReadOptions) -> Start:
@@ -80,7 +82,7 @@ def _kind(text: str) -> str:
 
 
 def _width(row: list[str]) -> int:
-    """Counting each text once keeps a row of units from being wider than the header above it."""
+    """How many different texts a row has. Units repeat, so their row is no wider than the header above."""
     return len(set(row) - {""})
 
 
@@ -90,7 +92,7 @@ def _parts(text: str) -> set[str]:
 
 
 def _reads_as_title(text: str, body: Shape) -> bool:
-    """Whether a text that stands alone above baskets, and nowhere else, is no rare item."""
+    """Whether a lone text above baskets is a title, rather than a basket of one rare item."""
     if text.endswith(":") or (" " in text and vocabulary.TITLE.search(text) and not _LIST_SIGNS.search(text)):
         return True
     are_usual = len(body.uses) < OFTEN * len(body.texts)
@@ -113,6 +115,7 @@ class _Top:
         return self.rows[position] if is_held else self.table.text_rows(np.array([position]))[0]
 
     def body(self, position: int) -> Shape:
+        """A sample of the rows below this one."""
         if position not in self._bodies:
             self._bodies[position] = Shape.of(self.table, self.missing, position + 1)
         return self._bodies[position]
@@ -127,7 +130,10 @@ class _Top:
         return uses
 
     def recurring(self, row: list[str]) -> set[str]:
-        """The texts that stand in another row too. The header of a second file, joined on, is no other."""
+        """The row's texts that stand in another row too.
+
+        Where files were joined end to end, the copies of their header do not count.
+        """
         texts, copies = [cell for cell in row if cell], 1
         if row == self.rows[0] and len(texts) > 1 and len(uses := {self.uses[text] for text in texts}) == 1:
             is_seldom = 1 < min(uses) < FEW * len(self.table) and all(_kind(text) == "text" for text in texts)
@@ -159,17 +165,22 @@ class _Top:
         rows, width = self.rows[start : start + _SIZES + 1], len(self.table.columns)
         if [*map(len, rows)] == [1] * _SIZES + [width] and all(cells.is_whole(row[0]) for row in rows):
             body = self.body(start + _SIZES - 1)
-            return _SIZES * (width > 1 and {*map(len, body.rows)} == {width})
-        is_short = len(rows[0]) < _SIZES + (start > 0) and width >= _SIZES and len(self.table) > TOP_ROWS
-        return is_short and all(map(cells.is_whole, rows[0])) and str(len(self.table) - start - 1) in rows[0]
+            return _SIZES if width > 1 and {*map(len, body.rows)} == {width} else 0
+        # Or one short row of numbers, of which one is the number of rows below it.
+        most_cells = _SIZES if start else _SIZES - 1
+        is_short = len(rows[0]) <= most_cells and width >= _SIZES and len(self.table) > TOP_ROWS
+        counts_rows = all(map(cells.is_whole, rows[0])) and str(len(self.table) - start - 1) in rows[0]
+        return 1 if is_short and counts_rows else 0
 
     def _may_be_title(self, row: list[str]) -> bool:
-        texts = [cell for cell in row[:_JUDGED_COLUMNS] if cell and _kind(cell) == "text"]
+        """Whether the row has words, and they do not come back in other rows."""
+        texts = [cell for cell in row[:JUDGED_COLUMNS] if cell and _kind(cell) == "text"]
         repeated = sum(map(self.recurring(row).__contains__, texts))
         # Spaces cut a sentence into words, and a word or two may come back.
         return len(texts) > 2 * repeated if self.spaced else bool(texts) and not repeated
 
     def _begins_data(self, position: int, widest_above: int) -> bool:
+        """Whether this row is the header or the first transaction, so that all rows above it are titles."""
         row, above = self.rows[position], [earlier for earlier in self.rows[:position] if earlier]
         is_full = widest_above == len(self.table.columns) > _SIZES and bool(self.rows[position - 1])
         if is_full and not (self.spaced or _COMMENT.match(above[-1][0])):
@@ -203,7 +214,7 @@ class _Top:
         if self._has_second_row(position) and not body.uneven and self._may_be_title(sorted({*row})):
             return FAIR
         is_full = len(row) >= body.width
-        # Each cell below is either empty or says the same.
+        # Some matrices mark an item by its name: each cell below is empty or repeats this row's.
         if (
             body.holes
             and is_full
@@ -229,12 +240,14 @@ class _Top:
         rows, recurring = body.rows[:: len(body.rows) // _JUDGED_ROWS + 1], self.recurring(row)
         votes = (
             _vote(cell, cell in recurring, [below[at] for below in rows if at < len(below) and below[at]])
-            for at, cell in enumerate(row[:_JUDGED_COLUMNS], shift)
+            for at, cell in enumerate(row[:JUDGED_COLUMNS], shift)
             if cell and cell not in self.missing
         )
-        return sum(votes) + FAIR * (not row[0] and all(row[1:]) and all(below[0] for below in rows))
+        has_unnamed_index = not row[0] and all(row[1:]) and all(below[0] for below in rows)
+        return sum(votes) + (FAIR if has_unnamed_index else 0)
 
     def _points_over_baskets(self, row: list[str], body: Shape) -> float:
+        """The points for a header, where the rows below are baskets and have no columns to compare with."""
         names, numbered = [cell for cell in row if cell], vocabulary.numbered(row)
         words = [name for name in names if _kind(name) != "number"]
         if not words:
@@ -250,12 +263,12 @@ class _Top:
         is_unusual = sum(count == 1 for count in body.uses.values()) < SOME * len(body.texts)
         if max(at for at, cell in enumerate(row, 1) if cell) < body.width:
             return -HINT if is_unusual and not recurring else -FAIR
-        # New words over the full width are a header, unless new words are the rule.
+        # A full row of words that occur nowhere else is a header, unless many items do that.
         return HINT if is_unusual or not (body.uneven or recurring) else -HINT
 
 
 def _vote(cell: str, recurs: bool, below: list[str]) -> float:
-    """What one cell says for a header, given cells of its column."""
+    """The points that one cell gives for its row being a header, given cells from below it."""
     own = _kind(cell)
     if not below:
         return HINT if own == "text" else -HINT
@@ -275,7 +288,7 @@ def _vote(cell: str, recurs: bool, below: list[str]) -> float:
         return -FAIR if cells.is_code(cell) else CLEAR
     if own != "text":
         return -HINT if kinds[own] else HINT
-    # A word that its column never has again says the more, the more the others come back.
+    # This word is not in its column again. That counts for more, the more the other values repeat.
     return FAIR + TIP - len(set(below)) / len(below)
 
 
@@ -290,7 +303,7 @@ def without_subheader(
     if len(table) < 2:
         return table, header
     first, second = table.text_rows(np.arange(2))
-    # Either of Orange's rows may be empty, and then it is gone already.
+    # Orange's two rows are found by their line, since an empty one has been dropped already.
     by_line = dict(zip((table.numbers[:2] - line).tolist(), (first, second), strict=True))
     types, flags, count = by_line.get(1, []), by_line.get(2, []), 1
     if _are_orange_rows(table, types, flags):
@@ -309,7 +322,7 @@ def without_subheader(
 
 
 def _is_unlike_the_rest(table: Table, header: list[str], row: list[str]) -> bool:
-    """Judged by the first column that has a name."""
+    """Whether the row's cell in the first named column occurs only once there."""
     cells_below = zip(table.columns, header, row, strict=False)
     return next((column.count_of(text) == 1 for column, name, text in cells_below if name), False)
 
@@ -381,7 +394,7 @@ def _joined(header: list[str], row: list[str]) -> list[str]:
 
 def _description(table: Table, row: list[str], missing: Collection[str]) -> str:
     """What the row holds, if it is not data."""
-    judged = list(zip(table.columns[:_JUDGED_COLUMNS], row, strict=False))
+    judged = list(zip(table.columns[:JUDGED_COLUMNS], row, strict=False))
     filled = [(column, text) for column, text in judged if text and text not in missing]
     if not filled or any(column.count_of(text) > 1 for column, text in filled):
         return ""
@@ -393,7 +406,7 @@ def _description(table: Table, row: list[str], missing: Collection[str]) -> str:
         return "units or a second header"
     # Sentences, above columns in which every other value comes back.
     sentences = sum(text.count(" ") > 1 and (column.counts == 1).sum() == 1 for column, text in filled)
-    is_full = len(filled) == min(len(table.columns), _JUDGED_COLUMNS) and not any(map(cells.is_number, row))
+    is_full = len(filled) == min(len(table.columns), JUDGED_COLUMNS) and not any(map(cells.is_number, row))
     return "questions or a second header" if len(table) > MANY and is_full and sentences > 1 else ""
 
 
@@ -408,6 +421,6 @@ def _holds_units(filled: list[tuple[Column, str]], missing: Collection[str]) -> 
             above_numbers.append(text)
         elif all(map(cells.is_yes_or_no, below)):
             above_answers.append(text)
-    # One odd answer is sooner a `maybe` than a unit.
+    # One odd text above yes and no is more likely a `maybe` than a unit.
     texts = above_numbers + (above_answers if len(above_answers) > 2 else [])
     return bool(texts) and not any(cells.is_number(text) or cells.is_yes_or_no(text) for text in texts)

@@ -21,10 +21,10 @@ _MARKED = re.compile(r"[.,]\d")
 
 @dataclass(frozen=True)
 class Sheet(Loaded):
-    """Its rows may still differ in length."""
+    """The data without titles, header and footer. Its rows may still differ in length."""
 
     header: Sequence[str] = ()  # as it was written
-    has_usual_missing: bool = False  # whether the user left it to us what counts as missing
+    has_usual_missing: bool = False  # whether the 'missing' setting was left open
 
 
 def with_missing(loaded: Loaded) -> ReadOptions:
@@ -53,10 +53,10 @@ def sheet_of(loaded: Loaded, notes: Notes, start: Start | None = None) -> Sheet:
         table = body.without_footer(table, notes)
         if header or options.layout in (None, "baskets") or loaded.format == "workbook":
             table, header = body.without_margins(table, header)
-        if options.drop_total_rows is not False and len(kept := body.without_odd_rows(table, notes)) < len(
-            table
-        ):
-            table, options = kept, replace(options, drop_total_rows=True)
+        if options.drop_total_rows is not False:
+            kept = body.without_odd_rows(table, notes)
+            if len(kept) < len(table):
+                table, options = kept, replace(options, drop_total_rows=True)
     settled = {**vars(loaded), "table": table, "options": options}
     return Sheet(**settled, header=header, has_usual_missing=loaded.options.missing is None)
 

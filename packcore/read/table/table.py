@@ -24,6 +24,7 @@ _SAMPLE_ROWS = 400
 _SAMPLE_CELLS = 6000
 _FEWEST_SAMPLE_ROWS = 40
 _MOST_SAMPLE_CELLS = 100_000
+_GOLDEN_RATIO = 0.6180339887498949
 
 
 def position_name(position: int) -> str:
@@ -33,10 +34,10 @@ def position_name(position: int) -> str:
 
 @lru_cache(maxsize=64)
 def spread(total: int, size: int) -> Sequence[int]:
-    """Rising positions. Steps of the golden ratio fall in with no period of the data, as even steps could."""
+    """About `size` rising positions below `total`. Unlike even steps, they match no period in the data."""
     if total <= size:
         return range(total)
-    return np.unique((np.arange(size) * 0.6180339887498949 % 1 * total).astype(int)).tolist()
+    return np.unique((np.arange(size) * _GOLDEN_RATIO % 1 * total).astype(int)).tolist()
 
 
 def trimmed(row: list[str]) -> list[str]:
