@@ -1,9 +1,9 @@
-"""What the text in one cell says: yes or no, a number, a date, a list of items."""
+"""What the text in one cell says: yes or no, a number, a code, a list of items."""
 
 import math
 import re
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,15 +15,26 @@ _YES = "true t yes y x + ✓ ✔ ✅ ☑ wahr ja vrai oui verdadero sí si vero 
 _NO = "false f no n - – — ✗ ✘ ❌ ☐ falsch nein faux non falso onwaar nee não ложь нет unchecked unselected"
 _TRUTH = dict.fromkeys(_YES.split(), True) | dict.fromkeys([*_NO.split(), "not selected"], False)
 
-# Detection asks about the same few hundred cells again and again.
+# The size of the caches: detection asks about the same few hundred cells again and again.
 _REMEMBERED = 8192
 
+# From here on, neighbouring whole numbers may be one float.
+LARGEST_EXACT = 2**53
+
+# A sign, perhaps with a country's letters as in `R$`; an ISO code; or a usual abbreviation.
+_SIGNS = "$£¥\u20a0-\u20c0฿元円원"
+_CURRENCY = (
+    rf"[A-Z]{{0,3}}[{_SIGNS}]|[A-Z]{{3}}"
+    r"|(?:[kK]r|zł|Kč|Ft|lei|Rp|Rs|RM|TL|руб|грн|лв|[Ee]uros?|eur|usd|chf|gbp)\.?|S?Fr\.|S/"
+)
+# These are also words or names, as in `TOP 10` and `2 CUP`. They count only beside an amount with cents.
+_AMBIGUOUS_CURRENCIES = {"ALL", "AMD", "BOB", "CUP", "GEL", "MAD", "MOP", "PEN", "PHP", "RM", "SOS", "TOP"}
 _SPACES = " \xa0\u202f'’"
 _NUMBER = {
     mark: re.compile(
-        rf"(?P<sign>[-+−]?)(?:[$€£¥]\s?)?(?P<inner_sign>[-−]?)"
+        rf"(?P<sign>[-+−]?)(?:(?P<before>{_CURRENCY})(?P<gap>\s?))?(?P<inner_sign>[-−]?)"
         rf"(?P<whole>[1-9]\d{{0,2}}(?:[{groups}{_SPACES}]\d{{3}})+|\d+|(?=\{mark}\d))"
-        rf"(?:\{mark}(?P<part>\d*))?(?P<power>[eE][-+]?\d+)?(?:\s?[%$€£¥])?",
+        rf"(?:\{mark}(?P<part>\d*)|[.,][-–])?(?P<power>[eE][-+]?\d+)?(?:\s?(?:%|(?P<after>{_CURRENCY})))?",
         re.ASCII,
     )
     for mark, groups in ((".", ","), (",", "."))
@@ -31,15 +42,6 @@ _NUMBER = {
 _WIDE_DIGITS = str.maketrans("０１２３４５６７８９．，－＋", "0123456789.,-+")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]+)?")
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE]*")
-
-_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
-_DAY = (
-    r"\d{4}([-/.])\d\d?\1\d\d?|\d\d?([-/.])\d\d?\2(?:\d\d|\d{4})|\d{4}年\d\d?月\d\d?日"
-    rf"|(?:[a-z]+,? )?(?:\d\d?\.?[- /]?{_MONTH}[- /,]*\d{{2,4}}|{_MONTH} \d\d?(?:st|nd|rd|th)?,? \d{{4}})"
-)
-_ZONE = r"(?:z|utc|[a-z]{2,3}t)?(?:[-+]\d\d?(?::?\d\d)?)?"
-_TIME = rf"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:[ap]\.?m\.?)?\s?{_ZONE}"
-_DATE = re.compile(rf"(?:{_DAY})(?:(?:,? +|t){_TIME})?|{_TIME}|-?\d+:\d\d:\d\d(?:\.\d+)?", re.IGNORECASE)
 
 _CODE = re.compile(r"[^\W\d]{0,12}[-_# ]{0,2}\d[-_/\d]*|[0-9a-fA-F-]{16,}|(?=.*\d)[A-Z\d-]{4,}")
 
@@ -84,13 +86,43 @@ def number(text: str, decimal: str = ".") -> float:
     if text.startswith("(") and text.endswith(")"):
         text = "-" + text[1:-1]  # as accountants write it
     match = _NUMBER[decimal].fullmatch(text)
-    if match is None:
+    if match is None or not _has_true_currency(match):
         return math.nan
     whole = "".join(filter(str.isdigit, match["whole"]))
     value = float(f"{whole or 0}.{match['part'] or 0}{match['power'] or ''}")
     if not math.isfinite(value):
         return math.nan
     return -value if match["sign"] in ("-", "−") or match["inner_sign"] else value
+
+
+def _has_true_currency(match: re.Match[str]) -> bool:
+    """False where the letters beside a number make it a code or a name, such as `SKU 12` or `USD001`."""
+    if not (letters := match["before"] or match["after"] or "").isalpha() or len(letters) == 1:
+        return True
+    if len(letters) == 3 and letters.isupper() and letters not in _iso_currencies():
+        return False
+    if len(match["part"] or "") == 2:
+        return True
+    is_joined = match["before"] and not match["gap"] and match["whole"].isdigit() and not match["part"]
+    return not (is_joined or letters in _AMBIGUOUS_CURRENCIES)
+
+
+@cache
+def _iso_currencies() -> frozenset[str]:
+    """The codes of the currencies that are legal tender somewhere, by CLDR."""
+    from babel.core import get_global
+
+    histories = get_global("territory_currencies").values()
+    return frozenset(code for history in histories for code, _, end, tender in history if tender and not end)
+
+
+def currency(text: str) -> str:
+    """The currency that stands beside a number, if any."""
+    matches = (pattern.fullmatch(text.strip("()")) for pattern in _NUMBER.values())
+    match = next(filter(None, matches), None)
+    return (
+        (match["before"] or match["after"] or "").rstrip(".") if match and _has_true_currency(match) else ""
+    )
 
 
 def numbers(texts: Sequence[str], decimal: str = ".") -> NDArray[np.float64]:
@@ -138,9 +170,9 @@ def is_serial(text: str) -> bool:
     return is_code(text) or is_power or re.fullmatch(r"\d{1,3}(?:[,.' ]\d{3})+", text) is not None
 
 
-@lru_cache(maxsize=_REMEMBERED)
-def is_date(text: str) -> bool:
-    return _DATE.fullmatch(text) is not None
+def item_name(text: str) -> str:
+    """pandas writes item 7 as 7.0 in a column with gaps."""
+    return text[:-2] if text.endswith(".0") and is_whole(text[:-2]) else text
 
 
 def bracketed(text: str) -> str | None:

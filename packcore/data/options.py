@@ -12,7 +12,8 @@ from packcore.errors import PackcoreError
 
 LAYOUTS = ("matrix", "table", "baskets", "long")
 WAYS_OF_SAVING = ("encoding", "delimiter", "decimal", "header", "skip_rows", "sheet")
-DATE_ORDERS = ("day-first", "month-first")
+DATE_ORDERS = ("day-first", "month-first", "year-first")
+PRICE_UNITS = ("unit", "line", "transaction")
 CUTS = ("learned", "quantiles")
 DEFAULT_BINS = 5
 MOST_BINS = 100
@@ -64,11 +65,18 @@ class ReadOptions:
     where: tuple[str, ...] = _option(
         tuple, "Keep only the rows that meet a condition, such as store=north, age>=60 or date=2025-03.", ()
     )
-    count_column: str | None = _option(str, "A column that says how many transactions each one stands for.")
+    count_column: str | None = _option(
+        str,
+        "A column that says how many times each transaction was observed. Each count is taken as that many "
+        "separate observations. Survey weights are not counts.",
+    )
     price_column: str | None = _option(
         str, "The column of prices, which gives what itemsets took; empty for none."
     )
-    date_order: str | None = _option(str, "How to read 03/04/2025: day-first or month-first.")
+    price_per: str | None = _option(
+        str, "What a price is for: a unit (so it is multiplied by the quantity), a line or a transaction."
+    )
+    date_order: str | None = _option(str, "How to read 03/04/05: day-first, month-first or year-first.")
     missing: tuple[str, ...] | None = _option(
         tuple, "The values that count as missing, besides an empty cell, which always does."
     )
@@ -108,7 +116,9 @@ class ReadOptions:
         if self.item_counts not in (None, "", *COUNT_STYLES):
             raise _refusal("item_counts", f"{' or '.join(COUNT_STYLES)}, or empty", self.item_counts)
         if self.date_order not in (None, *DATE_ORDERS):
-            raise _refusal("date_order", " or ".join(DATE_ORDERS), self.date_order)
+            raise _refusal("date_order", f"one of {', '.join(DATE_ORDERS)}", self.date_order)
+        if self.price_per not in (None, *PRICE_UNITS):
+            raise _refusal("price_per", f"one of {', '.join(PRICE_UNITS)}", self.price_per)
         if self.decimal not in (None, ".", ","):
             raise _refusal("decimal", "'.' or ','", self.decimal)
         if self.cuts not in (None, *CUTS):

@@ -101,7 +101,7 @@ class Reading:
         if self.options.where:
             words += f" Only rows with {listing(self.options.where)} count."
         if self.options.count_column:
-            words += f" Each counts as often as {quoted(self.options.count_column)} says."
+            words += f" Each is as many separate observations as {quoted(self.options.count_column)} says."
         if groups := set(self.item_groups.values()):
             words += f" The items stand in {counted(len(groups), 'group')}."
         return f"{words} Read from {', '.join(self._format_in_words())}."

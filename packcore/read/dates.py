@@ -1,107 +1,206 @@
-"""The days and the hours in a column of dates or times."""
+"""The days and the hours in a column of dates or times.
+
+A cell without a digit, such as `unknown`, has no date. Any other that cannot be read is refused.
+"""
 
 import re
-from collections.abc import Sequence
-from contextlib import suppress
+from collections import Counter
+from collections.abc import Collection, Mapping
 from datetime import date
-from math import isfinite
+from typing import NamedTuple
 
 import numpy as np
 
+from packcore.data.date_text import (
+    MONTHS,
+    WrittenDate,
+    WrittenTime,
+    months_named,
+    written_month,
+    written_time,
+)
 from packcore.data.file_cells import Cells, Floats
+from packcore.data.options import DATE_ORDERS
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.wording import quoted
 
 PARTS = ("month", "weekday", "hour")
-_JUDGED = 200
-_CLOCK = re.compile(r"(?i)(?:^|,? +|t)(\d\d?):\d\d(?::\d\d(?:[.,]\d+)?)?\s?(?:([ap])\.?m)?")
+_JUDGED_VALUES = 200
 _IN_DIGITS = re.compile(r"(\d{4})(\d\d)(\d\d)(?:[T_ ]?(\d\d)\d\d(?:\d\d)?)?")
-_YEAR_FIRST = re.compile(r"(\d{4})\D(\d\d?)\D(\d\d?)日?")
-_YEAR_LAST = re.compile(r"(\d\d?)[-/.](\d\d?)[-/.](\d{4}|\d\d)")
-_MONTHS = ("ja", "f", "m[aä]r", "ap", "ma[iy]", "jun", "jul", "au", "s", "o", "n", "d")
-_NAMED_MONTH = re.compile(
-    r"(?i)(?:[a-z]+,? )??(?:(\d\d?)\.?[- /]?)?([a-zä]{3,})\.?(?: (\d\d?)[a-z]*,? )?[- /,]*(\d+)"
-)
 _EPOCH = date(1970, 1, 1)
 _FIRST_OF_LAST_CENTURY = 69  # as POSIX reads a year of two digits
+_ADVICE = "Correct it in the file, or name it in the 'missing' setting."
 
 
-class AmbiguousDateError(PackcoreError):
-    """Nothing in a column tells whether the day or the month comes first."""
+class DateOrderError(PackcoreError):
+    """A column's dates do not tell the order of day, month and year, or contradict the one that is set."""
 
 
-def days_of(cells: Cells, column: str, order: str | None) -> Floats:
-    """Each cell's day, counted from 1970, or NaN. `order` is the 'date order' setting."""
-    texts = [_without_clock(text) for text in _texts(cells)]
-    distinct = list(dict.fromkeys(texts))
-    is_day_first = (order or _order(distinct, column)) == "day-first"
-    days = {text: _day(text, is_day_first) for text in distinct}
-    return np.array([days[text] for text in texts], dtype=float)[cells.codes]
+class Days(NamedTuple):
+    numbers: Floats  # each cell's day, counted from 1970, or NaN. A whole month has its first day
+    has_whole_months: bool
+    notices: tuple[str, ...]
 
 
-def hours_of(cells: Cells) -> Floats:
+def read_days(cells: Cells, column: str, order: str | None) -> Days:
+    """`order` is the 'date order' setting. Without it, the notices name the order that was guessed."""
+    times = _times(cells, column)
+    examples: dict[WrittenDate, str] = {}
+    for code, time in times.items():
+        if time.date and time.date not in examples:
+            examples[time.date] = cells.text(code)
+    months = _month_numbers({written.name for written in examples if written.name}, column)
+    calendars = {one: {written: _date(written, one, months) for written in examples} for one in DATE_ORDERS}
+    for written, text in examples.items():
+        if not any(calendar[written] for calendar in calendars.values()):
+            raise PackcoreError(f"{quoted(column)} has {quoted(text)}, which is no date. {_ADVICE}")
+    chosen = order or _guessed_order(calendars, examples, column)
+    numbers: dict[WrittenDate, int] = {}
+    notices: tuple[str, ...] = ()
+    for written, day in calendars[chosen].items():
+        if day is None:
+            raise DateOrderError(
+                f"The 'date order' setting is {order}, but {quoted(column)} has {quoted(examples[written])}, "
+                "which is no date in that order."
+            )
+        numbers[written] = (day - _EPOCH).days
+        if not (order or notices) and any(calendar[written] != day for calendar in calendars.values()):
+            notices = (
+                f"The dates in {quoted(column)} were read {chosen}: {quoted(examples[written])} is "
+                f"{day.day} {MONTHS[day.month - 1]} {day.year}. The 'date order' setting decides this.",
+            )
+    days = np.full(len(cells.known), np.nan)
+    days[list(times)] = [numbers[time.date] if time.date else np.nan for time in times.values()]
+    return Days(days[cells.codes], any(written.is_whole_month for written in examples), notices)
+
+
+def read_hours(cells: Cells, column: str) -> Floats:
     """Each cell's hour as it is written, whatever its time zone, or NaN."""
-    texts = _texts(cells)
-    width = len("HHMM") if max(map(len, texts)) <= len("HHMM") else len("HHMMSS")
-    hours = np.array([_hour(text, width) for text in texts], dtype=float)
-    return np.where(hours < 24, hours, np.nan)[cells.codes]
+    hours = np.full(len(cells.known), np.nan)
+    for code, time in _times(cells, column).items():
+        if time.hour is not None:
+            # 24:00 is the midnight that ends a day.
+            if time.hour > 24:
+                text = quoted(cells.text(code))
+                raise PackcoreError(f"{quoted(column)} has {text}, which is no time of day. {_ADVICE}")
+            hours[code] = time.hour % 24
+    return hours[cells.codes]
 
 
 def parts_of(cells: Cells) -> tuple[str, ...]:
     """Those of PARTS that a column of text has."""
-    texts = cells.values[:: len(cells.values) // _JUDGED + 1]
-    days = (_day(_without_clock(text), is_day_first) for text in texts for is_day_first in (True, False))
-    hours = (_hour(text, len("HHMMSS")) for text in texts)
-    return (
-        *(PARTS[:2] if any(map(isfinite, days)) else ()),
-        *(PARTS[2:] if any(map(isfinite, hours)) else ()),
-    )
+    texts = cells.values[:: len(cells.values) // _JUDGED_VALUES + 1]
+    times = [time for text in texts if (time := _time(text, len("HHMMSS")))]
+    has_part = {
+        "month": any(time.date for time in times),
+        "weekday": any(time.date and not time.date.is_whole_month for time in times),
+        "hour": any(time.hour is not None and time.hour < 24 for time in times),
+    }
+    return tuple(part for part in PARTS if has_part[part])
 
 
-def _texts(cells: Cells) -> list[str]:
+def _times(cells: Cells, column: str) -> dict[int, WrittenTime]:
+    """What each value says, by its code. Values that are missing or in no cell are passed over."""
     checkpoint()
-    return list(cells.values) or [cells.text(code) for code in range(len(cells.known))]
+    occurs = np.zeros(len(cells.known), dtype=bool)
+    occurs[cells.codes] = True
+    values = list(cells.values) or [cells.text(code) for code in range(len(cells.known))]
+    texts = {code: values[code] for code in np.flatnonzero(occurs & cells.known).tolist()}
+    is_short = max(map(len, texts.values()), default=0) <= len("HHMM")
+    times = {}
+    for code, text in texts.items():
+        if time := _time(text, len("HHMM") if is_short else len("HHMMSS")):
+            times[code] = time
+        elif any(map(str.isdigit, text)):
+            raise PackcoreError(
+                f"{quoted(column)} has {quoted(text)}, which cannot be read as a date or a time. {_ADVICE}"
+            )
+    return times
 
 
-def _without_clock(text: str) -> str:
-    return text[: clock.start()] if (clock := _CLOCK.search(text)) else text
+def _time(text: str, clock_digits: int) -> WrittenTime | None:
+    """Also the spellings that are dates or times only in a column of them: bare digits and whole months."""
+    if match := _IN_DIGITS.fullmatch(text):
+        hour = int(match[4]) if match[4] else None
+        return WrittenTime(WrittenDate(match[1], match[2], day=match[3]), hour)
+    if text.isdecimal() and len(text) <= clock_digits:
+        return WrittenTime(None, int(text.zfill(clock_digits)[:2]))
+    if time := written_time(text):
+        return time
+    month = written_month(text)
+    return WrittenTime(month, None) if month and (month.month or months_named(month.name)) else None
 
 
-def _order(texts: Sequence[str], column: str) -> str:
-    """One date with a number above 12 settles the column."""
-    pairs = {text: (int(found[1]), int(found[2])) for text in texts if (found := _YEAR_LAST.fullmatch(text))}
-    day_first = next((text for text, (one, other) in pairs.items() if one > 12 >= other), None)
-    month_first = next((text for text, (one, other) in pairs.items() if other > 12 >= one), None)
-    unclear = next((text for text, (one, other) in pairs.items() if one != other), None)
-    if unclear and bool(day_first) == bool(month_first):
-        seen = f"both {day_first} and {month_first}" if day_first else f"only dates like {unclear}"
-        raise AmbiguousDateError(
-            f"Does the day or the month come first in {quoted(column)}? It has {seen}. "
-            "Answer with the 'date order' setting: day-first or month-first."
+def _month_numbers(names: Collection[str], column: str) -> dict[str, int]:
+    """Where languages disagree about a name, the one that has most of the column's names decides."""
+    votes = Counter(language for name in names for language in months_named(name))
+    numbers = {}
+    for name in sorted(names):
+        meanings = months_named(name)
+        most = max(votes[language] for language in meanings)
+        month, *others = sorted({meanings[language] for language in meanings if votes[language] == most})
+        if others:
+            raise PackcoreError(
+                f"{quoted(column)} has the month {quoted(name)}, which is {MONTHS[month - 1]} in one "
+                f"language and {MONTHS[others[0] - 1]} in another. Write the dates as 2025-03-31."
+            )
+        numbers[name] = month
+    return numbers
+
+
+def _date(written: WrittenDate, order: str, months: Mapping[str, int]) -> date | None:
+    """The day that the fields give in this order, if the calendar has it."""
+    year, month, day = written.year, months.get(written.name) or written.month, written.day or "1"
+    if written.first:
+        day, month = written.first, month or written.second
+        if order == "month-first" and written.second:
+            day, month = written.second, written.first
+        elif order == "year-first" and len(year) == len(day) == len("YY"):
+            year, day = day, year
+        elif order == "year-first" and written.second:
+            return None
+    century = 0 if len(year) > len("YY") else 2000 if int(year) < _FIRST_OF_LAST_CENTURY else 1900
+    try:
+        return date(century + int(year), int(month), int(day))
+    except ValueError:
+        return None
+
+
+def _guessed_order(
+    calendars: Mapping[str, Mapping[WrittenDate, date | None]],
+    examples: Mapping[WrittenDate, str],
+    column: str,
+) -> str:
+    """The order in which all the dates exist. `calendars` has the dates as each order reads them.
+
+    Nearly every `14/03/25` also exists year-first, as 25 March 2014. Read in the wrong order, days become
+    years. So the year is taken to come last unless that spreads the dates over more years.
+    """
+    fitting = [order for order, calendar in calendars.items() if all(calendar.values())]
+    if not fitting:
+        misfits = (next(one for one, day in calendar.items() if not day) for calendar in calendars.values())
+        one, other, *_ = dict.fromkeys(examples[written] for written in misfits)
+        raise PackcoreError(
+            f"{quoted(column)} mixes dates such as {quoted(one)} and {quoted(other)}, which no 'date order' "
+            "setting reads alike. Write them in one order."
         )
-    return "day-first" if day_first else "month-first"
+    years = {order: len({day.year for day in calendars[order].values() if day}) for order in fitting}
+    order, *rivals = fitting
+    for rival in rivals:
+        differing = [one for one, day in calendars[order].items() if day != calendars[rival][one]]
+        if differing and (rival != "year-first" or years[rival] < years[order]):
+            parts = " or ".join(f"the {one.removesuffix('-first')}" for one in fitting)
+            raise DateOrderError(
+                f"Does {parts} come first in {quoted(column)}? It has {quoted(examples[differing[0]])}. "
+                f"Answer with the 'date order' setting: {' or '.join(fitting)}."
+            )
+    return order
 
 
-def _day(text: str, is_day_first: bool) -> float:
-    with suppress(ValueError, StopIteration, OverflowError):
-        if found := _IN_DIGITS.fullmatch(text) or _YEAR_FIRST.fullmatch(text):
-            year, month, day = map(int, found.groups()[:3])
-        elif found := _YEAR_LAST.fullmatch(text):
-            day, month, year = map(int, found.group(1, 2, 3) if is_day_first else found.group(2, 1, 3))
-        elif found := _NAMED_MONTH.fullmatch(text):
-            month = next(at for at, name in enumerate(_MONTHS, 1) if re.match(name, found[2].lower()))
-            day, year = int(found[1] or found[3] or ""), int(found[4])
-        else:
-            return np.nan
-        century = 0 if year > 99 else 2000 if year < _FIRST_OF_LAST_CENTURY else 1900
-        return (date(century + year, month, day) - _EPOCH).days
-    return np.nan
+def days_of(cells: Cells, column: str, order: str | None) -> Floats:
+    return read_days(cells, column, order).numbers
 
 
-def _hour(text: str, width: int) -> float:
-    if clock := _CLOCK.search(text):
-        return int(clock[1]) % 12 + 12 * (clock[2].lower() == "p") if clock[2] else int(clock[1])
-    if found := _IN_DIGITS.fullmatch(text):
-        return float(found[4] or "nan")
-    return int(text.zfill(width)[:2]) if text.isdecimal() and len(text) <= width else np.nan
+def hours_of(cells: Cells) -> Floats:
+    return read_hours(cells, "the column")

@@ -11,7 +11,7 @@ from packcore.monitor import checkpoint
 from packcore.read.detect.bins import with_learned_cuts
 from packcore.read.detect.columns import kinds_beside
 from packcore.read.detect.lists import count_style, listed_items
-from packcore.read.encode.row_counts import likely_count
+from packcore.read.encode.row_counts import likely_count, tell_of_counts
 from packcore.read.encode.rules import Encoded, encode
 from packcore.read.encode.transactions import transactions_of
 from packcore.read.formats.load import load
@@ -20,7 +20,7 @@ from packcore.read.item_tables import grouped, with_item_names
 from packcore.read.layouts.draft import BY_SETTING, Draft, Proposal, SheetView, about_rows
 from packcore.read.layouts.long_form import other_pairs
 from packcore.read.layouts.registry import LONG_SETTINGS, Layout, contest
-from packcore.read.money import price_notices
+from packcore.read.money import with_price_meaning
 from packcore.read.notes import Notes
 from packcore.read.selection import chosen_names, warn_of_misreading
 from packcore.read.table.body import warn_of_cut_cell
@@ -111,9 +111,13 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
     elif style:
         words = "A number beside an item is its count, and no part of its name."
         notes.offer(words, "the same items come with different numbers", item_counts=style)
+    tell_of_counts(sheet.table, reading, notes)
     may_count = given.count_column is None and layout.name != "long"
     if may_count and (column := likely_count(sheet.table, reading.options)) not in view.aside | {None}:
-        words = f"Each row stands for as many transactions as {quoted(str(column))} says."
+        words = (
+            f"Each row stands for as many separate observations as {quoted(str(column))} says "
+            "(survey weights are not counts)."
+        )
         notes.offer(words, "no two rows are otherwise alike", first=True, count_column=column)
     return Settled(sheet, reading, view)
 
@@ -171,8 +175,8 @@ def finish(encoded: Encoded, notes: Notes, view: SheetView | None = None) -> Dat
     if warn_of_misreading(encoded, names, notes) and view and not (view.options.item_column or view.fault):
         for proposal in reversed(list(other_pairs(view, encoded.reading.options.item_column))):
             _offer("long", proposal, notes, first=True)
-    data = encoded.dataset(names)
-    notes.notices += price_notices(data)
+    data = with_price_meaning(encoded.dataset(names), encoded.transactions.table, notes)
+    encoded.reading = data.reading or encoded.reading
     return replace(data, notices=tuple(notes.notices))
 
 

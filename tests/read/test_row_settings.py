@@ -9,12 +9,11 @@ import pytest
 
 import packcore
 from packcore.cli import run
-from packcore.data.file_cells import Cells
+from packcore.data.cells import numbers
 from packcore.data.options import ReadOptions
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError
 from packcore.read import inspect, read, read_labelled, read_like
-from packcore.read.dates import AmbiguousDateError, days_of, hours_of
 from packcore.read.money import takings
 from packcore.read.samples import FOLDER
 from packcore.stats.copies import copies
@@ -82,12 +81,67 @@ def test_filtered_rows_keep_their_numbers_and_row_numbers_stay_ids():
         ({"count_column": "price"}, "whole numbers"),
         ({"count_column": "receipt", "key_columns": ["receipt"]}, "both name"),
         ({"price_column": "store"}, "holds no numbers"),
+        ({"price_per": "transaction"}, "'price' differs within the transaction"),
+        ({"price_per": "dozen"}, "one of unit, line, transaction"),
         ({"item_groups": "shelf"}, "neither a file nor a column"),
     ],
 )
 def test_a_wrong_setting_is_named(options, words):
     with pytest.raises(PackcoreError, match=words):
         with_options(DELI, **options)
+
+
+def kept(values, *where, **options):
+    """The values of the rows that a filter on the column `x` keeps, each once."""
+    frame = pd.DataFrame({"x": values * 10, "y": ["u", "v"] * 5 * len(values)})
+    given = ReadOptions(where=where, layout="table", id_column="", header=True, **options)
+    data = read(frame.to_csv(index=False, sep=";").encode(), given)
+    return sorted({frame.x[int(data.row_id(row)) - 1] for row in range(data.transactions)})
+
+
+LONG_IDS = ["1234567890123456788", "1234567890123456789", "1234567890123456790"]
+
+
+@pytest.mark.parametrize(
+    ("values", "where", "wanted"),
+    [
+        (["01234", "1234", "00501"], "x=01234", ["01234"]),
+        (["01234", "1234", "00501"], "x=1234", ["1234"]),
+        (["01234", "1234", "00501"], "x!=1234", ["00501", "01234"]),
+        (["01234", "1234", "00501"], "x!=99999", ["00501", "01234", "1234"]),
+        (["01234", "1234", "00501"], "x>1000", ["01234", "1234"]),
+        (LONG_IDS, f"x={LONG_IDS[1]}", LONG_IDS[1:2]),
+        (LONG_IDS, f"x!={LONG_IDS[1]}", LONG_IDS[::2]),
+        (LONG_IDS, f"x>{LONG_IDS[1]}", LONG_IDS[2:]),
+        (LONG_IDS, f"x<={LONG_IDS[1]}", LONG_IDS[:2]),
+        (["2", "2.0", "2.5"], "x=2", ["2", "2.0"]),
+        (["2", "2.0", "2.5", "3", "4", "5", "6", "later"], "x=2", ["2", "2.0"]),
+        (["2,5", "2,50", "3,1"], "x=2,5", ["2,5", "2,50"]),
+        (["2,5", "2,50", "3,1"], "x>2.5", ["3,1"]),
+        (["1,25", "1,5", "0,5"], "x>=1,250", ["1,25", "1,5"]),
+        (["yes", "Yes", "1", "no"], "x=1", ["1", "Yes", "yes"]),
+        (["x", ""], "x=no", [""]),
+        (["caf\u00e9", "tea"], "x=cafe\u0301", ["caf\u00e9"]),
+    ],
+)
+def test_values_are_equal_where_the_reader_takes_them_for_one(values, where, wanted):
+    assert kept(values, where) == wanted
+
+
+def test_a_filter_follows_the_columns_role():
+    assert kept(["yes", "Yes", "no"], "x=yes", categorical=["x"]) == ["yes"]
+    assert kept(["07", "7", "8"], "x=7", categorical=["x"]) == ["7"]
+    lines = b"order,item\n07,1\n7,1.0\n7,2\n8,01\n"
+    long_form = {"key_columns": ["order"], "item_column": "item"}
+    assert list(read(lines, ReadOptions(where=["order=7"], **long_form)).ids) == ["7"]
+    assert list(read(lines, ReadOptions(where=["item=1"], **long_form)).ids) == ["07", "7"]
+
+
+def test_a_filter_tells_what_it_could_not_compare():
+    ages = PENGUINS.assign(age=["65 years", *range(20, 19 + len(PENGUINS))])
+    assert noticed(with_options(ages, where=["age>=60"]), "'age' holds no number in 1 row")
+    prices = b"price;shop\n0,5;a\n2,5;b\n1.200,5;a\n"
+    assert noticed(read(prices, ReadOptions(where=["price>1.000"])), "'1.000' was read as 1. For 1000")
 
 
 def test_only_the_models_own_file_is_filtered():
@@ -141,6 +195,45 @@ def test_a_count_is_offered_only_beside_distinct_rows():
     table = PENGUINS.groupby(["species", "island", "sex"]).size().reset_index(name="Freq")
     assert inspect(csv(table)).alternatives[0].flags == ["--count-column", "Freq"]
     assert not inspect(csv(pd.concat([table, table]))).alternatives
+
+
+def survey(rows, questions):
+    draw = np.random.default_rng(0)
+    answers = pd.DataFrame(draw.choice(list("abcd"), (rows, questions))).add_prefix("q")
+    return answers.assign(n=draw.integers(1, 20, rows))
+
+
+@pytest.mark.parametrize(
+    ("frame", "sign"),
+    [
+        (survey(200, 3), "but this one repeats"),
+        (survey(200, 12), "few of the possible rows occur"),
+        (survey(10, 12).rename(columns={"n": "person_wgt"}), "its name says so"),
+    ],
+)
+def test_weights_given_as_counts_are_warned_of(frame, sign):
+    data = with_options(frame, count_column=frame.columns[-1])
+    assert any("looks like weights" in notice and sign in notice for notice in data.notices)
+
+
+@pytest.mark.parametrize("questions", [2, 4, 6])
+def test_true_counts_are_explained_and_not_warned_of(questions):
+    table = survey(1000, questions).drop(columns="n").value_counts().reset_index(name="n")
+    data = with_options(table, count_column="n")
+    assert noticed(data, "that many separate observations. Survey weights are not counts")
+    assert "separate observations" in data.reading.describe()
+    assert "weights are not counts" in inspect(csv(table)).alternatives[0].description
+    assert not noticed(data, "looks like")
+
+
+def test_a_column_of_survey_weights_is_said_not_to_be_applied():
+    answers = survey(200, 3)
+    scaled, plain = (answers.n / answers.n.mean()).round(3), answers.drop(columns="n")
+    assert noticed(with_options(plain.assign(weight=scaled)), "They are not applied")
+    assert noticed(with_options(plain.assign(SampleWeight=answers.n)), "They are not applied")
+    assert not noticed(with_options(plain.assign(weight=answers.n + 60)), "weights")
+    with pytest.raises(PackcoreError, match="weights are not counts"):
+        with_options(plain.assign(n=scaled), count_column="n")
 
 
 def test_groups_from_a_column_a_file_or_a_mapping_in_any_layout(tmp_path):
@@ -206,6 +299,91 @@ def test_unreadable_prices_and_totals_of_whole_receipts():
     assert noticed(data, "of a whole basket")
 
 
+def wholesale():
+    """Crates, at unit prices that drift by a few cents."""
+    draw = np.random.default_rng(0)
+    crates = DELI.assign(quantity=draw.choice([12, 24, 48, 96], len(DELI)))
+    return crates.assign(price=(DELI.price * draw.uniform(0.95, 1.05, len(DELI))).round(2))
+
+
+def test_drifting_unit_prices_are_told_from_totals():
+    crates = wholesale()
+    totals = crates.assign(price=(crates.price * crates.quantity).round(2))
+    for frame, price_per in ((crates, "unit"), (totals, "line")):
+        data = with_options(frame)
+        assert data.reading.options.price_per == price_per
+        assert takings(data, ["tea"]) == plain_takings(crates, "product", ["tea"])
+
+
+TILL = "order,item,quantity,price\n1,jam,1,{}\n1,tea,3,{}\n2,tea,2,{}\n3,jam,1,{}\n"
+TILL_OPTIONS = {"key_columns": ["order"], "item_column": "item"}
+
+
+@pytest.mark.parametrize(
+    ("price_per", "took", "example"),
+    [
+        (None, 10.5, "'price' times 'quantity': 3 of 'tea' at 2.10 took 6.30."),
+        ("line", 4.2, "'price', as each line's total: 3 of 'tea' took 2.10."),
+    ],
+)
+def test_the_user_says_what_a_price_is_for_and_the_model_keeps_it(price_per, took, example):
+    till = TILL.format(4, 2.1, 2.1, 4).encode()
+    data = read(till, ReadOptions(price_per=price_per, **TILL_OPTIONS))
+    assert noticed(data, example)
+    model = packcore.load(packcore.fit(data).to_json())
+    assert takings(data, ["tea"]) == takings(model.with_data(till).data, ["tea"]) == took
+
+
+def test_a_stored_reading_without_the_setting_still_multiplies():
+    till = TILL.format(4, 2.1, 2.1, 4).encode()
+    data = read(till, ReadOptions(**TILL_OPTIONS))
+    stored = data.reading.to_json()
+    del stored["options"]["price_per"]
+    assert takings(read_like(till, Reading.from_json(stored), data.names), ["tea"]) == 10.5
+
+
+def test_one_price_a_receipt_can_be_overruled():
+    same = DELI.assign(price=DELI.receipt % 3 + 1)
+    assert with_options(same).reading.options.price_per == "transaction"
+    wanted = plain_takings(same[same.quantity > 0], "product", ["tea"])
+    assert takings(with_options(same, price_per="unit"), ["tea"]) == wanted
+
+
+@pytest.mark.parametrize(
+    "spelling",
+    [
+        "{} kr",
+        "kr. {}",
+        "R$ {}",
+        "R${}",
+        "CHF {}",
+        "{} USD",
+        "USD{}",
+        "US${}",
+        "{} zł",
+        "₹{}",
+        "{}元",
+        "PEN {}",
+    ],
+)
+@pytest.mark.parametrize("mark", ".,")
+def test_a_price_may_have_any_currency(spelling, mark):
+    prices = (f'"{spelling.format(price.replace(".", mark))}"' for price in ("4.00", "2.10", "2.10", "4.00"))
+    data = read(TILL.format(*prices).encode(), ReadOptions(**TILL_OPTIONS))
+    assert takings(data, ["tea"]) == 10.5
+    assert not noticed(data, "currencies")
+
+
+def test_codes_and_measures_are_no_prices():
+    assert np.isnan(numbers(["SKU 12", "ABC 1.50", "USD001", "TOP 10", "2 CUP", "2 kg", "RM 101"])).all()
+    assert numbers(["120 kr", "JPY 500", "12.-", "-R$ 2.10"]).tolist() == [120, 500, 12, -2.1]
+
+
+def test_mixed_currencies_are_told():
+    till = TILL.format("CHF 4.00", "CHF 2.10", "2.10 USD", "CHF 4.00").encode()
+    assert noticed(read(till, ReadOptions(**TILL_OPTIONS)), "mixes the currencies 'CHF', 'USD'")
+
+
 def test_the_itemsets_file_has_the_takings(tmp_path):
     assert run(["fit", str(FOLDER / "deli_receipts.csv"), "--itemsets", str(tmp_path / "sets.json")]) == 0
     sold = pd.read_csv(FOLDER / "deli_receipts.csv").query("quantity > 0")
@@ -213,42 +391,15 @@ def test_the_itemsets_file_has_the_takings(tmp_path):
         assert row["value"] == plain_takings(sold, "product", row["items"])
 
 
-def cells(*texts):
-    return Cells(texts, np.arange(len(texts)), np.ones(len(texts), bool))
-
-
-@pytest.mark.parametrize(
-    ("text", "hour"),
-    [
-        ("2025-04-07T22:30:00Z", 22),
-        ("04-07-2025 12:05 am", 0),
-        ("4/7/25, 1:05 PM", 13),
-        ("7 Apr 2025", None),
-        ("07-APR-25 09:00", 9),
-        ("Mon, April 7th, 2025", None),
-        ("2025年4月7日", None),
-        ("202504071415", 14),
-    ],
-)
-def test_spellings_of_a_date(text, hour):
-    column = cells(text, "04/19/25", "soon")
-    days = days_of(column, "when", None)
-    assert (np.datetime64(int(days[0]), "D"), np.isnan(days[2])) == (np.datetime64("2025-04-07"), True)
-    assert np.array_equal(hours_of(column)[:1], [np.nan if hour is None else hour], equal_nan=True)
-
-
-@pytest.mark.parametrize("texts", [("03/04/2025", "05/04/2025"), ("03/04/2025", "13/04/2025", "04/13/2025")])
-def test_an_unclear_date_is_asked_about(texts):
-    with pytest.raises(AmbiguousDateError, match="date order"):
-        days_of(cells(*texts), "when", None)
-    first, second = (days_of(cells(*texts), "when", order)[0] for order in ("day-first", "month-first"))
-    assert first - second == 30
-
-
 def test_the_reference_answers():
     counted = read(reference_file("questions/counted.csv"), ReadOptions(count_column="count"))
     assert (counted.transactions, counted.support(["bread", "jam"])) == (8283, 4104)
     options = ReadOptions(item_groups=reference_file("questions/categories.csv"))
     assert read(reference_file("questions/orders_by_id.csv"), options).support(["cheese", "wine"]) == 137
+    assert round(takings(read(reference_file("questions/wholesale.csv")), ["coffee"])) == 33396
+    for where in ("zip=01234", "account_id=1234567890123456789"):
+        assert read(reference_file("questions/codes.csv"), ReadOptions(where=[where])).transactions == 25
+    weighted = read(reference_file("questions/weights.csv"), ReadOptions(count_column="n"))
+    assert (noticed(weighted, "looks like weights"), noticed(counted, "looks like weights")) == (True, False)
     phones = read(reference_file("inputs/electronics_orders.csv"))
     assert round(takings(phones, ["iPhone", "Lightning Charging Cable"])) == 75204

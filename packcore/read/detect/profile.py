@@ -11,7 +11,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data import cells
+from packcore.data import cells, date_text
 from packcore.data.options import ReadOptions
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MANY, MOST, SOME
@@ -149,6 +149,12 @@ class Profile:
     def is_coded(self) -> bool:
         return self.share(cells.is_code) > MOST
 
+    @property
+    def holds_codes(self) -> bool:
+        """Postcodes and the like are written in digits, but are no amounts."""
+        is_padded = any(len(text) > 2 and text[0] == "0" for text in self.examples)
+        return self.is_whole and (is_padded or self.is_called(vocabulary.ID, vocabulary.CODE))
+
     @_OfValues
     def truths(self) -> NDArray[np.int8]:
         """For each value: 1 if it says yes or is above zero, 0 if it says no or is not, else -1."""
@@ -187,11 +193,13 @@ class Profile:
 
     @_OfValues
     def is_date(self) -> bool:
-        """Dates or times, with their usual signs or in digits alone."""
+        """Days, months or times, with their usual signs or in digits alone."""
         return (
-            (not self.is_mostly_numeric and self.share(cells.is_date) >= MOST)
+            (not self.is_mostly_numeric and self.share(date_text.is_date) >= MOST)
             or self.are_all(_DAY_IN_DIGITS.fullmatch)
             or self._is_clock()
+            # The shape is tested first, since looking up a month's name may load CLDR.
+            or (self.share(date_text.written_month) >= MOST and self.share(date_text.is_month) >= MOST)
         )
 
     def _is_clock(self) -> bool:

@@ -12,7 +12,7 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from packcore.data import cells
+from packcore.data import cells, date_text
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import (
     CLEAR,
@@ -59,7 +59,7 @@ def _is_item_id(text: str) -> bool:
 
 
 def _is_measure(text: str) -> bool:
-    return not _is_item_id(text) and (cells.is_number(text) or cells.is_date(text))
+    return not _is_item_id(text) and (cells.is_number(text) or date_text.is_date(text))
 
 
 def _ascends(texts: Sequence[str]) -> bool:
@@ -164,7 +164,7 @@ class Shape:
         lasts = [row[-1] for row in rows if len(row) > 1]
         if len(lasts) <= HALF * len(rows):
             return None
-        if share(cells.is_date, firsts) >= MOST:
+        if share(date_text.is_date, firsts) >= MOST:
             return "dates"
         are_words, distinct = share(cells.is_number, lasts) < OFTEN, set(firsts)
         counted = sum(row[0] == str(len(row) - 1 - row.count("")) for row in rows)

@@ -142,7 +142,7 @@ def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
         numbers = profile.numbers[others].tolist()
         # Floats cannot tell longer whole numbers apart, so those keep their spelling.
         texts = [
-            cells.number_text(number) if abs(number) < 2**53 else text
+            cells.number_text(number) if abs(number) < cells.LARGEST_EXACT else text
             for text, number in zip(texts, numbers, strict=True)
         ]
     values += sorted(set(texts) - set(values), key=cells.natural_order)
@@ -156,10 +156,8 @@ def _items(
     columns: list[tuple[Profile, ColumnRule]], of_rows: Codes | None, style: str | None, prefix: str = ""
 ) -> PairGroup:
     listed = [_lists(profile, rule, style) for profile, rule in columns]
-    # pandas writes item 7 as 7.0 in a column with gaps.
     spellings = {
-        item: item[:-2] if item.endswith(".0") and cells.is_whole(item[:-2]) else item
-        for item in set(chain.from_iterable(chain.from_iterable(listed)))
+        item: cells.item_name(item) for item in set(chain.from_iterable(chain.from_iterable(listed)))
     }
     checkpoint()
     names = sorted(set(spellings.values()), key=cells.natural_order)

@@ -63,7 +63,7 @@ def transactions_of(table: Table, reading: Reading, ids: Sequence[str] | None, n
     if reading.layout == "long":
         table = _filled_down(table, reading, notes)
     if options.where:
-        table = filtered(table, options, notes)
+        table = filtered(table, reading, notes)
     if reading.layout != "long":
         if ids is not None and len(ids) > len(numbers):
             ids = [ids[number - 1] for number in numbers.tolist()]

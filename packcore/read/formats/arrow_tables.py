@@ -14,7 +14,7 @@ from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.read.formats.loaded import Loaded
-from packcore.read.formats.values import cell_text, columns_of_objects, framed
+from packcore.read.formats.values import column_texts, columns_of_objects, framed
 from packcore.read.table.column import Column
 from packcore.wording import quoted
 
@@ -34,26 +34,29 @@ def load_stream(source: Any, options: ReadOptions) -> Loaded:
 def load_table(table: Any, declared: Any, options: ReadOptions) -> Loaded:
     """What pandas wrote is read as the frame that it was, with its index and its categories."""
     limits.COLUMNS.check(table.num_columns)
-    index, categories, has_levels = _pandas_notes(declared, table.num_rows)
+    index, categories, has_levels = _pandas_metadata(declared, table.num_rows)
     columns: list[Column] = []
     for field, cells in zip(declared, table.columns, strict=True):
         name = " ".join(split_list(field.name, ",")) if has_levels else field.name
-        own = list(
+        parts = list(
             arrow_columns(
                 name, cells, pa.types.is_dictionary(field.type) or field.name in categories, options
             )
         )
         if field.name in index:
-            index[field.name] = own[0].texts(np.arange(table.num_rows))
+            index[field.name] = parts[0].texts(np.arange(table.num_rows))
         else:
-            columns += own
+            columns += parts
     ids = [" ".join(filter(None, parts)) for parts in zip(*index.values(), strict=False)]
     return framed(columns, table.num_rows, options, ids or None)
 
 
-def _pandas_notes(schema: Any, length: int) -> tuple[dict[str, list[str]], set[str], bool]:
-    """The index's levels, with a range's ids; the columns of categories; whether names have levels."""
-    with suppress(LookupError, TypeError, ValueError):  # The data is whole without these notes.
+def _pandas_metadata(schema: Any, length: int) -> tuple[dict[str, list[str]], set[str], bool]:
+    """What pandas noted about its frame: the index, the categorical columns, and whether names are tuples.
+
+    The index maps each level to its ids. Those are filled in only for a range, which has no column.
+    """
+    with suppress(LookupError, TypeError, ValueError):  # The table can be read without the metadata.
         notes, index = schema.pandas_metadata, dict[str, list[str]]()
         for level in notes["index_columns"]:
             if isinstance(level, str):
@@ -75,24 +78,24 @@ def arrow_columns(name: str, cells: Any, nominal: bool, options: ReadOptions) ->
     try:
         encoded = cells.dictionary_encode()
     except pa.ArrowNotImplementedError:  # lists, maps, UUIDs, small decimals and the like
-        limits.BYTES.check(size := sum(map(_spelled_bytes, cells.chunks)))
+        limits.BYTES.check(size := sum(map(_decoded_bytes, cells.chunks)))
         limits.check_memory(size, f"Reading the column {quoted(name)}")
         yield from columns_of_objects(name, _objects(name, cells), options)
         return
     encoded = encoded.cast(pa.dictionary(pa.int32(), encoded.type.value_type)).combine_chunks()
-    values = [*map(cell_text, _objects(name, encoded.dictionary)), ""]
+    values = [*column_texts(_objects(name, encoded.dictionary)), ""]
     codes = encoded.indices.fill_null(len(values) - 1).to_numpy()
     yield Column(name, values, codes, len(codes), nominal=nominal).tidied().compacted()
 
 
-def _spelled_bytes(cells: Any) -> int:
-    """The size of the cells without their dictionaries."""
+def _decoded_bytes(cells: Any) -> int:
+    """The size of the cells once each holds its own copy of its value in a dictionary."""
     if pa.types.is_dictionary(cells.type):
         with suppress(pa.ArrowNotImplementedError):
             return compute.sum(compute.binary_length(cells.dictionary).take(cells.indices)).as_py() or 0
     if not pa.types.is_nested(cells.type):
         return cells.nbytes
-    return sum(map(_spelled_bytes, cells.flatten() if pa.types.is_struct(cells.type) else [cells.values]))
+    return sum(map(_decoded_bytes, cells.flatten() if pa.types.is_struct(cells.type) else [cells.values]))
 
 
 def _objects(name: str, cells: Any) -> list[Any]:
@@ -101,7 +104,7 @@ def _objects(name: str, cells: Any) -> list[Any]:
             return [dict(pairs or ()) for pairs in cells.to_pylist()]
         if str(cells.type).startswith("extension<pandas."):  # periods and intervals
             return list(cells.type.to_pandas_dtype().__from_arrow__(cells))
-        # As Python floats, narrower ones would show digits that they never had.
+        # As a Python float, the float32 0.1 would be written 0.10000000149011612.
         return list(cells.to_numpy(zero_copy_only=False)) if "float" in str(cells.type) else cells.to_pylist()
     except (ValueError, OverflowError, KeyError) as error:
         if pa.types.is_temporal(cells.type):  # such as a year past 9999

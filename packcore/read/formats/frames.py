@@ -1,4 +1,4 @@
-"""The frames of pandas and polars. One can exist only once its library is imported."""
+"""The frames of pandas and polars. Neither library is imported here: whoever has a frame has done so."""
 
 import sys
 from typing import Any
@@ -12,6 +12,7 @@ from packcore.read.formats.loaded import Loaded
 from packcore.read.formats.values import (
     array_column,
     cell_text,
+    column_texts,
     columns_of_objects,
     framed,
     is_binary,
@@ -82,4 +83,4 @@ def _series_columns(name: str, series: Any, options: ReadOptions) -> list[Column
     plain = values.categories if nominal else values
     if getattr(plain.dtype, "numpy_dtype", plain.dtype) == np.float32:
         values = values.to_numpy(np.float32, na_value=np.nan)
-    return [Column(name, list(map(cell_text, values)), codes, len(series), nominal=nominal).tidied()]
+    return [Column(name, column_texts(list(values)), codes, len(series), nominal=nominal).tidied()]

@@ -52,6 +52,21 @@ def cell_text(value: Any) -> str:
     return str(value).removesuffix(" 00:00:00") if isinstance(value, datetime.datetime) else str(value)
 
 
+def column_texts(values: Sequence[Any] | NDArray[Any]) -> list[str]:
+    """`cell_text` for a column. Midnight is written out where other values have a time of day.
+
+    A cell alone cannot tell midnight from a plain date: pandas and Excel store the two alike.
+    """
+    texts = list(map(cell_text, values))
+    if not any(issubclass(kind, datetime.datetime) for kind in set(map(type, values))):
+        return texts
+    dates = [at for at, value in enumerate(values) if isinstance(value, datetime.date) and texts[at]]
+    without_time = [at for at in dates if " " not in texts[at]]
+    for at in without_time if len(without_time) < len(dates) else ():
+        texts[at] += " 00:00:00"
+    return texts
+
+
 def columns_of_objects(
     name: str, objects: Sequence[Any] | NDArray[Any], options: ReadOptions
 ) -> list[Column]:
@@ -89,7 +104,7 @@ def columns_of_records(rows: list[Mapping[Any, Any]], options: ReadOptions, pref
 
 def _text_column(name: str, objects: Sequence[Any] | NDArray[Any]) -> Column:
     numbers = numbering()
-    codes = np.fromiter((numbers[cell_text(value)] for value in objects), np.int32)
+    codes = np.fromiter(map(numbers.__getitem__, column_texts(objects)), np.int32)
     return Column(name, list(numbers), codes, len(codes)).tidied()
 
 
@@ -102,9 +117,9 @@ def array_column(name: str, cells: NDArray[Any]) -> Column:
     if is_binary(cells):
         return Column(name, ["0", "1"], cells.astype(np.uint8, copy=False), len(cells))
     values, codes = np.unique(cells, return_inverse=True)
-    # As Python floats, narrower ones would show digits that they never had.
-    held = values if cells.dtype.kind == "f" and cells.dtype != np.float64 else values.tolist()
-    return Column(name, list(map(cell_text, held)), narrow(codes, len(values)), len(cells))
+    # As a Python float, the float32 0.1 would be written 0.10000000149011612.
+    scalars = values if cells.dtype.kind == "f" and cells.dtype != np.float64 else values.tolist()
+    return Column(name, list(map(cell_text, scalars)), narrow(codes, len(values)), len(cells))
 
 
 def is_binary(cells: NDArray[Any]) -> bool:
@@ -112,15 +127,15 @@ def is_binary(cells: NDArray[Any]) -> bool:
 
 
 def sparse_column(name: str, stored: NDArray[Any], rows: Codes, length: int, fill: object = 0) -> Column:
-    held = array_column(name, stored)
-    values = [cell_text(fill), *held.values]
-    return Column(name, values, held.codes.astype(np.int32) + 1, length, rows).tidied()
+    column = array_column(name, stored)
+    values = [cell_text(fill), *column.values]
+    return Column(name, values, column.codes.astype(np.int32) + 1, length, rows).tidied()
 
 
 def framed(
     columns: list[Column], length: int, options: ReadOptions, ids: Sequence[str] | None = None
 ) -> Loaded:
-    """Named columns. In a frame of nothing but 0 and 1 none holds ids, whatever it is called."""
+    """Named columns as a table. If all hold only 0 and 1, none is taken for ids, whatever it is called."""
     if options.id_column is None and all(
         len(column.values) <= len(BINARY) and {*column.values} <= BINARY for column in columns
     ):

@@ -15,14 +15,14 @@ from packcore.read.detect.evidence import MANY
 from packcore.read.formats.delimited import unpasted
 from packcore.read.formats.files import ZIP
 from packcore.read.formats.loaded import Loaded
-from packcore.read.formats.values import cell_text
+from packcore.read.formats.values import column_texts
 from packcore.read.notes import Notes
 from packcore.read.table.table import Table
 from packcore.wording import counted, listing, quoted
 
 _CELL_ADDRESS = re.compile(rb"""<(?:\w+:)?c [^>]*?r=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
 _ERROR_CELL = re.compile(rb"""<(?:\w+:)?c (?=[^>]*\bt=["']e["'])[^>]*?\br=["'](\w+)""")
-_COVER_NOTE = 0.25  # of the cells of the largest sheet
+_COVER_NOTE = 0.25  # A sheet with at most this share of the largest sheet's cells is taken for a cover note.
 
 
 def is_workbook(data: bytes) -> bool:
@@ -55,7 +55,8 @@ def load_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Loaded:
     if cells := errors.get(chosen):
         amount = counted(len(cells), "cell")
         notes.say(f"An error, such as #DIV/0!, counted as missing in {amount}: {listing(cells)}.")
-    table = unpasted(Table.from_rows([cell_text(cell) for cell in row] for row in rows), ",;", notes)
+    columns = map(column_texts, zip(*rows, strict=True))
+    table = unpasted(Table.from_rows(map(list, zip(*columns, strict=True))), ",;", notes)
     return Loaded(replace(table, widths=None), "workbook", replace(options, sheet=chosen), sheets=sheets)
 
 
@@ -101,7 +102,8 @@ def _first_with_data(book: Any, sheets: tuple[str, ...]) -> str:
 def _scan(data: bytes) -> dict[str, list[str]]:
     """The addresses of each sheet's error cells, which calamine reads as empty.
 
-    It also fills the rectangle around a sheet's cells, so one far cell could take all memory.
+    The sheet's size is checked on the way. calamine allocates the whole rectangle around the cells, so one
+    far cell could take all memory.
     """
     archive, errors = zipfile.ZipFile(io.BytesIO(data)), dict[str, dict[str, None]]()
     for name in archive.namelist():

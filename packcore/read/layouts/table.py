@@ -6,7 +6,6 @@ import numpy as np
 
 from packcore.data.options import DEFAULT_BINS
 from packcore.monitor import checkpoint
-from packcore.read.detect import vocabulary
 from packcore.read.detect.bins import bin_edges
 from packcore.read.detect.columns import tick_boxes
 from packcore.read.detect.evidence import ENOUGH, FEW, HANDFUL, MANY, RARE, SOME, Rating
@@ -39,7 +38,7 @@ def plan(draft: Draft, view: SheetView) -> None:
             draft.assign(name, "presence")
         elif separator := list_separator(profile, draft.options):
             draft.assign(name, "list", *with_whole_options(profile, separator, draft.options, draft.notes))
-        elif profile.is_mostly_numeric and not profile.column.nominal and not _holds_codes(profile):
+        elif profile.is_mostly_numeric and not profile.column.nominal and not profile.holds_codes:
             _plan_numbers(draft, profile, view.is_wanted(profile))
         else:
             draft.assign(name, "category")
@@ -56,12 +55,6 @@ def plan(draft: Draft, view: SheetView) -> None:
             f"{listing(list(ticks))} were read as tick boxes: the word that they share means absent. "
             "The 'categorical' setting keeps it as a value."
         )
-
-
-def _holds_codes(profile: Profile) -> bool:
-    """Postcodes and the like are written in digits, but are no amounts."""
-    is_padded = any(len(text) > 2 and text[0] == "0" for text in profile.examples)
-    return profile.is_whole and (is_padded or profile.is_called(vocabulary.ID, vocabulary.CODE))
 
 
 def _may_be_codes(profile: Profile) -> bool:

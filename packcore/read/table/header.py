@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data import cells
+from packcore.data import cells, date_text
 from packcore.data.options import ReadOptions
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import (
@@ -75,7 +75,7 @@ def find_start(table: Table, options: ReadOptions) -> Start:
 def _kind(text: str) -> str:
     if cells.is_number(text):
         return "number"
-    if cells.is_date(text):
+    if date_text.is_date(text):
         return "date"
     # A letter such as x or y is as likely a column's name as an answer.
     return "text" if cells.truth(text) is None or len(text) == 1 else "truth"
@@ -257,7 +257,7 @@ class _Top:
             return -FAIR
         if numbered or 2 * sum(map(vocabulary.is_usual, words)) >= len(names):
             return FAIR
-        for test in (cells.is_code, cells.is_date):
+        for test in (cells.is_code, date_text.is_date):
             if share(test, [below[0] for below in body.rows]) > NEARLY_ALL:
                 return -FAIR if test(row[0]) else FAIR
         is_unusual = sum(count == 1 for count in body.uses.values()) < SOME * len(body.texts)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from packcore.data.options import DATE_ORDERS, LAYOUTS, MOST_BINS, SEPARATOR_NAMES, ReadOptions
+from packcore.data.options import DATE_ORDERS, LAYOUTS, MOST_BINS, PRICE_UNITS, SEPARATOR_NAMES, ReadOptions
 from packcore.read import Preview
 from packcore.report.text.labels import corrections_in
 from packcore.ui.panels import corrections
@@ -43,7 +43,7 @@ FORM_GROUPS = {
 USE_GROUPS = {
     "Which rows count": ("where", "count_column"),
     "What the items are": ("item_groups",),
-    "Money and dates": ("price_column", "date_order"),
+    "Money and dates": ("price_column", "price_per", "date_order"),
 }
 _UPLOADED = "(the table that was uploaded)"
 _FIELDS = {option.name: option.metadata for option in fields(ReadOptions)}
@@ -59,6 +59,11 @@ _CHOICE_NAMES = {
         "long": "long: a row per item",
     },
     "cuts": {"learned": "learned: where they tell most", "quantiles": "quantiles: bins of equal size"},
+    "price_per": {
+        "unit": "unit: multiply by the quantity",
+        "line": "line: the line's total",
+        "transaction": "transaction: the whole total",
+    },
     "delimiter": SEPARATOR_NAMES,
     "list_separator": SEPARATOR_NAMES,
     "item_counts": {"marked": "marked: 2x tea", "plain": "plain: tea (2)"},
@@ -164,5 +169,6 @@ def _choices(name: str, preview: Preview) -> tuple[str, ...]:
         "item_counts": ("", *_CHOICE_NAMES["item_counts"]),
         "sheet": preview.sheets,
         "missing": ("?", "NA", "N/A", "null", "none", "unknown"),
+        "price_per": PRICE_UNITS,
         "date_order": DATE_ORDERS,
     }.get(name, ("",) * (name in _MAY_BE_NONE) + preview.columns)

@@ -18,7 +18,7 @@ from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
 from packcore.read.carts import read_carts
-from packcore.read.dates import AmbiguousDateError
+from packcore.read.dates import DateOrderError
 from packcore.read.stacking import Stack, read_beside, stacked
 from packcore.ui.state import launching
 from packcore.ui.state.open_file import OpenFile, OtherRows, Upload, new_id
@@ -89,7 +89,7 @@ def ask(workspace: Workspace, file: OpenFile, query: Query) -> None:
         try:
             _answer(workspace, file, query, asked)
         except PackcoreError as error:
-            asked.refusal, asked.needs_date_order = str(error), isinstance(error, AmbiguousDateError)
+            asked.refusal, asked.needs_date_order = str(error), isinstance(error, DateOrderError)
             return
         checkpoint()
         if isinstance(asked.answer, About) and asked.answer.question:
