@@ -9,7 +9,8 @@ import numpy as np
 from packcore.data.condition import flags_of
 from packcore.findings.evidence import counted_rows
 from packcore.findings.findings import Bundle, Habit, Reversal, Rule
-from packcore.findings.links import Link, neighbours_in
+from packcore.findings.links import adjacency, linked_fields
+from packcore.model.links import Link
 from packcore.stats.pairs import ContingencyTable, PairTest
 
 # A finding is a habit where one value, such as a customer, has this share of its baskets.
@@ -23,7 +24,7 @@ _FEWEST_TIMES = 3
 class Caveats:
     def __init__(self, test: PairTest, links: Sequence[Link]) -> None:
         self._test, self._data, self._codes = test, test.data, cache(test.data.codes)
-        self._neighbours = neighbours_in((link.source, link.target) for link in links)
+        self._neighbours = adjacency(linked_fields(test.data, link) for link in links)
         # The file's other columns that have one value for a whole basket, such as the customer.
         self._basket_columns = {
             column.name: self._data.cells[column.name]

@@ -18,12 +18,13 @@ from packcore.findings.bundles import BundleSearch, make_bundle
 from packcore.findings.caveats import Caveats
 from packcore.findings.crosstabs import Crosstabs
 from packcore.findings.findings import Bundle, Findings, Rule
-from packcore.findings.links import Link, direct_links, gathered, neighbours_in
+from packcore.findings.links import adjacency, direct_links, gathered, linked_fields
 from packcore.findings.longer import Lengthener
 from packcore.findings.repeats import Repeats, one_hot_repeats
 from packcore.findings.rules import column_rule, item_rules, make_rule
 from packcore.findings.sentences import with_sentence
 from packcore.findings.stories import Story, Themes, basket_stories, in_reading_order
+from packcore.model.links import Link
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
 from packcore.read.money import has_prices, takings
@@ -54,7 +55,7 @@ def _find(model: Model, data: Dataset) -> Findings:
     test = PairTest(data.take(copied.distinct)) if copied else all_rows
     links = direct_links(model, test.data)
     checkpoint("Testing the links", 0)
-    column_links = [link for link in links if not test.are_items((link.source.name, link.target.name))]
+    column_links = [link for link in links if not test.are_items(link.ends)]
     crosstabs, caveats = Crosstabs(test.data), Caveats(all_rows, links)
     repeats = Repeats(test, crosstabs, column_links)
     column_rules = _column_rules(test, crosstabs, repeats, column_links)
@@ -84,18 +85,15 @@ def _column_rules(
 
     A link to a column that duplicates another is moved to the one that represents both.
     """
-    moved = [
-        Link(repeats.representative(link.source), repeats.representative(link.target), link.bits)
-        for link in links
-    ]
-    link_counts = Counter(end for link in moved for end in (link.source, link.target))
+    ends = [tuple(map(repeats.representative, linked_fields(test.data, link))) for link in links]
+    link_counts = Counter(field for pair in ends for field in pair)
     found = []
-    for number, link in enumerate(moved):
+    for number, (link, (source, target)) in enumerate(zip(links, ends, strict=True)):
         checkpoint("Comparing the columns", number / len(links))
-        if repeats.in_one_group(link.source, link.target):
+        if repeats.in_one_group(source, target):
             continue
-        if rule := column_rule(test, crosstabs, link.source, link.target, link_counts):
-            found.append((link, rule))
+        if rule := column_rule(test, crosstabs, source, target, link_counts):
+            found.append((replace(link, source=source.name, target=target.name), rule))
     return found
 
 
@@ -114,8 +112,7 @@ def _stories_of_table(
 
 
 def _stories_of_baskets(test: PairTest, links: Sequence[Link], column_rules: Sequence[Rule]) -> list[Story]:
-    ends = [(link.source.name, link.target.name) for link in links]
-    pairs = item_rules(test, [pair for pair in ends if test.are_items(pair)])
+    pairs = item_rules(test, [link.ends for link in links if test.are_items(link.ends)])
     pairs.sort(key=lambda rule: (-round(rule.bits, 6), rule.items))
     short_rules, seeds = [*pairs, *column_rules], [rule for rule in pairs if rule.together]
     search = BundleSearch(test)
@@ -128,7 +125,7 @@ def _stories_of_baskets(test: PairTest, links: Sequence[Link], column_rules: Seq
     bundles_of_two = search.pairs(seed for seed in seeds if seed.items in leading_rules)
     bundled = {frozenset(bundle.items) for bundle in bundles_of_two}
     unbundled = [rule for rule in leading_rules.values() if frozenset(rule.items) not in bundled]
-    partners = neighbours_in(
+    partners = adjacency(
         (rule.when[0].field(test.schema), rule.then.field(test.schema)) for rule in short_rules
     )
     lengthener = Lengthener(test, partners.__getitem__)
@@ -162,13 +159,13 @@ def _advice(test: PairTest, has_repeats: bool, links: Sequence[Link]) -> str:
     schema = test.schema
     verdict = "Nothing goes together or stays apart more than chance would give"
     # Columns that are blank in the same rows are linked for that reason alone, which is not worth a mention.
-    unexplained = next(
-        (link for link in links if not test.chance.structural_missing(link.source, link.target)), None
-    )
+    unexplained = [
+        link for link in links if not test.chance.structural_missing(*linked_fields(test.data, link))
+    ]
     if has_repeats:
         verdict += ", beyond the columns that repeat each other"
     elif unexplained:
-        ends = f"{quoted(unexplained.source.name)} and {quoted(unexplained.target.name)}"
+        ends = " and ".join(map(quoted, unexplained[0].ends))
         verdict = f"The trees link {ends}, but no short rule about that holds up against chance"
     elif test.chance.size_model:
         verdict += f" in {schema.noun}s of these sizes"

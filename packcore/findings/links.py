@@ -5,76 +5,79 @@ A link that others account for is not among them, and neither is one that basket
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.findings.rules import item_rules
-from packcore.model.links import Link as Dependency
-from packcore.model.links import dependencies
+from packcore.model.links import Link, dependencies
 from packcore.model.model import Model
 from packcore.monitor import checkpoint, current_monitor
 from packcore.search.direct.targets import with_targets
 from packcore.stats.pairs import PairTest
 
-Member = TypeVar("Member", bound=Hashable)
-
-
-class Link(NamedTuple):
-    source: Field
-    target: Field
-    bits: float
+Node = TypeVar("Node", bound=Hashable)
 
 
 def gathered(data: Dataset) -> Dataset:
-    """The data as the direct trees see it: a column that was spread over 0/1 columns is one column again."""
+    """The data as the direct trees see it: the 0/1 columns of one category are one column again."""
     if gathered not in data.memo:
-        found = with_targets(data)
-        data.memo[gathered] = None if found is data else found
+        merged = with_targets(data)
+        # Data that held itself in its memo would stay in memory until the cycle collector ran.
+        data.memo[gathered] = None if merged is data else merged
     return data.memo[gathered] or data
 
 
 def direct_links(model: Model, data: Dataset) -> list[Link]:
-    """The strongest first. `data` is the model's, or some of its rows."""
+    """The links of direct trees on `data`, the strongest first. It may be a part of the model's data.
+
+    Where the model is not such trees, they are fitted here.
+    A limit on depth or time is not taken over: trees that were cut short keep links that others account for.
+    """
     from packcore.search.run import search
-    from packcore.search.settings import make_settings
+    from packcore.search.settings import Settings
 
-    is_limited = model.search.stopped_early or model.search.settings.get("max_depth") is not None
-    if data is not model.data or not model.is_direct or is_limited:
+    was_cut_short = model.search.stopped_early or model.search.settings.get("max_depth") is not None
+    if data is not model.data or not model.is_direct or was_cut_short:
         checkpoint("Finding the links")
-        model = search(data, make_settings(method="direct"), current_monitor())
-    field = {target: data.schema.of[tree.attributes[0]] for target, tree in model.trees.items()}
-    links = (Link(field[link.source], field[link.target], link.bits) for link in dependencies(model))
-    return [link for link in links if link.source is not link.target]
+        model = search(data, Settings(method="direct"), current_monitor())
+    return list(dependencies(model))
 
 
-def size_links(model: Model) -> frozenset[Dependency]:
+def size_links(model: Model) -> frozenset[Link]:
     """The links between items, in the paper's trees, that basket size or chance accounts for."""
     if model.data is None or model.is_direct:
         return frozenset()
     test = PairTest(model.data)
+    if test.chance.size_model is None:
+        return frozenset()
     links = [link for link in dependencies(model) if test.are_items(link.ends)]
-    passed = {frozenset(rule.items) for rule in item_rules(test, [link.ends for link in links])}
-    return frozenset(link for link in links if test.chance.size_model and frozenset(link.ends) not in passed)
+    holding = {frozenset(rule.items) for rule in item_rules(test, [link.ends for link in links])}
+    return frozenset(link for link in links if frozenset(link.ends) not in holding)
 
 
-def connected(pairs: Iterable[tuple[Member, Member]]) -> list[list[Member]]:
-    """The groups that the pairs join."""
-    neighbours, groups = neighbours_in(pairs), []
-    while neighbours:
-        group = [next(iter(neighbours))]
-        seen = set(group)
-        for member in group:
-            fresh = [other for other in neighbours.pop(member) if other not in seen]
-            group += fresh
-            seen.update(fresh)
-        groups.append(group)
-    return groups
+def linked_fields(data: Dataset, link: Link) -> tuple[Field, Field]:
+    """The source and the target of a link of direct trees."""
+    return data.schema.named[link.source], data.schema.named[link.target]
 
 
-def neighbours_in(pairs: Iterable[tuple[Member, Member]]) -> dict[Member, dict[Member, None]]:
-    """For each member, those that it is paired with, in the order of the pairs."""
-    neighbours: dict[Member, dict[Member, None]] = defaultdict(dict)
-    for first, second in pairs:
+def connected_components(edges: Iterable[tuple[Node, Node]]) -> list[list[Node]]:
+    unvisited, components = adjacency(edges), []
+    while unvisited:
+        component = [next(iter(unvisited))]
+        seen = set(component)
+        # Breadth first: the list grows while it is walked.
+        for node in component:
+            reached = [other for other in unvisited.pop(node) if other not in seen]
+            component += reached
+            seen.update(reached)
+        components.append(component)
+    return components
+
+
+def adjacency(edges: Iterable[tuple[Node, Node]]) -> dict[Node, dict[Node, None]]:
+    """Each node's neighbours. They are keys of a dict, as the order of a set would change from run to run."""
+    neighbours: dict[Node, dict[Node, None]] = defaultdict(dict)
+    for first, second in edges:
         neighbours[first][second] = neighbours[second][first] = None
     return neighbours

@@ -15,7 +15,8 @@ from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.findings.crosstabs import Crosstab, Crosstabs, value_condition
 from packcore.findings.findings import Repeat
-from packcore.findings.links import Link, connected
+from packcore.findings.links import connected_components, linked_fields
+from packcore.model.links import Link
 from packcore.monitor import checkpoint
 from packcore.stats.chance import are_alike
 from packcore.stats.pairs import ContingencyTable, PairTest, share_bits
@@ -45,8 +46,8 @@ class Repeats:
         self._in_step_bits: dict[tuple[Field, Field], float] = {}
         self._same_rows: list[tuple[Condition, Condition]] = []
 
-        linked = [(link.source, link.target) for link in links]
-        self.groups = connected([pair for pair in linked if self._compare(*pair)])
+        linked = [linked_fields(test.data, link) for link in links]
+        self.groups = connected_components([pair for pair in linked if self._compare(*pair)])
         self._group_of = {field: number for number, group in enumerate(self.groups) for field in group}
         compared = set(map(frozenset, linked))
         for group in self.groups:
@@ -58,8 +59,8 @@ class Repeats:
         whole_repeats, self._representatives = self._whole_repeats()
         found = [
             *whole_repeats,
-            *map(self._partial_repeat, connected(self._same_rows)),
-            *map(self._in_step_repeat, connected(self._in_step_bits)),
+            *map(self._partial_repeat, connected_components(self._same_rows)),
+            *map(self._in_step_repeat, connected_components(self._in_step_bits)),
         ]
         self.found = sorted(found, key=lambda repeat: (-repeat.bits, repeat.columns))
 

@@ -16,10 +16,11 @@ from packcore.data.condition import Condition
 from packcore.data.schema import Field, Schema
 from packcore.findings.crosstabs import Crosstabs
 from packcore.findings.findings import Bundle, Finding, Rule
-from packcore.findings.links import Link, neighbours_in
+from packcore.findings.links import adjacency, linked_fields
 from packcore.findings.repeats import Repeats
 from packcore.findings.rules import merit
 from packcore.findings.sentences import are_one_product
+from packcore.model.links import Link
 from packcore.monitor import checkpoint
 from packcore.stats.pairs import ContingencyTable, PairTest
 from packcore.stats.restating import entropy_bits
@@ -171,14 +172,15 @@ class Themes:
     def __init__(self, test: PairTest, crosstabs: Crosstabs, repeats: Repeats, links: Sequence[Link]) -> None:
         self._test, self._crosstabs, self._repeats = test, crosstabs, repeats
         self._entropy = cache(crosstabs.entropy)
-        self._neighbours = neighbours_in((link.source, link.target) for link in links)
+        self._neighbours = adjacency(linked_fields(test.data, link) for link in links)
         self._sources: dict[Field, list[Field]] = defaultdict(list)
         # Columns that repeat each other start in one theme, and count as one toward its size.
         self._themes = {field: frozenset(group) for group in repeats.groups for field in group}
         sizes: dict[Theme, int] = {}
         for link in sorted(links, key=lambda link: -self.link_strength(link)):
-            self._sources[link.target].append(link.source)
-            first, second = self._theme_of(link.source), self._theme_of(link.target)
+            source, target = self._ends(link)
+            self._sources[target].append(source)
+            first, second = self._theme_of(source), self._theme_of(target)
             size = sizes.get(first, 1) + sizes.get(second, 1)
             if first != second and size <= _LARGEST_THEME and self._is_tight(link):
                 joined = first | second
@@ -186,10 +188,11 @@ class Themes:
                 self._themes |= dict.fromkeys(joined, joined)
 
     def link_strength(self, link: Link) -> float:
-        return self._share_of_entropy(link.bits, (link.source, link.target))
+        return self._share_of_entropy(link.bits, self._ends(link))
 
     def is_within_theme(self, link: Link) -> bool:
-        return link.target in self._theme_of(link.source)
+        source, target = self._ends(link)
+        return target in self._theme_of(source)
 
     def further_columns(self, outcome: Field) -> list[Field]:
         """The columns outside its theme that a rule for this outcome may have a further condition on.
@@ -210,14 +213,15 @@ class Themes:
         variants: dict[Hashable, list[Rule]] = defaultdict(list)
         for strength, link, rule in sorted(weighed, key=lambda entry: -entry[0]):
             # A longer rule without strength of its own joins the story of its link.
-            fields = self._test.fields_of(rule.conditions) if strength else (link.source, link.target)
+            fields = self._test.fields_of(rule.conditions) if strength else self._ends(link)
             themes = frozenset(map(self._theme_of, fields))
             # A warning must not be folded away, so a rule that reverses is always a story.
             key = rule if rule.reversal else themes
             if key in stories:
                 variants[key].append(rule)
             elif len(themes) == 1 and not rule.reversal:
-                stories[key] = Story(self._naming_theme(rule, link.source), strength, themes, "theme")
+                (theme,) = themes
+                stories[key] = Story(self._naming_theme(rule, theme), strength, themes, "theme")
             else:
                 stories[key] = Story(rule, strength, themes, "news")
         return [
@@ -225,17 +229,20 @@ class Themes:
             for key, story in stories.items()
         ]
 
+    def _ends(self, link: Link) -> tuple[Field, Field]:
+        return linked_fields(self._test.data, link)
+
     def _theme_of(self, field: Field) -> Theme:
         return self._themes.get(field, frozenset([field]))
 
-    def _naming_theme(self, rule: Rule, member: Field) -> Rule:
+    def _naming_theme(self, rule: Rule, theme: Theme) -> Rule:
         """The rule with its theme's columns, where those are more than the two that it names anyway."""
-        columns = {self._repeats.representative(field).name for field in self._theme_of(member)}
+        columns = {self._repeats.representative(field).name for field in theme}
         return replace(rule, theme=tuple(sorted(columns))) if len(columns) > 2 else rule
 
     def _is_tight(self, link: Link) -> bool:
-        applicable = self._test.chance.structural_missing(link.source, link.target)
-        crosstab = self._crosstabs.of(link.source, link.target, applicable)
+        source, target = self._ends(link)
+        crosstab = self._crosstabs.of(source, target, self._test.chance.structural_missing(source, target))
         lesser_entropy = min(entropy_bits(crosstab.first_margin), entropy_bits(crosstab.second_margin))
         # In few rows, mutual information overstates the link of many-valued columns. The tree's bits do not.
         return min(crosstab.mutual_information, 2 * link.bits) > _TIGHT_SHARE * lesser_entropy

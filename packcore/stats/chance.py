@@ -313,8 +313,6 @@ class Chance:
             self._cache[first, second] = (*filter(None, blanks), *self._shared_value(first, second))
         return self._cache[first, second]
 
-    voids = structural_missing
-
     def _filled(self, field: Field) -> Condition | None:
         if field.kind != "yes/no":
             return Condition(field.attributes) if field.attributes else None
