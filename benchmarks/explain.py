@@ -8,10 +8,9 @@ import pandas as pd
 
 import packcore
 from benchmarks.measure import Table, duration, timed
-from packcore.ask.explain.answer import answer, validated
-from packcore.ask.explain.asking import ask
-from packcore.ask.explain.explanation import Explanation
-from packcore.ask.explain.validation import USUAL_FOLDS, folds_of
+from packcore.ask.explain.explanation import Explanation, explanation_of, validated
+from packcore.ask.naming import target_of
+from packcore.ask.target import USUAL_FOLDS
 from packcore.read.samples import FOLDER
 
 
@@ -31,7 +30,7 @@ def _tables(folder: Path) -> dict[str, tuple[pd.DataFrame, str]]:
 
 
 def _rules(frame: pd.DataFrame, target: str) -> Explanation:
-    return answer(ask(packcore.read(frame), target))
+    return explanation_of(target_of(packcore.read(frame), target))
 
 
 def _cart(frame: pd.DataFrame, found: Explanation) -> tuple[float, float]:
@@ -41,7 +40,7 @@ def _cart(frame: pd.DataFrame, found: Explanation) -> tuple[float, float]:
 
     features, labels = pd.get_dummies(frame.drop(columns=found.target)).to_numpy(float), found.question.labels
     right, aucs = 0, []
-    for training, test in folds_of(found.question, USUAL_FOLDS, 0):
+    for training, test in found.question.folds(USUAL_FOLDS, 0):
         tree = DecisionTreeClassifier(max_leaf_nodes=max(len(found.rules), 2), random_state=0)
         tree.fit(features[training], labels[training])
         right += int((tree.predict(features[test]) == labels[test]).sum())

@@ -8,11 +8,9 @@ from packcore.ask import about as abouts
 from packcore.ask import compare as comparing
 from packcore.ask import suggest as suggesting
 from packcore.ask.classify import Validation, cross_validate
-from packcore.ask.explain.answer import answer, validated
-from packcore.ask.explain.asking import ask, between
-from packcore.ask.explain.explanation import Explanation
-from packcore.ask.explain.validation import USUAL_FOLDS, check_folds
-from packcore.ask.groups import groups_by, of_files
+from packcore.ask.explain.explanation import Explanation, explanation_of, validated
+from packcore.ask.naming import groups_by, groups_of_files, target_of, target_of_files
+from packcore.ask.target import USUAL_FOLDS
 from packcore.data.dataset import Dataset, name_set
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError, warn
@@ -30,6 +28,7 @@ from packcore.report.graphs.trees import tree_drawing
 from packcore.report.text.progress import with_progress
 from packcore.search.scoring import code_lengths
 from packcore.search.settings import make_settings
+from packcore.stats.validation import check_folds
 
 
 def read(data: object, options: ReadOptions | None = None) -> Dataset:
@@ -105,13 +104,15 @@ def explain(
     if not isinstance(target, str | None):
         raise PackcoreError(f"target must be the name of a column or an item, not a {type(target).__name__}.")
     if target is None:
-        question = between(
+        question = target_of_files(
             with_progress("Reading", lambda _: read_stacked(data, against, _checked(options)))[0]
         )
     else:
-        question = ask(read(data, options), target)
+        question = target_of(read(data, options), target)
     question = question.leaving_out(name_set(leave_out))
-    explanation, _ = with_progress("Explaining", lambda _: validated(answer(question), folds, fold_seed))
+    explanation, _ = with_progress(
+        "Explaining", lambda _: validated(explanation_of(question), folds, fold_seed)
+    )
     warn([*(() if question.data is data else question.data.notices), *explanation.remarks])
     return explanation
 
@@ -142,10 +143,10 @@ def compare(
     if by is None:
         stack, _ = with_progress("Reading", lambda _: read_stacked(data, against, _checked(options)))
         warn(stack.data.notices)
-        dataset, groups = stack.data, of_files(stack)
+        groups = groups_of_files(stack)
     else:
-        groups = groups_by(dataset := _read_aloud(data, options), by)
-    found, _ = with_progress("Comparing", lambda _: comparing.compare(dataset, groups))
+        groups = groups_by(_read_aloud(data, options), by)
+    found, _ = with_progress("Comparing", lambda _: comparing.compare(groups))
     warn(found.notices)
     return found
 

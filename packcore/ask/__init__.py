@@ -1,1 +1,4 @@
-"""Answers to three questions: about one item or column, what to suggest for a cart, and how groups differ."""
+"""Answers to what a user asks of the data: about, compare, suggest, explain and classify.
+
+All but suggest begin with a `Target`, which gives each row a class. `naming` makes one from what was typed.
+"""

@@ -1,25 +1,24 @@
-"""What all answers share: a headline, lines to read, and the rates that their charts show."""
+"""What the answers of About, Compare and Suggest share: a headline, lines to read, and rates to chart."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from math import sqrt
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from packcore.stats.count import Count
 from packcore.summary import table_html
-from packcore.wording import Phrase, percent, text_of
+from packcore.wording import listing, text_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# What a line must save beyond its cost. Chance then gives a line in under one answer of a hundred.
+# The bits that a line must save beyond its cost. Chance then gives a line in under one answer of a hundred.
 MARGIN_BITS = 4
-_Z = 1.96
 
 
 class Rate(NamedTuple):
-    """`hits` of the `rows` that have a `value`."""
+    """One bar of a chart: of the `rows` that have `value`, `hits` have the outcome."""
 
     value: str
     rows: int
@@ -27,18 +26,11 @@ class Rate(NamedTuple):
 
     @property
     def share(self) -> float:
-        return self.hits / max(self.rows, 1)
+        return Count(self.hits, self.rows).share
 
     @property
     def interval(self) -> tuple[float, float]:
-        """Wilson's, at 95%."""
-        middle = self.hits + _Z**2 / 2
-        reach = _Z * sqrt(self.hits * (1 - self.share) + _Z**2 / 4)
-        return max(middle - reach, 0) / (self.rows + _Z**2), min((middle + reach) / (self.rows + _Z**2), 1)
-
-    def told(self, rows: Phrase) -> Phrase:
-        """ "39 of 43 baskets with bread (91%)" """
-        return [f"{self.hits:,} of {self.rows:,} ", *rows, f" ({percent(self.share)})"]
+        return Count(self.hits, self.rows).interval
 
     def to_dict(self) -> dict[str, Any]:
         return {**self._asdict(), "interval": list(self.interval)}
@@ -59,10 +51,32 @@ class Line:
         return {"text": self.text}
 
 
+@dataclass(frozen=True)
+class CountedLine(Line):
+    """A line that rests on one count."""
+
+    count: Count
+
+    @property
+    def hits(self) -> int:
+        return self.count.hits
+
+    @property
+    def rows(self) -> int:
+        return self.count.rows
+
+    @property
+    def expected(self) -> float | None:
+        return self.count.expected
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Answer:
+    """`left_out` has the columns and items that the user chose to do without. The headline names them too."""
+
     headline: str
     notices: tuple[str, ...]
+    left_out: tuple[str, ...] = field(default=(), kw_only=True)
 
     @property
     def lines(self) -> Sequence[Line]:
@@ -76,9 +90,14 @@ class Answer:
 
     def to_dict(self) -> dict[str, Any]:
         """What the command prints with --json."""
-        return {"headline": self.headline, "notices": list(self.notices)}
+        return {"headline": self.headline, "left_out": list(self.left_out), "notices": list(self.notices)}
 
     def to_frame(self) -> pd.DataFrame:
         import pandas as pd
 
         return pd.DataFrame([line.to_dict() for line in self.lines])
+
+
+def made_without(left_out: Sequence[str]) -> str:
+    """A sentence to follow a headline, with its leading space. It is empty where nothing was left out."""
+    return f" Made without {listing(left_out)}." if left_out else ""

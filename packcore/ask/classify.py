@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from numbers import Integral
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from packcore.ask.target import Outcome, Rows, Target
 from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
@@ -22,14 +20,14 @@ from packcore.monitor import Monitor
 from packcore.search.direct.targets import with_targets
 from packcore.search.scoring import code_lengths
 from packcore.search.settings import Settings
-from packcore.stats.copies import Copies, copies
+from packcore.stats.copies import copies
+from packcore.stats.validation import check_folds
 from packcore.wording import listing
 
 if TYPE_CHECKING:
     from packcore.read import LabelledData
 
-Rows = NDArray[np.intp]
-
+# The paper's experiments use ten folds.
 USUAL_FOLDS = 10
 
 
@@ -148,39 +146,23 @@ def train(
     return ClassModels(models, priors)
 
 
-def stratified_folds(labels: Sequence[str], folds: int, seed: int) -> list[tuple[Rows, Rows]]:
-    """The training and test positions of each fold."""
-    from sklearn.model_selection import StratifiedKFold
-
-    sizes = Counter(labels)
-    if len(sizes) < 2:
+def _target_of(labelled: LabelledData) -> Target:
+    names, codes = np.unique(np.array(labelled.labels, dtype=object), return_inverse=True)
+    if len(names) < 2:
         raise PackcoreError(
-            f"Classifying takes two classes or more, and the label has {listing([*sizes])} alone."
+            f"Classifying takes two classes or more, and the label has {listing([*names])} alone."
         )
-    if not isinstance(folds, Integral) or folds < 2:
-        raise PackcoreError(f"Cross-validation takes at least 2 folds, not {folds!r}.")
-    if not isinstance(seed, Integral):
-        raise PackcoreError(f"fold_seed must be a whole number, not {seed!r}.")
-    if max(sizes.values()) < folds:
+    outcomes = [Outcome(name, f"{labelled.label} is {name}") for name in names]
+    return Target.of_codes(labelled.label, labelled.dataset, outcomes, codes)
+
+
+def _require_rows_for(target: Target, folds: int) -> None:
+    sizes = np.bincount(target.labels[target.distinct(target.rows)])
+    if sizes.max() < folds:
         raise PackcoreError(
-            f"The largest of the label's {len(sizes):,} classes has {max(sizes.values())} transactions, "
+            f"The largest of the label's {len(sizes):,} classes has {sizes.max()} transactions, "
             f"too few for {folds} folds. Choose fewer folds, or a label with fewer different values."
         )
-    with warnings.catch_warnings(action="ignore", category=UserWarning):  # Small classes get our own notice.
-        splitter = StratifiedKFold(folds, shuffle=True, random_state=seed % 2**32)
-        return list(splitter.split(np.zeros(len(labels)), np.array(labels, dtype=object)))
-
-
-def _folds_of_groups(
-    labels: NDArray[np.object_], copied: Copies, folds: int, seed: int
-) -> list[tuple[Rows, Rows]]:
-    """A copy among the training rows would give its twin's class away."""
-    firsts = copied.distinct
-    tested = (
-        np.isin(copied.groups, firsts[test])
-        for _, test in stratified_folds(labels[firsts].tolist(), folds, seed)
-    )
-    return [(np.flatnonzero(~is_tested), np.flatnonzero(is_tested)) for is_tested in tested]
 
 
 def _folds_that_fit(labels: Sequence[str], monitor: Monitor) -> int:
@@ -205,15 +187,15 @@ def cross_validate(
     """Predict each transaction with models, and bins, made from the other folds alone."""
     monitor, labels = monitor or Monitor(), np.array(labelled.labels, dtype=object)
     folds = _folds_that_fit(labelled.labels, monitor) if folds is None else folds
-    if copied := copies(labelled.dataset):
+    target = _target_of(labelled)
+    check_folds(folds, seed)
+    _require_rows_for(target, folds)
+    if copies(labelled.dataset):
         monitor.notify("Some rows are copies of others, which chance would not give. Copies share a fold.")
-        splits = _folds_of_groups(labels, copied, folds, seed)
-    else:
-        splits = stratified_folds(labelled.labels, folds, seed)
     if small := sorted(label for label, size in Counter(labelled.labels).items() if size < folds):
         monitor.notify(f"Some classes have fewer transactions than there are folds: {listing(small)}.")
     predicted, finished = labels.copy(), []
-    for done, (training_rows, test_rows) in enumerate(splits):
+    for done, (training_rows, test_rows) in enumerate(target.folds(folds, seed)):
         with monitor.part(f"Fold {done + 1} of {folds}", done, folds):
             training, test = labelled.split(training_rows, test_rows)
             models = train(training, labels[training_rows].tolist(), settings, monitor, priors=priors)

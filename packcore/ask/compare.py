@@ -1,47 +1,59 @@
-"""How groups of rows differ: in their items and values, and in the links between those."""
+"""Compare: how groups of rows differ, told in sentences. The tests are in `differences`."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
-from packcore.ask import differences
-from packcore.ask.answer import Answer, Line, Rate
-from packcore.ask.differences import MOST_PAIRED, Difference
-from packcore.ask.groups import Groups
-from packcore.data.condition import Condition, label
-from packcore.data.dataset import Dataset
-from packcore.data.storage import Positions, starts_of
-from packcore.stats.chance import Chance
+from packcore.ask.answer import Answer, CountedLine, Rate, made_without
+from packcore.ask.counting import blank_rows
+from packcore.ask.differences import (
+    FEWEST_ROWS,
+    MOST_PAIRED,
+    Difference,
+    Differences,
+    Kind,
+    expected_pairs,
+    members_of,
+    size_factors,
+)
+from packcore.ask.target import Rows, Target
+from packcore.data.condition import Condition, gap_word, label
+from packcore.data.schema import Field, Schema
 from packcore.stats.copies import copies
-from packcore.stats.pairs import LEAST_ODDS_RATIO
-from packcore.wording import Name, Phrase, counted, expected_words, listing, names, percent, text_of
+from packcore.stats.count import Count
+from packcore.stats.pairs import LEAST_ODDS_RATIO, ContingencyTable
+from packcore.wording import Name, Phrase, counted, listing, names, percent, text_of
 
+# "Likewise for" names up to this many groups in full.
 _NAMED_GROUPS = 4
-_STANDARD_ERRORS = 4
+# Mean basket sizes are told if they lie this many standard errors from a common one. It is so high because
+# the largest and the smallest of many groups are picked.
+_SIZE_Z = 4
 
 
 @dataclass(frozen=True)
-class Change(Line):
-    """`hits` of the group's `rows` have all `items`. Chance gives `expected`: for one item if the groups
-    were alike, and for two if they were not linked in this group.
+class Change(CountedLine):
+    """`hits` of the group's `rows` have all `items`. Rows with a blank in those columns are not counted.
 
+    Chance gives `expected`: for one item if the groups were alike, and for two if they were not linked in
+    this group. Where `kind` is "blanks", `items` has a column's name, and the hits are its blank cells.
     `rates` has, for every group, the share of `measure`.
     """
 
     group: str
     items: tuple[str, ...]
-    rows: int
-    hits: int
-    expected: float
+    kind: Kind
     bits: float
     measure: str
     rates: tuple[Rate, ...] = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
-        plain = {name: getattr(self, name) for name in ("text", "group", "rows", "hits", "expected", "bits")}
+        keys = ("text", "group", "kind", "rows", "hits", "expected", "bits")
+        plain = {key: getattr(self, key) for key in keys}
         return {**plain, "items": list(self.items), "rates": [rate.to_dict() for rate in self.rates]}
 
 
@@ -59,154 +71,225 @@ class Comparison(Answer):
         return {"groups": dict(self.groups), "changes": changes, **super().to_dict()}
 
 
-def compare(data: Dataset, groups: Groups) -> Comparison:
-    notices, labels = list(groups.notices), groups.labels
-    if (labels < 0).any():
-        data, labels = data.take(np.flatnonzero(labels >= 0)), labels[labels >= 0]
-    tested, members = data, _members(labels)
-    if copied := copies(data):
-        rows = np.sort(np.unique(copied.groups * len(members) + labels, return_index=True)[1])
-        tested, notices = data.take(rows), [*notices, copied.notice]
-    among = members if tested is data else _members(labels[rows])
-    own = data.schema.named.get(groups.column)
-    skipped = set(own.attributes if own else ())
-    if len(paired := differences.pairable(tested, skipped)) > MOST_PAIRED:
-        notices.append(
-            f"Links are compared among the {MOST_PAIRED:,} commonest of {len(data.names):,} items."
-        )
-    found = [
-        *differences.of_attributes(tested, among, skipped),
-        *differences.of_pairs(tested, among, paired[:MOST_PAIRED]),
-    ]
-    teller = _Teller(data, groups._replace(labels=labels), members)
-    changes = tuple(teller.change(alike) for alike in _stories(data, found))
-    sizes = dict(zip(groups.names, map(len, members), strict=True))
-    return Comparison(teller.headline(len(changes)), tuple(notices), sizes, changes)
+def compare(groups: Target) -> Comparison:
+    """Differences are tested without copied rows, and counted with them."""
+    groups, notices = groups.take(groups.rows), list(groups.notices)
+    if copied := copies(groups.data):
+        notices.append(copied.notice)
+    search = Differences(groups.take(groups.distinct(groups.rows)))
+    if len(paired := search.pairable()) > MOST_PAIRED:
+        items = len(groups.data.names)
+        notices.append(f"Links are compared among the {MOST_PAIRED:,} commonest of {items:,} items.")
+    found = [*search.of_attributes(), *search.of_blanks(), *search.of_pairs(paired[:MOST_PAIRED])]
+    teller = _Teller(groups)
+    changes = tuple(teller.change(alike) for alike in _by_line(groups.data.schema, found))
+    sizes = dict(zip(groups.class_names, groups.class_sizes.tolist(), strict=True))
+    return Comparison(teller.headline(len(changes)), tuple(notices), sizes, changes, left_out=groups.left_out)
 
 
-def _members(labels: Positions) -> list[Positions]:
-    return np.split(np.argsort(labels, kind="stable"), starts_of(np.bincount(labels))[1:-1])
+def _by_line(schema: Schema, found: Iterable[Difference]) -> list[list[Difference]]:
+    """The differences that each line stands for, the strongest first.
+
+    Each value of a column has a line, for all groups. Two values of a column mirror each other, and so do the
+    links between the values of two columns, so those share one.
+    """
+    lines: dict[object, list[Difference]] = defaultdict(list)
+    # Mirror images save the same bits. The one with more leads.
+    for difference in sorted(found, key=lambda difference: (-round(difference.bits, 6), not difference.more)):
+        fields = _fields_of(schema, difference)
+        is_one_value = difference.kind == "values" and len(fields) == 1 and len(fields[0].attributes) > 2
+        lines[difference.kind, difference.items if is_one_value else frozenset(fields)].append(difference)
+    return list(lines.values())
 
 
-def _stories(data: Dataset, found: Iterable[Difference]) -> list[list[Difference]]:
-    """What is told in one line, led by the strongest. A column has at most one line for each group."""
-    stories: dict[tuple[object, object], list[Difference]] = defaultdict(list)
-    # Of two groups, what one has less of the other has more of, and that leads.
-    for one in sorted(found, key=lambda one: (-round(one.bits, 6), not one.more)):
-        fields = frozenset(data.schema.of[name] for name in one.items)
-        has_values = len(one.items) == 1 and len(data.schema.of[one.items[0]].attributes) > 2
-        stories[fields, one.items if has_values else None].append(one)
-    told: dict[object, list[Difference]] = {}
-    for (about, _), alike in stories.items():
-        told.setdefault((about, alike[0].group), alike)
-    return list(told.values())
+def _fields_of(schema: Schema, difference: Difference) -> list[Field]:
+    by_name = schema.named if difference.kind == "blanks" else schema.of
+    return [by_name[name] for name in difference.items]
 
 
 class _Teller:
-    def __init__(self, data: Dataset, groups: Groups, members: list[Positions]) -> None:
-        self.data, self.groups, self.members, self.noun = data, groups, members, data.schema.noun
-        self._parts: dict[int, Dataset] = {}
-        self._expected: dict[int, np.ndarray] = {}
+    """Counts and words the differences between groups that hold every row of their data."""
 
-    def headline(self, changes: int) -> str:
-        groups, rows = self.groups, counted(self.data.transactions, self.noun)
-        between = f"the {len(groups.names):,} {groups.kind}s of {groups.column}"
-        between = "{} and {}".format(*groups.names) if groups.kind == "file" else between
-        found = counted(changes, "difference") if changes else "No difference"
-        return f"{found} beyond chance between {between}, in {rows}.{self._sizes()}"
+    def __init__(self, groups: Target) -> None:
+        self._groups, self._data, self._schema = groups, groups.data, groups.data.schema
+        self._names, self._members, self._noun = groups.class_names, members_of(groups), self._schema.noun
+        self._blanks = cache(partial(blank_rows, groups.data))
+        self._data_of = cache(lambda group: groups.data.take(self._members[group]))
+        self._size_factors = cache(lambda group: size_factors(groups.data, self._members[group]))
+
+    def headline(self, n_changes: int) -> str:
+        groups, rows = self._groups, counted(self._data.transactions, self._noun)
+        if groups.kind == "file":
+            between = " and ".join(self._names)
+        else:
+            between = f"the {len(self._names):,} {groups.kind}s of {groups.name}"
+        found = counted(n_changes, "difference") if n_changes else "No difference"
+        headline = f"{found} beyond chance between {between}, in {rows}."
+        return headline + self._sizes() + made_without(groups.left_out)
 
     def _sizes(self) -> str:
-        """Basket size is left out of the changes, so it is told here."""
-        sizes = self.data.item_counts
-        means = np.array([sizes[rows].mean() for rows in self.members])
-        errors = _STANDARD_ERRORS * sizes.std() / np.sqrt([len(rows) for rows in self.members])
-        high, low = int((means - errors).argmax()), int((means + errors).argmin())
-        is_marked = (
-            means[high] - errors[high] > means[low] + errors[low]
-            and means[high] > LEAST_ODDS_RATIO * means[low]
-        )
-        if not (self.data.schema.is_baskets and is_marked):
+        """Basket size is taken out of every difference, so it is told here."""
+        if not self._schema.is_baskets:
             return ""
-        most, fewest = (f"{means[one]:.1f} {text_of(self.groups.where(one))}" for one in (high, low))
+        sizes = self._data.item_counts
+        means = np.array([sizes[rows].mean() for rows in self._members])
+        errors = _SIZE_Z * sizes.std() / np.sqrt(self._groups.class_sizes)
+        high, low = int((means - errors).argmax()), int((means + errors).argmin())
+        is_sure = means[high] - errors[high] > means[low] + errors[low]
+        if not (is_sure and means[high] > LEAST_ODDS_RATIO * means[low]):
+            return ""
+        most, fewest = (f"{means[group]:.1f} {text_of(self._where(group))}" for group in (high, low))
         return f" The mean number of items is {most}, and {fewest}."
 
-    def _counts(self, items: Sequence[str]) -> list[int]:
-        return np.bincount(self.groups.labels[self.data.rows(items)], minlength=len(self.members)).tolist()
-
     def change(self, alike: list[Difference]) -> Change:
-        lead = alike[0]
-        is_link, is_of_two = len(lead.items) > 1, len(self.members) == 2
-        # Of two files it is the second that changed. Of two other groups, the one with more is told.
-        if is_of_two and (lead.group == 0 if self.groups.kind == "file" else not lead.more):
-            lead = lead._replace(group=1 - lead.group, more=not lead.more)
-        hits = self._counts(lead.items)
-        totals = self._counts(lead.items[:1]) if is_link else list(map(len, self.members))
-        rates = tuple(map(Rate, self.groups.names, totals, hits))
-        phrase, expected = self._of_link(lead, rates) if is_link else self._of_attribute(lead, rates)
-        also = [one.group for one in alike[1:] if one[2:] == lead[2:] and not is_of_two]
-        if others := [self.groups.names[group] for group in sorted(also)]:
-            named = names(others, are_values=True) if len(others) <= _NAMED_GROUPS else [listing(others)]
-            phrase += [" Likewise for ", *named, "."]
-        first, *second = (label(self.data.schema, name) for name in lead.items)
-        measure = f"{self.noun}s with {first}" + (f" that also have {second[0]}" if second else "")
-        group, rows = self.groups.names[lead.group], len(self.members[lead.group])
-        return Change(
-            tuple(phrase), group, lead.items, rows, hits[lead.group], expected, lead.bits, measure, rates
+        lead = self._as_told(alike[0])
+        if lead.kind == "blanks":
+            phrase, count, measure, rates = self._of_blanks(lead)
+        elif len(lead.items) == 1:
+            phrase, count, measure, rates = self._of_attribute(lead)
+        else:
+            phrase, count, measure, rates = self._of_link(lead)
+        phrase += self._likewise(lead, alike[1:])
+        group = self._names[lead.group]
+        return Change(tuple(phrase), count, group, lead.items, lead.kind, lead.bits, measure, rates)
+
+    def _as_told(self, difference: Difference) -> Difference:
+        """Of two files it is the second that changed. Of two other groups, the one with more is told."""
+        is_as_told = difference.group == 1 if self._groups.kind == "file" else difference.more
+        if is_as_told or len(self._names) > 2:
+            return difference
+        return difference._replace(group=1 - difference.group, more=not difference.more)
+
+    def _likewise(self, lead: Difference, others: Sequence[Difference]) -> Phrase:
+        same = sorted(other.group for other in others if (other.items, other.more) == (lead.items, lead.more))
+        if not same or len(self._names) == 2:
+            return []
+        groups = [self._names[group] for group in same]
+        named = names(groups, are_values=True) if len(groups) <= _NAMED_GROUPS else [listing(groups)]
+        return [" Likewise for ", *named, "."]
+
+    def _of_blanks(self, lead: Difference) -> tuple[Phrase, Count, str, tuple[Rate, ...]]:
+        (column,) = _fields_of(self._schema, lead)
+        blanks = np.flatnonzero(self._blanks(column))
+        rates = self._rates(self._groups.rows, blanks)
+        own, words = rates[lead.group], [self._schema.said(column.name), f" is {gap_word(column)}"]
+        count = Count(own.hits, own.rows, own.rows * len(blanks) / self._data.transactions)
+        phrase = self._share_sentence(["“", *words, "”"], lead, rates, has_blanks=False)
+        return phrase, count, f"{self._noun}s where {text_of(words)}", rates
+
+    def _of_attribute(self, lead: Difference) -> tuple[Phrase, Count, str, tuple[Rate, ...]]:
+        (name,), known = lead.items, self._known_rows(lead)
+        rates = self._rates(known, self._data.rows([name]))
+        own, size_factor = rates[lead.group], self._size_factors(lead.group)[self._data.index[name]]
+        count = Count(
+            own.hits, own.rows, float(own.rows * self._data.supports[name] / len(known) * size_factor)
         )
+        has_blanks = len(known) < self._data.transactions
+        phrase = self._share_sentence(self._subject(name), lead, rates, has_blanks=has_blanks)
+        return phrase, count, f"{self._noun}s with {label(self._schema, name)}", rates
+
+    def _share_sentence(
+        self, subject: Phrase, lead: Difference, rates: tuple[Rate, ...], *, has_blanks: bool
+    ) -> Phrase:
+        own, rest = Count(rates[lead.group].hits, rates[lead.group].rows), _rest(rates, lead.group)
+        if self._groups.kind != "file":
+            rows = f"{self._noun}s with a value" if has_blanks else f"{self._noun}s"
+            phrase = [
+                *subject,
+                f": {'more' if lead.more else 'less'} common ",
+                *self._where(lead.group),
+                ", in ",
+            ]
+            phrase += [
+                *own.words([rows]),
+                f", against {percent(rest.share)} ",
+                *self._elsewhere(lead.group),
+                ".",
+            ]
+            return phrase + (_first_and_last_month(rates) if self._groups.kind == "month" else [])
+        if not rest.hits:
+            verb = "is new"
+        elif not own.hits:
+            verb = "is gone"
+        else:
+            verb = "rose" if lead.more else "fell"
+        if has_blanks:
+            # The count may fall while the share rises, so the share leads.
+            before, after = (
+                f"{percent(side.share)} ({side.hits:,} of {side.rows:,})" for side in (rest, own)
+            )
+            return [*subject, f" {verb}: {before} to {after}, among the {self._noun}s with a value."]
+        shares = f"{percent(rest.share)} to {percent(own.share)}"
+        return [*subject, f" {verb}: {rest.hits:,} to {counted(own.hits, self._noun)} ({shares})."]
+
+    def _of_link(self, lead: Difference) -> tuple[Phrase, Count, str, tuple[Rate, ...]]:
+        group, known = lead.group, self._known_rows(lead)
+        with_first, with_second = (known[self._data.holds(name, known)] for name in lead.items)
+        rates = self._rates(with_first, self._data.rows(lead.items))
+        own, of_second = rates[group], self._rates(known, with_second)[group]
+        table = ContingencyTable(
+            *np.array([[of_second.rows], [own.rows], [of_second.hits], [own.hits]], float)
+        )
+        expected = float(expected_pairs(self._data_of(group), [lead.items], table)[0])
+        first, second = map(self._subject, lead.items)
+        rows = [f"{self._noun}s with ", *first]
+        if (other := self._schema.of[lead.items[1]]).has_blanks:
+            rows += [" and a value for ", self._schema.said(other.name)]
+        phrase = [*first, " and ", *second, f" go together {'more' if lead.more else 'less'} "]
+        phrase += [*self._where(group), ": in ", *Count(own.hits, own.rows, expected).words(rows)]
+        phrase += [". Against that, ", *_rest(rates, group).words(self._elsewhere(group)), "."]
+        labels = [label(self._schema, name) for name in lead.items]
+        measure = f"{self._noun}s with {labels[0]} that also have {labels[1]}"
+        return phrase, Count(own.hits, of_second.rows, expected), measure, rates
+
+    def _known_rows(self, difference: Difference) -> Rows:
+        blanks = [
+            self._blanks(column) for column in _fields_of(self._schema, difference) if column.has_blanks
+        ]
+        return np.flatnonzero(~np.any(blanks, axis=0)) if blanks else self._groups.rows
+
+    def _rates(self, rows: Rows, hits: Rows) -> tuple[Rate, ...]:
+        """For each group, how many of `rows` it has, and how many of `hits`."""
+        totals, counts = (
+            np.bincount(self._groups.labels[some], minlength=len(self._names)) for some in (rows, hits)
+        )
+        return tuple(map(Rate, self._names, totals.tolist(), counts.tolist()))
 
     def _subject(self, attribute: str) -> Phrase:
-        schema, has = self.data.schema, Condition((attribute,))
-        return names([attribute]) if has.is_had(schema) else ["“", *has.words(schema), "”"]
+        has = Condition((attribute,))
+        return names([attribute]) if has.is_had(self._schema) else ["“", *has.words(self._schema), "”"]
 
-    def _of_attribute(self, lead: Difference, rates: tuple[Rate, ...]) -> tuple[Phrase, float]:
-        groups, group, (name,) = self.groups, lead.group, lead.items
-        if group not in self._expected:
-            self._expected[group] = differences.expected_supports(self.data, self.members[group])
-        own, rest, subject = rates[group], _rest(rates, group), self._subject(name)
-        if groups.kind == "file":
-            verb = (
-                "is new" if not rest.hits else "is gone" if not own.hits else "rose" if lead.more else "fell"
-            )
-            shares = f"{percent(rest.share)} to {percent(own.share)}"
-            phrase = [*subject, f" {verb}: {rest.hits:,} to {counted(own.hits, self.noun)} ({shares})."]
-        else:
-            phrase = [*subject, f": {'more' if lead.more else 'less'} common ", *groups.where(group), ", in "]
-            phrase += [*own.told([f"{self.noun}s"]), f", against {percent(rest.share)} "]
-            phrase += [*groups.elsewhere(group), "."]
-            phrase += _span_of_months(rates) if groups.kind == "month" else []
-        return phrase, float(self._expected[group][self.data.index[name]])
+    def _where(self, group: int) -> Phrase:
+        """ "where store is north", "on Mondays", "in feb.csv" """
+        name = Name(self._names[group])
+        return {
+            "value": ["where ", Name(self._groups.name), " is ", name],
+            "weekday": ["on ", Name(f"{name}s")],
+            "hour": ["in the hour from ", name],
+        }.get(self._groups.kind, ["in ", name])
 
-    def _of_link(self, lead: Difference, rates: tuple[Rate, ...]) -> tuple[Phrase, float]:
-        groups, group = self.groups, lead.group
-        if group not in self._parts:
-            self._parts[group] = self.data.take(self.members[group])
-        expected = float(Chance(self._parts[group]).supports([lead.items])[0])
-        own, rest, (first, second) = rates[group], _rest(rates, group), map(self._subject, lead.items)
-        phrase = [*first, " and ", *second, f" go together {'more' if lead.more else 'less'} "]
-        phrase += [*groups.where(group), ": in ", *own.told([f"{self.noun}s with ", *first])]
-        phrase += [
-            f", where chance would give {expected_words(expected)}. Against that, ",
-            *rest.told(groups.elsewhere(group)),
-        ]
-        return [*phrase, "."], expected
+    def _elsewhere(self, group: int) -> Phrase:
+        if len(self._names) == 2:
+            return self._where(1 - group)
+        words = {"month": "in the other months", "weekday": "on other days", "hour": "at other hours"}
+        return [words.get(self._groups.kind, "in the rest")]
 
 
-def _rest(rates: Sequence[Rate], group: int) -> Rate:
+def _rest(rates: Sequence[Rate], group: int) -> Count:
     others = [rate for at, rate in enumerate(rates) if at != group]
-    return Rate("", sum(rate.rows for rate in others), sum(rate.hits for rate in others))
+    return Count(sum(rate.hits for rate in others), sum(rate.rows for rate in others))
 
 
-def _span_of_months(rates: Sequence[Rate]) -> Phrase:
-    """When it came or went, if the months without it would have had a fair number."""
-    held = [at for at, rate in enumerate(rates) if rate.hits]
-    share = np.median([rate.share for rate in rates[held[0] : held[-1] + 1]])
-    ends = (
-        (" None before ", held[0], rates[: held[0]]),
-        (" None after ", held[-1], rates[held[-1] + 1 :]),
-    )
-    return [
-        piece
-        for words, month, without in ends
-        if share * sum(rate.rows for rate in without) >= differences.FEWEST_ROWS
-        for piece in (words, Name(rates[month].value), ".")
-    ]
+def _first_and_last_month(rates: Sequence[Rate]) -> Phrase:
+    """When it came or went, if at its usual share the months without it would have had a fair number."""
+    months = [at for at, rate in enumerate(rates) if rate.hits]
+    first, last = months[0], months[-1]
+    usual_share = np.median([rate.share for rate in rates[first : last + 1]])
+    phrase: Phrase = []
+    for words, month, without in (
+        (" None before ", first, rates[:first]),
+        (" None after ", last, rates[last + 1 :]),
+    ):
+        if usual_share * sum(rate.rows for rate in without) >= FEWEST_ROWS:
+            phrase += [words, Name(rates[month].value), "."]
+    return phrase

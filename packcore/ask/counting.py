@@ -1,4 +1,4 @@
-"""Counting many attributes at once, and weighing an item's partners against chance."""
+"""Counting that several answers need: all attributes at once, a column's blanks, and an item's pairs."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ import numpy as np
 from packcore.ask.answer import MARGIN_BITS
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
-from packcore.data.storage import Positions
+from packcore.data.schema import Field
+from packcore.data.storage import Flags, Positions
 from packcore.stats.chance import Chance
-from packcore.stats.pairs import ContingencyTable, share_bits
+from packcore.stats.pairs import ContingencyTable
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -31,12 +32,22 @@ def matrix_of(data: Dataset, rows: Positions | None = None) -> csr_array:
     return matrix if rows is None else matrix[rows]
 
 
-def partners(data: Dataset, item: str, others: Sequence[str], hits: Positions) -> tuple[Floats, Floats]:
-    """What chance gives each pair, and the bits that it saves once it is paid for: 0 within chance."""
+def blank_rows(data: Dataset, field: Field) -> Flags:
+    """The rows whose cell in this column is unknown, as against "no" or a value that was dropped."""
+    if not field.has_blanks:
+        return np.zeros(data.transactions, dtype=bool)
+    has_no_attribute = data.codes(field) == len(field.attributes)
+    if (cells := data.cells.get(field.name)) is None:
+        return has_no_attribute & (not field.is_item)
+    return has_no_attribute & ~cells.known[cells.codes]
+
+
+def pair_bits(data: Dataset, item: str, others: Sequence[str], hits: Positions) -> tuple[Floats, Floats]:
+    """For an item with each of the others: what chance gives, and the bits that the link saves.
+
+    `hits` has the rows of each pair. The bits are net of all costs, and 0 within chance.
+    """
     expected = Chance(data).supports([(item, other) for other in others])
-    own, supports = data.supports[item], np.array([data.supports[other] for other in others])
-    cross = ContingencyTable(data.transactions, own, supports, hits)
-    possible = np.clip(expected, np.maximum(own + supports - data.transactions, 0), np.minimum(own, supports))
-    tested = cross.null_count(possible)
-    cost = log2(len(data.names)) + share_bits(np.minimum(own, supports)) + MARGIN_BITS
-    return expected, np.maximum(cross.gain(tested) - cost, 0) * cross.differs_from(tested)
+    supports = np.array([data.supports[other] for other in others])
+    saved = ContingencyTable(data.transactions, data.supports[item], supports, hits).saved_bits(expected)
+    return expected, np.maximum(np.abs(saved) - log2(len(data.names)) - MARGIN_BITS, 0)

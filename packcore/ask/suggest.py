@@ -11,16 +11,18 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from packcore.ask.answer import Answer, Line, Rate
-from packcore.ask.counting import matrix_of, partners
+from packcore.ask.answer import Answer, CountedLine, Line, made_without
+from packcore.ask.counting import matrix_of, pair_bits
 from packcore.data.condition import supports_in
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
 from packcore.data.storage import Positions
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
+from packcore.read.stacking import left_out_of
 from packcore.stats.chance import Chance
-from packcore.wording import Name, counted, expected_words, listing, names
+from packcore.stats.count import Count
+from packcore.wording import Name, counted, listing, names
 
 USUAL_TOP = 5
 MOST_INVERTED = 3000
@@ -39,13 +41,11 @@ _FEWEST_ALIKE = 20
 
 
 @dataclass(frozen=True)
-class Suggestion(Line):
+class Suggestion(CountedLine):
     """`hits` of the `rows` that have all of `because` also have `item`. It `is_clear` if beyond chance."""
 
     item: str
     because: tuple[str, ...]
-    rows: int
-    hits: int
     is_clear: bool
 
     def to_dict(self) -> dict[str, Any]:
@@ -167,35 +167,48 @@ def for_cart(data: Dataset, cart: Sequence[str], top: int) -> tuple[Suggestion, 
     best = np.argpartition(-scores, min(top, len(scores)) - 1)[:top]
     best = best[np.lexsort((best, -scores[best]))][: np.isfinite(scores).sum()]
     likely = np.argsort(-each[:, best], axis=0)[:_REASONS_TRIED].T.tolist()
+    # Popularity is a true reason only for the items that it would have chosen by itself.
+    supports = data.storage.supports[np.isfinite(scores)]
+    least_popular = np.partition(supports, -len(best))[-len(best)] if len(best) else 0
     return tuple(
-        _suggestion(data, data.names[position], list(cart), [cart[at] for at in places])
+        _suggestion(data, data.names[position], list(cart), [cart[at] for at in places], least_popular)
         for position, places in zip(best.tolist(), likely, strict=True)
     )
 
 
-def _suggestion(data: Dataset, item: str, cart: list[str], likely: list[str]) -> Suggestion:
-    """`likely` are the items of the cart that add the most."""
-    rows, overall = f"{data.schema.noun}s", Rate(item, data.transactions, data.supports[item])
+def _suggestion(
+    data: Dataset, item: str, cart: list[str], likely: list[str], least_popular: int
+) -> Suggestion:
+    """`likely` are the items of the cart that add the most to the item's score, the most first."""
+    baskets = f"{data.schema.noun}s"
     hits = np.array([data.support([item, other]) for other in likely], np.intp)
-    expected, bits = partners(data, item, likely, hits)
-    is_clear = bool((bits := bits * (hits > expected)).any())
-    weights = bits if is_clear else hits * (hits > _WEAK_SIGN * expected)
-    if not weights.any():
-        phrase = ["Only popularity speaks for it: it is in ", *overall.told([rows]), "."]
-        return Suggestion(tuple(phrase), item, (), overall.rows, overall.hits, False)
-    at = int(weights.argmax())
-    because, rate, chance = [likely[at]], Rate(item, data.supports[likely[at]], int(hits[at])), expected[at]
-    if is_clear and len(cart) > 1 and (alike := data.support(cart)) >= _FEWEST_ALIKE:
-        whole = Rate(item, alike, data.support([*cart, item]))
-        if max(whole.share, whole.interval[1]) >= rate.share:
-            without, with_it = Chance(data).supports([cart, [*cart, item]])
-            because, rate, chance = cart, whole, alike * with_it / without
-    phrase = [
-        "It is in " if is_clear else "Only a weak sign: it is in ",
-        *rate.told([f"{rows} with ", *names(because)]),
-    ]
-    phrase.append(f", where chance would give {expected_words(chance)}.")
-    return Suggestion(tuple(phrase), item, tuple(because), rate.rows, rate.hits, is_clear)
+    expected, bits = pair_bits(data, item, likely, hits)
+    bits, is_sign = bits * (hits > expected), hits > _WEAK_SIGN * expected
+    if is_clear := bool(bits.any()):
+        reason = int(bits.argmax())
+    elif is_sign.any():
+        reason = int((hits * is_sign).argmax())
+    elif data.supports[item] >= least_popular:
+        overall = Count(data.supports[item], data.transactions)
+        phrase = ["Only popularity speaks for it: it is in ", *overall.words([baskets]), "."]
+        return Suggestion(tuple(phrase), overall, item, (), False)
+    else:
+        reason = int((hits > expected).argmax())
+    because = [likely[reason]]
+    count = Count(int(hits[reason]), data.supports[likely[reason]], float(expected[reason]))
+    if is_clear and len(cart) > 1 and (with_cart := data.support(cart)) >= _FEWEST_ALIKE:
+        without, with_item = Chance(data).supports([cart, [*cart, item]])
+        whole = Count(data.support([*cart, item]), with_cart, float(with_cart * with_item / without))
+        if max(whole.share, whole.interval[1]) >= count.share:
+            because, count = cart, whole
+    if is_clear:
+        opening = "It is in "
+    elif count.together:
+        opening = "Only a weak sign: it is in "
+    else:
+        opening = "Nothing speaks for it, but other items fit the cart still less: it is in "
+    phrase = [opening, *count.words([f"{baskets} with ", *names(because)]), "."]
+    return Suggestion(tuple(phrase), count, item, tuple(because), is_clear)
 
 
 def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = USUAL_TOP) -> Suggestions:
@@ -216,5 +229,6 @@ def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = USUAL_TOP)
     notice = f"The data lacks {counted(len(unknown), 'item')} of the carts: {listing(unknown)}."
     are_clear = [one.is_clear for cart in found for one in cart]
     headline = f"{counted(len(are_clear), 'suggestion')} for {counted(len(found), 'cart')}, "
-    headline += f"{sum(are_clear) or 'none'} of them beyond chance."
-    return Suggestions(headline, (notice,) if unknown else (), known, tuple(found))
+    headline += f"{sum(are_clear) or 'none'} of them beyond chance.{made_without(left_out_of(data))}"
+    notices = (notice,) if unknown else ()
+    return Suggestions(headline, notices, known, tuple(found), left_out=left_out_of(data))

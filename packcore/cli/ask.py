@@ -7,9 +7,9 @@ from pathlib import Path
 from packcore.ask import about as abouts
 from packcore.ask import compare as comparing
 from packcore.ask import suggest as suggesting
-from packcore.ask.answer import Answer
-from packcore.ask.explain.answer import answer
-from packcore.ask.groups import groups_by, of_files
+from packcore.ask.answer import Answer, made_without
+from packcore.ask.explain.explanation import explanation_of
+from packcore.ask.naming import groups_by, groups_of_files
 from packcore.cli.files import check_paths, ending_of, read_input, source_of, write_made
 from packcore.cli.given import inputs_of, options_of
 from packcore.cli.terminal import notify, show, show_json, with_progress
@@ -44,10 +44,10 @@ def about(given: Namespace) -> None:
     if given.tree:
         write_made(given.tree, lambda: _tree_file(found, ending_of(given.tree)))
     _show(found, given, data.notices)
-    if given.json or not found.question:
+    if given.json or (question := found.question) is None:
         return
     show(*(["", found.verdict] if found.verdict else []))
-    explanation, _ = with_progress(lambda _: answer(abouts.question_of(data, given.subject)))
+    explanation, _ = with_progress(lambda _: explanation_of(question))
     notify(remark for remark in explanation.remarks if remark not in found.notices)
     if explanation.shown_rules:
         show(
@@ -58,19 +58,20 @@ def about(given: Namespace) -> None:
 def _tree_file(found: abouts.About, ending: str) -> bytes:
     if found.model is None:
         raise PackcoreError("--tree is for a column. `packcore fit --tree` draws an item's.")
-    return tree_drawing(found.model, found.model.tree_of(found.subject)).content(ending)
+    tree = found.model.tree_of(found.subject)
+    return tree_drawing(found.model, tree, remark=made_without(found.left_out)).content(ending)
 
 
 def compare(given: Namespace) -> None:
     """Say which items and links differ between the groups of a column, or between two files."""
     if given.by is not None:
         data = _read(given)
-        found, _ = with_progress(lambda _: comparing.compare(data, groups_by(data, given.by)))
+        found, _ = with_progress(lambda _: comparing.compare(groups_by(data, given.by)))
     else:
         check_paths((), inputs_of(given))
         stack = read_input(read_stacked, given.file, source_of(given.against), options_of(given))
         notify((data := stack.data).notices)
-        found, _ = with_progress(lambda _: comparing.compare(data, of_files(stack)))
+        found, _ = with_progress(lambda _: comparing.compare(groups_of_files(stack)))
     _show(found, given, data.notices)
 
 

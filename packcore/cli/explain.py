@@ -5,19 +5,18 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from shlex import quote
 
-from packcore.ask.explain.answer import answer, validated
-from packcore.ask.explain.asking import ask, between
-from packcore.ask.explain.explanation import Explanation
-from packcore.ask.explain.question import Question
-from packcore.ask.explain.validation import USUAL_FOLDS, check_folds
+from packcore.ask.explain.explanation import Explanation, explanation_of, validated
+from packcore.ask.naming import target_of, target_of_files
+from packcore.ask.target import USUAL_FOLDS, Target
 from packcore.cli.files import check_paths, ending_of, read_input, source_of, write_made
 from packcore.cli.given import inputs_of, options_of
 from packcore.cli.terminal import notify, show, show_json, with_progress
 from packcore.errors import PackcoreError
 from packcore.read import read
 from packcore.read.stacking import read_stacked
-from packcore.report.files.explanations import labels_file, rules_file
+from packcore.report.files.answers import labels_file, rules_file
 from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.stats.validation import check_folds
 
 
 def add_flags(parser: ArgumentParser) -> None:
@@ -46,26 +45,27 @@ def explain(given: Namespace) -> None:
     question = _question(given)
     notices = question.data.notices
     notify(notices)
-    found, _ = with_progress(lambda _: answer(question))
-    new = read_input(found.read_new, given.predict) if given.predict else None
-    notify([*found.remarks, *_ways_out(found), *(new.notices if new else ())])
+    found, _ = with_progress(lambda _: explanation_of(question))
+    labels = read_input(found.label, given.predict) if given.predict else None
+    of_labels = labels.notices if labels else ()
+    notify([*found.remarks, *_ways_out(found), *of_labels])
     if not given.json:
         _show_rules(found)
     if given.rules:
         write_made(given.rules, lambda: rules_file(found, ending_of(given.rules)))
-    if new:
-        write_made(given.out, lambda: labels_file(found, new, ending_of(given.out)))
+    if labels:
+        write_made(given.out, lambda: labels_file(found, labels, ending_of(given.out)))
     tested, _ = with_progress(lambda _: validated(found, given.folds, given.fold_seed))
     if given.json:
-        show_json({**tested.to_dict(), "notices": [*notices, *tested.remarks, *(new.notices if new else ())]})
+        show_json({**tested.to_dict(), "notices": [*notices, *tested.remarks, *of_labels]})
     else:
         show("", tested.verdict)
 
 
-def _question(given: Namespace) -> Question:
+def _question(given: Namespace) -> Target:
     if given.target is not None:
-        return ask(read_input(read, given.file, options_of(given)), given.target)
-    return between(read_input(read_stacked, given.file, source_of(given.against), options_of(given)))
+        return target_of(read_input(read, given.file, options_of(given)), given.target)
+    return target_of_files(read_input(read_stacked, given.file, source_of(given.against), options_of(given)))
 
 
 def _ways_out(found: Explanation) -> list[str]:

@@ -27,11 +27,18 @@ class Stack(NamedTuple):
     """The values of `column` are the two names, the first file's first.
 
     The data has the first reading's notices. `notices` are about the second, and about joining them.
+    `left_out` has what the user's settings kept out of the first.
     """
 
     data: Dataset
     column: str
     notices: tuple[str, ...]
+    left_out: tuple[str, ...]
+
+
+def left_out_of(data: Dataset) -> tuple[str, ...]:
+    """The columns and items that the user's settings kept out when the file was read."""
+    return (*data.reading.options.leave_out, *data.reading.options.drop_items) if data.reading else ()
 
 
 class _Ids(Sequence[str]):
@@ -123,7 +130,7 @@ def stacked(first: Dataset, second: Dataset, names: tuple[str, str]) -> Stack:
         ids=_Ids(first, second, names),
         notices=first.notices,
     )
-    return Stack(data, column, tuple(notices))
+    return Stack(data, column, tuple(notices), left_out_of(first))
 
 
 def _as_table(first: Dataset, second: Dataset) -> Dataset:

@@ -12,11 +12,10 @@ from sklearn.model_selection import cross_val_score
 import packcore
 from packcore import Dataset, PackcoreError, ReadOptions
 from packcore.ask import suggest as suggesting
-from packcore.ask.about import question_of
 from packcore.ask.answer import Rate
 from packcore.ask.compare import compare
-from packcore.ask.explain.validation import USUAL_FOLDS, folds_of
-from packcore.ask.groups import Groups, choices
+from packcore.ask.naming import group_choices, target_of
+from packcore.ask.target import USUAL_FOLDS, Outcome, Target
 from packcore.cli import run
 from packcore.read.carts import read_carts
 from packcore.read.samples import FOLDER
@@ -49,6 +48,10 @@ def staff(rows=1500):
     return pd.DataFrame({**columns, **noise, "left": random.logistic(size=rows) < log_odds})
 
 
+def groups_of(data, labels):
+    return Target.of_codes("lot", data, [Outcome(str(code), "") for code in range(labels.max() + 1)], labels)
+
+
 def receipts_with(lines, items):
     return int((lines[lines["product"].isin(items)].groupby("receipt").size() == len(items)).sum())
 
@@ -71,7 +74,7 @@ def test_copied_baskets_are_no_evidence():
     copied = data.take(np.arange(150).repeat(6))
     assert not any(packcore.about(copied, name).links for name in data.names[:10])
     labels = np.arange(900) // 450
-    assert not compare(copied, Groups("half", "value", ("a", "b"), labels)).changes
+    assert not compare(groups_of(copied, labels)).changes
 
 
 def test_columns_are_ranked_by_what_they_add():
@@ -96,7 +99,7 @@ def test_the_auc_is_that_of_a_regression_on_rows_that_it_never_saw():
     teams = random.integers(20, size=500)
     left = random.logistic(size=500) < random.normal(0, 2, 20)[teams]
     data = packcore.read(pd.DataFrame({"team": [chr(ord("a") + team) * 3 for team in teams], "left": left}))
-    folds = list(folds_of(question_of(data, "left"), USUAL_FOLDS, 0))
+    folds = list(target_of(data, "left").folds(USUAL_FOLDS, 0))
     wanted = cross_val_score(LogisticRegression(), np.eye(20)[teams], left, cv=folds, scoring="roc_auc")
     assert packcore.about(data, "left").auc == pytest.approx(wanted.mean(), abs=0.002)
 
@@ -116,7 +119,7 @@ def test_stores_differ_in_their_links(deli):
 
 
 def test_the_parts_of_a_date(deli):
-    assert choices(deli) == ["time:month", "time:weekday", "time:hour", "store"]
+    assert group_choices(deli) == ["time:month", "time:weekday", "time:hour", "store"]
     lunch = packcore.compare(deli, "time:hour").changes[0]
     own = SOLD[SOLD.time.dt.strftime("%H:00") == lunch.group]
     assert (lunch.items, lunch.hits) == (("sandwich",), receipts_with(own, ["sandwich"]))
@@ -130,16 +133,14 @@ def test_the_parts_of_a_date(deli):
 def test_groups_dealt_at_random_give_nothing(groups, deli):
     for seed, data in enumerate([deli, packcore.read(staff()), dataset(shop_matrix(0, 3000, 80))] * 3):
         labels = np.random.default_rng(seed).integers(groups, size=data.transactions)
-        assert not compare(data, Groups("lot", "value", tuple(map(str, range(groups))), labels)).changes
+        assert not compare(groups_of(data, labels)).changes
 
 
 def test_larger_baskets_are_told_once_and_not_for_every_item_and_pair():
     random, labels = np.random.default_rng(0), np.arange(8000) % 2
     appetite = np.where(labels, random.choice([0.4, 3], 8000), 1)[:, None]
     odds = appetite * random.uniform(0.05, 0.3, 25)
-    found = compare(
-        dataset(random.random(odds.shape) < odds / (1 + odds)), Groups("store", "value", ("a", "b"), labels)
-    )
+    found = compare(groups_of(dataset(random.random(odds.shape) < odds / (1 + odds)), labels))
     assert not found.changes
     assert "mean number of items" in found.headline
 
@@ -184,7 +185,8 @@ def test_suggestions_have_reasons_that_count_right(shop):
         "butter",
     )
     assert empty[0].item == max(shop.names, key=shop.supports.get)
-    assert all("Only popularity" in one.text for one in (*soap, *empty))
+    assert all("Only popularity" in one.text for one in empty)
+    assert not any(one.is_clear for one in soap)
     assert "'caviar'" in found.notices[0]
     for one in (*pasta, *soap, *bread):
         assert (one.rows, one.hits) == (shop.support(one.because), shop.support([*one.because, one.item]))

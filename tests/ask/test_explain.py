@@ -9,10 +9,10 @@ from sklearn.metrics import roc_auc_score
 
 import packcore
 from packcore.ask.explain import validation
-from packcore.ask.explain.answer import answer
-from packcore.ask.explain.asking import ask
+from packcore.ask.explain.explanation import explanation_of
 from packcore.ask.explain.features import Features
 from packcore.ask.explain.rule_list import best_list
+from packcore.ask.naming import target_of
 from packcore.cli import run
 from packcore.data.condition import Condition
 from packcore.monitor import Cancelled, Monitor
@@ -25,7 +25,7 @@ pytestmark = pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
 
 def rules_for(data, target, **options):
     """Without cross-validation."""
-    return answer(ask(packcore.read(data, packcore.ReadOptions(**options)), target))
+    return explanation_of(target_of(packcore.read(data, packcore.ReadOptions(**options)), target))
 
 
 def conditions(found):
@@ -221,7 +221,7 @@ def test_the_figures_are_those_of_each_folds_own_rules():
     found = packcore.explain(frame, "churn", folds=3)
     question, churns = found.question, (frame.churn == "yes").to_numpy()
     right, aucs, pairs = 0, [], []
-    for training, test in validation.folds_of(question, 3, 0):
+    for training, test in question.folds(3, 0):
         own = rules_for(frame.iloc[training].reset_index(drop=True), "churn").to_dict()["rules"]
         shares = np.array([rule["share"] for rule in own])[first_rule(frame.iloc[test], own)]
         right += ((shares > 0.5) == churns[test]).sum()
@@ -235,16 +235,16 @@ def test_the_figures_are_those_of_each_folds_own_rules():
 def test_no_fold_is_tested_on_rows_that_its_rules_were_found_on(monkeypatch):
     seen = []
     monkeypatch.setattr(validation, "best_list", lambda *given: seen.append(given[2]) or ())
-    question = ask(packcore.read(customers(100)), "churn")
+    question = target_of(packcore.read(customers(100)), "churn")
     validation.cross_validate(question, 4, 0)
     unseen = [sorted(set(range(100)) - set(rows)) for rows in seen]
-    assert unseen == [test.tolist() for _, test in validation.folds_of(question, 4, 0)]
+    assert unseen == [test.tolist() for _, test in question.folds(4, 0)]
     assert sorted(np.concatenate(unseen)) == list(range(100))
 
 
 def test_nothing_of_a_test_fold_reaches_its_rules():
     def learnt(frame):
-        question = ask(packcore.read(frame), "churn")
+        question = target_of(packcore.read(frame), "churn")
         return best_list(question, Features(question), np.arange(1000), lambda _: None)
 
     frame = customers()
@@ -293,7 +293,7 @@ def test_each_of_many_classes_gets_its_rule_until_the_list_ends(monkeypatch):
     found = rules_for(frame, "town")
     assert ([rule.share for rule in found.rules], found.notices) == ([1] * 20, ())
     monkeypatch.setattr("packcore.ask.explain.rule_list.MOST_CLASSES", 5)
-    monkeypatch.setattr("packcore.ask.explain.answer.MOST_CLASSES", 5)
+    monkeypatch.setattr("packcore.ask.explain.explanation.MOST_CLASSES", 5)
     assert "the 4 most common values" in rules_for(frame, "town").notices[0]
 
 
@@ -330,7 +330,7 @@ def test_copied_rows_explain_nothing_and_share_a_fold():
     found = packcore.explain(copied, "churn")
     assert (conditions(found), found.restating, found.rows) == ([], (), 720)
     assert "600 of the 720 rows are copies" in found.notices[0]
-    tests = [test for _, test in validation.folds_of(found.question, 5, 0)]
+    tests = [test for _, test in found.question.folds(5, 0)]
     tests += [fold.rows for fold in packcore.classify(copied, "churn", folds=2).folds]
     assert all(len(test) == 6 * len(set(test % 120)) for test in tests)
 
@@ -385,8 +385,8 @@ def test_a_column_beside_long_form_items_can_be_the_target():
         rule, _ = rules_for(frame, target, put_back=put_back).rules
         assert (rule.condition, rule.value, rule.share) == ("it has i3 and i7", "web", 1)
     data = packcore.read(frame, packcore.ReadOptions(put_back="channel"))
-    assert "channel" in answer(ask(data, "i3")).used
-    assert "channel" not in answer(ask(data, "i3").leaving_out(["channel"])).used
+    assert "channel" in explanation_of(target_of(data, "i3")).used
+    assert "channel" not in explanation_of(target_of(data, "i3").leaving_out(["channel"])).used
     frame["paid"] = 100 * (frame.pop("channel") == "web") + frame.order_id * 7919 % 100 / 10
     long = {"layout": "long", "key_columns": "order_id", "item_column": "product"}
     rule, _ = rules_for(frame, "paid", **long).rules
@@ -466,7 +466,8 @@ def test_the_command_labels_new_rows_however_they_are_saved(tmp_path, capsys):
     assert result["accuracy"] > 0.95 > result["majority_accuracy"]
     assert not any("churn" in notice for notice in result["notices"])
     assert json.loads(listed.read_text()) == result["rules"]
-    places = first_rule(rows, result["rules"])
+    assert labelled["rule"][:10].isna().all()
+    labelled, places = labelled[10:], first_rule(rows, result["rules"])[10:]
     assert labelled["rule"].tolist() == (places + 1).tolist()
     assert labelled["class"].tolist() == [result["rules"][place]["predicted"] for place in places]
     assert set(labelled["class"]) == {"yes", "no"}

@@ -9,10 +9,10 @@ import pytest
 
 import packcore
 from packcore.ask.explain import beam
-from packcore.ask.explain.asking import ask
 from packcore.ask.explain.features import Features, Grid
 from packcore.ask.explain.rule_list import code_for
 from packcore.ask.explain.tuning import Tuner, best_cut
+from packcore.ask.naming import target_of
 from packcore.data.condition import Condition
 
 
@@ -29,7 +29,7 @@ def table(seed, rows=400):
 
 
 def search_in(data, target):
-    question = ask(data, target)
+    question = target_of(data, target)
     code, leanings = code_for(question, question.rows)
     grid = Grid(Features(question), question.rows, code.kinds, code.kind_count)
     return beam.Search(grid, code, leanings), question.rows

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.ask.explain.telling import accuracy_text
+from packcore.ask.explain.validation import accuracy_text
 from packcore.model.leaf_sum import inclusion_exclusion
 from packcore.model.links import obvious_bits
 from packcore.model.selection import ItemsetFilter, export_size

@@ -1,5 +1,6 @@
-"""Explaining one column, value or item by an ordered list of rules, chosen by MDL.
+"""Explain: an ordered list of rules for a target, chosen by MDL.
 
-`asking` settles what is asked. `beam` finds one rule, `rule_list` grows lists of them, and `tuning` tidies
-those. `answer` puts the steps together into an `Explanation`.
+`features` has what a rule may ask about, and `codes` the bits that a rule saves. `beam` finds one rule,
+`rule_list` grows lists of them, and `tuning` tidies those. `explanation` counts and words the result,
+`validation` tests it on unseen rows, and `labelling` applies it to another file.
 """

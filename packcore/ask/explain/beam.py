@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.ask.explain.codes import Code
-from packcore.ask.explain.conditions import Rows, When, meeting, with_condition
+from packcore.ask.explain.conditions import When, meeting, with_condition
 from packcore.ask.explain.features import Counts, Grid, Values
+from packcore.ask.target import Rows
 from packcore.data.condition import Condition
 from packcore.data.file_cells import Floats
 

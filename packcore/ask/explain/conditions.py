@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.ask.target import Rows
 from packcore.data.condition import Condition, flags_of
 from packcore.data.dataset import Dataset
 
-Rows = NDArray[np.intp]
 When = tuple[Condition, ...]
 RuleList = tuple[When, ...]
 

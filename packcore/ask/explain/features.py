@@ -11,8 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.ask.explain.conditions import Rows
-from packcore.ask.explain.question import Question
+from packcore.ask.target import Rows, Target
 from packcore.data.condition import ITEM_COUNT, Condition
 from packcore.data.file_cells import Floats, runs
 from packcore.data.schema import Field
@@ -48,12 +47,12 @@ class Numbers(NamedTuple):
 class Features:
     """All that an answer may use. `items` has the positions of those that stay in lists."""
 
-    def __init__(self, question: Question) -> None:
-        data, without = question.data, question.without
+    def __init__(self, target: Target) -> None:
+        data, without = target.data, target.excluded
         self.data = data
         self.values: list[Values] = []
         self.numbers: list[Numbers] = []
-        if question.by_size is None and ITEM_COUNT not in without and Chance(data).size_model is not None:
+        if target.by_size is None and ITEM_COUNT not in without and Chance(data).size_model is not None:
             unused = tuple(one.name for one in data.schema.fields if one.is_item and one.name in without)
             count = Condition(column=ITEM_COUNT, besides=unused)
             self.numbers.append(Numbers(count, count.numbers(data)))

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from packcore.ask.explain.beam import Search, Style
 from packcore.ask.explain.codes import ClassCode, Code, SizeCode
-from packcore.ask.explain.conditions import Rows, RuleList, deciding
+from packcore.ask.explain.conditions import RuleList, deciding
 from packcore.ask.explain.features import Counts, Features, Grid, cuts_at
-from packcore.ask.explain.question import Question
 from packcore.ask.explain.tuning import Tuner
+from packcore.ask.target import Rows, Target
 from packcore.data.condition import Condition, flags_of
 from packcore.data.file_cells import Floats
 from packcore.stats.chance import Chance
@@ -34,18 +34,18 @@ _ITEM_PURITY = 0.5
 _SAMPLE, _LEAST_OF_A_CLASS = 15_000, 1_000
 
 
-def most_rules(question: Question) -> int:
+def most_rules(target: Target) -> int:
     """Each class may need a rule or two of its own."""
-    return max(_MOST_RULES, 2 * min(len(question.outcomes), MOST_CLASSES))
+    return max(_MOST_RULES, 2 * min(len(target.outcomes), MOST_CLASSES))
 
 
-def code_for(question: Question, training: Rows) -> tuple[Code, Floats]:
+def code_for(target: Target, training: Rows) -> tuple[Code, Floats]:
     """The code of the target, and the ways in which a rule can lean."""
-    labels, count = question.labels, len(question.outcomes)
-    if question.numbers is not None:
+    labels, count = target.labels, len(target.outcomes)
+    if target.numbers is not None:
         # Two classes would not tell high from very high, so the search sees quarters, and the extremes.
-        cuts = cuts_at(question.numbers[training], _GRADES)
-        grades = (labels + np.searchsorted(cuts, question.numbers, side="right")).astype(np.int32)
+        cuts = cuts_at(target.numbers[training], _GRADES)
+        grades = (labels + np.searchsorted(cuts, target.numbers, side="right")).astype(np.int32)
         rising = np.linspace(0, 1, len(cuts) + 2)
         return ClassCode(grades, len(rising)), np.array([1 - rising, rising])
     if count > MOST_CLASSES:
@@ -54,26 +54,26 @@ def code_for(question: Question, training: Rows) -> tuple[Code, Floats]:
     return ClassCode(labels, count), np.eye(count)
 
 
-def best_list(question: Question, features: Features, rows: Rows, progress: Progress) -> RuleList:
+def best_list(target: Target, features: Features, rows: Rows, progress: Progress) -> RuleList:
     """The rules for these rows, from nothing but them."""
     if not len(features):
         return ()
-    rows = question.distinct(rows)
-    if question.by_size is not None:
-        return _for_item(question, features, rows, progress)
-    code, leanings = code_for(question, rows)
+    rows = target.distinct(rows)
+    if target.by_size is not None:
+        return _for_item(target, features, rows, progress)
+    code, leanings = code_for(target, rows)
     search = Search(Grid(features, rows, code.kinds, code.kind_count), code, leanings)
-    sides = [None] if len(leanings) > 2 else [None, 1] if question.is_pointed else [None, 1, 0]
+    sides = [None] if len(leanings) > 2 else [None, 1] if target.has_positive_class else [None, 1, 0]
     styles = [Style(purity, side) for side in sides for purity in _PURITIES]
-    return _best_of(search, rows, styles, most_rules(question), progress)
+    return _best_of(search, rows, styles, most_rules(target), progress)
 
 
-def _for_item(question: Question, features: Features, rows: Rows, progress: Progress) -> RuleList:
-    """What goes with an item is the question, so that comes before what keeps it away."""
-    assert question.by_size is not None
-    holds = Condition((question.subject,)).flags(question.data).astype(np.int32)
-    others = Chance(question.data).basket_sizes - holds
-    codes = [SizeCode(holds, others, question.by_size, side) for side in (1, 0)]
+def _for_item(target: Target, features: Features, rows: Rows, progress: Progress) -> RuleList:
+    """The user asks what goes with the item, so that comes before what keeps it away."""
+    assert target.by_size is not None
+    holds = Condition((target.name,)).flags(target.data).astype(np.int32)
+    others = Chance(target.data).basket_sizes - holds
+    codes = [SizeCode(holds, others, target.by_size, side) for side in (1, 0)]
     grid = Grid(features, rows, codes[0].kinds, codes[0].kind_count)
     together, apart = (Search(grid, code, np.eye(2)) for code in codes)
     # Gains beyond size do not add up, so whole lists are weighed by the plain code.
@@ -82,7 +82,7 @@ def _for_item(question: Question, features: Features, rows: Rows, progress: Prog
     def in_turn(*searches: Search) -> RuleList:
         rules: RuleList = ()
         for search in searches:
-            left = rows[deciding(question.data, rules, rows) == len(rules)]
+            left = rows[deciding(target.data, rules, rows) == len(rules)]
             rules += _tuned(search, left, [Style(_ITEM_PURITY)], _MOST_RULES - len(rules), lambda _: None)
         return plain.swept(rules, plain.joinings)
 

@@ -7,7 +7,8 @@ from math import floor, inf, log10
 import numpy as np
 
 from packcore.ask.explain.beam import LONGER_IF_POSITIVE, MOST_VALUES, Search
-from packcore.ask.explain.conditions import Rows, RuleList, When, deciding, meeting, replaced
+from packcore.ask.explain.conditions import RuleList, When, deciding, meeting, replaced
+from packcore.ask.target import Rows
 from packcore.data.condition import Condition
 from packcore.data.dataset import Words, pack_bits
 from packcore.data.file_cells import Floats

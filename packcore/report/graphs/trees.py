@@ -34,9 +34,11 @@ class _Frame(NamedTuple):
 
 
 def tree_drawing(
-    model: Model, tree: Tree, depth: int | None = None, unfolded: Collection[int] = ()
+    model: Model, tree: Tree, depth: int | None = None, unfolded: Collection[int] = (), remark: str = ""
 ) -> Drawing:
+    """`remark` goes under the title, after the root's count."""
     heading, boxes = tree_heading(model, tree), tree_boxes(model, tree, depth, unfolded)
+    heading = heading._replace(remark=(heading.remark + remark).strip())
     return Drawing(_dot(tree, boxes, heading), partial(_svg, tree, boxes, heading))
 
 

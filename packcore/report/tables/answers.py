@@ -2,11 +2,9 @@
 
 import pandas as pd
 
-from packcore.ask.about import About
+from packcore.ask.about import About, Driver, Partner
 from packcore.ask.answer import Answer
-from packcore.ask.column import Driver
 from packcore.ask.compare import Comparison
-from packcore.ask.item import Partner
 from packcore.ask.suggest import Suggestions
 
 

@@ -5,9 +5,9 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.ask.about import About
-from packcore.ask.column import Driver
-from packcore.ask.explain.asking import targets_of
+from packcore.ask.about import About, Driver
+from packcore.ask.answer import made_without
+from packcore.ask.naming import target_choices
 from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.report.graphs.figures import rates_figure, reach
@@ -58,7 +58,7 @@ def _choose(file: OpenFile, name: str | None, left_out: tuple[str, ...] = ()) ->
 def show_about(file: OpenFile, data: Dataset) -> None:
     subject: Subject | None = answers.chosen(file, _KIND)
     if "targets" not in file.results:
-        file.results["targets"] = targets_of(data)[:MOST_OFFERED]
+        file.results["targets"] = target_choices(data)[:MOST_OFFERED]
     st.selectbox(
         "Item or column",
         list(dict.fromkeys([*file.results["targets"], *(subject[:1] if subject else ())])),
@@ -123,11 +123,11 @@ def _show_tree(file: OpenFile, asked: Asked, found: About) -> None:
         return
     unfolded: set[int] = st.session_state.setdefault(f"unfolded-{asked.id}", set())
     show_drawing(
-        tree_drawing(asked.tree, tree, readable_depth(tree), unfolded),
+        tree_drawing(asked.tree, tree, readable_depth(tree), unfolded, made_without(found.left_out)),
         f"about-tree-{asked.id}",
         f"The tree of {found.subject}",
         stem=file_stem(file.name, f"tree-{found.subject}"),
-        hint="Grown for this column over all the others.",
+        hint=found.tree_remark,
         clickable=".folded",
         on_click=lambda _, place: unfolded.add(place),
     )

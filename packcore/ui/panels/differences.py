@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from packcore.ask.compare import Comparison
-from packcore.ask.groups import choices
+from packcore.ask.naming import group_choices
 from packcore.data.dataset import Dataset
 from packcore.report.graphs.figures import rates_figure
 from packcore.report.tables.answers import change_table
@@ -50,7 +50,7 @@ def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
     by, other, left_out = answers.chosen(file, _KIND) or Grouping()
     other = other if other in others else None
     if "groupings" not in file.results:
-        file.results["groupings"] = choices(data)
+        file.results["groupings"] = group_choices(data)
 
     def choose(by: str | None, other: str | None = None) -> None:
         answers.choose(file, _KIND, Grouping(by, other) if by or other else None)

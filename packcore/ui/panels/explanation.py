@@ -7,10 +7,10 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from packcore.ask.explain import telling
 from packcore.ask.explain.explanation import Explanation
+from packcore.ask.explain.validation import accuracy_text, auc_text
 from packcore.data.cells import number_text
-from packcore.report.files.explanations import labels_file, rules_file
+from packcore.report.files.answers import labels_file, rules_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.ui.state import asking
 from packcore.ui.state.asking import Asked
@@ -69,7 +69,7 @@ def _show_rules(
             stem = file_stem(file.name, f"rules-{asked.title}")
             download_buttons("explanation", stem, partial(rules_file, found), TABLE_FORMATS)
     if found.scores:
-        note(telling.caution(found.scores, found.majority_accuracy))
+        note(found.scores.caution(found.majority_accuracy))
     rule = found.rules[picked]
     with st.container(key="detail"):
         st.markdown(f"**Rule {picked + 1}.** {literal(rule.text)}")
@@ -97,7 +97,7 @@ def _rule_table(found: Explanation) -> pd.DataFrame:
 def show_restating(asked: Asked, left_out: tuple[str, ...], ask: AskWithout) -> None:
     if (found := asked.explanation) and found.restating:
         with toolbar(vertical_alignment="center"):
-            st.warning(literal(telling.restating(found.restating)))
+            st.warning(literal(found.restating_notice))
             label = "Leave them out" if found.restating[1:] else "Leave it out"
             st.button(label, type="primary", on_click=ask, args=((*left_out, *found.restating),))
 
@@ -122,15 +122,15 @@ def _show_scores(file: OpenFile, asked: Asked, found: Explanation) -> None:
         return
     unseen = f"Each of {scores.folds} parts of the rows was judged by rules that were found without it."
     for title, figure, about in (
-        ("Accuracy on unseen rows", telling.accuracy_text(scores.accuracy), unseen),
+        ("Accuracy on unseen rows", accuracy_text(scores.accuracy), unseen),
         (
             "Always naming the largest class",
-            telling.accuracy_text(found.majority_accuracy),
+            accuracy_text(found.majority_accuracy),
             "The accuracy without any rule.",
         ),
         (
             "AUC on unseen rows",
-            telling.auc_text(scores.auc),
+            auc_text(scores.auc),
             "How often a row of a class ranks above a row outside it. Guessing gives 0.5, and the best is 1.",
         ),
     ):
@@ -146,21 +146,23 @@ def _show_labelling(file: OpenFile, asked: Asked, found: Explanation) -> None:
     )
     if asked.labelled is None:
         return
-    name, data, rows_id = asked.labelled
-    st.markdown(f"**{literal(name)}: {counted(data.transactions, 'row')} labelled**")
-    for notice in data.notices:
+    name, labels, rows_id = asked.labelled
+    st.markdown(f"**{literal(name)}: {counted(labels.data.transactions, 'row')} labelled**")
+    for notice in labels.notices:
         st.info(literal(notice))
-    download_buttons("labels", file_stem(name, "labelled"), partial(labels_file, found, data), TABLE_FORMATS)
-    places = found.deciding(data)
+    download_buttons(
+        "labels", file_stem(name, "labelled"), partial(labels_file, found, labels), TABLE_FORMATS
+    )
 
     def complete(page: pd.DataFrame) -> pd.DataFrame:
-        rules = [found.rules[place] for place in places[page["id"]]]
+        shown = [labels.distinct[at] for at in labels.of_row[page["id"]]]
         return page.assign(
-            Row=[data.row_id(row) for row in page["id"]],
-            Class=[rule.predicted for rule in rules],
-            Rule=pd.Series([rule.phrase for rule in rules], page.index),
+            Row=[labels.data.row_id(row) for row in page["id"]],
+            Class=[label.name for label in shown],
+            Rule=pd.Series([label.phrase for label in shown], page.index),
         )
 
-    table = pd.DataFrame({"id": range(len(places)), "No.": places + 1})
+    numbers = pd.array([label.rule for label in labels.distinct], "Int64")[labels.of_row]
+    table = pd.DataFrame({"id": range(len(numbers)), "No.": numbers})
     columns = ("Row", "Class", "No.", "Rule")
     show_table(table, f"by-rules-{rows_id}", "Rows and their rules", columns=columns, complete=complete)

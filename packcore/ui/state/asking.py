@@ -5,15 +5,14 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from packcore.ask.about import About, about, question_of
+from packcore.ask.about import About, about
 from packcore.ask.answer import Answer
 from packcore.ask.compare import compare
-from packcore.ask.explain.answer import answer, validated
-from packcore.ask.explain.asking import between
-from packcore.ask.explain.explanation import Explanation
-from packcore.ask.explain.question import Question
-from packcore.ask.groups import groups_by, of_files
+from packcore.ask.explain.explanation import Explanation, explanation_of, validated
+from packcore.ask.explain.labelling import Labels
+from packcore.ask.naming import groups_by, groups_of_files, target_of, target_of_files
 from packcore.ask.suggest import suggest
+from packcore.ask.target import Target
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
@@ -21,7 +20,7 @@ from packcore.read.carts import read_carts
 from packcore.read.dates import DateOrderError
 from packcore.read.stacking import Stack, read_beside, stacked
 from packcore.ui.state import launching
-from packcore.ui.state.open_file import OpenFile, OtherRows, Upload, new_id
+from packcore.ui.state.open_file import OpenFile, Upload, new_id
 from packcore.ui.state.workspace import Workspace
 
 # Each part of an answer is a job of its own, so that it shows as soon as it is there.
@@ -51,6 +50,12 @@ class Carts(NamedTuple):
 Query = Subject | Grouping | Carts
 
 
+class LabelledRows(NamedTuple):
+    name: str
+    labels: Labels
+    id: str
+
+
 @dataclass(eq=False)
 class Asked:
     """`question` is for the rules, where the query has any."""
@@ -60,9 +65,9 @@ class Asked:
     refusal: str = ""
     needs_date_order: bool = False
     tree: Model | None = None
-    question: Question | None = None
+    question: Target | None = None
     explanation: Explanation | None = None
-    labelled: OtherRows | None = None
+    labelled: LabelledRows | None = None
     id: str = field(default_factory=new_id)
 
 
@@ -109,14 +114,14 @@ def _answer(workspace: Workspace, file: OpenFile, query: Query, asked: Asked) ->
     elif isinstance(query, Subject):
         # An item that every basket has can have no rules.
         with suppress(PackcoreError):
-            asked.question = question_of(data, *query)
+            asked.question = target_of(data, query.name).leaving_out(query.left_out)
         asked.answer = about(data, *query)
     elif query.by is not None:
-        asked.answer = compare(data, groups_by(data, query.by))
+        asked.answer = compare(groups_by(data, query.by))
     else:
         stack = _stack(workspace, file, query.other)
-        asked.question = between(stack).leaving_out(query.left_out)
-        asked.answer = compare(stack.data, of_files(stack))
+        asked.question = target_of_files(stack).leaving_out(query.left_out)
+        asked.answer = compare(groups_of_files(stack))
 
 
 def _stack(workspace: Workspace, file: OpenFile, other_id: str | None) -> Stack:
@@ -141,7 +146,7 @@ def grow_tree(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
 def find_rules(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
     def work() -> None:
         assert asked.question is not None
-        asked.explanation = answer(asked.question)
+        asked.explanation = explanation_of(asked.question)
         checkpoint()
         start_testing(workspace, file, asked)
 
@@ -159,9 +164,9 @@ def start_testing(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
 def label_rows(workspace: Workspace, file: OpenFile, asked: Asked, upload: Upload) -> None:
     def work() -> None:
         assert asked.explanation is not None
-        data = asked.explanation.read_new(upload.content, name=upload.name)
+        labels = asked.explanation.label(upload.content, name=upload.name)
         checkpoint()
-        asked.labelled = OtherRows(upload.name, data, new_id())
+        asked.labelled = LabelledRows(upload.name, labels, new_id())
 
     _start(workspace, file, LABEL, f"Labelling {upload.name}", work)
 

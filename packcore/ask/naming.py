@@ -1,0 +1,339 @@
+"""From what the user names (a column, an item, a condition, a part of a date, a second file) to a Target."""
+
+import re
+from dataclasses import replace
+from datetime import date
+from math import inf
+
+import numpy as np
+from numpy.typing import NDArray
+
+from packcore.ask.counting import blank_rows
+from packcore.ask.explain.codes import size_is_news
+from packcore.ask.explain.features import cuts_at, equal_parts
+from packcore.ask.target import Outcome, Target, unknown_name
+from packcore.data.cells import natural_order, number_text, truth
+from packcore.data.condition import (
+    Condition,
+    gap_word,
+    numbers_of,
+    parsed,
+    qualifier,
+    span_words,
+    value_labels,
+)
+from packcore.data.dataset import Dataset
+from packcore.data.file_cells import Floats
+from packcore.data.options import DEFAULT_BINS
+from packcore.data.schema import Field, Schema, Span
+from packcore.errors import PackcoreError
+from packcore.findings.links import gathered
+from packcore.read.dates import PARTS, days_of, hours_of, parts_of
+from packcore.read.stacking import Stack
+from packcore.stats.chance import Chance
+from packcore.wording import counted, quoted, text_of
+
+# For each row the index of its class, or -1 where it has none.
+Codes = NDArray[np.integer]
+
+# Each group takes a pass over all pairs, and a chart of more could not be read.
+MOST_GROUPS = 500
+# `price=highest` is the top tenth, and `price=lowest` the bottom tenth.
+_EXTREME_QUANTILES = {"highest": 0.9, "lowest": 0.1}
+# Not the `calendar` module's names, which follow the locale.
+_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
+_MONTHS = "January February March April May June July August September October November December"
+
+
+def target_of(data: Dataset, text: str) -> Target:
+    """What About and Explain predict. `text` is a column, an item, or a condition such as `age>60`."""
+    # The file may spread the column over 0/1 columns.
+    if text not in data.schema.named and text in gathered(data).schema.named:
+        data = gathered(data)
+    field = data.schema.named.get(text)
+    if field and not field.is_item:
+        _require_one_value(field)
+        return _of_column(data, field)
+    if (condition := parsed(text, data) or _extreme(data, text)) is None:
+        column = re.split("[<>]", text)[0].strip()
+        if column != text.strip() and column in data.schema.named:
+            raise PackcoreError(
+                f"{quoted(text)} is no cut. That takes a column of numbers, a sign and a number."
+            )
+        raise unknown_name(text, [*target_choices(data), *data.schema.named], "to explain")
+    field = condition.field(data.schema)
+    _require_one_value(field)
+    if field.is_item:
+        return _of_item(data, field, condition.holds)
+    if condition.is_cut:
+        is_high = condition.high == inf
+        return _of_cut(data, field.name, condition.low if is_high else condition.high, is_high=is_high)
+    return _of_value(data, field, condition)
+
+
+def target_choices(data: Dataset) -> list[str]:
+    """The columns, then the items from the most common down, and then the columns' values."""
+    schema = data.schema
+    beside = [field for field in schema.beside if field.kind in ("category", "number") and not field.varies]
+    columns = [field.name for field in (*schema.fields, *beside) if not field.is_item]
+    items = [field.name for field in schema.fields if field.is_item]
+    items.sort(key=lambda name: -data.supports[name])
+    binned = [field.name for field in schema.fields if field.has_ranges]
+    extremes = [f"{name}={end}" for name in binned for end in _EXTREME_QUANTILES]
+    return list(dict.fromkeys([*columns, *items, *extremes, *schema.exclusive]))
+
+
+def groups_by(data: Dataset, by: str) -> Target:
+    """The groups for Compare. `by` is a column, an item, or a part of a date such as `sold:month`."""
+    field, part = _field_and_part(data.schema, by)
+    outcomes, codes = _date_classes(data, field.name, part) if part else _value_classes(data, field)
+    occurring = np.unique(codes[codes >= 0]).tolist()
+    if not 1 < len(occurring) <= MOST_GROUPS:
+        raise PackcoreError(
+            f"{quoted(by)} gives {counted(len(occurring), 'group')}. "
+            f"A comparison takes from 2 to {MOST_GROUPS}."
+        )
+    target = Target.of_codes(field.name, data, *_reordered(outcomes, codes, occurring))
+    lacking = int((codes < 0).sum())
+    notice = (
+        f"Left out {counted(lacking, data.schema.noun)} with no {part or 'value'} in {quoted(field.name)}."
+    )
+    return replace(target, kind=part or "value", notices=(notice,) if lacking else ())
+
+
+def group_choices(data: Dataset) -> list[str]:
+    """What the rows can be compared by, the columns beside the transactions first."""
+    choices: list[str] = []
+    for column in (*data.schema.beside, *data.schema.fields):
+        cells = data.cells.get(column.name)
+        if column.kind == "date" and cells:
+            choices += [f"{column.name}:{part}" for part in parts_of(cells)]
+        elif not column.varies and _makes_groups(data, column):
+            choices.append(column.name)
+    return choices
+
+
+def _makes_groups(data: Dataset, column: Field) -> bool:
+    if column.kind == "category":
+        cells = data.cells.get(column.name)
+        values = len(column.attributes) or (int(cells.known.sum()) if cells else 0)
+        return 1 < values <= MOST_GROUPS
+    return column.kind == "number" or (column.kind == "yes/no" and not data.schema.is_baskets)
+
+
+def groups_of_files(stack: Stack) -> Target:
+    """Which of two files a row is from. The classes are in the files' order."""
+    cells = stack.data.cells[stack.column]
+    outcomes = [Outcome(name, f"from {name}") for name in cells.values]
+    target = Target.of_codes("what tells {} from {}".format(*cells.values), stack.data, outcomes, cells.codes)
+    return replace(target, kind="file", left_out=stack.left_out, notices=stack.notices)
+
+
+def target_of_files(stack: Stack) -> Target:
+    """The same for Explain. Its rules are by default about the second class, so that is the first file."""
+    groups = groups_of_files(stack)
+    return replace(groups, outcomes=groups.outcomes[::-1], labels=1 - groups.labels)
+
+
+def _extreme(data: Dataset, text: str) -> Condition | None:
+    column, _, end = text.rpartition("=")
+    if end not in _EXTREME_QUANTILES or column not in data.cells:
+        return None
+    if not (cuts := cuts_at(numbers_of(data, column), [_EXTREME_QUANTILES[end]])):
+        return None
+    return Condition.cut(column, low=cuts[0]) if end == "highest" else Condition.cut(column, high=cuts[0])
+
+
+def _require_one_value(field: Field) -> None:
+    if field.kind == "items":
+        raise PackcoreError(f"{quoted(field.name)} holds several items a row. Ask about one of those.")
+    if field.varies:
+        raise PackcoreError(
+            f"{quoted(field.name)} differs between the lines of one basket. A target needs one value."
+        )
+
+
+def _field_and_part(schema: Schema, by: str) -> tuple[Field, str]:
+    column, _, part = (by, "", "") if by in schema.named else by.rpartition(":")
+    if column not in schema.named:
+        raise unknown_name(column if part in PARTS else by, list(schema.named), "to compare by")
+    field = schema.named[column]
+    if (part or field.kind == "date") and part not in PARTS:
+        raise PackcoreError(
+            f"Compare a date by its parts: {', '.join(f'{column}:{part}' for part in PARTS)}."
+        )
+    if field.kind == "items" or (field.varies and not part):
+        raise PackcoreError(
+            f"{quoted(column)} differs within one {schema.noun}, which must lie in one group. "
+            "The 'item groups' setting makes such a column the items."
+        )
+    return field, part
+
+
+def _of_column(data: Dataset, field: Field) -> Target:
+    name, numbers = field.name, numbers_of(data, field.name)
+    if _holds_amounts(field, numbers):
+        (median,) = equal_parts(numbers, 2) or (0.0,)
+        return replace(_of_cut(data, name, median, is_high=True), numbers=numbers)
+    outcomes, codes = _classes(data, field)
+    if len(outcomes) == 1 and codes.min() < 0:
+        # One word or nothing is a way to write yes or no.
+        gap = gap_word(replace(field, values=(outcomes[0].name,)))
+        return _checked(
+            data, name, [*_outcomes(name, [gap]), outcomes[0]], codes + 1, has_positive_class=True
+        )
+    sizes = np.bincount(codes[codes >= 0], minlength=len(outcomes))
+    order = sorted(np.flatnonzero(sizes).tolist(), key=lambda code: (-sizes[code], outcomes[code].name))
+    if 2 * len(order) > sizes.sum() and len(order) > 2:
+        raise PackcoreError(
+            f"{quoted(name)} has {len(order):,} different values in {counted(int(sizes.sum()), 'row')}, "
+            "like an id. Rules describe groups of rows, so choose a column whose values repeat."
+        )
+    truths = [truth(outcomes[code].name) for code in order]
+    if truths == [True, False]:
+        order.reverse()
+    is_yes_no = truths in ([True, False], [False, True])
+    return _checked(data, name, *_reordered(outcomes, codes, order), has_positive_class=is_yes_no)
+
+
+def _holds_amounts(field: Field, numbers: Floats) -> bool:
+    """Whether it has too many different numbers for each to be a class."""
+    distinct = len(np.unique(numbers[~np.isnan(numbers)]))
+    if field.attributes:
+        return distinct > len(field.spans) > 0
+    return distinct > DEFAULT_BINS
+
+
+def _of_value(data: Dataset, field: Field, condition: Condition) -> Target:
+    """One value of a column against all its others."""
+    outcomes, codes = _classes(data, field)
+    if len(outcomes) == 1 and condition.holds:
+        return _of_column(data, field)
+    value = condition.any_of[0]
+    own = next((outcome for outcome in outcomes if value in (outcome.attribute, outcome.name)), None)
+    own = own or Outcome(value, f"{field.name} is {value}")
+    others = [outcome for outcome in outcomes if outcome != own]
+    rest = others[0] if len(others) == 1 else Outcome(f"not {own.name}", f"{field.name} is not {own.name}")
+    codes = np.where(codes < 0, -1, condition.flags(data))
+    both = [rest, own] if condition.holds else [own, rest]
+    return _checked(data, field.name, both, codes, has_positive_class=True)
+
+
+def _of_cut(data: Dataset, column: str, cut: float, *, is_high: bool) -> Target:
+    numbers = numbers_of(data, column)
+    below, above = span_words(Span(high=cut)), span_words(Span(low=cut))
+    codes = np.where(np.isnan(numbers), -1, (numbers >= cut) == is_high)
+    outcomes = _outcomes(column, [below, above] if is_high else [above, below])
+    return _checked(data, column, outcomes, codes, has_positive_class=True)
+
+
+def _of_item(data: Dataset, item: Field, is_present: bool) -> Target:
+    outcomes, codes = _item_classes(data, item)
+    if is_present:
+        outcomes, codes = _reordered(outcomes, codes, [1, 0])
+    target, chance = _checked(data, item.name, outcomes, codes, has_positive_class=True), Chance(data)
+    if chance.size_model is None or item.name not in chance.place:
+        return target
+    holds = Condition(item.attributes).flags(data)
+    other_items = chance.basket_sizes - holds
+    if size_is_news(holds, other_items, chance.given_others(item.name)[other_items]):
+        return target
+    by_size = chance.size_model.alone(np.array([chance.place[item.name]]))[0]
+    return replace(target, by_size=by_size[np.searchsorted(chance.size_model.sizes, chance.basket_sizes)])
+
+
+def _checked(
+    data: Dataset, name: str, outcomes: list[Outcome], codes: np.ndarray, *, has_positive_class: bool
+) -> Target:
+    """The target, if it has two classes to tell apart."""
+    target = Target.of_codes(name, data, outcomes, codes)
+    occurring = np.flatnonzero(target.class_sizes)
+    if len(occurring) < 2:
+        state = "is empty"
+        if len(occurring):
+            state = f"is {quoted(outcomes[occurring[0]].name)} in every row that has it"
+        raise PackcoreError(f"{quoted(name)} {state}, so there is no difference to explain.")
+    lacking = len(codes) - len(target.rows)
+    notices = (f"Left out {counted(lacking, 'row')} with no value for {quoted(name)}.",) if lacking else ()
+    return replace(target, has_positive_class=has_positive_class, notices=notices)
+
+
+def _outcomes(column: str, names: list[str]) -> list[Outcome]:
+    return [Outcome(name, f"{column} is {name}") for name in names]
+
+
+def _reordered(outcomes: list[Outcome], codes: Codes, order: list[int]) -> tuple[list[Outcome], Codes]:
+    """Only the classes at the indices `order`, in that order."""
+    new_codes = np.full(len(outcomes) + 1, -1)  # The last entry keeps -1 as it is.
+    new_codes[order] = np.arange(len(order))
+    return [outcomes[code] for code in order], new_codes[codes]
+
+
+def _classes(data: Dataset, field: Field) -> tuple[list[Outcome], Codes]:
+    """A class for each attribute of a column. One that is not analysed has a class for each text."""
+    if field.attributes:
+        said = [text_of(Condition((name,)).words(data.schema)) for name in field.attributes]
+        outcomes = list(map(Outcome, value_labels(field), said, field.attributes))
+        if field.is_spread and field.has_gaps:
+            rest = text_of(Condition(field.attributes, False).words(data.schema))
+            outcomes.append(Outcome(gap_word(field), rest))
+        codes = data.codes(field).astype(np.int32)
+        return outcomes, np.where(codes < len(outcomes), codes, -1)
+    if (cells := data.cells.get(field.name)) is None:
+        return [], np.full(data.transactions, -1)
+    texts = [cells.text(code) if is_known else None for code, is_known in enumerate(cells.known)]
+    names = sorted({text for text in texts if text is not None}, key=natural_order)
+    index: dict[str | None, int] = {name: code for code, name in enumerate(names)}
+    return _outcomes(field.name, names), np.array([index.get(text, -1) for text in texts])[cells.codes]
+
+
+def _item_classes(data: Dataset, item: Field) -> tuple[list[Outcome], Codes]:
+    """Yes, then no. A blank in a yes/no column is neither."""
+
+    def said(condition: Condition) -> str:
+        _opening, *words = qualifier(data.schema, [condition])
+        return text_of(words)
+
+    has = Condition(item.attributes)
+    outcomes = [Outcome("yes", said(has), item.name), Outcome("no", said(has.negated()))]
+    return outcomes, np.where(blank_rows(data, item), -1, data.codes(item).astype(np.int32))
+
+
+def _value_classes(data: Dataset, field: Field) -> tuple[list[Outcome], Codes]:
+    """`_classes`, but also for an item, and with bins for numbers that were read without any."""
+    if field.is_item:
+        return _item_classes(data, field)
+    if field.attributes or field.kind != "number":
+        return _classes(data, field)
+    numbers = numbers_of(data, field.name)
+    distinct, codes = _ranks(numbers)
+    if len(distinct) <= 2 * DEFAULT_BINS:
+        return _outcomes(field.name, list(map(number_text, distinct))), codes
+    cuts = equal_parts(numbers, DEFAULT_BINS)
+    names = [span_words(Span(low, high)) for low, high in zip((-inf, *cuts), (*cuts, inf), strict=True)]
+    return _outcomes(field.name, names), np.where(codes < 0, -1, np.searchsorted(cuts, numbers, "right"))
+
+
+def _date_classes(data: Dataset, column: str, part: str) -> tuple[list[Outcome], Codes]:
+    cells, order = data.cells.get(column), data.reading.options.date_order if data.reading else None
+    if cells is None or cells.amounts is not None or part not in parts_of(cells):
+        raise PackcoreError(f"{quoted(column)} holds no {'times of day' if part == 'hour' else 'dates'}.")
+    if part == "hour":
+        return _outcomes(part, [f"{hour:02}:00" for hour in range(24)]), _as_codes(hours_of(cells))
+    days = days_of(cells, column, order)
+    if part == "weekday":
+        return _outcomes(part, list(_WEEKDAYS)), _as_codes((days + date(1970, 1, 1).weekday()) % 7)
+    since_1970 = np.nan_to_num(days).astype("datetime64[D]").astype("datetime64[M]").astype(float)
+    months, codes = _ranks(np.where(np.isnan(days), np.nan, since_1970))
+    names = [f"{_MONTHS.split()[int(month % 12)]} {1970 + int(month // 12)}" for month in months]
+    return _outcomes(part, names), codes
+
+
+def _as_codes(numbers: Floats) -> Codes:
+    return np.nan_to_num(numbers, nan=-1).astype(np.int32)
+
+
+def _ranks(numbers: Floats) -> tuple[list[float], Codes]:
+    """The distinct numbers in order, and each row's index among them."""
+    distinct = np.unique(numbers[~np.isnan(numbers)])
+    return distinct.tolist(), np.where(np.isnan(numbers), -1, distinct.searchsorted(numbers))
