@@ -22,10 +22,12 @@ from packcore.data.storage import Words
 from packcore.errors import PackcoreError
 from packcore.model import cost
 from packcore.model.coders import CountCoder, ShiftCoder
-from packcore.model.nodes import Node, as_allowed_values, has_none, join_by_column, values_left
+from packcore.model.nodes import as_allowed_values, has_none, join_by_column, values_left
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from packcore.model.nodes import Node  # Old pickles look for another Node here: see old_pickles.py.
 
 
 class Covers(Protocol):
