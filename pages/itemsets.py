@@ -8,12 +8,15 @@ from packcore.ui.panels.itemset import show_itemsets, show_plot
 from packcore.ui.state.session import current_tab
 from packcore.ui.widgets.common import note, open_tab, toolbar
 from packcore.ui.widgets.downloads import download_menu
+from packcore.ui.widgets.numbers import show_refusals
 from packcore.wording import counted
 
 file, run = router.shown_run()
 model, selection = run.model, file.selection
 with (controls := toolbar()):
     wanted = itemset_filter(run, current_tab().obvious)
+if show_refusals():
+    st.stop()
 listing = run.view(filtered_listing, wanted)
 
 with controls:

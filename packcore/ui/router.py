@@ -18,8 +18,10 @@ from packcore.ui.state.session import act, bound, current_tab, current_workspace
 from packcore.ui.state.tab import Tab
 from packcore.ui.state.workspace import Workspace
 from packcore.ui.warming import work_ahead
+from packcore.ui.widgets import component
 from packcore.ui.widgets.common import link, note
 from packcore.ui.widgets.downloads import show_downloads
+from packcore.ui.widgets.numbers import take_refusals
 from packcore.ui.widgets.resuming import remember_tab, resume_tab
 from packcore.ui.widgets.text import literal
 
@@ -80,7 +82,10 @@ def route() -> None:
     st.set_page_config(page_title=f"{info.title} · packcore")
     with st.sidebar:
         _file_chooser(workspace, file)
-    remember_tab()
+    with st.container(key="unseen"):
+        remember_tab()
+        component.mount("forms", "forms", {}, lambda _: None)
+    take_refusals()  # A run that was cut short may have left some.
     show_downloads(info.name)
     with st.container():
         show_status(workspace, file, info.name, jobs)

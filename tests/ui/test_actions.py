@@ -14,6 +14,7 @@ from packcore.ui.locations import APP_FOLDER
 from packcore.ui.state import actions, asking, launching, session
 from packcore.ui.state.open_file import Upload
 from packcore.ui.state.tab import Tab as TabState
+from packcore.ui.widgets.numbers import COUNT, PERCENTAGE, POSITIVE
 from tests.ui.driver import PATIENCE_MS
 from tests.ui.test_pages import BASKETS, PENGUINS, labelled, table_of, text_of
 
@@ -70,7 +71,7 @@ def until_cancelled(monkeypatch):
 def test_two_tabs_act_on_their_own_files(opened, new_tab, finish):
     penguins, first = opened("penguins.csv", PENGUINS), new_tab("data", FORM)
     baskets, second = opened("baskets.csv", BASKETS), new_tab("data")
-    first.set("number_input", "Bins", 2)
+    first.set("text_input", "Bins", "2")
     second.run()
     first.click("Read again")
     finish()
@@ -85,7 +86,7 @@ def test_two_tabs_show_their_own_runs_and_trees(opened, new_tab, finish):
     tree = second.app.selectbox[1].value
     assert first.click("Next").selectbox[1].value != tree
     first.go("methods")
-    first.set("number_input", "Most tests on a path", 1)
+    first.set("text_input", "Most tests on a path", "1")
     first.click("Run")
     finish()
     assert (first.shows("Run shown"), second.shows("Run shown"), second.app.selectbox[1].value) == (
@@ -120,7 +121,7 @@ def test_the_rules_between_two_files_do_without_what_is_left_out(opened, workspa
 def test_a_click_for_a_file_that_another_tab_has_closed_reaches_no_other(opened, new_tab, workspace):
     other, _ = opened("baskets.csv", BASKETS), opened("penguins.csv", PENGUINS)
     first, second, third = new_tab("data"), new_tab("data"), new_tab("data", FORM)
-    third.set("number_input", "Bins", 2)
+    third.set("text_input", "Bins", "2")
     first.click("Close this file")
     second.click("Close this file")
     assert "Nothing was done" in text_of(third.click("Read again"))
@@ -179,6 +180,45 @@ def test_forgetting_corrections_leaves_the_items_alone(workspace, new_tab, finis
     assert file.upload.options == ReadOptions(cuts="learned", **items)
 
 
+@pytest.mark.parametrize("options", [ReadOptions(leave_out=("year",)), ReadOptions(bins=2)])
+def test_forgetting_corrections_leaves_none_waiting(options, workspace, new_tab, finish):
+    file = actions.open_upload(workspace, Upload("penguins.csv", PENGUINS, options))
+    finish()
+    tab = new_tab("data", FORM)
+    tab.click("Forget my corrections")
+    finish()
+    assert (file.upload.options, "Not applied" in text_of(tab.go("trees"))) == (AS_OPENED, False)
+
+
+@pytest.mark.parametrize(
+    ("allowed", "numbers"),
+    [
+        (COUNT, {" 25 ": 25, "1,000": 1000, "2,5": None, "2.5": None, "1.000": None, "0": None, "-1": None}),
+        (PERCENTAGE, {"2,5": 2.5, "2.5 %": 2.5, ".5": 0.5, "100": 100, "150": None, "0": None, "": None}),
+        (POSITIVE, {"0,125": 0.125, "1,250": None, "nan": None, "1e400": None}),
+    ],
+)
+def test_a_typed_number_is_read_as_meant_or_not_at_all(allowed, numbers):
+    assert {text: allowed.read(text) for text in numbers} == numbers
+
+
+def test_nothing_runs_while_a_number_is_refused(opened, new_tab, finish):
+    file, tab = opened("baskets.csv", BASKETS), new_tab("data")
+    tab.set("selectbox", "Method", "setpack-greedy")
+    for share in ("150", "0"):
+        tab.set("text_input", "Min-sup, in %", share)
+        assert f"up to 100, written like 2.5, not '{share}'" in text_of(tab.click("Pack it"))
+    assert not tab.set("text_input", "Min-sup, in rows", "90").error
+    tab.set("text_input", "Min-sup, in %", "2,5")
+    tab.click("Pack it")
+    finish()
+    assert [run.model.search.settings.get("min_sup") for run in file.runs] == [None, 75]
+    for page, label in (("findings", "Fewest rows"), ("itemsets", "Most items")):
+        tab.go(page)
+        app = tab.set("text_input", label, "2,5")
+        assert (len(app.error), table_of(app, page.title())) == (1, [])
+
+
 def test_a_correction_waits_across_pages_and_putting_back_undoes_leaving_out(opened, new_tab, finish):
     file, tab = opened("penguins.csv", PENGUINS), new_tab("data", FORM)
     tab.set("multiselect", "Leave out", ["island"])
@@ -214,7 +254,7 @@ def test_a_findings_rows_begin_with_its_own_items(opened, new_tab):
 def test_a_sweep_keeps_the_steps_that_worked(opened, new_tab, finish):
     opened("wide.txt", (" ".join(map(str, range(40))) + "\n").encode() + b"1 2\n3\n" * 30)
     tab = new_tab("methods", {"methods-tabs": "Min-sup sweep"})
-    tab.set("number_input", "Lowest min-sup, in rows", 1)
+    tab.set("text_input", "Lowest min-sup, in rows", "1")
     tab.click("Sweep")
     finish()
     assert table_of(tab.run(), "The sweep")[-1][0] == "2"
@@ -243,7 +283,7 @@ def test_a_slow_download_has_progress_and_cancel_and_a_failed_one_a_reason(
     download.job.wait(PATIENCE_MS / 1000)
     assert not download.job.running
     assert "baskets-leaves.csv failed. Too many rows." in text_of(ask_for("Leaves-csv"))
-    assert len(ask_for("model-json").get("download_button")) == 1
+    assert any("baskets-model.json" in one.proto.json for one in ask_for("model-json").get("bidi_component"))
 
 
 def test_the_flags_beside_the_command_can_be_pasted(opened, new_tab):

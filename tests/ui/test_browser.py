@@ -298,7 +298,7 @@ def test_two_visitors_run_at_once_and_see_nothing_of_each_other(visitor, new_vis
         each.go("Methods")
         each.main.get_by_text("Refined", exact=True).click()
         # So much effort that only Cancel ends the search.
-        each.main.get_by_role("spinbutton", name="Effort").fill("100000")
+        each.main.get_by_role("textbox", name="Effort").fill("100000")
         each.button("Run").click()
     for each, own, other in ((first, "shop", "penguins"), (second, "penguins", "shop")):
         expect(each.main).to_contain_text(f"Refined on {own}.csv")

@@ -33,7 +33,7 @@ def test_a_double_click_closes_one_file_and_that_can_be_undone(visitor, shop):
 def test_what_was_typed_runs_without_enter(visitor, shop):
     def type_and_click(field, value, button):
         visitor.settle()
-        visitor.main.get_by_role("spinbutton", name=field).fill(value)
+        visitor.main.get_by_role("textbox", name=field).fill(value)
         visitor.button(button).click()
 
     visitor.open(shop)
@@ -50,10 +50,58 @@ def test_what_was_typed_runs_without_enter(visitor, shop):
     expect(visitor.rows("The sweep").last.locator("td").first).to_have_text("333")
 
 
+def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resize, tmp_path):
+    def box(label):
+        return visitor.main.locator(f'input[aria-label="{label}"]')
+
+    def type_into(label, text, enter=True):
+        visitor.settle()
+        box(label).click()
+        visitor.page.keyboard.type(text)
+        if enter:
+            visitor.page.keyboard.press("Enter")
+
+    def read_again():
+        """By a slow hand, and on a page that shifts under it."""
+        x, y = visitor.main.locator("button", has_text="Read again").evaluate(
+            """button => {
+                button.scrollIntoView({block: "center"});
+                button.addEventListener("mousedown", () => (button.style.translate = "0 60px"), {once: true});
+                const {x, y} = button.getBoundingClientRect();
+                return [x + 20, y + 10];
+            }"""
+        )
+        visitor.page.mouse.click(x, y, delay=200)
+
+    rows = (f"{('male', 'female')[n % 2]},{n % 3}x,{n % 5}x,{n % 7}x,{30 + n % 40}x" for n in range(420))
+    (path := tmp_path / "calls.csv").write_text("\n".join(["sex,Day,pdays,day,code", *rows]))
+    resize(1280, 2000)
+    visitor.open(path)
+    tags = visitor.main.locator("[data-tag]")
+    visitor.tab("Filter, group and price")
+    for _ in range(2):
+        type_into("Where", "sex=male")
+        expect(tags).to_have_text(["sex=male"])
+    type_into("Where", "code=3")  # Thirteen conditions in the list match this loosely.
+    expect(tags).to_have_text(["sex=male", "code=3"])
+    visitor.page.keyboard.press("Backspace")
+    type_into("Where", "pdays!=0x", enter=False)
+    read_again()
+    expect(visitor.main).to_contain_text("168 transactions")
+
+    visitor.tab("Correct the reading")
+    type_into("Leave out", "day")
+    expect(tags).to_have_text(["day"])
+    type_into("Put back", "nothing", enter=False)
+    read_again()
+    assert "not in this list" in box("Put back").evaluate("input => input.validationMessage")
+    expect(visitor.main).to_contain_text("Not applied yet: leave out")
+
+
 def test_a_refusal_shows_beside_apply_and_an_unticked_item_waits_for_it(visitor, shop, resize):
     resize(1280, 800)
     visitor.open(shop)
-    least = visitor.main.get_by_role("spinbutton", name="Drop items in fewer rows than")
+    least = visitor.main.get_by_role("textbox", name="Drop items in fewer rows than")
     least.fill("99999")
     visitor.button("Apply").click()
     expect(visitor.main.get_by_role("alert").filter(has_text="do not work")).to_be_in_viewport(ratio=0.5)

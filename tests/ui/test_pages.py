@@ -150,7 +150,7 @@ def test_leaves_filter_by_column_kind_and_rows(opened, page):
     leaves = partial(page, "trees", tree_tabs="Leaves of all trees")
     app = leaves()
     labelled(app.multiselect, "About").set_value(["island", "species=Gentoo"])
-    labelled(app.number_input, "Fewest rows").set_value(30)
+    labelled(app.text_input, "Fewest rows").set_value("30")
     found = [cells[0] for cells in table_of(leaves(), "All leaves")]
     assert found
     assert all("island" in leaf and "Gentoo" in leaf and int(leaf.split()[2]) >= 30 for leaf in found)
@@ -184,7 +184,7 @@ def test_findings_filter_by_item_kind_and_rows_and_show_their_evidence(opened, p
     labelled(app.segmented_control, "Kind").set_value("apart")
     assert listed() == [["oat milk", "whole milk"]]
     labelled(app.segmented_control, "Kind").set_value("all")
-    labelled(app.number_input, "Fewest rows").set_value(1000)
+    labelled(app.text_input, "Fewest rows").set_value("1000")
     assert listed() == [["bread", "margarine", "butter"]]
     assert table_of(app, "The counts")[0][1:] == ["1,021", "907", "89%"]
     assert "Rows 1 to 100 of 907" in text_of(page("findings", evidence_tabs="Rows"))
@@ -211,7 +211,7 @@ def test_the_method_and_min_sup_are_picked_beside_the_button(opened, finish, pag
     assert labelled(app.selectbox, "Method").value == "direct"
     assert not labelled(app.button, "See what was found").disabled
     labelled(app.selectbox, "Method").set_value("setpack-greedy").run()
-    labelled(app.number_input, "Min-sup, in rows").set_value(60).run()
+    labelled(app.text_input, "Min-sup, in rows").set_value("60").run()
     labelled(app.button, "Pack it").click().run()
     finish()
     search = file.shown.model.search
@@ -294,7 +294,7 @@ def test_a_filter_and_groups_are_set_on_the_data_page_and_repeat_with_the_run(op
 def test_a_corrected_reading_fixes_only_what_was_changed_and_keeps_the_earlier_run(opened, finish, page):
     file = opened("penguins.csv", PENGUINS)
     app = page("data", data_tabs="Correct the reading")
-    labelled(app.number_input, "Bins").set_value(2)
+    labelled(app.text_input, "Bins").set_value("2")
     labelled(app.multiselect, "Leave out").set_value(["year"])
     labelled(app.button, "Read again").click()
     page("data", data_tabs="Correct the reading")
@@ -311,7 +311,7 @@ def test_a_corrected_reading_fixes_only_what_was_changed_and_keeps_the_earlier_r
 def test_rare_items_are_dropped_and_named(opened, finish, page):
     file = opened("baskets.csv", b"milk,bread\n" * 30 + b"milk\n" * 30 + b"milk,caviar,bread\n")
     app = page("data")
-    labelled(app.number_input, "Drop items in fewer rows than").set_value(2)
+    labelled(app.text_input, "Drop items in fewer rows than").set_value("2")
     labelled(app.button, "Apply").click().run()
     finish()
     assert sorted(file.shown.model.attributes) == ["bread", "milk"]
@@ -336,7 +336,7 @@ def test_a_file_that_fails_can_be_read_with_another_setting(workspace, page):
     app = page("start")
     actions.open_upload(workspace, actions.Upload("a.csv", BASKETS, ReadOptions(skip_rows=5000)))
     assert "Could not open a.csv" in text_of(app.run())
-    labelled(app.number_input, "Skip rows").set_value(0)
+    labelled(app.text_input, "Skip rows").set_value("0")
     labelled(app.button, "Read again").click().run()
     assert (workspace.latest.data.transactions, workspace.unread) == (3000, None)
     assert not app.error
@@ -370,8 +370,8 @@ def test_min_sup_shows_as_count_and_share_with_its_candidates_before_the_run(ope
     file = opened("baskets.csv", BASKETS)
     app = page("methods")
     labelled(app.radio, "Method").set_value("setpack-greedy").run()
-    labelled(app.number_input, "Min-sup, in %").set_value(2.0).run()
-    assert labelled(app.number_input, "Min-sup, in rows").value == 60
+    labelled(app.text_input, "Min-sup, in %").set_value("2.0").run()
+    assert labelled(app.text_input, "Min-sup, in rows").value == "60"
     promise = text_of(app)
     labelled(app.button, "Run").click().run()
     finish()
@@ -393,7 +393,7 @@ def test_too_many_candidates_block_the_run_and_name_a_way_out(opened, page):
     opened("wide.txt", (" ".join(map(str, range(40))) + "\n").encode() * 3 + b"1 2\n")
     app = page("methods")
     labelled(app.radio, "Method").set_value("setpack").run()
-    labelled(app.number_input, "Min-sup, in rows").set_value(1).run()
+    labelled(app.text_input, "Min-sup, in rows").set_value("1").run()
     assert "fits" in app.warning[0].value
     assert labelled(app.button, "Run").disabled
 

@@ -23,7 +23,7 @@ def test_two_tabs_go_on_where_they_were_after_the_server_is_killed(browser, shop
         busy.open(shop)
         busy.go("Methods")
         busy.main.get_by_text("Refined", exact=True).first.click()
-        busy.main.get_by_role("spinbutton", name="Effort").fill("100000")
+        busy.main.get_by_role("textbox", name="Effort").fill("100000")
         busy.button("Run").click()
         expect(busy.main).to_contain_text("Best so far")
         tab_before = idle.page.evaluate("sessionStorage['packcore-tab']")

@@ -18,7 +18,8 @@ def offer_to_close(file: OpenFile) -> None:
         _leave()
 
     about = (
-        f"Deletes our copy, with its runs and selection. You can undo that for {UNDO_SECONDS // 60} minutes."
+        "Deletes our copy, with its runs and selection. "
+        f"You can undo that for up to {UNDO_SECONDS // 60} minutes, but not after a restart of the server."
     )
     st.button("Close this file", f"close-{file.id}", help=about, on_click=close)
 
@@ -45,7 +46,7 @@ def show_closed(workspace: Workspace) -> None:
         with toolbar(vertical_alignment="center"):
             # On the left, away from where the pointer was.
             st.button("Undo", f"undo-{file.id}", icon=":material/undo:", on_click=_undo, args=(file.id,))
-            st.info(literal(f"{file.name} was closed."))
+            st.info(literal(f"{file.name} was closed. Undo does not outlast a restart of the server."))
 
 
 def _undo(file_id: str) -> None:

@@ -1,7 +1,6 @@
 """Corrections to a reading that were made in this tab, and are not applied yet."""
 
 from contextlib import suppress
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -21,7 +20,7 @@ def draft_of(file: OpenFile) -> Draft:
     """The options to change, by name. It empties once the file is read that way."""
     draft: Draft = st.session_state.setdefault(f"draft-{file.id}", {})
     with suppress(PackcoreError):
-        if draft and file.upload and replace(file.upload.options, **draft) == file.upload.options:
+        if draft and file.upload and actions.corrected(file.upload, draft).options == file.upload.options:
             draft.clear()
     return draft
 

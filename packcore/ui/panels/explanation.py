@@ -108,6 +108,7 @@ def _choose_left_out(left_out: tuple[str, ...], found: Explanation, ask: AskWith
             "Leave out",
             names,
             placeholder="Nothing",
+            select_all=False,
             help="For what you could not know beforehand, or know already. The question is then asked again.",
             width=280,
             **bound("left-out", list(left_out), lambda chosen: ask(tuple(chosen))),

@@ -35,6 +35,7 @@ from packcore.ui.state.session import act, kept
 from packcore.ui.widgets.common import link, note, open_tab, open_tree, page_slice, show_rows, toolbar
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.names import choose_names
+from packcore.ui.widgets.numbers import number_box, show_refusals
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted, shortened_names, text_of
@@ -111,13 +112,10 @@ def filtered(run: Run, table: pd.DataFrame, kinds: Sequence[str], key: str) -> p
             help=COLUMNS["Kind"].help,
             **kept(run.key(f"{key}-kind")),
         )
-        min_rows = st.number_input(
-            "Fewest rows",
-            1,
-            width=150,
-            help="Only those about this many rows or more.",
-            **kept(run.key(f"{key}-rows")),
-        )
+        meaning = "Only those about this many rows or more."
+        min_rows = number_box("Fewest rows", run.key(f"{key}-rows"), 1, width=150, help=meaning)
+    if show_refusals():
+        st.stop()
     return matching(table, [known[name] for name in about], None if only == "all" else only, min_rows)
 
 

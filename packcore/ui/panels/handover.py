@@ -23,6 +23,7 @@ from packcore.ui.state.run import Run
 from packcore.ui.state.session import act, kept
 from packcore.ui.widgets.common import link, note, toolbar
 from packcore.ui.widgets.downloads import download_buttons, file_stem
+from packcore.ui.widgets.numbers import number_box, show_refusals
 from packcore.ui.widgets.text import literal
 from packcore.wording import clipped, counted
 
@@ -70,9 +71,7 @@ def show_files(file: OpenFile, run: Run) -> None:
             help="Single items too, as `packcore fit --itemsets` writes them.",
         )
         with toolbar(gap="medium"):
-            max_size = st.number_input(
-                "Most items", 1, value=None, placeholder="Any", width=130, **kept(run.key("export-size"))
-            )
+            max_size = number_box("Most items", run.key("export-size"), placeholder="Any", width=130)
             has_data = model.data is not None
             occurring = st.checkbox(
                 "Only those that occur", has_data, disabled=not has_data, **kept(run.key("occur"))
@@ -93,6 +92,8 @@ def show_files(file: OpenFile, run: Run) -> None:
 
     # Last, because counting a large family takes seconds.
     with family:
+        if show_refusals():
+            return
         family_downloads(
             file, run, ItemsetFilter(min_size=1, max_size=max_size, min_support=int(occurring), obvious=True)
         )

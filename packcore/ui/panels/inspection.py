@@ -18,8 +18,9 @@ from packcore.ui.panels.reading import USE_GROUPS, reading_form, show_raw_rows
 from packcore.ui.panels.status import show_answer
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
-from packcore.ui.state.session import act, bound, current_workspace
-from packcore.ui.widgets.common import note, show_chart, toolbar, upload_box, wide_lists
+from packcore.ui.state.session import act, current_workspace
+from packcore.ui.widgets.common import action_button, note, show_chart, toolbar, upload_box, wide_lists
+from packcore.ui.widgets.numbers import number_box
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted, quoted
 
@@ -61,11 +62,13 @@ def show_items(file: OpenFile, inspection: Inspection) -> None:
     def keep(name: str, value: object) -> None:
         corrections.change(draft, name, value, getattr(given, name))
 
+    def keep_least(rows: int) -> None:
+        keep("min_item_support", rows if rows > 1 else None)
+
     with toolbar():
         least = draft.get("min_item_support", given.min_item_support) or 1
-        binding = bound(file.key("rare"), least, lambda n: keep("min_item_support", n if n > 1 else None))
-        st.number_input("Drop items in fewer rows than", min_value=1, width=220, **binding)
-        st.button("Apply", f"items-{file.id}", type="primary", on_click=corrections.apply, args=(file,))
+        number_box("Drop items in fewer rows than", file.key("rare"), least, on_change=keep_least, width=220)
+        action_button("Apply", f"items-{file.id}", partial(corrections.apply, file))
         show_answer(file)
     naming = partial(label, inspection.dataset.schema)
     editor, chart = st.columns(2)

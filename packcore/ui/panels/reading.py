@@ -14,7 +14,8 @@ from packcore.report.text.labels import corrections_in
 from packcore.ui.panels import corrections
 from packcore.ui.panels.corrections import Draft
 from packcore.ui.state.session import bound
-from packcore.ui.widgets.common import toolbar
+from packcore.ui.widgets.common import action_button, toolbar
+from packcore.ui.widgets.numbers import Range, number_box
 from packcore.ui.widgets.text import literal
 
 # The items panel has the other options.
@@ -110,44 +111,51 @@ def reading_form(
         draft.update({name: getattr(ReadOptions(), name) for name in own})
         apply()
 
-    for (heading, names), column in zip(groups.items(), st.columns(3, gap="medium"), strict=True):
+    # forms.js knows the form by this key.
+    columns = st.container(key="reading-form").columns(len(groups), gap="medium")
+    for (heading, names), column in zip(groups.items(), columns, strict=True):
         with column:
             st.markdown(f"**{heading}**")
             for name in names:
-                value = value_of(name)
                 offered = filters if name == "where" else _choices(name, preview)
-                _field(name, value, offered, bound(f"{key}-{name}", value, partial(change, name)))
+                _field(name, f"{key}-{name}", value_of(name), offered, partial(change, name))
     with (buttons := toolbar(vertical_alignment="center")):
-        st.button("Read again", f"{key}-apply", type="primary", on_click=apply)
+        action_button("Read again", f"{key}-apply", apply)
         is_corrected = any(name in corrections_in(given) or name in draft for name in own)
         st.button("Forget my corrections", f"{key}-forget", on_click=forget, disabled=not is_corrected)
     return buttons
 
 
 def _shown(name: str, value: Any) -> Any:
+    """An option's value in the form that its widget has it."""
     kind = _FIELDS[name]["kind"]
     if name == "item_groups" and isinstance(value, tuple):
         return _UPLOADED
-    return list(value or ()) if kind is tuple else bool(value) if kind is bool else value
+    if kind is tuple:
+        return list(value or ())
+    return bool(value) if kind is bool else value
 
 
-def _field(name: str, value: Any, offered: Sequence[str], binding: dict[str, Any]) -> Any:
-    kind = _FIELDS[name]["kind"]
+def _field(name: str, key: str, value: Any, offered: Sequence[str], keep: Callable[[Any], None]) -> None:
+    kind, meaning = _FIELDS[name]["kind"], literal(_FIELDS[name]["help"])
     label = name.replace("_", " ").capitalize()
-    common: dict[str, Any] = {**binding, "help": literal(_FIELDS[name]["help"])}
-    if kind is bool:
-        return st.checkbox(label, **common)
     if kind is int:
-        least, most = (2, MOST_BINS) if name == "bins" else (0, None)
-        return st.number_input(label, least, most, None, step=1, placeholder="Automatic", **common)
-    own = value if kind is tuple else [] if value is None else [value]
-    choices = list(dict.fromkeys([*offered, *own]))
-    common |= {"accept_new_options": name in _OPEN_ENDED}
+        allowed = Range(2, MOST_BINS) if name == "bins" else Range(0)
+        number_box(label, key, value, allowed, on_change=keep, placeholder="Automatic", help=meaning)
+        return
+    common: dict[str, Any] = {**bound(key, value, keep), "help": meaning}
+    if kind is bool:
+        st.checkbox(label, **common)
+        return
+    common["accept_new_options"] = name in _OPEN_ENDED
     if kind is tuple:
         empty = "Choose one, or type it: age>=60" if name == "where" else "None"
-        return st.multiselect(label, choices, placeholder=empty, wrap=True, **common)
+        choices = list(dict.fromkeys([*offered, *value]))
+        st.multiselect(label, choices, placeholder=empty, wrap=True, select_all=False, **common)
+        return
+    choices = list(offered) if value is None or value in offered else [*offered, value]
     names = {"": "(none)", **_CHOICE_NAMES.get(name, {})}
-    return st.selectbox(
+    st.selectbox(
         label,
         choices,
         None,
@@ -159,6 +167,7 @@ def _field(name: str, value: Any, offered: Sequence[str], binding: dict[str, Any
 
 
 def _choices(name: str, preview: Preview) -> tuple[str, ...]:
+    columns = ("", *preview.columns) if name in _MAY_BE_NONE else preview.columns
     return {
         "layout": LAYOUTS,
         "cuts": tuple(_CHOICE_NAMES["cuts"]),
@@ -171,4 +180,4 @@ def _choices(name: str, preview: Preview) -> tuple[str, ...]:
         "missing": ("?", "NA", "N/A", "null", "none", "unknown"),
         "price_per": PRICE_UNITS,
         "date_order": DATE_ORDERS,
-    }.get(name, ("",) * (name in _MAY_BE_NONE) + preview.columns)
+    }.get(name, columns)

@@ -12,9 +12,10 @@ from packcore.report.text.labels import METHOD_NAMES
 from packcore.search import settings as choices
 from packcore.search.settings import Settings
 from packcore.ui.state.open_file import GivenCandidates, OpenFile, Upload
-from packcore.ui.state.session import act, bound, current_workspace, kept
+from packcore.ui.state.session import act, current_workspace, kept
 from packcore.ui.widgets.common import note, toolbar, upload_box
 from packcore.ui.widgets.downloads import file_stem
+from packcore.ui.widgets.numbers import PERCENTAGE, POSITIVE, Range, number_box
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
@@ -65,23 +66,16 @@ def choose_candidates(file: OpenFile, data: Dataset) -> dict[str, Any] | None:
     with toolbar():
         if kind == "frequent":
             return {"min_sup": choose_min_sup(file, data, "Min-sup"), **_size_limit()}
-        return {
-            "max_entropy": st.number_input(
-                "Most entropy, in bits",
-                0.01,
-                value=choices.DEFAULT_MAX_ENTROPY,
-                step=0.25,
-                help="How much a set's items may vary jointly. One bit is one fair coin.",
-                **kept("max-entropy"),
-            ),
-            "max_items": st.number_input(
-                "Most items",
-                1,
-                choices.MOST_ENTROPY_ITEMS,
-                choices.DEFAULT_ENTROPY_ITEMS,
-                **kept("entropy-items"),
-            ),
-        }
+        max_entropy = number_box(
+            "Most entropy, in bits",
+            "max-entropy",
+            choices.DEFAULT_MAX_ENTROPY,
+            POSITIVE,
+            help="How much a set's items may vary jointly. One bit is one fair coin.",
+        )
+        sizes = Range(1, choices.MOST_ENTROPY_ITEMS)
+        max_items = number_box("Most items", "entropy-items", choices.DEFAULT_ENTROPY_ITEMS, sizes)
+    return {"max_entropy": max_entropy, "max_items": max_items}
 
 
 def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
@@ -95,37 +89,30 @@ def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
     count: int = st.session_state.get(chosen, file.results["min-sup"])
 
     def keep(count: int) -> None:
-        st.session_state[chosen] = min(max(count, 1), rows)
+        st.session_state[chosen] = count
+
+    def keep_share(percent: float) -> None:
+        keep(choices.min_sup_count(f"{percent}%", rows))
 
     meaning = "The fewest rows that a candidate must occur in. Lower gives more candidates, and takes longer."
-    st.number_input(
-        f"{label}, in rows", 1, rows, help=meaning, width=150, **bound(file.key("min-sup"), count, keep)
-    )
-    st.number_input(
-        f"{label}, in %",
-        0.0,
-        100.0,
-        step=0.5,
-        format="%.3g",
+    number_box(
+        f"{label}, in rows",
+        file.key("min-sup"),
+        count,
+        Range(1, rows),
+        on_change=keep,
+        help=meaning,
         width=150,
-        **bound(
-            file.key("min-sup-share"),
-            100 * count / rows,
-            lambda share: keep(choices.min_sup_count(f"{share:.9f}%", rows) if share >= 1e-8 else 1),
-        ),
+    )
+    percent = float(f"{100 * count / rows:.3g}")
+    number_box(
+        f"{label}, in %", file.key("min-sup-share"), percent, PERCENTAGE, on_change=keep_share, width=150
     )
     return count
 
 
 def _size_limit() -> dict[str, Any]:
-    most = st.number_input(
-        "Most items",
-        1,
-        value=None,
-        placeholder="Any",
-        help="Leaves out larger candidates.",
-        **kept("max-items"),
-    )
+    most = number_box("Most items", "max-items", placeholder="Any", help="Leaves out larger candidates.")
     return {"max_items": most}
 
 
@@ -151,34 +138,23 @@ def _ask_for_candidates(file: OpenFile) -> None:
 
 def choose_effort() -> dict[str, Any]:
     with toolbar():
-        return {
-            "effort": st.number_input(
-                "Effort", 0.1, value=1.0, step=0.5, help="2 takes twice as many steps as 1.", **kept("effort")
-            ),
-            "seed": st.number_input("Seed", 0, help="The same seed gives the same model.", **kept("seed")),
-            "time_limit": st.number_input(
-                "Time limit, in seconds",
-                0.1,
-                value=None,
-                step=1.0,
-                placeholder="None",
-                help="Stops early, and keeps the best model so far.",
-                **kept("time-limit"),
-            ),
-        }
+        effort = number_box("Effort", "effort", 1.0, POSITIVE, help="2 takes twice as many steps as 1.")
+        seed = number_box("Seed", "seed", 0, Range(0), help="The same seed gives the same model.")
+        time_limit = number_box(
+            "Time limit, in seconds",
+            "time-limit",
+            allowed=POSITIVE,
+            placeholder="None",
+            help="Stops early, and keeps the best model so far.",
+        )
+    return {"effort": effort, "seed": seed, "time_limit": time_limit}
 
 
 def choose_limits(method: str) -> dict[str, Any]:
     with toolbar():
-        limits: dict[str, Any] = {
-            "max_depth": st.number_input(
-                "Most tests on a path",
-                1,
-                value=None,
-                placeholder="Any",
-                help="A depth limit gives smaller trees and shorter itemsets, and saves fewer bits.",
-                **kept("max-depth"),
-            )
+        meaning = "A depth limit gives smaller trees and shorter itemsets, and saves fewer bits."
+        limits = {
+            "max_depth": number_box("Most tests on a path", "max-depth", placeholder="Any", help=meaning)
         }
         if method != "direct":
             limits["criterion"] = st.selectbox(

@@ -15,6 +15,7 @@ from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.session import bound
 from packcore.ui.widgets.common import note, toolbar, upload_box
 from packcore.ui.widgets.names import MOST_OFFERED, typing_arguments
+from packcore.ui.widgets.numbers import Range, number_box, show_refusals
 from packcore.ui.widgets.table import show_table
 
 _KIND = "suggest"
@@ -41,11 +42,15 @@ def show_suggest(file: OpenFile, data: Dataset) -> None:
             **typing_arguments(data.names, "What the customer has chosen so far.", "most common"),
             **bound(file.key("cart"), list(carts.typed), lambda items: change(tuple(items), None)),
         )
-        binding = bound(file.key("top"), carts.top, lambda top: change(carts.typed, carts.upload, top))
-        st.number_input("Suggestions", 1, _MOST, width=130, **binding)
+        change_top = partial(change, carts.typed, carts.upload)
+        number_box(
+            "Suggestions", file.key("top"), carts.top, Range(1, _MOST), on_change=change_top, width=130
+        )
     with uploading:
         about = "One cart a line, with commas between its items."
         upload_box("Or a file of carts", f"carts-{file.id}", about, lambda upload: change((), upload))
+    if show_refusals():
+        return None
     if not (carts.typed or carts.upload):
         return note("Add an item to see what to offer with it, and why.")
     if (asked := answers.answered(file, carts)) and isinstance(found := asked.answer, Suggestions):

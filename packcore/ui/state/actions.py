@@ -1,6 +1,6 @@
 """What a visitor's clicks do to a file. A failure becomes a message, and a repeat changes nothing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -74,17 +74,21 @@ def wake(workspace: Workspace, file: OpenFile, again: bool = False) -> None:
         start_reading(workspace, file, file.name, refusal, partial(workspace.wake, file))
 
 
+def corrected(upload: Upload, changes: Mapping[str, Any]) -> Upload:
+    old, new = upload.options, replace(upload.options, **changes)
+    if (new.bins, new.cuts) == (old.bins, old.cuts):
+        return upload._replace(options=new)
+    # Setting bins ends the learned cuts, and unsetting them brings those back.
+    if new.cuts == old.cuts:
+        new = replace(new, cuts=None)
+    return as_opened(upload._replace(options=new))
+
+
 def read_again(workspace: Workspace, file: OpenFile, **changes: Any) -> None:
     """Change some of the options that the file is read with."""
     assert file.upload is not None
     workspace.forget_seen_messages()
-    old, new = file.upload.options, replace(file.upload.options, **changes)
-    upload = file.upload._replace(options=new)
-    if (new.bins, new.cuts) != (old.bins, old.cuts):
-        # Setting bins ends the learned cuts, and unsetting them brings those back.
-        upload = as_opened(
-            upload._replace(options=replace(new, cuts=new.cuts if new.cuts != old.cuts else None))
-        )
+    upload = corrected(file.upload, changes)
     if upload.options == file.upload.options:
         workspace.tell("The file is read with these settings already.", file)
         return

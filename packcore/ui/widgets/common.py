@@ -17,6 +17,7 @@ from packcore.ui.state.open_file import Upload
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept, place_in
 from packcore.ui.state.tab import Focus
+from packcore.ui.widgets.numbers import show_refusals
 from packcore.ui.widgets.text import literal
 
 _ROWS_A_PAGE = 100
@@ -42,8 +43,13 @@ def toolbar(**options: Any) -> Any:
 
 
 def action_button(label: str, key: str, action: Callable[[], object], **options: Any) -> None:
-    """For an action that takes what was typed: `on_click` would get the values from before the click."""
-    if st.button(label, key, type="primary", **options):
+    """For an action that takes what was typed: `on_click` would get the values from before the click.
+
+    It does nothing while a number in the boxes before it is refused, and says why.
+    """
+    is_clicked = st.button(label, key, type="primary", **options)
+    is_refused = show_refusals()
+    if is_clicked and not is_refused:
         action()
         st.rerun()
 

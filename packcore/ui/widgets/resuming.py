@@ -24,9 +24,8 @@ def remember_tab() -> None:
         "view": tab.written(),
         "resumed": tab.is_resumed,
     }
-    with st.container(key="unseen"):
-        component.mount("tab", _KEY, data, lambda _: None)
-        _run_after_a_restart()
+    component.mount("tab", _KEY, data, lambda _: None)
+    _run_after_a_restart()
 
 
 def resume_tab() -> None:
