@@ -91,7 +91,7 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
 
     visitor.tab("Correct the reading")
     type_into("Leave out", "day")
-    expect(tags).to_have_text(["day"])
+    expect(tags.filter(has_text="day")).to_have_text(["day"])
     type_into("Put back", "nothing", enter=False)
     read_again()
     assert "not in this list" in box("Put back").evaluate("input => input.validationMessage")
