@@ -29,6 +29,7 @@ class Preview(NamedTuple):
     columns: tuple[str, ...]  # the names that the settings know the columns by
     sheets: tuple[str, ...]
     options: ReadOptions  # the user's, with all that was detected filled in
+    numbers: tuple[str, ...] = ()  # of `rows`, as notices count them; empty for a header that is no row
 
 
 class ColumnRole(NamedTuple):
@@ -47,6 +48,7 @@ class Inspection:
     missing: dict[str, int]  # how many cells held each value that counted as missing, empty ones aside
     supports: dict[str, int]  # of all items that occur, before any is unticked or dropped as rare
     alternatives: tuple[Alternative, ...] = ()  # other readings that come close, the likeliest first
+    first_rows: tuple[int, ...] = ()  # the row in which each of the first transactions begins
 
 
 def inspect(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Inspection:
@@ -55,15 +57,12 @@ def inspect(source: object, options: ReadOptions | None = None, *, name: str | N
     loaded, sheet = opened(source, given, name, notes)
     settled = settle(sheet, notes)
     encoded = apply(settled, notes)
-    dataset, reading, columns = (
-        finish(encoded, notes, settled.view),
-        encoded.reading,
-        settled.sheet.table.names,
-    )
+    dataset = finish(encoded, notes, settled.view)
+    reading, transactions, columns = encoded.reading, encoded.transactions, settled.sheet.table.names
     return Inspection(
         dataset,
         reading,
-        Preview(_raw_rows(loaded), tuple(columns), loaded.sheets, reading.options),
+        Preview(_raw_rows(loaded), tuple(columns), loaded.sheets, reading.options, _row_numbers(loaded)),
         _roles(columns, reading, notes),
         tuple(notes.dropped),
         encoded.missing,
@@ -71,6 +70,7 @@ def inspect(source: object, options: ReadOptions | None = None, *, name: str | N
         tuple(
             other._replace(options=replace(given, **other.options.changed())) for other in notes.alternatives
         ),
+        tuple(transactions.table.numbers[transactions.first_rows()[:PREVIEW_ROWS]].tolist()),
     )
 
 
@@ -81,7 +81,9 @@ def preview(source: object, options: ReadOptions | None = None, *, name: str | N
         loaded = load(source, options, name, Notes())
     except PackcoreError:
         return Preview([[line] for line in raw_lines(source, PREVIEW_ROWS)], (), sheets_of(source), options)
-    shown = Preview(_raw_rows(loaded), tuple(loaded.table.names), loaded.sheets, loaded.options)
+    shown = Preview(
+        _raw_rows(loaded), tuple(loaded.table.names), loaded.sheets, loaded.options, _row_numbers(loaded)
+    )
     with suppress(PackcoreError):
         sheet = sheet_of(loaded, Notes())
         return shown._replace(columns=tuple(sheet.table.names), options=sheet.options)
@@ -95,6 +97,11 @@ def _raw_rows(loaded: Loaded) -> list[list[str]]:
         rows.insert(0, table.names)
     width = max(map(len, rows))
     return [row + [""] * (width - len(row)) for row in rows]
+
+
+def _row_numbers(loaded: Loaded) -> tuple[str, ...]:
+    numbers = tuple(map(str, loaded.table.numbers[:PREVIEW_ROWS].tolist()))
+    return ("", *numbers) if loaded.options.header and not loaded.is_grid else numbers
 
 
 def _roles(names: list[str], reading: Reading, notes: Notes) -> tuple[ColumnRole, ...]:

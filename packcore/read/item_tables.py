@@ -126,6 +126,9 @@ def grouped(encoded: Encoded, notes: Notes) -> Encoded:
     merging = [one for one in holders if not (one.field.values or one.field.has_gaps)]
     if reading.layout == "table":
         merging = [one for one in merging if not groups.keys().isdisjoint(one.names)]
+    # An item that is left out joins no group. It keeps its name, by which it is dropped afterwards.
+    unticked = set(reading.options.drop_items)
+    groups |= {item: names.get(item, item) for item in items if names.get(item, item) in unticked}
     known = {*groups, *groups.values()}
     if alone := [item for group in merging for item in group.names if item not in known]:
         notes.say(f"The item groups lack {counted(len(alone), 'item')}, which stay apart: {listing(alone)}.")

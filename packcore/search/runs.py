@@ -1,5 +1,6 @@
 """Runs side by side, and the same run over a range of min-sups."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -66,6 +67,8 @@ def sweep(
     from packcore.search.run import search
 
     monitor, models = monitor or Monitor(), []
+    earlier, steps_of = len(monitor.notices), defaultdict(list)
+    stopped = ""
     for done, min_sup in enumerate(min_sups):
         with monitor.part(f"Min-sup {min_sup} ({done + 1} of {len(min_sups)})", done, len(min_sups)):
             try:
@@ -73,6 +76,14 @@ def sweep(
             except TooLargeError as error:
                 if not models:
                     raise
-                monitor.notify(f"The sweep stopped before min-sup {min_sup}. {error}")
+                stopped = f"The sweep stopped before min-sup {min_sup}. {error}"
                 break
+        # What a search says holds for its own min-sup, and perhaps for no other.
+        for notice in monitor.notices[earlier:]:
+            steps_of[notice].append(str(min_sup))
+        del monitor.notices[earlier:]
+    for notice, steps in steps_of.items():
+        monitor.notify(notice if len(steps) == len(models) else f"At min-sup {', '.join(steps)}: {notice}")
+    if stopped:
+        monitor.notify(stopped)
     return models

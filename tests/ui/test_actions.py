@@ -124,7 +124,7 @@ def test_a_click_for_a_file_that_another_tab_has_closed_reaches_no_other(opened,
     third.set("text_input", "Bins", "2")
     first.click("Close this file")
     second.click("Close this file")
-    assert "Nothing was done" in text_of(third.click("Read again"))
+    assert "is no longer open" in text_of(third.click("Read again"))
     assert (workspace.files, other.upload.options) == ([other], AS_OPENED)
 
 
@@ -157,6 +157,53 @@ def test_a_bad_file_is_named_and_what_was_open_stays(opened, new_tab):
     tab.app.file_uploader[0].upload("noise.csv", bytes(range(256)) * 9)
     assert "Could not open noise.csv (baskets.csv is still open)" in text_of(tab.run())
     assert (len(tab.go("findings").error), tab.shows("File")) == (0, file.id)
+
+
+def test_a_slow_uploads_error_waits_for_its_own_tab_while_that_is_open(new_tab, finish, monkeypatch):
+    def refuse(*_, **__):
+        may_fail.wait()
+        raise TooLargeError("Too many rows.")
+
+    monkeypatch.setattr(actions, "inspect", refuse)
+    monkeypatch.setattr(launching, "QUICK_READING_SECONDS", 0)
+    own, other = new_tab("start"), new_tab("start")
+    for is_closed in (False, True):
+        may_fail = threading.Event()
+        own.app.file_uploader[0].upload("slow.csv", BASKETS)
+        own.run()
+        may_fail.set()
+        finish()
+        if is_closed:
+            del session._tabs[own.app.session_state["tab"].id]
+        assert ("Too many rows" in text_of(other.run())) == is_closed
+        assert ("Too many rows" in text_of(own.run())) != is_closed
+
+
+def test_the_data_page_numbers_rows_as_its_notices_do(opened, new_tab):
+    opened("gap.csv", b"Survey of 2025\n\ncolour,size\nred,small\n\n" + b"blue,large\nred,small\n" * 20)
+    app = new_tab("data").app
+    raw, read = (frame.value for frame in app.dataframe[:2])
+    assert "(empty): row 5" in text_of(app)
+    assert (raw.loc["6"].tolist(), read.index[:2].tolist()) == (["blue", "large"], [4, 6])
+    assert list(read.loc[6, "Items"]) == ["colour=blue", "size=large"]
+
+
+def test_an_unticked_item_stays_out_of_its_group(workspace, opened, finish):
+    lines = b"1,coffee,drinks\n1,bun,bakery\n2,tea,drinks\n2,roll,bakery\n3,coffee,drinks\n"
+    file = opened("till.csv", b"receipt,product,category\n" + lines)
+    long = {"layout": "long", "key_columns": ("receipt",), "item_column": "product"}
+    actions.read_again(workspace, file, **long, drop_items=("coffee",), item_groups="category")
+    finish()
+    assert dict(file.data.supports) == {"bakery": 2, "drinks": 1}
+    assert ("lacks" in " ".join(file.data.notices), file.inspection.supports["coffee"]) == (False, 2)
+
+
+def test_a_sweeps_notice_names_the_min_sups_that_it_holds_for(opened, workspace, finish):
+    file = opened("pairs.txt", b"a\nb\n" * 30 + b"a,b\n" * 20)
+    actions.start_sweep(workspace, file, Settings(method="setpack-greedy"), 18)
+    finish()
+    (notice,) = file.results[actions.SWEEP][2]
+    assert notice.startswith("At min-sup 50, 43, 37, 32, 28, 24, 21: No candidate has two")
 
 
 def test_a_browser_that_never_opened_a_file_is_told_of_no_loss():

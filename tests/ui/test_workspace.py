@@ -77,9 +77,15 @@ def test_a_message_stays_in_the_tab_and_on_the_page_where_it_first_shows():
     workspace.add(file := file_of(1))
     workspace.complain("No.", file)
     workspace.forget_seen_messages()
-    assert workspace.messages_for("a tab on another file", "data", []) == []
+    assert workspace.messages_for("a tab on another file", "data", [], lambda _: False) == []
     views = ("one data", "two trees", "one data", "one trees", "one data")
-    assert [len(workspace.messages_for(*view.split(), [file.id])) for view in views] == [1, 0, 1, 0, 0]
+    assert [len(workspace.messages_for(*view.split(), [file.id], lambda _: False)) for view in views] == [
+        1,
+        0,
+        1,
+        0,
+        0,
+    ]
 
 
 def test_an_overfull_selection_is_refused_whole():

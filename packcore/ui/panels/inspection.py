@@ -24,7 +24,6 @@ from packcore.ui.widgets.numbers import number_box
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted, quoted
 
-_PREVIEW_TRANSACTIONS = 100
 _CHARTED_ITEMS = 15
 _MOST_FILTERED_VALUES = 100
 
@@ -50,8 +49,13 @@ def show_preview(inspection: Inspection) -> None:
         st.markdown("**In the file**", help="Its first rows and columns, as they are written.")
         show_raw_rows(inspection.preview)
     with read:
-        st.markdown("**As transactions**", help="The first transactions, each with the items that it holds.")
-        shown = item_lists(data, range(min(data.transactions, _PREVIEW_TRANSACTIONS)))
+        meaning = (
+            "The first transactions, each with the items that it holds. *Row* is where it begins in "
+            "the file, as the notices count. Other pages and exports call a transaction by its *Id*."
+        )
+        st.markdown("**As transactions**", help=meaning)
+        shown = item_lists(data, range(len(inspection.first_rows))).reset_index(names="Id")
+        shown = shown.set_axis(pd.Index(inspection.first_rows, name="Row"))
         st.dataframe(shown, height=250, column_config=wide_lists(shown), alt="The first transactions")
 
 

@@ -76,7 +76,8 @@ def show_raw_rows(preview: Preview) -> None:
     if not preview.rows:
         return
     rows = pd.DataFrame(preview.rows)
-    numbered = rows.set_axis(range(1, len(rows) + 1)).rename(columns=lambda place: str(place + 1))
+    numbers = pd.Index(preview.numbers or range(1, len(rows) + 1), name="Row")
+    numbered = rows.set_axis(numbers).rename(columns=lambda place: str(place + 1))
     st.dataframe(numbered, height=250, alt="The first rows of the file")
 
 

@@ -10,7 +10,7 @@ from packcore.ui.panels.closing import offer_to_delete
 from packcore.ui.state import actions
 from packcore.ui.state.jobs import Job
 from packcore.ui.state.open_file import READ, OpenFile
-from packcore.ui.state.session import act, current_tab, current_workspace
+from packcore.ui.state.session import act, current_tab, current_workspace, is_tab_open
 from packcore.ui.state.workspace import Message, Workspace
 from packcore.ui.widgets.common import note, show_chart, toolbar
 from packcore.ui.widgets.progress import POLL_SECONDS, show_progress
@@ -46,7 +46,7 @@ def show_answer(file: OpenFile) -> None:
 
 def _messages(page: str) -> list[Message]:
     tab = current_tab()
-    return current_workspace().messages_for(tab.id, page, tab.runs)
+    return current_workspace().messages_for(tab.id, page, tab.runs, is_tab_open)
 
 
 def _show_asleep(workspace: Workspace, file: OpenFile) -> None:

@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from weakref import WeakSet
 
 from packcore.errors import PackcoreError
@@ -13,6 +14,9 @@ from packcore.search.settings import Settings
 _LOG = logging.getLogger(__name__)
 # As the server stops, a refined search gets this long to hand over its best model.
 _PARTING_SECONDS = 1.0
+
+# The id of the tab whose click this thread is working on. A job takes it over from whoever starts it.
+acting_tab: ContextVar[str | None] = ContextVar("acting_tab", default=None)
 
 
 def failure_text(error: Exception) -> str:
@@ -42,6 +46,7 @@ class Job:
         self.title, self.settings = title, settings
         self.monitor = Monitor()
         self._has_ended = self._is_cut_off = False
+        self._tab = acting_tab.get()
         _jobs.add(self)
         self._thread = threading.Thread(target=self._run, args=(work, on_failure, on_end), daemon=True)
         self._thread.start()
@@ -49,6 +54,7 @@ class Job:
     def _run(
         self, work: Callable[[Monitor], None], on_failure: Callable[[str], None], on_end: Callable[[], None]
     ) -> None:
+        acting_tab.set(self._tab)
         try:
             with self.monitor.following():
                 work(self.monitor)

@@ -2,10 +2,14 @@
 
 from collections.abc import Callable
 from typing import Any, Concatenate, ParamSpec
+from weakref import WeakValueDictionary
 
 import streamlit as st
+from streamlit import runtime
+from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from packcore.ui import cookies
+from packcore.ui.state.jobs import acting_tab
 from packcore.ui.state.open_file import READ, SEARCH, OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.store import Store
@@ -19,19 +23,35 @@ STORE.start_sweeping()
 
 WORKSPACE_KEY = "workspace-key"
 
+_tabs: WeakValueDictionary[str, Tab] = WeakValueDictionary()
+
 
 def current_workspace() -> Workspace:
     """The session holds only the key, so that the store's bounds really free memory."""
     known = st.session_state.get(WORKSPACE_KEY)
     key, workspace = STORE.open(*([known] if known else cookies.keys_in(st.context.cookies).values()))
     st.session_state[WORKSPACE_KEY] = key
+    if "tab" not in st.session_state:
+        context = get_script_run_ctx()
+        tab = st.session_state["tab"] = Tab(
+            workspace.obvious, session_id=context.session_id if context else ""
+        )
+        _tabs[tab.id] = tab
+    # Every click comes by here before it changes anything.
+    acting_tab.set(st.session_state["tab"].id)
     return workspace
 
 
 def current_tab() -> Tab:
     if "tab" not in st.session_state:
-        st.session_state["tab"] = Tab(current_workspace().obvious)
+        current_workspace()
     return st.session_state["tab"]
+
+
+def is_tab_open(tab_id: str) -> bool:
+    """A reload closes a tab, and opens one with another id."""
+    tab = _tabs.get(tab_id)
+    return tab is not None and runtime.get_instance().is_active_session(tab.session_id)
 
 
 def place_in(run: Run) -> Place:

@@ -38,6 +38,7 @@ class Tab:
     file_id: str | None = None
     runs: dict[str, int | None] = field(default_factory=dict)
     id: str = field(default_factory=new_id)
+    session_id: str = ""  # Streamlit's, which knows whether the browser is still connected.
     is_resumed: bool = False
     # For each file on which this tab has started work, the runs that it had then. A further one is shown.
     _awaited: dict[str, tuple[int, ...]] = field(default_factory=dict)

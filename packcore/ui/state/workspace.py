@@ -2,14 +2,14 @@
 
 import threading
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from packcore.monitor import Cancelled, checkpoint
 from packcore.read import Preview
-from packcore.ui.state.jobs import Job, failure_text
+from packcore.ui.state.jobs import Job, acting_tab, failure_text
 from packcore.ui.state.keeper import Keeper
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.wording import unused_name
@@ -30,11 +30,15 @@ class Unread(NamedTuple):
 
 @dataclass(eq=False)
 class Message:
-    """It stays in the tab and on the page where it was first `seen`, until something new is started."""
+    """It is for the `tab` whose click led to it, or for any once that is closed.
+
+    It stays in the tab and on the page where it was first `seen`, until something new is started.
+    """
 
     text: str
     is_error: bool
     file_id: str | None
+    tab: str | None
     seen: tuple[str, str] | None = None
 
 
@@ -196,8 +200,9 @@ class Workspace:
         return [job for file in self._files.values() for job in file.running_jobs()]
 
     def tell(self, text: str, file: OpenFile | None = None, is_error: bool = False) -> None:
-        """A message about an open `file` waits for a tab that has shown that file."""
-        self.messages.append(Message(text, is_error, file.id if file in self.files and file else None))
+        """Without its own tab, a message about an open `file` waits for one that has shown that file."""
+        file_id = file.id if file is not None and file in self.files else None
+        self.messages.append(Message(text, is_error, file_id, acting_tab.get()))
 
     def complain(self, text: str, file: OpenFile | None = None) -> None:
         self.tell(text, file, is_error=True)
@@ -215,10 +220,19 @@ class Workspace:
     def forget_seen_messages(self) -> None:
         self.messages = [message for message in self.messages if message.seen is None]
 
-    def messages_for(self, tab: str, page: str, file_ids: Collection[str]) -> list[Message]:
+    def messages_for(
+        self, tab: str, page: str, file_ids: Collection[str], is_open: Callable[[str], bool]
+    ) -> list[Message]:
+        """`file_ids` are the files that the tab has shown, and `is_open` tells whether another tab is."""
+
+        def is_for_this_tab(message: Message) -> bool:
+            if message.tab is not None and (message.tab == tab or is_open(message.tab)):
+                return message.tab == tab
+            return message.file_id is None or message.file_id in file_ids
+
         with self.changing:
             for message in list(self.messages):
-                if message.seen is None and message.file_id in (None, *file_ids):
+                if message.seen is None and is_for_this_tab(message):
                     message.seen = (tab, page)
                 elif message.seen and message.seen[0] == tab and message.seen[1] != page:
                     self.messages.remove(message)
