@@ -18,6 +18,7 @@ from typing import Any
 
 import numpy as np
 
+from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Cells
 from packcore.data.schema import Field
@@ -169,7 +170,7 @@ def _format_3(trees: Mapping[str, Any], schema: Any, sizes: Any) -> dict[str, An
 def _node_entry(node: Any, of_column: bool) -> list[Any]:
     _, test, rows, counts, shift = node[:5]
     if of_column:
-        return [test and {"any_of": test.any_of, "holds": test.holds}, rows, counts]
+        return [test and Condition(test.any_of, test.holds).to_json(), rows, counts]
     return [test and test.any_of[0], rows, *counts, *(shift or ())[:3]]
 
 

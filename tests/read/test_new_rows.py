@@ -118,6 +118,7 @@ def test_decimal_mark_carries_over_where_the_new_file_leaves_it_open():
 def test_dataset_and_categories_without_a_reading():
     original = read(b"colour,wet\nred,yes\nblue,no\n")
     assert held(read_like(b"wet,colour\nyes,blue\n", None, original.names)) == [{"wet", "colour=blue"}]
+    assert held(read_like(b"a=b,wet\nred,yes\n", None, ["a=b=red", "wet"])) == [{"wet", "a=b=red"}]
     data = read_like(original, None, ["wet", "dry"])
     assert held(data) == [{"wet"}, set()]
     assert noticed(data, "'colour=blue', 'colour=red'")

@@ -49,8 +49,12 @@ class NewRows:
         """Without a Reading, `column=value` is a category, and any other name a yes/no column."""
         top, rules = {cell for row in self.top or [self.loaded.table.names] for cell in row}, {}
         for name in names:
-            is_category = name not in top and name.partition("=")[0] in top
-            rules[name.partition("=")[0] if is_category else name] = "category" if is_category else "presence"
+            # A column's own name may hold "=" too, so it is the file's columns that say where a name divides.
+            columns = [name[:at] for at, letter in enumerate(name) if letter == "=" and name[:at] in top]
+            if columns and name not in top:
+                rules[columns[-1]] = "category"
+            else:
+                rules[name] = "presence"
         options = ReadOptions(layout="table" if "category" in rules.values() else "matrix", header=True)
         return Reading(self.loaded.format, options, tuple(ColumnRule(*rule) for rule in rules.items()))
 
