@@ -46,13 +46,15 @@ __all__ = [
     "word_count",
 ]
 
-# For an id in a plain list: the text, and the pointer to it.
+# For `Dataset.nbytes`: an id in a plain list takes its text and a pointer.
 _ID_BYTES = 64
-_NANOSECONDS_A_LINE, _NANOSECONDS_A_PAIR = 50, 8
+# For `Dataset.work`: the overheads of reading an order line, and of comparing two attributes as bits.
+_NANOSECONDS_A_LINE = 50
+_NANOSECONDS_A_PAIR = 8
 
 
 def name_set(names: Iterable[str]) -> frozenset[str]:
-    """One name stands for itself, not for its letters."""
+    """The names as a set. A bare string is one name, not a sequence of letters."""
     return frozenset([names] if isinstance(names, str) else names)
 
 
@@ -77,8 +79,9 @@ class TakenIds(Sequence[str]):
 class Dataset:
     """Transactions over named attributes, and how they were read.
 
-    `schema` says what the columns are; without any, the attributes are items. `cells` has each transaction's
-    cell in the columns that hold no items, or that of its first line. `line_cells` has those that vary.
+    `schema` says what the columns are. Where none is given, every attribute is an item. `cells` keeps the
+    file's own cells, by transaction, for the columns that hold no items. In long form these come from a
+    transaction's first line, and `line_cells` has all lines of the columns that vary, such as a price.
     """
 
     names: tuple[str, ...]
@@ -109,12 +112,12 @@ class Dataset:
         lock_mappings(self, "cells")
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        # What is cached would double the size, and come back writable.
+        # Cached properties are left out: they would double the size, and come back writable.
         return Dataset, tuple(getattr(self, member.name) for member in fields(self))
 
     @classmethod
     def from_bits(cls, names: Sequence[str], bits: Words, transactions: int) -> Dataset:
-        """From a row of words for each attribute."""
+        """From a row of packed bits for each attribute."""
         return cls(tuple(names), Storage.from_bits(bits, transactions), transactions)
 
     @classmethod
@@ -131,7 +134,7 @@ class Dataset:
 
     @cached_property
     def memo(self) -> dict[object, Any]:
-        """What others have worked out from the data. It must not refer back to the data."""
+        """A cache for other modules. An entry that refers to this Dataset would delay freeing it."""
         return {}
 
     @cached_property
@@ -144,16 +147,18 @@ class Dataset:
 
     @cached_property
     def lines(self) -> int:
-        """The order lines: the pairs of a transaction and an attribute that it holds."""
+        """How many order lines there are: pairs of a transaction and an attribute that it holds."""
         return int(self.storage.supports.sum())
 
     @property
     def nbytes(self) -> int:
-        """About the memory that the data takes, once its transactions have been listed too."""
+        """About the memory that the data takes, with `by_transaction` built."""
         ids = 0 if self.ids is None else getattr(self.ids, "nbytes", _ID_BYTES * self.transactions)
         kept = (*self.cells.values(), *(self.line_cells.cells.values() if self.line_cells else ()))
-        beside = ids + sum(cells.nbytes for cells in kept) + 4 * self.lines * bool(self.line_cells)
-        return self.storage.nbytes + 4 * self.lines + 16 * self.transactions + beside
+        by_transaction = 4 * self.lines + 16 * self.transactions
+        transaction_of_lines = 4 * self.lines if self.line_cells else 0
+        cells = sum(column.nbytes for column in kept)
+        return self.storage.nbytes + by_transaction + ids + cells + transaction_of_lines
 
     @cached_property
     def work(self) -> int:
@@ -167,7 +172,7 @@ class Dataset:
 
     @property
     def bits(self) -> Words:
-        """A row of words for every attribute, the rare ones too. This is for small or dense data."""
+        """Packed bits for every attribute, even those stored as lists. This is for small or dense data."""
         if len(self.storage.bits) == len(self.names):
             return self.storage.bits
         limits.check_memory(8 * len(self.names) * len(self.everything), "A bit for every cell")
@@ -210,7 +215,7 @@ class Dataset:
         return self.storage.holds(self.position(name), rows)
 
     def codes(self, field: Field) -> Positions:
-        """For each transaction, the place of its attribute among the field's, or one more for none."""
+        """Each transaction's value, as a position in `field.attributes`. Their number means none."""
         codes = np.full(self.transactions, len(field.attributes), np.min_scalar_type(len(field.attributes)))
         for code, name in enumerate(field.attributes):
             codes[self.rows_of(self.position(name))] = code
@@ -251,7 +256,7 @@ class Dataset:
     def items(self, row: int) -> tuple[str, ...]:
         """The attributes present in one transaction."""
         self._check_row(row)
-        # Listing every transaction pays where lists are most of the data anyway.
+        # In sparse data, finding one row's items reads most lists. So list all rows once, and keep them.
         if 2 * len(self.storage.lists.members) > self.lines or "by_transaction" in self.__dict__:
             starts, members = self.by_transaction
             return tuple(self.names[position] for position in members[starts[row] : starts[row + 1]])

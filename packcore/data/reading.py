@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+import sys
 from collections import Counter
 from dataclasses import dataclass, fields
 from functools import cached_property
 from itertools import groupby, pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from packcore.data.options import SEPARATOR_NAMES, NamePairs, ReadOptions
@@ -30,7 +32,16 @@ ROLES = {
     "label": "the label",
     "left out": "left out",
 }
+# Columns in these roles give no attributes, so new rows may lack them.
 OPTIONAL_ROLES = ("quantity", "count", "id", "label", "left out")
+# The fewest and the most `words` that a rule has. The other roles have none.
+_WORDS_OF_ROLES = {
+    "yes/no": (2, 2),
+    "ticked": (1, 1),
+    "list": (1, math.inf),
+    "items": (0, math.inf),
+    "bins": (0, math.inf),
+}
 
 FORMATS = {
     "text": "delimited text",
@@ -45,13 +56,19 @@ FORMATS = {
 
 
 class ColumnRule(NamedTuple):
-    """How one column is read."""
+    """How one column is read. `role` is a key of ROLES, and says what the other two members hold.
+
+    | role | `edges` | `words` |
+    |---|---|---|
+    | bins | where each bin but the first begins | texts that count as missing |
+    | yes/no | | how yes and no are spelled in the attributes' names |
+    | ticked | | the option |
+    | list, items | | the separator, then any items that contain it and stay whole |
+    """
 
     column: str
     role: str
-    edges: tuple[float, ...] = ()  # bins: where each bin but the first begins
-    # yes/no: how the two are spelled in names. ticked: the option. bins: the words that count as missing.
-    # list, items: the separator, then the options that hold it
+    edges: tuple[float, ...] = ()
     words: tuple[str, ...] = ()
 
 
@@ -59,7 +76,8 @@ class ColumnRule(NamedTuple):
 class Reading:
     """The options with everything resolved, and a rule for each column.
 
-    In baskets, a column without a rule holds items. `groups` has what a column of item groups said.
+    In baskets, a column without a rule holds items. `groups` pairs each item with its group, where the
+    'item groups' setting names a column of the file.
     """
 
     format: str
@@ -130,8 +148,9 @@ class Reading:
             options["item_names"] = self.item_names
         if isinstance(self.options.item_groups, tuple):
             options["item_groups"] = self.item_groups
+        # Neighbouring columns with the same rule share one entry, which keeps a wide matrix short.
         columns = []
-        for (role, edges, words), rules in groupby(self.rules, key=lambda rule: rule[1:]):
+        for (role, edges, words), rules in groupby(self.rules, key=attrgetter("role", "edges", "words")):
             names = [rule.column for rule in rules]
             group = {"names": names, "role": role, "edges": [*edges], "words": [*words]}
             columns.append({key: value for key, value in group.items() if value})
@@ -191,10 +210,9 @@ def _rules(stored: object) -> list[ColumnRule]:
     _require(_is_list_of(group["names"], str), "column names that are not text")
     _require(isinstance(role, str) and role in ROLES, "an unknown role")
     _require(_is_list_of(edges, int, float) and bool(edges) == (role == "bins"), "misplaced bin edges")
-    _require(all(-math.inf < edge < 2**1024 and edge > -(2**1024) for edge in edges), "an infinite bin edge")
+    _require(all(abs(edge) <= sys.float_info.max for edge in edges), "an infinite bin edge")
     _require(all(low < high for low, high in pairwise(edges)), "bin edges out of order")
-    counts = {"yes/no": (2, 2), "ticked": (1, 1), "list": (1, math.inf)}
-    fewest, most = counts.get(role, (0, math.inf if role in ("items", "bins") else 0))
+    fewest, most = _WORDS_OF_ROLES.get(role, (0, 0))
     _require(_is_list_of(words, str) and fewest <= len(words) <= most and all(words), "misplaced words")
     return [ColumnRule(name, role, tuple(map(float, edges)), tuple(words)) for name in group["names"]]
 

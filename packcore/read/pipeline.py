@@ -1,4 +1,8 @@
-"""The one place where the stages are put together: bytes, cells, a sheet, a layout's rules, attributes."""
+"""The one place where the stages of reading are put together.
+
+`opened` turns bytes into a Sheet of cells. `settle` detects the layout and a rule for each column, which is
+a Reading. `apply` makes attributes by those rules, and `finish` chooses among them and gives the Dataset.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -27,15 +31,19 @@ from packcore.read.table.body import warn_of_cut_cell
 from packcore.read.table.sheet import Sheet, sheet_of
 from packcore.wording import listing, quoted
 
+# Each of these settings gives a column its role, so no two may name the same column.
 _ROLE_SETTINGS = (*LONG_SETTINGS, "id_column", "count_column", "leave_out")
-_OF_THE_FILE = ("where", "count_column", "price_column", "item_groups")
-_MOST_ALTERNATIVES = 3
+# These settings work on the file's rows and columns, which a Dataset no longer has.
+_SETTINGS_OF_THE_FILE = ("where", "count_column", "price_column", "item_groups")
+_MOST_ALTERNATIVES = 3  # other layouts that are offered: more would not be read
 
 
 class Settled(NamedTuple):
-    sheet: Sheet  # as the layout needs it
+    """A sheet, and all that was detected about it."""
+
+    sheet: Sheet  # with its rows lined up, if the layout needs that
     reading: Reading
-    view: SheetView | None = None  # on which the layouts competed
+    view: SheetView | None = None  # what the layouts were judged on
 
 
 def read(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Dataset:
@@ -43,29 +51,41 @@ def read(source: object, options: ReadOptions | None = None, *, name: str | None
 
     Whatever `options` leave open is detected. `name` is what messages call a file that has no path.
     """
-    options, notes = options or ReadOptions(), Notes()
+    options = options or ReadOptions()
     if isinstance(source, Dataset):
-        if not (changed := options.changed()):
-            return source
-        if needy := [option.replace("_", " ") for option in changed if option in _OF_THE_FILE]:
-            raise PackcoreError(
-                f"The data has been read already. For {listing(needy)}, give the file itself."
-            )
-        if late := [option for option in changed if option in ("bins", "cuts", "missing", *WAYS_OF_SAVING)]:
-            notes.say(f"The data has been read already, so these settings were ignored: {listing(late)}.")
-    settled = settle(opened(source, options, name, notes)[1], notes)
+        return _read_again(source, options)
+    return _read(source, options, name, Notes())
+
+
+def _read(source: object, options: ReadOptions, name: str | None, notes: Notes) -> Dataset:
+    _, sheet = opened(source, options, name, notes)
+    settled = settle(sheet, notes)
     data = finish(apply(settled, notes), notes, settled.view)
-    for other in [one for one in notes.alternatives if one.options.header is None][:1]:
-        notice = f"Another reading is close. {other.description} `packcore inspect` gives its settings."
-        data = replace(data, notices=(notice, *data.notices))
-    if isinstance(source, Dataset):
-        kept = {
-            "cells": source.cells,
-            "line_cells": source.line_cells,
-            "reading": source.reading or data.reading,
-        }
-        return replace(data, schema=source.schema.over(data.names), **kept)  # type: ignore[arg-type]
-    return data
+    # A doubt about the header has a notice of its own already.
+    others = [other for other in notes.alternatives if other.options.header is None]
+    if not others:
+        return data
+    notice = f"Another reading is close. {others[0].description} `packcore inspect` gives its settings."
+    return replace(data, notices=(notice, *data.notices))
+
+
+def _read_again(source: Dataset, options: ReadOptions) -> Dataset:
+    """A Dataset under further settings, such as dropping rare items. It keeps its columns and cells."""
+    changed, notes = options.changed(), Notes()
+    if not changed:
+        return source
+    if refused := [option.replace("_", " ") for option in changed if option in _SETTINGS_OF_THE_FILE]:
+        raise PackcoreError(f"The data has been read already. For {listing(refused)}, give the file itself.")
+    if ignored := [option for option in changed if option in ("bins", "cuts", "missing", *WAYS_OF_SAVING)]:
+        notes.say(f"The data has been read already, so these settings were ignored: {listing(ignored)}.")
+    data = _read(source, options, None, notes)
+    return replace(
+        data,
+        schema=source.schema.over(data.names),
+        cells=source.cells,
+        line_cells=source.line_cells,
+        reading=source.reading or data.reading,
+    )
 
 
 def opened(
@@ -77,7 +97,10 @@ def opened(
 
 
 def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
-    """Let the layouts compete, and have the winner give each column a rule. The label decides nothing."""
+    """Let the layouts compete, and have the winner give each column a rule.
+
+    `label` names a column of classes, which is kept out of all detection.
+    """
     _check_names(sheet, label)
     view, given = SheetView(sheet, label), sheet.options
     if not view.ragged.columns:
@@ -102,24 +125,34 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
     reading = _planned(sheet, layout, proposal, view, label, notes)
     if given.cuts == "learned" and reading.columns("bins"):
         reading = with_learned_cuts(reading, view.profiles, notes)
-    style, is_sure = (
-        count_style(listed_items(sheet.table, reading)) if given.item_counts is None else ("", True)
-    )
+    if given.item_counts is None:
+        reading = _with_item_counts(sheet, reading, notes)
+    tell_of_counts(sheet.table, reading, notes)
+    if given.count_column is None and layout.name != "long":
+        _offer_count_column(sheet, reading, view, notes)
+    return Settled(sheet, reading, view)
+
+
+def _with_item_counts(sheet: Sheet, reading: Reading, notes: Notes) -> Reading:
+    """Items written as `2× tea` lose their counts. Where that is in doubt, it is only offered."""
+    style, is_sure = count_style(listed_items(sheet.table, reading))
     if style and is_sure:
-        reading = replace(reading, options=replace(reading.options, item_counts=style))
         notes.say("A number beside an item was read as its count. The 'item counts' setting decides this.")
-    elif style:
+        return replace(reading, options=replace(reading.options, item_counts=style))
+    if style:
         words = "A number beside an item is its count, and no part of its name."
         notes.offer(words, "the same items come with different numbers", item_counts=style)
-    tell_of_counts(sheet.table, reading, notes)
-    may_count = given.count_column is None and layout.name != "long"
-    if may_count and (column := likely_count(sheet.table, reading.options)) not in view.aside | {None}:
+    return reading
+
+
+def _offer_count_column(sheet: Sheet, reading: Reading, view: SheetView, notes: Notes) -> None:
+    column = likely_count(sheet.table, reading.options)
+    if column is not None and column not in view.aside:
         words = (
-            f"Each row stands for as many separate observations as {quoted(str(column))} says "
+            f"Each row stands for as many separate observations as {quoted(column)} says "
             "(survey weights are not counts)."
         )
         notes.offer(words, "no two rows are otherwise alike", first=True, count_column=column)
-    return Settled(sheet, reading, view)
 
 
 def _offer(layout: str, proposal: Proposal, notes: Notes, first: bool = False) -> None:
@@ -130,6 +163,7 @@ def _offer(layout: str, proposal: Proposal, notes: Notes, first: bool = False) -
 def _planned(
     sheet: Sheet, layout: Layout, proposal: Proposal, view: SheetView, label: str | None, notes: Notes
 ) -> Reading:
+    """A rule for each column: first those that the user's settings give, then the layout's."""
     given = view.options
     draft = Draft(replace(sheet.options, id_column=given.id_column), notes)
     draft.settle(layout=layout.name, decimal=sheet.options.decimal or ".", **proposal.settings)
@@ -151,7 +185,10 @@ def _planned(
 def _view_of_kept_rows(
     sheet: Sheet, layout: Layout, proposal: Proposal, view: SheetView, label: str | None
 ) -> SheetView:
-    """Bins come from the rows that count. Among those, row numbers no longer count up, so the id stays."""
+    """The sheet after the 'where' and 'count column' settings, so that bins come from the rows that count.
+
+    The id column is taken from the whole sheet: among the kept rows it would no longer count up.
+    """
     whole = _planned(sheet, layout, proposal, view, label, Notes())
     table = transactions_of(sheet.table, whole, None, Notes()).table
     options = replace(sheet.options, id_column=whole.options.id_column)
@@ -168,7 +205,7 @@ def apply(settled: Settled, notes: Notes) -> Encoded:
 
 
 def finish(encoded: Encoded, notes: Notes, view: SheetView | None = None) -> Dataset:
-    """The attributes that are kept, under the names that the user's own table gives them."""
+    """The Dataset of the attributes that are kept. If it looks misread, other keys and items are offered."""
     if not encoded.reading.options.item_groups:
         encoded.reading = with_item_names(encoded, notes)
     names = chosen_names(encoded.supports, encoded.reading, notes)
@@ -181,6 +218,7 @@ def finish(encoded: Encoded, notes: Notes, view: SheetView | None = None) -> Dat
 
 
 def _check_names(sheet: Sheet, label: str | None) -> None:
+    """Refuse a setting that names no column, and a column that is given two roles."""
     roles = {} if label is None else {label: "label"}
     for option in (*_ROLE_SETTINGS, "price_column", "put_back", "categorical"):
         value, setting = getattr(sheet.options, option), option.replace("_", " ")

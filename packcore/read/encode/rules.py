@@ -35,7 +35,7 @@ class Encoded:
 
     @property
     def plain_names(self) -> list[str]:
-        """As the data has them, before ids are given names."""
+        """The attributes as the file has them, before the 'item names' setting renames any."""
         return [name for group in self.groups for name in group.names]
 
     @cached_property
@@ -66,7 +66,9 @@ class Encoded:
 
     def _schema(self, data: Dataset) -> Schema:
         offered = iter(self.supports)
-        read = [replace(one.field, attributes=tuple(islice(offered, len(one.names)))) for one in self.groups]
+        read = [
+            replace(group.field, attributes=tuple(islice(offered, len(group.names)))) for group in self.groups
+        ]
         place = {name: place for place, name in enumerate(self.transactions.table.names)}
         in_order = sorted((*read, *self.kept.beside), key=lambda column: place.get(column.name, -1))
         columns = Schema(tuple(in_order)).over(data.names).columns
@@ -74,6 +76,7 @@ class Encoded:
 
 
 def _with_gaps(column: Field, data: Dataset) -> Field:
+    """The column, marked if some transaction has none of its attributes."""
     if column.holds_items or not column.attributes:
         return column
     return replace(
@@ -124,6 +127,7 @@ def _presence(profile: Profile, notes: Notes) -> ColumnGroup:
 
 def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
     """One attribute for each answer or bin that the rule names, and one for each other value."""
+    # For each distinct cell, the position of its attribute among `values`, or -1 for none.
     meanings = np.full(len(profile.known), -1)
     values: list[str] = []
     if rule.role == "yes/no":
@@ -155,6 +159,7 @@ def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
 def _items(
     columns: list[tuple[Profile, ColumnRule]], of_rows: Codes | None, style: str | None, prefix: str = ""
 ) -> PairGroup:
+    """The items that these columns hold. `style` is how they carry counts, and `prefix` begins each name."""
     listed = [_lists(profile, rule, style) for profile, rule in columns]
     spellings = {
         item: cells.item_name(item) for item in set(chain.from_iterable(chain.from_iterable(listed)))
@@ -171,15 +176,20 @@ def _items(
         lengths = np.fromiter(map(len, lists), np.int32, len(lists))
         starts = np.cumsum(lengths, dtype=np.int32) - lengths
         if rule.words or style:
+            # A cell may list any number of items, so its row is repeated for each.
             repeats = lengths[codes]
             limits.CELLS.check(int(repeats.sum()))
             rows = np.repeat(rows, repeats)
             places = np.repeat(starts[codes] - (np.cumsum(repeats) - repeats), repeats) + np.arange(len(rows))
             attributes.append(items[places])
         else:
+            # One item a cell. The padding is for a last value that is missing, and so has no item.
             attributes.append(np.append(items, items.dtype.type(0))[starts][codes])
         is_every_row = of_rows is not None and len(rows) == len(of_rows) and not (rule.words or style)
-        transactions.append(rows if of_rows is None else of_rows if is_every_row else of_rows[rows])
+        if of_rows is None:
+            transactions.append(rows)
+        else:
+            transactions.append(of_rows if is_every_row else of_rows[rows])  # The first saves a large copy.
     checkpoint()
     field = Field(
         columns[0][0].name if len(columns) == 1 else "", "items", values=tuple(names if prefix else ())
@@ -203,6 +213,7 @@ def _lists(profile: Profile, rule: ColumnRule, style: str | None) -> list[Sequen
 
 
 def _missing_cells(profiles: list[Profile], notes: Notes) -> dict[str, int]:
+    """How many cells hold each text that counts as missing, such as `NA`. The user is told of them."""
     found: Counter[str] = Counter()
     for profile in (profile for profile in profiles if profile.has_gaps):
         for code in np.flatnonzero(~profile.known & (profile.column.counts > 0)).tolist():

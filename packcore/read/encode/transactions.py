@@ -21,6 +21,7 @@ from packcore.read.table.column import Codes, Column, Flags
 from packcore.read.table.table import Table
 from packcore.wording import quoted
 
+# More ids than this are spelled out on demand, since making all the strings would take seconds.
 _LISTED_IDS = 100_000
 
 
@@ -89,7 +90,7 @@ def transactions_of(table: Table, reading: Reading, ids: Sequence[str] | None, n
 
 
 def _counted(table: Table, of_rows: Codes, reading: Reading, notes: Notes) -> tuple[Table, Codes]:
-    """Each copy of a transaction gets a copy of each of its lines."""
+    """For the 'count column' setting in long form: a transaction is repeated with all its lines."""
     counts, column = counts_in(table, reading.options, notes), reading.options.count_column or ""
     own = counts[_first_rows(of_rows)]
     if (differs := own[of_rows] != counts).any():
@@ -116,6 +117,7 @@ def _filled_down(table: Table, reading: Reading, notes: Notes) -> Table:
 
 
 def _counting_rows(table: Table, reading: Reading, notes: Notes) -> Flags:
+    """The rows of long form that have a key, an item and a quantity above zero."""
     profiles = {profile.name: profile for profile in profiles_of(table, reading.options)}
     kept = np.ones(len(table), dtype=bool)
 
