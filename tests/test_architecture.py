@@ -4,9 +4,11 @@ import sys
 from graphlib import TopologicalSorter
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import packcore
+from packcore.read.detect.profile import Profile
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "packcore"
@@ -63,6 +65,65 @@ def test_one_layer_alone_imports(library, layer):
     assert {layer_of(path) for path in MODULES if any(name[0] == library for name in imports_of(path))} == {
         layer
     }
+
+
+def files_with(test):
+    """The files in which some node of the syntax tree passes the test."""
+    return {
+        path.relative_to(PACKAGE).as_posix()
+        for path in MODULES
+        if any(map(test, ast.walk(ast.parse(path.read_text(encoding="utf-8")))))
+    }
+
+
+def is_text(node, text):
+    return isinstance(node, ast.Constant) and node.value == text
+
+
+def is_attribute(node, *names):
+    return isinstance(node, ast.Attribute) and node.attr in names
+
+
+def test_only_the_condition_knows_its_json():
+    assert files_with(lambda node: is_text(node, "any_of")) == {"data/condition.py"}
+
+
+def test_only_the_schema_draws_a_conclusion_from_what_rows_are_called():
+    def compares_the_noun(node):
+        sides = [node.left, *node.comparators] if isinstance(node, ast.Compare) else []
+        return any(is_attribute(side, "noun") or getattr(side, "id", "") == "noun" for side in sides)
+
+    assert files_with(compares_the_noun) == {"data/schema.py"}
+
+
+def test_nobody_splits_an_attribute_name_into_its_column_and_value():
+    def splits_at_an_equals_sign(node):
+        splitters = ("split", "rsplit", "partition", "rpartition", "index", "rindex", "find", "rfind")
+        is_split = isinstance(node, ast.Call) and is_attribute(node.func, *splitters)
+        return is_split and any(is_text(argument, "=") for argument in node.args)
+
+    # These two split a flag such as `--port=80`, and a cell of Orange's such as `tea=2`.
+    assert files_with(splits_at_an_equals_sign) == {"cli/__init__.py", "data/cells.py"}
+
+
+def test_encoding_detects_nothing():
+    encoding = [path for path in MODULES if path.parent == PACKAGE / "read" / "encode"]
+    imported = {".".join(name[:4]) for path in encoding for name in imports_of(path) if name[1:2] == ["read"]}
+    guessing = ("packcore.read.detect", "packcore.read.layouts", "packcore.read.formats")
+    assert {name for name in imported if name.startswith(guessing)} == {"packcore.read.detect.profile"}
+
+    of_cells = "name values known has_gaps numbers strays is_numeric are_integers truths answers"
+    judgements = {name for name in vars(Profile) if not name.startswith("__")} - set(of_cells.split())
+    assert {"is_date", "is_called"} <= judgements
+    judging = files_with(lambda node: is_attribute(node, *judgements))
+    assert not {name for name in judging if name.startswith("read/encode/")}
+
+
+def test_a_dataset_guesses_nothing_from_names_or_sizes():
+    for names in (["size=small", "size=large"], [f"size_{number}" for number in range(30)]):
+        schema = packcore.Dataset.from_matrix(np.eye(len(names)).repeat(50, axis=0), names).schema
+        assert [(field.name, field.kind) for field in schema.fields] == [(name, "item") for name in names]
+        assert schema.is_baskets
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():

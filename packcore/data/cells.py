@@ -43,7 +43,6 @@ _WIDE_DIGITS = str.maketrans("０１２３４５６７８９．，－＋", "0123
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,99}(?:\.[0-9]+)?")
 _PLAIN_NUMBERS = re.compile(r"[-+0-9.eE]*")
 
-_CODE = re.compile(r"[^\W\d]{0,12}[-_# ]{0,2}\d[-_/\d]*|[0-9a-fA-F-]{16,}|(?=.*\d)[A-Z\d-]{4,}")
 
 _BRACKETED = re.compile(
     r"(?:frozenset|set)\((?:\{(.*)\})?\)|\[(.*)\]|\{(.*)\}|c?\((.*)\)|<([^<>]*)>", re.DOTALL
@@ -156,18 +155,6 @@ def number_text(value: float) -> str:
 @lru_cache(maxsize=_REMEMBERED)
 def is_yes_or_no(text: str) -> bool:
     return truth(text) is not None or number(text.replace(",", ".")) in (0, 1)
-
-
-@lru_cache(maxsize=_REMEMBERED)
-def is_code(text: str) -> bool:
-    """Whether the text is a serial number, such as `17`, `T17` or `INV-2024-0017`, or a hash."""
-    return _CODE.fullmatch(text.removesuffix(".0")) is not None
-
-
-def is_serial(text: str) -> bool:
-    """A code, or a number that a spreadsheet has written as `1,000` or `1.2E+01`."""
-    is_power = "e+" in text.lower() and number(text).is_integer()
-    return is_code(text) or is_power or re.fullmatch(r"\d{1,3}(?:[,.' ]\d{3})+", text) is not None
 
 
 def item_name(text: str) -> str:

@@ -1,7 +1,8 @@
 """Bytes to table to layout to Dataset.
 
 `formats` gives cells, `table` finds the data among them, and `layouts` compete for it on what `detect` sees.
-The winner's Reading is applied by `encode`. `pipeline` puts these together, and `matching` serves new rows.
+`transactions` filters and groups the rows, and `encode` applies the winner's Reading to them. `pipeline` puts
+these together, and `matching` serves new rows.
 """
 
 from packcore.read.inspection import ColumnRole, Inspection, Preview, inspect, preview

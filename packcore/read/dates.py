@@ -11,7 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data.date_text import (
+from packcore.data.file_cells import Cells, Floats
+from packcore.data.options import DATE_ORDERS
+from packcore.errors import PackcoreError
+from packcore.monitor import checkpoint
+from packcore.read.date_text import (
     MONTHS,
     WrittenDate,
     WrittenTime,
@@ -19,10 +23,6 @@ from packcore.data.date_text import (
     written_month,
     written_time,
 )
-from packcore.data.file_cells import Cells, Floats
-from packcore.data.options import DATE_ORDERS
-from packcore.errors import PackcoreError
-from packcore.monitor import checkpoint
 from packcore.wording import quoted
 
 PARTS = ("month", "weekday", "hour")

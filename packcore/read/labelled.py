@@ -13,13 +13,13 @@ from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.encode.rules import Encoded
-from packcore.read.encode.transactions import Transactions
 from packcore.read.notes import Notes
 from packcore.read.pipeline import Settled, apply, finish, opened, settle
 from packcore.read.selection import chosen_names
 from packcore.read.table.column import Codes
 from packcore.read.table.sheet import Sheet
 from packcore.read.table.table import Table
+from packcore.read.transactions import Transactions
 from packcore.wording import quoted
 
 

@@ -15,9 +15,7 @@ from packcore.monitor import checkpoint
 from packcore.read.detect.bins import with_learned_cuts
 from packcore.read.detect.columns import kinds_beside
 from packcore.read.detect.lists import count_style, listed_items
-from packcore.read.encode.row_counts import likely_count, tell_of_counts
 from packcore.read.encode.rules import Encoded, encode
-from packcore.read.encode.transactions import transactions_of
 from packcore.read.formats.load import load
 from packcore.read.formats.loaded import Loaded
 from packcore.read.item_tables import grouped, with_item_names
@@ -26,9 +24,11 @@ from packcore.read.layouts.long_form import other_pairs
 from packcore.read.layouts.registry import LONG_SETTINGS, Layout, contest
 from packcore.read.money import with_price_meaning
 from packcore.read.notes import Notes
+from packcore.read.row_counts import likely_count, tell_of_counts
 from packcore.read.selection import chosen_names, warn_of_misreading
 from packcore.read.table.body import warn_of_cut_cell
 from packcore.read.table.sheet import Sheet, sheet_of
+from packcore.read.transactions import transactions_of
 from packcore.wording import listing, quoted
 
 # Each of these settings gives a column its role, so no two may name the same column.

@@ -4,10 +4,12 @@ import unicodedata
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 
-from packcore.data import cells, date_text
+from packcore.data import cells
 from packcore.data.options import SEPARATOR_NAMES
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError
+from packcore.read import date_text
+from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import HALF, MANY, SOME
 from packcore.read.detect.shape import share
 from packcore.read.encode.rules import Encoded
@@ -85,7 +87,9 @@ def _cause_of_singles(singles: list[str], layout: str) -> str:
     if layout == "long":
         return "The column may hold ids, amounts or remarks: check the 'item column' setting."
     if (
-        share(lambda text: cells.is_number(text) or date_text.is_date(text) or cells.is_code(text), singles)
+        share(
+            lambda text: cells.is_number(text) or date_text.is_date(text) or vocabulary.is_code(text), singles
+        )
         > HALF
     ):
         return "They look like ids, dates or amounts: check the 'layout' and 'leave out' settings."

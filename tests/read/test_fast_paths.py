@@ -11,9 +11,8 @@ import pytest
 
 from packcore.data import cells
 from packcore.data.options import ReadOptions
-from packcore.read import attributes, read
+from packcore.read import attributes, read, transactions
 from packcore.read.detect.groups import group_numbers
-from packcore.read.encode import transactions
 from packcore.read.formats import arrow_csv, delimited
 from packcore.read.formats import lines as splitting
 from packcore.read.formats.lines import split_one_byte_cells

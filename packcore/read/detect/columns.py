@@ -5,7 +5,6 @@ from itertools import groupby
 
 import numpy as np
 
-from packcore.data import cells
 from packcore.data.options import ReadOptions
 from packcore.data.reading import OPTIONAL_ROLES, Reading
 from packcore.data.schema import Kind
@@ -29,12 +28,14 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
     if profile.is_yes_no and (options.id_column is not None or not profile.is_called(vocabulary.ID)):
         return False
     if profile.is_called(*_ID_NAMES):
-        return profile.is_text or profile.are_all(cells.is_serial)
+        return profile.is_text or profile.are_all(vocabulary.is_serial)
     if is_first and options.header and profile.name == position_name(0):
         return True
     if not profile.is_numeric:
         return (
-            profile.are_all(cells.is_code) and not profile.is_date and rows >= (_SERIES if is_first else MANY)
+            profile.are_all(vocabulary.is_code)
+            and not profile.is_date
+            and rows >= (_SERIES if is_first else MANY)
         ) or (is_first and rows >= MANY and profile.is_text)
     lowest, highest = np.nanmin(profile.numbers), np.nanmax(profile.numbers)
     return rows > _SERIES and bool(
@@ -48,7 +49,7 @@ def is_id(profile: Profile, is_first: bool, options: ReadOptions) -> bool:
 def is_flawed_index(profiles: list[Profile], options: ReadOptions) -> bool:
     """Whether the first column numbers the rows, though some numbers are missing or come twice."""
     first, *others = profiles
-    if first.distinct < _SERIES or first.column.nominal or not first.are_all(cells.is_code):
+    if first.distinct < _SERIES or first.column.nominal or not first.are_all(vocabulary.is_code):
         return False
     is_unnamed = first.name == position_name(0)
     if is_unnamed and options.header:
@@ -70,7 +71,7 @@ def unusable(profile: Profile) -> str | None:
         return "ids"
     if not (is_varied and is_scattered):
         return None
-    if profile.is_called(vocabulary.SERIAL, *_ID_NAMES) and profile.share(cells.is_code) > HALF:
+    if profile.is_called(vocabulary.SERIAL, *_ID_NAMES) and profile.share(vocabulary.is_code) > HALF:
         return "ids"
     return ("ids" if profile.is_coded else "free text") if profile.is_text else None
 

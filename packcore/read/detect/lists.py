@@ -49,7 +49,7 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
     # Commas in brackets and in `1,000` separate nothing, unless all the items are numbers.
     if (
         best == ","
-        and not all(map(cells.is_code, lists.uses))
+        and not all(map(vocabulary.is_code, lists.uses))
         and (careful := _split(texts, cells.OUTER_COMMA)).rows != lists.rows
     ):
         best, lists = cells.OUTER_COMMA, careful

@@ -11,8 +11,9 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.data import cells, date_text
+from packcore.data import cells
 from packcore.data.options import ReadOptions
+from packcore.read import date_text
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MANY, MOST, SOME
 from packcore.read.table.column import Column, Flags, PackedTexts, picked
@@ -147,7 +148,7 @@ class Profile:
 
     @property
     def is_coded(self) -> bool:
-        return self.share(cells.is_code) > MOST
+        return self.share(vocabulary.is_code) > MOST
 
     @property
     def holds_codes(self) -> bool:
@@ -232,7 +233,7 @@ class Profile:
 
     @cached_property
     def rises(self) -> bool:
-        if not (self.is_unique and self.are_all(cells.is_code) and self.is_numeric):
+        if not (self.is_unique and self.are_all(vocabulary.is_code) and self.is_numeric):
             return False
         return bool((np.diff(self.numbers[self.column.dense()]) > 0).all())
 

@@ -2,7 +2,6 @@
 
 import re
 
-from packcore.data import cells
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MOST, OFTEN, SOME, TIP
 from packcore.read.detect.groups import Grouping
@@ -30,7 +29,7 @@ def item_name(profile: Profile) -> float:
 
 def is_reference(profile: Profile) -> bool:
     """Whether the column holds serial numbers or codes."""
-    return not profile.is_date and profile.share(cells.is_serial) > MOST
+    return not profile.is_date and profile.share(vocabulary.is_serial) > MOST
 
 
 def may_be_key(profile: Profile) -> bool:
@@ -42,7 +41,7 @@ def holds_amounts(profile: Profile) -> bool:
 
 
 def may_be_items(profile: Profile) -> bool:
-    is_coded = profile.share(cells.is_code) > HALF and not profile.is_yes_no and not profile.is_date
+    is_coded = profile.share(vocabulary.is_code) > HALF and not profile.is_yes_no and not profile.is_date
     return (profile.is_text or is_coded) and not profile.is_called(vocabulary.QUANTITY)
 
 
@@ -83,7 +82,7 @@ def name_of(item: Profile, others: list[Profile]) -> Profile:
 
 
 def _is_short_form(profile: Profile) -> bool:
-    return max(profile.share(cells.is_code), profile.share(_ABBREVIATION.fullmatch)) >= HALF
+    return max(profile.share(vocabulary.is_code), profile.share(_ABBREVIATION.fullmatch)) >= HALF
 
 
 def reads_as_name(profile: Profile) -> bool:

@@ -12,7 +12,8 @@ from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
-from packcore.data import cells, date_text
+from packcore.data import cells
+from packcore.read import date_text
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import (
     CLEAR,
@@ -180,10 +181,10 @@ class Shape:
         if not distinct.isdisjoint(others) or share(_is_measure, firsts) > HALF:
             return None
         stems, last_stems = ({re.sub(r"\d+", "", text) for text in texts} for texts in (distinct, lasts))
-        if len(stems) == 1 and all(map(cells.is_code, distinct)):
+        if len(stems) == 1 and all(map(vocabulary.is_code, distinct)):
             if is_unique and stems.isdisjoint(last_stems):
                 return ID
-            if share(cells.is_code, lasts) < OFTEN:
+            if share(vocabulary.is_code, lasts) < OFTEN:
                 return "codes before the items"
         is_evident = len(rows) >= (_FEWEST_IDS if len(stems) == 1 else MANY)
         return ID if is_unique and is_evident and len(others) < (1 - OFTEN) * others.total() else None

@@ -1,9 +1,14 @@
-"""The words that detection knows. A column's pattern matches its whole name, as `plain_name` spells it."""
+"""The words and patterns that detection knows.
+
+A column's pattern matches its whole name, as `plain_name` spells it.
+"""
 
 import re
 from collections import defaultdict
 from collections.abc import Sequence
 from functools import lru_cache
+
+from packcore.data.cells import number
 
 _TRANSACTIONS = (
     "transaction|trans|txn|tx|trx|tid|invoice|order|basket|receipt|ticket|bill|cart|session|visit|purchase|sale"
@@ -63,6 +68,7 @@ _DENIAL = re.compile(r"(?:not|no|non|nicht|niet|não|nie|ej|ikke|pas|не|un|未
 _COMMON = re.compile(
     r"name|date|time|type|class|label|category|value|count|amount|price|status|sex|gender|age|v1"
 )
+_CODE_IN_A_CELL = re.compile(r"[^\W\d]{0,12}[-_# ]{0,2}\d[-_/\d]*|[0-9a-fA-F-]{16,}|(?=.*\d)[A-Z\d-]{4,}")
 _SERIES = re.compile(r"(\D*?) ?(\d{1,6})")
 
 
@@ -82,6 +88,18 @@ def item_rank(name: str) -> int | None:
 def is_called(name: str, *patterns: re.Pattern[str]) -> bool:
     plain = plain_name(name)
     return any(pattern.fullmatch(plain) for pattern in patterns)
+
+
+@lru_cache(maxsize=8192)
+def is_code(text: str) -> bool:
+    """Whether the text is a serial number, such as `17`, `T17` or `INV-2024-0017`, or a hash."""
+    return _CODE_IN_A_CELL.fullmatch(text.removesuffix(".0")) is not None
+
+
+def is_serial(text: str) -> bool:
+    """A code, or a number that a spreadsheet has written as `1,000` or `1.2E+01`."""
+    is_power = "e+" in text.lower() and number(text).is_integer()
+    return is_code(text) or is_power or re.fullmatch(r"\d{1,3}(?:[,.' ]\d{3})+", text) is not None
 
 
 def denies(text: str, other: str) -> bool:

@@ -15,7 +15,7 @@ from packcore.data.reading import ColumnRule, Reading
 from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.monitor import checkpoint
 from packcore.read.detect.profile import Profile
-from packcore.read.encode.transactions import Transactions
+from packcore.read.transactions import Transactions
 
 # A few yes/no columns in a table are facts about a row. From this many on, they are its basket.
 _FEWEST_ITEMS_IN_A_TABLE = 20

@@ -16,10 +16,10 @@ from packcore.monitor import checkpoint
 from packcore.read.attributes import ColumnGroup, Group, PairGroup, assemble
 from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.encode.fields import Kept, bin_names, has_blanks, kept_cells, schema_of, value_field
-from packcore.read.encode.transactions import Transactions
 from packcore.read.notes import Notes
 from packcore.read.table.column import Codes, tidy
 from packcore.read.table.table import distinct_names
+from packcore.read.transactions import Transactions
 from packcore.wording import counted, listing, quoted
 
 

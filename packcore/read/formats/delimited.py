@@ -10,6 +10,7 @@ import numpy as np
 
 from packcore.data import cells
 from packcore.data.options import ReadOptions
+from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import ENOUGH, FEW, HANDFUL
 from packcore.read.formats.dialect import (
     detect_delimiter,
@@ -127,7 +128,7 @@ def _are_lists(lines: list[str]) -> bool:
 def _are_named_lists(lines: list[str]) -> bool:
     """Whether each line, but for a header, is an id and a list between brackets, as in textbooks."""
     found = [_NAMED_LIST.fullmatch(line) for line in lines]
-    ids = {match[1] for match in found[1:] if match and cells.is_code(match[1])}
+    ids = {match[1] for match in found[1:] if match and vocabulary.is_code(match[1])}
     return len(ids) == len(lines) - 1 > 0
 
 

@@ -9,7 +9,6 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from packcore.data import cells
 from packcore.read.detect import roles, vocabulary
 from packcore.read.detect.columns import is_id
 from packcore.read.detect.evidence import (
@@ -84,7 +83,7 @@ def plan_cells(draft: Draft, view: SheetView) -> None:
     for name in table.names if options.list_separator else ():
         if name not in draft.rules:
             draft.assign(name, "items", options.list_separator)
-    are_words = not all(cells.is_code(text) for text in view.shape.items.uses)
+    are_words = not all(vocabulary.is_code(text) for text in view.shape.items.uses)
     if options.delimiter == " " and view.sheet.delimiter_detected and are_words:
         draft.notes.say(
             "Each word was read as an item. If items have spaces in them, change the 'delimiter' setting."

@@ -153,7 +153,7 @@ def _adds_up(table: Table, row: list[str], at: int) -> bool:
     if (
         len(table) <= HANDFUL
         or len(pairs) < 2
-        or cells.is_code(row[at])
+        or vocabulary.is_code(row[at])
         or not all(cells.number(text) > 1 for _, text in pairs)
     ):
         return False

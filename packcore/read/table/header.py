@@ -14,8 +14,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from packcore.data import cells, date_text
+from packcore.data import cells
 from packcore.data.options import ReadOptions
+from packcore.read import date_text
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import (
     CLEAR,
@@ -257,7 +258,7 @@ class _Top:
             return -FAIR
         if numbered or 2 * sum(map(vocabulary.is_usual, words)) >= len(names):
             return FAIR
-        for test in (cells.is_code, date_text.is_date):
+        for test in (vocabulary.is_code, date_text.is_date):
             if share(test, [below[0] for below in body.rows]) > NEARLY_ALL:
                 return -FAIR if test(row[0]) else FAIR
         is_unusual = sum(count == 1 for count in body.uses.values()) < SOME * len(body.texts)
@@ -284,8 +285,8 @@ def _vote(cell: str, recurs: bool, below: list[str]) -> float:
         return -FAIR
     if vocabulary.is_usual(cell):
         return CLEAR
-    if share(cells.is_code, below) > MOST:
-        return -FAIR if cells.is_code(cell) else CLEAR
+    if share(vocabulary.is_code, below) > MOST:
+        return -FAIR if vocabulary.is_code(cell) else CLEAR
     if own != "text":
         return -HINT if kinds[own] else HINT
     # This word is not in its column again. That counts for more, the more the other values repeat.

@@ -1,4 +1,4 @@
-"""Which rows of a table make up which transaction."""
+"""Which rows of a table make up which transaction, after the 'where' and 'count column' settings."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -14,9 +14,9 @@ from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.read.detect.groups import filled_down, group_numbers
 from packcore.read.detect.profile import Profile, profiles_of
-from packcore.read.encode.row_counts import counts_in, repeated
-from packcore.read.encode.row_filter import filtered
 from packcore.read.notes import Notes
+from packcore.read.row_counts import counts_in, repeated
+from packcore.read.row_filter import filtered
 from packcore.read.table.column import Codes, Column, Flags
 from packcore.read.table.table import Table
 from packcore.wording import quoted
