@@ -1,6 +1,7 @@
 import ast
 import subprocess
 import sys
+from functools import cache
 from graphlib import TopologicalSorter
 from pathlib import Path
 
@@ -20,8 +21,13 @@ LAYERS = [
 ]
 
 
+@cache
+def nodes_of(path):
+    return list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+
+
 def imports_of(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in nodes_of(path):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -69,11 +75,7 @@ def test_one_layer_alone_imports(library, layer):
 
 def files_with(test):
     """The files in which some node of the syntax tree passes the test."""
-    return {
-        path.relative_to(PACKAGE).as_posix()
-        for path in MODULES
-        if any(map(test, ast.walk(ast.parse(path.read_text(encoding="utf-8")))))
-    }
+    return {path.relative_to(PACKAGE).as_posix() for path in MODULES if any(map(test, nodes_of(path)))}
 
 
 def is_text(node, text):

@@ -19,6 +19,7 @@ from packcore.data.condition import (
     numbers_of,
     parsed,
     qualifier,
+    sides,
     span_words,
     value_labels,
 )
@@ -136,12 +137,13 @@ def target_of_files(stack: Stack) -> Target:
 
 
 def _extreme(data: Dataset, text: str) -> Condition | None:
-    column, _, end = text.rpartition("=")
-    if end not in _EXTREME_QUANTILES or column not in data.cells:
-        return None
-    if not (cuts := cuts_at(numbers_of(data, column), [_EXTREME_QUANTILES[end]])):
-        return None
-    return Condition.cut(column, low=cuts[0]) if end == "highest" else Condition.cut(column, high=cuts[0])
+    for column, sign, end in sides(text):
+        if sign != "=" or end not in _EXTREME_QUANTILES or column not in data.cells:
+            continue
+        if cuts := cuts_at(numbers_of(data, column), [_EXTREME_QUANTILES[end]]):
+            is_high = end == "highest"
+            return Condition.cut(column, low=cuts[0]) if is_high else Condition.cut(column, high=cuts[0])
+    return None
 
 
 def _require_one_value(field: Field) -> None:

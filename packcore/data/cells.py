@@ -1,4 +1,4 @@
-"""What the text in one cell says: yes or no, a number, a code, a list of items."""
+"""What the text in one cell says: yes or no, a number, a list of items."""
 
 import math
 import re
