@@ -108,7 +108,7 @@ def _show_findings(model: Model) -> None:
 
 def score(given: Namespace) -> None:
     """Give the code length of transactions under a saved model, and explain the most unusual ones."""
-    from packcore.report.tables.unusual import reasons, score_table  # It needs pandas, which loads slowly.
+    from packcore.report.tables.unusual import reasons, score_table, unusual_in  # pandas loads slowly.
 
     check_paths([(given.out, TABLE_FORMATS)] if given.out else [], inputs_of(given))
     if given.top < 0:
@@ -116,7 +116,9 @@ def score(given: Namespace) -> None:
     model = read_input(load, given.model_file)
     data = _read_for(model, given, with_unknown=True)
     scores = score_table(model, data, given.smoothing)
-    lengths = scores.sort_values("id")["Row bits"].to_numpy()
+    found = unusual_in(model, data, given.smoothing)
+    notify(found.notices)
+    lengths = found.bits
     if given.out:
         write_made(given.out, lambda: scores_file(model, data, ending_of(given.out), given.smoothing))
     unusual: list[dict[str, Any]] = [
@@ -124,7 +126,7 @@ def score(given: Namespace) -> None:
             "transaction": data.row_id(row),
             "bits": float(lengths[row]),
             "reasons": [
-                surprise_sentence(model, one)
+                surprise_sentence(model, one, data, row)
                 for one in model.code(given.smoothing).costs(data, row, _SHOWN_REASONS)
             ],
         }
@@ -146,7 +148,7 @@ def score(given: Namespace) -> None:
                 **counts,
                 "unusual": unusual,
                 "surprising": surprising,
-                "notices": data.notices,
+                "notices": [*data.notices, *found.notices],
             }
         )
     show(f"{counted(data.transactions, 'transaction')}, {mean:,.3f} bits each on average.")

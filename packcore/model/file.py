@@ -8,7 +8,7 @@ import json
 import math
 import re
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from operator import add
 from os import PathLike
 from pathlib import Path
@@ -21,9 +21,11 @@ from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
 from packcore.model.nodes import Node, Shift, has_none, values_left
 from packcore.model.sizes import SizeOdds
+from packcore.model.summary import SplitCount, Summary, UsualBits, UsualRange
 from packcore.model.tree import Tree
 from packcore.read.encode.fields import schema_of_origins
 from packcore.stats.bands import band_of
+from packcore.stats.chance import basket_items
 
 FORMAT = "packcore-model"
 VERSION = 4
@@ -71,6 +73,7 @@ def model_text(model: AnyModel) -> str:
         "reading": model.reading.to_json() if model.reading else None,
         "schema": schema_entry(model.schema),
         "sizes": model.sizes and asdict(model.sizes),
+        "summary": model.summary and _summary_entry(model.summary),
     }
     records = (
         {"target": target, "nodes": [_node_entry(tree, node) for node in tree.nodes]}
@@ -100,6 +103,20 @@ def _node_entry(tree: Tree, node: Node) -> list[Any]:
     if tree.of_column:
         return [node.test and node.test.to_json(), node.rows, node.counts]
     return [node.test and node.test.any_of[0], node.rows, *node.counts, *(node.shift or ())]
+
+
+def _summary_entry(summary: Summary) -> dict[str, Any]:
+    return {
+        "baskets_by_size": summary.baskets_by_size,
+        "expected": [[*node, hits] for node, hits in summary.expected.items()],
+        "splits": [
+            [*node, attribute, rows, hits, expected, [condition.to_json() for condition in within]]
+            for node, (attribute, rows, hits, expected, within) in summary.splits.items()
+        ],
+        "usual_bits": summary.usual_bits._asdict(),
+        "ranges": dict(summary.ranges),
+        "tick_boxes": summary.tick_boxes,
+    }
 
 
 # Reading
@@ -165,7 +182,93 @@ def _model(document: Mapping[str, Any], make_model: Callable[..., AnyModel]) -> 
     if sizes:
         require(order[-len(sizes.items) :] == sizes.items, "A tree tests an item that is sent after it.")
         require(sum(sizes.baskets) == model.transactions, "The baskets of all sizes are not all rows.")
-    return model
+    if document.get("summary") is None:
+        return model
+    return replace(model, stored_summary=_summary(entry(document, "summary", dict), model))
+
+
+def _summary(record: Mapping[str, Any], model: AnyModel) -> Summary:
+    trees, baskets = model.trees, _all(entry(record, "baskets_by_size", list), int)
+    if baskets:
+        items = basket_items(model.schema, model.supports, model.transactions)
+        lines = sum(size * count for size, count in enumerate(baskets))
+        require(
+            min(baskets) >= 0
+            and sum(baskets) == model.transactions
+            and lines == sum(model.supports[name] for name in items)
+            and len(baskets) <= len(items) + 1,
+            "The baskets of all sizes do not hold the items of the trees.",
+        )
+    return Summary(
+        baskets,
+        dict(_expected(stored, trees) for stored in entry(record, "expected", list)),
+        dict(_split_count(stored, trees) for stored in entry(record, "splits", list)),
+        _usual_bits(entry(record, "usual_bits", dict)),
+        {name: _usual_range(stored) for name, stored in entry(record, "ranges", dict).items()},
+        _all(entry(record, "tick_boxes", list), str),
+    )
+
+
+def _is_amount(value: Any) -> bool:
+    return is_number(value) and 0 <= value < _LARGEST
+
+
+def _expected(stored: Any, trees: Mapping[str, Tree]) -> tuple[tuple[str, int], float]:
+    match stored:
+        case [str(target), int(place), hits] if target in trees and _is_amount(hits):
+            if 0 <= place < len(trees[target].nodes):
+                return (target, place), hits
+    raise PackcoreError("A count by chance is not that of a node.")
+
+
+def _split_count(stored: Any, trees: Mapping[str, Tree]) -> tuple[tuple[str, int], SplitCount]:
+    match stored:
+        case [str(target), int(place), str(attribute), int(rows), int(hits), expected, [*within]]:
+            tree = trees.get(target)
+            if (
+                tree is not None
+                and place in tree.branches
+                and attribute in tree.attributes
+                and 0 <= hits <= rows <= tree.nodes[0].rows
+                and (expected is None or _is_amount(expected))
+            ):
+                conditions = tuple(_condition(condition, tree.schema) for condition in within)
+                return (target, place), SplitCount(attribute, rows, hits, expected, conditions)
+    raise PackcoreError("The counts of a link are not those of a split.")
+
+
+def _condition(stored: Any, schema: Schema) -> Condition:
+    match stored:
+        case {"column": str(column), "values": [_, *_] as values, "holds": bool(holds)}:
+            require(column in schema.named, "A condition is on no column of the model.")
+            return Condition(_all(values, str), holds, column)
+    condition = Condition.from_json(stored)
+    require(
+        condition.any_of[0] in schema.of and condition.field(schema).place.keys() >= set(condition.any_of),
+        "A condition is on no column of the model.",
+    )
+    return condition
+
+
+def _usual_bits(record: Mapping[str, Any]) -> UsualBits:
+    sizes, bits, spread = entry(record, "sizes", list), entry(record, "bits", list), record.get("spread")
+    require(
+        all(map(_is_amount, [*sizes, *bits, spread]))
+        and 0 < len(sizes) == len(bits)
+        and sizes == sorted(set(sizes))
+        and spread != 0,
+        "The usual bits are not a number for each size, and a spread.",
+    )
+    return UsualBits(tuple(sizes), tuple(bits), cast(float, spread))
+
+
+def _usual_range(stored: Any) -> UsualRange:
+    match stored:
+        case [low, high, int(outliers)] if (
+            is_number(low) and is_number(high) and low <= high and outliers >= 0
+        ):
+            return UsualRange(low, high, outliers)
+    raise PackcoreError("A usual range is not two numbers and a count.")
 
 
 def read_schema(record: Mapping[str, Any]) -> Schema:

@@ -10,28 +10,26 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from math import fsum, sqrt
-from typing import NamedTuple
+from math import fsum
 
-from packcore.data.condition import Condition, count
+from packcore.data.condition import Condition
 from packcore.model.model import Model
-from packcore.model.tree import Tree
-from packcore.stats.chance import Chance
+from packcore.model.summary import count_split, gains_by_source
+from packcore.model.tree import Leaf, Tree
+from packcore.stats.count import Count
 
 
-class Evidence(NamedTuple):
-    """Of the `rows` that meet `within` and `when`, `hits` meet `then`, where chance gives `expected`."""
+@dataclass(frozen=True)
+class Evidence:
+    """The `count` of the rows that meet all of `when`, whose hits meet `then`."""
 
-    when: Condition
+    when: tuple[Condition, ...]
     then: Condition
-    rows: int
-    hits: int
-    expected: float
-    within: tuple[Condition, ...] = ()
+    count: Count
 
-    @property
-    def excess(self) -> float:
-        return (self.hits - self.expected) / sqrt(self.expected + 1)
+    @classmethod
+    def at(cls, model: Model, leaf: Leaf) -> Evidence:
+        return cls(leaf.when, Condition((leaf.attribute,)), model.count_at(leaf))
 
 
 @dataclass(frozen=True)
@@ -61,33 +59,22 @@ class Link:
     def evidence(self) -> Evidence:
         """That split's test, and the target's attribute that goes with it most, counted in all rows.
 
-        A model without its data has only the counts of the split itself, `within` the rows that reach it.
+        A model file from before format 4 has only the counts of the rows that reach the split.
         """
-        found = _in_tree(self.tree, self.place) if self.model.data is None else self._in_data(self.tree)
-        return max(found, key=lambda evidence: evidence.excess)
+        model, tree = self.model, self.tree
+        if model.data is not None:
+            split = count_split(model.data, tree, self.place)
+        elif model.summary and (tree.target, self.place) in model.summary.splits:
+            split = model.summary.splits[tree.target, self.place]
+        else:
+            return Evidence.at(model, Leaf(tree, tree.branches[self.place][0]))
+        test = tree.test_at(self.place)
+        count = split.against_chance(test, model.margins)
+        return Evidence((*split.within, test), Condition((split.attribute,)), count)
 
     @property
     def together(self) -> bool:
-        return self.evidence.hits > self.evidence.expected
-
-    def _in_data(self, tree: Tree) -> list[Evidence]:
-        data, when, found = self.model.data, tree.test_at(self.place), []
-        assert data is not None
-        chance = Chance(data)
-        for then in (Condition((name,)) for name in tree.attributes):
-            within = tuple(chance.applicable([when, then]))
-            rows, hits = count(data, [*within, when]), count(data, [*within, when, then])
-            found.append(Evidence(when, then, rows, hits, chance.count([when, then]), within))
-        return found
-
-
-def _in_tree(tree: Tree, place: int) -> list[Evidence]:
-    split, branch = tree.nodes[place : place + 2]
-    share, within = tree.coder.expected_share(split, branch), tree.when(place)
-    return [
-        Evidence(tree.test_at(place), Condition((name,)), branch.rows, hits, share * total, within)
-        for name, hits, total in zip(tree.attributes, branch.counts, split.counts, strict=True)
-    ]
+        return self.evidence.count.together
 
 
 def same_column(model: Model, first: str, second: str) -> bool:
@@ -96,20 +83,9 @@ def same_column(model: Model, first: str, second: str) -> bool:
 
 
 def tree_links(model: Model, tree: Tree) -> list[Link]:
-    gains: dict[str, dict[int, float]] = defaultdict(dict)
-    for place in tree.branches:
-        gains[str(tree.nodes[place].source)][place] = tree.split_gain(place)
     return [
-        Link(
-            source,
-            tree.target,
-            bits=fsum(by_place.values()),
-            place=max(by_place, key=by_place.__getitem__),
-            tree=tree,
-            model=model,
-            obvious=same_column(model, source, tree.target),
-        )
-        for source, by_place in gains.items()
+        Link(source, tree.target, bits, place, tree, model, obvious=same_column(model, source, tree.target))
+        for source, (bits, place) in gains_by_source(tree).items()
     ]
 
 

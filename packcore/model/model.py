@@ -12,6 +12,7 @@ from math import fsum
 from numbers import Integral
 from os import PathLike
 
+from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset, count_bits, name_set
 from packcore.data.read_only import ReadOnlyDict, lock_mappings
 from packcore.data.reading import Reading
@@ -25,10 +26,13 @@ from packcore.model.old_pickles import OldSearchRecord, old_model, provide_old_p
 from packcore.model.pickling import State, model_of_state, model_state
 from packcore.model.scoring import Code
 from packcore.model.sizes import SizeOdds
+from packcore.model.summary import Summary, summarise
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
 from packcore.pickles import blank
 from packcore.read.matching.new_rows import read_like
+from packcore.stats.chance import Chance, Margins
+from packcore.stats.count import Count
 from packcore.summary import summary_html
 from packcore.wording import counted, listing
 from packcore.writing import write_file
@@ -43,7 +47,8 @@ provide_old_paths()
 class Model:
     """Trees by their target's name. Two models are equal when their trees are.
 
-    `sizes` has the odds that the trees of items shift, if there are such trees.
+    `sizes` has the odds that the trees of items shift, if there are such trees. `stored_summary` is what the
+    model's file said of the data.
     """
 
     trees: Mapping[str, Tree] = field(repr=False)
@@ -52,6 +57,7 @@ class Model:
     reading: Reading | None = field(default=None, compare=False, repr=False)
     data: Dataset | None = field(default=None, compare=False, repr=False)
     sizes: SizeOdds | None = field(default=None, compare=False, repr=False)
+    stored_summary: Summary | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.search, OldSearchRecord):
@@ -190,6 +196,39 @@ class Model:
     @cached_property
     def _codes(self) -> dict[str, Code]:
         return {}
+
+    @cached_property
+    def summary(self) -> Summary | None:
+        """What the model file keeps of the data. None for a file from before format 4, without its data."""
+        if self.stored_summary is not None or self.data is None:
+            return self.stored_summary
+        return summarise(self.trees.values(), self.code(), self.data)
+
+    @cached_property
+    def margins(self) -> Margins:
+        if self.data is not None:
+            return Chance(self.data).margins
+        if self.summary is not None:
+            baskets_by_size = self.summary.baskets_by_size
+        else:
+            baskets_by_size = self.sizes.baskets_by_size if self.sizes else ()
+        return Margins(self.schema, self.supports, self.transactions, baskets_by_size)
+
+    @property
+    def knows_chance(self) -> bool:
+        """Otherwise its counts are against plain independence, for want of sizes and shared blanks."""
+        return self.data is not None or self.summary is not None or self.sizes is not None
+
+    def count_at(self, leaf: Leaf) -> Count:
+        """The rows at a node, those with its attribute, and how many chance would give."""
+        when, then = leaf.when, Condition((leaf.attribute,))
+        if self.data is not None and (chance := Chance(self.data)).needs_rows([*when, then]):
+            expected = chance.hits(when, then)
+        elif self.data is None and self.summary and (leaf.target, leaf.node) in self.summary.expected:
+            expected = self.summary.expected[leaf.target, leaf.node]
+        else:
+            expected = self.margins.hits(when, then, leaf.rows)
+        return Count(leaf.ones, leaf.rows, expected)
 
     def itemsets(
         self,

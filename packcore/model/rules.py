@@ -1,54 +1,32 @@
 """Leaves as rules: when these conditions hold, the leaf's attribute is present this often.
 
 A rule is obvious when the encoding alone explains it: its conditions are all on the target's own column,
-or they leave that column no choice. Other rules are weighed against what the encoding leads one to expect.
+or they leave that column no choice.
 """
 
 from dataclasses import dataclass
 from math import log2
 
-from packcore.data.condition import Condition
 from packcore.model.links import same_column
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
 from packcore.monitor import checkpoint
-from packcore.stats.chance import Chance
+from packcore.stats.count import Count
 
 
 @dataclass(frozen=True)
 class LeafRule:
-    """A leaf with the figures that an analyst asks for.
+    """A leaf with its `count` against chance, which has its lift and its sign.
 
-    `overall` is its attribute's frequency. `expected` is that frequency given only the conditions on its own
-    column or, for an item of the direct method, given basket size. `bits` is what the leaf saves against
-    `overall` (an obvious rule) or `expected` (any other), less its share of the tree's model bits. `together`
-    says whether the attribute goes with what the conditions ask for or, where they only rule out, goes
-    missing with that.
+    `overall` is its attribute's frequency in all rows. `bits` is what the leaf saves against chance or, if it
+    is obvious, against `overall`, less its share of the tree's model bits.
     """
 
     leaf: Leaf
-    conditions: tuple[Condition, ...]
+    count: Count
     overall: float
-    expected: float
     bits: float
-    together: bool
     obvious: bool
-
-    @property
-    def confidence(self) -> float:
-        return self.leaf.probability
-
-    @property
-    def lift(self) -> float:
-        """Against plain independence. `by_chance` has the count that people are shown."""
-        return self.confidence / self.overall if self.overall else 1.0
-
-
-def by_chance(model: Model, leaf: Leaf) -> float:
-    """How many of the leaf's rows chance would give its attribute. Without the data, as the trees have it."""
-    if model.data is not None:
-        return Chance(model.data).hits(leaf.when, Condition((leaf.attribute,)))
-    return leaf.rows * rule_of(model, leaf).expected
 
 
 def rules(model: Model) -> list[LeafRule]:
@@ -59,32 +37,17 @@ def rules(model: Model) -> list[LeafRule]:
 
 def rule_of(model: Model, leaf: Leaf) -> LeafRule:
     checkpoint()
-    tree, attribute, when = leaf.tree, leaf.attribute, leaf.when
-    own = [one for one in when if same_column(model, one.any_of[0], attribute)]
-    others = [one for one in when if one not in own]
-    overall = model.supports[attribute] / model.transactions
-    expected = _expected(model, attribute, own) if leaf.expected is None else leaf.expected / leaf.rows
-    obvious = bool(own) and (not others or not 0 < expected < 1)
-    reference = overall if obvious else expected
-    saved = _coded_bits(leaf, reference) - _coded_bits(leaf, leaf.probability)
-    return LeafRule(
-        leaf=leaf,
-        conditions=when,
-        overall=overall,
-        expected=expected,
-        bits=saved - (tree.model_bits - tree.baseline_model_bits) / len(tree.leaves),
-        together=(leaf.probability > reference) == any(one.holds for one in (when if obvious else others)),
-        obvious=obvious,
-    )
+    tree, count = leaf.tree, model.count_at(leaf)
+    overall = model.supports[leaf.attribute] / model.transactions
+    by_chance = (count.expected or 0) / max(count.rows, 1)
+    on_own_column = [same_column(model, condition.any_of[0], leaf.attribute) for condition in leaf.when]
+    leaves_no_choice = by_chance in (0, 1)
+    obvious = any(on_own_column) and (all(on_own_column) or leaves_no_choice)
+    saved = _coded_bits(count, overall if obvious else by_chance) - _coded_bits(count, count.share)
+    price = (tree.model_bits - tree.baseline_model_bits) / len(tree.leaves)
+    return LeafRule(leaf, count, overall, saved - price, obvious)
 
 
-def _expected(model: Model, attribute: str, own_column: list[Condition]) -> float:
-    if any(one.holds for one in own_column):
-        return 0.0
-    remaining = model.transactions - sum(model.supports[name] for one in own_column for name in one.any_of)
-    return model.supports[attribute] / max(remaining, 1)
-
-
-def _coded_bits(leaf: Leaf, probability: float) -> float:
-    outcomes = ((leaf.ones, probability), (leaf.rows - leaf.ones, 1 - probability))
-    return -sum(count * log2(chance) for count, chance in outcomes if chance > 0)
+def _coded_bits(count: Count, probability: float) -> float:
+    outcomes = ((count.hits, probability), (count.rows - count.hits, 1 - probability))
+    return -sum(rows * log2(chance) for rows, chance in outcomes if chance > 0)

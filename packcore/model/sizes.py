@@ -42,6 +42,18 @@ class SizeOdds:
         largest = log2(1 + band_of(len(self.items)))
         return largest + cost.regret_among(sum(self.baskets), len(self.baskets))
 
+    @property
+    def baskets_by_size(self) -> tuple[int, ...]:
+        """With all baskets of a band at its middle."""
+        return tuple(
+            np.bincount(np.minimum(self._middles, len(self.items)), self.baskets).astype(int).tolist()
+        )
+
+    @property
+    def _middles(self) -> list[int]:
+        bands = len(self.baskets)
+        return ((BAND_STARTS[:bands] + BAND_STARTS[1 : bands + 1] - 1) // 2).tolist()
+
     @cached_property
     def bands(self) -> NDArray[np.uint8]:
         """The column of `log_odds` for each number of items so far."""
@@ -52,7 +64,7 @@ class SizeOdds:
     def log_odds(self) -> Floats:
         """A row for each item, and a column for each band of items so far."""
         weights, bands = np.array(self.log_weights), len(self.baskets)
-        middles = ((BAND_STARTS[:bands] + BAND_STARTS[1 : bands + 1] - 1) // 2).tolist()
+        middles = self._middles
         log_odds, above = np.empty((len(weights), bands)), np.empty(0)
         for so_far, ahead in self._ahead(weights):
             if so_far in middles:

@@ -12,7 +12,7 @@ keeps. `Chance` answers any question about a Dataset, and looks at the rows wher
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import combinations, product
 from math import prod
 from typing import Any
@@ -152,12 +152,15 @@ class Margins:
         self._schema, self._supports, self._transactions = schema, supports, transactions
         items = basket_items(schema, supports, transactions)
         self.place = {name: place for place, name in enumerate(items)}
-        self.size_model: BasketModel | None = None
-        self.baskets_by_size: tuple[int, ...] = ()
-        if schema.is_baskets and len(items) >= FEWEST_ITEMS and baskets_by_size:
-            self.baskets_by_size = tuple(baskets_by_size)
-            self.size_model = BasketModel(np.array([supports[name] for name in items]), baskets_by_size)
+        size_matters = schema.is_baskets and len(items) >= FEWEST_ITEMS
+        self.baskets_by_size = tuple(baskets_by_size) if size_matters else ()
         self._chances: dict[tuple[frozenset[str], frozenset[str]], Floats] = {}
+
+    @cached_property
+    def size_model(self) -> BasketModel | None:
+        if not self.baskets_by_size:
+            return None
+        return BasketModel(np.array([self._supports[name] for name in self.place]), self.baskets_by_size)
 
     def hits(self, when: Sequence[Condition], then: Condition, rows: int) -> float:
         """How many of the `rows` that meet `when` would meet `then`, if no column hangs on basket size."""
@@ -248,6 +251,13 @@ class Chance:
         if self.size_model is not None:
             return not all(map(self.margins.depends_on_size, conditions))
         return bool(self.applicable(conditions))
+
+    def may_need_rows(self, attributes: Sequence[str]) -> bool:
+        """Whether `needs_rows` can hold for any conditions on these attributes."""
+        if self.size_model is not None:
+            return any(name not in self.place for name in attributes)
+        fields = dict.fromkeys(self._data.schema.of[name] for name in attributes)
+        return any(self.structural_missing(*pair) for pair in combinations(fields, 2))
 
     def _count(self, conditions: Sequence[Condition], given: Sequence[Condition]) -> float:
         data, of_items, of_columns = self._data, [], defaultdict(list)

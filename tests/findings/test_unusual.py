@@ -27,7 +27,8 @@ def test_a_small_basket_that_breaks_a_pattern_comes_before_the_largest_ones():
     assert packcore.score(model, model.data).argmax() != 0
     row, reason = first_reason(model, model.data)
     assert row == 0
-    assert reason == "Lacks ink, unlike over 99.9% of the baskets with pen."
+    with_pen = 1 + sum("pen" in basket for basket in baskets)
+    assert reason == f"Lacks ink, unlike over 99.9% of the {with_pen:,} baskets with pen."
 
 
 def test_large_baskets_are_no_more_surprising_than_small_ones():
@@ -44,7 +45,7 @@ def test_in_a_table_the_reason_is_said_by_column():
     moved = gentoo.assign(island=["Biscoe", "Dream", "Biscoe"])
     row, reason = first_reason(model, read_like(moved, model.reading, model.attributes))
     assert row == 1
-    assert reason.startswith("island is Dream, unlike all the rows where")
+    assert reason.startswith("island is Dream or Torgersen, unlike all 124 rows where")
 
 
 def people(ages):
@@ -57,7 +58,10 @@ def people(ages):
 @pytest.mark.parametrize("age", [590, -590])
 def test_a_number_far_outside_the_rest_leads(age):
     model = packcore.fit(people([*np.random.default_rng(1).integers(18, 70, 500), age]))
-    assert first_reason(model, model.data) == (500, f"age is {age}, where all others are from 18 to 69.")
+    assert first_reason(model, model.data) == (
+        500,
+        f"age is {age}, where 500 of the model's 501 numbers are from 18 to 69.",
+    )
 
 
 def test_what_a_saved_model_has_never_seen_leads_and_is_in_the_download(tmp_path, capsys):

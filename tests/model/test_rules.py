@@ -4,7 +4,7 @@ import pytest
 
 import packcore
 from packcore.model.links import dependencies, obvious_bits
-from packcore.model.rules import by_chance, rules
+from packcore.model.rules import rules
 from packcore.monitor import Monitor
 from packcore.report.text.sentences import leaf_phrase
 from packcore.search.direct.fit import one_tree_model
@@ -36,7 +36,7 @@ def test_links_within_a_column_are_obvious_and_the_rest_are_not():
 def test_rules_tell_together_from_apart(second, together):
     baskets = [["tea", "milk"]] * 40 + [["juice"]] * 60
     model = packcore.fit([[item for item in basket if item in ("tea", second)] for basket in baskets])
-    assert [rule.together for rule in rules(model)] == [together, together]
+    assert all(rule.count.together == (together == bool(rule.leaf.present)) for rule in rules(model))
     assert [edge.together for edge in dependencies(model)] == [together]
     assert sum(rule.bits for rule in rules(model)) == pytest.approx(model.saved_bits)
 
@@ -49,7 +49,7 @@ def test_a_links_sign_is_that_of_its_plain_counts_against_chance():
         (link,) = (
             one for one in dependencies(packcore.fit(baskets, method)) if set(one.ends) == {"phone", "cable"}
         )
-        assert (link.together, link.evidence.rows, link.evidence.hits) == (True, 460, 60)
+        assert (link.together, link.evidence.count.rows, link.evidence.count.hits) == (True, 460, 60)
 
 
 def test_a_leaf_tells_the_value_that_stands_out_and_not_the_commonest():
@@ -65,9 +65,9 @@ def test_a_leaf_tells_the_value_that_stands_out_and_not_the_commonest():
 def test_a_rule_as_a_sentence():
     model = packcore.fit([["tea", "milk"]] * 30 + [["tea"]] * 10 + [[]] * 60)
     rule = next(rule for rule in rules(model) if rule.leaf.present)
-    sentence = text_of(leaf_phrase(model, rule.leaf, by_chance(model, rule.leaf)))
-    assert sentence == "Of the 30 baskets with milk, 30 (100%) have tea. Chance would give 12."
-    assert (rule.confidence, rule.lift) == (1, 2.5)
+    sentence = text_of(leaf_phrase(model, rule.leaf))
+    assert sentence == "Of the 30 baskets with milk, all have tea. Chance would give 12."
+    assert (rule.count.share, rule.count.lift) == (1, 2.5)
 
 
 def test_percentages_round_to_none_or_all_only_when_they_are():

@@ -82,7 +82,7 @@ def test_samples_follow_the_models_chances():
 
 def test_an_odd_row_is_explained_by_its_odd_attribute():
     model = packcore.fit([["tea", "milk"]] * 99 + [["tea"]] + [[]] * 100)
-    sentence = surprise_sentence(model, model.code().costs(model.data, 99)[0])
+    sentence = surprise_sentence(model, model.code().costs(model.data, 99)[0], model.data, 99)
     assert sentence in (
         "Lacks milk, though 99.0% of the 100 baskets with tea have it.",
         "Has tea, though 99.0% of the 101 baskets with no milk do not.",
@@ -92,7 +92,7 @@ def test_an_odd_row_is_explained_by_its_odd_attribute():
 def test_an_odd_row_of_a_table_is_told_in_its_columns_words():
     frame = pd.DataFrame({"job": ["cook", "nurse"] * 100, "place": ["inn", "ward"] * 99 + ["ward"] * 2})
     model = packcore.fit(frame, "direct")
-    assert surprise_sentence(model, model.code().costs(model.data, 198)[0]) in (
+    assert surprise_sentence(model, model.code().costs(model.data, 198)[0], model.data, 198) in (
         "place is ward, as in 1.0% of the 100 rows where job is cook.",
         "job is cook, as in 1.0% of the 101 rows where place is ward.",
     )
@@ -102,7 +102,7 @@ def test_a_leaf_that_tests_its_own_column_does_not_say_its_outcome_twice():
     model = packcore.fit(pd.DataFrame({"job": ["cook", "nurse", "clerk"] * 50}))
     (leaf,) = (leaf for leaf in model.leaves if leaf.probability == 1)
     others = " or ".join(sorted(name.removeprefix("job=") for name in leaf.absent))
-    assert f"where job is not {others}, job is " in text_of(leaf_phrase(model, leaf, leaf.ones))
+    assert f"When job is not {others}, job is " in text_of(leaf_phrase(model, leaf))
 
 
 def test_new_rows_get_the_models_bins_and_unknown_items_are_reported():

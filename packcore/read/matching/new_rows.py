@@ -95,7 +95,9 @@ def read_like(
             f"The data has nothing in common with the model. It holds {listing(list(best.unknown))}, "
             f"and the model knows {listing(names)}."
         )
-    _report_unknown(list(best.unknown), best.notes)
+    # Where rare items were dropped from the model's data, unknown ones surprise nobody.
+    adds_surprise = with_unknown and not (reading and reading.options.min_item_support)
+    _report_unknown(list(best.unknown), best.notes, adds_surprise)
     if stored and not where:
         best.notes.say(f"The model knows only rows with {listing(stored)}. These rows were not filtered.")
     return best.encoded.dataset([*names, *(best.unknown if with_unknown else ())], best.notes.notices)
@@ -223,7 +225,8 @@ def _as_in_model(settled: Settled, reading: Reading | None) -> Settled:
     return settled._replace(reading=replace(settled.reading, options=options))
 
 
-def _report_unknown(unknown: Sequence[str], notes: Notes) -> None:
+def _report_unknown(unknown: Sequence[str], notes: Notes, adds_surprise: bool = False) -> None:
     if unknown:
+        effect = "counted toward surprise, but not toward bits" if adds_surprise else "did not count"
         amount = counted(len(unknown), "item")
-        notes.say(f"The model does not know {amount}, which did not count: {listing(unknown, MANY)}.")
+        notes.say(f"The model does not know {amount}, which {effect}: {listing(unknown, MANY)}.")

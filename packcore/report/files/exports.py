@@ -13,7 +13,7 @@ from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.links import dependencies
 from packcore.model.model import Model
-from packcore.model.rules import LeafRule, by_chance, rules
+from packcore.model.rules import LeafRule, rules
 from packcore.model.selection import feature_matrix, itemset_name
 from packcore.monitor import checkpoint
 from packcore.read.money import has_prices, takings
@@ -132,19 +132,19 @@ def leaves_file(model: Model, file_format: str) -> bytes:
 
 
 def rules_file(model: Model, file_format: str) -> bytes:
-    """`lift` and `sign` weigh a leaf against plain independence, and the last two columns against chance."""
+    """`lift_over_chance` repeats `lift`, for the scripts that read it."""
     columns = (
         *("rule", "target", "present", "absent", "rows", "ones"),
         *("confidence", "overall", "lift", "bits", "sign", "obvious", "by_chance", "lift_over_chance"),
     )
 
     def record(rule: LeafRule) -> tuple[object, ...]:
-        leaf, expected = rule.leaf, by_chance(model, rule.leaf)
+        leaf, count = rule.leaf, rule.count
         return (
-            *(text_of(leaf_phrase(model, leaf, expected)), leaf.attribute, leaf.present, leaf.absent),
-            *(leaf.rows, leaf.ones, rule.confidence, rule.overall, rule.lift, rule.bits),
-            *("together" if rule.together else "apart", rule.obvious),
-            *((expected, leaf.ones / expected if expected else None) if model.data else (None, None)),
+            *(text_of(leaf_phrase(model, leaf)), leaf.attribute, leaf.present, leaf.absent),
+            *(count.rows, count.hits, count.share, rule.overall, count.lift, rule.bits, count.sign),
+            rule.obvious,
+            *((count.expected, count.lift) if model.knows_chance else (None, None)),
         )
 
     return table_file(columns, map(record, followed(rules(model), len(model.leaves))), file_format)

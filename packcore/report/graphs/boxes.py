@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from packcore.data.condition import Condition
 from packcore.model.model import Model
-from packcore.model.rules import by_chance
 from packcore.model.tree import Leaf, Tree
 from packcore.report.graphs.folding import leaves_below, shown_nodes
 from packcore.report.graphs.svg import Heading, wrapped
@@ -42,7 +41,7 @@ def tree_heading(model: Model, tree: Tree) -> Heading:
     if _is_weighed(model, tree):
         chance = f"by chance, given the sizes of the {model.schema.noun}s"
         key = [(style.TOGETHER, "seen more often"), (style.APART, "seen less often"), (style.NONE, chance)]
-    overall = text_of(leaf_phrase(model, root, root.ones)) if len(values) == 2 else ""
+    overall = text_of(leaf_phrase(model, root)) if len(values) == 2 else ""
     return Heading(f"What predicts {name_of(model, tree.target)}?", overall, key)
 
 
@@ -51,13 +50,13 @@ def tree_boxes(model: Model, tree: Tree, depth: int | None, unfolded: Collection
     values, below, boxes = tree_values(model, tree), leaves_below(tree), {}
     for place, is_split in shown_nodes(tree, depth, unfolded).items():
         leaf = Leaf(tree, place)
-        expected = by_chance(model, leaf)
+        expected = model.count_at(leaf).expected or 0.0
         bars = _against_chance(leaf, expected) if _is_weighed(model, tree) else _shares(model, leaf, values)
         boxes[place] = Box(
             "split" if is_split else "folded" if below[place] > 1 else "leaf",
             wrapped(_last_test(model, leaf), _SPLIT_LETTERS if is_split else _LEAF_LETTERS),
             [] if is_split else bars,
-            text_of(leaf_phrase(model, leaf, expected)),
+            text_of(leaf_phrase(model, leaf)),
             below[place],
         )
     return boxes
@@ -66,8 +65,7 @@ def tree_boxes(model: Model, tree: Tree, depth: int | None, unfolded: Collection
 def _is_weighed(model: Model, tree: Tree) -> bool:
     """An item's share says little by itself, as large baskets hold more of everything."""
     is_item = len(tree.attributes) == 1 and Condition(tree.attributes).is_had(model.schema)
-    knows_sizes = model.data is not None or model.sizes is not None
-    return knows_sizes and is_item and bool(tree.sources)
+    return model.knows_chance and is_item and bool(tree.sources)
 
 
 def _last_test(model: Model, leaf: Leaf) -> str:

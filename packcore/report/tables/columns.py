@@ -137,13 +137,19 @@ COLUMNS = {
     "Row bits": _bits("The bits that the trees need to describe this row."),
     "Why": ColumnStyle(
         "markup",
-        "What the row has that was never seen, a finding that it breaks, or else its rarest part.",
+        "What the row has that was never seen, a pattern that it breaks, or else its rarest part.",
         phrase_html,
     ),
     "Surprise": ColumnStyle(
         "figure",
         "Higher means more unusual: the row breaks a firmer pattern, or is less like others of its size.",
         "{:.1f}".format,
+    ),
+    "Part": ColumnStyle("markup", "The oddest thing that the row does, and all its bits.", phrase_html),
+    "Adds": ColumnStyle(
+        "figure",
+        "An oddity adds its bits. All the row's bits add the standard deviations by which they are too many.",
+        "{:+.1f}".format,
     ),
     "Fact": ColumnStyle("text", "What the row has or lacks, against what similar rows have."),
     "Cost": ColumnStyle("figure", "The bits that this attribute costs in this row.", "{:.1f} bits".format),

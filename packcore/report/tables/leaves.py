@@ -7,7 +7,7 @@ import pandas as pd
 from packcore.data.condition import all_of
 from packcore.model.links import obvious_bits
 from packcore.model.model import Model
-from packcore.model.rules import LeafRule, by_chance, rule_of, rules
+from packcore.model.rules import LeafRule, rule_of, rules
 from packcore.model.tree import Leaf
 from packcore.report.text.sentences import leaf_phrase
 from packcore.report.text.style import bits_text
@@ -36,11 +36,11 @@ def with_sentences(model: Model, table: pd.DataFrame) -> pd.DataFrame:
     """The sentences of deep trees are long, so only the rows that are shown get theirs."""
     records = [
         (
-            leaf_phrase(model, leaf, expected),
-            all_of([one.words(model.schema) for one in leaf.when]) or ["always"],
+            leaf_phrase(model, leaf),
+            all_of([condition.words(model.schema) for condition in leaf.when]) or ["always"],
             tree_values(model, leaf.tree)[leaf.tree.standing_out(leaf.node)].words,
         )
-        for leaf, expected in zip(table["leaf"], table["By chance"], strict=True)
+        for leaf in table["leaf"]
     ]
     return table.join(pd.DataFrame(records, table.index, ["Leaf", "When", "Value"]))
 
@@ -48,10 +48,12 @@ def with_sentences(model: Model, table: pd.DataFrame) -> pd.DataFrame:
 def _table(model: Model, found: Iterable[LeafRule]) -> pd.DataFrame:
     records = []
     for rule in found:
-        leaf, expected = rule.leaf, by_chance(model, rule.leaf)
-        mentions = frozenset([leaf.attribute, *(name for one in rule.conditions for name in one.any_of)])
-        kind = "obvious" if rule.obvious else LEAF_KINDS[leaf.ones <= expected]
-        figures = (leaf.rows, leaf.probability, expected, leaf.ones / expected if expected else None)
+        leaf, count = rule.leaf, rule.count
+        mentions = frozenset(
+            [leaf.attribute, *(name for condition in leaf.when for name in condition.any_of)]
+        )
+        kind = "obvious" if rule.obvious else "more" if count.together else "fewer"
+        figures = (count.rows, count.share, count.expected, count.lift)
         records.append(((leaf.target, leaf.node), mentions, leaf, kind, *figures, rule.bits))
     columns = ["id", "mentions", "leaf", "Kind", "Rows", "Share", "By chance", "Lift", "Strength"]
     return pd.DataFrame(records, columns=columns)

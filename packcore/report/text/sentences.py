@@ -1,10 +1,14 @@
-"""Leaves and links in plain words. The text is not escaped for any markup."""
+"""Leaves, links and the costs of a row in plain words. The text is not escaped for any markup."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from packcore.data.condition import Condition, qualifier, value_texts
+from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
-from packcore.findings.unusual import fact
+from packcore.findings.unusual import are_blank, as_counted, fact, never_seen
 from packcore.model.links import Evidence
 from packcore.model.model import Model
 from packcore.model.scoring import Surprise
@@ -12,47 +16,64 @@ from packcore.model.tree import Leaf
 from packcore.wording import Phrase, counted, expected_words, names, percent, text_of
 
 
-def _as_tested(schema: Schema, test: Condition) -> Condition:
-    """The paper's trees go through a column value by value, and naming those that are left hides that."""
-    field = test.field(schema)
-    return Condition(tuple(value_texts(field, test.any_of)), test.holds, field.name)
-
-
-def _such_rows(model: Model, rows: int, when: Sequence[Condition], then: Condition) -> Phrase:
-    schema, some = model.schema, counted(rows, model.schema.noun)
-    when = [_as_tested(schema, one) if one.field(schema) is then.field(schema) else one for one in when]
-    return [f"the {some} ", *qualifier(schema, when)] if when else [f"all {some}"]
-
-
 def evidence_phrase(model: Model, evidence: Evidence) -> Phrase:
-    """ "Of the 200 baskets with A and no B, 30 (15%) have X. Chance would give 7." """
-    schema, (when, then, rows, hits, expected, within) = model.schema, evidence
-    share = f"{hits:,} ({percent(hits / max(rows, 1))})"
-    if then.is_had(schema):
-        outcome = [f"{share} {'has' if hits == 1 else 'have'} ", *names(then.any_of)]
+    """ "Of the 200 baskets with A and no B, 30 have X (15%). Chance would give 7." """
+    schema, count = model.schema, evidence.count
+    when = _as_told(schema, evidence.when, evidence.then)
+    if when and model.knows_chance:
+        return count.sentence(schema, when, evidence.then)
+    phrase = replace(count, expected=None).sentence(schema, when, evidence.then)
+    if when:
+        phrase.append(f" Plain independence would give {expected_words(count.expected or 0)}.")
+    return phrase
+
+
+def leaf_phrase(model: Model, leaf: Leaf) -> Phrase:
+    return evidence_phrase(model, Evidence.at(model, leaf))
+
+
+def surprise_sentence(
+    model: Model, surprise: Surprise, data: Dataset, row: int, place: int | None = None
+) -> str:
+    """ "Has X, though 99% of the 200 baskets with A and no B do not."
+
+    The row is compared with those of its leaf, or of the node at `place`.
+    """
+    schema, tree, done = model.schema, surprise.leaf.tree, surprise.condition
+    field, node = done.field(schema), Leaf(tree, surprise.leaf.node if place is None else place)
+    if tree.of_column and not surprise.present:
+        held = data.items(row)
+        if len(several := [name for name in held if name in field.place]) > 1:
+            return text_of(["Has ", *names(several), " at once, which the model has never seen."])
+        if new := [name for name in held if data.schema.of[name].name == field.name]:
+            return text_of(never_seen(data.schema, new[0]))
+    if field.is_item and are_blank(model, data, field, np.array([row]))[0]:
+        said = text_of([schema.said(field.name), " is blank, and so not yes"])
     else:
-        outcome = [*then.words(schema), f" in {share}"]
-    conditions = [*within, when] if when.any_of else []
-    # Only the data tells the sizes of the baskets, and which columns are blank together.
-    basis = "Chance" if model.data is not None or model.sizes else "Plain independence"
-    chance = f" {basis} would give {expected_words(expected)}." if conditions else ""
-    return ["Of ", *_such_rows(model, rows, conditions, then), ", ", *outcome, f".{chance}"]
-
-
-def leaf_phrase(model: Model, leaf: Leaf, expected: float) -> Phrase:
-    *within, when = leaf.when or [Condition()]
-    then = Condition((leaf.attribute,))
-    return evidence_phrase(model, Evidence(when, then, leaf.rows, leaf.ones, expected, tuple(within)))
-
-
-def surprise_sentence(model: Model, surprise: Surprise) -> str:
-    """ "Has X, though 99% of the 200 baskets with A and no B do not." """
-    leaf, done = surprise.leaf, surprise.condition
-    alike, rows = surprise.share_in(leaf.node), text_of(_such_rows(model, leaf.rows, leaf.when, done))
-    is_of_a_value = not leaf.tree.is_direct and not done.field(model.schema).is_item
-    said = text_of(fact(model.schema, _as_tested(model.schema, done) if is_of_a_value else done))
-    if not done.is_had(model.schema):
+        said = text_of(fact(schema, done if tree.is_direct or field.is_item else _as_tested(schema, done)))
+    alike, rows = surprise.share_in(node.node), counted(node.rows, schema.noun)
+    if node.when:
+        rows = text_of([f"the {rows} ", *qualifier(schema, _as_told(schema, node.when, done))])
+    else:
+        rows = f"all {rows}"
+    if not done.is_had(schema):
         return f"{said}, as in {percent(alike) if alike else 'none'} of {rows}."
     if alike >= 0.5:
         return f"{said}, as {percent(alike)} of {rows} do."
     return f"{said}, though {percent(1 - alike)} of {rows} {'do not' if surprise.present else 'have it'}."
+
+
+def _as_told(schema: Schema, when: Sequence[Condition], then: Condition) -> list[Condition]:
+    target = then.field(schema)
+    return [
+        _as_tested(schema, condition)
+        if condition.field(schema) is target and not target.is_item
+        else condition
+        for condition in as_counted(schema, when)
+    ]
+
+
+def _as_tested(schema: Schema, test: Condition) -> Condition:
+    """The paper's trees go through a column value by value, and naming those that are left hides that."""
+    field = test.field(schema)
+    return Condition(tuple(value_texts(field, test.any_of)), test.holds, field.name)

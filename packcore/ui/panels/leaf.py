@@ -8,7 +8,6 @@ from packcore.data.condition import label, rows_of
 from packcore.data.dataset import Dataset
 from packcore.model.leaf_sum import inclusion_exclusion
 from packcore.model.links import column_of
-from packcore.model.rules import by_chance
 from packcore.model.tree import Leaf
 from packcore.report.files.exports import rules_file
 from packcore.report.files.sheets import TABLE_FORMATS
@@ -51,7 +50,7 @@ def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
 
 def show_leaf(file: OpenFile, run: Run, leaf: Leaf, subject: str) -> None:
     model = run.model
-    show_phrase(leaf_phrase(model, leaf, by_chance(model, leaf)), "rule")
+    show_phrase(leaf_phrase(model, leaf), "rule")
     # Direct's tests may name several values, which no sum over what is present and absent gives.
     name, tab = open_tab(("Itemsets", "Values", "Rows", "The sum")[: 4 - model.is_direct], "leaf-tabs")
     with tab:

@@ -150,7 +150,7 @@ def selected_leaf(run: Run, focus: Focus) -> Leaf:
     if tests and column_of(model, tree.target) != focus.subject:
         return Leaf(tree, max(tests, key=tree.split_gain) + 1)
     drawn = [rule_of(model, leaf) for leaf in tree.leaves if len(leaf.tests) <= (focus.depth or 0)]
-    telling = [rule for rule in drawn if not rule.obvious and any(one.holds for one in rule.conditions)]
+    telling = [rule for rule in drawn if not rule.obvious and any(asked.holds for asked in rule.leaf.when)]
     return max(telling or drawn, key=lambda rule: rule.bits).leaf if drawn else Leaf(tree, 0)
 
 

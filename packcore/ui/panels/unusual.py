@@ -21,6 +21,7 @@ from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 _FORMATS = "It is read the way that the model's own data was, with the same bins and names."
+_SHOWN_COSTS = 4
 
 
 def show_unusual(file: OpenFile, run: Run) -> None:
@@ -47,14 +48,15 @@ def show_unusual(file: OpenFile, run: Run) -> None:
             download_buttons(
                 "scores", file_stem(name, "scores"), partial(scores_file, model, data), TABLE_FORMATS
             )
-    for notice in () if other is None else data.notices:
+    with st.spinner("Scoring the rows"):
+        notices = unusual.unusual_in(model, data).notices
+    for notice in notices if other is None else (*data.notices, *notices):
         st.info(literal(notice))
     _show_rows(run, data, f"unusual-{rows_id}")
 
 
 def _show_rows(run: Run, data: Dataset, key: str) -> None:
-    with st.spinner("Scoring the rows"):
-        scores = run.view(unusual.score_table, data)
+    scores = run.view(unusual.score_table, data)
 
     def explained(page: pd.DataFrame) -> pd.DataFrame:
         reasons = run.view(unusual.reasons, data, tuple(page["id"]))
@@ -77,15 +79,34 @@ def _show_rows(run: Run, data: Dataset, key: str) -> None:
             on_pick=pick,
         )
     with right:
-        st.markdown(f"**Row {literal(data.row_id(row))}: what the trees least expect**")
-        show_table(
-            run.view(unusual.cost_table, data, row),
-            "surprises",
-            "What costs the most",
-            columns=("Fact", "Cost"),
-            page_size=5,
-            complete=partial(unusual.with_sentences, run.model),
-            on_pick=lambda leaf: open_tree(run, *leaf),
-        )
-        note("Click one to see its leaf.")
-        show_items_of(data, row)
+        _show_row(run, data, row)
+
+
+def _show_row(run: Run, data: Dataset, row: int) -> None:
+    """The terms of the row's surprise, and then where its bits go."""
+    parts = run.view(unusual.part_table, data, row)
+
+    def open_part(number: int) -> None:
+        if leaf := parts["node"][number]:
+            open_tree(run, leaf.target, leaf.node)
+
+    st.markdown(f"**Row {literal(data.row_id(row))} has a surprise of {parts['Adds'].sum():.1f}**")
+    show_table(
+        parts,
+        "surprise-parts",
+        "The parts of its surprise",
+        columns=("Part", "Adds"),
+        on_pick=open_part if parts["node"].notna().any() else None,
+    )
+    st.markdown("**Where its bits go**")
+    show_table(
+        run.view(unusual.cost_table, data, row),
+        "surprises",
+        "What costs the most",
+        columns=("Fact", "Cost"),
+        page_size=_SHOWN_COSTS,
+        complete=partial(unusual.with_sentences, run.model, data, row),
+        on_pick=lambda leaf: open_tree(run, *leaf),
+    )
+    note("Click one to see its leaf.")
+    show_items_of(data, row)
