@@ -21,6 +21,7 @@ from packcore.read.table.table import distinct_names
 from packcore.wording import listing
 
 _OF_A_LAYOUT = ("layout", "key_columns", "item_column", "quantity_column")
+_OF_THE_ROWS = ("where", "count_column", "date_order", "drop_total_rows", "keep_empty_rows")
 
 
 class Stack(NamedTuple):
@@ -71,15 +72,25 @@ def _title(name: str | None) -> str:
 
 
 def read_beside(
-    source: object, data: Dataset, options: ReadOptions | None, name: str | None = None
+    source: object,
+    data: Dataset,
+    options: ReadOptions | None,
+    name: str | None = None,
+    source_options: ReadOptions | None = None,
 ) -> Dataset:
-    """Other rows, in the way that has the most in common with `data`: they may be saved differently."""
+    """Other rows, in the way that has the most in common with `data`: they may be saved differently.
+
+    Where the source has options of its own, those choose its rows and say how it was saved.
+    """
     if isinstance(source, Dataset):
         return source
     given, own = options or ReadOptions(), data.reading.options if data.reading else ReadOptions()
     layout = {key: getattr(own, key) for key in _OF_A_LAYOUT} if own.layout in ("table", "long") else {}
-    unsaid: dict[str, Any] = dict.fromkeys(WAYS_OF_SAVING)
-    detected = replace(given, **unsaid)
+    saving: dict[str, Any] = dict.fromkeys(WAYS_OF_SAVING)
+    if source_options is not None:
+        saving = {key: getattr(source_options, key) for key in WAYS_OF_SAVING}
+        given = replace(given, **saving, **{key: getattr(source_options, key) for key in _OF_THE_ROWS})
+    detected = replace(given, **saving)
     # The settings may name columns that this file lacks. Those that choose its rows must hold all the same.
     loose = replace(detected, leave_out=(), put_back=(), categorical=(), id_column=None)
     ways = (replace(detected, **layout), replace(given, **layout), detected, replace(loose, **layout), loose)
@@ -90,7 +101,7 @@ def read_beside(
             if 2 * len(_shared(data, found[-1])) > len(found[-1].schema.fields):
                 break
     is_whole = any(len(_shared(data, one)) == len(data.schema.fields) for one in found)
-    if own.layout == "table" and not (is_whole or given.where or given.count_column):
+    if own.layout == "table" and not (is_whole or given.where or given.count_column or saving["sheet"]):
         # Its header may be spelt differently, or be missing. Only the cells matter, and those stay whole.
         with suppress(PackcoreError):
             found.append(replace(read_like(source, data.reading, data.names, name=name), notices=()))

@@ -118,6 +118,41 @@ def test_the_rules_between_two_files_do_without_what_is_left_out(opened, workspa
     assert ("pecorino" in used, "parmesan" in used) == (True, False)
 
 
+def test_each_of_two_compared_files_has_its_own_filter(opened, workspace, new_tab, finish):
+    def compared():
+        tab.run()
+        finish()
+        return list(asking.asked_of(first).values())[-1].question.data.transactions
+
+    second, first = opened("second.csv", PENGUINS), opened("first.csv", PENGUINS)
+    actions.read_again(workspace, first, where=("island=Dream",))
+    finish()
+    tab = new_tab("ask", {"ask-tabs": "Compare"})
+    tab.set("selectbox", "Or what changed from this file to", second.id)
+    assert compared() == 124 + 344
+    actions.read_again(workspace, second, where=("island=Torgersen",))
+    assert compared() == 124 + 52
+
+
+def test_a_question_ends_its_own_tabs_last_one_and_no_other_tabs(
+    opened, new_tab, finish, until_cancelled, monkeypatch
+):
+    def ask(tab, name):
+        tab.set("selectbox", "Item or column", name)
+        return {asked.title for asked in asking.asked_of(file).values() if asked.is_busy(file, asking.ASK)}
+
+    file = opened("penguins.csv", PENGUINS)
+    monkeypatch.setattr(asking, "about", until_cancelled)
+    first, second = new_tab("ask"), new_tab("ask")
+    ask(first, "sex")
+    assert ask(second, "island") == {"sex", "island"}
+    assert ask(second, "sex") == {"sex"}
+    assert ask(first, "species") == {"sex", "species"}
+    assert {job.kind for job in file.unfinished()} == {asking.ASK}
+    file.cancel_jobs()
+    finish()
+
+
 def test_a_click_for_a_file_that_another_tab_has_closed_reaches_no_other(opened, new_tab, workspace):
     other, _ = opened("baskets.csv", BASKETS), opened("penguins.csv", PENGUINS)
     first, second, third = new_tab("data"), new_tab("data"), new_tab("data", FORM)

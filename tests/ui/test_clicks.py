@@ -60,6 +60,8 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
         visitor.page.keyboard.type(text)
         if enter:
             visitor.page.keyboard.press("Enter")
+            expect(box(label)).to_have_value("")
+            visitor.page.keyboard.press("Escape")
 
     def read_again():
         """By a slow hand, and on a page that shifts under it."""

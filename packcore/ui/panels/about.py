@@ -114,7 +114,7 @@ def _show_drivers(drivers: Sequence[Driver], key: str) -> None:
 
 def _show_tree(file: OpenFile, asked: Asked, found: About) -> None:
     if asked.tree is None:
-        if not file.is_busy(asking.ASK, asking.GROW):
+        if not asked.is_busy(file, asking.ASK, asking.GROW):
             st.button("Grow the tree", on_click=act, args=(asking.grow_tree, file, asked))
         return
     tree = asked.tree.trees[found.subject]

@@ -32,7 +32,7 @@ def choose(file: OpenFile, kind: str, query: Query | None, is_asked: bool = True
 def answered(file: OpenFile, query: Query) -> Asked | None:
     """Without an answer, it says why."""
     if (asked := asking.asked_of(file).get(query)) is None:
-        if file.is_busy(actions.READ, asking.ASK):
+        if file.is_busy(actions.READ):
             return None
         act(asking.ask, file, query)
         st.rerun()
@@ -40,7 +40,7 @@ def answered(file: OpenFile, query: Query) -> Asked | None:
         return asked
     if asked.refusal:
         st.warning(literal(asked.refusal))
-    elif not file.is_busy(asking.ASK):
+    elif not asked.is_busy(file, asking.ASK):
         st.button("Ask again", type="primary", on_click=act, args=(asking.ask, file, query))
     with toolbar():
         for order in DATE_ORDERS if asked.needs_date_order else ():

@@ -47,13 +47,13 @@ def show_compare(file: OpenFile, data: Dataset) -> None:
 
 def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
     others = {other.id: other.name for other in current_workspace().files if other.id != file.id}
-    by, other, left_out = answers.chosen(file, _KIND) or Grouping()
+    by, other, left_out, _ = answers.chosen(file, _KIND) or Grouping()
     other = other if other in others else None
     if "groupings" not in file.results:
         file.results["groupings"] = group_choices(data)
 
     def choose(by: str | None, other: str | None = None) -> None:
-        answers.choose(file, _KIND, Grouping(by, other) if by or other else None)
+        answers.choose(file, _KIND, _grouping(by, other))
 
     with toolbar(gap="medium"):
         st.selectbox(
@@ -76,7 +76,14 @@ def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
                 width=300,
                 **bound(file.key("against"), other, partial(choose, None)),
             )
-    return Grouping(by, other, left_out) if by or other else None
+    return _grouping(by, other, left_out)
+
+
+def _grouping(by: str | None, other_id: str | None, left_out: tuple[str, ...] = ()) -> Grouping | None:
+    if other_id is None:
+        return Grouping(by) if by else None
+    other = current_workspace().ready(other_id)
+    return Grouping(None, other_id, left_out, other.upload.options if other and other.upload else None)
 
 
 def _show_changes(file: OpenFile, data: Dataset, found: Comparison, key: str) -> None:

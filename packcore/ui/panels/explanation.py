@@ -30,7 +30,7 @@ TABS = ("Rules", "Label another file")
 def show_tab(name: str, file: OpenFile, asked: Asked, left_out: tuple[str, ...], ask: AskWithout) -> None:
     """One of TABS. `ask` asks again, without other columns and items than `left_out`."""
     if asked.explanation is None:
-        if asked.question and not file.is_busy(asking.ASK, asking.FIND):
+        if asked.question and not asked.is_busy(file, asking.ASK, asking.FIND):
             st.button("Find the rules", type="primary", on_click=act, args=(asking.find_rules, file, asked))
     elif name == "Rules":
         _show_rules(file, asked, asked.explanation, left_out, ask)
@@ -117,7 +117,7 @@ def _choose_left_out(left_out: tuple[str, ...], found: Explanation, ask: AskWith
 
 def _show_scores(file: OpenFile, asked: Asked, found: Explanation) -> None:
     if (scores := found.scores) is None:
-        if not file.is_busy(asking.FIND, asking.TEST):
+        if not asked.is_busy(file, asking.FIND, asking.TEST):
             arguments = (asking.start_testing, file, asked)
             st.button("Test on unseen rows", on_click=act, args=arguments)
         return

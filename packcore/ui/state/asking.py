@@ -13,6 +13,7 @@ from packcore.ask.explain.labelling import Labels
 from packcore.ask.naming import groups_by, groups_of_files, target_of, target_of_files
 from packcore.ask.suggest import suggest
 from packcore.ask.target import Target
+from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
@@ -20,7 +21,8 @@ from packcore.read.carts import read_carts
 from packcore.read.dates import DateOrderError
 from packcore.read.stacking import Stack, read_beside, stacked
 from packcore.ui.state import launching
-from packcore.ui.state.open_file import OpenFile, Upload, new_id
+from packcore.ui.state.jobs import acting_tab
+from packcore.ui.state.open_file import OpenFile, Upload, job_key, new_id
 from packcore.ui.state.workspace import Workspace
 
 # Each part of an answer is a job of its own, so that it shows as soon as it is there.
@@ -34,11 +36,15 @@ class Subject(NamedTuple):
 
 
 class Grouping(NamedTuple):
-    """By a column, or against the open file with the id `other`."""
+    """By a column, or against the open file with the id `other`.
+
+    `other_options` are how that file is read. They are here so that a new reading of it asks anew.
+    """
 
     by: str | None = None
     other: str | None = None
     left_out: tuple[str, ...] = ()
+    other_options: ReadOptions | None = None
 
 
 class Carts(NamedTuple):
@@ -58,7 +64,7 @@ class LabelledRows(NamedTuple):
 
 @dataclass(eq=False)
 class Asked:
-    """`question` is for the rules, where the query has any."""
+    """`question` is for the rules, where the query has any. `tabs` are those whose latest query this is."""
 
     title: str
     answer: Answer | None = None
@@ -68,7 +74,14 @@ class Asked:
     question: Target | None = None
     explanation: Explanation | None = None
     labelled: LabelledRows | None = None
+    tabs: set[str | None] = field(default_factory=set)
     id: str = field(default_factory=new_id)
+
+    def job(self, kind: str) -> str:
+        return job_key(kind, self.id)
+
+    def is_busy(self, file: OpenFile, *kinds: str) -> bool:
+        return file.is_busy(*map(self.job, kinds))
 
 
 def asked_of(file: OpenFile) -> dict[Query, Asked]:
@@ -81,14 +94,15 @@ def answers_of(file: OpenFile) -> list[Answer]:
 
 
 def ask(workspace: Workspace, file: OpenFile, query: Query) -> None:
-    """A new query ends the work on the one before."""
-    _cancel(file, *JOBS)
-    known = asked_of(file)
-    for place, old in enumerate(reversed(list(known)), start=1):
-        # Each item that is added to a cart asks again, and only the last is worth keeping.
-        if place >= _REMEMBERED or old == query or (isinstance(old, Carts) and isinstance(query, Carts)):
-            known.pop(old, None)
-    asked = known[query] = Asked(query.name if isinstance(query, Subject) else file.name)
+    """A new query ends the work on this tab's last one. Other tabs' go on, and the same one is shared."""
+    tab, known = acting_tab.get(), asked_of(file)
+    with workspace.changing:
+        _move_on(file, tab, query)
+        asked = known.get(query)
+        if asked is not None and (asked.answer is not None or asked.is_busy(file, ASK)):
+            asked.tabs.add(tab)
+            return
+        asked = known[query] = Asked(query.name if isinstance(query, Subject) else file.name, tabs={tab})
 
     def work() -> None:
         try:
@@ -102,7 +116,25 @@ def ask(workspace: Workspace, file: OpenFile, query: Query) -> None:
         if asked.question:
             find_rules(workspace, file, asked)
 
-    _start(workspace, file, ASK, f"Asking about {asked.title}", work)
+    _start(workspace, file, asked, ASK, f"Asking about {asked.title}", work)
+
+
+def _move_on(file: OpenFile, tab: str | None, query: Query) -> None:
+    """End the work that no other tab waits for, and forget the answers that `query` makes needless."""
+    known = asked_of(file)
+    for age, (old, asked) in enumerate(reversed(list(known.items())), start=1):
+        asked.tabs.discard(tab)
+        if not asked.tabs:
+            for kind in JOBS:
+                _end(file, asked, kind)
+        # Each item that is added to a cart asks again, and only the last is worth keeping.
+        is_replaced = old == query or (isinstance(old, Carts) and isinstance(query, Carts))
+        is_too_old = age >= _REMEMBERED and not asked.is_busy(file, *JOBS)
+        if is_too_old or (is_replaced and not asked.tabs):
+            del known[old]
+    for key, job in list(file.jobs.items()):
+        if key.startswith(tuple(job_key(kind, "") for kind in JOBS)) and not (job.running or job.is_owed):
+            del file.jobs[key]
 
 
 def _answer(workspace: Workspace, file: OpenFile, query: Query, asked: Asked) -> None:
@@ -131,7 +163,7 @@ def _stack(workspace: Workspace, file: OpenFile, other_id: str | None) -> Stack:
     other = workspace.ready(other_id)
     if other is None or (rows := other.upload) is None:
         raise PackcoreError("The other file is closed, or is a model without its data.")
-    second = read_beside(rows.content, file.data, file.upload.options, rows.name)
+    second = read_beside(rows.content, file.data, file.upload.options, rows.name, rows.options)
     return stacked(file.data, second, (file.name, other.name))
 
 
@@ -140,7 +172,7 @@ def grow_tree(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
         assert isinstance(asked.answer, About)
         asked.tree = asked.answer.model
 
-    _start(workspace, file, GROW, f"Growing the tree of {asked.title}", work)
+    _start(workspace, file, asked, GROW, f"Growing the tree of {asked.title}", work)
 
 
 def find_rules(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
@@ -150,7 +182,7 @@ def find_rules(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
         checkpoint()
         start_testing(workspace, file, asked)
 
-    _start(workspace, file, FIND, f"Finding rules for {asked.title}", work)
+    _start(workspace, file, asked, FIND, f"Finding rules for {asked.title}", work)
 
 
 def start_testing(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
@@ -158,7 +190,7 @@ def start_testing(workspace: Workspace, file: OpenFile, asked: Asked) -> None:
         assert asked.explanation is not None
         asked.explanation = validated(asked.explanation)
 
-    _start(workspace, file, TEST, f"Testing the rules for {asked.title}", work)
+    _start(workspace, file, asked, TEST, f"Testing the rules for {asked.title}", work)
 
 
 def label_rows(workspace: Workspace, file: OpenFile, asked: Asked, upload: Upload) -> None:
@@ -168,14 +200,16 @@ def label_rows(workspace: Workspace, file: OpenFile, asked: Asked, upload: Uploa
         checkpoint()
         asked.labelled = LabelledRows(upload.name, labels, new_id())
 
-    _start(workspace, file, LABEL, f"Labelling {upload.name}", work)
+    _start(workspace, file, asked, LABEL, f"Labelling {upload.name}", work)
 
 
-def _start(workspace: Workspace, file: OpenFile, kind: str, title: str, work: Callable[[], None]) -> None:
-    _cancel(file, kind)
-    launching.start_job(workspace, file, kind, title, lambda _: work())
+def _start(
+    workspace: Workspace, file: OpenFile, asked: Asked, kind: str, title: str, work: Callable[[], None]
+) -> None:
+    _end(file, asked, kind)
+    launching.start_job(workspace, file, asked.job(kind), title, lambda _: work())
 
 
-def _cancel(file: OpenFile, *kinds: str) -> None:
-    for kind in filter(file.is_busy, kinds):
-        file.jobs[kind].monitor.cancel()
+def _end(file: OpenFile, asked: Asked, kind: str) -> None:
+    if asked.is_busy(file, kind):
+        file.jobs[asked.job(kind)].monitor.cancel()

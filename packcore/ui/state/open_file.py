@@ -19,6 +19,15 @@ READ, SEARCH = "read", "search"  # The kinds of job that read an upload, and pac
 LEAF_BYTES = 2_000
 
 
+def job_key(kind: str, owner: str) -> str:
+    """For a kind of job of which a file can have several at once: one for each owner."""
+    return f"{kind}/{owner}"
+
+
+def _kind_of(key: str) -> str:
+    return key.partition("/")[0]
+
+
 def new_id() -> str:
     return secrets.token_hex(8)
 
@@ -146,11 +155,12 @@ class OpenFile:
 
     def unfinished(self) -> list[CutOff]:
         """What would be cut off, were the server to stop now."""
-        owed = [CutOff(kind, job.title, job.settings) for kind, job in list(self.jobs.items()) if job.is_owed]
+        jobs = list(self.jobs.items())
+        owed = [CutOff(_kind_of(key), job.title, job.settings) for key, job in jobs if job.is_owed]
         return [*self.cut_off, *(job for job in owed if job.kind != READ)]
 
-    def forget_cut_off(self, kind: str) -> None:
-        self._change(cut_off=tuple(job for job in self.cut_off if job.kind != kind))
+    def forget_cut_off(self, key: str) -> None:
+        self._change(cut_off=tuple(job for job in self.cut_off if job.kind != _kind_of(key)))
 
     def cancel_jobs(self, but: str = "") -> None:
         for kind, job in list(self.jobs.items()):
