@@ -1,4 +1,8 @@
-"""The library's front door: plain data and keywords in, models and figures out, and notices as warnings."""
+"""The public functions: plain data and keywords in, models and figures out, and notices as warnings.
+
+Below them are their steps. The command line calls those where it shows or checks something between two steps.
+Only the names in `packcore.__all__` are promised to stay.
+"""
 
 from collections.abc import Iterable
 from numbers import Integral
@@ -7,27 +11,30 @@ from typing import Any
 from packcore.ask import about as abouts
 from packcore.ask import compare as comparing
 from packcore.ask import suggest as suggesting
-from packcore.ask.classify import Validation, cross_validate
+from packcore.ask.classify import ClassModels, Validation, cross_validate, train
 from packcore.ask.explain.explanation import Explanation, explanation_of, validated
 from packcore.ask.naming import groups_by, groups_of_files, target_of, target_of_files
-from packcore.ask.target import USUAL_FOLDS
+from packcore.ask.target import USUAL_FOLDS, Target
 from packcore.data.dataset import Dataset, name_set
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError, warn
 from packcore.findings.find import find
 from packcore.findings.findings import Findings
+from packcore.findings.links import gathered
+from packcore.findings.unusual import Unusual, unusual_in
 from packcore.model.model import Model
 from packcore.model.scoring import Bits
-from packcore.read import pipeline, read_labelled, read_like
+from packcore.read import Inspection, LabelledData, inspect, pipeline, read_labelled, read_like
 from packcore.read.carts import read_carts
-from packcore.read.stacking import read_stacked
+from packcore.read.stacking import Stack, read_stacked
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
 from packcore.report.graphs.links import links_drawing, shown_links
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.text.progress import with_progress
+from packcore.search.runs import summary
 from packcore.search.scoring import code_lengths
-from packcore.search.settings import make_settings
+from packcore.search.settings import Settings, make_settings
 from packcore.stats.validation import check_folds
 
 
@@ -37,22 +44,6 @@ def read(data: object, options: ReadOptions | None = None) -> Dataset:
     What `options` leave open is detected. The result's `notices` say what was left out, and why.
     """
     return with_progress("Reading", lambda _: pipeline.read(data, _checked(options)))[0]
-
-
-def _read_aloud(data: object, options: ReadOptions | None) -> Dataset:
-    dataset = read(data, options)
-    warn(() if dataset is data else dataset.notices)
-    return dataset
-
-
-def _checked(options: ReadOptions | None) -> ReadOptions | None:
-    if not isinstance(options, ReadOptions | None):
-        raise PackcoreError(f"options must be a packcore.ReadOptions, not a {type(options).__name__}.")
-    return options
-
-
-def _for_method(options: ReadOptions | None, method: str) -> ReadOptions:
-    return (_checked(options) or ReadOptions()).for_method(method)
 
 
 def fit(
@@ -68,13 +59,9 @@ def fit(
     - for SetPack: `candidates` ("frequent", "low-entropy", or your own itemsets), `min_sup` (175, "2%" or
       0.02), `max_entropy` and `max_items`.
     """
-    from packcore.search.run import search
-
     checked = make_settings(method=method, **settings)
-    dataset = _read_aloud(data, options if isinstance(data, Dataset) else _for_method(options, method))
-    model, monitor = with_progress("Searching", lambda monitor: search(dataset, checked, monitor))
-    warn(monitor.notices)
-    return model
+    dataset = read_with_notices(data, options if isinstance(data, Dataset) else _for_method(options, method))
+    return pack(dataset, checked)
 
 
 def findings(model: Model) -> Findings:
@@ -99,22 +86,8 @@ def explain(
     in `leave_out`. The accuracy and the AUC are cross-validated.
     """
     check_folds(folds, fold_seed)
-    if (target is None) == (against is None):
-        raise PackcoreError("explain takes either a target, or other data to explain against.")
-    if not isinstance(target, str | None):
-        raise PackcoreError(f"target must be the name of a column or an item, not a {type(target).__name__}.")
-    if target is None:
-        question = target_of_files(
-            with_progress("Reading", lambda _: read_stacked(data, against, _checked(options)))[0]
-        )
-    else:
-        question = target_of(read(data, options), target)
-    question = question.leaving_out(name_set(leave_out))
-    explanation, _ = with_progress(
-        "Explaining", lambda _: validated(explanation_of(question), folds, fold_seed)
-    )
-    warn([*(() if question.data is data else question.data.notices), *explanation.remarks])
-    return explanation
+    question = read_target(data, target, against, options).leaving_out(name_set(leave_out))
+    return validate_rules(find_rules(question), folds, fold_seed)
 
 
 def about(data: object, subject: str, *, options: ReadOptions | None = None) -> abouts.About:
@@ -123,7 +96,7 @@ def about(data: object, subject: str, *, options: ReadOptions | None = None) -> 
         raise PackcoreError(
             f"subject must be the name of a column or an item, not a {type(subject).__name__}."
         )
-    dataset = _read_aloud(data, options)
+    dataset = read_with_notices(data, options)
     found, _ = with_progress("Weighing the links", lambda _: abouts.about(dataset, subject))
     warn(found.notices)
     return found
@@ -141,11 +114,9 @@ def compare(
             "compare takes either the name of a column, by, or other data to compare against."
         )
     if by is None:
-        stack, _ = with_progress("Reading", lambda _: read_stacked(data, against, _checked(options)))
-        warn(stack.data.notices)
-        groups = groups_of_files(stack)
+        groups = groups_of_files(_read_both(data, against, options))
     else:
-        groups = groups_by(_read_aloud(data, options), by)
+        groups = groups_by(read_with_notices(data, options), by)
     found, _ = with_progress("Comparing", lambda _: comparing.compare(groups))
     warn(found.notices)
     return found
@@ -158,7 +129,7 @@ def suggest(
 
     Given a Dataset from `read`, later calls are quick, since the weights stay with it.
     """
-    dataset = _read_aloud(data, options)
+    dataset = read_with_notices(data, options)
     found, _ = with_progress(
         "Suggesting", lambda _: suggesting.suggest(dataset, read_carts(carts, dataset), top)
     )
@@ -187,13 +158,6 @@ def draw(
     return tree_drawing(model, tree, depth or readable_depth(tree, 2 * READABLE_ENDS))
 
 
-def _check_model(model: object, function: str) -> None:
-    if not isinstance(model, Model):
-        raise PackcoreError(
-            f"{function} takes a Model first, not a {type(model).__name__}. `load` opens a file."
-        )
-
-
 def score(
     model: Model, data: object, *, smoothing: str | None = None, options: ReadOptions | None = None
 ) -> Bits:
@@ -203,11 +167,7 @@ def score(
     counts, and those that say how a file was saved.
     """
     _check_model(model, "score")
-    dataset, _ = with_progress(
-        "Reading",
-        lambda _: read_like(data, model.reading, model.attributes, options=_checked(options)),
-    )
-    warn(dataset.notices)
+    dataset = read_for(data, model, options)
     return with_progress("Scoring", lambda _: code_lengths(model, dataset, smoothing))[0]
 
 
@@ -227,15 +187,155 @@ def classify(
     With `priors`, a row also pays for naming its class, so that a rare class needs more evidence.
     """
     checked = make_settings(method=method, **settings)
+    labelled = read_classes(data, label, _for_method(options, method))
+    return validate_classes(labelled, checked, folds, fold_seed, priors=priors)
+
+
+# The steps: reading
+
+
+def read_with_notices(data: object, options: ReadOptions | None) -> Dataset:
+    """The notices of a Dataset that was read before have been seen."""
+    dataset = read(data, options)
+    if dataset is not data:
+        warn(dataset.notices)
+    return dataset
+
+
+def inspect_reading(data: object, options: ReadOptions | None) -> Inspection:
+    inspection, _ = with_progress("Reading", lambda _: inspect(data, _checked(options)))
+    warn(inspection.dataset.notices)
+    return inspection
+
+
+def read_for(
+    data: object,
+    like: Model | Dataset,
+    options: ReadOptions | None = None,
+    *,
+    filtered: bool = False,
+    with_unknown: bool = False,
+) -> Dataset:
+    """New rows, read the way that a model's or a Dataset's own were. The keywords are `read_like`'s."""
+    names = like.attributes if isinstance(like, Model) else like.names
+
+    def work(_: object) -> Dataset:
+        return read_like(
+            data, like.reading, names, options=_checked(options), filtered=filtered, with_unknown=with_unknown
+        )
+
+    dataset, _ = with_progress("Reading", work)
+    warn(dataset.notices)
+    return dataset
+
+
+def read_target(data: object, target: str | None, against: object, options: ReadOptions | None) -> Target:
+    """The class of each row that `explain` is to find rules for."""
+    if (target is None) == (against is None):
+        raise PackcoreError("explain takes either a target, or other data to explain against.")
+    if not isinstance(target, str | None):
+        raise PackcoreError(f"target must be the name of a column or an item, not a {type(target).__name__}.")
+    if target is None:
+        return target_of_files(_read_both(data, against, options))
+    question = target_of(read(data, options), target)
+    if question.data is not data:
+        warn(question.data.notices)
+    return question
+
+
+def read_classes(data: object, label: str, options: ReadOptions) -> LabelledData:
     if not isinstance(label, str):
         raise PackcoreError(
             "label must be the name of a column of the data, such as 'species' or, without a header, 'col3'. "
             "PackClassifier takes X and y apart."
         )
-    labelled, _ = with_progress("Reading", lambda _: read_labelled(data, label, _for_method(options, method)))
+    labelled, _ = with_progress("Reading", lambda _: read_labelled(data, label, options))
+    warn(labelled.notices)
+    return labelled
+
+
+def _read_both(data: object, other: object, options: ReadOptions | None) -> Stack:
+    stack, _ = with_progress("Reading", lambda _: read_stacked(data, other, _checked(options)))
+    warn(stack.data.notices)
+    return stack
+
+
+# The steps: searching, and what follows from a model
+
+
+def tree_names(dataset: Dataset, settings: Settings) -> list[str]:
+    """The names by which `draw` will find a tree of the model that `pack` makes."""
+    fields = gathered(dataset).schema.fields if settings.method == "direct" else ()
+    return list(dict.fromkeys([*(field.name for field in fields), *dataset.names]))
+
+
+def pack(dataset: Dataset, settings: Settings) -> Model:
+    from packcore.search.run import search  # It loads numba, which is slow.
+
+    model, monitor = with_progress("Searching", lambda monitor: search(dataset, settings, monitor))
+    warn(monitor.notices)
+    return model
+
+
+def figures_of(model: Model) -> dict[str, Any]:
+    return summary(model)
+
+
+def unusual_rows(model: Model, dataset: Dataset, smoothing: str | None) -> Unusual:
+    found, _ = with_progress("Scoring", lambda _: unusual_in(model, dataset, smoothing))
+    warn(found.notices)
+    return found
+
+
+def find_rules(target: Target) -> Explanation:
+    """An explanation that has not been cross-validated, which takes five times as long."""
+    explanation, _ = with_progress("Explaining", lambda _: explanation_of(target))
+    warn(explanation.remarks)
+    return explanation
+
+
+def validate_rules(explanation: Explanation, folds: int, fold_seed: int) -> Explanation:
+    tested, _ = with_progress("Cross-validating", lambda _: validated(explanation, folds, fold_seed))
+    warn(remark for remark in tested.remarks if remark not in explanation.remarks)
+    return tested
+
+
+def validate_classes(
+    labelled: LabelledData, settings: Settings, folds: int | None, fold_seed: int, *, priors: bool
+) -> Validation:
     validation, monitor = with_progress(
         "Classifying",
-        lambda monitor: cross_validate(labelled, checked, folds, fold_seed, monitor, priors=priors),
+        lambda monitor: cross_validate(labelled, settings, folds, fold_seed, monitor, priors=priors),
     )
-    warn([*labelled.notices, *monitor.notices])
+    warn(monitor.notices)
     return validation
+
+
+def pack_classes(labelled: LabelledData, settings: Settings, *, priors: bool) -> ClassModels:
+    """A model of each class, from all of its rows."""
+    models, monitor = with_progress(
+        "Packing the classes",
+        lambda monitor: train(labelled.dataset, labelled.labels, settings, monitor, priors=priors),
+    )
+    warn(monitor.notices)
+    return models
+
+
+# Checks of the arguments
+
+
+def _checked(options: ReadOptions | None) -> ReadOptions | None:
+    if not isinstance(options, ReadOptions | None):
+        raise PackcoreError(f"options must be a packcore.ReadOptions, not a {type(options).__name__}.")
+    return options
+
+
+def _for_method(options: ReadOptions | None, method: str) -> ReadOptions:
+    return (_checked(options) or ReadOptions()).for_method(method)
+
+
+def _check_model(model: object, function: str) -> None:
+    if not isinstance(model, Model):
+        raise PackcoreError(
+            f"{function} takes a Model first, not a {type(model).__name__}. `load` opens a file."
+        )

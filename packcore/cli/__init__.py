@@ -17,15 +17,17 @@ def run(arguments: "Sequence[str]") -> int:
     """Run one command and return its exit status."""
     from packcore.cli.arguments import make_parser
     from packcore.cli.process import BAD_INPUT, INTERRUPTED, NOBODY_READS
-    from packcore.cli.terminal import flush_output, tell
-    from packcore.errors import PackcoreError
+    from packcore.cli.terminal import Notices, flush_output, tell
+    from packcore.errors import PackcoreError, notices_to
     from packcore.monitor import Cancelled
 
     starts_app = not arguments or arguments[0].split("=")[0] in ("--port", "--no-browser", "--host")
     try:
         try:
             given = make_parser().parse_args(["app", *arguments] if starts_app else arguments)
-            return given.command(given) or 0
+            given.notices = Notices()
+            with notices_to(given.notices.add):
+                return given.command(given) or 0
         finally:
             flush_output()
     except BrokenPipeError:

@@ -6,9 +6,11 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
 
-from packcore.cli import ask, commands, explain, inspection
+from packcore.ask.target import USUAL_FOLDS
+from packcore.cli import ask, commands
 from packcore.cli.outputs import OUTPUTS
-from packcore.cli.terminal import BAD_INPUT, tell
+from packcore.cli.process import BAD_INPUT
+from packcore.cli.terminal import tell
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.model.coders import SMOOTHINGS
 from packcore.report.graphs.links import MOST_DRAWN
@@ -82,21 +84,17 @@ def make_parser() -> ArgumentParser:
     app.add_argument("--no-browser", action="store_true", help="Do not open a browser.")
     app.add_argument("--host", default="127.0.0.1", help="The address to listen on; by default loopback.")
 
-    _add_data(add(inspection.inspect))
+    _add_data(add(commands.inspect))
 
     fit = add(commands.fit)
     _add_search(fit)
     _add_outputs(fit)
     _add_data(fit)
 
-    explaining = add(explain.explain)
-    explain.add_flags(explaining)
-    _add_data(explaining)
-
-    asking = [add(command) for command in (ask.about, ask.compare, ask.suggest)]
-    for one in asking:
-        _add_data(one)
-    ask.add_flags(*asking)
+    _add_explain(add(ask.explain))
+    _add_about(add(ask.about))
+    _add_compare(add(ask.compare))
+    _add_suggest(add(ask.suggest))
 
     export = add(commands.export)
     export.add_argument("model_file", metavar="MODEL.json")
@@ -116,8 +114,44 @@ def make_parser() -> ArgumentParser:
     )
     _add_reading(score, (*WAYS_OF_SAVING, "where"))
 
-    _add_classify(add(commands.classify))
+    _add_classify(add(ask.classify))
     return parser
+
+
+def _add_explain(parser: ArgumentParser) -> None:
+    question = parser.add_mutually_exclusive_group(required=True)
+    about = "A column, an item, or a condition such as store=north or 'age>60'."
+    question.add_argument("--target", metavar="T", help=about)
+    question.add_argument("--against", metavar="OTHER", help="Explain what tells FILE from this file.")
+    about = f"The number of folds ({USUAL_FOLDS})."
+    parser.add_argument("--folds", type=int, default=USUAL_FOLDS, metavar="N", help=about)
+    parser.add_argument("--fold-seed", type=int, default=0, metavar="N", help="Shuffles the folds (0).")
+    parser.add_argument("--rules", type=Path, metavar="OUT", help="Write the rules: .csv, .xlsx or .json.")
+    parser.add_argument("--predict", metavar="NEW", help="Label this file, which is read as FILE was.")
+    about = "Write the class of each row of NEW, and the rule that decided it: .csv, .xlsx or .json."
+    parser.add_argument("--out", type=Path, help=about)
+    _add_data(parser)
+
+
+def _add_about(parser: ArgumentParser) -> None:
+    _add_data(parser)
+    parser.add_argument(
+        "subject", metavar="SUBJECT", help="An item, a column, or a condition such as 'age>60'."
+    )
+    parser.add_argument("--tree", type=Path, metavar="OUT", help="Draw a column's tree: .svg or .dot.")
+
+
+def _add_compare(parser: ArgumentParser) -> None:
+    _add_data(parser)
+    groups = parser.add_mutually_exclusive_group(required=True)
+    groups.add_argument("--by", metavar="COLUMN", help="A column, or DATE:month, DATE:weekday or DATE:hour.")
+    groups.add_argument("--against", metavar="OTHER", help="Tell what changed from FILE to this file.")
+
+
+def _add_suggest(parser: ArgumentParser) -> None:
+    _add_data(parser)
+    parser.add_argument("--carts", required=True, help="A file with the items of one cart in each line.")
+    parser.add_argument("--top", type=int, default=5, metavar="N", help="How many for each cart (5).")
 
 
 def _add_classify(parser: ArgumentParser) -> None:

@@ -1,61 +1,45 @@
-"""The commands that answer one question: about, compare and suggest."""
+"""The commands that answer a question about the data. A command's docstring is its help."""
 
-from argparse import ArgumentParser, Namespace
-from collections.abc import Sequence
-from pathlib import Path
+import sys
+from argparse import Namespace
+from shlex import quote
 
-from packcore.ask import about as abouts
-from packcore.ask import compare as comparing
-from packcore.ask import suggest as suggesting
+from packcore import api
+from packcore.ask.about import About
 from packcore.ask.answer import Answer, made_without
-from packcore.ask.explain.explanation import explanation_of
-from packcore.ask.naming import groups_by, groups_of_files
-from packcore.cli.files import check_paths, ending_of, read_input, source_of, write_made
-from packcore.cli.given import inputs_of, options_of
-from packcore.cli.terminal import notify, show, show_json, with_progress
-from packcore.data.dataset import Dataset
-from packcore.errors import PackcoreError
-from packcore.read import read
-from packcore.read.carts import read_carts
-from packcore.read.stacking import read_stacked
+from packcore.ask.classify import Validation
+from packcore.ask.explain.explanation import Explanation
+from packcore.cli.given import check_paths, ending_of, options_of, settings_of, source_of, write_made
+from packcore.cli.terminal import call, notify, numbered, show, show_json, show_table
+from packcore.errors import PackcoreError, warn
+from packcore.report.files.answers import labels_file, rules_file
+from packcore.report.files.exports import predictions_file
+from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.graphs.drawing import GRAPH_FORMATS
 from packcore.report.graphs.trees import tree_drawing
+from packcore.stats.validation import check_folds
 from packcore.wording import joined
 
-_SHOWN = 20
-
-
-def add_flags(of_about: ArgumentParser, of_compare: ArgumentParser, of_suggest: ArgumentParser) -> None:
-    of_about.add_argument(
-        "subject", metavar="SUBJECT", help="An item, a column, or a condition such as 'age>60'."
-    )
-    of_about.add_argument("--tree", type=Path, metavar="OUT", help="Draw a column's tree: .svg or .dot.")
-    groups = of_compare.add_mutually_exclusive_group(required=True)
-    groups.add_argument("--by", metavar="COLUMN", help="A column, or DATE:month, DATE:weekday or DATE:hour.")
-    groups.add_argument("--against", metavar="OTHER", help="Tell what changed from FILE to this file.")
-    of_suggest.add_argument("--carts", required=True, help="A file with the items of one cart in each line.")
-    of_suggest.add_argument("--top", type=int, default=5, metavar="N", help="How many for each cart (5).")
+_SHOWN_LINES = 20
 
 
 def about(given: Namespace) -> None:
     """Say what goes with an item, or rank the columns that tell a column."""
-    data = _read(given, [(given.tree, GRAPH_FORMATS)] if given.tree else [])
-    found, _ = with_progress(lambda _: abouts.about(data, given.subject))
+    check_paths(given, [(given.tree, GRAPH_FORMATS)])
+    found = call(api.about, source_of(given.file), given.subject, options=options_of(given))
     if given.tree:
         write_made(given.tree, lambda: _tree_file(found, ending_of(given.tree)))
-    _show(found, given, data.notices)
-    if given.json or (question := found.question) is None:
+    _show_answer(found, given)
+    if given.json or found.question is None:
         return
-    show(*(["", found.verdict] if found.verdict else []))
-    explanation, _ = with_progress(lambda _: explanation_of(question))
-    notify(remark for remark in explanation.remarks if remark not in found.notices)
+    if found.verdict:
+        show("", found.verdict)
+    explanation = call(api.find_rules, found.question)
     if explanation.shown_rules:
-        show(
-            "", "As rules:", *(f"{at:>3}. {rule.text}" for at, rule in enumerate(explanation.rules, start=1))
-        )
+        show("", "As rules:", *numbered(rule.text for rule in explanation.rules))
 
 
-def _tree_file(found: abouts.About, ending: str) -> bytes:
+def _tree_file(found: About, ending: str) -> bytes:
     if found.model is None:
         raise PackcoreError("--tree is for a column. `packcore fit --tree` draws an item's.")
     tree = found.model.tree_of(found.subject)
@@ -64,44 +48,118 @@ def _tree_file(found: abouts.About, ending: str) -> bytes:
 
 def compare(given: Namespace) -> None:
     """Say which items and links differ between the groups of a column, or between two files."""
-    if given.by is not None:
-        data = _read(given)
-        found, _ = with_progress(lambda _: comparing.compare(groups_by(data, given.by)))
-    else:
-        check_paths((), inputs_of(given))
-        stack = read_input(read_stacked, given.file, source_of(given.against), options_of(given))
-        notify((data := stack.data).notices)
-        found, _ = with_progress(lambda _: comparing.compare(groups_of_files(stack)))
-    _show(found, given, data.notices)
+    check_paths(given)
+    against = None if given.against is None else source_of(given.against)
+    found = call(api.compare, source_of(given.file), given.by, against=against, options=options_of(given))
+    _show_answer(found, given)
 
 
 def suggest(given: Namespace) -> None:
     """Suggest items for carts, each with its reason."""
-    data = _read(given)
-    carts = read_input(read_carts, given.carts, data)
-    found, _ = with_progress(lambda _: suggesting.suggest(data, carts, given.top))
+    check_paths(given)
+    data, carts = source_of(given.file), source_of(given.carts)
+    found = call(api.suggest, data, carts, top=given.top, options=options_of(given))
     if given.json:
-        return _show(found, given, data.notices)
-    notify(found.notices)
+        _show_answer(found, given)
+        return
     show(found.headline)
     for number, (cart, offers) in enumerate(zip(found.given, found.carts, strict=True), start=1):
         show("", f"Cart {number}: {joined(cart, 'and') if cart else 'empty'}")
-        show(*(f"  {one.item}. {one.text}" for one in offers))
-    return None
+        show(*(f"  {offer.item}. {offer.text}" for offer in offers))
 
 
-def _read(given: Namespace, outputs: Sequence[tuple[Path, Sequence[str]]] = ()) -> Dataset:
-    check_paths(outputs, inputs_of(given))
-    data = read_input(read, given.file, options_of(given))
-    notify(data.notices)
-    return data
-
-
-def _show(found: Answer, given: Namespace, of_reading: Sequence[str]) -> None:
-    notify(found.notices)
+def _show_answer(found: Answer, given: Namespace) -> None:
     if given.json:
-        return show_json({**found.to_dict(), "notices": [*of_reading, *found.notices]})
-    lines = [f"{number:>3}. {line}" for number, line in enumerate(found.lines[:_SHOWN], start=1)]
-    if (rest := len(found.lines) - len(lines)) > 0:
-        lines.append(f"And {rest:,} more. --json has them all.")
-    return show(found.headline, *(["", *lines] if lines else []))
+        show_json({**found.to_dict(), "notices": given.notices})
+        return
+    show(found.headline)
+    if found.lines:
+        show("", *numbered(found.lines[:_SHOWN_LINES]))
+    if len(found.lines) > _SHOWN_LINES:
+        show(f"And {len(found.lines) - _SHOWN_LINES:,} more. --json has them all.")
+
+
+def explain(given: Namespace) -> None:
+    """Explain a column, a value or an item in a few rules, or what tells two files apart."""
+    _check_predict_and_out(given)
+    check_folds(given.folds, given.fold_seed)
+    check_paths(given, [(given.rules, TABLE_FORMATS), (given.out, TABLE_FORMATS)])
+    against = None if given.against is None else source_of(given.against)
+    target = call(api.read_target, source_of(given.file), given.target, against, options_of(given))
+    found = call(api.find_rules, target)
+    if found.restating:
+        notify([_how_to_leave_out(found)])
+    labels = None
+    if given.predict:
+        labels = call(found.label, source_of(given.predict))
+        warn(labels.notices)
+    if not given.json:
+        _show_rules(found)
+    if given.rules:
+        write_made(given.rules, lambda: rules_file(found, ending_of(given.rules)))
+    if labels is not None:
+        write_made(given.out, lambda: labels_file(found, labels, ending_of(given.out)))
+    tested = call(api.validate_rules, found, given.folds, given.fold_seed)
+    if given.json:
+        show_json({**tested.to_dict(), "notices": given.notices})
+    else:
+        show("", tested.verdict)
+
+
+def _how_to_leave_out(found: Explanation) -> str:
+    """The flags for the columns and items that merely restate the target."""
+    reading = found.question.data.reading
+    columns = {rule.column for rule in reading.rules} if reading else set()
+    flags = [
+        f"{'--leave-out' if name in columns else '--drop-items'} {quote(name)}" for name in found.restating
+    ]
+    return f"To leave {'it' if len(flags) == 1 else 'them'} out, add {' '.join(flags)}"
+
+
+def _show_rules(found: Explanation) -> None:
+    show(found.headline)
+    if found.shown_rules:
+        show("", *numbered(rule.text for rule in found.rules))
+    sys.stdout.flush()  # Cross-validation takes five times as long, and a pipe would hold the rules back.
+
+
+def classify(given: Namespace) -> None:
+    """Cross-validate classification by compression, and label new transactions."""
+    _check_predict_and_out(given)
+    check_paths(given, [(given.out, TABLE_FORMATS)])
+    settings = settings_of(given)
+    labelled = call(api.read_classes, source_of(given.file), given.label, options_of(given))
+    # The new file is read first, so that a fault in it does not waste the searches.
+    new = call(api.read_for, source_of(given.predict), labelled.dataset) if given.predict else None
+    validation = call(
+        api.validate_classes, labelled, settings, given.folds, given.fold_seed, priors=given.priors
+    )
+    if new is not None:
+        models = call(api.pack_classes, labelled, settings, priors=given.priors)
+        write_made(given.out, lambda: predictions_file(models, new, ending_of(given.out)))
+    if given.json:
+        names = ("accuracy", "majority_accuracy", "classes", "confusion")
+        figures = {name: getattr(validation, name) for name in names}
+        show_json({**figures, "folds": len(validation.folds), "notices": given.notices})
+    else:
+        _show_validation(validation)
+
+
+def _show_validation(validation: Validation) -> None:
+    show(
+        f"Accuracy over {len(validation.folds)} folds: {validation.accuracy:.2%}. "
+        f"Always naming the largest class gives {validation.majority_accuracy:.2%}.",
+        "",
+        "True class by row, predicted class by column:",
+    )
+    numbers = [f"({number})" for number in range(1, len(validation.classes) + 1)]
+    rows = zip(validation.confusion, numbers, validation.classes, strict=True)
+    body = [[*(f"{count:,}" for count in counts), f"{number} {label}"] for counts, number, label in rows]
+    show_table([[*numbers, ""], *body])
+
+
+def _check_predict_and_out(given: Namespace) -> None:
+    if bool(given.predict) != bool(given.out):
+        raise PackcoreError(
+            "--predict and --out go together: the file to label, and the file for its classes."
+        )

@@ -1,15 +1,15 @@
 """The files that `fit` and `export` write."""
 
 from argparse import Namespace
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from packcore.cli.files import check_paths, ending_of, shown_name, write_made
+from packcore import api
+from packcore.cli.given import check_paths, ending_of, shown_name, write_made
 from packcore.cli.terminal import notify
 from packcore.errors import PackcoreError
-from packcore.findings.find import find
 from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
 from packcore.report.files import exports
@@ -85,7 +85,7 @@ OUTPUTS = {
     "findings": Output(
         "The bundles, rules and repeats",
         TABLE_FORMATS,
-        lambda model, ending, _: findings_file(find(model), ending),
+        lambda model, ending, _: findings_file(api.findings(model), ending),
     ),
     "leaves": _table(exports.leaves_file, "Every leaf with its coding table"),
     "links": _table(exports.links_file, "Every link of the dependency graph, with its bits"),
@@ -98,11 +98,9 @@ OUTPUTS = {
 }
 
 
-def check_outputs(given: Namespace, inputs: Iterable[str | None]) -> None:
-    paths = [
-        (getattr(given, name), output.formats) for name, output in OUTPUTS.items() if getattr(given, name)
-    ]
-    check_paths(paths + [(Path(path), GRAPH_FORMATS) for _, path in given.tree or ()], inputs)
+def check_outputs(given: Namespace) -> None:
+    paths = [(getattr(given, name), output.formats) for name, output in OUTPUTS.items()]
+    check_paths(given, paths + [(Path(path), GRAPH_FORMATS) for _, path in given.tree or ()])
     if min(given.min_size, given.max_size or 0) < 0:
         raise PackcoreError("min-size and max-size cannot be negative.")
     if given.max_links is not None and given.max_links < 1:

@@ -9,19 +9,17 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import wait
 from contextlib import contextmanager, suppress
-from typing import Any, TextIO, TypeVar
+from typing import Any, ParamSpec, TextIO, TypeVar
 
-from packcore.cli.process import BAD_INPUT as BAD_INPUT
-from packcore.cli.process import INTERRUPTED as INTERRUPTED
 from packcore.cli.process import catching_ctrl_c
-from packcore.errors import PackcoreError
+from packcore.errors import PackcoreError, warn
 from packcore.monitor import Monitor, current_monitor
 from packcore.report.text import progress
-from packcore.wording import counted
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
 _LOG_SECONDS = 2.0
 
+Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome")
 
 
@@ -78,12 +76,21 @@ def notify(notices: Iterable[str]) -> None:
     tell(*(f"Note: {notice}" for notice in notices))
 
 
-def size_text(transactions: int, attributes: int) -> str:
-    return f"{counted(transactions, 'transaction')}, {counted(attributes, 'attribute')}"
+class Notices(list[str]):
+    """The notices that the library gives in one command. Each is printed once, and `--json` lists them."""
+
+    def add(self, notice: str) -> None:
+        if notice not in self:
+            self.append(notice)
+            notify([notice])
 
 
 def show_json(result: dict[str, Any]) -> None:
     _print(json.dumps(result))
+
+
+def numbered(lines: Iterable[object]) -> list[str]:
+    return [f"{number:>3}. {line}" for number, line in enumerate(lines, start=1)]
 
 
 def show_table(rows: Sequence[Sequence[str]]) -> None:
@@ -114,8 +121,15 @@ def with_progress(work: Callable[[Monitor], Outcome]) -> tuple[Outcome, Monitor]
                     raise
             if not monitor.history:
                 raise
-    notify(monitor.notices)
+    warn(monitor.notices)
     return outcome.result(), monitor
+
+
+def call(
+    function: Callable[Arguments, Outcome], *arguments: Arguments.args, **named: Arguments.kwargs
+) -> Outcome:
+    """Call the library, with progress and Ctrl-C."""
+    return with_progress(lambda _: function(*arguments, **named))[0]
 
 
 @contextmanager

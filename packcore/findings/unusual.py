@@ -18,6 +18,7 @@ from packcore.data.schema import Field, Schema
 from packcore.data.storage import Flags, Positions
 from packcore.model.model import Model
 from packcore.model.nodes import join_by_column
+from packcore.model.scoring import Surprise
 from packcore.model.summary import UsualBits, UsualRange
 from packcore.model.tree import Leaf, Tree
 from packcore.monitor import checkpoint
@@ -35,6 +36,8 @@ _RARE = 0.2
 _LEAST_EXPECTED = 5
 # A pattern with more conditions is no reason that a reader can take in.
 _MOST_CONDITIONS = 3
+# A value is compared with the rows of its leaf where it is this many times rarer there than in all rows.
+_MUCH_RARER = 4
 # The rows that are drawn from a model to stand in for its data.
 _DRAWN_ROWS = 5_000
 
@@ -87,6 +90,11 @@ class Unusual:
         self._weigh_bits(model, data, self.bits if smoothing is None else code_lengths(model, data), outliers)
         self._find_oddest(data, [*_new_values(model, data), *outliers, *_breaches(model, data)])
         self.surprise = self._oddest_bits + self._deviations
+
+    @property
+    def ranked(self) -> Positions:
+        """The rows, the most surprising first."""
+        return np.argsort(-self.surprise, kind="stable")
 
     def _weigh_bits(self, model: Model, data: Dataset, bits: Floats, outliers: Sequence[_Oddity]) -> None:
         """The trees see neither a new item nor how far out a number lies, so those are charged on top."""
@@ -141,6 +149,22 @@ class Unusual:
             cause = ["the unknown ", *names(new)] if new else ["lying outside the usual numbers"]
             words += [f", and {self._on_top[row]:.1f} more for ", *cause]
         return [*words, f". The model's own {rows} take about {usual:,.1f}."]
+
+
+def unusual_in(model: Model, data: Dataset, smoothing: str | None = None) -> Unusual:
+    """It is worked out once for the model that was last asked about."""
+    summary, trees, own_smoothing, found = data.memo.get(Unusual, (None, None, None, None))
+    if trees is not model.trees or summary is not model.summary or own_smoothing != smoothing:
+        found = Unusual(model, data, smoothing)
+        data.memo[Unusual] = model.summary, model.trees, smoothing, found
+    return found
+
+
+def costliest(model: Model, data: Dataset, row: int) -> tuple[Surprise, int]:
+    """The row's value that costs the most bits, and the node to compare it with: its leaf, or the root."""
+    (cost,) = model.code().costs(data, row, 1)
+    is_rarer_in_leaf = _MUCH_RARER * cost.share_in(cost.leaf.node) < cost.share_in(0)
+    return cost, cost.leaf.node if is_rarer_in_leaf else 0
 
 
 def _usual_bits_of_sample(model: Model) -> UsualBits:

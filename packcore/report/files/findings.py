@@ -1,12 +1,12 @@
 """Findings and unusual rows as JSON, CSV or Excel."""
 
-import numpy as np
-
 from packcore.data.dataset import Dataset
 from packcore.findings.findings import Findings
+from packcore.findings.unusual import unusual_in
 from packcore.model.model import Model
 from packcore.report.files.exports import followed
 from packcore.report.files.sheets import json_file, table_file
+from packcore.report.text.sentences import reason_phrase
 from packcore.wording import text_of
 
 _ALWAYS_EXPLAINED = 500
@@ -29,15 +29,12 @@ def findings_file(findings: Findings, file_format: str) -> bytes:
 
 def scores_file(model: Model, data: Dataset, file_format: str, smoothing: str | None = None) -> bytes:
     """Every row that is odd in some way has its reason, and so have the most surprising others."""
-    from packcore.report.tables import unusual  # It needs pandas, which loads slowly.
+    found = unusual_in(model, data, smoothing)
+    leading = set(found.ranked[:_ALWAYS_EXPLAINED].tolist())
 
-    found = unusual.unusual_in(model, data, smoothing)
-    leading = np.argsort(-found.surprise, kind="stable")[:_ALWAYS_EXPLAINED].tolist()
-    reasons = dict(zip(leading, unusual.reasons(model, data, leading, smoothing), strict=True))
-    rows = (
-        (data.row_id(row), bits, round(surprise, 3), text_of(reasons.get(row) or found.oddity(data, row)))
-        for row, (bits, surprise) in enumerate(zip(found.bits.tolist(), found.surprise.tolist(), strict=True))
-    )
-    return table_file(
-        ("transaction", "bits", "surprise", "reason"), followed(rows, data.transactions), file_format
-    )
+    def record(row: int) -> tuple[object, ...]:
+        reason = reason_phrase(model, data, found, row) if row in leading else found.oddity(data, row)
+        return data.row_id(row), float(found.bits[row]), round(float(found.surprise[row]), 3), text_of(reason)
+
+    rows = map(record, followed(range(data.transactions), data.transactions))
+    return table_file(("transaction", "bits", "surprise", "reason"), rows, file_format)

@@ -2,45 +2,25 @@
 
 from collections.abc import Iterable
 
-import numpy as np
 import pandas as pd
 
 from packcore.data.dataset import Dataset
-from packcore.findings.unusual import Unusual
+from packcore.findings.unusual import unusual_in
 from packcore.model.model import Model
-from packcore.report.text.sentences import surprise_sentence
+from packcore.report.text.sentences import reason_phrase, surprise_sentence
 from packcore.wording import Phrase
 
-# A value is compared with the rows of its leaf where it is this many times rarer there than in all rows.
-_MUCH_RARER = 4
 
-
-def unusual_in(model: Model, data: Dataset, smoothing: str | None = None) -> Unusual:
-    """It is worked out once for the model that was last asked about."""
-    summary, trees, own_smoothing, found = data.memo.get(Unusual, (None, None, None, None))
-    if trees is not model.trees or summary is not model.summary or own_smoothing != smoothing:
-        found = Unusual(model, data, smoothing)
-        data.memo[Unusual] = model.summary, model.trees, smoothing, found
-    return found
-
-
-def score_table(model: Model, data: Dataset, smoothing: str | None = None) -> pd.DataFrame:
+def score_table(model: Model, data: Dataset) -> pd.DataFrame:
     """The most unusual rows first."""
-    found = unusual_in(model, data, smoothing)
-    order = np.argsort(-found.surprise, kind="stable")
+    found = unusual_in(model, data)
+    order = found.ranked
     return pd.DataFrame({"id": order, "Surprise": found.surprise[order], "Row bits": found.bits[order]})
 
 
-def reasons(model: Model, data: Dataset, rows: Iterable[int], smoothing: str | None = None) -> list[Phrase]:
-    """What is oddest in each row, or else the attribute that costs the most."""
-    found = unusual_in(model, data, smoothing)
-    return [found.oddity(data, row) or [_dearest(model, data, row)] for row in rows]
-
-
-def _dearest(model: Model, data: Dataset, row: int) -> str:
-    (cost,) = model.code().costs(data, row, 1)
-    is_rarer_in_leaf = _MUCH_RARER * cost.share_in(cost.leaf.node) < cost.share_in(0)
-    return surprise_sentence(model, cost, data, row, cost.leaf.node if is_rarer_in_leaf else 0)
+def reasons(model: Model, data: Dataset, rows: Iterable[int]) -> list[Phrase]:
+    found = unusual_in(model, data)
+    return [reason_phrase(model, data, found, row) for row in rows]
 
 
 def part_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:

@@ -8,7 +8,7 @@ import numpy as np
 from packcore.data.condition import Condition, qualifier, value_texts
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
-from packcore.findings.unusual import are_blank, as_counted, fact, never_seen
+from packcore.findings.unusual import Unusual, are_blank, as_counted, costliest, fact, never_seen
 from packcore.model.links import Evidence
 from packcore.model.model import Model
 from packcore.model.scoring import Surprise
@@ -30,6 +30,14 @@ def evidence_phrase(model: Model, evidence: Evidence) -> Phrase:
 
 def leaf_phrase(model: Model, leaf: Leaf) -> Phrase:
     return evidence_phrase(model, Evidence.at(model, leaf))
+
+
+def reason_phrase(model: Model, data: Dataset, found: Unusual, row: int) -> Phrase:
+    """What is oddest in a row, or else its value that costs the most."""
+    if oddity := found.oddity(data, row):
+        return oddity
+    cost, place = costliest(model, data, row)
+    return [surprise_sentence(model, cost, data, row, place)]
 
 
 def surprise_sentence(

@@ -6,6 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from packcore.data.dataset import Dataset
+from packcore.findings.unusual import unusual_in
 from packcore.report.files.findings import scores_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.tables import unusual
@@ -49,7 +50,7 @@ def show_unusual(file: OpenFile, run: Run) -> None:
                 "scores", file_stem(name, "scores"), partial(scores_file, model, data), TABLE_FORMATS
             )
     with st.spinner("Scoring the rows"):
-        notices = unusual.unusual_in(model, data).notices
+        notices = unusual_in(model, data).notices
     for notice in notices if other is None else (*data.notices, *notices):
         st.info(literal(notice))
     _show_rows(run, data, f"unusual-{rows_id}")
