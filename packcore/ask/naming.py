@@ -26,10 +26,11 @@ from packcore.data.condition import (
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
 from packcore.data.options import DEFAULT_BINS
-from packcore.data.schema import Field, Schema, Span
+from packcore.data.schema import Field, Span
 from packcore.errors import PackcoreError
 from packcore.findings.links import gathered
-from packcore.read.dates import PARTS, days_of, hours_of, parts_of
+from packcore.read.date_text import MONTHS
+from packcore.read.dates import PARTS, parts_of, read_days, read_hours
 from packcore.read.stacking import Stack
 from packcore.stats.chance import Chance
 from packcore.wording import counted, quoted, text_of
@@ -42,8 +43,8 @@ MOST_GROUPS = 500
 # `price=highest` is the top tenth, and `price=lowest` the bottom tenth.
 _EXTREME_QUANTILES = {"highest": 0.9, "lowest": 0.1}
 # Not the `calendar` module's names, which follow the locale.
+_NEEDED_FOR = {"month": "dates", "weekday": "days", "hour": "times of day"}
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-_MONTHS = "January February March April May June July August September October November December"
 
 
 def target_of(data: Dataset, text: str) -> Target:
@@ -86,8 +87,9 @@ def target_choices(data: Dataset) -> list[str]:
 
 def groups_by(data: Dataset, by: str) -> Target:
     """The groups for Compare. `by` is a column, an item, or a part of a date such as `sold:month`."""
-    field, part = _field_and_part(data.schema, by)
-    outcomes, codes = _date_classes(data, field.name, part) if part else _value_classes(data, field)
+    field, part = _field_and_part(data, by)
+    notices: list[str] = []
+    outcomes, codes = _date_classes(data, field.name, part, notices) if part else _value_classes(data, field)
     occurring = np.unique(codes[codes >= 0]).tolist()
     if not 1 < len(occurring) <= MOST_GROUPS:
         raise PackcoreError(
@@ -95,11 +97,10 @@ def groups_by(data: Dataset, by: str) -> Target:
             f"A comparison takes from 2 to {MOST_GROUPS}."
         )
     target = Target.of_codes(field.name, data, *_reordered(outcomes, codes, occurring))
-    lacking = int((codes < 0).sum())
-    notice = (
-        f"Left out {counted(lacking, data.schema.noun)} with no {part or 'value'} in {quoted(field.name)}."
-    )
-    return replace(target, kind=part or "value", notices=(notice,) if lacking else ())
+    if lacking := int((codes < 0).sum()):
+        rows = counted(lacking, data.schema.noun)
+        notices.append(f"Left out {rows} with no {part or 'value'} in {quoted(field.name)}.")
+    return replace(target, kind=part or "value", notices=tuple(notices))
 
 
 def group_choices(data: Dataset) -> list[str]:
@@ -155,11 +156,15 @@ def _require_one_value(field: Field) -> None:
         )
 
 
-def _field_and_part(schema: Schema, by: str) -> tuple[Field, str]:
+def _field_and_part(data: Dataset, by: str) -> tuple[Field, str]:
+    schema = data.schema
     column, _, part = (by, "", "") if by in schema.named else by.rpartition(":")
     if column not in schema.named:
         raise unknown_name(column if part in PARTS else by, list(schema.named), "to compare by")
     field = schema.named[column]
+    if not part and column in data.cells and field.kind == "date":
+        # A column of whole months has no other part to choose.
+        part = "month" if parts_of(data.cells[column]) == ("month",) else ""
     if (part or field.kind == "date") and part not in PARTS:
         raise PackcoreError(
             f"Compare a date by its parts: {', '.join(f'{column}:{part}' for part in PARTS)}."
@@ -316,18 +321,22 @@ def _value_classes(data: Dataset, field: Field) -> tuple[list[Outcome], Codes]:
     return _outcomes(field.name, names), np.where(codes < 0, -1, np.searchsorted(cuts, numbers, "right"))
 
 
-def _date_classes(data: Dataset, column: str, part: str) -> tuple[list[Outcome], Codes]:
+def _date_classes(data: Dataset, column: str, part: str, notices: list[str]) -> tuple[list[Outcome], Codes]:
+    """Adds to `notices` the order of day and month, where that was guessed."""
     cells, order = data.cells.get(column), data.reading.options.date_order if data.reading else None
     if cells is None or cells.amounts is not None or part not in parts_of(cells):
-        raise PackcoreError(f"{quoted(column)} holds no {'times of day' if part == 'hour' else 'dates'}.")
+        raise PackcoreError(f"{quoted(column)} holds no {_NEEDED_FOR[part]}.")
     if part == "hour":
-        return _outcomes(part, [f"{hour:02}:00" for hour in range(24)]), _as_codes(hours_of(cells))
-    days = days_of(cells, column, order)
+        return _outcomes(part, [f"{hour:02}:00" for hour in range(24)]), _as_codes(read_hours(cells, column))
+    days, has_whole_months, guesses = read_days(cells, column, order)
+    notices += guesses
     if part == "weekday":
+        if has_whole_months:
+            raise PackcoreError(f"{quoted(column)} holds some whole months, which have no weekday.")
         return _outcomes(part, list(_WEEKDAYS)), _as_codes((days + date(1970, 1, 1).weekday()) % 7)
     since_1970 = np.nan_to_num(days).astype("datetime64[D]").astype("datetime64[M]").astype(float)
     months, codes = _ranks(np.where(np.isnan(days), np.nan, since_1970))
-    names = [f"{_MONTHS.split()[int(month % 12)]} {1970 + int(month // 12)}" for month in months]
+    names = [f"{MONTHS[int(month % 12)]} {1970 + int(month // 12)}" for month in months]
     return _outcomes(part, names), codes
 
 

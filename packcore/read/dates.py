@@ -196,11 +196,3 @@ def _guessed_order(
                 f"Answer with the 'date order' setting: {' or '.join(fitting)}."
             )
     return order
-
-
-def days_of(cells: Cells, column: str, order: str | None) -> Floats:
-    return read_days(cells, column, order).numbers
-
-
-def hours_of(cells: Cells) -> Floats:
-    return read_hours(cells, "the column")

@@ -3,6 +3,7 @@
 import operator
 import re
 from collections import defaultdict
+from datetime import MAXYEAR
 from math import isnan
 
 import numpy as np
@@ -13,6 +14,7 @@ from packcore.data.file_cells import Cells
 from packcore.data.reading import Reading
 from packcore.errors import PackcoreError
 from packcore.read.dates import read_days
+from packcore.read.detect import vocabulary
 from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.notes import Notes
 from packcore.read.table.column import Flags, tidy
@@ -60,6 +62,11 @@ def _meeting_values(profile: Profile, sign: str, value: str, reading: Reading, n
     meets = None
     if profile.is_date and _PERIOD.fullmatch(value):
         meets = _in_period(profile, sign, value, reading.options.date_order, notes)
+    elif _PERIOD.fullmatch(value) and _counts_time(profile):
+        raise PackcoreError(
+            f"The 'where' setting names the date {value}, but {quoted(profile.name)} holds numbers such as "
+            f"{profile.examples[0]}. If those count days or seconds, save the column as dates."
+        )
     elif sign == "=":
         meets = _equal(profile, value, reading, notes)
     elif profile.is_mostly_numeric and not profile.is_date:
@@ -69,6 +76,8 @@ def _meeting_values(profile: Profile, sign: str, value: str, reading: Reading, n
         return meets
     if profile.is_date:
         advice = "Write a date as 2025-03-31, or a month as 2025-03."
+    elif "-" in value and _PERIOD.fullmatch(value):
+        advice = f"It cannot be read as dates. Its values are {listing(profile.values(profile.known))}."
     elif sign != "=" and not profile.is_mostly_numeric:
         advice = "It holds no numbers, so write = or !=."
     else:
@@ -76,6 +85,12 @@ def _meeting_values(profile: Profile, sign: str, value: str, reading: Reading, n
     raise PackcoreError(
         f"The 'where' setting cannot compare {quoted(profile.name)} with {quoted(value)}. {advice}"
     )
+
+
+def _counts_time(profile: Profile) -> bool:
+    """Whether it seems to hold Excel's serial days or Unix time, which are all above any year."""
+    is_called_so = profile.is_called(vocabulary.DATE)
+    return is_called_so and profile.is_numeric and bool(np.nanmin(profile.numbers) > MAXYEAR)
 
 
 def _equal(profile: Profile, value: str, reading: Reading, notes: Notes) -> Flags | None:

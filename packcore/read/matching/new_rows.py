@@ -60,14 +60,15 @@ def read_like(
 ) -> Dataset:
     """The rows of a source over exactly `names`, with the bins and names that `reading` gives.
 
-    Of `options`, only `where` counts, and those that say how the new file was saved, such as its delimiter.
+    Of `options`, only `where` and `date_order` count, and those that say how the new file was saved.
     The reading's row filter applies only if `filtered`, which is for the model's own file. `with_unknown`
     also keeps the attributes that are not among the names.
     """
     stored = reading.options.where if reading else ()
     where = (options.where if options else ()) or (stored if filtered else ())
     if reading:
-        reading = replace(reading, options=replace(reading.options, where=where))
+        order = (options.date_order if options else None) or reading.options.date_order
+        reading = replace(reading, options=replace(reading.options, where=where, date_order=order))
     if where and not filtered and (reading is None or isinstance(source, Dataset)):
         raise PackcoreError(
             "The 'where' setting needs the file itself, and a model that was fitted on a file."
@@ -221,7 +222,8 @@ def _as_in_model(settled: Settled, reading: Reading | None) -> Settled:
     if reading is None:
         return settled
     groups = settled.reading.options.item_groups or tuple(reading.item_groups.items()) or None
-    options = replace(settled.reading.options, where=reading.options.where, item_groups=groups)
+    where, order = reading.options.where, reading.options.date_order
+    options = replace(settled.reading.options, where=where, date_order=order, item_groups=groups)
     return settled._replace(reading=replace(settled.reading, options=options))
 
 

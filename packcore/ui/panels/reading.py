@@ -14,7 +14,7 @@ from packcore.report.text.labels import corrections_in
 from packcore.ui.panels import corrections
 from packcore.ui.panels.corrections import Draft
 from packcore.ui.state.session import bound
-from packcore.ui.widgets.common import action_button, toolbar
+from packcore.ui.widgets.common import action_button, note, toolbar
 from packcore.ui.widgets.numbers import Range, number_box
 from packcore.ui.widgets.text import literal
 
@@ -120,6 +120,8 @@ def reading_form(
             for name in names:
                 offered = filters if name == "where" else _choices(name, preview)
                 _field(name, f"{key}-{name}", value_of(name), offered, partial(change, name))
+                if name == "count_column":
+                    note("Each count is taken as that many separate observations. Weights are not counts.")
     with (buttons := toolbar(vertical_alignment="center")):
         action_button("Read again", f"{key}-apply", apply)
         is_corrected = any(name in corrections_in(given) or name in draft for name in own)
