@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import cache, partial
+from dataclasses import dataclass, field, replace
+from functools import cache, lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -19,9 +19,11 @@ from packcore.ask.differences import (
     expected_pairs,
     members_of,
     size_factors,
+    split,
 )
 from packcore.ask.target import Rows, Target
 from packcore.data.condition import Condition, gap_word, label
+from packcore.data.dataset import Dataset
 from packcore.data.schema import Field, Schema
 from packcore.stats.copies import copies
 from packcore.stats.count import Count
@@ -82,7 +84,12 @@ def compare(groups: Target) -> Comparison:
         notices.append(f"Links are compared among the {MOST_PAIRED:,} commonest of {items:,} items.")
     found = [*search.of_attributes(), *search.of_blanks(), *search.of_pairs(paired[:MOST_PAIRED])]
     teller = _Teller(groups)
-    changes = tuple(teller.change(alike) for alike in _by_line(groups.data.schema, found))
+    lines = _by_line(groups.data.schema, found)
+    # Worded group by group, so that the data is split once for each.
+    told = {
+        at: teller.change(lines[at]) for at in sorted(range(len(lines)), key=lambda at: lines[at][0].group)
+    }
+    changes = tuple(told[at] for at in range(len(lines)))
     sizes = dict(zip(groups.class_names, groups.class_sizes.tolist(), strict=True))
     return Comparison(teller.headline(len(changes)), tuple(notices), sizes, changes, left_out=groups.left_out)
 
@@ -114,7 +121,8 @@ class _Teller:
         self._groups, self._data, self._schema = groups, groups.data, groups.data.schema
         self._names, self._members, self._noun = groups.class_names, members_of(groups), self._schema.noun
         self._blanks = cache(partial(blank_rows, groups.data))
-        self._data_of = cache(lambda group: groups.data.take(self._members[group]))
+        # Few are kept, since each split is as large as the data.
+        self._split = lru_cache(maxsize=2)(lambda group: split(groups.data, self._members[group]))
         self._size_factors = cache(lambda group: size_factors(groups.data, self._members[group]))
 
     def headline(self, n_changes: int) -> str:
@@ -191,7 +199,7 @@ class _Teller:
     def _share_sentence(
         self, subject: Phrase, lead: Difference, rates: tuple[Rate, ...], *, has_blanks: bool
     ) -> Phrase:
-        own, rest = Count(rates[lead.group].hits, rates[lead.group].rows), _rest(rates, lead.group)
+        own, rest = _own(rates, lead.group), _rest(rates, lead.group)
         if self._groups.kind != "file":
             rows = f"{self._noun}s with a value" if has_blanks else f"{self._noun}s"
             phrase = [
@@ -226,21 +234,27 @@ class _Teller:
         group, known = lead.group, self._known_rows(lead)
         with_first, with_second = (known[self._data.holds(name, known)] for name in lead.items)
         rates = self._rates(with_first, self._data.rows(lead.items))
-        own, of_second = rates[group], self._rates(known, with_second)[group]
-        table = ContingencyTable(
-            *np.array([[of_second.rows], [own.rows], [of_second.hits], [own.hits]], float)
-        )
-        expected = float(expected_pairs(self._data_of(group), [lead.items], table)[0])
+        of_second = self._rates(known, with_second)
+
+        def against_chance(data: Dataset, both: Count, second: Count) -> Count:
+            table = ContingencyTable(
+                *np.array([[second.rows], [both.rows], [second.hits], [both.hits]], float)
+            )
+            return replace(both, expected=float(expected_pairs(data, [lead.items], table)[0]))
+
+        inside, outside = self._split(group)
+        own = against_chance(inside, _own(rates, group), _own(of_second, group))
+        rest = against_chance(outside, _rest(rates, group), _rest(of_second, group))
         first, second = map(self._subject, lead.items)
         rows = [f"{self._noun}s with ", *first]
         if (other := self._schema.of[lead.items[1]]).has_blanks:
             rows += [" and a value for ", self._schema.said(other.name)]
         phrase = [*first, " and ", *second, f" go together {'more' if lead.more else 'less'} "]
-        phrase += [*self._where(group), ": in ", *Count(own.hits, own.rows, expected).words(rows)]
-        phrase += [". Against that, ", *_rest(rates, group).words(self._elsewhere(group)), "."]
+        phrase += [*self._where(group), ": in ", *own.words(rows)]
+        phrase += [". Against that, ", *rest.words(self._elsewhere(group)), "."]
         labels = [label(self._schema, name) for name in lead.items]
         measure = f"{self._noun}s with {labels[0]} that also have {labels[1]}"
-        return phrase, Count(own.hits, of_second.rows, expected), measure, rates
+        return phrase, replace(own, rows=of_second[group].rows), measure, rates
 
     def _known_rows(self, difference: Difference) -> Rows:
         blanks = [
@@ -273,6 +287,10 @@ class _Teller:
             return self._where(1 - group)
         words = {"month": "in the other months", "weekday": "on other days", "hour": "at other hours"}
         return [words.get(self._groups.kind, "in the rest")]
+
+
+def _own(rates: Sequence[Rate], group: int) -> Count:
+    return Count(rates[group].hits, rates[group].rows)
 
 
 def _rest(rates: Sequence[Rate], group: int) -> Count:

@@ -155,14 +155,16 @@ class Differences:
         outside: ContingencyTable,
     ) -> Floats:
         """For each pair, the part of the difference in log odds ratios that chance accounts for."""
-        group, rest = (
-            self._data.take(rows),
-            self._data.take(np.delete(np.arange(self._data.transactions), rows)),
-        )
+        group, rest = split(self._data, rows)
         by_chance = inside.log_odds(expected_pairs(group, pairs, inside))
         by_chance -= outside.log_odds(expected_pairs(rest, pairs, outside))
         seen = inside.log_odds(inside.both) - outside.log_odds(outside.both)
         return np.clip(seen, np.minimum(by_chance, 0), np.maximum(by_chance, 0))
+
+
+def split(data: Dataset, rows: Rows) -> tuple[Dataset, Dataset]:
+    """These rows, and all the others."""
+    return data.take(rows), data.take(np.delete(np.arange(data.transactions), rows))
 
 
 def size_factors(data: Dataset, rows: Rows) -> Floats:

@@ -12,6 +12,7 @@ from packcore.data.cells import number_text, truth
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Cells
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
+from packcore.data.reading import ColumnRule
 from packcore.data.schema import Field
 from packcore.errors import PackcoreError
 from packcore.read.formats.files import file_bytes, is_file
@@ -172,9 +173,13 @@ def _as_table(first: Dataset, second: Dataset) -> Dataset:
     )
     data = read(frame, options)
     assert data.reading is not None
-    # Further rows will spell their gaps as the files did.
+    # Further rows will spell their gaps as the files did, and have their ids in the same column.
     options = replace(data.reading.options, missing=own.missing, keep_empty_rows=own.keep_empty_rows)
-    return replace(data, reading=replace(data.reading, options=options))
+    ids = {name for part in parts if part.reading for name in part.reading.columns("id")}
+    rules = tuple(
+        ColumnRule(rule.column, "id") if rule.column in ids else rule for rule in data.reading.rules
+    )
+    return replace(data, reading=replace(data.reading, options=options, rules=rules))
 
 
 def _texts(data: Dataset, column: str, other: Dataset) -> np.ndarray:

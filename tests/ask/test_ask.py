@@ -11,7 +11,9 @@ from sklearn.model_selection import cross_val_score
 
 import packcore
 from packcore import Dataset, PackcoreError, ReadOptions
+from packcore.ask import drivers
 from packcore.ask import suggest as suggesting
+from packcore.ask.about import about
 from packcore.ask.answer import Rate
 from packcore.ask.compare import compare
 from packcore.ask.naming import group_choices, target_of
@@ -19,6 +21,7 @@ from packcore.ask.target import USUAL_FOLDS, Outcome, Target
 from packcore.cli import run
 from packcore.read.carts import read_carts
 from packcore.read.samples import FOLDER
+from packcore.report.files.answers import answer_file
 from tests.made_up import dataset, shop_matrix
 from tests.reference import reference_file
 
@@ -104,6 +107,56 @@ def test_the_auc_is_that_of_a_regression_on_rows_that_it_never_saw():
     assert packcore.about(data, "left").auc == pytest.approx(wanted.mean(), abs=0.002)
 
 
+def test_the_auc_of_a_sample_is_that_of_all_rows(monkeypatch):
+    random = np.random.default_rng(0)
+    kind = random.choice(["common", "rare", "scarce"], 12_000, p=[0.92, 0.04, 0.04])
+    # The two small classes are easy to tell from the large one, and cannot be told from each other.
+    sign = np.where((kind == "common") ^ (random.random(len(kind)) < 0.03), "plain", "odd")
+    data = packcore.read(pd.DataFrame({"sign": sign, "kind": kind}))
+    whole = about(data, "kind")
+    monkeypatch.setattr(drivers, "_MOST_ROWS", 1500)
+    sampled = about(data, "kind")
+    assert "sample" in sampled.notices[0]
+    assert sampled.auc == pytest.approx(whole.auc, abs=0.015)
+
+
+def patients(causes):
+    """The drug helps, but goes mostly to those with the `causes`, who recover less."""
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame({name: random.choice(["mild", "severe"], 5000) for name in causes})
+    severity = (frame == "severe").sum(axis=1) - len(causes) / 2
+    frame["drug"] = random.logistic(size=5000) < 3 * severity
+    return frame.assign(recovered=random.logistic(size=5000) < 0.7 * frame.drug - 2.5 * severity)
+
+
+@pytest.mark.parametrize("causes", [("case",), ("heart", "liver", "lung")])
+def test_a_contrast_that_reverses_says_so(causes):
+    frame = patients(causes)
+    links = {link.name: link for link in packcore.about(frame, "recovered").links}
+    drug = links.pop("drug")
+    assert sorted(drug.reverses_given) == list(causes)
+    assert not any(link.reverses_given for link in links.values())
+    if causes == ("case",):
+        severe = frame[frame.case == "severe"].groupby("drug").recovered.agg(["mean", "size"])
+        wanted = " and ".join(f"{share:.0%} of {size:,}" for share, size in severe.itertuples(index=False))
+        assert drug.text.endswith(f"alike in case: where case is severe, the two are {wanted}.")
+
+
+def test_an_answer_and_its_exports_name_what_was_left_out(tmp_path):
+    frame = staff(600)
+    in_the_app = about(packcore.read(frame), "left", ["overtime"])
+    by_setting = packcore.about(frame, "left", options=ReadOptions(leave_out="overtime"))
+    for found in (in_the_app, by_setting):
+        assert found.headline.endswith("Made without 'overtime'.")
+        assert found.tree_remark == "Grown for this column without 'overtime'."
+        assert json.loads(answer_file(found, "json"))[0]["left_out"] == ["overtime"]
+    assert "left_out" not in json.loads(answer_file(packcore.about(frame, "left"), "json"))[0]
+    frame.to_csv(source := tmp_path / "staff.csv", index=False)
+    tree = tmp_path / "tree.dot"
+    assert run(["about", str(source), "left", "--leave-out", "overtime", "--json", "--tree", str(tree)]) == 0
+    assert "Made without" in tree.read_text()
+
+
 def test_a_column_beside_the_baskets_is_told_by_their_items(deli):
     assert {one.name for one in packcore.about(deli, "store").links[:2]} == {"croissant", "cake"}
 
@@ -154,6 +207,62 @@ def test_what_changed_between_two_files(shop):
     assert any(f"0 to {scones} baskets" in one.text for one in changes)
 
 
+def members(seed, blanks=0.0, plans=(0.3, 0.4, 0.3)):
+    """`tier` follows `plan`. Each of three columns is blank in this share of the rows."""
+    random = np.random.default_rng(seed)
+    plan = random.choice(list("abc"), 1500, p=plans)
+    tier = np.where(random.random(1500) < np.where(plan == "a", 0.9, 0.2), "high", "low")
+    columns = {"plan": plan, "tier": tier, "paid": random.choice(["yes", "no"], 1500)}
+    frame = pd.DataFrame(columns).mask(random.random((1500, 3)) < blanks)
+    return frame.assign(region=random.choice(["east", "west"], 1500))
+
+
+def test_more_blanks_are_told_as_blanks_and_change_no_value_or_link():
+    before, after = members(0, 0.01), members(1, 0.4)
+    changes = packcore.compare(before, against=after).changes
+    wanted = {("blanks", name, after[name].isna().sum()) for name in ("plan", "tier", "paid")}
+    assert {(change.kind, *change.items, change.hits) for change in changes} == wanted
+    assert all("is missing” rose" in change.text for change in changes)
+    assert not packcore.explain(before, against=after, folds=2).notices
+
+
+def test_values_are_compared_among_the_rows_that_have_one():
+    after = members(1, 0.5, plans=(0.3, 0.55, 0.15))
+    changes = packcore.compare(members(0), against=after).changes
+    rise = next(change for change in changes if change.items == ("plan=b",))
+    assert (rise.hits, rise.rows) == ((after.plan == "b").sum(), after.plan.notna().sum())
+    assert rise.hits < rise.rates[0].hits
+    assert "” rose" in rise.text
+
+
+def test_a_link_is_counted_among_the_rows_that_know_both_columns():
+    after = members(1, 0.3)
+    after["tier"] = np.random.default_rng(2).permutation(after.tier)
+    changes = packcore.compare(members(0), against=after).changes
+    (link,) = (change for change in changes if len(change.items) == 2)
+    known = after.dropna(subset=["plan", "tier"])
+    first, second = (known[column] == value for column, value in (name.split("=") for name in link.items))
+    assert (link.rows, link.hits) == (len(known), (first & second).sum())
+    assert link.expected == pytest.approx(first.sum() * second.mean())
+    assert link.text.count("where chance would give") == 2
+
+
+def test_a_blank_is_neither_yes_nor_no():
+    frame = members(0, 0.2)
+    assert packcore.compare(frame, "paid").groups == frame.paid.value_counts().to_dict()
+    assert target_of(packcore.read(frame), "paid").class_sizes.sum() == frame.paid.notna().sum()
+
+
+def test_every_value_that_changed_is_told():
+    random = np.random.default_rng(0)
+    before, after = (members(0).assign(fee=random.choice(fees, 1500)) for fees in ([5, 10, 15], [20, 30]))
+    changes = packcore.compare(before, against=after).changes
+    assert {change.items for change in changes} == {(f"fee={fee}",) for fee in (5, 10, 15, 20, 30)}
+    found = packcore.explain(before, against=after, folds=2)
+    assert found.restating == ()
+    assert found.remarks[0].startswith("'fee' alone tells the two files apart")
+
+
 def test_an_ambiguous_date_is_asked_about():
     frame = pd.DataFrame({"sold": ["03/04/2025", "03/05/2025"] * 15, "size": list("sml") * 10})
     with pytest.raises(PackcoreError, match="day or the month"):
@@ -192,6 +301,13 @@ def test_suggestions_have_reasons_that_count_right(shop):
         assert (one.rows, one.hits) == (shop.support(one.because), shop.support([*one.because, one.item]))
     everything = packcore.suggest(shop, [["pasta"]], top=99).carts[0]
     assert sorted(one.item for one in everything) == sorted(set(shop.names) - {"pasta"})
+
+
+def test_popularity_is_the_reason_only_for_popular_items(shop):
+    offers = packcore.suggest(shop, [[name] for name in shop.names], top=5).carts
+    by_popularity = {offer.item for cart in offers for offer in cart if "popularity" in offer.text}
+    assert by_popularity
+    assert by_popularity <= set(sorted(shop.names, key=shop.supports.get)[-6:])
 
 
 def test_the_ranking_is_that_of_a_ridge_regression_for_each_item():

@@ -17,6 +17,7 @@ from packcore.cli import run
 from packcore.data.condition import Condition
 from packcore.monitor import Cancelled, Monitor
 from packcore.read.samples import FOLDER
+from packcore.report.files.answers import labels_file, rules_file
 from packcore.stats.chance import Chance
 from tests.reference import reference_file
 
@@ -475,6 +476,69 @@ def test_the_command_labels_new_rows_however_they_are_saved(tmp_path, capsys):
     assert "'churn'" in capsys.readouterr().err
     assert run(["explain", str(known), "--against", str(new), "--folds", "2"]) == 0
     assert "If plan is unheard of: from new.csv in 100% of 10 rows" in capsys.readouterr().out
+
+
+@pytest.fixture(scope="module")
+def plans():
+    """The rows, and the one rule "plan is a and vip is yes"."""
+    random = np.random.default_rng(0)
+    values = {"plan": list("abc"), "vip": ["yes", "no"], "region": ["east", "west"]}
+    frame = pd.DataFrame({name: random.choice(own, 600) for name, own in values.items()})
+    frame["churn"] = np.where((frame.plan == "a") & (frame.vip == "yes"), "yes", "no")
+    return frame, rules_for(frame, "churn")
+
+
+def test_a_blank_or_new_value_gets_the_share_of_the_rows_that_it_could_be(plans):
+    frame, found = plans
+    labels = found.predict(b"plan,vip,region\nz,,east\n,yes,east\na,perhaps,west\nz,no,west\na,yes,\n")
+    shares = [(frame.churn == "no").mean(), (frame.plan != "a").mean(), (frame.vip == "yes").mean(), 1, 1]
+    assert labels["share"].tolist() == pytest.approx([max(share, 1 - share) for share in shares])
+    assert labels["rule"].fillna(0).tolist() == [0, 0, 0, 2, 1]
+
+
+def test_blanks_that_the_rules_were_found_on_are_decided_by_them():
+    frame = customers()
+    found = rules_for(frame.assign(churn=frame.region.isna()), "churn")
+    assert found.predict(frame)["rule"].value_counts().to_dict() == {
+        number: rule.rows for number, rule in enumerate(found.rules, start=1)
+    }
+
+
+def test_rows_without_any_of_the_rules_columns_are_refused(plans):
+    with pytest.raises(packcore.PackcoreError, match="none of the columns that the rules ask about"):
+        plans[1].predict(b"region,age\neast,3\nwest,4\n")
+    assert plans[1].predict(b"plan,region\nb,east\na,west\n")["rule"].fillna(0).tolist() == [2, 0]
+
+
+def test_a_column_of_zeros_in_a_matrix_is_there_and_means_no():
+    frame = pd.DataFrame(np.random.default_rng(0).random((500, 5)) < 0.4, columns=list("abcde")).astype(int)
+    found = rules_for(frame.assign(a=frame.a | frame.b), "a")
+    assert found.predict(b"b,c,d,e\n0,1,0,1\n0,0,1,1\n,0,1,1\n")["rule"].tolist() == [2, 2, 2]
+
+
+def test_labels_can_be_joined_to_their_rows(plans):
+    def ids(text):
+        return plans[1].predict(text)["transaction"].tolist()
+
+    assert ids(b"plan,vip,region\na,no,east\n\nb,no,west\n,,\nc,no,west\n") == ["1", "3", "5"]
+    assert ids(b"plan,vip,region\n\na,no,east\nb,no,west\n") == ["2", "3"]
+    assert ids(b"customer_id,plan,vip,region\nX7,a,no,east\n\nX2,b,no,west\n") == ["X7", "X2"]
+
+
+def test_rules_between_two_files_keep_the_id_column():
+    before, after = (
+        customers(200, seed).assign(customer_id=[f"C{seed}{row:03}" for row in range(200)]) for seed in (1, 2)
+    )
+    found = packcore.explain(before, against=after.assign(calls=20), folds=2)
+    assert found.predict(after)["transaction"].tolist() == after.customer_id.tolist()
+
+
+def test_rules_and_labels_name_what_was_left_out(plans):
+    frame, _ = plans
+    found = packcore.explain(frame, "churn", leave_out="vip", folds=2)
+    assert found.headline.endswith("Made without 'vip'.")
+    for content in (rules_file(found, "json"), labels_file(found, found.label(frame), "json")):
+        assert json.loads(content)[0]["left_out"] == ["vip"]
 
 
 def test_an_explanation_displays_names_as_text_and_can_be_pickled():

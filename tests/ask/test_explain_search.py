@@ -30,9 +30,9 @@ def table(seed, rows=400):
 
 def search_in(data, target):
     question = target_of(data, target)
-    code, leanings = code_for(question, question.rows)
-    grid = Grid(Features(question), question.rows, code.kinds, code.kind_count)
-    return beam.Search(grid, code, leanings), question.rows
+    code, directions = code_for(question, question.rows)
+    grid = Grid(Features(question), question.rows, code.strata, code.stratum_count)
+    return beam.Search(grid, code, directions), question.rows
 
 
 def bits(labels):
@@ -88,7 +88,7 @@ def test_items_are_counted_as_a_matrix_would(monkeypatch):
     matrix = np.random.default_rng(0).random((300, 9)) < np.linspace(0.01, 0.7, 9)
     search, rows = search_in(packcore.Dataset.from_matrix(matrix, list("abcdefghi")), "e")
     code, rows = search.code, rows[::3]
-    expected = np.delete(matrix, 4, axis=1)[rows].T @ np.eye(code.kind_count)[code.kinds[rows]]
+    expected = np.delete(matrix, 4, axis=1)[rows].T @ np.eye(code.stratum_count)[code.strata[rows]]
     np.testing.assert_array_equal(search.grid.count(rows), expected)
 
 

@@ -12,7 +12,7 @@ def test_each_row_keeps_its_items_its_id_and_its_file():
     options = ReadOptions(key_columns=["order"], item_column="item")
     may = read(b"order,item\nA1,tea\nA1,jam\nA2,tea\n", options)
     june = read(b"order,item\nB1,oats\nB2,tea\nB2,oats\n", options)
-    data, column, _ = stacked(may, june, NAMES)
+    data, column, *_ = stacked(may, june, NAMES)
     assert as_sets(data) == [{"tea", "jam"}, {"tea"}, {"oats"}, {"tea", "oats"}]
     assert list(map(data.row_id, range(4))) == ["may.csv: A1", "may.csv: A2", "june.csv: B1", "june.csv: B2"]
     assert list(map(data.cells[column].text, data.cells[column].codes)) == [NAMES[0]] * 2 + [NAMES[1]] * 2

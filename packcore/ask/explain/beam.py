@@ -16,33 +16,43 @@ from packcore.ask.target import Rows
 from packcore.data.condition import Condition
 from packcore.data.file_cells import Floats
 
+# What keeps a rule readable: so many conditions, each naming so many values, or all but so many.
 MOST_CONDITIONS = 3
-# A condition names no more values than this, or all but this many.
 MOST_VALUES = 8
-# What a rule costs besides its conditions. Chance saves b bits with a probability of at most 2^-b.
-RULE_BITS = 3.0
-# Saying "is not" costs this much more, so that of two equal rules the positive one stays.
-_DENIAL_BITS = 2.0
-_WIDTH, _MOST_TRIED, _MOST_LEANINGS = 8, 50, 6
 # "a, b, c or d" reads better than "not e or f", up to this many times the length.
 LONGER_IF_POSITIVE = 2
+# Saying "is not" costs this much more, so that of two equal rules the positive one stays.
+_DENIAL_BITS = 2.0
+# What a rule costs besides its conditions. Chance saves b bits with a probability of at most 2^-b.
+RULE_BITS = 3.0
+# What bounds the work: the rules kept at each length, the candidates looked at to fill those places, and the
+# classes for which a column's values are put in order.
+_BEAM_WIDTH = 8
+_MOST_TRIED = 50
+_MOST_DIRECTIONS = 6
 
 
 class Style(NamedTuple):
-    """Rules rank by their saving over rows^`purity`. With a `side`, they must lean that way."""
+    """What a search prefers. A rule's *merit* is its saving divided by rows^`purity`.
+
+    So a `purity` of 0 favours broad rules, and 1 pure ones. With a `side`, every rule must go in that one of
+    the search's directions.
+    """
 
     purity: float
     side: int | None = None
 
 
 class _Parent(NamedTuple):
+    """A rule in the beam, with its rows and the grid's counts of them."""
+
     when: When
     rows: Rows
     counts: Counts
 
 
 class _Options(NamedTuple):
-    """Further conditions: the rows that each would take, and the bits that it would cost."""
+    """Further conditions: the statistics of the rows that each would take, and the bits that it costs."""
 
     taken: NDArray[Any]
     bits: Floats | float
@@ -50,23 +60,26 @@ class _Options(NamedTuple):
 
 
 class Search:
-    """`leanings` has a line for each way in which a rule can stand out, with a weight for each class."""
+    """`directions` has a line for each way in which a rule can stand out, with a weight for each class.
 
-    def __init__(self, grid: Grid, code: Code, leanings: Floats) -> None:
-        self.grid, self.code, self.leanings = grid, code, leanings
+    That is one direction toward each class, or for a numeric target one toward low and one toward high.
+    """
+
+    def __init__(self, grid: Grid, code: Code, directions: Floats) -> None:
+        self.grid, self.code, self.directions = grid, code, directions
         self.data = grid.features.data
         self._log_factorials = np.append(0, np.cumsum(np.log2(np.arange(1, grid.sizes.max(initial=1) + 1))))
         self._cut_bits = {
             feature.cut.column: log2(2 * max(len(edges), 1))
             for feature, edges in zip(grid.features.numbers, grid.edges, strict=True)
         }
-        # Of the many items that a basket lacks few are worth a word, so an absence costs two conditions.
+        # A basket lacks most items, so absences match by luck more often. One costs as two conditions do.
         self.absence_bits = grid.choice_bits + 1
         self._known_choices = cache(self._choices)
         self._cells = {feature.field: feature.cells for feature in grid.features.values}
 
     def set_bits(self, values: Any, chosen: Any) -> Any:
-        """Which of a column's values: how many, counted from the nearer end, and then which."""
+        """The bits that name `chosen` of a column's `values`: how many, from the nearer end, and which."""
         ways = (
             self._log_factorials[values]
             - self._log_factorials[chosen]
@@ -75,12 +88,13 @@ class Search:
         return ways + np.minimum(chosen, values - chosen) - (chosen == 1)
 
     def cost(self, when: When) -> float:
-        """The bits that say a rule. The order of its conditions is free."""
+        """The bits that describe a rule. The order of its conditions does not matter, and is not paid."""
         choices = [bits for condition in when for bits in self._known_choices(condition)]
         each = self.grid.choice_bits + 1
         return RULE_BITS + sum(choices) + len(choices) * each - lgamma(len(choices) + 1) / log(2)
 
     def _choices(self, condition: Condition) -> list[float]:
+        """The bits of its values or cuts, besides naming the field. A range counts as two conditions."""
         if condition.is_cut:
             return [
                 self._cut_bits[condition.column] for end in (condition.low, condition.high) if abs(end) < inf
@@ -121,15 +135,18 @@ class Search:
 
 
 class _Level:
-    """Every further condition for each rule of a beam. Arrays are by channel, by rule, and by option."""
+    """Every further condition for each rule of a beam. Arrays are by statistic, by rule, and by option.
+
+    The options are the grid's cells, once for each direction, then the items, and then their absences.
+    """
 
     def __init__(self, search: Search, beam: list[_Parent], left: Counts, style: Style) -> None:
         self._search, self._beam, self._grid, self._style = search, beam, search.grid, style
-        self._gauge, self._class_count = search.code.gauge(left), search.code.class_count
-        self._left = self._gauge.channels(left)[: self._class_count]
+        self._scorer, self._class_count = search.code.scorer(left), search.code.class_count
+        self._left = self._scorer.statistics(left)[: self._class_count]
         cells = len(self._grid.owner)
-        counts = np.stack([self._gauge.channels(parent.counts).T for parent in beam], axis=1)
-        self._totals = np.stack([self._gauge.channels(self._grid.total(one.rows)) for one in beam], axis=1)
+        counts = np.stack([self._scorer.statistics(parent.counts).T for parent in beam], axis=1)
+        self._totals = np.stack([self._scorer.statistics(self._grid.total(one.rows)) for one in beam], axis=1)
         self._costs = np.array([search.cost(parent.when) for parent in beam])[:, None]
         self._costs += self._grid.choice_bits + 1 - np.log2([[len(parent.when) + 1] for parent in beam])
         self._seen = counts[: self._class_count, :, :cells].sum(axis=0) > 0
@@ -146,7 +163,11 @@ class _Level:
         self._firsts = np.concatenate([*firsts, np.arange(cells * len(firsts), self._merits.shape[1])])
 
     def _on_features(self, counts: NDArray[Any]) -> Iterator[_Options]:
-        """Numbers are put in order of size, and values of their leaning. An option takes the first few."""
+        """Each feature's cells are put in order, and an option takes the first few.
+
+        Values are ordered by how far their rows go in the direction. Numbers are ordered from the top down in
+        the first turn, which gives "x or more", and from the bottom up in the second, which gives "below x".
+        """
         grid, search = self._grid, self._search
         if not len(grid.owner):
             return
@@ -156,38 +177,44 @@ class _Level:
         is_short = np.minimum(taken, seen - taken) <= MOST_VALUES
         cut_bits = np.where(taken < values - 1, np.log2(2 * np.maximum(values - 2, 1)), inf)
         bits = np.where(grid.is_number, cut_bits, np.where(is_short, search.set_bits(values, taken), inf))
-        for turn, leaning in enumerate(self._leanings()):
+        for turn, direction in enumerate(self._directions()):
+            # A key is from 0 to 1, or 2 to come last. Adding 3 for each feature keeps its cells together.
             by_size = np.where(grid.is_last, 2, (grid.place if turn % 2 else values - grid.place) / values)
-            by_leaning = np.where(self._seen, 1 - np.tensordot(leaning, classes, 1) / rows, 2)
-            order = np.argsort(3 * grid.owner + np.where(grid.is_number, by_size, by_leaning), kind="stable")
+            by_direction = np.where(self._seen, 1 - np.tensordot(direction, classes, 1) / rows, 2)
+            order = np.argsort(
+                3 * grid.owner + np.where(grid.is_number, by_size, by_direction), kind="stable"
+            )
             self._orders.append(order)
             sums = np.take_along_axis(counts, order[None], axis=2).cumsum(axis=2)
-            # Every feature holds each of the parent's rows once.
+            # The sum runs on over all features, and each earlier one has added the parent's total once.
             yield _Options(
                 sums - self._totals[:, :, None] * grid.owner,
                 np.where(grid.is_number & (turn > 1), inf, bits),
             )
 
-    def _leanings(self) -> Floats:
-        """Of many classes, the largest in the beam. The others' turn comes as those are taken."""
-        leanings = self._search.leanings
-        sizes = leanings @ self._totals[: self._class_count].sum(axis=1)
-        return leanings[np.sort(np.argsort(-sizes, kind="stable")[:_MOST_LEANINGS])]
+    def _directions(self) -> Floats:
+        """Of many, those of the largest classes here. The rest follow once rules have taken those rows."""
+        directions = self._search.directions
+        sizes = directions @ self._totals[: self._class_count].sum(axis=1)
+        return directions[np.sort(np.argsort(-sizes, kind="stable")[:_MOST_DIRECTIONS])]
 
     def _on_items(self, counts: NDArray[Any]) -> Iterator[_Options]:
         yield _Options(counts, 0.0)
-        # A list says "without" by an earlier rule "with", so no rule begins with an absence.
+        # No rule begins with an absence: a rule for the item, followed by "else", says the same.
         if self._beam[0].when:
             yield _Options(self._totals[:, :, None] - counts, self._search.absence_bits, is_absence=True)
 
     def _rated(self, options: _Options) -> tuple[Floats, Floats, NDArray[np.bool_]]:
+        """Each option's saving, its merit, and whether it still takes rows of several classes."""
         classes = options.taken[: self._class_count]
         has_absence = [[options.is_absence or self._search.has_absence(one.when)] for one in self._beam]
-        rows, gains = classes.sum(axis=0), self._gauge.gains(options.taken, has_absence)
+        rows, gains = classes.sum(axis=0), self._scorer.gains(options.taken, has_absence)
         if self._style.side is not None:
-            leaning = self._search.leanings[self._style.side]
-            leans = np.tensordot(leaning, classes, 1) * self._left.sum() > (leaning @ self._left) * rows
-            gains = np.where(leans, gains, np.minimum(gains, 0))
+            direction = self._search.directions[self._style.side]
+            goes_that_way = (
+                np.tensordot(direction, classes, 1) * self._left.sum() > (direction @ self._left) * rows
+            )
+            gains = np.where(goes_that_way, gains, np.minimum(gains, 0))
         narrows = (rows > 0) & (rows < self._totals[: self._class_count].sum(axis=0)[:, None])
         savings = np.where(narrows, gains - options.bits - self._costs, -inf)
         merits = np.where(savings > 0, savings / np.maximum(rows, 1) ** self._style.purity, savings)
@@ -201,7 +228,7 @@ class _Level:
     def next_beam(self) -> list[_Parent]:
         """Half by merit, and half by plain saving: a broad rule may have a pure part."""
         chosen: dict[frozenset[Condition], _Parent] = {}
-        for scores, width in ((self._merits, _WIDTH // 2), (self._savings, _WIDTH)):
+        for scores, width in ((self._merits, _BEAM_WIDTH // 2), (self._savings, _BEAM_WIDTH)):
             for _, parent, when, rows in self._best_rules(np.where(self._is_mixed, scores, -inf)):
                 if frozenset(when) not in chosen:
                     chosen[frozenset(when)] = _Parent(when, rows, self._count(parent, when, rows))
@@ -213,22 +240,24 @@ class _Level:
         for option in islice(self._best_options(scores), _MOST_TRIED):
             parent, when = self._extended(option)
             rows = meeting(self._search.data, set(when) - set(parent.when), parent.rows)
-            if self._search.code.adds_up or not parent.when or self._narrows(parent, when, rows):
+            if self._search.code.is_additive or not parent.when or self._narrows(parent, when, rows):
                 yield option, parent, when, rows
 
     def _narrows(self, parent: _Parent, when: When, rows: Rows) -> bool:
         """Whether the further condition pays for itself among the rows of the shorter rule."""
-        search, gauge = self._search, self._search.code.gauge(self._grid.total(parent.rows))
-        gain = gauge.gains(gauge.channels(self._grid.total(rows)), search.has_absence(when[-1:]))
+        search, scorer = self._search, self._search.code.scorer(self._grid.total(parent.rows))
+        gain = scorer.gains(scorer.statistics(self._grid.total(rows)), search.has_absence(when[-1:]))
         return bool(gain > search.cost(when) - search.cost(parent.when))
 
     def _count(self, parent: _Parent, when: When, rows: Rows) -> Counts:
+        """Only the smaller side is counted. The larger follows from the parent's counts."""
         if 2 * len(rows) <= len(parent.rows):
             return self._grid.count(rows)
         (new,) = set(when) - set(parent.when)
         return parent.counts - self._grid.count(meeting(self._search.data, [new.negated()], parent.rows))
 
     def _best_options(self, scores: Floats) -> Iterator[int]:
+        """Flat indices into `scores`, the best first, with one for each feature, direction and parent."""
         if not scores.size:
             return
         bests, ends = np.maximum.reduceat(scores, self._firsts, axis=1), [*self._firsts[1:], scores.shape[1]]

@@ -1,7 +1,8 @@
 """What rules may ask about, and counting all of it at once among some rows.
 
 A *feature* is a column's values, or its numbers. It has a *cell* for each value, or for each step between the
-cuts that are tried, and a last one for rows that have none. Items stay in their lists, with a cell each.
+cuts that are tried, and a last one for rows that have none. The items of baskets are no features: there may
+be very many, so they are counted from each basket's list of items.
 """
 
 from collections.abc import Sequence
@@ -38,27 +39,27 @@ class Values(NamedTuple):
 
 
 class Numbers(NamedTuple):
-    """`cut` has no ends yet."""
+    """Each row's number. `cut` names the column, and the search gives it its ends."""
 
     cut: Condition
     numbers: Floats
 
 
 class Features:
-    """All that an answer may use. `items` has the positions of those that stay in lists."""
+    """All that a rule may ask about. `items` has the positions of the baskets' items."""
 
     def __init__(self, target: Target) -> None:
-        data, without = target.data, target.excluded
+        data, excluded = target.data, target.excluded
         self.data = data
         self.values: list[Values] = []
         self.numbers: list[Numbers] = []
-        if target.by_size is None and ITEM_COUNT not in without and Chance(data).size_model is not None:
-            unused = tuple(one.name for one in data.schema.fields if one.is_item and one.name in without)
+        if target.by_size is None and ITEM_COUNT not in excluded and Chance(data).size_model is not None:
+            unused = tuple(one.name for one in data.schema.fields if one.is_item and one.name in excluded)
             count = Condition(column=ITEM_COUNT, besides=unused)
             self.numbers.append(Numbers(count, count.numbers(data)))
         items = []
         for field in sorted(data.schema.fields, key=lambda one: one.is_item):
-            if field.name in without or (
+            if field.name in excluded or (
                 field.is_item and data.supports[field.name] in (0, data.transactions)
             ):
                 continue
@@ -76,6 +77,7 @@ class Features:
             self.numbers.append(Numbers(Condition.cut(field.name), self.data.cells[field.name].numbers))
             if not np.isnan(self.numbers[-1].numbers).any():
                 return
+            # Its blanks and words are also a feature, in which all numbers together make one cell.
             cells = [field.attributes[:spans], *cells[spans:]]
         codes = self.data.codes(field)
         self.values.append(
@@ -89,11 +91,14 @@ class Features:
 class Grid:
     """The features' cells side by side, the values first, with cuts drawn from the `training` rows alone.
 
-    `kinds` sorts the rows of the data into `kind_count` kinds, and all counts are by cell and kind.
+    `strata` has each row's stratum (see `codes`), and all counts are by cell and stratum. For each cell,
+    `owner` has its feature and `place` its index within that.
     """
 
-    def __init__(self, features: Features, training: Rows, kinds: NDArray[np.int32], kind_count: int) -> None:
-        self.features, self._kinds, self._kind_count = features, kinds, kind_count
+    def __init__(
+        self, features: Features, training: Rows, strata: NDArray[np.int32], stratum_count: int
+    ) -> None:
+        self.features, self._strata, self._stratum_count = features, strata, stratum_count
         self.choice_bits = log2(max(len(features), 1))
         self.edges = [_edges(feature.numbers[training]) for feature in features.numbers]
         sizes = [len(feature.cells) + 1 for feature in features.values]
@@ -104,10 +109,10 @@ class Grid:
         self.place = np.arange(len(self.owner)) - self.starts[self.owner]
         self.is_number = self.owner >= len(features.values)
         self.is_last = self.place == self.sizes[self.owner] - 1
-        self._joint = np.empty((len(kinds), len(sizes)), np.min_scalar_type(len(self.owner) * kind_count))
+        self._joint = np.empty((len(strata), len(sizes)), np.min_scalar_type(len(self.owner) * stratum_count))
         for place, start in enumerate(self.starts.tolist()):
             checkpoint()
-            self._joint[:, place] = (start + self._codes(place)) * kind_count + kinds
+            self._joint[:, place] = (start + self._codes(place)) * stratum_count + strata
 
     def _codes(self, place: int) -> NDArray[np.integer]:
         if (at := place - len(self.features.values)) < 0:
@@ -116,25 +121,25 @@ class Grid:
         return np.where(np.isnan(numbers), len(edges) + 1, np.searchsorted(edges, numbers, side="right"))
 
     def total(self, rows: Rows) -> Counts:
-        return np.bincount(self._kinds.take(rows), minlength=self._kind_count)
+        return np.bincount(self._strata.take(rows), minlength=self._stratum_count)
 
     def count(self, rows: Rows) -> Counts:
         """A line for each cell, and then one for each item."""
-        counts = np.zeros(len(self.owner) * self._kind_count, dtype=np.int64)
+        counts = np.zeros(len(self.owner) * self._stratum_count, dtype=np.int64)
         for block in _blocks(rows, len(self.sizes)):
             counts += np.bincount(self._joint.take(block, axis=0).ravel(), minlength=len(counts))
-        by_cell = counts.reshape(-1, self._kind_count)
+        by_cell = counts.reshape(-1, self._stratum_count)
         return np.vstack([by_cell, self._count_items(rows)]) if len(self.features.items) else by_cell
 
     def _count_items(self, rows: Rows) -> Counts:
         data = self.features.data
         starts, members = data.by_transaction
-        counts = np.zeros(len(data.names) * self._kind_count, dtype=np.int64)
+        counts = np.zeros(len(data.names) * self._stratum_count, dtype=np.int64)
         for block in _blocks(rows, 1 + len(members) // data.transactions):
-            kinds = np.repeat(self._kinds[block], starts[block + 1] - starts[block])
-            joint = members[runs(starts, block)] * np.intp(self._kind_count) + kinds
+            strata = np.repeat(self._strata[block], starts[block + 1] - starts[block])
+            joint = members[runs(starts, block)] * np.intp(self._stratum_count) + strata
             np.add.at(counts, joint, 1)
-        return counts.reshape(-1, self._kind_count)[self.features.items]
+        return counts.reshape(-1, self._stratum_count)[self.features.items]
 
 
 def _blocks(rows: Rows, width: int) -> list[Rows]:

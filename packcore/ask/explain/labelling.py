@@ -17,7 +17,7 @@ from packcore.ask.counting import blank_rows
 from packcore.ask.explain.conditions import RuleList, deciding
 from packcore.ask.explain.validation import class_counts
 from packcore.ask.target import Target
-from packcore.data.cells import truth
+from packcore.data.cells import number, truth
 from packcore.data.condition import ITEM_COUNT, Condition, numbers_of
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
@@ -140,7 +140,7 @@ def _unknown_cells(target: Target, conditions: Sequence[Condition], new: Dataset
         if condition.column != ITEM_COUNT and condition.field(schema).kind != "item"
     ]
     columns = list(dict.fromkeys(condition.field(schema) for condition in of_columns))
-    lacking = [column for column in columns if _lacks(new, column)]
+    lacking = [column for column in columns if _lacks(new, target.data, column)]
     if lacking and len(lacking) == len(columns) and len(of_columns) == len(conditions):
         raise PackcoreError(
             f"The rows cannot be labelled: they have none of the columns that the rules ask about, "
@@ -155,14 +155,15 @@ def _unknown_cells(target: Target, conditions: Sequence[Condition], new: Dataset
     return unknown
 
 
-def _lacks(new: Dataset, column: Field) -> bool:
-    if column.is_spread or any(new.supports[name] for name in column.attributes):
+def _lacks(new: Dataset, old: Dataset, field: Field) -> bool:
+    """Whether the new rows have no such column. Baskets may stand for yes/no columns, and have none."""
+    if new.reading is None:
+        return not field.is_item and not any(new.supports[name] for name in field.attributes)
+    if field.is_spread or (field.is_item and new.reading.layout in ("baskets", "long")):
         return False
-    if new.reading and new.reading.layout in ("baskets", "long") and column.is_item:
-        return False
-    own = new.schema.named.get(column.name)
-    # Reading keeps a name that the rows lack as an item that is never there.
-    return own is None or (own.kind == "item" and new.reading is not None)
+    # By its attribute, since an item may have been given another name than its column's.
+    name = next(column.name for column in old.schema.columns if field.attributes[0] in column.attributes)
+    return all(column.name != name for column in new.schema.columns)
 
 
 def _unknown(target: Target, column: Field, new: Dataset) -> Flags:
@@ -174,9 +175,8 @@ def _unknown(target: Target, column: Field, new: Dataset) -> Flags:
     old_cells = old.cells.get(column.name)
     familiar = {old_cells.text(code) for code in np.flatnonzero(old_cells.known)} if old_cells else set()
     texts = [cells.text(code) for code in range(len(cells.known))]
-    is_new = np.array(
-        [text not in familiar and not (column.is_item and truth(text) is False) for text in texts]
-    )
+    means_no = [column.is_item and (truth(text) is False or number(text) <= 0) for text in texts]
+    is_new = ~np.array(means_no) & np.array([text not in familiar for text in texts])
     # In a column of ticks, a blank means no.
     blank_is_no = column.is_item and not column.has_blanks and not (old_cells and old_cells.known.all())
     knows_blanks = blank_is_no or blank_rows(old, column)[target.rows].sum() >= _FEWEST_BLANKS

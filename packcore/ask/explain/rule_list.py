@@ -21,17 +21,20 @@ from packcore.stats.chance import Chance
 
 Progress = Callable[[float], None]
 
+# A longer list is not read.
 _MOST_RULES = 12
-# The search sees the smaller ones of more classes as one.
+# Counts grow with the classes. Of more, the search sees the smallest ones as one.
 MOST_CLASSES = 50
-# The shares of a numeric target at which the search grades it, besides its middle.
+# The quantiles at which the search divides a numeric target, besides its median.
 _GRADES = (0.05, 0.25, 0.75, 0.95)
-# A list reads better if its rules all lean one way, and if none says "is not". Each is worth this factor.
+# A list reads better if all its rules go one way, and if none says "is not". Each is worth this factor.
 _PLAINER = 1.05
+# The purities of the styles that compete (see `Style`). Among baskets they give much the same rules.
 _PURITIES = (0.0, 0.5, 1.0)
-# Among baskets the styles give much the same rules.
 _ITEM_PURITY = 0.5
-_SAMPLE, _LEAST_OF_A_CLASS = 15_000, 1_000
+# On more than twice this many rows the styles compete on a sample, which keeps so many rows of a rare class.
+_SAMPLE = 15_000
+_LEAST_OF_A_CLASS = 1_000
 
 
 def most_rules(target: Target) -> int:
@@ -40,7 +43,7 @@ def most_rules(target: Target) -> int:
 
 
 def code_for(target: Target, training: Rows) -> tuple[Code, Floats]:
-    """The code of the target, and the ways in which a rule can lean."""
+    """The code of the target, and the directions in which a rule can stand out."""
     labels, count = target.labels, len(target.outcomes)
     if target.numbers is not None:
         # Two classes would not tell high from very high, so the search sees quarters, and the extremes.
@@ -61,9 +64,11 @@ def best_list(target: Target, features: Features, rows: Rows, progress: Progress
     rows = target.distinct(rows)
     if target.by_size is not None:
         return _for_item(target, features, rows, progress)
-    code, leanings = code_for(target, rows)
-    search = Search(Grid(features, rows, code.kinds, code.kind_count), code, leanings)
-    sides = [None] if len(leanings) > 2 else [None, 1] if target.has_positive_class else [None, 1, 0]
+    code, directions = code_for(target, rows)
+    search = Search(Grid(features, rows, code.strata, code.stratum_count), code, directions)
+    sides: list[int | None] = [None]
+    if len(directions) == 2:
+        sides += [1] if target.has_positive_class else [1, 0]
     styles = [Style(purity, side) for side in sides for purity in _PURITIES]
     return _best_of(search, rows, styles, most_rules(target), progress)
 
@@ -74,7 +79,7 @@ def _for_item(target: Target, features: Features, rows: Rows, progress: Progress
     holds = Condition((target.name,)).flags(target.data).astype(np.int32)
     others = Chance(target.data).basket_sizes - holds
     codes = [SizeCode(holds, others, target.by_size, side) for side in (1, 0)]
-    grid = Grid(features, rows, codes[0].kinds, codes[0].kind_count)
+    grid = Grid(features, rows, codes[0].strata, codes[0].stratum_count)
     together, apart = (Search(grid, code, np.eye(2)) for code in codes)
     # Gains beyond size do not add up, so whole lists are weighed by the plain code.
     plain = Tuner(Search(grid, ClassCode(holds, 2), np.eye(2)), rows)
@@ -90,7 +95,7 @@ def _for_item(target: Target, features: Features, rows: Rows, progress: Progress
     rules = in_turn(together, apart)
     if not any(map(together.has_absence, rules)):
         return rules
-    # "Has c, and no a and no b" may be a detour for "a and b keep it away".
+    # "If c and no a and no b" may be a long way to say "if a or b: never. Else if c", so try that order too.
     progress(0.5)
     return max(rules, in_turn(apart, together), key=plain.saving)
 
@@ -116,6 +121,7 @@ def _tuned(search: Search, rows: Rows, styles: Sequence[Style], most: int, progr
 
 
 def _contest(tuner: Tuner, styles: Sequence[Style], most: int, progress: Progress) -> tuple[RuleList, Style]:
+    """The best of the lists that the styles grow, and its style."""
     search, counts = tuner.search, tuner.search.grid.count(tuner.rows)
     pruned = cache(tuner.pruned)  # Styles often grow the same list.
     best: tuple[RuleList, Style] = ((), styles[0])

@@ -18,22 +18,30 @@ from packcore.monitor import checkpoint
 _PLAINNESS_BITS = 1.5
 # In large data the least detail pays for itself. A condition must also give this share of the list's saving.
 _LEAST_SHARE = 0.002
-_NO_CHANGE = 1e-6
+# A change must gain more than rounding could, or two equal lists might replace each other for ever.
+_LEAST_GAIN = 1e-6
+# A plainer cut may cost a little, so cuts need not come to rest by themselves.
 _MOST_ROUNDS = 3
 
 
 class Tuner:
-    """Weighs lists on these rows. It holds them as bits, kind after kind, each kind in words of its own."""
+    """Weighs and improves lists on these rows.
+
+    A condition's rows are kept as bits, sorted by stratum, and each stratum begins a new 64-bit word. The
+    counts by stratum are then sums of popcounts.
+    """
 
     def __init__(self, search: Search, rows: Rows) -> None:
         self.search, self.rows, self._data, self._code = search, rows, search.data, search.code
-        kinds = self._code.kinds[rows]
-        self._total = np.bincount(kinds, minlength=self._code.kind_count)
+        strata = self._code.strata[rows]
+        self._total = np.bincount(strata, minlength=self._code.stratum_count)
         words = self._total // 64 + 1
         self._firsts = np.cumsum(words) - words
         shifts = 64 * self._firsts - (np.cumsum(self._total) - self._total)
         self._places = np.empty(len(rows), dtype=np.intp)
-        self._places[np.argsort(kinds, kind="stable")] = np.arange(len(rows)) + np.repeat(shifts, self._total)
+        self._places[np.argsort(strata, kind="stable")] = np.arange(len(rows)) + np.repeat(
+            shifts, self._total
+        )
         self._length = 64 * int(words.sum())
         self._covers: dict[Condition, Words] = {}
         self._savings: dict[tuple[When, bytes, bytes], float] = {}
@@ -55,8 +63,8 @@ class Tuner:
         saved = 0.0
         for when, before, after in zip(rules, (self._total, *lefts), lefts, strict=False):
             if (key := (when, before.tobytes(), after.tobytes())) not in self._savings:
-                gauge = self._code.gauge(before)
-                gain = gauge.gains(gauge.channels(before - after), self.search.has_absence(when))
+                scorer = self._code.scorer(before)
+                gain = scorer.gains(scorer.statistics(before - after), self.search.has_absence(when))
                 self._savings[key] = float(gain) - self.search.cost(when)
             saved += self._savings[key]
         return saved
@@ -67,20 +75,21 @@ class Tuner:
 
     def swept(self, rules: RuleList, changes: Callable[[RuleList, int], Iterator[RuleList]]) -> RuleList:
         """With the best of the changes to each rule, from the last one up, for as long as any pays."""
-        toll, before = _LEAST_SHARE * max(self.saving(rules), 0), None
+        bits_per_condition, before = _LEAST_SHARE * max(self.saving(rules), 0), None
 
         def worth(listed: RuleList) -> float:
-            return self.saving(listed) - toll * sum(map(len, listed))
+            return self.saving(listed) - bits_per_condition * sum(map(len, listed))
 
         while rules != before:
             before = rules
             for place in reversed(range(len(rules))):
                 best = max(changes(rules, place), key=worth, default=rules)
-                if worth(best) > worth(rules) + _NO_CHANGE:
+                if worth(best) > worth(rules) + _LEAST_GAIN:
                     rules = best
         return rules
 
     def _simpler(self, rules: RuleList, place: int) -> Iterator[RuleList]:
+        """The list without this rule, with a plainer condition in it, or joined to an earlier rule."""
         when = rules[place]
         yield replaced(rules, place)
         for at, condition in enumerate(when):
@@ -96,6 +105,7 @@ class Tuner:
                 yield replaced(replaced(rules, place), earlier, joined)
 
     def _plainer(self, condition: Condition) -> Iterator[When]:
+        """What may replace it: nothing, one end of a range, its positive form, or one value fewer."""
         yield ()
         if condition.is_cut:
             if -inf < condition.low and condition.high < inf:
@@ -159,7 +169,10 @@ class Tuner:
         return old._replace(low=cut) if end == "low" else old._replace(high=cut)
 
     def _advantages(self, rules: RuleList, place: int, others: When) -> tuple[Rows, Floats]:
-        """The rows that one condition decides, and the bits that each saves here over its next rule."""
+        """The rows that reach this rule and meet its `others` conditions, so that one condition decides them.
+
+        With them come the bits that each saves under this rule, over the rule that it would fall to.
+        """
         data, classes, class_count = self._data, self._code.classes, self._code.class_count
         places = deciding(data, rules, self.rows)
         joint = places * np.intp(class_count) + classes[self.rows]

@@ -13,7 +13,9 @@ from packcore.data import cells
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
 from packcore.errors import PackcoreError
+from packcore.read.detect.columns import is_id
 from packcore.read.detect.evidence import HALF
+from packcore.read.detect.profile import profiles_of
 from packcore.read.detect.shape import share
 from packcore.read.detect.vocabulary import plain_name
 from packcore.read.formats.loaded import Loaded
@@ -22,6 +24,7 @@ from packcore.read.pipeline import Settled, settle
 from packcore.read.table.column import Column
 from packcore.read.table.header import TOP_ROWS, Start
 from packcore.read.table.sheet import Sheet, aligned, sheet_of, start_of
+from packcore.read.table.table import Table
 from packcore.wording import counted, listing
 
 _JUDGED_VALUES = 1000
@@ -138,9 +141,22 @@ class NewRows:
                 f"The data lacks the model's columns {listing(lacking, 20)}, "
                 "whose attributes count as absent."
             )
-        notes.drop("column", "unknown to the model", [name for name in names if name not in self.ruled])
-        table = table.only(name for name in names if name in self.ruled)
-        return self._under_rules(replace(sheet, table=table), self.reading.rules)
+        rules = (*self.reading.rules, *self._own_id(table, sheet.options))
+        ruled = {rule.column for rule in rules}
+        notes.drop("column", "unknown to the model", [name for name in names if name not in ruled])
+        return self._under_rules(
+            replace(sheet, table=table.only(name for name in names if name in ruled)), rules
+        )
+
+    def _own_id(self, table: Table, options: ReadOptions) -> list[ColumnRule]:
+        """A rule for a column of ids that only the new rows have, so that results can be joined to them."""
+        if self.reading.layout == "long" or any(name in table.by_name for name in self.reading.columns("id")):
+            return []
+        unknown = table.only(name for name in table.names if name not in self.ruled)
+        for profile in profiles_of(unknown, options):
+            if is_id(profile, profile.name == table.names[0], options):
+                return [ColumnRule(profile.name, "id")]
+        return []
 
     def _respelled(self, names: list[str]) -> list[str]:
         """The model's names, where only case, punctuation, or a heading or a prefix in that place differ."""

@@ -5,7 +5,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from packcore.data import cells
+from packcore.data.dataset import TakenIds
 from packcore.data.options import ReadOptions
 from packcore.read.detect.evidence import MOST
 from packcore.read.detect.placeholders import placeholders
@@ -13,6 +16,7 @@ from packcore.read.formats.loaded import Loaded
 from packcore.read.notes import Notes
 from packcore.read.table import body
 from packcore.read.table.header import Start, find_start
+from packcore.read.table.table import Table
 from packcore.wording import quoted
 
 _EXAMPLES = 300
@@ -58,7 +62,21 @@ def sheet_of(loaded: Loaded, notes: Notes, start: Start | None = None) -> Sheet:
             if len(kept) < len(table):
                 table, options = kept, replace(options, drop_total_rows=True)
     settled = {**vars(loaded), "table": table, "options": options}
+    if loaded.ids is None and len(table):
+        settled["ids"] = _numbers_with_gaps(loaded.table, table)
     return Sheet(**settled, header=header, has_usual_missing=loaded.options.missing is None)
+
+
+def _numbers_with_gaps(whole: Table, kept: Table) -> Sequence[str] | None:
+    """For each row of the file, its number counted from the header, if rows among the data were left out.
+
+    So the transactions after an empty line keep their numbers, and results can be joined to the file by them.
+    """
+    first, last = int(kept.numbers[0]), int(kept.numbers[-1])
+    above = whole.numbers < first
+    heading = whole.numbers[above & whole.filled_rows()] if above.any() else ()
+    header_number = int(heading[-1]) if len(heading) else int(whole.numbers[0]) - 1
+    return None if last - header_number == len(kept) else TakenIds(None, np.arange(last) - header_number)
 
 
 def aligned(sheet: Sheet, notes: Notes) -> Sheet:
