@@ -1,7 +1,8 @@
-"""Rows that were copied, which are no evidence, as against rows that are alike by chance.
+"""Telling rows that were copied, and so add no evidence, from rows that are equal by chance.
 
-Honest repeats fall on likely rows, such as those of a narrow table, or among rows that are nearly alike too.
-Copying takes no heed of either. So the sign of copies is that unlikely rows, with no near twin, come again.
+A narrow table has many equal rows by chance, but they are likely rows, or have *near twins* that differ in
+one value. Copying, as by a bad join, repeats unlikely rows just as often. So a file has copies where many of
+its least likely rows occur again and have no near twin.
 """
 
 from math import log
@@ -14,11 +15,12 @@ from packcore.data.dataset import Dataset
 from packcore.monitor import checkpoint
 from packcore.wording import counted
 
-# Chance does not repeat a row of which it would give fewer than this many.
+# A row is unlikely if independent columns would give it fewer than this many times in the whole file.
 _UNLIKELY = 0.1
-# The least likely tenth of the rows is judged, but no fewer and no more than this many.
-_JUDGED = (15, 100)
-# There are copies where this share of them is repeated, and at least this many.
+# The least likely tenth of the distinct rows is the sample. It needs enough rows for a share, and not too
+# many, as each takes a pass over the data.
+_SMALLEST_SAMPLE, _LARGEST_SAMPLE = 15, 100
+# The file has copies if this share of the sample, and this many rows, look copied. A few may be coincidence.
 _SHARE_COPIED, _FEWEST_COPIED = 0.15, 5
 
 
@@ -41,12 +43,15 @@ def copies(data: Dataset) -> Copies | None:
 
 
 def _copies(data: Dataset) -> Copies | None:
-    total, (keys, logs) = data.transactions, _keys_and_logs(data)
+    total = data.transactions
+    keys, log_chances = _keys_and_log_chances(data)
     _, firsts, of_row, counts = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
-    is_copied = (counts > 1) & (logs[firsts] < log(_UNLIKELY / total))
-    judged = np.argsort(logs[firsts], kind="stable")[: np.clip(len(firsts) // 10, *_JUDGED)]
-    repeated, least = firsts[judged[is_copied[judged]]], max(_SHARE_COPIED * len(judged), _FEWEST_COPIED)
-    if len(repeated) < least or sum(not _has_near_twin(data, row, keys) for row in repeated) < least:
+    is_copied = (counts > 1) & (log_chances[firsts] < log(_UNLIKELY / total))
+    sample_size = np.clip(len(firsts) // 10, _SMALLEST_SAMPLE, _LARGEST_SAMPLE)
+    sample = np.argsort(log_chances[firsts], kind="stable")[:sample_size]
+    suspects = firsts[sample[is_copied[sample]]]
+    needed = max(_SHARE_COPIED * len(sample), _FEWEST_COPIED)
+    if len(suspects) < needed or sum(not _has_near_twin(data, row, keys) for row in suspects) < needed:
         return None
     extra = int((counts[is_copied] - 1).sum())
     return Copies(
@@ -56,10 +61,10 @@ def _copies(data: Dataset) -> Copies | None:
     )
 
 
-def _keys_and_logs(data: Dataset) -> tuple[NDArray[np.uint64], NDArray[np.float64]]:
-    """A random key that only like rows share, and the log of each row's chance under independence.
+def _keys_and_log_chances(data: Dataset) -> tuple[NDArray[np.uint64], NDArray[np.float64]]:
+    """For each row, a hash that only equal rows share, and the log of its probability under independence.
 
-    Items that never part count once.
+    Items that occur in exactly the same rows count as one, or their rows would seem far too unlikely.
     """
     total, random, seen = data.transactions, np.random.default_rng(0), set()
     keys, logs, log_of_none = np.zeros(total, np.uint64), np.zeros(total), 0.0
@@ -74,7 +79,7 @@ def _keys_and_logs(data: Dataset) -> tuple[NDArray[np.uint64], NDArray[np.float6
                 logs[rows] += log(len(rows) / (total - len(rows)))
                 log_of_none += log(1 - len(rows) / total)
         else:
-            # Rows that differ within a bin are not alike.
+            # Numbers are compared as the file has them: two rows in the same bin need not be equal.
             cells = data.cells.get(field.name) if field.spans else None
             codes = data.codes(field) if cells is None else cells.codes
             counts = np.bincount(codes)
