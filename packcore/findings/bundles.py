@@ -24,6 +24,7 @@ from packcore.data.storage import Rows
 from packcore.findings.findings import Bundle, Rule
 from packcore.findings.switch import Patterns, fit_switch, pairs_explain_better, patterns_of
 from packcore.monitor import checkpoint
+from packcore.stats.bands import pools_of
 from packcore.stats.chance import Floats
 from packcore.stats.count import Count
 from packcore.stats.pairs import PairTest
@@ -49,8 +50,6 @@ _LEAST_COMPANION_SHARE = 0.3
 _LEAST_UNCLAIMED_SHARE = 1 / 3
 # Companions are tried best first, so after this many in a row have failed the rest are passed over.
 _MOST_MISSES = 3
-# A long chain of pairs would be grown to its end and then rejected. It is checked at every so many items.
-_CHAIN_CHECK_EVERY = 5
 # In dense data nearly every pair grows into a set that is rejected. A seed is skipped once both of its items
 # have been in this many of those.
 _MOST_FAILURES = 3
@@ -125,7 +124,7 @@ class _Unclaimed:
 
 
 class _SizePools:
-    """The rows in pools of about equal basket size. Where size plays no part in chance, there is one pool.
+    """The rows in pools, one for each band of basket size. Where size plays no part, there is one pool.
 
     `of_row` has each row's pool, and `sizes` the number of rows in each pool.
     """
@@ -135,14 +134,14 @@ class _SizePools:
         self.of_row = np.zeros(test.data.transactions, np.uint8)
         self.sizes = np.array([float(test.data.transactions)])
         if model := test.chance.size_model:
-            # `model.baskets` counts the baskets of each of `model.sizes`.
-            steps = np.floor(np.log(model.sizes + 0.5) / np.log(1.3))
-            baskets = (steps[:, None] == np.unique(steps[model.baskets > 0])) * model.baskets[:, None]
-            self.sizes = baskets.sum(axis=0)
-            self._mix_of_sizes = baskets / self.sizes
-            pool_of_size = np.zeros(model.sizes[-1] + 1, dtype=np.uint8)
-            pool_of_size[model.sizes] = baskets.argmax(axis=1)
-            self.of_row = pool_of_size[test.chance.basket_sizes]
+            basket_sizes = test.chance.basket_sizes
+            self.of_row = pools_of(basket_sizes).astype(np.uint8)
+            self.sizes = np.bincount(self.of_row).astype(float)
+            # For each size that the model has chances for, its share of each pool's rows.
+            pool_of_size = np.zeros(model.sizes[-1] + 1, dtype=np.intp)
+            pool_of_size[basket_sizes] = self.of_row
+            is_in_pool = pool_of_size[model.sizes, None] == np.arange(len(self.sizes))
+            self._mix_of_sizes = is_in_pool * model.baskets[:, None] / self.sizes
 
     def chances(self, items: Sequence[str]) -> Floats:
         """By item and pool, the probability that chance puts the item in a row."""
@@ -218,7 +217,11 @@ class BundleSearch:
         return has_tries_left and self._unclaimed.has_excess(seed)
 
     def _from_seed(self, seed: Rule, seed_of_pair: Mapping[frozenset[str], Rule]) -> list[Bundle]:
-        """The set that the seed grows into, or else the wider sets around that set or the seed. All claim."""
+        """The bundles from one seed, which have claimed their rows.
+
+        They are the wider sets around the set that it grows into, or else that set. If it grows into no set,
+        they are the wider sets around the seed itself.
+        """
         fit = self._grow(seed.items)
         if fit is None:
             return []
@@ -242,11 +245,8 @@ class BundleSearch:
         return (
             fit.bits > _SHARE_OF_BEST_PAIR * best_pair_bits
             and bundle.support >= _LEAST_LIFT * bundle.expected
-            and not self._is_a_chain(fit)
+            and not pairs_explain_better(fit.patterns, self._test.field_bits)
         )
-
-    def _is_a_chain(self, fit: _Fit) -> bool:
-        return pairs_explain_better(fit.patterns, self._test.field_bits)
 
     def _grow(self, seed: tuple[str, ...]) -> _Fit | None:
         """Add companions greedily, for as long as the switch saves more. None where the seed has none."""
@@ -262,8 +262,6 @@ class BundleSearch:
                 larger = self._fit((*best.items, item)) if self._keeps_support(best.items, item) else None
                 if larger and larger.bits > best.bits:
                     best, misses = larger, 0
-                    if len(best.items) % _CHAIN_CHECK_EVERY == 0 and self._is_a_chain(best):
-                        return best
                 else:
                     misses += 1
                     if misses == _MOST_MISSES:
@@ -290,10 +288,12 @@ class BundleSearch:
     def _support(self, items: Sequence[str]) -> int:
         return count(self._data, _all_present(items))
 
-    def _companions(self, rows: Rows, excluded: set[str], least_share: float | None = None) -> list[str]:
+    def _companions(
+        self, rows: Rows, excluded: set[str], least_share: float = _LEAST_COMPANION_SHARE
+    ) -> list[str]:
         """The items that are in a fair share of these rows and well above chance, the most striking first."""
         supports, total = supports_in(self._data, rows), len(rows)
-        least = max((least_share or _LEAST_COMPANION_SHARE) * total, 1)
+        least = max(least_share * total, 1)
         frequent = np.flatnonzero((supports >= least) & self._is_item)
         items, seen = [self._data.names[position] for position in frequent], supports[frequent]
         if excluded.issuperset(items):

@@ -108,7 +108,7 @@ class Bundle(CountedFinding):
     """Items that are bought as a set, the most common first. `count` has the rows with all of them.
 
     `with_majority` rows have more than half of the items. The bundle `is_firm` if at least half of the rows
-    with two of its items have all (for a pair: half of the rows with either one, taken in turn). It
+    with two of its items have all (for a pair: half of the rows with its commoner item). It
     `has_core` if it extends a smaller firm set, as basil does a pasta dinner.
     """
 

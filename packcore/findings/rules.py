@@ -42,8 +42,7 @@ _PAIRS_AT_ONCE = 4096
 def make_rule(test: PairTest, when: Sequence[Condition], then: Condition, bits: float) -> Rule:
     """The rule, counted in the test's data."""
     rows, hits = count(test.data, when), count(test.data, (*when, then))
-    expected = rows * test.chance.count((*when, then)) / max(test.chance.count(when), 1e-300)
-    return _rule(when, then, Count(hits, rows, expected), bits)
+    return _rule(when, then, Count(hits, rows, test.chance.hits(when, then)), bits)
 
 
 def _rule(when: Sequence[Condition], then: Condition, counted: Count, bits: float) -> Rule:

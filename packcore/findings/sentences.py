@@ -18,8 +18,6 @@ _LONG_LIST = 110
 # Where a rule's columns apply to a smaller share of the rows, the reader could not follow chance's figure
 # without being told so.
 _NEARLY_ALL_ROWS = 0.9
-# More boundaries of bands than this are too many to read in a sentence.
-_MOST_CUTS = 6
 # A word is common to some names if this share of them has it. Product names have the odd misspelling.
 _NEARLY_ALL_NAMES = 0.8
 
@@ -125,8 +123,8 @@ def _repeat(data: Dataset, repeat: Repeat) -> Phrase:
     if repeat.way == "in part":
         return _same_rows(data, repeat.alike, exceptions)
     first, *others = columns
-    if 0 < len(repeat.cuts) <= _MOST_CUTS:
-        cuts = joined([number_text(cut) for cut in repeat.cuts], "and")
+    cuts = joined([number_text(cut) for cut in repeat.cuts], "and") if repeat.cuts else ""
+    if cuts and len(cuts) <= _LONG_LIST:
         return [others[0], " is ", first, f" in bands, cut at {cuts}{exceptions}."]
     follow = " follows from " if len(others) == 1 else " follow from "
     return [*_first_few(others), follow, first, f" in every {schema.noun}{exceptions}."]

@@ -72,6 +72,11 @@ def restates(joint: JointCounts, naming_bits: float = 0.0, slips: float = SLIPS)
     target_counts, total = np.bincount(joint.second, joint.rows), int(joint.rows.sum())
     lookup = _majorities(joint)
     exceptions, values = total - int(joint.rows[lookup].sum()), np.count_nonzero(target_counts)
+    # A value that occurs once is right by default. Rows with one must not be most of what there is to tell.
+    is_single = np.bincount(joint.first, joint.rows)[joint.first] == 1
+    is_telling = joint.second != target_counts.argmax()
+    if 2 * joint.rows[is_single & is_telling].sum() >= joint.rows[is_telling].sum():
+        return None
     cost = len(lookup) * log2(values) + exceptions * log2(total * values) + float(share_bits(total))
     return _if_it_pays(target_counts, cost + naming_bits, exceptions, slips)
 

@@ -30,6 +30,7 @@ def test_items_stay_apart_only_below_both_size_and_independence():
         return ContingencyTable(10_000, 1000, 1000, both).saved_bits(by_size, **options)
 
     assert saved(120, by_size=300) == 0
-    assert saved(40, by_size=300) == pytest.approx(saved(40, by_size=None)) and saved(40, by_size=300) < 0
+    assert saved(40, by_size=300) == pytest.approx(saved(40, by_size=None))
+    assert saved(40, by_size=300) < 0
     assert saved(90, by_size=20) > 0
     assert saved(90, by_size=20, either_way=True) == 0

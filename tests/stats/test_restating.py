@@ -6,7 +6,7 @@ ROWS = np.arange(3000)
 
 
 def with_slips(codes, slips):
-    return np.where(ROWS < slips, (codes + 1) % 3, codes)
+    return np.where(slips > ROWS, (codes + 1) % 3, codes)
 
 
 def test_a_finer_column_restates_a_coarser_one_but_for_a_few_slips():
@@ -21,6 +21,11 @@ def test_ids_and_lucky_matches_restate_nothing():
     assert restates(joint_counts(ROWS, ROWS % 3)) is None
     assert restates(joint_counts(np.array([0, 0, 1]), np.array([0, 0, 1]))) is None
     assert restates(joint_counts(ROWS % 3, ROWS * 0)) is None
+
+
+def test_one_telling_value_among_ids_restates_nothing():
+    is_blank = ROWS < 900
+    assert restates(joint_counts(np.where(is_blank, 0, ROWS), np.where(is_blank, 0, ROWS % 2))) is None
 
 
 def test_bands_are_found_past_slips_and_blanks():

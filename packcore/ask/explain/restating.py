@@ -8,7 +8,7 @@ from packcore.data.condition import ITEM_COUNT
 from packcore.data.file_cells import Floats
 from packcore.data.storage import Positions
 from packcore.monitor import checkpoint
-from packcore.stats.restating import entropy_bits, joint_counts, restates, restates_in_bands
+from packcore.stats.restating import joint_counts, restates, restates_in_bands
 
 # The share of the mistakes of always naming the largest class that such a column may still make. It is
 # higher than for the findings: a leak that is missed spoils every rule, and a false alarm hides nothing.
@@ -21,9 +21,7 @@ def restating(target: Target, features: Features) -> list[str]:
 
     def by_lookup(codes: Positions) -> bool:
         checkpoint()
-        found = restates(joint_counts(codes, labels), naming_bits, _SLIPS)
-        # Values that occur once are right by default, so the lookup must also halve the target's bits.
-        return found is not None and 2 * found.bits > entropy_bits(np.bincount(labels))
+        return restates(joint_counts(codes, labels), naming_bits, _SLIPS) is not None
 
     def by_bands(numbers: Floats, codes: Positions) -> bool:
         return restates_in_bands(numbers, codes, naming_bits, _SLIPS) is not None
