@@ -20,7 +20,7 @@ from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError, warn
 from packcore.findings.find import find
 from packcore.findings.findings import Findings
-from packcore.findings.links import gathered
+from packcore.findings.links import merge_one_hot
 from packcore.findings.unusual import Unusual, unusual_in
 from packcore.model.model import Model
 from packcore.model.scoring import Bits
@@ -265,7 +265,7 @@ def _read_both(data: object, other: object, options: ReadOptions | None) -> Stac
 
 def tree_names(dataset: Dataset, settings: Settings) -> list[str]:
     """The names by which `draw` will find a tree of the model that `pack` makes."""
-    fields = gathered(dataset).schema.fields if settings.method == "direct" else ()
+    fields = merge_one_hot(dataset).schema.fields if settings.method == "direct" else ()
     return list(dict.fromkeys([*(field.name for field in fields), *dataset.names]))
 
 

@@ -28,7 +28,7 @@ from packcore.data.file_cells import Floats
 from packcore.data.options import DEFAULT_BINS
 from packcore.data.schema import Field, Span
 from packcore.errors import PackcoreError
-from packcore.findings.links import gathered
+from packcore.findings.links import merge_one_hot
 from packcore.read.date_text import MONTHS
 from packcore.read.dates import PARTS, parts_of, read_days, read_hours
 from packcore.read.stacking import Stack
@@ -50,8 +50,8 @@ _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday",
 def target_of(data: Dataset, text: str) -> Target:
     """What About and Explain predict. `text` is a column, an item, or a condition such as `age>60`."""
     # The file may spread the column over 0/1 columns.
-    if text not in data.schema.named and text in gathered(data).schema.named:
-        data = gathered(data)
+    if text not in data.schema.named and text in merge_one_hot(data).schema.named:
+        data = merge_one_hot(data)
     field = data.schema.named.get(text)
     if field and not field.is_item:
         _require_one_value(field)

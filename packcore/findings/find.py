@@ -18,7 +18,7 @@ from packcore.findings.bundles import BundleSearch, make_bundle
 from packcore.findings.caveats import Caveats
 from packcore.findings.crosstabs import Crosstabs
 from packcore.findings.findings import Bundle, Findings, Rule
-from packcore.findings.links import adjacency, direct_links, gathered, linked_fields
+from packcore.findings.links import adjacency, direct_links, linked_fields, merge_one_hot
 from packcore.findings.longer import Lengthener
 from packcore.findings.repeats import Repeats, one_hot_repeats
 from packcore.findings.rules import column_rule, item_rules, make_rule
@@ -45,7 +45,7 @@ def find(model: Model) -> Findings:
     if model.data is None:
         raise PackcoreError(WITHOUT_DATA)
     if Findings not in model.data.memo:
-        model.data.memo[Findings] = _find(model, gathered(model.data))
+        model.data.memo[Findings] = _find(model, merge_one_hot(model.data))
     return model.data.memo[Findings]
 
 

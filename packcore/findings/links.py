@@ -19,13 +19,13 @@ from packcore.stats.pairs import PairTest
 Node = TypeVar("Node", bound=Hashable)
 
 
-def gathered(data: Dataset) -> Dataset:
+def merge_one_hot(data: Dataset) -> Dataset:
     """The data as the direct trees see it: the 0/1 columns of one category are one column again."""
-    if gathered not in data.memo:
+    if merge_one_hot not in data.memo:
         merged = with_targets(data)
         # Data that held itself in its memo would stay in memory until the cycle collector ran.
-        data.memo[gathered] = None if merged is data else merged
-    return data.memo[gathered] or data
+        data.memo[merge_one_hot] = None if merged is data else merged
+    return data.memo[merge_one_hot] or data
 
 
 def direct_links(model: Model, data: Dataset) -> list[Link]:

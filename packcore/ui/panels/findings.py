@@ -11,7 +11,7 @@ from packcore.data.dataset import Dataset
 from packcore.findings import evidence
 from packcore.findings.find import WITHOUT_DATA, find
 from packcore.findings.findings import Bundle, Findings, Repeat, Rule
-from packcore.findings.links import gathered
+from packcore.findings.links import merge_one_hot
 from packcore.model.links import column_of, joined_links, subjects
 from packcore.model.model import Model
 from packcore.report.files.findings import findings_file
@@ -73,7 +73,7 @@ def show_list(file: OpenFile, run: Run) -> None:
             with listed:
                 show_findings(file, run, shown, "findings", partial(pick, run), picked=place)
             with detail.container(key="detail"):
-                show_evidence(file, run, gathered(data), findings.ranked[place], f"finding-{place}")
+                show_evidence(file, run, merge_one_hot(data), findings.ranked[place], f"finding-{place}")
     show_repeats(file, run, findings.repeats)
 
 
