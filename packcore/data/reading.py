@@ -225,4 +225,7 @@ def _check_consistency(reading: Reading) -> None:
     names = Counter(rule.column for rule in reading.rules)
     _require(len(names) == len(reading.rules), "two rules for one column")
     _require(bool(reading.columns("key")) == (reading.layout == "long"), "a key that does not fit the layout")
-    _require(reading.layout != "long" or reading.columns("items"), "no item column")
+    if reading.layout == "long":
+        _require(reading.columns("items"), "no item column")
+        keys = set(reading.options.key_columns)
+        _require(keys == set(reading.columns("key")), "key columns that are not those with the role of a key")
