@@ -17,6 +17,8 @@ from packcore.report.graphs.links import MOST_DRAWN
 from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS
 from packcore.search.settings import CRITERIA, DEFAULT_ENTROPY_ITEMS, DEFAULT_MAX_ENTROPY, METHODS
 
+# The reading options that a file may set which is otherwise read as a model's own was.
+_OF_NEW_ROWS = (*WAYS_OF_SAVING, "where", "date_order")
 _SEARCH_FLAGS = (
     ("--min-sup", str, "N", "SetPack: the least support of a frequent candidate, such as 175 or 2%%."),
     (
@@ -100,7 +102,7 @@ def make_parser() -> ArgumentParser:
     export.add_argument("model_file", metavar="MODEL.json")
     export.add_argument("file", nargs="?", metavar="FILE", help="The model's data, which gives the supports.")
     _add_outputs(export)
-    _add_reading(export, (*WAYS_OF_SAVING, "where"))
+    _add_reading(export, _OF_NEW_ROWS)
 
     score = add(commands.score)
     score.add_argument("model_file", metavar="MODEL.json")
@@ -112,7 +114,7 @@ def make_parser() -> ArgumentParser:
     score.add_argument(
         "--smoothing", choices=SMOOTHINGS, help="By default shrunk for a refined model, else half."
     )
-    _add_reading(score, (*WAYS_OF_SAVING, "where"))
+    _add_reading(score, _OF_NEW_ROWS)
 
     _add_classify(add(ask.classify))
     return parser

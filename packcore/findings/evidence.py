@@ -14,6 +14,7 @@ from packcore.findings.findings import Bundle, Finding, Repeat, Rule
 from packcore.model.links import Link, column_of, tree_links
 from packcore.model.model import Model
 from packcore.stats.chance import Chance
+from packcore.stats.count import Count
 from packcore.wording import Phrase
 
 
@@ -94,3 +95,11 @@ def links_behind(model: Model, finding: Finding) -> list[Link]:
         (link for link in links if column(link.source) in columns and not link.obvious),
         key=lambda link: (-link.bits, link.target, link.source),
     )
+
+
+def pair_count(data: Dataset, first: Condition, second: Condition) -> Count:
+    """The rows that meet both, of all rows. Chance is unknown where one does not apply to some of them."""
+    both, chance = [first, second], Chance(data)
+    hits = count(data, both)
+    applies_to_all = count(data, [*chance.applicable(both), *both]) == hits
+    return Count(hits, data.transactions, chance.count(both) if applies_to_all else None)

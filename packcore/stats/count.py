@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from math import sqrt
+from math import log, sqrt
 
 from packcore.data.condition import Condition, all_of, qualifier
 from packcore.data.schema import Schema
@@ -45,6 +45,16 @@ class Count:
     def excess(self) -> float:
         """The hits beyond chance's: negative where there are fewer, and 0 where chance is not known."""
         return 0.0 if self.expected is None else self.hits - self.expected
+
+    @property
+    def deviations(self) -> float:
+        """About how many standard deviations of a Poisson count the hits lie from chance's."""
+        return abs(self.excess) / sqrt((self.expected or 0) + 1)
+
+    @property
+    def distance(self) -> float:
+        """The size of the log of the lift. One more on each side puts 0 against 300 beyond 0 against 3."""
+        return 0.0 if self.expected is None else abs(log((self.hits + 1) / (self.expected + 1)))
 
     @property
     def together(self) -> bool:

@@ -13,7 +13,7 @@ import packcore
 from packcore.cli import outputs, run
 from packcore.model.links import dependencies
 from packcore.read.samples import FOLDER
-from packcore.report.text.command import fit_command
+from packcore.report.text.labels import fit_command
 from tests.processes import started
 
 

@@ -8,9 +8,9 @@ import packcore
 from packcore import findings
 from packcore.report.files.html import html_report
 from packcore.report.graphs import figures
-from packcore.report.graphs.packing_bars import packing_bars
 from packcore.report.tables.browsing import selection_table
 from packcore.report.text.labels import SECTIONS
+from packcore.report.text.markup import packing_bars
 from tests.report.made_models import deep_ladder, ladder, sample_model
 
 MARKUP = ['<script>alert("x")</script>', '"><img src=x>', "a &amp; b", '<g id="n1"><title>t</title>']

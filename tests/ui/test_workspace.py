@@ -6,7 +6,7 @@ import pytest
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.read import read
 from packcore.read.samples import FOLDER
-from packcore.report.text.command import fit_command
+from packcore.report.text.labels import fit_command
 from packcore.search.settings import Settings
 from packcore.ui.state import actions
 from packcore.ui.state.jobs import Job

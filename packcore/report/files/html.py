@@ -72,9 +72,10 @@ def html_report(
     """`sections` are keys of `SECTIONS`, and `selected` has the itemsets of the one called selection."""
     leading, further = _findings(model) if "findings" in sections else ("", "")
     reading = model.reading.describe() if model.reading else ""
-    where = " and ".join(model.reading.options.where) if model.reading else ""
+    conditions = model.reading.options.where if model.reading else ()
+    where = f" where {' and '.join(conditions)}" if conditions else ""
     parts = [
-        _note(f"From {counted(model.transactions, model.schema.noun)}{where and ' where '}{where}."),
+        _note(f"From {counted(model.transactions, model.schema.noun)}{where}."),
         leading,
         _graph(model) if "graph" in sections else "",
         _selection(model, selected) if "selection" in sections and selected else "",
@@ -104,12 +105,14 @@ def _findings(model: Model) -> tuple[str, str]:
     every = counted(len(found.ranked), "finding")
     amount = f"The first {first:,} of {every}." if first < len(found.ranked) else f"{every}."
     note = found.advice or f"{amount} Chance is what shuffling the data would give. None shows a cause."
-    further = _section("More findings", f"Up to number {len(table):,} of {every}.", table[first:])
-    repeats = "".join(f"<li>{phrase_html(repeat.phrase)}</li>" for repeat in found.repeats)
-    repeated = f"<h2>Columns that repeat each other</h2><ul>{repeats}</ul>" if repeats else ""
-    return _section(SECTIONS["findings"], " ".join((*found.notices, note)), table[:first]), further * (
-        first < len(table)
-    ) + repeated
+    leading = _section(SECTIONS["findings"], " ".join((*found.notices, note)), table[:first])
+    further = ""
+    if first < len(table):
+        further = _section("More findings", f"Up to number {len(table):,} of {every}.", table[first:])
+    if found.repeats:
+        repeats = "".join(f"<li>{phrase_html(repeat.phrase)}</li>" for repeat in found.repeats)
+        further += f"<h2>Columns that repeat each other</h2><ul>{repeats}</ul>"
+    return leading, further
 
 
 def _graph(model: Model) -> str:

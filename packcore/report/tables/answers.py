@@ -10,9 +10,9 @@ from packcore.ask.suggest import Suggestions
 
 def partner_table(found: About) -> pd.DataFrame:
     return pd.DataFrame(
-        {"id": one.name, "Finding": one.phrase, "Seen and by chance": (one.hits, one.expected)}
-        for one in found.links
-        if isinstance(one, Partner)
+        {"id": link.name, "Finding": link.phrase, "Seen and by chance": (link.hits, link.expected)}
+        for link in found.links
+        if isinstance(link, Partner)
     )
 
 
@@ -26,15 +26,17 @@ def line_table(found: Answer) -> pd.DataFrame:
 
 
 def change_table(found: Comparison) -> pd.DataFrame:
-    return pd.DataFrame({"id": place, "Difference": one.phrase} for place, one in enumerate(found.changes))
+    return pd.DataFrame(
+        {"id": place, "Difference": change.phrase} for place, change in enumerate(found.changes)
+    )
 
 
 def suggestion_table(found: Suggestions) -> pd.DataFrame:
     """With several carts, the first line of each has its items."""
     lines = [
-        ("" if place else ", ".join(cart) or "(empty)", one.item, one.phrase)
+        ("" if place else ", ".join(cart) or "(empty)", offer.item, offer.phrase)
         for cart, offers in zip(found.given, found.carts, strict=True)
-        for place, one in enumerate(offers)
+        for place, offer in enumerate(offers)
     ]
     table = pd.DataFrame(lines, columns=["Cart", "Offer", "Reason"])
     return table if len(found.carts) > 1 else table.drop(columns="Cart")

@@ -14,6 +14,7 @@ from packcore.model.model import Model
 from packcore.model.selection import ItemsetFilter, against_chance, counted_itemsets, export_size
 from packcore.model.tree import Leaf
 from packcore.read.money import has_prices, takings
+from packcore.stats.count import Count
 from packcore.wording import counted
 
 ITEMSET_COLUMNS = ("Itemset", "Support", "Frequency", "By chance", "Lift", "Excess", "Takings")
@@ -38,9 +39,15 @@ def itemset_table(model: Model, itemsets: Sequence[Itemset]) -> pd.DataFrame:
     if data is None:
         return table
     supports, expected = against_chance(data, itemsets)
-    table = table.assign(Support=supports, Frequency=supports / model.transactions)
-    table = table.assign(**{"By chance": expected}, Lift=(table["Support"] / expected).fillna(0.0))
-    table["Excess"] = supports - expected
+    counts = [
+        Count(support, model.transactions, by_chance)
+        for support, by_chance in zip(supports.tolist(), expected.tolist(), strict=True)
+    ]
+    table["Support"] = supports
+    table["Frequency"] = [found.share for found in counts]
+    table["By chance"] = expected
+    table["Lift"] = [found.lift or 0.0 for found in counts]
+    table["Excess"] = [found.excess for found in counts]
     return table.assign(Takings=items.map(partial(takings, data))) if has_prices(data) else table
 
 
@@ -52,14 +59,15 @@ def filtered_listing(model: Model, wanted: ItemsetFilter, most: int = MOST_LISTE
     listing = _listing(model, wanted.family(model), most)
     if not listing.whole:
         return listing
-    unlisted = ""
     if wanted.min_support == 1:
-        unlisted = _difference(model, replace(wanted, min_support=0, obvious=True), listing)
-        unlisted = unlisted and f"Not listed: {unlisted} with support 0."
+        if unlisted := _more_under(model, replace(wanted, min_support=0, obvious=True), listing):
+            return listing._replace(note=f"Not listed: {unlisted} with support 0.")
     elif not wanted.min_support and not wanted.obvious and model.schema.exclusive:
-        unlisted = _difference(model, replace(wanted, obvious=True), listing)
-        unlisted = unlisted and f"Hidden: {unlisted} with two values of one column, which cannot occur."
-    return listing._replace(note=unlisted)
+        hidden = _more_under(model, replace(wanted, obvious=True), listing)
+        if hidden:
+            note = f"Hidden: {hidden} with two values of one column, which cannot occur."
+            return listing._replace(note=note)
+    return listing
 
 
 def tree_listing(model: Model, target: str, obvious: bool) -> Listing:
@@ -104,7 +112,8 @@ def differing_listing(model: Model, other: Model, name: str, other_name: str) ->
     return Listing(pd.concat(filled, ignore_index=True), max_size is None, note)
 
 
-def _difference(model: Model, wider: ItemsetFilter, listing: Listing) -> str:
+def _more_under(model: Model, wider: ItemsetFilter, listing: Listing) -> str:
+    """How many more itemsets a wider filter lets through, in words, or nothing."""
     total = export_size(model, wider)
     if total is None:
         return f"over {LIST_LIMIT - len(listing.table):,} itemsets"

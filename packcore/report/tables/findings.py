@@ -2,15 +2,26 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-import numpy as np
 import pandas as pd
 
 from packcore.data.dataset import Dataset
 from packcore.findings.evidence import contrast
 from packcore.findings.findings import Bundle, Finding, Rule
+from packcore.stats.count import Count
 
 KINDS = ("bundle", "together", "apart")
 FINDING_COLUMNS = ("Finding", "Seen and by chance", "Takings")
+_ALL_COLUMNS = [
+    "id",
+    "mentions",
+    "Finding",
+    "Kind",
+    "Rows",
+    "Seen and by chance",
+    "Bits saved",
+    "Hits",
+    "distance",
+]
 ORDERS = {
     "News first": "id",
     "Strength": "Bits saved",
@@ -22,24 +33,22 @@ ORDERS = {
 
 def finding_table(findings: Sequence[Finding]) -> pd.DataFrame:
     """The bundles and rules among them. `id` is a finding's place."""
-    records = [
-        (place, frozenset(one.items), list(one.phrase), *_figures(one), one.bits)
-        for place, one in enumerate(findings)
-        if isinstance(one, Bundle | Rule)
-    ]
-    columns = ["id", "mentions", "Finding", "Kind", "Rows", "Seen and by chance", "Bits saved"]
-    table = pd.DataFrame(records, columns=columns)
-    seen, expected = np.array(table["Seen and by chance"].tolist()).reshape(-1, 2).T
-    # One more on each side, so that none against 300 is further than none against 3.
-    table = table.assign(Hits=seen, distance=abs(np.log((seen + 1) / (expected + 1))))
+    records = []
+    for place, finding in enumerate(findings):
+        if isinstance(finding, Bundle | Rule):
+            kind, found = _kind_and_count(finding)
+            words = (place, frozenset(finding.items), list(finding.phrase), kind)
+            figures = (found.rows, (found.hits, found.expected), finding.bits, found.hits, found.distance)
+            records.append((*words, *figures))
+    table = pd.DataFrame(records, columns=_ALL_COLUMNS)
     takings = [findings[place].value for place in table["id"]]
     return table.assign(Takings=takings) if any(value is not None for value in takings) else table
 
 
-def _figures(finding: Bundle | Rule) -> tuple[str, int, tuple[int, float]]:
+def _kind_and_count(finding: Bundle | Rule) -> tuple[str, Count]:
     if isinstance(finding, Bundle):
-        return "bundle", finding.support, (finding.support, finding.expected)
-    return "together" if finding.together else "apart", finding.rows, (finding.hits, finding.expected)
+        return "bundle", Count(finding.support, finding.support, finding.expected)
+    return "together" if finding.together else "apart", Count(finding.hits, finding.rows, finding.expected)
 
 
 def matching(

@@ -2,24 +2,27 @@
 
 from collections.abc import Sequence
 from html import escape
-from math import sqrt
 
 import pandas as pd
 
 from packcore.data.condition import count
 from packcore.data.dataset import Dataset
+from packcore.findings.evidence import pair_count
 from packcore.model.links import Link
 from packcore.model.model import Model
 from packcore.report.text import style
 from packcore.report.text.sentences import evidence_phrase
 from packcore.report.text.values import Value, column_values, field_of
-from packcore.stats.chance import Chance
+from packcore.stats.count import Count
 from packcore.wording import counted, expected_words
 
 LINK_COLUMNS = ("From", "To", "What stands out", "Strength")
 _MOST_VALUES = 12
 # A count this many standard deviations from chance gets the full tint.
 _FULL_TINT = 12
+# Of 255. Black text can still be read on it.
+_MOST_OPACITY = 150
+_MOST_NARROW_COLUMNS = 3
 
 
 def link_table(links: Sequence[Link]) -> pd.DataFrame:
@@ -42,14 +45,15 @@ def cross_table(model: Model, data: Dataset, link: Link) -> str:
         key=lambda end: -len(end[1]),
     )
     head = "".join(f"<th><span>{escape(value.words)}</span></th>" for value in across)
-    body = "".join(
-        f"<tr><th>{escape(first.words)}</th>{''.join(_cell(data, first, second) for second in across)}</tr>"
-        for first in down
-    )
+    body = ""
+    for first in down:
+        cells = (_cell(pair_count(data, first.condition, second.condition)) for second in across)
+        body += f"<tr><th>{escape(first.words)}</th>{''.join(cells)}</tr>"
+    width = "wide" if len(across) > _MOST_NARROW_COLUMNS else ""
     rare = sum(max(len(values) - _MOST_VALUES, 0) for values in every)
     unlisted = f" Not listed: {counted(rare, 'rarer value')}." if rare else ""
     return (
-        f'<div class="cross {"wide" * (len(across) > 3)}"><table><thead>'
+        f'<div class="cross {width}"><table><thead>'
         f'<tr><th rowspan="2">{escape(down_name)}</th>'
         f'<th colspan="{len(across)}">{escape(across_name)}</th></tr>'
         f"<tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
@@ -64,11 +68,10 @@ def _commonest(data: Dataset, values: list[Value]) -> list[Value]:
     return [value for value in values if value in kept and rows[value]]
 
 
-def _cell(data: Dataset, first: Value, second: Value) -> str:
-    both, chance = [first.condition, second.condition], Chance(data)
-    seen, expected = count(data, both), chance.count(both)
-    if count(data, [*chance.applicable(both), *both]) < seen:
-        return f'<td title="One of the two does not apply to these">{seen:,}</td>'
-    tint = round(150 * min(abs(seen - expected) / sqrt(expected + 1) / _FULL_TINT, 1))
-    colour = f"{style.TOGETHER if seen > expected else style.APART}{tint:02x}"
-    return f'<td style="background: {colour}" title="{expected_words(expected)} by chance">{seen:,}</td>'
+def _cell(found: Count) -> str:
+    if found.expected is None:
+        return f'<td title="One of the two does not apply to these">{found.hits:,}</td>'
+    opacity = round(_MOST_OPACITY * min(found.deviations / _FULL_TINT, 1))
+    colour = f"{style.TOGETHER if found.together else style.APART}{opacity:02x}"
+    title = f"{expected_words(found.expected)} by chance"
+    return f'<td style="background: {colour}" title="{title}">{found.hits:,}</td>'

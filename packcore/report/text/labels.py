@@ -1,4 +1,7 @@
-"""Wording that the app and the HTML report share."""
+"""How the app and the HTML report name methods, sections and runs."""
+
+import shlex
+from dataclasses import replace
 
 from packcore.data.options import SEPARATOR_NAMES, ReadOptions
 from packcore.model.model import Model
@@ -36,7 +39,7 @@ def search_label(model: Model) -> str:
 
 
 def corrections_in(options: ReadOptions) -> dict[str, object]:
-    """What the user chose. The app learns its cuts unasked."""
+    """What the user chose. Learned cuts are the app's default, and so no correction."""
     return {name: value for name, value in options.changed().items() if (name, value) != ("cuts", "learned")}
 
 
@@ -55,3 +58,26 @@ def _correction(name: str, value: object) -> str:
     if len(value) <= _MOST_NAMED and all(isinstance(entry, str) for entry in value):
         return f"{words} {' and '.join(value)}"
     return f"{words} ({len(value):,})"
+
+
+def fit_command(
+    model: Model, file_name: str, options: ReadOptions | None = None, candidates_file: str = "CANDIDATES"
+) -> str:
+    """The command line that repeats a run.
+
+    `options` are the user's corrections to the reading. Without them, all of it is spelled out.
+    """
+    if options is None and model.reading is not None:
+        options = model.reading.options
+    if options is not None and model.is_direct and options.bins is None:
+        # The command learns its cuts for direct unless told otherwise.
+        options = replace(options, cuts=None if options.cuts == "learned" else "quantiles")
+    settings = dict(model.search.settings)
+    if settings.get("candidates") == "given":
+        settings["candidates"] = candidates_file
+    words = ["packcore", "fit", f"./{file_name}" if file_name.startswith("-") else file_name]
+    words += ["--method", model.search.method]
+    for name, value in settings.items():
+        if (name, value) not in (("criterion", "mdl"), ("candidates", "frequent")):
+            words += [f"--{name.replace('_', '-')}", str(value)]
+    return shlex.join(words + (options.flags() if options else []))

@@ -1,10 +1,11 @@
-"""Phrases and counts as HTML that needs no style sheet, for reports and notebooks."""
+"""Phrases and bars as HTML that needs no style sheet, and that a browser draws at once."""
 
 from collections.abc import Iterable, Sequence
 from html import escape
 
 from packcore.ask.answer import Rate
-from packcore.report.text.style import APART, NEUTRAL, TOGETHER
+from packcore.model.model import Model
+from packcore.report.text.style import ACCENT, APART, NEUTRAL, TOGETHER
 from packcore.wording import Name, clipped, expected_words, percent
 
 _BAR_PIXELS, _SHARE_PIXELS = 70, 130
@@ -55,4 +56,29 @@ def rates_html(rates: Sequence[Rate]) -> str:
         f'<span style="display: inline-block; width: {_SHARE_PIXELS + 50}px; text-align: left">'
         f"{share_html(rate.share, overall)}</span></div>"
         for rate in rates
+    )
+
+
+def packing_bars(model: Model) -> str:
+    """The bits before and after packing."""
+    longest = max(model.baseline_bits, model.total_bits)
+    before = [("bits without any pattern", model.baseline_bits, NEUTRAL)]
+    after = [
+        ("data bits for the rows", model.data_bits, ACCENT),
+        ("model bits for the trees", model.model_bits, APART),
+    ]
+    return _packing_bar("Before", before, longest) + _packing_bar("After", after, longest)
+
+
+def _packing_bar(title: str, parts: list[tuple[str, float, str]], longest: float) -> str:
+    segments = "".join(
+        f'<div style="width: {bits / longest:.2%}; background: {colour}"></div>' for _, bits, colour in parts
+    )
+    legend = " + ".join(
+        f'<span style="color: {colour}">■</span> {bits:,.0f} {meaning}' for meaning, bits, colour in parts
+    )
+    return (
+        f'<div style="margin-bottom: 1rem"><b>{title}</b>'
+        f'<div style="display: flex; height: 1.9rem; margin: 0.2rem 0">{segments}</div>'
+        f"<small>{legend}</small></div>"
     )

@@ -7,10 +7,10 @@ import streamlit as st
 
 from packcore.report.files.exports import frame_file
 from packcore.report.files.sheets import TABLE_FORMATS
-from packcore.report.graphs.packing_bars import packing_bars
 from packcore.report.tables.browsing import differing_listing
 from packcore.report.tables.leaves import saving_in_words
 from packcore.report.tables.models import key_figures, run_table
+from packcore.report.text.markup import packing_bars
 from packcore.search.runs import common_itemsets
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile

@@ -12,8 +12,7 @@ from packcore.report.files.findings import findings_file
 from packcore.report.files.html import html_report
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.tables.browsing import selection_table
-from packcore.report.text.command import fit_command
-from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS
+from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS, fit_command
 from packcore.ui.panels.exports import family_downloads, feature_downloads, selection_downloads, usable
 from packcore.ui.panels.itemset import show_itemsets
 from packcore.ui.state import actions
