@@ -1,4 +1,5 @@
 import ast
+import json
 import subprocess
 import sys
 from functools import cache
@@ -9,7 +10,12 @@ import numpy as np
 import pytest
 
 import packcore
+from packcore.model.links import dependencies
 from packcore.read.detect.profile import Profile
+from packcore.report.files.exports import leaves_file, rules_file
+from packcore.report.tables.browsing import selection_table
+from packcore.report.tables.leaves import every_leaf
+from tests.stats.test_chance import uneven_baskets
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "packcore"
@@ -126,6 +132,33 @@ def test_a_dataset_guesses_nothing_from_names_or_sizes():
         schema = packcore.Dataset.from_matrix(np.eye(len(names)).repeat(50, axis=0), names).schema
         assert [(field.name, field.kind) for field in schema.fields] == [(name, "item") for name in names]
         assert schema.is_baskets
+
+
+@pytest.mark.parametrize("method", ["greedy", "direct"])
+def test_every_lift_agrees(method):
+    # Large baskets hold more of everything here, so plain independence would give quite another figure.
+    baskets = uneven_baskets(0, 3000, 25, 0.8)
+    baskets = [[*own, *(["pen"] if "i3" in own and row % 4 else [])] for row, own in enumerate(baskets)]
+    model, pair = packcore.fit(baskets, method), {"pen", "i3"}
+    rules = json.loads(rules_file(model, "json"))
+    (rule,) = (own for own in rules if {own["target"], *own["present"]} == pair and not own["absent"])
+    (finding,) = (own for own in packcore.findings(model) if set(own.items) == pair)
+    (link,) = (own for own in dependencies(model) if set(own.ends) == pair)
+    (partner,) = (own for own in packcore.about(model.data, "pen").links if own.name == "i3")
+    (shown,) = (
+        own for own in every_leaf(model).to_dict("records") if own["mentions"] == pair and own["Lift"] > 1
+    )
+    lifts = [
+        *(rule["lift"], rule["lift_over_chance"], rule["ones"] / rule["by_chance"], shown["Lift"]),
+        *(link.evidence.count.lift, partner.hits / partner.expected),
+        selection_table(model, [tuple(sorted(pair))])["Lift"][0],
+    ]
+    assert lifts == pytest.approx([finding.hits / finding.expected] * len(lifts), rel=1e-3)
+    assert rule["confidence"] / rule["overall"] > 1.2 * rule["lift"]
+    assert all((own["sign"] == "together") == (own["lift"] > 1) for own in rules)
+    if method == "direct":
+        leaves = [own for own in json.loads(leaves_file(model, "json")) if own["when"]]
+        assert sorted(own["expected"] for own in leaves) == sorted(own["by_chance"] for own in rules)
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data.cells import number_text
-from packcore.data.condition import Condition, numbers_of, qualifier, rows_of
+from packcore.data.condition import Condition, numbers_of, qualifier, rows_of, value_texts
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field, Schema
 from packcore.data.storage import Flags, Positions
@@ -367,7 +367,11 @@ def are_blank(model: Model, data: Dataset, field: Field, rows: Positions) -> Fla
 def _breach_words(schema: Schema, pattern: Pattern, _data: Dataset, _row: int) -> Phrase:
     others = f"{percent(1 - pattern.exceptions / pattern.rows)} of the" if pattern.exceptions else "all"
     rows, when = counted(pattern.rows, schema.noun), qualifier(schema, as_counted(schema, pattern.when))
-    return [*fact(schema, pattern.breach), f", unlike {others} {rows} ", *when, "."]
+    breach, field = pattern.breach, pattern.breach.field(schema)
+    if field.has_blanks and not field.is_item and not breach.holds:
+        # "level is not 1", since "level is 2 or more, or missing" would not say that the row has a value.
+        breach = Condition(tuple(value_texts(field, breach.any_of)), False, field.name)
+    return [*fact(schema, breach), f", unlike {others} {rows} ", *when, "."]
 
 
 def as_counted(schema: Schema, conditions: Sequence[Condition]) -> list[Condition]:

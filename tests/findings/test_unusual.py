@@ -1,4 +1,5 @@
 import json
+import re
 
 import numpy as np
 import pandas as pd
@@ -6,6 +7,7 @@ import pytest
 
 import packcore
 from packcore.cli import run
+from packcore.findings.unusual import WITHOUT_SUMMARY, Unusual
 from packcore.read import read_like
 from packcore.read.samples import FOLDER
 from packcore.report.tables import unusual
@@ -75,3 +77,90 @@ def test_what_a_saved_model_has_never_seen_leads_and_is_in_the_download(tmp_path
         "town is Oz, which the model has never seen.",
     ]
     assert [row["transaction"] for row in json.loads(capsys.readouterr().out)["surprising"][:2]] == ["4", "2"]
+
+
+def shop():
+    pairs = (["pen", "ink"], ["tea", "milk"], [])
+    return [[*basket, *pairs[row % 3]] for row, basket in enumerate(uneven_baskets(0, 1500, 30, 0.5))]
+
+
+def scored(model, rows):
+    data = read_like(rows, model.reading, model.attributes, with_unknown=True)
+    return data, unusual.unusual_in(model, data)
+
+
+@pytest.mark.parametrize("method", ["greedy", "direct"])
+def test_a_rows_surprise_depends_on_the_row_and_the_model_alone(method):
+    baskets = [["pen", "i1", "i2"], *shop()]
+    model = packcore.fit(baskets, method)
+    saved, own = packcore.load(model.to_json()), Unusual(model, model.data).surprise
+    assert own.argmax() == 0
+    assert scored(saved, baskets)[1].surprise == pytest.approx(own)
+    assert scored(saved, baskets[:200])[1].surprise == pytest.approx(own[:200])
+    assert scored(saved, baskets[:1])[1].surprise == pytest.approx(own[:1])
+
+
+def test_a_file_without_a_summary_says_so_and_still_ignores_the_other_rows():
+    baskets = [["pen", "i1", "i2"], *shop()]
+    older = packcore.load(json.dumps(json.loads(packcore.fit(baskets).to_json()) | {"summary": None}))
+    among_others, alone = scored(older, baskets)[1], scored(older, baskets[:1])[1]
+    assert alone.notices == (WITHOUT_SUMMARY,)
+    assert among_others.surprise.argmax() == 0
+    assert among_others.surprise[0] == pytest.approx(alone.surprise[0])
+    whole = older.with_data(baskets)
+    assert Unusual(whole, whole.data).notices == ()
+
+
+def test_a_new_item_counts_as_a_very_rare_one_and_the_parts_add_up():
+    model, usual = packcore.fit(shop(), "direct"), ["tea", "milk", "i1"]
+    data, found = scored(model, [usual, [*usual, "mango"], ["pen", "i1", "i2"]])
+    assert found.surprise[0] < found.surprise[1] < found.surprise[2]
+    assert "counted toward surprise, but not toward bits: 'mango'" in data.notices[-1]
+    assert text_of(found.oddity(data, 1)) == "Has mango, which the model has never seen."
+    for row in range(3):
+        assert unusual.part_table(model, data, row)["Adds"].sum() == pytest.approx(found.surprise[row])
+    assert unusual.part_table(model, data, 2)["Part"][0] == unusual.reasons(model, data, [2])[0]
+
+
+def staff():
+    random = np.random.default_rng(0)
+    team = random.choice(["desk", "field"], 1200)
+    level = np.where(team == "desk", random.choice(list("abc"), 1200, p=[0.9, 0.08, 0.02]), "c")
+    car = np.where((team == "field") ^ (random.random(1200) < 0.03), "yes", "no")
+    return pd.DataFrame({"team": team, "level": level, "car": car})
+
+
+@pytest.mark.parametrize("method", ["greedy", "direct"])
+def test_the_counts_of_a_reason_recount(method):
+    frame = staff()
+    model = packcore.fit(frame, method)
+
+    def meeting(words):
+        column, values = words.split(" is ")
+        return frame[column].isin(re.split(", | or ", values))
+
+    rows = unusual.score_table(model, model.data)["id"].head(25)
+    for row, reason in zip(rows, unusual.reasons(model, model.data, rows), strict=True):
+        done, share, count, when = re.fullmatch(
+            r"(.*), unlike ([\d.]+)% of the (\d+) rows where (.*)\.", text_of(reason)
+        ).groups()
+        alike = np.all([meeting(part) for part in re.split(",? and ", when)], axis=0)
+        assert alike[row] and meeting(done)[row]
+        assert alike.sum() == int(count)
+        assert 100 * (~meeting(done))[alike].mean() == pytest.approx(float(share), abs=0.5)
+
+
+@pytest.mark.parametrize("method", ["greedy", "direct"])
+def test_a_blank_breaks_no_pattern_and_is_not_called_no(method):
+    model = packcore.load(packcore.fit(staff(), method).to_json())
+    data, found = scored(model, b"team,level,car\nfield,c,\nfield,c,no\n")
+    assert found.oddity(data, 0) == []
+    assert found.oddity(data, 1) != []
+    facts = unusual.with_sentences(model, data, 0, unusual.cost_table(model, data, 0))["Fact"]
+    assert sum(fact.startswith("car is blank") for fact in facts) == 1
+
+
+def test_the_blank_of_a_tick_box_is_a_no():
+    model = packcore.load(packcore.fit(staff().replace({"car": {"no": ""}}), "direct").to_json())
+    data, found = scored(model, b"team,level,car\nfield,c,\n")
+    assert "car is no" in text_of(found.oddity(data, 0))

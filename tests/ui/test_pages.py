@@ -417,7 +417,7 @@ def test_the_row_that_breaks_a_pattern_is_the_most_unusual(opened, shop, page):
     app = page("unusual_rows").file_uploader[0].upload("new.csv", new_rows).run()
     (first, why, *_), (second, *_) = table_of(app, "Unusual rows")
     assert (first, second) == ("odd", "usual")
-    assert re.fullmatch("Has <b>(tea|coffee)</b>, unlike all the rows with <b>(tea|coffee)</b>.", why)
+    assert re.fullmatch("Has <b>(tea|coffee)</b>, unlike all [0-9]+ rows with <b>(tea|coffee)</b>.", why)
     assert "caviar" in text_of(app.file_uploader[0].upload("more.txt", b"tea,caviar\nbread\n").run())
 
 
