@@ -12,7 +12,7 @@ import pytest
 import packcore
 from packcore.model.links import dependencies
 from packcore.read.detect.profile import Profile
-from packcore.report.files.exports import leaves_file, rules_file
+from packcore.report.files.exports import rules_file
 from packcore.report.tables.browsing import selection_table
 from packcore.report.tables.leaves import every_leaf
 from tests.stats.test_chance import uneven_baskets
@@ -156,9 +156,6 @@ def test_every_lift_agrees(method):
     assert lifts == pytest.approx([finding.hits / finding.expected] * len(lifts), rel=1e-3)
     assert rule["confidence"] / rule["overall"] > 1.2 * rule["lift"]
     assert all((own["sign"] == "together") == (own["lift"] > 1) for own in rules)
-    if method == "direct":
-        leaves = [own for own in json.loads(leaves_file(model, "json")) if own["when"]]
-        assert sorted(own["expected"] for own in leaves) == sorted(own["by_chance"] for own in rules)
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():

@@ -368,6 +368,8 @@ def _breach_words(schema: Schema, pattern: Pattern, _data: Dataset, _row: int) -
     others = f"{percent(1 - pattern.exceptions / pattern.rows)} of the" if pattern.exceptions else "all"
     rows, when = counted(pattern.rows, schema.noun), qualifier(schema, as_counted(schema, pattern.when))
     breach, field = pattern.breach, pattern.breach.field(schema)
+    if breach.is_had(schema) and not breach.holds and len(breach.any_of) == 1:
+        return [*fact(schema, breach), f", though {others} {rows} ", *when, " have it."]
     if field.has_blanks and not field.is_item and not breach.holds:
         # "level is not 1", since "level is 2 or more, or missing" would not say that the row has a value.
         breach = Condition(tuple(value_texts(field, breach.any_of)), False, field.name)

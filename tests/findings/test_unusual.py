@@ -30,7 +30,7 @@ def test_a_small_basket_that_breaks_a_pattern_comes_before_the_largest_ones():
     row, reason = first_reason(model, model.data)
     assert row == 0
     with_pen = 1 + sum("pen" in basket for basket in baskets)
-    assert reason == f"Lacks ink, unlike over 99.9% of the {with_pen:,} baskets with pen."
+    assert reason == f"Lacks ink, though over 99.9% of the {with_pen:,} baskets with pen have it."
 
 
 def test_large_baskets_are_no_more_surprising_than_small_ones():
@@ -145,7 +145,8 @@ def test_the_counts_of_a_reason_recount(method):
             r"(.*), unlike ([\d.]+)% of the (\d+) rows where (.*)\.", text_of(reason)
         ).groups()
         alike = np.all([meeting(part) for part in re.split(",? and ", when)], axis=0)
-        assert alike[row] and meeting(done)[row]
+        assert alike[row]
+        assert meeting(done)[row]
         assert alike.sum() == int(count)
         assert 100 * (~meeting(done))[alike].mean() == pytest.approx(float(share), abs=0.5)
 
