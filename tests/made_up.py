@@ -85,6 +85,14 @@ def linked_table(seed, rows=400):
     return pd.DataFrame(columns)
 
 
+def holed_table(seed, rows=900):
+    """`linked_table` with scattered blanks, and a question that is skipped unless `sold`."""
+    frame, random = linked_table(seed, rows).astype({"grade": object}), np.random.default_rng(seed + 200)
+    for name in ("colour", "shape", "grade"):
+        frame[name] = frame[name].mask(random.random(rows) < 0.15)
+    return frame.assign(noise=frame["noise"].where(frame["sold"]))
+
+
 def linked_baskets(seed, rows=1200):
     """Seven items in baskets of uneven size. The commonest two shun each other, and two are brought."""
     random = np.random.default_rng(seed)
@@ -95,8 +103,8 @@ def linked_baskets(seed, rows=1200):
     return pd.DataFrame(held, columns=["tea", "coffee", "bread", "scone", "butter", "soup", "jam"])
 
 
-def linked_mixture(seed):
-    """Baskets beside a column, on which one item depends."""
+def linked_mixture(seed, blanks=0.0, with_soup=3):
+    """Baskets beside a column, on which one item depends. Its blanks are commoner `with_soup`."""
     frame, random = linked_baskets(seed), np.random.default_rng(seed + 100)
     lists = [";".join(frame.columns[row]) for row in frame.to_numpy()]
     store = np.where(
@@ -104,8 +112,9 @@ def linked_mixture(seed):
         "north",
         random.choice(["south", "west"], len(frame)),
     )
+    store = np.where(random.random(len(frame)) < blanks * np.where(frame["soup"], with_soup, 1), None, store)
     data = packcore.read(
         pd.DataFrame({"store": store, "items": lists}),
         packcore.ReadOptions(layout="table", list_separator=";"),
     )
-    return replace(data, schema=replace(data.schema, is_baskets=True))
+    return replace(data, schema=replace(data.schema, is_baskets=True, noun="basket"))

@@ -1,11 +1,12 @@
 """The direct method's code, recomputed from a model's leaves and the rows. Nothing here imports packcore.
 
 Rows are sets of names. A test is (any_of, holds), and a column is (its ordered values, its other values),
-where None stands for having no value.
+where None stands for having no value. Where that is an unknown, the column's entry for a tree of values lacks
+the None, and the rows without a value are set aside.
 """
 
 from collections import Counter
-from functools import cache
+from functools import cache, partial
 from itertools import combinations, product
 from math import comb, exp, log, log2, pi, prod
 
@@ -28,7 +29,7 @@ def meeting(rows, tests):
 
 def splits_of(tree):
     """Each split as the tests above it, and its own."""
-    paths = [[test[:2] for test in leaf.tests] for leaf in tree.leaves]
+    paths = [[test[:2] for test in leaf.tests] for leaf in tree.leaves if not leaf.is_stub]
     return {tuple(path[:depth]): path[depth] for path in paths for depth in range(len(path))}
 
 
@@ -39,6 +40,32 @@ def columns_of(model, rows):
         ordered = len(field.spans)
         columns[field.name] = field.attributes[:ordered], (*field.attributes[ordered:], *[None] * has_none)
     return columns
+
+
+def known_values(model, columns):
+    """The columns as a tree of values sees them."""
+    known = dict(columns)
+    for field in model.schema.fields:
+        if len(field.attributes) > 1 and not field.is_spread and not field.blank_is_answer:
+            ordered, others = columns[field.name]
+            known[field.name] = ordered, tuple(value for value in others if value is not None)
+    return known
+
+
+def with_value(rows, column):
+    values = {*column[0], *column[1]}
+    return [row for row in rows if None in values or row & values]
+
+
+def source_of(test, columns):
+    (source,) = (column for column in columns.values() if test[0][0] in (*column[0], *column[1]))
+    return source
+
+
+def stub_bits(leaf_bits, rows, source):
+    """What the rows that stop add to the bits of the split as a leaf, and a flag."""
+    tested = with_value(rows, source)
+    return 1 + leaf_bits(rows) - leaf_bits(tested) if len(tested) < len(rows) else 0
 
 
 def column_leaf_bits(rows, column):
@@ -67,10 +94,12 @@ def offered_tests(column, above):
     return offered, left
 
 
-def column_tree_bits(tree, rows, columns):
-    bits = sum(column_leaf_bits(meeting(rows, leaf.tests), columns[tree.target]) for leaf in tree.leaves)
+def column_tree_bits(tree, rows, target, columns):
+    leaf_bits, rows = partial(column_leaf_bits, column=target), with_value(rows, target)
+    bits = sum(leaf_bits(meeting(rows, leaf.tests)) for leaf in tree.leaves if not leaf.is_stub)
     for above, test in splits_of(tree).items():
-        (source,) = (column for column in columns.values() if test[0][0] in (*column[0], *column[1]))
+        source = source_of(test, columns)
+        bits += stub_bits(leaf_bits, meeting(rows, above), source)
         offered, left = offered_tests(source, above)
         side = frozenset(one for one in left if meeting([{one}], [test]))
         bits += 1 + log2(len(columns)) + offered[side if side in offered else left - side]
@@ -121,14 +150,26 @@ def item_leaf_bits(cases):
 def total_bits(model, rows):
     items = model.sizes.items if model.sizes else ()
     columns = {name: column for name, column in columns_of(model, rows).items() if name not in items}
-    bits = sum(column_tree_bits(model.trees[name], rows, columns) for name in columns)
+    known, bits = known_values(model, columns), 0
+    for name, column in columns.items():
+        bits += column_tree_bits(model.trees[name], rows, known[name], known)
+        if known[name] != column:
+            marked = [row if with_value([row], known[name]) else row | {"blank"} for row in rows]
+            bits += column_tree_bits(model.trees[name].blank_tree, marked, ((), ("blank", None)), columns)
     if items:
         odds, sizes = size_odds(model.sizes), 1 + max(len(row.intersection(items)) for row in rows)
         bits += log2(1 + len(items)) + regret(len(rows), sizes)
     for item in items:
-        leaves = model.trees[item].leaves
-        bits += sum(item_leaf_bits(cases_of(meeting(rows, leaf.tests), item, items, odds)) for leaf in leaves)
-        bits += (len(leaves) - 1) * (1 + log2(len(model.attributes)))
+        tree = model.trees[item]
+
+        def leaf_bits(rows, item=item):
+            return item_leaf_bits(cases_of(rows, item, items, odds))
+
+        bits += sum(leaf_bits(meeting(rows, leaf.tests)) for leaf in tree.leaves if not leaf.is_stub)
+        for above, test in splits_of(tree).items():
+            bits += 1 + log2(len(model.attributes))
+            if test[0][0] not in items:
+                bits += stub_bits(leaf_bits, meeting(rows, above), source_of(test, known))
     return bits
 
 

@@ -49,6 +49,7 @@ class Field:
     varies: bool = False  # in long form, the cell differs between the lines of one transaction
     listed_in: str = ""  # for an item, the column of a table that lists it
     is_spread: bool = False  # the file has it one-hot encoded, perhaps with some values dropped
+    blank_is_answer: bool = False  # a blank is one more value, which trees predict and test like the others
 
     @property
     def role(self) -> str:
@@ -66,7 +67,12 @@ class Field:
     @property
     def has_blanks(self) -> bool:
         """Whether some rows' value is unknown. In a one-hot column, a gap is a value that was dropped."""
-        return self.has_gaps and not self.is_spread
+        return self.has_gaps and not self.is_spread and not self.blank_is_answer
+
+    @property
+    def blank_is_unknown(self) -> bool:
+        """Whether a row with none of its attributes did not answer. With a lone attribute, it said no."""
+        return len(self.attributes) > 1 and not self.is_spread and not self.blank_is_answer
 
     @property
     def has_ranges(self) -> bool:

@@ -17,6 +17,9 @@ _LAST_SUMMED = 2000
 # The terms of the sum fall like exp(-k²/2n), so later ones are below float precision.
 _TERMS = 400
 
+# The flag of a stub, which holds the rows that stop at a split.
+STUB_BITS = 1.0
+
 # One number, or an array of them.
 Counts = Any
 

@@ -9,7 +9,6 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
-from operator import add
 from os import PathLike
 from pathlib import Path
 from typing import IO, Any, TypeVar, cast, get_args
@@ -19,7 +18,7 @@ from packcore.data.read_only import lock_mappings
 from packcore.data.reading import Reading
 from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
-from packcore.model.nodes import Node, Shift, has_none, values_left
+from packcore.model.nodes import Node, Shift, has_blank_tree, has_none, values_left
 from packcore.model.sizes import SizeOdds
 from packcore.model.summary import SplitCount, Summary, UsualBits, UsualRange
 from packcore.model.tree import Tree
@@ -75,10 +74,9 @@ def model_text(model: AnyModel) -> str:
         "sizes": model.sizes and asdict(model.sizes),
         "summary": model.summary and _summary_entry(model.summary),
     }
-    records = (
-        {"target": target, "nodes": [_node_entry(tree, node) for node in tree.nodes]}
-        for target, tree in model.trees.items()
-    )
+    if any(tree.stops_at_blanks for tree in model.trees.values()):
+        head["stops_at_blanks"] = True
+    records = map(_tree_entry, model.trees.values())
     # A line for each entry and each tree keeps the file easy to read and to compare.
     entries = "".join(f'"{key}": {json.dumps(value)},\n' for key, value in head.items())
     return "{\n" + entries + '"trees": [\n' + ",\n".join(map(json.dumps, records)) + "\n]\n}\n"
@@ -97,6 +95,18 @@ def _column_entry(column: Field) -> dict[str, Any]:
     ]
     record = {member.name: getattr(column, member.name) for member in fields(column)} | {"spans": spans}
     return {"name": column.name} | {key: value for key, value in record.items() if value}
+
+
+def _tree_entry(tree: Tree) -> dict[str, Any]:
+    record: dict[str, Any] = {
+        "target": tree.target,
+        "nodes": [_node_entry(tree, node) for node in tree.nodes],
+    }
+    if tree.stubs:
+        record["stubs"] = sorted(tree.stubs.values())
+    if tree.blank_tree:
+        record["blanks"] = [_node_entry(tree, node) for node in tree.blank_tree.nodes]
+    return record
 
 
 def _node_entry(tree: Tree, node: Node) -> list[Any]:
@@ -175,8 +185,10 @@ def _model(document: Mapping[str, Any], make_model: Callable[..., AnyModel]) -> 
     else:
         schema = read_schema(entry(document, "schema", dict))
     sizes = None if document.get("sizes") is None else _sizes(entry(document, "sizes", dict))
-    nodes = {record["target"]: entry(record, "nodes", list) for record in records}
-    trees = _trees(nodes, schema, sizes, search.method == "direct")
+    stops_at_blanks = "stops_at_blanks" in document and entry(document, "stops_at_blanks", bool)
+    require(search.method == "direct" or not stops_at_blanks, "The paper's trees do not stop at blanks.")
+    stored = dict(zip(targets, records, strict=True))
+    trees = _trees(stored, schema, sizes, search.method == "direct", stops_at_blanks)
     model = make_model(trees=trees, search=search, schema=schema, reading=reading, sizes=sizes)
     order = model.order  # Raises on a cycle.
     if sizes:
@@ -349,22 +361,43 @@ def _origin(record: Mapping[str, Any]) -> tuple[str, str]:
 
 
 def _trees(
-    stored: Mapping[str, list[Any]], schema: Schema, sizes: SizeOdds | None, is_direct: bool
+    stored: Mapping[str, Any], schema: Schema, sizes: SizeOdds | None, is_direct: bool, stops_at_blanks: bool
 ) -> dict[str, Tree]:
     targets = [field.name for field in schema.fields] if is_direct else list(schema.of)
     require(sorted(targets) == sorted(stored), "Its trees are not those of its columns.")
     items, trees = set(sizes.items if sizes else ()), {}
     are_items = all(name in stored and name in schema.of and schema.of[name].is_item for name in items)
     require(not items or (is_direct and are_items), "The sizes are of other items than the trees.")
-    for target, own in stored.items():
+    for target, record in stored.items():
         of_column = is_direct and target not in items
-        nodes = tuple(_node(node, target, schema, is_direct, of_column) for node in own)
+        nodes = [_node(node, target, schema, is_direct, of_column) for node in entry(record, "nodes", list)]
+        for split in _all(entry(record, "stubs", list), int) if "stubs" in record else ():
+            is_split = 0 <= split < len(nodes) and nodes[split].test is not None
+            require(is_split, f"A stub in the tree of {target!r} has no split.")
+            nodes[split] = nodes[split]._replace(has_stub=True)
         choices = len(stored) - len(items) if of_column else len(schema.of)
-        trees[target] = Tree(target, nodes, choices, schema, of_column)
-        _check_counts(trees[target])
-        (_check_values if of_column else _check_repeats)(trees[target])
+        tree = Tree(target, tuple(nodes), choices, schema, of_column, stops_at_blanks)
+        _check_tree(tree)
+        if stops_at_blanks and of_column and has_blank_tree(schema.named[target]):
+            tree = replace(tree, blank_tree=_blank_tree(entry(record, "blanks", list), tree))
+        else:
+            require("blanks" not in record, f"{target!r} has a tree of blanks, and no blanks to code.")
+        trees[target] = tree
     require(len({tree.nodes[0].rows for tree in trees.values()}) == 1, "Its trees differ in their rows.")
     return trees
+
+
+def _blank_tree(stored: list[Any], of_values: Tree) -> Tree:
+    target = of_values.target
+    nodes = tuple(_node(node, target, of_values.schema, is_direct=True, of_column=True) for node in stored)
+    tree = replace(of_values, nodes=nodes, stops_at_blanks=False, kind="blanks")
+    _check_tree(tree)
+    own, other = nodes[0], of_values.nodes[0]
+    require(
+        (own.rows, own.counts) == (other.rows, other.counts),
+        f"The two trees of {target!r} differ in their rows.",
+    )
+    return tree
 
 
 def _node(stored: Any, target: str, schema: Schema, is_direct: bool, of_column: bool) -> Node:
@@ -394,12 +427,37 @@ def _node(stored: Any, target: str, schema: Schema, is_direct: bool, of_column: 
     return Node(source, test, rows, tuple(counts), Shift(*shift) if shift else None)
 
 
+def _check_tree(tree: Tree) -> None:
+    _check_counts(tree)
+    _check_stubs(tree)
+    if tree.of_column:
+        _check_values(tree)
+    else:
+        _check_repeats(tree)
+
+
+def _check_stubs(tree: Tree) -> None:
+    """A stub is a leaf, at the first test of a column with blanks. Such a test names the values that pass."""
+    for place in tree.children if tree.stubs or tree.stopping_sources else ():
+        node = tree.nodes[place]
+        source = tree.stopping_sources.get(str(node.source))
+        problem = f"A test in the tree of {tree.target!r} does not stop at blanks as it should."
+        require(source is None or tree.test_at(place).holds, problem)
+        if node.has_stub:
+            require(source and source.has_gaps and tree.children[place][2] not in tree.children, problem)
+            require(
+                all(tree.nodes[above].source != node.source for above in tree.path_to(place)[:-1]), problem
+            )
+
+
 def _check_counts(tree: Tree) -> None:
     problem, nodes = f"The counts in the tree of {tree.target!r} do not add up.", tree.nodes
     require(all(len(node.counts) == len(tree.attributes) for node in nodes), problem)
-    for place, (passing, failing) in tree.branches.items():
-        require(nodes[passing].rows + nodes[failing].rows == nodes[place].rows, problem)
-        require(tuple(map(add, nodes[passing].counts, nodes[failing].counts)) == nodes[place].counts, problem)
+    for place, children in tree.children.items():
+        below = [nodes[child] for child in children]
+        require(sum(node.rows for node in below) == nodes[place].rows, problem)
+        counts = zip(*(node.counts for node in below), strict=True)
+        require(tuple(map(sum, counts)) == nodes[place].counts, problem)
     if tree.of_column and not has_none(tree.schema.named[tree.target]):
         require(sum(nodes[0].counts) == nodes[0].rows, problem)
 

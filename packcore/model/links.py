@@ -1,7 +1,8 @@
 """The links of the dependency graph, weighed in bits.
 
 A link is obvious when its ends are values of one column: that they exclude each other follows from the
-encoding, not from the data. Only the paper's trees have such links.
+encoding, not from the data. Only the paper's trees have such links. A link is of the kind "blanks" where its
+source tells whether the target is blank, and not which value it has. Two columns may have one of each kind.
 """
 
 from __future__ import annotations
@@ -14,8 +15,9 @@ from math import fsum
 
 from packcore.data.condition import Condition
 from packcore.model.model import Model
+from packcore.model.nodes import blank_in
 from packcore.model.summary import count_split, gains_by_source
-from packcore.model.tree import Leaf, Tree
+from packcore.model.tree import Kind, Leaf, Tree
 from packcore.stats.count import Count
 
 
@@ -29,6 +31,8 @@ class Evidence:
 
     @classmethod
     def at(cls, model: Model, leaf: Leaf) -> Evidence:
+        if leaf.tree.kind == "blanks":
+            return cls(leaf.when, blank_in(model.schema.named[leaf.target]), model.count_at(leaf))
         return cls(leaf.when, Condition((leaf.attribute,)), model.count_at(leaf))
 
 
@@ -55,13 +59,21 @@ class Link:
     def ends(self) -> tuple[str, str]:
         return self.source, self.target
 
+    @property
+    def kind(self) -> Kind:
+        return self.tree.kind
+
     @cached_property
     def evidence(self) -> Evidence:
         """That split's test, and the target's attribute that goes with it most, counted in all rows.
 
-        A model file from before format 4 has only the counts of the rows that reach the split.
+        A model file from before format 4 has only the counts of the rows that reach the split. So has a
+        link of blanks, which tells of the branch where they are commoner.
         """
         model, tree = self.model, self.tree
+        if self.kind == "blanks":
+            branches = (Evidence.at(model, Leaf(tree, branch)) for branch in tree.branches[self.place])
+            return max(branches, key=lambda evidence: evidence.count.share)
         if model.data is not None:
             split = count_split(model.data, tree, self.place)
         elif model.summary and (tree.target, self.place) in model.summary.splits:
@@ -89,9 +101,10 @@ def tree_links(model: Model, tree: Tree) -> list[Link]:
     ]
 
 
-def dependencies(model: Model) -> list[Link]:
-    """Every link, strongest first. Their bits add up to the model's saved bits."""
-    links = (link for tree in model.trees.values() if tree.sources for link in tree_links(model, tree))
+def dependencies(model: Model, kind: Kind | None = "values") -> list[Link]:
+    """The links of one kind, strongest first. With None, all: their bits add up to the model's saved bits."""
+    trees = (tree for tree in model.every_tree if tree.sources and kind in (None, tree.kind))
+    links = (link for tree in trees for link in tree_links(model, tree))
     return sorted(links, key=lambda link: (-link.bits, link.target, link.source))
 
 
@@ -117,14 +130,14 @@ def subjects(model: Model) -> dict[str, list[str]]:
 
 
 def joined_links(model: Model, links: Iterable[Link], of_size: Container[Link] = ()) -> list[Link]:
-    """One link for each two columns or items, from `links` that come strongest first.
+    """One link of a kind for each two columns or items, from `links` that come strongest first.
 
     The result is strongest first too, but those `of_size` come last. Obvious links join no two columns.
     """
     pairs = defaultdict(list)
     for link in links:
         if not link.obvious:
-            pairs[frozenset(column_of(model, end) for end in link.ends)].append(link)
+            pairs[link.kind, frozenset(column_of(model, end) for end in link.ends)].append(link)
     joined = (
         replace(
             parts[0],

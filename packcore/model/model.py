@@ -117,6 +117,16 @@ class Model:
         """Whether its targets are columns and items, and not attributes as in the paper."""
         return next(iter(self.trees.values())).is_direct
 
+    @cached_property
+    def blank_trees(self) -> Mapping[str, Tree]:
+        """The tree of blanks of each column that has one."""
+        return ReadOnlyDict({name: tree.blank_tree for name, tree in self.trees.items() if tree.blank_tree})
+
+    @property
+    def every_tree(self) -> tuple[Tree, ...]:
+        """The trees of values, and those of blanks."""
+        return (*self.trees.values(), *self.blank_trees.values())
+
     def tree_of(self, name: str) -> Tree:
         """The tree of this target, or the one that codes this attribute."""
         if name not in self.trees and name not in self.supports:
@@ -143,19 +153,19 @@ class Model:
     @cached_property
     def baseline_bits(self) -> float:
         """The bits of the data when no tree has a test."""
-        return self._size_bits + fsum(tree.baseline_bits for tree in self.trees.values())
+        return self._size_bits + fsum(tree.baseline_bits for tree in self.every_tree)
 
     @cached_property
     def model_bits(self) -> float:
-        return self._size_bits + fsum(tree.model_bits for tree in self.trees.values())
+        return self._size_bits + fsum(tree.model_bits for tree in self.every_tree)
 
     @cached_property
     def data_bits(self) -> float:
-        return fsum(tree.data_bits for tree in self.trees.values())
+        return fsum(tree.data_bits for tree in self.every_tree)
 
     @cached_property
     def total_bits(self) -> float:
-        return self._size_bits + fsum(tree.total_bits for tree in self.trees.values())
+        return self._size_bits + fsum(tree.total_bits for tree in self.every_tree)
 
     @property
     def saved_bits(self) -> float:
@@ -165,10 +175,11 @@ class Model:
     def order(self) -> tuple[str, ...]:
         """A transmission order: sources first, and otherwise by name. The items of `sizes` come last."""
         users: dict[str, list[str]] = {name: [] for name in self.trees}
-        for target, tree in self.trees.items():
+        awaited = dict.fromkeys(self.trees, 0)
+        for tree in self.every_tree:
+            awaited[tree.target] += len(tree.sources)
             for source in tree.sources:
-                users[source].append(target)
-        awaited = {target: len(tree.sources) for target, tree in self.trees.items()}
+                users[source].append(tree.target)
         turns = {name: turn for turn, name in enumerate(self.sizes.items if self.sizes else (), start=1)}
         ready, order = sorted((turns.get(name, 0), name) for name, count in awaited.items() if not count), []
         while ready:
@@ -190,7 +201,11 @@ class Model:
         if smoothing not in SMOOTHINGS:
             raise PackcoreError(f"smoothing must be {' or '.join(SMOOTHINGS)}, not {smoothing!r}.")
         if smoothing not in self._codes:
-            self._codes[smoothing] = Code([self.trees[name] for name in self.order], self.sizes, smoothing)
+            # Whether a column is blank is sent just before its value.
+            sent = (
+                tree for name in self.order for tree in (self.blank_trees.get(name), self.trees[name]) if tree
+            )
+            self._codes[smoothing] = Code(list(sent), self.sizes, smoothing)
         return self._codes[smoothing]
 
     @cached_property
@@ -220,15 +235,21 @@ class Model:
         return self.data is not None or self.summary is not None or self.sizes is not None
 
     def count_at(self, leaf: Leaf) -> Count:
-        """The rows at a node, those with its attribute, and how many chance would give."""
-        when, then = leaf.when, Condition((leaf.attribute,))
+        """The rows at a node that answered, those with its attribute, and how many chance would give.
+
+        In a tree of blanks, the hits are the blank rows.
+        """
+        if leaf.tree.kind == "blanks":
+            blank_here, blank_overall = (leaf.tree.nodes[place].without for place in (leaf.node, 0))
+            return Count(blank_here, leaf.rows, leaf.rows * blank_overall / self.transactions)
+        when, then = leaf.when_answered, Condition((leaf.attribute,))
         if self.data is not None and (chance := Chance(self.data)).needs_rows([*when, then]):
             expected = chance.hits(when, then)
         elif self.data is None and self.summary and (leaf.target, leaf.node) in self.summary.expected:
             expected = self.summary.expected[leaf.target, leaf.node]
         else:
-            expected = self.margins.hits(when, then, leaf.rows)
-        return Count(leaf.ones, leaf.rows, expected)
+            expected = self.margins.hits(when, then, leaf.answered)
+        return Count(leaf.ones, leaf.answered, expected, unanswered=leaf.rows - leaf.answered)
 
     def itemsets(
         self,
@@ -314,7 +335,7 @@ class Model:
                 f"This is not the model's data: it has {data.transactions:,} transactions, "
                 f"and the model was fitted on {self.transactions:,}.{advice}"
             )
-        for tree in self.trees.values():
+        for tree in self.every_tree:
             if not _has_its_counts(tree, data):
                 raise PackcoreError(
                     f"This is not the model's data: the counts for {tree.target!r} differ.{advice}"

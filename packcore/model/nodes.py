@@ -21,7 +21,8 @@ class Shift(NamedTuple):
 class Node(NamedTuple):
     """`rows` transactions get here, and `counts` of them hold each of the target's attributes.
 
-    A split has a `test` of its `source`, the target of another tree. A leaf has neither.
+    A split has a `test` of its `source`, the target of another tree. A leaf has neither. A split
+    `has_stub` if the source is blank in some of its rows, which stop in a third branch.
     """
 
     source: str | None
@@ -29,6 +30,7 @@ class Node(NamedTuple):
     rows: int
     counts: tuple[int, ...]
     shift: Shift | None = None
+    has_stub: bool = False
 
     @classmethod
     def plain(cls, source: str | None, rows: int, ones: int) -> Node:
@@ -40,10 +42,33 @@ class Node(NamedTuple):
         """The rows that hold none of the target's attributes."""
         return self.rows - sum(self.counts)
 
+    def less(self, part: Node) -> Node:
+        """The node's other rows, such as those of a split that do not stop in its stub."""
+        counts = tuple(count - taken for count, taken in zip(self.counts, part.counts, strict=True))
+        shift = self.shift
+        if shift and part.shift:
+            expected, bits = shift.expected - part.shift.expected, shift.bits - part.shift.bits
+            shift = Shift(max(expected, 0.0), shift.log_odds, max(bits, 0.0))
+        return Node(None, None, self.rows - part.rows, counts, shift)
+
 
 def has_none(column: Field) -> bool:
     """Whether some rows have none of the column's attributes: a blank, a dropped level, or a plain no."""
     return column.has_gaps or len(column.attributes) == 1
+
+
+def has_blank_tree(column: Field) -> bool:
+    """Whether Direct codes the column's blanks apart from its values."""
+    return column.has_gaps and column.blank_is_unknown
+
+
+def blank_in(column: Field) -> Condition:
+    return Condition(column.attributes, holds=False)
+
+
+def other_values(column: Field, test: Condition) -> Condition:
+    """The column has a value, and none that the test names."""
+    return Condition(tuple(name for name in column.attributes if name not in test.any_of))
 
 
 def values_left(column: Field, tests: Iterable[Condition]) -> set[str | None]:
@@ -79,4 +104,4 @@ def as_allowed_values(schema: Schema, condition: Condition) -> Condition:
     column = condition.field(schema)
     if condition.holds or has_none(column):
         return condition
-    return Condition(tuple(name for name in column.attributes if name not in condition.any_of))
+    return other_values(column, condition)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from math import log
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from packcore.data.condition import Condition, rows_of
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Positions, Words, pack_bits, rows_in, unpack_bits
 from packcore.model.coders import FIRST_VALUE, NONE, SEVERAL, CountCoder, ShiftCoder, absent_bits
-from packcore.model.nodes import Node, has_none
+from packcore.model.nodes import Node
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Leaf, Tree
 from packcore.monitor import checkpoint
@@ -69,10 +69,10 @@ class Code:
             checkpoint()
             coder = tree.coder
             if isinstance(coder, ShiftCoder):
-                self._shifting.append((tree, coder.shifts(tree.nodes, tree.branches, smoothing)))
+                self._shifting.append((tree, coder.shifts(tree.nodes, tree.children, smoothing)))
             else:
                 if (coder, tree.nodes) not in tables:
-                    tables[coder, tree.nodes] = coder.code_table(tree.nodes, tree.branches, smoothing)
+                    tables[coder, tree.nodes] = coder.code_table(tree.nodes, tree.children, smoothing)
                 self._counting.append((tree, tables[coder, tree.nodes]))
 
     @cached_property
@@ -102,7 +102,7 @@ class Code:
     def _item_lengths(self, sizes: SizeOdds, data: Dataset) -> Bits:
         """The bits of the items, in a time that follows the order lines and the rows that pass a test.
 
-        Most rows lack the item and fail every test of its tree. `usual[band]` sums those bits over the items
+        Most rows lack the item and all that its tree tests. `usual[band]` sums those bits over the items
         so far, and a row pays the growth of that sum for as long as it stays in the band. Only the rows that
         do otherwise are visited, and pay the difference.
         """
@@ -110,10 +110,11 @@ class Code:
         usual, bands = np.zeros(len(sizes.baskets)), sizes.bands
         for turn, ((tree, shifts), log_odds) in enumerate(zip(self._shifting, sizes.log_odds, strict=True)):
             checkpoint("Scoring rows", turn / len(sizes.items))
-            usual_shift = shifts[-1]
+            usual_place = tree.route_row(frozenset())
+            usual_shift = shifts[usual_place]
             absent = absent_bits(log_odds + usual_shift)
-            for leaf in tree.leaves[:-1]:
-                rows, shift = rows_of(data, leaf.tests), shifts[leaf.node]
+            for place, rows in _rows_elsewhere(tree, data, usual_place):
+                shift = shifts[place]
                 lengths[rows] += (absent_bits(log_odds + shift) - absent)[bands[so_far[rows]]]
                 lengths[rows] -= data.holds(tree.target, rows) * (shift - usual_shift) / log(2)
             usual += absent
@@ -126,25 +127,28 @@ class Code:
         return lengths + usual[bands[so_far]]
 
     def costs(self, data: Dataset, row: int, most: int | None = None) -> list[Surprise]:
-        """Each target's part in the bits of one transaction, the dearest first: all of them, or `most`."""
-        held, parts, so_far = set(data.items(row)), [], 0
+        """Each target's part in the bits of one transaction, the dearest first: all of them, or `most`.
+
+        A column with a tree of blanks comes with the leaf of whichever of its two trees charges more.
+        """
+        held, so_far = set(data.items(row)), 0
+        parts: dict[str, Surprise] = {}
         for tree, table in self._counting:
-            place = tree.route_row(held)
-            present = [name for name in tree.attributes if name in held]
-            if len(present) == 1:
-                outcome = FIRST_VALUE + tree.attributes.index(present[0])
-                parts.append(Surprise(present[0], True, table.item(place, outcome), Leaf(tree, place)))
-            else:
-                outcome = SEVERAL if present else NONE
-                parts.append(Surprise(tree.target, False, table.item(place, outcome), Leaf(tree, place)))
+            part = _part_by_counts(tree, table, held)
+            if of_blanks := parts.get(tree.target):
+                dearer = part if part.bits > of_blanks.bits else of_blanks
+                part = dearer._replace(bits=part.bits + of_blanks.bits)
+            parts[tree.target] = part
         for turn, (tree, shifts) in enumerate(self._shifting):
             place, is_held = tree.route_row(held), tree.target in held
             log_odds = self._size_odds(turn, so_far) + shifts[place]
             bits = float(absent_bits(-log_odds if is_held else log_odds))
-            parts.append(Surprise(tree.target, is_held, bits, Leaf(tree, place)))
+            parts[tree.target] = Surprise(tree.target, is_held, bits, Leaf(tree, place))
             so_far += is_held
         return heapq.nsmallest(
-            len(parts) if most is None else most, parts, key=lambda part: (-part.bits, part.attribute)
+            len(parts) if most is None else most,
+            parts.values(),
+            key=lambda part: (-part.bits, part.attribute),
         )
 
     def _size_odds(self, turn: int, so_far: Positions | int) -> Floats:
@@ -152,12 +156,17 @@ class Code:
         return self._sizes.log_odds[turn, self._sizes.bands[so_far]]
 
     def sample(self, transactions: int, random: np.random.Generator, names: Sequence[str]) -> Dataset:
-        """New transactions over these attributes. A column is empty only if some fitted row was."""
-        drawn = _Drawn(transactions)
+        """New transactions over these attributes. A column is blank only if some fitted row was."""
+        drawn, are_blank = _Drawn(transactions), np.zeros(transactions, dtype=bool)
         for tree, table in self._counting:
             places, draws = _places(tree, drawn, transactions), random.random(transactions)
+            if tree.kind == "blanks":
+                are_blank = draws < 2 ** -table[places, NONE]
+                continue
+            if tree.blank_tree:
+                draws[are_blank] = -1  # Which draws no value.
             chances = 2 ** -table[:, : FIRST_VALUE + len(tree.attributes)]
-            if tree.of_column and not has_none(tree.schema.named[tree.target]):
+            if isinstance(tree.coder, CountCoder) and not tree.coder.counts_none:
                 chances[:, NONE] = 0
             chances /= chances.sum(axis=1, keepdims=True)
             for name, chance in zip(tree.attributes, chances.T[FIRST_VALUE:], strict=True):
@@ -170,6 +179,14 @@ class Code:
             drawn.columns[tree.target] = pack_bits(is_drawn)
             so_far += is_drawn
         return Dataset.from_bits(names, np.array([drawn.columns[name] for name in names]), transactions)
+
+
+def _part_by_counts(tree: Tree, table: Floats, held: set[str]) -> Surprise:
+    place, present = tree.route_row(held), [name for name in tree.attributes if name in held]
+    if len(present) == 1:
+        outcome = FIRST_VALUE + tree.attributes.index(present[0])
+        return Surprise(present[0], True, table.item(place, outcome), Leaf(tree, place))
+    return Surprise(tree.target, False, table.item(place, SEVERAL if present else NONE), Leaf(tree, place))
 
 
 class _Drawn:
@@ -189,6 +206,15 @@ def _places(tree: Tree, data: Dataset | _Drawn, transactions: int) -> NDArray[np
     for place, cover in tree.route(data):
         places[rows_in(cover)] = place
     return places
+
+
+def _rows_elsewhere(tree: Tree, data: Dataset, place: int) -> Iterator[tuple[int, Positions]]:
+    """Each other node that codes some rows, with those rows."""
+    if tree.stopping_sources:
+        yield from ((other, rows_in(cover)) for other, cover in tree.route(data) if other != place)
+    elif tree.sources:
+        # The lists of rare items are much shorter than their covers.
+        yield from ((leaf.node, rows_of(data, leaf.tests)) for leaf in tree.leaves if leaf.node != place)
 
 
 def _outcomes(tree: Tree, data: Dataset) -> Positions:

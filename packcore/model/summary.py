@@ -149,7 +149,8 @@ def _expected_from_rows(chance: Chance, tree: Tree) -> Iterator[tuple[int, float
     if not chance.may_need_rows([*tree.attributes, *tested]):
         return
     for place in range(1, len(tree.nodes)):
-        when, then = tree.when(place), Condition((Leaf(tree, place).attribute,))
+        leaf = Leaf(tree, place)
+        when, then = leaf.when_answered, Condition((leaf.attribute,))
         if chance.needs_rows([*when, then]):
             yield place, chance.hits(when, then)
 

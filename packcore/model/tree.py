@@ -3,31 +3,44 @@
 A tree is a target, tests that are conditions, and leaves with counts. In the paper the target is one
 attribute, and so is each test. Direct has trees of whole columns, and of items. A tree's `coder` says what
 its leaves cost, and `route` which rows they get.
+
+In Direct a blank is unknown. A row whose source is blank *stops* at the test, in a leaf called a *stub*.
+A row whose target is blank is counted in its leaf, and coded by the target's *tree of blanks*.
 """
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Set
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property, reduce
 from math import fsum, inf, log2, prod
-from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 import numpy as np
 
 from packcore.data.condition import Condition
 from packcore.data.read_only import ReadOnlyDict
-from packcore.data.schema import Schema
+from packcore.data.schema import Field, Schema
 from packcore.data.storage import Words
 from packcore.errors import PackcoreError
 from packcore.model import cost
-from packcore.model.coders import CountCoder, ShiftCoder
-from packcore.model.nodes import as_allowed_values, has_none, join_by_column, values_left
+from packcore.model.coders import AnswerCoder, BlankCoder, CountCoder, ShiftCoder
+from packcore.model.nodes import (
+    as_allowed_values,
+    blank_in,
+    has_none,
+    join_by_column,
+    other_values,
+    values_left,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from packcore.model.nodes import Node  # Old pickles look for another Node here: see old_pickles.py.
+
+# What a tree tells of its target.
+Kind = Literal["values", "blanks"]
 
 
 class Covers(Protocol):
@@ -62,6 +75,16 @@ class Leaf:
         return self.tree.nodes[self.node].rows
 
     @property
+    def answered(self) -> int:
+        """The rows that its table counts: in a tree of values, all but those whose target is unknown."""
+        return sum(self.tree.table(self.node))
+
+    @property
+    def is_stub(self) -> bool:
+        """Whether it holds the rows that stop at a test, because its source is blank in them."""
+        return self.node in self.tree.stubs
+
+    @property
     def counts(self) -> Mapping[str, int]:
         """The rows with each of the target's attributes. The other rows have none of them."""
         return ReadOnlyDict(zip(self.tree.attributes, self.tree.nodes[self.node].counts, strict=True))
@@ -89,6 +112,11 @@ class Leaf:
     @property
     def when(self) -> tuple[Condition, ...]:
         return self.tree.when(self.node)
+
+    @property
+    def when_answered(self) -> tuple[Condition, ...]:
+        """The conditions that its `answered` rows meet."""
+        return (*self.when, Condition(self.tree.attributes)) if self.tree.blank_tree else self.when
 
     @property
     def path(self) -> tuple[Step, ...]:
@@ -189,8 +217,11 @@ def _direct_record(leaf: Leaf) -> tuple[Any, ...]:
 class Tree:
     """The tree of one attribute or, if `of_column`, of a column. A split names one of `choices` sources.
 
-    `nodes` is in preorder: a split is followed by the branch that passes its test, then by the other.
-    A split's counts are the sums of its branches', and no node is empty.
+    `nodes` is in preorder: a split is followed by the branch that passes its test, then by the other, and
+    last by its stub if it has one. A split's counts are the sums of these, and no node is empty.
+
+    Without `stops_at_blanks`, a test takes a blank for one more value. So do the paper's trees, trees of the
+    `kind` blanks, and those of Direct in model files before format 4.
     """
 
     target: str
@@ -198,12 +229,20 @@ class Tree:
     choices: int
     schema: Schema = field(default=Schema(()), compare=False, repr=False)
     of_column: bool = False
+    stops_at_blanks: bool = False
+    blank_tree: Tree | None = None
+    kind: Kind = "values"
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        return Tree, (self.target, self.nodes, self.choices, self.schema, self.of_column)
+        # Leaves out what is cached.
+        return Tree, tuple(getattr(self, member.name) for member in fields(self))
 
     @cached_property
     def coder(self) -> CountCoder | ShiftCoder:
+        if self.kind == "blanks":
+            return BlankCoder()
+        if self.blank_tree is not None:
+            return AnswerCoder()
         if self.of_column:
             column = self.schema.named[self.target]
             return CountCoder(counts_none=has_none(column), allows_several=column.is_spread)
@@ -220,60 +259,108 @@ class Tree:
         return self.schema.named[self.target].attributes if self.of_column else (self.target,)
 
     @cached_property
-    def branches(self) -> Mapping[int, tuple[int, int]]:
-        """For each split, the places of the branches that pass its test and that fail it."""
-        branches = {}
+    def children(self) -> Mapping[int, tuple[int, ...]]:
+        """For each split, the places of its passing branch, its failing branch and any stub."""
+        children = {}
         roots: list[int] = []
-        for place in reversed(range(len(self.nodes))):
-            if self.nodes[place].source is not None:
-                if len(roots) < 2:
+        for place, node in reversed(list(enumerate(self.nodes))):
+            if node.source is not None:
+                count = 3 if node.has_stub else 2
+                if len(roots) < count:
                     raise PackcoreError(f"A split in the tree of {self.target!r} lacks a branch.")
-                branches[place] = (roots.pop(), roots.pop())
+                children[place] = tuple(roots.pop() for _ in range(count))
             roots.append(place)
         if len(roots) != 1:
             raise PackcoreError(f"The nodes of {self.target!r} do not form one tree.")
-        return ReadOnlyDict(reversed(branches.items()))
+        return ReadOnlyDict(reversed(children.items()))
+
+    @cached_property
+    def branches(self) -> Mapping[int, tuple[int, int]]:
+        """For each split, the places of the branches that pass its test and that fail it."""
+        return ReadOnlyDict({split: (below[0], below[1]) for split, below in self.children.items()})
+
+    @cached_property
+    def stubs(self) -> Mapping[int, int]:
+        """For the place of each stub, that of its split."""
+        return ReadOnlyDict({stub: split for split, below in self.children.items() for stub in below[2:]})
 
     def test_at(self, place: int) -> Condition:
         test = self.nodes[place].test
         assert test is not None
         return test
 
+    def tested(self, place: int) -> Node:
+        """A split's counts among the rows on which its test is weighed: those that do not stop there."""
+        split = self.nodes[place]
+        return split.less(self.nodes[self.children[place][2]]) if split.has_stub else split
+
+    @cached_property
+    def stopping_sources(self) -> Mapping[str, Field]:
+        """The sources in which a blank stops a row, even if no fitted row had one."""
+        if not self.stops_at_blanks:
+            return {}
+        columns = (self.test_at(place).field(self.schema) for place in self.children)
+        return ReadOnlyDict({column.name: column for column in columns if column.blank_is_unknown})
+
     def route(self, data: Covers) -> Iterator[tuple[int, Words]]:
-        """The place of each leaf, with the cover of the rows that it codes."""
+        """The place of each leaf, with the cover of the rows that it codes.
+
+        New rows may stop at a split that has no stub. Those come with the place of the split.
+        """
+
+        def holding_any(names: tuple[str, ...]) -> Words:
+            return reduce(np.bitwise_or, map(data.column, names))
+
+        known = {name: holding_any(column.attributes) for name, column in self.stopping_sources.items()}
         waiting = [data.everything]
         for place, node in enumerate(self.nodes):
             cover = waiting.pop()
             if node.test is None:
                 yield place, cover
                 continue
-            holding = cover & reduce(np.bitwise_or, map(data.column, node.test.any_of))
+            if node.source in known:
+                stopped, cover = cover & ~known[node.source], cover & known[node.source]
+                if node.has_stub:
+                    waiting.append(stopped)
+                elif stopped.any():
+                    yield place, stopped
+            holding = cover & holding_any(node.test.any_of)
             passing = holding if node.test.holds else cover ^ holding
             waiting += [cover ^ passing, passing]
 
     def route_row(self, held: Set[str]) -> int:
         """`route` for one row with these attributes, which visits only the nodes on its path."""
         place = 0
-        while (test := self.nodes[place].test) is not None:
-            passing, failing = self.branches[place]
-            place = failing if held.isdisjoint(test.any_of) == test.holds else passing
+        while (node := self.nodes[place]).test is not None:
+            passing, failing, *stub = self.children[place]
+            source = self.stopping_sources.get(str(node.source))
+            if source and held.isdisjoint(source.attributes):
+                return stub[0] if stub else place
+            place = failing if held.isdisjoint(node.test.any_of) == node.test.holds else passing
         return place
 
     @cached_property
     def _ways_in(self) -> dict[int, tuple[int, Condition]]:
         """For each node below the root, the split above it and the condition that leads from there."""
         ways = {}
-        for place, (passing, failing) in self.branches.items():
-            ways[passing] = place, self.test_at(place)
-            ways[failing] = place, self.test_at(place).negated()
+        for place, (passing, failing, *stub) in self.children.items():
+            test, source = self.test_at(place), self.stopping_sources.get(str(self.nodes[place].source))
+            ways[passing], ways[failing] = (place, test), (place, test.negated())
+            if source and source.has_gaps:
+                ways[failing] = place, other_values(source, test)
+                if stub:
+                    ways[stub[0]] = place, blank_in(source)
         return ways
 
+    def path_to(self, place: int) -> list[int]:
+        """The places from the root down to this one."""
+        path = [place]
+        while path[-1]:
+            path.append(self._ways_in[path[-1]][0])
+        return path[::-1]
+
     def tests_to(self, place: int) -> tuple[Condition, ...]:
-        tests = []
-        while place:
-            place, test = self._ways_in[place]
-            tests.append(test)
-        return tuple(reversed(tests))
+        return tuple(self._ways_in[step][1] for step in self.path_to(place)[1:])
 
     def when(self, place: int) -> tuple[Condition, ...]:
         """The tests above a node, joined into one condition for each column or item."""
@@ -303,12 +390,16 @@ class Tree:
     @cached_property
     def depth(self) -> int:
         depths = [0] * len(self.nodes)
-        for place, (passing, failing) in self.branches.items():
-            depths[passing] = depths[failing] = depths[place] + 1
+        for place, below in self.children.items():
+            for child in below:
+                depths[child] = depths[place] + 1
         return max(depths)
 
     def table(self, place: int) -> tuple[int, ...]:
-        """A node's counts, and last those of the rows with none of the attributes, if there can be any."""
+        """A node's counts, and last its rows with none of the attributes, if that is a value of the target.
+
+        In a tree of blanks: the blank rows, and the others.
+        """
         return self.coder.table(self.nodes[place])
 
     def standing_out(self, place: int) -> int:
@@ -316,20 +407,21 @@ class Tree:
         root, node = self.nodes[0], self.nodes[place]
         if len(node.counts) == 1:
             return 0
+        scale = sum(self.table(0)) / max(sum(self.table(place)), 1)
         ranks = [
-            (count and count * log2(count * root.rows / (overall * node.rows)), count)
+            (count and count * log2(scale * count / overall), count)
             for count, overall in zip(node.counts, root.counts, strict=True)
         ]
         return ranks.index(max(ranks))
 
     @cached_property
     def data_bits(self) -> float:
-        return fsum(self.coder.data_bits(node) for node in self.nodes if node.source is None)
+        return fsum(self._leaf_bits(place)[0] for place, node in enumerate(self.nodes) if node.source is None)
 
     @cached_property
     def model_bits(self) -> float:
         return fsum(
-            self.coder.model_bits(node) if node.source is None else self._test_bits(place)
+            self._leaf_bits(place)[1] if node.source is None else self._test_bits(place)
             for place, node in enumerate(self.nodes)
         )
 
@@ -340,7 +432,7 @@ class Tree:
     @cached_property
     def baseline_bits(self) -> float:
         """The bits of the trivial tree, which codes the target without any test."""
-        return self._bits_as_leaf(0)
+        return sum(self._leaf_bits(0))
 
     @property
     def baseline_model_bits(self) -> float:
@@ -352,11 +444,15 @@ class Tree:
 
     def split_gain(self, place: int) -> float:
         """The bits that one split saves by itself. The gains of all splits add up to `saved_bits`."""
-        branches = sum(self._bits_as_leaf(branch) for branch in self.branches[place])
-        return self._bits_as_leaf(place) - branches - self._test_bits(place)
+        below = sum(sum(self._leaf_bits(child)) for child in self.children[place])
+        return sum(self._leaf_bits(place)) - below - self._test_bits(place)
 
-    def _bits_as_leaf(self, place: int) -> float:
-        return self.coder.model_bits(self.nodes[place]) + self.coder.data_bits(self.nodes[place])
+    def _leaf_bits(self, place: int) -> tuple[float, float]:
+        """The data bits and the model bits of a node, as a leaf."""
+        node = self.nodes[place]
+        if place and place in self.stubs:
+            return self.coder.stub_bits(self.nodes[self.stubs[place]], node)
+        return self.coder.data_bits(node), self.coder.model_bits(node)
 
     def _test_bits(self, place: int) -> float:
         """A split names its source and, in a column's tree, which of the source's values pass."""
@@ -365,5 +461,7 @@ class Tree:
             return bits
         column, above = self.test_at(place).field(self.schema), self.tests_to(place)
         left, passing = (values_left(column, tests) for tests in (above, (*above, self.test_at(place))))
+        if column.name in self.stopping_sources:
+            left.discard(None)
         ordered = sum(name is not None and column.is_number(name) for name in left)
         return bits + cost.choice_bits(ordered, len(left) - ordered, len(passing))

@@ -68,7 +68,7 @@ def test_shrinking_is_the_default_for_refined_models_alone():
 def test_a_split_that_saves_g_bits_moves_the_log_odds_by_g_over_g_plus_seven():
     tree = Tree("t", (Node.plain("s", 16, 8), Node.plain(None, 8, 8), Node.plain(None, 8, 0)), 2)
     odds = 17 ** (16 / (16 + 7))
-    assert 2 ** -tree.coder.code_table(tree.nodes, tree.branches, "shrunk")[1, 1] == pytest.approx(
+    assert 2 ** -tree.coder.code_table(tree.nodes, tree.children, "shrunk")[1, 1] == pytest.approx(
         odds / (1 + odds)
     )
 

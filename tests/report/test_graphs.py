@@ -11,7 +11,7 @@ import packcore
 from packcore.data.condition import count
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.links import names_in, neighbourhood, obvious_bits, richest_trees, trees_about
-from packcore.report.graphs.folding import leaves_below, path_to, readable_depth, shown_nodes
+from packcore.report.graphs.folding import leaves_below, readable_depth, shown_nodes
 from packcore.report.graphs.layout import to_svg
 from packcore.report.graphs.links import links_drawing, readable_count, shown_links
 from packcore.report.graphs.trees import tree_drawing
@@ -51,8 +51,9 @@ def test_a_leaf_has_its_test_and_a_bar_of_its_values_and_a_branch_is_as_wide_as_
         for leaf in tree.leaves:
             part = drawn[f"n{leaf.node}"]
             assert label(part).startswith(f"{leaf.tests[-1].field(model.schema).name} is ")
-            assert f"of {count(model.data, leaf.when)} row" in label(part)
-            shares = [rows / leaf.rows for rows in tree.table(leaf.node) if rows]
+            answered = count(model.data, leaf.when_answered)
+            assert (f"of {answered} row" if answered else f"no answer in {leaf.rows} row") in label(part)
+            shares = [rows / leaf.answered for rows in tree.table(leaf.node) if rows]
             assert [width / sum(bars(part)) for width in bars(part)] == pytest.approx(shares, abs=0.005)
         edges = sorted(parts(svg, "edge").items(), key=lambda edge: tree.nodes[int(edge[0][1:])].rows)
         widths = [float(edge.find("{*}path").get("stroke-width")) for _, edge in edges]
@@ -90,7 +91,7 @@ def test_a_deep_tree_folds_and_unfolds_along_a_path():
     assert readable_depth(tree, most_ends=8) == 7
     (folded,) = parts(tree_drawing(model, tree, depth=3).svg, "folded").values()
     assert label(folded).endswith("+43 leaves")
-    path = path_to(tree, tree.leaves[20].node)
+    path = tree.path_to(tree.leaves[20].node)
     assert [tree.nodes[place].source for place in path[:-1]] == [name for name, _ in tree.leaves[20].path]
     shown = shown_nodes(tree, 3, unfolded=path[:-1])
     assert path[-1] in shown

@@ -20,6 +20,7 @@ from tests import naive_direct as naive
 from tests.made_up import (
     as_sets,
     dataset,
+    holed_table,
     linked_baskets,
     linked_mixture,
     linked_table,
@@ -29,7 +30,15 @@ from tests.made_up import (
 from tests.naive import subsets
 
 pytestmark = pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
-KINDS = pytest.mark.parametrize("make", [linked_table, linked_baskets, linked_mixture])
+
+
+def holed_mixture(seed):
+    return linked_mixture(seed, blanks=0.15)
+
+
+KINDS = pytest.mark.parametrize(
+    "make", [linked_table, holed_table, linked_baskets, linked_mixture, holed_mixture]
+)
 
 
 def fit(data, **settings):
@@ -54,33 +63,35 @@ def test_the_twin_recomputes_the_counts_and_the_bits_from_the_leaves(make, seed)
             {one: sum(one in row for row in own) for one in leaf.counts},
         )
     assert model.total_bits == pytest.approx(naive.total_bits(model, rows), abs=1e-4)
-    assert sum(link.bits for link in dependencies(model)) == pytest.approx(model.saved_bits)
+    assert sum(link.bits for link in dependencies(model, kind=None)) == pytest.approx(model.saved_bits)
 
 
+@pytest.mark.parametrize("make", [linked_table, holed_table])
 @pytest.mark.parametrize("seed", range(3))
-def test_no_test_of_a_source_beats_a_columns_split_or_pays_at_a_leaf(seed):
+def test_no_test_of_a_source_beats_a_columns_split_or_pays_at_a_leaf(make, seed):
     # With three values or fewer, and at cuts, the search tries every test.
     model = fit(
-        linked_table(seed, 250)
+        make(seed, 250)
         .drop(columns=["colour", "shape"])
         .assign(side=lambda own: own.grade.map({1: "l", 2: "r"}))
     )
     rows = as_sets(model.data)
-    every = naive.columns_of(model, rows)
+    every = naive.known_values(model, naive.columns_of(model, rows))
     for tree in model.trees.values():
-        for place in range(len(tree.nodes)):
-            above, gains = tree.tests_to(place), [0.0]
-            own, target = naive.meeting(rows, above), every[tree.target]
+        for place in set(range(len(tree.nodes))).difference(tree.stubs):
+            above, target, gains = tree.tests_to(place), every[tree.target], [0.0]
+            answered = naive.with_value(naive.meeting(rows, above), target)
             for source in tree.sources:
                 offered, left = naive.offered_tests(every[source], above)
+                tested = naive.with_value(answered, every[source])
+                flags = 1 + (len(tested) < len(answered))
                 for side, price in offered.items():
                     named = left - side if None in side else side
-                    parts = [naive.meeting(own, [(named, holds)]) for holds in (True, False)]
+                    parts = [naive.meeting(tested, [(named, holds)]) for holds in (True, False)]
                     if all(parts):
-                        bits = sum(naive.column_leaf_bits(part, target) for part in parts)
-                        gains.append(
-                            naive.column_leaf_bits(own, target) - bits - price - 1 - log2(len(every))
-                        )
+                        saved = naive.column_leaf_bits(tested, target)
+                        saved -= sum(naive.column_leaf_bits(part, target) for part in parts)
+                        gains.append(saved - price - flags - log2(len(every)))
             assert max(gains) == pytest.approx(
                 tree.split_gain(place) if place in tree.branches else 0, abs=1e-6
             )
@@ -120,7 +131,7 @@ def test_among_many_items_partners_are_found_and_size_alone_links_nothing():
 
 
 @pytest.mark.parametrize(
-    "make", [linked_table, linked_mixture, lambda seed: dataset(shop_matrix(seed, 3000, 120))]
+    "make", [holed_table, holed_mixture, lambda seed: dataset(shop_matrix(seed, 3000, 120))]
 )
 def test_the_order_of_rows_and_columns_and_the_threads_change_nothing(make, monkeypatch):
     monkeypatch.setattr(columns, "_SAMPLED_CELLS", 0)
@@ -135,7 +146,7 @@ def test_a_files_order_changes_neither_cuts_nor_trees():
 
 
 def test_counting_by_rows_gives_what_counting_by_bits_gives(monkeypatch):
-    data = packcore.read(linked_table(0, 3000))
+    data = packcore.read(holed_table(0, 3000))
     by_bits = fit(data)
     monkeypatch.setattr(table, "_MOST_VALUES_AS_BITS", 3)
     assert fit(data) == by_bits
@@ -259,7 +270,7 @@ def test_leaping_to_some_attributes_gives_the_steps_that_walking_gives():
 @pytest.mark.parametrize("smoothing", ["half", "shrunk"])
 def test_the_chances_of_all_possible_rows_add_up_to_one(make, smoothing):
     made = make(0)
-    model = fit(made.iloc[:, :5] if make is linked_table else made)
+    model = fit(made.iloc[:, :6] if make in (linked_table, holed_table) else made)
     rows = list(map(set, product(*([None, *tree.attributes] for tree in model.trees.values()))))
     data = Dataset.from_matrix([[name in row for name in model.attributes] for row in rows], model.attributes)
     bits = packcore.score(model, data, smoothing=smoothing)
@@ -270,7 +281,8 @@ def test_the_chances_of_all_possible_rows_add_up_to_one(make, smoothing):
 
 @KINDS
 def test_own_rows_score_their_data_bits_and_samples_look_like_them(make):
-    model = fit(make(0))
+    # No tree tells an item from a column's blanks, so samples can keep those only where they fall at random.
+    model = fit(linked_mixture(0, blanks=0.15, with_soup=1) if make is holed_mixture else make(0))
     assert packcore.score(model, model.data).sum() == pytest.approx(model.data_bits, rel=0.02)
     drawn = model.code().sample(20_000, np.random.default_rng(0), model.attributes)
     for items in (one for one in subsets(model.attributes[:9]) if 0 < len(one) < 3):

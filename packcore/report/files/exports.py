@@ -151,8 +151,8 @@ def rules_file(model: Model, file_format: str) -> bytes:
 
 
 def links_file(model: Model, file_format: str) -> bytes:
-    rows = ((*link.ends, link.bits) for link in dependencies(model))
-    return table_file(("source", "target", "bits"), rows, file_format)
+    rows = ((*link.ends, link.bits, link.kind) for link in dependencies(model, kind=None))
+    return table_file(("source", "target", "bits", "kind"), rows, file_format)
 
 
 def frame_file(table: "pd.DataFrame", file_format: str) -> bytes:

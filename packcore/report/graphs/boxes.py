@@ -80,10 +80,14 @@ def _last_test(model: Model, leaf: Leaf) -> str:
 
 def _shares(model: Model, leaf: Leaf, values: Sequence[Value]) -> list[Bar]:
     counts, marked = leaf.tree.table(leaf.node), leaf.tree.standing_out(leaf.node)
+    if not leaf.answered:
+        return [Bar([], f"no answer in {counted(leaf.rows, model.schema.noun)}")]
     if len(leaf.tree.attributes) > 1 and not counts[marked]:
         marked = -1  # The column is missing in all these rows.
-    parts = [(value.colour, count / leaf.rows) for value, count in zip(values, counts, strict=True) if count]
-    share = f"{percent(counts[marked] / leaf.rows)} of {counted(leaf.rows, model.schema.noun)}"
+    parts = [
+        (value.colour, count / leaf.answered) for value, count in zip(values, counts, strict=True) if count
+    ]
+    share = f"{percent(counts[marked] / leaf.answered)} of {counted(leaf.answered, model.schema.noun)}"
     return [Bar(parts, f"{clipped(values[marked].words, _VALUE_LETTERS)}: {share}")]
 
 

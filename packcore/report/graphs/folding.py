@@ -15,30 +15,21 @@ def shown_nodes(tree: Tree, depth: int | None, unfolded: Collection[int] = ()) -
         place, level = waiting.pop()
         shown[place] = place in tree.branches and (depth is None or level < depth or place in unfolded)
         if shown[place]:
-            waiting += [(branch, level + 1) for branch in reversed(tree.branches[place])]
+            waiting += [(branch, level + 1) for branch in reversed(tree.children[place])]
     return shown
 
 
 def readable_depth(tree: Tree, most_ends: int = READABLE_ENDS) -> int:
     """The greatest depth at which the drawing ends in at most this many leaves and folded splits."""
     depth, deepest = 0, tree.depth
-    while depth < deepest and len(shown_nodes(tree, depth + 1)) < 2 * most_ends:
+    while depth < deepest and list(shown_nodes(tree, depth + 1).values()).count(False) <= most_ends:
         depth += 1
     return depth
-
-
-def path_to(tree: Tree, place: int) -> list[int]:
-    """The places from the root down to this one."""
-    path = [0]
-    while path[-1] != place:
-        present, absent = tree.branches[path[-1]]
-        path.append(present if place < absent else absent)
-    return path
 
 
 def leaves_below(tree: Tree) -> list[int]:
     """For each place, the number of leaves at or below it."""
     counts = [1] * len(tree.nodes)
-    for place, (present, absent) in reversed(list(tree.branches.items())):
-        counts[place] = counts[present] + counts[absent]
+    for place, children in reversed(list(tree.children.items())):
+        counts[place] = sum(counts[child] for child in children)
     return counts

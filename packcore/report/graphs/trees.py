@@ -15,7 +15,6 @@ from packcore.model.tree import Tree
 from packcore.report.graphs import dot, svg
 from packcore.report.graphs.boxes import Box, tree_boxes, tree_heading
 from packcore.report.graphs.drawing import Drawing
-from packcore.report.graphs.folding import path_to
 from packcore.report.text import style
 
 _PAD, _GAP, _STEM, _BEND = 5, 5, 14, 9
@@ -48,7 +47,7 @@ def _branches(tree: Tree, boxes: Mapping[int, Box]) -> list[tuple[int, int, floa
         (place, branch, 1.5 + 8 * tree.nodes[branch].rows / tree.nodes[0].rows)
         for place, box in boxes.items()
         if box.kind == "split"
-        for branch in tree.branches[place]
+        for branch in tree.children[place]
     ]
 
 
@@ -56,7 +55,7 @@ def _dot(tree: Tree, boxes: Mapping[int, Box], heading: svg.Heading) -> str:
     graph = dot.new_graph(rankdir="LR", ordering="out", label=dot.label(heading.title, heading.remark))
     for place, box in boxes.items():
         look = {"id": f"n{place}", "tooltip": dot.tooltip(box.sentence)}
-        if len(box.bars) == 1:
+        if len(box.bars) == 1 and box.bars[0].parts:
             stripes = ":".join(f"{colour}80;{share // 0.001 / 1000}" for colour, share in box.bars[0].parts)
             look |= {"style": "striped", "fillcolor": stripes}
         more = [f"{box.leaves:,} leaves"] * (box.kind == "folded")
@@ -79,7 +78,7 @@ def _svg(tree: Tree, boxes: Mapping[int, Box], heading: svg.Heading) -> str:
 
 def _laid_out(tree: Tree, boxes: Mapping[int, Box]) -> dict[int, _Frame]:
     sizes = {place: _size(box) for place, box in boxes.items()}
-    levels = {place: len(path_to(tree, place)) - 1 for place, box in boxes.items() if box.kind == "split"}
+    levels = {place: len(tree.path_to(place)) - 1 for place, box in boxes.items() if box.kind == "split"}
     step = min(max(_LEVELS / max([1, *levels.values()]), _LEAST_STEP), _MOST_STEP)
     column = max((step * level + sizes[place][0] + _STEM for place, level in levels.items()), default=0)
     width = max(sizes[place][0] for place in boxes if place not in levels)
@@ -91,6 +90,8 @@ def _laid_out(tree: Tree, boxes: Mapping[int, Box]) -> dict[int, _Frame]:
             gap = max(_GAP, sizes[split][1] - svg.LINE - _PAD)
             frames[split] = _Frame(step * levels[split], y + gap / 2, *sizes[split])
             y += gap
+        elif place in tree.stubs:
+            y += _GAP
         if place not in levels:
             height = sizes[place][1]
             frames[place], y = _Frame(column, y + height / 2, width, height), y + height

@@ -54,8 +54,9 @@ def key_figures(model: Model) -> list[KeyFigure]:
 def value_table(model: Model, leaf: Leaf) -> pd.DataFrame:
     """The leaf's coding table, beside the shares among all rows."""
     counts = zip(tree_values(model, leaf.tree), leaf.tree.table(leaf.node), leaf.tree.table(0), strict=True)
+    all_answered = Leaf(leaf.tree, 0).answered
     records = [
-        (value.words, rows, rows / leaf.rows, overall / model.transactions, log2(leaf.rows / rows))
+        (value.words, rows, rows / leaf.answered, overall / all_answered, log2(leaf.answered / rows))
         for value, rows, overall in counts
         if rows
     ]

@@ -31,7 +31,9 @@ def part_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:
 def cost_table(model: Model, data: Dataset, row: int) -> pd.DataFrame:
     """Every attribute of one row, the dearest first. `id` is the leaf that codes it."""
     records = [
-        ((cost.leaf.target, cost.leaf.node), cost, cost.bits) for cost in model.code().costs(data, row)
+        # A tree of blanks is not drawn, so its leaves lead to the root of the column's values.
+        ((cost.leaf.target, cost.leaf.node if cost.leaf.tree.kind == "values" else 0), cost, cost.bits)
+        for cost in model.code().costs(data, row)
     ]
     return pd.DataFrame(records, columns=["id", "part", "Cost"])
 

@@ -49,7 +49,12 @@ def column_values(model: Model, field: Field) -> list[Value]:
 
 def tree_values(model: Model, tree: Tree) -> list[Value]:
     """In the order of `Tree.table`."""
-    return column_values(model, field_of(model, tree.target)) if tree.of_column else _yes_or_no(tree.target)
+    if not tree.of_column:
+        return _yes_or_no(tree.target)
+    values = column_values(model, field_of(model, tree.target))
+    if tree.kind == "blanks":
+        return [values[-1], Value("answered", style.ACCENT, Condition(tree.attributes))]
+    return values[: len(tree.table(0))]
 
 
 def _yes_or_no(attribute: str) -> list[Value]:

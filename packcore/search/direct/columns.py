@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from functools import partial
+from operator import attrgetter
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,17 +11,29 @@ from packcore.data import limits
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.data.storage import Flags
-from packcore.model.nodes import Node
+from packcore.model.nodes import Node, has_blank_tree
+from packcore.model.tree import Kind, Tree
 from packcore.monitor import Monitor
-from packcore.search.direct.growing import Coded, grown_nodes
+from packcore.search.direct.growing import Grower
 from packcore.search.direct.orders import WORK, make_forest, make_memo, sweep
 from packcore.search.direct.splits import rank_splits
-from packcore.search.direct.table import MOST_PAIRS, Codes, Prices, Table, make_prices, make_space, make_table
+from packcore.search.direct.table import (
+    MOST_PAIRS,
+    Coded,
+    Codes,
+    Prices,
+    Table,
+    make_prices,
+    make_space,
+    make_table,
+)
 from packcore.search.scores import Integers
 from packcore.search.workers import Workers
 from packcore.wording import listing
 
+# Annealing now and then ends in a poor order, and seldom twice. Two chains fit two cores.
 _CHAINS = 2
+# Beyond this many columns, the order is judged by this many sources of each: those that tell the most alone.
 _WIDE, _MOST_PROMISING = 48, 16
 # A chain cools over this many sweeps, from this share of what a tree saves on average down to one bit.
 _SWEEPS, _FIRST_HEAT = 40, 0.05
@@ -29,6 +43,13 @@ _WORK_A_CELL, _LEAST_WORK, _MOST_WORK = 1000, 150_000_000, 4_000_000_000
 _SAMPLED_CELLS, _LEAST_SAMPLED = 1_000_000, 10_000
 
 
+class _Order(NamedTuple):
+    """An order of the columns, and the bits that its trees save."""
+
+    saved: float
+    order: Integers
+
+
 def column_trees(
     data: Dataset,
     columns: Sequence[Field],
@@ -36,61 +57,104 @@ def column_trees(
     workers: Workers,
     monitor: Monitor,
     only: str | None = None,
-) -> dict[str, list[Node]]:
-    """The nodes of each column's tree, whose splits are priced as a choice among all of `columns`.
+) -> dict[str, Tree]:
+    """Each column's tree, whose splits are priced as a choice among all of `columns`.
 
-    If `only` names a column, its tree may test all the others, and theirs have no splits.
+    If `only` names a column, its trees may test all the others, and theirs have no splits.
     """
-    trees = {
-        column.name: [
-            Node(None, None, data.transactions, tuple(data.supports[name] for name in column.attributes))
-        ]
+    roots = {
+        column.name: Node(
+            None, None, data.transactions, tuple(data.supports[name] for name in column.attributes)
+        )
         for column in columns
     }
-    varying = (one for one in columns if 0 < max(trees[one.name][0].counts) < data.transactions)
-    coded = _countable(sorted(map(Coded.of, varying), key=lambda one: one.column.name), monitor)
-    if len(coded) < 2 or not max_depth:
-        return trees
+    varying = [column for column in columns if 0 < max(roots[column.name].counts) < data.transactions]
+    coded = _countable([Coded.of(column) for column in sorted(varying, key=attrgetter("name"))], monitor)
+    grown: dict[tuple[str, Kind], tuple[Node, ...]] = {}
+    if len(coded) > 1 and max_depth:
+        grown = _grown(data, coded, len(columns), max_depth, workers, monitor, only)
+
+    def tree(column: Field, kind: Kind) -> Tree:
+        return Tree(
+            column.name,
+            grown.get((column.name, kind), (roots[column.name],)),
+            len(columns),
+            data.schema,
+            of_column=True,
+            stops_at_blanks=kind == "values",
+            blank_tree=tree(column, "blanks") if kind == "values" and has_blank_tree(column) else None,
+            kind=kind,
+        )
+
+    return {column.name: tree(column, "values") for column in columns}
+
+
+def _grown(
+    data: Dataset,
+    coded: Sequence[Coded],
+    choices: int,
+    max_depth: int,
+    workers: Workers,
+    monitor: Monitor,
+    only: str | None,
+) -> dict[tuple[str, Kind], tuple[Node, ...]]:
+    """The nodes of each column's tree of values, and of its tree of blanks if it has one."""
     monitor.report("Ordering the columns", 0)
-    limits.check_memory(3 * len(coded) * data.transactions + 8 * len(coded) ** 2, "Laying the columns out")
+    laid_out = len(coded) + sum(column.has_blank for column in coded)
+    limits.check_memory(3 * laid_out * data.transactions + 8 * len(coded) ** 2, "Laying the columns out")
     codes = np.empty((len(coded), data.transactions), dtype=np.uint16)
-    for own, one in zip(codes, coded, strict=True):
+    for place, column in enumerate(coded):
         monitor.check()
-        own[:] = np.array([*one.places, len(one.values) - 1], dtype=np.uint16)[data.codes(one.column)]
-    values, ordered = [len(one.values) for one in coded], [len(one.column.spans) for one in coded]
-    table, prices = (
-        make_table(codes, values, ordered),
-        make_prices(data.transactions, max(values), len(columns)),
-    )
-    if only is not None:
-        others = np.array([one.column.name != only for one in coded])
-        for target in np.flatnonzero(~others).tolist():
-            before = others & ~others[:, None]
-            trees[only] = grown_nodes(table, prices, coded, before, max_depth, monitor, target)
-        return trees
+        codes[place] = column.codes(data)
+    table = make_table(codes, coded)
+    prices = make_prices(data.transactions, max(len(column.values) for column in coded), choices)
+    targets = [place for place, column in enumerate(coded) if only in (None, column.column.name)]
+    # `allowed[target, source]` says whether the target's trees may test the source.
+    if only is None:
+        allowed = _best_order(table, prices, coded, max_depth, workers, monitor)
+    else:
+        allowed = ~np.eye(len(coded), dtype=bool)
+
+    def grow(wanted: tuple[int, Kind]) -> tuple[Node, ...]:
+        place, kind = wanted
+        return Grower(table, prices, coded, place, kind, allowed[place]).nodes(max_depth, monitor)
+
+    trees: list[tuple[int, Kind]] = [(place, "values") for place in targets]
+    trees += [(place, "blanks") for place in targets if coded[place].has_blank]
+    grown = {}
+    for (place, kind), nodes in zip(trees, workers.map(grow, trees), strict=True):
+        monitor.report("Growing the columns' trees", len(grown) / len(trees))
+        grown[coded[place].column.name, kind] = nodes
+    return grown
+
+
+def _best_order(
+    table: Table, prices: Prices, coded: Sequence[Coded], max_depth: int, workers: Workers, monitor: Monitor
+) -> Flags:
+    """For each column, which columns come before it."""
+    codes = table.codes[: table.sources]
     sample = _sample(codes)
-    sampled = table if sample is codes else make_table(sample, values, ordered)
+    sampled = table if sample is codes else make_table(sample, coded)
     tried = _promising(sampled, prices, workers, monitor)
     chains = workers.map(partial(_anneal, sampled, prices, tried, max_depth, monitor), range(_CHAINS))
-    before = make_forest(max(chains, key=lambda chain: chain[0])[1]).before
-
-    grow = partial(grown_nodes, table, prices, coded, before, max_depth, monitor)
-    for done, nodes in enumerate(workers.map(grow, range(len(coded)))):
-        monitor.report("Growing the columns' trees", done / len(coded))
-        trees[coded[done].column.name] = nodes
-    return trees
+    return make_forest(max(chains, key=attrgetter("saved")).order).before
 
 
 def _countable(coded: list[Coded], monitor: Monitor) -> list[Coded]:
-    second = sorted(len(one.values) for one in coded)[-2:][0] if len(coded) > 1 else 0
-    if wide := [
-        one.column.name for one in coded if len(one.values) ** 2 > MOST_PAIRS < len(one.values) * second
-    ]:
+    """The columns that can be counted against some other. A notice names those that cannot against all."""
+    widths = sorted(len(column.values) for column in coded)
+    second_widest = widths[-2] if len(widths) > 1 else 0
+    too_wide = [
+        column.column.name
+        for column in coded
+        if len(column.values) * min(len(column.values), second_widest) > MOST_PAIRS
+    ]
+    if too_wide:
         monitor.notify(
             f"Two columns are not compared if their values make over {MOST_PAIRS:,} pairs. "
-            f"That can hide links of {listing(wide)}."
+            f"That can hide links of {listing(too_wide)}."
         )
-    return [one for one in coded if 2 * len(one.values) <= MOST_PAIRS]
+    return [column for column in coded if 2 * len(column.values) <= MOST_PAIRS]
 
 
 def _sample(codes: Codes) -> Codes:
@@ -107,48 +171,59 @@ def _sample(codes: Codes) -> Codes:
 
 def _promising(table: Table, prices: Prices, workers: Workers, monitor: Monitor) -> Flags:
     """For each column the sources that bear on the order: in a wide table, those that tell the most alone."""
-    columns = len(table.codes)
-    tried = np.full((columns, columns), columns <= _WIDE)
+    columns = table.sources
+    if columns <= _WIDE:
+        return ~np.eye(columns, dtype=bool)
+    tried = np.zeros((columns, columns), dtype=bool)
 
-    def mark(targets: range) -> None:
-        space, everyone = make_space(table), np.ones(columns, dtype=bool)
-        for target in targets:
+    def mark(share: range) -> None:
+        space = make_space(table)
+        for column in share:
             monitor.check()
-            rank_splits(table, prices, space, target, everyone)
-            best = np.argsort(-space.gains, kind="stable")[:_MOST_PROMISING]
-            tried[target, best] = space.gains[best] > 0
+            space.left[:] = True
+            targets = [column]
+            if table.has_blank[column]:
+                targets.insert(0, table.blanks_column[column])
+            for target in targets:
+                if table.has_blank[target]:
+                    space.left[table.starts[target + 1] - 1] = False
+                rank_splits(table, prices, space, int(target), np.arange(columns) != column)
+                best = np.argsort(-space.gains, kind="stable")[:_MOST_PROMISING]
+                tried[column, best] |= space.gains[best] > 0
 
-    list(workers.map(mark, workers.shares(range(columns if columns > _WIDE else 0))))
+    list(workers.map(mark, workers.shares(range(columns))))
     return tried | tried.T
 
 
 def _anneal(
     table: Table, prices: Prices, tried: Flags, max_depth: int, monitor: Monitor, chain: int
-) -> tuple[float, Integers]:
-    """The best order that one chain meets, and the bits that its trees save."""
-    columns, random = len(table.codes), np.random.default_rng(chain)
+) -> _Order:
+    """The best order that one chain meets."""
+    columns, random = table.sources, np.random.default_rng(chain)
     most_work = min(max(_WORK_A_CELL * table.codes.size, _LEAST_WORK), _MOST_WORK)
-    space, memo = make_space(table), make_memo(tried, most_work, max_depth, monitor.stop_flag)
+    space, memo = make_space(table), make_memo(table, tried, most_work, max_depth, monitor.stop_flag)
     forest = make_forest(random.permutation(columns))
 
-    def moves(heat: float) -> bool:
-        start, noise = forest.order.copy(), heat * random.gumbel(size=2 * columns)
-        has_ended = not sweep(table, prices, space, memo, forest, noise)
+    def sweep_at(heat: float) -> bool:
+        """Move every column once. False if the work has run out."""
+        has_work_left = sweep(table, prices, space, memo, forest, heat * random.gumbel(size=2 * columns))
         monitor.check()
-        return not has_ended and bool(heat or (start != forest.order).any())
+        return has_work_left
 
-    def settled() -> tuple[float, Integers]:
-        while moves(0):
-            pass
-        return round(float(forest.saved.sum()), 6), forest.order.copy()
+    def settle() -> _Order:
+        """Sweep without heat until no column moves."""
+        while True:
+            start = forest.order.copy()
+            if not sweep_at(0) or (start == forest.order).all():
+                return _Order(round(float(forest.saved.sum()), 6), forest.order.copy())
 
-    best = settled()
-    first_heat, first_work, done = max(_FIRST_HEAT * best[0] / columns, 1), memo.used[WORK], 0.0
+    first = settle()
+    first_heat, first_work, done = max(_FIRST_HEAT * first.saved / columns, 1), memo.used[WORK], 0.0
     for sweeps in range(1, _SWEEPS + 1):
-        if not best[0] or done >= 1 or not moves(first_heat ** (1 - done)):
+        if not first.saved or done >= 1 or not sweep_at(first_heat ** (1 - done)):
             break
         # It cools faster where the work would run out, and leaves a third of it for settling.
         done = max(sweeps / _SWEEPS, 1.5 * (memo.used[WORK] - first_work) / max(most_work - first_work, 1))
         if chain == 0:
             monitor.report("Ordering the columns", done)
-    return max(best, settled(), key=lambda chain: chain[0])
+    return max(first, settle(), key=attrgetter("saved"))

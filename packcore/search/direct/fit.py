@@ -23,7 +23,7 @@ def direct_model(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
         model = _model(data, size_odds(data), settings, workers, monitor)
         if model.sizes and _may_be_facts(data, model.sizes.items):
             as_facts = _model(data, None, settings, workers, monitor)
-            return min(model, as_facts, key=lambda one: one.total_bits)
+            return min(model, as_facts, key=lambda fitted: fitted.total_bits)
         return model
 
 
@@ -35,13 +35,13 @@ def _may_be_facts(data: Dataset, items: tuple[str, ...]) -> bool:
 def _model(
     data: Dataset, sizes: SizeOdds | None, settings: Settings, workers: Workers, monitor: Monitor
 ) -> Model:
-    schema, items, trees = data.schema, set(sizes.items if sizes else ()), {}
+    schema, items = data.schema, set(sizes.items if sizes else ())
     max_depth = data.transactions if settings.max_depth is None else int(settings.max_depth)
     columns = [field for field in schema.fields if field.name not in items]
-    for name, nodes in column_trees(data, columns, max_depth, workers, monitor).items():
-        trees[name] = Tree(name, tuple(nodes), len(columns), schema, of_column=True)
-    for name, nodes in (item_trees(data, sizes, max_depth, workers, monitor) if sizes else {}).items():
-        trees[name] = Tree(name, tuple(nodes), len(data.names), schema)
+    trees = column_trees(data, columns, max_depth, workers, monitor)
+    if sizes:
+        for name, nodes in item_trees(data, sizes, max_depth, workers, monitor).items():
+            trees[name] = Tree(name, tuple(nodes), len(data.names), schema, stops_at_blanks=True)
     in_order = {schema.of[name].name: trees[schema.of[name].name] for name in data.names}
     return Model(in_order, SearchRecord("direct", settings.recorded()), schema, data.reading, data, sizes)
 
@@ -50,9 +50,5 @@ def one_tree_model(data: Dataset, target: str, monitor: Monitor) -> Model:
     """The tree of one column over all other columns and items, whose own trees have no splits."""
     fields = data.schema.fields
     with watch_compiling(monitor), Workers(1) as workers:
-        grown = column_trees(data, fields, data.transactions, workers, monitor, only=target)
-    trees = {
-        name: Tree(name, tuple(nodes), len(fields), data.schema, of_column=True)
-        for name, nodes in grown.items()
-    }
+        trees = column_trees(data, fields, data.transactions, workers, monitor, only=target)
     return Model(trees, SearchRecord("direct", {}), data.schema, data=data)

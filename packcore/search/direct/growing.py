@@ -1,4 +1,4 @@
-"""Growing one column's tree on all rows, from the columns before it."""
+"""Growing a column's trees on all rows, from the columns that it may test."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -6,34 +6,17 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data.condition import Condition
-from packcore.data.schema import Field
 from packcore.data.storage import Flags
 from packcore.model import cost
-from packcore.model.nodes import Node, has_none
+from packcore.model.nodes import Node
+from packcore.model.tree import Kind
 from packcore.monitor import Monitor
 from packcore.search.direct.splits import LEAST_GAIN, rank_splits
-from packcore.search.direct.table import Prices, Table, make_space
+from packcore.search.direct.table import Coded, Prices, Table, make_space
 
-# Looking ahead reads each cell about once for each pair of columns, so it has these limits.
-_MOST_LOOKED_AT, _MOST_COLUMNS_AHEAD, _DEEPEST_AHEAD = 10**10, 100, 1
-
-
-class Coded(NamedTuple):
-    """A column's values as the kernels number them: the ordered ones first, and None for having none."""
-
-    column: Field
-    values: list[str | None]
-
-    @classmethod
-    def of(cls, column: Field) -> "Coded":
-        ordered, others = column.attributes[: len(column.spans)], column.attributes[len(column.spans) :]
-        return cls(column, [*ordered, *sorted(others), *[None] * has_none(column)])
-
-    @property
-    def places(self) -> list[int]:
-        """The code of each of the column's attributes."""
-        codes = {value: code for code, value in enumerate(self.values)}
-        return [codes[name] for name in self.column.attributes]
+# Looking ahead reads each cell about once for each pair of columns. So it is kept to this many such reads and
+# this many columns, and to the nodes down to this depth.
+_MOST_READS_AHEAD, _MOST_COLUMNS_AHEAD, _DEEPEST_AHEAD = 10**10, 100, 1
 
 
 class _Split(NamedTuple):
@@ -42,84 +25,124 @@ class _Split(NamedTuple):
     passes: Flags
 
 
-def grown_nodes(
-    table: Table,
-    prices: Prices,
-    coded: Sequence[Coded],
-    before: Flags,
-    max_depth: int,
-    monitor: Monitor,
-    target: int,
-) -> list[Node]:
-    grower, nodes, places = _Grower(table, prices, coded, target, before[target]), [], coded[target].places
-    is_small = len(coded) <= _MOST_COLUMNS_AHEAD and table.codes.size * len(coded) ** 2 <= _MOST_LOOKED_AT
-    waiting = [(np.ones(table.starts[-1], dtype=bool), 0)]
-    while waiting:
-        monitor.check()
-        left, depth = waiting.pop()
-        totals, split = grower.weigh(left)
-        if split.gain < LEAST_GAIN and is_small and depth <= min(_DEEPEST_AHEAD, max_depth - 2):
-            split = max(grower.ahead(left, totals), key=lambda one: one.gain, default=split)
-        rows, counts = sum(totals), tuple(totals[place] for place in places)
-        if split.gain < LEAST_GAIN or depth == max_depth:
-            nodes.append(Node(None, None, rows, counts))
-            continue
-        test, passes = _test(coded[split.source], split.passes)
-        nodes.append(Node(coded[split.source].column.name, test, rows, counts))
-        waiting += [(grower.narrowed(left, split.source, side), depth + 1) for side in (~passes, passes)]
-    return nodes
+class Grower:
+    """Grows one tree of one column: that of its values, or that of its blanks.
 
+    A node is known by `left`, which says for every value of the table whether its path allows it.
+    """
 
-class _Grower:
     def __init__(
-        self, table: Table, prices: Prices, coded: Sequence[Coded], target: int, allowed: Flags
+        self, table: Table, prices: Prices, coded: Sequence[Coded], column: int, kind: Kind, allowed: Flags
     ) -> None:
         self.table, self.prices, self.space = table, prices, make_space(table)
-        self.coded, self.target, self.allowed = coded, target, allowed
+        self.coded, self.column, self.kind, self.allowed = coded, column, kind, allowed
+        self.target = column if kind == "values" else int(table.blanks_column[column])
+
+    def nodes(self, max_depth: int, monitor: Monitor) -> tuple[Node, ...]:
+        columns = len(self.coded)
+        reads = self.table.codes.shape[1] * columns**3
+        looks_ahead = columns <= _MOST_COLUMNS_AHEAD and reads <= _MOST_READS_AHEAD
+        nodes, waiting = [], [(np.ones(self.table.starts[-1], dtype=bool), 0)]
+        while waiting:
+            monitor.check()
+            left, depth = waiting.pop()
+            leaf = self._leaf(left)
+            if depth == max_depth:
+                nodes.append(leaf)
+                continue
+            totals, split = self._weigh(left)
+            if split.gain < LEAST_GAIN and looks_ahead and depth <= min(_DEEPEST_AHEAD, max_depth - 2):
+                split = max(self._ahead(left, totals), key=lambda tried: tried.gain, default=split)
+            if split.gain < LEAST_GAIN:
+                nodes.append(leaf)
+                continue
+            test, passes = self._test(split)
+            stopped = self._narrowed(left, split.source, ~self._tested_values(split.source))
+            has_stub = self._stops_at(split.source) and self._leaf(stopped).rows > 0
+            nodes.append(
+                leaf._replace(source=self.coded[split.source].column.name, test=test, has_stub=has_stub)
+            )
+            if has_stub:
+                waiting.append((stopped, max_depth))  # Nothing is grown below it.
+            waiting += [(side, depth + 1) for side in reversed(self._sides(left, split.source, passes))]
+        return tuple(nodes)
+
+    def _stops_at(self, source: int) -> bool:
+        return self.kind == "values" and bool(self.table.has_blank[source])
+
+    def _tested_values(self, source: int) -> Flags:
+        """The source's values that go on to a branch."""
+        tested = np.ones(len(self.coded[source].values), dtype=bool)
+        tested[-1] = not self._stops_at(source)
+        return tested
 
     def _of(self, values: Flags, column: int) -> Flags:
         return values[self.table.starts[column] : self.table.starts[column + 1]]
 
-    def narrowed(self, left: Flags, source: int, passes: Flags) -> Flags:
+    def _narrowed(self, left: Flags, source: int, kept: Flags) -> Flags:
         narrowed = left.copy()
-        self._of(narrowed, source)[~passes] = False
+        self._of(narrowed, source)[~kept] = False
         return narrowed
 
-    def weigh(self, left: Flags) -> tuple[list[int], _Split]:
-        """A leaf's rows with each of the target's values, and its best split."""
-        space = self.space
-        space.left[:] = left
-        rank_splits(self.table, self.prices, space, self.target, self.allowed)
-        source, totals = int(space.gains.argmax()), space.totals[: len(self.coded[self.target].values)]
-        return totals.tolist(), _Split(space.gains[source], source, self._of(space.passes, source).copy())
+    def _sides(self, left: Flags, source: int, passes: Flags) -> list[Flags]:
+        """The passing branch and the failing one."""
+        tested = self._tested_values(source)
+        return [self._narrowed(left, source, side & tested) for side in (passes, ~passes)]
 
-    def ahead(self, left: Flags, totals: list[int]) -> Iterator[_Split]:
+    def _leaf(self, left: Flags) -> Node:
+        """With all its rows, also those in which the column is blank."""
+        self.space.left[:] = left
+        rank_splits(self.table, self.prices, self.space, self.column, np.zeros_like(self.allowed))
+        coded = self.coded[self.column]
+        totals = self.space.totals[: len(coded.values)].tolist()
+        return Node(None, None, sum(totals), tuple(totals[code] for code in coded.attribute_codes))
+
+    def _weigh(self, left: Flags) -> tuple[list[int], _Split]:
+        """A leaf's rows with each outcome that its tree codes, and its best split."""
+        space, outcomes = self.space, len(self._of(left, self.target))
+        space.left[:] = left
+        if self.table.has_blank[self.target]:
+            self._of(space.left, self.target)[-1] = False
+            outcomes -= 1
+        rank_splits(self.table, self.prices, space, self.target, self.allowed)
+        source = int(space.gains.argmax())
+        best = _Split(space.gains[source], source, self._of(space.passes, source).copy())
+        return space.totals[:outcomes].tolist(), best
+
+    def _ahead(self, left: Flags, totals: list[int]) -> Iterator[_Split]:
         """For each source one test, with what it and the best splits below it save together.
 
         That finds a target which follows from two columns, and from neither alone.
         """
-        for source in np.flatnonzero(self.allowed).tolist() if max(totals) < sum(totals) else ():
-            remaining = np.flatnonzero(self._of(left, source))
+        if max(totals) == sum(totals):
+            return
+        for source in np.flatnonzero(self.allowed).tolist():
+            remaining = np.flatnonzero(self._of(left, source) & self._tested_values(source))
             if len(remaining) < 2:
                 continue
+            # The middle cut of an ordered source, and the first value of any other.
             ordered = int((remaining < self.table.ordered[source]).sum())
             values, chosen = np.arange(len(self.coded[source].values)), max(ordered // 2, 1)
             passes = values <= remaining[chosen - 1] if ordered > 1 else values == remaining[0]
-            sides = [self.weigh(self.narrowed(left, source, side)) for side in (passes, ~passes)]
-            if below := sum(split.gain for _, split in sides):
+            (passing, first), (failing, second) = map(self._weigh, self._sides(left, source, passes))
+            if first.gain + second.gain > 0 and sum(passing) and sum(failing):
+                tested = np.add(passing, failing).tolist()
                 price = self.prices.split + cost.choice_bits(ordered, len(remaining) - ordered, chosen)
-                own = _leaf_bits(totals) - sum(_leaf_bits(counts) for counts, _ in sides) - price
-                yield _Split(own + below, source, passes)
+                price += cost.STUB_BITS if sum(tested) < sum(totals) else 0
+                saved = _leaf_bits(tested) - _leaf_bits(passing) - _leaf_bits(failing) - price
+                yield _Split(saved + first.gain + second.gain, source, passes)
+
+    def _test(self, split: _Split) -> tuple[Condition, Flags]:
+        """The split's condition, and the values that pass it."""
+        source, passes = self.coded[split.source], split.passes & self._tested_values(split.source)
+        attributes = source.column.attributes
+        if len(attributes) == 1:
+            return Condition(attributes), np.array([True, False])
+        # Having no value has no attribute to name it by, so a side with that is named by the other side.
+        holds = not (source.values[-1] is None and passes[-1])
+        named = zip(attributes, passes[source.attribute_codes] == holds, strict=True)
+        return Condition(tuple(name for name, is_named in named if is_named), holds), passes
 
 
 def _leaf_bits(counts: Sequence[int]) -> float:
     return cost.table_bits(counts) + cost.data_bits(counts)
-
-
-def _test(source: Coded, passes: Flags) -> tuple[Condition, Flags]:
-    """The condition for these values, and the values that pass it: a lone attribute is tested for itself."""
-    if len(source.column.attributes) == 1:
-        return Condition(source.column.attributes), np.array([True, False])
-    holds = not (source.values[-1] is None and passes[-1])
-    named = zip(source.column.attributes, passes[source.places] == holds, strict=True)
-    return Condition(tuple(name for name, is_named in named if is_named), holds), passes

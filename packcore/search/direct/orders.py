@@ -2,6 +2,8 @@
 
 Given an order, a column's tree is grown greedily from the columns before it. Each leaf that was ever counted
 keeps its tests that pay, the best first, so growing a tree from other sources seldom counts anything.
+A column with blanks has two trees, and its place is judged by what both save. That puts a question before
+those that are skipped on its account.
 """
 
 from math import inf
@@ -30,7 +32,7 @@ _MOST_TESTS, _MOST_VALUES = 1 << 21, 1 << 25
 class Memo(NamedTuple):
     """The leaves counted so far, against the sources that are `tried` for each target.
 
-    The first tests are no real ones: leaf 2t is the root of column t.
+    The first tests are no real ones: leaf 2t is the root of the table's column t.
     """
 
     leaves: NDArray[np.int32]
@@ -57,14 +59,16 @@ class Forest(NamedTuple):
     matters: Flags
 
 
-def make_memo(tried: Flags, most_work: int, max_depth: int, stop_flag: NDArray[np.uint8]) -> Memo:
+def make_memo(
+    table: Table, tried: Flags, most_work: int, max_depth: int, stop_flag: NDArray[np.uint8]
+) -> Memo:
     # Memory is only taken as it is written to.
     return Memo(
         leaves=np.zeros((2 * _MOST_TESTS, 2), dtype=np.int32),
         tests=np.zeros((_MOST_TESTS, 3), dtype=np.int32),
         gains=np.zeros(_MOST_TESTS),
         passes=np.zeros(_MOST_VALUES, dtype=bool),
-        used=np.array([len(tried), 0, 0], dtype=np.int64),
+        used=np.array([len(table.codes), 0, 0], dtype=np.int64),
         waiting=np.zeros(_MOST_TESTS, dtype=np.int64),
         tried=tried,
         stop_flag=stop_flag,
@@ -134,16 +138,34 @@ def sweep(table: Table, prices: Prices, space: Space, memo: Memo, forest: Forest
 def _grow(
     table: Table, prices: Prices, space: Space, memo: Memo, target: int, allowed: Flags, matters: Flags
 ) -> float:
-    """The bits that the target's tree saves with the allowed sources."""
+    """The bits that the target's trees save with the allowed sources."""
     for source in range(len(matters)):
         matters[source] = False
+    saved = _grow_tree(table, prices, space, memo, target, memo.tried[target], allowed, matters)
+    if table.has_blank[target]:
+        blanks = table.blanks_column[target]
+        saved += _grow_tree(table, prices, space, memo, blanks, memo.tried[target], allowed, matters)
+    return saved
+
+
+@inner
+def _grow_tree(
+    table: Table,
+    prices: Prices,
+    space: Space,
+    memo: Memo,
+    target: int,
+    tried: Flags,
+    allowed: Flags,
+    matters: Flags,
+) -> float:
     saved, waiting = 0.0, 1
     memo.waiting[0] = 2 * target
     while waiting:
         waiting -= 1
         leaf = memo.waiting[waiting]
         if memo.leaves[leaf, _END] == _UNCOUNTED:
-            _count(table, prices, space, memo, target, leaf)
+            _count(table, prices, space, memo, target, tried, leaf)
         for test in range(memo.leaves[leaf, _FIRST], memo.leaves[leaf, _END]):
             matters[memo.tests[test, _SOURCE]] = True
             if allowed[memo.tests[test, _SOURCE]]:
@@ -156,7 +178,10 @@ def _grow(
 
 
 @inlined
-def _count(table: Table, prices: Prices, space: Space, memo: Memo, target: int, leaf: int) -> None:
+def _count(
+    table: Table, prices: Prices, space: Space, memo: Memo, target: int, tried: Flags, leaf: int
+) -> None:
+    """Rank the tests of a leaf that is met for the first time, and keep those that pay."""
     columns, used, starts = len(space.gains), memo.used, table.starts
     is_full = used[_TESTS] + columns > len(memo.tests) or used[_VALUES] + starts[-1] > len(memo.passes)
     if is_full or memo.stop_flag[0] or used[WORK] > memo.most_work:
@@ -164,16 +189,20 @@ def _count(table: Table, prices: Prices, space: Space, memo: Memo, target: int, 
         return
     for value in range(len(space.left)):
         space.left[value] = True
+    if table.has_blank[target]:
+        space.left[starts[target + 1] - 1] = False
     above, depth = leaf, 0
-    while above >= 2 * columns:
+    while above >= 2 * len(table.codes):
         test = memo.tests[above >> 1]
         first = starts[test[_SOURCE]]
         for value in range(starts[test[_SOURCE] + 1] - first):
             space.left[first + value] &= memo.passes[test[_PASSES] + value] == (above & 1)
+        if target < table.sources and table.has_blank[test[_SOURCE]]:
+            space.left[starts[test[_SOURCE] + 1] - 1] = False
         above, depth = int64(test[_LEAF]), depth + 1
     memo.leaves[leaf, _FIRST] = used[_TESTS]
     if depth < memo.max_depth:
-        used[WORK] += rank_splits(table, prices, space, target, memo.tried[target])
+        used[WORK] += rank_splits(table, prices, space, target, tried)
     while depth < memo.max_depth:
         source = 0
         for other in range(columns):

@@ -1,6 +1,8 @@
 """The best split for one leaf of an item's tree, whose leaves shift the log odds that size gives.
 
 Sources are numbered in the order in which they are sent: the values of columns first, and then the items.
+Before them all stand the blanks of each column that has some. They are listed like sources and never tested:
+a test of the column's values is weighed without those rows.
 A leaf's bits follow from its rows in each band of items so far, and its ones. Only the target's baskets are
 read to guess each source's gain, and only the likeliest sources' baskets to know it.
 """
@@ -12,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data.storage import Rows
+from packcore.model.cost import STUB_BITS
 from packcore.search.compiler import inner, int64, kernel
 from packcore.search.scores import Integers
 from packcore.stats.chance import Floats
@@ -20,7 +23,8 @@ NO_SOURCE = -1
 # The columns of `Space.marks`.
 _SO_FAR, LEAF_OF = range(2)
 # The rows of `Space.by_band`.
-EVERY_ROW, PASSING, _ONES, _TRIED, _REST = range(5)
+EVERY_ROW, _ONES, _TRIED, _REST, _KNOWN, PASSING, TESTED = range(7)
+# This many sources are tried in full.
 _SHORTLIST = 16
 # A source is tried if its guessed gain is within this many bits of what a split must save.
 _LEEWAY = 6.0
@@ -29,7 +33,10 @@ _BITS_A_NAT = 1 / log(2)
 
 
 class Baskets(NamedTuple):
-    """Source `s` is in `rows[row_starts[s] : row_starts[s + 1]]`. `members` has each basket's, rising."""
+    """Source `s` is in `rows[row_starts[s] : row_starts[s + 1]]`. `members` has each basket's, rising.
+
+    `blanks[s]` is where the blanks of its column are listed, or NO_SOURCE.
+    """
 
     row_starts: Integers
     rows: Rows
@@ -38,6 +45,8 @@ class Baskets(NamedTuple):
     log_odds: Floats
     bands: NDArray[np.uint8]
     band_starts: Integers
+    blanks: Integers
+    first_value: int
     first_item: int
     least_saving: float
 
@@ -56,7 +65,7 @@ class Space(NamedTuple):
 
 def make_space(baskets: Baskets) -> Space:
     rows, sources = len(baskets.starts) - 1, len(baskets.row_starts) - 1
-    by_band = np.zeros((5, baskets.log_odds.shape[1]))
+    by_band = np.zeros((7, baskets.log_odds.shape[1]))
     by_band[EVERY_ROW, 0] = rows
     return Space(
         marks=np.zeros((rows, 2), dtype=np.int32),
@@ -96,7 +105,8 @@ def weigh_leaf(
 ) -> tuple[int, int, int, float, float, float]:
     """Its best source, its rows and ones, its data bits, and its shift: as fitted, and smoothed for new rows.
 
-    `by_band` and `supports` count the leaf's rows. The source's part of the first is left in PASSING.
+    `by_band` and `supports` count the leaf's rows. Those that pass the best source's test are left by band
+    in PASSING, and those on which it was weighed in TESTED.
     """
     marks, bands, both, log_odds = (
         space.marks,
@@ -169,7 +179,8 @@ def _guess(
     for entry in range(common + met):
         source = entry if entry < common else int64(space.met[entry - common])
         seen, support = float(space.both[source]), float(supports[source])
-        if (entry >= common and source < common) or not 0 < support < rows:
+        is_repeated = entry >= common and source < common
+        if is_repeated or source < baskets.first_value or not 0 < support < rows:
             continue
         expected = min(
             support * (rate if source >= baskets.first_item else ones / rows), 0.99 * min(ones, support)
@@ -211,27 +222,44 @@ def _try(
     unsplit: float,
 ) -> int:
     """The source on the shortlist that saves the most, if any saves bits."""
-    tried, rest, marks = space.by_band[_TRIED], space.by_band[_REST], space.marks
-    best, best_source = unsplit - baskets.least_saving, NO_SOURCE
+    tried, rest, known = space.by_band[_TRIED], space.by_band[_REST], space.by_band[_KNOWN]
+    best, best_source = baskets.least_saving, NO_SOURCE
     for source in space.shortlist:
         if source == NO_SOURCE:
             break
+        blanks, stopped, known_ones, known_bits = baskets.blanks[source], 0.0, ones, unsplit
+        if blanks != NO_SOURCE:
+            stopped = _count_by_band(baskets, space.marks, blanks, leaf, rest)
+        inside, outside = _count_by_band(baskets, space.marks, source, leaf, tried), 0.0
         for band in range(len(tried)):
-            tried[band] = 0
-        for entry in range(baskets.row_starts[source], baskets.row_starts[source + 1]):
-            row = np.uint32(baskets.rows[entry])
-            tried[baskets.bands[marks[row, _SO_FAR]]] += marks[row, LEAF_OF] == leaf
-        inside = outside = 0.0
-        for band in range(len(tried)):
-            rest[band] = by_band[band] - tried[band]
-            inside, outside = inside + tried[band], outside + rest[band]
+            known[band] = by_band[band] - (rest[band] if stopped else 0.0)
+            rest[band] = known[band] - tried[band]
+            outside += rest[band]
+        if stopped:
+            known_ones -= space.both[blanks]
+            known_bits = _fit(log_odds, known, float(known_ones), shift)[1] + _leaf_price(inside + outside)
+            known_bits -= STUB_BITS
         bits = _fit(log_odds, tried, float(space.both[source]), shift)[1] + _leaf_price(inside)
-        bits += _fit(log_odds, rest, float(ones - space.both[source]), shift)[1] + _leaf_price(outside)
-        if bits < best - 1e-6:
-            best, best_source = bits, source
+        bits += _fit(log_odds, rest, float(known_ones - space.both[source]), shift)[1] + _leaf_price(outside)
+        if known_bits - bits > best + 1e-6:
+            best, best_source = known_bits - bits, source
             for band in range(len(tried)):
-                space.by_band[PASSING, band] = tried[band]
+                space.by_band[PASSING, band], space.by_band[TESTED, band] = tried[band], known[band]
     return best_source
+
+
+@inner
+def _count_by_band(baskets: Baskets, marks: Rows, source: int, leaf: int, by_band: Floats) -> float:
+    """Fill in the leaf's rows that have the source. Gives their sum."""
+    for band in range(len(by_band)):
+        by_band[band] = 0
+    for entry in range(baskets.row_starts[source], baskets.row_starts[source + 1]):
+        row = np.uint32(baskets.rows[entry])
+        by_band[baskets.bands[marks[row, _SO_FAR]]] += marks[row, LEAF_OF] == leaf
+    rows = 0.0
+    for band in range(len(by_band)):
+        rows += by_band[band]
+    return rows
 
 
 @inner

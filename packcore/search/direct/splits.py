@@ -1,7 +1,7 @@
 """The best test on each column for one leaf of a column's tree.
 
 The target's values that occur in the leaf are its *classes*. `pairs[value * classes + class]` counts them
-against one source's values.
+against one source's values. In a tree of values, a test is weighed on the rows where its source is known.
 """
 
 from math import log2
@@ -9,6 +9,7 @@ from math import log2
 import numpy as np
 
 from packcore.data.storage import Flags, Words
+from packcore.model.cost import STUB_BITS
 from packcore.search.columns import ONE, count_common
 from packcore.search.compiler import inner, int64, kernel, lowest_bit
 from packcore.search.direct.table import MOST_PAIRS, WITHOUT_BITS, Prices, Space, Table
@@ -16,7 +17,7 @@ from packcore.search.scores import Integers
 from packcore.stats.chance import Floats
 
 # The rows of `Space.lists`.
-_CLASS_OF, _CLASS_ROWS, _VALUE_ROWS, _SEQUENCE, _PASSING, _LEADING = range(6)
+_CLASS_OF, _CLASS_ROWS, _VALUE_ROWS, _SEQUENCE, _PASSING, _LEADING, _KNOWN_ROWS = range(7)
 # A source's values are sorted by their share of each of this many classes, the commonest.
 _LEADING_CLASSES = 3
 # In the time to count one row, this many words are counted.
@@ -29,12 +30,11 @@ LEAST_GAIN = 1e-6
 def rank_splits(table: Table, prices: Prices, space: Space, target: int, allowed: Flags) -> int:
     """Fill in the space for the leaf that `space.left` describes. Gives the work, in rows counted."""
     cover, class_rows, pairs = space.covers[0], space.lists[_CLASS_ROWS], space.pairs
-    values = table.starts[target + 1] - table.starts[target]
+    values = table.starts[target + 1] - table.starts[target] - table.has_blank[target]
     rows = _find_cover(table, space.left, cover)
-    is_listed = table.slots[target] == WITHOUT_BITS
+    is_listed, is_tree_of_values = table.slots[target] == WITHOUT_BITS, target < table.sources
     classes = _find_classes(table, space, target, rows)
-    unsplit = _leaf_bits(prices, values, rows, classes) - _spread(prices.spread, class_rows, classes)
-    entropy = prices.spread[rows] - _spread(prices.spread, class_rows, classes)
+    entropy = prices.n_log_n[rows] - _sum_n_log_n(prices.n_log_n, class_rows, classes)
     work = len(cover)
     for source in range(len(space.gains)):
         space.gains[source] = 0.0
@@ -50,13 +50,35 @@ def rank_splits(table: Table, prices: Prices, space: Space, target: int, allowed
                 is_listed = True
             _count_rows(table.codes[source], space.rows, rows, width, classes, pairs)
         work += min(by_bits, rows) + 4 * width * classes
+        tested, tested_rows, tested_entropy, price = class_rows, rows, entropy, prices.split
+        if is_tree_of_values and table.has_blank[source]:
+            width -= 1
+            tested = space.lists[_KNOWN_ROWS]
+            tested_rows = _count_known(class_rows, pairs[width * classes :], classes, tested)
+            tested_entropy = prices.n_log_n[tested_rows] - _sum_n_log_n(prices.n_log_n, tested, classes)
+            price += STUB_BITS if tested_rows < rows else 0.0
         # No test tells more than all of the source's values do.
-        if entropy - _entropy_within(prices.spread, pairs, width, classes, space.lists) > prices.split:
+        if tested_entropy - _entropy_within(prices.n_log_n, pairs, width, classes, space.lists) > price:
+            occurring = int64(0)
+            for own in range(classes):
+                occurring += tested[own] > 0
+            unsplit = _table_bits(prices, values, tested_rows, occurring) + tested_entropy
             left, passes = space.left[first : first + width], space.passes[first : first + width]
-            split = _best_test(prices, space, left, passes, table.ordered[source], values, classes, rows)
-            space.gains[source] = max(unsplit - split - prices.split, 0.0)
+            ordered = table.ordered[source]
+            split = _best_test(prices, space, left, passes, ordered, values, tested[:classes], tested_rows)
+            space.gains[source] = max(unsplit - split - price, 0.0)
             work += 32 * width * classes
     return work
+
+
+@inner
+def _count_known(class_rows: Integers, blank: Integers, classes: int, known: Integers) -> int:
+    """Fill in each class's rows in which the source is known. Gives their sum."""
+    rows = 0
+    for own in range(classes):
+        known[own] = class_rows[own] - blank[own]
+        rows += known[own]
+    return rows
 
 
 @inner
@@ -141,36 +163,36 @@ def _count_rows(
 
 
 @inner
-def _spread(spread: Floats, counts: Integers, length: int) -> float:
+def _sum_n_log_n(n_log_n: Floats, counts: Integers, length: int) -> float:
     total = 0.0
     for place in range(length):
-        total += spread[np.uint64(counts[place])]
+        total += n_log_n[np.uint64(counts[place])]
     return total
 
 
 @inner
-def _entropy_within(spread: Floats, pairs: Integers, width: int, classes: int, lists: Integers) -> float:
+def _entropy_within(n_log_n: Floats, pairs: Integers, width: int, classes: int, lists: Integers) -> float:
     """The data bits if each of the source's values had a leaf. It notes their rows on the way."""
     bits = 0.0
     for value in range(width):
         rows = 0
         for pair in range(value * classes, (value + 1) * classes):
             rows += pairs[np.uint64(pair)]
-            bits -= spread[np.uint64(pairs[np.uint64(pair)])]
+            bits -= n_log_n[np.uint64(pairs[np.uint64(pair)])]
         lists[_VALUE_ROWS, value] = rows
-        bits += spread[np.uint64(rows)]
+        bits += n_log_n[np.uint64(rows)]
     return bits
 
 
 @inner
-def _leaf_bits(prices: Prices, values: int, rows: int, occurring: int) -> float:
-    """A leaf's bits, before n log2 n is taken off for the count n of each value."""
+def _table_bits(prices: Prices, values: int, rows: int, occurring: int) -> float:
+    """`cost.table_bits` of a leaf in which only `occurring` of the target's values occur."""
     step, logs = prices.steps[rows], prices.log_factorials
     regret = prices.regrets[values, step]
     if values > 2:
         naming = 2 * logs[values] - logs[values - 1] - logs[occurring] - logs[values - occurring]
         regret = 1 + min(regret, naming + prices.regrets[occurring, step])
-    return 1 + regret + prices.spread[rows]
+    return 1 + regret
 
 
 @inner
@@ -215,11 +237,11 @@ def _best_test(
     passes: Flags,
     ordered: int,
     values: int,
-    classes: int,
+    totals: Integers,
     rows: int,
 ) -> float:
     """The bits of the best test's choice and of its two leaves. `passes` gets the values that pass it."""
-    sequence, passing, totals = space.lists[_SEQUENCE], space.lists[_PASSING], space.lists[_CLASS_ROWS]
+    sequence, passing, classes = space.lists[_SEQUENCE], space.lists[_PASSING], len(totals)
     remaining, in_order, length, logs = 0, 0, int64(0), prices.log_factorials
     for value in range(len(left)):
         remaining += left[value]
@@ -241,10 +263,10 @@ def _best_test(
             for own in range(classes):
                 count = space.pairs[value * classes + own] + (passing[own] if place > start else 0)
                 passing[own] = count
-                bits -= prices.spread[np.uint64(count)] + prices.spread[np.uint64(totals[own] - count)]
+                bits -= prices.n_log_n[np.uint64(count)] + prices.n_log_n[np.uint64(totals[own] - count)]
                 inside, outside = inside + (count > 0), outside + (count < totals[own])
-            bits += _leaf_bits(prices, values, passed, inside)
-            bits += _leaf_bits(prices, values, rows - passed, outside)
+            bits += _table_bits(prices, values, passed, inside) + prices.n_log_n[passed]
+            bits += _table_bits(prices, values, rows - passed, outside) + prices.n_log_n[rows - passed]
             if not ordered:
                 chosen = min(place + 1 - start, length - place - 1 + start)
                 bits += logs[remaining] - logs[chosen] - logs[remaining - chosen] - (2 * chosen == remaining)

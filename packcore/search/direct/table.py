@@ -8,8 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.data import limits
+from packcore.data.dataset import Dataset
+from packcore.data.schema import Field
 from packcore.data.storage import Flags, Words, pack_bits
 from packcore.model import cost
+from packcore.model.nodes import has_blank_tree, has_none
 from packcore.search.scores import Integers
 from packcore.stats.chance import Floats
 
@@ -26,24 +29,58 @@ _WORDS_A_STRIDE = 16
 _EXACT_ROWS, _STEPS_A_DOUBLING = 256, 64
 
 
-class Table(NamedTuple):
-    """Column `c` has the values from `starts[c]` to `starts[c + 1]`, the first `ordered[c]` in order.
+class Coded(NamedTuple):
+    """A column's values as the kernels number them: the ordered ones first, and last None for having none."""
 
-    `codes[c]` counts them from 0. Their covers begin at `bits[slots[c]]`, unless that is WITHOUT_BITS.
+    column: Field
+    values: list[str | None]
+
+    @classmethod
+    def of(cls, column: Field) -> "Coded":
+        ordered, others = column.attributes[: len(column.spans)], column.attributes[len(column.spans) :]
+        values: list[str | None] = [*ordered, *sorted(others)]
+        return cls(column, [*values, None] if has_none(column) else values)
+
+    @property
+    def has_blank(self) -> bool:
+        return has_blank_tree(self.column)
+
+    @property
+    def attribute_codes(self) -> list[int]:
+        codes = {value: code for code, value in enumerate(self.values)}
+        return [codes[name] for name in self.column.attributes]
+
+    def codes(self, data: Dataset) -> Codes:
+        """Each row's value."""
+        return np.array([*self.attribute_codes, len(self.values) - 1], dtype=np.uint16)[
+            data.codes(self.column)
+        ]
+
+
+class Table(NamedTuple):
+    """The columns, and after them a column of no and yes for the blanks of each one that has some.
+
+    Every column is a target, but only the real ones are sources. Column `c` has the values from `starts[c]`
+    to `starts[c + 1]`, the first `ordered[c]` of them in order. If `has_blank[c]`, its last value is unknown,
+    and `blanks_column[c]` is the column of its blanks. `codes[c]` has each row's value, counted from 0. The
+    values' covers begin at `bits[slots[c]]`, unless that is WITHOUT_BITS.
     """
 
     codes: Codes
     starts: Integers
     ordered: Integers
+    has_blank: Flags
+    blanks_column: Integers
+    sources: int
     slots: Integers
     bits: Words
     everything: Words
 
 
 class Prices(NamedTuple):
-    """`spread[n]` is n log2 n, and `regrets[values, steps[n]]` the regret of a leaf with n rows."""
+    """`n_log_n[n]` is n log2 n, and `regrets[values, steps[n]]` the regret of a leaf with n rows."""
 
-    spread: Floats
+    n_log_n: Floats
     steps: NDArray[np.int32]
     regrets: Floats
     log_factorials: Floats
@@ -67,7 +104,16 @@ class Space(NamedTuple):
     shares: Floats
 
 
-def make_table(codes: Codes, values: Sequence[int], ordered: Sequence[int]) -> Table:
+def make_table(codes: Codes, coded: Sequence[Coded]) -> Table:
+    """From the codes of the real columns."""
+    with_blanks = [place for place, column in enumerate(coded) if column.has_blank]
+    values = [len(column.values) for column in coded]
+    if with_blanks:
+        codes = np.vstack([codes, *(codes[place] == values[place] - 1 for place in with_blanks)])
+        values += [2] * len(with_blanks)
+    ordered, blanks_column = np.zeros((2, len(codes)), dtype=np.int64)
+    ordered[: len(coded)] = [len(column.column.spans) for column in coded]
+    blanks_column[with_blanks] = np.arange(len(coded), len(codes))
     rows = codes.shape[1]
     padding = -rows % (64 * _WORDS_A_STRIDE)
     as_bits = np.array([count * (count <= _MOST_VALUES_AS_BITS) for count in values], dtype=np.int64)
@@ -79,7 +125,8 @@ def make_table(codes: Codes, values: Sequence[int], ordered: Sequence[int]) -> T
         covers = pack_bits(column == np.arange(count, dtype=np.uint16)[:, None])
         bits[slot : slot + count, : covers.shape[1]] = covers
     starts = np.cumsum([0, *values], dtype=np.int64)
-    return Table(np.ascontiguousarray(codes), starts, np.array(ordered, np.int64), slots, bits, everything)
+    codes, has_blank = np.ascontiguousarray(codes), blanks_column > 0
+    return Table(codes, starts, ordered, has_blank, blanks_column, len(coded), slots, bits, everything)
 
 
 def make_prices(rows: int, most_values: int, trees: int) -> Prices:
@@ -100,12 +147,12 @@ def make_space(table: Table) -> Space:
     most = int(np.diff(table.starts).max())
     return Space(
         left=np.ones(table.starts[-1], dtype=bool),
-        gains=np.zeros(len(table.codes)),
+        gains=np.zeros(table.sources),
         passes=np.zeros(table.starts[-1], dtype=bool),
         totals=np.zeros(most, dtype=np.int64),
         covers=np.zeros((1 + min(most, _MOST_VALUES_AS_BITS), len(table.everything)), dtype=np.uint64),
         rows=np.zeros((2, table.codes.shape[1]), dtype=np.int32),
         pairs=np.zeros(min(most * most, MOST_PAIRS), dtype=np.int64),
-        lists=np.zeros((6, most), dtype=np.int64),
+        lists=np.zeros((7, most), dtype=np.int64),
         shares=np.zeros(most),
     )

@@ -10,7 +10,7 @@ from packcore.model.model import Model
 from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf, Tree
 from packcore.report.graphs.drawing import Drawing
-from packcore.report.graphs.folding import READABLE_ENDS, path_to, readable_depth
+from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
 from packcore.report.graphs.links import shown_links
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.browsing import selection_table, tree_listing
@@ -135,7 +135,7 @@ def choose_tree(run: Run, focus: Focus) -> None:
 
 def _fold(run: Run, focus: Focus, depth: int) -> None:
     tree = run.model.trees[focus.target]
-    stays = focus.leaf is not None and len(path_to(tree, focus.leaf)) <= depth + 1
+    stays = focus.leaf is not None and len(tree.path_to(focus.leaf)) <= depth + 1
     place_in(run).focus = Focus(focus.target, focus.leaf if stays else None, depth, subject=focus.subject)
 
 
@@ -159,7 +159,7 @@ def _drawing(model: Model, target: str, depth: int | None, unfolded: frozenset[i
 
 
 def show_tree(file: OpenFile, run: Run, focus: Focus, leaf: Leaf) -> None:
-    path, standing = path_to(leaf.tree, leaf.node), place_in(run)
+    path, standing = leaf.tree.path_to(leaf.node), place_in(run)
     # What is drawn stays drawn, so that nothing jumps away under the pointer.
     unfolded = focus.unfolded.union(path[focus.depth : -1])
 
