@@ -40,12 +40,16 @@ def prior_bits(models: Sequence[Model]) -> Bits:
 def class_code_lengths(models: Sequence[Model], data: Dataset, *, priors: bool) -> Bits:
     """A row for each transaction, and a column for each class."""
     bits = np.column_stack([code_lengths(model, data) for model in models])
-    # Each class rates a value that none has seen by its own size, so the smallest would win such rows.
+    # A value that no class has seen costs about log2 of the class's size, so the smallest class would win
+    # such rows. Adding the prior once for each such value cancels that.
     return bits + np.outer(priors + _unseen_values(models, data), prior_bits(models))
 
 
 def _unseen_values(models: Sequence[Model], data: Dataset) -> Rows:
-    """For each transaction, the columns of direct models in which it has none of the values that all had."""
+    """For each transaction, in how many columns it has a blank or a value that no class was trained on.
+
+    Only the trees of `direct` are for whole columns. Columns that had blanks in training do not count.
+    """
     unseen = np.zeros(data.transactions, dtype=np.intp)
     for target, tree in models[0].trees.items():
         roots = (model.trees[target].nodes[0] for model in models)

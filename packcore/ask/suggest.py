@@ -25,18 +25,24 @@ from packcore.stats.count import Count
 from packcore.wording import Name, counted, listing, names
 
 USUAL_TOP = 5
-MOST_INVERTED = 3000
-# In baskets: a pair that is seen this often counts half.
+# The ridge penalty, in baskets: a pair that is seen this often counts half. It suited all benchmark files.
 _PENALTY = 30
+
+# What bounds time and memory. The inversion takes the cube of its items.
+MOST_INVERTED = 3000
+_BASKETS_AT_ONCE = 250_000
 # A common item's partners among the rare ones are sought in this many of its baskets.
 _SAMPLED_BASKETS = 1000
-# Popularity is tried on about this many baskets, where a second inversion is of at most this many items.
-_HELD_OUT, _MOST_TRIED = 3000, 1000
-_BASKETS_AT_ONCE = 250_000
+# Whether popularity helps is tried on about this many held-out baskets. That takes a second inversion, and
+# is skipped among more items than this.
+_HELD_OUT_BASKETS = 3000
+_MOST_ITEMS_TO_TRY = 1000
+
+# The reason is sought among this many of a cart's items.
 _REASONS_TRIED = 3
-# A pair that is within chance is still told where it has this many times its due.
+# For a popular item, a pair within chance is the reason only if it has this many times what chance gives.
 _WEAK_SIGN = 2
-# A whole cart is the reason if at least this many baskets have it.
+# The whole cart can be the reason if at least this many baskets have it. Fewer would give a shaky share.
 _FEWEST_ALIKE = 20
 
 
@@ -63,17 +69,19 @@ class Suggestions(Answer):
     @property
     def lines(self) -> Sequence[Line]:
         return [
-            _Offer((f"Cart {number}: ", Name(one.item), ". ", *one.phrase), number, one)
+            _Offer((f"Cart {number}: ", Name(offer.item), ". ", *offer.phrase), number, offer)
             for number, cart in enumerate(self.carts, start=1)
-            for one in cart
+            for offer in cart
         ]
 
     def to_dict(self) -> dict[str, Any]:
-        return {"carts": [[one.to_dict() for one in cart] for cart in self.carts], **super().to_dict()}
+        return {"carts": [[offer.to_dict() for offer in cart] for cart in self.carts], **super().to_dict()}
 
 
 @dataclass(frozen=True)
 class _Offer(Line):
+    """A suggestion as one line of a flat list, with the number of its cart."""
+
     cart: int
     suggestion: Suggestion
 
@@ -82,7 +90,10 @@ class _Offer(Line):
 
 
 class _Weights(NamedTuple):
-    """`ease[places[i]]` is what the attribute at position `i` adds to each of the `common` ones."""
+    """`ease[places[i]]` is what the attribute at position `i` adds to each of the `common` ones.
+
+    If there are rarer items too, `samples[places[i]]` has some of the baskets that hold it.
+    """
 
     common: Positions
     places: dict[int, int]
@@ -94,7 +105,7 @@ class _Weights(NamedTuple):
 def _weights(data: Dataset) -> _Weights:
     if _Weights in data.memo:
         return data.memo[_Weights]
-    if sum(one.is_item for one in data.schema.fields) < 2:
+    if sum(column.is_item for column in data.schema.fields) < 2:
         raise PackcoreError("Suggestions take baskets of items, and this data is a table of columns.")
     common, matrix = np.argsort(-data.storage.supports, kind="stable")[:MOST_INVERTED], matrix_of(data)
     counts = _PENALTY * np.eye(len(common))
@@ -121,11 +132,12 @@ def _popularity_helps(data: Dataset, common: Positions, counts: Floats) -> bool:
     It does where next to nothing is linked, so that the regression ranks by noise.
     """
     rows = np.flatnonzero(data.sizes > 1)
-    rows = rows[:: max(len(rows) // _HELD_OUT, 5)]
-    if len(common) > _MOST_TRIED or not len(rows):
+    rows = rows[:: max(len(rows) // _HELD_OUT_BASKETS, 5)]
+    if len(common) > _MOST_ITEMS_TO_TRY or not len(rows):
         return False
     carts = matrix_of(data, rows)[:, common].toarray().astype(float)
     ease = _ease(counts - carts.T @ carts)
+    # Hide one item of each basket, at random.
     hidden = np.arange(len(rows)), (carts * np.random.default_rng(0).random(carts.shape)).argmax(axis=1)
     carts[hidden] = 0
     plain = np.where(carts > 0, -np.inf, carts @ ease)
@@ -133,6 +145,7 @@ def _popularity_helps(data: Dataset, common: Positions, counts: Floats) -> bool:
         (scores > scores[hidden][:, None]).sum(axis=1) < USUAL_TOP
         for scores in (plain, plain + data.storage.supports[common] / data.transactions)
     )
+    # McNemar's test, at two standard errors.
     return bool(with_it.sum() - without.sum() > 2 * np.sqrt((with_it != without).sum()))
 
 
@@ -141,8 +154,8 @@ def _sample(data: Dataset, position: int) -> Positions:
     return rows[:: len(rows) // _SAMPLED_BASKETS + 1].copy()
 
 
-def _add_scores(data: Dataset, weights: _Weights, position: int, scores: np.ndarray) -> None:
-    """What one item of a cart adds to each attribute."""
+def _fill_scores(data: Dataset, weights: _Weights, position: int, scores: np.ndarray) -> None:
+    """Fill `scores` with what one item of a cart adds to each attribute."""
     place = weights.places.get(position)
     if weights.samples:
         rows = _sample(data, position) if place is None else weights.samples[place]
@@ -158,7 +171,7 @@ def for_cart(data: Dataset, cart: Sequence[str], top: int) -> tuple[Suggestion, 
     weights, held = _weights(data), [data.index[name] for name in cart]
     each = np.zeros((len(held), len(data.names)), np.float32)
     for position, own in zip(held, each, strict=True):
-        _add_scores(data, weights, position, own)
+        _fill_scores(data, weights, position, own)
     # Popularity counts where the regression has little to go on, and otherwise only breaks ties.
     weight = 1 if weights.with_popularity or weights.places.keys().isdisjoint(held) else 1e-6
     scores = each.sum(axis=0) + weight / data.transactions * data.storage.supports
@@ -227,7 +240,7 @@ def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = USUAL_TOP)
         checkpoint("Suggesting", done / len(known))
         found.append(for_cart(data, cart, int(top)))
     notice = f"The data lacks {counted(len(unknown), 'item')} of the carts: {listing(unknown)}."
-    are_clear = [one.is_clear for cart in found for one in cart]
+    are_clear = [offer.is_clear for cart in found for offer in cart]
     headline = f"{counted(len(are_clear), 'suggestion')} for {counted(len(found), 'cart')}, "
     headline += f"{sum(are_clear) or 'none'} of them beyond chance.{made_without(left_out_of(data))}"
     notices = (notice,) if unknown else ()

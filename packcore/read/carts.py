@@ -26,7 +26,8 @@ def read_carts(source: object, data: Dataset) -> list[list[str]]:
         ways = [[_items(line, sign, known) for line in text.split("\n")] for sign in SEPARATOR_NAMES]
     except csv.Error as error:
         raise PackcoreError(f"Cannot read the carts: {error}.") from error
-    # By their letters, so that a long name does not lose to the words in it.
+    # The delimiter that yields the most known items wins. They are counted by their letters, or splitting
+    # "green tea" at the space could beat keeping it whole.
     return max(ways, key=lambda carts: sum(len(item) for cart in carts for item in cart if item in known))
 
 

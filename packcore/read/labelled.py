@@ -35,7 +35,7 @@ class LabelledData:
         return self.dataset.notices
 
     def split(self, train_rows: ArrayLike, test_rows: ArrayLike) -> tuple[Dataset, Dataset]:
-        """The transactions at these positions, with bins and attributes drawn from the first lot alone."""
+        """The transactions at these positions, with bins and attributes from the training rows alone."""
         train_rows, test_rows = self._positions(train_rows), self._positions(test_rows)
         if not len(train_rows):
             raise PackcoreError("There are no transactions to train on.")
@@ -43,7 +43,8 @@ class LabelledData:
         if encoded.reading.layout == "table":
             is_training = np.zeros(len(self.labels), dtype=bool)
             is_training[train_rows] = True
-            # Row numbers no longer count up among some of the rows, so what was set aside stays so.
+            # Among some of the rows, a column of row numbers would no longer be recognised. So the columns
+            # that were set aside for the whole file are named here.
             whole = encoded.reading
             options = replace(
                 whole.options,

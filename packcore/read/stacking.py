@@ -116,7 +116,7 @@ def _shared(first: Dataset, second: Dataset) -> list[str]:
 
 
 def stacked(first: Dataset, second: Dataset, names: tuple[str, str]) -> Stack:
-    """A column gets one kind for both. One that only one of them has would tell nothing, and is left out."""
+    """Each column is read alike in both. A column that only one of the two has is left out."""
     if not _shared(first, second):
         raise PackcoreError(
             f"The two data sets have nothing in common. One holds {listing(first.names)}, "
@@ -183,7 +183,7 @@ def _as_table(first: Dataset, second: Dataset) -> Dataset:
 
 
 def _texts(data: Dataset, column: str, other: Dataset) -> np.ndarray:
-    """Cells, with numbers in one spelling. A matrix keeps none, and takes the other's yes and no."""
+    """A column's cells, with numbers in one spelling. A matrix keeps no cells, so it gets `other`'s words."""
     if (cells := data.cells.get(column)) is None:
         words = {truth(text): text for text in (other.cells[column].values if column in other.cells else ())}
         no = words.get(False, "no" if True in words else "0")
@@ -197,7 +197,7 @@ def _texts(data: Dataset, column: str, other: Dataset) -> np.ndarray:
 
 
 def _as_baskets(first: Dataset, second: Dataset) -> Dataset:
-    """An item that one of them lacks does tell something, unless it may have been dropped as rare."""
+    """An item that only one of the two has is kept, unless the other may have dropped it as rare."""
     parts, others = (first, second), second.schema.named
     columns = [
         _joined(one, others[one.name]) for one in first.schema.columns if one.values and one.name in others

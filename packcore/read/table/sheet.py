@@ -73,9 +73,9 @@ def _numbers_with_gaps(whole: Table, kept: Table) -> Sequence[str] | None:
     So the transactions after an empty line keep their numbers, and results can be joined to the file by them.
     """
     first, last = int(kept.numbers[0]), int(kept.numbers[-1])
-    above = whole.numbers < first
-    heading = whole.numbers[above & whole.filled_rows()] if above.any() else ()
-    header_number = int(heading[-1]) if len(heading) else int(whole.numbers[0]) - 1
+    header_number, above = int(whole.numbers[0]) - 1, whole.numbers < first
+    if above.any():
+        header_number = int(whole.numbers[above & whole.filled_rows()].max(initial=header_number))
     return None if last - header_number == len(kept) else TakenIds(None, np.arange(last) - header_number)
 
 
