@@ -2,10 +2,9 @@ import streamlit as st
 
 from packcore.ui import router
 from packcore.ui.panels import inspection as panels
-from packcore.ui.panels.closing import offer_to_close
-from packcore.ui.panels.corrections import show_reminder
-from packcore.ui.panels.opener import show_opener
-from packcore.ui.panels.packing import show_packing_controls
+from packcore.ui.panels.files import offer_to_close, show_opener
+from packcore.ui.panels.reading import show_reminder
+from packcore.ui.panels.runs import show_packing_controls
 from packcore.ui.state import actions
 from packcore.ui.state.session import act, current_workspace
 from packcore.ui.widgets.common import note, open_tab, toolbar, upload_box
@@ -55,6 +54,9 @@ with tab:
         panels.show_uses(file, inspection)
     elif name == "Correct the reading":
         panels.show_reading_form(file, inspection)
+    elif name == "Columns":
+        show_reminder(file)
+        panels.show_columns(inspection)
     else:
         show_reminder(file)
-        (panels.show_columns if name == "Columns" else panels.show_dropped)(inspection)
+        panels.show_dropped(inspection)

@@ -3,8 +3,7 @@ import streamlit as st
 from packcore.report.tables.browsing import filtered_listing
 from packcore.ui import router
 from packcore.ui.panels.exports import family_downloads, selection_downloads
-from packcore.ui.panels.filters import itemset_filter
-from packcore.ui.panels.itemset import show_itemsets, show_plot
+from packcore.ui.panels.itemsets import itemset_filter, show_itemsets, show_plot
 from packcore.ui.state.session import current_tab
 from packcore.ui.widgets.common import note, open_tab, toolbar
 from packcore.ui.widgets.downloads import download_menu

@@ -1,9 +1,7 @@
 import streamlit as st
 
 from packcore.ui import router
-from packcore.ui.panels.closing import show_closed
-from packcore.ui.panels.keeping import show_keeping
-from packcore.ui.panels.opener import show_opener
+from packcore.ui.panels.files import show_closed, show_keeping, show_opener
 from packcore.ui.state.session import current_workspace
 
 router.shown()

@@ -9,7 +9,7 @@ import streamlit as st
 
 from packcore.errors import PackcoreError
 from packcore.ui.locations import FRONTEND, page_file
-from packcore.ui.panels.opener import take_destination
+from packcore.ui.panels.files import take_destination
 from packcore.ui.panels.status import show_status
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile

@@ -26,13 +26,14 @@ _PAUSE_SECONDS = 0.7
 def work_ahead(run: Run | None, obvious: bool) -> None:
     """Call it after the page is out."""
     _start_loading()
-    if run is not None and (waiting := run.view(_steps_to_take)):
-        _soon(partial(waiting.pop(), run, obvious))
+    if run is not None and not (is_prepared := run.view(_preparation_flag)).is_set():
+        is_prepared.set()
+        _soon(partial(_prepare, run, obvious))
 
 
-def _steps_to_take(_: Model) -> list[Callable[[Run, bool], None]]:
-    """As a view, it is forgotten together with the others."""
-    return [_prepare]
+def _preparation_flag(_: Model) -> threading.Event:
+    """It is kept among the run's views, so a run whose views were forgotten is prepared again."""
+    return threading.Event()
 
 
 @cache
@@ -72,7 +73,7 @@ def _prepare(run: Run, obvious: bool) -> None:
     """What the pages show before any control is touched."""
     data = run.model.data
     run.view(shown_links)
-    run.view(filtered_listing, ItemsetFilter(min_support=int(data is not None), obvious=obvious))
+    run.view(filtered_listing, ItemsetFilter(min_support=0 if data is None else 1, obvious=obvious))
     if data is not None and is_small(data):
         scores = run.view(unusual.score_table, data)
         run.view(unusual.reasons, data, tuple(scores["id"].head(PAGE_SIZE)))

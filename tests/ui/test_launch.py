@@ -64,7 +64,7 @@ def test_stopping_the_server_ends_its_searches_quietly(monkeypatch):
 
 
 def test_the_first_page_needs_no_slow_import():
-    code = "import sys, packcore.ui.router, packcore.ui.panels.opener; print(*sys.modules)"
+    code = "import sys, packcore.ui.router, packcore.ui.panels.files; print(*sys.modules)"
     done = subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, text=True, check=True)
     assert {"numba", "sklearn", "wasmtime"}.isdisjoint(done.stdout.split())
 

@@ -22,7 +22,7 @@ from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.session import act, bound
 from packcore.ui.widgets.common import note, open_tab, page_slice, show_chart, show_phrase, toolbar
 from packcore.ui.widgets.downloads import file_stem
-from packcore.ui.widgets.names import MOST_OFFERED
+from packcore.ui.widgets.names import MOST_OFFERED, with_chosen
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 from packcore.ui.widgets.viewer import show_drawing
@@ -44,8 +44,10 @@ def open_about(file: OpenFile, name: str) -> None:
 
 def offer_about(file: OpenFile, names: Iterable[str], key: str) -> None:
     """A button for each name. A model without its data has nothing to ask."""
+    if file.data is None:
+        return
     with toolbar(width="content"):
-        for name in dict.fromkeys(names) if file.data is not None else ():
+        for name in dict.fromkeys(names):
             label, opening = literal(f"About {clipped(name)}"), partial(open_about, file, name)
             if st.button(label, f"{key}-about-{name}", help="What goes with it.", on_click=opening):
                 st.switch_page(page_file("ask"))
@@ -59,37 +61,43 @@ def show_about(file: OpenFile, data: Dataset) -> None:
     subject: Subject | None = answers.chosen(file, _KIND)
     if "targets" not in file.results:
         file.results["targets"] = target_choices(data)[:MOST_OFFERED]
+    chosen = subject.name if subject else None
     st.selectbox(
         "Item or column",
-        list(dict.fromkeys([*file.results["targets"], *(subject[:1] if subject else ())])),
+        with_chosen(file.results["targets"], chosen),
         index=None,
         format_func=partial(label, data.schema),
         placeholder="What do you want to know about?",
         accept_new_options=True,
         help=_HELP,
         width=380,
-        **bound(file.key(_KIND), subject and subject.name, partial(_choose, file)),
+        **bound(file.key(_KIND), chosen, partial(_choose, file)),
     )
     if subject is None:
-        return note("Choose an item to see what sells with it, or a column to see what drives it.")
-    if not ((asked := answers.answered(file, subject)) and isinstance(found := asked.answer, About)):
-        return None
+        note("Choose an item to see what sells with it, or a column to see what drives it.")
+        return
+    asked = answers.answered(file, subject)
+    if asked is None or not isinstance(asked.answer, About):
+        return
+    found = asked.answer
     leave_out = partial(_choose, file, subject.name)
     explanation.show_restating(asked, subject.left_out, leave_out)
     answers.show_headline(file, found, _KIND, found.verdict)
     if found.question:
-        _show_drivers([one for one in found.links if isinstance(one, Driver)], asked.id)
+        _show_drivers([link for link in found.links if isinstance(link, Driver)], asked.id)
     elif found.links:
         pick = partial(_choose, file)
         show_table(partner_table(found), f"partners-{asked.id}", "Its partners", sortable=False, on_pick=pick)
     note(*found.notices)
-    name, tab = open_tab(
-        ("Tree",) * bool(found.question) + explanation.TABS, "column-tabs" if found.question else "item-tabs"
-    )
+    if found.question:
+        name, tab = open_tab(("Tree", *explanation.TABS), "column-tabs")
+    else:
+        name, tab = open_tab(explanation.TABS, "item-tabs")
     with tab:
         if name == "Tree":
-            return _show_tree(file, asked, found)
-        return explanation.show_tab(name, file, asked, subject.left_out, leave_out)
+            _show_tree(file, asked, found)
+        else:
+            explanation.show_tab(name, file, asked, subject.left_out, leave_out)
 
 
 def _show_drivers(drivers: Sequence[Driver], key: str) -> None:
@@ -99,9 +107,8 @@ def _show_drivers(drivers: Sequence[Driver], key: str) -> None:
     shown = list(enumerate(drivers, start=1))[page_slice(len(drivers), _CHARTS_A_PAGE, f"drivers-{key}")]
     highest = max(reach(driver.rates) for _, driver in shown)
     for first in range(0, len(shown), _CHARTS_ACROSS):
-        for (rank, driver), card in zip(
-            shown[first:], cards.columns(_CHARTS_ACROSS, border=True), strict=False
-        ):
+        row = shown[first : first + _CHARTS_ACROSS]
+        for (rank, driver), card in zip(row, cards.columns(_CHARTS_ACROSS, border=True), strict=False):
             with card:
                 show_phrase([f"{rank}. ", *driver.phrase], f"driver-{rank}")
                 figure = rates_figure(driver.rates, driver.outcome, highest=highest)

@@ -30,7 +30,7 @@ def choose(file: OpenFile, kind: str, query: Query | None, is_asked: bool = True
 
 
 def answered(file: OpenFile, query: Query) -> Asked | None:
-    """Without an answer, it says why."""
+    """The query with its answer. While it has none, the page says why, and this gives None."""
     if (asked := asking.asked_of(file).get(query)) is None:
         if file.is_busy(actions.READ):
             return None
@@ -42,10 +42,11 @@ def answered(file: OpenFile, query: Query) -> Asked | None:
         st.warning(literal(asked.refusal))
     elif not asked.is_busy(file, asking.ASK):
         st.button("Ask again", type="primary", on_click=act, args=(asking.ask, file, query))
-    with toolbar():
-        for order in DATE_ORDERS if asked.needs_date_order else ():
-            label = order.replace("-", " ").capitalize()
-            st.button(label, on_click=partial(act, actions.read_again, file, date_order=order))
+    if asked.needs_date_order:
+        with toolbar():
+            for order in DATE_ORDERS:
+                label = order.replace("-", " ").capitalize()
+                st.button(label, on_click=partial(act, actions.read_again, file, date_order=order))
     return None
 
 

@@ -32,7 +32,7 @@ def choose_links(run: Run) -> tuple[Sequence[Link], int, str]:
     around = choose_name(run, "Around", names_in(links), "around", "Search for a column or an item", meaning)
     if around:
         wider = st.toggle("And its neighbours' links", **kept("wider"))
-        links = neighbourhood(links, around, 1 + wider)
+        links = neighbourhood(links, around, 2 if wider else 1)
     most = min(len(links), MOST_DRAWN)
     drawn = st.slider(
         "Strongest links",
@@ -107,7 +107,7 @@ def show_links(
         "Links",
         columns=LINK_COLUMNS,
         complete=partial(with_evidence, run.model),
-        picked=picked and picked.ends,
+        picked=picked.ends if picked else None,
         on_pick=lambda ends: on_pick(by_ends[ends]),
     )
 

@@ -13,8 +13,9 @@ from packcore.ui.panels import answers, explanation
 from packcore.ui.panels.about import offer_about
 from packcore.ui.state.asking import Grouping
 from packcore.ui.state.open_file import OpenFile
-from packcore.ui.state.session import bound, current_workspace
+from packcore.ui.state.session import bound, current_workspace, picked_row
 from packcore.ui.widgets.common import note, open_tab, show_chart, toolbar
+from packcore.ui.widgets.names import with_chosen
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 
@@ -23,12 +24,15 @@ _KIND = "compare"
 
 def show_compare(file: OpenFile, data: Dataset) -> None:
     if (grouping := _choose_groups(file, data)) is None:
-        return note(
+        note(
             "See which items and links differ between stores, months, hours or the values of any column.",
             "With a second file open, you can also see what changed from this one to that.",
         )
-    if not ((asked := answers.answered(file, grouping)) and isinstance(found := asked.answer, Comparison)):
-        return None
+        return
+    asked = answers.answered(file, grouping)
+    if asked is None or not isinstance(asked.answer, Comparison):
+        return
+    found = asked.answer
 
     def leave_out(names: tuple[str, ...]) -> None:
         answers.choose(file, _KIND, grouping._replace(left_out=names))
@@ -42,7 +46,6 @@ def show_compare(file: OpenFile, data: Dataset) -> None:
         with tab:
             explanation.show_restating(asked, grouping.left_out, leave_out)
             explanation.show_tab(name, file, asked, grouping.left_out, leave_out)
-    return None
 
 
 def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
@@ -58,7 +61,7 @@ def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
     with toolbar(gap="medium"):
         st.selectbox(
             "Compare by",
-            list(dict.fromkeys([*file.results["groupings"], *filter(None, [by])])),
+            with_chosen(file.results["groupings"], by),
             index=None,
             placeholder="A column, or a part of a date",
             accept_new_options=True,
@@ -87,10 +90,7 @@ def _grouping(by: str | None, other_id: str | None, left_out: tuple[str, ...] = 
 
 
 def _show_changes(file: OpenFile, data: Dataset, found: Comparison, key: str) -> None:
-    picked, pick = (
-        st.session_state.get(f"change-{key}", 0),
-        partial(st.session_state.__setitem__, f"change-{key}"),
-    )
+    picked, pick = picked_row(f"change-{key}", 0)
     listed, detail = st.columns([3, 2], gap="medium")
     with listed:
         show_table(

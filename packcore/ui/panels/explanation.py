@@ -15,7 +15,7 @@ from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.ui.state import asking
 from packcore.ui.state.asking import Asked
 from packcore.ui.state.open_file import OpenFile
-from packcore.ui.state.session import act, bound
+from packcore.ui.state.session import act, bound, picked_row
 from packcore.ui.widgets.common import note, show_rows, toolbar, upload_box
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.table import show_table
@@ -47,7 +47,7 @@ def _show_rules(
         _choose_left_out(left_out, found, ask)
         return
     st.markdown(literal(found.headline))
-    picked = st.session_state.get(f"rule-{asked.id}", 0)
+    picked, pick = picked_row(f"rule-{asked.id}", 0)
     known = file.data.index if file.data else {}
     itemsets = [rule.itemset if all(item in known for item in rule.itemset) else () for rule in found.rules]
     show_table(
@@ -57,7 +57,7 @@ def _show_rules(
         sortable=False,
         page_size=len(found.rules),
         picked=picked,
-        on_pick=partial(st.session_state.__setitem__, f"rule-{asked.id}"),
+        on_pick=pick,
         selection=file.selection,
         itemsets=lambda place: [itemsets[place]] if itemsets[place] else [],
     )
@@ -98,7 +98,7 @@ def show_restating(asked: Asked, left_out: tuple[str, ...], ask: AskWithout) -> 
     if (found := asked.explanation) and found.restating:
         with toolbar(vertical_alignment="center"):
             st.warning(literal(found.restating_notice))
-            label = "Leave them out" if found.restating[1:] else "Leave it out"
+            label = "Leave them out" if len(found.restating) > 1 else "Leave it out"
             st.button(label, type="primary", on_click=ask, args=((*left_out, *found.restating),))
 
 

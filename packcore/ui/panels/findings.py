@@ -31,7 +31,7 @@ from packcore.ui.panels.about import offer_about
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import act, kept
+from packcore.ui.state.session import act, kept, picked_row
 from packcore.ui.widgets.common import link, note, open_tab, open_tree, page_slice, show_rows, toolbar
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.names import choose_names
@@ -68,10 +68,13 @@ def show_list(file: OpenFile, run: Run) -> None:
             st.info("No finding passes these filters.")
         else:
             shown = shown.sort_values(ORDERS[order], ascending=order == orders[0], kind="stable")
-            place = picked(run, shown)
+            places = shown["id"].tolist()
+            place, pick = picked_row(run.key("finding"), places[0])
+            if place not in places:
+                place = places[0]
             listed, detail = st.columns([3, 2], gap="medium")
             with listed:
-                show_findings(file, run, shown, "findings", partial(pick, run), picked=place)
+                show_findings(file, run, shown, "findings", pick, picked=place)
             with detail.container(key="detail"):
                 show_evidence(file, run, merge_one_hot(data), findings.ranked[place], f"finding-{place}")
     show_repeats(file, run, findings.repeats)
@@ -134,16 +137,6 @@ def show_findings(
         itemsets=lambda place: evidence.itemsets_of(ranked[place]),
         **options,
     )
-
-
-def pick(run: Run, place: int) -> None:
-    st.session_state[run.key("finding")] = place
-
-
-def picked(run: Run, shown: pd.DataFrame) -> int:
-    """The finding that was clicked, or else the first."""
-    place, places = st.session_state.get(run.key("finding"), -1), shown["id"].tolist()
-    return place if place in places else places[0]
 
 
 def show_evidence(file: OpenFile, run: Run, data: Dataset, finding: Bundle | Rule, key: str) -> None:
@@ -227,7 +220,7 @@ def _offer_to_leave_out(file: OpenFile, repeat: Repeat, key: str) -> None:
     assert file.data is not None
     options, columns = file.upload.options, {column.name for column in file.data.schema.columns}
     # The first column of a whole repeat holds what the others hold, and so it stays.
-    offered = repeat.columns[repeat.way == "wholly" :]
+    offered = repeat.columns[1:] if repeat.way == "wholly" else repeat.columns
     with st.popover("Leave a column out", key=key):
         for number, name in enumerate(offered):
             setting = "leave_out" if name in columns else "drop_items"

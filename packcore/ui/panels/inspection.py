@@ -13,8 +13,14 @@ from packcore.data.dataset import Dataset
 from packcore.read import Inspection, read_item_groups, read_item_names
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.tables.rows import item_lists
-from packcore.ui.panels import corrections
-from packcore.ui.panels.reading import USE_GROUPS, reading_form, show_raw_rows
+from packcore.ui.panels.reading import (
+    USE_GROUPS,
+    apply_draft,
+    change_draft,
+    draft_of,
+    reading_form,
+    show_raw_rows,
+)
 from packcore.ui.panels.status import show_answer
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
@@ -61,10 +67,10 @@ def show_preview(inspection: Inspection) -> None:
 
 def show_items(file: OpenFile, inspection: Inspection) -> None:
     assert file.upload is not None
-    given, draft = file.upload.options, corrections.draft_of(file)
+    given, draft = file.upload.options, draft_of(file)
 
     def keep(name: str, value: object) -> None:
-        corrections.change(draft, name, value, getattr(given, name))
+        change_draft(draft, name, value, getattr(given, name))
 
     def keep_least(rows: int) -> None:
         keep("min_item_support", rows if rows > 1 else None)
@@ -72,7 +78,7 @@ def show_items(file: OpenFile, inspection: Inspection) -> None:
     with toolbar():
         least = draft.get("min_item_support", given.min_item_support) or 1
         number_box("Drop items in fewer rows than", file.key("rare"), least, on_change=keep_least, width=220)
-        action_button("Apply", f"items-{file.id}", partial(corrections.apply, file))
+        action_button("Apply", f"items-{file.id}", partial(apply_draft, file))
         show_answer(file)
     naming = partial(label, inspection.dataset.schema)
     editor, chart = st.columns(2)
@@ -117,7 +123,7 @@ def _item_ticks(
 
 def show_reading_form(file: OpenFile, inspection: Inspection) -> None:
     assert file.upload is not None
-    draft, apply = corrections.draft_of(file), partial(corrections.apply, file)
+    draft, apply = draft_of(file), partial(apply_draft, file)
     with reading_form(inspection.preview, file.upload.options, file.key("reading"), draft, apply):
         show_answer(file)
 
@@ -125,7 +131,7 @@ def show_reading_form(file: OpenFile, inspection: Inspection) -> None:
 def show_uses(file: OpenFile, inspection: Inspection) -> None:
     """The row filter, the counts, the item groups and the prices."""
     assert file.upload is not None
-    draft, apply, reading = corrections.draft_of(file), partial(corrections.apply, file), inspection.reading
+    draft, apply, reading = draft_of(file), partial(apply_draft, file), inspection.reading
     key, filters = file.key("uses"), _filters(inspection.dataset)
     with reading_form(inspection.preview, file.upload.options, key, draft, apply, USE_GROUPS, filters):
         show_answer(file)
@@ -153,7 +159,7 @@ def _filters(data: Dataset) -> list[str]:
 
 def show_naming(file: OpenFile, inspection: Inspection) -> None:
     assert file.upload is not None
-    given, named, draft = file.upload.options, inspection.reading.item_names, corrections.draft_of(file)
+    given, named, draft = file.upload.options, inspection.reading.item_names, draft_of(file)
 
     def take(names: Upload) -> None:
         with current_workspace().reporting(f"Could not name the items from {names.name}."):

@@ -52,7 +52,10 @@ def show_leaf(file: OpenFile, run: Run, leaf: Leaf, subject: str) -> None:
     model = run.model
     show_phrase(leaf_phrase(model, leaf), "rule")
     # Direct's tests may name several values, which no sum over what is present and absent gives.
-    name, tab = open_tab(("Itemsets", "Values", "Rows", "The sum")[: 4 - model.is_direct], "leaf-tabs")
+    tabs = ["Itemsets", "Values", "Rows"]
+    if not model.is_direct:
+        tabs.append("The sum")
+    name, tab = open_tab(tabs, "leaf-tabs")
     with tab:
         if name == "Itemsets":
             _itemsets(run, leaf, file.selection)
@@ -63,10 +66,12 @@ def show_leaf(file: OpenFile, run: Run, leaf: Leaf, subject: str) -> None:
         elif name == "The sum":
             _sums(model.data, leaf)
         else:
-            first = (leaf.attribute, *(one.any_of[0] for one in leaf.when))
+            first = (leaf.attribute, *(condition.any_of[0] for condition in leaf.when))
             show_rows(model.data, rows_of(model.data, leaf.when), run.key(f"leaf-rows-{leaf.node}"), first)
-    tested = (one.field(model.schema).name for one in leaf.tests[-1:])
-    for other in sorted({column_of(model, leaf.target), *tested} - {subject}):
+    related = {column_of(model, leaf.target)}
+    if leaf.tests:
+        related.add(leaf.tests[-1].field(model.schema).name)
+    for other in sorted(related - {subject}):
         with toolbar():
             if st.button(literal(f"Trees of {clipped(other)}"), run.key(f"trees-of-{other}")):
                 open_tree(run, subject=other)

@@ -1,6 +1,7 @@
-"""The form that corrects how a file is read. It starts from what was detected."""
+"""The form that corrects how a file is read, and its draft: the corrections that are not applied yet."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import fields
 from functools import partial
 from typing import Any
@@ -9,15 +10,18 @@ import pandas as pd
 import streamlit as st
 
 from packcore.data.options import DATE_ORDERS, LAYOUTS, MOST_BINS, PRICE_UNITS, SEPARATOR_NAMES, ReadOptions
+from packcore.errors import PackcoreError
 from packcore.read import Preview
 from packcore.report.text.labels import corrections_in
-from packcore.ui.panels import corrections
-from packcore.ui.panels.corrections import Draft
-from packcore.ui.state.session import bound
+from packcore.ui.state import actions
+from packcore.ui.state.open_file import OpenFile
+from packcore.ui.state.session import act, bound, current_workspace
 from packcore.ui.widgets.common import action_button, note, toolbar
 from packcore.ui.widgets.numbers import Range, number_box
 from packcore.ui.widgets.text import literal
+from packcore.wording import counted
 
+Draft = dict[str, Any]
 # The items panel has the other options.
 FORM_GROUPS = {
     "Rows and layout": (
@@ -72,6 +76,46 @@ _CHOICE_NAMES = {
 }
 
 
+def draft_of(file: OpenFile) -> Draft:
+    """The options to change, by name. It empties once the file is read that way."""
+    draft: Draft = st.session_state.setdefault(f"draft-{file.id}", {})
+    with suppress(PackcoreError):
+        if draft and file.upload and actions.corrected(file.upload, draft).options == file.upload.options:
+            draft.clear()
+    return draft
+
+
+def change_draft(draft: Draft, name: str, value: object, present: object) -> None:
+    """A refusal of the draft as it was no longer holds."""
+    current_workspace().forget_seen_messages()
+    draft[name] = value
+    if value == present:
+        del draft[name]
+
+
+def apply_draft(file: OpenFile) -> None:
+    act(actions.read_again, file, **draft_of(file))
+
+
+def unapplied(file: OpenFile) -> str:
+    """The draft in words, unless it is empty or is being applied."""
+    if file.upload is None or file.is_busy(actions.READ) or not (draft := draft_of(file)):
+        return ""
+    changes = [name.replace("_", " ") for name in draft if name != "drop_items"]
+    if "drop_items" in draft:
+        ticks = len(set(draft["drop_items"]) ^ set(file.upload.options.drop_items))
+        changes.insert(0, f"{counted(ticks, 'item')} ticked or unticked")
+    return f"Not applied yet: {', '.join(changes)}."
+
+
+def show_reminder(file: OpenFile) -> None:
+    if words := unapplied(file):
+        with toolbar(vertical_alignment="center"):
+            st.warning(literal(f"{words} What you see is the file as it was read before."))
+            st.button("Apply", f"apply-{file.id}", type="primary", on_click=apply_draft, args=(file,))
+            st.button("Discard", f"discard-{file.id}", on_click=draft_of(file).clear)
+
+
 def show_raw_rows(preview: Preview) -> None:
     if not preview.rows:
         return
@@ -99,7 +143,7 @@ def reading_form(
         return _shown(name, draft.get(name, getattr(preview.options, name)))
 
     def keep(name: str, value: Any) -> None:
-        corrections.change(draft, name, value, _shown(name, getattr(preview.options, name)))
+        change_draft(draft, name, value, _shown(name, getattr(preview.options, name)))
 
     def change(name: str, value: Any) -> None:
         keep(name, value)

@@ -1,4 +1,4 @@
-"""Starting another run, and sweeping the min-sup."""
+"""Starting a run, from the Data page or with all its settings, and sweeping the min-sup."""
 
 from functools import partial
 
@@ -9,27 +9,87 @@ from packcore.report.graphs.figures import history_figure, sweep_figure
 from packcore.report.tables.leaves import saving_in_words
 from packcore.report.text.labels import METHOD_NAMES
 from packcore.search.settings import CANDIDATE_METHODS, Settings
-from packcore.ui.panels import settings as panels
+from packcore.ui.locations import page_file
+from packcore.ui.panels.settings import (
+    METHOD_MEANINGS,
+    candidates_fit,
+    choose_candidates,
+    choose_effort,
+    choose_limits,
+    choose_method,
+    choose_min_sup,
+)
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
-from packcore.ui.state.session import act, kept
+from packcore.ui.state.run import Run
+from packcore.ui.state.session import act, current_tab, kept
 from packcore.ui.widgets.common import action_button, link, note, show_chart, toolbar
+from packcore.ui.widgets.numbers import has_refusals
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
+
+
+def show_packing_controls(file: OpenFile, run: Run | None) -> None:
+    """Call it inside a toolbar."""
+    data, settings = file.data, actions.FIRST_SETTINGS
+    if data is not None:
+        settings = _main_settings(file, run, data)
+        if run is None or not _made_with(run, data, settings):
+            run = next((other for other in reversed(file.runs) if _made_with(other, data, settings)), None)
+    # Before the count of the candidates, which would push the button from under the pointer.
+    button = toolbar(width="content")
+    needs_count = run is None and settings.method in CANDIDATE_METHODS and not has_refusals()
+    fits = data is None or not needs_count or candidates_fit(data, settings)
+
+    def go() -> None:
+        current_tab().show_run(file, run.number if run else None)
+        if run is None:
+            act(actions.pack, file, settings)
+        st.switch_page(page_file("findings"))
+
+    is_waiting = run is None and file.is_busy(actions.SEARCH)
+    with button:
+        label = "See what was found" if run else "Pack it"
+        action_button(label, f"go-{file.id}", go, disabled=is_waiting or not fits)
+    st.caption("" if data is None else METHOD_MEANINGS[settings.method], width="stretch")
+
+
+def _main_settings(file: OpenFile, run: Run | None, data: Dataset) -> Settings:
+    methods = list(METHOD_NAMES)
+    shown = run.model.search.method if run else actions.FIRST_SETTINGS.method
+    method = st.selectbox(
+        "Method",
+        methods,
+        methods.index(shown) if shown in methods else 0,
+        format_func=METHOD_NAMES.__getitem__,
+        width=170,
+        help="\n\n".join(f"**{METHOD_NAMES[name]}.** {METHOD_MEANINGS[name]}" for name in methods),
+        **kept(f"main-method-{file.id}-{shown}"),
+    )
+    if method not in CANDIDATE_METHODS:
+        return Settings(method=method)
+    return Settings(method=method, min_sup=choose_min_sup(file, data, "Min-sup"))
+
+
+def _made_with(run: Run, data: Dataset, settings: Settings) -> bool:
+    search = run.model.search
+    is_same = search.method == settings.method and search.settings.get("min_sup") == settings.min_sup
+    return run.is_of(data) and is_same
 
 
 def show_new_run(file: OpenFile, data: Dataset) -> None:
     left, right = st.columns(2, gap="large")
     with left:
-        method = panels.choose_method()
+        method = choose_method()
     with right:
-        options = panels.choose_effort() if method == "refined" else {}
-        candidates = panels.choose_candidates(file, data) if method in CANDIDATE_METHODS else {}
+        options = choose_effort() if method == "refined" else {}
+        candidates = choose_candidates(file, data) if method in CANDIDATE_METHODS else {}
         count = st.container()
-        limits = panels.choose_limits(method)
+        limits = choose_limits(method)
     settings = None if candidates is None else Settings(method=method, **limits, **options, **candidates)
     with count:
-        if settings is not None and candidates and not panels.candidates_fit(data, settings):
+        needs_count = bool(candidates) and not has_refusals()
+        if settings is not None and needs_count and not candidates_fit(data, settings):
             settings = None
     with left:
         action_button(
@@ -60,7 +120,7 @@ def show_sweep(file: OpenFile, data: Dataset) -> None:
     with toolbar():
         methods = CANDIDATE_METHODS[::-1]
         method = st.selectbox("Method", methods, format_func=METHOD_NAMES.__getitem__, **kept("sweep-method"))
-        lowest = panels.choose_min_sup(file, data, "Lowest min-sup")
+        lowest = choose_min_sup(file, data, "Lowest min-sup")
         start = partial(act, actions.start_sweep, file, Settings(method=method), lowest)
         action_button("Sweep", f"sweep-{file.id}", start, disabled=file.is_busy(actions.SWEEP))
     if actions.SWEEP in file.results:

@@ -5,32 +5,34 @@ from functools import partial
 import streamlit as st
 
 from packcore.report.graphs.figures import history_figure
-from packcore.ui.panels import corrections
-from packcore.ui.panels.closing import offer_to_delete
+from packcore.ui.panels.files import offer_to_delete
+from packcore.ui.panels.reading import draft_of, show_reminder, unapplied
 from packcore.ui.state import actions
 from packcore.ui.state.jobs import Job
 from packcore.ui.state.open_file import READ, OpenFile
 from packcore.ui.state.session import act, current_tab, current_workspace, is_tab_open
 from packcore.ui.state.workspace import Message, Workspace
-from packcore.ui.widgets.common import note, show_chart, toolbar
-from packcore.ui.widgets.progress import POLL_SECONDS, show_progress
+from packcore.ui.widgets.common import POLL_SECONDS, note, show_chart, show_progress, toolbar
 from packcore.ui.widgets.text import literal
 
 
 def show_status(workspace: Workspace, file: OpenFile | None, page: str, jobs: list[Job]) -> None:
     """`jobs` were running before the page read anything, so one that has ended since brings a fresh page."""
-    is_correcting = page == "data" and file is not None and bool(corrections.draft_of(file))
+    is_correcting = page == "data" and file is not None and bool(draft_of(file))
     for message in _messages(page):
-        if not (message.is_error and is_correcting):
-            (st.error if message.is_error else st.info)(literal(message.text))
-    for trouble in list(workspace.keeper.troubles.values()) if workspace.keeper else ():
-        st.warning(literal(trouble))
+        if not message.is_error:
+            st.info(literal(message.text))
+        elif not is_correcting:  # Otherwise `show_answer` puts it beside the button.
+            st.error(literal(message.text))
+    if workspace.keeper is not None:
+        for trouble in list(workspace.keeper.troubles.values()):
+            st.warning(literal(trouble))
     if file and file.asleep:
         _show_asleep(workspace, file)
     elif file:
         _show_cut_off(file)
         if page != "data":
-            corrections.show_reminder(file)
+            show_reminder(file)
     if jobs:
         _follow(set(map(id, jobs)))
 
@@ -38,10 +40,10 @@ def show_status(workspace: Workspace, file: OpenFile | None, page: str, jobs: li
 def show_answer(file: OpenFile) -> None:
     """Beside the button that applies corrections: that they wait for it, or why they were refused."""
     refusals = [message.text for message in _messages("data") if message.is_error]
-    if refusals and corrections.draft_of(file):
+    if refusals and draft_of(file):
         st.error(literal(" ".join(refusals)))
     else:
-        note("Reading the file." if file.is_busy(READ) else corrections.unapplied(file))
+        note("Reading the file." if file.is_busy(READ) else unapplied(file))
 
 
 def _messages(page: str) -> list[Message]:

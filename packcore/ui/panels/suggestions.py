@@ -24,7 +24,8 @@ _MOST = 50
 
 def show_suggest(file: OpenFile, data: Dataset) -> None:
     if not data.schema.is_baskets:
-        return note("Suggestions are for baskets of items, and this file is a table of columns.")
+        note("Suggestions are for baskets of items, and this file is a table of columns.")
+        return
     carts: Carts = answers.chosen(file, _KIND) or Carts((), None, 5)
 
     def change(typed: tuple[str, ...], upload: Upload | None, top: int = carts.top) -> None:
@@ -50,11 +51,13 @@ def show_suggest(file: OpenFile, data: Dataset) -> None:
         about = "One cart a line, with commas between its items."
         upload_box("Or a file of carts", f"carts-{file.id}", about, lambda upload: change((), upload))
     if show_refusals():
-        return None
+        return
     if not (carts.typed or carts.upload):
-        return note("Add an item to see what to offer with it, and why.")
-    if (asked := answers.answered(file, carts)) and isinstance(found := asked.answer, Suggestions):
+        note("Add an item to see what to offer with it, and why.")
+        return
+    asked = answers.answered(file, carts)
+    if asked is not None and isinstance(asked.answer, Suggestions):
+        found = asked.answer
         answers.show_headline(file, found, _KIND)
         note(*found.notices)
         show_table(suggestion_table(found), f"offers-{asked.id}", "Suggestions", sortable=False, page_size=20)
-    return None

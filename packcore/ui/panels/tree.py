@@ -25,7 +25,7 @@ from packcore.ui.state.session import bound, current_tab, place_in
 from packcore.ui.state.tab import Focus
 from packcore.ui.widgets.common import note, open_tab, toolbar
 from packcore.ui.widgets.downloads import file_stem
-from packcore.ui.widgets.names import MOST_OFFERED, is_known, typing_arguments
+from packcore.ui.widgets.names import MOST_OFFERED, is_known, typing_arguments, with_chosen
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 from packcore.ui.widgets.viewer import show_drawing
@@ -37,32 +37,37 @@ _MOST_PILLS = 4
 def _subjects(model: Model) -> list[str]:
     """Every column and item. First come those whose trees test much and are quick to read."""
     links = shown_links(model)
-    richest = sorted(richest_trees(links), key=lambda target: _effort(model.trees[target]))
+    richest = sorted(richest_trees(links), key=lambda target: _reading_effort(model.trees[target]))
     every = (*richest, *names_in(links), *sorted(model.trees))
     return list(dict.fromkeys(column_of(model, name) for name in every))
 
 
-def _effort(tree: Tree) -> tuple[bool, bool]:
+def _reading_effort(tree: Tree) -> tuple[bool, bool]:
     """An outcome with two values, told from several others in few leaves, reads best."""
     return len(tree.sources) < 3 or len(tree.leaves) > 2 * READABLE_ENDS, len(tree.table(0)) > 2
 
 
-def _settled(run: Run, focus: Focus) -> Focus:
-    """With a subject, a tree and a depth. A subject alone opens its own tree, or else one that tests it."""
+def _completed(run: Run, focus: Focus) -> Focus:
+    """Fills in subject, tree and depth. A subject alone opens its own tree, or else one that tests it."""
     subject = focus.subject or column_of(run.model, focus.target)
     if not focus.target:
         own, testing = trees_about(run.model, run.view(shown_links), subject)
         sources = (column_of(run.model, source) for source in run.model.trees[own[0]].sources)
-        focus = Focus((own if any(name != subject for name in sources) else testing or own)[0])
+        tests_others = any(name != subject for name in sources)
+        focus = Focus(own[0] if tests_others or not testing else testing[0])
     return focus._replace(
         subject=subject, depth=focus.depth or max(readable_depth(run.model.trees[focus.target]), 1)
     )
 
 
+def _go_to(run: Run, focus: Focus) -> None:
+    place_in(run).focus = focus
+
+
 def choose_subject(run: Run) -> Focus:
     """The controls above the tree. Call it inside a toolbar."""
     subjects, schema = run.view(_subjects), run.model.schema
-    focus = _settled(run, place_in(run).focus or Focus(subject=subjects[0]))
+    focus = _completed(run, place_in(run).focus or Focus(subject=subjects[0]))
     rank, deepest = subjects.index(focus.subject), run.model.trees[focus.target].depth
 
     def choose(subject: str) -> None:
@@ -71,7 +76,7 @@ def choose_subject(run: Run) -> Focus:
 
     st.selectbox(
         f"{'Item' if schema.is_baskets else 'Column'}, {rank + 1:,} of {len(subjects):,}",
-        list(dict.fromkeys([*subjects[:MOST_OFFERED], focus.subject])),
+        with_chosen(subjects[:MOST_OFFERED], focus.subject),
         width=300,
         **typing_arguments(subjects, "The trees that tell most come first. Type to search.", "first"),
         **bound(run.key("subject"), focus.subject, choose),
@@ -159,12 +164,13 @@ def _drawing(model: Model, target: str, depth: int | None, unfolded: frozenset[i
 
 
 def show_tree(file: OpenFile, run: Run, focus: Focus, leaf: Leaf) -> None:
-    path, standing = leaf.tree.path_to(leaf.node), place_in(run)
+    path, tab_place = leaf.tree.path_to(leaf.node), place_in(run)
     # What is drawn stays drawn, so that nothing jumps away under the pointer.
     unfolded = focus.unfolded.union(path[focus.depth : -1])
 
     def click(_: str, place: int) -> None:
-        standing.focus = focus._replace(unfolded=unfolded | (leaf.tree.branches.keys() & {place}), leaf=place)
+        is_split = place in leaf.tree.branches
+        tab_place.focus = focus._replace(unfolded=unfolded | {place} if is_split else unfolded, leaf=place)
 
     show_drawing(
         run.view(_drawing, focus.target, focus.depth, unfolded),
@@ -195,7 +201,7 @@ def show_parts(file: OpenFile, run: Run, focus: Focus, leaf: Leaf) -> None:
                 columns=("When", "Rows", "Value", "Share", "Lift"),
                 complete=partial(with_sentences, run.model),
                 picked=(leaf.target, leaf.node),
-                on_pick=lambda picked: setattr(place_in(run), "focus", focus._replace(leaf=picked[1])),
+                on_pick=lambda picked: _go_to(run, focus._replace(leaf=picked[1])),
             )
         elif name == "Links":
             _links(run, focus.subject)
@@ -211,7 +217,7 @@ def _links(run: Run, subject: str) -> None:
             run,
             links,
             "own-links",
-            lambda link: setattr(place_in(run), "focus", Focus(link.tree.target, subject=subject)),
+            lambda link: _go_to(run, Focus(link.tree.target, subject=subject)),
         )
     note("Click a link to see the tree that holds it." if links else "Nothing is linked to it.")
 

@@ -10,11 +10,10 @@ from packcore.findings.unusual import unusual_in
 from packcore.report.files.findings import scores_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.tables import unusual
-from packcore.ui.panels.rows import picked_row, show_items_of
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import act
+from packcore.ui.state.session import act, picked_row
 from packcore.ui.widgets.common import note, open_tree, toolbar, upload_box
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.table import show_table
@@ -23,6 +22,7 @@ from packcore.wording import counted
 
 _FORMATS = "It is read the way that the model's own data was, with the same bins and names."
 _SHOWN_COSTS = 4
+_MOST_UNSCROLLED = 30
 
 
 def show_unusual(file: OpenFile, run: Run) -> None:
@@ -65,7 +65,7 @@ def _show_rows(run: Run, data: Dataset, key: str) -> None:
             Row=[data.row_id(row) for row in page["id"]], Why=pd.Series(reasons, page.index, object)
         )
 
-    row, pick = picked_row(key, scores)
+    row, pick = picked_row(f"{key}-row", int(scores["id"].iloc[0]))
     left, right = st.columns([5, 4], gap="medium")
     with left:
         columns = ("Row", "Why", "Surprise")
@@ -110,4 +110,10 @@ def _show_row(run: Run, data: Dataset, row: int) -> None:
         on_pick=lambda leaf: open_tree(run, *leaf),
     )
     note("Click one to see its leaf.")
-    show_items_of(data, row)
+    _show_items(data, row)
+
+
+def _show_items(data: Dataset, row: int) -> None:
+    items = data.items(row)
+    with st.container(height=320 if len(items) > _MOST_UNSCROLLED else "content", border=False):
+        show_table(pd.DataFrame({"Items": [items]}), "row-items", "The row's items")

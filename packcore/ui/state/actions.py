@@ -142,18 +142,20 @@ def pack(workspace: Workspace, file: OpenFile, asked: Settings | None = None) ->
     assert data is not None
     assert upload is not None
     candidates_file = file.candidates.name if file.candidates else ""
-    for run in file.runs[-1:]:
-        if run.asked == asked and run.is_of(data) and not run.model.search.stopped_early:
-            file.forget_cut_off(SEARCH)
-            workspace.tell(f"Run {run.number} was made with these settings, so there is no new one.", file)
-            return
+    last = file.runs[-1] if file.runs else None
+    if last and last.asked == asked and last.is_of(data) and not last.model.search.stopped_early:
+        file.forget_cut_off(SEARCH)
+        workspace.tell(f"Run {last.number} was made with these settings, so there is no new one.", file)
+        return
 
     def work(monitor: Monitor) -> None:
         from packcore.search.run import search
 
         model = search(data, settings, monitor)
-        log = tuple(monitor.notices), tuple(monitor.history)
-        run = Run(file.id, file.next_run_number(), model, *log, upload.options, candidates_file, asked)
+        notices, history = tuple(monitor.notices), tuple(monitor.history)
+        run = Run(
+            file.id, file.next_run_number(), model, notices, history, upload.options, candidates_file, asked
+        )
         try:
             run.prepare()
         except Cancelled:

@@ -80,6 +80,15 @@ def act(
             tab.follow(present, runs)
 
 
+def picked_row(key: str, default: int) -> tuple[int, Callable[[int], None]]:
+    """The row of a table that this tab has picked, and the function that picks another."""
+
+    def pick(row: int) -> None:
+        st.session_state[key] = row
+
+    return st.session_state.get(key, default), pick
+
+
 def bound(key: str, value: object, keep: Callable[[Any], object]) -> dict[str, Any]:
     """Arguments that make a widget show `value` and hand each new one to `keep`."""
     if key not in st.session_state or st.session_state[key] != value:

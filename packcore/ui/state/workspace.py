@@ -86,6 +86,7 @@ class Workspace:
         return held + (len(self.unread.upload.content) if self.unread else 0)
 
     def use(self, file: OpenFile) -> None:
+        """Move it to the end, as the one used last."""
         with self.changing:
             self._files = dict(sorted(self._files.items(), key=lambda item: item[0] == file.id))
 
@@ -151,7 +152,10 @@ class Workspace:
         checkpoint()
         with self._keeping:
             if self.find(file.id) is sleeper and take():
-                (self.put if file.upload or file.runs else self.drop)(file)
+                if file.upload or file.runs:
+                    self.put(file)
+                else:
+                    self.drop(file)
         self._make_room(file)
 
     def refresh(self) -> None:

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 from packcore.data.dataset import Dataset
 from packcore.report.tables.rows import row_table
 from packcore.report.text.markup import phrase_html
+from packcore.report.text.progress import COMPILING
 from packcore.ui.locations import page_file
+from packcore.ui.state.jobs import Job
 from packcore.ui.state.open_file import Upload
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import kept, place_in
@@ -22,6 +24,7 @@ from packcore.ui.widgets.text import literal
 
 _ROWS_A_PAGE = 100
 _CHART_CONFIG = {"displaylogo": False, "displayModeBar": False}
+POLL_SECONDS = 0.3
 
 
 def note(*sentences: str) -> None:
@@ -123,3 +126,10 @@ def upload_box(label: str, key: str, help_text: str, take: Callable[[Upload], ob
 def open_tree(run: Run, target: str = "", leaf: int | None = None, subject: str = "") -> None:
     place_in(run).focus = Focus(target, leaf, subject=subject)
     st.switch_page(page_file("trees"))
+
+
+def show_progress(job: Job, cancel: Callable[[], None]) -> None:
+    stage = COMPILING if job.monitor.compiling else job.monitor.stage
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        st.progress(job.monitor.fraction, literal(f"{job.title}: {stage}"))
+        st.button("Cancel", key=f"cancel-{id(job)}", on_click=cancel)

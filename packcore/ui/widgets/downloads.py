@@ -20,7 +20,7 @@ from packcore.ui.state import launching
 from packcore.ui.state.jobs import Job
 from packcore.ui.state.open_file import new_id
 from packcore.ui.widgets import component
-from packcore.ui.widgets.progress import POLL_SECONDS, show_progress
+from packcore.ui.widgets.common import POLL_SECONDS, show_progress
 from packcore.ui.widgets.text import literal
 
 _FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "json": "JSON", "txt": "SPMF text"}

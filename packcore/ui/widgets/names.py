@@ -1,7 +1,7 @@
 """Choosing columns and items by name, among any number of them."""
 
 import heapq
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from functools import partial
 from typing import Any
 
@@ -24,6 +24,11 @@ def typing_arguments(names: Collection[str], meaning: str, which: str) -> dict[s
         return {"help": meaning}
     lacking = f"The list has the {MOST_OFFERED:,} {which}. Type any other name in full, and press Enter."
     return {"help": f"{meaning} {lacking}", "accept_new_options": True}
+
+
+def with_chosen(names: Sequence[str], chosen: str | None) -> list[str]:
+    """A list must offer the name that it shows, though that one was typed."""
+    return list(names) if chosen is None or chosen in names else [*names, chosen]
 
 
 def is_known(name: str, names: Collection[str]) -> bool:

@@ -108,5 +108,9 @@ def show_refusals() -> bool:
     return bool(refusals)
 
 
+def has_refusals() -> bool:
+    return bool(st.session_state.get(_REFUSALS))
+
+
 def take_refusals() -> list[str]:
     return st.session_state.pop(_REFUSALS, [])

@@ -61,7 +61,7 @@ def show_table(
     page = ordered.iloc[first : first + page_size]
     page = page if complete is None else complete(page)
     titles = [title for title in columns or page.columns if title in page and title != "id"]
-    tickable = [] if selection is None else [items for one in ids.tolist() for items in itemsets(one)]
+    tickable = [] if selection is None else [items for row_id in ids.tolist() for items in itemsets(row_id)]
 
     file_id = current_tab().file_id or ""
 

@@ -1,4 +1,4 @@
-"""Itemsets in a table or a plot, beside the leaves and the rows of the one that is picked."""
+"""Itemsets: their filters, their table and plot, and the leaves and rows of the one that is picked."""
 
 from functools import partial
 
@@ -7,15 +7,17 @@ import streamlit as st
 
 from packcore.data.condition import label
 from packcore.model.model import Model
-from packcore.model.selection import itemset_name
+from packcore.model.selection import ItemsetFilter, itemset_name
 from packcore.report.graphs.figures import lift_figure
 from packcore.report.tables.browsing import ITEMSET_COLUMNS
 from packcore.report.tables.leaves import these_leaves, with_sentences
 from packcore.ui.state import actions
 from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
-from packcore.ui.state.session import act, place_in
+from packcore.ui.state.session import act, kept, place_in
 from packcore.ui.widgets.common import needs_data, note, open_tab, open_tree, show_chart, show_rows
+from packcore.ui.widgets.names import choose_name, choose_names
+from packcore.ui.widgets.numbers import number_box
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 
@@ -23,9 +25,47 @@ _SCREENFUL = 30
 _PLOT_TOOLS = {"displaylogo": False, "displayModeBar": True, "modeBarButtonsToRemove": ["autoScale2d"]}
 
 
+def itemset_filter(run: Run, obvious: bool) -> ItemsetFilter:
+    """Call it inside a toolbar, and `show_refusals` after that."""
+    names, has_data = run.model.supports, run.model.data is not None
+    required = choose_names(run, "With", names, "With", "Any items", "Only those that hold all of these.")
+    excluded = choose_names(run, "Without", names, "Without", "No items", "Only those with none of these.")
+    with st.popover("More filters", icon=":material/filter_list:"):
+        meaning = "Only the itemsets behind this tree."
+        target = choose_name(run, "Tree", run.model.trees, "of-target", "Any tree", meaning)
+        min_size = number_box("Fewest items", run.key("min-size"), 2)
+        max_size = number_box("Most items", run.key("max-size"), placeholder="Any")
+        min_support = number_box(
+            "Least support",
+            run.key("min-support"),
+            1,
+            disabled=st.session_state.get(run.key("never"), False) or not has_data,
+            help="The fewest rows that an itemset must occur in.",
+        )
+        never = st.checkbox(
+            "Also those that never occur",
+            disabled=not has_data,
+            help="An itemset with support 0 can matter too: its items are never together.",
+            **kept(run.key("never")),
+        )
+    return ItemsetFilter(
+        required=tuple(required),
+        excluded=tuple(excluded),
+        min_size=min_size,
+        max_size=max_size,
+        min_support=min_support if has_data and not never else 0,
+        target=target,
+        obvious=obvious,
+    )
+
+
 def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection, sort: str | None) -> None:
     place = place_in(run)
     is_picked = place.itemset is not None and place.itemset in table["id"].tolist()
+
+    def pick(itemset: tuple[str, ...]) -> None:
+        place.itemset = itemset
+
     listed, detail = st.columns([7, 3])
     with listed:
         show_table(
@@ -37,7 +77,7 @@ def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection,
             page_size=_SCREENFUL,
             selection=selection,
             picked=place.itemset,
-            on_pick=partial(setattr, place, "itemset"),
+            on_pick=pick,
         )
     with detail.container(key="detail"):
         if place.itemset is not None and is_picked:
