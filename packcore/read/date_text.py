@@ -1,6 +1,6 @@
 """The spellings of dates and times. Month names and words such as `p. m.` come from CLDR, through Babel.
 
-Loading CLDR takes a few tenths of a second, so it waits for a date with a word that is not English.
+Loading CLDR takes up to a second, so it waits for a date with a word that is not English.
 """
 
 import re
@@ -112,9 +112,7 @@ def is_month(text: str) -> bool:
 
 
 def months_named(name: str) -> Mapping[str, int]:
-    """The month that this name means in each language that has it. `lip` is July in Polish, and June in
-    Croatian.
-    """
+    """The month that a name means in each language. `lip` is July in Polish, and June in Croatian."""
     key = _folded(name)
     return {"en": _ENGLISH_MONTHS[key]} if key in _ENGLISH_MONTHS else _month_names().get(key, {})
 
@@ -128,6 +126,7 @@ def _with_clock(before: str, hour: int, after: str) -> WrittenTime | None:
         return WrittenTime(date, hour)
     if not period.isalpha() or not (hours := _ENGLISH_PERIODS.get(period) or _day_periods().get(period)):
         return None
+    # An hour outside its period, as in `13:00 AM`, is moved past the end of the day, where it is refused.
     fitting = hours & ({hour % 12, hour % 12 + 12} if hour <= 12 else {hour})
     return WrittenTime(date, min(fitting) if len(fitting) == 1 else hour + 24)
 
@@ -179,6 +178,7 @@ def _day_periods() -> dict[str, frozenset[int]]:
         for period, rules in locale.day_period_rules.get(None, {}).items() if locale.language == "zh" else ():
             if "from" in (rule := rules[0]):
                 hours[period] = frozenset(range(rule["from"] // 3600, rule["before"] // 3600))
-        for period, name in locale.day_periods["format"]["abbreviated"].items():
-            periods[_folded(name)] |= hours.get(period, frozenset())
+        for width in ("abbreviated", "wide"):
+            for period, name in locale.day_periods["format"][width].items():
+                periods[_folded(name)] |= hours.get(period, frozenset())
     return dict(periods)

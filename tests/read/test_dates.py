@@ -1,6 +1,7 @@
 """Dates and times: their spellings, their order, and what is refused."""
 
 import io
+import json
 import subprocess
 import sys
 from datetime import date, datetime, time
@@ -11,10 +12,11 @@ import pytest
 from babel.dates import format_date, format_time
 
 import packcore
+from packcore.cli import run
 from packcore.data.file_cells import Cells
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
-from packcore.read import read, read_like
+from packcore.read import read
 from packcore.read.date_text import is_date
 from packcore.read.dates import DateOrderError, read_days, read_hours
 from packcore.read.table.column import tidy
@@ -181,12 +183,15 @@ def test_serial_days_are_not_compared_with_a_year(where):
         read(frame, ReadOptions(where=[where]))
 
 
-def test_new_rows_may_have_their_own_order():
+def test_new_rows_may_have_their_own_order(tmp_path, capsys):
     own = read_log(["2025-03-14", "2025-04-02"] * 3)
     new = log(["03/04/2025", "03/05/2025", "04/05/2025"]).to_csv(index=False).encode()
+    (model := tmp_path / "model.json").write_text(packcore.fit(own).to_json())
+    (path := tmp_path / "new.csv").write_bytes(new)
     for order, rows in (("day-first", 3), ("month-first", 1)):
-        options = ReadOptions(where=["when>=2025-04"], date_order=order)
-        assert read_like(new, own.reading, own.names, options=options).transactions == rows
+        flags = ["--where", "when>=2025-04", "--date-order", order, "--json"]
+        assert run(["score", str(model), str(path), *flags]) == 0
+        assert json.loads(capsys.readouterr().out)["transactions"] == rows
 
 
 def test_a_word_among_dates_is_told():
