@@ -17,9 +17,10 @@ Floats = NDArray[np.float64]
 
 @dataclass(frozen=True, eq=False)
 class Cells:
-    """One column: cell `i` is `values[codes[i]]`. `known` and `amounts` run over the values.
+    """One column: cell `i` is `values[codes[i]]`. `known` and `amounts` have an entry for each value.
 
-    A column of numbers has `amounts`, with NaN for a word. Without any word, it does not keep the text.
+    `known` is false for a missing value. Only a column of numbers has `amounts`, with NaN for a word among
+    them. If it has no such word, `values` is left empty to save memory.
     """
 
     values: Sequence[str]
@@ -46,7 +47,7 @@ class Cells:
 
 
 class Lines(NamedTuple):
-    """The lines of long form: each one's transaction, its item, and the columns that vary between them."""
+    """The lines of long form: each one's transaction, and the columns that vary within a transaction."""
 
     transactions: Positions
     cells: Mapping[str, Cells]
@@ -60,7 +61,7 @@ class Lines(NamedTuple):
 
 
 def runs(starts: Positions, chosen: Positions) -> NDArray[np.intp]:
-    """The places of all members of the chosen lists, which lie end to end from their `starts`."""
+    """The ranges `starts[i] : starts[i + 1]` for each chosen `i`, joined into one array of positions."""
     firsts = starts[chosen]
     sizes = starts[chosen + 1] - firsts
     return np.repeat(firsts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())

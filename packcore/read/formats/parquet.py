@@ -1,4 +1,4 @@
-"""Parquet files. Texts stay in their dictionaries, and whatever must be spelled out is measured first."""
+"""Parquet files. A small file can unpack to gigabytes, so its size is checked before it is read."""
 
 from dataclasses import replace
 from typing import Any
@@ -10,8 +10,8 @@ from packcore.monitor import checkpoint
 from packcore.read.formats.loaded import Loaded
 from packcore.read.notes import Notes
 
-_CELL_BYTES = 16  # Arrow's own eight, a code, and its share of the transactions
-_BATCH_BYTES = 1 << 27  # at most, since no value is longer than its chunk
+_CELL_BYTES = 16  # 8 in Arrow, and about as many for the cell's code and its part of the Dataset
+_BATCH_BYTES = 1 << 27  # the most that one batch may unpack to, were every value as long as its chunk
 
 
 def is_parquet(data: bytes) -> bool:
@@ -30,7 +30,8 @@ def load_parquet(data: bytes, options: ReadOptions, _: Notes) -> Loaded:
         pa.array(pd.array([pd.Period("2000")]))  # Arrow knows such types only once pandas has handed it one.
     try:
         plain = parquet.ParquetFile(pa.BufferReader(data))
-        file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=_measured(plain))
+        text_columns = _check_unpacked_size(plain)
+        file = parquet.ParquetFile(pa.BufferReader(data), read_dictionary=text_columns)
         # Arrow cannot join the dictionaries inside lists as it reads, so each row group comes by itself.
         groups = [file.read_row_group(at, use_threads=False) for at in range(file.num_row_groups)]
         table = pa.concat_tables(groups or [file.read()])
@@ -44,8 +45,8 @@ def load_parquet(data: bytes, options: ReadOptions, _: Notes) -> Loaded:
     return replace(load_table(table, plain.schema_arrow, options), format="parquet")
 
 
-def _measured(file: Any) -> list[int]:
-    """The columns of text that can be read as dictionaries. The rest must unpack to within the limits."""
+def _check_unpacked_size(file: Any) -> list[int]:
+    """Refuse a file past the limits. Gives the text columns that Arrow can keep as dictionaries."""
     groups = [file.metadata.row_group(at) for at in range(file.num_row_groups)]
     limits.ROWS.check(file.metadata.num_rows)
     limits.COLUMNS.check(len(file.schema))
