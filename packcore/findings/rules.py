@@ -18,7 +18,7 @@ from packcore.findings.findings import Rule
 from packcore.monitor import checkpoint
 from packcore.stats.chance import Floats
 from packcore.stats.count import Count
-from packcore.stats.pairs import ContingencyTable, PairTest, share_bits, values_bits
+from packcore.stats.pairs import ContingencyTable, PairTest, values_bits
 
 # What makes a sentence longer, where the shortest has length 1. A further condition is a clause to keep in
 # mind, a further value is a word, and "only 3 of 200" is harder to take in than its positive form.
@@ -156,8 +156,8 @@ def _tables(crosstab: Crosstab, when_sets: _ValueSets, then_sets: _ValueSets) ->
     """A 2 x 2 table for each set of the first column (down) with each set of the second (across)."""
     first, second = when_sets.members @ crosstab.first_margin, then_sets.members @ crosstab.second_margin
     # Between columns of very many values, most cells are in no set.
-    used = when_sets.members.any(axis=0)[crosstab.first_codes]
-    used &= then_sets.members.any(axis=0)[crosstab.second_codes]
+    used = when_sets.members.sum(axis=0)[crosstab.first_codes] > 0
+    used &= then_sets.members.sum(axis=0)[crosstab.second_codes] > 0
     rows_by_cell = when_sets.members[:, crosstab.first_codes[used]] * crosstab.counts[used]
     both = rows_by_cell @ then_sets.members[:, crosstab.second_codes[used]].T
     return ContingencyTable(crosstab.counts.sum(), first[:, None], second, both)
@@ -172,7 +172,7 @@ def _merits(
 ) -> Floats:
     """The merit of each table's rule. One that does not pay has its negative bits, so those rank too."""
     naming_bits = when_sets.naming_bits[:, None] + then_sets.naming_bits + 2 * test.field_bits
-    bits = tables.gain() - naming_bits - share_bits(np.minimum(tables.first, tables.second))
+    bits = tables.net_gain() - naming_bits
     is_apart = tables.both < tables.independent
     length = _sentence_length(0, when_sets.further_values[:, None] + then_sets.further_values, is_apart)
     merits = np.where(bits > 0, bits / length, bits)

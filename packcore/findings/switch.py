@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from packcore.stats.chance import Floats
-from packcore.stats.pairs import ContingencyTable, share_bits
+from packcore.stats.pairs import ContingencyTable
 
 # A switch that brought its items less than half of the time would fit a whole aisle, and not a set.
 _LEAST_KEPT = 0.5
@@ -98,7 +98,7 @@ def _tree_bits(held: Floats, counts: Floats, item_bits: float) -> float:
     """What the best forest of pairs saves after paying for them, by Prim's algorithm."""
     supports, pair_supports = counts @ held, np.einsum("p,pa,pb->ab", counts, held, held)
     tables = ContingencyTable(counts.sum(), supports[:, None], supports, pair_supports)
-    bits = tables.gain() - 2 * item_bits - share_bits(np.minimum(tables.first, tables.second))
+    bits = tables.net_gain() - 2 * item_bits
     best_link, is_outside, total = np.maximum(bits[0], 0), np.arange(len(bits)) > 0, 0.0
     while is_outside.any():
         item = int(np.where(is_outside, best_link, -1).argmax())

@@ -51,7 +51,7 @@ class ContingencyTable(NamedTuple):
         `null_count` for that and for `either_way`.
         """
         null = self.independent if expected is None else self.null_count(expected, either_way)
-        saved = np.maximum(self.gain(null) - share_bits(np.minimum(self.first, self.second)), 0)
+        saved = np.maximum(self.net_gain(null), 0)
         return np.sign(self.both - null) * saved * self.differs_from(null)
 
     def null_count(self, expected: Any, either_way: bool = False) -> Any:
@@ -73,6 +73,10 @@ class ContingencyTable(NamedTuple):
             seen * np.log2(np.maximum(seen, 1) / np.maximum(chance, _EMPTY_CELL))
             for seen, chance in zip(self.cells(self.both), by_chance, strict=True)
         )
+
+    def net_gain(self, expected: Any = None) -> Any:
+        """The gain less the cost of stating the link's share. It may be negative."""
+        return self.gain(expected) - share_bits(np.minimum(self.first, self.second))
 
     def log_odds(self, both: Any) -> Any:
         """The log of the odds ratio, were `both` rows to meet both sides."""
