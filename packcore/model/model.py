@@ -12,7 +12,6 @@ from math import fsum
 from numbers import Integral
 from os import PathLike
 
-from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset, count_bits, name_set
 from packcore.data.read_only import ReadOnlyDict, lock_mappings
 from packcore.data.reading import Reading
@@ -26,12 +25,12 @@ from packcore.model.old_pickles import OldSearchRecord, old_model, provide_old_p
 from packcore.model.pickling import State, model_of_state, model_state
 from packcore.model.scoring import Code
 from packcore.model.sizes import SizeOdds
-from packcore.model.summary import Summary, summarise
+from packcore.model.summary import LeafChance, Summary, summarise
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
 from packcore.pickles import blank
 from packcore.read.matching.new_rows import read_like
-from packcore.stats.chance import Chance, Margins
+from packcore.stats.chance import Margins
 from packcore.stats.count import Count
 from packcore.summary import summary_html
 from packcore.wording import counted, listing
@@ -66,6 +65,13 @@ class Model:
         lock_mappings(self, "trees")
         if not self.schema.columns:
             object.__setattr__(self, "schema", Schema.of_items(self.attributes))
+        if self.sizes:
+            with_chance = {
+                item: replace(self.trees[item], count_at=self._chance.count_at)
+                for item in self.sizes.items
+                if len(self.trees[item].nodes) > 1
+            }
+            object.__setattr__(self, "trees", ReadOnlyDict({**self.trees, **with_chance}))
 
     def __reduce__(self) -> tuple[object, ...]:
         return blank, ("Model",), model_state(self)
@@ -220,14 +226,14 @@ class Model:
         return summarise(self.trees.values(), self.code(), self.data)
 
     @cached_property
+    def _chance(self) -> LeafChance:
+        return LeafChance(
+            self.schema, self.supports, self.transactions, self.data, self.stored_summary, self.sizes
+        )
+
+    @property
     def margins(self) -> Margins:
-        if self.data is not None:
-            return Chance(self.data).margins
-        if self.summary is not None:
-            baskets_by_size = self.summary.baskets_by_size
-        else:
-            baskets_by_size = self.sizes.baskets_by_size if self.sizes else ()
-        return Margins(self.schema, self.supports, self.transactions, baskets_by_size)
+        return self._chance.margins
 
     @property
     def knows_chance(self) -> bool:
@@ -239,17 +245,7 @@ class Model:
 
         In a tree of blanks, the hits are the blank rows.
         """
-        if leaf.tree.kind == "blanks":
-            blank_here, blank_overall = (leaf.tree.nodes[place].without for place in (leaf.node, 0))
-            return Count(blank_here, leaf.rows, leaf.rows * blank_overall / self.transactions)
-        when, then = leaf.when_answered, Condition((leaf.attribute,))
-        if self.data is not None and (chance := Chance(self.data)).needs_rows([*when, then]):
-            expected = chance.hits(when, then)
-        elif self.data is None and self.summary and (leaf.target, leaf.node) in self.summary.expected:
-            expected = self.summary.expected[leaf.target, leaf.node]
-        else:
-            expected = self.margins.hits(when, then, leaf.answered)
-        return Count(leaf.ones, leaf.answered, expected, unanswered=leaf.rows - leaf.answered)
+        return self._chance.count_at(leaf)
 
     def itemsets(
         self,

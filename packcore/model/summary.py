@@ -6,6 +6,7 @@ That is what chance needs, the counts behind each link, and what is usual for a 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import fsum, sqrt
 from typing import NamedTuple
 
@@ -13,8 +14,10 @@ import numpy as np
 
 from packcore.data.condition import Condition, count, numbers_of
 from packcore.data.dataset import Dataset
+from packcore.data.schema import Schema
 from packcore.data.storage import Positions
 from packcore.model.scoring import Code
+from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Leaf, Tree
 from packcore.monitor import checkpoint
 from packcore.stats.bands import pools_of
@@ -107,6 +110,44 @@ class Summary:
     usual_bits: UsualBits
     ranges: Mapping[str, UsualRange]
     tick_boxes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class LeafChance:
+    """Counts a model's leaves against chance, by the best that it has: its data, a summary, or only `sizes`.
+
+    It stands apart from the Model so that trees can hold it, without a cycle that would keep the data alive.
+    """
+
+    schema: Schema
+    supports: Mapping[str, int]
+    transactions: int
+    data: Dataset | None
+    summary: Summary | None
+    sizes: SizeOdds | None
+
+    @cached_property
+    def margins(self) -> Margins:
+        if self.data is not None:
+            return Chance(self.data).margins
+        if self.summary is not None:
+            baskets_by_size = self.summary.baskets_by_size
+        else:
+            baskets_by_size = self.sizes.baskets_by_size if self.sizes else ()
+        return Margins(self.schema, self.supports, self.transactions, baskets_by_size)
+
+    def count_at(self, leaf: Leaf) -> Count:
+        if leaf.tree.kind == "blanks":
+            blank_here, blank_overall = (leaf.tree.nodes[place].without for place in (leaf.node, 0))
+            return Count(blank_here, leaf.rows, leaf.rows * blank_overall / self.transactions)
+        when, then = leaf.when_answered, Condition((leaf.attribute,))
+        if self.data is not None and (chance := Chance(self.data)).needs_rows([*when, then]):
+            expected = chance.hits(when, then)
+        elif self.data is None and self.summary and (leaf.target, leaf.node) in self.summary.expected:
+            expected = self.summary.expected[leaf.target, leaf.node]
+        else:
+            expected = self.margins.hits(when, then, leaf.answered)
+        return Count(leaf.ones, leaf.answered, expected, unanswered=leaf.rows - leaf.answered)
 
 
 def summarise(trees: Iterable[Tree], code: Code, data: Dataset) -> Summary:

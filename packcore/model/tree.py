@@ -10,7 +10,7 @@ A row whose target is blank is counted in its leaf, and coded by the target's *t
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Callable, Iterator, Mapping, Set
 from dataclasses import dataclass, field, fields
 from functools import cached_property, reduce
 from math import fsum, inf, log2, prod
@@ -33,6 +33,7 @@ from packcore.model.nodes import (
     other_values,
     values_left,
 )
+from packcore.stats.count import Count
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -91,9 +92,12 @@ class Leaf:
 
     @property
     def expected(self) -> float | None:
-        """For an item of the direct method, the ones that basket size alone gives."""
-        shift = self.tree.nodes[self.node].shift
-        return shift.expected if shift else None
+        """For an item of the direct method, the ones that chance would give."""
+        if not isinstance(self.tree.coder, ShiftCoder):
+            return None
+        if not self.node:
+            return float(self.ones)
+        return self.tree.count_at(self).expected if self.tree.count_at else None
 
     @property
     def attribute(self) -> str:
@@ -232,10 +236,12 @@ class Tree:
     stops_at_blanks: bool = False
     blank_tree: Tree | None = None
     kind: Kind = "values"
+    # `Model.count_at`, which a model lends to the trees of its items.
+    count_at: Callable[[Leaf], Count] | None = field(default=None, compare=False, repr=False)
 
     def __reduce__(self) -> tuple[type, tuple[Any, ...]]:
-        # Leaves out what is cached.
-        return Tree, tuple(getattr(self, member.name) for member in fields(self))
+        # Leaves out what is cached, and what belongs to the model.
+        return Tree, tuple(getattr(self, member.name) for member in fields(self) if member.name != "count_at")
 
     @cached_property
     def coder(self) -> CountCoder | ShiftCoder:

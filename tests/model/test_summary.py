@@ -10,7 +10,7 @@ import packcore
 from packcore.data.condition import Condition
 from packcore.model.links import dependencies
 from packcore.model.tree import Leaf
-from packcore.report.files.exports import rules_file
+from packcore.report.files.exports import leaves_file, rules_file
 from packcore.report.text.sentences import evidence_phrase, leaf_phrase
 from packcore.stats.chance import Chance
 from packcore.wording import text_of
@@ -35,12 +35,22 @@ def test_every_count_by_chance_is_the_same_without_the_data(rows, method):
     saved, chance = packcore.load(model.to_json()), Chance(model.data)
     for tree in saved.trees.values():
         for node in (Leaf(tree, place) for place in range(1, len(tree.nodes))):
-            from_rows = chance.hits(node.when, Condition((node.attribute,)))
+            from_rows = chance.hits(node.when_answered, Condition((node.attribute,)))
             assert saved.count_at(node).expected == pytest.approx(from_rows, abs=1e-6)
+            assert node.expected in (None, saved.count_at(node).expected)
     assert dependencies(model)
     assert [link.evidence for link in dependencies(saved)] == [link.evidence for link in dependencies(model)]
     assert rules_file(saved, "csv") == rules_file(model, "csv")
     assert saved.to_json() == model.to_json()
+
+
+def test_the_leaves_expect_what_the_rules_have_by_chance():
+    model = packcore.fit(shop(), "direct")
+    leaves, rules = (json.loads(write(model, "json")) for write in (leaves_file, rules_file))
+    assert rules
+    assert sorted(leaf["expected"] for leaf in leaves if leaf["when"]) == sorted(
+        rule["by_chance"] for rule in rules
+    )
 
 
 @pytest.mark.parametrize(("method", "basis"), [("greedy", "Plain independence"), ("direct", "Chance")])
