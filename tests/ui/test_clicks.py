@@ -96,8 +96,10 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
     expect(tags.filter(has_text="day")).to_have_text(["day"])
     type_into("Put back", "nothing", enter=False)
     read_again()
-    assert "not in this list" in box("Put back").evaluate("input => input.validationMessage")
-    expect(visitor.main).to_contain_text("Not applied yet: leave out")
+    expect(visitor.main.locator("[data-refusal*='is not in this list']")).to_contain_text("Put back")
+    type_into("Encoding", "latin-1", enter=False)
+    visitor.page.keyboard.press("Tab")
+    expect(visitor.main).to_contain_text("Not applied yet: leave out, encoding")
 
 
 def test_a_refusal_shows_beside_apply_and_an_unticked_item_waits_for_it(visitor, shop, resize):

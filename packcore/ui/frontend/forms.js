@@ -46,9 +46,7 @@ const first = (options) => options[0];
 const onlyOne = (options) => (options.length === 1 ? options[0] : undefined);
 
 function onInput({ target }) {
-  if (!target.closest?.(LIST)) return;
-  typedInto = target;
-  target.setCustomValidity("");
+  if (target.closest?.(LIST)) typedInto = target;
 }
 
 function onKeyDown(event) {
@@ -65,17 +63,18 @@ function onKeyDown(event) {
   }
 }
 
-// The button that was pressed while a list held text that names none of its options.
+// A list whose typed text named none of its options as a button was pressed. That click is not passed on.
 let refused = null;
 
 async function onPointerDown(event) {
   const [input, button] = [document.activeElement, event.target.closest?.(BUTTON)];
   refused = null;
+  for (const list of document.querySelectorAll("[data-refusal]")) delete list.dataset.refusal;
   if (button) holdPointer(button, event);
   if (!hasTypedText(input) || !(button || input.closest(FORM))) return;
   if (input.closest(LIST).contains(event.target) || event.target.closest('[role="listbox"]')) return;
   const text = input.value;
-  if (!(await takeTyped(input, onlyOne)) && button && input.closest(FORM)) refused = { input, text };
+  if (!(await takeTyped(input, onlyOne)) && button && input.closest(FORM)) refused = { list: input.closest(LIST), text };
 }
 
 function holdPointer(button, down) {
@@ -89,8 +88,8 @@ function holdPointer(button, down) {
 function onClick(event) {
   if (!refused || !event.target.closest?.(BUTTON)) return;
   event.stopPropagation();
-  refused.input.setCustomValidity(`"${refused.text}" is not in this list. Choose from it.`);
-  refused.input.reportValidity();
+  refused.list.dataset.refusal = `Nothing was done: '${refused.text}' is not in this list.`;
+  refused.list.scrollIntoView({ block: "nearest" });
   refused = null;
 }
 
