@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from packcore.ask.answer import Answer, CountedLine, Rate, made_without
-from packcore.ask.counting import blank_rows
+from packcore.ask.counting import blank_rows, has_unknowns
 from packcore.ask.differences import (
     FEWEST_ROWS,
     MOST_PAIRED,
@@ -247,7 +247,7 @@ class _Teller:
         rest = against_chance(outside, _rest(rates, group), _rest(of_second, group))
         first, second = map(self._subject, lead.items)
         rows = [f"{self._noun}s with ", *first]
-        if (other := self._schema.of[lead.items[1]]).has_blanks:
+        if has_unknowns(other := self._schema.of[lead.items[1]]):
             rows += [" and a value for ", self._schema.said(other.name)]
         phrase = [*first, " and ", *second, f" go together {'more' if lead.more else 'less'} "]
         phrase += [*self._where(group), ": in ", *own.words(rows)]
@@ -258,7 +258,7 @@ class _Teller:
 
     def _known_rows(self, difference: Difference) -> Rows:
         blanks = [
-            self._blanks(column) for column in _fields_of(self._schema, difference) if column.has_blanks
+            self._blanks(column) for column in _fields_of(self._schema, difference) if has_unknowns(column)
         ]
         return np.flatnonzero(~np.any(blanks, axis=0)) if blanks else self._groups.rows
 

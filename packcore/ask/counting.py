@@ -32,9 +32,14 @@ def matrix_of(data: Dataset, rows: Positions | None = None) -> csr_array:
     return matrix if rows is None else matrix[rows]
 
 
+def has_unknowns(field: Field) -> bool:
+    """Whether some of its cells are blank and so unknown. In a column of one word, a blank means no."""
+    return field.has_blanks and (field.is_item or field.blank_is_unknown)
+
+
 def blank_rows(data: Dataset, field: Field) -> Flags:
     """The rows whose cell in this column is unknown, as against "no" or a value that was dropped."""
-    if not field.has_blanks:
+    if not has_unknowns(field):
         return np.zeros(data.transactions, dtype=bool)
     has_no_attribute = data.codes(field) == len(field.attributes)
     if (cells := data.cells.get(field.name)) is None:

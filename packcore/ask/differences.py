@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from packcore.ask.answer import MARGIN_BITS
-from packcore.ask.counting import blank_rows, matrix_of
+from packcore.ask.counting import blank_rows, has_unknowns, matrix_of
 from packcore.ask.target import Rows, Target
 from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
@@ -60,7 +60,7 @@ class Differences:
         self._data = data = groups.data
         self._members = members_of(groups)
         self._fields = [field for field in data.schema.fields if field.name not in groups.excluded]
-        self._with_blanks = [field for field in self._fields if field.has_blanks]
+        self._with_blanks = [field for field in self._fields if has_unknowns(field)]
         # A 0/1 column for each field that has blanks, and a last one of zeros for all other fields.
         flags = [*(blank_rows(data, field) for field in self._with_blanks), np.zeros(data.transactions, bool)]
         self._blanks = hstack([csc_array(column[:, None]) for column in flags], "csr", np.int32)

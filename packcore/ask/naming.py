@@ -220,7 +220,8 @@ def _of_value(data: Dataset, field: Field, condition: Condition) -> Target:
     own = next((outcome for outcome in outcomes if value in (outcome.attribute, outcome.name)), None)
     own = own or Outcome(value, f"{field.name} is {value}")
     others = [outcome for outcome in outcomes if outcome != own]
-    rest = others[0] if len(others) == 1 else Outcome(f"not {own.name}", f"{field.name} is not {own.name}")
+    text = value_labels(field)[field.place[own.attribute]] if own.attribute else own.name
+    rest = others[0] if len(others) == 1 else Outcome(f"not {own.name}", f"{field.name} is not {text}")
     codes = np.where(codes < 0, -1, condition.flags(data))
     both = [rest, own] if condition.holds else [own, rest]
     return _checked(data, field.name, both, codes, has_positive_class=True)
@@ -280,8 +281,9 @@ def _classes(data: Dataset, field: Field) -> tuple[list[Outcome], Codes]:
     """A class for each attribute of a column. One that is not analysed has a class for each text."""
     if field.attributes:
         said = [text_of(Condition((name,)).words(data.schema)) for name in field.attributes]
-        outcomes = list(map(Outcome, value_labels(field), said, field.attributes))
-        if field.is_spread and field.has_gaps:
+        # Programs read a class's name, so it is spelled as in the attribute: "20 and up".
+        outcomes = list(map(Outcome, field.values, said, field.attributes))
+        if field.has_gaps and not field.has_blanks:
             rest = text_of(Condition(field.attributes, False).words(data.schema))
             outcomes.append(Outcome(gap_word(field), rest))
         codes = data.codes(field).astype(np.int32)
@@ -307,10 +309,14 @@ def _item_classes(data: Dataset, item: Field) -> tuple[list[Outcome], Codes]:
 
 
 def _value_classes(data: Dataset, field: Field) -> tuple[list[Outcome], Codes]:
-    """`_classes`, but also for an item, and with bins for numbers that were read without any."""
+    """Groups, named as sentences name them. Numbers that were read without bins get some here."""
     if field.is_item:
         return _item_classes(data, field)
-    if field.attributes or field.kind != "number":
+    if field.attributes:
+        outcomes, codes = _classes(data, field)
+        names = [*value_labels(field), gap_word(field)]
+        return [outcome._replace(name=name) for outcome, name in zip(outcomes, names, strict=False)], codes
+    if field.kind != "number":
         return _classes(data, field)
     numbers = numbers_of(data, field.name)
     distinct, codes = _ranks(numbers)

@@ -253,6 +253,15 @@ def test_a_blank_is_neither_yes_nor_no():
     assert target_of(packcore.read(frame), "paid").class_sizes.sum() == frame.paid.notna().sum()
 
 
+def test_in_a_column_of_one_word_a_blank_means_no():
+    before, after = (
+        members(seed).assign(flag=np.where(np.arange(1500) < ticks, "late", None))
+        for seed, ticks in enumerate((600, 100))
+    )
+    (change,) = packcore.compare(before, against=after).changes
+    assert (change.kind, change.hits, change.rows) == ("values", 100, 1500)
+
+
 def test_every_value_that_changed_is_told():
     random = np.random.default_rng(0)
     before, after = (members(0).assign(fee=random.choice(fees, 1500)) for fees in ([5, 10, 15], [20, 30]))

@@ -368,6 +368,14 @@ def test_a_target_that_cannot_be_explained_is_refused_with_the_reason(target, me
         packcore.explain(frame, target)
 
 
+def test_a_bin_is_named_as_its_attribute_is_and_worded_as_sentences_are():
+    data = packcore.read(FOLDER / "penguins.csv")
+    found = explanation_of(target_of(data, "body_mass_g=4970 and up"))
+    assert (list(found.counts), found.rules[0].value) == (["not 4970 and up", "4970 and up"], "4970 and up")
+    assert "and up" not in repr(found) + repr(explanation_of(target_of(data, "body_mass_g!=4970 and up")))
+    assert "4970 or more" in packcore.compare(data, "body_mass_g").groups
+
+
 def test_rows_without_the_target_are_left_out_and_counted():
     frame = customers()
     found = rules_for(frame, "region")

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from packcore.ask.counting import blank_rows
+from packcore.ask.counting import blank_rows, has_unknowns
 from packcore.ask.explain.conditions import RuleList, deciding
 from packcore.ask.explain.validation import class_counts
 from packcore.ask.target import Target
@@ -177,9 +177,10 @@ def _unknown(target: Target, column: Field, new: Dataset) -> Flags:
     texts = [cells.text(code) for code in range(len(cells.known))]
     means_no = [column.is_item and (truth(text) is False or number(text) <= 0) for text in texts]
     is_new = ~np.array(means_no) & np.array([text not in familiar for text in texts])
-    # In a column of ticks, a blank means no.
-    blank_is_no = column.is_item and not column.has_blanks and not (old_cells and old_cells.known.all())
-    knows_blanks = blank_is_no or blank_rows(old, column)[target.rows].sum() >= _FEWEST_BLANKS
+    # A blank is an answer in a column of ticks, and in a matrix, which keeps no cells.
+    had_blanks = not old_cells.known.all() if old_cells else column.is_item
+    is_an_answer = had_blanks and not has_unknowns(column)
+    knows_blanks = is_an_answer or blank_rows(old, column)[target.rows].sum() >= _FEWEST_BLANKS
     return is_unmatched & np.where(cells.known, is_new, not knows_blanks)[cells.codes]
 
 
