@@ -9,6 +9,7 @@ import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field, fields, replace
+from itertools import pairwise
 from os import PathLike
 from pathlib import Path
 from typing import IO, Any, TypeVar, cast, get_args
@@ -310,13 +311,29 @@ def _column(record: Mapping[str, Any]) -> Field:
         and len(column.extent) in (0, 2),
         f"The values of the column {name!r} do not match its attributes.",
     )
+    require(not column.listed_in, f"The column {name!r} is listed in another, as only an item can be.")
+    _check_numbers(column)
     return column
+
+
+def _check_numbers(column: Field) -> None:
+    ends = [end for span in column.spans for end in (span.low, span.high)]
+    require(
+        (column.kind == "number" or not column.spans)
+        and all(low <= high for low, high in (*pairwise(ends), *pairwise(column.extent)))
+        and all(span.only is None or span.low <= span.only <= span.high for span in column.spans),
+        f"The spans of the column {column.name!r} are not ranges of numbers in rising order.",
+    )
 
 
 def _span(ends: Any) -> Span:
     match ends:
         case [low, high, only] if all(end is None or is_number(end) for end in ends):
-            return Span(-math.inf if low is None else low, math.inf if high is None else high, only)
+            return Span(
+                -math.inf if low is None else float(low),
+                math.inf if high is None else float(high),
+                None if only is None else float(only),
+            )
     raise PackcoreError("A span is not two ends and a number.")
 
 

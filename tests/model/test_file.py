@@ -1,14 +1,24 @@
+import copy
 import json
 import random
+import warnings
+from contextlib import suppress
+from dataclasses import fields
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
 import packcore
+from packcore.data.condition import label
+from packcore.data.schema import Field
 from packcore.model.file import VERSION
 from packcore.model.links import dependencies
 from packcore.search.run import search
+from tests.fixtures.make_pickles import made_up
 from tests.made_up import linked, linked_table
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
@@ -163,26 +173,93 @@ def test_a_missing_file_is_named(tmp_path):
         packcore.load(tmp_path / "absent.json")
 
 
-@pytest.mark.parametrize("stored", [FORMAT_1, FORMAT_3], ids=["1", "3"])
-def test_any_wrong_entry_gives_a_usable_model_or_our_own_error(stored):
-    def places(value):
-        for key in value if isinstance(value, dict) else range(len(value)):
-            yield value, key
-            if isinstance(value[key], dict | list):
-                yield from places(value[key])
+@pytest.fixture(scope="module")
+def stored_models():
+    """By name, the text of a model file and rows to score with it."""
+    data, _ = made_up()
+    files = {kind: data[kind].to_csv(index=False).encode() for kind in ("table", "long")}
+    with warnings.catch_warnings(action="ignore", category=packcore.PackcoreNotice):
+        fitted = {kind: (packcore.fit(rows, "direct").to_json(), rows) for kind, rows in files.items()}
+    return fitted | {
+        "format 1": (FORMAT_1.read_text(), FORMAT_1.with_suffix(".csv")),
+        "format 3": (FORMAT_3.read_text(), FORMAT_3.with_suffix(".csv")),
+    }
 
-    chance, refused = random.Random(0), 0
-    for _ in range(600):
-        document = json.loads(stored.read_text())
-        holder, key = chance.choice(list(places(document)))
-        holder[key] = chance.choice(
-            [None, True, -1, 0, 1.5, 10**30, "x", "\ud800", [], {}, [[]], float("nan")]
-        )
+
+def use(model, rows):
+    """Only the rows may be refused, as the damage can make them another file's."""
+    assert model.total_bits > 0
+    assert packcore.load(model.to_json()) == model
+    assert model.code().sample(3, np.random.default_rng(0), model.attributes).transactions == 3
+    for target in (None, *[target for target, tree in model.trees.items() if tree.sources][:3]):
+        assert packcore.draw(model, target, max_links=None).dot.encode()
+    with suppress(packcore.PackcoreError):
+        assert np.isfinite(packcore.score(model, rows)).all()
+
+
+@pytest.mark.parametrize(
+    ("name", "path", "value", "message"),
+    [
+        ("long", ("reading", "options", "key_columns"), [], "key columns"),
+        ("long", ("reading", "options", "key_columns"), ["other"], "key columns"),
+        ("format 3", ("schema", "columns", 0, "listed_in"), "hour", "listed in another"),
+        ("format 3", ("schema", "columns", 0, "spans"), [[None, 1, None]], "spans"),
+        ("format 3", ("schema", "columns", 1, "spans", 1), 3, "span"),
+        ("format 3", ("schema", "columns", 1, "spans", 1, 0), 50, "rising order"),
+        ("format 3", ("schema", "columns", 1, "spans", 1, 2), 50, "rising order"),
+        ("format 3", ("schema", "columns", 1, "extent"), [20.0, 8.0], "rising order"),
+    ],
+)
+def test_damage_to_the_reading_and_the_schema_is_named(stored_models, name, path, value, message):
+    document = json.loads(stored_models[name][0])
+    reduce(getitem, path[:-1], document)[path[-1]] = value
+    with pytest.raises(packcore.PackcoreError, match=message):
+        packcore.load(json.dumps(document))
+
+
+def test_a_span_may_hold_whole_numbers():
+    document = json.loads(FORMAT_3.read_text())
+    document["schema"]["columns"][1]["spans"][1] = [10, 12, 11]
+    assert label(packcore.load(json.dumps(document)).schema, "hour=10 to <12") == "hour=11"
+
+
+JUNK = [None, True, -1, 0, 3, 1.5, 10**30, "", "x", "\ud800", [], ["x"], {}, [[]], float("nan")]
+
+
+def places(value):
+    for key in value if isinstance(value, dict) else range(len(value)):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from places(value[key])
+
+
+def mutate(document, chance):
+    """Drop one entry, or set it to junk or to another entry's value. It may be one that was left out."""
+    part = chance.choice([value for value in document.values() if isinstance(value, dict | list)])
+    holder, key = chance.choice(list(places(part)))
+    if chance.random() < 0.15:
+        del holder[key]
+        return
+    if isinstance(holder, dict) and chance.random() < 0.3:
+        optional = fields(Field) if "kind" in holder else fields(packcore.ReadOptions)
+        key = chance.choice(optional).name
+    others = [other[at] for other, at in places(part)]
+    holder[key] = copy.deepcopy(chance.choice(chance.choice([JUNK, others])))
+
+
+@pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
+@pytest.mark.parametrize("name", ["format 1", "format 3", "table", "long"])
+def test_a_mutated_file_is_refused_or_else_scores_samples_and_draws(stored_models, name, monkeypatch):
+    monkeypatch.setattr("packcore.report.graphs.links._MOST_TURNED", 0)  # Spares two layouts of each graph.
+    text, rows = stored_models[name]
+    chance, refusals = random.Random(0), []
+    for _ in range(200):
+        mutate(document := json.loads(text), chance)
         try:
             model = packcore.load(json.dumps(document).encode())
-        except packcore.PackcoreError:
-            refused += 1
+        except packcore.PackcoreError as error:
+            refusals.append(str(error))
         else:
-            assert model.total_bits > 0
-            assert "".join(model.attributes).encode()
-    assert refused > 400
+            use(model, rows)
+    assert 80 < len(refusals) < 190
+    assert all(refusal.startswith("The model file is damaged. ") for refusal in refusals)
