@@ -27,8 +27,8 @@ from packcore.model.scoring import Bits
 from packcore.read import Inspection, LabelledData, inspect, pipeline, read_labelled, read_like
 from packcore.read.carts import read_carts
 from packcore.read.stacking import Stack, read_stacked
+from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
 from packcore.report.graphs.drawing import Drawing
-from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
 from packcore.report.graphs.links import links_drawing, shown_links
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.text.progress import with_progress

@@ -1,9 +1,11 @@
 import ast
+import inspect
 import json
 import subprocess
 import sys
 from functools import cache
 from graphlib import TopologicalSorter
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
@@ -156,6 +158,41 @@ def test_every_lift_agrees(method):
     assert lifts == pytest.approx([finding.hits / finding.expected] * len(lifts), rel=1e-3)
     assert rule["confidence"] / rule["overall"] > 1.2 * rule["lift"]
     assert all((own["sign"] == "together") == (own["lift"] > 1) for own in rules)
+
+
+def imported_by(layer, *sources):
+    """The dotted names that a layer imports from these other layers."""
+    names = (name for path in MODULES if layer_of(path) == layer for name in imports_of(path))
+    return {".".join(name[1:]) for name in names if name[0] == "packcore" and name[1] in sources}
+
+
+def test_the_command_line_gets_its_results_from_the_api():
+    def does_work(name):
+        module, _, member = f"packcore.{name}".rpartition(".")
+        imported = getattr(import_module(module), member)
+        return inspect.isfunction(imported) or inspect.ismodule(imported)
+
+    of_the_engine = imported_by("cli", "read", "stats", "search", "findings", "ask")
+    # Two check flags before any file is read, and one words a remark.
+    allowed = {"search.settings.make_settings", "stats.validation.check_folds", "ask.answer.made_without"}
+    assert set(filter(does_work, of_the_engine)) == allowed
+
+
+def test_the_command_line_takes_nothing_from_a_display_table():
+    assert not [name for name in imported_by("cli", "report") if name.startswith("report.tables")]
+    # The HTML report is for people to read. The other files are for programs too.
+    for path in (PACKAGE / "report" / "files").glob("*.py"):
+        if path.name != "html.py":
+            assert not [name for name in imports_of(path) if name[1:3] == ["report", "tables"]], path
+
+
+def test_a_report_neither_searches_nor_works_out_chance_or_bits():
+    assert imported_by("report", "stats", "search") == {"stats.count.Count"}
+
+    def is_logarithm(node):
+        return (getattr(node, "id", None) or getattr(node, "attr", None)) in ("log", "log2", "log10", "exp")
+
+    assert not [name for name in files_with(is_logarithm) if name.startswith(("report/", "cli/"))]
 
 
 def test_the_command_line_starts_without_the_heavy_libraries():

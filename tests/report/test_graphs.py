@@ -11,7 +11,7 @@ import packcore
 from packcore.data.condition import count
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.model.links import names_in, neighbourhood, obvious_bits, richest_trees, trees_about
-from packcore.report.graphs.folding import leaves_below, readable_depth, shown_nodes
+from packcore.report.graphs.boxes import leaves_below, readable_depth, shown_nodes
 from packcore.report.graphs.layout import to_svg
 from packcore.report.graphs.links import links_drawing, readable_count, shown_links
 from packcore.report.graphs.trees import tree_drawing

@@ -12,8 +12,8 @@ from packcore.findings.find import WITHOUT_DATA, find
 from packcore.model.links import richest_trees
 from packcore.model.model import Model
 from packcore.model.selection import ItemsetFilter
+from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
 from packcore.report.graphs.drawing import Drawing
-from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
 from packcore.report.graphs.links import links_drawing, readable_count, shown_links
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.answers import line_table

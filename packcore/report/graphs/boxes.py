@@ -1,4 +1,7 @@
-"""What the drawing of a tree says: its heading, and the words and bars of each node."""
+"""What the drawing of a tree shows: its heading, its nodes, and the words and bars of each.
+
+A deep tree is drawn in part. A folded split stands for everything below it.
+"""
 
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
@@ -6,13 +9,14 @@ from typing import NamedTuple
 from packcore.data.condition import Condition
 from packcore.model.model import Model
 from packcore.model.tree import Leaf, Tree
-from packcore.report.graphs.folding import leaves_below, shown_nodes
 from packcore.report.graphs.svg import Heading, wrapped
 from packcore.report.text import style
 from packcore.report.text.sentences import leaf_phrase
 from packcore.report.text.values import Value, name_of, tree_values
 from packcore.wording import clipped, counted, expected_words, percent, text_of
 
+# More ends than this are unreadable when the tree is fitted to a window.
+READABLE_ENDS = 8
 _LEAF_LETTERS, _SPLIT_LETTERS, _VALUE_LETTERS = 34, 26, 30
 
 
@@ -31,6 +35,33 @@ class Box(NamedTuple):
     bars: list[Bar]
     sentence: str
     leaves: int
+
+
+def shown_nodes(tree: Tree, depth: int | None, unfolded: Collection[int] = ()) -> dict[int, bool]:
+    """The places that are drawn, in preorder, each with whether its branches are drawn too."""
+    shown, waiting = {}, [(0, 0)]
+    while waiting:
+        place, level = waiting.pop()
+        shown[place] = place in tree.branches and (depth is None or level < depth or place in unfolded)
+        if shown[place]:
+            waiting += [(branch, level + 1) for branch in reversed(tree.children[place])]
+    return shown
+
+
+def readable_depth(tree: Tree, most_ends: int = READABLE_ENDS) -> int:
+    """The greatest depth at which the drawing ends in at most this many leaves and folded splits."""
+    depth, deepest = 0, tree.depth
+    while depth < deepest and list(shown_nodes(tree, depth + 1).values()).count(False) <= most_ends:
+        depth += 1
+    return depth
+
+
+def leaves_below(tree: Tree) -> list[int]:
+    """For each place, the number of leaves at or below it."""
+    counts = [1] * len(tree.nodes)
+    for place, children in reversed(list(tree.children.items())):
+        counts[place] = sum(counts[child] for child in children)
+    return counts
 
 
 def tree_heading(model: Model, tree: Tree) -> Heading:

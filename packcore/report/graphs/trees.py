@@ -58,7 +58,7 @@ def _dot(tree: Tree, boxes: Mapping[int, Box], heading: svg.Heading) -> str:
         if len(box.bars) == 1 and box.bars[0].parts:
             stripes = ":".join(f"{colour}80;{share // 0.001 / 1000}" for colour, share in box.bars[0].parts)
             look |= {"style": "striped", "fillcolor": stripes}
-        more = [f"{box.leaves:,} leaves"] * (box.kind == "folded")
+        more = [f"{box.leaves:,} leaves"] if box.kind == "folded" else []
         graph.node(f"n{place}", dot.label(*box.lines, *(bar.words for bar in box.bars), *more), **look)
     for place, branch, width in _branches(tree, boxes):
         graph.edge(f"n{place}", f"n{branch}", penwidth=f"{width:.1f}", arrowhead="none", color=style.NONE)
@@ -119,7 +119,7 @@ def _branch(place: int, start: _Frame, end: _Frame, width: float) -> str:
 
 def _node(place: int, box: Box, frame: _Frame) -> str:
     top, fill = frame.y - frame.height / 2, style.BOX if box.kind == "split" else "#ffffff"
-    dashes = ' stroke-dasharray="4 3"' * (box.kind == "folded")
+    dashes = ' stroke-dasharray="4 3"' if box.kind == "folded" else ""
     outline = f'class="box" rx="6" stroke="{style.NEUTRAL}"{dashes}'
     parts = [svg.rect(frame.x, top, frame.width, frame.height, fill, outline)]
     left, y = frame.x + 1.5 * _PAD, top + _PAD - 1

@@ -1,7 +1,6 @@
 """Models as tables for people. `columns.COLUMNS` explains each column, and `id` identifies a row."""
 
 from collections.abc import Mapping, Sequence
-from math import log2
 from typing import NamedTuple
 
 import pandas as pd
@@ -56,12 +55,15 @@ def value_table(model: Model, leaf: Leaf) -> pd.DataFrame:
     counts = zip(tree_values(model, leaf.tree), leaf.tree.table(leaf.node), leaf.tree.table(0), strict=True)
     all_answered = Leaf(leaf.tree, 0).answered
     records = [
-        (value.words, rows, rows / leaf.answered, overall / all_answered, log2(leaf.answered / rows))
+        (value.words, rows, rows / leaf.answered, overall / all_answered)
         for value, rows, overall in counts
         if rows
     ]
-    table = pd.DataFrame(records, columns=["Value", "Rows", "Share", "Overall", "Code length"])
-    return table.drop(columns="Code length") if model.is_direct else table
+    table = pd.DataFrame(records, columns=["Value", "Rows", "Share", "Overall"])
+    if not model.is_direct:
+        occurring = [present for present, rows in ((True, leaf.ones), (False, leaf.rows - leaf.ones)) if rows]
+        table["Code length"] = [leaf.code_length(present) for present in occurring]
+    return table
 
 
 def sum_table(terms: Sequence[Term], schema: Schema) -> pd.DataFrame:
@@ -99,10 +101,10 @@ def run_table(
     """A row for each model, by its run's number, with the itemsets that it shares with some model."""
     table = pd.DataFrame({"id": list(models), "Run": labels}).join(_results(list(models.values())))
     # Direct starts from fewer bits than the paper's methods do, so its ratio would look worse than it is.
-    is_mixed = len({model.is_direct for model in models.values()}) > 1
-    return table.drop(columns=["Ratio"] * is_mixed).assign(
-        **{"In common": pd.Series(list(common), dtype=object)}
-    )
+    if len({model.is_direct for model in models.values()}) > 1:
+        table = table.drop(columns="Ratio")
+    table["In common"] = pd.Series(list(common), dtype=object)
+    return table
 
 
 def sweep_table(models: Sequence[Model]) -> pd.DataFrame:

@@ -44,7 +44,9 @@ def column_values(model: Model, field: Field) -> list[Value]:
     ]
     # A column may have been narrowed to the one value that is asked about.
     rest = f"not {values[0].words}" if len(values) == 1 else gap_word(field)
-    return values + [Value(rest, style.NONE, Condition(field.attributes, False))] * has_none(field)
+    if has_none(field):
+        values.append(Value(rest, style.NONE, Condition(field.attributes, False)))
+    return values
 
 
 def tree_values(model: Model, tree: Tree) -> list[Value]:

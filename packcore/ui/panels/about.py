@@ -10,8 +10,8 @@ from packcore.ask.answer import made_without
 from packcore.ask.naming import target_choices
 from packcore.data.condition import label
 from packcore.data.dataset import Dataset
+from packcore.report.graphs.boxes import readable_depth
 from packcore.report.graphs.figures import rates_figure, reach
-from packcore.report.graphs.folding import readable_depth
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.answers import partner_table
 from packcore.ui.locations import page_file

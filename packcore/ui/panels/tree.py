@@ -9,8 +9,8 @@ from packcore.model.links import column_of, names_in, neighbourhood, richest_tre
 from packcore.model.model import Model
 from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf, Tree
+from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
 from packcore.report.graphs.drawing import Drawing
-from packcore.report.graphs.folding import READABLE_ENDS, readable_depth
 from packcore.report.graphs.links import shown_links
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.browsing import selection_table, tree_listing
