@@ -44,13 +44,17 @@ AnyModel = Any
 
 @dataclass(frozen=True)
 class SearchRecord:
-    """How a model was found. `stopped_early` marks the best model of a search that was cut short."""
+    """How a model was found. `stopped_early` marks the best model of a search that was cut short.
+
+    `threads` is the user's limit, which later refits keep to. It is about this machine, so it is not saved.
+    """
 
     method: str
     settings: Mapping[str, Setting] = field(default_factory=dict)
     candidates: int | None = None
     stopped_early: bool = False
     seconds: float | None = None
+    threads: int | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         lock_mappings(self, "settings")

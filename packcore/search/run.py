@@ -26,7 +26,8 @@ def search(data: Dataset, settings: Settings | None = None, monitor: Monitor | N
         work = partial(_search, data, settings, monitor)
         # GreedyPack's kernels come back many times a second by themselves.
         model = work() if settings.method == "greedy" else interruptible(work, monitor)
-        return replace(model, search=replace(model.search, seconds=monitor.seconds - started))
+        record = replace(model.search, seconds=monitor.seconds - started, threads=settings.threads)
+        return replace(model, search=record)
 
 
 def _search(data: Dataset, settings: Settings, monitor: Monitor) -> Model:

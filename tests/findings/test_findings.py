@@ -18,6 +18,7 @@ from packcore.findings.findings import KEYS, Rule
 from packcore.findings.stories import MOST_MENTIONS
 from packcore.read.samples import FOLDER
 from packcore.report.files.findings import findings_file
+from packcore.search.workers import Workers
 from packcore.stats.count import Count
 from tests import made_up
 from tests.reference import reference_file
@@ -272,3 +273,12 @@ def test_fit_prints_and_writes_the_findings(ending, tmp_path, capsys):
     )
     assert table["text"].tolist() == texts(wanted)
     assert table["hits"].dropna().tolist() == [907, 0]
+
+
+def test_the_refit_behind_the_findings_keeps_to_the_users_threads(monkeypatch):
+    model, pools, start = packcore.fit(customers(), "greedy", threads=13), [], Workers.__init__
+    monkeypatch.setattr(
+        Workers, "__init__", lambda self, threads: pools.append(threads) or start(self, threads)
+    )
+    assert packcore.findings(model).ranked
+    assert pools == [13]
