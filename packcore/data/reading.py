@@ -106,7 +106,12 @@ class Reading:
 
     @cached_property
     def _renamings(self) -> tuple[dict[str, str], dict[str, str]]:
-        return self.item_groups, self.item_names
+        names, unticked = self.item_names, set(self.options.drop_items)
+        # An item that is left out joins no group, so neither do its takings.
+        groups = {
+            item: group for item, group in self.item_groups.items() if names.get(item, item) not in unticked
+        }
+        return groups, names
 
     def columns(self, *roles: str) -> list[str]:
         return [rule.column for rule in self.rules if rule.role in roles]

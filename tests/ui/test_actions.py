@@ -231,6 +231,7 @@ def test_an_unticked_item_stays_out_of_its_group(workspace, opened, finish):
     finish()
     assert dict(file.data.supports) == {"bakery": 2, "drinks": 1}
     assert ("lacks" in " ".join(file.data.notices), file.inspection.supports["coffee"]) == (False, 2)
+    assert [file.data.reading.attribute_of(item) for item in ("coffee", "tea")] == ["coffee", "drinks"]
 
 
 def test_a_sweeps_notice_names_the_min_sups_that_it_holds_for(opened, workspace, finish):

@@ -153,7 +153,8 @@ def test_leaves_filter_by_column_kind_and_rows(opened, page):
     labelled(app.text_input, "Fewest rows").set_value("30")
     found = [cells[0] for cells in table_of(leaves(), "All leaves")]
     assert found
-    assert all("island" in leaf and "Gentoo" in leaf and int(leaf.split()[2]) >= 30 for leaf in found)
+    assert all("island" in leaf and "Gentoo" in leaf for leaf in found)
+    assert all(int(re.search(r"(\d+) rows", leaf)[1]) >= 30 for leaf in found)
 
     opened("baskets.csv", BASKETS)
     app.session_state["tab"].file_id = None
