@@ -114,3 +114,9 @@ def test_data_and_models_display_as_short_html_in_which_names_stay_text():
         assert "b &amp; c" in shown or "&lt;i&gt;a" in shown
         assert "<i>" not in shown
         assert len(shown) < 1500
+
+
+def test_a_notice_points_at_the_line_that_called():
+    with pytest.warns(packcore.PackcoreNotice) as notices:
+        packcore.about(FOLDER / "penguins.csv", "sex")
+    assert {notice.filename for notice in notices} == {__file__}
