@@ -30,7 +30,7 @@ from packcore.read.stacking import Stack, read_stacked
 from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.links import links_drawing, shown_links
-from packcore.report.graphs.trees import tree_drawing
+from packcore.report.graphs.trees import drawn_tree, tree_drawing
 from packcore.report.text.progress import with_progress
 from packcore.search.runs import summary
 from packcore.search.scoring import code_lengths
@@ -143,18 +143,20 @@ def draw(
     *,
     depth: int | None = None,
     max_links: int | None = 30,
+    blanks: bool = False,
 ) -> Drawing:
     """The tree of a column, an item or an attribute, or else the strongest links. None draws all links.
 
-    A tree is drawn as deep as it stays readable, unless `depth` says otherwise.
+    A tree is drawn as deep as it stays readable, unless `depth` says otherwise. With `blanks`, the drawing
+    is of what tells where columns are blank, and not which values they have.
     """
     _check_model(model, "draw")
     for name, limit in (("depth", depth), ("max_links", max_links)):
         if limit is not None and not (isinstance(limit, Integral) and limit >= 1):
             raise PackcoreError(f"{name} must be a whole number from 1, or None, not {limit!r}.")
     if attribute is None:
-        return links_drawing(model, shown_links(model), max_links)
-    tree = model.tree_of(attribute)
+        return links_drawing(model, shown_links(model, "blanks" if blanks else "values"), max_links)
+    tree = drawn_tree(model, attribute, blanks)
     return tree_drawing(model, tree, depth or readable_depth(tree, 2 * READABLE_ENDS))
 
 

@@ -188,6 +188,8 @@ def _add_outputs(parser: ArgumentParser) -> None:
     group.add_argument("--tree", nargs=2, action="append", metavar=("ATTRIBUTE", "OUT"), help=about)
     about = f"How many of the strongest links --graph draws; by default {MOST_DRAWN} in .svg and all in .dot."
     group.add_argument("--max-links", type=int, metavar="N", help=about)
+    about = "--graph and --tree draw what tells where columns are blank, in place of their values."
+    group.add_argument("--draw-blanks", action="store_true", help=about)
     about = f"A section of --report. Repeat the flag for each; by default {' and '.join(USUAL_SECTIONS[:2])}."
     group.add_argument(
         "--section", choices=[name for name in SECTIONS if name != "selection"], action="append", help=about

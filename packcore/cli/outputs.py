@@ -17,7 +17,7 @@ from packcore.report.files.findings import findings_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.graphs.drawing import GRAPH_FORMATS
 from packcore.report.graphs.links import MOST_DRAWN, links_drawing, shown_links
-from packcore.report.graphs.trees import tree_drawing
+from packcore.report.graphs.trees import drawn_tree, tree_drawing
 from packcore.report.text.labels import USUAL_SECTIONS
 from packcore.wording import listing
 
@@ -65,14 +65,14 @@ def _report(model: Model, _: str, given: Namespace) -> bytes:
 
 def _graph(model: Model, ending: str, given: Namespace) -> bytes:
     most = given.max_links or (MOST_DRAWN if ending == "svg" else None)
-    links = shown_links(model)
+    links = shown_links(model, "blanks" if given.draw_blanks else "values")
     if most and len(links) > most:
         notify([f"The graph has the {most:,} strongest of {len(links):,} links. --max-links sets how many."])
     return links_drawing(model, links, most).content(ending)
 
 
-def _tree(model: Model, ending: str, target: str) -> bytes:
-    return tree_drawing(model, model.tree_of(target)).content(ending)
+def _tree(model: Model, ending: str, target: str, of_blanks: bool) -> bytes:
+    return tree_drawing(model, drawn_tree(model, target, of_blanks)).content(ending)
 
 
 def _table(make: Callable[[Model, str], bytes], about: str) -> Output:
@@ -122,4 +122,4 @@ def write_outputs(model: Model, given: Namespace) -> None:
         if path := getattr(given, name):
             write_made(path, partial(output.make, model, ending_of(path), given))
     for target, name in given.tree or ():
-        write_made(Path(name), partial(_tree, model, ending_of(Path(name)), target))
+        write_made(Path(name), partial(_tree, model, ending_of(Path(name)), target, given.draw_blanks))

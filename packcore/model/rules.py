@@ -18,8 +18,8 @@ from packcore.stats.count import Count
 class LeafRule:
     """A leaf with its `count` against chance, which has its lift and its sign.
 
-    `overall` is its attribute's frequency in all rows. `bits` is what the leaf saves against chance or, if it
-    is obvious, against `overall`, less its share of the tree's model bits.
+    `overall` is its attribute's frequency in all rows that answered. `bits` is what the leaf saves against
+    chance or, if it is obvious, against `overall`, less its share of the tree's model bits.
     """
 
     leaf: Leaf
@@ -30,15 +30,15 @@ class LeafRule:
 
 
 def rules(model: Model) -> list[LeafRule]:
-    """A rule for each leaf below a split, those that save the most bits first."""
-    found = (rule_of(model, leaf) for leaf in model.leaves if leaf.node)
+    """A rule for each leaf below a split, those that save the most bits first. A stub predicts nothing."""
+    found = (rule_of(model, leaf) for leaf in model.leaves if leaf.node and not leaf.is_stub)
     return sorted(found, key=lambda rule: (-rule.bits, rule.leaf.target, rule.leaf.node))
 
 
 def rule_of(model: Model, leaf: Leaf) -> LeafRule:
     checkpoint()
     tree, count = leaf.tree, model.count_at(leaf)
-    overall = model.supports[leaf.attribute] / model.transactions
+    overall = model.supports[leaf.attribute] / Leaf(tree, 0).answered
     by_chance = (count.expected or 0) / max(count.rows, 1)
     on_own_column = [same_column(model, condition.any_of[0], leaf.attribute) for condition in leaf.when]
     leaves_no_choice = by_chance in (0, 1)

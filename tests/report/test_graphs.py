@@ -46,9 +46,13 @@ def test_a_leaf_has_its_test_and_a_bar_of_its_values_and_a_branch_is_as_wide_as_
     model = sample_model("penguins", method)
     for tree in (tree for tree in model.trees.values() if tree.sources):
         svg = tree_drawing(model, tree).svg
-        drawn = parts(svg, "leaf")
-        assert len(drawn) == len(tree.leaves)
+        drawn, stubs = parts(svg, "leaf"), parts(svg, "stub")
+        assert len(drawn) + len(stubs) == len(tree.leaves)
         for leaf in tree.leaves:
+            if leaf.is_stub:
+                source, rows = tree.nodes[tree.stubs[leaf.node]].source, count(model.data, leaf.when)
+                assert label(stubs[f"n{leaf.node}"]).startswith(f"{source} is blank: {rows} row")
+                continue
             part = drawn[f"n{leaf.node}"]
             assert label(part).startswith(f"{leaf.tests[-1].field(model.schema).name} is ")
             answered = count(model.data, leaf.when_answered)
@@ -102,7 +106,8 @@ def test_a_deep_tree_folds_and_unfolds_along_a_path():
 def test_the_graph_has_a_node_a_column_and_its_links_hold_all_bits_but_the_obvious(method):
     model = sample_model("penguins", method)
     links, svg = shown_links(model), graph(model).svg
-    assert sum(link.bits for link in links) == pytest.approx(model.saved_bits - obvious_bits(model))
+    every = [*links, *shown_links(model, "blanks")]
+    assert sum(link.bits for link in every) == pytest.approx(model.saved_bits - obvious_bits(model))
     names = [label(part) for part in parts(svg, "node").values()]
     assert len(set(names)) == len(names) > 4
     assert set(names) <= {column.name for column in model.schema.columns}

@@ -136,6 +136,7 @@ def rules_file(model: Model, file_format: str) -> bytes:
     columns = (
         *("rule", "target", "present", "absent", "rows", "ones"),
         *("confidence", "overall", "lift", "bits", "sign", "obvious", "by_chance", "lift_over_chance"),
+        *["unanswered"] * bool(model.blank_trees),
     )
 
     def record(rule: LeafRule) -> tuple[object, ...]:
@@ -145,6 +146,7 @@ def rules_file(model: Model, file_format: str) -> bytes:
             *(count.rows, count.hits, count.share, rule.overall, count.lift, rule.bits, count.sign),
             rule.obvious,
             *((count.expected, count.lift) if model.knows_chance else (None, None)),
+            *[count.unanswered] * bool(model.blank_trees),
         )
 
     return table_file(columns, map(record, followed(rules(model), len(model.leaves))), file_format)

@@ -12,7 +12,7 @@ from packcore.model.tree import Leaf, Tree
 from packcore.report.graphs.svg import Heading, wrapped
 from packcore.report.text import style
 from packcore.report.text.sentences import leaf_phrase
-from packcore.report.text.values import Value, name_of, tree_values
+from packcore.report.text.values import Value, as_told_in, name_of, tree_values
 from packcore.wording import clipped, counted, expected_words, percent, text_of
 
 # More ends than this are unreadable when the tree is fitted to a window.
@@ -28,7 +28,7 @@ class Bar(NamedTuple):
 
 
 class Box(NamedTuple):
-    """`kind` is split, leaf, or folded for a split that stands for the `leaves` below it."""
+    """`kind` is split, leaf, stub, or folded for a split that stands for the `leaves` below it."""
 
     kind: str
     lines: list[str]
@@ -51,7 +51,8 @@ def shown_nodes(tree: Tree, depth: int | None, unfolded: Collection[int] = ()) -
 def readable_depth(tree: Tree, most_ends: int = READABLE_ENDS) -> int:
     """The greatest depth at which the drawing ends in at most this many leaves and folded splits."""
     depth, deepest = 0, tree.depth
-    while depth < deepest and list(shown_nodes(tree, depth + 1).values()).count(False) <= most_ends:
+    # Stubs take little room. Without them, there is one more end than there are splits.
+    while depth < deepest and sum(shown_nodes(tree, depth + 1).values()) < most_ends:
         depth += 1
     return depth
 
@@ -72,8 +73,17 @@ def tree_heading(model: Model, tree: Tree) -> Heading:
     if _is_weighed(model, tree):
         chance = f"by chance, given the sizes of the {model.schema.noun}s"
         key = [(style.TOGETHER, "seen more often"), (style.APART, "seen less often"), (style.NONE, chance)]
-    overall = text_of(leaf_phrase(model, root)) if len(values) == 2 else ""
-    return Heading(f"What predicts {name_of(model, tree.target)}?", overall, key)
+    name, overall = name_of(model, tree.target), ""
+    if len(values) == 2:
+        overall = text_of(leaf_phrase(model, root))
+    elif root.answered < root.rows:
+        answered = counted(root.answered, model.schema.noun)
+        overall = (
+            f"Shares are of those that answered: {answered}. {root.rows - root.answered:,} more did not."
+        )
+    return Heading(
+        f"Where is {name} blank?" if tree.kind == "blanks" else f"What predicts {name}?", overall, key
+    )
 
 
 def tree_boxes(model: Model, tree: Tree, depth: int | None, unfolded: Collection[int]) -> dict[int, Box]:
@@ -81,6 +91,9 @@ def tree_boxes(model: Model, tree: Tree, depth: int | None, unfolded: Collection
     values, below, boxes = tree_values(model, tree), leaves_below(tree), {}
     for place, is_split in shown_nodes(tree, depth, unfolded).items():
         leaf = Leaf(tree, place)
+        if leaf.is_stub:
+            boxes[place] = _stub(model, leaf)
+            continue
         expected = model.count_at(leaf).expected or 0.0
         bars = _against_chance(leaf, expected) if _is_weighed(model, tree) else _shares(model, leaf, values)
         boxes[place] = Box(
@@ -91,6 +104,12 @@ def tree_boxes(model: Model, tree: Tree, depth: int | None, unfolded: Collection
             below[place],
         )
     return boxes
+
+
+def _stub(model: Model, leaf: Leaf) -> Box:
+    source = clipped(name_of(model, leaf.tests[-1].field(model.schema).name), _VALUE_LETTERS)
+    words = f"{source} is blank: {counted(leaf.rows, model.schema.noun)}"
+    return Box("stub", [words], [], text_of(leaf_phrase(model, leaf)), 1)
 
 
 def _is_weighed(model: Model, tree: Tree) -> bool:
@@ -106,19 +125,23 @@ def _last_test(model: Model, leaf: Leaf) -> str:
     last = leaf.tests[-1]
     if leaf.tree.of_column:
         last = next(one for one in leaf.when if one.field(model.schema) is last.field(model.schema))
-    return text_of(last.words(model.schema))
+    return text_of(as_told_in(leaf.tree, last).words(model.schema))
 
 
 def _shares(model: Model, leaf: Leaf, values: Sequence[Value]) -> list[Bar]:
     counts, marked = leaf.tree.table(leaf.node), leaf.tree.standing_out(leaf.node)
     if not leaf.answered:
         return [Bar([], f"no answer in {counted(leaf.rows, model.schema.noun)}")]
-    if len(leaf.tree.attributes) > 1 and not counts[marked]:
+    if leaf.tree.kind == "blanks":
+        marked = 0
+    elif len(leaf.tree.attributes) > 1 and not counts[marked]:
         marked = -1  # The column is missing in all these rows.
     parts = [
         (value.colour, count / leaf.answered) for value, count in zip(values, counts, strict=True) if count
     ]
     share = f"{percent(counts[marked] / leaf.answered)} of {counted(leaf.answered, model.schema.noun)}"
+    if leaf.answered < leaf.rows:
+        share += f", +{leaf.rows - leaf.answered:,} blank"
     return [Bar(parts, f"{clipped(values[marked].words, _VALUE_LETTERS)}: {share}")]
 
 

@@ -10,6 +10,7 @@ import graphviz
 from packcore.findings.links import size_links
 from packcore.model.links import Link, dependencies, joined_links, names_in
 from packcore.model.model import Model
+from packcore.model.tree import Kind
 from packcore.report.graphs import dot, svg
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.layout import TIME_LIMIT, to_svg
@@ -25,8 +26,10 @@ _KINDS = {
     "together": (style.TOGETHER, "go together"),
     "apart": (style.APART, "stay apart"),
     "linked": (style.ACCENT, "their values are linked"),
+    "blanks": (style.NEUTRAL, "tells whether the other is blank"),
     "size": (style.NEUTRAL, "only basket size or chance"),
 }
+_LINE_STYLES = {"size": "dotted", "blanks": "dashed"}
 # A graph of up to this many links is laid out across and down, and the better fit for a slide is kept.
 _MOST_TURNED, _SLIDE_SHAPE = 60, 1.5
 _NAME_LETTERS = 18
@@ -34,12 +37,16 @@ _NAME_LETTERS = 18
 _TRIED_LINKS, _READABLE_WIDTH = (25, 20, 16, 13, 10), 800
 
 
-def shown_links(model: Model) -> list[Link]:
+def shown_links(model: Model, kind: Kind = "values") -> list[Link]:
+    if kind == "blanks":
+        return joined_links(model, dependencies(model, kind))
     return joined_links(model, dependencies(model), size_links(model))
 
 
 def _kind(model: Model, link: Link) -> str:
     """Only ends that are there or not can go together or stay apart as a whole."""
+    if link.kind == "blanks":
+        return "blanks"
     if link.is_of_size:
         return "size"
     if not all(field_of(model, end).is_item for end in link.ends):
@@ -66,7 +73,8 @@ def links_drawing(
     """The first `most` links, under a title that says how many are left out."""
     drawn = links[:most]
     kinds = [_kind(model, link) for link in drawn]
-    title = counted(len(links), "link") + (f" around {around}" if around else "")
+    title = counted(len(links), "link") + " of blanks" * ("blanks" in kinds)
+    title += f" around {around}" if around else ""
     if len(drawn) < len(links):
         title = f"The {len(drawn):,} strongest of {title}"
     heading = svg.Heading(title, _REMARK, [look for kind, look in _KINDS.items() if kind in kinds])
@@ -100,12 +108,18 @@ def _graph(model: Model, links: Sequence[Link], direction: str) -> graphviz.Digr
             ids[link.target],
             id=f"e{number}",
             color=_KINDS[kind][0],
-            style="dotted" if kind == "size" else "solid",
+            style=_LINE_STYLES.get(kind, "solid"),
             penwidth=f"{width:.2f}",
             arrowsize=f"{0.75 - 0.07 * width:.2f}",
-            tooltip=dot.tooltip(f"{link.source} and {link.target}: {_KINDS[kind][1]}"),
+            tooltip=dot.tooltip(_link_words(link, kind)),
         )
     return graph
+
+
+def _link_words(link: Link, kind: str) -> str:
+    if kind == "blanks":
+        return f"{link.source} tells whether {link.target} is blank"
+    return f"{link.source} and {link.target}: {_KINDS[kind][1]}"
 
 
 def _laid_out(source: str, seconds: float) -> tuple[str, float, float]:

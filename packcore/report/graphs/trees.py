@@ -10,12 +10,14 @@ from functools import partial
 from html import escape
 from typing import NamedTuple
 
+from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.model.tree import Tree
 from packcore.report.graphs import dot, svg
 from packcore.report.graphs.boxes import Box, tree_boxes, tree_heading
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.text import style
+from packcore.wording import quoted
 
 _PAD, _GAP, _STEM, _BEND = 5, 5, 14, 9
 _BAR, _BAR_HEIGHT = 100, 11
@@ -30,6 +32,18 @@ class _Frame(NamedTuple):
     y: float
     width: float
     height: float
+
+
+def drawn_tree(model: Model, name: str, of_blanks: bool) -> Tree:
+    tree = model.tree_of(name)
+    if not of_blanks:
+        return tree
+    if tree.blank_tree is None:
+        raise PackcoreError(
+            f"{quoted(tree.target)} has no tree of blanks. The direct method grows one for each column "
+            "that has blanks, unless they are read as an answer."
+        )
+    return tree.blank_tree
 
 
 def tree_drawing(
@@ -58,6 +72,8 @@ def _dot(tree: Tree, boxes: Mapping[int, Box], heading: svg.Heading) -> str:
         if len(box.bars) == 1 and box.bars[0].parts:
             stripes = ":".join(f"{colour}80;{share // 0.001 / 1000}" for colour, share in box.bars[0].parts)
             look |= {"style": "striped", "fillcolor": stripes}
+        if box.kind == "stub":
+            look |= {"fontsize": str(svg.SMALL), "fontcolor": style.QUIET_INK, "color": style.NONE}
         more = [f"{box.leaves:,} leaves"] if box.kind == "folded" else []
         graph.node(f"n{place}", dot.label(*box.lines, *(bar.words for bar in box.bars), *more), **look)
     for place, branch, width in _branches(tree, boxes):
@@ -72,8 +88,8 @@ def _svg(tree: Tree, boxes: Mapping[int, Box], heading: svg.Heading) -> str:
         for place, branch, width in _branches(tree, boxes)
     ]
     parts += [_node(place, box, frames[place]) for place, box in boxes.items()]
-    last = frames[max(boxes)]
-    return svg.framed(heading, "".join(parts), last.x + last.width, last.y + last.height / 2)
+    last, width = frames[max(boxes)], max(frame.x + frame.width for frame in frames.values())
+    return svg.framed(heading, "".join(parts), width, last.y + last.height / 2)
 
 
 def _laid_out(tree: Tree, boxes: Mapping[int, Box]) -> dict[int, _Frame]:
@@ -93,12 +109,17 @@ def _laid_out(tree: Tree, boxes: Mapping[int, Box]) -> dict[int, _Frame]:
         elif place in tree.stubs:
             y += _GAP
         if place not in levels:
-            height = sizes[place][1]
-            frames[place], y = _Frame(column, y + height / 2, width, height), y + height
+            own_width, height = sizes[place]
+            frames[place] = _Frame(
+                column, y + height / 2, own_width if place in tree.stubs else width, height
+            )
+            y += height
     return frames
 
 
 def _size(box: Box) -> tuple[float, float]:
+    if box.kind == "stub":
+        return svg.text_width(box.lines[0], svg.SMALL) + 3 * _PAD, svg.LINE + 2
     widths = [*map(svg.text_width, box.lines)]
     widths += [_BAR + _PAD + svg.text_width(bar.words, svg.SMALL) for bar in box.bars]
     if box.kind == "folded":
@@ -118,6 +139,18 @@ def _branch(place: int, start: _Frame, end: _Frame, width: float) -> str:
 
 
 def _node(place: int, box: Box, frame: _Frame) -> str:
+    content = _stub(box, frame) if box.kind == "stub" else _box(box, frame)
+    sentence = escape(svg.printable(box.sentence))
+    return f'<g id="n{place}" class="node {box.kind}"><a xlink:title="{sentence}">{content}</a></g>'
+
+
+def _stub(box: Box, frame: _Frame) -> str:
+    top = frame.y - frame.height / 2
+    background = svg.rect(frame.x, top, frame.width, frame.height, style.BOX, 'class="box" rx="8"')
+    return background + svg.text(frame.x + 1.5 * _PAD, top + 1, box.lines[0], svg.SMALL, style.QUIET_INK)
+
+
+def _box(box: Box, frame: _Frame) -> str:
     top, fill = frame.y - frame.height / 2, style.BOX if box.kind == "split" else "#ffffff"
     dashes = ' stroke-dasharray="4 3"' if box.kind == "folded" else ""
     outline = f'class="box" rx="6" stroke="{style.NEUTRAL}"{dashes}'
@@ -136,5 +169,4 @@ def _node(place: int, box: Box, frame: _Frame) -> str:
     if box.kind == "folded":
         right = frame.x + frame.width - _PAD - svg.text_width(_more(box), svg.SMALL)
         parts.append(svg.text(right, top + _PAD, _more(box), svg.SMALL, style.ACCENT))
-    sentence = escape(svg.printable(box.sentence))
-    return f'<g id="n{place}" class="node {box.kind}"><a xlink:title="{sentence}">{"".join(parts)}</a></g>'
+    return "".join(parts)

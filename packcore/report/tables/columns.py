@@ -85,9 +85,11 @@ COLUMNS = {
         "badge",
         "Bundle: items that come as a set. Together: one is more common where the other is. "
         "Apart: one is rarer where the other is. More, fewer: a leaf's count against what chance would give. "
-        "Obvious: it follows from a column having one value a row.",
+        "Obvious: it follows from a column having one value a row. "
+        "Values, blanks: whether a link tells its target's value, or only where it is blank.",
     ),
     "Rows": _count("The number of rows that meet the condition."),
+    "Blank": _count("Further rows that meet it, but did not answer. They are in no share."),
     "Lift": ColumnStyle(
         "figure", "How many times as frequent as chance would make it. Below 1 means rarer.", _times
     ),

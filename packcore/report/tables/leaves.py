@@ -11,7 +11,7 @@ from packcore.model.rules import LeafRule, rule_of, rules
 from packcore.model.tree import Leaf
 from packcore.report.text.sentences import leaf_phrase
 from packcore.report.text.style import bits_text
-from packcore.report.text.values import tree_values
+from packcore.report.text.values import as_told_in, tree_values
 from packcore.wording import percent
 
 LEAF_KINDS = ("more", "fewer")
@@ -19,7 +19,7 @@ LEAF_COLUMNS = ("Leaf", "Kind", "Lift", "Strength")
 
 
 def every_leaf(model: Model) -> pd.DataFrame:
-    """A row for each leaf below a split, the strongest first. `id` is its target and place."""
+    """A row for each leaf below a split but the stubs, the strongest first. `id` is its target and place."""
     return _table(model, rules(model))
 
 
@@ -37,7 +37,7 @@ def with_sentences(model: Model, table: pd.DataFrame) -> pd.DataFrame:
     records = [
         (
             leaf_phrase(model, leaf),
-            all_of([condition.words(model.schema) for condition in leaf.when]) or ["always"],
+            all_of([as_told_in(leaf.tree, test).words(model.schema) for test in leaf.when]) or ["always"],
             tree_values(model, leaf.tree)[leaf.tree.standing_out(leaf.node)].words,
         )
         for leaf in table["leaf"]
@@ -53,9 +53,9 @@ def _table(model: Model, found: Iterable[LeafRule]) -> pd.DataFrame:
             [leaf.attribute, *(name for condition in leaf.when for name in condition.any_of)]
         )
         kind = "obvious" if rule.obvious else "more" if count.together else "fewer"
-        figures = (count.rows, count.share, count.expected, count.lift)
+        figures = (count.rows, count.unanswered, count.share, count.expected, count.lift)
         records.append(((leaf.target, leaf.node), mentions, leaf, kind, *figures, rule.bits))
-    columns = ["id", "mentions", "leaf", "Kind", "Rows", "Share", "By chance", "Lift", "Strength"]
+    columns = ["id", "mentions", "leaf", "Kind", "Rows", "Blank", "Share", "By chance", "Lift", "Strength"]
     return pd.DataFrame(records, columns=columns)
 
 

@@ -5,14 +5,15 @@ from html import escape
 
 import pandas as pd
 
-from packcore.data.condition import count
+from packcore.data.condition import Condition, count
 from packcore.data.dataset import Dataset
+from packcore.data.schema import Field
 from packcore.findings.evidence import pair_count
 from packcore.model.links import Link
 from packcore.model.model import Model
 from packcore.report.text import style
 from packcore.report.text.sentences import evidence_phrase
-from packcore.report.text.values import Value, column_values, field_of
+from packcore.report.text.values import BLANK, Value, column_values, field_of, tree_values
 from packcore.stats.count import Count
 from packcore.wording import counted, expected_words
 
@@ -26,8 +27,8 @@ _MOST_NARROW_COLUMNS = 3
 
 
 def link_table(links: Sequence[Link]) -> pd.DataFrame:
-    records = [(link.ends, link, *link.ends, link.bits) for link in links]
-    return pd.DataFrame(records, columns=["id", "link", "From", "To", "Strength"])
+    records = [(link.ends, link, *link.ends, link.kind, link.bits) for link in links]
+    return pd.DataFrame(records, columns=["id", "link", "From", "To", "Kind", "Strength"])
 
 
 def with_evidence(model: Model, table: pd.DataFrame) -> pd.DataFrame:
@@ -38,20 +39,24 @@ def with_evidence(model: Model, table: pd.DataFrame) -> pd.DataFrame:
 
 def cross_table(model: Model, data: Dataset, link: Link) -> str:
     """The rows for each two values of the link's ends, as HTML, tinted by how far they are from chance."""
-    every = [column_values(model, field_of(model, end)) for end in link.ends]
+    every = _values_of_ends(model, link)
     # The pane is narrow, so the end with fewer values goes across.
     (down_name, down), (across_name, across) = sorted(
         zip(link.ends, (_commonest(data, values) for values in every), strict=True),
         key=lambda end: -len(end[1]),
     )
     head = "".join(f"<th><span>{escape(value.words)}</span></th>" for value in across)
-    body = ""
+    body, cell_count = "", _against_independence if link.kind == "blanks" else pair_count
     for first in down:
-        cells = (_cell(pair_count(data, first.condition, second.condition)) for second in across)
+        cells = (_cell(cell_count(data, first.condition, second.condition)) for second in across)
         body += f"<tr><th>{escape(first.words)}</th>{''.join(cells)}</tr>"
     width = "wide" if len(across) > _MOST_NARROW_COLUMNS else ""
     rare = sum(max(len(values) - _MOST_VALUES, 0) for values in every)
     unlisted = f" Not listed: {counted(rare, 'rarer value')}." if rare else ""
+    fields = (field_of(model, end) for end in link.ends)
+    answered = [Condition(field.attributes) for field in fields if _stops_at(link, field)]
+    if blank := data.transactions - count(data, answered):
+        unlisted += f" Left out, as one of the two is blank: {counted(blank, model.schema.noun)}."
     return (
         f'<div class="cross {width}"><table><thead>'
         f'<tr><th rowspan="2">{escape(down_name)}</th>'
@@ -60,6 +65,30 @@ def cross_table(model: Model, data: Dataset, link: Link) -> str:
         f"<small>{model.schema.noun.capitalize()}s. Blue is more than chance would give, and orange fewer."
         f"{unlisted}</small>"
     )
+
+
+def _values_of_ends(model: Model, link: Link) -> list[list[Value]]:
+    """Those that the link's tree tells apart."""
+    fields = [field_of(model, end) for end in link.ends]
+    if link.kind == "blanks":
+        source = [
+            value if value.condition.holds or fields[0].is_item else value._replace(words=BLANK)
+            for value in column_values(model, fields[0])
+        ]
+        return [source, tree_values(model, link.tree)]
+    return [
+        column_values(model, field)[: len(field.attributes) if _stops_at(link, field) else None]
+        for field in fields
+    ]
+
+
+def _stops_at(link: Link, field: Field) -> bool:
+    return link.tree.stops_at_blanks and field.blank_is_unknown
+
+
+def _against_independence(data: Dataset, first: Condition, second: Condition) -> Count:
+    expected = count(data, [first]) * count(data, [second]) / data.transactions
+    return Count(count(data, [first, second]), data.transactions, expected)
 
 
 def _commonest(data: Dataset, values: list[Value]) -> list[Value]:

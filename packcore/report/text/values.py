@@ -5,9 +5,11 @@ from typing import NamedTuple
 from packcore.data.condition import Condition, gap_word, label, value_texts
 from packcore.data.schema import Field
 from packcore.model.model import Model
-from packcore.model.nodes import has_none
+from packcore.model.nodes import has_blank_tree, has_none, other_values
 from packcore.model.tree import Tree
 from packcore.report.text import style
+
+BLANK = "blank"
 
 
 class Value(NamedTuple):
@@ -55,8 +57,20 @@ def tree_values(model: Model, tree: Tree) -> list[Value]:
         return _yes_or_no(tree.target)
     values = column_values(model, field_of(model, tree.target))
     if tree.kind == "blanks":
-        return [values[-1], Value("answered", style.ACCENT, Condition(tree.attributes))]
+        blank = values[-1]._replace(words=BLANK)
+        return [blank, Value("answered", style.ACCENT, Condition(tree.attributes))]
     return values[: len(tree.table(0))]
+
+
+def as_told_in(tree: Tree, condition: Condition) -> Condition:
+    """A stub, and a tree of blanks, call a blank by that name, unless the column has it for a value."""
+    if condition.holds or not (tree.stops_at_blanks or tree.kind == "blanks"):
+        return condition
+    field = condition.field(tree.schema)
+    if not has_blank_tree(field) or BLANK in field.values:
+        return condition
+    allowed = value_texts(field, other_values(field, condition).any_of)
+    return Condition((*allowed, BLANK), column=field.name)
 
 
 def _yes_or_no(attribute: str) -> list[Value]:

@@ -28,6 +28,10 @@ _LAYOUT_SECONDS = 20
 def choose_links(run: Run) -> tuple[Sequence[Link], int, str]:
     """The links that the controls leave, how many of them to draw, and the name that they are around."""
     links = run.view(shown_links)
+    of_blanks = run.view(shown_links, "blanks")
+    meaning = "In place of the links between values: what tells whether a column is blank."
+    if of_blanks and st.toggle("Links of blanks", help=meaning, **kept(run.key("links-of-blanks"))):
+        links = of_blanks
     meaning = "Only its neighbourhood: what predicts it, and what it predicts."
     around = choose_name(run, "Around", names_in(links), "around", "Search for a column or an item", meaning)
     if around:
@@ -92,7 +96,7 @@ def show_link(file: OpenFile, run: Run, link: Link) -> None:
         note("Large baskets hold more of everything. That, or chance, accounts for this link.")
     if model.data is not None:
         st.html(cross_table(model, model.data, link))
-    if st.button("See it in its tree", icon=":material/account_tree:"):
+    if link.kind == "values" and st.button("See it in its tree", icon=":material/account_tree:"):
         open_tree(run, link.tree.target, link.place + 1)
     offer_about(file, link.ends, run.key("link"))
 
@@ -100,12 +104,12 @@ def show_link(file: OpenFile, run: Run, link: Link) -> None:
 def show_links(
     run: Run, links: Sequence[Link], key: str, on_pick: Callable[[Link], None], picked: Link | None = None
 ) -> None:
-    by_ends = {link.ends: link for link in links}
+    by_ends, of_blanks = {link.ends: link for link in links}, any(link.kind == "blanks" for link in links)
     show_table(
         link_table(links),
         run.key(key),
         "Links",
-        columns=LINK_COLUMNS,
+        columns=(*LINK_COLUMNS, "Kind") if of_blanks else LINK_COLUMNS,
         complete=partial(with_evidence, run.model),
         picked=picked.ends if picked else None,
         on_pick=lambda ends: on_pick(by_ends[ends]),

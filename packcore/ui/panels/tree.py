@@ -44,7 +44,7 @@ def _subjects(model: Model) -> list[str]:
 
 def _reading_effort(tree: Tree) -> tuple[bool, bool]:
     """An outcome with two values, told from several others in few leaves, reads best."""
-    return len(tree.sources) < 3 or len(tree.leaves) > 2 * READABLE_ENDS, len(tree.table(0)) > 2
+    return len(tree.sources) < 3 or len(tree.branches) >= 2 * READABLE_ENDS, len(tree.table(0)) > 2
 
 
 def _completed(run: Run, focus: Focus) -> Focus:
@@ -154,7 +154,8 @@ def selected_leaf(run: Run, focus: Focus) -> Leaf:
     ]
     if tests and column_of(model, tree.target) != focus.subject:
         return Leaf(tree, max(tests, key=tree.split_gain) + 1)
-    drawn = [rule_of(model, leaf) for leaf in tree.leaves if len(leaf.tests) <= (focus.depth or 0)]
+    leaves = (leaf for leaf in tree.leaves if not leaf.is_stub)
+    drawn = [rule_of(model, leaf) for leaf in leaves if len(leaf.tests) <= (focus.depth or 0)]
     telling = [rule for rule in drawn if not rule.obvious and any(asked.holds for asked in rule.leaf.when)]
     return max(telling or drawn, key=lambda rule: rule.bits).leaf if drawn else Leaf(tree, 0)
 
@@ -198,7 +199,7 @@ def show_parts(file: OpenFile, run: Run, focus: Focus, leaf: Leaf) -> None:
                 run.view(leaf_table, focus.target),
                 run.key("leaves"),
                 "The tree's leaves",
-                columns=("When", "Rows", "Value", "Share", "Lift"),
+                columns=("When", "Rows", *["Blank"] * bool(leaf.tree.blank_tree), "Value", "Share", "Lift"),
                 complete=partial(with_sentences, run.model),
                 picked=(leaf.target, leaf.node),
                 on_pick=lambda picked: _go_to(run, focus._replace(leaf=picked[1])),
