@@ -7,7 +7,7 @@ be optional, since older files lack it.
 import json
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from dataclasses import asdict, dataclass, field, fields, replace
 from itertools import pairwise
 from os import PathLike
@@ -21,6 +21,7 @@ from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
 from packcore.model.nodes import Node, Shift, has_blank_tree, has_none, values_left
 from packcore.model.sizes import SizeOdds
+from packcore.model.stability import Arrow, Stability
 from packcore.model.summary import SplitCount, Summary, UsualBits, UsualRange
 from packcore.model.tree import Tree
 from packcore.read.encode.fields import schema_of_origins
@@ -81,6 +82,8 @@ def model_text(model: AnyModel) -> str:
     }
     if any(tree.stops_at_blanks for tree in model.trees.values()):
         head["stops_at_blanks"] = True
+    if model.stability:
+        head["stability"] = _stability_entry(model.stability)
     records = map(_tree_entry, model.trees.values())
     # A line for each entry and each tree keeps the file easy to read and to compare.
     entries = "".join(f'"{key}": {json.dumps(value)},\n' for key, value in head.items())
@@ -132,6 +135,11 @@ def _summary_entry(summary: Summary) -> dict[str, Any]:
         "ranges": dict(summary.ranges),
         "tick_boxes": summary.tick_boxes,
     }
+
+
+def _stability_entry(stability: Stability) -> dict[str, Any]:
+    links = [[*arrow, refits] for arrow, refits in sorted(stability.refits.items())]
+    return {"resamples": stability.resamples, "seed": stability.seed, "links": links}
 
 
 # Reading
@@ -199,9 +207,34 @@ def _model(document: Mapping[str, Any], make_model: Callable[..., AnyModel]) -> 
     if sizes:
         require(order[-len(sizes.items) :] == sizes.items, "A tree tests an item that is sent after it.")
         require(sum(sizes.baskets) == model.transactions, "The baskets of all sizes are not all rows.")
+    if document.get("stability") is not None:
+        model = replace(model, stability=_stability(entry(document, "stability", dict), model))
     if document.get("summary") is None:
         return model
     return replace(model, stored_summary=_summary(entry(document, "summary", dict), model))
+
+
+def _stability(record: Mapping[str, Any], model: AnyModel) -> Stability:
+    resamples, seed = entry(record, "resamples", int), entry(record, "seed", int)
+    require(
+        0 < resamples < _LARGEST and seed >= 0, "The number of resamples, or their seed, is out of range."
+    )
+    links, names = entry(record, "links", list), {*model.trees, *model.schema.named}
+    stability = Stability(resamples, seed, dict(_refits(stored, names) for stored in links))
+    require(len(stability.refits) == len(links), "A link has two counts of refits.")
+    require(
+        all(stability.either_way(arrow) <= resamples for arrow in stability.refits),
+        "A link is in more refits than there were resamples.",
+    )
+    return stability
+
+
+def _refits(stored: Any, names: Set[str]) -> tuple[Arrow, int]:
+    match stored:
+        case [str(source), str(target), "values" | "blanks" as kind, refits] if type(refits) is int:
+            if refits > 0 and source != target and {source, target} <= names:
+                return Arrow(source, target, kind), refits
+    raise PackcoreError("A count of refits is not that of a link.")
 
 
 def _summary(record: Mapping[str, Any], model: AnyModel) -> Summary:

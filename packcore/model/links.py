@@ -16,6 +16,7 @@ from math import fsum
 from packcore.data.condition import Condition
 from packcore.model.model import Model
 from packcore.model.nodes import blank_in
+from packcore.model.stability import SURE_SHARE, Arrow
 from packcore.model.summary import count_split, gains_by_source
 from packcore.model.tree import Kind, Leaf, Tree
 from packcore.stats.count import Count
@@ -62,6 +63,28 @@ class Link:
     @property
     def kind(self) -> Kind:
         return self.tree.kind
+
+    @property
+    def arrow(self) -> Arrow:
+        return Arrow(self.source, self.target, self.kind)
+
+    @property
+    def stability(self) -> float | None:
+        """The share of the refits on resamples that have this link, either way. None without resamples."""
+        return None if self.model.stability is None else self.model.stability.share(self.arrow)
+
+    @property
+    def direction(self) -> float | None:
+        """Of the refits that have this link, the share in which it points this way. None if none has it."""
+        return None if self.model.stability is None else self.model.stability.direction(self.arrow)
+
+    @property
+    def is_shaky(self) -> bool:
+        return self.stability is not None and self.stability < SURE_SHARE
+
+    @property
+    def has_unsure_direction(self) -> bool:
+        return self.stability is not None and (self.direction or 0) < SURE_SHARE
 
     @cached_property
     def evidence(self) -> Evidence:

@@ -25,6 +25,7 @@ from packcore.model.old_pickles import OldSearchRecord, old_model, provide_old_p
 from packcore.model.pickling import State, model_of_state, model_state
 from packcore.model.scoring import Code
 from packcore.model.sizes import SizeOdds
+from packcore.model.stability import Stability
 from packcore.model.summary import LeafChance, Summary, summarise
 from packcore.model.tree import Leaf, Leaves, Tree
 from packcore.monitor import checkpoint
@@ -47,7 +48,7 @@ class Model:
     """Trees by their target's name. Two models are equal when their trees are.
 
     `sizes` has the odds that the trees of items shift, if there are such trees. `stored_summary` is what the
-    model's file said of the data.
+    model's file said of the data. `stability` is there once the model has been refitted on resamples.
     """
 
     trees: Mapping[str, Tree] = field(repr=False)
@@ -57,6 +58,7 @@ class Model:
     data: Dataset | None = field(default=None, compare=False, repr=False)
     sizes: SizeOdds | None = field(default=None, compare=False, repr=False)
     stored_summary: Summary | None = field(default=None, compare=False, repr=False)
+    stability: Stability | None = field(default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.search, OldSearchRecord):
