@@ -17,7 +17,7 @@ from packcore.monitor import checkpoint
 from packcore.read.table.table import distinct_names
 from packcore.wording import clipped
 
-# Such columns are dense, and are sought among at most this many cells.
+# One-hot columns are dense, so a larger matrix is taken for a shop and not searched.
 _MOST_CELLS = 1 << 30
 # Items that would meet less often than this by chance may well never meet by chance.
 _LEAST_MEETINGS = 10
@@ -31,31 +31,28 @@ def with_targets(data: Dataset) -> Dataset:
     spread = [] if data.schema.is_gathered else _spread_columns(data)
     taken = {name for column in spread for name in column.attributes}
     kept = {name: None for name in data.names if name not in taken}
-    columns = [
-        own
-        for column in data.schema.columns
-        if (own := column.over(kept)).attributes or not column.attributes
-    ]
-    columns += spread
+    columns = [column.over(kept) for column in data.schema.columns if not _is_emptied(column, taken)] + spread
     items = [field.name for field in data.schema.fields if field.is_item and field.name in kept]
-    places = [
+    of_values = [
         place
         for place, column in enumerate(columns)
         if column.attributes and column.kind not in ("items", "yes/no")
     ]
-    for place, name in zip(
-        places,
-        distinct_names([*items, *(columns[place].name for place in places)])[len(items) :],
-        strict=True,
-    ):
+    # An item keeps its name, and a column of the same name gets another.
+    names = distinct_names([*items, *(columns[place].name for place in of_values)])[len(items) :]
+    for place, name in zip(of_values, names, strict=True):
         column = columns[place]
-        has_gaps = sum(data.supports[one] for one in column.attributes) < data.transactions
-        if name != column.name or has_gaps > column.has_gaps:
+        has_gaps = sum(data.supports[attribute] for attribute in column.attributes) < data.transactions
+        if name != column.name or (has_gaps and not column.has_gaps):
             columns[place] = replace(column, name=name, has_gaps=has_gaps)
     if tuple(columns) == data.schema.columns:
         return data
     is_baskets = data.schema.is_baskets and bool(items)
     return replace(data, schema=replace(data.schema, columns=tuple(columns), is_baskets=is_baskets))
+
+
+def _is_emptied(column: Field, taken: set[str]) -> bool:
+    return bool(column.attributes) and taken.issuperset(column.attributes)
 
 
 def _spread_columns(data: Dataset) -> list[Field]:
@@ -73,8 +70,10 @@ def _spread_columns(data: Dataset) -> list[Field]:
 
 
 def _would_meet(data: Dataset, items: Sequence[str]) -> bool:
+    """Whether independent items would meet so often that never meeting is no accident."""
     supports = [data.supports[name] for name in items]
-    return sum(supports) ** 2 - sum(one * one for one in supports) >= 2 * _LEAST_MEETINGS * data.transactions
+    pair_products = (sum(supports) ** 2 - sum(support**2 for support in supports)) // 2
+    return pair_products >= _LEAST_MEETINGS * data.transactions
 
 
 def _named_alike(data: Dataset, items: Sequence[str]) -> Iterator[Field]:
@@ -101,6 +100,7 @@ def _exact_covers(data: Dataset, items: list[str]) -> Iterator[tuple[str, ...]]:
     covers = {name: int.from_bytes(np.asarray(data.column(name)).tobytes(), "little") for name in items}
     while covers and tries < _MOST_TRIES and reduce(or_, covers.values()) == everything:
         first = next(iter(covers))
+        # Depth first: the items chosen, the rows that they cover, and the items that may still join them.
         waiting: list[tuple[tuple[str, ...], int, list[str]]] = [((first,), covers.pop(first), list(covers))]
         while waiting and tries < _MOST_TRIES:
             checkpoint()
