@@ -52,6 +52,15 @@ def test_scattered_blanks_add_no_links_to_a_chain():
     assert not pairs(model, "blanks")
 
 
+def test_a_common_cause_with_blanks_stays_between_its_effects():
+    random = np.random.default_rng(0)
+    cause = random.integers(3, size=3000)
+    effects = np.where(random.random((4, 3000)) < 0.7, cause, random.integers(3, size=(4, 3000)))
+    frame = pd.DataFrame(LEVELS[effects].T, columns=list("abcd"))
+    frame["x"] = np.where(random.random(3000) < 0.5, LEVELS[cause], None)
+    assert pairs(packcore.fit(frame, "direct")) == {frozenset(["x", effect]) for effect in "abcd"}
+
+
 @pytest.mark.parametrize("wide", [2, 48])
 def test_skipped_questions_are_linked_by_their_blanks_alone(wide, monkeypatch):
     monkeypatch.setattr(columns, "_WIDE", wide)

@@ -2,8 +2,11 @@
 
 Given an order, a column's tree is grown greedily from the columns before it. Each leaf that was ever counted
 keeps its tests that pay, the best first, so growing a tree from other sources seldom counts anything.
+
 A column with blanks has two trees, and its place is judged by what both save. That puts a question before
-those that are skipped on its account.
+those that are skipped on its account. A test saves bits only on the rows that have both its columns, so by
+plain bits the columns with blanks would all go last, and links would turn to suit them. So an order is judged
+by what its trees would save without blanks: each gain is scaled up from the rows that it was weighed on.
 """
 
 from math import inf
@@ -26,18 +29,21 @@ _SOURCE, _PASSES, _LEAF = range(3)
 # The places of `Memo.used`.
 _TESTS, _VALUES, WORK = range(3)
 _UNCOUNTED = 0
+# The room in a memo. A search that fills it ends as one whose work has run out.
 _MOST_TESTS, _MOST_VALUES = 1 << 21, 1 << 25
 
 
 class Memo(NamedTuple):
     """The leaves counted so far, against the sources that are `tried` for each target.
 
-    The first tests are no real ones: leaf 2t is the root of the table's column t.
+    The first tests are no real ones: leaf 2t is the root of the table's column t. `gains` are scaled as
+    if there were no blanks, and `scales` has that factor for the rows that go on from each test.
     """
 
     leaves: NDArray[np.int32]
     tests: NDArray[np.int32]
     gains: Floats
+    scales: Floats
     passes: Flags
     used: Integers
     waiting: Integers
@@ -50,7 +56,7 @@ class Memo(NamedTuple):
 class Forest(NamedTuple):
     """An order and its trees. `before[t, s]` if s is before t, and `matters[t, s]` if that bears on t's tree.
 
-    The last two rows of `matters` are work space.
+    `saved[t]` is negative until t's trees have been grown. The last two rows of `matters` are work space.
     """
 
     order: Integers
@@ -63,10 +69,17 @@ def make_memo(
     table: Table, tried: Flags, most_work: int, max_depth: int, stop_flag: NDArray[np.uint8]
 ) -> Memo:
     # Memory is only taken as it is written to.
+    scales = np.zeros(_MOST_TESTS)
+    scales[: len(table.codes)] = 1
+    for column in np.flatnonzero(table.has_blank):
+        blank = table.codes[table.blanks_column[column]].sum()
+        # A sample of the rows may hold no answer at all.
+        scales[column] = table.codes.shape[1] / max(table.codes.shape[1] - int(blank), 1)
     return Memo(
         leaves=np.zeros((2 * _MOST_TESTS, 2), dtype=np.int32),
         tests=np.zeros((_MOST_TESTS, 3), dtype=np.int32),
         gains=np.zeros(_MOST_TESTS),
+        scales=scales,
         passes=np.zeros(_MOST_VALUES, dtype=bool),
         used=np.array([len(table.codes), 0, 0], dtype=np.int64),
         waiting=np.zeros(_MOST_TESTS, dtype=np.int64),
@@ -99,25 +112,25 @@ def sweep(table: Table, prices: Prices, space: Space, memo: Memo, forest: Forest
         while order[start] != column:
             start += 1
         best, best_place = noise[column + start] + LEAST_GAIN, start
+        # Slide the column to each end in turn. Passing another changes only the trees of those two.
         for step in (-1, 1):
             own, others, place = saved[column], 0.0, start + step
+            own_matters, other_matters = matters[-1], matters[-2]
             for source in range(columns):
-                matters[-1, source] = matters[column, source]
+                own_matters[source] = matters[column, source]
             while 0 <= place < columns:
                 other = order[place]
                 before[column, other], before[other, column] = step > 0, step < 0
-                if matters[-1, other]:
-                    own = _grow(table, prices, space, memo, column, before[column], matters[-1])
+                if own_matters[other]:
+                    own = _grow(table, prices, space, memo, column, before[column], own_matters)
                 if matters[other, column]:
-                    others += (
-                        _grow(table, prices, space, memo, other, before[other], matters[-2]) - saved[other]
-                    )
-                if own - saved[column] + others + noise[column + place] > best:
-                    best, best_place = (
-                        own - saved[column] + others + noise[column + place] + LEAST_GAIN,
-                        place,
-                    )
+                    regrown = _grow(table, prices, space, memo, other, before[other], other_matters)
+                    others += regrown - saved[other]
+                gain = own - saved[column] + others + noise[column + place]
+                if gain > best:
+                    best, best_place = gain + LEAST_GAIN, place
                 place += step
+            # Slide it back.
             for place in range(start + step, columns if step > 0 else -1, step):
                 before[column, order[place]], before[order[place], column] = step < 0, step > 0
         if memo.used[WORK] > memo.most_work:
@@ -191,6 +204,7 @@ def _count(
         space.left[value] = True
     if table.has_blank[target]:
         space.left[starts[target + 1] - 1] = False
+    # Climb to the root, and rule out what each test on the way does.
     above, depth = leaf, 0
     while above >= 2 * len(table.codes):
         test = memo.tests[above >> 1]
@@ -212,7 +226,9 @@ def _count(
             break
         test = memo.tests[used[_TESTS]]
         test[_SOURCE], test[_PASSES], test[_LEAF] = source, used[_VALUES], leaf
-        memo.gains[used[_TESTS]], space.gains[source] = space.gains[source], 0.0
+        scale = memo.scales[leaf >> 1] / space.known_shares[source]
+        memo.scales[used[_TESTS]], memo.gains[used[_TESTS]] = scale, scale * space.gains[source]
+        space.gains[source] = 0.0  # So that the next best comes next.
         for value in range(starts[source], starts[source + 1]):
             memo.passes[used[_VALUES]] = space.passes[value]
             used[_VALUES] += 1

@@ -22,7 +22,7 @@ _CLASS_OF, _CLASS_ROWS, _VALUE_ROWS, _SEQUENCE, _PASSING, _LEADING, _KNOWN_ROWS 
 _LEADING_CLASSES = 3
 # In the time to count one row, this many words are counted.
 _WORDS_A_ROW = 8
-# What is less is rounding.
+# A smaller gain is a rounding error.
 LEAST_GAIN = 1e-6
 
 
@@ -67,6 +67,7 @@ def rank_splits(table: Table, prices: Prices, space: Space, target: int, allowed
             ordered = table.ordered[source]
             split = _best_test(prices, space, left, passes, ordered, values, tested[:classes], tested_rows)
             space.gains[source] = max(unsplit - split - price, 0.0)
+            space.known_shares[source] = tested_rows / rows
             work += 32 * width * classes
     return work
 
@@ -240,7 +241,12 @@ def _best_test(
     totals: Integers,
     rows: int,
 ) -> float:
-    """The bits of the best test's choice and of its two leaves. `passes` gets the values that pass it."""
+    """The bits of the best test's choice and of its two leaves. `passes` gets the values that pass it.
+
+    The source's values are lined up in a few *ways*, and each beginning of each line is tried as a test. An
+    ordered source has its own order, with its unordered values at either end. Any other is sorted by its
+    values' shares of each leading class, which for two classes is sure to hold the purest split.
+    """
     sequence, passing, classes = space.lists[_SEQUENCE], space.lists[_PASSING], len(totals)
     remaining, in_order, length, logs = 0, 0, int64(0), prices.log_factorials
     for value in range(len(left)):
@@ -271,7 +277,7 @@ def _best_test(
                 chosen = min(place + 1 - start, length - place - 1 + start)
                 bits += logs[remaining] - logs[chosen] - logs[remaining - chosen] - (2 * chosen == remaining)
             elif value < ordered if is_alone else max(value, sequence[place + 1]) >= ordered:
-                continue
+                continue  # No test that `cost.choice_bits` can name: one bin alone, or a cut among words.
             if bits < best - LEAST_GAIN:
                 best, best_way, best_start, best_end = bits, min(way, ways - 1), start, place + 1
     _line_up(space, len(left), ordered, classes, best_way)

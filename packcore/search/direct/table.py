@@ -91,10 +91,12 @@ class Space(NamedTuple):
     """One thread's work space. `left` says which values a leaf's path allows, and the rest is its outcome.
 
     `gains[c]` is what the best test on column `c` saves, and `passes` has the values that pass those tests.
+    `known_shares[c]` is the share of the leaf's rows on which that test was weighed.
     """
 
     left: Flags
     gains: Floats
+    known_shares: Floats
     passes: Flags
     totals: Integers
     covers: Words
@@ -148,6 +150,7 @@ def make_space(table: Table) -> Space:
     return Space(
         left=np.ones(table.starts[-1], dtype=bool),
         gains=np.zeros(table.sources),
+        known_shares=np.ones(table.sources),
         passes=np.zeros(table.starts[-1], dtype=bool),
         totals=np.zeros(most, dtype=np.int64),
         covers=np.zeros((1 + min(most, _MOST_VALUES_AS_BITS), len(table.everything)), dtype=np.uint64),
