@@ -30,6 +30,8 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "suggest": suggest.against_ease,
     "suggest-large": suggest.large_shop,
     "networks": direct.networks,
+    "blanks": direct.blanks,
+    "blank-files": direct.blank_files,
     "direct": direct.files,
     "cuts": direct.cuts,
     "direct-tables": direct.large_tables,

@@ -2,7 +2,9 @@
 
 import json
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -44,13 +46,21 @@ def _pyagrum_links(frame: pd.DataFrame, is_tabu: bool) -> Links:
     return {frozenset(map(learner.nameFromId, arc)) for arc in learner.learnDAG().arcs()}
 
 
-def _f1(found: Links, true: Links) -> str:
-    return f"{2 * len(found & true) / (len(found) + len(true)):.2f}"
+def _f1(found: Links, true: Links) -> float:
+    return 2 * len(found & true) / (len(found) + len(true))
+
+
+def _network_rows(folder: Path, name: str) -> pd.DataFrame:
+    return pd.read_csv(folder / "networks" / f"{name}.csv.gz", dtype=str)
+
+
+def _true_links(folder: Path, name: str) -> Links:
+    return set(map(frozenset, json.loads((folder / "networks" / f"{name}.links.json").read_text())))
 
 
 def networks(folder: Path) -> Table:
     """F1 of the links, directions aside, on rows drawn from known networks. Times begin with a DataFrame"""
-    frames = {name: pd.read_csv(folder / "networks" / f"{name}.csv.gz", dtype=str) for name in _NETWORKS}
+    frames = {name: _network_rows(folder, name) for name in _NETWORKS}
     learners: dict[str, Callable[[pd.DataFrame], Links]] = {
         "direct": _direct_links,
         "pyAgrum, tabu search with BIC": partial(_pyagrum_links, is_tabu=True),
@@ -61,11 +71,69 @@ def networks(folder: Path) -> Table:
     for title, learn in learners.items():
         row, seconds = {"method": title}, 0.0
         for name, frame in frames.items():
-            true = json.loads((folder / "networks" / f"{name}.links.json").read_text())
             runs = [timed(partial(learn, frame)) for _ in range(2)]
-            row[name] = _f1(runs[0][0], set(map(frozenset, true)))
+            row[name] = f"{_f1(runs[0][0], _true_links(folder, name)):.2f}"
             seconds += min(own for _, own in runs)
         table.append(row | {"time for all three": duration(seconds)})
+    return table
+
+
+def _with_blanks(frame: pd.DataFrame, pattern: str, seed: int) -> pd.DataFrame:
+    """15% of all cells, or three blocks of a fifth of the columns: in random rows, or after one answer."""
+    random = np.random.default_rng(seed)
+    names = random.permutation(frame.columns).tolist()
+    if pattern == "scattered":
+        return frame.mask(random.random(frame.shape) < 0.15)
+    blocked, whole = np.split(np.array(names), [3 * len(names) // 5])
+    # A block is skipped after a question's rarest answer. The questions are those where that is nearest 30%.
+    shares = {name: frame[name].value_counts(normalize=True) for name in whole}
+    questions = sorted(shares, key=lambda name: abs(shares[name].iloc[-1] - 0.3))
+    holed = frame.copy()
+    for block, question in zip(np.array_split(blocked, 3), questions, strict=False):
+        if pattern == "blocks":
+            rows = random.random(len(frame)) < random.uniform(0.15, 0.4)
+        else:
+            rows = (frame[question] == shares[question].index[-1]).to_numpy()
+        holed.loc[rows, block.tolist()] = None
+    return holed
+
+
+def _blank_as_answer(data: packcore.Dataset) -> packcore.Dataset:
+    columns = tuple(replace(column, blank_is_answer=True) for column in data.schema.columns)
+    return replace(data, schema=replace(data.schema, columns=columns))
+
+
+def blanks(folder: Path) -> Table:
+    """F1 of the links between values, as the mean of three seeds. In brackets, with a blank as an answer"""
+    table = []
+    for pattern in ("scattered", "blocks", "skips"):
+        scores = np.zeros((len(_NETWORKS), len(_SEEDS), 2))
+        for (network, name), (run, seed) in product(enumerate(_NETWORKS), enumerate(_SEEDS)):
+            data = packcore.read(_with_blanks(_network_rows(folder, name), pattern, seed))
+            readings = data, _blank_as_answer(data)
+            scores[network, run] = [_f1(_direct_links(read), _true_links(folder, name)) for read in readings]
+        means = dict(zip(_NETWORKS, scores.mean(axis=1), strict=True)) | {"mean": scores.mean(axis=(0, 1))}
+        cells = {name: f"{ours:.2f} ({as_answer:.2f})" for name, (ours, as_answer) in means.items()}
+        table.append(
+            {"blanks": pattern} | cells | {"mean of the first seed": f"{scores[:, 0, 0].mean():.2f}"}
+        )
+    return table
+
+
+def blank_files(folder: Path) -> Table:
+    """The links of two made-up surveys, which have three true links between values and one"""
+    table = []
+    for name in ("chain_gaps.csv", "shared_blanks.csv"):
+        data = packcore.read(folder / "questions" / name)
+        model = packcore.fit(data, "direct")
+        table.append(
+            {
+                "file": name,
+                "links of values": str(len(dependencies(model))),
+                "links of blanks": str(len(dependencies(model, "blanks"))),
+                "with a blank as an answer": str(len(_direct_links(_blank_as_answer(data)))),
+            }
+        )
     return table
 
 
@@ -139,7 +207,7 @@ def _fit_large(rows: int, columns: int) -> dict[str, str]:
     )
     return {
         "rows x columns": f"{rows:,} x {columns}",
-        "F1": _f1(_links(model), links),
+        "F1": f"{_f1(_links(model), links):.2f}",
         "search": duration(model.search.seconds or 0),
         "with reading and cuts": duration(seconds),
     }
