@@ -76,6 +76,11 @@ def open_tab(labels: Sequence[str], key: str) -> tuple[str, Any]:
     return next((label, tab) for label, tab in zip(labels, tabs, strict=True) if tab.open)
 
 
+def more(page: str, contents: str) -> Any:
+    """A page's one place for what a first visit does not need. Fill it only `if` it is `.open`."""
+    return st.expander(f"More :gray[({contents})]", key=f"more-{page}", on_change="rerun")
+
+
 def page_slice(length: int, size: int, key: str) -> slice:
     pages = ceil(length / size)
     number = st.pagination(pages, max_visible_pages=5, **kept(f"{key}-{pages}")) if pages > 1 else 1
