@@ -156,14 +156,22 @@ def total_bits(model, rows):
         if known[name] != column:
             marked = [row if with_value([row], known[name]) else row | {"blank"} for row in rows]
             bits += column_tree_bits(model.trees[name].blank_tree, marked, ((), ("blank", None)), columns)
+    singles = [row for row in rows if items and model.sizes.alone and len(row.intersection(items)) == 1]
+
+    def coded(rows):
+        return [row for row in rows if not singles or len(row.intersection(items)) != 1]
+
+    if singles:
+        flagged = [{"single"}] * len(singles) + [set()] * (len(rows) - len(singles))
+        bits += column_leaf_bits(flagged, ((), ("single", None))) + column_leaf_bits(singles, ((), items))
     if items:
         odds, sizes = size_odds(model.sizes), 1 + max(len(row.intersection(items)) for row in rows)
-        bits += log2(1 + len(items)) + regret(len(rows), sizes)
+        bits += log2(1 + len(items)) + regret(len(coded(rows)), sizes)
     for item in items:
         tree = model.trees[item]
 
         def leaf_bits(rows, item=item):
-            return item_leaf_bits(cases_of(rows, item, items, odds))
+            return item_leaf_bits(cases_of(coded(rows), item, items, odds))
 
         bits += sum(leaf_bits(meeting(rows, leaf.tests)) for leaf in tree.leaves if not leaf.is_stub)
         for above, test in splits_of(tree).items():

@@ -173,7 +173,7 @@ def size_factors(data: Dataset, rows: Rows) -> Floats:
     if model := chance.size_model:
         baskets = np.bincount(chance.basket_sizes[rows], minlength=model.sizes[-1] + 1)[model.sizes]
         items = [data.index[name] for name in chance.place]
-        by_size = model.alone(np.arange(len(items))) @ baskets
+        by_size = model.each(np.arange(len(items))) @ baskets
         factors[items] = by_size / (data.storage.supports[items] * len(rows) / data.transactions)
     return factors
 

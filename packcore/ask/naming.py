@@ -246,7 +246,7 @@ def _of_item(data: Dataset, item: Field, is_present: bool) -> Target:
     other_items = chance.basket_sizes - holds
     if size_is_news(holds, other_items, chance.given_others(item.name)[other_items]):
         return target
-    by_size = chance.size_model.alone(np.array([chance.place[item.name]]))[0]
+    by_size = chance.size_model.each(np.array([chance.place[item.name]]))[0]
     return replace(target, by_size=by_size[np.searchsorted(chance.size_model.sizes, chance.basket_sizes)])
 
 

@@ -148,7 +148,7 @@ class _SizePools:
         if self._chance.size_model is None:
             return np.array([[self._data.supports[item] / self._data.transactions] for item in items])
         places = np.array([self._chance.place[item] for item in items])
-        return self._chance.size_model.alone(places) @ self._mix_of_sizes
+        return self._chance.size_model.each(places) @ self._mix_of_sizes
 
 
 class _Fit(NamedTuple):

@@ -169,7 +169,7 @@ class ShiftCoder(LeafCoder):
         return _shift(node).bits
 
     def model_bits(self, node: Node) -> float:
-        return cost.shift_bits(node.rows)
+        return cost.shift_bits(node.rows - _shift(node).singles)
 
     def shifts(self, nodes: Sequence[Node], children: Children, smoothing: str) -> Floats:
         """What each node adds to the log odds of a new row."""

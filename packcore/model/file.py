@@ -77,7 +77,7 @@ def model_text(model: AnyModel) -> str:
         },
         "reading": model.reading.to_json() if model.reading else None,
         "schema": schema_entry(model.schema),
-        "sizes": model.sizes and asdict(model.sizes),
+        "sizes": model.sizes and {key: value for key, value in asdict(model.sizes).items() if value},
         "summary": model.summary and _summary_entry(model.summary),
     }
     if any(tree.stops_at_blanks for tree in model.trees.values()):
@@ -112,6 +112,8 @@ def _tree_entry(tree: Tree) -> dict[str, Any]:
     }
     if tree.stubs:
         record["stubs"] = sorted(tree.stubs.values())
+    if any(singles := [node.shift.singles for node in tree.nodes if node.shift]):
+        record["singles"] = singles
     if tree.blank_tree:
         record["blanks"] = [_node_entry(tree, node) for node in tree.blank_tree.nodes]
     return record
@@ -120,12 +122,15 @@ def _tree_entry(tree: Tree) -> dict[str, Any]:
 def _node_entry(tree: Tree, node: Node) -> list[Any]:
     if tree.of_column:
         return [node.test and node.test.to_json(), node.rows, node.counts]
-    return [node.test and node.test.any_of[0], node.rows, *node.counts, *(node.shift or ())]
+    shift = (node.shift.expected, node.shift.log_odds, node.shift.bits) if node.shift else ()
+    numbers = (number for number in shift if number is not None)
+    return [node.test and node.test.any_of[0], node.rows, *node.counts, *numbers]
 
 
 def _summary_entry(summary: Summary) -> dict[str, Any]:
     return {
         "baskets_by_size": summary.baskets_by_size,
+        "alone": dict(summary.alone),
         "expected": [[*node, hits] for node, hits in summary.expected.items()],
         "splits": [
             [*node, attribute, rows, hits, expected, [condition.to_json() for condition in within]]
@@ -206,7 +211,9 @@ def _model(document: Mapping[str, Any], make_model: Callable[..., AnyModel]) -> 
     order = model.order  # Raises on a cycle.
     if sizes:
         require(order[-len(sizes.items) :] == sizes.items, "A tree tests an item that is sent after it.")
-        require(sum(sizes.baskets) == model.transactions, "The baskets of all sizes are not all rows.")
+        baskets = sum(sizes.baskets) + sum(sizes.alone)
+        require(baskets == model.transactions, "The baskets of all sizes are not all rows.")
+        _check_alone(sizes.alone_by_item, sizes.baskets_by_size, model)
     if document.get("stability") is not None:
         model = replace(model, stability=_stability(entry(document, "stability", dict), model))
     if document.get("summary") is None:
@@ -249,14 +256,31 @@ def _summary(record: Mapping[str, Any], model: AnyModel) -> Summary:
             and len(baskets) <= len(items) + 1,
             "The baskets of all sizes do not hold the items of the trees.",
         )
+    alone = entry(record, "alone", dict) if "alone" in record else {}
+    _check_alone(alone, baskets, model)
     return Summary(
         baskets,
+        alone,
         dict(_expected(stored, trees) for stored in entry(record, "expected", list)),
         dict(_split_count(stored, trees) for stored in entry(record, "splits", list)),
         _usual_bits(entry(record, "usual_bits", dict)),
         {name: _usual_range(stored) for name, stored in entry(record, "ranges", dict).items()},
         _all(entry(record, "tick_boxes", list), str),
     )
+
+
+def _check_alone(alone: Mapping[str, Any], baskets_by_size: tuple[int, ...], model: AnyModel) -> None:
+    if alone:
+        items = set(basket_items(model.schema, model.supports, model.transactions))
+        require(
+            all(
+                item in items and type(own) is int and 0 < own <= model.supports[item]
+                for item, own in alone.items()
+            )
+            and len(baskets_by_size) > 2
+            and sum(alone.values()) == baskets_by_size[1] < model.transactions,
+            "The baskets of one item do not fit the items.",
+        )
 
 
 def _is_amount(value: Any) -> bool:
@@ -392,7 +416,12 @@ def _sizes(record: Mapping[str, Any]) -> SizeOdds:
     require(
         0 < len(baskets) <= 1 + band_of(len(items)) and min(baskets) >= 0, "The sizes do not fit the items."
     )
-    return SizeOdds(items, tuple(weights), baskets)
+    alone = _all(entry(record, "alone", list), int) if "alone" in record else ()
+    require(
+        not alone or (len(alone) == len(items) and any(alone)),
+        "The baskets of one item do not fit the items.",
+    )
+    return SizeOdds(items, tuple(weights), baskets, alone)
 
 
 def _search(record: Mapping[str, Any]) -> SearchRecord:
@@ -425,6 +454,8 @@ def _trees(
     for target, record in stored.items():
         of_column = is_direct and target not in items
         nodes = [_node(node, target, schema, is_direct, of_column) for node in entry(record, "nodes", list)]
+        if "singles" in record:
+            nodes = _with_singles(nodes, _all(entry(record, "singles", list), int), target)
         for split in _all(entry(record, "stubs", list), int) if "stubs" in record else ():
             is_split = 0 <= split < len(nodes) and nodes[split].test is not None
             require(is_split, f"A stub in the tree of {target!r} has no split.")
@@ -454,14 +485,25 @@ def _blank_tree(stored: list[Any], of_values: Tree) -> Tree:
     return tree
 
 
+def _with_singles(nodes: list[Node], singles: tuple[int, ...], target: str) -> list[Node]:
+    counted = [
+        node._replace(shift=node.shift._replace(singles=own))
+        for node, own in zip(nodes, singles, strict=False)
+        if node.shift and 0 <= own <= node.rows
+    ]
+    problem = f"The baskets of one item do not fit the tree of {target!r}."
+    require(len(counted) == len(nodes) == len(singles), problem)
+    return counted
+
+
 def _node(stored: Any, target: str, schema: Schema, is_direct: bool, of_column: bool) -> Node:
     counts: list[Any] = []
     shift: list[Any] = []
     match stored:
         case [None | dict() as asked, int(rows), [*counts]] if of_column:
             test = None if asked is None else Condition.from_json(asked)
-        case [str() | None as asked, int(rows), ones, *shift] if (
-            not of_column and len(shift) == 3 * is_direct
+        case [str() | None as asked, int(rows), ones, *shift] if not of_column and len(shift) in (
+            (2, 3) if is_direct else (0,)
         ):
             test, counts = None if asked is None else Condition((asked,)), [ones]
     are_counts = counts and all(type(count) is int and count >= 0 for count in counts)
@@ -470,7 +512,7 @@ def _node(stored: Any, target: str, schema: Schema, is_direct: bool, of_column: 
         f"A node in the tree of {target!r} is not a test with valid counts.",
     )
     is_shift = (
-        all(is_number(one) and abs(one) < _LARGEST for one in shift) and min(shift[::2], default=0) >= 0
+        all(is_number(one) and abs(one) < _LARGEST for one in shift) and min(shift[::-2], default=0) >= 0
     )
     require(is_shift, f"A node in the tree of {target!r} has no valid shift.")
     source = None
@@ -478,7 +520,12 @@ def _node(stored: Any, target: str, schema: Schema, is_direct: bool, of_column: 
         are_known = all(type(name) is str and name in schema.of for name in test.any_of)
         require(are_known, f"A source of {target!r} has no tree.")
         source = test.field(schema).name if is_direct else test.any_of[0]
-    return Node(source, test, rows, tuple(counts), Shift(*shift) if shift else None)
+    if not shift:
+        return Node(source, test, rows, tuple(counts))
+    *expected, log_odds, bits = shift
+    return Node(
+        source, test, rows, tuple(counts), Shift(log_odds, bits, expected=expected[0] if expected else None)
+    )
 
 
 def _check_tree(tree: Tree) -> None:
@@ -510,6 +557,8 @@ def _check_counts(tree: Tree) -> None:
     for place, children in tree.children.items():
         below = [nodes[child] for child in children]
         require(sum(node.rows for node in below) == nodes[place].rows, problem)
+        if shift := nodes[place].shift:
+            require(sum(node.shift.singles for node in below if node.shift) == shift.singles, problem)
         counts = zip(*(node.counts for node in below), strict=True)
         require(tuple(map(sum, counts)) == nodes[place].counts, problem)
     if tree.of_column and not has_none(tree.schema.named[tree.target]):

@@ -156,7 +156,7 @@ class Model:
 
     @property
     def _size_bits(self) -> float:
-        return self.sizes.bits if self.sizes else 0.0
+        return self.sizes.model_bits + self.sizes.data_bits if self.sizes else 0.0
 
     @cached_property
     def baseline_bits(self) -> float:
@@ -165,11 +165,13 @@ class Model:
 
     @cached_property
     def model_bits(self) -> float:
-        return self._size_bits + fsum(tree.model_bits for tree in self.every_tree)
+        of_sizes = self.sizes.model_bits if self.sizes else 0.0
+        return of_sizes + fsum(tree.model_bits for tree in self.every_tree)
 
     @cached_property
     def data_bits(self) -> float:
-        return fsum(tree.data_bits for tree in self.every_tree)
+        of_sizes = self.sizes.data_bits if self.sizes else 0.0
+        return of_sizes + fsum(tree.data_bits for tree in self.every_tree)
 
     @cached_property
     def total_bits(self) -> float:

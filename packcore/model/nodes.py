@@ -10,12 +10,16 @@ from packcore.data.schema import Field, Schema
 
 
 class Shift(NamedTuple):
-    """A node of an item's tree: the ones that basket size alone gives it, what it adds to the log odds of new
-    rows, and its data bits."""
+    """A node of an item's tree: what it adds to the log odds of new rows, and its data bits.
 
-    expected: float
+    `singles` of the node's rows are baskets of one item. The node counts those, and does not code them.
+    Model files before format 4 have an `expected` count, which is kept only to save them whole.
+    """
+
     log_odds: float
     bits: float
+    singles: int = 0
+    expected: float | None = None
 
 
 class Node(NamedTuple):
@@ -47,8 +51,9 @@ class Node(NamedTuple):
         counts = tuple(count - taken for count, taken in zip(self.counts, part.counts, strict=True))
         shift = self.shift
         if shift and part.shift:
-            expected, bits = shift.expected - part.shift.expected, shift.bits - part.shift.bits
-            shift = Shift(max(expected, 0.0), shift.log_odds, max(bits, 0.0))
+            shift = Shift(
+                shift.log_odds, max(shift.bits - part.shift.bits, 0.0), shift.singles - part.shift.singles
+            )
         return Node(None, None, self.rows - part.rows, counts, shift)
 
 

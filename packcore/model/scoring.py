@@ -29,13 +29,15 @@ AddBits = Callable[[Dataset, Sequence[Tree], Sequence[Floats], Bits], None]
 class Surprise(NamedTuple):
     """What one target costs in one transaction, and the leaf that codes it.
 
-    `attribute` is the one that is present, or else the target's name.
+    `attribute` is the one that is present, or else the target's name. An item that `is_alone` in its basket
+    has all the bits of the basket's items.
     """
 
     attribute: str
     present: bool
     bits: float
     leaf: Leaf
+    is_alone: bool = False
 
     @property
     def condition(self) -> Condition:
@@ -108,6 +110,7 @@ class Code:
         """
         lengths, so_far = np.zeros(data.transactions), np.zeros(data.transactions, dtype=np.int32)
         usual, bands = np.zeros(len(sizes.baskets)), sizes.bands
+        last_turns = np.zeros(data.transactions, dtype=np.int32)
         for turn, ((tree, shifts), log_odds) in enumerate(zip(self._shifting, sizes.log_odds, strict=True)):
             checkpoint("Scoring rows", turn / len(sizes.items))
             usual_place = tree.route_row(frozenset())
@@ -123,15 +126,20 @@ class Code:
             before = so_far[holding]
             on_leaving = usual - (log_odds + usual_shift) / log(2)
             lengths[holding] += on_leaving[bands[before]] - usual[bands[before + 1]]
-            so_far[holding] = before + 1
-        return lengths + usual[bands[so_far]]
+            so_far[holding], last_turns[holding] = before + 1, turn
+        lengths += usual[bands[so_far]]
+        if sizes.alone:
+            lengths += sizes.not_alone_bits
+            singles = np.flatnonzero(so_far == 1)
+            lengths[singles] = sizes.alone_bits(last_turns[singles], lengths[singles])
+        return lengths
 
     def costs(self, data: Dataset, row: int, most: int | None = None) -> list[Surprise]:
         """Each target's part in the bits of one transaction, the dearest first: all of them, or `most`.
 
         A column with a tree of blanks comes with the leaf of whichever of its two trees charges more.
         """
-        held, so_far = set(data.items(row)), 0
+        held = set(data.items(row))
         parts: dict[str, Surprise] = {}
         for tree, table in self._counting:
             part = _part_by_counts(tree, table, held)
@@ -139,17 +147,33 @@ class Code:
                 dearer = part if part.bits > of_blanks.bits else of_blanks
                 part = dearer._replace(bits=part.bits + of_blanks.bits)
             parts[tree.target] = part
-        for turn, (tree, shifts) in enumerate(self._shifting):
-            place, is_held = tree.route_row(held), tree.target in held
-            log_odds = self._size_odds(turn, so_far) + shifts[place]
-            bits = float(absent_bits(-log_odds if is_held else log_odds))
-            parts[tree.target] = Surprise(tree.target, is_held, bits, Leaf(tree, place))
-            so_far += is_held
+        if self._sizes:
+            parts |= {part.leaf.target: part for part in self._item_parts(self._sizes, held)}
         return heapq.nsmallest(
             len(parts) if most is None else most,
             parts.values(),
             key=lambda part: (-part.bits, part.attribute),
         )
+
+    def _item_parts(self, sizes: SizeOdds, held: set[str]) -> list[Surprise]:
+        parts, turns_held = list[Surprise](), list[int]()
+        for turn, (tree, shifts) in enumerate(self._shifting):
+            place, is_held = tree.route_row(held), tree.target in held
+            log_odds = self._size_odds(turn, len(turns_held)) + shifts[place]
+            bits = float(absent_bits(-log_odds if is_held else log_odds))
+            parts.append(Surprise(tree.target, is_held, bits, Leaf(tree, place)))
+            if is_held:
+                turns_held.append(turn)
+        if not sizes.alone:
+            return parts
+        # The flag is charged to the basket's first item, or in an empty basket to the first of all.
+        first = turns_held[0] if turns_held else 0
+        parts[first] = parts[first]._replace(bits=parts[first].bits + sizes.not_alone_bits)
+        if len(turns_held) == 1:
+            bits = float(sizes.alone_bits(first, sum(part.bits for part in parts)))
+            parts = [part._replace(bits=0.0) for part in parts]
+            parts[first] = parts[first]._replace(bits=bits, is_alone=True)
+        return parts
 
     def _size_odds(self, turn: int, so_far: Positions | int) -> Floats:
         assert self._sizes is not None
@@ -173,9 +197,12 @@ class Code:
                 drawn.columns[name] = pack_bits((draws >= 0) & (draws < chance[places]))
                 draws -= chance[places]
         so_far = np.zeros(transactions, dtype=np.int32)
+        alone = self._sizes.draw_alone(transactions, random) if self._sizes and self._sizes.alone else None
         for turn, (tree, shifts) in enumerate(self._shifting):
             log_odds = self._size_odds(turn, so_far) + shifts[_places(tree, drawn, transactions)]
             is_drawn = random.random(transactions) < logistic(log_odds)
+            if alone is not None:
+                is_drawn = np.where(alone < len(self._shifting), alone == turn, is_drawn)
             drawn.columns[tree.target] = pack_bits(is_drawn)
             so_far += is_drawn
         return Dataset.from_bits(names, np.array([drawn.columns[name] for name in names]), transactions)

@@ -99,12 +99,13 @@ class UsualRange(NamedTuple):
 class Summary:
     """`expected` and `splits` are by a tree's target and a node's place.
 
-    `expected` has chance's count for the nodes where supports and `baskets_by_size` do not give it. `splits`
-    has the strongest split of each link, and `ranges` the columns of numbers that have outliers.
+    `expected` has chance's count for the nodes where the `Margins` of the first two do not give it.
+    `splits` has the strongest split of each link, and `ranges` the columns of numbers that have outliers.
     `tick_boxes` are the yes/no columns that spell no as a blank.
     """
 
     baskets_by_size: tuple[int, ...]
+    alone: Mapping[str, int]
     expected: Mapping[tuple[str, int], float]
     splits: Mapping[tuple[str, int], SplitCount]
     usual_bits: UsualBits
@@ -130,11 +131,12 @@ class LeafChance:
     def margins(self) -> Margins:
         if self.data is not None:
             return Chance(self.data).margins
+        supports = self.schema, self.supports, self.transactions
         if self.summary is not None:
-            baskets_by_size = self.summary.baskets_by_size
-        else:
-            baskets_by_size = self.sizes.baskets_by_size if self.sizes else ()
-        return Margins(self.schema, self.supports, self.transactions, baskets_by_size)
+            return Margins(*supports, self.summary.baskets_by_size, self.summary.alone)
+        if self.sizes is not None:
+            return Margins(*supports, self.sizes.baskets_by_size, self.sizes.alone_by_item)
+        return Margins(*supports, (), {})
 
     def count_at(self, leaf: Leaf) -> Count:
         if leaf.tree.kind == "blanks":
@@ -167,8 +169,8 @@ def summarise(trees: Iterable[Tree], code: Code, data: Dataset) -> Summary:
         for column in data.schema.columns
         if column.kind == "yes/no" and not column.has_gaps and _has_blank_cells(data, column.name)
     )
-    usual_bits = UsualBits.of(code, data, data.schema.is_baskets)
-    return Summary(chance.margins.baskets_by_size, expected, splits, usual_bits, ranges, tick_boxes)
+    margins, usual_bits = chance.margins, UsualBits.of(code, data, data.schema.is_baskets)
+    return Summary(margins.baskets_by_size, margins.alone, expected, splits, usual_bits, ranges, tick_boxes)
 
 
 def _has_blank_cells(data: Dataset, column: str) -> bool:

@@ -4,7 +4,8 @@ In a table, chance makes the columns independent, among the rows that they apply
 each basket's size, because large baskets hold more of everything: a basket is drawn with a chance
 proportional to the product of its items' weights (conditional Poisson sampling), and the weights are those
 that give each item its support. That is what shuffling the baskets would give (swap randomisation), without
-the shuffling.
+the shuffling. A basket of one item says nothing about what goes together, so it is left out of the shuffle
+and keeps its item. Otherwise an item that is bought alone would seem to avoid all others.
 
 `BasketModel` has that arithmetic. `Margins` answers from supports and basket sizes alone, which a saved model
 keeps. `Chance` answers any question about a Dataset, and looks at the rows where the margins do not suffice.
@@ -23,6 +24,7 @@ from numpy.typing import NDArray
 from packcore.data.condition import Condition, count, rows_of
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field, Schema
+from packcore.data.storage import Flags, count_bits, pack_bits
 from packcore.monitor import checkpoint
 
 Floats = NDArray[np.float64]
@@ -44,21 +46,35 @@ _ITEMSETS_AT_ONCE = 4096
 
 
 class BasketModel:
-    """Chances by basket size. Arrays have a row for each query, and a column for each of `sizes`."""
+    """Chances by basket size. Arrays have a row for each query, and a column for each of `sizes`.
 
-    def __init__(self, supports: NDArray[np.int64], baskets_by_size: Sequence[int]) -> None:
+    `alone` has the baskets that hold only that item, if those are to stay as they are.
+    """
+
+    def __init__(
+        self,
+        supports: NDArray[np.int64],
+        baskets_by_size: Sequence[int] | Positions,
+        alone: NDArray[np.int64] | None = None,
+    ) -> None:
         self._last = min(len(supports), _EXACT_SIZES)
         counts = np.pad(baskets_by_size, (0, max(self._last + 1 - len(baskets_by_size), 0)))
         self.sizes = np.flatnonzero((counts > 0) | (np.arange(len(counts)) <= self._last))
         self.baskets = counts[self.sizes].astype(float)
+        shuffled = self.baskets.copy()
+        self._shares_alone = None
+        if alone is not None:
+            supports, shuffled[1], self._shares_alone = supports - alone, 0, alone / counts[1]
         # Items of equal support have equal weights.
-        wanted, self._group, self._members = np.unique(supports, return_inverse=True, return_counts=True)
-        self._log_weights = np.log(wanted / (counts.sum() - wanted))
+        distinct, self._group, self._members = np.unique(supports, return_inverse=True, return_counts=True)
+        # An item may be in none of the shuffled baskets, or in all, and still needs a finite weight.
+        wanted = np.clip(distinct, _TOLERANCE / 2, shuffled.sum() - _TOLERANCE / 2)
+        self._log_weights = np.log(wanted / (shuffled.sum() - wanted))
         for _ in range(_MOST_STEPS):
             checkpoint()
             self._settle()
-            variance = (self._alone * (1 - self._alone)) @ self.baskets + 1e-9
-            missing = wanted - self._alone @ self.baskets
+            variance = (self._of_group * (1 - self._of_group)) @ shuffled + 1e-9
+            missing = wanted - self._of_group @ shuffled
             if (np.abs(missing) < _TOLERANCE * np.sqrt(np.maximum(variance, 1))).all():
                 break
             self._log_weights += np.clip(_DAMPING * missing / variance, -1, 1)
@@ -73,29 +89,40 @@ class BasketModel:
         self._in_large = logistic(self._log_weights[:, None] + tilts)
         self._spread = self._members @ (self._in_large * (1 - self._in_large)) + 1
         groups = np.arange(len(self._members))
-        self._alone = self._with(np.ones((len(groups), len(self.sizes))), groups, 0.0)
+        self._of_group = self._with(np.ones((len(groups), len(self.sizes))), groups, 0.0)
 
     @property
     def log_weights(self) -> Floats:
         return self._log_weights[self._group]
 
-    def alone(self, items: Positions) -> Floats:
+    def each(self, items: Positions) -> Floats:
         """The chance that a basket has each of these items."""
-        return self._alone[self._group[items]]
+        return self.together(items[:, None])
 
     def together(self, itemsets: Positions) -> Floats:
         """The chance that a basket has all items of a row of `itemsets`."""
-        first, *others = self._group[itemsets].T
-        chances, room = self._alone[first], 1 - self._in_large[first]
-        for groups in others:
-            chances, room = self._with(chances, groups, room), room + 1 - self._in_large[groups]
+        chances = self._shuffled(itemsets)
+        if self._shares_alone is not None and itemsets.shape[1] == 1:
+            chances[:, 1] = self._shares_alone[itemsets[:, 0]]
         return chances
 
-    def without(self, chances: Floats, present: Positions, absent: Positions) -> Floats:
-        """From the chances of the `present` items, those of having none of the `absent` ones as well."""
+    def without(self, present: Positions, absent: Positions) -> Floats:
+        """The chance that a basket has all the `present` items and none of the `absent` ones."""
+        chances = self._shuffled(present[None])[0] if len(present) else np.ones(len(self.sizes))
         room = (1 - self._in_large[self._group[present]]).sum(axis=0)
         for group in self._group[absent, None]:
             chances, room = chances - self._with(chances[None], group, room)[0], room - self._in_large[group]
+        if self._shares_alone is not None and len(present) < 2:
+            shares = self._shares_alone
+            chances[1] = shares[present[0]] if len(present) else 1 - shares[absent].sum()
+        return chances
+
+    def _shuffled(self, itemsets: Positions) -> Floats:
+        """`together`, were the baskets of one item shuffled too. Larger sizes are built up from these."""
+        first, *others = self._group[itemsets].T
+        chances, room = self._of_group[first], 1 - self._in_large[first]
+        for groups in others:
+            chances, room = self._with(chances, groups, room), room + 1 - self._in_large[groups]
         return chances
 
     def _with(self, before: Floats, groups: Positions, room: Floats | float) -> Floats:
@@ -143,24 +170,33 @@ class Margins:
     """Chance from the attributes' supports and, for baskets, the number of baskets of each size.
 
     `place` numbers the items that count toward a basket's size. `size_model` is None where size plays no
-    part: the rows are no baskets, they have too few items, or `baskets_by_size` is empty.
+    part: the rows are no baskets, they have too few items, or `baskets_by_size` is empty. `alone` has the
+    baskets of one item by that item, and is empty where chance does not leave them out.
     """
 
     def __init__(
-        self, schema: Schema, supports: Mapping[str, int], transactions: int, baskets_by_size: Sequence[int]
+        self,
+        schema: Schema,
+        supports: Mapping[str, int],
+        transactions: int,
+        baskets_by_size: Sequence[int],
+        alone: Mapping[str, int],
     ) -> None:
         self._schema, self._supports, self._transactions = schema, supports, transactions
         items = basket_items(schema, supports, transactions)
         self.place = {name: place for place, name in enumerate(items)}
         size_matters = schema.is_baskets and len(items) >= FEWEST_ITEMS
         self.baskets_by_size = tuple(baskets_by_size) if size_matters else ()
+        self.alone = alone
         self._chances: dict[tuple[frozenset[str], frozenset[str]], Floats] = {}
 
     @cached_property
     def size_model(self) -> BasketModel | None:
         if not self.baskets_by_size:
             return None
-        return BasketModel(np.array([self._supports[name] for name in self.place]), self.baskets_by_size)
+        supports = np.array([self._supports[name] for name in self.place])
+        alone = np.array([self.alone.get(name, 0) for name in self.place]) if self.alone else None
+        return BasketModel(supports, self.baskets_by_size, alone)
 
     def hits(self, when: Sequence[Condition], then: Condition, rows: int) -> float:
         """How many of the `rows` that meet `when` would meet `then`, if no column hangs on basket size."""
@@ -193,15 +229,10 @@ class Margins:
         assert self.size_model is not None
         if present & absent:
             return np.zeros(len(self.size_model.sizes))
-        if not present and not absent:
-            return np.ones(len(self.size_model.sizes))
         if (present, absent) not in self._chances:
-            having, lacking = self._places(present), self._places(absent)
-            if absent:
-                chances = self.size_model.without(self._chances_of(present, frozenset()), having, lacking)
-            else:
-                chances = self.size_model.together(having[None])[0]
-            self._chances[present, absent] = chances
+            self._chances[present, absent] = self.size_model.without(
+                self._places(present), self._places(absent)
+            )
         return self._chances[present, absent]
 
     def _places(self, items: frozenset[str]) -> Positions:
@@ -229,7 +260,8 @@ class Chance:
         self._data = data
         if Chance not in data.memo:
             sizes = _basket_sizes(data)
-            margins = Margins(data.schema, data.supports, data.transactions, np.bincount(sizes).tolist())
+            by_size, alone = np.bincount(sizes).tolist(), _baskets_left_out(data, sizes)
+            margins = Margins(data.schema, data.supports, data.transactions, by_size, alone)
             data.memo[Chance] = margins, sizes, {}
         self.margins: Margins = data.memo[Chance][0]
         self.basket_sizes: NDArray[np.int64] = data.memo[Chance][1]
@@ -296,7 +328,7 @@ class Chance:
         assert self.size_model is not None
         model = self.size_model
         having, lacking = np.zeros((2, model.sizes[-1] + 2))
-        having[model.sizes] = model.baskets * model.alone(np.array([self.place[item]]))[0]
+        having[model.sizes] = model.baskets * model.each(np.array([self.place[item]]))[0]
         lacking[model.sizes] = model.baskets - having[model.sizes]
         return having[1:] / np.maximum(having[1:] + lacking[:-1], 1e-12)
 
@@ -379,6 +411,32 @@ def _basket_sizes(data: Dataset) -> NDArray[np.int64]:
         if name not in items:
             sizes[data.rows_of(position)] -= 1
     return sizes
+
+
+def _baskets_left_out(data: Dataset, sizes: NDArray[np.int64]) -> dict[str, int]:
+    """The baskets of one item, by that item. None are left out where too few items vary in the others.
+
+    If the only larger baskets are a phone with its cable, that pair is the news, and not its chance.
+    """
+    is_single = sizes == 1
+    if not data.schema.is_baskets or not is_single.any():
+        return {}
+    alone = supports_among(data, is_single, basket_items(data.schema, data.supports, data.transactions))
+    larger = np.count_nonzero(sizes > 1)
+    varying = sum(0 < data.supports[name] - own < larger for name, own in alone.items())
+    return {name: own for name, own in alone.items() if own} if varying >= FEWEST_ITEMS else {}
+
+
+def supports_among(data: Dataset, chosen: Flags, names: Sequence[str]) -> dict[str, int]:
+    """The supports in the chosen rows. Unlike `supports_in`, it needs no copy of the data by transaction."""
+    storage, cover, supports = data.storage, pack_bits(chosen), {}
+    for name in names:
+        position = data.index[name]
+        if storage.is_listed(position):
+            supports[name] = int(np.count_nonzero(chosen[storage.rows_of(position)]))
+        else:
+            supports[name] = count_bits(storage.words_of(position) & cover)
+    return supports
 
 
 def _share(part: float, whole: float) -> float:

@@ -36,8 +36,12 @@ def holed_mixture(seed):
     return linked_mixture(seed, blanks=0.15)
 
 
+def mixture_with_singles(seed):
+    return linked_mixture(seed, blanks=0.15, with_soup=1, scones_alone=400)
+
+
 KINDS = pytest.mark.parametrize(
-    "make", [linked_table, holed_table, linked_baskets, linked_mixture, holed_mixture]
+    "make", [linked_table, holed_table, linked_baskets, linked_mixture, holed_mixture, mixture_with_singles]
 )
 
 
@@ -101,9 +105,10 @@ def test_no_test_of_a_source_beats_a_columns_split_or_pays_at_a_leaf(make, seed)
 def test_an_items_tree_is_what_costing_every_split_exactly_gives(seed):
     # As lists, they are baskets whatever a table of facts would save.
     model = fit(list(map(sorted, as_sets(packcore.read(linked_baskets(seed))))))
-    rows, items, odds = as_sets(model.data), model.sizes.items, naive.size_odds(model.sizes)
+    items, odds = model.sizes.items, naive.size_odds(model.sizes)
+    rows = [row for row in as_sets(model.data) if len(row) != 1]
     for turn, item in enumerate(items):
-        tree, factor = model.trees[item], naive.fitted(naive.cases_of(rows, item, items, odds))
+        tree = model.trees[item]
         for place, node in enumerate(tree.nodes):
             own, gains = naive.meeting(rows, tree.tests_to(place)), [0.0]
             cases = naive.cases_of(own, item, items, odds)
@@ -115,10 +120,28 @@ def test_an_items_tree_is_what_costing_every_split_exactly_gives(seed):
                     )
                     gains.append(naive.item_leaf_bits(cases) - bits - 1 - log2(len(items)))
             assert max(gains) == pytest.approx(tree.split_gain(place) if node.test else 0, abs=1e-4)
-            by_size = sum(count * one * factor / (1 + one * factor) for (one, _), count in cases.items())
-            assert node.shift.expected == pytest.approx(by_size)
     (shunned,) = (link for link in dependencies(model) if set(link.ends) == {"tea", "coffee"})
     assert not shunned.together
+
+
+def test_an_item_that_is_bought_alone_has_no_links_on_that_account():
+    random = np.random.default_rng(0)
+    held = random.random((6000, 20)) < random.gamma(3, 0.06, (6000, 1))
+    held[:, 0] = random.random(6000) < 0.02
+    held[:1500] = np.arange(20) == 0
+    model = fit(list(map(sorted, as_sets(dataset(held)))))
+    assert links_of(model) == set()
+    assert model.sizes.alone_by_item["a000"] == (held[:, 0] & (held.sum(axis=1) == 1)).sum()
+    drawn = model.code().sample(6000, random, model.attributes)
+    assert as_sets(drawn).count({"a000"}) == pytest.approx(1500, rel=0.1)
+    assert packcore.score(model, [["a000"]])[0] == pytest.approx(2, abs=0.05)
+
+
+def test_beside_a_column_baskets_of_one_item_are_coded_apart_only_where_that_saves_bits():
+    assert [bool(fit(make(0)).sizes.alone) for make in (mixture_with_singles, linked_mixture)] == [
+        True,
+        False,
+    ]
 
 
 def test_among_many_items_partners_are_found_and_size_alone_links_nothing():

@@ -33,15 +33,24 @@ def test_chances_by_size_equal_a_sum_over_all_baskets(seed):
                 odds.values()
             )
             assert chances[size] == pytest.approx(wanted, abs=1e-3)
-    assert model.alone(np.arange(7)) @ model.baskets == pytest.approx(supports, abs=0.2)
+    assert model.each(np.arange(7)) @ model.baskets == pytest.approx(supports, abs=0.2)
 
 
 @pytest.mark.parametrize(("items", "most"), [(12, 0.7), (90, 1)], ids=["small baskets", "large baskets"])
 def test_expected_counts_match_real_shuffles(items, most):
-    baskets = uneven_baskets(1, 600, items, most)
+    # The baskets of one item stay out of the shuffle, and most of them hold i0.
+    singles = [["i0"]] * 150 + [["i3"]] * 20 + [["never with another"]] * 5
+    larger = [basket for basket in uneven_baskets(1, 600, items, most) if len(basket) > 1]
+    baskets = singles + larger
     chance = Chance(packcore.read(baskets))
-    shuffles = [list(map(set, swapped(baskets, seed, rounds=8))) for seed in range(20)]
-    for present, absent in [(["i0", "i1"], []), (["i2", "i5", "i7"], []), (["i3", "i4"], ["i6"])]:
+    shuffles = [list(map(set, singles + swapped(larger, seed, rounds=8))) for seed in range(20)]
+    for present, absent in [
+        (["i0", "i1"], []),
+        (["i2", "i5", "i7"], []),
+        (["i3", "i4"], ["i6"]),
+        (["i3"], ["i0"]),
+        ([], ["i0", "i3"]),
+    ]:
         counts = [sum(row >= {*present} and row.isdisjoint(absent) for row in rows) for rows in shuffles]
         clauses = [Condition((name,), name in present) for name in (*present, *absent)]
         assert abs(chance.count(clauses) - np.mean(counts)) < 0.75 * np.std(counts)
@@ -53,6 +62,9 @@ def test_many_absences_equal_a_sum_over_all_baskets():
     weights = dict(zip(chance.place, np.exp(chance.size_model.log_weights), strict=True))
     met = hits = 0
     for size, baskets in enumerate(np.bincount(data.sizes)):
+        if size == 1:
+            met += sum(data.items(row) == (had,) for row in range(data.transactions))
+            continue
         odds = {own: np.prod([weights[name] for name in own]) for own in combinations(data.names, size)}
         shares = {own: odd / sum(odds.values()) for own, odd in odds.items() if set(absent).isdisjoint(own)}
         met += baskets * sum(share for own, share in shares.items() if had in own)
@@ -61,6 +73,12 @@ def test_many_absences_equal_a_sum_over_all_baskets():
     assert chance.count(when) == pytest.approx(met, rel=1e-3)
     rows = len(data.rows([had], absent))
     assert chance.hits(when, Condition((asked,))) == pytest.approx(rows * hits / met, rel=1e-3)
+
+
+def test_a_pair_that_is_in_all_larger_baskets_is_not_its_own_chance():
+    singles = [[item] for item in ("phone", "cable", "lamp", "mouse", "fan") for _ in range(100)]
+    (expected,) = Chance(packcore.read(singles + [["phone", "cable"]] * 30)).supports([("phone", "cable")])
+    assert expected < 6
 
 
 def test_items_of_which_one_is_there_are_counted_by_those_of_which_none_is():

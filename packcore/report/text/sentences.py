@@ -49,6 +49,13 @@ def surprise_sentence(
     """
     schema, tree, done = model.schema, surprise.leaf.tree, surprise.condition
     field, node = done.field(schema), Leaf(tree, surprise.leaf.node if place is None else place)
+    if surprise.is_alone and model.sizes:
+        alone = model.sizes.alone_by_item.get(tree.target, 0)
+        others = f"as {alone:,}" if alone else "which none"
+        rows = counted(model.transactions, schema.noun)
+        return text_of(
+            ["Has only ", *names([tree.target]), f", {others} of the {rows} {'do' if alone > 1 else 'does'}."]
+        )
     if tree.of_column and not surprise.present:
         held = data.items(row)
         if len(several := [name for name in held if name in field.place]) > 1:

@@ -21,10 +21,19 @@ def direct_model(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
     with monitor.following(), Workers(int(settings.threads or usable_cores())) as workers:
         data = with_targets(data)
         model = _model(data, size_odds(data), settings, workers, monitor)
-        if model.sizes and _may_be_facts(data, model.sizes.items):
-            as_facts = _model(data, None, settings, workers, monitor)
-            return min(model, as_facts, key=lambda fitted: fitted.total_bits)
-        return model
+        if not model.sizes:
+            return model
+        rivals = [model]
+        if model.sizes.alone and any(0 < data.supports[name] < data.transactions for name in _values(model)):
+            # The table for baskets of one item cannot test a column, so it may cost more than it saves.
+            rivals.append(_model(data, size_odds(data, singles_apart=False), settings, workers, monitor))
+        if _may_be_facts(data, model.sizes.items):
+            rivals.append(_model(data, None, settings, workers, monitor))
+        return min(rivals, key=lambda fitted: fitted.total_bits) if len(rivals) > 1 else model
+
+
+def _values(model: Model) -> list[str]:
+    return [name for tree in model.trees.values() if tree.of_column for name in tree.attributes]
 
 
 def _may_be_facts(data: Dataset, items: tuple[str, ...]) -> bool:

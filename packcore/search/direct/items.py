@@ -1,4 +1,8 @@
-"""A tree for each item. It tests only what is sent before the item, so the trees grow side by side."""
+"""A tree for each item. It tests only what is sent before the item, so the trees grow side by side.
+
+The trees are grown without the baskets of one item, where those are coded apart. The nodes still count them,
+so that a node's rows are all that meet its tests.
+"""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -8,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from packcore.data import limits
-from packcore.data.condition import Condition, rows_of
+from packcore.data.condition import Condition, flags_of, rows_of
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
-from packcore.data.storage import Rows, starts_of
+from packcore.data.storage import Positions, Rows, starts_of
 from packcore.model import cost
 from packcore.model.nodes import Node, Shift, blank_in, has_blank_tree
 from packcore.model.sizes import SizeOdds
@@ -20,23 +24,62 @@ from packcore.search.direct import shifts
 from packcore.search.direct.shifts import NO_SOURCE, Baskets, Space
 from packcore.search.workers import Workers
 from packcore.stats.bands import BAND_STARTS, band_of
-from packcore.stats.chance import Chance, Floats, logistic
+from packcore.stats.chance import Chance, Floats, Margins, supports_among
 
 _SOURCES_A_CALL = 64
 # At the paper's price, luck pays for about one split in this many trees.
 _TREES_A_FLUKE = 256
 
 
-def size_odds(data: Dataset) -> SizeOdds | None:
-    """The baseline for the items whose chance hangs on basket size, the commonest first."""
+def size_odds(data: Dataset, singles_apart: bool = True) -> SizeOdds | None:
+    """The baseline for the items whose chance hangs on basket size, the commonest in larger baskets first."""
     chance = Chance(data)
-    if chance.size_model is None:
+    margins = chance.margins
+    if not singles_apart:
+        margins = Margins(data.schema, data.supports, data.transactions, margins.baskets_by_size, alone={})
+    if margins.size_model is None:
         return None
-    items = sorted(chance.place, key=lambda name: (-data.supports[name], name))
-    weights = chance.size_model.log_weights[[chance.place[name] for name in items]]
-    return SizeOdds(
-        tuple(items), tuple(weights.tolist()), tuple(np.bincount(band_of(chance.basket_sizes)).tolist())
-    )
+    alone = {name: margins.alone.get(name, 0) for name in margins.place}
+    items = sorted(margins.place, key=lambda name: (alone[name] - data.supports[name], name))
+    weights = margins.size_model.log_weights[[margins.place[name] for name in items]]
+    by_size = np.array(margins.baskets_by_size)
+    by_size[1] -= sum(alone.values())
+    by_band = np.bincount(band_of(np.arange(len(by_size))), by_size).astype(int)
+    alone_in_order = tuple(alone[name] for name in items) if margins.alone else ()
+    return SizeOdds(tuple(items), tuple(weights.tolist()), tuple(by_band.tolist()), alone_in_order)
+
+
+class _Singles:
+    """The baskets of one item that are coded apart."""
+
+    def __init__(self, data: Dataset, sizes: SizeOdds) -> None:
+        self._data, self._items = data, frozenset(sizes.items)
+        self.total, self.by_item = sum(sizes.alone), sizes.alone_by_item
+        self.flags = (
+            Chance(data).basket_sizes == 1 if sizes.alone else np.zeros(data.transactions, dtype=bool)
+        )
+
+    def leave_out(self, rows: Positions) -> Positions:
+        return rows[~self.flags[rows]] if self.total else rows
+
+    def count(self, tests: Sequence[Condition], target: str) -> tuple[int, int]:
+        """How many meet the tests, and how many of those are the target's."""
+        on_items = [test for test in tests if test.any_of[0] in self._items]
+        present, absent = (
+            [test.any_of[0] for test in on_items if test.holds == side] for side in (True, False)
+        )
+        if len(present) > 1 or not self.total:
+            return 0, 0
+        total, by_item = self.total, self.by_item
+        if on_columns := [test for test in tests if test not in on_items]:
+            meeting = self.flags & flags_of(self._data, on_columns)
+            total, by_item = (
+                int(meeting.sum()),
+                supports_among(self._data, meeting, [*present, *absent, target]),
+            )
+        if present:
+            return by_item.get(present[0], 0), 0
+        return total - sum(by_item.get(name, 0) for name in absent), by_item.get(target, 0)
 
 
 def item_trees(
@@ -48,7 +91,9 @@ def item_trees(
     varying = sorted(name for name in values if 0 < data.supports[name] < data.transactions)
     with_blanks = sorted(filter(has_blank_tree, data.schema.fields), key=lambda column: column.name)
     sources = [*map(blank_in, with_blanks), *(Condition((name,)) for name in (*varying, *sizes.items))]
-    grower = _Grower(data.schema, sources, _baskets(data, sources, sizes, monitor), max_depth, monitor)
+    singles = _Singles(data, sizes)
+    baskets = _baskets(data, sources, sizes, singles, monitor)
+    grower = _Grower(data.schema, sources, baskets, singles, max_depth, monitor)
     shares = workers.shares(range(grower.baskets.first_item, len(sources)))
     return {name: nodes for trees in workers.map(grower.trees, shares) for name, nodes in trees.items()}
 
@@ -58,17 +103,23 @@ def _least_saving(attributes: int) -> float:
     return cost.split_bits(attributes) + max(log2(attributes / _TREES_A_FLUKE), 0)
 
 
-def _baskets(data: Dataset, sources: Sequence[Condition], sizes: SizeOdds, monitor: Monitor) -> Baskets:
-    blank_rows = [rows_of(data, [source]) for source in sources if not source.holds]
+def _baskets(
+    data: Dataset, sources: Sequence[Condition], sizes: SizeOdds, singles: _Singles, monitor: Monitor
+) -> Baskets:
+    blank_rows = [singles.leave_out(rows_of(data, [source])) for source in sources if not source.holds]
     first_value = len(blank_rows)
     names = [source.any_of[0] for source in sources[first_value:]]
-    row_starts = starts_of(np.array([*map(len, blank_rows), *(data.supports[name] for name in names)]))
+    left_out = singles.by_item | supports_among(data, singles.flags, names[: -len(sizes.items)])
+    supports = (data.supports[name] - left_out.get(name, 0) for name in names)
+    row_starts = starts_of(np.array([*map(len, blank_rows), *supports]))
     limits.check_memory(8 * int(row_starts[-1]) + 48 * data.transactions, "Listing the baskets")
     rows = np.empty(row_starts[-1], dtype=np.int32)
-    for source, listed in enumerate(chain(blank_rows, (data.rows_of(data.index[name]) for name in names))):
+    held_rows = (singles.leave_out(data.rows_of(data.index[name])) for name in names)
+    for source, listed in enumerate(chain(blank_rows, held_rows)):
         rows[row_starts[source] : row_starts[source + 1]] = listed
     # What every row holds is no source.
     lengths = data.sizes - sum(support == data.transactions for support in data.supports.values())
+    lengths[singles.flags] = 0
     for listed in blank_rows:
         lengths[listed] += 1
     blanks_of = {name: source for source in range(first_value) for name in sources[source].any_of}
@@ -98,20 +149,28 @@ class _Leaf(NamedTuple):
 
     mark: int
     depth: int
+    tests: tuple[Condition, ...]
     by_band: Floats
     supports: Rows
 
 
 class _Grower:
     def __init__(
-        self, schema: Schema, sources: list[Condition], baskets: Baskets, max_depth: int, monitor: Monitor
+        self,
+        schema: Schema,
+        sources: list[Condition],
+        baskets: Baskets,
+        singles: _Singles,
+        max_depth: int,
+        monitor: Monitor,
     ) -> None:
         self.schema, self.sources, self.baskets = schema, sources, baskets
-        self.max_depth, self.monitor = max_depth, monitor
+        self.singles, self.max_depth, self.monitor = singles, max_depth, monitor
         self.supports = np.diff(baskets.row_starts).astype(np.int32)
 
     def trees(self, targets: range) -> dict[str, list[Node]]:
-        space, trees, row_starts = shifts.make_space(self.baskets), {}, self.baskets.row_starts
+        space = shifts.make_space(self.baskets, coded=len(self.singles.flags) - self.singles.total)
+        trees, row_starts = {}, self.baskets.row_starts
         for target in targets:
             trees[self.sources[target].any_of[0]] = self._nodes(space, target)
             if targets[0] == self.baskets.first_item:
@@ -120,30 +179,33 @@ class _Grower:
 
     def _nodes(self, space: Space, target: int) -> list[Node]:
         """Every row starts with the mark 0. Those that pass a test, or stop at it, get a new one."""
-        baskets, nodes, marked, root_shift = self.baskets, list[Node](), list[int](), 0.0
-        log_odds = baskets.log_odds[target - baskets.first_item]
+        baskets, nodes, marked = self.baskets, list[Node](), list[int]()
+        item = self.sources[target].any_of[0]
 
         def split_off(source: int, leaf: _Leaf, by_band: Floats) -> tuple[_Leaf, _Leaf]:
             """The leaf's rows with the source, which number `by_band`, and its other rows."""
             marked.append(source)
             supports = np.zeros_like(leaf.supports)
             shifts.split_off(baskets, space.marks, source, leaf.mark, len(marked), supports)
-            rest = leaf._replace(by_band=leaf.by_band - by_band, supports=leaf.supports - supports)
-            return _Leaf(len(marked), leaf.depth, by_band, supports), rest
+            test = self.sources[source]
+            rest = leaf._replace(
+                tests=(*leaf.tests, test.negated()),
+                by_band=leaf.by_band - by_band,
+                supports=leaf.supports - supports,
+            )
+            return _Leaf(len(marked), leaf.depth, (*leaf.tests, test), by_band, supports), rest
 
         def weigh(leaf: _Leaf) -> tuple[int, Node]:
             """The leaf's best source, and its node."""
-            nonlocal root_shift
-            source, rows, ones, bits, shift, smoothed = shifts.weigh_leaf(
+            source, rows, ones, bits, _, smoothed = shifts.weigh_leaf(
                 baskets, space, target, leaf.mark, leaf.by_band, leaf.supports
             )
-            if nodes:
-                expected = float(leaf.by_band @ logistic(log_odds + root_shift))
-            else:
-                expected, root_shift = float(ones), shift
-            return source, Node(None, None, rows, (ones,), Shift(expected, smoothed, bits))
+            singles, alone = self.singles.count(leaf.tests, item)
+            return source, Node(None, None, rows + singles, (ones + alone,), Shift(smoothed, bits, singles))
 
-        waiting: list[_Leaf | Node] = [_Leaf(0, 0, space.by_band[shifts.EVERY_ROW], self.supports[:target])]
+        waiting: list[_Leaf | Node] = [
+            _Leaf(0, 0, (), space.by_band[shifts.EVERY_ROW], self.supports[:target])
+        ]
         while waiting:
             self.monitor.check()
             leaf = waiting.pop()
@@ -158,10 +220,13 @@ class _Grower:
                 space.by_band[shifts.PASSING].copy(),
                 leaf.by_band - space.by_band[shifts.TESTED],
             )
-            test, has_stub = self.sources[source], bool(stopped.any())
+            test, blanks = self.sources[source], int(baskets.blanks[source])
+            has_stub = blanks != NO_SOURCE and (
+                bool(stopped.any()) or self.singles.count((*leaf.tests, self.sources[blanks]), item)[0] > 0
+            )
             nodes.append(node._replace(source=test.field(self.schema).name, test=test, has_stub=has_stub))
             if has_stub:
-                _, leaf = split_off(int(baskets.blanks[source]), leaf, stopped)
+                _, leaf = split_off(blanks, leaf, stopped)
                 # The stub is what the split has beyond the rows that go on.
                 waiting.append(node.less(weigh(leaf)[1]))
             waiting += reversed(split_off(source, leaf._replace(depth=leaf.depth + 1), passing))

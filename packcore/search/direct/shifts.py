@@ -63,10 +63,11 @@ class Space(NamedTuple):
     guesses: Floats
 
 
-def make_space(baskets: Baskets) -> Space:
+def make_space(baskets: Baskets, coded: int) -> Space:
+    """`coded` is the number of baskets that the trees code. No list has any other."""
     rows, sources = len(baskets.starts) - 1, len(baskets.row_starts) - 1
     by_band = np.zeros((7, baskets.log_odds.shape[1]))
-    by_band[EVERY_ROW, 0] = rows
+    by_band[EVERY_ROW, 0] = coded
     return Space(
         marks=np.zeros((rows, 2), dtype=np.int32),
         sent=np.array([baskets.first_item], dtype=np.int64),
