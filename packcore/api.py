@@ -32,6 +32,7 @@ from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.links import links_drawing, shown_links
 from packcore.report.graphs.trees import drawn_tree, tree_drawing
 from packcore.report.text.progress import with_progress
+from packcore.search.resampling import Resampling, settings_and_resampling, with_stability
 from packcore.search.runs import summary
 from packcore.search.scoring import code_lengths
 from packcore.search.settings import Settings, make_settings
@@ -47,7 +48,12 @@ def read(data: object, options: ReadOptions | None = None) -> Dataset:
 
 
 def fit(
-    data: object, method: str = "greedy", *, options: ReadOptions | None = None, **settings: Any
+    data: object,
+    method: str = "greedy",
+    *,
+    resamples: int | None = None,
+    options: ReadOptions | None = None,
+    **settings: Any,
 ) -> Model:
     """Pack the data, which is anything that `read` takes or gives, and return the model.
 
@@ -58,10 +64,13 @@ def fit(
     - for refined: `effort`, `seed` and `time_limit`;
     - for SetPack: `candidates` ("frequent", "low-entropy", or your own itemsets), `min_sup` (175, "2%" or
       0.02), `max_entropy` and `max_items`.
+
+    With `resamples`, it is fitted again on that many bootstrap resamples, which `seed` draws. The model stays
+    the same, and each of its links gets a `stability` and a `direction`.
     """
-    checked = make_settings(method=method, **settings)
+    checked, resampling = settings_and_resampling(resamples, method=method, **settings)
     dataset = read_with_notices(data, options if isinstance(data, Dataset) else _for_method(options, method))
-    return pack(dataset, checked)
+    return pack(dataset, checked, resampling)
 
 
 def findings(model: Model) -> Findings:
@@ -271,12 +280,17 @@ def tree_names(dataset: Dataset, settings: Settings) -> list[str]:
     return list(dict.fromkeys([*(field.name for field in fields), *dataset.names]))
 
 
-def pack(dataset: Dataset, settings: Settings) -> Model:
+def pack(dataset: Dataset, settings: Settings, resampling: Resampling | None = None) -> Model:
     from packcore.search.run import search  # It loads numba, which is slow.
 
     model, monitor = with_progress("Searching", lambda monitor: search(dataset, settings, monitor))
     warn(monitor.notices)
-    return model
+    if resampling is None:
+        return model
+    if monitor.cancelled:
+        warn(["The search was stopped, so its model was not refitted on resamples."])
+        return model
+    return with_progress("Refitting", lambda monitor: with_stability(model, resampling, monitor))[0]
 
 
 def figures_of(model: Model) -> dict[str, Any]:

@@ -5,6 +5,7 @@ read as baskets or as a table, with categories and bins from the training rows a
 """
 
 from dataclasses import replace
+from functools import partial, reduce
 from typing import Any, Self, SupportsIndex
 
 import numpy as np
@@ -39,9 +40,11 @@ from packcore.read.estimator_input import (
     presence,
     sparse_presence,
 )
+from packcore.report.text.progress import with_progress
+from packcore.search.resampling import settings_and_resampling, with_refits
 from packcore.search.run import search
 from packcore.search.scoring import code_lengths
-from packcore.search.settings import MinSup, Settings, make_settings
+from packcore.search.settings import MinSup, make_settings
 
 _NATS_PER_BIT = np.log(2)
 
@@ -92,11 +95,11 @@ class _Packer(BaseEstimator):
             state["itemsets_"] = [Itemset(*itemset) for itemset in plain["itemsets_"]]
         super().__setstate__(state)
 
-    def _search_settings(self) -> Settings:
+    def _chosen(self) -> dict[str, Any]:
         named = {name: getattr(self, name) for name in ("method", "criterion", "max_depth", "min_sup")}
-        if repeated := named.keys() & (self.settings or {}):
+        if repeated := {*named, *self._get_param_names()} & {*(self.settings or {})}:
             raise PackcoreError(f"{min(repeated)} is a parameter of its own, and cannot stand in settings.")
-        return make_settings(**named, **(self.settings or {}))
+        return named | (self.settings or {})
 
     def _validated(self, X: Any, *, reset: bool) -> Any:
         """X as a sparse matrix, an array of numbers with no gaps, or else a frame."""
@@ -201,7 +204,7 @@ class PackClassifier(ClassifierMixin, _Packer):
     def fit(self, X: Any, y: Any) -> Self:
         if y is None:
             raise PackcoreError("PackClassifier requires y to be passed, but the target y is None.")
-        settings, data, monitor = self._search_settings(), self._read_training(X), Monitor()
+        settings, data, monitor = make_settings(**self._chosen()), self._read_training(X), Monitor()
         y = column_or_1d(check_array(y, ensure_2d=False, dtype=None, input_name="y"), warn=True)
         check_classification_targets(y)
         check_consistent_length(range(data.transactions), y)
@@ -230,7 +233,12 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
     The features, `itemsets_`, are the model's itemsets that occur and have from `min_size` to `max_size`
     items. The other parameters are those of PackClassifier, without `priors`. After fitting, `model_` is
     the model.
+
+    With `resamples`, it scores and samples by the mean of that many models, `models_`, each fitted on a
+    bootstrap resample. That is a better density than one model's. The features stay those of `model_`.
     """
+
+    resamples = None  # For an estimator that was pickled without it.
 
     def __init__(
         self,
@@ -241,6 +249,7 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
         min_sup: MinSup | None = None,
         min_size: int = 1,
         max_size: int | None = 3,
+        resamples: int | None = None,
         settings: dict[str, Any] | None = None,
         options: ReadOptions | None = None,
     ) -> None:
@@ -252,7 +261,12 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
             settings=settings,
             options=options,
         )
-        self.min_size, self.max_size = min_size, max_size
+        self.min_size, self.max_size, self.resamples = min_size, max_size, resamples
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state)
+        if "model_" in state and "models_" not in state:
+            self.models_ = [self.model_]
 
     def __sklearn_tags__(self) -> Tags:
         tags = super().__sklearn_tags__()
@@ -260,9 +274,14 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
         return tags
 
     def fit(self, X: Any, y: object = None) -> Self:
-        settings, monitor = self._search_settings(), Monitor()
-        self.model_ = search(self._read_training(X), settings, monitor)
+        settings, resampling = settings_and_resampling(self.resamples, **self._chosen())
+        monitor = Monitor()
+        model = search(self._read_training(X), settings, monitor)
         warn(monitor.notices)
+        self.model_, self.models_ = model, [model]
+        if resampling:
+            refit = partial(with_refits, model, resampling)
+            (self.model_, self.models_), _ = with_progress("Refitting", refit)
         family = self.model_.itemsets(min_size=self.min_size, max_size=self.max_size, occurring=True)
         self.itemsets_ = family.to_list()
         return self
@@ -270,7 +289,8 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
     def score_samples(self, X: Any) -> Bits:
         """The log-likelihood of each transaction, in nats."""
         data = self._read_new(X)
-        return -_NATS_PER_BIT * code_lengths(self.model_, data)
+        each = (-_NATS_PER_BIT * code_lengths(model, data) for model in self.models_)
+        return reduce(np.logaddexp, each) - np.log(len(self.models_))
 
     def score(self, X: Any, y: object = None) -> float:
         """The mean log-likelihood, in nats."""
@@ -280,11 +300,14 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
         """New transactions as zeros and ones, with a column for each of `attributes_`."""
         check_is_fitted(self)
         random = np.random.default_rng(check_random_state(random_state).randint(2**31 - 1))
-        return (
-            unpack_bits(self.model_.code().sample(n_samples, random, self.attributes_).bits, n_samples)
-            .view(np.uint8)
-            .T
-        )
+        # With one model, this draws no random number.
+        drawn_by = random.integers(len(self.models_), size=n_samples)
+        samples = np.empty((n_samples, len(self.attributes_)), dtype=np.uint8)
+        for number in np.unique(drawn_by).tolist():
+            rows = np.flatnonzero(drawn_by == number)
+            drawn = self.models_[number].code().sample(len(rows), random, self.attributes_)
+            samples[rows] = unpack_bits(drawn.bits, len(rows)).T
+        return samples
 
     def transform(self, X: Any) -> NDArray[np.uint8]:
         data = self._read_new(X)

@@ -51,6 +51,12 @@ class Monitor:
         finally:
             _current.reset(token)
 
+    def silent(self) -> "Monitor":
+        """For one of several searches that run at once. It shares this one's Cancel, and nothing else."""
+        other = Monitor()
+        other.stop_flag = self.stop_flag
+        return other
+
     def set_compiling(self, compiling: bool) -> None:
         self.compiling = compiling
 

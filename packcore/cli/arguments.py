@@ -40,7 +40,7 @@ _SEARCH_FLAGS = (
         f"SetPack: the largest candidate ({DEFAULT_ENTROPY_ITEMS} for low-entropy ones).",
     ),
     ("--effort", float, "X", "Refined: how many times the usual number of steps to take."),
-    ("--seed", int, "N", "Refined: the seed of its random moves."),
+    ("--seed", int, "N", "The seed of Refined's random moves, and of --resamples."),
     ("--time-limit", float, "SECONDS", "Refined: stop after this long, with the best model so far."),
     ("--max-depth", int, "N", "The most tests on a path. Itemsets have at most one item more."),
     ("--threads", int, "N", "The number of threads; by default one for each core."),
@@ -90,6 +90,8 @@ def make_parser() -> ArgumentParser:
 
     fit = add(commands.fit)
     _add_search(fit)
+    about = "Refit on N bootstrap resamples, such as 20, to tell how sure each link and its direction are."
+    fit.add_argument("--resamples", type=int, metavar="N", help=about)
     _add_outputs(fit)
     _add_data(fit)
 

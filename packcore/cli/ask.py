@@ -9,7 +9,7 @@ from packcore.ask.about import About
 from packcore.ask.answer import Answer, made_without
 from packcore.ask.classify import Validation
 from packcore.ask.explain.explanation import Explanation
-from packcore.cli.given import check_paths, ending_of, options_of, settings_of, source_of, write_made
+from packcore.cli.given import check_paths, ending_of, options_of, search_flags, source_of, write_made
 from packcore.cli.terminal import call, notify, numbered, show, show_json, show_table
 from packcore.errors import PackcoreError, warn
 from packcore.report.files.answers import labels_file, rules_file
@@ -17,6 +17,7 @@ from packcore.report.files.exports import predictions_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.graphs.drawing import GRAPH_FORMATS
 from packcore.report.graphs.trees import tree_drawing
+from packcore.search.settings import make_settings
 from packcore.stats.validation import check_folds
 from packcore.wording import joined
 
@@ -127,7 +128,7 @@ def classify(given: Namespace) -> None:
     """Cross-validate classification by compression, and label new transactions."""
     _check_predict_and_out(given)
     check_paths(given, [(given.out, TABLE_FORMATS)])
-    settings = settings_of(given)
+    settings = make_settings(**search_flags(given))
     labelled = call(api.read_classes, source_of(given.file), given.label, options_of(given))
     # The new file is read first, so that a fault in it does not waste the searches.
     new = call(api.read_for, source_of(given.predict), labelled.dataset) if given.predict else None

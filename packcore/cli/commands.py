@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from packcore import api
-from packcore.cli.given import check_paths, ending_of, options_of, settings_of, source_of, write_made
+from packcore.cli.given import check_paths, ending_of, options_of, search_flags, source_of, write_made
 from packcore.cli.outputs import check_outputs, check_targets, write_outputs
 from packcore.cli.process import INTERRUPTED
 from packcore.cli.terminal import call, notify, show, show_json, show_table, with_progress
@@ -20,6 +20,8 @@ from packcore.read import Inspection
 from packcore.report.files.findings import scores_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.text.sentences import reason_phrase, surprise_sentence
+from packcore.report.text.stability import stability_sentence
+from packcore.search.resampling import settings_and_resampling
 from packcore.wording import clipped, counted, text_of
 
 _SHOWN_ITEMS = 10
@@ -83,11 +85,11 @@ def _size_text(transactions: int, attributes: int) -> str:
 def fit(given: Namespace) -> int:
     """Pack a file, and write the model, its itemsets or other results."""
     check_outputs(given)
-    settings = settings_of(given)
+    settings, resampling = settings_and_resampling(given.resamples, **search_flags(given))
     data = call(api.read_with_notices, source_of(given.file), options_of(given))
     if given.tree:
         check_targets(given, api.tree_names(data, settings))
-    model, monitor = with_progress(lambda _: api.pack(data, settings))
+    model, monitor = with_progress(lambda _: api.pack(data, settings, resampling))
     write_outputs(model, given)
     _show_model(model, given, with_findings=not monitor.cancelled)
     return INTERRUPTED if monitor.cancelled else 0
@@ -122,6 +124,8 @@ def _show_model(model: Model, given: Namespace, *, with_findings: bool) -> None:
         f"{model.model_bits:,.1f} for the model and {model.data_bits:,.1f} for the data.",
         f"{len(model.leaves):,} leaves. Itemsets of two or more items: {itemsets}.",
     )
+    if model.stability:
+        show(stability_sentence(model))
     if with_findings:
         _show_findings(model)
 

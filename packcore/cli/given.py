@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import fields
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from packcore.cli.process import catching_ctrl_c
 from packcore.cli.terminal import tell, with_progress
@@ -15,7 +15,7 @@ from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import Monitor
 from packcore.report.files.sheets import check_format
-from packcore.search.settings import Settings, make_settings
+from packcore.search.settings import Settings
 from packcore.writing import is_stream, write_file
 
 STANDARD_INPUT = "-"
@@ -49,11 +49,11 @@ def options_of(given: Namespace) -> ReadOptions:
     return options.for_method(getattr(given, "method", ""))
 
 
-def settings_of(given: Namespace) -> Settings:
+def search_flags(given: Namespace) -> dict[str, Any]:
     chosen = {setting.name: getattr(given, setting.name) for setting in fields(Settings)}
     if given.candidates == STANDARD_INPUT:
         chosen["candidates"] = source_of(STANDARD_INPUT)
-    return make_settings(**chosen)
+    return chosen
 
 
 def check_paths(given: Namespace, outputs: Iterable[tuple[Path | None, Sequence[str]]] = ()) -> None:

@@ -153,8 +153,9 @@ def rules_file(model: Model, file_format: str) -> bytes:
 
 
 def links_file(model: Model, file_format: str) -> bytes:
-    rows = ((*link.ends, link.bits, link.kind) for link in dependencies(model, kind=None))
-    return table_file(("source", "target", "bits", "kind"), rows, file_format)
+    columns = ("source", "target", "bits", "kind", *(("stability", "direction") if model.stability else ()))
+    rows = (tuple(getattr(link, column) for column in columns) for link in dependencies(model, kind=None))
+    return table_file(columns, rows, file_format)
 
 
 def frame_file(table: "pd.DataFrame", file_format: str) -> bytes:

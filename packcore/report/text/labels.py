@@ -80,4 +80,7 @@ def fit_command(
     for name, value in settings.items():
         if (name, value) not in (("criterion", "mdl"), ("candidates", "frequent")):
             words += [f"--{name.replace('_', '-')}", str(value)]
+    if stability := model.stability:
+        words += ["--resamples", str(stability.resamples)]
+        words += ["--seed", str(stability.seed)] if stability.seed and "seed" not in settings else []
     return shlex.join(words + (options.flags() if options else []))
