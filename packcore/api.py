@@ -24,6 +24,7 @@ from packcore.findings.links import merge_one_hot
 from packcore.findings.unusual import Unusual, unusual_in
 from packcore.model.model import Model
 from packcore.model.scoring import Bits
+from packcore.monitor import Monitor
 from packcore.read import Inspection, LabelledData, inspect, pipeline, read_labelled, read_like
 from packcore.read.carts import read_carts
 from packcore.read.stacking import Stack, read_stacked
@@ -61,6 +62,8 @@ def fit(
 
     - for every method: `max_depth` and `threads`;
     - for all but direct: `criterion` ("mdl", "bic" or "aic");
+    - for direct: `first` and `outcome`, each a list of columns or items, and `forbid`, a list of pairs of a
+      source and a target;
     - for refined: `effort`, `seed` and `time_limit`;
     - for SetPack: `candidates` ("frequent", "low-entropy", or your own itemsets), `min_sup` (175, "2%" or
       0.02), `max_entropy` and `max_items`.
@@ -281,9 +284,12 @@ def tree_names(dataset: Dataset, settings: Settings) -> list[str]:
 
 
 def pack(dataset: Dataset, settings: Settings, resampling: Resampling | None = None) -> Model:
-    from packcore.search.run import search  # It loads numba, which is slow.
+    from packcore.search.run import search, with_constraint_cost  # It loads numba, which is slow.
 
-    model, monitor = with_progress("Searching", lambda monitor: search(dataset, settings, monitor))
+    def work(monitor: Monitor) -> Model:
+        return with_constraint_cost(search(dataset, settings, monitor), dataset, settings, monitor)
+
+    model, monitor = with_progress("Searching", work)
     warn(monitor.notices)
     if resampling is None:
         return model

@@ -179,6 +179,15 @@ def _add_search(parser: ArgumentParser) -> None:
     )
     for flag, kind, placeholder, about in _SEARCH_FLAGS:
         group.add_argument(flag, type=kind, metavar=placeholder, help=about)
+    group = parser.add_argument_group(
+        "what you know, for direct (of columns or items; repeat the flag for each)"
+    )
+    about = "It comes first: only other first ones may point to it."
+    group.add_argument("--first", action=_Append, metavar="COLUMN", help=about)
+    about = "It points to nothing but another outcome, and its tree may test all the rest."
+    group.add_argument("--outcome", action=_Append, metavar="COLUMN", help=about)
+    about = "No link this way. Forbid both ways for no link at all."
+    group.add_argument("--forbid", nargs=2, action="append", metavar=("SOURCE", "TARGET"), help=about)
 
 
 def _add_outputs(parser: ArgumentParser) -> None:

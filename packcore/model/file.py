@@ -19,6 +19,7 @@ from packcore.data.read_only import lock_mappings
 from packcore.data.reading import Reading
 from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
+from packcore.model.constraints import Constraints
 from packcore.model.nodes import Node, Shift, has_blank_tree, has_none, values_left
 from packcore.model.sizes import SizeOdds
 from packcore.model.stability import Arrow, Stability
@@ -48,6 +49,7 @@ class SearchRecord:
     """How a model was found. `stopped_early` marks the best model of a search that was cut short.
 
     `threads` is the user's limit, which later refits keep to. It is about this machine, so it is not saved.
+    `unconstrained_bits` are the total bits of the same search without the `constraints`.
     """
 
     method: str
@@ -56,6 +58,8 @@ class SearchRecord:
     stopped_early: bool = False
     seconds: float | None = None
     threads: int | None = field(default=None, compare=False, repr=False)
+    constraints: Constraints = field(default=Constraints(), repr=False)
+    unconstrained_bits: float | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         lock_mappings(self, "settings")
@@ -74,6 +78,10 @@ def model_text(model: AnyModel) -> str:
             "settings": dict(search.settings),
             "candidates": search.candidates,
             "stopped_early": search.stopped_early,
+            **search.constraints.keywords,
+            **(
+                {} if search.unconstrained_bits is None else {"unconstrained_bits": search.unconstrained_bits}
+            ),
         },
         "reading": model.reading.to_json() if model.reading else None,
         "schema": schema_entry(model.schema),
@@ -206,11 +214,15 @@ def _model(document: Mapping[str, Any], make_model: Callable[..., AnyModel]) -> 
     stops_at_blanks = "stops_at_blanks" in document and entry(document, "stops_at_blanks", bool)
     require(search.method == "direct" or not stops_at_blanks, "The paper's trees do not stop at blanks.")
     stored = dict(zip(targets, records, strict=True))
-    trees = _trees(stored, schema, sizes, search.method == "direct", stops_at_blanks)
+    constraints = search.constraints.resolved(schema)
+    trees = _trees(stored, schema, sizes, search.method == "direct", stops_at_blanks, constraints)
     model = make_model(trees=trees, search=search, schema=schema, reading=reading, sizes=sizes)
     order = model.order  # Raises on a cycle.
+    if constraints:
+        _check_links(model)
     if sizes:
-        require(order[-len(sizes.items) :] == sizes.items, "A tree tests an item that is sent after it.")
+        sent = tuple(name for name in order if not trees[name].of_column)
+        require(sent == sizes.items, "A tree tests an item that is sent after it.")
         baskets = sum(sizes.baskets) + sum(sizes.alone)
         require(baskets == model.transactions, "The baskets of all sizes are not all rows.")
         _check_alone(sizes.alone_by_item, sizes.baskets_by_size, model)
@@ -242,6 +254,13 @@ def _refits(stored: Any, names: Set[str]) -> tuple[Arrow, int]:
             if refits > 0 and source != target and {source, target} <= names:
                 return Arrow(source, target, kind), refits
     raise PackcoreError("A count of refits is not that of a link.")
+
+
+def _check_links(model: AnyModel) -> None:
+    for tree in model.every_tree:
+        for source in tree.sources:
+            is_allowed = model.constraints.allows(source, tree.target)
+            require(is_allowed, f"The tree of {tree.target!r} tests {source!r}, which its settings rule out.")
 
 
 def _summary(record: Mapping[str, Any], model: AnyModel) -> Summary:
@@ -434,7 +453,18 @@ def _search(record: Mapping[str, Any]) -> SearchRecord:
     )
     require(candidates is None or candidates >= 0, "The number of candidates is negative.")
     method, stopped_early = entry(record, "method", str), entry(record, "stopped_early", bool)
-    return SearchRecord(method, settings, candidates, stopped_early)
+    given = {key: entry(record, key, list) for key in ("first", "outcome", "forbid") if key in record}
+    require(method == "direct" or not given, "Only direct takes first, outcome and forbid.")
+    bits = record.get("unconstrained_bits")
+    require(bits is None or _is_amount(bits), "The unconstrained bits are no number.")
+    return SearchRecord(
+        method,
+        settings,
+        candidates,
+        stopped_early,
+        constraints=Constraints.of(**given),
+        unconstrained_bits=bits,
+    )
 
 
 def _origin(record: Mapping[str, Any]) -> tuple[str, str]:
@@ -444,7 +474,12 @@ def _origin(record: Mapping[str, Any]) -> tuple[str, str]:
 
 
 def _trees(
-    stored: Mapping[str, Any], schema: Schema, sizes: SizeOdds | None, is_direct: bool, stops_at_blanks: bool
+    stored: Mapping[str, Any],
+    schema: Schema,
+    sizes: SizeOdds | None,
+    is_direct: bool,
+    stops_at_blanks: bool,
+    constraints: Constraints,
 ) -> dict[str, Tree]:
     targets = [field.name for field in schema.fields] if is_direct else list(schema.of)
     require(sorted(targets) == sorted(stored), "Its trees are not those of its columns.")
@@ -460,9 +495,15 @@ def _trees(
             is_split = 0 <= split < len(nodes) and nodes[split].test is not None
             require(is_split, f"A stub in the tree of {target!r} has no split.")
             nodes[split] = nodes[split]._replace(has_stub=True)
-        choices = len(stored) - len(items) if of_column else len(schema.of)
+        earlier = constraints.items_before(target, sizes.items) if sizes and of_column else ()
+        choices = len(stored) - len(items) + len(earlier) if of_column else len(schema.of)
         tree = Tree(target, tuple(nodes), choices, schema, of_column, stops_at_blanks)
         _check_tree(tree)
+        if of_column:
+            require(
+                items.intersection(tree.sources) <= set(earlier),
+                "A tree tests an item that is sent after it.",
+            )
         if stops_at_blanks and of_column and has_blank_tree(schema.named[target]):
             tree = replace(tree, blank_tree=_blank_tree(entry(record, "blanks", list), tree))
         else:

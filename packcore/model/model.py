@@ -18,6 +18,7 @@ from packcore.data.reading import Reading
 from packcore.data.schema import Schema
 from packcore.errors import PackcoreError, warn
 from packcore.model.coders import SMOOTHINGS
+from packcore.model.constraints import Constraints
 from packcore.model.file import SearchRecord, Setting, Source, model_text, read_model
 from packcore.model.intervals import Interval
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
@@ -182,8 +183,19 @@ class Model:
         return self.baseline_bits - self.total_bits
 
     @cached_property
+    def constraints(self) -> Constraints:
+        """What the search was told, in the names of the trees."""
+        return self.search.constraints.resolved(self.schema)
+
+    @property
+    def constraint_bits(self) -> float | None:
+        """What the constraints cost. It can be negative, as no search is sure to find the best model."""
+        unconstrained = self.search.unconstrained_bits
+        return None if unconstrained is None else self.total_bits - unconstrained
+
+    @cached_property
     def order(self) -> tuple[str, ...]:
-        """A transmission order: sources first, and otherwise by name. The items of `sizes` come last."""
+        """A transmission order: sources first, and otherwise by tier and name. A tier's items come last."""
         users: dict[str, list[str]] = {name: [] for name in self.trees}
         awaited = dict.fromkeys(self.trees, 0)
         for tree in self.every_tree:
@@ -191,13 +203,14 @@ class Model:
             for source in tree.sources:
                 users[source].append(tree.target)
         turns = {name: turn for turn, name in enumerate(self.sizes.items if self.sizes else (), start=1)}
-        ready, order = sorted((turns.get(name, 0), name) for name, count in awaited.items() if not count), []
+        ranks = {name: (self.constraints.tier(name), turns.get(name, 0), name) for name in self.trees}
+        ready, order = sorted(ranks[name] for name, count in awaited.items() if not count), []
         while ready:
-            order.append(heapq.heappop(ready)[1])
+            order.append(heapq.heappop(ready)[-1])
             for user in users[order[-1]]:
                 awaited[user] -= 1
                 if not awaited[user]:
-                    heapq.heappush(ready, (turns.get(user, 0), user))
+                    heapq.heappush(ready, ranks[user])
         if len(order) < len(self.trees):
             stuck = min(set(self.trees) - set(order))
             raise PackcoreError(f"The trees depend on each other in a cycle, so {stuck!r} cannot be decoded.")

@@ -7,6 +7,7 @@ import numpy as np
 
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
+from packcore.model.constraints import Constraints
 from packcore.model.model import Model
 from packcore.monitor import Monitor
 from packcore.search.compiler import watch_compiling
@@ -28,6 +29,17 @@ def search(data: Dataset, settings: Settings | None = None, monitor: Monitor | N
         model = work() if settings.method == "greedy" else interruptible(work, monitor)
         record = replace(model.search, seconds=monitor.seconds - started, threads=settings.threads)
         return replace(model, search=record)
+
+
+def with_constraint_cost(model: Model, data: Dataset, settings: Settings, monitor: Monitor) -> Model:
+    """The model with the bits of the same search without constraints. That is run once for each Dataset."""
+    if not settings.constraints:
+        return model
+    key = (with_constraint_cost, settings.max_depth)
+    if key not in data.memo:
+        with monitor.part("Without what was told", 0, 1):
+            data.memo[key] = search(data, settings.with_constraints(Constraints()), monitor).total_bits
+    return replace(model, search=replace(model.search, unconstrained_bits=data.memo[key]))
 
 
 def _search(data: Dataset, settings: Settings, monitor: Monitor) -> Model:

@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from fractions import Fraction
 from numbers import Integral, Real
 from typing import Any
 
 from packcore.errors import PackcoreError
+from packcore.model.constraints import Constraints
 from packcore.model.model import Setting
 
 METHODS = ("greedy", "refined", "setpack", "setpack-greedy", "direct")
@@ -30,6 +31,7 @@ MinSup = int | float | str
 _ONLY_FOR = {
     **dict.fromkeys(("candidates", "min_sup", "max_entropy", "max_items"), CANDIDATE_METHODS),
     **dict.fromkeys(("effort", "seed", "time_limit"), ("refined",)),
+    **dict.fromkeys(("first", "outcome", "forbid"), ("direct",)),
 }
 _LEAST_WHOLE = {"max_depth": 0, "max_items": 1, "seed": 0, "threads": 1}
 
@@ -49,8 +51,13 @@ class Settings:
     seed: int | None = None
     time_limit: float | None = None
     threads: int | None = None
+    first: Sequence[str] | None = None
+    outcome: Sequence[str] | None = None
+    forbid: Sequence[tuple[str, str]] | None = None
 
     def __post_init__(self) -> None:
+        for name, given in asdict(self.constraints).items():
+            object.__setattr__(self, name, given or None)
         _check_choice("method", self.method, METHODS)
         _check_choice("criterion", self.criterion, CRITERIA)
         if self.method == "direct" and self.criterion != "mdl":
@@ -82,6 +89,13 @@ class Settings:
                 )
         if self.candidate_kind == "low-entropy" and (self.max_items or 0) > MOST_ENTROPY_ITEMS:
             raise PackcoreError(f"max-items can be at most {MOST_ENTROPY_ITEMS} for low-entropy candidates.")
+
+    @property
+    def constraints(self) -> Constraints:
+        return Constraints.of(self.first, self.outcome, self.forbid)
+
+    def with_constraints(self, constraints: Constraints) -> Settings:
+        return replace(self, **asdict(constraints))
 
     @property
     def candidate_kind(self) -> str:

@@ -1,6 +1,6 @@
 """A tree for each column: two chains anneal the columns' order, and the trees are grown in the better one."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import partial
 from operator import attrgetter
 from typing import NamedTuple
@@ -11,6 +11,7 @@ from packcore.data import limits
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.data.storage import Flags
+from packcore.model.constraints import Constraints, Sources
 from packcore.model.nodes import Node, has_blank_tree
 from packcore.model.tree import Kind, Tree
 from packcore.monitor import Monitor
@@ -56,11 +57,12 @@ def column_trees(
     max_depth: int,
     workers: Workers,
     monitor: Monitor,
-    only: str | None = None,
+    only: Collection[str],
+    constraints: Constraints,
 ) -> dict[str, Tree]:
     """Each column's tree, whose splits are priced as a choice among all of `columns`.
 
-    If `only` names a column, its trees may test all the others, and theirs have no splits.
+    `only` names the columns whose trees get splits. The constraints must put them in tiers of their own.
     """
     roots = {
         column.name: Node(
@@ -72,7 +74,7 @@ def column_trees(
     coded = _countable([Coded.of(column) for column in sorted(varying, key=attrgetter("name"))], monitor)
     grown: dict[tuple[str, Kind], tuple[Node, ...]] = {}
     if len(coded) > 1 and max_depth:
-        grown = _grown(data, coded, len(columns), max_depth, workers, monitor, only)
+        grown = _grown(data, coded, len(columns), max_depth, workers, monitor, only, constraints)
 
     def tree(column: Field, kind: Kind) -> Tree:
         return Tree(
@@ -96,7 +98,8 @@ def _grown(
     max_depth: int,
     workers: Workers,
     monitor: Monitor,
-    only: str | None,
+    only: Collection[str],
+    constraints: Constraints,
 ) -> dict[tuple[str, Kind], tuple[Node, ...]]:
     """The nodes of each column's tree of values, and of its tree of blanks if it has one."""
     monitor.report("Ordering the columns", 0)
@@ -108,12 +111,15 @@ def _grown(
         codes[place] = column.codes(data)
     table = make_table(codes, coded)
     prices = make_prices(data.transactions, max(len(column.values) for column in coded), choices)
-    targets = [place for place, column in enumerate(coded) if only in (None, column.column.name)]
+    names = [column.column.name for column in coded]
+    targets = [place for place, name in enumerate(names) if name in only]
     # `allowed[target, source]` says whether the target's trees may test the source.
-    if only is None:
-        allowed = _best_order(table, prices, coded, max_depth, workers, monitor)
-    else:
-        allowed = ~np.eye(len(coded), dtype=bool)
+    sources, allowed = Sources(constraints, names), np.zeros((len(coded), len(coded)), dtype=bool)
+    for place in targets:
+        allowed[place] = sources.allowed(names[place])
+        allowed[place, place] = False
+    if len(targets) > 1:
+        allowed &= _best_order(table, prices, coded, allowed, sources.tiers, max_depth, workers, monitor)
 
     def grow(wanted: tuple[int, Kind]) -> tuple[Node, ...]:
         place, kind = wanted
@@ -129,15 +135,22 @@ def _grown(
 
 
 def _best_order(
-    table: Table, prices: Prices, coded: Sequence[Coded], max_depth: int, workers: Workers, monitor: Monitor
+    table: Table,
+    prices: Prices,
+    coded: Sequence[Coded],
+    allowed: Flags,
+    tiers: Integers,
+    max_depth: int,
+    workers: Workers,
+    monitor: Monitor,
 ) -> Flags:
     """For each column, which columns come before it."""
     codes = table.codes[: table.sources]
     sample = _sample(codes)
     sampled = table if sample is codes else make_table(sample, coded)
-    tried = _promising(sampled, prices, workers, monitor)
-    chains = workers.map(partial(_anneal, sampled, prices, tried, max_depth, monitor), range(_CHAINS))
-    return make_forest(max(chains, key=attrgetter("saved")).order).before
+    tried = _promising(sampled, prices, allowed, workers, monitor)
+    chains = workers.map(partial(_anneal, sampled, prices, tried, tiers, max_depth, monitor), range(_CHAINS))
+    return make_forest(max(chains, key=attrgetter("saved")).order, tiers).before
 
 
 def _countable(coded: list[Coded], monitor: Monitor) -> list[Coded]:
@@ -169,11 +182,11 @@ def _sample(codes: Codes) -> Codes:
     return codes[:, np.argsort(hashes)[::step]]
 
 
-def _promising(table: Table, prices: Prices, workers: Workers, monitor: Monitor) -> Flags:
+def _promising(table: Table, prices: Prices, allowed: Flags, workers: Workers, monitor: Monitor) -> Flags:
     """For each column the sources that bear on the order: in a wide table, those that tell the most alone."""
     columns = table.sources
     if columns <= _WIDE:
-        return ~np.eye(columns, dtype=bool)
+        return allowed
     tried = np.zeros((columns, columns), dtype=bool)
 
     def mark(share: range) -> None:
@@ -187,22 +200,23 @@ def _promising(table: Table, prices: Prices, workers: Workers, monitor: Monitor)
             for target in targets:
                 if table.has_blank[target]:
                     space.left[table.starts[target + 1] - 1] = False
-                rank_splits(table, prices, space, int(target), np.arange(columns) != column)
+                rank_splits(table, prices, space, int(target), allowed[column])
                 best = np.argsort(-space.gains, kind="stable")[:_MOST_PROMISING]
                 tried[column, best] |= space.gains[best] > 0
 
     list(workers.map(mark, workers.shares(range(columns))))
-    return tried | tried.T
+    return (tried | tried.T) & allowed
 
 
 def _anneal(
-    table: Table, prices: Prices, tried: Flags, max_depth: int, monitor: Monitor, chain: int
+    table: Table, prices: Prices, tried: Flags, tiers: Integers, max_depth: int, monitor: Monitor, chain: int
 ) -> _Order:
     """The best order that one chain meets."""
     columns, random = table.sources, np.random.default_rng(chain)
     most_work = min(max(_WORK_A_CELL * table.codes.size, _LEAST_WORK), _MOST_WORK)
     space, memo = make_space(table), make_memo(table, tried, most_work, max_depth, monitor.stop_flag)
-    forest = make_forest(random.permutation(columns))
+    shuffled = random.permutation(columns)
+    forest = make_forest(shuffled[np.argsort(tiers[shuffled], kind="stable")], tiers)
 
     def sweep_at(heat: float) -> bool:
         """Move every column once. False if the work has run out."""

@@ -1,6 +1,11 @@
-"""The direct model of a Dataset. Columns are sent first and then the items, whose trees can test both."""
+"""The direct model of a Dataset. Columns are sent first and then the items, whose trees can test both.
 
+With constraints, that holds within each tier: what comes first, the rest, and the outcomes.
+"""
+
+from collections import defaultdict
 from packcore.data.dataset import Dataset
+from packcore.model.constraints import Constraints
 from packcore.model.model import Model, SearchRecord
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Tree
@@ -20,13 +25,14 @@ _MOST_FACTS, _LEAST_FILLED = 100, 0.1
 def direct_model(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
     with monitor.following(), Workers(int(settings.threads or usable_cores())) as workers:
         data = with_targets(data)
-        model = _model(data, size_odds(data), settings, workers, monitor)
+        constraints = settings.constraints.resolved(data.schema)
+        model = _model(data, size_odds(data, constraints), settings, workers, monitor)
         if not model.sizes:
             return model
         rivals = [model]
         if model.sizes.alone and any(0 < data.supports[name] < data.transactions for name in _values(model)):
             # The table for baskets of one item cannot test a column, so it may cost more than it saves.
-            rivals.append(_model(data, size_odds(data, singles_apart=False), settings, workers, monitor))
+            rivals.append(_model(data, size_odds(data, constraints, singles_apart=False), settings, workers, monitor))
         if _may_be_facts(data, model.sizes.items):
             rivals.append(_model(data, None, settings, workers, monitor))
         return min(rivals, key=lambda fitted: fitted.total_bits) if len(rivals) > 1 else model
@@ -47,17 +53,25 @@ def _model(
     schema, items = data.schema, set(sizes.items if sizes else ())
     max_depth = data.transactions if settings.max_depth is None else int(settings.max_depth)
     columns = [field for field in schema.fields if field.name not in items]
-    trees = column_trees(data, columns, max_depth, workers, monitor)
+    constraints, by_items = settings.constraints.resolved(schema), defaultdict(set)
+    for column in columns:
+        by_items[constraints.items_before(column.name, sizes.items if sizes else ())].add(column.name)
+    trees = {}
+    for earlier, targets in by_items.items():
+        offered = [*columns, *(schema.of[item] for item in earlier)]
+        grown = column_trees(data, offered, max_depth, workers, monitor, targets, constraints)
+        trees |= {name: grown[name] for name in targets}
     if sizes:
-        for name, nodes in item_trees(data, sizes, max_depth, workers, monitor).items():
+        for name, nodes in item_trees(data, sizes, constraints, max_depth, workers, monitor).items():
             trees[name] = Tree(name, tuple(nodes), len(data.names), schema, stops_at_blanks=True)
     in_order = {schema.of[name].name: trees[schema.of[name].name] for name in data.names}
-    return Model(in_order, SearchRecord("direct", settings.recorded()), schema, data.reading, data, sizes)
+    record = SearchRecord("direct", settings.recorded(), constraints=settings.constraints)
+    return Model(in_order, record, schema, data.reading, data, sizes)
 
 
 def one_tree_model(data: Dataset, target: str, monitor: Monitor) -> Model:
     """The tree of one column over all other columns and items, whose own trees have no splits."""
     fields = data.schema.fields
     with watch_compiling(monitor), Workers(1) as workers:
-        trees = column_trees(data, fields, data.transactions, workers, monitor, only=target)
+        trees = column_trees(data, fields, data.transactions, workers, monitor, [target], Constraints())
     return Model(trees, SearchRecord("direct", {}), data.schema, data=data)

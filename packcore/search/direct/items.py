@@ -17,6 +17,7 @@ from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
 from packcore.data.storage import Positions, Rows, starts_of
 from packcore.model import cost
+from packcore.model.constraints import Constraints, Sources
 from packcore.model.nodes import Node, Shift, blank_in, has_blank_tree
 from packcore.model.sizes import SizeOdds
 from packcore.monitor import Monitor
@@ -31,7 +32,7 @@ _SOURCES_A_CALL = 64
 _TREES_A_FLUKE = 256
 
 
-def size_odds(data: Dataset, singles_apart: bool = True) -> SizeOdds | None:
+def size_odds(data: Dataset, constraints: Constraints, singles_apart: bool = True) -> SizeOdds | None:
     """The baseline for the items whose chance hangs on basket size, the commonest in larger baskets first."""
     chance = Chance(data)
     margins = chance.margins
@@ -41,6 +42,7 @@ def size_odds(data: Dataset, singles_apart: bool = True) -> SizeOdds | None:
         return None
     alone = {name: margins.alone.get(name, 0) for name in margins.place}
     items = sorted(margins.place, key=lambda name: (alone[name] - data.supports[name], name))
+    items = constraints.in_order(items)
     weights = margins.size_model.log_weights[[margins.place[name] for name in items]]
     by_size = np.array(margins.baskets_by_size)
     by_size[1] -= sum(alone.values())
@@ -83,7 +85,12 @@ class _Singles:
 
 
 def item_trees(
-    data: Dataset, sizes: SizeOdds, max_depth: int, workers: Workers, monitor: Monitor
+    data: Dataset,
+    sizes: SizeOdds,
+    constraints: Constraints,
+    max_depth: int,
+    workers: Workers,
+    monitor: Monitor,
 ) -> dict[str, list[Node]]:
     """The nodes of each item's tree."""
     monitor.report("Listing the baskets", 0)
@@ -93,7 +100,7 @@ def item_trees(
     sources = [*map(blank_in, with_blanks), *(Condition((name,)) for name in (*varying, *sizes.items))]
     singles = _Singles(data, sizes)
     baskets = _baskets(data, sources, sizes, singles, monitor)
-    grower = _Grower(data.schema, sources, baskets, singles, max_depth, monitor)
+    grower = _Grower(data.schema, sources, constraints, baskets, singles, max_depth, monitor)
     shares = workers.shares(range(grower.baskets.first_item, len(sources)))
     return {name: nodes for trees in workers.map(grower.trees, shares) for name, nodes in trees.items()}
 
@@ -124,6 +131,9 @@ def _baskets(
         lengths[listed] += 1
     blanks_of = {name: source for source in range(first_value) for name in sources[source].any_of}
     starts = starts_of(lengths)
+    first_item = len(sources) - len(sizes.items)
+    commonest = np.arange(len(sources))
+    commonest[first_item:] = first_item + np.argsort(-np.diff(row_starts[first_item:]), kind="stable")
     baskets = Baskets(
         row_starts=row_starts,
         rows=rows,
@@ -133,8 +143,10 @@ def _baskets(
         bands=sizes.bands,
         band_starts=BAND_STARTS,
         blanks=np.array([blanks_of.get(source.any_of[0], NO_SOURCE) for source in sources], dtype=np.int64),
+        commonest=commonest,
+        ranks=np.argsort(commonest),
         first_value=first_value,
-        first_item=len(sources) - len(sizes.items),
+        first_item=first_item,
         least_saving=_least_saving(len(data.names)),
     )
     ends = starts[:-1].copy()
@@ -159,6 +171,7 @@ class _Grower:
         self,
         schema: Schema,
         sources: list[Condition],
+        constraints: Constraints,
         baskets: Baskets,
         singles: _Singles,
         max_depth: int,
@@ -167,6 +180,9 @@ class _Grower:
         self.schema, self.sources, self.baskets = schema, sources, baskets
         self.singles, self.max_depth, self.monitor = singles, max_depth, monitor
         self.supports = np.diff(baskets.row_starts).astype(np.int32)
+        self.constrained = None
+        if constraints:
+            self.constrained = Sources(constraints, [source.field(schema).name for source in sources])
 
     def trees(self, targets: range) -> dict[str, list[Node]]:
         space = shifts.make_space(self.baskets, coded=len(self.singles.flags) - self.singles.total)
@@ -181,6 +197,7 @@ class _Grower:
         """Every row starts with the mark 0. Those that pass a test, or stop at it, get a new one."""
         baskets, nodes, marked = self.baskets, list[Node](), list[int]()
         item = self.sources[target].any_of[0]
+        allowed = None if self.constrained is None else self.constrained.allowed(item)[:target]
 
         def split_off(source: int, leaf: _Leaf, by_band: Floats) -> tuple[_Leaf, _Leaf]:
             """The leaf's rows with the source, which number `by_band`, and its other rows."""
@@ -197,8 +214,10 @@ class _Grower:
 
         def weigh(leaf: _Leaf) -> tuple[int, Node]:
             """The leaf's best source, and its node."""
+            # A source that seems to be in none of the leaf's rows is never tried.
+            supports = leaf.supports if allowed is None else leaf.supports * allowed
             source, rows, ones, bits, _, smoothed = shifts.weigh_leaf(
-                baskets, space, target, leaf.mark, leaf.by_band, leaf.supports
+                baskets, space, target, leaf.mark, leaf.by_band, supports
             )
             singles, alone = self.singles.count(leaf.tests, item)
             return source, Node(None, None, rows + singles, (ones + alone,), Shift(smoothed, bits, singles))

@@ -63,6 +63,7 @@ class Forest(NamedTuple):
     saved: Floats
     before: Flags
     matters: Flags
+    tiers: Integers  # They rise along the order, and a column moves only within its own.
 
 
 def make_memo(
@@ -90,10 +91,10 @@ def make_memo(
     )
 
 
-def make_forest(order: Integers) -> Forest:
+def make_forest(order: Integers, tiers: Integers) -> Forest:
     places, columns = np.argsort(order), len(order)
     matters = np.zeros((columns + 2, columns), dtype=bool)
-    return Forest(order.copy(), np.full(columns, -inf), places < places[:, None], matters)
+    return Forest(order.copy(), np.full(columns, -inf), places < places[:, None], matters, tiers)
 
 
 @kernel
@@ -102,7 +103,7 @@ def sweep(table: Table, prices: Prices, space: Space, memo: Memo, forest: Forest
 
     False if the work or the room ran out on the way. The order is then still one that it had reached.
     """
-    order, saved, before, matters = forest
+    order, saved, before, matters, tiers = forest
     columns = len(order)
     for column in range(columns):
         if saved[column] < 0:
@@ -118,7 +119,7 @@ def sweep(table: Table, prices: Prices, space: Space, memo: Memo, forest: Forest
             own_matters, other_matters = matters[-1], matters[-2]
             for source in range(columns):
                 own_matters[source] = matters[column, source]
-            while 0 <= place < columns:
+            while 0 <= place < columns and tiers[order[place]] == tiers[column]:
                 other = order[place]
                 before[column, other], before[other, column] = step > 0, step < 0
                 if own_matters[other]:
@@ -131,8 +132,8 @@ def sweep(table: Table, prices: Prices, space: Space, memo: Memo, forest: Forest
                     best, best_place = gain + LEAST_GAIN, place
                 place += step
             # Slide it back.
-            for place in range(start + step, columns if step > 0 else -1, step):
-                before[column, order[place]], before[order[place], column] = step < 0, step > 0
+            for passed in range(start + step, place, step):
+                before[column, order[passed]], before[order[passed], column] = step < 0, step > 0
         if memo.used[WORK] > memo.most_work:
             return False
         step = 1 if best_place > start else -1

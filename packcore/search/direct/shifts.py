@@ -35,7 +35,8 @@ _BITS_A_NAT = 1 / log(2)
 class Baskets(NamedTuple):
     """Source `s` is in `rows[row_starts[s] : row_starts[s + 1]]`. `members` has each basket's, rising.
 
-    `blanks[s]` is where the blanks of its column are listed, or NO_SOURCE.
+    `blanks[s]` is where the blanks of its column are listed, or NO_SOURCE. `commonest` lists the sources with the
+    items by falling support, which constraints keep from being their order. `ranks` is its inverse.
     """
 
     row_starts: Integers
@@ -46,6 +47,8 @@ class Baskets(NamedTuple):
     bands: NDArray[np.uint8]
     band_starts: Integers
     blanks: Integers
+    commonest: Integers
+    ranks: Integers
     first_value: int
     first_item: int
     least_saving: float
@@ -170,17 +173,19 @@ def _guess(
     least = max(baskets.least_saving - _LEEWAY, 0.0) / _BITS_A_NAT if target > _SHORTLIST else -inf
     for place in range(_SHORTLIST):
         space.shortlist[place], space.guesses[place] = NO_SOURCE, least
-    # Of the items that the target never meets, only common ones can tell anything, and those come first.
+    # Of the items that the target never meets, only common ones can tell anything.
     common = baskets.first_item
-    while (
-        common < target
-        and 2 * rate * (baskets.row_starts[common + 1] - baskets.row_starts[common]) > space.guesses[-1]
-    ):
+    while common < len(baskets.commonest):
+        source = baskets.commonest[common]
+        if 2 * rate * (baskets.row_starts[source + 1] - baskets.row_starts[source]) <= space.guesses[-1]:
+            break
         common += 1
     for entry in range(common + met):
-        source = entry if entry < common else int64(space.met[entry - common])
+        source = baskets.commonest[entry] if entry < common else int64(space.met[entry - common])
+        if source >= target:
+            continue
         seen, support = float(space.both[source]), float(supports[source])
-        is_repeated = entry >= common and source < common
+        is_repeated = entry >= common and baskets.ranks[source] < common
         if is_repeated or source < baskets.first_value or not 0 < support < rows:
             continue
         expected = min(
