@@ -15,12 +15,13 @@ if TYPE_CHECKING:
 
 def run(arguments: "Sequence[str]") -> int:
     """Run one command and return its exit status."""
-    from packcore.cli.arguments import make_parser
+    from packcore.cli.arguments import make_parser, with_marked_names
     from packcore.cli.process import BAD_INPUT, INTERRUPTED, NOBODY_READS
     from packcore.cli.terminal import Notices, flush_output, tell
     from packcore.errors import PackcoreError, notices_to
     from packcore.monitor import Cancelled
 
+    arguments = with_marked_names(arguments)
     starts_app = not arguments or arguments[0].split("=")[0] in ("--port", "--no-browser", "--host")
     try:
         try:

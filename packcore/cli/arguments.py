@@ -1,7 +1,7 @@
 """The commands and their flags. Scripts depend on these names."""
 
 from argparse import Action, ArgumentParser, BooleanOptionalAction, Namespace
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import fields
 from pathlib import Path
 from typing import Any, NoReturn
@@ -45,6 +45,23 @@ _SEARCH_FLAGS = (
     ("--max-depth", int, "N", "The most tests on a path. Itemsets have at most one item more."),
     ("--threads", int, "N", "The number of threads; by default one for each core."),
 )
+
+
+# Two names follow these flags. One that begins with a dash would pass for a flag, so each gets a mark in
+# front, which no real argument can hold.
+_TAKE_TWO_NAMES, _NAME_MARK = ("--forbid", "--known"), "\0"
+
+
+def with_marked_names(arguments: Sequence[str]) -> list[str]:
+    marked = list(arguments)
+    for place, word in enumerate(marked):
+        if word in _TAKE_TWO_NAMES:
+            marked[place + 1 : place + 3] = [_NAME_MARK + name for name in marked[place + 1 : place + 3]]
+    return marked
+
+
+def _unmarked(name: str) -> str:
+    return name.removeprefix(_NAME_MARK)
 
 
 class _Parser(ArgumentParser):
@@ -187,7 +204,9 @@ def _add_search(parser: ArgumentParser) -> None:
     about = "It points to nothing but another outcome, and its tree may test all the rest."
     group.add_argument("--outcome", action=_Append, metavar="COLUMN", help=about)
     about = "No link this way. Forbid both ways for no link at all."
-    group.add_argument("--forbid", nargs=2, action="append", metavar=("SOURCE", "TARGET"), help=about)
+    group.add_argument(
+        "--forbid", nargs=2, type=_unmarked, action="append", metavar=("SOURCE", "TARGET"), help=about
+    )
 
 
 def _add_outputs(parser: ArgumentParser) -> None:

@@ -19,6 +19,7 @@ from packcore.model.model import Model, load
 from packcore.read import Inspection
 from packcore.report.files.findings import scores_file
 from packcore.report.files.sheets import TABLE_FORMATS
+from packcore.report.text.labels import constraints_in_words
 from packcore.report.text.sentences import reason_phrase, surprise_sentence
 from packcore.report.text.stability import stability_sentence
 from packcore.search.resampling import settings_and_resampling
@@ -123,6 +124,7 @@ def _show_model(model: Model, given: Namespace, *, with_findings: bool) -> None:
         f"{model.baseline_bits:,.1f} bits before and {model.total_bits:,.1f} after ({figures['ratio']:.1%}): "
         f"{model.model_bits:,.1f} for the model and {model.data_bits:,.1f} for the data.",
         f"{len(model.leaves):,} leaves. Itemsets of two or more items: {itemsets}.",
+        *filter(None, [constraints_in_words(model)]),
     )
     if model.stability:
         show(stability_sentence(model))

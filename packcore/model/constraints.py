@@ -49,6 +49,12 @@ class Constraints:
     def names(self) -> list[str]:
         return sorted({*self.first, *self.outcome, *(name for pair in self.forbid for name in pair)})
 
+    def split_forbidden(self) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
+        """The pairs that are forbidden one way, and, once each, those that are forbidden both ways."""
+        turned = {(target, source) for source, target in self.forbid}
+        one_way = [ends for ends in self.forbid if ends not in turned]
+        return one_way, [ends for ends in self.forbid if ends in turned and ends[0] <= ends[1]]
+
     def resolved(self, schema: Schema) -> Constraints:
         """With the names of the schema's fields. Raises on an unknown name, and on a contradiction."""
         fields = {name: fields_named(schema, name) for name in self.names}

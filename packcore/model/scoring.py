@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from packcore.data.condition import Condition, rows_of
 from packcore.data.dataset import Dataset
-from packcore.data.storage import Positions, Words, pack_bits, rows_in, unpack_bits
+from packcore.data.storage import Flags, Positions, Words, pack_bits, rows_in, unpack_bits
 from packcore.model.coders import FIRST_VALUE, NONE, SEVERAL, CountCoder, ShiftCoder, absent_bits
 from packcore.model.nodes import Node
 from packcore.model.sizes import SizeOdds
@@ -65,6 +65,7 @@ class Code:
         self._sizes = sizes
         self._counting: list[tuple[Tree, Floats]] = []
         self._shifting: list[tuple[Tree, Floats]] = []
+        self._sent: list[tuple[Tree, Floats]] = []
         # Most attributes of a large shop have no split, and many have the same support.
         tables: dict[tuple[CountCoder, tuple[Node, ...]], Floats] = {}
         for tree in trees:
@@ -72,10 +73,12 @@ class Code:
             coder = tree.coder
             if isinstance(coder, ShiftCoder):
                 self._shifting.append((tree, coder.shifts(tree.nodes, tree.children, smoothing)))
+                self._sent.append(self._shifting[-1])
             else:
                 if (coder, tree.nodes) not in tables:
                     tables[coder, tree.nodes] = coder.code_table(tree.nodes, tree.children, smoothing)
                 self._counting.append((tree, tables[coder, tree.nodes]))
+                self._sent.append(self._counting[-1])
 
     @cached_property
     def _attributes(self) -> tuple[str, ...]:
@@ -182,7 +185,11 @@ class Code:
     def sample(self, transactions: int, random: np.random.Generator, names: Sequence[str]) -> Dataset:
         """New transactions over these attributes. A column is blank only if some fitted row was."""
         drawn, are_blank = _Drawn(transactions), np.zeros(transactions, dtype=bool)
-        for tree, table in self._counting:
+        items = self._draw_items(drawn, transactions, random)
+        for tree, table in self._sent:
+            if isinstance(tree.coder, ShiftCoder):
+                drawn.columns[tree.target] = pack_bits(next(items))
+                continue
             places, draws = _places(tree, drawn, transactions), random.random(transactions)
             if tree.kind == "blanks":
                 are_blank = draws < 2 ** -table[places, NONE]
@@ -196,6 +203,10 @@ class Code:
             for name, chance in zip(tree.attributes, chances.T[FIRST_VALUE:], strict=True):
                 drawn.columns[name] = pack_bits((draws >= 0) & (draws < chance[places]))
                 draws -= chance[places]
+        return Dataset.from_bits(names, np.array([drawn.columns[name] for name in names]), transactions)
+
+    def _draw_items(self, drawn: _Drawn, transactions: int, random: np.random.Generator) -> Iterator[Flags]:
+        """Each item in its turn, as the trees of columns that are sent in between may test it."""
         so_far = np.zeros(transactions, dtype=np.int32)
         alone = self._sizes.draw_alone(transactions, random) if self._sizes and self._sizes.alone else None
         for turn, (tree, shifts) in enumerate(self._shifting):
@@ -203,9 +214,8 @@ class Code:
             is_drawn = random.random(transactions) < logistic(log_odds)
             if alone is not None:
                 is_drawn = np.where(alone < len(self._shifting), alone == turn, is_drawn)
-            drawn.columns[tree.target] = pack_bits(is_drawn)
             so_far += is_drawn
-        return Dataset.from_bits(names, np.array([drawn.columns[name] for name in names]), transactions)
+            yield is_drawn
 
 
 def _part_by_counts(tree: Tree, table: Floats, held: set[str]) -> Surprise:

@@ -35,7 +35,8 @@ def summary(model: Model) -> dict[str, Any]:
         "candidates": model.search.candidates,
         "seconds": model.search.seconds,
         "stopped_early": model.search.stopped_early,
-        "settings": dict(model.search.settings),
+        "settings": dict(model.search.settings) | model.search.constraints.keywords,
+        **({} if model.constraint_bits is None else {"constraint_bits": model.constraint_bits}),
     }
 
 

@@ -180,6 +180,8 @@ def stored_models():
     files = {kind: data[kind].to_csv(index=False).encode() for kind in ("table", "long")}
     with warnings.catch_warnings(action="ignore", category=packcore.PackcoreNotice):
         fitted = {kind: (packcore.fit(rows, "direct").to_json(), rows) for kind, rows in files.items()}
+        told = {"first": data["table"].columns[0], "forbid": tuple(data["table"].columns[1:3])}
+        fitted["told"] = (packcore.fit(files["table"], "direct", **told).to_json(), files["table"])
     return fitted | {
         "format 1": (FORMAT_1.read_text(), FORMAT_1.with_suffix(".csv")),
         "format 3": (FORMAT_3.read_text(), FORMAT_3.with_suffix(".csv")),
@@ -248,7 +250,7 @@ def mutate(document, chance):
 
 
 @pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
-@pytest.mark.parametrize("name", ["format 1", "format 3", "table", "long"])
+@pytest.mark.parametrize("name", ["format 1", "format 3", "table", "long", "told"])
 def test_a_mutated_file_is_refused_or_else_scores_samples_and_draws(stored_models, name, monkeypatch):
     monkeypatch.setattr("packcore.report.graphs.links._MOST_TURNED", 0)  # Spares two layouts of each graph.
     text, rows = stored_models[name]

@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import packcore
-from packcore.cli import main
+from packcore.cli import run
 from packcore.model.links import dependencies
 from packcore.report.text.labels import fit_command, search_label
 from packcore.search.direct import columns
@@ -133,7 +133,7 @@ def test_the_repeating_command_gives_the_same_model_and_names_the_cost(tmp_path,
     told = {"first": ["-x", "e2"], "outcome": "cause", "forbid": [("-x", "it's")]}
     model = packcore.fit("rows.csv", "direct", **told)
     assert search_label(model) == "Direct, first -x and e2, outcome cause, not -x → it's"
-    assert main([*shlex.split(fit_command(model, "rows.csv"))[1:], "--model", "again.json"]) == 0
+    assert run([*shlex.split(fit_command(model, "rows.csv"))[1:], "--model", "again.json"]) == 0
     again = packcore.load("again.json")
     assert (again, again.search.constraints) == (model, model.search.constraints)
     assert f"That cost {model.constraint_bits:,.0f} bits" in capsys.readouterr().out

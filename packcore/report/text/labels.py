@@ -4,7 +4,9 @@ import shlex
 from dataclasses import replace
 
 from packcore.data.options import SEPARATOR_NAMES, ReadOptions
+from packcore.model.constraints import Constraints
 from packcore.model.model import Model
+from packcore.wording import clipped, counted, joined, percent
 
 # In the order that the app offers them. It starts with the first.
 METHOD_NAMES = {
@@ -35,7 +37,43 @@ def search_label(model: Model) -> str:
         if _USUAL.get(name) != value:
             words = "min-sup" if name == "min_sup" else name.replace("_", " ")
             parts.append(str(value).upper() if name == "criterion" else f"{words} {value}")
+    for words, entries in _told(search.constraints).items():
+        is_short = len(entries) <= _MOST_NAMED
+        parts.append(f"{words} {' and '.join(entries)}" if is_short else f"{words} ({len(entries):,})")
     return ", ".join([*parts, "stopped early"] if search.stopped_early else parts)
+
+
+def _told(constraints: Constraints) -> dict[str, list[str]]:
+    one_way, both_ways = constraints.split_forbidden()
+    told = {
+        "first": list(map(clipped, constraints.first)),
+        "outcome": list(map(clipped, constraints.outcome)),
+        "not": [f"{clipped(source)} → {clipped(target)}" for source, target in one_way],
+        "no link": [f"{clipped(one)} — {clipped(other)}" for one, other in both_ways],
+    }
+    return {words: entries for words, entries in told.items() if entries}
+
+
+def constraints_in_words(model: Model) -> str:
+    """All that a run was told, and what that cost. Empty if it was told nothing."""
+    parts = [
+        f"{words} {joined(entries, 'and')}" for words, entries in _told(model.search.constraints).items()
+    ]
+    if not parts:
+        return ""
+    told, bits = f"Told: {'; '.join(parts)}.", model.constraint_bits
+    if bits is None:
+        return told
+    if abs(bits) < 0.5:
+        return f"{told} That cost nothing: the same search without it needs as many bits."
+    if bits < 0:
+        return f"{told} That cost nothing: the same search without it needs {_bits(-bits)} more."
+    share = percent(bits / (model.total_bits - bits))
+    return f"{told} That cost {_bits(bits)}, {share} more than the same search needs without it."
+
+
+def _bits(bits: float) -> str:
+    return counted(max(round(bits), 1), "bit")
 
 
 def corrections_in(options: ReadOptions) -> dict[str, object]:
@@ -83,4 +121,9 @@ def fit_command(
     if stability := model.stability:
         words += ["--resamples", str(stability.resamples)]
         words += ["--seed", str(stability.seed)] if stability.seed and "seed" not in settings else []
+    told = model.search.constraints
+    for flag, names in (("--first", told.first), ("--outcome", told.outcome)):
+        for name in names:
+            words += [f"{flag}={name}"] if name.startswith("-") else [flag, name]
+    words += [word for ends in told.forbid for word in ("--forbid", *ends)]
     return shlex.join(words + (options.flags() if options else []))
