@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from difflib import get_close_matches
 from functools import cached_property
@@ -48,6 +48,20 @@ class Constraints:
     @property
     def names(self) -> list[str]:
         return sorted({*self.first, *self.outcome, *(name for pair in self.forbid for name in pair)})
+
+    def with_tier(self, names: Iterable[str], tier: int) -> Constraints:
+        """With these names taken out of their tier, and put into this one."""
+        tiers = self._tiers | dict.fromkeys(names, tier)
+        first, outcome = ([name for name in tiers if tiers[name] == own] for own in (FIRST, OUTCOME))
+        return Constraints.of(first, outcome, self.forbid)
+
+    def with_forbidden(self, pairs: Iterable[tuple[str, str]]) -> Constraints:
+        """With these pairs in place of its own."""
+        return Constraints.of(self.first, self.outcome, pairs)
+
+    def without(self, names: Collection[str]) -> Constraints:
+        kept = (ends for ends in self.forbid if not any(end in names for end in ends))
+        return self.with_tier(names, MIDDLE).with_forbidden(kept)
 
     def split_forbidden(self) -> tuple[list[tuple[str, str]], list[tuple[str, str]]]:
         """The pairs that are forbidden one way, and, once each, those that are forbidden both ways."""
@@ -124,6 +138,11 @@ class Sources:
         allowed = self.tiers <= self._constraints.tier(target)
         allowed[self._forbidden.get(target, [])] = False
         return allowed
+
+
+def is_analysed(schema: Schema, name: str) -> bool:
+    named = schema.named.get(name) or schema.of.get(name)
+    return named is not None and bool(named.attributes)
 
 
 def fields_named(schema: Schema, name: str) -> list[str]:

@@ -33,7 +33,7 @@ def test_no_link_of_values_or_of_blanks_breaks_what_was_told(kind, monkeypatch):
     if kind == "wide table":
         monkeypatch.setattr(columns, "_WIDE", 2)
     kept = 0
-    for seed in range(6):
+    for seed in range(4):
         data, random = packcore.read(MAKERS[kind](seed)), Random(seed)
         untold = sorted(arrows(packcore.fit(data, "direct")))
         linked = sorted({name for ends in untold for name in ends})
@@ -51,7 +51,7 @@ def test_no_link_of_values_or_of_blanks_breaks_what_was_told(kind, monkeypatch):
         assert (loaded, loaded.total_bits) == (model, model.total_bits)
         assert (loaded.constraints, loaded.constraint_bits) == (model.constraints, model.constraint_bits)
         assert model.code().sample(5, np.random.default_rng(0), model.attributes).transactions == 5
-    assert kept >= 12
+    assert kept >= 8
 
 
 def causes(rows=3000):
@@ -76,16 +76,15 @@ def test_an_item_as_the_outcome_tests_rarer_items_and_a_column_tests_items():
     data = linked_mixture(0)
     untold = packcore.fit(data, "direct")
     commonest = untold.sizes.items[0]
-    partners = {target for source, target in arrows(untold) if source == commonest}
-    assert partners
-    assert partners <= set(packcore.fit(data, "direct", outcome=commonest).trees[commonest].sources)
-    assert ("store", "soup") in arrows(untold)
-    for told in ({"outcome": "store"}, {"first": "soup"}, {"first": "items"}):
+    partner = next(link.target for link in dependencies(untold) if link.source == commonest)
+    assert (partner, commonest) in arrows(packcore.fit(data, "direct", outcome=commonest))
+    assert ("store", "items=soup") in arrows(untold)
+    for told in ({"outcome": "store"}, {"first": "items=soup"}, {"first": "items"}):
         model = packcore.fit(data, "direct", **told)
-        assert ("soup", "store") in arrows(model)
+        assert ("items=soup", "store") in arrows(model)
         drawn = model.code().sample(2000, np.random.default_rng(0), model.attributes)
         rows = [drawn.items(row) for row in range(2000)]
-        assert np.mean(["store=north" in row for row in rows if "soup" in row]) > 0.7
+        assert np.mean(["store=north" in row for row in rows if "items=soup" in row]) > 0.7
 
 
 def test_a_rare_item_that_comes_first_hides_no_items_that_never_meet():

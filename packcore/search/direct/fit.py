@@ -4,6 +4,7 @@ With constraints, that holds within each tier: what comes first, the rest, and t
 """
 
 from collections import defaultdict
+
 from packcore.data.dataset import Dataset
 from packcore.model.constraints import Constraints
 from packcore.model.model import Model, SearchRecord

@@ -35,8 +35,8 @@ _BITS_A_NAT = 1 / log(2)
 class Baskets(NamedTuple):
     """Source `s` is in `rows[row_starts[s] : row_starts[s + 1]]`. `members` has each basket's, rising.
 
-    `blanks[s]` is where the blanks of its column are listed, or NO_SOURCE. `commonest` lists the sources with the
-    items by falling support, which constraints keep from being their order. `ranks` is its inverse.
+    `blanks[s]` is where the blanks of its column are listed, or NO_SOURCE. `commonest` lists the sources
+    with the items by falling support, which is their order but for constraints. `ranks` is its inverse.
     """
 
     row_starts: Integers

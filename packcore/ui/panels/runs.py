@@ -7,7 +7,7 @@ import streamlit as st
 from packcore.data.dataset import Dataset
 from packcore.report.graphs.figures import history_figure, sweep_figure
 from packcore.report.tables.leaves import saving_in_words
-from packcore.report.text.labels import METHOD_NAMES
+from packcore.report.text.labels import METHOD_NAMES, constraints_in_words
 from packcore.search.settings import CANDIDATE_METHODS, Settings
 from packcore.ui.locations import page_file
 from packcore.ui.panels.settings import (
@@ -34,8 +34,8 @@ def show_packing_controls(file: OpenFile, run: Run | None) -> None:
     data, settings = file.data, actions.FIRST_SETTINGS
     if data is not None:
         settings = _main_settings(file, run, data)
-        if run is None or not _made_with(run, data, settings):
-            run = next((other for other in reversed(file.runs) if _made_with(other, data, settings)), None)
+        if run is None or not _made_with(run, file, settings):
+            run = next((other for other in reversed(file.runs) if _made_with(other, file, settings)), None)
     # Before the count of the candidates, which would push the button from under the pointer.
     button = toolbar(width="content")
     needs_count = run is None and settings.method in CANDIDATE_METHODS and not has_refusals()
@@ -71,10 +71,11 @@ def _main_settings(file: OpenFile, run: Run | None, data: Dataset) -> Settings:
     return Settings(method=method, min_sup=choose_min_sup(file, data, "Min-sup"))
 
 
-def _made_with(run: Run, data: Dataset, settings: Settings) -> bool:
+def _made_with(run: Run, file: OpenFile, settings: Settings) -> bool:
     search = run.model.search
     is_same = search.method == settings.method and search.settings.get("min_sup") == settings.min_sup
-    return run.is_of(data) and is_same
+    is_told_alike = not run.model.is_direct or search.constraints == file.constraints
+    return run.is_of(file.data) and is_same and is_told_alike
 
 
 def show_new_run(file: OpenFile, data: Dataset) -> None:
@@ -104,7 +105,7 @@ def show_new_run(file: OpenFile, data: Dataset) -> None:
         run = file.runs[-1]
         with st.container(border=True, key="latest-run"):
             st.markdown(f"**{literal(run.label)}.** {run.model.total_bits:,.0f} bits.")
-            for text in (run.view(saving_in_words), *run.notices):
+            for text in (run.view(saving_in_words), constraints_in_words(run.model), *run.notices):
                 note(text)
             if run.history:
                 st.markdown(

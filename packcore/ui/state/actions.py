@@ -1,12 +1,14 @@
 """What a visitor's clicks do to a file. A failure becomes a message, and a repeat changes nothing."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
+from packcore.findings.links import merge_one_hot
+from packcore.model.constraints import Constraints, is_analysed
 from packcore.model.file import FORMAT
 from packcore.model.model import Model, load
 from packcore.monitor import Cancelled, Monitor, checkpoint
@@ -19,6 +21,7 @@ from packcore.ui.state.launching import start_job, start_reading
 from packcore.ui.state.open_file import READ, SEARCH, OpenFile, OtherRows, Upload, new_id
 from packcore.ui.state.run import Run
 from packcore.ui.state.workspace import Unread, Workspace
+from packcore.wording import listing
 
 SWEEP = "sweep"
 MOST_RUNS = 20
@@ -47,7 +50,9 @@ def open_upload(workspace: Workspace, upload: Upload) -> OpenFile | None:
     def read() -> None:
         try:
             if is_model:
-                file.put_run(Run(file.id, file.next_run_number(), load(upload.content)))
+                model = load(upload.content)
+                file.put_run(Run(file.id, file.next_run_number(), model))
+                file.use_constraints(model.search.constraints)
             else:
                 file.read_as(upload, inspect(upload.content, upload.options, name=upload.name))
             checkpoint()
@@ -84,19 +89,34 @@ def corrected(upload: Upload, changes: Mapping[str, Any]) -> Upload:
     return as_opened(upload._replace(options=new))
 
 
-def read_again(workspace: Workspace, file: OpenFile, **changes: Any) -> None:
-    """Change some of the options that the file is read with."""
+def read_again(
+    workspace: Workspace, file: OpenFile, constraints: Constraints | None = None, **changes: Any
+) -> None:
+    """Change some of the options that the file is read with, and in the same run what Direct is told."""
     assert file.upload is not None
     workspace.forget_seen_messages()
     upload = corrected(file.upload, changes)
     if upload.options == file.upload.options:
-        workspace.tell("The file is read with these settings already.", file)
+        if constraints is None or constraints == file.constraints:
+            workspace.tell("The file is read with these settings already.", file)
+        else:
+            constrain(workspace, file, constraints)
         return
 
     def read() -> None:
         inspection = inspect(upload.content, upload.options, name=upload.name)
+        told = file.constraints if constraints is None else constraints
+        schema = merge_one_hot(inspection.dataset).schema if told else inspection.dataset.schema
+        gone = [name for name in told.names if not is_analysed(schema, name)]
+        told = told.without(gone)
+        told.resolved(schema)  # Raises on a contradiction.
         checkpoint()
         file.read_as(upload, inspection)
+        file.use_constraints(told)
+        if gone:
+            workspace.tell(
+                f"No longer analysed, so what you told about it is dropped: {listing(gone)}.", file
+            )
         _pack_if_small(workspace, file)
 
     refusal = "Those settings do not work, so the file stays as it was read."
@@ -142,17 +162,26 @@ def pack(workspace: Workspace, file: OpenFile, asked: Settings | None = None) ->
     assert data is not None
     assert upload is not None
     candidates_file = file.candidates.name if file.candidates else ""
-    last = file.runs[-1] if file.runs else None
-    if last and last.asked == asked and last.is_of(data) and not last.model.search.stopped_early:
+    last, unused = file.runs[-1] if file.runs else None, list[str]()
+    if settings.method == "direct":
+        settings = settings.with_constraints(file.constraints)
+    elif file.constraints:
+        unused.append(
+            "What comes first, the outcome and forbidden links are for Direct. This run ignores them."
+        )
+    is_same = (
+        last is not None and last.asked == asked and last.model.search.constraints == settings.constraints
+    )
+    if last and is_same and last.is_of(data) and not last.model.search.stopped_early:
         file.forget_cut_off(SEARCH)
         workspace.tell(f"Run {last.number} was made with these settings, so there is no new one.", file)
         return
 
     def work(monitor: Monitor) -> None:
-        from packcore.search.run import search
+        from packcore.search.run import search, with_constraint_cost
 
-        model = search(data, settings, monitor)
-        notices, history = tuple(monitor.notices), tuple(monitor.history)
+        model = with_constraint_cost(search(data, settings, monitor), data, settings, monitor)
+        notices, history = (*unused, *monitor.notices), tuple(monitor.history)
         run = Run(
             file.id, file.next_run_number(), model, notices, history, upload.options, candidates_file, asked
         )
@@ -168,6 +197,26 @@ def pack(workspace: Workspace, file: OpenFile, asked: Settings | None = None) ->
             file.remove_run(old.number)
 
     start_job(workspace, file, SEARCH, f"{METHOD_NAMES[settings.method]} on {file.name}", work, settings)
+
+
+def constrain(workspace: Workspace, file: OpenFile, constraints: Constraints) -> None:
+    """Make a Direct run that is told this. It takes the place of a search that is still going on."""
+    assert file.data is not None
+    constraints.resolved(merge_one_hot(file.data).schema)  # Raises on an unknown name or a contradiction.
+    if constraints != file.constraints and file.is_busy(SEARCH):
+        search = file.jobs[SEARCH]
+        search.monitor.cancel()
+        if search.settings is None or search.settings.method != "direct":
+            workspace.tell(f"{search.title} was cancelled by a later request.", file)
+    file.use_constraints(constraints)
+    shown = file.shown and file.shown.model
+    max_depth = shown.search.settings.get("max_depth") if shown and shown.is_direct else None
+    pack(workspace, file, None if max_depth is None else replace(FIRST_SETTINGS, max_depth=int(max_depth)))
+
+
+def set_known(_: Workspace, file: OpenFile, groups: Collection[tuple[str, ...]], is_known: bool) -> None:
+    others = [group for group in file.known if group not in groups]
+    file.use_known([*others, *groups] if is_known else others)
 
 
 def _pack_if_small(workspace: Workspace, file: OpenFile) -> None:

@@ -1,12 +1,14 @@
 """A file that a visitor opened, with all that was made from it."""
 
 import secrets
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 from zlib import crc32
 
 from packcore.data.dataset import Dataset
 from packcore.data.options import ReadOptions
+from packcore.model.constraints import Constraints
 from packcore.read import Inspection
 from packcore.search.settings import Settings
 from packcore.ui.state.jobs import Job
@@ -79,6 +81,8 @@ class OpenFile:
     last_shown: int | None = None  # The number of the run that a new tab starts with.
     selection: Selection = field(default_factory=Selection)
     candidates: GivenCandidates | None = None
+    constraints: Constraints = field(default_factory=Constraints)  # What its next Direct run is told.
+    known: tuple[tuple[str, ...], ...] = ()  # The columns or items of each finding that the visitor knows.
     cut_off: tuple[CutOff, ...] = ()
     stage: Literal["arriving", "open", "asleep"] = "open"
     id: str = field(default_factory=new_id)
@@ -122,6 +126,12 @@ class OpenFile:
 
     def use_candidates(self, candidates: GivenCandidates) -> None:
         self._change(candidates=candidates)
+
+    def use_constraints(self, constraints: Constraints) -> None:
+        self._change(constraints=constraints)
+
+    def use_known(self, known: Iterable[tuple[str, ...]]) -> None:
+        self._change(known=tuple(dict.fromkeys(known)))
 
     def run(self, number: int | None) -> Run | None:
         return next((run for run in self.runs if run.number == number), None)

@@ -60,7 +60,7 @@ def as_json(value: object) -> bytes:
 
 def record_of(file: OpenFile, parts: Parts) -> bytes:
     upload, candidates, runs = file.upload, file.candidates, file.runs
-    body = {
+    body: Record = {
         "name": file.name,
         "upload": upload
         and {
@@ -76,6 +76,8 @@ def record_of(file: OpenFile, parts: Parts) -> bytes:
         and {"name": candidates.name, "itemsets": parts.name(candidates.itemsets, _itemsets)},
         "unfinished": [_job(job, parts) for job in file.unfinished()],
     }
+    told = {"constraints": file.constraints.keywords, "known": file.known}
+    body |= {key: value for key, value in told.items() if value}
     head = {"format": FORMAT, "version": VERSION, "checksum": checksum(as_json(body))}
     return as_json({**head, "file": body})
 

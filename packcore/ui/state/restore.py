@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from packcore.data.dataset import Dataset
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
+from packcore.model.constraints import Constraints
 from packcore.model.model import Model, load
 from packcore.monitor import checkpoint
 from packcore.read import Inspection, inspect, read_like
@@ -66,6 +67,8 @@ class Restorer:
             last_shown=record["shown"],
             selection=Selection(itemsets),
             candidates=candidates,
+            constraints=Constraints.of(**record.get("constraints", {})),
+            known=tuple(map(tuple, record.get("known", ()))),
             cut_off=tuple(map(self._job, record["unfinished"])),
             id=sleeper.id,
         )
