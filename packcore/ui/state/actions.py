@@ -167,7 +167,7 @@ def pack(workspace: Workspace, file: OpenFile, asked: Settings | None = None) ->
         settings = settings.with_constraints(file.constraints)
     elif file.constraints:
         unused.append(
-            "What comes first, the outcome and forbidden links are for Direct. This run ignores them."
+            "This run ignores what comes first, the outcome and forbidden links, which are for Direct."
         )
     is_same = (
         last is not None and last.asked == asked and last.model.search.constraints == settings.constraints
