@@ -33,7 +33,9 @@ def direct_model(data: Dataset, settings: Settings, monitor: Monitor) -> Model:
         rivals = [model]
         if model.sizes.alone and any(0 < data.supports[name] < data.transactions for name in _values(model)):
             # The table for baskets of one item cannot test a column, so it may cost more than it saves.
-            rivals.append(_model(data, size_odds(data, constraints, singles_apart=False), settings, workers, monitor))
+            rivals.append(
+                _model(data, size_odds(data, constraints, singles_apart=False), settings, workers, monitor)
+            )
         if _may_be_facts(data, model.sizes.items):
             rivals.append(_model(data, None, settings, workers, monitor))
         return min(rivals, key=lambda fitted: fitted.total_bits) if len(rivals) > 1 else model
