@@ -143,4 +143,5 @@ def _settings_of(model: Model, candidates: Itemsets | None, threads: int) -> Set
         if candidates is None:
             raise PackcoreError("A refit needs the candidates that this model was given, and they are gone.")
         chosen["candidates"] = candidates
+    chosen |= model.search.constraints.keywords
     return Settings(**chosen | {"method": model.search.method, "threads": threads})
