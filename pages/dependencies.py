@@ -2,6 +2,7 @@ import streamlit as st
 
 from packcore.ui import router
 from packcore.ui.panels import dependencies as panels
+from packcore.ui.panels.stability import show_stability
 from packcore.ui.widgets.common import toolbar
 
 file, run = router.shown_run()
@@ -16,4 +17,5 @@ with right.container(key="detail"):
     panels.show_link(file, run, panels.picked_link(run, links))
 with left:
     panels.show_graph(file, run, links, drawn, around)
+    show_stability(file, run)
     panels.show_tables(run, links)

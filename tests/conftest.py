@@ -4,6 +4,8 @@ import tempfile
 # Set before the app is imported, and inherited by every process that a test starts.
 _data_folder = tempfile.TemporaryDirectory(prefix="packcore-tests-", ignore_cleanup_errors=True)
 os.environ["PACKCORE_DATA_DIR"] = _data_folder.name
+# Twenty refits after every search would take most of the suite's time.
+os.environ["PACKCORE_REFIT_SECONDS"] = "0"
 for _name in ("PACKCORE_KEEP_DAYS", "PACKCORE_DISK_MB", "PACKCORE_STORE_MB", "PACKCORE_PROGRESS"):
     os.environ.pop(_name, None)
 

@@ -72,7 +72,7 @@ def route() -> None:
     resume_tab()
     workspace, tab = current_workspace(), current_tab()
     _catch_up(workspace, tab)
-    jobs = workspace.running_jobs()
+    jobs = workspace.asked_jobs()
     destination = take_destination(workspace)
     file = tab.file(workspace)
     run = tab.run(file) if file else None

@@ -21,15 +21,18 @@ from packcore.report.tables.browsing import ITEMSET_COLUMNS, filtered_listing, s
 from packcore.report.tables.columns import COLUMNS
 from packcore.report.tables.findings import FINDING_COLUMNS, finding_table
 from packcore.report.tables.leaves import saving_in_words
+from packcore.report.tables.links import STABILITY_COLUMNS, link_table
 from packcore.report.tables.models import key_figures
 from packcore.report.text import style
 from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS, search_label
 from packcore.report.text.markup import phrase_html
+from packcore.report.text.stability import stability_sentence
 from packcore.wording import counted
 
 # As many findings as share the first printed page with the graph, unless they are long.
 _LEADING, _LEADING_LETTERS = 8, 1100
 _FINDINGS = 20
+_LINKS = 50
 _TREES = 6
 _ITEMSETS = 30
 _ANSWER_LINES = 12
@@ -78,6 +81,7 @@ def html_report(
         _note(f"From {counted(model.transactions, model.schema.noun)}{where}."),
         leading,
         _graph(model) if "graph" in sections else "",
+        _stability(model) if "graph" in sections and model.stability else "",
         _selection(model, selected) if "selection" in sections and selected else "",
         *map(_answer, answers),
         further,
@@ -122,6 +126,15 @@ def _graph(model: Model) -> str:
     return _section(SECTIONS["graph"], "") + _figure(
         links_drawing(model, links, readable_count(model, links))
     )
+
+
+def _stability(model: Model) -> str:
+    links = [link for link in shown_links(model) if not link.is_of_size]
+    table = link_table(links[:_LINKS]).filter(["From", "To", "Strength", *STABILITY_COLUMNS])
+    meanings = " ".join(f"{title}: {COLUMNS[title].help}" for title in STABILITY_COLUMNS)
+    cut = f" Here are the {len(table):,} strongest." if len(table) < len(links) else ""
+    section = _section("How sure the links are", stability_sentence(model) + cut, table)
+    return section + _note(meanings) if links else ""
 
 
 def _selection(model: Model, selected: Sequence[tuple[str, ...]]) -> str:

@@ -107,6 +107,8 @@ COLUMNS = {
     "Frequency": ColumnStyle("figure", "The share of all rows that hold all of the items.", _frequency),
     "From": ColumnStyle("name", "The column or item that is tested. It need not be the cause."),
     "To": ColumnStyle("name", "The column or item whose tree tests the other."),
+    "Stability": _share("The share of the refits on resampled rows that have this link, either way."),
+    "Direction": _share("Of the refits that have this link, the share in which it points this way."),
     "What stands out": ColumnStyle("markup", "The link's most telling count, among all rows.", phrase_html),
     "Tree": ColumnStyle("name", "What the tree predicts."),
     "Tests": ColumnStyle("items", "What it predicts that from."),

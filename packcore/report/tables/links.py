@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
+import numpy as np
 import pandas as pd
 
 from packcore.data.condition import Condition, count
@@ -18,6 +19,7 @@ from packcore.stats.count import Count
 from packcore.wording import counted, expected_words
 
 LINK_COLUMNS = ("From", "To", "What stands out", "Strength")
+STABILITY_COLUMNS = ("Stability", "Direction")
 _MOST_VALUES = 12
 # A count this many standard deviations from chance gets the full tint.
 _FULL_TINT = 12
@@ -28,7 +30,10 @@ _MOST_NARROW_COLUMNS = 3
 
 def link_table(links: Sequence[Link]) -> pd.DataFrame:
     records = [(link.ends, link, *link.ends, link.kind, link.bits) for link in links]
-    return pd.DataFrame(records, columns=["id", "link", "From", "To", "Kind", "Strength"])
+    table = pd.DataFrame(records, columns=["id", "link", "From", "To", "Kind", "Strength"])
+    if links and links[0].model.stability:
+        table[list(STABILITY_COLUMNS)] = np.array([(link.stability, link.direction) for link in links], float)
+    return table
 
 
 def with_evidence(model: Model, table: pd.DataFrame) -> pd.DataFrame:

@@ -9,7 +9,13 @@ from packcore.model.links import Link, names_in, neighbourhood
 from packcore.model.model import Model
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.links import MOST_DRAWN, links_drawing, readable_count, shown_links
-from packcore.report.tables.links import LINK_COLUMNS, cross_table, link_table, with_evidence
+from packcore.report.tables.links import (
+    LINK_COLUMNS,
+    STABILITY_COLUMNS,
+    cross_table,
+    link_table,
+    with_evidence,
+)
 from packcore.report.tables.models import order_table
 from packcore.report.text.sentences import evidence_phrase
 from packcore.ui.panels.about import offer_about
@@ -109,7 +115,7 @@ def show_links(
         link_table(links),
         run.key(key),
         "Links",
-        columns=(*LINK_COLUMNS, "Kind") if of_blanks else LINK_COLUMNS,
+        columns=(*LINK_COLUMNS, *STABILITY_COLUMNS, *(["Kind"] if of_blanks else [])),
         complete=partial(with_evidence, run.model),
         picked=picked.ends if picked else None,
         on_pick=lambda ends: on_pick(by_ends[ends]),

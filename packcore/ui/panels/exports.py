@@ -16,6 +16,7 @@ from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.tables.browsing import selection_table
 from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS, fit_command
 from packcore.ui.panels.itemsets import show_itemsets
+from packcore.ui.panels.stability import show_stability
 from packcore.ui.state import actions
 from packcore.ui.state.asking import answers_of
 from packcore.ui.state.open_file import OpenFile
@@ -65,6 +66,7 @@ def show_files(file: OpenFile, run: Run) -> None:
     model = run.model
     _show_report(file, run)
     _show_cards(file, run)
+    show_stability(file, run)
     with st.container(border=True):
         st.markdown(
             "**All itemsets of the model**",

@@ -76,7 +76,7 @@ def _show_cut_off(file: OpenFile) -> None:
 
 @st.fragment(run_every=POLL_SECONDS)
 def _follow(started: set[int]) -> None:
-    jobs = current_workspace().running_jobs()
+    jobs = current_workspace().asked_jobs()
     if set(map(id, jobs)) != started:
         st.rerun()
     for job in jobs:

@@ -17,6 +17,7 @@ from packcore.report.tables.models import sweep_table
 from packcore.report.text.labels import METHOD_NAMES
 from packcore.search.runs import sweep, sweep_min_sups
 from packcore.search.settings import Settings
+from packcore.ui.state import refitting
 from packcore.ui.state.launching import start_job, start_reading
 from packcore.ui.state.open_file import READ, SEARCH, OpenFile, OtherRows, Upload, new_id
 from packcore.ui.state.run import Run
@@ -180,6 +181,7 @@ def pack(workspace: Workspace, file: OpenFile, asked: Settings | None = None) ->
     def work(monitor: Monitor) -> None:
         from packcore.search.run import search, with_constraint_cost
 
+        refitting.give_way(file)
         model = with_constraint_cost(search(data, settings, monitor), data, settings, monitor)
         notices, history = (*unused, *monitor.notices), tuple(monitor.history)
         run = Run(
@@ -195,6 +197,8 @@ def pack(workspace: Workspace, file: OpenFile, asked: Settings | None = None) ->
         for old in file.runs[:-MOST_RUNS]:
             workspace.tell(f"A file keeps {MOST_RUNS} runs, so run {old.number} was removed.", file)
             file.remove_run(old.number)
+        if not monitor.cancelled:
+            refitting.refit_if_due(workspace, file, run)
 
     start_job(workspace, file, SEARCH, f"{METHOD_NAMES[settings.method]} on {file.name}", work, settings)
 

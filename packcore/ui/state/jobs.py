@@ -32,7 +32,8 @@ def failure_text(error: Exception) -> str:
 class Job:
     """Runs `work` on a thread, and then `on_end`. `work` stores its own result.
 
-    `on_failure` gets the text of any error. A search has the `settings` that would start it again.
+    `on_failure` gets the text of any error. A search has the `settings` that would start it again. Work that
+    `is_unasked` shows only where its result will, and is not missed if the server stops.
     """
 
     def __init__(
@@ -42,8 +43,9 @@ class Job:
         on_failure: Callable[[str], None],
         on_end: Callable[[], None] = lambda: None,
         settings: Settings | None = None,
+        is_unasked: bool = False,
     ) -> None:
-        self.title, self.settings = title, settings
+        self.title, self.settings, self.is_unasked = title, settings, is_unasked
         self.monitor = Monitor()
         self._has_ended = self._is_cut_off = False
         self._tab = acting_tab.get()
@@ -72,7 +74,7 @@ class Job:
     @property
     def is_owed(self) -> bool:
         """Whether the visitor is still without the result, and has not given it up."""
-        return self._is_cut_off or not (self._has_ended or self.monitor.cancelled)
+        return self._is_cut_off or not (self.is_unasked or self._has_ended or self.monitor.cancelled)
 
     def cut_off(self) -> None:
         """Stop it, though the visitor did not ask for that."""

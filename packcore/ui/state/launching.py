@@ -21,12 +21,13 @@ def start_job(
     title: str,
     work: Callable[[Monitor], None],
     settings: Settings | None = None,
+    is_unasked: bool = False,
 ) -> None:
     """Do `work` in the background, with progress and Cancel, unless the file has a job of this kind already.
 
     `work` stores its own result. A failure becomes a message that begins with the title.
     """
-    is_click = current_monitor() is None  # Otherwise one job starts the next.
+    is_click = current_monitor() is None and not is_unasked  # Under a monitor, one job starts the next.
     with workspace.changing:
         if file.is_busy(kind):
             if (running := file.jobs[kind]).settings != settings:
@@ -35,7 +36,7 @@ def start_job(
         if is_click:
             workspace.forget_seen_messages()
         complain = partial(workspace.complain, file=file)
-        job = file.jobs[kind] = Job(title, work, complain, workspace.save, settings)
+        job = file.jobs[kind] = Job(title, work, complain, workspace.save, settings, is_unasked)
         file.forget_cut_off(kind)
     workspace.save_soon()
     if is_click:

@@ -153,6 +153,10 @@ class OpenFile:
         runs = {other.number: other for other in (*self.runs, run)}
         self._change(runs=tuple(runs.values()), last_shown=run.number)
 
+    def renew_run(self, run: Run) -> None:
+        """`put_run` for a run that is still there, which changes nothing about what is shown."""
+        self._change(runs=tuple(run if other.number == run.number else other for other in self.runs))
+
     def remove_run(self, number: int) -> None:
         self._change(runs=tuple(run for run in self.runs if run.number != number))
 

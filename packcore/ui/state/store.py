@@ -37,9 +37,9 @@ class Store:
 
     @classmethod
     def from_environment(cls) -> "Store":
-        memory = _setting("PACKCORE_STORE_MB", 2_000, "megabytes") * 1_000_000
-        room = _setting("PACKCORE_DISK_MB", 10_000, "megabytes") * 1_000_000
-        days = _setting("PACKCORE_KEEP_DAYS", 30, "days")
+        memory = number_setting("PACKCORE_STORE_MB", 2_000, "megabytes") * 1_000_000
+        room = number_setting("PACKCORE_DISK_MB", 10_000, "megabytes") * 1_000_000
+        days = number_setting("PACKCORE_KEEP_DAYS", 30, "days")
         folder = os.environ.get("PACKCORE_DATA_DIR") or user_data_path("packcore", appauthor=False)
         disk = Disk(Path(os.path.abspath(os.path.expanduser(folder))), room, days) if room and days else None
         return cls(most_bytes=memory, disk=disk)
@@ -97,7 +97,7 @@ def _sweep(disk: Disk) -> None:
         time.sleep(_SWEEP_SECONDS)
 
 
-def _setting(name: str, default: int, unit: str) -> int:
+def number_setting(name: str, default: int, unit: str) -> int:
     text = os.environ.get(name) or str(default)
     if not text.isdecimal():
         raise PackcoreError(f"{name} must be a whole number of {unit}, not {text!r}.")

@@ -200,6 +200,10 @@ class Workspace:
                 self.keeper.forget_all()
             self.tell("All your files, runs and selections were deleted.")
 
+    def asked_jobs(self) -> list[Job]:
+        """The running jobs that the visitor is waiting for."""
+        return [job for job in self.running_jobs() if not job.is_unasked]
+
     def running_jobs(self) -> list[Job]:
         return [job for file in self._files.values() for job in file.running_jobs()]
 
