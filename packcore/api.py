@@ -4,7 +4,7 @@ Below them are their steps. The command line calls those where it shows or check
 Only the names in `packcore.__all__` are promised to stay.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from numbers import Integral
 from typing import Any
 
@@ -20,6 +20,7 @@ from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError, warn
 from packcore.findings.find import find
 from packcore.findings.findings import Findings
+from packcore.findings.known import checked_groups, findings_schema
 from packcore.findings.links import merge_one_hot
 from packcore.findings.unusual import Unusual, unusual_in
 from packcore.model.model import Model
@@ -76,10 +77,14 @@ def fit(
     return pack(dataset, checked, resampling)
 
 
-def findings(model: Model) -> Findings:
-    """The model's bundles, rules and repeats, each tested against chance, in the order to read them."""
+def findings(model: Model, known: Iterable[Sequence[str]] | None = None) -> Findings:
+    """The model's bundles, rules and repeats, each tested against chance, in the order to read them.
+
+    `known` is a list of pairs of columns or items. What is told about both of a pair comes last.
+    """
     _check_model(model, "findings")
-    return with_progress("Testing the findings", lambda _: find(model))[0]
+    groups = checked_groups(findings_schema(model), known)
+    return with_progress("Testing the findings", lambda _: find(model, groups))[0]
 
 
 def explain(

@@ -9,7 +9,7 @@
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 from packcore.data.dataset import Dataset
@@ -18,12 +18,14 @@ from packcore.findings.bundles import BundleSearch, make_bundle
 from packcore.findings.caveats import Caveats
 from packcore.findings.crosstabs import Crosstabs
 from packcore.findings.findings import Bundle, Findings, Rule
+from packcore.findings.known import Group, Known
 from packcore.findings.links import adjacency, direct_links, linked_fields, merge_one_hot
 from packcore.findings.longer import Lengthener
 from packcore.findings.repeats import Repeats, one_hot_repeats
 from packcore.findings.rules import column_rule, item_rules, make_rule
 from packcore.findings.sentences import with_sentence
 from packcore.findings.stories import Story, Themes, basket_stories, in_reading_order
+from packcore.model.constraints import Constraints
 from packcore.model.links import Link
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
@@ -40,13 +42,14 @@ WITHOUT_DATA = (
 _MOST_LENGTHENED = 40
 
 
-def find(model: Model) -> Findings:
-    """The findings of the model's data. They are worked out once, as they are the same for every method."""
+def find(model: Model, known: Iterable[Group] = ()) -> Findings:
+    """The findings of the model's data. They are the same for every method, but follow its constraints."""
     if model.data is None:
         raise PackcoreError(WITHOUT_DATA)
-    if Findings not in model.data.memo:
-        model.data.memo[Findings] = _find(model, merge_one_hot(model.data))
-    return model.data.memo[Findings]
+    key = (Findings, model.constraints)
+    if key not in model.data.memo:
+        model.data.memo[key] = _find(model, merge_one_hot(model.data))
+    return Known(model, known).set_aside(model.data.memo[key])
 
 
 def _find(model: Model, data: Dataset) -> Findings:
@@ -57,16 +60,22 @@ def _find(model: Model, data: Dataset) -> Findings:
     checkpoint("Testing the links", 0)
     column_links = [link for link in links if not test.are_items(link.ends)]
     crosstabs, caveats = Crosstabs(test.data), Caveats(all_rows, links)
-    repeats = Repeats(test, crosstabs, column_links)
-    column_rules = _column_rules(test, crosstabs, repeats, column_links)
+    outcomes = {test.schema.named[name] for name in model.constraints.outcome}
+    repeats = Repeats(test, crosstabs, column_links, outcomes)
+    column_rules = _column_rules(test, crosstabs, repeats, column_links, model.constraints)
     if test.schema.is_baskets:
-        stories = _stories_of_baskets(test, links, [rule for _, rule in column_rules if rule.bits > 0])
+        stories = _stories_of_baskets(
+            test, links, [rule for _, rule in column_rules if rule.bits > 0], model.constraints
+        )
     else:
-        stories = _stories_of_table(test, Themes(test, crosstabs, repeats, links), column_rules, caveats)
+        stories = _stories_of_table(
+            test, Themes(test, crosstabs, repeats, links, outcomes), column_rules, caveats
+        )
     if copied:
         stories = [story._replace(lead=_recounted(all_rows, story.lead)) for story in stories]
     stories = [story._replace(lead=caveats.with_habit(story.lead)) for story in stories]
     ranked = in_reading_order(stories)
+    ranked.sort(key=lambda finding: outcomes.isdisjoint(test.fields_of(finding.conditions)))
     if has_prices(data):
         ranked = [_with_takings(data, finding) for finding in ranked]
     repeated = [*repeats.found, *one_hot_repeats(test.data)]
@@ -79,7 +88,7 @@ def _find(model: Model, data: Dataset) -> Findings:
 
 
 def _column_rules(
-    test: PairTest, crosstabs: Crosstabs, repeats: Repeats, links: Sequence[Link]
+    test: PairTest, crosstabs: Crosstabs, repeats: Repeats, links: Sequence[Link], constraints: Constraints
 ) -> list[tuple[Link, Rule]]:
     """Each link that is no repeat, with its best rule, whether that pays or not.
 
@@ -92,7 +101,7 @@ def _column_rules(
         checkpoint("Comparing the columns", number / len(links))
         if repeats.in_one_group(source, target):
             continue
-        if rule := column_rule(test, crosstabs, source, target, link_counts):
+        if rule := column_rule(test, crosstabs, source, target, link_counts, constraints):
             found.append((replace(link, source=source.name, target=target.name), rule))
     return found
 
@@ -101,7 +110,9 @@ def _stories_of_table(
     test: PairTest, themes: Themes, column_rules: Sequence[tuple[Link, Rule]], caveats: Caveats
 ) -> list[Story]:
     lengthener, paying = Lengthener(test, themes.further_columns), []
-    strongest_first = sorted(column_rules, key=lambda pair: -themes.link_strength(pair[0]))
+    strongest_first = sorted(
+        column_rules, key=lambda pair: (not themes.has_outcome(pair[0]), -themes.link_strength(pair[0]))
+    )
     for place, (link, rule) in enumerate(strongest_first):
         rules = [caveats.with_reversal(rule)]
         # A link whose short rule does not pay may be an interaction, which only a longer rule can state.
@@ -111,8 +122,11 @@ def _stories_of_table(
     return themes.stories(paying)
 
 
-def _stories_of_baskets(test: PairTest, links: Sequence[Link], column_rules: Sequence[Rule]) -> list[Story]:
-    pairs = item_rules(test, [link.ends for link in links if test.are_items(link.ends)])
+def _stories_of_baskets(
+    test: PairTest, links: Sequence[Link], column_rules: Sequence[Rule], constraints: Constraints
+) -> list[Story]:
+    outcomes = {test.schema.named[name] for name in constraints.outcome}
+    pairs = item_rules(test, [link.ends for link in links if test.are_items(link.ends)], constraints)
     pairs.sort(key=lambda rule: (-round(rule.bits, 6), rule.items))
     short_rules, seeds = [*pairs, *column_rules], [rule for rule in pairs if rule.together]
     search = BundleSearch(test)
@@ -120,7 +134,7 @@ def _stories_of_baskets(test: PairTest, links: Sequence[Link], column_rules: Seq
 
     # Only a rule that leads a story of its own, beside those bundles, is worth more work. It becomes a bundle
     # of two, or else is tried with further conditions.
-    leads = [story.lead for story in basket_stories(test, bundles, short_rules)]
+    leads = [story.lead for story in basket_stories(test, bundles, short_rules, outcomes)]
     leading_rules = {lead.items: lead for lead in leads if isinstance(lead, Rule)}
     bundles_of_two = search.pairs(seed for seed in seeds if seed.items in leading_rules)
     bundled = {frozenset(bundle.items) for bundle in bundles_of_two}
@@ -130,7 +144,7 @@ def _stories_of_baskets(test: PairTest, links: Sequence[Link], column_rules: Seq
     )
     lengthener = Lengthener(test, partners.__getitem__)
     longer = [longer for rule in unbundled[:_MOST_LENGTHENED] for longer in lengthener.longer_rules(rule)]
-    return basket_stories(test, [*bundles, *bundles_of_two], [*short_rules, *longer])
+    return basket_stories(test, [*bundles, *bundles_of_two], [*short_rules, *longer], outcomes)
 
 
 def _counted_variants(finding: Bundle | Rule) -> list[Bundle | Rule]:

@@ -64,6 +64,7 @@ class Finding:
     variants: tuple[Finding, ...] = field(default=(), repr=False)
     habit: Habit | None = field(default=None, repr=False)
     value: float | None = field(default=None, repr=False)
+    is_known: bool = field(default=False, repr=False)
 
     @property
     def text(self) -> str:
@@ -77,6 +78,8 @@ class Finding:
         common = {"kind": self.kind, "text": self.text, "items": list(self.items), "bits": self.bits}
         if self.value is not None:
             common["value"] = self.value
+        if self.is_known:
+            common["known"] = True
         return {
             **common,
             **self._keys_of_kind(),
@@ -194,7 +197,7 @@ class Repeat(Finding):
 
 @dataclass(frozen=True)
 class Findings(Sequence[Finding]):
-    """The bundles and rules in the order to read them, and then the repeats.
+    """The bundles and rules in the order to read them, then the repeats, and last what is `known` already.
 
     `advice` says what to try where nothing is ranked. `notices` tell of rows that were copies.
     """
@@ -203,14 +206,15 @@ class Findings(Sequence[Finding]):
     repeats: tuple[Repeat, ...]
     advice: str = ""
     notices: tuple[str, ...] = ()
+    known: tuple[Finding, ...] = ()
 
     @property
     def table_columns(self) -> tuple[str, ...]:
-        has_takings = any(finding.value is not None for finding in self.ranked)
-        return (*KEYS, "value") if has_takings else KEYS
+        has_takings = any(finding.value is not None for finding in (*self.ranked, *self.known))
+        return (*KEYS, *["value"] * has_takings, *["known"] * bool(self.known))
 
     def __len__(self) -> int:
-        return len(self.ranked) + len(self.repeats)
+        return len(self.ranked) + len(self.repeats) + len(self.known)
 
     @overload
     def __getitem__(self, place: int) -> Finding: ...
@@ -221,10 +225,11 @@ class Findings(Sequence[Finding]):
     def __getitem__(self, place: int | slice) -> Finding | Sequence[Finding]:
         if isinstance(place, int) and 0 <= place < len(self.ranked):
             return self.ranked[place]
-        return (*self.ranked, *self.repeats)[place]
+        return (*self.ranked, *self.repeats, *self.known)[place]
 
     def __repr__(self) -> str:
-        return f"<Findings: {len(self.ranked):,} bundles and rules, {len(self.repeats):,} repeats>"
+        known = f", {len(self.known):,} known" if self.known else ""
+        return f"<Findings: {len(self.ranked):,} bundles and rules, {len(self.repeats):,} repeats{known}>"
 
     def _repr_html_(self) -> str:
         facts = {f"{place}.": one.text for place, one in enumerate(self.ranked[:_DISPLAYED], start=1)}

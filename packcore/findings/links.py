@@ -31,7 +31,7 @@ def merge_one_hot(data: Dataset) -> Dataset:
 def direct_links(model: Model, data: Dataset) -> list[Link]:
     """The links of direct trees on `data`, the strongest first. It may be a part of the model's data.
 
-    Where the model is not such trees, they are fitted here, with as many threads as the user allowed it.
+    Where the model is not such trees, they are fitted here, with the model's constraints and threads.
     A limit on depth or time is not taken over: trees that were cut short keep links that others account for.
     """
     from packcore.search.run import search
@@ -40,7 +40,8 @@ def direct_links(model: Model, data: Dataset) -> list[Link]:
     was_cut_short = model.search.stopped_early or model.search.settings.get("max_depth") is not None
     if data is not model.data or not model.is_direct or was_cut_short:
         checkpoint("Finding the links")
-        model = search(data, Settings(method="direct", threads=model.search.threads), current_monitor())
+        settings = Settings(method="direct", threads=model.search.threads).with_constraints(model.constraints)
+        model = search(data, settings, current_monitor())
     return list(dependencies(model))
 
 

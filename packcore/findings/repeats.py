@@ -5,7 +5,7 @@ and a length), or they may share one value (both are "n/a" in the same rows). Se
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from itertools import combinations
 
 import numpy as np
@@ -39,8 +39,10 @@ class Repeats:
     so fully that a rule between two of them would be no news.
     """
 
-    def __init__(self, test: PairTest, crosstabs: Crosstabs, links: Sequence[Link]) -> None:
-        self._test, self._crosstabs = test, crosstabs
+    def __init__(
+        self, test: PairTest, crosstabs: Crosstabs, links: Sequence[Link], outcomes: Set[Field]
+    ) -> None:
+        self._test, self._crosstabs, self._outcomes = test, crosstabs, outcomes
         # These three are filled by `_compare`. `_restated[a][b]` is there if a's value gives b's.
         self._restated: dict[Field, dict[Field, Restatement]] = defaultdict(dict)
         self._in_step_bits: dict[tuple[Field, Field], float] = {}
@@ -68,7 +70,7 @@ class Repeats:
         return first in self._group_of and self._group_of[first] == self._group_of.get(second)
 
     def representative(self, field: Field) -> Field:
-        """The column that rules name for this one: a duplicate with clearer values, or else itself."""
+        """The column that rules name for this one: a duplicate that is an outcome or has clearer values."""
         return self._representatives.get(field, field)
 
     def _compare(self, first: Field, second: Field) -> bool:
@@ -113,7 +115,8 @@ class Repeats:
         """
         repeats, representatives, told = [], dict[Field, Field](), set[Field]()
         for source in sorted(
-            self._restated, key=lambda field: (-len(self._restated[field]), _clarity(field))
+            self._restated,
+            key=lambda field: (-len(self._restated[field]), field not in self._outcomes, _clarity(field)),
         ):
             targets = {field: how for field, how in self._restated[source].items() if field not in told}
             if source in representatives or not targets:

@@ -15,6 +15,7 @@ from packcore.data.condition import Condition, count, value_texts
 from packcore.data.schema import Field, Schema
 from packcore.findings.crosstabs import Crosstab, Crosstabs, value_condition
 from packcore.findings.findings import Rule
+from packcore.model.constraints import UNCONSTRAINED, Constraints
 from packcore.monitor import checkpoint
 from packcore.stats.chance import Floats
 from packcore.stats.count import Count
@@ -68,15 +69,21 @@ def further_values(field: Field, condition: Condition) -> int:
     return len(value_texts(field, condition.any_of)) - 1
 
 
-def item_rules(test: PairTest, pairs: Sequence[tuple[str, str]]) -> list[Rule]:
-    """The pairs of items that hold up against chance, each as a rule from the rarer item to the other."""
+def item_rules(
+    test: PairTest, pairs: Sequence[tuple[str, str]], constraints: Constraints = UNCONSTRAINED
+) -> list[Rule]:
+    """The pairs of items that hold up against chance, each as a rule from the rarer item if it may be."""
     data, rules = test.data, []
+
+    def directed(pair: tuple[str, str]) -> tuple[str, str]:
+        rarer, commoner = sorted(pair, key=data.supports.__getitem__)
+        must_turn = constraints.allows(commoner, rarer) and not constraints.allows(rarer, commoner)
+        return (commoner, rarer) if must_turn else (rarer, commoner)
+
     for start in range(0, len(pairs), _PAIRS_AT_ONCE):
         checkpoint("Testing the links", start / len(pairs))
-        batch = [
-            sorted(pair, key=data.supports.__getitem__) for pair in pairs[start : start + _PAIRS_AT_ONCE]
-        ]
-        conditions = [(Condition((rarer,)), Condition((commoner,))) for rarer, commoner in batch]
+        batch = [directed(pair) for pair in pairs[start : start + _PAIRS_AT_ONCE]]
+        conditions = [(Condition((when,)), Condition((then,))) for when, then in batch]
         supports = np.array([[data.supports[item] for item in pair] for pair in batch], dtype=float)
         hits, expected = np.array([count(data, pair) for pair in conditions]), test.chance.supports(batch)
         tables = ContingencyTable(data.transactions, supports[:, 0], supports[:, 1], hits)
@@ -101,19 +108,28 @@ class _ValueSets(NamedTuple):
 
 
 def column_rule(
-    test: PairTest, crosstabs: Crosstabs, first: Field, second: Field, link_counts: Mapping[Field, int]
+    test: PairTest,
+    crosstabs: Crosstabs,
+    first: Field,
+    second: Field,
+    link_counts: Mapping[Field, int],
+    constraints: Constraints = UNCONSTRAINED,
 ) -> Rule | None:
     """The best rule for two columns, among the rows that both apply to. Its bits may be negative.
 
     Every set or range of one column's values is tried against every one of the other's. `link_counts` has
-    the number of links of each column.
+    the number of links of each column. A rule follows the direction that the constraints leave, if they do.
     """
     first, second = sorted((first, second), key=lambda field: field.name)
     applicable = test.chance.structural_missing(first, second)
     crosstab = crosstabs.of(first, second, applicable)
     if len(crosstab.counts) < 2:
         return None
-    crosstab = _with_outcome_second(crosstab, link_counts)
+    is_directed = constraints.allows(first.name, second.name) != constraints.allows(second.name, first.name)
+    if not is_directed:
+        crosstab = _with_outcome_second(crosstab, link_counts)
+    elif not constraints.allows(crosstab.first.name, crosstab.second.name):
+        crosstab = crosstab.transposed()
     when_sets, then_sets = _value_sets(test, crosstab), _value_sets(test, crosstab.transposed())
     if not when_sets.sets or not then_sets.sets:
         return None
@@ -125,7 +141,11 @@ def column_rule(
     when = value_condition(crosstab.first, when_sets.sets[when_at])
     then = value_condition(crosstab.second, then_sets.sets[then_at])
     # Where neither column looks like an outcome, the rule starts from the rarer side.
-    if _binary_majority(crosstab) is None and tables.first[when_at, 0] > tables.second[then_at]:
+    if (
+        not is_directed
+        and _binary_majority(crosstab) is None
+        and tables.first[when_at, 0] > tables.second[then_at]
+    ):
         when, then = then, when
     bits = abs(test.saved_bits([when], [then], applicable)) - test.naming_bits([when, then])
     return make_rule(test, [when], then, bits)

@@ -6,7 +6,7 @@ findings belong together where they share items. In a table, they belong togethe
 """
 
 from collections import Counter, defaultdict
-from collections.abc import Container, Hashable, Iterable, Sequence
+from collections.abc import Container, Hashable, Iterable, Sequence, Set
 from dataclasses import replace
 from functools import cache
 from math import ceil
@@ -77,10 +77,13 @@ def in_reading_order(stories: Sequence[Story]) -> list[Bundle | Rule]:
     return [*order, *(story.lead for story in waiting)]
 
 
-def basket_stories(test: PairTest, bundles: Sequence[Bundle], rules: Iterable[Rule]) -> list[Story]:
+def basket_stories(
+    test: PairTest, bundles: Sequence[Bundle], rules: Iterable[Rule], outcomes: Set[Field]
+) -> list[Story]:
     """Bundles and then rules, the best first, each join an earlier story or else lead a new one.
 
-    A rule among the items of one bundle is dropped, since the bundle says it all.
+    A rule among the items of one bundle is dropped, since the bundle says it all. A finding about an outcome
+    is never folded under one that is not.
     """
     schema, leads = test.schema, list[Bundle | Rule]()
     variants: dict[int, list[Bundle | Rule]] = defaultdict(list)
@@ -96,6 +99,8 @@ def basket_stories(test: PairTest, bundles: Sequence[Bundle], rules: Iterable[Ru
         is_in_a_bundle = any(isinstance(leads[at], Bundle) and overlap[at] == len(fields) for at in related)
         if isinstance(finding, Rule) and is_in_a_bundle:
             continue
+        if not outcomes.isdisjoint(fields):
+            related = [at for at in related if not outcomes.isdisjoint(_fields_of(schema, leads[at]))]
         home = next((story for story in related if _is_variant(test, finding, leads[story], told)), None)
         if home is None:
             for field in fields:
@@ -166,29 +171,46 @@ class Themes:
     """The columns of a table, joined into themes along their strongest links.
 
     A column with no tight link is a theme by itself. What a reader does not know yet mostly lies between
-    themes, so each theme is told once.
+    themes, so each theme is told once. An outcome joins no theme, which would fold its findings away.
     """
 
-    def __init__(self, test: PairTest, crosstabs: Crosstabs, repeats: Repeats, links: Sequence[Link]) -> None:
+    def __init__(
+        self,
+        test: PairTest,
+        crosstabs: Crosstabs,
+        repeats: Repeats,
+        links: Sequence[Link],
+        outcomes: Set[Field],
+    ) -> None:
         self._test, self._crosstabs, self._repeats = test, crosstabs, repeats
+        self._outcomes = outcomes
         self._entropy = cache(crosstabs.entropy)
         self._neighbours = adjacency(linked_fields(test.data, link) for link in links)
         self._sources: dict[Field, list[Field]] = defaultdict(list)
         # Columns that repeat each other start in one theme, and count as one toward its size.
-        self._themes = {field: frozenset(group) for group in repeats.groups for field in group}
+        groups = [[field for field in group if field not in outcomes] for group in repeats.groups]
+        self._themes = {field: frozenset(group) for group in groups for field in group}
         sizes: dict[Theme, int] = {}
         for link in sorted(links, key=lambda link: -self.link_strength(link)):
             source, target = self._ends(link)
             self._sources[target].append(source)
             first, second = self._theme_of(source), self._theme_of(target)
             size = sizes.get(first, 1) + sizes.get(second, 1)
-            if first != second and size <= _LARGEST_THEME and self._is_tight(link):
+            if (
+                first != second
+                and size <= _LARGEST_THEME
+                and not self.has_outcome(link)
+                and self._is_tight(link)
+            ):
                 joined = first | second
                 sizes[joined] = size
                 self._themes |= dict.fromkeys(joined, joined)
 
     def link_strength(self, link: Link) -> float:
         return self._share_of_entropy(link.bits, self._ends(link))
+
+    def has_outcome(self, link: Link) -> bool:
+        return not self._outcomes.isdisjoint(self._ends(link))
 
     def is_within_theme(self, link: Link) -> bool:
         source, target = self._ends(link)

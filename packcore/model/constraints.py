@@ -92,11 +92,15 @@ class Constraints:
     def _tiers(self) -> dict[str, int]:
         return dict.fromkeys(self.first, FIRST) | dict.fromkeys(self.outcome, OUTCOME)
 
+    @cached_property
+    def _forbidden(self) -> frozenset[tuple[str, str]]:
+        return frozenset(self.forbid)
+
     def tier(self, name: str) -> int:
         return self._tiers.get(name, MIDDLE)
 
     def allows(self, source: str, target: str) -> bool:
-        return self.tier(source) <= self.tier(target) and (source, target) not in self.forbid
+        return self.tier(source) <= self.tier(target) and (source, target) not in self._forbidden
 
     def items_before(self, column: str, items: Sequence[str]) -> tuple[str, ...]:
         """The items that a column's trees may test. Within a tier, the columns are sent before the items."""
@@ -105,7 +109,7 @@ class Constraints:
 
     def in_order(self, names: Sequence[str]) -> list[str]:
         """The names by tier, and otherwise as given, but with room for each forbidden link to turn round."""
-        known, forbidden = set(names), set(self.forbid)
+        known, forbidden = set(names), self._forbidden
         goes_after: dict[str, list[str]] = {}
         for source, target in self.forbid:
             may_turn = (target, source) not in forbidden and self.tier(source) == self.tier(target)
@@ -120,6 +124,9 @@ class Constraints:
             else:
                 order.setdefault(waiting.pop())
         return list(order)
+
+
+UNCONSTRAINED = Constraints()
 
 
 class Sources:
@@ -156,14 +163,14 @@ def fields_named(schema: Schema, name: str) -> list[str]:
     return list(dict.fromkeys(schema.of[attribute].name for attribute in named.attributes))
 
 
-def _listed(given: Any) -> list[Any]:
+def listed(given: Any) -> list[Any]:
     if given is None:
         return []
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def _names(setting: str, given: Any) -> tuple[str, ...]:
-    names = _listed(given)
+    names = listed(given)
     for name in names:
         if not isinstance(name, str):
             raise PackcoreError(f"{setting} takes names of columns or items, not {name!r}.")
@@ -171,10 +178,10 @@ def _names(setting: str, given: Any) -> tuple[str, ...]:
 
 
 def _pairs(given: Any) -> tuple[tuple[str, str], ...]:
-    entries = _listed(given)
+    entries = listed(given)
     if entries and all(isinstance(entry, str) for entry in entries):
         entries = [entries]
-    pairs = [_listed(entry) for entry in entries]
+    pairs = [listed(entry) for entry in entries]
     for pair in pairs:
         if len(pair) != 2 or not all(isinstance(name, str) for name in pair):
             raise PackcoreError(f"forbid takes pairs of names, a source and a target, not {pair!r}.")

@@ -19,7 +19,7 @@ from packcore.data.read_only import lock_mappings
 from packcore.data.reading import Reading
 from packcore.data.schema import Field, Kind, Schema, Span
 from packcore.errors import PackcoreError
-from packcore.model.constraints import Constraints
+from packcore.model.constraints import UNCONSTRAINED, Constraints
 from packcore.model.nodes import Node, Shift, has_blank_tree, has_none, values_left
 from packcore.model.sizes import SizeOdds
 from packcore.model.stability import Arrow, Stability
@@ -58,7 +58,7 @@ class SearchRecord:
     stopped_early: bool = False
     seconds: float | None = None
     threads: int | None = field(default=None, compare=False, repr=False)
-    constraints: Constraints = field(default=Constraints(), repr=False)
+    constraints: Constraints = field(default=UNCONSTRAINED, repr=False)
     unconstrained_bits: float | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:

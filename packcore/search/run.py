@@ -7,7 +7,7 @@ import numpy as np
 
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
-from packcore.model.constraints import Constraints
+from packcore.model.constraints import UNCONSTRAINED
 from packcore.model.model import Model
 from packcore.monitor import Monitor
 from packcore.search.compiler import watch_compiling
@@ -38,7 +38,7 @@ def with_constraint_cost(model: Model, data: Dataset, settings: Settings, monito
     key = (with_constraint_cost, settings.max_depth)
     if key not in data.memo:
         with monitor.part("Without what was told", 0, 1):
-            data.memo[key] = search(data, settings.with_constraints(Constraints()), monitor).total_bits
+            data.memo[key] = search(data, settings.with_constraints(UNCONSTRAINED), monitor).total_bits
     return replace(model, search=replace(model.search, unconstrained_bits=data.memo[key]))
 
 

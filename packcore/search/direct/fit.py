@@ -6,7 +6,7 @@ With constraints, that holds within each tier: what comes first, the rest, and t
 from collections import defaultdict
 
 from packcore.data.dataset import Dataset
-from packcore.model.constraints import Constraints
+from packcore.model.constraints import UNCONSTRAINED
 from packcore.model.model import Model, SearchRecord
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Tree
@@ -76,5 +76,5 @@ def one_tree_model(data: Dataset, target: str, monitor: Monitor) -> Model:
     """The tree of one column over all other columns and items, whose own trees have no splits."""
     fields = data.schema.fields
     with watch_compiling(monitor), Workers(1) as workers:
-        trees = column_trees(data, fields, data.transactions, workers, monitor, [target], Constraints())
+        trees = column_trees(data, fields, data.transactions, workers, monitor, [target], UNCONSTRAINED)
     return Model(trees, SearchRecord("direct", {}), data.schema, data=data)
