@@ -29,7 +29,7 @@ from packcore.data.options import DEFAULT_BINS
 from packcore.data.schema import Field, Span
 from packcore.errors import PackcoreError
 from packcore.findings.links import merge_one_hot
-from packcore.read.date_text import MONTHS
+from packcore.read.date_text import MONTHS, WEEKDAYS
 from packcore.read.dates import PARTS, parts_of, read_days, read_hours
 from packcore.read.stacking import Stack
 from packcore.stats.chance import Chance
@@ -44,7 +44,6 @@ MOST_GROUPS = 500
 _EXTREME_QUANTILES = {"highest": 0.9, "lowest": 0.1}
 # Not the `calendar` module's names, which follow the locale.
 _NEEDED_FOR = {"month": "dates", "weekday": "days", "hour": "times of day"}
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 
 
 def target_of(data: Dataset, text: str) -> Target:
@@ -339,7 +338,7 @@ def _date_classes(data: Dataset, column: str, part: str, notices: list[str]) -> 
     if part == "weekday":
         if has_whole_months:
             raise PackcoreError(f"{quoted(column)} holds some whole months, which have no weekday.")
-        return _outcomes(part, list(_WEEKDAYS)), _as_codes((days + date(1970, 1, 1).weekday()) % 7)
+        return _outcomes(part, list(WEEKDAYS)), _as_codes((days + date(1970, 1, 1).weekday()) % 7)
     since_1970 = np.nan_to_num(days).astype("datetime64[D]").astype("datetime64[M]").astype(float)
     months, codes = _ranks(np.where(np.isnan(days), np.nan, since_1970))
     names = [f"{MONTHS[int(month % 12)]} {1970 + int(month // 12)}" for month in months]

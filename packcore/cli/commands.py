@@ -62,6 +62,7 @@ def _inspection_record(inspection: Inspection) -> dict[str, Any]:
             {"description": other.description, "flags": other.flags} for other in inspection.alternatives
         ],
         "columns": {column.name: column.role for column in inspection.columns},
+        "codebook": inspection.codebook.to_json(),
     }
 
 

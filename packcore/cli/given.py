@@ -21,7 +21,17 @@ from packcore.writing import is_stream, write_file
 STANDARD_INPUT = "-"
 
 # The arguments that may name a file to read.
-_INPUTS = ("file", "model_file", "candidates", "predict", "against", "carts", "item_names", "item_groups")
+_INPUTS = (
+    "file",
+    "model_file",
+    "candidates",
+    "predict",
+    "against",
+    "carts",
+    "item_names",
+    "item_groups",
+    "codebook",
+)
 
 
 def ending_of(path: Path) -> str:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
+from itertools import groupby
 from math import inf, isfinite
 from typing import Any, NamedTuple
 
@@ -167,6 +168,10 @@ class Condition(NamedTuple):
             ]
         if field.is_item:
             return [subject, " is ", Name("yes" if self.holds else "no")]
+        if field.is_tick_box:
+            # A heading such as "What do you pack? - Stove" has said the value already.
+            is_named = field.label or field.values[0].lower() in field.name.lower()
+            return [subject, verb, "ticked" if is_named else Name(field.values[0])]
         return [subject, *self._value_words(field)]
 
     def _span(self, field: Field) -> Span:
@@ -198,7 +203,9 @@ def gap_word(field: Field) -> str:
     """What to call a row that has none of a column's values, of which one may be called "missing"."""
     if field.is_spread:
         return "something else"
-    return "blank" if "missing" in field.values else "missing"
+    if field.is_tick_box:
+        return "not ticked"
+    return "blank" if "missing" in field.values or field.blank_is_answer else "missing"
 
 
 def span_words(span: Span, is_whole: bool = False) -> str:
@@ -216,8 +223,10 @@ def span_words(span: Span, is_whole: bool = False) -> str:
 
 
 def value_texts(field: Field, attributes: Sequence[str]) -> list[str]:
-    """Some of a column's values in words. Neighbouring bins are told as one range."""
+    """Some of a column's values in words. Neighbouring bins, or steps of a scale, are told as one range."""
     places = sorted(field.place[name] for name in attributes)
+    if not field.spans:
+        return _step_texts(field, places)
     runs_of_bins: list[list[Span]] = []
     for span in (field.spans[place] for place in places if place < len(field.spans)):
         if runs_of_bins and runs_of_bins[-1][-1].high == span.low:
@@ -226,6 +235,16 @@ def value_texts(field: Field, attributes: Sequence[str]) -> list[str]:
             runs_of_bins.append([span])
     ranges = [text for run in runs_of_bins for text in _run_texts(run, field.is_whole)]
     return ranges + [field.values[place] for place in places if place >= len(field.spans)]
+
+
+def _step_texts(field: Field, places: list[int]) -> list[str]:
+    """Such as "from Good to Excellent", which is true whichever end of the scale is the better one."""
+    steps, texts = [place for place in places if place < field.n_ordered], []
+    for _, run in groupby(enumerate(steps), key=lambda pair: pair[1] - pair[0]):
+        values = [field.values[place] for _, place in run]
+        ends = [f"“{end}”" if " to " in end else end for end in (values[0], values[-1])]
+        texts += [f"from {ends[0]} to {ends[1]}"] if len(values) > 2 else values
+    return texts + [field.values[place] for place in places[len(steps) :]]
 
 
 def _run_texts(run: list[Span], is_whole: bool) -> list[str]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import json
 import os
 from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
 from numbers import Integral
 from typing import Any
 
 from packcore.data.cells import COUNT_STYLES
+from packcore.data.codebook import MOST_BINS, Codebook, Entry
 from packcore.errors import PackcoreError
 
 LAYOUTS = ("matrix", "table", "baskets", "long")
@@ -16,12 +19,13 @@ DATE_ORDERS = ("day-first", "month-first", "year-first")
 PRICE_UNITS = ("unit", "line", "transaction")
 CUTS = ("learned", "quantiles")
 DEFAULT_BINS = 5
-MOST_BINS = 100
 SEPARATOR_NAMES = {",": "comma", ";": "semicolon", "\t": "tab", "|": "pipe", " ": "space"}
 _SEPARATORS = {name: sign for sign, name in SEPARATOR_NAMES.items()} | {"\\t": "\t"}
 
 # These also take a mapping from items to texts, which they hold as pairs.
 _MAPPINGS = ("item_names", "item_groups")
+
+_NOTHING_TOLD = Entry()
 
 NamePairs = tuple[tuple[str, str], ...]
 
@@ -32,7 +36,7 @@ def _option(kind: type, help_text: str, default: object = None) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read data. A field's metadata holds its `help` text and its `kind`: str, int, bool or tuple."""
+    """How to read data. A field's metadata holds its `help` text and its `kind`, which is a type."""
 
     layout: str | None = _option(str, "How rows become transactions: matrix, table, baskets or long.")
     encoding: str | None = _option(str, "The text encoding, such as utf-8, cp1252 or shift_jis.")
@@ -84,6 +88,11 @@ class ReadOptions:
     cuts: str | None = _option(
         str, "Where numbers are cut: learned (where that tells most about other columns) or quantiles."
     )
+    codebook: Codebook = _option(
+        Codebook,
+        "What is known of each column: its kind, label, order, cuts and blanks. A JSON file, or the JSON itself.",
+        Codebook(),
+    )
     categorical: tuple[str, ...] = _option(
         tuple, "Columns to read as one attribute per value, though they hold numbers or yes and no.", ()
     )
@@ -126,15 +135,35 @@ class ReadOptions:
         if self.bins is not None and not 2 <= self.bins <= MOST_BINS:
             raise _refusal("bins", f"between 2 and {MOST_BINS}", self.bins)
 
+    def told(self, column: str) -> Entry:
+        """All that is said about a column. 'leave out', 'categorical' and 'put back' go before the codebook."""
+        return self._entries.get(column, _NOTHING_TOLD)
+
+    @cached_property
+    def _entries(self) -> dict[str, Entry]:
+        entries = dict(self.codebook)
+        for column in self.put_back:
+            if column in entries and entries[column].kind == "leave out":
+                entries[column] = entries[column]._replace(kind="")
+        for kind, columns in (("category", self.categorical), ("leave out", self.leave_out)):
+            entries |= {name: entries.get(name, Entry())._replace(kind=kind, cuts=()) for name in columns}
+        return entries
+
+    def is_wanted(self, column: str) -> bool:
+        """Whether the column's values are to be attributes, whatever they look like."""
+        told = self.told(column)
+        return column in self.put_back or (told.kind or (told.cuts and "number")) in ("category", "number")
+
     def for_method(self, method: str) -> ReadOptions:
         """The direct method learns its cuts, unless bins or cuts are set."""
         is_open = method == "direct" and self.bins is None and self.cuts is None
         return replace(self, cuts="learned") if is_open else self
 
     def changed(self) -> dict[str, Any]:
-        """The fields that differ from their defaults."""
+        """The fields that differ from their defaults, as plain values."""
         values = ((option, getattr(self, option.name)) for option in fields(self))
-        return {option.name: value for option, value in values if value != option.default}
+        changed = {option.name: value for option, value in values if value != option.default}
+        return changed | ({"codebook": self.codebook.to_json()} if self.codebook else {})
 
     def flags(self) -> list[str]:
         """The command-line arguments that give these options, not yet quoted for a shell."""
@@ -146,6 +175,8 @@ class ReadOptions:
                 continue
             if name in ("delimiter", "list_separator"):
                 value = SEPARATOR_NAMES.get(value, value)
+            if name == "codebook":
+                value = json.dumps(value, ensure_ascii=False)
             if name in _MAPPINGS and not isinstance(value, str):
                 value = f"{name.upper()}.csv"
             for entry in (value or ("",)) if isinstance(value, tuple) else (str(value),):
@@ -157,6 +188,8 @@ class ReadOptions:
 def _checked(name: str, kind: type, value: Any) -> object:
     if name in _MAPPINGS:
         return os.fspath(value) if isinstance(value, str | os.PathLike) else _pairs(name, value)
+    if kind is Codebook:
+        return Codebook.of(value)
     if kind is tuple:
         entries = (value,) if isinstance(value, str) else value
         if not isinstance(entries, tuple | list | set) or not all(isinstance(one, str) for one in entries):

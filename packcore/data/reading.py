@@ -21,6 +21,7 @@ ROLES = {
     "yes/no": "one attribute for yes and one for no",
     "category": "one attribute per value",
     "ticked": "one attribute, present where the cell holds this option",
+    "tick": "one attribute, present where the cell is filled",
     "number": "one attribute per number",
     "bins": "one attribute per range of numbers",
     "list": "one attribute per value listed in the cell",
@@ -38,6 +39,7 @@ OPTIONAL_ROLES = ("quantity", "count", "id", "label", "left out")
 _WORDS_OF_ROLES = {
     "yes/no": (2, 2),
     "ticked": (1, 1),
+    "tick": (1, 1),
     "list": (1, math.inf),
     "items": (0, math.inf),
     "bins": (0, math.inf),
@@ -62,7 +64,7 @@ class ColumnRule(NamedTuple):
     |---|---|---|
     | bins | where each bin but the first begins | texts that count as missing |
     | yes/no | | how yes and no are spelled in the attributes' names |
-    | ticked | | the option |
+    | ticked, tick | | the option |
     | list, items | | the separator, then any items that contain it and stay whole |
     """
 
@@ -168,7 +170,9 @@ class Reading:
         _require(isinstance(record["format"], str) and record["format"] in FORMATS, "an unknown format")
         _require(isinstance(record["columns"], list), "columns that are not a list")
         known = {option.name for option in fields(ReadOptions)}
-        options = ReadOptions(**_record(record["options"], required={"layout"}, optional=known))
+        given = _record(record["options"], required={"layout"}, optional=known)
+        _require(isinstance(given.get("codebook", {}), dict), "a path where the codebook belongs")
+        options = ReadOptions(**given)
         rules = tuple(rule for group in record["columns"] for rule in _rules(group))
         groups = ReadOptions(item_groups=record.get("groups", ())).item_groups
         _require(isinstance(groups, tuple), "a path where item groups belong")

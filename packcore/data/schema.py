@@ -50,6 +50,9 @@ class Field:
     listed_in: str = ""  # for an item, the column of a table that lists it
     is_spread: bool = False  # the file has it one-hot encoded, perhaps with some values dropped
     blank_is_answer: bool = False  # a blank is one more value, which trees predict and test like the others
+    label: str = ""  # what sentences and pictures call it, in place of its name
+    steps: int = 0  # in a category that is a scale, so many of the first values are in order
+    is_order_inferred: bool = False  # nobody gave that order, so it only sorts what is shown
 
     @property
     def role(self) -> str:
@@ -73,6 +76,16 @@ class Field:
     def blank_is_unknown(self) -> bool:
         """Whether a row with none of its attributes did not answer. With a lone attribute, it said no."""
         return len(self.attributes) > 1 and not self.is_spread and not self.blank_is_answer
+
+    @property
+    def is_tick_box(self) -> bool:
+        """Whether it has one value, and a blank says no."""
+        return len(self.values) == 1 and self.blank_is_answer
+
+    @property
+    def n_ordered(self) -> int:
+        """How many of the first attributes are known to be in order, so that a test on them is a cut."""
+        return len(self.spans) or (0 if self.is_order_inferred else self.steps)
 
     @property
     def has_ranges(self) -> bool:
@@ -101,7 +114,8 @@ class Field:
             tuple(entries[place] for place in kept if place < len(entries))
             for entries in (self.attributes, self.values, self.spans)
         )
-        return replace(self, attributes=attributes, values=values, spans=spans, has_gaps=True)  # type: ignore[arg-type]
+        steps = sum(place < self.steps for place in kept)
+        return replace(self, attributes=attributes, values=values, spans=spans, steps=steps, has_gaps=True)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,12 +178,13 @@ class Schema:
         return ReadOnlyDict({name: column.name for column in columns for name in column.attributes})
 
     def said(self, name: str) -> Name:
-        """What a sentence calls a column. A long heading, such as a survey's question, is shortened."""
+        """What a sentence calls a column: its label, or else its heading. A long heading is shortened."""
         return self._short.get(name) or Name(name)
 
     @cached_property
     def _short(self) -> Mapping[str, Name]:
-        return short_names([column.name for column in self.columns])
+        labels = {column.name: Name(column.label) for column in self.columns if column.label}
+        return short_names([column.label or column.name for column in self.columns]) | labels
 
     def over(self, names: Sequence[str]) -> Schema:
         """The schema for exactly these attributes. Any that belong to no column become items."""

@@ -17,6 +17,7 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
+WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _LOCALES = (
     "ar bg ca cs da de de_AT el es es_PE et fi fr he hr hu id it ja ko lt lv ms nb nl pl pt ro ru sk sl "
     "sr_Latn sv tr uk vi zh zh_Hant"

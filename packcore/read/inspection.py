@@ -8,10 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packcore.data.codebook import Codebook
 from packcore.data.dataset import Dataset
 from packcore.data.options import ReadOptions
 from packcore.data.reading import ROLES, Reading
 from packcore.errors import PackcoreError
+from packcore.read.codebooks import codebook_as_read
 from packcore.read.formats.load import load, raw_lines, sheets_of
 from packcore.read.formats.loaded import Loaded
 from packcore.read.notes import Alternative, Dropped, Notes
@@ -49,6 +51,11 @@ class Inspection:
     supports: dict[str, int]  # of all items that occur, before any is unticked or dropped as rare
     alternatives: tuple[Alternative, ...] = ()  # other readings that come close, the likeliest first
     first_rows: tuple[int, ...] = ()  # the row in which each of the first transactions begins
+
+    @property
+    def codebook(self) -> Codebook:
+        """Every column as it was read."""
+        return codebook_as_read(self.dataset, self.preview.columns, self.reading)
 
 
 def inspect(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Inspection:

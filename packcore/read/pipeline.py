@@ -12,6 +12,7 @@ from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.reading import Reading, layout_in_words
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
+from packcore.read.codebooks import check_codebook
 from packcore.read.detect.bins import with_learned_cuts
 from packcore.read.detect.columns import kinds_beside
 from packcore.read.detect.lists import count_style, listed_items
@@ -34,7 +35,7 @@ from packcore.wording import listing, quoted
 # Each of these settings gives a column its role, so no two may name the same column.
 _ROLE_SETTINGS = (*LONG_SETTINGS, "id_column", "count_column", "leave_out")
 # These settings work on the file's rows and columns, which a Dataset no longer has.
-_SETTINGS_OF_THE_FILE = ("where", "count_column", "price_column", "item_groups")
+_SETTINGS_OF_THE_FILE = ("where", "count_column", "price_column", "item_groups", "codebook")
 _MOST_ALTERNATIVES = 3  # other layouts that are offered: more would not be read
 
 
@@ -111,6 +112,10 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
             f"'item column' settings. The columns are {listing(view.ragged.names, 20)}."
         )
     (layout, proposal), *close = entries
+    if layout.name in ("long", "baskets") and (unwanted := _unwanted(sheet, layout, proposal, view, label)):
+        return settle(
+            replace(sheet, options=replace(given, leave_out=given.leave_out + unwanted)), notes, label
+        )
     if layout.by_position:
         sheet = view.aligned
         if view.fault:
@@ -131,6 +136,20 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
     if given.count_column is None and layout.name != "long":
         _offer_count_column(sheet, reading, view, notes)
     return Settled(sheet, reading, view)
+
+
+def _unwanted(
+    sheet: Sheet, layout: Layout, proposal: Proposal, view: SheetView, label: str | None
+) -> tuple[str, ...]:
+    """The columns that the codebook leaves out, though this layout rests on them.
+
+    Its other columns still count as evidence, so that choosing among them does not change the layout.
+    """
+    names = [name for name in view.ragged.names if view.options.told(name).kind == "leave out"]
+    if not names:
+        return ()
+    reading = _planned(sheet, layout, proposal, view, label, Notes())
+    return tuple(name for name in names if name not in reading.columns("id", "left out"))
 
 
 def _with_item_counts(sheet: Sheet, reading: Reading, notes: Notes) -> Reading:
@@ -214,6 +233,8 @@ def finish(encoded: Encoded, notes: Notes, view: SheetView | None = None) -> Dat
             _offer("long", proposal, notes, first=True)
     data = with_price_meaning(encoded.dataset(names), encoded.transactions.table, notes)
     encoded.reading = data.reading or encoded.reading
+    if view:
+        check_codebook(data, view.sheet.table.names, encoded.reading, notes)
     return replace(data, notices=tuple(notes.notices))
 
 

@@ -122,7 +122,7 @@ def _is_read_as_text(profile: Profile, reading: Reading) -> bool:
     roles = ("id", "key", "items", "category") if reading.layout == "long" else ("id", "items")
     if profile.name in reading.columns(*roles):
         return True
-    if profile.name in reading.options.categorical:
+    if reading.options.told(profile.name).implied_kind == "category":
         return profile.is_whole or not profile.is_numeric
     return not profile.is_yes_no and (profile.column.nominal or profile.holds_codes)
 

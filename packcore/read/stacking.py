@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from packcore.data.cells import number_text, truth
+from packcore.data.codebook import Codebook
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Cells
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
@@ -40,7 +41,9 @@ class Stack(NamedTuple):
 
 def left_out_of(data: Dataset) -> tuple[str, ...]:
     """The columns and items that the user's settings kept out when the file was read."""
-    return (*data.reading.options.leave_out, *data.reading.options.drop_items) if data.reading else ()
+    options = data.reading.options if data.reading else ReadOptions()
+    columns = dict.fromkeys([*options.leave_out, *options.codebook])
+    return (*(name for name in columns if options.told(name).kind == "leave out"), *options.drop_items)
 
 
 class _Ids(Sequence[str]):
@@ -165,6 +168,7 @@ def _as_table(first: Dataset, second: Dataset) -> Dataset:
         id_column="",
         put_back=analysed,
         leave_out=tuple(name for name in columns if name not in analysed),
+        codebook=Codebook({name: entry for name, entry in own.codebook.items() if name in analysed}),
         categorical=tuple(name for name in own.categorical if name in analysed),
         **{
             key: getattr(own, key)

@@ -111,7 +111,7 @@ class _Numbers:
 
 def with_learned_cuts(reading: Reading, profiles: Iterable[Profile], notes: Notes) -> Reading:
     rules = {rule.column: rule for rule in reading.rules}
-    read = set(reading.columns("bins", "number", "category", "yes/no", "presence", "ticked"))
+    read = set(reading.columns("bins", "number", "category", "yes/no", "presence", "ticked", "tick"))
     columns = {one.name: one for one in sorted(profiles, key=lambda one: one.name) if one.name in read}
     if len(columns) < 2 or not reading.columns("bins"):
         return reading
@@ -127,16 +127,17 @@ def with_learned_cuts(reading: Reading, profiles: Iterable[Profile], notes: Note
     }
     related, most = _related(classes), (reading.options.bins or _MOST_BINS) - 1
     naming_bits = 1 + log2(len(columns) - 1)
+    learned = {name: own for name, own in numbers.items() if not reading.options.told(name).cuts}
     first = {}
-    for name, own in numbers.items():
+    for name, own in learned.items():
         first[name] = _cuts(own, {(other,): classes[other] for other in related[name]}, naming_bits, most)
-    for name, own in numbers.items():
+    for name, own in learned.items():
         if first[name]:
             classes[name] = own.classes(
                 own.values[own.starts[sorted(cut.fine_bin for cut in first[name])]].tolist()
             )
     # The second round.
-    for name, own in numbers.items():
+    for name, own in learned.items():
         partners: _Partners = {(other,): classes[other] for other in related[name]}
         for other in related[name]:
             cuts_on_other = (

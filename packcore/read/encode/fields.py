@@ -106,7 +106,9 @@ def value_field(rule: ColumnRule, values: Sequence[str], profile: Profile | None
     elif rule.role == "number" and (each := list(filter(isfinite, map(number, values)))):
         spans = list(map(Span, (-inf, *each[1:]), (*each[1:], inf), each))
     else:
-        return Field(rule.column, "category", values=tuple(values))
+        return Field(
+            rule.column, "category", values=tuple(values), blank_is_answer=rule.role in ("tick", "ticked")
+        )
     field = Field(rule.column, "number", values=tuple(values), spans=tuple(spans))
     if profile is None or np.isnan(profile.numbers).all():
         return field

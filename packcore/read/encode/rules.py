@@ -14,6 +14,7 @@ from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
 from packcore.data.schema import Field, Kind, Schema
 from packcore.monitor import checkpoint
 from packcore.read.attributes import ColumnGroup, Group, PairGroup, assemble
+from packcore.read.codebooks import described
 from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.encode.fields import Kept, bin_names, has_blanks, kept_cells, schema_of, value_field
 from packcore.read.notes import Notes
@@ -72,7 +73,8 @@ class Encoded:
         place = {name: place for place, name in enumerate(self.transactions.table.names)}
         in_order = sorted((*read, *self.kept.beside), key=lambda column: place.get(column.name, -1))
         columns = Schema(tuple(in_order)).over(data.names).columns
-        return schema_of((_with_gaps(column, data) for column in columns), self.reading.layout)
+        schema = schema_of((_with_gaps(column, data) for column in columns), self.reading.layout)
+        return described(schema, data, self.reading.options)
 
 
 def _with_gaps(column: Field, data: Dataset) -> Field:
@@ -132,6 +134,10 @@ def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
     values: list[str] = []
     if rule.role == "yes/no":
         values, meanings = list(rule.words), np.where(profile.truths < 0, -1, 1 - profile.truths)
+    elif rule.role == "tick":
+        is_option = profile.numbers == cells.number(rule.words[0])
+        is_option[list(profile.column.codes_of(rule.words).values())] = True
+        values, meanings = list(rule.words), np.where(is_option, 0, -1)
     elif rule.role == "bins":
         bins = np.searchsorted(rule.edges, profile.numbers, side="right")
         values, meanings = bin_names(rule.edges), np.where(np.isnan(profile.numbers), -1, bins)

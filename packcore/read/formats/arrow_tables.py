@@ -14,7 +14,7 @@ from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.read.formats.loaded import Loaded
-from packcore.read.formats.values import column_texts, columns_of_objects, framed
+from packcore.read.formats.values import column_texts, columns_of_objects, framed, with_orders
 from packcore.read.table.column import Column
 from packcore.wording import quoted
 
@@ -48,7 +48,12 @@ def load_table(table: Any, declared: Any, options: ReadOptions) -> Loaded:
         else:
             columns += parts
     ids = [" ".join(filter(None, parts)) for parts in zip(*index.values(), strict=False)]
-    return framed(columns, table.num_rows, options, ids or None)
+    orders = {
+        field.name: cells.combine_chunks().dictionary.to_pylist()
+        for field, cells in zip(declared, table.columns, strict=True)
+        if pa.types.is_dictionary(field.type) and field.type.ordered and pa.types.is_dictionary(cells.type)
+    }
+    return with_orders(framed(columns, table.num_rows, options, ids or None), orders)
 
 
 def _pandas_metadata(schema: Any, length: int) -> tuple[dict[str, list[str]], set[str], bool]:

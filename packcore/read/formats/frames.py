@@ -17,6 +17,7 @@ from packcore.read.formats.values import (
     framed,
     is_binary,
     sparse_column,
+    with_orders,
 )
 from packcore.read.table.column import Column
 
@@ -44,7 +45,10 @@ def load_polars(frame: Any, options: ReadOptions) -> Loaded:
         else:
             cells = pa.chunked_array(series)
             columns += arrow_columns(series.name, cells, pa.types.is_dictionary(cells.type), options)
-    return framed(columns, len(frame), options)
+    orders = {
+        series.name: series.dtype.categories for series in frame if str(series.dtype).startswith("Enum")
+    }
+    return with_orders(framed(columns, len(frame), options), orders)
 
 
 def load_pandas(frame: Any, options: ReadOptions) -> Loaded:
@@ -56,7 +60,9 @@ def load_pandas(frame: Any, options: ReadOptions) -> Loaded:
     index = frame.index
     is_plain = index.name is None and index.equals(sys.modules["pandas"].RangeIndex(len(frame)))
     ids = None if is_plain else [_label_text(label) for label in index]
-    return framed(columns, len(frame), options, ids)
+    kinds = zip(names, frame.dtypes, strict=True)
+    orders = {name: kind.categories for name, kind in kinds if getattr(kind, "ordered", False)}
+    return with_orders(framed(columns, len(frame), options, ids), orders)
 
 
 def _label_text(label: object) -> str:

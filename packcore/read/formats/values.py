@@ -11,11 +11,12 @@ from numpy.typing import NDArray
 
 from packcore.data import limits
 from packcore.data.cells import number_text
+from packcore.data.codebook import Codebook, Entry
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.read.formats.loaded import Loaded
-from packcore.read.table.column import Codes, Column, narrow, numbering
+from packcore.read.table.column import Codes, Column, narrow, numbering, picked, tidy
 from packcore.read.table.table import Table
 from packcore.wording import quoted
 
@@ -130,6 +131,19 @@ def sparse_column(name: str, stored: NDArray[Any], rows: Codes, length: int, fil
     column = array_column(name, stored)
     values = [cell_text(fill), *column.values]
     return Column(name, values, column.codes.astype(np.int32) + 1, length, rows).tidied()
+
+
+def with_orders(loaded: Loaded, orders: Mapping[str, Sequence[object]]) -> Loaded:
+    """Ordered categoricals are scales. Their orders go into the codebook, under what the user says."""
+    entries = {}
+    for name, categories in orders.items():
+        if column := loaded.table.by_name.get(name):
+            held = set(picked(column.values, column.counts > 0)) - {""}
+            texts = dict.fromkeys(map(tidy, column_texts(list(categories))))
+            entries[name] = Entry(order=tuple(text for text in texts if text in held))
+    # Two values are in order either way, and may be yes and no.
+    scales = Codebook({name: entry for name, entry in entries.items() if len(entry.order) > 2})
+    return replace(loaded, options=replace(loaded.options, codebook=loaded.options.codebook.over(scales)))
 
 
 def framed(

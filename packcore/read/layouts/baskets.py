@@ -78,7 +78,7 @@ def plan_cells(draft: Draft, view: SheetView) -> None:
     """Give a rule to each column that holds anything but single items."""
     options, table = draft.options, view.ragged
     for name, reason in () if view.sheet.has_bare_rows else _columns_without_items(view):
-        if name not in options.put_back + options.categorical:
+        if not options.is_wanted(name):
             draft.leave_out(name, "id" if reason == ID else reason)
     for name in table.names if options.list_separator else ():
         if name not in draft.rules:

@@ -19,6 +19,7 @@ from packcore.read.table.sheet import Sheet, aligned
 from packcore.read.table.table import Table
 
 BY_SETTING = "by the 'leave out' setting"
+BY_CODEBOOK = "by the codebook"
 _HOW_TO_PUT_BACK = "Filters and questions can still use such a column, and the 'put back' setting reads it."
 
 
@@ -84,7 +85,7 @@ class SheetView:
 
     def is_wanted(self, profile: Profile) -> bool:
         """Whether the user asked for this column to be read."""
-        return profile.name in self.options.put_back or profile.name in self.options.categorical
+        return self.options.is_wanted(profile.name)
 
     @cached_property
     def useless(self) -> dict[Profile, str]:
@@ -138,5 +139,5 @@ class Draft:
         for column, reason in self.reasons.items():
             columns[reason].append(column)
         for reason, names in columns.items():
-            advice = "" if reason in (BY_SETTING, "empty") else _HOW_TO_PUT_BACK
+            advice = "" if reason in (BY_SETTING, BY_CODEBOOK, "empty") else _HOW_TO_PUT_BACK
             self.notes.drop("column", reason, names, advice)

@@ -22,7 +22,7 @@ from packcore.read.detect.evidence import (
 )
 from packcore.read.detect.profile import Profile
 from packcore.read.detect.vocabulary import plain_name
-from packcore.read.layouts.draft import Draft, Proposal, SheetView
+from packcore.read.layouts.draft import BY_CODEBOOK, Draft, Proposal, SheetView
 from packcore.wording import listing
 
 _NO_COUNT = "no count of an item"
@@ -35,7 +35,10 @@ def assess(view: SheetView) -> Iterator[Proposal]:
     profiles = [profile for profile in view.profiles if profile not in aside]
     judged = [profile for profile in profiles if not view.is_wanted(profile)]
     wants_table = len(judged) < len(profiles) or view.options.bins is not None
-    if not judged or (wants_table and not all(profile.is_yes_no for profile in profiles)):
+    # Unlike the 'categorical' setting, a codebook describes a table's columns even where all say yes or no.
+    described = (one.name for one in profiles if one.name not in view.options.categorical)
+    is_described = any(view.options.told(name).implied_kind in ("category", "number") for name in described)
+    if is_described or not judged or (wants_table and not all(profile.is_yes_no for profile in profiles)):
         yield Proposal(Rating(-DECISIVE, ""), {})
     else:
         rating = _rating(judged)
@@ -137,7 +140,9 @@ def plan(draft: Draft, view: SheetView) -> None:
         strays = profile.count(profile.known & (profile.truths < 0)) if -1 in profile.answers else 0
         if profile in aside:
             draft.leave_out(profile.name, aside[profile])
-        elif view.is_wanted(profile) and (strays or profile.name in draft.options.categorical):
+        elif draft.options.told(profile.name).kind == "leave out":
+            draft.leave_out(profile.name, BY_CODEBOOK)
+        elif view.is_wanted(profile) and (strays or draft.options.told(profile.name).kind == "category"):
             draft.assign(profile.name, "category")
         elif strays > HALF * profile.filled:
             draft.leave_out(profile.name, "neither yes and no nor quantities")

@@ -1,17 +1,20 @@
 """A table: each column gives attributes by what it holds. Any file can be read so, which makes it the par."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 
-from packcore.data.options import DEFAULT_BINS
+from packcore.data.cells import LARGEST_EXACT, number_text
+from packcore.data.codebook import refusal
+from packcore.data.options import DEFAULT_BINS, ReadOptions
 from packcore.monitor import checkpoint
 from packcore.read.detect.bins import bin_edges
 from packcore.read.detect.columns import tick_boxes
 from packcore.read.detect.evidence import ENOUGH, FEW, HANDFUL, MANY, RARE, SOME, Rating
 from packcore.read.detect.lists import list_separator, with_whole_options
 from packcore.read.detect.profile import Profile
-from packcore.read.layouts.draft import Draft, Proposal, SheetView
+from packcore.read.layouts.draft import BY_CODEBOOK, Draft, Proposal, SheetView
 from packcore.wording import listing, quoted
 
 
@@ -20,40 +23,112 @@ def assess(view: SheetView) -> Iterator[Proposal]:
 
 
 def plan(draft: Draft, view: SheetView) -> None:
-    ticks = tick_boxes([profile for profile in view.profiles if not view.is_wanted(profile)])
+    options = draft.options
+    named = {*options.put_back, *options.categorical}
+    boxes = tick_boxes([profile for profile in view.profiles if profile.name not in named])
     for profile in view.profiles:
         checkpoint()
-        name = profile.name
-        if profile in view.useless:
+        name, kind = profile.name, options.told(profile.name).implied_kind
+        if profile in view.useless and kind in ("", "leave out"):
             draft.leave_out(name, view.useless[profile])
-        elif name in draft.options.categorical:
-            draft.assign(name, "number" if profile.is_numeric and not profile.is_whole else "category")
-        elif not profile.distinct:
+        elif kind == "leave out":
+            draft.leave_out(name, BY_CODEBOOK)
+        elif not profile.distinct and name not in options.categorical:
             draft.leave_out(name, "empty")
-        elif name in ticks:
-            draft.assign(name, "ticked", ticks[name])
-        elif profile.is_yes_no and profile.has_gaps and profile.answers == {0, 1}:
-            draft.assign(name, "yes/no", _spelling(profile, True), _spelling(profile, False))
-        elif profile.is_yes_no and (1 in profile.answers or not profile.has_gaps):
-            draft.assign(name, "presence")
-        elif separator := list_separator(profile, draft.options):
-            draft.assign(name, "list", *with_whole_options(profile, separator, draft.options, draft.notes))
-        elif profile.is_mostly_numeric and not profile.column.nominal and not profile.holds_codes:
-            _plan_numbers(draft, profile, view.is_wanted(profile))
+        elif (kind := kind or _detected_kind(profile, options, boxes)) == "tick":
+            _plan_tick(draft, profile, boxes)
+        elif kind == "number":
+            _plan_numbers(draft, profile)
+        elif kind == "category":
+            _plan_category(draft, profile)
         else:
-            draft.assign(name, "category")
-            _warn_of_stray_answer(draft, profile)
-    codes = [one.name for one in view.profiles if draft.rules[one.name].role == "bins" and _may_be_codes(one)]
-    if codes:
+            separator = list_separator(profile, options) or ""
+            draft.assign(name, "list", *with_whole_options(profile, separator, options, draft.notes))
+    _tell_of_guesses(draft, [one for one in view.profiles if not options.told(one.name).implied_kind])
+
+
+def _detected_kind(profile: Profile, options: ReadOptions, boxes: dict[str, str]) -> str:
+    """One of the codebook's kinds, or `list`."""
+    if profile.name in boxes:
+        return "tick"
+    if _has_abstentions(profile):
+        return "category"
+    if _says_present(profile):
+        return "tick"
+    if profile.distinct == 1 and profile.has_gaps and options.told(profile.name).blank != "unknown":
+        return "tick"
+    if list_separator(profile, options):
+        return "list"
+    is_number = profile.is_mostly_numeric and not profile.column.nominal and not profile.holds_codes
+    return "number" if is_number else "category"
+
+
+def _has_abstentions(profile: Profile) -> bool:
+    return profile.is_yes_no and profile.has_gaps and profile.answers == {0, 1}
+
+
+def _says_present(profile: Profile) -> bool:
+    """A lone `No` among blanks does not: there it is the blanks that would say yes."""
+    return profile.is_yes_no and (1 in profile.answers or not profile.has_gaps)
+
+
+def _plan_tick(draft: Draft, profile: Profile, boxes: dict[str, str]) -> None:
+    if profile.name in boxes:
+        draft.assign(profile.name, "ticked", boxes[profile.name])
+    elif _says_present(profile):
+        draft.assign(profile.name, "presence")
+    elif profile.distinct == 1:
+        is_amount = profile.is_numeric and not (profile.column.nominal or profile.holds_codes)
+        amount = profile.numbers[profile.known][0]
+        is_respelled = is_amount and abs(amount) < LARGEST_EXACT
+        draft.assign(profile.name, "tick", number_text(amount) if is_respelled else profile.examples[0])
+    elif -1 not in profile.answers and (profile.has_gaps or 0 in profile.answers):
+        draft.assign(profile.name, "presence")
+    else:
+        raise refusal(
+            profile.name,
+            "a tick box holds one value and blanks, yes and no, or amounts and zeros, "
+            f"but this column holds {listing(profile.values(profile.known))}",
+        )
+
+
+def _plan_category(draft: Draft, profile: Profile) -> None:
+    name, options = profile.name, draft.options
+    if _has_abstentions(profile) and name not in options.categorical:
+        draft.assign(name, "yes/no", _spelling(profile, True), _spelling(profile, False))
+    elif profile.is_numeric and not profile.is_whole and _is_told_category(profile, options):
+        draft.assign(name, "number")
+    else:
+        draft.assign(name, "category")
+
+
+def _is_told_category(profile: Profile, options: ReadOptions) -> bool:
+    """Whether it is a category only because the user says so, and has no order but that of its numbers."""
+    told = options.told(profile.name)
+    return profile.name in options.categorical or not (told.order or profile.column.nominal)
+
+
+def _tell_of_guesses(draft: Draft, untold: list[Profile]) -> None:
+    by_role = defaultdict(list)
+    for profile in untold:
+        by_role[draft.rules[profile.name].role].append(profile)
+    for profile in by_role["category"]:
+        _warn_of_stray_answer(draft, profile)
+    if codes := [profile.name for profile in by_role["bins"] if _may_be_codes(profile)]:
         draft.notes.offer(
             f"The numbers in {listing(codes)} are codes, with an attribute each and no bins.",
             "a few of them come again and again, and those between never do",
             categorical=(*draft.options.categorical, *codes),
         )
-    if ticks:
+    if ticked := [profile.name for profile in by_role["ticked"]]:
         draft.notes.say(
-            f"{listing(list(ticks))} were read as tick boxes: the word that they share means absent. "
+            f"{listing(ticked)} were read as tick boxes: the word that they share means absent. "
             "The 'categorical' setting keeps it as a value."
+        )
+    if ticks := [profile.name for profile in by_role["tick"]]:
+        draft.notes.say(
+            f"A column of one value and blanks was read as a tick box, whose blank means no: {listing(ticks)}. "
+            "If a blank is unknown there, make the column a category."
         )
 
 
@@ -72,16 +147,18 @@ def _spelling(profile: Profile, answer: bool) -> str:
     return text.lower() if text.lower() in ("true", "false") else text
 
 
-def _plan_numbers(draft: Draft, profile: Profile, keeps_words: bool) -> None:
-    is_number = profile.known & ~profile.strays
+def _plan_numbers(draft: Draft, profile: Profile) -> None:
+    is_number, cuts = profile.known & ~profile.strays, draft.options.told(profile.name).cuts
+    if not is_number.any():
+        raise refusal(profile.name, f"the column holds no numbers, but {listing(profile.examples)}")
     numbers, bins = profile.numbers[is_number], draft.options.bins or DEFAULT_BINS
     slips: list[str] = []
-    if len(set(numbers[: MANY * bins].tolist())) <= bins:
+    if not cuts and len(set(numbers[: MANY * bins].tolist())) <= bins:
         draft.assign(profile.name, "number")
     else:
-        if not (profile.is_numeric or keeps_words):
+        if not (profile.is_numeric or profile.name in draft.options.put_back):
             slips = profile.values(profile.strays & (profile.column.counts < RARE * profile.filled))
-        edges = bin_edges(numbers, profile.column.counts[is_number], bins)
+        edges = cuts or bin_edges(numbers, profile.column.counts[is_number], bins)
         draft.assign(profile.name, "bins", *slips, edges=edges)
     if slips:
         draft.notes.say(
