@@ -88,9 +88,9 @@ class ReadOptions:
     cuts: str | None = _option(
         str, "Where numbers are cut: learned (where that tells most about other columns) or quantiles."
     )
-    codebook: Codebook = _option(
+    codebook: Codebook = _option(  # noqa: RUF009
         Codebook,
-        "What is known of each column: its kind, label, order, cuts and blanks. A JSON file, or the JSON itself.",
+        "What is known of each column: its kind, label, order, cuts and blanks, as JSON or a JSON file.",
         Codebook(),
     )
     categorical: tuple[str, ...] = _option(
@@ -136,7 +136,7 @@ class ReadOptions:
             raise _refusal("bins", f"between 2 and {MOST_BINS}", self.bins)
 
     def told(self, column: str) -> Entry:
-        """All that is said about a column. 'leave out', 'categorical' and 'put back' go before the codebook."""
+        """The column's entry in the codebook, as 'leave out', 'categorical' and 'put back' amend it."""
         return self._entries.get(column, _NOTHING_TOLD)
 
     @cached_property

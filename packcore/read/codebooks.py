@@ -75,7 +75,7 @@ def check_codebook(data: Dataset, columns: Sequence[str], reading: Reading, note
     kinds, unused = {rule.column: _KIND_OF_ROLE.get(rule.role) for rule in reading.rules}, []
     for name in filter(present.__contains__, codebook):
         told = reading.options.told(name)
-        if told.label != name and told.label in read and not reading.options.told(told.label).label:
+        if told.label not in ("", name) and told.label in read and not read[told.label].label:
             raise refusal(name, f"its label {quoted(told.label)} is the name of another column")
         wanted = told.kind or ("number" if told.cuts else "")
         if reading.layout != "table" and wanted not in ("", "leave out", kinds.get(name)):
@@ -84,8 +84,8 @@ def check_codebook(data: Dataset, columns: Sequence[str], reading: Reading, note
             _check_order(read[name], told.order, notes)
     if unused:
         notes.say(
-            f"The codebook's kinds or cuts for {listing(unused)} had no effect, since the data is not read as "
-            "a table. The 'layout' setting decides this."
+            f"The codebook's kinds or cuts for {listing(unused)} had no effect, since the data is not "
+            "read as a table. The 'layout' setting decides this."
         )
 
 

@@ -23,8 +23,11 @@ _STEP = re.compile(r"(\d{1,2})(?!\d|[.,]\d)\D*")
 # An order is inferred from this many rows, and from the commonest attributes of the other columns.
 _JUDGED_ROWS, _MOST_PARTNERS = 8192, 1000
 # Of the inertia beyond chance, the share on the first axis. Unordered columns spread theirs over more axes.
-_LEAST_ON_ONE_AXIS = 0.7
+_LEAST_ON_ONE_AXIS = 0.6
 _BEYOND_CHANCE = 5  # standard deviations of chi-squared
+_WIDEST_STEP = 2 / 3  # of the whole scale
+# More than this share of the steps must be this many standard errors long.
+_CLEAR_STEPS, _STEP_ERRORS = 0.7, 3
 
 
 def stated_order(values: Sequence[str]) -> list[str]:
@@ -107,7 +110,7 @@ def inferred_orders(data: Dataset, columns: Sequence[Field]) -> dict[str, list[s
 
 
 def _first_axis(counts: NDArray[np.float64], rows: NDArray[np.float64]) -> NDArray[np.float64] | None:
-    """Each value's place, if one axis holds most of what sets the values apart.
+    """Each value's place, if one axis holds most of what sets the values apart, and spreads them out.
 
     `counts[v, a]` of the `rows[v]` rows with value `v` have attribute `a`.
     """
@@ -125,4 +128,11 @@ def _first_axis(counts: NDArray[np.float64], rows: NDArray[np.float64]) -> NDArr
     axes, strengths, _ = np.linalg.svd(residuals, full_matrices=False)
     if strengths[0] ** 2 < _LEAST_ON_ONE_AXIS * (strengths**2).sum():
         return None
-    return axes[:, 0] * strengths[0] / np.sqrt(rows)
+    places = axes[:, 0] * strengths[0] / np.sqrt(rows)
+    order = np.argsort(places)
+    gaps, errors = np.diff(places[order]), np.sqrt(1 / rows[order][1:] + 1 / rows[order][:-1])
+    # An axis may also set one value, or one group of them, against the rest.
+    is_gradual = (
+        gaps.max() < _WIDEST_STEP * gaps.sum() and (gaps > _STEP_ERRORS * errors).mean() > _CLEAR_STEPS
+    )
+    return places if is_gradual else None

@@ -127,8 +127,8 @@ def _tell_of_guesses(draft: Draft, untold: list[Profile]) -> None:
         )
     if ticks := [profile.name for profile in by_role["tick"]]:
         draft.notes.say(
-            f"A column of one value and blanks was read as a tick box, whose blank means no: {listing(ticks)}. "
-            "If a blank is unknown there, make the column a category."
+            f"A column of one value and blanks was read as a tick box, whose blank means no: "
+            f"{listing(ticks)}. If a blank is unknown there, make the column a category."
         )
 
 
