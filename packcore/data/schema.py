@@ -105,6 +105,9 @@ class Field:
     def is_number(self, attribute: str) -> bool:
         return self.place[attribute] < len(self.spans)
 
+    def is_ordered(self, attribute: str) -> bool:
+        return self.place[attribute] < self.n_ordered
+
     def over(self, names: Mapping[str, Any]) -> Field:
         """The field with only these attributes. Rows that had one of the others become gaps."""
         kept = [place for place, name in enumerate(self.attributes) if name in names]

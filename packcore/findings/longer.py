@@ -62,7 +62,7 @@ class _Candidates:
         self._field_numbers = {field: number for number, field in enumerate(fields)}
         runs, start = [], 0
         for number, field in enumerate(fields):
-            ranges_end, end = start + len(field.spans), start + len(field.attributes)
+            ranges_end, end = start + field.n_ordered, start + len(field.attributes)
             for cut in range(start + 1, ranges_end):
                 runs += [(number, start, cut, True), (number, cut, ranges_end, True)]
             # That an item is absent is a plain fact. That a column is not one of many values says little.

@@ -210,7 +210,7 @@ def _merits(
 def _value_sets(test: PairTest, crosstab: Crosstab) -> _ValueSets:
     """For the crosstab's first column."""
     field, margin = crosstab.first, crosstab.first_margin
-    categories = [code for code in range(len(field.spans), len(field.attributes)) if margin[code]]
+    categories = [code for code in range(field.n_ordered, len(field.attributes)) if margin[code]]
     if len(categories) > _VALUES_TRIED:
         sides = margin[crosstab.first_codes], crosstab.second_margin[crosstab.second_codes]
         cell_gains = ContingencyTable(margin.sum(), *sides, crosstab.counts).gain()
@@ -225,7 +225,7 @@ def _value_sets(test: PairTest, crosstab: Crosstab) -> _ValueSets:
 @lru_cache(maxsize=1024)
 def _value_sets_of(field: Field, categories: tuple[int, ...], with_none: bool) -> _ValueSets:
     """Each range, both ends without the middle, each few `categories`, and perhaps the code for no value."""
-    n_ranges, n_values = len(field.spans), len(field.attributes)
+    n_ranges, n_values = field.n_ordered, len(field.attributes)
     cuts = np.unique(np.linspace(0, n_ranges, _STEPS_TRIED + 1).round().astype(int)).tolist()
     sets = [tuple(range(low, high)) for low, high in combinations(cuts, 2)]
     sets += [(*range(low), *range(high, n_ranges)) for low, high in combinations(cuts[1:-1], 2)]

@@ -469,5 +469,5 @@ class Tree:
         left, passing = (values_left(column, tests) for tests in (above, (*above, self.test_at(place))))
         if column.name in self.stopping_sources:
             left.discard(None)
-        ordered = sum(name is not None and column.is_number(name) for name in left)
+        ordered = sum(name is not None and column.is_ordered(name) for name in left)
         return bits + cost.choice_bits(ordered, len(left) - ordered, len(passing))

@@ -106,7 +106,7 @@ def values_bits(field: Field, attributes: Sequence[str]) -> float:
     n_values = len(field.attributes)
     if len(attributes) == n_values:
         return log2(n_values)
-    if field.is_number(attributes[0]):
+    if field.is_ordered(attributes[0]):
         if field.has_ranges:
             # Learned cuts are few because they were chosen on these rows. That must not make a range cheaper.
             n_values = max(n_values, DEFAULT_BINS)
