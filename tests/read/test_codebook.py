@@ -135,11 +135,11 @@ def test_a_files_own_codebook_fills_only_what_the_user_left_open():
 def test_the_model_and_its_command_keep_the_codebook(survey, tmp_path):
     codebook = {"age": {"cuts": [30, 50], "label": "Years"}, "health": {"order": HEALTH}}
     options = ReadOptions(codebook=codebook)
-    model = packcore.fit(survey, method="direct", options=options)
+    model = packcore.fit(packcore.read(survey, options), method="direct")
     model.save(tmp_path / "model.json")
     for kept in (packcore.load(tmp_path / "model.json"), pickle.loads(pickle.dumps(model))):
         assert kept.reading.options.codebook.to_json() == codebook
-        assert (kept.schema.said("age"), kept.bits) == ("Years", model.bits)
+        assert (kept.schema.said("age"), kept.total_bits) == ("Years", model.total_bits)
     words = shlex.split(fit_command(model, "survey.csv", options))
     assert json.loads(words[words.index("--codebook") + 1]) == codebook
 
@@ -156,7 +156,7 @@ def test_one_value_and_blanks_is_a_tick_box(survey):
 
 
 def test_another_value_in_a_tick_box_of_new_rows_is_told():
-    data = packcore.read(b"dose,town\n" + b"2.50,a\n,b\n,c\n" * 9)
+    data = packcore.read(b"dose,town\n" + b"2.50,a\n,b\n,c\n" * 9, ReadOptions(layout="table"))
     new = read_like(b"dose,town\n2.5,a\n7,b\n", data.reading, data.names)
     assert new.supports["dose=2.5"] == 1
     assert any("'dose=7'" in notice for notice in new.notices)
