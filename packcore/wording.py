@@ -73,20 +73,42 @@ def shortened_names(phrase: Iterable[str]) -> list[Name]:
 
 
 def short_names(headings: Sequence[str]) -> dict[str, Name]:
-    """For the long ones, a short form that tells them apart. Questions often begin alike."""
-    long = sorted(heading for heading in headings if len(heading) > _LONGEST)
-    words, short = [heading.split() for heading in long], {}
+    """For the long ones, a short form that no other heading has.
+
+    Questions often begin alike, so it starts where a heading differs from its neighbours. Two questions may
+    also have the same options, and then each keeps its first words too.
+    """
+    long = sorted({heading for heading in headings if len(heading) > _LONGEST})
+    words, own_parts = [heading.split() for heading in long], []
     for place, own in enumerate(words):
         near = (*words[max(place - 1, 0) : place], *words[place + 1 : place + 2])
-        shared = max((sum(takewhile(bool, map(eq, own, other))) for other in near), default=0)
-        start = min(shared, len(own) - 1) if shared >= _SHARED_WORDS else 0
-        short[long[place]] = "…" * bool(start) + shorten(" ".join(own[start:]), _SHORT, placeholder="…")
-    uses, named = Counter([*short.values(), *headings]), {}
-    for heading, text in short.items():
-        if uses[text] == 1 and text.strip("…"):
-            named[heading] = Name(text)
-            named[heading].whole = heading
+        start = _own_start(own, near)
+        own_parts.append("…" * bool(start) + _cut_short(own[start:], _SHORT))
+    uses, taken, named = Counter(own_parts), set(headings), {}
+    for heading, own, text in zip(long, words, own_parts, strict=True):
+        if uses[text] > 1 and text.startswith("…"):
+            text = f"{_cut_short(own, _SHORT // 2).removesuffix('…')}… {text[1:]}"
+        named[heading] = Name(unused_name(text, taken))
+        named[heading].whole = heading
+        taken.add(named[heading])
     return named
+
+
+def _own_start(words: Sequence[str], others: Iterable[Sequence[str]]) -> int:
+    """The first word that differs from all others, or the start of its clause if that is close."""
+    shared = max((sum(takewhile(bool, map(eq, words, other))) for other in others), default=0)
+    if shared < _SHARED_WORDS:
+        return 0
+    start = min(shared, len(words) - 1)
+    nearby = range(start, max(start - _SHARED_WORDS, 0), -1)
+    return next((place for place in nearby if words[place - 1][-1] in ":?.-–"), start)
+
+
+def _cut_short(words: Sequence[str], longest: int) -> str:
+    """At a space, unless the script has none."""
+    text = " ".join(words)
+    short = shorten(text, longest, placeholder="…")
+    return text[: longest - 1] + "…" if short == "…" else short
 
 
 def text_of(phrase: Iterable[str]) -> str:

@@ -85,6 +85,11 @@ class About(Answer):
     question: Target | None = None
     linked: tuple[Field, ...] = ()
 
+    @property
+    def name(self) -> str:
+        """The subject as sentences call it."""
+        return self.question.data.schema.said(self.subject) if self.question else self.subject
+
     @cached_property
     def model(self) -> Model | None:
         """A column's tree, in a model whose other trees have no splits."""
@@ -209,7 +214,7 @@ def _outcome_text(target: Target, outcome: int) -> str:
 def _column_headline(target: Target) -> str:
     sizes, rows = target.class_sizes, counted(len(target.rows), target.data.schema.noun)
     if len(sizes) > 2:
-        return f"{target.name} has {len(sizes):,} values in {rows}."
+        return f"{target.data.schema.said(target.name)} has {len(sizes):,} values in {rows}."
     outcome = _class_of_interest(target)
     share = percent(sizes[outcome] / sizes.sum())
     return f"{_outcome_text(target, outcome)} in {sizes[outcome]:,} of {rows} ({share})."
@@ -247,13 +252,17 @@ def _driver(target: Target, ranking: Ranking, source: Field) -> Driver:
     low = min((code for code in rates if code != high), key=lambda code: rates[code].interval[1])
     high, low = sorted((high, low), key=lambda code: -rates[code].share)
     said, noun = _outcome_text(target, outcome), target.data.schema.noun
-    phrase = [Name(source.name), f": {said} in {percent(rates[high].share)} of "]
+    phrase = [target.data.schema.said(source.name), f": {said} in {percent(rates[high].share)} of "]
     phrase += [f"{counted(rates[high].rows, noun)} ", *values[high][1]]
     phrase += [f", and in {percent(rates[low].share)} of {rates[low].rows:,} ", *values[low][1], "."]
     confounders = ranking.reversing(source, outcome, codes == high, codes == low)
     given = tuple(confounder.name for confounder in confounders)
     if confounders:
-        phrase += [" This reverses among ", f"{noun}s that are alike in ", *names(given)]
+        phrase += [
+            " This reverses among ",
+            f"{noun}s that are alike in ",
+            *names(map(target.data.schema.said, given)),
+        ]
         if len(confounders) == 1:
             phrase += _reversed_example(target, confounders[0], outcome, codes == high, codes == low)
         phrase.append(".")
@@ -281,6 +290,17 @@ def _usable_fields(target: Target) -> list[Field]:
     return [source for source in target.data.schema.fields if source.name not in target.excluded]
 
 
+def _shown_like(column: Field, original: Field | None) -> Field:
+    """A target's column with the label of the one that it was made from, and a scale in that one's order."""
+    if original is None:
+        return column
+    column = replace(column, label=original.label)
+    if sorted(column.values) != sorted(original.values) or not (original.steps or original.spans):
+        return column
+    attributes = tuple(column.attributes[column.values.index(value)] for value in original.values)
+    return replace(original, attributes=attributes, has_gaps=False)
+
+
 def _tree_model(target: Target, linked: Sequence[Field]) -> Model:
     """A model in which only the target, its first tree, has splits. Copied rows count once."""
     from packcore.search.direct.fit import one_tree_model
@@ -301,7 +321,8 @@ def _tree_model(target: Target, linked: Sequence[Field]) -> Model:
         column = Field(target.name, "category", tuple(unique[-len(values) :]), values)
     covers: list[Positions] = [others.rows_of(position) for position in range(len(others.names))]
     covers += [np.flatnonzero(target.labels[rows] == code) for code in classes]
-    columns = (column, *(other for other in others.schema.columns if other.attributes))
+    shown = _shown_like(column, data.schema.named.get(target.name))
+    columns = (shown, *(other for other in others.schema.columns if other.attributes))
     dataset = replace(
         Dataset.from_rows([*others.names, *column.attributes], covers, len(rows)),
         schema=replace(data.schema, columns=columns, is_gathered=False),

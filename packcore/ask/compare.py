@@ -130,7 +130,7 @@ class _Teller:
         if groups.kind == "file":
             between = " and ".join(self._names)
         else:
-            between = f"the {len(self._names):,} {groups.kind}s of {groups.name}"
+            between = f"the {len(self._names):,} {groups.kind}s of {self._schema.said(groups.name)}"
         found = counted(n_changes, "difference") if n_changes else "No difference"
         headline = f"{found} beyond chance between {between}, in {rows}."
         return headline + self._sizes() + made_without(groups.left_out)
@@ -271,13 +271,15 @@ class _Teller:
 
     def _subject(self, attribute: str) -> Phrase:
         has = Condition((attribute,))
-        return names([attribute]) if has.is_had(self._schema) else ["“", *has.words(self._schema), "”"]
+        return (
+            has.item_names(self._schema) if has.is_had(self._schema) else ["“", *has.words(self._schema), "”"]
+        )
 
     def _where(self, group: int) -> Phrase:
         """ "where store is north", "on Mondays", "in feb.csv" """
         name = Name(self._names[group])
         return {
-            "value": ["where ", Name(self._groups.name), " is ", name],
+            "value": ["where ", self._schema.said(self._groups.name), " is ", name],
             "weekday": ["on ", Name(f"{name}s")],
             "hour": ["in the hour from ", name],
         }.get(self._groups.kind, ["in ", name])

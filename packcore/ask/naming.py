@@ -186,7 +186,11 @@ def _of_column(data: Dataset, field: Field) -> Target:
         # One word or nothing is a way to write yes or no.
         gap = gap_word(replace(field, values=(outcomes[0].name,)))
         return _checked(
-            data, name, [*_outcomes(name, [gap]), outcomes[0]], codes + 1, has_positive_class=True
+            data,
+            name,
+            [*_outcomes(data.schema.said(name), [gap]), outcomes[0]],
+            codes + 1,
+            has_positive_class=True,
         )
     sizes = np.bincount(codes[codes >= 0], minlength=len(outcomes))
     order = sorted(np.flatnonzero(sizes).tolist(), key=lambda code: (-sizes[code], outcomes[code].name))
@@ -217,10 +221,14 @@ def _of_value(data: Dataset, field: Field, condition: Condition) -> Target:
         return _of_column(data, field)
     value = condition.any_of[0]
     own = next((outcome for outcome in outcomes if value in (outcome.attribute, outcome.name)), None)
-    own = own or Outcome(value, f"{field.name} is {value}")
+    own = own or Outcome(value, f"{data.schema.said(field.name)} is {value}")
     others = [outcome for outcome in outcomes if outcome != own]
     text = value_labels(field)[field.place[own.attribute]] if own.attribute else own.name
-    rest = others[0] if len(others) == 1 else Outcome(f"not {own.name}", f"{field.name} is not {text}")
+    rest = (
+        others[0]
+        if len(others) == 1
+        else Outcome(f"not {own.name}", f"{data.schema.said(field.name)} is not {text}")
+    )
     codes = np.where(codes < 0, -1, condition.flags(data))
     both = [rest, own] if condition.holds else [own, rest]
     return _checked(data, field.name, both, codes, has_positive_class=True)
@@ -230,7 +238,7 @@ def _of_cut(data: Dataset, column: str, cut: float, *, is_high: bool) -> Target:
     numbers = numbers_of(data, column)
     below, above = span_words(Span(high=cut)), span_words(Span(low=cut))
     codes = np.where(np.isnan(numbers), -1, (numbers >= cut) == is_high)
-    outcomes = _outcomes(column, [below, above] if is_high else [above, below])
+    outcomes = _outcomes(data.schema.said(column), [below, above] if is_high else [above, below])
     return _checked(data, column, outcomes, codes, has_positive_class=True)
 
 
@@ -292,7 +300,8 @@ def _classes(data: Dataset, field: Field) -> tuple[list[Outcome], Codes]:
     texts = [cells.text(code) if is_known else None for code, is_known in enumerate(cells.known)]
     names = sorted({text for text in texts if text is not None}, key=natural_order)
     index: dict[str | None, int] = {name: code for code, name in enumerate(names)}
-    return _outcomes(field.name, names), np.array([index.get(text, -1) for text in texts])[cells.codes]
+    codes = np.array([index.get(text, -1) for text in texts])[cells.codes]
+    return _outcomes(data.schema.said(field.name), names), codes
 
 
 def _item_classes(data: Dataset, item: Field) -> tuple[list[Outcome], Codes]:
@@ -320,10 +329,11 @@ def _value_classes(data: Dataset, field: Field) -> tuple[list[Outcome], Codes]:
     numbers = numbers_of(data, field.name)
     distinct, codes = _ranks(numbers)
     if len(distinct) <= 2 * DEFAULT_BINS:
-        return _outcomes(field.name, list(map(number_text, distinct))), codes
+        return _outcomes(data.schema.said(field.name), list(map(number_text, distinct))), codes
     cuts = equal_parts(numbers, DEFAULT_BINS)
     names = [span_words(Span(low, high)) for low, high in zip((-inf, *cuts), (*cuts, inf), strict=True)]
-    return _outcomes(field.name, names), np.where(codes < 0, -1, np.searchsorted(cuts, numbers, "right"))
+    bins = np.where(codes < 0, -1, np.searchsorted(cuts, numbers, "right"))
+    return _outcomes(data.schema.said(field.name), names), bins
 
 
 def _date_classes(data: Dataset, column: str, part: str, notices: list[str]) -> tuple[list[Outcome], Codes]:

@@ -152,7 +152,7 @@ class Condition(NamedTuple):
     def words(self, schema: Schema) -> Phrase:
         """Such as "odor is almond or anise", "age is 51 or more", "loan is no" or "has bread"."""
         if self.is_had(schema):
-            return ["has " if self.holds else "has no ", *names(self.any_of, "or")]
+            return ["has " if self.holds else "has no ", *self.item_names(schema)]
         field, verb = self.field(schema), " is " if self.holds else " is not "
         subject = self.column if self.column == ITEM_COUNT else schema.said(field.name)
         if self.is_cut:
@@ -173,6 +173,10 @@ class Condition(NamedTuple):
             is_named = field.label or field.values[0].lower() in field.name.lower()
             return [subject, verb, "ticked" if is_named else Name(field.values[0])]
         return [subject, *self._value_words(field)]
+
+    def item_names(self, schema: Schema) -> Phrase:
+        """ "tea or coffee" """
+        return names(map(schema.said, self.any_of), "or")
 
     def _span(self, field: Field) -> Span:
         """The range of a cut, with its only number if the column has just one there."""
@@ -264,18 +268,22 @@ def value_labels(field: Field) -> list[str]:
 
 
 def label(schema: Schema, attribute: str) -> str:
-    """An attribute for people to read: its name, but with a range in the words that sentences use."""
-    field = schema.of.get(attribute)
-    if field is None or not field.is_number(attribute):
-        return attribute
-    return f"{field.name}={value_texts(field, [attribute])[0]}"
+    """An attribute for people to read: its name, but with its column's label, and a range in words."""
+    field = schema.of.get(attribute) or schema.named.get(attribute)
+    if field is None or attribute not in field.place:
+        return field.label if field and field.label else attribute
+    if field.listed_in and (listing := schema.named[field.listed_in].label):
+        return f"{listing}={field.values[0]}"
+    if field.is_item or not (field.label or field.is_number(attribute)):
+        return field.label or attribute
+    return f"{field.label or field.name}={value_texts(field, [attribute])[0]}"
 
 
 def qualifier(schema: Schema, conditions: Sequence[Condition]) -> Phrase:
     """What follows "baskets" or "rows": "with bread and no margarine", "where job is retired"."""
     on_items = [condition for condition in conditions if condition.is_had(schema)]
-    items: list[Phrase] = [names(item.any_of, "or") for item in on_items if item.holds]
-    items += [["no ", *names(item.any_of, "or")] for item in on_items if not item.holds]
+    items: list[Phrase] = [item.item_names(schema) for item in on_items if item.holds]
+    items += [["no ", *item.item_names(schema)] for item in on_items if not item.holds]
     statements = [condition.words(schema) for condition in conditions if not condition.is_had(schema)]
     clauses = (("with ", items), ("where ", statements))
     return series([[word, *all_of(parts)] for word, parts in clauses if parts])

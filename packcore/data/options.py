@@ -36,7 +36,7 @@ def _option(kind: type, help_text: str, default: object = None) -> Any:
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """How to read data. A field's metadata holds its `help` text and its `kind`, which is a type."""
+    """How to read data. A field's metadata holds its `help` text and its `kind`: str, int, bool or tuple."""
 
     layout: str | None = _option(str, "How rows become transactions: matrix, table, baskets or long.")
     encoding: str | None = _option(str, "The text encoding, such as utf-8, cp1252 or shift_jis.")
@@ -89,7 +89,7 @@ class ReadOptions:
         str, "Where numbers are cut: learned (where that tells most about other columns) or quantiles."
     )
     codebook: Codebook = _option(  # noqa: RUF009
-        Codebook,
+        str,
         "What is known of each column: its kind, label, order, cuts and blanks, as JSON or a JSON file.",
         Codebook(),
     )
@@ -188,7 +188,7 @@ class ReadOptions:
 def _checked(name: str, kind: type, value: Any) -> object:
     if name in _MAPPINGS:
         return os.fspath(value) if isinstance(value, str | os.PathLike) else _pairs(name, value)
-    if kind is Codebook:
+    if name == "codebook":
         return Codebook.of(value)
     if kind is tuple:
         entries = (value,) if isinstance(value, str) else value

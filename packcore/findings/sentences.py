@@ -34,7 +34,7 @@ def with_sentence(data: Dataset, finding: AnyFinding) -> AnyFinding:
         assert isinstance(finding, Repeat)
         phrase = _repeat(data, finding)
     if habit := finding.habit:
-        phrase += [f" It may be one habit: in {habit.rows:,} of them, ", Name(habit.column)]
+        phrase += [f" It may be one habit: in {habit.rows:,} of them, ", data.schema.said(habit.column)]
         phrase += [" is ", Name(habit.value or "blank"), "."]
     variants = tuple(with_sentence(data, variant) for variant in finding.variants)
     return replace(finding, phrase=tuple(phrase), variants=variants)
@@ -58,7 +58,8 @@ def _rule(data: Dataset, rule: Rule) -> Phrase:
 
 
 def _bundle(data: Dataset, bundle: Bundle) -> Phrase:
-    noun, n_items, listed = data.schema.noun, len(bundle.items), _item_list(bundle.items)
+    items = [data.schema.said(item) for item in bundle.items]
+    noun, n_items, listed = data.schema.noun, len(items), _item_list(items)
     if bundle.is_loose and n_items > 2:
         most = f"{counted(bundle.with_majority, noun)} have at least {bundle.majority} of the {n_items}"
         whole = f"{bundle.support:,} have all{bundle.count.chance_clause()}"
@@ -69,9 +70,9 @@ def _bundle(data: Dataset, bundle: Bundle) -> Phrase:
         return [*listed, f" {verb}: {rows_have} all {n_items}.", bundle.count.chance_sentence()]
     phrase, rarer = [*listed, f" go together: {rows_have} both"], bundle.items[1]
     # Where the list had to shorten the names, there is no room to repeat one in full.
-    if rarer in listed:
+    if items[1] in listed:
         share = bundle.support / data.supports[rarer]
-        phrase += [f", {'all' if share == 1 else percent(share)} of those with ", *names([rarer])]
+        phrase += [f", {'all' if share == 1 else percent(share)} of those with ", *names(items[1:2])]
     return [*phrase, ".", bundle.count.chance_sentence()]
 
 
@@ -119,7 +120,8 @@ def _repeat(data: Dataset, repeat: Repeat) -> Phrase:
         return [*_first_few(columns), f" move in step: {order}."]
     if repeat.way == "one of":
         amount = "at most" if schema.of[repeat.items[0]].has_gaps else "exactly"
-        return [f"Every {schema.noun} has {amount} one of ", *_first_few(repeat.items), "."]
+        items = [schema.said(item) for item in repeat.items]
+        return [f"Every {schema.noun} has {amount} one of ", *_first_few(items), "."]
     if repeat.way == "in part":
         return _same_rows(data, repeat.alike, exceptions)
     first, *others = columns

@@ -225,7 +225,7 @@ def _outlier_words(
         others = f"{numbers - usual.outliers:,} of the model's {numbers:,} numbers"
     span = f"{number_text(float(usual.low))} to {number_text(float(usual.high))}"
     return [
-        Name(column.name),
+        data.schema.said(column.name),
         " is ",
         Name(cells.text(cells.codes[row])),
         f", where {others} are from {span}.",
@@ -390,5 +390,5 @@ def fact(schema: Schema, condition: Condition) -> Phrase:
     """Of one row: "Has bread", "Lacks butter", "job is retired"."""
     (condition,) = as_counted(schema, [condition])
     if not condition.column and condition.is_had(schema):
-        return ["Has " if condition.holds else "Lacks ", *names(condition.any_of, "or")]
+        return ["Has " if condition.holds else "Lacks ", *condition.item_names(schema)]
     return condition.words(schema)

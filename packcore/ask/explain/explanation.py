@@ -334,7 +334,7 @@ def _headline(target: Target, rules: Sequence[ListedRule]) -> str:
     last, noun = rules[-1], target.data.schema.noun
     rows = counted(len(target.rows), noun)
     if len(target.outcomes) > 2:
-        overall = f"{target.name} has {len(target.outcomes):,} values in {rows}"
+        overall = f"{target.data.schema.said(target.name)} has {len(target.outcomes):,} values in {rows}"
     else:
         said = next(outcome.said for outcome in target.outcomes if outcome.name == last.value)
         overall = f"Overall, {said} in {percent(last.overall)} of {rows}"

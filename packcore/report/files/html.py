@@ -153,7 +153,7 @@ def _answer(answer: Answer) -> str:
     cut = f"The first {len(table):,} of {counted(len(lines), 'line')}." if len(table) < len(lines) else ""
     title, lead, verdict = answer.headline, "", ""
     if isinstance(answer, About):
-        title, lead, verdict = f"About {answer.subject}", answer.headline, answer.verdict
+        title, lead, verdict = f"About {answer.name}", answer.headline, answer.verdict
     remarks = _note(" ".join((verdict, *answer.notices)))
     return f"<section>{_section(title, f'{lead} {cut}', table)}{remarks}</section>"
 

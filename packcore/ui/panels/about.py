@@ -48,7 +48,10 @@ def offer_about(file: OpenFile, names: Iterable[str], key: str) -> None:
         return
     with toolbar(width="content"):
         for name in dict.fromkeys(names):
-            label, opening = literal(f"About {clipped(name)}"), partial(open_about, file, name)
+            label, opening = (
+                literal(f"About {clipped(file.data.schema.said(name))}"),
+                partial(open_about, file, name),
+            )
             if st.button(label, f"{key}-about-{name}", help="What goes with it.", on_click=opening):
                 st.switch_page(page_file("ask"))
 
@@ -132,7 +135,7 @@ def _show_tree(file: OpenFile, asked: Asked, found: About) -> None:
     show_drawing(
         tree_drawing(asked.tree, tree, readable_depth(tree), unfolded, made_without(found.left_out)),
         f"about-tree-{asked.id}",
-        f"The tree of {found.subject}",
+        f"The tree of {found.name}",
         stem=file_stem(file.name, f"tree-{found.subject}"),
         hint=found.tree_remark,
         clickable=".folded",
