@@ -37,7 +37,7 @@ def columns_of(model, rows):
     columns = {}
     for field in model.schema.fields:
         has_none = len(field.attributes) == 1 or any(row.isdisjoint(field.attributes) for row in rows)
-        ordered = len(field.spans)
+        ordered = field.n_ordered
         columns[field.name] = field.attributes[:ordered], (*field.attributes[ordered:], *[None] * has_none)
     return columns
 

@@ -392,6 +392,10 @@ def _column(record: Mapping[str, Any]) -> Field:
         f"The values of the column {name!r} do not match its attributes.",
     )
     require(not column.listed_in, f"The column {name!r} is listed in another, as only an item can be.")
+    require(
+        0 <= column.steps <= (attributes if kind == "category" else 0),
+        f"The scale of the column {name!r} does not match its values.",
+    )
     _check_numbers(column)
     return column
 

@@ -221,7 +221,7 @@ def test_an_ordered_categorical_is_a_scale(as_parquet):
 def test_trees_cut_a_scale_that_the_user_ordered(survey):
     # An order that is wrong, so that the best sets of values are no cuts.
     order = ["Poor", "Excellent", "Fair", "Very good", "Good"]
-    model = packcore.fit(read(survey, {"health": {"order": order}}), method="direct")
+    model = packcore.fit(read(survey, {"health": {"order": order}}), method="direct", first="health")
     health = model.schema.named["health"]
     places = [
         sorted(health.place[name] for name in node.test.any_of)

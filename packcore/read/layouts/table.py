@@ -79,7 +79,7 @@ def _plan_tick(draft: Draft, profile: Profile, boxes: dict[str, str]) -> None:
         draft.assign(profile.name, "presence")
     elif profile.distinct == 1:
         is_amount = profile.is_numeric and not (profile.column.nominal or profile.holds_codes)
-        amount = profile.numbers[profile.known][0]
+        amount = float(profile.numbers[profile.known][0])
         is_respelled = is_amount and abs(amount) < LARGEST_EXACT
         draft.assign(profile.name, "tick", number_text(amount) if is_respelled else profile.examples[0])
     elif -1 not in profile.answers and (profile.has_gaps or 0 in profile.answers):

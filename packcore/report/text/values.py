@@ -1,5 +1,6 @@
 """The values of a column, an item or an attribute, in words and colours."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from packcore.data.condition import Condition, gap_word, label, value_texts
@@ -31,18 +32,27 @@ def field_of(model: Model, name: str) -> Field:
     )
 
 
+def colours_of(field: Field, supports: Mapping[str, int]) -> dict[str, str]:
+    """By attribute. Bins and the steps of a scale share one ramp.
+
+    Counts only decide which values go grey when colours run out, so other rows keep the same colours.
+    """
+    in_order = len(field.spans) or field.steps
+    steps, others = field.attributes[:in_order], field.attributes[in_order:]
+    # Beside the ramp, only the second of the other colours stands out.
+    palette = style.CATEGORIES[1:2] if steps else style.CATEGORIES
+    coloured = sorted(sorted(others, key=lambda name: -supports[name])[: len(palette)])
+    colours = dict.fromkeys(others, style.NEUTRAL) | dict(zip(coloured, palette, strict=False))
+    return colours | dict(zip(steps, style.rising(in_order), strict=True))
+
+
 def column_values(model: Model, field: Field) -> list[Value]:
     """One for each attribute, and last one for the rows that have none, if there can be any."""
     if field.is_item:
         return _yes_or_no(field.attributes[0])
-    ranges, others = field.attributes[: len(field.spans)], field.attributes[len(field.spans) :]
-    commonest = sorted(others, key=lambda name: -model.supports[name])
-    # Beside the colours of ranges, only the second of the others stands out.
-    colours = dict(zip(commonest, style.CATEGORIES[1:2] if ranges else style.CATEGORIES, strict=False))
-    colours |= zip(ranges, style.rising(len(ranges)), strict=True)
+    colours = colours_of(field, model.supports)
     values = [
-        Value(value_texts(field, [name])[0], colours.get(name, style.NEUTRAL), Condition((name,)))
-        for name in field.attributes
+        Value(value_texts(field, [name])[0], colours[name], Condition((name,))) for name in field.attributes
     ]
     # A column may have been narrowed to the one value that is asked about.
     rest = f"not {values[0].words}" if len(values) == 1 else gap_word(field)

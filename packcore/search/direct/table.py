@@ -37,7 +37,7 @@ class Coded(NamedTuple):
 
     @classmethod
     def of(cls, column: Field) -> "Coded":
-        ordered, others = column.attributes[: len(column.spans)], column.attributes[len(column.spans) :]
+        ordered, others = column.attributes[: column.n_ordered], column.attributes[column.n_ordered :]
         values: list[str | None] = [*ordered, *sorted(others)]
         return cls(column, [*values, None] if has_none(column) else values)
 
@@ -114,7 +114,7 @@ def make_table(codes: Codes, coded: Sequence[Coded]) -> Table:
         codes = np.vstack([codes, *(codes[place] == values[place] - 1 for place in with_blanks)])
         values += [2] * len(with_blanks)
     ordered, blanks_column = np.zeros((2, len(codes)), dtype=np.int64)
-    ordered[: len(coded)] = [len(column.column.spans) for column in coded]
+    ordered[: len(coded)] = [column.column.n_ordered for column in coded]
     blanks_column[with_blanks] = np.arange(len(coded), len(codes))
     rows = codes.shape[1]
     padding = -rows % (64 * _WORDS_A_STRIDE)
