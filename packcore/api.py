@@ -5,6 +5,7 @@ Only the names in `packcore.__all__` are promised to stay.
 """
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
@@ -20,9 +21,10 @@ from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError, warn
 from packcore.findings.find import find
 from packcore.findings.findings import Findings
-from packcore.findings.known import checked_groups, findings_schema
+from packcore.findings.known import findings_schema
 from packcore.findings.links import merge_one_hot
 from packcore.findings.unusual import Unusual, unusual_in
+from packcore.model.known import checked_pairs
 from packcore.model.model import Model
 from packcore.model.scoring import Bits
 from packcore.monitor import Monitor
@@ -83,8 +85,7 @@ def findings(model: Model, known: Iterable[Sequence[str]] | None = None) -> Find
     `known` is a list of pairs of columns or items. What is told about both of a pair comes last.
     """
     _check_model(model, "findings")
-    groups = checked_groups(findings_schema(model), known)
-    return with_progress("Testing the findings", lambda _: find(model, groups))[0]
+    return with_progress("Testing the findings", lambda _: find(knowing(model, known)))[0]
 
 
 def explain(
@@ -302,6 +303,17 @@ def pack(dataset: Dataset, settings: Settings, resampling: Resampling | None = N
         warn(["The search was stopped, so its model was not refitted on resamples."])
         return model
     return with_progress("Refitting", lambda monitor: with_stability(model, resampling, monitor))[0]
+
+
+def check_known(dataset: Dataset, known: object) -> None:
+    """Refuse before the search what `knowing` would refuse after it."""
+    if known is not None:
+        checked_pairs(merge_one_hot(dataset).schema, known)
+
+
+def knowing(model: Model, known: object) -> Model:
+    """The model, of which all that is shown tells of these pairs last, or faintly."""
+    return model if known is None else replace(model, known=checked_pairs(findings_schema(model), known))
 
 
 def figures_of(model: Model) -> dict[str, Any]:

@@ -220,6 +220,8 @@ def _add_outputs(parser: ArgumentParser) -> None:
     group.add_argument("--max-links", type=int, metavar="N", help=about)
     about = "--graph and --tree draw what tells where columns are blank, in place of their values."
     group.add_argument("--draw-blanks", action="store_true", help=about)
+    about = "Two columns or items whose link you know. What is told about them comes last. May be repeated."
+    group.add_argument("--known", nargs=2, type=_unmarked, action="append", metavar=("A", "B"), help=about)
     about = f"A section of --report. Repeat the flag for each; by default {' and '.join(USUAL_SECTIONS[:2])}."
     group.add_argument(
         "--section", choices=[name for name in SECTIONS if name != "selection"], action="append", help=about

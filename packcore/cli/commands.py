@@ -89,9 +89,11 @@ def fit(given: Namespace) -> int:
     check_outputs(given)
     settings, resampling = settings_and_resampling(given.resamples, **search_flags(given))
     data = call(api.read_with_notices, source_of(given.file), options_of(given))
+    api.check_known(data, given.known)
     if given.tree:
         check_targets(given, api.tree_names(data, settings))
     model, monitor = with_progress(lambda _: api.pack(data, settings, resampling))
+    model = api.knowing(model, given.known)
     write_outputs(model, given)
     _show_model(model, given, with_findings=not monitor.cancelled)
     return INTERRUPTED if monitor.cancelled else 0
@@ -107,6 +109,7 @@ def export(given: Namespace) -> None:
         model = call(model.with_data, data)
     elif given.itemsets or given.source_sets:
         notify(["Supports are left empty. Name the model's data file after the model to get them."])
+    model = api.knowing(model, given.known)
     write_outputs(model, given)
     _show_model(model, given, with_findings=True)
 

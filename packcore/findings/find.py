@@ -9,7 +9,7 @@
 """
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from packcore.data.dataset import Dataset
@@ -18,7 +18,7 @@ from packcore.findings.bundles import BundleSearch, make_bundle
 from packcore.findings.caveats import Caveats
 from packcore.findings.crosstabs import Crosstabs
 from packcore.findings.findings import Bundle, Findings, Rule
-from packcore.findings.known import Group, Known
+from packcore.findings.known import set_aside
 from packcore.findings.links import adjacency, direct_links, linked_fields, merge_one_hot
 from packcore.findings.longer import Lengthener
 from packcore.findings.repeats import Repeats, one_hot_repeats
@@ -42,14 +42,14 @@ WITHOUT_DATA = (
 _MOST_LENGTHENED = 40
 
 
-def find(model: Model, known: Iterable[Group] = ()) -> Findings:
+def find(model: Model) -> Findings:
     """The findings of the model's data. They are the same for every method, but follow its constraints."""
     if model.data is None:
         raise PackcoreError(WITHOUT_DATA)
     key = (Findings, model.constraints)
     if key not in model.data.memo:
         model.data.memo[key] = _find(model, merge_one_hot(model.data))
-    return Known(model, known).set_aside(model.data.memo[key])
+    return set_aside(model, model.data.memo[key])
 
 
 def _find(model: Model, data: Dataset) -> Findings:

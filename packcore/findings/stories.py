@@ -225,8 +225,10 @@ class Themes:
         for target in self._neighbours[outcome]:
             if outcome in self._sources[target]:
                 blanket += self._sources[target]
+        # What the user named as an outcome is no condition for anything else.
+        barred = self._theme_of(outcome) | (frozenset() if outcome in self._outcomes else self._outcomes)
         representatives = dict.fromkeys(map(self._repeats.representative, blanket))
-        return [field for field in representatives if field not in self._theme_of(outcome)]
+        return [field for field in representatives if field not in barred]
 
     def stories(self, rules: Sequence[tuple[Link, Rule]]) -> list[Story]:
         """One story for each set of themes. Each rule comes with the link that it grew from."""

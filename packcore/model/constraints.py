@@ -35,7 +35,7 @@ class Constraints:
     @classmethod
     def of(cls, first: Any = None, outcome: Any = None, forbid: Any = None) -> Constraints:
         """From what a caller may pass: a lone name or pair will do for a list of one."""
-        return cls(_names("first", first), _names("outcome", outcome), _pairs(forbid))
+        return cls(_names("first", first), _names("outcome", outcome), pairs_of("forbid", forbid))
 
     def __bool__(self) -> bool:
         return bool(self.first or self.outcome or self.forbid)
@@ -163,26 +163,26 @@ def fields_named(schema: Schema, name: str) -> list[str]:
     return list(dict.fromkeys(schema.of[attribute].name for attribute in named.attributes))
 
 
-def listed(given: Any) -> list[Any]:
+def _listed(given: Any) -> list[Any]:
     if given is None:
         return []
     return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
 
 
 def _names(setting: str, given: Any) -> tuple[str, ...]:
-    names = listed(given)
+    names = _listed(given)
     for name in names:
         if not isinstance(name, str):
             raise PackcoreError(f"{setting} takes names of columns or items, not {name!r}.")
     return tuple(sorted(set(map(str, names))))
 
 
-def _pairs(given: Any) -> tuple[tuple[str, str], ...]:
-    entries = listed(given)
+def pairs_of(setting: str, given: Any) -> tuple[tuple[str, str], ...]:
+    entries = _listed(given)
     if entries and all(isinstance(entry, str) for entry in entries):
         entries = [entries]
-    pairs = [listed(entry) for entry in entries]
+    pairs = [_listed(entry) for entry in entries]
     for pair in pairs:
         if len(pair) != 2 or not all(isinstance(name, str) for name in pair):
-            raise PackcoreError(f"forbid takes pairs of names, a source and a target, not {pair!r}.")
+            raise PackcoreError(f"{setting} takes pairs of names, not {pair!r}.")
     return tuple(sorted({(str(source), str(target)) for source, target in pairs}))

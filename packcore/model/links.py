@@ -86,6 +86,10 @@ class Link:
     def has_unsure_direction(self) -> bool:
         return self.stability is not None and (self.direction or 0) < SURE_SHARE
 
+    @property
+    def is_known(self) -> bool:
+        return bool(self.model.known_links.covering(self.ends))
+
     @cached_property
     def evidence(self) -> Evidence:
         """That split's test, and the target's attribute that goes with it most, counted in all rows.

@@ -22,6 +22,7 @@ from packcore.model.constraints import Constraints
 from packcore.model.file import SearchRecord, Setting, Source, model_text, read_model
 from packcore.model.intervals import Interval
 from packcore.model.itemsets import Itemset, ItemsetFamily, leaf_interval
+from packcore.model.known import Group, Known
 from packcore.model.old_pickles import OldSearchRecord, old_model, provide_old_paths
 from packcore.model.pickling import State, model_of_state, model_state
 from packcore.model.scoring import Code
@@ -50,6 +51,8 @@ class Model:
 
     `sizes` has the odds that the trees of items shift, if there are such trees. `stored_summary` is what the
     model's file said of the data. `stability` is there once the model has been refitted on resamples.
+
+    `known` is what the reader knows already. It bears only on how results are told, and is not saved.
     """
 
     trees: Mapping[str, Tree] = field(repr=False)
@@ -60,6 +63,7 @@ class Model:
     sizes: SizeOdds | None = field(default=None, compare=False, repr=False)
     stored_summary: Summary | None = field(default=None, compare=False, repr=False)
     stability: Stability | None = field(default=None, compare=False, repr=False)
+    known: tuple[Group, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         if isinstance(self.search, OldSearchRecord):
@@ -186,6 +190,10 @@ class Model:
     def constraints(self) -> Constraints:
         """What the search was told, in the names of the trees."""
         return self.search.constraints.resolved(self.schema)
+
+    @cached_property
+    def known_links(self) -> Known:
+        return Known(self.schema, self.known)
 
     @property
     def constraint_bits(self) -> float | None:

@@ -150,7 +150,7 @@ def shown_run() -> tuple[OpenFile, Run]:
         st.button("Pack it", f"pack-{file.id}", type="primary", on_click=act, args=(actions.pack, file))
     if run is None:
         st.stop()
-    return file, run
+    return file, run.knowing(file.known)
 
 
 def _navigate(file: OpenFile | None) -> tuple[PageInfo, st.Page]:

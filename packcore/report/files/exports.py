@@ -154,7 +154,8 @@ def rules_file(model: Model, file_format: str) -> bytes:
 
 def links_file(model: Model, file_format: str) -> bytes:
     columns = ("source", "target", "bits", "kind", *(("stability", "direction") if model.stability else ()))
-    rows = (tuple(getattr(link, column) for column in columns) for link in dependencies(model, kind=None))
+    links = sorted(dependencies(model, kind=None), key=lambda link: link.is_known)
+    rows = (tuple(getattr(link, column) for column in columns) for link in links)
     return table_file(columns, rows, file_format)
 
 

@@ -24,7 +24,7 @@ from packcore.report.tables.leaves import saving_in_words
 from packcore.report.tables.links import STABILITY_COLUMNS, link_table
 from packcore.report.tables.models import key_figures
 from packcore.report.text import style
-from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS, search_label
+from packcore.report.text.labels import SECTIONS, USUAL_SECTIONS, constraints_in_words, search_label
 from packcore.report.text.markup import phrase_html
 from packcore.report.text.stability import stability_sentence
 from packcore.wording import counted
@@ -79,6 +79,7 @@ def html_report(
     where = f" where {' and '.join(conditions)}" if conditions else ""
     parts = [
         _note(f"From {counted(model.transactions, model.schema.noun)}{where}."),
+        _note(constraints_in_words(model)),
         leading,
         _graph(model) if "graph" in sections else "",
         _stability(model) if "graph" in sections and model.stability else "",
@@ -116,6 +117,10 @@ def _findings(model: Model) -> tuple[str, str]:
     if found.repeats:
         repeats = "".join(f"<li>{phrase_html(repeat.phrase)}</li>" for repeat in found.repeats)
         further += f"<h2>Columns that repeat each other</h2><ul>{repeats}</ul>"
+    if found.known:
+        known = "".join(f"<li>{phrase_html(finding.phrase)}</li>" for finding in found.known[:_FINDINGS])
+        cut = f"The first {_FINDINGS} of {len(found.known):,}." if len(found.known) > _FINDINGS else ""
+        further += f"{_section('Known already', cut)}<ul>{known}</ul>"
     return leading, further
 
 

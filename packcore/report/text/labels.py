@@ -2,9 +2,12 @@
 
 import shlex
 from dataclasses import replace
+from itertools import chain
 
 from packcore.data.options import SEPARATOR_NAMES, ReadOptions
+from packcore.findings.known import findings_schema
 from packcore.model.constraints import Constraints
+from packcore.model.known import Known
 from packcore.model.model import Model
 from packcore.wording import clipped, counted, joined, percent
 
@@ -128,4 +131,6 @@ def fit_command(
         for name in names:
             words += [f"{flag}={name}"] if name.startswith("-") else [flag, name]
     words += [word for ends in told.forbid for word in ("--forbid", *ends)]
+    known = Known(findings_schema(model), model.known).pairs.values() if model.known else ()
+    words += [word for pair in dict.fromkeys(chain(*known)) for word in ("--known", *pair)]
     return shlex.join(words + (options.flags() if options else []))

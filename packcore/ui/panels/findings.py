@@ -28,6 +28,7 @@ from packcore.report.tables.findings import (
 from packcore.report.tables.links import LINK_COLUMNS, link_table, with_evidence
 from packcore.report.text.markup import phrase_html
 from packcore.ui.panels.about import offer_about
+from packcore.ui.panels.telling import offer_known, show_known
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
@@ -77,6 +78,7 @@ def show_list(file: OpenFile, run: Run) -> None:
                 show_findings(file, run, shown, "findings", pick, picked=place)
             with detail.container(key="detail"):
                 show_evidence(file, run, merge_one_hot(data), findings.ranked[place], f"finding-{place}")
+    show_known(file, run, findings.known)
     show_repeats(file, run, findings.repeats)
 
 
@@ -141,6 +143,7 @@ def show_findings(
 
 def show_evidence(file: OpenFile, run: Run, data: Dataset, finding: Bundle | Rule, key: str) -> None:
     st.html(f'<p style="white-space: pre-wrap; margin: 0">{phrase_html(finding.phrase)}</p>')
+    offer_known(file, run, finding)
     name, tab = open_tab(("Counts", "Rows", "Variants", "Trees"), "evidence-tabs")
     with tab:
         if name == "Counts":
@@ -211,6 +214,7 @@ def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
             st.html(
                 f'<span style="white-space: pre-wrap">{phrase_html(repeat.phrase)}</span>', width="stretch"
             )
+            offer_known(file, run, repeat)
             if repeat.way != "one of" and file.upload is not None and run.is_of(file.data):
                 _offer_to_leave_out(file, repeat, run.key(f"repeat-{place}"))
 

@@ -35,10 +35,10 @@ _MOST_PILLS = 4
 
 
 def _subjects(model: Model) -> list[str]:
-    """Every column and item. First come those whose trees test much and are quick to read."""
+    """Every column and item. First come the outcomes, then trees that test much and are quick to read."""
     links = shown_links(model)
     richest = sorted(richest_trees(links), key=lambda target: _reading_effort(model.trees[target]))
-    every = (*richest, *names_in(links), *sorted(model.trees))
+    every = (*model.constraints.outcome, *richest, *names_in(links), *sorted(model.trees))
     return list(dict.fromkeys(column_of(model, name) for name in every))
 
 

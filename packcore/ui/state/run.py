@@ -1,13 +1,14 @@
 """A run: a model, how it was made, and what was worked out from it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache, partial
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from packcore.data.dataset import Dataset
 from packcore.data.options import ReadOptions
 from packcore.findings.find import find
+from packcore.model.known import Group
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
 from packcore.report.text.labels import run_label
@@ -54,6 +55,20 @@ class Run:
 
     def forget_views(self) -> None:
         self._views.cache_clear()
+        self._knowing.clear()
+
+    @cached_property
+    def _knowing(self) -> dict[tuple[Group, ...], "Run"]:
+        return {}
+
+    def knowing(self, known: tuple[Group, ...]) -> "Run":
+        """The run as pages show it to a visitor who knows this."""
+        if known == self.model.known:
+            return self
+        if (run := self._knowing.get(known)) is None:
+            self._knowing.clear()
+            run = self._knowing[known] = replace(self, model=replace(self.model, known=known))
+        return run
 
     def prepare(self) -> None:
         """Work out what the first page shows."""
