@@ -2,6 +2,7 @@ import streamlit as st
 
 from packcore.ui import router
 from packcore.ui.panels import inspection as panels
+from packcore.ui.panels.columns import show_columns
 from packcore.ui.panels.files import offer_to_close, show_opener
 from packcore.ui.panels.reading import show_reminder
 from packcore.ui.panels.runs import show_packing_controls
@@ -43,9 +44,8 @@ panels.show_alternatives(file, inspection)
 panels.show_notices(inspection)
 panels.show_preview(inspection)
 
-name, tab = open_tab(
-    ("Items", "Columns", "Left out", "Filter, group and price", "Correct the reading"), "data-tabs"
-)
+first = ("Columns", "Items") if inspection.reading.layout == "table" else ("Items", "Columns")
+name, tab = open_tab((*first, "Left out", "Filter, group and price", "Correct the reading"), "data-tabs")
 with tab:
     if name == "Items":
         panels.show_items(file, inspection)
@@ -55,8 +55,7 @@ with tab:
     elif name == "Correct the reading":
         panels.show_reading_form(file, inspection)
     elif name == "Columns":
-        show_reminder(file)
-        panels.show_columns(inspection)
+        show_columns(file, inspection)
     else:
         show_reminder(file)
         panels.show_dropped(inspection)

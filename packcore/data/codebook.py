@@ -24,11 +24,14 @@ MOST_BINS = 100
 
 
 class Entry(NamedTuple):
-    """What a codebook says about one column. Whatever is empty is detected."""
+    """What a codebook says about one column. Whatever is empty is detected.
+
+    Only `order` differs: None leaves it open, and an empty one says that the column is no scale.
+    """
 
     kind: str = ""
     label: str = ""
-    order: tuple[str, ...] = ()
+    order: tuple[str, ...] | None = None
     cuts: tuple[float, ...] = ()
     blank: str = ""
 
@@ -38,8 +41,8 @@ class Entry(NamedTuple):
 
     def to_json(self) -> dict[str, Any]:
         cuts = [int(cut) if number_text(cut).lstrip("-").isdigit() else cut for cut in self.cuts]
-        record = self._asdict() | {"order": list(self.order), "cuts": cuts}
-        return {key: value for key, value in record.items() if value}
+        record = self._asdict() | {"order": list(self.order or ()), "cuts": cuts}
+        return {key: value for key, value in record.items() if value or (key, self.order) == ("order", ())}
 
 
 class Codebook(ReadOnlyDict[str, Entry]):
@@ -76,7 +79,8 @@ class Codebook(ReadOnlyDict[str, Entry]):
             under = other.get(column, Entry())
             if own.implied_kind not in ("", "leave out", under.implied_kind):
                 under = Entry(label=under.label, blank=under.blank)
-            merged[column] = Entry._make(mine or theirs for mine, theirs in zip(own, under, strict=True))
+            both = Entry._make(mine or theirs for mine, theirs in zip(own, under, strict=True))
+            merged[column] = both if own.order is None else both._replace(order=own.order)
         return Codebook(merged)
 
     def to_json(self) -> dict[str, dict[str, Any]]:
@@ -145,7 +149,9 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, Real) and not isinstance(value, bool) and abs(value) <= sys.float_info.max
 
 
-def _order(column: str, values: object) -> tuple[str, ...]:
+def _order(column: str, values: object) -> tuple[str, ...] | None:
+    if values is None:
+        return None
     if not isinstance(values, list | tuple) or not all(isinstance(v, str) or _is_number(v) for v in values):
         raise refusal(column, f"its order must be a list of values, not {clipped(repr(values))}")
     texts = [value.strip() if isinstance(value, str) else number_text(float(value)) for value in values]

@@ -25,7 +25,8 @@ _KIND_OF_ROLE = {
 def described(schema: Schema, data: Dataset, options: ReadOptions) -> Schema:
     """The schema with what the codebook says, and with each scale in its order."""
     columns = [_as_told(column, options.told(column.name)) for column in schema.columns]
-    unordered = [one for one in columns if one.kind == "category" and not (one.steps or _are_codes(one))]
+    untold = (one for one in columns if one.kind == "category" and options.told(one.name).order is None)
+    unordered = [one for one in untold if not (one.steps or _are_codes(one))]
     inferred = inferred_orders(data, unordered)
     return replace(
         schema,
@@ -49,11 +50,11 @@ def _as_told(column: Field, told: Entry) -> Field:
         return replace(column, has_gaps=False)
     if column.holds_items or not column.attributes:
         return column
-    if told.blank == "answer":
-        column = replace(column, blank_is_answer=True)
-    return (
-        _in_order(column, told.order or stated_order(column.values)) if column.kind == "category" else column
-    )
+    if told.blank:
+        column = replace(column, blank_is_answer=told.blank == "answer")
+    if column.kind != "category":
+        return column
+    return _in_order(column, stated_order(column.values) if told.order is None else told.order)
 
 
 def _in_order(column: Field, order: Sequence[str]) -> Field:
@@ -114,5 +115,6 @@ def codebook_as_read(data: Dataset, columns: Sequence[str], reading: Reading) ->
         kind = "category" if told.kind == "category" and kind == "number" else kind
         is_answer = field.blank_is_answer or (field.is_item and not field.has_gaps)
         blank = "answer" if is_answer else "unknown"
-        entries[name] = Entry(kind, told.label, field.values[: field.steps], rule.edges, blank)
+        order = field.values[: field.steps] or (() if told.order == () else None)
+        entries[name] = Entry(kind, told.label, order, rule.edges, blank)
     return Codebook(entries)

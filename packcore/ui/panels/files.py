@@ -5,7 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from packcore.read.samples import SAMPLES, Sample
-from packcore.ui.panels.reading import reading_form, show_raw_rows
+from packcore.ui.panels.reading import UNREAD_GROUPS, reading_form, show_raw_rows
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.session import act, current_tab, current_workspace
@@ -75,7 +75,7 @@ def _second_try(workspace: Workspace) -> None:
 
     with st.expander(literal(f"Try {upload.name} again with other settings"), icon=":material/build:"):
         show_raw_rows(unread.preview)
-        reading_form(unread.preview, upload.options, f"unread-{unread.id}", draft, apply)
+        reading_form(unread.preview, upload.options, f"unread-{unread.id}", draft, apply, UNREAD_GROUPS)
 
 
 def offer_to_close(file: OpenFile) -> None:

@@ -28,7 +28,7 @@ from packcore.ui.state.session import act, current_workspace
 from packcore.ui.widgets.common import action_button, note, show_chart, toolbar, upload_box, wide_lists
 from packcore.ui.widgets.numbers import number_box
 from packcore.ui.widgets.text import literal
-from packcore.wording import counted, quoted
+from packcore.wording import counted
 
 _CHARTED_ITEMS = 15
 _MOST_FILTERED_VALUES = 100
@@ -176,13 +176,6 @@ def show_naming(file: OpenFile, inspection: Inspection) -> None:
             "A table with a column of the items' ids and a column of their names, such as a list of products."
         )
         upload_box("Name the items from a second table", f"item-names-{file.id}", about, take)
-
-
-def show_columns(inspection: Inspection) -> None:
-    roles = pd.DataFrame(inspection.columns, columns=["Column", "Read as", "Meaning"])
-    st.dataframe(roles, hide_index=True, alt="How each column was read")
-    found = [f"{quoted(value)} in {counted(cells, 'cell')}" for value, cells in inspection.missing.items()]
-    note(f"Counted as missing, and so as no attribute: {', '.join(['empty cells', *found])}.")
 
 
 def show_dropped(inspection: Inspection) -> None:

@@ -11,6 +11,7 @@ import streamlit as st
 
 from packcore.data.options import DATE_ORDERS, LAYOUTS, MOST_BINS, PRICE_UNITS, SEPARATOR_NAMES, ReadOptions
 from packcore.errors import PackcoreError
+from packcore.model.constraints import Constraints
 from packcore.read import Preview
 from packcore.report.text.labels import corrections_in
 from packcore.ui.state import actions
@@ -22,7 +23,8 @@ from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 Draft = dict[str, Any]
-# The items panel has the other options.
+ROLES = "roles"
+# The tabs Columns and Items have the other options.
 FORM_GROUPS = {
     "Rows and layout": (
         "layout",
@@ -33,7 +35,7 @@ FORM_GROUPS = {
         "list_separator",
         "item_counts",
     ),
-    "Columns and values": ("bins", "cuts", "missing", "categorical", "leave_out", "put_back"),
+    "Numbers and blanks": ("bins", "cuts", "missing"),
     "How the file was saved": (
         "delimiter",
         "decimal",
@@ -45,6 +47,8 @@ FORM_GROUPS = {
         "keep_empty_rows",
     ),
 }
+# A file that could not be read has no Columns tab, and one column may be what stands in the way.
+UNREAD_GROUPS = FORM_GROUPS | {"Rows and layout": (*FORM_GROUPS["Rows and layout"], "leave_out")}
 USE_GROUPS = {
     "Which rows count": ("where", "count_column"),
     "What the items are": ("item_groups",),
@@ -55,7 +59,6 @@ _FIELDS = {option.name: option.metadata for option in fields(ReadOptions)}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "shift_jis", "gb18030", "euc_kr")
 _OPEN_ENDED = ("delimiter", "list_separator", "encoding", "missing", "where")
 _MAY_BE_NONE = ("quantity_column", "id_column", "count_column", "price_column", "item_groups")
-_OPPOSITES = {"leave_out": "put_back", "put_back": "leave_out"}
 _CHOICE_NAMES = {
     "layout": {
         "matrix": "matrix: a column per item",
@@ -77,12 +80,21 @@ _CHOICE_NAMES = {
 
 
 def draft_of(file: OpenFile) -> Draft:
-    """The options to change, by name. It empties once the file is read that way."""
+    """The options to change, by name, and under `ROLES` some columns' tiers. It empties once all that holds."""
     draft: Draft = st.session_state.setdefault(f"draft-{file.id}", {})
+    constraints, changes = _wanted(file, draft)
     with suppress(PackcoreError):
-        if draft and file.upload and actions.corrected(file.upload, draft).options == file.upload.options:
+        is_read = draft and file.upload and actions.corrected(file.upload, changes) == file.upload
+        if is_read and constraints == file.constraints:
             draft.clear()
     return draft
+
+
+def _wanted(file: OpenFile, draft: Draft) -> tuple[Constraints, Draft]:
+    constraints = file.constraints
+    for name, tier in draft.get(ROLES, {}).items():
+        constraints = constraints.with_tier([name], tier)
+    return constraints, {name: value for name, value in draft.items() if name != ROLES}
 
 
 def change_draft(draft: Draft, name: str, value: object, present: object) -> None:
@@ -94,7 +106,8 @@ def change_draft(draft: Draft, name: str, value: object, present: object) -> Non
 
 
 def apply_draft(file: OpenFile) -> None:
-    act(actions.read_again, file, **draft_of(file))
+    constraints, changes = _wanted(file, draft_of(file))
+    act(actions.read_again, file, constraints, **changes)
 
 
 def unapplied(file: OpenFile) -> str:
@@ -145,11 +158,6 @@ def reading_form(
     def keep(name: str, value: Any) -> None:
         change_draft(draft, name, value, _shown(name, getattr(preview.options, name)))
 
-    def change(name: str, value: Any) -> None:
-        keep(name, value)
-        if opposite := _OPPOSITES.get(name):
-            keep(opposite, [column for column in value_of(opposite) if column not in value])
-
     own = [name for names in groups.values() for name in names]
 
     def forget() -> None:
@@ -163,7 +171,7 @@ def reading_form(
             st.markdown(f"**{heading}**")
             for name in names:
                 offered = filters if name == "where" else _choices(name, preview)
-                _field(name, f"{key}-{name}", value_of(name), offered, partial(change, name))
+                _field(name, f"{key}-{name}", value_of(name), offered, partial(keep, name))
                 if name == "count_column":
                     note("Each count is taken as that many separate observations. Weights are not counts.")
     with (buttons := toolbar(vertical_alignment="center")):
