@@ -14,6 +14,7 @@ from packcore.ui.locations import APP_FOLDER
 from packcore.ui.state import actions, asking, launching, session
 from packcore.ui.state.open_file import Upload
 from packcore.ui.state.tab import Tab as TabState
+from packcore.ui.widgets import component
 from packcore.ui.widgets.numbers import COUNT, PERCENTAGE, POSITIVE
 from tests.ui.driver import PATIENCE_MS
 from tests.ui.test_pages import BASKETS, PENGUINS, labelled, table_of, text_of
@@ -263,7 +264,7 @@ def test_forgetting_corrections_leaves_the_items_alone(workspace, new_tab, finis
     assert file.upload.options == ReadOptions(cuts="learned", **items)
 
 
-@pytest.mark.parametrize("options", [ReadOptions(leave_out=("year",)), ReadOptions(bins=2)])
+@pytest.mark.parametrize("options", [ReadOptions(missing=("?",)), ReadOptions(bins=2)])
 def test_forgetting_corrections_leaves_none_waiting(options, workspace, new_tab, finish):
     file = actions.open_upload(workspace, Upload("penguins.csv", PENGUINS, options))
     finish()
@@ -302,21 +303,61 @@ def test_nothing_runs_while_a_number_is_refused(opened, new_tab, finish):
         assert (len(app.error), table_of(app, page.title())) == (1, [])
 
 
-def test_a_correction_waits_across_pages_and_putting_back_undoes_leaving_out(opened, new_tab, finish):
-    file, tab = opened("penguins.csv", PENGUINS), new_tab("data", FORM)
-    tab.set("multiselect", "Leave out", ["island"])
-    assert "Not applied yet: leave out" in text_of(tab.go("trees"))
+@pytest.fixture
+def edit_columns(monkeypatch):
+    """Sends edits as the table in the browser does, which AppTest cannot click."""
+    waiting, mount = [], component.mount
+
+    def mount_and_send(name, key, data, on_event):
+        if name == "columns" and waiting:
+            on_event({"edits": waiting.pop(), "serial": data["serial"] + 1})
+        mount(name, key, data, on_event)
+
+    def edit(tab, **edits):
+        waiting.append(list(edits.items()))
+        tab.go("data")
+
+    monkeypatch.setattr(component, "mount", mount_and_send)
+    return edit
+
+
+def test_edited_columns_make_one_run_and_a_wrong_cut_none(opened, new_tab, finish, edit_columns):
+    file, tab = opened("penguins.csv", PENGUINS), new_tab("data")
+    edit_columns(tab, body_mass_g={"cuts": "4000, heavy"})
+    assert "'body_mass_g' is wrong" in text_of(tab.click("Apply")).replace("\\", "")
+    edit_columns(tab, body_mass_g={"cuts": "4000, 5000", "label": "Weight"}, sex={"role": "outcome"})
     tab.click("Apply")
     finish()
-    tab.go("data")
-    tab.set("multiselect", "Put back", ["island"])
-    tab.click("Read again")
+    (_, model) = (run.model for run in file.runs)
+    assert (model.schema.named["body_mass_g"].cuts, model.search.constraints.outcome) == (
+        (4000, 5000),
+        ("sex",),
+    )
+    assert "Not applied" not in text_of(tab.run())
+
+    other = opened("next month.csv", PENGUINS.replace(b"sex", b"gender"))
+    tab = new_tab("data")
+    tab.app.file_uploader[0].upload("codebook.json", file.inspection.codebook.text().encode())
+    tab.run()
+    finish()
+    assert other.data.schema.said("body_mass_g") == "Weight"
+    assert "The codebook names columns that the data lacks: 'sex'." in other.data.notices
+
+
+def test_a_correction_waits_across_pages_and_ticking_undoes_unticking(opened, new_tab, finish, edit_columns):
+    file, tab = opened("penguins.csv", PENGUINS), new_tab("data")
+    edit_columns(tab, island={"used": False})
+    assert "Not applied yet: codebook" in text_of(tab.go("trees"))
+    tab.click("Apply")
+    finish()
+    edit_columns(tab, island={"used": True})
+    tab.click("Apply")
     finish()
     assert ["island=Dream" in run.model.attributes for run in file.runs] == [True, False, True]
     assert labelled(tab.go("trees").selectbox, "Run shown").options == [
         "Run 1: Direct",
-        "Run 2: Direct, leave out island",
-        "Run 3: Direct, put back island",
+        "Run 2: Direct, codebook for island",
+        "Run 3: Direct",
     ]
 
 

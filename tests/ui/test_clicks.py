@@ -1,5 +1,7 @@
 """Clicks whose timing or place on the screen matters, which takes a real browser."""
 
+import json
+
 import pytest
 from playwright.sync_api import expect
 
@@ -91,15 +93,30 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
     read_again()
     expect(visitor.main).to_contain_text("168 transactions")
 
+    visitor.tab("Columns")
+    visitor.button("none").click()
+    visitor.main.get_by_label("Use Day", exact=True).click()
+    visitor.main.get_by_label("Use day", exact=True).click(modifiers=["Shift"])
+    for value in ("2x", "0x"):
+        visitor.main.get_by_label(f"{value} in Day", exact=True).click()
+    visitor.main.get_by_label("Label of pdays").fill("Waited")
+    visitor.button("Apply").click()
+    expect(visitor.main).to_contain_text("168 transactions and 14 attributes")
+    visitor.settle()
+    visitor.button("Codebook").click()
+    saved = json.loads(visitor.download("save-codebook-json"))
+    assert (saved["Day"]["order"], saved["pdays"]["label"]) == (["2x", "0x"], "Waited")
+    visitor.page.keyboard.press("Escape")
+
     visitor.tab("Correct the reading")
-    type_into("Leave out", "day")
+    type_into("Key columns", "day")
     expect(tags.filter(has_text="day")).to_have_text(["day"])
-    type_into("Put back", "nothing", enter=False)
+    type_into("Key columns", "nothing", enter=False)
     read_again()
-    expect(visitor.main.locator("[data-refusal*='is not in this list']")).to_contain_text("Put back")
+    expect(visitor.main.locator("[data-refusal*='is not in this list']")).to_contain_text("Key columns")
     type_into("Encoding", "latin-1", enter=False)
     visitor.page.keyboard.press("Tab")
-    expect(visitor.main).to_contain_text("Not applied yet: leave out, encoding")
+    expect(visitor.main).to_contain_text("Not applied yet: key columns, encoding")
 
 
 def test_a_refusal_shows_beside_apply_and_an_unticked_item_waits_for_it(visitor, shop, resize):

@@ -18,7 +18,7 @@ from packcore.search.settings import Settings
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS, USE_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
-from packcore.ui.state import actions, asking, session
+from packcore.ui.state import actions, asking, column_edits, session
 from packcore.ui.state.tab import Place
 from packcore.ui.widgets import component, names
 from tests.ui.driver import PATIENCE_MS
@@ -271,6 +271,7 @@ def test_the_forms_offer_every_reading_option():
         "drop_items",
         "item_names",
         "min_item_support",
+        *column_edits.SETTINGS,
     }
     assert offered == {option.name for option in fields(ReadOptions)}
 
@@ -296,16 +297,13 @@ def test_a_corrected_reading_fixes_only_what_was_changed_and_keeps_the_earlier_r
     file = opened("penguins.csv", PENGUINS)
     app = page("data", data_tabs="Correct the reading")
     labelled(app.text_input, "Bins").set_value("2")
-    labelled(app.multiselect, "Leave out").set_value(["year"])
     labelled(app.button, "Read again").click()
     page("data", data_tabs="Correct the reading")
     finish()
-    assert file.upload.options.changed() == {"bins": 2, "leave_out": ("year",)}
+    assert file.upload.options.changed() == {"bins": 2}
     masses = [sum(name.startswith("body_mass_g=") for name in run.model.attributes) for run in file.runs]
     assert masses[0] > masses[1] == 2
-    assert (
-        page("export").code[0].value == "packcore fit penguins.csv --method direct --bins 2 --leave-out year"
-    )
+    assert page("export").code[0].value == "packcore fit penguins.csv --method direct --bins 2"
     assert "read differently" in text_of(page("methods", methods_tabs="Compare"))
 
 

@@ -95,7 +95,10 @@ def _correction(name: str, value: object) -> str:
     if isinstance(value, bool) or value in ("", ()):
         return words if value else f"no {words}"
     if isinstance(value, dict):
-        return f"{words} ({counted(len(value), 'column')})"
+        columns = (
+            " and ".join(map(clipped, value)) if len(value) <= _MOST_NAMED else counted(len(value), "column")
+        )
+        return f"{words} for {columns}"
     if not isinstance(value, tuple):
         return f"{words} {SEPARATOR_NAMES.get(str(value), value)}"
     if len(value) <= _MOST_NAMED and all(isinstance(entry, str) for entry in value):

@@ -80,7 +80,7 @@ _CHOICE_NAMES = {
 
 
 def draft_of(file: OpenFile) -> Draft:
-    """The options to change, by name, and under `ROLES` some columns' tiers. It empties once all that holds."""
+    """The options to change, by name, and columns' tiers under `ROLES`. It empties once they hold."""
     draft: Draft = st.session_state.setdefault(f"draft-{file.id}", {})
     constraints, changes = _wanted(file, draft)
     with suppress(PackcoreError):
