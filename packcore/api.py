@@ -31,13 +31,14 @@ from packcore.monitor import Monitor
 from packcore.read import Inspection, LabelledData, inspect, pipeline, read_labelled, read_like
 from packcore.read.carts import read_carts
 from packcore.read.stacking import Stack, read_stacked
+from packcore.report.files.bif import network_file
 from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.links import links_drawing, shown_links
 from packcore.report.graphs.trees import drawn_tree, tree_drawing
 from packcore.report.text.progress import with_progress
 from packcore.search.resampling import Resampling, settings_and_resampling, with_stability
-from packcore.search.runs import summary
+from packcore.search.runs import check_network_size, summary
 from packcore.search.scoring import code_lengths
 from packcore.search.settings import Settings, make_settings
 from packcore.stats.validation import check_folds
@@ -318,6 +319,12 @@ def knowing(model: Model, known: object) -> Model:
 
 def figures_of(model: Model) -> dict[str, Any]:
     return summary(model)
+
+
+def network_of(model: Model) -> bytes:
+    """The model as a BIF file, unless that would be too large."""
+    check_network_size(model)
+    return network_file(model)
 
 
 def unusual_rows(model: Model, dataset: Dataset, smoothing: str | None) -> Unusual:

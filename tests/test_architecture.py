@@ -173,8 +173,13 @@ def test_the_command_line_gets_its_results_from_the_api():
         return inspect.isfunction(imported) or inspect.ismodule(imported)
 
     of_the_engine = imported_by("cli", "read", "stats", "search", "findings", "ask")
-    # Two check flags before any file is read, and one words a remark.
-    allowed = {"search.settings.make_settings", "stats.validation.check_folds", "ask.answer.made_without"}
+    # Three check flags before any file is read, and one words a remark.
+    allowed = {
+        "search.resampling.settings_and_resampling",
+        "search.settings.make_settings",
+        "stats.validation.check_folds",
+        "ask.answer.made_without",
+    }
     assert set(filter(does_work, of_the_engine)) == allowed
 
 

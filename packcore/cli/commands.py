@@ -8,7 +8,7 @@ import numpy as np
 
 from packcore import api
 from packcore.cli.given import check_paths, ending_of, options_of, search_flags, source_of, write_made
-from packcore.cli.outputs import check_outputs, check_targets, write_outputs
+from packcore.cli.outputs import check_network, check_outputs, check_targets, write_outputs
 from packcore.cli.process import INTERRUPTED
 from packcore.cli.terminal import call, notify, show, show_json, show_table, with_progress
 from packcore.data.dataset import Dataset
@@ -88,8 +88,10 @@ def fit(given: Namespace) -> int:
     """Pack a file, and write the model, its itemsets or other results."""
     check_outputs(given)
     settings, resampling = settings_and_resampling(given.resamples, **search_flags(given))
+    check_network(given, settings.method)
     data = call(api.read_with_notices, source_of(given.file), options_of(given))
     api.check_known(data, given.known)
+    check_network(given, settings.method, data.schema)
     if given.tree:
         check_targets(given, api.tree_names(data, settings))
     model, monitor = with_progress(lambda _: api.pack(data, settings, resampling))
@@ -103,6 +105,7 @@ def export(given: Namespace) -> None:
     """Write results from a saved model."""
     check_outputs(given)
     model = call(load, source_of(given.model_file))
+    check_network(given, model.search.method, model.schema)
     check_targets(given, list(dict.fromkeys([*model.trees, *model.attributes])))
     if given.file:
         data = call(api.read_for, source_of(given.file), model, options_of(given), filtered=True)

@@ -9,10 +9,13 @@ from typing import NamedTuple
 from packcore import api
 from packcore.cli.given import check_paths, ending_of, shown_name, write_made
 from packcore.cli.terminal import notify
-from packcore.errors import PackcoreError
+from packcore.data.schema import Schema
+from packcore.errors import PackcoreError, warn
 from packcore.model.itemsets import ItemsetFamily
 from packcore.model.model import Model
+from packcore.model.network import obstacle
 from packcore.report.files import exports
+from packcore.report.files.bif import NETWORK_FORMATS, network_notices
 from packcore.report.files.findings import findings_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.graphs.drawing import GRAPH_FORMATS
@@ -71,6 +74,12 @@ def _graph(model: Model, ending: str, given: Namespace) -> bytes:
     return links_drawing(model, links, most).content(ending)
 
 
+def _network(model: Model, *_: object) -> bytes:
+    content = api.network_of(model)
+    warn(network_notices(model))
+    return content
+
+
 def _tree(model: Model, ending: str, target: str, of_blanks: bool) -> bytes:
     return tree_drawing(model, drawn_tree(model, target, of_blanks)).content(ending)
 
@@ -95,6 +104,7 @@ OUTPUTS = {
     "features": Output("A 0/1 column for each itemset", TABLE_FORMATS, _features),
     "report": Output("A self-contained report", ["html"], _report),
     "graph": Output("The dependency graph", GRAPH_FORMATS, _graph),
+    "network": Output("A direct model of a table, as a Bayesian network", NETWORK_FORMATS, _network),
 }
 
 
@@ -108,6 +118,11 @@ def check_outputs(given: Namespace) -> None:
     filters = (given.min_size != 1, given.max_size is not None, given.occurring, given.hide_obvious)
     if any(filters) and not (given.itemsets or given.features):
         notify([_IDLE_FILTERS])
+
+
+def check_network(given: Namespace, method: str, schema: Schema | None = None) -> None:
+    if given.network and (reason := obstacle(method == "direct", schema)):
+        raise PackcoreError(reason)
 
 
 def check_targets(given: Namespace, attributes: Sequence[str]) -> None:

@@ -55,7 +55,7 @@ class Surprise(NamedTuple):
 def add_routed_bits(data: Dataset, trees: Sequence[Tree], tables: Sequence[Floats], lengths: Bits) -> None:
     for tree, table in zip(trees, tables, strict=True):
         checkpoint()
-        lengths += table[_places(tree, data, data.transactions), _outcomes(tree, data)]
+        lengths += table[places_of(tree, data, data.transactions), _outcomes(tree, data)]
 
 
 class Code:
@@ -190,7 +190,7 @@ class Code:
             if isinstance(tree.coder, ShiftCoder):
                 drawn.columns[tree.target] = pack_bits(next(items))
                 continue
-            places, draws = _places(tree, drawn, transactions), random.random(transactions)
+            places, draws = places_of(tree, drawn, transactions), random.random(transactions)
             if tree.kind == "blanks":
                 are_blank = draws < 2 ** -table[places, NONE]
                 continue
@@ -210,7 +210,7 @@ class Code:
         so_far = np.zeros(transactions, dtype=np.int32)
         alone = self._sizes.draw_alone(transactions, random) if self._sizes and self._sizes.alone else None
         for turn, (tree, shifts) in enumerate(self._shifting):
-            log_odds = self._size_odds(turn, so_far) + shifts[_places(tree, drawn, transactions)]
+            log_odds = self._size_odds(turn, so_far) + shifts[places_of(tree, drawn, transactions)]
             is_drawn = random.random(transactions) < logistic(log_odds)
             if alone is not None:
                 is_drawn = np.where(alone < len(self._shifting), alone == turn, is_drawn)
@@ -237,7 +237,7 @@ class _Drawn:
         return self.columns[name]
 
 
-def _places(tree: Tree, data: Dataset | _Drawn, transactions: int) -> NDArray[np.int32]:
+def places_of(tree: Tree, data: Dataset | _Drawn, transactions: int) -> NDArray[np.int32]:
     """For each transaction, the place of the node that codes it."""
     places = np.zeros(transactions, dtype=np.int32)
     for place, cover in tree.route(data):

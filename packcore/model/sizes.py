@@ -65,7 +65,7 @@ class SizeOdds:
         return ((sum(self.alone), sum(self.baskets)), self.alone) if self.alone else ()
 
     @cached_property
-    def _flag_and_item(self) -> Floats:
+    def flag_and_item(self) -> Floats:
         """A new basket's chance to be flagged and have each item, and last its chance not to be flagged.
 
         An item that was never alone gets a chance as by Witten and Bell: the table has one more basket for
@@ -79,18 +79,18 @@ class SizeOdds:
     @property
     def not_alone_bits(self) -> float:
         """The bits of the flag that sends a new basket to the trees."""
-        return -log2(self._flag_and_item[-1])
+        return -log2(self.flag_and_item[-1])
 
     def alone_bits(self, turns: Positions | int, bits_by_trees: Floats | float) -> Floats:
         """The bits of new baskets that hold only the item of each turn.
 
         The trees leave such a basket a slight chance too. With that added, all baskets' chances sum to 1.
         """
-        return -np.log2(self._flag_and_item[turns] + np.exp2(-bits_by_trees))
+        return -np.log2(self.flag_and_item[turns] + np.exp2(-bits_by_trees))
 
     def draw_alone(self, baskets: int, random: np.random.Generator) -> Positions:
         """The turn of each basket's one item, or the number of items for a basket that the trees fill."""
-        return random.choice(len(self.items) + 1, baskets, p=self._flag_and_item)
+        return random.choice(len(self.items) + 1, baskets, p=self.flag_and_item)
 
     @property
     def baskets_by_size(self) -> tuple[int, ...]:

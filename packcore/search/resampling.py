@@ -6,7 +6,7 @@ and columns, and its search starts cold, with the model's settings.
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -19,7 +19,7 @@ from packcore.model.links import dependencies, joined_links
 from packcore.model.model import Model
 from packcore.model.stability import Arrow, Stability
 from packcore.monitor import Monitor
-from packcore.search.settings import Settings, make_settings
+from packcore.search.settings import Settings, make_settings, settings_of
 from packcore.search.workers import Workers, interruptible, usable_cores
 
 USUAL_RESAMPLES = 20
@@ -108,7 +108,7 @@ def refit(
         raise PackcoreError("Resamples are drawn from the model's data, and this model is without it.")
     threads = int(model.search.threads or usable_cores())
     at_once = min(threads, total, _room_for(data))
-    settings = _settings_of(model, resampling.candidates, threads // at_once)
+    settings = settings_of(model, threads // at_once, resampling.candidates)
 
     def one(number: int) -> Kept:
         own = monitor.silent()
@@ -133,15 +133,3 @@ def refit(
 def _room_for(data: Dataset) -> int:
     free = limits.free_bytes()
     return MOST_RESAMPLES if free is None else max(free // (_COPIES_A_REFIT * data.nbytes), 1)
-
-
-def _settings_of(model: Model, candidates: Itemsets | None, threads: int) -> Settings:
-    """With what the model's search settled for itself, such as a min-sup."""
-    names = {setting.name for setting in fields(Settings)}
-    chosen: dict[str, Any] = {name: value for name, value in model.search.settings.items() if name in names}
-    if chosen.get("candidates") == "given":
-        if candidates is None:
-            raise PackcoreError("A refit needs the candidates that this model was given, and they are gone.")
-        chosen["candidates"] = candidates
-    chosen |= model.search.constraints.keywords
-    return Settings(**chosen | {"method": model.search.method, "threads": threads})

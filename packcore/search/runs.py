@@ -12,8 +12,10 @@ from packcore.errors import TooLargeError
 from packcore.model.intervals import IntervalUnion
 from packcore.model.links import obvious_bits
 from packcore.model.model import Model
-from packcore.monitor import Monitor
-from packcore.search.settings import MinSup, Settings
+from packcore.model.network import MOST_CHANCES, network, size_of
+from packcore.monitor import Monitor, current_monitor
+from packcore.search.settings import MinSup, Settings, settings_of
+from packcore.wording import counted, quoted
 
 
 def summary(model: Model) -> dict[str, Any]:
@@ -46,6 +48,40 @@ def common_itemsets(first: Model, second: Model) -> int | None:
         return None
     either = IntervalUnion(first.intervals(2) | second.intervals(2)).count(2, None)
     return None if either is None else first.itemset_count + second.itemset_count - either
+
+
+def check_network_size(model: Model) -> None:
+    """Refuse a model whose Bayesian network is too large to write, with the depth limit that would fit."""
+    if (size := size_of(model)) <= MOST_CHANCES:
+        return
+    largest = max(network(model), key=lambda variable: variable.size)
+    depth = _fitting_depth(model)
+    if depth == 0:
+        way_out = "Even a max depth of 1 gives too many. Leave out the columns that have the most values."
+    elif model.data is None:
+        way_out = f"Cut at depth {depth}, its trees would fit: try a new fit with a max depth of {depth}."
+    else:
+        way_out = f"A max depth of {depth} fits (--max-depth {depth})."
+    raise TooLargeError(
+        f"The network's tables would hold {size:,} chances, and the limit is {MOST_CHANCES:,}. "
+        f"The largest is that of {quoted(largest.name)}, with {counted(len(largest.parents), 'parent')}. "
+        f"{way_out}"
+    )
+
+
+def _fitting_depth(model: Model) -> int:
+    """A search under a limit finds other trees than those that are cut at it, so with data it is tried."""
+    from packcore.search.run import search
+
+    deepest = max(tree.depth for tree in model.every_tree)
+    cut = next((depth for depth in range(deepest) if size_of(model, depth + 1) > MOST_CHANCES), 0)
+    if model.data is None:
+        return cut
+    settings = settings_of(model, model.search.threads)
+    for depth in range(min(cut + 1, deepest - 1), 0, -1):
+        if size_of(search(model.data, replace(settings, max_depth=depth), current_monitor())) <= MOST_CHANCES:
+            return depth
+    return 0
 
 
 def sweep_min_sups(data: Dataset, lowest: int | None = None, steps: int = 8) -> list[int]:

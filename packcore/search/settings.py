@@ -12,7 +12,7 @@ from typing import Any
 
 from packcore.errors import PackcoreError
 from packcore.model.constraints import Constraints
-from packcore.model.model import Setting
+from packcore.model.model import Model, Setting
 
 METHODS = ("greedy", "refined", "setpack", "setpack-greedy", "direct")
 CANDIDATE_METHODS = ("setpack", "setpack-greedy")
@@ -128,6 +128,20 @@ def make_settings(*, candidates: object = None, **others: Any) -> Settings:
     from packcore.read.itemset_files import read_itemsets
 
     return Settings(candidates=read_itemsets(candidates), **others)
+
+
+def settings_of(
+    model: Model, threads: int | None, candidates: Sequence[tuple[str, ...]] | None = None
+) -> Settings:
+    """The settings that repeat a model's search, with what that settled for itself, such as a min-sup."""
+    names = {setting.name for setting in fields(Settings)}
+    chosen: dict[str, Any] = {name: value for name, value in model.search.settings.items() if name in names}
+    if chosen.get("candidates") == "given":
+        if candidates is None:
+            raise PackcoreError("A refit needs the candidates that this model was given, and they are gone.")
+        chosen["candidates"] = candidates
+    chosen |= model.search.constraints.keywords
+    return Settings(**chosen | {"method": model.search.method, "threads": threads})
 
 
 def min_sup_count(min_sup: MinSup, transactions: int) -> int:

@@ -5,11 +5,14 @@ from typing import Any
 
 import streamlit as st
 
+from packcore.api import network_of
 from packcore.errors import TooLargeError
 from packcore.findings.find import find
 from packcore.model.itemsets import LIST_LIMIT
+from packcore.model.network import obstacle
 from packcore.model.selection import ItemsetFilter, counted_itemsets, export_size
 from packcore.report.files import exports
+from packcore.report.files.bif import NETWORK_FORMATS, network_notices
 from packcore.report.files.findings import findings_file
 from packcore.report.files.html import html_report
 from packcore.report.files.sheets import TABLE_FORMATS
@@ -89,7 +92,7 @@ def show_files(file: OpenFile, run: Run) -> None:
     )
     note(
         "For the files above, add --findings, --report, --model, --graph, "
-        "--links, --rules, --leaves, --source-sets or --itemsets."
+        "--links, --rules, --leaves, --source-sets, --network or --itemsets."
     )
 
     # Last, because counting a large family takes seconds.
@@ -148,6 +151,12 @@ def _show_cards(file: OpenFile, run: Run) -> None:
     ):
         with card(title, content):
             download_buttons(title, file_stem(file.name, title.lower()), partial(write, model), TABLE_FORMATS)
+    if not obstacle(model.is_direct, model.schema):
+        about = "A Bayesian network for pyAgrum, pgmpy or bnlearn: how likely is Z, given X and Y?"
+        with card("Network", about):
+            stem = file_stem(file.name, "network")
+            download_buttons("network", stem, lambda _: network_of(model), NETWORK_FORMATS)
+            note(*run.view(network_notices))
 
 
 def _usable(file: OpenFile, run: Run) -> list[tuple[str, ...]]:

@@ -24,7 +24,12 @@ from packcore.ui.widgets.common import POLL_SECONDS, show_progress
 from packcore.ui.widgets.text import literal
 
 _FORMAT_NAMES = {"csv": "CSV", "xlsx": "Excel", "json": "JSON", "txt": "SPMF text"}
-_MEDIA_TYPES = MEDIA_TYPES | {"svg": "image/svg+xml", "dot": "text/vnd.graphviz", "html": "text/html"}
+_MEDIA_TYPES = MEDIA_TYPES | {
+    "svg": "image/svg+xml",
+    "dot": "text/vnd.graphviz",
+    "html": "text/html",
+    "bif": "text/plain",
+}
 # Well below Streamlit's limit on one message, which is 200 MB.
 _PIECE_BYTES = 8_000_000
 
