@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from packcore.ask.answer import Answer, CountedLine, Line, Rate, made_without
-from packcore.ask.counting import blank_rows, pair_bits
+from packcore.ask.counting import pair_bits
 from packcore.ask.drivers import MOST_TERMS, Ranking
 from packcore.ask.naming import target_of
 from packcore.ask.target import Target
+from packcore.data.blanks import blank_rows, has_unknowns
 from packcore.data.cells import truth
 from packcore.data.condition import Condition, gap_word, label, qualifier, supports_in, value_labels
 from packcore.data.dataset import Dataset
@@ -238,9 +239,12 @@ def _driver(target: Target, ranking: Ranking, source: Field) -> Driver:
     n_classes, rows = len(target.outcomes), target.rows
     joint = codes[rows] * n_classes + target.labels[rows]
     counts = np.bincount(joint, minlength=len(values) * n_classes).reshape(-1, n_classes)
+    unanswered = 0
+    if has_unknowns(source):
+        unanswered, counts = int(counts[-1].sum()), counts[:-1]
     outcome = _class_of_interest(target)
     if n_classes > 2:
-        tables = ContingencyTable(len(rows), counts.sum(axis=1, keepdims=True), counts.sum(axis=0), counts)
+        tables = ContingencyTable(counts.sum(), counts.sum(axis=1, keepdims=True), counts.sum(axis=0), counts)
         outcome = int(tables.gain().sum(axis=0).argmax())
     rates = {
         code: Rate(values[code][0], int(by_class.sum()), int(by_class[outcome]))
@@ -255,6 +259,8 @@ def _driver(target: Target, ranking: Ranking, source: Field) -> Driver:
     phrase = [target.data.schema.said(source.name), f": {said} in {percent(rates[high].share)} of "]
     phrase += [f"{counted(rates[high].rows, noun)} ", *values[high][1]]
     phrase += [f", and in {percent(rates[low].share)} of {rates[low].rows:,} ", *values[low][1], "."]
+    if unanswered:
+        phrase.append(f" It is blank in {counted(unanswered, noun)}.")
     confounders = ranking.reversing(source, outcome, codes == high, codes == low)
     given = tuple(confounder.name for confounder in confounders)
     if confounders:
@@ -278,6 +284,8 @@ def _reversed_example(target: Target, confounder: Field, outcome: int, high: Fla
         return Count(int((target.labels[rows] == outcome).sum()), len(rows))
 
     pairs = {code: (count(high, code), count(low, code)) for code in np.unique(codes).tolist()}
+    if has_unknowns(confounder):
+        pairs.pop(len(values) - 1, None)
     reversals = [code for code, (first, second) in pairs.items() if first.rows and first.share < second.share]
     if not reversals:
         return []

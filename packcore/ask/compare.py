@@ -9,7 +9,6 @@ from typing import Any
 import numpy as np
 
 from packcore.ask.answer import Answer, CountedLine, Rate, made_without
-from packcore.ask.counting import blank_rows, has_unknowns
 from packcore.ask.differences import (
     FEWEST_ROWS,
     MOST_PAIRED,
@@ -22,6 +21,7 @@ from packcore.ask.differences import (
     split,
 )
 from packcore.ask.target import Rows, Target
+from packcore.data.blanks import blank_rows, has_unknowns
 from packcore.data.condition import Condition, gap_word, label
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field, Schema

@@ -1,4 +1,4 @@
-"""Counting that several answers need: all attributes at once, a column's blanks, and an item's pairs."""
+"""Counting that several answers need: all attributes at once, and an item's pairs."""
 
 from __future__ import annotations
 
@@ -11,8 +11,7 @@ import numpy as np
 from packcore.ask.answer import MARGIN_BITS
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
-from packcore.data.schema import Field
-from packcore.data.storage import Flags, Positions
+from packcore.data.storage import Positions
 from packcore.stats.chance import Chance
 from packcore.stats.pairs import ContingencyTable
 
@@ -30,21 +29,6 @@ def matrix_of(data: Dataset, rows: Positions | None = None) -> csr_array:
         (np.ones(len(members), np.int32), members, narrow), (data.transactions, len(data.names))
     )
     return matrix if rows is None else matrix[rows]
-
-
-def has_unknowns(field: Field) -> bool:
-    """Whether some of its cells are blank and so unknown. In a column of one word, a blank means no."""
-    return field.has_blanks and (field.is_item or field.blank_is_unknown)
-
-
-def blank_rows(data: Dataset, field: Field) -> Flags:
-    """The rows whose cell in this column is unknown, as against "no" or a value that was dropped."""
-    if not has_unknowns(field):
-        return np.zeros(data.transactions, dtype=bool)
-    has_no_attribute = data.codes(field) == len(field.attributes)
-    if (cells := data.cells.get(field.name)) is None:
-        return has_no_attribute & (not field.is_item)
-    return has_no_attribute & ~cells.known[cells.codes]
 
 
 def pair_bits(data: Dataset, item: str, others: Sequence[str], hits: Positions) -> tuple[Floats, Floats]:

@@ -12,8 +12,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 from packcore.ask.answer import MARGIN_BITS
-from packcore.ask.counting import blank_rows, has_unknowns, matrix_of
+from packcore.ask.counting import matrix_of
 from packcore.ask.target import Rows, Target
+from packcore.data.blanks import blank_rows, has_unknowns
 from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats

@@ -17,6 +17,7 @@ import numpy as np
 
 from packcore.ask.counting import matrix_of
 from packcore.ask.target import USUAL_FOLDS, Rows, Target
+from packcore.data.blanks import blank_rows, has_unknowns
 from packcore.data.condition import numbers_of
 from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
@@ -159,10 +160,23 @@ def _terms_of(target: Target) -> _Terms:
     data = target.data
     fields = [field for field in data.schema.fields if field.name not in target.excluded]
     values = matrix_of(data)[:, [data.index[name] for field in fields for name in field.attributes]]
+    if any(map(has_unknowns, fields)):
+        values = values + hstack([_shares_for_blanks(data, field) for field in fields])
     trends = {field: trend for field in fields if field.spans and (trend := _trend(data, field)) is not None}
     design = hstack([values, *(csc_array(trend[:, None]) for trend in trends.values())], "csc", float)
     sizes = [len(field.attributes) for field in fields] + [1] * len(trends)
     return _Terms(design, np.repeat(np.arange(len(sizes)), sizes), [*fields, *trends])
+
+
+def _shares_for_blanks(data: Dataset, field: Field) -> csc_array:
+    """A blank row counts as the average answer. With zeros, being blank would itself predict."""
+    from scipy.sparse import csc_array
+
+    if not has_unknowns(field):
+        return csc_array((data.transactions, len(field.attributes)))
+    is_blank = blank_rows(data, field)
+    shares = np.array([[data.supports[name] for name in field.attributes]]) / max((~is_blank).sum(), 1)
+    return csc_array(is_blank[:, None]) @ csc_array(shares)
 
 
 def _trend(data: Dataset, field: Field) -> Floats | None:

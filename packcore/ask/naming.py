@@ -8,10 +8,10 @@ from math import inf
 import numpy as np
 from numpy.typing import NDArray
 
-from packcore.ask.counting import blank_rows
 from packcore.ask.explain.codes import size_is_news
 from packcore.ask.explain.features import cuts_at, equal_parts
 from packcore.ask.target import Outcome, Target, unknown_name
+from packcore.data.blanks import blank_rows
 from packcore.data.cells import natural_order, number_text, truth
 from packcore.data.condition import (
     Condition,

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packcore.data.blanks import answered
 from packcore.data.condition import Condition, flags_of
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
@@ -65,8 +66,9 @@ class Crosstabs:
         return self._counted[first, second]
 
     def entropy(self, field: Field) -> float:
-        """The bits of the column by itself, for all rows together."""
-        return entropy_bits(np.bincount(self.codes(field)))
+        """The bits of the column's values by themselves, had all rows answered."""
+        codes = self.codes(field)[flags_of(self._data, answered(self._data, [field]))]
+        return entropy_bits(np.bincount(codes)) * self._data.transactions / max(len(codes), 1)
 
 
 def value_condition(field: Field, codes: Sequence[int]) -> Condition:

@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 
+from packcore.data.blanks import answered
 from packcore.data.condition import Condition, count, qualifier, rows_of
 from packcore.data.dataset import Dataset
 from packcore.data.storage import Positions
@@ -21,10 +22,15 @@ from packcore.wording import Phrase
 def row_groups(data: Dataset, finding: Bundle | Rule) -> dict[str, Positions]:
     """The rows that the finding counts, and those that come close, by what to call them."""
     if isinstance(finding, Rule):
-        return {
-            "With the outcome": rows_of(data, finding.conditions),
-            "Without it": rows_of(data, [*finding.when, finding.then.negated()]),
+        meeting = _answering(data, finding.when, finding.conditions)
+        groups = {
+            "With the outcome": rows_of(data, [*meeting, finding.then]),
+            "Without it": rows_of(data, [*meeting, finding.then.negated()]),
         }
+        if finding.unanswered:
+            asked = rows_of(data, _answering(data, finding.when, finding.when))
+            groups["No answer"] = np.setdiff1d(asked, rows_of(data, meeting))
+        return groups
     rows, held = items_held(data.rows_of(data.index[item]) for item in finding.items)
     n_items = len(finding.items)
     return {
@@ -33,11 +39,16 @@ def row_groups(data: Dataset, finding: Bundle | Rule) -> dict[str, Positions]:
     }
 
 
+def _answering(data: Dataset, when: Sequence[Condition], about: Sequence[Condition]) -> list[Condition]:
+    """What picks the rows that meet `when`, and answered the columns of `about`."""
+    return [*when, *answered(data, (condition.field(data.schema) for condition in about))]
+
+
 def counted_rows(data: Dataset, finding: Bundle | Rule) -> Positions:
     """The rows behind the count that the sentence leads with: for a loose bundle, those with most items."""
     if isinstance(finding, Bundle) and finding.is_loose:
         return np.concatenate(list(row_groups(data, finding).values()))
-    return rows_of(data, finding.conditions)
+    return rows_of(data, _answering(data, finding.conditions, finding.conditions))
 
 
 def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, int]]:
@@ -55,8 +66,10 @@ def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, i
         ]
 
     def group(when: Sequence[Condition]) -> tuple[Phrase, int, int]:
-        words = [rows, *qualifier(schema, when)] if when else [f"All {schema.noun}s"]
-        return words, count(data, when), count(data, [*when, finding.then])
+        meeting = _answering(data, when, finding.conditions)
+        every = f"All {schema.noun}s that answered" if meeting else f"All {schema.noun}s"
+        words = [rows, *qualifier(schema, when)] if when else [every]
+        return words, count(data, meeting), count(data, [*meeting, finding.then])
 
     way = "at their sizes" if Chance(data).size_model else "alone"
     by_chance = [f"The same, by chance {way}"], finding.rows, round(finding.expected)
@@ -98,8 +111,15 @@ def links_behind(model: Model, finding: Finding) -> list[Link]:
 
 
 def pair_count(data: Dataset, first: Condition, second: Condition) -> Count:
-    """The rows that meet both, of all rows. Chance is unknown where one does not apply to some of them."""
+    """The rows that meet both, of those that answered.
+
+    Chance is unknown where one asks for a blank, and where one does not apply to some of the rows.
+    """
     both, chance = [first, second], Chance(data)
-    hits = count(data, both)
-    applies_to_all = count(data, [*chance.applicable(both), *both]) == hits
-    return Count(hits, data.transactions, chance.count(both) if applies_to_all else None)
+    filled = _answering(data, (), both)
+    if any(condition.negated() in filled for condition in both):
+        return Count(count(data, both), data.transactions)
+    meeting = [*filled, *both]
+    hits = count(data, meeting)
+    applies_to_all = count(data, [*chance.applicable(both), *meeting]) == hits
+    return Count(hits, count(data, filled), chance.count(meeting) if applies_to_all else None)

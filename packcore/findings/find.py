@@ -1,7 +1,7 @@
 """The steps from a model to its findings.
 
 1. Take the links of the direct trees, so that a link which others account for is never told (links.py).
-2. Set aside the columns that restate each other (repeats.py).
+2. Set aside the columns that restate each other (repeats.py), and the blanks (blanks.py).
 3. Turn each other link into a rule, and test it against chance (rules.py). Among items, grow the pairs into
    bundles (bundles.py). Add conditions to the strongest rules (longer.py).
 4. Fold findings about the same thing into one story, and order the stories (stories.py).
@@ -14,6 +14,7 @@ from dataclasses import replace
 
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
+from packcore.findings.blanks import blank_patterns
 from packcore.findings.bundles import BundleSearch, make_bundle
 from packcore.findings.caveats import Caveats
 from packcore.findings.crosstabs import Crosstabs
@@ -81,7 +82,7 @@ def _find(model: Model, data: Dataset) -> Findings:
     repeated = [*repeats.found, *one_hot_repeats(test.data)]
     return Findings(
         ranked=tuple(with_sentence(data, finding) for finding in ranked),
-        repeats=tuple(with_sentence(data, repeat) for repeat in repeated),
+        repeats=tuple(with_sentence(data, repeat) for repeat in (*repeated, *blank_patterns(test))),
         advice="" if ranked else _advice(all_rows, bool(repeated), links),
         notices=(copied.notice,) if copied else (),
     )
@@ -101,7 +102,8 @@ def _column_rules(
         checkpoint("Comparing the columns", number / len(links))
         if repeats.in_one_group(source, target):
             continue
-        if rule := column_rule(test, crosstabs, source, target, link_counts, constraints):
+        untold = repeats.untold(source, target)
+        if rule := column_rule(test, crosstabs, source, target, link_counts, untold, constraints):
             found.append((replace(link, source=source.name, target=target.name), rule))
     return found
 
@@ -172,14 +174,16 @@ def _advice(test: PairTest, has_repeats: bool, links: Sequence[Link]) -> str:
     """What to say where no bundle or rule was found."""
     schema = test.schema
     verdict = "Nothing goes together or stays apart more than chance would give"
-    # Columns that are blank in the same rows are linked for that reason alone, which is not worth a mention.
-    unexplained = [
-        link for link in links if not test.chance.structural_missing(*linked_fields(test.data, link))
+    # The trees count the blanks of a yes/no column with its noes, and so link two that are blank together.
+    links = [
+        link
+        for link in links
+        if not all(end.is_item and end.has_blanks for end in linked_fields(test.data, link))
     ]
     if has_repeats:
         verdict += ", beyond the columns that repeat each other"
-    elif unexplained:
-        ends = " and ".join(map(quoted, unexplained[0].ends))
+    elif links:
+        ends = " and ".join(map(quoted, links[0].ends))
         verdict = f"The trees link {ends}, but no short rule about that holds up against chance"
     elif test.chance.size_model:
         verdict += f" in {schema.noun}s of these sizes"

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 # A notebook shows this many of the ranked findings, and as many repeats.
 _DISPLAYED = 10
+# What happens once or twice is no pattern, however unlikely it is.
+FEWEST_ROWS = 3
 # The columns of `Findings.to_frame` and of a CSV file.
 KEYS = (
     "kind",
@@ -30,7 +32,13 @@ KEYS = (
     "expected",
     "columns",
     "variants",
+    "group",
+    "unanswered",
 )
+
+# Where a finding is told. A *definition* holds with next to no exception, or links tightly linked columns,
+# so the data's owner probably knows it. A *slight* one is true, and too little to lead with.
+FindingGroup = Literal["news", "definition", "slight", "blanks"]
 
 
 class Habit(NamedTuple):
@@ -65,6 +73,7 @@ class Finding:
     habit: Habit | None = field(default=None, repr=False)
     value: float | None = field(default=None, repr=False)
     is_known: bool = field(default=False, repr=False)
+    group: FindingGroup = field(default="news", repr=False)
 
     @property
     def text(self) -> str:
@@ -84,6 +93,7 @@ class Finding:
             **common,
             **self._keys_of_kind(),
             "variants": [variant.to_dict() for variant in self.variants],
+            "group": self.group,
         }
 
     def _keys_of_kind(self) -> dict[str, Any]:
@@ -147,6 +157,7 @@ class Bundle(CountedFinding):
 class Rule(CountedFinding):
     """`rows` meet all of `when`, and `hits` of them meet `then`, where chance would give `expected`.
 
+    Rows with a blank in one of its columns are left out. `unanswered` meet `when`, and lack the outcome.
     Where the rule is the example for three or more tightly linked columns, `theme` names them.
     """
 
@@ -161,6 +172,10 @@ class Rule(CountedFinding):
         return self.count.rows
 
     @property
+    def unanswered(self) -> int:
+        return self.count.unanswered
+
+    @property
     def together(self) -> bool:
         return self.count.together
 
@@ -170,23 +185,26 @@ class Rule(CountedFinding):
 
     def _keys_of_kind(self) -> dict[str, Any]:
         *when, then = (condition.to_json() for condition in self.conditions)
-        return {"when": when, "then": then, "rows": self.rows, "hits": self.hits, "expected": self.expected}
+        counts = {key: getattr(self, key) for key in ("rows", "hits", "expected", "unanswered")}
+        return {"when": when, "then": then, **counts}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Repeat(Finding):
-    """Columns that say the same thing, in one of four ways:
+    """Columns that say the same thing, in one of five ways:
 
     - "wholly": the first column gives the values of the others, but for `exceptions` rows. If there is one
       other, and it is the first one's numbers in bands, `cuts` has the bands' boundaries;
     - "in part": the conditions in `alike`, one for each column, pick the same rows, but for `exceptions`;
     - "in step": their numbers put the rows in nearly the same order, or its reverse;
-    - "one of": they are the 0/1 columns of one category, so no row has two of them.
+    - "one of": they are the 0/1 columns of one category, so no row has two of them;
+    - "blank": they are blank in the same rows, which are those that meet `alike` if it has a condition.
     """
 
     kind = "repeat"
     columns: tuple[str, ...]
-    way: Literal["wholly", "in part", "in step", "one of"]
+    way: Literal["wholly", "in part", "in step", "one of", "blank"]
+    group: FindingGroup = field(default="definition", repr=False)
     cuts: tuple[float, ...] = ()
     exceptions: int = 0
     alike: tuple[Condition, ...] = ()
@@ -207,6 +225,9 @@ class Findings(Sequence[Finding]):
     advice: str = ""
     notices: tuple[str, ...] = ()
     known: tuple[Finding, ...] = ()
+
+    def in_group(self, group: FindingGroup) -> list[Finding]:
+        return [finding for finding in (*self.ranked, *self.repeats) if finding.group == group]
 
     @property
     def table_columns(self) -> tuple[str, ...]:
@@ -244,4 +265,4 @@ class Findings(Sequence[Finding]):
         import pandas as pd
 
         frame = pd.DataFrame([finding.to_dict() for finding in self], columns=list(self.table_columns))
-        return frame.astype(dict.fromkeys(("support", "rows", "hits"), "Int64"))
+        return frame.astype(dict.fromkeys(("support", "rows", "hits", "unanswered"), "Int64"))

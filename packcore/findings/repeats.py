@@ -10,7 +10,8 @@ from itertools import combinations
 
 import numpy as np
 
-from packcore.data.condition import Condition, count, numbers_of
+from packcore.data.blanks import answered
+from packcore.data.condition import Condition, count, flags_of, numbers_of
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.findings.crosstabs import Crosstab, Crosstabs, value_condition
@@ -18,7 +19,7 @@ from packcore.findings.findings import Repeat
 from packcore.findings.links import connected_components, linked_fields
 from packcore.model.links import Link
 from packcore.monitor import checkpoint
-from packcore.stats.chance import are_alike
+from packcore.stats.chance import SLIPS, are_alike
 from packcore.stats.pairs import ContingencyTable, PairTest, share_bits
 from packcore.stats.restating import Restatement, entropy_bits, restates, restates_in_bands
 
@@ -73,10 +74,17 @@ class Repeats:
         """The column that rules name for this one: a duplicate that is an outcome or has clearer values."""
         return self._representatives.get(field, field)
 
+    def untold(self, first: Field, second: Field) -> list[Condition]:
+        """What leaves out the rows in which the two columns' values coincide."""
+        schema = self._test.schema
+        pairs = (pair for pair in self._same_rows if {one.field(schema) for one in pair} == {first, second})
+        return [condition.negated() for pair in pairs for condition in pair]
+
     def _compare(self, first: Field, second: Field) -> bool:
         """Record how two columns repeat each other, and return whether they belong in one group."""
         checkpoint()
-        test, crosstab = self._test, self._crosstabs.of(first, second)
+        test = self._test
+        crosstab = self._crosstabs.of(first, second, answered(test.data, (first, second)))
         in_step_bits, is_restated = _bins_in_step_bits(test, crosstab), False
         for way in (crosstab, crosstab.transposed()):
             in_bands = self._in_bands(way)
@@ -84,7 +92,7 @@ class Repeats:
                 # Only the second column's bins could follow from the first, and not its numbers.
                 if in_bands and in_step_bits <= 0 and _ranks_are_in_step(test.data, first, second):
                     in_step_bits = in_bands.bits
-            elif restatement := in_bands or restates(way.joint, 2 * test.field_bits):
+            elif self._covers(way) and (restatement := in_bands or restates(way.joint, 2 * test.field_bits)):
                 self._restated[way.first][way.second] = restatement
                 is_restated = True
         if is_restated:
@@ -92,11 +100,16 @@ class Repeats:
         if in_step_bits > 0:
             self._in_step_bits[first, second] = in_step_bits
             return True
-        same_rows = list(_values_with_same_rows(test, crosstab))
+        same_rows = list(_values_with_same_rows(test, self._crosstabs.of(first, second)))
         self._same_rows += same_rows
         # One shared value is all that a column of two values has to say.
         fewest_values = min(np.count_nonzero(crosstab.first_margin), np.count_nonzero(crosstab.second_margin))
         return bool(same_rows and fewest_values == 2)
+
+    def _covers(self, crosstab: Crosstab) -> bool:
+        """Whether the first column has a value wherever the second has, so that the second adds nothing."""
+        data = self._test.data
+        return bool(crosstab.counts.sum() >= (1 - SLIPS) * count(data, answered(data, [crosstab.second])))
 
     def _in_bands(self, crosstab: Crosstab) -> Restatement | None:
         """Whether the second column is the first one's numbers in bands, wherever the first's bins end."""
@@ -105,8 +118,9 @@ class Repeats:
             return None
         if crosstab.mutual_information <= _LEAST_SHARE_FOR_BANDS * entropy_bits(crosstab.second_margin):
             return None
-        codes = self._crosstabs.codes(crosstab.second)
-        return restates_in_bands(cells.numbers, codes, 2 * self._test.field_bits)
+        data, codes = self._test.data, self._crosstabs.codes(crosstab.second)
+        numbers = np.where(flags_of(data, answered(data, [crosstab.second])), cells.numbers, np.nan)
+        return restates_in_bands(numbers, codes, 2 * self._test.field_bits)
 
     def _whole_repeats(self) -> tuple[list[Repeat], dict[Field, Field]]:
         """A repeat for each column that gives others, and the representative of each duplicate.

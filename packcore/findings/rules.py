@@ -42,8 +42,7 @@ _PAIRS_AT_ONCE = 4096
 
 def make_rule(test: PairTest, when: Sequence[Condition], then: Condition, bits: float) -> Rule:
     """The rule, counted in the test's data."""
-    rows, hits = count(test.data, when), count(test.data, (*when, then))
-    return _rule(when, then, Count(hits, rows, test.chance.hits(when, then)), bits)
+    return _rule(when, then, test.chance.counted(when, then), bits)
 
 
 def _rule(when: Sequence[Condition], then: Condition, counted: Count, bits: float) -> Rule:
@@ -113,15 +112,17 @@ def column_rule(
     first: Field,
     second: Field,
     link_counts: Mapping[Field, int],
-    constraints: Constraints = UNCONSTRAINED,
+    untold: Sequence[Condition],
+    constraints: Constraints,
 ) -> Rule | None:
     """The best rule for two columns, among the rows that both apply to. Its bits may be negative.
 
     Every set or range of one column's values is tried against every one of the other's. `link_counts` has
     the number of links of each column. A rule follows the direction that the constraints leave, if they do.
+    It has to hold in the rows that meet `untold`, since a repeat has told the others.
     """
     first, second = sorted((first, second), key=lambda field: field.name)
-    applicable = test.chance.structural_missing(first, second)
+    applicable = (*test.chance.structural_missing(first, second), *untold)
     crosstab = crosstabs.of(first, second, applicable)
     if len(crosstab.counts) < 2:
         return None
@@ -147,8 +148,10 @@ def column_rule(
         and tables.first[when_at, 0] > tables.second[then_at]
     ):
         when, then = then, when
-    bits = abs(test.saved_bits([when], [then], applicable)) - test.naming_bits([when, then])
-    return make_rule(test, [when], then, bits)
+    saved = test.saved_bits([when], [then], applicable)
+    rule = make_rule(test, [when], then, abs(saved) - test.naming_bits([when, then]))
+    # Its count is of the told rows too, and must not say the opposite of what was tested.
+    return None if untold and rule.together != (saved > 0) else rule
 
 
 def _with_outcome_second(crosstab: Crosstab, link_counts: Mapping[Field, int]) -> Crosstab:
@@ -217,7 +220,8 @@ def _value_sets(test: PairTest, crosstab: Crosstab) -> _ValueSets:
         best_gain = np.zeros(len(margin))
         np.maximum.at(best_gain, crosstab.first_codes, cell_gains)
         categories = sorted(sorted(categories, key=lambda code: -best_gain[code])[:_VALUES_TRIED])
-    # In a table, "no" and a blank are values like any other. In baskets, nearly every item is absent.
+    # In a table, "no" is a value like any other, and so is a blank that is an answer.
+    # In baskets, nearly every item is absent.
     with_none = bool(margin[-1]) and not (field.is_item and test.schema.is_baskets)
     return _value_sets_of(field, tuple(categories), with_none)
 

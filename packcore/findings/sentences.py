@@ -6,11 +6,13 @@ from dataclasses import replace
 from itertools import combinations
 from typing import TypeVar
 
+from packcore.data.blanks import answered
 from packcore.data.cells import number_text
 from packcore.data.condition import Condition, count
 from packcore.data.dataset import Dataset
+from packcore.findings.blanks import blank_phrase
 from packcore.findings.findings import Bundle, Finding, Repeat, Rule
-from packcore.stats.chance import Chance
+from packcore.stats.pairs import PairTest
 from packcore.wording import Name, Phrase, counted, expected_words, joined, names, percent
 
 # A list of names is cut short after about a line of this many letters. The finding's `items` has them all.
@@ -43,10 +45,17 @@ def with_sentence(data: Dataset, finding: AnyFinding) -> AnyFinding:
 def _rule(data: Dataset, rule: Rule) -> Phrase:
     schema = data.schema
     phrase = rule.count.sentence(schema, rule.when, rule.then)
-    applicable_rows = count(data, Chance(data).applicable(rule.conditions))
+    test = PairTest(data)
+    applicable_rows = count(data, test.applicable(rule.conditions))
     if applicable_rows < _NEARLY_ALL_ROWS * data.transactions:
-        reason = f", as the columns apply to {counted(applicable_rows, schema.noun)} only."
-        phrase[-1] = phrase[-1].removesuffix(".") + reason
+        rows, which = counted(applicable_rows, schema.noun), "all of these" if rule.when[1:] else "both"
+        are_blanks = applicable_rows == count(data, answered(data, test.fields_of(rule.conditions)))
+        reason = (
+            f"going by the {rows} that answered {which}"
+            if are_blanks
+            else f"as the columns apply to {rows} only"
+        )
+        phrase[-1] = f"{phrase[-1].removesuffix('.')}, {reason}."
     if rule.reversal:
         column, expected = rule.reversal
         way = "fewer" if rule.together else "more"
@@ -115,6 +124,8 @@ def _repeat(data: Dataset, repeat: Repeat) -> Phrase:
     schema = data.schema
     columns = [schema.said(column) for column in repeat.columns]
     exceptions = f", with {counted(repeat.exceptions, 'exception')}" if repeat.exceptions else ""
+    if repeat.way == "blank":
+        return blank_phrase(data, repeat)
     if repeat.way == "in step":
         order = f"they put the {schema.noun}s in nearly the same order, or its reverse"
         return [*_first_few(columns), f" move in step: {order}."]
@@ -129,7 +140,9 @@ def _repeat(data: Dataset, repeat: Repeat) -> Phrase:
     if cuts and len(cuts) <= _LONG_LIST:
         return [others[0], " is ", first, f" in bands, cut at {cuts}{exceptions}."]
     follow = " follows from " if len(others) == 1 else " follow from "
-    return [*_first_few(others), follow, first, f" in every {schema.noun}{exceptions}."]
+    has_blanks = answered(data, (schema.named[column] for column in repeat.columns))
+    rows = f"every {schema.noun} that answered" if has_blanks else f"every {schema.noun}"
+    return [*_first_few(others), follow, first, f" in {rows}{exceptions}."]
 
 
 def _same_rows(data: Dataset, conditions: Sequence[Condition], exceptions: str) -> Phrase:

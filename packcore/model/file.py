@@ -140,10 +140,7 @@ def _summary_entry(summary: Summary) -> dict[str, Any]:
         "baskets_by_size": summary.baskets_by_size,
         "alone": dict(summary.alone),
         "expected": [[*node, hits] for node, hits in summary.expected.items()],
-        "splits": [
-            [*node, attribute, rows, hits, expected, [condition.to_json() for condition in within]]
-            for node, (attribute, rows, hits, expected, within) in summary.splits.items()
-        ],
+        "splits": [[*node, *split] for node, split in summary.splits.items()],
         "usual_bits": summary.usual_bits._asdict(),
         "ranges": dict(summary.ranges),
         "tick_boxes": summary.tick_boxes,
@@ -316,31 +313,17 @@ def _expected(stored: Any, trees: Mapping[str, Tree]) -> tuple[tuple[str, int], 
 
 def _split_count(stored: Any, trees: Mapping[str, Tree]) -> tuple[tuple[str, int], SplitCount]:
     match stored:
-        case [str(target), int(place), str(attribute), int(rows), int(hits), expected, [*within]]:
+        case [str(target), int(place), str(attribute), int(rows), int(hits), expected, int(unanswered)]:
             tree = trees.get(target)
             if (
                 tree is not None
                 and place in tree.branches
                 and attribute in tree.attributes
-                and 0 <= hits <= rows <= tree.nodes[0].rows
+                and 0 <= hits <= rows <= rows + unanswered <= tree.nodes[0].rows
                 and (expected is None or _is_amount(expected))
             ):
-                conditions = tuple(_condition(condition, tree.schema) for condition in within)
-                return (target, place), SplitCount(attribute, rows, hits, expected, conditions)
+                return (target, place), SplitCount(attribute, rows, hits, expected, unanswered)
     raise PackcoreError("The counts of a link are not those of a split.")
-
-
-def _condition(stored: Any, schema: Schema) -> Condition:
-    match stored:
-        case {"column": str(column), "values": [_, *_] as values, "holds": bool(holds)}:
-            require(column in schema.named, "A condition is on no column of the model.")
-            return Condition(_all(values, str), holds, column)
-    condition = Condition.from_json(stored)
-    require(
-        condition.any_of[0] in schema.of and condition.field(schema).place.keys() >= set(condition.any_of),
-        "A condition is on no column of the model.",
-    )
-    return condition
 
 
 def _usual_bits(record: Mapping[str, Any]) -> UsualBits:

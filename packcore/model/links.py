@@ -109,7 +109,7 @@ class Link:
             return Evidence.at(model, Leaf(tree, tree.branches[self.place][0]))
         test = tree.test_at(self.place)
         count = split.against_chance(test, model.margins)
-        return Evidence((*split.within, test), Condition((split.attribute,)), count)
+        return Evidence((test,), Condition((split.attribute,)), count)
 
     @property
     def together(self) -> bool:

@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packcore.data.blanks import answered
 from packcore.data.condition import Condition, count, numbers_of
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
@@ -35,20 +36,21 @@ _MOST_OUTLIERS, _FEWEST_NUMBERS = 0.01, 20
 
 
 class SplitCount(NamedTuple):
-    """A split's test counted in all rows that meet `within`: `rows` pass it, and `hits` have `attribute` too.
+    """A split's test counted in all rows that answered: `rows` pass it, and `hits` have `attribute` too.
 
-    `expected` is the hits by chance, or None where the margins give that.
+    `expected` is the hits by chance, or None where the margins give that. `unanswered` more rows pass
+    the test, and have a blank for the target.
     """
 
     attribute: str
     rows: int
     hits: int
     expected: float | None
-    within: tuple[Condition, ...]
+    unanswered: int
 
     def against_chance(self, test: Condition, margins: Margins) -> Count:
         if self.expected is not None:
-            return Count(self.hits, self.rows, self.expected)
+            return Count(self.hits, self.rows, self.expected, self.unanswered)
         return Count(self.hits, self.rows, margins.hits([test], Condition((self.attribute,)), self.rows))
 
 
@@ -203,10 +205,11 @@ def count_split(data: Dataset, tree: Tree, place: int) -> SplitCount:
     chance, test, counts = Chance(data), tree.test_at(place), []
     for name in tree.attributes:
         both = [test, Condition((name,))]
-        within = tuple(chance.applicable(both))
-        expected = chance.hits([test], both[1]) if chance.needs_rows(both) else None
-        rows, hits = count(data, [*within, test]), count(data, [*within, *both])
-        counts.append(SplitCount(name, rows, hits, expected, within))
+        if chance.needs_rows(both) or answered(data, (one.field(data.schema) for one in both)):
+            found = chance.counted([test], both[1])
+            counts.append(SplitCount(name, found.rows, found.hits, found.expected, found.unanswered))
+        else:
+            counts.append(SplitCount(name, count(data, [test]), count(data, both), None, 0))
     if len(counts) == 1:
         return counts[0]
 

@@ -21,11 +21,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from packcore.data.blanks import answered
 from packcore.data.condition import Condition, count, rows_of
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field, Schema
 from packcore.data.storage import Flags, count_bits, pack_bits
 from packcore.monitor import checkpoint
+from packcore.stats.count import Count
 
 Floats = NDArray[np.float64]
 Positions = NDArray[np.intp]
@@ -278,8 +280,20 @@ class Chance:
         share = _share(self._count([*when, then], given), self._count(when, given))
         return count(self._data, [*given, *when]) * share
 
+    def counted(self, when: Sequence[Condition], then: Condition) -> Count:
+        """The rule "`when`, so `then`" among the rows that answered its columns.
+
+        A negated condition on a column's values takes in its blanks, as in older trees, and keeps them here.
+        """
+        data = self._data
+        fields = {condition: condition.field(data.schema) for condition in when}
+        asked = [*answered(data, (own for one, own in fields.items() if one.holds or own.is_item)), *when]
+        meeting = [*answered(data, [then.field(data.schema)]), *asked]
+        rows = count(data, meeting)
+        return Count(count(data, [*meeting, then]), rows, self.hits(meeting, then), count(data, asked) - rows)
+
     def needs_rows(self, conditions: Sequence[Condition]) -> bool:
-        """Whether `margins` would give another figure, since columns are blank together or hang on size."""
+        """Whether `margins` would give another figure, since columns have blanks or hang on size."""
         if self.size_model is not None:
             return not all(map(self.margins.depends_on_size, conditions))
         return bool(self.applicable(conditions))
@@ -335,7 +349,8 @@ class Chance:
     def applicable(self, conditions: Sequence[Condition]) -> list[Condition]:
         """What picks the rows that the conditions' columns apply to. It is empty where that is all rows.
 
-        Columns that are blank together, or "n/a" together, would otherwise seem to agree on all else.
+        That leaves out the blanks of each column that is asked for a value, and any value that says "does not
+        apply". Columns that are blank together, or "n/a" together, would otherwise seem to agree on all else.
         """
         named = {asked.field(self._data.schema): asked.any_of for asked in conditions if asked.holds}
         found = (applies for pair in combinations(named, 2) for applies in self.structural_missing(*pair))
@@ -346,42 +361,46 @@ class Chance:
         ]
 
     def structural_missing(self, first: Field, second: Field) -> tuple[Condition, ...]:
-        """Conditions that leave out two columns' blanks, if both have some, and their shared "n/a" value."""
-        have_blanks = first.has_blanks and second.has_blanks
-        if not have_blanks and min(len(first.attributes), len(second.attributes)) < 3:
+        """Conditions that leave out two columns' blanks, and their shared "n/a" value."""
+        if not (first.has_gaps or second.has_gaps) and min(len(first.attributes), len(second.attributes)) < 3:
             return ()
         if (first, second) not in self._cache:
-            blanks = map(self._filled, (first, second)) if have_blanks else ()
-            self._cache[first, second] = (*filter(None, blanks), *self._shared_value(first, second))
+            filled = answered(self._data, (first, second))
+            self._cache[first, second] = (*filled, *self._shared_value(first, second))
         return self._cache[first, second]
 
-    def _filled(self, field: Field) -> Condition | None:
-        if field.kind != "yes/no":
-            return Condition(field.attributes) if field.attributes else None
-        if (cells := self._data.cells.get(field.name)) is None:
-            return None
-        return Condition(tuple(map(cells.text, np.flatnonzero(cells.known))), column=field.name)
-
     def _shared_value(self, first: Field, second: Field) -> list[Condition]:
-        """Conditions that leave out the one value that two columns have in the same rows, as "n/a" is.
+        """Conditions that leave out the one word that two columns both have in the same rows, as "n/a" is.
 
-        Where several values coincide, the columns repeat each other, and nothing is left out.
+        Values that are spelled differently are real ones, and so are numbers and the steps of a scale. Where
+        the other values follow from each other too, the columns are one thing in finer and coarser bands.
         """
         if min(len(first.attributes), len(second.attributes)) < 3:
             return []
         data, supports = self._data, self._data.supports
-        common = [
-            [name for name in field.attributes if supports[name] >= _LEAST_SHARED * data.transactions]
+        words, other_words = (
+            dict(zip(field.values[field.n_ordered :], field.attributes[field.n_ordered :], strict=True))
             for field in (first, second)
-        ]
+        )
 
         def coincide(one: str, other: str) -> bool:
             alike = partial(are_alike, data.transactions, supports[one], supports[other])
-            # The first test needs no counting, and rules out most pairs.
-            return alike(min(supports[one], supports[other])) and alike(data.support((one, other)))
+            # The first tests need no counting, and rule out most pairs.
+            is_common = supports[one] >= _LEAST_SHARED * data.transactions
+            return (
+                is_common and alike(min(supports[one], supports[other])) and alike(data.support((one, other)))
+            )
 
-        shared = [pair for pair in product(*common) if coincide(*pair)]
-        return [Condition((name,), False) for name in shared[0]] if len(shared) == 1 else []
+        pairs = ((name, other_words[word]) for word, name in words.items() if word in other_words)
+        shared = [pair for pair in pairs if coincide(*pair)]
+        if len(shared) != 1:
+            return []
+        others = [Condition((name,), False) for name in shared[0]]
+        rows = rows_of(data, [*others, *answered(data, (first, second))])
+        table = np.zeros((len(first.attributes) + 1, len(second.attributes) + 1))
+        np.add.at(table, (data.codes(first)[rows], data.codes(second)[rows]), 1)
+        following = max(table.max(axis=0).sum(), table.max(axis=1).sum())
+        return [] if following >= (1 - SLIPS) * len(rows) else others
 
     def _rows_by_size(self, conditions: tuple[Condition, ...]) -> Floats:
         assert self.size_model is not None

@@ -104,6 +104,8 @@ class Count:
     def _about_columns(self, schema: Schema, when: Sequence[Condition], then: Condition) -> Phrase:
         rows = counted(self.rows, schema.noun)
         amount = f"all {rows}" if 0 < self.hits == self.rows else f"{self._hits_words()} of {rows}"
+        if self.hits == self.rows == 1:
+            amount = f"the one {schema.noun}"
         conditions = all_of([condition.words(schema) for condition in when])
         outcome = [*then.words(schema), f" in {amount}", self._share_words(unless_plain=True)]
         return ["When ", *conditions, ", ", *outcome]

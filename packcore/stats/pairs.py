@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from packcore.data.blanks import answered
 from packcore.data.condition import Condition, count
 from packcore.data.dataset import Dataset
 from packcore.data.options import DEFAULT_BINS
@@ -138,6 +139,12 @@ class PairTest:
     def fields_of(self, conditions: Sequence[Condition]) -> frozenset[Field]:
         return frozenset(condition.field(self.schema) for condition in conditions)
 
+    def applicable(self, conditions: Sequence[Condition]) -> list[Condition]:
+        """What picks the rows that answered the conditions' columns, and that those apply to."""
+        says_no = (one.field(self.schema) for one in conditions if not one.holds)
+        filled = answered(self.data, (field for field in says_no if field.is_item))
+        return [*filled, *self.chance.applicable(conditions)]
+
     def table(
         self, first: Sequence[Condition], second: Sequence[Condition], given: Sequence[Condition] = ()
     ) -> ContingencyTable:
@@ -149,7 +156,7 @@ class PairTest:
     ) -> float:
         """`ContingencyTable.saved_bits`, among the rows that the sides' columns apply to."""
         both = (*first, *second)
-        given = (*given, *self.chance.applicable(both))
+        given = (*given, *self.applicable(both))
         table = self.table(first, second, given)
         if self.chance.size_model is None:
             return float(table.saved_bits())

@@ -208,7 +208,7 @@ def test_every_count_can_be_recounted_from_the_file(name):
             assert record["support"] == sum(row >= set(record["items"]) for row in rows)
         elif record["kind"] == "rule":
             assert 1 <= len(record["when"]) <= 3
-            assert record["rows"] == meeting(record["when"])
+            assert record["rows"] + record["unanswered"] == meeting(record["when"])
             assert record["hits"] == meeting([*record["when"], record["then"]])
     for finding in findings.ranked:
         seen = finding.support if finding.kind == "bundle" else finding.hits

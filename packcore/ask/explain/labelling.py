@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from packcore.ask.counting import blank_rows, has_unknowns
 from packcore.ask.explain.conditions import RuleList, deciding
 from packcore.ask.explain.validation import class_counts
 from packcore.ask.target import Target
+from packcore.data.blanks import blank_rows, has_unknowns
 from packcore.data.cells import number, truth
 from packcore.data.condition import ITEM_COUNT, Condition, numbers_of
 from packcore.data.dataset import Dataset

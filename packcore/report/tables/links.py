@@ -6,6 +6,7 @@ from html import escape
 import numpy as np
 import pandas as pd
 
+from packcore.data.blanks import answered
 from packcore.data.condition import Condition, count
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
@@ -59,8 +60,10 @@ def cross_table(model: Model, data: Dataset, link: Link) -> str:
     rare = sum(max(len(values) - _MOST_VALUES, 0) for values in every)
     unlisted = f" Not listed: {counted(rare, 'rarer value')}." if rare else ""
     fields = (field_of(model, end) for end in link.ends)
-    answered = [Condition(field.attributes) for field in fields if _stops_at(link, field)]
-    if blank := data.transactions - count(data, answered):
+    left_out = (
+        field for field in fields if _stops_at(link, field) or (field.is_item and link.kind == "values")
+    )
+    if blank := data.transactions - count(data, answered(data, left_out)):
         unlisted += f" Left out, as one of the two is blank: {counted(blank, model.schema.noun)}."
     return (
         f'<div class="cross {width}"><table><thead>'

@@ -11,18 +11,25 @@ from packcore.data.schema import Schema
 from packcore.findings.unusual import Unusual, are_blank, as_counted, costliest, fact, never_seen
 from packcore.model.links import Evidence
 from packcore.model.model import Model
+from packcore.model.nodes import blank_in
 from packcore.model.scoring import Surprise
 from packcore.model.tree import Leaf
+from packcore.report.text.values import naming_blank
+from packcore.stats.count import Count
 from packcore.wording import Phrase, counted, expected_words, names, percent, text_of
 
 
 def evidence_phrase(model: Model, evidence: Evidence) -> Phrase:
     """ "Of the 200 baskets with A and no B, 30 have X (15%). Chance would give 7." """
     schema, count = model.schema, evidence.count
-    when = _as_told(schema, evidence.when, evidence.then)
-    if when and model.knows_chance:
-        return count.sentence(schema, when, evidence.then)
-    phrase = replace(count, expected=None).sentence(schema, when, evidence.then)
+    when, then = _as_told(schema, evidence.when, evidence.then), evidence.then
+    if count.unanswered and not count.rows:
+        then, count = blank_in(then.field(schema)), Count(count.unanswered, count.unanswered)
+    if model.blank_trees:
+        *when, then = (naming_blank(schema, condition) for condition in (*when, then))
+    if when and (model.knows_chance or count.expected is None):
+        return count.sentence(schema, when, then)
+    phrase = replace(count, expected=None).sentence(schema, when, then)
     if when:
         phrase.append(f" Plain independence would give {expected_words(count.expected or 0)}.")
     return phrase

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from packcore.data.condition import Condition, gap_word, label, value_texts
-from packcore.data.schema import Field
+from packcore.data.schema import Field, Schema
 from packcore.model.model import Model
 from packcore.model.nodes import has_blank_tree, has_none, other_values
 from packcore.model.tree import Tree
@@ -73,10 +73,17 @@ def tree_values(model: Model, tree: Tree) -> list[Value]:
 
 
 def as_told_in(tree: Tree, condition: Condition) -> Condition:
-    """A stub, and a tree of blanks, call a blank by that name, unless the column has it for a value."""
-    if condition.holds or not (tree.stops_at_blanks or tree.kind == "blanks"):
+    """A stub, and a tree of blanks, call a blank by that name."""
+    return (
+        naming_blank(tree.schema, condition) if tree.stops_at_blanks or tree.kind == "blanks" else condition
+    )
+
+
+def naming_blank(schema: Schema, condition: Condition) -> Condition:
+    """The same rows in other words: "is blank" for "is missing", unless the column has that for a value."""
+    if condition.holds or condition.column:
         return condition
-    field = condition.field(tree.schema)
+    field = condition.field(schema)
     if not has_blank_tree(field) or BLANK in field.values:
         return condition
     allowed = value_texts(field, other_values(field, condition).any_of)
