@@ -90,6 +90,8 @@ def route() -> None:
     with st.container():
         show_status(workspace, file, info.name, jobs)
     _heading(info, file, run)
+    if file and run:
+        run = run.knowing(file.known)
     token = _routed.set((file, run))
     try:
         if info.name == "start" or not (file and file.asleep):
@@ -150,7 +152,7 @@ def shown_run() -> tuple[OpenFile, Run]:
         st.button("Pack it", f"pack-{file.id}", type="primary", on_click=act, args=(actions.pack, file))
     if run is None:
         st.stop()
-    return file, run.knowing(file.known)
+    return file, run
 
 
 def _navigate(file: OpenFile | None) -> tuple[PageInfo, st.Page]:

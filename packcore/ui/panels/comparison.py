@@ -49,7 +49,7 @@ def show_runs(file: OpenFile, shown: Run) -> None:
         confirmed_button(label, warning, "Remove it", shown.key("remove"), remove, disabled=len(models) < 2)
     if len({frozenset(model.supports.items()) for model in models.values()}) > 1:
         st.warning("The file was read differently for some of these runs, so their bits do not compare.")
-    if others := {run.number: run for run in file.runs[::-1] if run is not shown}:
+    if others := {run.number: run for run in file.runs[::-1] if run.number != shown.number}:
         _show_differences(file, shown, others)
 
 
