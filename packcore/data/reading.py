@@ -52,6 +52,9 @@ FORMATS = {
     "arff": "an ARFF file",
     "workbook": "a workbook",
     "parquet": "a Parquet file",
+    "spss": "an SPSS file",
+    "stata": "a Stata file",
+    "sas": "a SAS file",
     "json": "JSON",
     "memory": "data in memory",
 }

@@ -181,13 +181,14 @@ class Schema:
         return ReadOnlyDict({name: column.name for column in columns for name in column.attributes})
 
     def said(self, name: str) -> Name:
-        """What a sentence calls a column: its label, or else its heading. A long heading is shortened."""
+        """What a sentence calls a column: its label, or else its heading. A long one is shortened."""
         return self._short.get(name) or Name(name)
 
     @cached_property
     def _short(self) -> Mapping[str, Name]:
-        labels = {column.name: Name(column.label) for column in self.columns if column.label}
-        return short_names([column.label or column.name for column in self.columns]) | labels
+        shown = {column.name: column.label or column.name for column in self.columns}
+        short = short_names(list(shown.values()))
+        return {name: short.get(text) or Name(text) for name, text in shown.items()}
 
     def over(self, names: Sequence[str]) -> Schema:
         """The schema for exactly these attributes. Any that belong to no column become items."""

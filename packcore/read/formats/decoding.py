@@ -5,6 +5,7 @@ import re
 
 from packcore.data import limits
 from packcore.errors import PackcoreError
+from packcore.read.formats.foreign import refuse_foreign
 from packcore.read.notes import Notes
 
 _BYTE_ORDER_MARKS = {
@@ -12,15 +13,6 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_BE: "utf-32",
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
-}
-_OTHER_FILES = {
-    b"%PDF": "a PDF document",
-    b"\x89PNG": "a PNG image",
-    b"\xff\xd8\xff": "a JPEG image",
-    b"SQLite format": "an SQLite database",
-    b"\x93NUMPY": "a NumPy array",
-    b"ARROW1": "a Feather file",
-    b"\x28\xb5\x2f\xfd": "compressed with Zstandard",
 }
 _CODE_PAGES = (
     *(f"cp{number}" for number in (*range(1250, 1258), 850, 866, 874, 932, 949)),
@@ -41,9 +33,7 @@ _ADVICE = "If names look wrong, change the 'encoding' setting."
 
 def to_utf8(data: bytes, encoding: str | None, notes: Notes) -> tuple[bytes, str | None]:
     """The text as UTF-8 with lines that end in LF, and the encoding that it had (None for a mixture)."""
-    for signature, kind in _OTHER_FILES.items():
-        if data.startswith(signature):
-            raise PackcoreError(f"The file is {kind}, which packcore cannot read. Save the data as CSV.")
+    refuse_foreign(data)
     encoding = encoding or _utf16_or_32(data)
     if encoding:
         text = _recoded(data, encoding)
@@ -81,7 +71,7 @@ def _refuse_binary(data: bytes) -> None:
     if controls > _STRAY * len(start):
         raise PackcoreError(
             "The file is binary, not text. "
-            "packcore reads CSV and other delimited text, ARFF, Excel and Parquet."
+            "packcore reads CSV and other delimited text, ARFF, Excel, Parquet, SPSS, Stata and SAS."
         )
 
 

@@ -13,7 +13,7 @@ from packcore.data import limits
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
-from packcore.read.formats import arff, delimited, json_rows, mining_tools, parquet, workbook
+from packcore.read.formats import arff, delimited, json_rows, mining_tools, parquet, stat_packages, workbook
 from packcore.read.formats.decoding import to_utf8
 from packcore.read.formats.files import file_bytes, is_file
 from packcore.read.formats.lines import text_lines
@@ -35,6 +35,7 @@ class Format(NamedTuple):
 BINARY = (
     Format(workbook.is_workbook, workbook.load_workbook),
     Format(parquet.is_parquet, parquet.load_parquet),
+    Format(stat_packages.format_of, stat_packages.load_package_file),
 )
 TEXT = (
     Format(arff.is_arff, arff.load_arff),

@@ -17,8 +17,9 @@ from packcore.wording import counted
 _AWAITED = "awaited-file"
 _FORMATS_HELP = (
     "A table of categories and numbers, a 0/1 matrix, one basket a row, or one row per item with an order "
-    "number. As CSV, Excel, Parquet, ARFF, FIMI, SPMF or Krimp, compressed or not. A model that packcore "
-    "saved opens here too. The file goes to the machine that runs packcore, and no further."
+    "number. As CSV, Excel, Parquet, SPSS, Stata, SAS, ARFF, FIMI, SPMF or Krimp, compressed or not. "
+    "A model that packcore saved opens here too. The file goes to the machine that runs packcore, and "
+    "no further."
 )
 
 
