@@ -65,8 +65,8 @@ def rank_splits(table: Table, prices: Prices, space: Space, target: int, allowed
             unsplit = _table_bits(prices, values, tested_rows, occurring) + tested_entropy
             left, passes = space.left[first : first + width], space.passes[first : first + width]
             ordered = table.ordered[source]
-            split = _best_test(prices, space, left, passes, ordered, values, tested[:classes], tested_rows)
-            space.gains[source] = max(unsplit - split - price, 0.0)
+            totals, most = tested[:classes], unsplit - price
+            space.gains[source] = _best_test(prices, space, left, passes, ordered, values, totals, most)
             space.known_shares[source] = tested_rows / rows
             work += 32 * width * classes
     return work
@@ -239,20 +239,21 @@ def _best_test(
     ordered: int,
     values: int,
     totals: Integers,
-    rows: int,
+    most_bits: float,
 ) -> float:
-    """The bits of the best test's choice and of its two leaves. `passes` gets the values that pass it.
+    """What the best test's choice and two leaves save of `most_bits`. `passes` gets the values that pass it.
 
     The source's values are lined up in a few *ways*, and each beginning of each line is tried as a test. An
     ordered source has its own order, with its unordered values at either end. Any other is sorted by its
     values' shares of each leading class, which for two classes is sure to hold the purest split.
     """
     sequence, passing, classes = space.lists[_SEQUENCE], space.lists[_PASSING], len(totals)
-    remaining, in_order, length, logs = 0, 0, int64(0), prices.log_factorials
+    remaining, in_order, length, rows, logs = 0, 0, int64(0), int64(0), prices.log_factorials
     for value in range(len(left)):
         remaining += left[value]
         in_order += left[value] and value < ordered
         length += space.lists[_VALUE_ROWS, value] > 0
+        rows += space.lists[_VALUE_ROWS, value]
     ordered, extras = ordered * (in_order > 1), remaining - in_order
     ways = 1 + (extras > 0) if ordered else min(_LEADING_CLASSES, classes - (classes == 2))
     choice = log2((in_order - 1) * ways + extras) if ordered else log2(remaining // 2)
@@ -262,7 +263,8 @@ def _best_test(
         if way < ways or length <= 3:
             _line_up(space, len(left), ordered, classes, min(way, ways - 1))
         is_alone, passed = way == ways, int64(0)
-        for place in range(length - (not is_alone)):
+        # The whole line is no test, and of two values the second alone is the same test as the first.
+        for place in range(length - (not is_alone or (length == 2 and not ordered))):
             value, start = sequence[place], place if is_alone else 0
             passed = space.lists[_VALUE_ROWS, value] + (passed if place > start else 0)
             bits, inside, outside = choice, int64(0), int64(0)
@@ -280,7 +282,10 @@ def _best_test(
                 continue  # No test that `cost.choice_bits` can name: one bin alone, or a cut among words.
             if bits < best - LEAST_GAIN:
                 best, best_way, best_start, best_end = bits, min(way, ways - 1), start, place + 1
-    _line_up(space, len(left), ordered, classes, best_way)
+    if best >= most_bits:
+        return 0.0
+    if best_way < ways - 1:
+        _line_up(space, len(left), ordered, classes, best_way)
     # Values without rows go with the larger set or, at a cut, with their neighbours.
     is_larger = not ordered and 2 * (best_end - best_start) > length
     is_cut = sequence[max(best_end - 1, 0)] < ordered
@@ -288,4 +293,4 @@ def _best_test(
         passes[value] = is_cut and (value <= sequence[best_end - 1] if value < ordered else best_way > 0)
     for place in range(length):
         passes[sequence[place]] = (best_start <= place < best_end) != is_larger
-    return best
+    return most_bits - best
