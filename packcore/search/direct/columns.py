@@ -38,6 +38,9 @@ _CHAINS = 2
 _WIDE, _MOST_PROMISING = 48, 16
 # A chain cools over this many sweeps, from this share of what a tree saves on average down to one bit.
 _SWEEPS, _FIRST_HEAT = 40, 0.05
+# A column slides on until the trees have lost this many bits more than the heat. Farther places seldom win,
+# and their trees are the dearest to count.
+_MOST_LOST = 30.0
 # A chain's work, in rows counted: this much for each cell, within these bounds. A second is about 5e8.
 _WORK_A_CELL, _LEAST_WORK, _MOST_WORK = 1000, 150_000_000, 4_000_000_000
 # The order is settled on about this many cells, but at least this many rows.
@@ -220,7 +223,8 @@ def _anneal(
 
     def sweep_at(heat: float) -> bool:
         """Move every column once. False if the work has run out."""
-        has_work_left = sweep(table, prices, space, memo, forest, heat * random.gumbel(size=2 * columns))
+        noise = heat * random.gumbel(size=2 * columns)
+        has_work_left = sweep(table, prices, space, memo, forest, noise, _MOST_LOST + heat)
         monitor.check()
         return has_work_left
 

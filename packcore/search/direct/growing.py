@@ -1,5 +1,6 @@
 """Growing a column's trees on all rows, from the columns that it may test."""
 
+from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -36,6 +37,7 @@ class Grower:
     ) -> None:
         self.table, self.prices, self.space = table, prices, make_space(table)
         self.coded, self.column, self.kind, self.allowed = coded, column, kind, allowed
+        self.starts: list[int] = table.starts.tolist()
         self.target = column if kind == "values" else int(table.blanks_column[column])
 
     def nodes(self, max_depth: int, monitor: Monitor) -> tuple[Node, ...]:
@@ -77,17 +79,19 @@ class Grower:
         return tested
 
     def _of(self, values: Flags, column: int) -> Flags:
-        return values[self.table.starts[column] : self.table.starts[column + 1]]
+        return values[self.starts[column] : self.starts[column + 1]]
 
     def _narrowed(self, left: Flags, source: int, kept: Flags) -> Flags:
         narrowed = left.copy()
-        self._of(narrowed, source)[~kept] = False
+        of_source = self._of(narrowed, source)
+        of_source &= kept
         return narrowed
 
     def _sides(self, left: Flags, source: int, passes: Flags) -> list[Flags]:
         """The passing branch and the failing one."""
-        tested = self._tested_values(source)
-        return [self._narrowed(left, source, side & tested) for side in (passes, ~passes)]
+        if self._stops_at(source):
+            left = self._narrowed(left, source, self._tested_values(source))
+        return [self._narrowed(left, source, passes), self._narrowed(left, source, ~passes)]
 
     def _leaf(self, left: Flags) -> Node:
         """With all its rows, also those in which the column is blank."""
@@ -114,15 +118,16 @@ class Grower:
 
         That finds a target which follows from two columns, and from neither alone.
         """
-        if max(totals) == sum(totals):
+        if cost.data_bits(totals) < 2 * self.prices.split:
             return
         for source in np.flatnonzero(self.allowed).tolist():
-            remaining = np.flatnonzero(self._of(left, source) & self._tested_values(source))
+            is_left = self._of(left, source).tolist()
+            remaining = [value for value in range(len(is_left) - self._stops_at(source)) if is_left[value]]
             if len(remaining) < 2:
                 continue
             # The middle cut of an ordered source, and the first value of any other.
-            ordered = int((remaining < self.table.ordered[source]).sum())
-            values, chosen = np.arange(len(self.coded[source].values)), max(ordered // 2, 1)
+            ordered = bisect_left(remaining, int(self.table.ordered[source]))
+            values, chosen = np.arange(len(is_left)), max(ordered // 2, 1)
             passes = values <= remaining[chosen - 1] if ordered > 1 else values == remaining[0]
             (passing, first), (failing, second) = map(self._weigh, self._sides(left, source, passes))
             if first.gain + second.gain > 0 and sum(passing) and sum(failing):

@@ -31,6 +31,8 @@ _TESTS, _VALUES, WORK = range(3)
 _UNCOUNTED = 0
 # The room in a memo. A search that fills it ends as one whose work has run out.
 _MOST_TESTS, _MOST_VALUES = 1 << 21, 1 << 25
+# A leaf this deep tries only the sources that paid within this many levels above it. Others seldom pay.
+_LEVELS_BACK = 2
 
 
 class Memo(NamedTuple):
@@ -38,6 +40,7 @@ class Memo(NamedTuple):
 
     The first tests are no real ones: leaf 2t is the root of the table's column t. `gains` are scaled as
     if there were no blanks, and `scales` has that factor for the rows that go on from each test.
+    `waiting` and `paid_above` are work space.
     """
 
     leaves: NDArray[np.int32]
@@ -47,6 +50,7 @@ class Memo(NamedTuple):
     passes: Flags
     used: Integers
     waiting: Integers
+    paid_above: Flags
     tried: Flags
     stop_flag: NDArray[np.uint8]
     most_work: int
@@ -69,21 +73,23 @@ class Forest(NamedTuple):
 def make_memo(
     table: Table, tried: Flags, most_work: int, max_depth: int, stop_flag: NDArray[np.uint8]
 ) -> Memo:
-    # Memory is only taken as it is written to.
-    scales = np.zeros(_MOST_TESTS)
+    # Memory is only taken as it is written to. Clearing it all would take longer than a small table's search.
+    leaves, scales = np.empty((2 * _MOST_TESTS, 2), dtype=np.int32), np.empty(_MOST_TESTS)
+    leaves[: 2 * len(table.codes)] = _UNCOUNTED
     scales[: len(table.codes)] = 1
     for column in np.flatnonzero(table.has_blank):
         blank = table.codes[table.blanks_column[column]].sum()
         # A sample of the rows may hold no answer at all.
         scales[column] = table.codes.shape[1] / max(table.codes.shape[1] - int(blank), 1)
     return Memo(
-        leaves=np.zeros((2 * _MOST_TESTS, 2), dtype=np.int32),
-        tests=np.zeros((_MOST_TESTS, 3), dtype=np.int32),
-        gains=np.zeros(_MOST_TESTS),
+        leaves=leaves,
+        tests=np.empty((_MOST_TESTS, 3), dtype=np.int32),
+        gains=np.empty(_MOST_TESTS),
         scales=scales,
-        passes=np.zeros(_MOST_VALUES, dtype=bool),
+        passes=np.empty(_MOST_VALUES, dtype=bool),
         used=np.array([len(table.codes), 0, 0], dtype=np.int64),
-        waiting=np.zeros(_MOST_TESTS, dtype=np.int64),
+        waiting=np.empty(_MOST_TESTS, dtype=np.int64),
+        paid_above=np.zeros(table.sources, dtype=bool),
         tried=tried,
         stop_flag=stop_flag,
         most_work=most_work,
@@ -98,9 +104,12 @@ def make_forest(order: Integers, tiers: Integers) -> Forest:
 
 
 @kernel
-def sweep(table: Table, prices: Prices, space: Space, memo: Memo, forest: Forest, noise: Floats) -> bool:
+def sweep(
+    table: Table, prices: Prices, space: Space, memo: Memo, forest: Forest, noise: Floats, most_lost: float
+) -> bool:
     """Move each column to the place where the trees save the most, with `noise[column + place]` added.
 
+    A column is not tried beyond a place where the trees would lose over `most_lost` bits.
     False if the work or the room ran out on the way. The order is then still one that it had reached.
     """
     order, saved, before, matters, tiers = forest
@@ -131,6 +140,8 @@ def sweep(table: Table, prices: Prices, space: Space, memo: Memo, forest: Forest
                 if gain > best:
                     best, best_place = gain + LEAST_GAIN, place
                 place += step
+                if own - saved[column] + others < -most_lost:
+                    break
             # Slide it back.
             for passed in range(start + step, place, step):
                 before[column, order[passed]], before[order[passed], column] = step < 0, step > 0
@@ -205,6 +216,8 @@ def _count(
         space.left[value] = True
     if table.has_blank[target]:
         space.left[starts[target + 1] - 1] = False
+    for source in range(columns):
+        memo.paid_above[source] = False
     # Climb to the root, and rule out what each test on the way does.
     above, depth = leaf, 0
     while above >= 2 * len(table.codes):
@@ -215,9 +228,14 @@ def _count(
         if target < table.sources and table.has_blank[test[_SOURCE]]:
             space.left[starts[test[_SOURCE] + 1] - 1] = False
         above, depth = int64(test[_LEAF]), depth + 1
+        if depth <= _LEVELS_BACK:
+            for rival in range(memo.leaves[above, _FIRST], memo.leaves[above, _END]):
+                memo.paid_above[memo.tests[rival, _SOURCE]] = True
     memo.leaves[leaf, _FIRST] = used[_TESTS]
     if depth < memo.max_depth:
-        used[WORK] += rank_splits(table, prices, space, target, tried)
+        used[WORK] += rank_splits(
+            table, prices, space, target, tried if depth < _LEVELS_BACK else memo.paid_above
+        )
     while depth < memo.max_depth:
         source = 0
         for other in range(columns):
@@ -233,6 +251,8 @@ def _count(
         for value in range(starts[source], starts[source + 1]):
             memo.passes[used[_VALUES]] = space.passes[value]
             used[_VALUES] += 1
+        for below in (2 * used[_TESTS], 2 * used[_TESTS] + 1):
+            memo.leaves[below, _FIRST] = memo.leaves[below, _END] = _UNCOUNTED
         used[_TESTS] += 1
         used[WORK] += columns
     memo.leaves[leaf, _END] = used[_TESTS]
