@@ -1,6 +1,5 @@
 """Growing a column's trees on all rows, from the columns that it may test."""
 
-from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -12,7 +11,7 @@ from packcore.model import cost
 from packcore.model.nodes import Node
 from packcore.model.tree import Kind
 from packcore.monitor import Monitor
-from packcore.search.direct.splits import LEAST_GAIN, rank_splits
+from packcore.search.direct.splits import LEAST_GAIN, best_gains, rank_splits
 from packcore.search.direct.table import Coded, Prices, Table, make_space
 
 # Looking ahead reads each cell about once for each pair of columns. So it is kept to this many such reads and
@@ -101,13 +100,17 @@ class Grower:
         totals = self.space.totals[: len(coded.values)].tolist()
         return Node(None, None, sum(totals), tuple(totals[code] for code in coded.attribute_codes))
 
+    def _where_known(self, left: Flags) -> Flags:
+        """A leaf without the rows in which the target is blank."""
+        if not self.table.has_blank[self.target]:
+            return left
+        return self._narrowed(left, self.target, self._tested_values(self.target))
+
     def _weigh(self, left: Flags) -> tuple[list[int], _Split]:
         """A leaf's rows with each outcome that its tree codes, and its best split."""
-        space, outcomes = self.space, len(self._of(left, self.target))
-        space.left[:] = left
-        if self.table.has_blank[self.target]:
-            self._of(space.left, self.target)[-1] = False
-            outcomes -= 1
+        space = self.space
+        outcomes = len(self._of(left, self.target)) - int(self.table.has_blank[self.target])
+        space.left[:] = self._where_known(left)
         rank_splits(self.table, self.prices, space, self.target, self.allowed)
         source = int(space.gains.argmax())
         best = _Split(space.gains[source], source, self._of(space.passes, source).copy())
@@ -120,22 +123,35 @@ class Grower:
         """
         if cost.data_bits(totals) < 2 * self.prices.split:
             return
-        for source in np.flatnonzero(self.allowed).tolist():
-            is_left = self._of(left, source).tolist()
-            remaining = [value for value in range(len(is_left) - self._stops_at(source)) if is_left[value]]
-            if len(remaining) < 2:
-                continue
-            # The middle cut of an ordered source, and the first value of any other.
-            ordered = bisect_left(remaining, int(self.table.ordered[source]))
-            values, chosen = np.arange(len(is_left)), max(ordered // 2, 1)
-            passes = values <= remaining[chosen - 1] if ordered > 1 else values == remaining[0]
-            (passing, first), (failing, second) = map(self._weigh, self._sides(left, source, passes))
-            if first.gain + second.gain > 0 and sum(passing) and sum(failing):
+        starts, widths = self.table.starts[:-1], np.diff(self.table.starts)
+        column_of = np.repeat(np.arange(len(widths)), widths)
+        is_open = left.copy()
+        if self.kind == "values":
+            is_open[(starts + widths - 1)[self.table.has_blank]] = False
+        # For each column its open values, and for each value those before it in its column.
+        open_before = np.cumsum(np.append(0, is_open))
+        remaining = open_before[starts + widths] - open_before[starts]
+        ordered = open_before[starts + self.table.ordered] - open_before[starts]
+        rank = open_before[:-1] - open_before[starts][column_of]
+        # The middle cut of an ordered source, and the first value of any other.
+        chosen = np.maximum(ordered // 2, 1)
+        passes = (rank < chosen[column_of]) & (is_open | (ordered > 1)[column_of])
+
+        sources = np.flatnonzero(self.allowed & (remaining[: self.table.sources] > 1))
+        is_of_source, coded_rows = column_of == sources[:, None], self._where_known(left)
+        sides = np.vstack([np.where(is_of_source, is_open & side, coded_rows) for side in (passes, ~passes)])
+        gains_below = np.zeros(len(sides))
+        best_gains(self.table, self.prices, self.space, self.target, self.allowed, sides, gains_below)
+        for source in sources[gains_below.reshape(2, -1).any(axis=0)].tolist():
+            own = self._of(passes, source)
+            (passing, first), (failing, second) = map(self._weigh, self._sides(left, source, own))
+            if sum(passing) and sum(failing):
                 tested = np.add(passing, failing).tolist()
-                price = self.prices.split + cost.choice_bits(ordered, len(remaining) - ordered, chosen)
+                choice = int(ordered[source]), int(remaining[source] - ordered[source]), int(chosen[source])
+                price = self.prices.split + cost.choice_bits(*choice)
                 price += cost.STUB_BITS if sum(tested) < sum(totals) else 0
                 saved = _leaf_bits(tested) - _leaf_bits(passing) - _leaf_bits(failing) - price
-                yield _Split(saved + first.gain + second.gain, source, passes)
+                yield _Split(saved + first.gain + second.gain, source, own)
 
     def _test(self, split: _Split) -> tuple[Condition, Flags]:
         """The split's condition, and the values that pass it."""

@@ -72,6 +72,20 @@ def rank_splits(table: Table, prices: Prices, space: Space, target: int, allowed
     return work
 
 
+@kernel
+def best_gains(
+    table: Table, prices: Prices, space: Space, target: int, allowed: Flags, leaves: Flags, gains: Floats
+) -> None:
+    """Fill in what the best test saves in each of these leaves, which are rows like `space.left`."""
+    for leaf in range(len(leaves)):
+        for value in range(len(space.left)):
+            space.left[value] = leaves[leaf, value]
+        rank_splits(table, prices, space, target, allowed)
+        gains[leaf] = 0.0
+        for gain in space.gains:
+            gains[leaf] = max(gains[leaf], gain)
+
+
 @inner
 def _count_known(class_rows: Integers, blank: Integers, classes: int, known: Integers) -> int:
     """Fill in each class's rows in which the source is known. Gives their sum."""
