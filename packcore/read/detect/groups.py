@@ -107,7 +107,11 @@ class Grouping:
         """A number for each value in each group, and how many rows have it."""
         if profile not in self._counted:
             pairs = self.groups * len(profile.known) + profile.column.codes_at(self.rows)
-            self._counted[profile] = np.unique(pairs, return_counts=True)
+            if len(self.sizes) * len(profile.known) <= len(pairs):  # Counting is then quicker than sorting.
+                counts = np.bincount(pairs)
+                self._counted[profile] = np.flatnonzero(counts), counts[counts > 0]
+            else:
+                self._counted[profile] = np.unique(pairs, return_counts=True)
         return self._counted[profile]
 
     def repeats(self, profile: Profile) -> int:
@@ -120,7 +124,7 @@ class Grouping:
         pairs, counts = self._pairs(profile)
         if len(pairs) - len(self.sizes) > slips:
             return False
-        starts = np.flatnonzero(np.diff(pairs // len(profile.known), prepend=-1))
+        starts = np.searchsorted(pairs, np.arange(len(self.sizes)) * len(profile.known))
         return len(self.rows) - np.maximum.reduceat(counts, starts).sum() <= slips
 
     def avoids_repeats(self, profile: Profile) -> float:

@@ -126,7 +126,7 @@ class Profile:
             return self.distinct - int(self.strays.sum())
         return int(np.isfinite(cells.numbers(self.examples, self.mark)).sum())
 
-    @property
+    @cached_property
     def is_mostly_numeric(self) -> bool:
         """Numbers, perhaps with words such as `unknown` among a few of the values or of the rows."""
         return self._numeric_examples > (1 - SOME) * len(self.examples) or (
