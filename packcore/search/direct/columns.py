@@ -45,6 +45,8 @@ _MOST_LOST = 30.0
 _WORK_A_CELL, _LEAST_WORK, _MOST_WORK = 1000, 150_000_000, 4_000_000_000
 # The order is settled on about this many cells, but at least this many rows.
 _SAMPLED_CELLS, _LEAST_SAMPLED = 1_000_000, 10_000
+# The trees of a smaller table take their time in Python, where threads only hold each other up.
+_LEAST_THREADED_CELLS = 500_000
 
 
 class _Order(NamedTuple):
@@ -131,7 +133,8 @@ def _grown(
     trees: list[tuple[int, Kind]] = [(place, "values") for place in targets]
     trees += [(place, "blanks") for place in targets if coded[place].has_blank]
     grown = {}
-    for (place, kind), nodes in zip(trees, workers.map(grow, trees), strict=True):
+    each = workers.map if table.codes.size >= _LEAST_THREADED_CELLS else map
+    for (place, kind), nodes in zip(trees, each(grow, trees), strict=True):
         monitor.report("Growing the columns' trees", len(grown) / len(trees))
         grown[coded[place].column.name, kind] = nodes
     return grown
