@@ -1,11 +1,14 @@
 """The direct method: its links beside pyAgrum's, its bits beside GreedyPack's, noise, cuts and large data."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import product
 from pathlib import Path
+from time import process_time
+from timeit import repeat
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +27,7 @@ _BASKETS = ("groceries.csv", "BreadBasket_DMS.csv", "electronics_orders.csv")
 _SHAPES = ((300_000, 30), (30_000, 300))
 _SEEDS = (1, 2, 3)
 _LEVELS = 4
+_FEW_ROWS = 500
 
 
 def _links(model: packcore.Model) -> Links:
@@ -60,21 +64,28 @@ def _true_links(folder: Path, name: str) -> Links:
 
 def networks(folder: Path) -> Table:
     """F1 of the links, directions aside, on rows drawn from known networks. Times begin with a DataFrame"""
-    frames = {name: _network_rows(folder, name) for name in _NETWORKS}
-    learners: dict[str, Callable[[pd.DataFrame], Links]] = {
-        "direct": _direct_links,
-        "pyAgrum, tabu search with BIC": partial(_pyagrum_links, is_tabu=True),
-        "pyAgrum, MIIC": partial(_pyagrum_links, is_tabu=False),
+    frames = [_network_rows(folder, name) for name in _NETWORKS]
+    first_rows = [frame[:_FEW_ROWS] for frame in frames]
+    tabu = partial(_pyagrum_links, is_tabu=True)
+    runs: dict[str, tuple[Callable[[Any], Links], Sequence[object]]] = {
+        "direct": (_direct_links, frames),
+        "direct, of data already read": (_direct_links, [packcore.read(frame) for frame in frames]),
+        "pyAgrum, tabu search with BIC": (tabu, frames),
+        "pyAgrum, MIIC": (partial(_pyagrum_links, is_tabu=False), frames),
+        f"direct, {_FEW_ROWS} rows": (_direct_links, first_rows),
+        f"direct, {_FEW_ROWS} rows already read": (_direct_links, list(map(packcore.read, first_rows))),
+        f"pyAgrum, tabu search, {_FEW_ROWS} rows": (tabu, first_rows),
     }
     warm_up()
     table = []
-    for title, learn in learners.items():
-        row, seconds = {"method": title}, 0.0
-        for name, frame in frames.items():
-            runs = [timed(partial(learn, frame)) for _ in range(2)]
-            row[name] = f"{_f1(runs[0][0], _true_links(folder, name)):.2f}"
-            seconds += min(own for _, own in runs)
-        table.append(row | {"time for all three": duration(seconds)})
+    for title, (learn, inputs) in runs.items():
+        row, seconds, processor_seconds = {"method": title}, 0.0, 0.0
+        for name, data in zip(_NETWORKS, inputs, strict=True):
+            row[name] = f"{_f1(learn(data), _true_links(folder, name)):.2f}"
+            work = partial(learn, data)
+            seconds += min(repeat(work, repeat=3, number=1))
+            processor_seconds += min(repeat(work, timer=process_time, repeat=3, number=1))
+        table.append(row | {"time for all three": duration(seconds), "CPU time": duration(processor_seconds)})
     return table
 
 
