@@ -22,7 +22,8 @@ from packcore.errors import PackcoreError, warn
 from packcore.findings.find import find
 from packcore.findings.findings import Findings
 from packcore.findings.known import findings_schema
-from packcore.findings.links import merge_one_hot
+from packcore.findings.links import merge_one_hot, shown_links
+from packcore.findings.clusters import clusters
 from packcore.findings.unusual import Unusual, unusual_in
 from packcore.model.known import checked_pairs
 from packcore.model.model import Model
@@ -34,7 +35,7 @@ from packcore.read.stacking import Stack, read_stacked
 from packcore.report.files.bif import network_file
 from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
 from packcore.report.graphs.drawing import Drawing
-from packcore.report.graphs.links import links_drawing, shown_links
+from packcore.report.graphs.links import links_drawing
 from packcore.report.graphs.trees import drawn_tree, tree_drawing
 from packcore.report.text.progress import with_progress
 from packcore.search.resampling import Resampling, settings_and_resampling, with_stability

@@ -2,23 +2,35 @@ import streamlit as st
 
 from packcore.ui import router
 from packcore.ui.panels import dependencies as panels
+from packcore.ui.panels.clusters import show_map
 from packcore.ui.panels.stability import show_stability
 from packcore.ui.panels.telling import offer_to_forbid, show_constraints
-from packcore.ui.widgets.common import toolbar
+from packcore.report.text.labels import constraints_in_words
+from packcore.ui.widgets.common import more, toolbar
 
 file, run = router.shown_run()
-with toolbar(gap="medium"):
-    links, drawn, around = panels.choose_links(run)
-show_constraints(file, run)
-if not links:
-    st.info("No column or item helps to predict another by more than chance would.")
+bar = toolbar(gap="medium", vertical_alignment="center")
+with bar:
+    on_map, around = panels.choose_view(run)
+if on_map:
+    show_map(file, run)
     st.stop()
 
 left, right = st.columns([7, 3])
-with right.container(key="detail"):
-    panels.show_link(file, run, panels.picked_link(run, links))
-    offer_to_forbid(file, run, panels.picked_link(run, links))
 with left:
-    panels.show_graph(file, run, links, drawn, around)
+    graph, rest = st.container(), more("dependencies", panels.more_contents(run))
+shown = panels.choose_links(run, around, bar, rest)
+if not shown.links:
+    graph.info(panels.why_no_links(shown))
+    st.stop()
+
+with right.container(key="detail"):
+    panels.show_link(file, run, panels.picked_link(run, shown.links))
+with graph:
+    panels.show_graph(file, run, shown)
     show_stability(file, run)
-    panels.show_tables(run, links)
+with left:
+    panels.show_link_table(run, shown.links)
+if rest.open:
+    with rest:
+        panels.show_order(run)

@@ -19,7 +19,7 @@ from packcore.report.files.bif import NETWORK_FORMATS, network_notices
 from packcore.report.files.findings import findings_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.graphs.drawing import GRAPH_FORMATS
-from packcore.report.graphs.links import MOST_DRAWN, links_drawing, shown_links
+from packcore.report.graphs.links import MOST_DRAWN, links_drawing
 from packcore.report.graphs.trees import drawn_tree, tree_drawing
 from packcore.report.text.labels import USUAL_SECTIONS
 from packcore.wording import listing
@@ -98,6 +98,11 @@ OUTPUTS = {
     ),
     "leaves": _table(exports.leaves_file, "Every leaf with its coding table"),
     "links": _table(exports.links_file, "Every link of the dependency graph, with its bits"),
+    "clusters": Output(
+        "The clusters of items that go together, or of columns",
+        TABLE_FORMATS,
+        lambda model, ending, _: exports.clusters_file(clusters(model), ending),
+    ),
     "rules": _table(exports.rules_file, "The leaves as sentences"),
     "source_sets": _table(exports.source_sets_file, "Each tree's sources as one itemset"),
     "itemsets": Output("The itemsets (.txt is SPMF's format)", exports.ITEMSET_FORMATS, _itemsets),

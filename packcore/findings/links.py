@@ -5,16 +5,19 @@ A link that others account for is not among them, and neither is one that basket
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
+from math import log2
 from typing import TypeVar
 
+from packcore.data.condition import Condition
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.findings.rules import item_rules
-from packcore.model.links import Link, dependencies
+from packcore.model.links import Link, dependencies, joined_links
 from packcore.model.model import Model
+from packcore.model.tree import Kind
 from packcore.monitor import checkpoint, current_monitor
 from packcore.search.direct.targets import with_targets
-from packcore.stats.pairs import PairTest
+from packcore.stats.pairs import ContingencyTable, PairTest
 
 Node = TypeVar("Node", bound=Hashable)
 
@@ -45,16 +48,35 @@ def direct_links(model: Model, data: Dataset) -> list[Link]:
     return list(dependencies(model))
 
 
+def shown_links(model: Model, kind: Kind = "values") -> list[Link]:
+    """The links between whole columns and items, the strongest first. Those of size come last."""
+    if kind == "blanks":
+        return joined_links(model, dependencies(model, kind))
+    return joined_links(model, dependencies(model), size_links(model))
+
+
 def size_links(model: Model) -> frozenset[Link]:
     """The links between items, in the paper's trees, that basket size or chance accounts for."""
-    if model.data is None or model.is_direct:
+    if model.is_direct:
         return frozenset()
+    if model.data is None:
+        return frozenset(link for link in dependencies(model) if _is_of_size(model, link))
     test = PairTest(model.data)
     if test.chance.size_model is None:
         return frozenset()
     links = [link for link in dependencies(model) if test.are_items(link.ends)]
     holding = {frozenset(rule.items) for rule in item_rules(test, [link.ends for link in links])}
     return frozenset(link for link in links if frozenset(link.ends) not in holding)
+
+
+def _is_of_size(model: Model, link: Link) -> bool:
+    """The test of `item_rules`, on the counts that a saved model keeps."""
+    if model.summary is None or not model.margins.depends_on_size(Condition(link.ends)):
+        return False
+    rarer, commoner = sorted(model.supports[end] for end in link.ends)
+    count = link.evidence.count
+    table = ContingencyTable(model.transactions, rarer, commoner, count.hits)
+    return abs(table.saved_bits(count.expected)) <= 2 * log2(len(model.schema.fields))
 
 
 def linked_fields(data: Dataset, link: Link) -> tuple[Field, Field]:

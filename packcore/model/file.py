@@ -144,6 +144,7 @@ def _summary_entry(summary: Summary) -> dict[str, Any]:
         "usual_bits": summary.usual_bits._asdict(),
         "ranges": dict(summary.ranges),
         "tick_boxes": summary.tick_boxes,
+        "trends": [[*node, sign] for node, sign in summary.trends.items()],
     }
 
 
@@ -282,7 +283,17 @@ def _summary(record: Mapping[str, Any], model: AnyModel) -> Summary:
         _usual_bits(entry(record, "usual_bits", dict)),
         {name: _usual_range(stored) for name, stored in entry(record, "ranges", dict).items()},
         _all(entry(record, "tick_boxes", list), str),
+        dict(
+            _trend(stored, trees) for stored in (entry(record, "trends", list) if "trends" in record else ())
+        ),
     )
+
+
+def _trend(stored: Any, trees: Mapping[str, Tree]) -> tuple[tuple[str, int], int]:
+    match stored:
+        case [str(target), int(place), 1 | -1 as sign] if target in trees and place in trees[target].branches:
+            return (target, place), int(sign)
+    raise PackcoreError("A trend is not that of a split.")
 
 
 def _check_alone(alone: Mapping[str, Any], baskets_by_size: tuple[int, ...], model: AnyModel) -> None:

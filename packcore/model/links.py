@@ -20,6 +20,7 @@ from packcore.model.stability import SURE_SHARE, Arrow
 from packcore.model.summary import count_split, gains_by_source
 from packcore.model.tree import Kind, Leaf, Tree
 from packcore.stats.count import Count
+from packcore.stats.trend import trend
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,28 @@ class Link:
     @property
     def together(self) -> bool:
         return self.evidence.count.together
+
+    @property
+    def joins_items(self) -> bool:
+        """Whether both ends are simply there or not, as items and single values are."""
+        if not self.parts and not self.tree.is_direct:
+            return True
+        return all(self.model.schema.named[end].is_item for end in self.ends)
+
+    @cached_property
+    def trend(self) -> int:
+        """1 if its ends go or rise together, and -1 if they stay apart or one falls as the other rises.
+
+        It is 0 where a column has no order, or neither holds throughout.
+        """
+        model = self.model
+        if self.kind == "blanks":
+            return 0
+        if self.joins_items:
+            return 1 if self.together else -1
+        if model.data is not None:
+            return trend(model.data, *(model.schema.named[end] for end in self.ends))
+        return model.summary.trends.get((self.tree.target, self.place), 0) if model.summary else 0
 
 
 def same_column(model: Model, first: str, second: str) -> bool:

@@ -24,6 +24,7 @@ from packcore.monitor import checkpoint
 from packcore.stats.bands import pools_of
 from packcore.stats.chance import Chance, Floats, Margins
 from packcore.stats.count import Count
+from packcore.stats.trend import trend
 
 # A sample of this many rows gives the usual bits to within a hundredth of their spread.
 _MOST_SCORED = 20_000
@@ -103,7 +104,8 @@ class Summary:
 
     `expected` has chance's count for the nodes where the `Margins` of the first two do not give it.
     `splits` has the strongest split of each link, and `ranges` the columns of numbers that have outliers.
-    `tick_boxes` are the yes/no columns that spell no as a blank.
+    `tick_boxes` are the yes/no columns that spell no as a blank. `trends` is 1 or -1 for those of the
+    `splits` whose two columns rise together or against each other.
     """
 
     baskets_by_size: tuple[int, ...]
@@ -113,6 +115,7 @@ class Summary:
     usual_bits: UsualBits
     ranges: Mapping[str, UsualRange]
     tick_boxes: tuple[str, ...]
+    trends: Mapping[tuple[str, int], int]
 
 
 @dataclass(frozen=True, eq=False)
@@ -155,12 +158,19 @@ class LeafChance:
 
 
 def summarise(trees: Iterable[Tree], code: Code, data: Dataset) -> Summary:
-    chance, expected, splits = Chance(data), {}, {}
+    chance, expected, splits, trends = Chance(data), {}, {}, {}
     for tree in (tree for tree in trees if tree.sources):
         checkpoint()
         expected |= {(tree.target, place): hits for place, hits in _expected_from_rows(chance, tree)}
         for _, place in gains_by_source(tree).values():
             splits[tree.target, place] = count_split(data, tree, place)
+            ends = data.schema.of[tree.attributes[0]], tree.test_at(place).field(data.schema)
+            if (
+                not all(end.is_item for end in ends)
+                and ends[0] is not ends[1]
+                and (sign := trend(data, *ends))
+            ):
+                trends[tree.target, place] = sign
     ranges = {
         column.name: usual
         for column in data.schema.columns
@@ -172,7 +182,9 @@ def summarise(trees: Iterable[Tree], code: Code, data: Dataset) -> Summary:
         if column.kind == "yes/no" and not column.has_gaps and _has_blank_cells(data, column.name)
     )
     margins, usual_bits = chance.margins, UsualBits.of(code, data, data.schema.is_baskets)
-    return Summary(margins.baskets_by_size, margins.alone, expected, splits, usual_bits, ranges, tick_boxes)
+    return Summary(
+        margins.baskets_by_size, margins.alone, expected, splits, usual_bits, ranges, tick_boxes, trends
+    )
 
 
 def _has_blank_cells(data: Dataset, column: str) -> bool:

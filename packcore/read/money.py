@@ -33,15 +33,15 @@ def has_prices(data: Dataset | None) -> bool:
     return bool(data and data.reading and data.reading.options.price_column in data.cells)
 
 
-def takings(data: Dataset | None, items: Iterable[str]) -> float | None:
-    """What these attributes took in the transactions that have them all, or None without prices.
+def takings(data: Dataset | None, items: Iterable[str], rows: Positions | None = None) -> float | None:
+    """What these attributes took in these rising `rows`, or else in those that have them all.
 
-    Where only whole transactions have a price, theirs count.
+    None without prices. Where only whole transactions have a price, theirs count.
     """
     if data is None or not has_prices(data):
         return None
     names = name_set(items)
-    rows = data.rows(names)
+    rows = data.rows(names) if rows is None else rows
     if _price_per(data) == "transaction":
         return round(float(np.nansum(data.cells[_price_column(data)].take(rows).numbers)), 2)
     if _Sales not in data.memo:
@@ -50,8 +50,8 @@ def takings(data: Dataset | None, items: Iterable[str]) -> float | None:
     for position in sorted(map(data.position, names)) if len(rows) else ():
         lines = slice(*sales.starts[position : position + 2])
         sold_in = sales.transactions[lines]
-        has_all_items = rows.take(rows.searchsorted(sold_in), mode="clip") == sold_in
-        total += sales.amounts[lines] @ has_all_items
+        is_counted = rows.take(rows.searchsorted(sold_in), mode="clip") == sold_in
+        total += sales.amounts[lines] @ is_counted
     return round(float(total), 2)
 
 
@@ -66,7 +66,7 @@ def with_price_meaning(data: Dataset, table: Table, notes: Notes) -> Dataset:
     options = replace(data.reading.options, price_per=_price_per(data))
     data = replace(data, reading=replace(data.reading, options=options))
     is_whole = options.price_per == "transaction"
-    cells, noun = (data.cells[column], data.schema.noun) if is_whole else (_by_line(data, column), "line")
+    cells, noun = (data.cells[column], data.schema.noun) if is_whole else (by_line(data, column), "line")
     name, prices = quoted(column), cells.numbers
     if np.isnan(prices).all():
         raise PackcoreError(f"The 'price column' setting names {name}, which holds no numbers.")
@@ -92,7 +92,7 @@ def _price_column(data: Dataset) -> str:
     return _options(data).price_column or ""
 
 
-def _by_line(data: Dataset, column: str | None) -> Cells:
+def by_line(data: Dataset, column: str | None) -> Cells:
     """A column of long form, with a cell for each line."""
     assert data.line_cells is not None
     assert column is not None
@@ -102,7 +102,7 @@ def _by_line(data: Dataset, column: str | None) -> Cells:
 
 def _quantities(data: Dataset) -> Floats | None:
     column = _options(data).quantity_column
-    return np.nan_to_num(_by_line(data, column).numbers, nan=1) if column in data.cells else None
+    return np.nan_to_num(by_line(data, column).numbers, nan=1) if column in data.cells else None
 
 
 def _check_price_per(data: Dataset) -> None:
@@ -138,10 +138,10 @@ def _are_line_totals(data: Dataset) -> bool:
     """An item's unit price is much the same in any quantity, while its total grows with the quantity."""
     if (quantities := _quantities(data)) is None:
         return True
-    prices = _by_line(data, _price_column(data)).numbers
+    prices = by_line(data, _price_column(data)).numbers
     judged = np.flatnonzero((prices > 0) & (quantities > 0))
     judged = judged[:: len(judged) // _JUDGED_LINES + 1]
-    items = _by_line(data, _options(data).item_column).codes[judged]
+    items = by_line(data, _options(data).item_column).codes[judged]
     as_written = _spread_within_items(prices[judged], items)
     per_unit = _spread_within_items(prices[judged] / quantities[judged], items)
     if np.isclose(as_written, per_unit):
@@ -169,7 +169,7 @@ def _worked_example(data: Dataset, prices: Floats) -> str:
     # A quantity of 1 would show no difference between a unit price and a total.
     is_telling = has_price if quantities is None else has_price & (prices > 0) & (quantities != 1)
     line = int((is_telling if is_telling.any() else has_price).argmax())
-    items = _by_line(data, options.item_column)
+    items = by_line(data, options.item_column)
     sold, price = quoted(items.text(items.codes[line])), _figure(prices[line])
     if quantities is not None:
         sold = f"{_figure(quantities[line])} of {sold}"
@@ -185,20 +185,25 @@ def _figure(amount: float) -> str:
     return f"{whole}.{fraction:0<2}" if fraction else whole
 
 
-def _sales(data: Dataset) -> _Sales:
+def line_attributes(data: Dataset) -> Positions:
+    """The position of each line's attribute. The number of attributes stands for an item that is left out."""
     assert data.reading is not None
-    assert data.line_cells is not None
-    items, attribute_of = _by_line(data, _options(data).item_column), data.reading.attribute_of
+    items, attribute_of = by_line(data, _options(data).item_column), data.reading.attribute_of
     left_out = len(data.names)
 
     def position(text: str) -> int:
         names = map(attribute_of, (text, item_name(text)))
         return next((data.index[name] for name in names if name in data.index), left_out)
 
-    positions = np.array([position(text) for text in items.values], np.int32)[items.codes]
+    return np.array([position(text) for text in items.values], np.int32)[items.codes]
+
+
+def _sales(data: Dataset) -> _Sales:
+    assert data.line_cells is not None
+    positions = line_attributes(data)
     order = np.argsort(positions, kind="stable")
-    amounts = np.nan_to_num(_by_line(data, _price_column(data)).numbers)
+    amounts = np.nan_to_num(by_line(data, _price_column(data)).numbers)
     if _price_per(data) == "unit" and (quantities := _quantities(data)) is not None:
         amounts = amounts * quantities
-    starts = starts_of(np.bincount(positions, minlength=left_out + 1))
+    starts = starts_of(np.bincount(positions, minlength=len(data.names) + 1))
     return _Sales(starts, data.line_cells.transactions[order], amounts[order])

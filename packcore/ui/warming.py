@@ -9,11 +9,11 @@ import numpy as np
 
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
+from packcore.findings.links import shown_links
 from packcore.model.model import Model
 from packcore.model.selection import ItemsetFilter
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.graphs.layout import to_svg
-from packcore.report.graphs.links import shown_links
 from packcore.report.tables import unusual
 from packcore.report.tables.browsing import filtered_listing
 from packcore.ui.state.actions import FIRST_SETTINGS, is_small

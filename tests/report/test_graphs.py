@@ -10,10 +10,11 @@ from hypothesis import strategies as st
 import packcore
 from packcore.data.condition import count
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.findings.links import shown_links
 from packcore.model.links import names_in, neighbourhood, obvious_bits, richest_trees, trees_about
 from packcore.report.graphs.boxes import leaves_below, readable_depth, shown_nodes
 from packcore.report.graphs.layout import to_svg
-from packcore.report.graphs.links import links_drawing, readable_count, shown_links
+from packcore.report.graphs.links import links_drawing, readable_count
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.browsing import selection_table
 from packcore.report.tables.links import cross_table

@@ -10,6 +10,7 @@ from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.findings.clusters import Cluster
 from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.links import dependencies
 from packcore.model.model import Model
@@ -157,6 +158,18 @@ def links_file(model: Model, file_format: str) -> bytes:
     links = sorted(dependencies(model, kind=None), key=lambda link: link.is_known)
     rows = (tuple(getattr(link, column) for column in columns) for link in links)
     return table_file(columns, rows, file_format)
+
+
+def clusters_file(found: Sequence[Cluster], file_format: str) -> bytes:
+    """With the data of baskets, it has each cluster's reach too."""
+    reaches = [cluster.reach for cluster in followed(found, len(found))]
+    counts = ("baskets", "baskets_with_any") if any(reaches) else ()
+    priced = ("value",) if any(reach and reach.takings is not None for reach in reaches) else ()
+    rows = (
+        (cluster.name, cluster.items, cluster.bits, *(reach or (None,) * 3)[: len(counts + priced)])
+        for cluster, reach in zip(found, reaches, strict=True)
+    )
+    return table_file(("name", "items", "bits", *counts, *priced), rows, file_format)
 
 
 def frame_file(table: "pd.DataFrame", file_format: str) -> bytes:

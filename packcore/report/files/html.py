@@ -8,16 +8,21 @@ import pandas as pd
 
 from packcore.ask.about import About
 from packcore.ask.answer import Answer
+from packcore.findings.clusters import clusters, ticked_clusters
 from packcore.findings.find import WITHOUT_DATA, find
+from packcore.findings.links import shown_links
 from packcore.model.links import richest_trees
 from packcore.model.model import Model
 from packcore.model.selection import ItemsetFilter
 from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
 from packcore.report.graphs.drawing import Drawing
-from packcore.report.graphs.links import links_drawing, readable_count, shown_links
+from packcore.report.graphs.links import links_drawing, readable_count
+from packcore.report.graphs.map import map_drawing, opens_on_map
+from packcore.report.graphs.svg import font_face
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.answers import line_table
 from packcore.report.tables.browsing import ITEMSET_COLUMNS, filtered_listing, selection_table
+from packcore.report.tables.clusters import cluster_table, with_reach
 from packcore.report.tables.columns import COLUMNS
 from packcore.report.tables.findings import FINDING_COLUMNS, finding_table
 from packcore.report.tables.leaves import saving_in_words
@@ -33,13 +38,14 @@ from packcore.wording import counted
 _LEADING, _LEADING_LETTERS = 8, 1100
 _FINDINGS = 20
 _LINKS = 50
+_CLUSTERS = 20
 _TREES = 6
 _ITEMSETS = 30
 _ANSWER_LINES = 12
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; font-src data:"
 _CSS = f"""
-body {{ max-width: 56rem; margin: 2rem auto; padding: 0 1rem; font: 15px/1.4 system-ui, sans-serif;
+body {{ max-width: 56rem; margin: 2rem auto; padding: 0 1rem; font: 16px/1.4 {style.FONTS};
   color: {style.INK}; background: #fff; overflow-wrap: break-word; print-color-adjust: exact; }}
 h1 {{ margin: 0; font-size: 1.7em; }}
 h2 {{ margin: 1.1em 0 0.3em; font-size: 1.25em;
@@ -59,7 +65,7 @@ figure, section, tr {{ break-inside: avoid; }}
 figure svg {{ max-width: 100%; height: auto; }}
 @page {{ margin: 14mm; }}
 @media print {{
-  body {{ margin: 0; padding: 0; font-size: 11px; }}
+  body {{ margin: 0; padding: 0; font-size: 12px; }}
   figure svg {{ width: auto; max-height: 115mm; }}
 }}
 """
@@ -82,6 +88,7 @@ def html_report(
         _note(constraints_in_words(model)),
         leading,
         _graph(model) if "graph" in sections else "",
+        _clusters(model, set(selected)) if "graph" in sections else "",
         _stability(model) if "graph" in sections and model.stability else "",
         _selection(model, selected) if "selection" in sections and selected else "",
         *map(_answer, answers),
@@ -93,7 +100,7 @@ def html_report(
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
         '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n'
-        f"<title>{escape(title)}</title>\n<style>{_CSS}</style>\n</head>\n<body>\n<h1>{escape(title)}</h1>\n"
+        f"<title>{escape(title)}</title>\n<style>{font_face()}{_CSS}</style>\n</head>\n<body>\n<h1>{escape(title)}</h1>\n"
         + "\n".join(filter(None, parts))
         + "\n</body>\n</html>\n"
     )
@@ -131,6 +138,22 @@ def _graph(model: Model) -> str:
     return _section(SECTIONS["graph"], "") + _figure(
         links_drawing(model, links, readable_count(model, links))
     )
+
+
+def _clusters(model: Model, selected: Collection[tuple[str, ...]]) -> str:
+    """The map, where the graph cannot show all links, and the ticked clusters or else the strongest."""
+    links = shown_links(model)
+    found = clusters(model, links)
+    ticked, needs_map = ticked_clusters(found, selected), opens_on_map(model, links, found)
+    if len(found) < 2:
+        return ""
+    listed = ticked or found[:_CLUSTERS]
+    which = f"The {len(listed):,} {'ticked' if ticked else 'strongest'} of " * (len(listed) < len(found))
+    table = with_reach(cluster_table(listed))
+    meanings = " ".join(f"{title}: {COLUMNS[title].help}" for title in ("Reach", "Took") if title in table)
+    drawing = _figure(map_drawing(model, links, found)) if needs_map else ""
+    note = _note(f"{which}{counted(len(found), 'cluster')}. {meanings}")
+    return _section("Clusters", "") + drawing + note + _table(table)
 
 
 def _stability(model: Model) -> str:
@@ -201,8 +224,8 @@ def _note(text: str) -> str:
 
 
 def _figure(drawing: Drawing) -> str:
-    # Ids repeat from one drawing to the next, and the titles hold nothing but ids.
-    svg = re.sub(r'(?<=<g) id="\w+"|<title>[^<]*</title>', "", drawing.svg)
+    # Ids repeat from one drawing to the next, and the titles hold nothing but ids. The page has the font.
+    svg = re.sub(r'(?<=<g) id="\w+"|<title>[^<]*</title>|<style>[^<]*</style>', "", drawing.svg)
     return f"<figure>{svg}</figure>"
 
 

@@ -1,4 +1,4 @@
-"""DOT to SVG, with no Graphviz on the system.
+"""DOT to SVG or to positions, with no Graphviz on the system.
 
 Graphviz runs as WebAssembly, which is not thread-safe and cannot be interrupted. So it lives in a process
 of its own, which takes one graph at a time and is replaced when it overruns, fails or is cancelled.
@@ -27,7 +27,7 @@ class _Worker:
         self.process: subprocess.Popen[bytes] | None = None
         self.lock = threading.Lock()
 
-    def ask(self, dot: str, seconds: float) -> str:
+    def ask(self, dot: str, output: str, seconds: float) -> str:
         if self.process is None or self.process.poll() is not None:
             self.stop()
             # -P keeps this folder, which has an html.py, off the import path.
@@ -55,15 +55,15 @@ class _Worker:
         try:
             # A closed pipe is EPIPE, or EINVAL on Windows.
             with suppress(OSError, json.JSONDecodeError):
-                process.stdin.write(json.dumps(dot).encode() + b"\n")
+                process.stdin.write(json.dumps([dot, output]).encode() + b"\n")
                 process.stdin.flush()
                 answer = json.loads(process.stdout.readline())
         finally:
             answered.set()
-            if "svg" not in answer:
+            if "output" not in answer:
                 self.stop()
-        if "svg" in answer:
-            return answer["svg"]
+        if "output" in answer:
+            return answer["output"]
         checkpoint()
         if overran.is_set():
             raise TooLargeError(
@@ -84,8 +84,13 @@ _WORKER = _Worker()
 atexit.register(_WORKER.stop)
 
 
+def rendered(dot: str, output: str, seconds: float = TIME_LIMIT) -> str:
+    """The graph laid out, in one of Graphviz's output formats."""
+    with _WORKER.lock:
+        return _WORKER.ask(dot, output, seconds)
+
+
 def to_svg(dot: str, seconds: float = TIME_LIMIT) -> str:
     """The graph as an `<svg>` element, which is also a whole SVG file."""
-    with _WORKER.lock:
-        svg = _WORKER.ask(dot, seconds)
+    svg = rendered(dot, "svg", seconds)
     return svg[svg.index("<svg") :]

@@ -1,4 +1,4 @@
-"""The process behind `layout.to_svg`. It reads one JSON string of DOT a line, and answers each on a line."""
+"""The process behind `layout.rendered`. It reads DOT and a format as a line of JSON, and answers alike."""
 
 import json
 import os
@@ -16,7 +16,8 @@ def serve() -> None:
 
     for request in sys.stdin:
         try:
-            answer = {"svg": render(json.loads(request), backend="wasmtime").decode()}
+            dot, output = json.loads(request)
+            answer = {"output": render(dot, format=output, backend="wasmtime").decode()}
         except Exception as error:
             answer = {"error": str(error).strip().partition("\n")[0]}
         print(json.dumps(answer), file=answers, flush=True)

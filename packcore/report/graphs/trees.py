@@ -66,7 +66,7 @@ def _branches(tree: Tree, boxes: Mapping[int, Box]) -> list[tuple[int, int, floa
 
 
 def _dot(tree: Tree, boxes: Mapping[int, Box], heading: svg.Heading) -> str:
-    graph = dot.new_graph(rankdir="LR", ordering="out", label=dot.label(heading.title, heading.remark))
+    graph = dot.new_graph(heading, rankdir="LR", ordering="out")
     for place, box in boxes.items():
         look = {"id": f"n{place}", "tooltip": dot.tooltip(box.sentence)}
         if len(box.bars) == 1 and box.bars[0].parts:

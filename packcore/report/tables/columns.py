@@ -105,6 +105,11 @@ COLUMNS = {
         lambda rows: f"{round(rows):+,}",
     ),
     "Frequency": ColumnStyle("figure", "The share of all rows that hold all of the items.", _frequency),
+    "Cluster": ColumnStyle(
+        "items", "Linked more to each other than to the rest. The leading ones come first."
+    ),
+    "Reach": _count("The baskets that have two or more of the cluster's items."),
+    "Took": ColumnStyle("figure", "What the cluster's items took in those baskets.", "{:,.0f}".format),
     "From": ColumnStyle("name", "The column or item that is tested. It need not be the cause."),
     "To": ColumnStyle("name", "The column or item whose tree tests the other."),
     "Stability": _share("The share of the refits on resampled rows that have this link, either way."),

@@ -1,4 +1,4 @@
-"""Colours and number formats that the graphs, the charts, the app and the HTML report share."""
+"""Colours, the font and number formats that the graphs, the charts, the app and the HTML report share."""
 
 from decimal import Decimal
 
@@ -11,6 +11,8 @@ ACCENT = "#0d9488"
 INK, QUIET_INK, BOX = "#1f2937", "#556070", "#f1f5f5"
 NONE = "#c3cad4"
 CATEGORIES = (ACCENT, APART, TOGETHER, "#eab308", "#a855f7", "#ec4899", "#84cc16", "#92400e", "#7dd3fc")
+# Streamlit's font, then the part of it that saved files hold, and then what every computer has.
+FONTS = "'Source Sans', 'Packcore Sans', Arial, Helvetica, sans-serif"
 
 _RISING = ((250, 220, 100), (110, 205, 140), (20, 155, 165), (55, 100, 200), (115, 45, 160))
 

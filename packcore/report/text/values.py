@@ -24,6 +24,11 @@ def name_of(model: Model, name: str) -> str:
     return model.schema.said(name) if name in model.schema.named else label(model.schema, name)
 
 
+def members_noun(model: Model) -> str:
+    """What a cluster is made of."""
+    return "item" if model.schema.is_baskets else "column"
+
+
 def field_of(model: Model, name: str) -> Field:
     return (
         model.schema.of[model.tree_of(name).attributes[0]]

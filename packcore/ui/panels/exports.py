@@ -7,6 +7,7 @@ import streamlit as st
 
 from packcore.api import network_of
 from packcore.errors import TooLargeError
+from packcore.findings.clusters import clusters
 from packcore.findings.find import find
 from packcore.model.itemsets import LIST_LIMIT
 from packcore.model.network import obstacle
@@ -92,7 +93,7 @@ def show_files(file: OpenFile, run: Run) -> None:
     )
     note(
         "For the files above, add --findings, --report, --model, --graph, "
-        "--links, --rules, --leaves, --source-sets, --network or --itemsets."
+        "--links, --clusters, --rules, --leaves, --source-sets, --network or --itemsets."
     )
 
     # Last, because counting a large family takes seconds.
@@ -143,6 +144,11 @@ def _show_cards(file: OpenFile, run: Run) -> None:
         "Model", "Open it here again, or score new rows with it. It holds counts and names, but no rows."
     ):
         download_buttons("model", file_stem(file.name, "model"), lambda _: model.to_json(), ["json"])
+    with card("Clusters", "The items that go together, or the columns, as on the map."):
+        stem = file_stem(file.name, "clusters")
+        download_buttons(
+            "clusters", stem, lambda form: exports.clusters_file(clusters(model), form), TABLE_FORMATS
+        )
     for title, content, write in (
         ("Links", "Every link with its strength. Pictures are saved below each drawing.", exports.links_file),
         ("Rules", "Every leaf as a sentence, with its count and what chance would give.", exports.rules_file),

@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
+from packcore.findings.links import shown_links
 from packcore.model.links import column_of, names_in, neighbourhood, richest_trees, trees_about
 from packcore.model.model import Model
 from packcore.model.rules import rule_of
 from packcore.model.tree import Leaf, Tree
 from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
 from packcore.report.graphs.drawing import Drawing
-from packcore.report.graphs.links import shown_links
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.browsing import selection_table, tree_listing
 from packcore.report.tables.leaves import leaf_table, with_sentences

@@ -46,9 +46,9 @@ def choose_names(
 
 
 def choose_name(
-    run: Run, label: str, names: Collection[str], key: str, empty: str, meaning: str
+    run: Run, label: str, names: Collection[str], key: str, empty: str, meaning: str, **look: Any
 ) -> str | None:
-    name: str | None = st.selectbox(label, index=None, **_arguments(run, names, key, empty, meaning))
+    name: str | None = st.selectbox(label, index=None, **_arguments(run, names, key, empty, meaning), **look)
     return name if name is not None and is_known(name, names) else None
 
 
