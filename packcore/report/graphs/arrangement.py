@@ -28,7 +28,9 @@ _MOST_LAYERED, _MOST_ROUTED, _FEWEST_BY_FORCES = 70, 120, 8
 # The two limits trade a few crossings for a layout time that stays near linear.
 _LAYERS = "mclimit=0.5 nslimit=4 nodesep=0.14 ranksep=0.36"
 # A layout by forces gives each box this much room around it.
-_ROOM_ACROSS, _ROOM_DOWN = 62, 42
+_ROOM_ACROSS, _ROOM_DOWN = 62, 46
+# The least gap between two boxes, which an arrow fits into.
+_CLEARANCE, _MOST_PUSHES = 24, 400
 _PACKING_STEP = 1.03
 
 
@@ -125,8 +127,29 @@ def _by_forces(sizes: Sequence[Size], edges: Sequence[Edge], seconds: float) -> 
     area *= sqrt(max(len(edges) / len(sizes), 1))
     frame = np.array([sqrt(area * _SHAPE), sqrt(area / _SHAPE)]) - np.mean(sizes, axis=0)
     splines = "true" if len(edges) <= _MOST_ROUTED else "line"
-    settings = f'layout=nop1 overlap=vpsc sep="+13,11" esep="+5,4" splines={splines}'
-    return _by_graphviz(sizes, edges, settings, seconds, spread * frame)._replace(direction="")
+    settings = f'layout=nop1 sep="+7" esep="+6" splines={splines}'
+    starts = _pushed_apart(spread * frame, np.array(sizes), frame)
+    return _by_graphviz(sizes, edges, settings, seconds, starts)._replace(direction="")
+
+
+def _pushed_apart(centres: Floats, sizes: Floats, frame: Floats) -> Floats:
+    """Boxes that are too close give way along the shorter way out, and at first within the frame.
+
+    Graphviz's own compact ways to do this are missing from its WebAssembly build.
+    """
+    needed = (sizes[:, None] + sizes[None]) / 2 + _CLEARANCE
+    order = np.sign(np.subtract.outer(*[np.arange(len(sizes))] * 2))[..., None]
+    for turn in range(_MOST_PUSHES):
+        # The order parts two boxes on the same spot.
+        offsets = centres[:, None] - centres[None] + order / 100
+        depths = (needed - abs(offsets)).clip(0) * abs(order)
+        if depths.min(axis=2).max() < 1:
+            break
+        is_shorter = depths.argmin(axis=2)[..., None] == (0, 1)
+        centres = centres + 0.6 * (np.sign(offsets) * depths * is_shorter).sum(axis=1)
+        if turn < _MOST_PUSHES / 4:
+            centres = centres.clip(0, frame)
+    return centres
 
 
 def _by_graphviz(

@@ -63,10 +63,10 @@ def printable(words: str, longest: int = _LONGEST_TEXT) -> str:
 
 
 def wrapped(words: str, letters: int, longest: int = _LONGEST_LABEL) -> list[str]:
-    """A name is broken only if it is far longer than a line."""
+    """A word is broken at its hyphens if it is longer than a line, and elsewhere only if it is far longer."""
     words = printable(words, longest)
-    is_long = max(map(len, words.split()), default=0) > 2 * letters
-    return textwrap.wrap(words, letters, break_long_words=is_long, break_on_hyphens=is_long)
+    lines = max(map(len, words.split()), default=0) / letters
+    return textwrap.wrap(words, letters, break_long_words=lines > 2, break_on_hyphens=lines > 1)
 
 
 def text_width(words: str, size: int = SIZE) -> float:
