@@ -19,15 +19,17 @@ from packcore.ask.target import USUAL_FOLDS, Target
 from packcore.data.dataset import Dataset, name_set
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError, warn
+from packcore.findings.clusters import Cluster, clusters
 from packcore.findings.find import find
 from packcore.findings.findings import Findings
 from packcore.findings.known import findings_schema
 from packcore.findings.links import merge_one_hot, shown_links
-from packcore.findings.clusters import clusters
 from packcore.findings.unusual import Unusual, unusual_in
 from packcore.model.known import checked_pairs
+from packcore.model.links import Link
 from packcore.model.model import Model
 from packcore.model.scoring import Bits
+from packcore.model.tree import Kind
 from packcore.monitor import Monitor
 from packcore.read import Inspection, LabelledData, inspect, pipeline, read_labelled, read_like
 from packcore.read.carts import read_carts
@@ -320,6 +322,14 @@ def knowing(model: Model, known: object) -> Model:
 
 def figures_of(model: Model) -> dict[str, Any]:
     return summary(model)
+
+
+def links_of(model: Model, kind: Kind) -> list[Link]:
+    return shown_links(model, kind)
+
+
+def clusters_of(model: Model) -> list[Cluster]:
+    return clusters(model)
 
 
 def network_of(model: Model) -> bytes:

@@ -1,17 +1,18 @@
 import streamlit as st
 
+from packcore.report.text.labels import constraints_in_words
 from packcore.ui import router
 from packcore.ui.panels import dependencies as panels
 from packcore.ui.panels.clusters import show_map
 from packcore.ui.panels.stability import show_stability
 from packcore.ui.panels.telling import offer_to_forbid, show_constraints
-from packcore.report.text.labels import constraints_in_words
-from packcore.ui.widgets.common import more, toolbar
+from packcore.ui.widgets.common import more, note, toolbar
 
 file, run = router.shown_run()
 bar = toolbar(gap="medium", vertical_alignment="center")
 with bar:
     on_map, around = panels.choose_view(run)
+note(constraints_in_words(run.model))
 if on_map:
     show_map(file, run)
     st.stop()
@@ -20,12 +21,16 @@ left, right = st.columns([7, 3])
 with left:
     graph, rest = st.container(), more("dependencies", panels.more_contents(run))
 shown = panels.choose_links(run, around, bar, rest)
+with rest:
+    show_constraints(file, run)
 if not shown.links:
     graph.info(panels.why_no_links(shown))
     st.stop()
 
 with right.container(key="detail"):
-    panels.show_link(file, run, panels.picked_link(run, shown.links))
+    picked = panels.picked_link(run, shown.links)
+    panels.show_link(file, run, picked)
+    offer_to_forbid(file, run, picked)
 with graph:
     panels.show_graph(file, run, shown)
     show_stability(file, run)

@@ -68,7 +68,7 @@ def _report(model: Model, _: str, given: Namespace) -> bytes:
 
 def _graph(model: Model, ending: str, given: Namespace) -> bytes:
     most = given.max_links or (MOST_DRAWN if ending == "svg" else None)
-    links = shown_links(model, "blanks" if given.draw_blanks else "values")
+    links = api.links_of(model, "blanks" if given.draw_blanks else "values")
     if most and len(links) > most:
         notify([f"The graph has the {most:,} strongest of {len(links):,} links. --max-links sets how many."])
     return links_drawing(model, links, most).content(ending)
@@ -101,7 +101,7 @@ OUTPUTS = {
     "clusters": Output(
         "The clusters of items that go together, or of columns",
         TABLE_FORMATS,
-        lambda model, ending, _: exports.clusters_file(clusters(model), ending),
+        lambda model, ending, _: exports.clusters_file(api.clusters_of(model), ending),
     ),
     "rules": _table(exports.rules_file, "The leaves as sentences"),
     "source_sets": _table(exports.source_sets_file, "Each tree's sources as one itemset"),

@@ -132,9 +132,16 @@ def test_links_of_items_are_coloured_by_their_counts(method):
     assert colours[frozenset(["oat milk", "whole milk"])] == style.APART
 
 
-def test_a_hub_starts_with_fewer_links_than_a_chain():
-    hub = deep_ladder(40)
-    assert readable_count(hub, shown_links(hub)) < 25
+def test_a_graph_starts_with_as_many_links_as_fit_a_slide_and_is_never_taller():
+    hub = ladder([f"a name of some length {number}" for number in range(41)])
+    most = readable_count(hub, shown_links(hub))
+    sizes = [
+        [float(side) for side in ElementTree.fromstring(graph(hub, links).svg).get("viewBox").split()[2:]]
+        for links in (1, most, 40)
+    ]
+    assert [width / height for width, height in sizes] == pytest.approx([16 / 9] * 3, abs=0.01)
+    assert most > 10
+    assert sizes[1][0] < 920 < sizes[2][0]
     chain = sample_model("toy_chain", "direct")
     assert readable_count(chain, shown_links(chain)) == len(shown_links(chain))
 

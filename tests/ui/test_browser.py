@@ -258,6 +258,7 @@ def test_the_graph_narrows_by_strength_and_neighbourhood_and_is_saved_as_shown(v
         """nodes => nodes.every(node => [...node.querySelectorAll("text")].every(
             text => text.getBBox().width < node.querySelector("path").getBBox().width))"""
     )
+    visitor.main.get_by_text("number of links").click()
     visitor.main.get_by_role("slider", name="Strongest links").press("Home")
     expect(edges).to_have_count(1)
 
@@ -270,7 +271,6 @@ def test_the_graph_narrows_by_strength_and_neighbourhood_and_is_saved_as_shown(v
     assert picture.width == 3 * int(re.search(r'width="(\d+)', svg)[1])
     assert {(255, 255, 255), (13, 148, 136)} <= {rgb for _, rgb in picture.convert("RGB").getcolors(2**24)}
 
-    visitor.tab("Order of the trees")
     expect(visitor.rows("Order of the trees").first.locator("td").last).to_have_text("(none)")
 
 
@@ -279,6 +279,7 @@ def test_the_graph_can_be_read_on_a_laptop_without_zooming(name, browser, server
     visitor = driver.Visitor(browser, server, 1280, 800)
     visitor.open(reference_file(f"inputs/{name}.csv"))
     visitor.go("Dependencies")
+    visitor.main.get_by_text("All links").click()
     expect(visitor.main.locator(".canvas .edge").nth(14)).to_be_attached()
     for node in visitor.nodes("name").all():
         expect(node).to_be_in_viewport(ratio=0.999)

@@ -13,10 +13,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packcore.data.file_cells import Floats
 from packcore.findings.links import connected_components
 from packcore.report.graphs.layout import rendered
 from packcore.report.graphs.svg import SLIDE_BODY
-from packcore.stats.chance import Floats
 
 Size = tuple[float, float]
 Edge = tuple[int, int]

@@ -43,7 +43,7 @@ _KINDS = {
 }
 _NAME_LETTERS, _PAD_ACROSS, _PAD_DOWN = 18, 7, 4
 _LARGEST_NAME = 20
-_TINT = 0.35
+_TINT, _FAINT = 0.35, 0.25
 
 
 class Scope(NamedTuple):
@@ -221,6 +221,7 @@ def _line(link: Link, strongest: float) -> Line:
         width=1.1 + 4.4 * sqrt(max(link.bits, 0) / strongest),
         dashes="dotted" if _is_idle(link) else "dashed" if link.is_shaky else "solid",
         head="hollow" if link.has_unsure_direction else "filled",
+        opacity=_FAINT if link.is_known else 1,
         words=words,
     )
 
@@ -241,6 +242,10 @@ def _key(graph: _Graph) -> list[KeyEntry]:
             key.append(KeyEntry(grey, meaning, Line(grey, dashes="dashed", head="none")))
         if any(line.head == "hollow" for line in graph.lines):
             key.append(KeyEntry(grey, f"direction unsure: under {sure} agree", Line(grey, head="hollow")))
+    if any(link.is_known for link in graph.drawn):
+        key.append(
+            KeyEntry(style.NEUTRAL, "faint: known already", Line(style.NEUTRAL, opacity=_FAINT), _FAINT)
+        )
     key += (KeyEntry(colour, category, opacity=_TINT) for category, colour in graph.colours.items())
     if graph.colours and not all(box.colour for box in graph.boxes):
         key.append(KeyEntry(style.NEUTRAL, f"another {graph.scope.colour_by}, or none", opacity=0.15))

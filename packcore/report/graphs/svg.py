@@ -12,8 +12,8 @@ from unicodedata import east_asian_width
 
 import numpy as np
 
+from packcore.data.file_cells import Floats
 from packcore.report.text import style
-from packcore.stats.chance import Floats
 
 SIZE, SMALL, TITLE, LINE = 14, 12, 19, 16
 # The room under a heading, on a slide that can be read from the back of a room, or in a laptop's window.

@@ -1,6 +1,7 @@
 """The map of clusters, and their table."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
 
 import streamlit as st
@@ -14,7 +15,6 @@ from packcore.report.tables.clusters import cluster_table, with_reach
 from packcore.report.text.values import members_noun
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import place_in
 from packcore.ui.widgets.common import link, note
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.table import show_table
@@ -22,14 +22,27 @@ from packcore.ui.widgets.viewer import show_drawing
 from packcore.wording import counted
 
 
+@dataclass
+class MapPlace:
+    """What a tab has chosen: the map or the links, and an item of the cluster that is open."""
+
+    on_map: bool | None = None
+    item: str = ""
+
+
+def map_place(run: Run) -> MapPlace:
+    # By file, so that forbidding a link, which makes a new run, stays in the view.
+    return st.session_state.setdefault(f"map-place-{run.file_id}", MapPlace())
+
+
 def _open(run: Run, first_item: str) -> None:
-    place = place_in(run)
-    place.on_map, place.cluster = False, first_item
+    place = map_place(run)
+    place.on_map, place.item = False, first_item
 
 
 def opened_cluster(run: Run) -> Cluster | None:
-    first_item = place_in(run).cluster
-    return next((one for one in run.view(clusters) if one.items[0] == first_item), None)
+    item = map_place(run).item
+    return next((cluster for cluster in run.view(clusters) if item in cluster.items), None)
 
 
 def show_map(file: OpenFile, run: Run) -> None:

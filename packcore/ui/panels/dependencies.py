@@ -34,7 +34,7 @@ from packcore.report.tables.models import order_table
 from packcore.report.text.sentences import evidence_phrase
 from packcore.report.text.values import name_of
 from packcore.ui.panels.about import offer_about
-from packcore.ui.panels.clusters import opened_cluster
+from packcore.ui.panels.clusters import map_place, opened_cluster
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.session import bound, kept, place_in
@@ -55,31 +55,32 @@ class Shown(NamedTuple):
 
 def choose_view(run: Run) -> tuple[bool, str]:
     """Whether the map is shown, or else the name that the links are around. Call it inside a toolbar."""
-    place, links, found = place_in(run), run.view(shown_links), run.view(clusters)
-    if place.on_map is None:
-        with st.spinner("Laying out the graph"):
-            place.on_map = opens_on_map(run.model, links, found)
+    place, links, found = map_place(run), run.view(shown_links), run.view(clusters)
+    with st.spinner("Laying out the graph"):
+        on_map = run.view(opens_on_map, tuple(links), tuple(found)) if place.on_map is None else place.on_map
+    on_map = on_map and len(found) > 1
 
     def switch(view: object) -> None:
         if view is not None:
-            place.on_map, place.cluster, st.session_state[run.key("around")] = view == "Map", "", None
+            place.on_map, place.item, st.session_state[run.key("around")] = view == "Map", "", None
 
     # Inside a cluster or around a name neither view is marked, and a click on either leads out.
-    is_narrowed = place.cluster or st.session_state.get(run.key("around"))
+    is_narrowed = opened_cluster(run) or st.session_state.get(run.key("around"))
     if len(found) > 1:
-        view = None if is_narrowed else "Map" if place.on_map else "All links"
+        view = None if is_narrowed else "Map" if on_map else "All links"
         arguments = bound(run.key("view"), view, switch)
         st.segmented_control("View", ("Map", "All links"), label_visibility="collapsed", **arguments)
     names = names_in([*links, *run.view(shown_links, "blanks")])
     meaning = "Only its neighbourhood: what predicts it, and what it predicts."
     search = f"Around {'an item' if run.model.schema.is_baskets else 'a column'}"
     around = choose_name(run, "Around", names, "around", search, meaning, label_visibility="collapsed") or ""
-    return place.on_map and not around, around
+    return on_map and not around, around
 
 
 def more_contents(run: Run) -> str:
     offered = {"colours": categories_of(run.model), "blanks": run.view(shown_links, "blanks")}
-    return ", ".join(["number of links", *filter(offered.get, offered), "order of the trees"])
+    told = ["what comes first, the outcome"] * run.model.is_direct
+    return ", ".join(["number of links", *filter(offered.get, offered), *told, "order of the trees"])
 
 
 def choose_links(run: Run, around: str, bar: Any, rest: Any) -> Shown:

@@ -9,7 +9,6 @@ from packcore.findings.findings import Finding
 from packcore.findings.known import group_of, groups_behind
 from packcore.model.constraints import FIRST, MIDDLE, OUTCOME, Constraints
 from packcore.model.links import Link
-from packcore.report.text.labels import constraints_in_words
 from packcore.report.text.markup import phrase_html
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
@@ -42,13 +41,12 @@ def _tell(file: OpenFile, change: Callable[[Constraints], Constraints]) -> None:
 
 
 def show_constraints(file: OpenFile, run: Run) -> None:
-    """Beside the graph: the controls, and what the run that is shown was told."""
+    """The controls for what comes first, the outcome and the forbidden links."""
     if _can_tell(file, run):
         with toolbar():
             _choose_tier(file, run, FIRST, file.constraints.first)
             _choose_tier(file, run, OUTCOME, file.constraints.outcome)
             _show_forbidden(file)
-    note(constraints_in_words(run.model))
     if _can_tell(file, run) and run.model.search.constraints != file.constraints:
         note(
             ""

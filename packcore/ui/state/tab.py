@@ -23,13 +23,11 @@ class Focus(NamedTuple):
 
 @dataclass
 class Place:
-    """Where a tab stands in a run. `cluster` is the first item of the one that is open."""
+    """Where a tab stands in a run."""
 
     focus: Focus | None = None
     itemset: tuple[str, ...] | None = None
     link: tuple[str, str] | None = None
-    on_map: bool | None = None  # None until Dependencies has chosen what it opens on
-    cluster: str = ""
 
 
 @dataclass
