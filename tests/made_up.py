@@ -119,3 +119,25 @@ def linked_mixture(seed, blanks=0.0, with_soup=3, scones_alone=0):
         packcore.ReadOptions(layout="table", list_separator=";"),
     )
     return replace(data, schema=replace(data.schema, is_baskets=True, noun="basket"))
+
+
+def staff(rows=1500):
+    """The young and those with overtime leave, and the young are single. Stronger still, teams have sites."""
+    random = np.random.default_rng(0)
+    age, overtime, team = (
+        random.integers(20, 65, rows),
+        random.random(rows) < 0.3,
+        random.integers(3, size=rows),
+    )
+    site = np.where(random.random(rows) < 0.5, team, random.integers(3, size=rows))
+    left = random.random(rows) < 0.06 + 0.2 * (age < 30) + 0.2 * overtime
+    return pd.DataFrame(
+        {
+            "age": age,
+            "status": np.where(random.random(rows) < np.where(age < 30, 0.7, 0.3), "single", "married"),
+            "overtime": np.where(overtime, "yes", "no"),
+            "team": np.array(["sales", "research", "support"])[team],
+            "site": np.array(["Oslo", "Lima", "Pune"])[site],
+            "left": np.where(left, "yes", "no"),
+        }
+    )

@@ -180,7 +180,7 @@ def stored_models():
     files = {kind: data[kind].to_csv(index=False).encode() for kind in ("table", "long")}
     with warnings.catch_warnings(action="ignore", category=packcore.PackcoreNotice):
         fitted = {kind: (packcore.fit(rows, "direct").to_json(), rows) for kind, rows in files.items()}
-        told = {"first": data["table"].columns[0], "forbid": tuple(data["table"].columns[1:3])}
+        told = {"first": data["table"].columns[1], "forbid": tuple(data["table"].columns[2:4])}
         fitted["told"] = (packcore.fit(files["table"], "direct", **told).to_json(), files["table"])
     return fitted | {
         "format 1": (FORMAT_1.read_text(), FORMAT_1.with_suffix(".csv")),

@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import shlex
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,11 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+import packcore
+from packcore.cli import run
 from packcore.read.samples import FOLDER
 from packcore.ui import cookies
+from tests.made_up import staff
 from tests.reference import reference_file
 from tests.ui import driver
 
@@ -369,3 +373,35 @@ def test_names_show_as_typed_and_run_as_nothing(visitor, tmp_path):
         assert subject in visitor.page.locator(".st-key-rule").inner_text()
         expect(markup).to_have_count(0)
         visitor.button("Next").click()
+
+
+def test_saying_what_one_knows_and_repeating_it_by_command(visitor, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    staff().to_csv("staff.csv", index=False)
+    visitor.open(tmp_path / "staff.csv")
+    for column, role in (("age", "first"), ("status", "first"), ("left", "outcome")):
+        visitor.main.get_by_label(f"Role of {column}").select_option(role)
+    visitor.main.get_by_label("Cuts of age").fill("30, 50")
+    visitor.button("Apply").click()
+    visitor.go("Dependencies")
+    expect(visitor.main).to_contain_text("Told: first age and status; outcome left. That cost")
+    visitor.settle()
+    visitor.button("No link").click()
+    expect(visitor.main).to_contain_text("no link site — team")
+
+    visitor.go("Findings")
+    for known in (1, 2):
+        expect(visitor.rows("Findings").first).to_contain_text("left is yes")
+        visitor.button("I know that").first.click()
+        expect(visitor.main).to_contain_text(f"Known already ({known})")
+        visitor.settle()
+    expect(visitor.table("Findings")).not_to_contain_text("left")
+    visitor.go("Trees")
+    expect(visitor.main.locator(".canvas")).to_contain_text("What predicts left?")
+
+    visitor.go("Export")
+    model = packcore.load(visitor.download("model-json"))
+    command = shlex.split(visitor.main.locator("code").filter(has_text="packcore fit staff").inner_text())
+    assert (command.count("--known"), model.schema.named["age"].cuts) == (2, (30, 50))
+    assert run([*command[1:], "--model", "again.json"]) == 0
+    assert packcore.load("again.json") == model

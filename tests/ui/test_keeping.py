@@ -11,6 +11,8 @@ import pytest
 
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
+from packcore.findings.find import find
+from packcore.model.constraints import Constraints
 from packcore.monitor import checkpoint
 from packcore.read import inspect
 from packcore.search.settings import Settings
@@ -20,6 +22,7 @@ from packcore.ui.state.jobs import cut_off_all
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.store import Store
 from packcore.ui.state.workspace import MOST_FILES
+from tests.made_up import staff
 from tests.ui.kept import BASKETS, KEY, TABLE, awake, fill, settle, state, told, upload, visit
 
 FIXTURES = Path(__file__).with_name("stores")
@@ -348,3 +351,26 @@ def test_two_servers_follow_each_other_and_keep_both_sides_of_a_clash(tmp_path):
     two.refresh()
     two.save()
     assert two.files == visit(tmp_path).files == []
+
+
+def test_what_was_told_lasts_across_runs_and_restarts(tmp_path):
+    workspace = visit(tmp_path)
+    file = upload(workspace, "staff.csv", staff(400).to_csv(index=False).encode())
+    constraints = Constraints.of("age", "left", ("team", "site"))
+    actions.constrain(workspace, file, constraints)
+    actions.set_known(workspace, file, [("site", "team"), ("age", "left")], is_known=True)
+    actions.set_known(workspace, file, [("age", "left")], is_known=False)
+    cost = settle(workspace).shown.model.constraint_bits
+    assert cost == file.runs[1].model.total_bits - file.runs[0].model.total_bits
+
+    file = (workspace := awake(visit(tmp_path))).latest
+    assert (file.constraints, file.known) == (constraints, (("site", "team"),))
+    assert file.shown.model.constraint_bits == cost
+    with pytest.raises(PackcoreError, match="both come first and be the outcome"):
+        actions.constrain(workspace, file, Constraints.of("left", "left"))
+    actions.read_again(workspace, file, leave_out=("age",))
+    assert settle(workspace).shown.model.search.constraints == constraints.without(["age"]) != constraints
+    assert "what you told about it is dropped: 'age'" in told(workspace)
+    assert len(find(file.shown.knowing(file.known).model).known) == 1
+    actions.pack(workspace, file, Settings(method="greedy"))
+    assert "ignores what comes first" in settle(workspace).shown.notices[0]
