@@ -187,7 +187,7 @@ def _about_column(target: Target) -> About:
     if ranking.is_full:
         notices.append(f"The ranking ends at {MOST_TERMS} steps. Others may add a little more.")
     elif redundant:
-        listed = listing([source.name for source in redundant], 10)
+        listed = listing([target.data.schema.said(source.name) for source in redundant], 10)
         notices.append(f"Linked too, but adding nothing to those listed: {listed}.")
     nothing = "" if links else " Taken one at a time, nothing tells it beyond chance."
     return About(

@@ -98,7 +98,9 @@ def groups_by(data: Dataset, by: str) -> Target:
     target = Target.of_codes(field.name, data, *_reordered(outcomes, codes, occurring))
     if lacking := int((codes < 0).sum()):
         rows = counted(lacking, data.schema.noun)
-        notices.append(f"Left out {rows} with no {part or 'value'} in {quoted(field.name)}.")
+        notices.append(
+            f"Left out {rows} with no {part or 'value'} in {quoted(data.schema.said(field.name))}."
+        )
     return replace(target, kind=part or "value", notices=tuple(notices))
 
 
@@ -269,7 +271,8 @@ def _checked(
             state = f"is {quoted(outcomes[occurring[0]].name)} in every row that has it"
         raise PackcoreError(f"{quoted(name)} {state}, so there is no difference to explain.")
     lacking = len(codes) - len(target.rows)
-    notices = (f"Left out {counted(lacking, 'row')} with no value for {quoted(name)}.",) if lacking else ()
+    said = quoted(data.schema.said(name))
+    notices = (f"Left out {counted(lacking, 'row')} with no value for {said}.",) if lacking else ()
     return replace(target, has_positive_class=has_positive_class, notices=notices)
 
 

@@ -169,7 +169,8 @@ class Explanation:
             return ""
         verb, them = ("restates", "it") if len(self.restating) == 1 else ("restate", "them")
         advice = f"Leave {them} out to see what else explains it."
-        return f"{_listed(self.restating)} merely {verb} the target. {advice}"
+        said = [self.question.data.schema.said(name) for name in self.restating]
+        return f"{_listed(said)} merely {verb} the target. {advice}"
 
     @property
     def remarks(self) -> tuple[str, ...]:

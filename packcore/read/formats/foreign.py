@@ -61,6 +61,11 @@ _FORMATS = (
     ),
     (rb".{8}DUCK.\x00", "a DuckDB database", "In DuckDB, run COPY name TO 'data.parquet'."),
     (rb"\x00\x01\x00\x00Standard (Jet|ACE)", "an Access database", "In Access, export the table to Excel."),
+    (
+        rb"[\x03\x30\x83].[\x01-\x0c][\x01-\x1f].{8}\x00\x00",
+        "a dBase file",
+        "Open it in a spreadsheet, and save it as CSV.",
+    ),
     (rb"\x28\xb5\x2f\xfd", "compressed with Zstandard", "Unpack it with zstd -d."),
     (rb"7z\xbc\xaf", "a 7-Zip archive", _UNPACK),
     (rb"Rar!\x1a\x07", "a RAR archive", _UNPACK),

@@ -15,7 +15,7 @@ from packcore.model.links import Link
 from packcore.model.model import Model
 from packcore.report.text import style
 from packcore.report.text.sentences import evidence_phrase
-from packcore.report.text.values import BLANK, Value, column_values, field_of, tree_values
+from packcore.report.text.values import BLANK, Value, column_values, field_of, name_of, tree_values
 from packcore.stats.count import Count
 from packcore.wording import counted, expected_words
 
@@ -30,7 +30,10 @@ _MOST_NARROW_COLUMNS = 3
 
 
 def link_table(links: Sequence[Link]) -> pd.DataFrame:
-    records = [(link.ends, link, *link.ends, link.kind, link.bits) for link in links]
+    records = [
+        (link.ends, link, *(name_of(link.model, end) for end in link.ends), link.kind, link.bits)
+        for link in links
+    ]
     table = pd.DataFrame(records, columns=["id", "link", "From", "To", "Kind", "Strength"])
     if links and links[0].model.stability:
         table[list(STABILITY_COLUMNS)] = np.array([(link.stability, link.direction) for link in links], float)
@@ -67,8 +70,8 @@ def cross_table(model: Model, data: Dataset, link: Link) -> str:
         unlisted += f" Left out, as one of the two is blank: {counted(blank, model.schema.noun)}."
     return (
         f'<div class="cross {width}"><table><thead>'
-        f'<tr><th rowspan="2">{escape(down_name)}</th>'
-        f'<th colspan="{len(across)}">{escape(across_name)}</th></tr>'
+        f'<tr><th rowspan="2">{escape(name_of(model, down_name))}</th>'
+        f'<th colspan="{len(across)}">{escape(name_of(model, across_name))}</th></tr>'
         f"<tr>{head}</tr></thead><tbody>{body}</tbody></table></div>"
         f"<small>{model.schema.noun.capitalize()}s. Blue is more than chance would give, and orange fewer."
         f"{unlisted}</small>"

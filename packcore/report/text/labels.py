@@ -6,9 +6,9 @@ from itertools import chain
 
 from packcore.data.options import SEPARATOR_NAMES, ReadOptions
 from packcore.findings.known import findings_schema
-from packcore.model.constraints import Constraints
 from packcore.model.known import Known
 from packcore.model.model import Model
+from packcore.report.text.values import name_of
 from packcore.wording import clipped, counted, joined, percent
 
 # In the order that the app offers them. It starts with the first.
@@ -40,28 +40,28 @@ def search_label(model: Model) -> str:
         if _USUAL.get(name) != value:
             words = "min-sup" if name == "min_sup" else name.replace("_", " ")
             parts.append(str(value).upper() if name == "criterion" else f"{words} {value}")
-    for words, entries in _told(search.constraints).items():
+    for words, entries in _told(model).items():
         is_short = len(entries) <= _MOST_NAMED
         parts.append(f"{words} {' and '.join(entries)}" if is_short else f"{words} ({len(entries):,})")
     return ", ".join([*parts, "stopped early"] if search.stopped_early else parts)
 
 
-def _told(constraints: Constraints) -> dict[str, list[str]]:
+def _told(model: Model) -> dict[str, list[str]]:
+    constraints = model.search.constraints
+    said = {name: clipped(name_of(model, name)) for name in constraints.names}
     one_way, both_ways = constraints.split_forbidden()
     told = {
-        "first": list(map(clipped, constraints.first)),
-        "outcome": list(map(clipped, constraints.outcome)),
-        "not": [f"{clipped(source)} → {clipped(target)}" for source, target in one_way],
-        "no link": [f"{clipped(one)} — {clipped(other)}" for one, other in both_ways],
+        "first": [said[name] for name in constraints.first],
+        "outcome": [said[name] for name in constraints.outcome],
+        "not": [f"{said[source]} → {said[target]}" for source, target in one_way],
+        "no link": [f"{said[one]} — {said[other]}" for one, other in both_ways],
     }
     return {words: entries for words, entries in told.items() if entries}
 
 
 def constraints_in_words(model: Model) -> str:
     """All that a run was told, and what that cost. Empty if it was told nothing."""
-    parts = [
-        f"{words} {joined(entries, 'and')}" for words, entries in _told(model.search.constraints).items()
-    ]
+    parts = [f"{words} {joined(entries, 'and')}" for words, entries in _told(model).items()]
     if not parts:
         return ""
     told, bits = f"Told: {'; '.join(parts)}.", model.constraint_bits

@@ -61,7 +61,11 @@ def surprise_sentence(
         others = f"as {alone:,}" if alone else "which none"
         rows = counted(model.transactions, schema.noun)
         return text_of(
-            ["Has only ", *names([tree.target]), f", {others} of the {rows} {'do' if alone > 1 else 'does'}."]
+            [
+                "Has only ",
+                *names([schema.said(tree.target)]),
+                f", {others} of the {rows} {'do' if alone > 1 else 'does'}.",
+            ]
         )
     if tree.of_column and not surprise.present:
         held = data.items(row)

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from packcore.data.cells import truth
 from packcore.data.condition import Condition, gap_word, label, value_texts
 from packcore.data.schema import Field, Schema
 from packcore.model.model import Model
@@ -47,6 +48,8 @@ def colours_of(field: Field, supports: Mapping[str, int]) -> dict[str, str]:
     # Beside the ramp, only the second of the other colours stands out.
     palette = style.CATEGORIES[1:2] if steps else style.CATEGORIES
     coloured = sorted(sorted(others, key=lambda name: -supports[name])[: len(palette)])
+    # Yes has the same colour in a category as in a tick box.
+    coloured.sort(key=lambda name: not (field.values and truth(field.values[field.place[name]])))
     colours = dict.fromkeys(others, style.NEUTRAL) | dict(zip(coloured, palette, strict=False))
     return colours | dict(zip(steps, style.rising(in_order), strict=True))
 

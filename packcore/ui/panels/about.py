@@ -10,6 +10,7 @@ from packcore.ask.answer import made_without
 from packcore.ask.naming import target_choices
 from packcore.data.condition import label
 from packcore.data.dataset import Dataset
+from packcore.data.schema import Schema
 from packcore.report.graphs.boxes import readable_depth
 from packcore.report.graphs.figures import rates_figure, reach
 from packcore.report.graphs.trees import tree_drawing
@@ -87,7 +88,7 @@ def show_about(file: OpenFile, data: Dataset) -> None:
     explanation.show_restating(asked, subject.left_out, leave_out)
     answers.show_headline(file, found, _KIND, found.verdict)
     if found.question:
-        _show_drivers([link for link in found.links if isinstance(link, Driver)], asked.id)
+        _show_drivers([link for link in found.links if isinstance(link, Driver)], data.schema, asked.id)
     elif found.links:
         pick = partial(_choose, file)
         show_table(partner_table(found), f"partners-{asked.id}", "Its partners", sortable=False, on_pick=pick)
@@ -103,7 +104,7 @@ def show_about(file: OpenFile, data: Dataset) -> None:
             explanation.show_tab(name, file, asked, subject.left_out, leave_out)
 
 
-def _show_drivers(drivers: Sequence[Driver], key: str) -> None:
+def _show_drivers(drivers: Sequence[Driver], schema: Schema, key: str) -> None:
     if not drivers:
         return
     cards = st.container()
@@ -115,7 +116,7 @@ def _show_drivers(drivers: Sequence[Driver], key: str) -> None:
             with card:
                 show_phrase([f"{rank}. ", *driver.phrase], f"driver-{rank}")
                 figure = rates_figure(driver.rates, driver.outcome, highest=highest)
-                show_chart(figure, f"rates-{key}-{rank}", f"{driver.outcome}, by {driver.name}")
+                show_chart(figure, f"rates-{key}-{rank}", f"{driver.outcome}, by {schema.said(driver.name)}")
     note(
         "In the order of what each adds to those before it.",
         "A whisker is a 95% interval; the line is the overall rate.",

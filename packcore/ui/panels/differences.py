@@ -6,6 +6,7 @@ import streamlit as st
 
 from packcore.ask.compare import Comparison
 from packcore.ask.naming import group_choices
+from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.report.graphs.figures import rates_figure
 from packcore.report.tables.answers import change_table
@@ -63,6 +64,7 @@ def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
             "Compare by",
             with_chosen(file.results["groupings"], by),
             index=None,
+            format_func=partial(label, data.schema),
             placeholder="A column, or a part of a date",
             accept_new_options=True,
             help="You can also type an item, to compare the rows that have it with the others.",

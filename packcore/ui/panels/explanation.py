@@ -107,6 +107,7 @@ def _choose_left_out(left_out: tuple[str, ...], found: Explanation, ask: AskWith
         st.multiselect(
             "Leave out",
             names,
+            format_func=found.question.data.schema.said,
             placeholder="Nothing",
             select_all=False,
             help="For what you could not know beforehand, or know already. The question is then asked again.",

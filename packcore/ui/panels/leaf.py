@@ -73,7 +73,9 @@ def show_leaf(file: OpenFile, run: Run, leaf: Leaf, subject: str) -> None:
         related.add(leaf.tests[-1].field(model.schema).name)
     for other in sorted(related - {subject}):
         with toolbar():
-            if st.button(literal(f"Trees of {clipped(other)}"), run.key(f"trees-of-{other}")):
+            if st.button(
+                literal(f"Trees of {clipped(model.schema.said(other))}"), run.key(f"trees-of-{other}")
+            ):
                 open_tree(run, subject=other)
             offer_about(file, [other], run.key("leaf"))
 

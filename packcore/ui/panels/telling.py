@@ -10,6 +10,7 @@ from packcore.findings.known import group_of, groups_behind
 from packcore.model.constraints import FIRST, MIDDLE, OUTCOME, Constraints
 from packcore.model.links import Link
 from packcore.report.text.markup import phrase_html
+from packcore.report.text.values import name_of
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
@@ -46,7 +47,7 @@ def show_constraints(file: OpenFile, run: Run) -> None:
         with toolbar():
             _choose_tier(file, run, FIRST, file.constraints.first)
             _choose_tier(file, run, OUTCOME, file.constraints.outcome)
-            _show_forbidden(file)
+            _show_forbidden(file, run)
     if _can_tell(file, run) and run.model.search.constraints != file.constraints:
         note(
             ""
@@ -73,12 +74,11 @@ def _choose_tier(file: OpenFile, run: Run, tier: int, chosen: Sequence[str]) -> 
     )
 
 
-def _show_forbidden(file: OpenFile) -> None:
+def _show_forbidden(file: OpenFile, run: Run) -> None:
     one_way, both_ways = file.constraints.split_forbidden()
-    entries = [(f"Not {clipped(ends[0])} → {clipped(ends[1])}", {ends}) for ends in one_way]
-    entries += [
-        (f"No link {clipped(ends[0])} — {clipped(ends[1])}", {ends, ends[::-1]}) for ends in both_ways
-    ]
+    said = {name: clipped(name_of(run.model, name)) for name in file.constraints.names}
+    entries = [(f"Not {said[ends[0]]} → {said[ends[1]]}", {ends}) for ends in one_way]
+    entries += [(f"No link {said[ends[0]]} — {said[ends[1]]}", {ends, ends[::-1]}) for ends in both_ways]
     if not entries:
         return
 

@@ -77,6 +77,7 @@ def choose_subject(run: Run) -> Focus:
     st.selectbox(
         f"{'Item' if schema.is_baskets else 'Column'}, {rank + 1:,} of {len(subjects):,}",
         with_chosen(subjects[:MOST_OFFERED], focus.subject),
+        format_func=partial(name_of, run.model),
         width=300,
         **typing_arguments(subjects, "The trees that tell most come first. Type to search.", "first"),
         **bound(run.key("subject"), focus.subject, choose),
@@ -176,7 +177,7 @@ def show_tree(file: OpenFile, run: Run, focus: Focus, leaf: Leaf) -> None:
     show_drawing(
         run.view(_drawing, focus.target, focus.depth, unfolded),
         "tree",
-        f"The tree of {focus.target}",
+        f"The tree of {name_of(run.model, focus.target)}",
         stem=file_stem(file.name, f"tree-{focus.target}"),
         hint="Click a box for its itemsets.",
         clickable=".node",
