@@ -159,6 +159,11 @@ class ReadOptions:
         is_open = method == "direct" and self.bins is None and self.cuts is None
         return replace(self, cuts="learned") if is_open else self
 
+    @property
+    def are_for_direct(self) -> bool:
+        """Whether this is Direct's way of reading, which `for_method` marks by the learned cuts."""
+        return self.cuts == "learned"
+
     def changed(self) -> dict[str, Any]:
         """The fields that differ from their defaults, as plain values."""
         values = ((option, getattr(self, option.name)) for option in fields(self))

@@ -91,6 +91,7 @@ def test_the_leaves_account_for_every_row_and_only_stubs_hold_blank_sources(data
         assert sum(leaf.rows for leaf in tree.leaves) == model.transactions
         for leaf in tree.leaves:
             assert leaf.rows == count(model.data, leaf.when)
+            assert leaf.answered == count(model.data, leaf.when_answered)
             admitting_blanks = [
                 condition
                 for condition in leaf.when
@@ -113,6 +114,24 @@ def test_an_item_is_not_linked_to_a_column_by_where_that_is_blank():
     shuffled = replace(packcore.Dataset.from_rows(data.names, rows, data.transactions), schema=data.schema)
     assert any("store" in pair for pair in pairs(packcore.fit(data, "direct")))
     assert not any("store" in pair for pair in pairs(packcore.fit(shuffled, "direct")))
+
+
+def test_a_blank_among_ones_and_zeros_is_not_taken_for_no():
+    random = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        random.integers(2, size=(1000, 4)), columns=["tea", "coffee", "milk", "jam"], dtype=float
+    )
+    frame.loc[:399, ["tea", "coffee"]] = frame.loc[0, "jam"] = None
+    model = packcore.fit(frame, "direct")
+    assert (pairs(model), pairs(model, "blanks")) == (set(), {frozenset(["tea", "coffee"])})
+    assert packcore.score(model, frame).sum() == pytest.approx(model.data_bits, rel=0.01)
+    assert "jam" in model.attributes  # One stray blank leaves it an item.
+    assert packcore.read(frame).names == tuple(frame.columns)  # The paper's methods keep their items.
+
+    ticked = packcore.ReadOptions(codebook={"tea": {"kind": "tick"}, "coffee": {"blank": "answer"}})
+    assert pairs(packcore.fit(frame, "direct", options=ticked)) == {frozenset(["tea", "coffee"])}
+    unknown = packcore.ReadOptions(codebook={"jam": {"blank": "unknown"}})
+    assert packcore.read(frame, unknown).schema.named["jam"].blank_is_unknown
 
 
 def test_a_new_row_stops_at_a_blank_that_no_fitted_row_had():

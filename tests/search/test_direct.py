@@ -1,6 +1,6 @@
 import json
-from itertools import pairwise, product
-from math import log2
+from itertools import combinations, pairwise, permutations, product
+from math import inf, log2
 from pathlib import Path
 
 import numpy as np
@@ -181,6 +181,15 @@ def test_the_order_search_tells_two_causes_from_a_chain():
     effects = np.where(random.random((3, 4000)) < 0.9, causes[:3] + causes[3:], 2)
     frame = pd.DataFrame(np.array(list("vwxyz"))[np.vstack([effects, causes])].T, columns=list("abcdefghi"))
     assert {link.ends for link in dependencies(fit(frame))} == set(zip("defghi", "abcabc", strict=True))
+
+
+def test_the_order_is_as_good_as_the_best_of_all_orders():
+    data = packcore.read(holed_table(0).dropna().iloc[:, :4])
+    names, fewest = [field.name for field in data.schema.fields], inf
+    for order in permutations(names):
+        backwards = [(later, earlier) for earlier, later in combinations(order, 2)]
+        fewest = min(fewest, fit(data, forbid=backwards).total_bits)
+    assert fit(data).total_bits == pytest.approx(fewest, abs=1)
 
 
 def test_a_column_that_follows_from_two_others_and_from_neither_alone_is_found():

@@ -5,6 +5,7 @@ from itertools import takewhile
 
 import numpy as np
 
+from packcore.data.options import ReadOptions
 from packcore.read.detect.columns import totals
 from packcore.read.detect.evidence import (
     DECISIVE,
@@ -16,6 +17,7 @@ from packcore.read.detect.evidence import (
     MANY,
     NEARLY_ALL,
     OFTEN,
+    RARE,
     STRONG,
     TIP,
     Rating,
@@ -23,6 +25,7 @@ from packcore.read.detect.evidence import (
 from packcore.read.detect.profile import Profile
 from packcore.read.detect.vocabulary import plain_name
 from packcore.read.layouts.draft import BY_CODEBOOK, Draft, Proposal, SheetView
+from packcore.read.layouts.table import has_abstentions, plan_yes_no
 from packcore.wording import listing
 
 _NO_COUNT = "no count of an item"
@@ -55,7 +58,7 @@ def _rating(profiles: list[Profile]) -> Rating:
     """Every column must say if an item is there: by yes and no, or by a quantity that is often zero."""
     amounts = [profile for profile in profiles if not profile.is_yes_no]
     if any(one.column.nominal or not one.is_numeric for one in amounts) or any(
-        map(_has_abstentions, profiles)
+        map(_has_worded_abstentions, profiles)
     ):
         return Rating(-DECISIVE, "")
     if not amounts:
@@ -79,9 +82,9 @@ def _absent(profile: Profile) -> float:
     return 1 - profile.count(profile.truths == 1) / profile.column.length
 
 
-def _has_abstentions(profile: Profile) -> bool:
+def _has_worded_abstentions(profile: Profile) -> bool:
     """Whether the column has answers such as yes and no in some rows and none in others."""
-    if not (profile.has_gaps and profile.is_yes_no and profile.answers == {0, 1}):
+    if not has_abstentions(profile):
         return False
     return not profile.is_numeric and not {text.lower() for text in profile.examples} <= {"true", "false"}
 
@@ -134,6 +137,18 @@ def _before_counts(profiles: list[Profile]) -> list[Profile]:
     return before
 
 
+def _keeps_blanks_apart(profile: Profile, options: ReadOptions) -> bool:
+    """Whether a column of 1, 0 and blanks gets an attribute for 0 too, so that trees tell it from a blank.
+
+    It is then no item any more, which a few stray zeros or blanks are not worth.
+    """
+    told, rows = options.told(profile.name), profile.column.length
+    if not has_abstentions(profile) or told.kind == "tick" or told.blank == "answer":
+        return False
+    rarer = min(profile.count(profile.truths == 0), rows - profile.filled)
+    return told.blank == "unknown" or (options.are_for_direct and rarer > RARE * rows)
+
+
 def plan(draft: Draft, view: SheetView) -> None:
     aside, present = _set_aside(view), []
     for profile in view.profiles:
@@ -146,6 +161,8 @@ def plan(draft: Draft, view: SheetView) -> None:
             draft.assign(profile.name, "category")
         elif strays > HALF * profile.filled:
             draft.leave_out(profile.name, "neither yes and no nor quantities")
+        elif _keeps_blanks_apart(profile, draft.options):
+            plan_yes_no(draft, profile)
         else:
             draft.assign(profile.name, "presence")
             present.append(profile)

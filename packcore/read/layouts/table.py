@@ -51,7 +51,7 @@ def _detected_kind(profile: Profile, options: ReadOptions, boxes: dict[str, str]
     """One of the codebook's kinds, or `list`."""
     if profile.name in boxes:
         return "tick"
-    if _has_abstentions(profile):
+    if has_abstentions(profile):
         return "category"
     if _says_present(profile):
         return "tick"
@@ -63,7 +63,7 @@ def _detected_kind(profile: Profile, options: ReadOptions, boxes: dict[str, str]
     return "number" if is_number else "category"
 
 
-def _has_abstentions(profile: Profile) -> bool:
+def has_abstentions(profile: Profile) -> bool:
     return profile.is_yes_no and profile.has_gaps and profile.answers == {0, 1}
 
 
@@ -94,8 +94,8 @@ def _plan_tick(draft: Draft, profile: Profile, boxes: dict[str, str]) -> None:
 
 def _plan_category(draft: Draft, profile: Profile) -> None:
     name, options = profile.name, draft.options
-    if _has_abstentions(profile) and name not in options.categorical:
-        draft.assign(name, "yes/no", _spelling(profile, True), _spelling(profile, False))
+    if has_abstentions(profile) and name not in options.categorical:
+        plan_yes_no(draft, profile)
     elif profile.is_numeric and not profile.is_whole and _is_told_category(profile, options):
         draft.assign(name, "number")
     else:
@@ -139,6 +139,10 @@ def _may_be_codes(profile: Profile) -> bool:
     numbers = np.sort(profile.numbers[profile.known & ~profile.strays]).clip(-1e18, 1e18).astype(np.int64)
     steps, counts = np.diff(numbers), profile.column.counts[profile.known]
     return bool((steps > np.gcd.reduce(steps)).mean() > SOME and (counts < HANDFUL).mean() < FEW)
+
+
+def plan_yes_no(draft: Draft, profile: Profile) -> None:
+    draft.assign(profile.name, "yes/no", _spelling(profile, True), _spelling(profile, False))
 
 
 def _spelling(profile: Profile, answer: bool) -> str:
