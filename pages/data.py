@@ -4,6 +4,7 @@ from packcore.ui import router
 from packcore.ui.panels import inspection as panels
 from packcore.ui.panels.columns import show_columns
 from packcore.ui.panels.files import offer_to_close, show_opener
+from packcore.ui.panels.offers import show_close_readings, show_possible_readings
 from packcore.ui.panels.reading import show_reminder
 from packcore.ui.panels.runs import show_packing_controls
 from packcore.ui.state import actions
@@ -40,9 +41,10 @@ data = inspection.dataset
 sizes = f"{counted(data.transactions, 'transaction')} and {counted(len(data.names), 'attribute')}"
 title = file.name if file.name.startswith(upload.name) else upload.name
 st.markdown(f"**{literal(title)}: {sizes}.** {literal(inspection.reading.describe())}")
-panels.show_alternatives(file, inspection)
+show_close_readings(file, inspection)
 panels.show_notices(inspection)
 panels.show_preview(inspection)
+show_possible_readings(file, inspection)
 
 first = ("Columns", "Items") if inspection.reading.layout == "table" else ("Items", "Columns")
 name, tab = open_tab((*first, "Left out", "Filter, group and price", "Correct the reading"), "data-tabs")

@@ -59,7 +59,8 @@ def _inspection_record(inspection: Inspection) -> dict[str, Any]:
         "description": inspection.reading.describe(),
         "missing": inspection.missing,
         "alternatives": [
-            {"description": other.description, "flags": other.flags} for other in inspection.alternatives
+            {"description": other.description, "flags": other.flags, "close": other.is_close}
+            for other in inspection.alternatives
         ],
         "columns": {column.name: column.role for column in inspection.columns},
         "codebook": inspection.codebook.to_json(),
@@ -70,7 +71,8 @@ def _show_inspection(inspection: Inspection) -> None:
     data, reading = inspection.dataset, inspection.reading
     show(reading.describe(), f"{_size_text(data.transactions, len(data.names))}.")
     for other in inspection.alternatives:
-        show("", f"Another reading is close. {other.description}", f"  {shlex.join(other.flags)}")
+        if other.is_close:
+            show("", f"Another reading is close. {other.description}", f"  {shlex.join(other.flags)}")
     if reading.layout in ("table", "long"):
         show("", "Columns:")
         for column in inspection.columns:
@@ -78,6 +80,8 @@ def _show_inspection(inspection: Inspection) -> None:
     show("", "Most frequent:")
     frequent = sorted(data.names, key=lambda name: (-data.supports[name], name))[:_SHOWN_ITEMS]
     show_table([(f"{data.supports[name]:,}", clipped(name, _SHOWN_LETTERS_OF_A_NAME)) for name in frequent])
+    if possible := [other for other in inspection.alternatives if not other.is_close]:
+        show("", "Other ways to read it:", *(f"  {shlex.join(other.flags)}" for other in possible))
 
 
 def _size_text(transactions: int, attributes: int) -> str:

@@ -55,6 +55,9 @@ OTHER_COMMAS = "、，；،"  # of Chinese, Japanese and Arabic
 OUTER_COMMA = ", "
 _BETWEEN_COMMAS = re.compile(r"(?:\([^()]*\)|\[[^\[\]]*\]|(?<=\d),(?=\d{3}(?!\d))|[^,])+")
 
+# As separators: each item stands in brackets of its own, as in `<tea><jam>`.
+BRACKET_JOINTS = ("><", "][", "}{", ")(")
+
 _COUNT = r"(?P<count>\d{1,4}(?:[.,]\d{1,3})?)"
 _WORD = r"[^\W\d_]{1,9}\.?"  # beside a count, such as `Qty` or `pcs.`
 COUNT_STYLES = {
@@ -168,11 +171,19 @@ def bracketed(text: str) -> str | None:
     return match and "".join(filter(None, match.groups()))
 
 
+def is_wrapped(text: str, joint: str) -> bool:
+    """Whether the text begins and ends with the brackets of one of BRACKET_JOINTS."""
+    return text.startswith(joint[1]) and text.endswith(joint[0])
+
+
 def split_list(text: str, separator: str, *whole: str) -> list[str]:
     """The items listed in a cell. Between brackets, commas separate them and quotes protect them."""
     for option in whole:
         if option in text:
             return [option, *split_list(text.replace(option, ""), separator, *whole)]
+    if separator in BRACKET_JOINTS and is_wrapped(text, separator):
+        parts = re.split(r"\s*".join(map(re.escape, separator)), text[1:-1])
+        return [item for part in parts if (item := part.strip())]
     inner = bracketed(text)
     if separator == OUTER_COMMA:
         if inner is None:

@@ -14,7 +14,7 @@ from packcore.data.codebook import MOST_BINS, Codebook, Entry
 from packcore.errors import PackcoreError
 
 LAYOUTS = ("matrix", "table", "baskets", "long")
-WAYS_OF_SAVING = ("encoding", "delimiter", "decimal", "header", "skip_rows", "sheet")
+WAYS_OF_SAVING = ("encoding", "delimiter", "decimal", "header", "skip_rows", "sheet", "transpose")
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 PRICE_UNITS = ("unit", "line", "transaction")
 CUTS = ("learned", "quantiles")
@@ -47,6 +47,7 @@ class ReadOptions:
     header: bool | None = _option(bool, "Whether the first row names the columns.")
     skip_rows: int | None = _option(int, "The number of title rows to skip at the top, empty ones included.")
     sheet: str | None = _option(str, "The sheet of a workbook to read.")
+    transpose: bool | None = _option(bool, "Turn the table, so that each of its columns is a transaction.")
     key_columns: tuple[str, ...] = _option(
         tuple, "In the long layout, the columns that together identify a transaction.", ()
     )
@@ -55,6 +56,9 @@ class ReadOptions:
     )
     quantity_column: str | None = _option(
         str, "In the long layout, a column that must be above zero for a row to count; empty for none."
+    )
+    count_negatives: bool = _option(
+        bool, "In a matrix or a quantity column, take a number below zero as present too.", False
     )
     id_column: str | None = _option(str, "The column that holds each transaction's id; empty for none.")
     list_separator: str | None = _option(str, "What separates items listed in one cell; empty for no lists.")
@@ -100,6 +104,15 @@ class ReadOptions:
     put_back: tuple[str, ...] = _option(
         tuple, "Columns to read though they would be left out, such as ids, dates and free text.", ()
     )
+    join_columns: tuple[str, ...] | None = _option(
+        tuple, "Questions with a column for each answer, such as Sings for 'Sings - Yes' and 'Sings - No'."
+    )
+    round_columns: tuple[str, ...] | None = _option(
+        tuple, "Columns whose float noise is rounded off, so that 0.30000000000000004 is 0.3."
+    )
+    merge_spellings: bool = _option(
+        bool, "Take names that differ only in case, spacing or a full stop for one.", False
+    )
     drop_items: tuple[str, ...] = _option(tuple, "Items to leave out, by name.", ())
     min_item_support: int | None = _option(int, "Drop items that occur in fewer transactions than this.")
     drop_total_rows: bool | None = _option(bool, "Whether to leave out a row of totals among yes and no.")
@@ -113,8 +126,9 @@ class ReadOptions:
         for name in ("delimiter", "list_separator"):
             value = getattr(self, name)
             object.__setattr__(self, name, _SEPARATORS.get(value, value))
-        if self.missing is not None:
-            object.__setattr__(self, "missing", tuple(filter(None, map(str.strip, self.missing))))
+        for name in ("missing", "join_columns", "round_columns"):
+            if (entries := getattr(self, name)) is not None:
+                object.__setattr__(self, name, tuple(filter(None, map(str.strip, entries))))
         self._check_ranges()
 
     def _check_ranges(self) -> None:

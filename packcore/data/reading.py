@@ -118,6 +118,14 @@ class Reading:
         }
         return groups, names
 
+    def rule_of(self, column: str) -> ColumnRule:
+        usual = ColumnRule(column, "items" if self.layout == "baskets" else "left out")
+        return self._by_column.get(column, usual)
+
+    @cached_property
+    def _by_column(self) -> dict[str, ColumnRule]:
+        return {rule.column: rule for rule in self.rules}
+
     def columns(self, *roles: str) -> list[str]:
         return [rule.column for rule in self.rules if rule.role in roles]
 
@@ -145,6 +153,8 @@ class Reading:
             parts.append(f"sheet {quoted(options.sheet)}")
         if self.format in ("text", "workbook"):
             parts.append("with a header" if options.header else "without a header")
+        if options.transpose:
+            parts.append("turned so that its columns are the rows")
         if options.decimal == ",":
             parts.append("with decimal commas")
         return parts
@@ -187,15 +197,15 @@ class Reading:
 def layout_in_words(options: ReadOptions) -> str:
     if options.layout == "long":
         key, item = " and ".join(map(quoted, options.key_columns)), quoted(options.item_column or "")
-        quantity = (
-            f", where {quoted(options.quantity_column)} is above zero" if options.quantity_column else ""
-        )
+        amount = "not zero" if options.count_negatives else "above zero"
+        quantity = f", where {quoted(options.quantity_column)} is {amount}" if options.quantity_column else ""
         return f"Long form: rows with the same {key} are one transaction, with the items in {item}{quantity}."
     if options.layout == "baskets":
         place = f", listed in {quoted(options.item_column)}" if options.item_column else ""
         return f"Baskets: each row holds the items of one transaction{place}."
     if options.layout == "matrix":
-        return "A matrix: each row is a transaction, and each column an item that is present or absent."
+        present = "present wherever it is not zero" if options.count_negatives else "present or absent"
+        return f"A matrix: each row is a transaction, and each column an item that is {present}."
     return "A table: each row is a transaction, and each column=value an attribute."
 
 

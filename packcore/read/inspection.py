@@ -17,6 +17,7 @@ from packcore.read.codebooks import codebook_as_read
 from packcore.read.formats.load import load, raw_lines, sheets_of
 from packcore.read.formats.loaded import Loaded
 from packcore.read.notes import Alternative, Dropped, Notes
+from packcore.read.offers import alternatives_to, offer_possible_readings
 from packcore.read.pipeline import apply, finish, opened, settle
 from packcore.read.table.sheet import sheet_of
 
@@ -49,7 +50,7 @@ class Inspection:
     dropped: tuple[Dropped, ...]
     missing: dict[str, int]  # how many cells held each value that counted as missing, empty ones aside
     supports: dict[str, int]  # of all items that occur, before any is unticked or dropped as rare
-    alternatives: tuple[Alternative, ...] = ()  # other readings that come close, the likeliest first
+    alternatives: tuple[Alternative, ...] = ()  # other readings, the close ones first
     first_rows: tuple[int, ...] = ()  # the row in which each of the first transactions begins
 
     @property
@@ -66,6 +67,8 @@ def inspect(source: object, options: ReadOptions | None = None, *, name: str | N
     encoded = apply(settled, notes)
     dataset = finish(encoded, notes, settled.view)
     reading, transactions, columns = encoded.reading, encoded.transactions, settled.sheet.table.names
+    if settled.view:
+        offer_possible_readings(settled.view, reading, notes)
     return Inspection(
         dataset,
         reading,
@@ -74,9 +77,7 @@ def inspect(source: object, options: ReadOptions | None = None, *, name: str | N
         tuple(notes.dropped),
         encoded.missing,
         {item: support for item, support in encoded.supports.items() if support or item in dataset.index},
-        tuple(
-            other._replace(options=replace(given, **other.options.changed())) for other in notes.alternatives
-        ),
+        alternatives_to(reading, given, notes),
         tuple(transactions.table.numbers[transactions.first_rows()[:PREVIEW_ROWS]].tolist()),
     )
 

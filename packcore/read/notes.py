@@ -28,6 +28,7 @@ class Dropped(NamedTuple):
 class Alternative(NamedTuple):
     description: str
     options: ReadOptions  # what gives this reading
+    is_close: bool = True  # the reader is in doubt. Otherwise this reading is merely possible
 
     @property
     def flags(self) -> list[str]:
@@ -45,17 +46,22 @@ class Notes:
         self.notices += other.notices
         self.dropped += other.dropped
         self.of_dropping += other.of_dropping
+        self.alternatives += other.alternatives
 
     def say(self, notice: str) -> None:
         self.notices.append(notice)
 
-    def offer(self, words: str, reason: str, *, first: bool = False, **settings: Any) -> None:
-        """Another reading that could be the right one."""
-        other = Alternative(
-            f"{words} It could fit, since {reason}." if reason else words, ReadOptions(**settings)
-        )
+    def offer(
+        self, words: str, reason: str = "", *, first: bool = False, is_close: bool = True, **settings: Any
+    ) -> None:
+        """Another reading that could be the right one. Offered again, it keeps its place unless `first`."""
+        description = f"{words} It could fit, since {reason}." if reason else words
+        other = Alternative(description, ReadOptions(**settings), is_close)
         others = [one for one in self.alternatives if one.options != other.options]
-        self.alternatives = [other, *others] if first else [*others, other]
+        if first:
+            self.alternatives = [other, *others]
+        elif len(others) == len(self.alternatives):
+            self.alternatives.append(other)
 
     def drop(self, kind: Kind, reason: str, names: Sequence[str], advice: str = "") -> None:
         if names:

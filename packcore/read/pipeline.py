@@ -4,12 +4,13 @@
 a Reading. `apply` makes attributes by those rules, and `finish` chooses among them and gives the Dataset.
 """
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 from packcore.data.dataset import Dataset
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
-from packcore.data.reading import Reading, layout_in_words
+from packcore.data.reading import Reading
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
 from packcore.read.codebooks import check_codebook
@@ -21,12 +22,13 @@ from packcore.read.formats.load import load
 from packcore.read.formats.loaded import Loaded
 from packcore.read.item_tables import grouped, with_item_names
 from packcore.read.layouts.draft import BY_SETTING, Draft, Proposal, SheetView, about_rows
-from packcore.read.layouts.long_form import other_pairs
 from packcore.read.layouts.registry import LONG_SETTINGS, Layout, contest
 from packcore.read.money import with_price_meaning
 from packcore.read.notes import Notes
+from packcore.read.offers import alternatives_to, offer_close_readings, offer_layout
 from packcore.read.row_counts import likely_count, tell_of_counts
-from packcore.read.selection import chosen_names, warn_of_misreading
+from packcore.read.selection import chosen_names, tell_of_singles
+from packcore.read.spellings import kept_spellings, respelled
 from packcore.read.table.body import warn_of_cut_cell
 from packcore.read.table.sheet import Sheet, sheet_of
 from packcore.read.transactions import transactions_of
@@ -35,7 +37,9 @@ from packcore.wording import listing, quoted
 # Each of these settings gives a column its role, so no two may name the same column.
 _ROLE_SETTINGS = (*LONG_SETTINGS, "id_column", "count_column", "leave_out")
 # These settings work on the file's rows and columns, which a Dataset no longer has.
-_SETTINGS_OF_THE_FILE = ("where", "count_column", "price_column", "item_groups", "codebook")
+_SETTINGS_OF_THE_FILE = ("where", "count_column", "price_column", "item_groups", "codebook", "transpose")
+# A doubt about one of these has a notice of its own.
+_TOLD_OF = ("header", "sheet", "merge_spellings", "count_negatives", "quantity_column")
 _MOST_ALTERNATIVES = 3  # other layouts that are offered: more would not be read
 
 
@@ -45,6 +49,7 @@ class Settled(NamedTuple):
     sheet: Sheet  # with its rows lined up, if the layout needs that
     reading: Reading
     view: SheetView | None = None  # what the layouts were judged on
+    known: Collection[str] = ()  # a model's attributes, whose spellings go before the file's
 
 
 def read(source: object, options: ReadOptions | None = None, *, name: str | None = None) -> Dataset:
@@ -62,8 +67,8 @@ def _read(source: object, options: ReadOptions, name: str | None, notes: Notes) 
     _, sheet = opened(source, options, name, notes)
     settled = settle(sheet, notes)
     data = finish(apply(settled, notes), notes, settled.view)
-    # A doubt about the header has a notice of its own already.
-    others = [other for other in notes.alternatives if other.options.header is None]
+    offered = alternatives_to(data.reading or settled.reading, ReadOptions(), notes)
+    others = [one for one in offered if one.is_close and one.options.changed().keys().isdisjoint(_TOLD_OF)]
     if not others:
         return data
     notice = f"Another reading is close. {others[0].description} `packcore inspect` gives its settings."
@@ -124,7 +129,7 @@ def settle(sheet: Sheet, notes: Notes, label: str | None = None) -> Settled:
     if sheet.cut_row == sheet.table.numbers[-1]:
         warn_of_cut_cell(sheet.table, notes)
     for kind, other in close[:_MOST_ALTERNATIVES]:
-        _offer(kind.name, other, notes)
+        offer_layout(notes, kind.name, other.settings, other.rating.reason)
     if layout.name == "table" and (given.where or given.count_column):
         view = _view_of_kept_rows(sheet, layout, proposal, view, label)
     reading = _planned(sheet, layout, proposal, view, label, notes)
@@ -174,11 +179,6 @@ def _offer_count_column(sheet: Sheet, reading: Reading, view: SheetView, notes: 
         notes.offer(words, "no two rows are otherwise alike", first=True, count_column=column)
 
 
-def _offer(layout: str, proposal: Proposal, notes: Notes, first: bool = False) -> None:
-    words = layout_in_words(ReadOptions(layout=layout, **proposal.settings))
-    notes.offer(words, proposal.rating.reason, first=first, layout=layout, **proposal.settings)
-
-
 def _planned(
     sheet: Sheet, layout: Layout, proposal: Proposal, view: SheetView, label: str | None, notes: Notes
 ) -> Reading:
@@ -216,21 +216,24 @@ def _view_of_kept_rows(
 
 def apply(settled: Settled, notes: Notes) -> Encoded:
     checkpoint("Making the attributes")
-    sheet, reading, _ = settled
-    transactions = transactions_of(sheet.table, reading, sheet.ids, notes)
+    sheet, reading = settled.sheet, settled.reading
+    spellings = {}
+    if reading.options.merge_spellings:
+        spellings = kept_spellings(sheet.table, reading, settled.known, notes)
+    transactions = transactions_of(respelled(sheet.table, reading, spellings), reading, sheet.ids, notes)
     kinds = kinds_beside(transactions.table, reading, transactions.total)
-    encoded = encode(transactions, reading, kinds, notes)
+    encoded = encode(transactions, reading, kinds, spellings, notes)
     return grouped(encoded, notes) if reading.options.item_groups else encoded
 
 
 def finish(encoded: Encoded, notes: Notes, view: SheetView | None = None) -> Dataset:
-    """The Dataset of the attributes that are kept. If it looks misread, other keys and items are offered."""
+    """The Dataset of the attributes that are kept."""
     if not encoded.reading.options.item_groups:
         encoded.reading = with_item_names(encoded, notes)
     names = chosen_names(encoded.supports, encoded.reading, notes)
-    if warn_of_misreading(encoded, names, notes) and view and not (view.options.item_column or view.fault):
-        for proposal in reversed(list(other_pairs(view, encoded.reading.options.item_column))):
-            _offer("long", proposal, notes, first=True)
+    has_many_singles = tell_of_singles(encoded, names, notes)
+    if view:
+        offer_close_readings(view, encoded.reading, has_many_singles, notes)
     data = with_price_meaning(encoded.dataset(names), encoded.transactions.table, notes)
     encoded.reading = data.reading or encoded.reading
     if view:
@@ -241,7 +244,14 @@ def finish(encoded: Encoded, notes: Notes, view: SheetView | None = None) -> Dat
 def _check_names(sheet: Sheet, label: str | None) -> None:
     """Refuse a setting that names no column, and a column that is given two roles."""
     roles = {} if label is None else {label: "label"}
-    for option in (*_ROLE_SETTINGS, "price_column", "put_back", "categorical"):
+    for option in (
+        *_ROLE_SETTINGS,
+        "price_column",
+        "put_back",
+        "categorical",
+        "join_columns",
+        "round_columns",
+    ):
         value, setting = getattr(sheet.options, option), option.replace("_", " ")
         for name in filter(None, value if isinstance(value, tuple) else [value]):
             sheet.table.require(name, setting)

@@ -1,8 +1,7 @@
 """Choose the attributes to keep, and warn where they suggest that the file was misread."""
 
-import unicodedata
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 from packcore.data import cells
 from packcore.data.options import SEPARATOR_NAMES
@@ -10,14 +9,17 @@ from packcore.data.reading import Reading
 from packcore.errors import PackcoreError
 from packcore.read import date_text
 from packcore.read.detect import vocabulary
-from packcore.read.detect.evidence import HALF, MANY, SOME
-from packcore.read.detect.shape import share
+from packcore.read.detect.evidence import HALF, MANY, MOST, SOME
+from packcore.read.detect.shape import Shape, share
 from packcore.read.encode.rules import Encoded
 from packcore.read.notes import Notes
+from packcore.read.spellings import offer_to_merge
+from packcore.read.table.table import spread
 from packcore.wording import counted, listing, quoted
 
 # Attributes that occur once. Fewer of them are quickly seen in the list of items, and need no warning.
 _MANY_SINGLES = 100
+_JUDGED_SINGLES = 2000
 
 
 def chosen_names(supports: Mapping[str, int], reading: Reading, notes: Notes) -> list[str]:
@@ -44,53 +46,60 @@ def chosen_names(supports: Mapping[str, int], reading: Reading, notes: Notes) ->
         raise PackcoreError(
             f"The data gives no attributes. {causes or 'All its cells are empty or missing.'}"
         )
-    _warn_of_twins(names, notes)
+    if not options.merge_spellings:
+        offer_to_merge(names, notes)
     return names
 
 
-def _warn_of_twins(names: Iterable[str], notes: Notes) -> None:
-    spellings = defaultdict(list)
-    for name in names:
-        spellings[" ".join(unicodedata.normalize("NFKC", name).casefold().rstrip(".").split())].append(name)
-    if twins := [name for group in spellings.values() if len(group) > 1 for name in group]:
-        notes.say(
-            f"Names that differ only in case, spacing or a full stop were kept apart: {listing(twins, 6)}."
-        )
-
-
-def warn_of_misreading(encoded: Encoded, names: Sequence[str], notes: Notes) -> bool:
-    """Whether it looks wrong. Real data has rare items too, but they fill a small part of it."""
+def tell_of_singles(encoded: Encoded, names: Sequence[str], notes: Notes) -> bool:
+    """Whether many attributes occur only once. A large catalogue has as many, so that alone is no fault."""
     supports, total, layout = encoded.supports, encoded.transactions.total, encoded.reading.layout
     singles, held = [name for name in names if supports[name] == 1], sum(supports[name] for name in names)
-    columns = Counter(encoded.column_of[name] for name in singles if layout == "table")
-    column, own = columns.most_common(1)[0] if columns else ("", 0)
-    cause, delimiter = "", encoded.reading.options.delimiter
-    if own >= max(_MANY_SINGLES, SOME * total):
-        cause = f"{quoted(column)} may hold ids, free text or lists: see 'leave out' and 'list separator'."
-    elif layout != "table" and len(singles) >= max(_MANY_SINGLES, SOME * held):
-        cause = _cause_of_singles(singles, layout)
-    if cause:
-        sign = f"{len(singles):,} attributes occur only once, such as {quoted(singles[0])}"
-        notes.say(f"This reading looks wrong: {sign}. {cause}")
-    elif held == total >= MANY and (layout == "long" or (layout == "baskets" and delimiter)):
-        setting = "key columns" if layout == "long" else "delimiter"
-        notes.say(f"Each transaction has a single item, so none go together. Check the '{setting}' setting.")
-    return bool(cause)
+    if layout == "table":
+        columns = Counter(encoded.column_of[name] for name in singles)
+        column = max(columns, key=columns.__getitem__, default="")
+        singles, held = [name for name in singles if encoded.column_of[name] == column], total
+        advice = f"{quoted(column)} may hold ids, free text or lists: see 'leave out' and 'list separator'."
+    else:
+        setting = "item column" if layout == "long" else "layout"
+        advice = f"A large catalogue is like that. If they are no items, check the '{setting}' setting."
+    if len(singles) < max(_MANY_SINGLES, SOME * held):
+        has_one_each = layout == "long" or (layout == "baskets" and encoded.reading.options.delimiter)
+        if held == total >= MANY and has_one_each:
+            setting = "key columns" if layout == "long" else "delimiter"
+            notes.say(
+                f"Each transaction has a single item, so none go together. Check the '{setting}' setting."
+            )
+        return False
+    sign = f"{len(singles):,} attributes occur only once, such as {quoted(singles[0])}."
+    cause = ""
+    if layout != "table":
+        cause = _as_lists(singles, held == total)
+    if layout == "baskets" and not cause:
+        cause = _as_ids(singles, [name for name in names if supports[name] > 1], total)
+    notes.say(f"This reading looks wrong: {sign} {cause}" if cause else f"{sign} {advice}")
+    return True
 
 
-def _cause_of_singles(singles: list[str], layout: str) -> str:
-    for sign in ";\t|, ":
-        if share(lambda text: text.count(sign) > 2 * (sign == " "), singles) > HALF:  # noqa: B023
+def _as_lists(singles: list[str], are_alone: bool) -> str:
+    """Lists are made of a few parts in any order. So are the words of titles, unless each stands alone."""
+    judged = [singles[at] for at in spread(len(singles), _JUDGED_SINGLES)]
+    for sign in ";\t|," + " " * are_alone:
+        lists = Shape([cells.split_list(text, sign) for text in judged])
+        if len(lists.texts) > 2 * len(judged) > 2 * len(lists.uses) and lists.moving > MOST:
             return (
                 f"They look like lists: try {SEPARATOR_NAMES[sign]} as the 'delimiter' or 'list separator'."
             )
-    if layout == "long":
-        return "The column may hold ids, amounts or remarks: check the 'item column' setting."
-    if (
-        share(
-            lambda text: cells.is_number(text) or date_text.is_date(text) or vocabulary.is_code(text), singles
-        )
-        > HALF
-    ):
+    return ""
+
+
+def _as_ids(singles: list[str], recurring: list[str], total: int) -> str:
+    """Most baskets have an id, a date or an amount, and the items that come back are words."""
+
+    def is_figure(text: str) -> bool:
+        return cells.is_number(text) or date_text.is_date(text) or vocabulary.is_code(text)
+
+    are_words = bool(recurring) and share(is_figure, recurring) < SOME
+    if are_words and share(is_figure, singles) * len(singles) > HALF * total:
         return "They look like ids, dates or amounts: check the 'layout' and 'leave out' settings."
-    return "The file may be a table or plain text: check the 'layout' and 'delimiter' settings."
+    return ""

@@ -96,7 +96,15 @@ def read_beside(
         given = replace(given, **saving, **{key: getattr(source_options, key) for key in _OF_THE_ROWS})
     detected = replace(given, **saving)
     # The settings may name columns that this file lacks. Those that choose its rows must hold all the same.
-    loose = replace(detected, leave_out=(), put_back=(), categorical=(), id_column=None)
+    loose = replace(
+        detected,
+        leave_out=(),
+        put_back=(),
+        categorical=(),
+        id_column=None,
+        join_columns=None,
+        round_columns=None,
+    )
     ways = (replace(detected, **layout), replace(given, **layout), detected, replace(loose, **layout), loose)
     found: list[Dataset] = []
     for way in dict.fromkeys(ways):

@@ -19,7 +19,7 @@ from packcore.read.row_counts import counts_in, repeated
 from packcore.read.row_filter import filtered
 from packcore.read.table.column import Codes, Column, Flags
 from packcore.read.table.table import Table
-from packcore.wording import quoted
+from packcore.wording import listing, quoted
 
 # More ids than this are spelled out on demand, since making all the strings would take seconds.
 _LISTED_IDS = 100_000
@@ -117,7 +117,7 @@ def _filled_down(table: Table, reading: Reading, notes: Notes) -> Table:
 
 
 def _counting_rows(table: Table, reading: Reading, notes: Notes) -> Flags:
-    """The rows of long form that have a key, an item and a quantity above zero."""
+    """The rows of long form that have a key, an item and a quantity that is not known to be zero or less."""
     profiles = {profile.name: profile for profile in profiles_of(table, reading.options)}
     kept = np.ones(len(table), dtype=bool)
 
@@ -132,8 +132,17 @@ def _counting_rows(table: Table, reading: Reading, notes: Notes) -> Flags:
     for name in (*reading.columns("key"), *(items if len(items) == 1 else ())):
         require(profiles[name], profiles[name].known, f"{quoted(name)} is missing")
     for name in set(reading.columns("quantity")) & set(profiles):
-        advice = "The 'quantity column' setting decides this."
-        if reading.options.price_column in profiles and (profiles[name].numbers < 0).any():
-            advice = f"So returns are not taken off the takings. {advice}"
-        require(profiles[name], profiles[name].truths == 1, f"{quoted(name)} is not above zero", advice)
+        quantity, advice = profiles[name], "The 'quantity column' setting decides this."
+        if quantity.has_gaps and (kept & ~quantity.known[quantity.column.dense()]).any():
+            require(quantity, quantity.known, f"{quoted(name)} is missing", advice)
+            notes.offer(f"Every row counts, also where {quoted(name)} is missing.", quantity_column="")
+        if reading.options.count_negatives:
+            require(quantity, (quantity.truths != 0) | (quantity.quantities < 0), f"{quoted(name)} is zero")
+        else:
+            if reading.options.price_column in profiles and quantity.has_negatives:
+                advice = f"So returns are not taken off the takings. {advice}"
+            require(quantity, quantity.truths != 0, f"{quoted(name)} is not above zero", advice)
+        if words := quantity.values(quantity.known & (quantity.truths < 0)):
+            as_one = ", and as 1 in the takings" if reading.options.price_column in profiles else ""
+            notes.say(f"Amounts in words counted as present{as_one}: {listing(words)} in {quoted(name)}.")
     return kept

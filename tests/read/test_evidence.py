@@ -452,7 +452,8 @@ def test_the_flags_of_an_alternative_give_another_reading(file):
 def test_plain_files_raise_no_doubt():
     for rows in (shop(), people(), matrix(shop()), [*HEADERS["Finnish"], *till()]):
         found = inspect(as_csv(rows))
-        assert (found.alternatives, noticed(found.dataset, "looks wrong")) == ((), False)
+        assert not any(other.is_close for other in found.alternatives)
+        assert not noticed(found.dataset, "looks wrong")
 
 
 @pytest.mark.parametrize(

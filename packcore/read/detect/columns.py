@@ -17,6 +17,7 @@ from packcore.read.table.table import Table, position_name
 _ID_NAMES = (vocabulary.ID, vocabulary.TRANSACTION, vocabulary.PERSON)
 _SERIES = 3  # fewer rows or columns that are alike may be so by chance
 _SORTED_BY_CHANCE = 100  # in fewer rows, a measurement that the file is sorted by may well have no ties
+_MOST_CODES = 100
 _LONG_NUMBER = 6  # digits: few amounts have so many
 
 
@@ -68,12 +69,22 @@ def unusable(profile: Profile) -> str | None:
     if profile.is_date or (is_varied and profile.is_numeric and profile.is_called(vocabulary.DATE)):
         return "dates or times"
     if is_varied and profile.is_called(vocabulary.ID, vocabulary.PERSON) and profile.is_coded:
-        return "ids"
+        return None if is_common_code(profile) and not _names_subjects(profile) else "ids"
     if not (is_varied and is_scattered):
         return None
     if profile.is_called(vocabulary.SERIAL, *_ID_NAMES) and profile.share(vocabulary.is_code) > HALF:
         return "ids"
     return ("ids" if profile.is_coded else "free text") if profile.is_text else None
+
+
+def is_common_code(profile: Profile) -> bool:
+    """Whether the values are few and each has rows enough to learn from, as those of shops or plots."""
+    return profile.distinct <= min(_MOST_CODES, profile.filled / HANDFUL)
+
+
+def _names_subjects(profile: Profile) -> bool:
+    """A bare `id` or a person says whose row it is, where `bed_id` says something about the row."""
+    return profile.is_called(vocabulary.PERSON) or " " not in vocabulary.plain_name(profile.name)
 
 
 def kinds_beside(table: Table, reading: Reading, transactions: int) -> dict[str, Kind]:

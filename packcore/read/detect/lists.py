@@ -11,7 +11,7 @@ from packcore.data.reading import ColumnRule, Reading
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MANY, MOST, NEARLY_ALL, SOME
 from packcore.read.detect.profile import Profile
-from packcore.read.detect.shape import Shape
+from packcore.read.detect.shape import Shape, share
 from packcore.read.notes import Notes
 from packcore.read.table.table import Table
 from packcore.wording import listing, quoted
@@ -38,6 +38,8 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
         return None
     if profile.share(_RECORD.match) > HALF:
         return None
+    if joint := _bracket_joint(texts):
+        return joint
     if profile.share(_is_bracketed) > MOST:
         used = (sign for sign in ",;| " if _separates_in_brackets(texts, sign))
         are_single = expected or any(text[1:2] in "'\"" for text in texts)
@@ -65,10 +67,7 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
 def with_whole_options(
     profile: Profile, separator: str, options: ReadOptions, notes: Notes, are_items: bool = False
 ) -> list[str]:
-    """The separator, then the options that contain it, such as `Yes, often`.
-
-    An option is known by its parts, which hardly ever occur without each other.
-    """
+    """The separator, then the options that contain it, such as `Yes, often`."""
     texts = profile.column.values[:_JUDGED_VALUES]
     is_comma = separator.strip() == ","
     may_join = is_comma or (separator in {*cells.OTHER_COMMAS} and not are_items)
@@ -79,22 +78,10 @@ def with_whole_options(
     ):
         return [separator]
     lists = [cells.split_list(text, separator) for text in texts]
-    uses, pairs = Counter[str](), Counter[tuple[str, str]]()
-    for parts, count in zip(lists, profile.column.counts.tolist(), strict=False):
-        uses.update(dict.fromkeys(parts, count))
-        pairs.update(dict.fromkeys(pairwise(parts), count))
-    follower = {
-        part: after
-        for (part, after), count in pairs.items()
-        if count >= max(HANDFUL, NEARLY_ALL * uses[part], NEARLY_ALL * uses[after])
-    }
     found = []
-    for first in [part for part in follower if part not in follower.values()]:
-        parts = [first]
-        while parts[-1] in follower and follower[parts[-1]] not in parts:
-            parts.append(follower[parts[-1]])
+    for parts in _runs_of_one_option(lists, profile.column.counts.tolist()):
         # Two items may always be bought together, so among items the parts must also read as one phrase.
-        is_phrase = parts[-1].count(" ") > 1 or (first[0].isupper() and parts[-1][0].islower())
+        is_phrase = parts[-1].count(" ") > 1 or _goes_on(parts[0], parts[-1])
         spellings = (joint.join(parts) for joint in (separator.strip() + " ", separator.strip()))
         if is_phrase or not are_items:
             found += [option for option in spellings if any(option in text for text in texts)]
@@ -106,12 +93,57 @@ def with_whole_options(
     return [cells.OUTER_COMMA if found and is_comma else separator, *found]
 
 
+def _runs_of_one_option(lists: list[list[str]], counts: list[int]) -> list[tuple[str, ...]]:
+    """The runs of parts that make up one option each, the longest first.
+
+    Parts belong together where they hardly occur apart. Options may share their end or their beginning, as
+    `Yes, often` and `Yes, seldom` do: the shared part then hardly occurs without one of the others.
+    """
+    uses, pairs = Counter[str](), Counter[tuple[str, str]]()
+    for parts, count in zip(lists, counts, strict=False):
+        for part in parts:
+            uses[part] += count
+        for pair in pairwise(parts):
+            pairs[pair] += count
+    bound = set()
+    for own, shared in ((0, 1), (1, 0)):
+        tied = [pair for pair, count in pairs.items() if count >= max(HANDFUL, NEARLY_ALL * uses[pair[own]])]
+        explained = Counter[str]()
+        for pair in tied:
+            explained[pair[shared]] += pairs[pair]
+        bound |= {pair for pair in tied if explained[pair[shared]] >= NEARLY_ALL * uses[pair[shared]]}
+        # `Yes` may also be an option of its own. Among capitals, a small letter shows that it goes on.
+        if own and share(lambda part: part[0].isupper(), [parts[0] for parts in lists if parts]) > MOST:
+            bound |= {pair for pair in tied if _goes_on(*pair)}
+    runs = Counter[tuple[str, ...]]()
+    for parts, count in zip(lists if bound else (), counts, strict=False):
+        ends = [at for at, pair in enumerate(pairwise(parts), 1) if pair not in bound]
+        for start, end in pairwise([0, *ends, len(parts)]):
+            runs[tuple(parts[start:end])] += count
+    found = [run for run, count in runs.items() if len(run) > 1 and count >= HANDFUL]
+    return sorted(found, key=lambda run: (-len("".join(run)), run))
+
+
+def _goes_on(first: str, second: str) -> bool:
+    return first[0].isupper() and second[0].islower()
+
+
 def _split(texts: list[str], separator: str) -> Shape:
     return Shape([cells.split_list(text, separator) for text in texts])
 
 
 def _is_bracketed(text: str) -> bool:
     return cells.bracketed(text) is not None
+
+
+def _bracket_joint(texts: list[str]) -> str | None:
+    """The `><` of `<tea><jam>`, and the like. Markup such as `<p>Hello</p>` has text outside the brackets."""
+    for joint in cells.BRACKET_JOINTS:
+        if sum(cells.is_wrapped(text, joint) for text in texts) > MOST * len(texts):
+            lists = _split(texts, joint)
+            if lists.width > 1 and share({*joint}.isdisjoint, lists.texts) > NEARLY_ALL:
+                return joint
+    return None
 
 
 def _is_range(text: str) -> bool:

@@ -157,10 +157,23 @@ class Profile:
         return self.is_whole and (is_padded or self.is_called(vocabulary.ID, vocabulary.CODE))
 
     @_OfValues
+    def quantities(self) -> NDArray[np.float64]:
+        """`numbers`, with `2-` as a till writes a return. Elsewhere that may be a grade, or "2 and up"."""
+        result = self.numbers.copy() if self.strays.any() else self.numbers
+        for code in np.flatnonzero(self.strays).tolist():
+            if (text := self.column.values[code]).endswith(("-", "−")):
+                result[code] = -abs(cells.number(text[:-1].rstrip(), self.mark))
+        return result
+
+    @_OfValues
+    def has_negatives(self) -> bool:
+        return bool((self.quantities < 0).any())
+
+    @_OfValues
     def truths(self) -> NDArray[np.int8]:
         """For each value: 1 if it says yes or is above zero, 0 if it says no or is not, else -1."""
-        result = np.where(np.isnan(self.numbers), -1, self.numbers > 0).astype(np.int8)
-        for code in np.flatnonzero(self.strays).tolist():
+        result = np.where(np.isnan(self.quantities), -1, self.quantities > 0).astype(np.int8)
+        for code in np.flatnonzero(self.known & (result < 0)).tolist():
             text = self.column.values[code]
             word = True if self.distinct == 1 and _is_named_after(self.name, text) else cells.truth(text)
             result[code] = -1 if word is None else word
@@ -176,8 +189,8 @@ class Profile:
         """Every known value is 0, 1 or a word for yes or no."""
         if self.distinct > _MOST_SPELLINGS or -1 in self.answers:
             return False
-        found = set(self.numbers[self.known & ~self.strays].tolist())
-        if not (found <= {0, 1} or found == {-1, 1}):
+        found = set(self.quantities[~np.isnan(self.quantities)].tolist())
+        if not (found <= {0, 1} or (found == {-1, 1} and not self.strays.any())):
             return False
         # Beside another way to say no, a dash is a third answer.
         if _DASHES & set(self.examples) and (self.truths[self.known] == 0).sum() > 1:

@@ -2,6 +2,8 @@
 
 import re
 
+import numpy as np
+
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MOST, OFTEN, SOME, TIP
 from packcore.read.detect.groups import Grouping
@@ -91,10 +93,18 @@ def reads_as_name(profile: Profile) -> bool:
     return profile.is_text and sum(map(str.isdigit, text)) < HALF * len(text) and not key_name(profile)
 
 
+def may_be_quantity(profile: Profile) -> bool:
+    """Whether most cells are amounts, beside which may stand `2-`, `1/2` or `a pinch`."""
+    if profile.is_mostly_numeric:
+        return True
+    has_digits = profile.share(lambda text: text[0].isdigit()) > HALF and not profile.is_date
+    return has_digits and profile.count(~np.isnan(profile.quantities)) > HALF * profile.filled
+
+
 def has_returns(profile: Profile) -> bool:
     """Whether the column holds small whole numbers with a few negative ones, as only a quantity does."""
-    if not profile.is_numeric or not profile.count(profile.numbers < 0):
+    if not (may_be_quantity(profile) and profile.has_negatives) or -1 in profile.answers:
         return False
-    numbers, rows = profile.numbers, profile.filled
+    numbers, rows = profile.quantities, profile.filled
     are_counts = profile.count((numbers > 0) & (numbers % 1 == 0)) > (1 - SOME) * rows
     return are_counts and profile.count(numbers == 1) > FEW * rows

@@ -255,7 +255,7 @@ class Slots(NamedTuple):
 
 def find_slots(names: list[str], written: Sequence[str], shape: Shape) -> Slots | None:
     """The series of numbered columns that looks most like baskets. Only names in `written` count."""
-    series, own = defaultdict(list), set(written)
+    series, own = defaultdict(list), set(written) - {""}
     for position, name in enumerate(names):
         if name in own or name.rpartition(" (")[0] in own:
             series[" ".join(re.sub(r"\d+", " ", vocabulary.plain_name(name)).split())].append(position)

@@ -1,6 +1,6 @@
 """Apply a Reading's rules to a table. Nothing is detected here, so new rows get the same names and bins."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +10,8 @@ import numpy as np
 
 from packcore.data import cells, limits
 from packcore.data.dataset import Dataset
-from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
+from packcore.data.options import ReadOptions
+from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading, layout_in_words
 from packcore.data.schema import Field, Kind, Schema
 from packcore.monitor import checkpoint
 from packcore.read.attributes import ColumnGroup, Group, PairGroup, assemble
@@ -86,15 +87,20 @@ def _with_gaps(column: Field, data: Dataset) -> Field:
     )
 
 
-def encode(transactions: Transactions, reading: Reading, kinds: Mapping[str, Kind], notes: Notes) -> Encoded:
-    rules = {rule.column: rule for rule in reading.rules}
-    default_role = "items" if reading.layout == "baskets" else "left out"
+def encode(
+    transactions: Transactions,
+    reading: Reading,
+    kinds: Mapping[str, Kind],
+    spellings: Mapping[str, str],
+    notes: Notes,
+) -> Encoded:
+    """`spellings` has the attributes that are merged into another, each with that one's name."""
     groups: list[Group] = []
     holding_items, read, style = [], [], reading.options.item_counts
     profiles = profiles_of(transactions.table, reading.options)
     kept = kept_cells(transactions, profiles, reading, kinds)
     for profile in profiles:
-        rule = rules.get(profile.name, ColumnRule(profile.name, default_role))
+        rule = reading.rule_of(profile.name)
         if rule.role in (*OPTIONAL_ROLES, "key"):
             continue
         checkpoint()
@@ -102,13 +108,22 @@ def encode(transactions: Transactions, reading: Reading, kinds: Mapping[str, Kin
         if rule.role == "items":
             holding_items.append((profile, rule))
         elif rule.role == "list" or transactions.of_rows is not None:
-            groups.append(listed := _items([(profile, rule)], transactions.of_rows, style, f"{rule.column}="))
+            listed = _items([(profile, rule)], transactions.of_rows, style, spellings, f"{rule.column}=")
+            groups.append(listed)
             if rule.role != "list" and not (kept.lines and rule.column in kept.lines.cells):
                 listed.field = replace(listed.field, kind="category")
+        elif rule.role == "presence":
+            groups.append(_presence(profile, reading.options.count_negatives, notes))
         else:
-            groups.append(_presence(profile, notes) if rule.role == "presence" else _values(profile, rule))
+            groups.append(_values(profile, rule))
+    if spellings:
+        groups = _with_twin_columns_merged(groups, spellings)
+    if not reading.options.count_negatives:
+        _tell_of_negatives(
+            [one for one in read if reading.rule_of(one.name).role == "presence"], reading, notes
+        )
     if holding_items:
-        items = _items(holding_items, transactions.of_rows, style)
+        items = _items(holding_items, transactions.of_rows, style, spellings)
         groups.insert(0, items)
         if items.repeats:
             notes.say(
@@ -117,14 +132,48 @@ def encode(transactions: Transactions, reading: Reading, kinds: Mapping[str, Kin
     return Encoded(groups, transactions, reading, _missing_cells(read, notes), kept)
 
 
-def _presence(profile: Profile, notes: Notes) -> ColumnGroup:
+def _presence(profile: Profile, count_negatives: bool, notes: Notes) -> ColumnGroup:
     if -1 in profile.answers:
         strays = profile.values(profile.known & (profile.truths < 0))
         notes.say(f"{quoted(profile.name)} holds {listing(strays)}: neither yes nor no, so read as absent.")
-    if _presence not in profile.facts:
-        profile.facts[_presence] = np.where(profile.truths == 1, 0, -1)
+    if (fact := (_presence, count_negatives)) not in profile.facts:
+        is_present = (profile.truths == 1) | (count_negatives & (profile.quantities < 0))
+        profile.facts[fact] = np.where(is_present, 0, -1)
     field = Field(profile.name, "yes/no", has_gaps=has_blanks(profile))
-    return ColumnGroup(profile.column, profile.facts[_presence], [profile.name], field)
+    return ColumnGroup(profile.column, profile.facts[fact], [profile.name], field)
+
+
+def _tell_of_negatives(profiles: list[Profile], reading: Reading, notes: Notes) -> None:
+    """Unless the columns say no by -1 and yes by 1, a number below zero may be a loss, and no absence."""
+    signed = [profile for profile in profiles if profile.has_negatives]
+    if all(profile.is_yes_no for profile in signed):
+        return
+    total = sum(profile.count(profile.quantities < 0) for profile in signed)
+    notes.say(
+        f"A negative number counted as absent, in {counted(total, 'cell')}. With the 'count negatives' "
+        "setting it is present, and in a table each number is a value of its own."
+    )
+    notes.offer("A number below zero means present too.", layout=reading.layout, count_negatives=True)
+    notes.offer(layout_in_words(ReadOptions(layout="table")), "it tells the signs apart", layout="table")
+
+
+def _with_twin_columns_merged(groups: list[Group], spellings: Mapping[str, str]) -> list[Group]:
+    """Yes/no columns such as `Tea` and `tea` give one attribute, which is present where either is."""
+    twins = defaultdict(list)
+    for group in groups:
+        name = group.field.name
+        twins[spellings.get(name, name) if group.field.kind == "yes/no" else name].append(group)
+    merged: list[Group] = []
+    for name, own in twins.items():
+        if [group.field.name for group in own] == [name]:
+            merged += own
+            continue
+        columns = (column for group in own for column in group.columns([0]))
+        rows = [np.flatnonzero(column) if column.dtype == bool else column for column in columns]
+        merged.append(
+            PairGroup([name], replace(own[0].field, name=name), rows, list(map(np.zeros_like, rows)))
+        )
+    return merged
 
 
 def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
@@ -163,13 +212,21 @@ def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
 
 
 def _items(
-    columns: list[tuple[Profile, ColumnRule]], of_rows: Codes | None, style: str | None, prefix: str = ""
+    columns: list[tuple[Profile, ColumnRule]],
+    of_rows: Codes | None,
+    style: str | None,
+    merged: Mapping[str, str],
+    prefix: str = "",
 ) -> PairGroup:
     """The items that these columns hold. `style` is how they carry counts, and `prefix` begins each name."""
     listed = [_lists(profile, rule, style) for profile, rule in columns]
     spellings = {
         item: cells.item_name(item) for item in set(chain.from_iterable(chain.from_iterable(listed)))
     }
+    if merged:
+        spellings = {
+            item: merged.get(prefix + name, prefix + name)[len(prefix) :] for item, name in spellings.items()
+        }
     checkpoint()
     names = sorted(set(spellings.values()), key=cells.natural_order)
     positions = {name: position for position, name in enumerate(names)}

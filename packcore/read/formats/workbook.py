@@ -4,14 +4,13 @@ import io
 import re
 import zipfile
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 from packcore.data import limits
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import Cancelled, checkpoint
-from packcore.read.detect.evidence import MANY
 from packcore.read.formats.delimited import unpasted
 from packcore.read.formats.files import ZIP
 from packcore.read.formats.loaded import Loaded
@@ -23,6 +22,13 @@ from packcore.wording import counted, listing, quoted
 _CELL_ADDRESS = re.compile(rb"""<(?:\w+:)?c [^>]*?r=["']([A-Z]{1,3})(\d{1,9})["'][^>]*(?<!/)>""")
 _ERROR_CELL = re.compile(rb"""<(?:\w+:)?c (?=[^>]*\bt=["']e["'])[^>]*?\br=["'](\w+)""")
 _COVER_NOTE = 0.25  # A sheet with at most this share of the largest sheet's cells is taken for a cover note.
+_SURELY_DATA = 50_000  # cells: no note or list of columns has so many, so later sheets need not be opened
+_OFFERED_SHEETS = 5
+
+
+class _Size(NamedTuple):
+    rows: int
+    cells: int
 
 
 def is_workbook(data: bytes) -> bool:
@@ -42,7 +48,8 @@ def load_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Loaded:
         )
     try:
         errors = _scan(data) if data.startswith(ZIP) else {}
-        chosen = options.sheet or _first_with_data(book, sheets)
+        sizes = {} if options.sheet else _sizes(book, sheets)
+        chosen = options.sheet or _first_with_data(sizes)
         checkpoint()
         rows = book.get_sheet_by_name(chosen).to_python(skip_empty_area=False)
     except (PackcoreError, Cancelled):
@@ -50,8 +57,7 @@ def load_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Loaded:
     except BaseException as error:
         raise _damaged(error) from error
     if options.sheet is None and len(sheets) > 1:
-        others = listing([sheet for sheet in sheets if sheet != chosen])
-        notes.say(f"Read the sheet {quoted(chosen)}. The 'sheet' setting chooses another: {others}.")
+        _offer_other_sheets(chosen, sheets, sizes, notes)
     if cells := errors.get(chosen):
         amount = counted(len(cells), "cell")
         notes.say(f"An error, such as #DIV/0!, counted as missing in {amount}: {listing(cells)}.")
@@ -86,17 +92,33 @@ def _sheets(book: Any) -> tuple[str, ...]:
     )
 
 
-def _first_with_data(book: Any, sheets: tuple[str, ...]) -> str:
-    """The first sheet that is more than a cover note beside the others."""
+def _sizes(book: Any, sheets: tuple[str, ...]) -> dict[str, _Size]:
     sizes = {}
     for name in sheets:
+        checkpoint()
         sheet = book.get_sheet_by_name(name)
-        sizes[name] = sheet.height * sheet.width
-        if sheet.height >= MANY and sheet.width > 1:
+        sizes[name] = _Size(sheet.height, sheet.height * sheet.width)
+        if sizes[name].cells >= _SURELY_DATA:
             break
-    if not any(sizes.values()):
+    return sizes
+
+
+def _first_with_data(sizes: dict[str, _Size]) -> str:
+    """The first sheet that is more than a cover note, or a list of the columns, beside the others."""
+    if not (largest := max((size.cells for size in sizes.values()), default=0)):
         raise PackcoreError("The workbook is empty.")
-    return next(name for name, size in sizes.items() if size > _COVER_NOTE * max(sizes.values()))
+    return next(name for name, size in sizes.items() if size.cells > _COVER_NOTE * largest)
+
+
+def _offer_other_sheets(chosen: str, sheets: tuple[str, ...], sizes: dict[str, _Size], notes: Notes) -> None:
+    others = [sheet for sheet in sheets if sheet != chosen]
+    notes.say(f"Read the sheet {quoted(chosen)}. The 'sheet' setting chooses another: {listing(others)}.")
+    rows = {name: size.rows for name, size in sizes.items()}
+    filled = [name for name in others if rows.get(name) != 0]
+    for name in sorted(filled, key=lambda name: -rows.get(name, 0))[:_OFFERED_SHEETS]:
+        is_longer = rows.get(name, 0) > rows[chosen]
+        reason = f"it has {rows[name]:,} rows, and {quoted(chosen)} has {rows[chosen]:,}" if is_longer else ""
+        notes.offer(f"The data is in the sheet {quoted(name)}.", reason, is_close=is_longer, sheet=name)
 
 
 def _scan(data: bytes) -> dict[str, list[str]]:

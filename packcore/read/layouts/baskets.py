@@ -9,6 +9,10 @@
 from collections import Counter
 from collections.abc import Iterator
 
+import numpy as np
+
+from packcore.data import cells
+from packcore.data.options import ReadOptions
 from packcore.read.detect import roles, vocabulary
 from packcore.read.detect.columns import is_id
 from packcore.read.detect.evidence import (
@@ -32,7 +36,9 @@ from packcore.read.detect.lists import list_separator, with_whole_options
 from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.detect.shape import COUNT, ID, MOST_LEADING, Shape
 from packcore.read.layouts.draft import Draft, Proposal, SheetView
+from packcore.read.table.table import spread
 
+_JUDGED_CELLS = 200
 _FEWEST_LONGER = 3  # rows: one or two that are longer than the rest are faults, not larger baskets
 
 
@@ -166,16 +172,20 @@ def assess_lists(view: SheetView) -> Iterator[Proposal]:
     for profile in lists:
         others = [other for other in profiles if other is not profile]
         is_pair = len(others) == 1 and (others[0].is_unique or (others[0].is_numeric and not options.header))
+        describing = [other for other in others if other not in view.useless]
         rating = weigh(
-            (-FAIR, True, ""),
-            (CLEAR + FAIR, profile.is_called(*vocabulary.ITEM_CHOICES), "the column is called so"),
-            (
-                DECISIVE - FAIR,
-                is_pair or all(other in view.useless for other in others),
-                "the rest are ids and dates",
-            ),
+            (-CLEAR, True, ""),
+            (FAIR, profile.is_called(*vocabulary.ITEM_CHOICES), "the column is called so"),
+            (FAIR, _items_a_cell(profile, options) > len(describing), "they say more than the other columns"),
+            (DECISIVE - HINT, is_pair or not describing, "the rest are ids and dates"),
         )
         yield Proposal(Rating(rating.score, "its cells hold lists"), {"item_column": profile.name})
+
+
+def _items_a_cell(profile: Profile, options: ReadOptions) -> float:
+    separator = list_separator(profile, options) or ","
+    texts = profile.column.texts(np.array(spread(profile.column.length, _JUDGED_CELLS)))
+    return sum(len(cells.split_list(text, separator)) for text in texts) / len(texts)
 
 
 def _holds_single_items(profile: Profile, has_header: bool) -> bool:

@@ -5,7 +5,6 @@ often than chance would have it. The other columns describe the transaction, the
 """
 
 from collections.abc import Iterator
-from itertools import islice
 
 import numpy as np
 
@@ -42,7 +41,6 @@ from packcore.wording import listing, quoted
 _PRIOR = -4.0  # most files with a column that groups their rows are tables all the same
 _JUDGED_COLUMNS = 60  # keys and items stand early, and every pair of them is tried
 _TRIED_KEYS = 6  # those called most like a key, then those with the most values
-_OFFERED_PAIRS = 3  # of a key and an item, where a reading looks wrong
 _FEWEST_SCATTERED_KEYS = 50  # with fewer distinct values, a measurement's ties can pass for transactions
 _LINE_AMOUNTS = 3  # a quantity, a price and a total
 
@@ -51,16 +49,7 @@ def assess(view: SheetView) -> Iterator[Proposal]:
     options, profiles = view.options, _judged(view)
     given = [one for one in profiles if one.name == options.item_column]
     items = given or list(filter(roles.may_be_items, profiles))
-    return _proposals(view, items, _TRIED_KEYS)
-
-
-def other_pairs(view: SheetView, item_column: str | None) -> Iterator[Proposal]:
-    """For a reading that looks wrong: other keys and items, where the items have fewer distinct values."""
-    profiles = {one.name: one for one in _judged(view)}
-    most = profiles[item_column].distinct if item_column in profiles else len(view.ragged)
-    items = [one for one in profiles.values() if roles.may_be_items(one) and one.distinct < most]
-    proposals = islice(_proposals(view, items, len(profiles)), _OFFERED_PAIRS)
-    return (proposal for proposal in proposals if proposal.rating.score > _PRIOR / 2)
+    return _proposals(view, items)
 
 
 def _judged(view: SheetView) -> list[Profile]:
@@ -73,11 +62,11 @@ def _judged(view: SheetView) -> list[Profile]:
     return [one for one in judged if one.distinct and one.name not in taken - named]
 
 
-def _proposals(view: SheetView, items: list[Profile], tried_keys: int) -> Iterator[Proposal]:
+def _proposals(view: SheetView, items: list[Profile]) -> Iterator[Proposal]:
     """The best item for each key, the best key first. Keys that give the same transactions count once."""
     options, profiles, found = view.options, _judged(view), []
     is_asked = bool(options.layout or options.key_columns or options.quantity_column)
-    for grouping in _groupings(profiles, view, tried_keys) if items else ():
+    for grouping in _groupings(profiles, view) if items else ():
         checkpoint()
         free = [item for item in items if item not in grouping.key]
         if free and (is_asked or _has_groups(grouping)):
@@ -95,11 +84,14 @@ def _proposals(view: SheetView, items: list[Profile], tried_keys: int) -> Iterat
                 not (options.key_columns or options.item_column or roles.item_name(item)) and len(key) == 1
             )
             if is_open and roles.is_reference(item) and roles.reads_as_name(named) and item.distinct >= MANY:
-                swapped = Rating(rating.score - TIP, "either column may be the key")
+                # A transaction has one date, and an item many.
+                dates = (one for one in profiles if one.is_date and not grouping.decides(one))
+                is_dated = any(map(Grouping.of(item).decides, dates))
+                swapped = Rating(rating.score + (TIP if is_dated else -TIP), "either column may be the key")
                 yield Proposal(swapped, {"key_columns": (item.name,), "item_column": named.name})
 
 
-def _groupings(profiles: list[Profile], view: SheetView, tried_keys: int) -> Iterator[Grouping]:
+def _groupings(profiles: list[Profile], view: SheetView) -> Iterator[Grouping]:
     """The keys worth trying: single columns, and columns joined with a date, a shop or a till."""
     if names := view.options.key_columns:
         if len(given := [one for name in names for one in profiles if one.name == name]) == len(names):
@@ -108,7 +100,7 @@ def _groupings(profiles: list[Profile], view: SheetView, tried_keys: int) -> Ite
     keys = [one for one in profiles if one.name != view.options.item_column and roles.may_be_key(one)]
     dates = [profile for profile in keys if profile.is_date]
     keys.sort(key=lambda one: (-roles.key_name(one), one.is_unique, -one.distinct))
-    for key in keys[:tried_keys]:
+    for key in keys[:_TRIED_KEYS]:
         yield (alone := Grouping.of(key))
         if alone.size == 1:
             continue
@@ -235,7 +227,9 @@ def plan(draft: Draft, view: SheetView) -> None:
         draft.notes.say(f"The items were taken from {listing(slots)}.")
     others, quantity = draft.undecided(view.profiles), options.quantity_column
     if quantity is None:
-        called = (one.name for one in others if one.is_called(vocabulary.QUANTITY) and one.is_mostly_numeric)
+        called = (
+            one.name for one in others if one.is_called(vocabulary.QUANTITY) and roles.may_be_quantity(one)
+        )
         with_returns = (one.name for one in others if roles.has_returns(one) and not view.is_wanted(one))
         draft.settle(quantity_column=(quantity := next(called, "") or next(with_returns, "")))
     if options.price_column is None and len(slots) == 1:

@@ -44,7 +44,7 @@ def assess(view: SheetView) -> Iterator[Proposal]:
     if is_described or not judged or (wants_table and not all(profile.is_yes_no for profile in profiles)):
         yield Proposal(Rating(-DECISIVE, ""), {})
     else:
-        rating = _rating(judged)
+        rating = _rating(judged, view.options.count_negatives)
         if _NO_COUNT in aside.values():
             # In a table, gaps in up to half of the cells are more likely missing answers than absent items.
             are_unsold = [not one.has_gaps or _absent(one) > HALF for one in judged]
@@ -52,9 +52,13 @@ def assess(view: SheetView) -> Iterator[Proposal]:
                 score=min(rating.score, FAIR if np.mean(are_unsold) > 1 - OFTEN else -HINT)
             )
         yield Proposal(rating, {})
+        if not view.options.count_negatives and any(one.is_numeric and one.has_negatives for one in judged):
+            signed = _rating(judged, count_negatives=True)
+            if rating.score < 0 < signed.score:
+                yield Proposal(Rating(-HINT, signed.reason), {"count_negatives": True})
 
 
-def _rating(profiles: list[Profile]) -> Rating:
+def _rating(profiles: list[Profile], count_negatives: bool = False) -> Rating:
     """Every column must say if an item is there: by yes and no, or by a quantity that is often zero."""
     amounts = [profile for profile in profiles if not profile.is_yes_no]
     if any(one.column.nominal or not one.is_numeric for one in amounts) or any(
@@ -64,9 +68,9 @@ def _rating(profiles: list[Profile]) -> Rating:
     if not amounts:
         return Rating(DECISIVE + TIP if len(profiles) > 2 else STRONG, "every column says yes or no")
     rows = amounts[0].column.length
-    absent = np.array(list(map(_absent, amounts)))
-    negative = sum(profile.count(profile.numbers < 0) for profile in amounts) / (rows * len(amounts))
-    if len(profiles) < 2 or negative > 1 - NEARLY_ALL:
+    negative = np.array([profile.count(profile.numbers < 0) for profile in amounts]) / rows
+    absent = np.array(list(map(_absent, amounts))) - count_negatives * negative
+    if len(profiles) < 2 or (negative.mean() > 1 - NEARLY_ALL and not count_negatives):
         return Rating(-DECISIVE, "")
     # In a few rows, an item may well be in all of them.
     most_full = _OFTEN_ZERO if rows < MANY else 1 - NEARLY_ALL
@@ -167,8 +171,9 @@ def plan(draft: Draft, view: SheetView) -> None:
             draft.assign(profile.name, "presence")
             present.append(profile)
     if amounts := [profile.name for profile in present if not profile.is_yes_no]:
+        present_is = "any but zero" if draft.options.count_negatives else "above zero"
         draft.notes.say(
-            f"The numbers in {listing(amounts)} were read as quantities: above zero means present. "
+            f"The numbers in {listing(amounts)} were read as quantities: {present_is} means present. "
             "For bins, set the 'layout' setting to table."
         )
     if gappy := [profile.name for profile in present if profile.has_gaps and 0 in profile.answers]:

@@ -11,11 +11,13 @@ from packcore.data.options import DEFAULT_BINS, ReadOptions
 from packcore.monitor import checkpoint
 from packcore.read.detect.bins import bin_edges
 from packcore.read.detect.columns import tick_boxes
-from packcore.read.detect.evidence import ENOUGH, FEW, HANDFUL, MANY, RARE, SOME, Rating
+from packcore.read.detect.evidence import ENOUGH, FEW, HANDFUL, MANY, OFTEN, RARE, SOME, Rating
 from packcore.read.detect.lists import list_separator, with_whole_options
 from packcore.read.detect.profile import Profile
 from packcore.read.layouts.draft import BY_CODEBOOK, Draft, Proposal, SheetView
 from packcore.wording import listing, quoted
+
+_BEYOND_CHANCE = 3  # standard deviations
 
 
 def assess(view: SheetView) -> Iterator[Proposal]:
@@ -117,7 +119,7 @@ def _tell_of_guesses(draft: Draft, untold: list[Profile]) -> None:
     if codes := [profile.name for profile in by_role["bins"] if _may_be_codes(profile)]:
         draft.notes.offer(
             f"The numbers in {listing(codes)} are codes, with an attribute each and no bins.",
-            "a few of them come again and again, and those between never do",
+            "some of them are common, and their neighbours rare or absent",
             categorical=(*draft.options.categorical, *codes),
         )
     if ticked := [profile.name for profile in by_role["ticked"]]:
@@ -136,9 +138,17 @@ def _may_be_codes(profile: Profile) -> bool:
     """List prices and doses look much the same, so this is no more than a question."""
     if profile.distinct > profile.filled / ENOUGH or not profile.are_integers:
         return False
-    numbers = np.sort(profile.numbers[profile.known & ~profile.strays]).clip(-1e18, 1e18).astype(np.int64)
-    steps, counts = np.diff(numbers), profile.column.counts[profile.known]
-    return bool((steps > np.gcd.reduce(steps)).mean() > SOME and (counts < HANDFUL).mean() < FEW)
+    is_number = profile.known & ~profile.strays
+    order = np.argsort(profile.numbers[is_number])
+    steps = np.diff(profile.numbers[is_number][order].clip(-1e18, 1e18).astype(np.int64))
+    counts = profile.column.counts[is_number][order]
+    rare = (counts < HANDFUL).mean()
+    has_holes = (steps > np.gcd.reduce(steps)).mean() > SOME and rare < FEW
+    # The counts of an amount rise and fall once or twice. Those of codes go up and down, beyond chance.
+    rises = np.diff(counts)
+    is_clear = np.abs(rises) > _BEYOND_CHANCE * np.sqrt(counts[1:] + counts[:-1])
+    turns = np.count_nonzero(np.diff(np.sign(rises[is_clear])))
+    return bool(has_holes or (turns > max(2, SOME * len(counts)) and rare < OFTEN))
 
 
 def plan_yes_no(draft: Draft, profile: Profile) -> None:

@@ -114,7 +114,9 @@ def _best_attempt(
 ) -> _Attempt:
     attempts: list[_Attempt] = []
     failures: list[PackcoreError] = []
-    for retry in chain([{}], _retries(reading, attempts) if isinstance(source, bytes) else ()):
+    # New rows for a model of a turned table may come either way round.
+    turns = [{"transpose": True}, {}] if reading and reading.options.transpose else [{}]
+    for retry in chain(turns, _retries(reading, attempts) if isinstance(source, bytes) else ()):
         if not retry.keys() & given.changed().keys():
             with _noting(failures):
                 attempts.append(_attempt(source, name, reading, names, replace(given, **retry)))
@@ -204,7 +206,7 @@ def _attempt(
     for way, has_columns in NewRows(loaded, reading, names).ways():
         notes, encoded = Notes(list(of_loading.notices)), None
         with _noting(failures):
-            encoded = (settled := way(notes)) and apply(_as_in_model(settled, reading), notes)
+            encoded = (settled := way(notes)) and apply(_as_in_model(settled, reading, known), notes)
         if not encoded:
             continue
         supports = encoded.supports
@@ -217,14 +219,15 @@ def _attempt(
     return _best(attempts, failures)
 
 
-def _as_in_model(settled: Settled, reading: Reading | None) -> Settled:
-    """The filter and the item groups hold in whatever layout the rows come."""
+def _as_in_model(settled: Settled, reading: Reading | None, known: set[str]) -> Settled:
+    """The filter, the item groups and the spellings hold in whatever layout the rows come."""
     if reading is None:
         return settled
     groups = settled.reading.options.item_groups or tuple(reading.item_groups.items()) or None
     where, order = reading.options.where, reading.options.date_order
     options = replace(settled.reading.options, where=where, date_order=order, item_groups=groups)
-    return settled._replace(reading=replace(settled.reading, options=options))
+    spelled = {*known, *reading.item_names, *reading.item_groups, *reading.options.drop_items}
+    return settled._replace(reading=replace(settled.reading, options=options), known=spelled)
 
 
 def _report_unknown(unknown: Sequence[str], notes: Notes, adds_surprise: bool = False) -> None:

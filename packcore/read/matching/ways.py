@@ -23,6 +23,7 @@ from packcore.read.notes import Notes
 from packcore.read.pipeline import Settled, settle
 from packcore.read.table.column import Column
 from packcore.read.table.header import TOP_ROWS, Start
+from packcore.read.table.rounding import rounded
 from packcore.read.table.sheet import Sheet, aligned, sheet_of, start_of
 from packcore.read.table.table import Table
 from packcore.wording import counted, listing
@@ -107,9 +108,16 @@ class NewRows:
             else Start(position, True)
         )
 
-    def _sheet(self, layout: str | None, start: Start, notes: Notes) -> Sheet:
+    def _sheet(self, layout: str | None, start: Start, notes: Notes, joins: bool = False) -> Sheet:
+        own = self.reading.options
         options = replace(
-            self.loaded.options, layout=layout, item_counts=self.reading.options.item_counts or ""
+            self.loaded.options,
+            layout=layout,
+            item_counts=own.item_counts or "",
+            count_negatives=own.count_negatives,
+            merge_spellings=own.merge_spellings,
+            join_columns=(joins and own.join_columns) or (),
+            round_columns=(),
         )
         return sheet_of(replace(self.loaded, options=options), notes, start)
 
@@ -122,11 +130,16 @@ class NewRows:
         is_alike = self.reading.format == self.loaded.format and not self.reading.options.header
         if self.loaded.options.layout == "baskets" and self.reading.layout == "long" and not is_alike:
             return None
-        sheet = aligned(self._sheet("table" if "col1" in self.ruled else None, start, notes), notes)
-        names = self._respelled(sheet.table.names) if start.header and self.reading.options.header else []
+        sheet = aligned(
+            self._sheet("table" if "col1" in self.ruled else None, start, notes, joins=True), notes
+        )
+        own = self.reading.options
+        have_names = (start.header or sheet.options.transpose) and (own.header or own.transpose)
+        names = self._respelled(sheet.table.names) if have_names else []
         is_named = not self.ruled.keys().isdisjoint(set(names) - {"col1"} or names)
         names = names if is_named else self._by_position(sheet, notes)
         table = sheet.table.only(sheet.table.names[: len(names)]).renamed(names)
+        table = rounded(table, own.round_columns or ())
         listing_items = set(self.reading.columns("items"))
         if not names or not {*self.reading.columns("key"), *self.reading.columns("items")[:1]} <= set(names):
             return None
@@ -188,7 +201,7 @@ class NewRows:
         loaded = self.loaded
         if loaded.options.layout == "baskets" or (loaded.is_grid and len(self.top) < 2):
             return None
-        sheet, found, _ = settle(self._sheet(loaded.options.layout, self.detected, notes), notes)
+        sheet, found, *_ = settle(self._sheet(loaded.options.layout, self.detected, notes), notes)
         if (
             found.layout == "matrix"
             and not found.options.header

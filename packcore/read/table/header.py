@@ -4,12 +4,13 @@ Those last rows, the *subheader*, hold more names, units, questions or types.
 """
 
 import json
+import math
 import re
 from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, repeat, zip_longest
+from itertools import chain, pairwise, repeat, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -146,6 +147,8 @@ class _Top:
 
     def title_rows(self) -> int:
         """The rows above the header or, without one, above the first transaction."""
+        if marked := self._marked_rows():
+            return marked
         found = widest = 0
         for position, row in enumerate(self.rows):
             if not row:
@@ -157,6 +160,17 @@ class _Top:
                 break
             widest = max(widest, 1 if is_comment else _width(row))
         return found + self._size_rows(found)
+
+    def _marked_rows(self) -> int:
+        """How many rows that begin with `#` stand above a header, however wide they are.
+
+        A single one is more likely the header itself, and where later rows begin so too, the sign is data.
+        """
+        marked = next((at for at, row in enumerate(self.rows) if not (row and row[0].startswith("#"))), 0)
+        if marked < 2 or not self.rows[marked] or self.options.header is False:
+            return 0
+        is_data = any(row[0].startswith("#") for row in self.body(marked).rows)
+        return marked if not is_data and self.header_points(marked) >= _SURE else 0
 
     def _has_second_row(self, position: int) -> bool:
         return position + 1 < len(self.rows) and continues_header(*self.rows[position : position + 2])
@@ -239,13 +253,23 @@ class _Top:
         # R writes no name for the column of row names.
         shift = int(all(len(below) == len(row) + 1 for below in body.rows))
         rows, recurring = body.rows[:: len(body.rows) // _JUDGED_ROWS + 1], self.recurring(row)
+        if _names_a_scale(row, rows):
+            return FAIR
         votes = (
-            _vote(cell, cell in recurring, [below[at] for below in rows if at < len(below) and below[at]])
+            CLEAR
+            if self._stands_alone(cell, at)
+            else _vote(cell, cell in recurring, [below[at] for below in rows if below[at:] and below[at]])
             for at, cell in enumerate(row[:JUDGED_COLUMNS], shift)
             if cell and cell not in self.missing
         )
         has_unnamed_index = not row[0] and all(row[1:]) and all(below[0] for below in rows)
         return sum(votes) + (FAIR if has_unnamed_index else 0)
+
+    def _stands_alone(self, cell: str, at: int) -> bool:
+        """Whether the cell is in its column once, though hardly any other is, as `Q1` above `A1` to `A4`."""
+        column = self.table.columns[at]
+        singles, filled = np.count_nonzero(column.counts == 1), column.length - column.count_of("")
+        return singles <= FEW * filled / 2 and column.count_of(cell) == 1
 
     def _points_over_baskets(self, row: list[str], body: Shape) -> float:
         """The points for a header, where the rows below are baskets and have no columns to compare with."""
@@ -266,6 +290,16 @@ class _Top:
             return -HINT if is_unusual and not recurring else -FAIR
         # A full row of words that occur nowhere else is a header, unless many items do that.
         return HINT if is_unusual or not (body.uneven or recurring) else -HINT
+
+
+def _names_a_scale(row: list[str], rows: list[list[str]]) -> bool:
+    """Whether the row's numbers rise throughout, as years, doses or numbered questions do, and no other's."""
+
+    def rises(texts: list[str]) -> bool:
+        numbers = [*filter(math.isfinite, map(cells.number, texts[:JUDGED_COLUMNS]))]
+        return len(numbers) > HANDFUL and all(low < high for low, high in pairwise(numbers))
+
+    return len(rows) >= HANDFUL and rises(row) and not any(map(rises, rows))
 
 
 def _vote(cell: str, recurs: bool, below: list[str]) -> float:

@@ -16,7 +16,10 @@ from packcore.read.formats.loaded import Loaded
 from packcore.read.notes import Notes
 from packcore.read.table import body
 from packcore.read.table.header import Start, find_start
+from packcore.read.table.joining import with_joined_answers
+from packcore.read.table.rounding import without_float_noise
 from packcore.read.table.table import Table
+from packcore.read.table.turning import turned
 from packcore.wording import quoted
 
 _EXAMPLES = 300
@@ -57,10 +60,17 @@ def sheet_of(loaded: Loaded, notes: Notes, start: Start | None = None) -> Sheet:
         table = body.without_footer(table, notes)
         if header or options.layout in (None, "baskets") or loaded.format == "workbook":
             table, header = body.without_margins(table, header)
-        if options.drop_total_rows is not False:
-            kept = body.without_odd_rows(table, notes)
-            if len(kept) < len(table):
-                table, options = kept, replace(options, drop_total_rows=True)
+    if options.transpose:
+        table, ids = turned(body.evened(table, header, notes), loaded.ids, options, notes)
+        loaded, header = replace(loaded, ids=ids, cut_row=None), table.names
+    if loaded.is_grid and options.drop_total_rows is not False:
+        kept = body.without_odd_rows(table, notes)
+        if len(kept) < len(table):
+            table, options = kept, replace(options, drop_total_rows=True)
+    if options.header or options.transpose:
+        table, options = with_joined_answers(table, options, notes)
+        header = table.names if options.join_columns else header
+    table, options = without_float_noise(table, options, notes)
     settled = {**vars(loaded), "table": table, "options": options}
     if loaded.ids is None and len(table):
         settled["ids"] = _numbers_with_gaps(loaded.table, table)

@@ -1,7 +1,6 @@
 """What became of a file's rows, columns and items."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import fields
 from functools import partial
 from itertools import compress
 
@@ -37,15 +36,6 @@ _MOST_FILTERED_VALUES = 100
 def show_notices(inspection: Inspection) -> None:
     if notices := inspection.dataset.notices:
         st.info("\n".join(f"- {literal(notice)}" for notice in notices))
-
-
-def show_alternatives(file: OpenFile, inspection: Inspection) -> None:
-    for number, other in enumerate(inspection.alternatives):
-        words, button = st.container(border=True).columns([5, 1], vertical_alignment="center")
-        words.markdown(f"**Another reading is close.** {literal(other.description)}")
-        changes = {option.name: getattr(other.options, option.name) for option in fields(other.options)}
-        take = partial(act, actions.read_again, file, **changes)
-        button.button("Read it this way", file.key(f"alternative-{number}"), on_click=take)
 
 
 def show_preview(inspection: Inspection) -> None:

@@ -34,6 +34,8 @@ FORM_GROUPS = {
         "id_column",
         "list_separator",
         "item_counts",
+        "count_negatives",
+        "merge_spellings",
     ),
     "Numbers and blanks": ("bins", "cuts", "missing"),
     "How the file was saved": (
@@ -43,6 +45,9 @@ FORM_GROUPS = {
         "skip_rows",
         "sheet",
         "header",
+        "transpose",
+        "join_columns",
+        "round_columns",
         "drop_total_rows",
         "keep_empty_rows",
     ),
@@ -57,7 +62,7 @@ USE_GROUPS = {
 _UPLOADED = "(the table that was uploaded)"
 _FIELDS = {option.name: option.metadata for option in fields(ReadOptions)}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "shift_jis", "gb18030", "euc_kr")
-_OPEN_ENDED = ("delimiter", "list_separator", "encoding", "missing", "where")
+_OPEN_ENDED = ("delimiter", "list_separator", "encoding", "missing", "where", "join_columns")
 _MAY_BE_NONE = ("quantity_column", "id_column", "count_column", "price_column", "item_groups")
 _CHOICE_NAMES = {
     "layout": {
@@ -231,6 +236,7 @@ def _choices(name: str, preview: Preview) -> tuple[str, ...]:
         "list_separator": ("", *SEPARATOR_NAMES),
         "decimal": (".", ","),
         "item_counts": ("", *_CHOICE_NAMES["item_counts"]),
+        "join_columns": (),
         "sheet": preview.sheets,
         "missing": ("?", "NA", "N/A", "null", "none", "unknown"),
         "price_per": PRICE_UNITS,
