@@ -478,6 +478,8 @@ def test_plain_files_raise_no_doubt():
     ],
     ids=["delimiter", "few singles", "ids in a table", "ids as items"],
 )
-def test_a_reading_that_looks_wrong_names_the_cause(file, options, cause):
+def test_many_rare_attributes_are_told_with_their_likely_cause(file, options, cause):
     data = read(file, ReadOptions(**options))
-    assert noticed(data, "looks wrong", cause or "") == bool(cause)
+    assert noticed(data, "occur only once", cause or "") == bool(cause)
+    # Only the lists are sure to be misread. The others may be meant.
+    assert noticed(data, "looks wrong") == (cause == "try semicolon")

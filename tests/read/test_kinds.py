@@ -86,7 +86,7 @@ def test_counts_beside_other_columns(beside, step, none):
     ]
     file = as_csv(row[::step] for row in [[*beside, *ITEMS], *rows])
     assert noticed(check(file, shop(90)), "no count of an item", *beside)
-    assert [other.options.layout for other in inspect(file).alternatives] == ["table"]
+    assert [other.options.layout for other in inspect(file).alternatives if other.is_close] == ["table"]
 
 
 @pytest.mark.parametrize("ages", [range(18, 26), range(13, 80)])
@@ -189,11 +189,11 @@ def test_the_genes_of_each_sample_are_read_or_offered(by_gene, change):
     assert sorted(map(sorted, samples)) in [sorted(map(sorted, held(data))) for data in readings]
 
 
-def test_a_reading_that_looks_wrong_offers_another_item_column():
+def test_a_reading_of_rare_items_offers_another_item_column():
     random = Random(0)
     rows = [[key, f"batch {random.randrange(900)} x", item] for key, item in long_rows(BASKETS)]
     found = inspect(file := as_csv([["Order", "Item name", "Laji"], *rows]))
-    assert noticed(found.dataset, "looks wrong")
+    assert noticed(found.dataset, "occur only once")
     assert held(read(file, found.alternatives[0].options)) == sets(BASKETS)
 
 
