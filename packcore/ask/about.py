@@ -10,7 +10,7 @@ import numpy as np
 from packcore.ask.answer import Answer, CountedLine, Line, Rate, made_without
 from packcore.ask.counting import pair_bits
 from packcore.ask.drivers import MOST_TERMS, Ranking
-from packcore.ask.naming import target_of
+from packcore.ask.naming import Among, narrowed, rows_where, target_of
 from packcore.ask.target import Target
 from packcore.data.blanks import blank_rows, has_unknowns
 from packcore.data.cells import truth
@@ -32,6 +32,8 @@ from packcore.wording import Name, Phrase, counted, listing, names, percent, quo
 
 # Growing a tree tries every field at every leaf. Of more, it gets only those that the ranking found linked.
 _MOST_FIELDS_IN_A_TREE = 200
+# The values whose shares among some rows a headline tells.
+_MOST_SHARES = 5
 
 
 @dataclass(frozen=True)
@@ -85,6 +87,7 @@ class About(Answer):
     auc: float | None = None
     question: Target | None = None
     linked: tuple[Field, ...] = ()
+    among: str = ""  # Which rows it is about, if not all: "where age is 60 or more".
 
     @property
     def name(self) -> str:
@@ -124,18 +127,77 @@ class About(Answer):
         return {"subject": self.subject, "links": links, **of_column, **super().to_dict()}
 
 
-def about(data: Dataset, subject: str, left_out: Sequence[str] = ()) -> About:
-    """`subject` is an item, a column, or a condition such as `age>60`. No link is in `left_out`."""
+def about(data: Dataset, subject: str, left_out: Sequence[str] = (), where: Sequence[str] = ()) -> About:
+    """`subject` is an item, a column, or a condition such as `age>60`. No link is in `left_out`.
+
+    With conditions in `where`, it says how likely the subject is among the rows that meet them, and goes on
+    with those rows alone.
+    """
     checkpoint("Weighing the links")
     named = data.schema.named.get(subject)
     if named and named.kind == "date":
         raise PackcoreError(f"{quoted(subject)} is a date. Compare by {subject}:month, :weekday or :hour.")
-    if named and named.is_item and data.schema.is_baskets:
+    if where:
+        return _about_among(data, subject, left_out, rows_where(data, where))
+    if _is_item_of_baskets(data, subject):
         return _about_item(data, subject, left_out)
     return _about_column(target_of(data, subject).leaving_out(left_out))
 
 
-def _about_item(data: Dataset, item: str, left_out: Sequence[str]) -> About:
+def question_of(data: Dataset, subject: str, where: Sequence[str] = ()) -> Target:
+    """What the subject's rules predict, on the same rows as `about`."""
+    if not where:
+        return target_of(data, subject)
+    among = rows_where(data, where)
+    question = narrowed(target_of(data, subject), among)
+    if len(question.outcomes) < 2:
+        raise PackcoreError(
+            f"{quoted(subject)} is the same in all these rows, so there is nothing to explain."
+        )
+    if question.by_size is None:
+        return question
+    # What size alone gives an item is another among these baskets.
+    return replace(target_of(question.data, subject), notices=question.notices)
+
+
+def _is_item_of_baskets(data: Dataset, subject: str) -> bool:
+    named = data.schema.named.get(subject)
+    return named is not None and named.is_item and data.schema.is_baskets
+
+
+def _about_among(data: Dataset, subject: str, left_out: Sequence[str], among: Among) -> About:
+    """The classes are those of all rows, so a number is split at the same median."""
+    whole = target_of(data, subject).leaving_out(left_out)
+    part, lead = narrowed(whole, among), _shares_among(whole, among)
+    if len(part.outcomes) < 2:
+        return About(lead, part.notices, subject, (), left_out=whole.left_out, among=among.words)
+    if _is_item_of_baskets(data, subject):
+        found = _about_item(part.data, subject, left_out, lead)
+        return replace(found, notices=(*part.notices, *found.notices), among=among.words)
+    return replace(_about_column(part, lead), among=among.words)
+
+
+def _shares_among(whole: Target, among: Among) -> str:
+    """Of two classes it tells the one of interest, and of more the commonest."""
+    rows, noun = whole.rows[among.flags[whole.rows]], whole.data.schema.noun
+    hits = np.bincount(whole.labels[rows], minlength=len(whole.outcomes)).tolist()
+    told = (
+        [_class_of_interest(whole)] if len(hits) == 2 else sorted(range(len(hits)), key=lambda at: -hits[at])
+    )
+    text = f"Among {counted(len(rows), noun)} {among.words}:"
+    for outcome in told[:_MOST_SHARES]:
+        count, overall = Count(hits[outcome], len(rows)), whole.class_sizes[outcome] / len(whole.rows)
+        low, high = map(percent, count.interval)
+        text += f" {_outcome_text(whole, outcome)} in {count.hits:,} ({percent(count.share)}; "
+        text += f"95% interval {low} to {high}; {percent(overall)} of all {noun}s)"
+        text += "." if outcome == told[:_MOST_SHARES][-1] else ","
+    if untold := told[_MOST_SHARES:]:
+        example = f"{whole.name}={whole.outcomes[untold[0]].name}"
+        text += f" For {counted(len(untold), 'rarer value')}, ask about one alone, as in {example}."
+    return text
+
+
+def _about_item(data: Dataset, item: str, left_out: Sequence[str], lead: str = "") -> About:
     """Pairs are tested without copied rows, and counted with them."""
     copied = copies(data)
     tested = data.take(copied.distinct) if copied else data
@@ -150,7 +212,7 @@ def _about_item(data: Dataset, item: str, left_out: Sequence[str]) -> About:
     )
     left_out = (*left_out_of(data), *left_out)
     nothing = "" if links else " No other item goes with it, or stays apart from it, beyond chance."
-    headline = _item_headline(data, item) + nothing + made_without(left_out)
+    headline = (lead or _item_headline(data, item)) + nothing + made_without(left_out)
     return About(headline, (copied.notice,) if copied else (), item, links, left_out=left_out)
 
 
@@ -175,7 +237,7 @@ def _partner(data: Dataset, item: str, other: str, bits: float, expected: float)
     return Partner(tuple(phrase), count, other, bits, value)
 
 
-def _about_column(target: Target) -> About:
+def _about_column(target: Target, lead: str = "") -> About:
     notices = list(target.notices)
     if copied := copies(target.data):
         notices.append(copied.notice)
@@ -191,7 +253,7 @@ def _about_column(target: Target) -> About:
         notices.append(f"Linked too, but adding nothing to those listed: {listed}.")
     nothing = "" if links else " Taken one at a time, nothing tells it beyond chance."
     return About(
-        _column_headline(target) + nothing + made_without(target.left_out),
+        (lead or _column_headline(target)) + nothing + made_without(target.left_out),
         tuple(notices),
         target.name,
         links,

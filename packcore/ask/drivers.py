@@ -9,9 +9,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
 from math import log, log2
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -24,10 +23,11 @@ from packcore.data.file_cells import Floats
 from packcore.data.schema import Field
 from packcore.data.storage import Flags, Positions
 from packcore.monitor import checkpoint
+from packcore.stats.regression import Regression, fit_regression
 from packcore.stats.validation import mean_auc
 
 if TYPE_CHECKING:
-    from scipy.sparse import csc_array
+    from scipy.sparse import csr_array
 
 # Every step refits the regression, in each fold too. These three bound that work.
 MOST_TERMS = 20
@@ -44,7 +44,7 @@ _STRATA = 20
 class _Terms(NamedTuple):
     """Column `p` of `design` is a parameter of the term `t = term_of[p]`, whose field is `fields[t]`."""
 
-    design: csc_array
+    design: csr_array
     term_of: Positions
     fields: list[Field]
 
@@ -56,7 +56,7 @@ class _Selection(NamedTuple):
     bits_alone: Floats
     parameters: Positions
     classes: Positions
-    regression: Any
+    regression: Regression
 
 
 class Ranking:
@@ -90,16 +90,16 @@ class Ranking:
         for fold, (training, test) in enumerate(self._target.folds(USUAL_FOLDS, 0)):
             checkpoint(f"Testing on unseen rows, fold {fold + 1} of {USUAL_FOLDS}", fold / USUAL_FOLDS)
             selection = _select(self._terms, labels, training)
-            scores = self._predict(selection, self._terms.design[:, selection.parameters][test])
+            scores = self._predict(selection, self._terms.design[test][:, selection.parameters])
             is_of_class = labels[test, None] == np.arange(len(self._class_weights))
             yield scores, is_of_class * self._class_weights
 
-    def _predict(self, selection: _Selection, design: csc_array) -> Floats:
+    def _predict(self, selection: _Selection, design: csr_array) -> Floats:
         """Each row's probabilities, corrected from the classes' shares in the sample to those in the data."""
         probabilities = np.zeros((design.shape[0], len(self._class_weights)))
-        if selection.regression is None or not len(probabilities):
+        if not selection.added_bits or not len(probabilities):
             return probabilities
-        probabilities[:, selection.classes] = selection.regression.predict_proba(design)
+        probabilities[:, selection.classes] = selection.regression.probabilities(design)
         probabilities *= self._class_weights
         return probabilities / probabilities.sum(axis=1, keepdims=True)
 
@@ -155,7 +155,7 @@ def _mantel_haenszel_z(strata: Positions, high: Flags, low: Flags, has_outcome: 
 
 
 def _terms_of(target: Target) -> _Terms:
-    from scipy.sparse import csc_array, hstack
+    from scipy.sparse import csr_array, hstack
 
     data = target.data
     fields = [field for field in data.schema.fields if field.name not in target.excluded]
@@ -163,20 +163,20 @@ def _terms_of(target: Target) -> _Terms:
     if any(map(has_unknowns, fields)):
         values = values + hstack([_shares_for_blanks(data, field) for field in fields])
     trends = {field: trend for field in fields if field.spans and (trend := _trend(data, field)) is not None}
-    design = hstack([values, *(csc_array(trend[:, None]) for trend in trends.values())], "csc", float)
+    design = hstack([values, *(csr_array(trend[:, None]) for trend in trends.values())], "csr", np.float32)
     sizes = [len(field.attributes) for field in fields] + [1] * len(trends)
     return _Terms(design, np.repeat(np.arange(len(sizes)), sizes), [*fields, *trends])
 
 
-def _shares_for_blanks(data: Dataset, field: Field) -> csc_array:
+def _shares_for_blanks(data: Dataset, field: Field) -> csr_array:
     """A blank row counts as the average answer. With zeros, being blank would itself predict."""
-    from scipy.sparse import csc_array
+    from scipy.sparse import csr_array
 
     if not has_unknowns(field):
-        return csc_array((data.transactions, len(field.attributes)))
+        return csr_array((data.transactions, len(field.attributes)))
     is_blank = blank_rows(data, field)
     shares = np.array([[data.supports[name] for name in field.attributes]]) / max((~is_blank).sum(), 1)
-    return csc_array(is_blank[:, None]) @ csc_array(shares)
+    return csr_array(is_blank[:, None]) @ csr_array(shares)
 
 
 def _trend(data: Dataset, field: Field) -> Floats | None:
@@ -192,13 +192,13 @@ def _trend(data: Dataset, field: Field) -> Floats | None:
 
 def _select(terms: _Terms, labels: Positions, rows: Positions) -> _Selection:
     """Each step estimates every term's saving, and takes the first of the best few that pays when fitted."""
-    design, classes = terms.design[rows], np.unique(labels[rows])
-    is_of_class = labels[rows, None] == classes
-    probabilities, regression = np.broadcast_to(is_of_class.mean(axis=0), is_of_class.shape), None
-    fit, naming_bits = _log_likelihood(probabilities, is_of_class), log2(max(len(terms.fields), 2))
-    added_bits: dict[int, float] = {}
+    design = terms.design[rows]
+    classes, labels, class_sizes = np.unique(labels[rows], return_inverse=True, return_counts=True)
+    parameters, regression = np.empty(0, dtype=np.intp), Regression.of_shares(class_sizes)
+    naming_bits, added_bits = log2(max(len(terms.fields), 2)), dict[int, float]()
     while len(added_bits) < MOST_TERMS:
-        estimates, parameter_bits = _estimated_savings(design, terms.term_of, is_of_class, probabilities)
+        probabilities = regression.probabilities(design[:, parameters])
+        estimates, parameter_bits = _estimated_savings(design, terms.term_of, labels, probabilities)
         estimates -= parameter_bits + naming_bits
         if not added_bits:
             bits_alone = estimates.copy()
@@ -206,53 +206,32 @@ def _select(terms: _Terms, labels: Positions, rows: Positions) -> _Selection:
         # The estimate is too low for a term that resembles those taken, so a near miss is fitted as well.
         best_few = np.argsort(-estimates)[:_FITS_PER_STEP].tolist()
         for term in (term for term in best_few if estimates[term] > -naming_bits):
-            checkpoint()
-            columns = design[:, np.isin(terms.term_of, [*added_bits, term])]
-            tried = _regression(columns, labels[rows])
-            predicted = tried.predict_proba(columns)
-            new_fit = _log_likelihood(predicted, is_of_class) - np.square(tried.coef_).sum() / log(4)
-            if (saved := new_fit - fit - parameter_bits[term] - naming_bits) > 0:
-                probabilities, regression, fit = predicted, tried, new_fit
-                added_bits[term] = float(saved)
+            own = np.flatnonzero(terms.term_of == term)
+            start = np.insert(regression.weights, [-1] * len(own), 0, axis=0)
+            tried = fit_regression(design[:, np.append(parameters, own)], labels, start)
+            if (saved := regression.bits - tried.bits - parameter_bits[term] - naming_bits) > 0:
+                parameters, regression, added_bits[term] = np.append(parameters, own), tried, float(saved)
                 break
         else:
             break
-    parameters = np.flatnonzero(np.isin(terms.term_of, list(added_bits)))
     return _Selection(added_bits, bits_alone, parameters, classes, regression)
 
 
-def _log_likelihood(probabilities: Floats, is_of_class: Flags) -> float:
-    return float(np.log2(np.maximum(probabilities[is_of_class], 1e-300)).sum())
-
-
 def _estimated_savings(
-    design: csc_array, term_of: Positions, is_of_class: Flags, probabilities: Floats
+    design: csr_array, term_of: Positions, labels: Positions, probabilities: Floats
 ) -> tuple[Floats, Floats]:
     """For each term, the bits that one step of Newton's method would save, and what its parameters cost.
 
     Each parameter has a standard normal prior. One class follows from the others, and so does one value of a
     field, so only a share of a term's parameters is free.
     """
-    variances, n_classes = probabilities * (1 - probabilities), is_of_class.shape[1]
-    slopes, sums = design.T @ (is_of_class - probabilities), design.T @ variances
+    variances, n_classes = probabilities * (1 - probabilities), probabilities.shape[1]
+    residuals = -probabilities
+    residuals[np.arange(len(labels)), labels] += 1
+    slopes, sums = design.T @ residuals, design.T @ variances
     taken_by_intercept = sums**2 / np.maximum(variances.sum(axis=0), 1e-12)
     curvatures = np.maximum(design.power(2).T @ variances - taken_by_intercept, 0)
     saved, costs = slopes**2 / (1 + curvatures) / log(4), np.log2(1 + curvatures) / 2
     n_values = np.bincount(term_of)
     free = (n_classes - 1) / n_classes * np.maximum(n_values - 1, 1) / n_values
     return free * np.bincount(term_of, saved.sum(axis=1)), free * np.bincount(term_of, costs.sum(axis=1))
-
-
-def _regression(design: csc_array, labels: Positions) -> Any:
-    from sklearn.linear_model import LogisticRegression
-
-    # The solver's steps are tiny, and on a busy machine its threads mostly wait for each other.
-    with _thread_pools().limit(limits=1, user_api="blas"):
-        return LogisticRegression(max_iter=2000).fit(design, labels)
-
-
-@cache
-def _thread_pools() -> Any:
-    from threadpoolctl import ThreadpoolController
-
-    return ThreadpoolController()

@@ -1,9 +1,11 @@
 """From what the user names (a column, an item, a condition, a part of a date, a second file) to a Target."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 from math import inf
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,6 +29,7 @@ from packcore.data.dataset import Dataset
 from packcore.data.file_cells import Floats
 from packcore.data.options import DEFAULT_BINS
 from packcore.data.schema import Field, Span
+from packcore.data.storage import Flags
 from packcore.errors import PackcoreError
 from packcore.findings.links import merge_one_hot
 from packcore.read.date_text import MONTHS, WEEKDAYS
@@ -55,21 +58,95 @@ def target_of(data: Dataset, text: str) -> Target:
     if field and not field.is_item:
         _require_one_value(field)
         return _of_column(data, field)
-    if (condition := parsed(text, data) or _extreme(data, text)) is None:
-        column = re.split("[<>]", text)[0].strip()
-        if column != text.strip() and column in data.schema.named:
-            raise PackcoreError(
-                f"{quoted(text)} is no cut. That takes a column of numbers, a sign and a number."
-            )
-        raise unknown_name(text, [*target_choices(data), *data.schema.named], "to explain")
+    condition = _condition_of(data, text, "to explain")
     field = condition.field(data.schema)
-    _require_one_value(field)
     if field.is_item:
         return _of_item(data, field, condition.holds)
     if condition.is_cut:
         is_high = condition.high == inf
         return _of_cut(data, field.name, condition.low if is_high else condition.high, is_high=is_high)
     return _of_value(data, field, condition)
+
+
+def _condition_of(data: Dataset, text: str, purpose: str) -> Condition:
+    if (condition := parsed(text, data) or _extreme(data, text)) is None:
+        column = re.split("[<>]", text)[0].strip()
+        if column != text.strip() and column in data.schema.named:
+            raise PackcoreError(
+                f"{quoted(text)} is no cut. That takes a column of numbers, a sign and a number."
+            )
+        raise unknown_name(text, [*target_choices(data), *data.schema.named], purpose)
+    _require_one_value(condition.field(data.schema))
+    return condition
+
+
+class Among(NamedTuple):
+    """Some rows, and the `words` that follow "rows" to say which: "where age is 60 or more"."""
+
+    flags: Flags
+    words: str
+
+
+def rows_where(data: Dataset, texts: Sequence[str]) -> Among:
+    """The rows that meet all conditions, like `age>60` or an item. Of several `=` on a column, any will do.
+
+    A blank meets no condition but the one that asks for it.
+    """
+    data, conditions = merge_one_hot(data), dict[object, Condition]()
+    for text in texts:
+        if (named := data.schema.named.get(text)) and not named.is_item:
+            raise PackcoreError(f"{quoted(text)} is a column. Choose one of its values, or type a cut.")
+        condition = _condition_of(data, text, "to choose rows by")
+        field = condition.field(data.schema)
+        is_value = condition.holds and not (condition.is_cut or field.is_item)
+        key = (field.name, condition.column) if is_value else condition
+        if is_value and key in conditions:
+            condition = condition._replace(
+                any_of=tuple(dict.fromkeys(conditions[key].any_of + condition.any_of))
+            )
+        conditions[key] = condition
+    flags = np.ones(data.transactions, dtype=bool)
+    for condition in conditions.values():
+        flags &= condition.flags(data) & ~_cannot_tell(data, condition)
+    among = Among(flags, text_of(qualifier(data.schema, list(conditions.values()))))
+    if not flags.any():
+        raise PackcoreError(f"There is no {data.schema.noun} {among.words}.")
+    return among
+
+
+def _cannot_tell(data: Dataset, condition: Condition) -> Flags:
+    field = condition.field(data.schema)
+    if condition.is_cut:
+        return np.isnan(condition.numbers(data))
+    if condition.column:
+        cells = data.cells[condition.column]
+        return ~cells.known[cells.codes] & (not condition.holds)
+    asks_for_blanks = not field.is_item and set(condition.any_of) == set(field.attributes)
+    return blank_rows(data, field) & (not asks_for_blanks)
+
+
+def narrowed(target: Target, among: Among) -> Target:
+    """The same classes on these rows alone, without those that none of them has."""
+    rows = target.rows[among.flags[target.rows]]
+    if not len(rows):
+        raise PackcoreError(
+            f"No {target.data.schema.noun} {among.words} has a value for {quoted(target.name)}."
+        )
+    part, notices = target.take(rows), [f"Only the {target.data.schema.noun}s {among.words} are counted."]
+    if lacking := int(among.flags.sum()) - len(rows):
+        notices.append(f"Left out {lacking:,} of them with no value for {quoted(target.name)}.")
+    outcomes, labels = _reordered(list(part.outcomes), part.labels, np.flatnonzero(part.class_sizes).tolist())
+    return replace(part, outcomes=tuple(outcomes), labels=labels.astype(np.int32), notices=tuple(notices))
+
+
+def condition_choices(data: Dataset) -> list[str]:
+    """For `rows_where`: the columns' values, and the items from the most common down."""
+    items = sorted(
+        (field.name for field in data.schema.fields if field.is_item), key=lambda name: -data.supports[name]
+    )
+    if data.schema.lists_items:
+        return [*items, *data.schema.exclusive]
+    return [*data.schema.exclusive, *(f"{name}={answer}" for name in items for answer in ("yes", "no"))]
 
 
 def target_choices(data: Dataset) -> list[str]:

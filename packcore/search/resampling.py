@@ -79,8 +79,11 @@ def _counted(model: Model, resampling: Resampling, arrows: Iterable[set[Arrow]])
 
 def arrows_of(model: Model) -> set[Arrow]:
     """Those of its links, and of the links between columns that the paper's trees add up to."""
-    links = dependencies(model, kind=None)
-    return {link.arrow for link in (links if model.is_direct else (*links, *joined_links(model, links)))}
+    trees = model.every_tree
+    arrows = {Arrow(source, tree.target, tree.kind) for tree in trees for source in tree.sources}
+    if model.is_direct or not model.schema.exclusive:
+        return arrows
+    return arrows | {link.arrow for link in joined_links(model, dependencies(model))}
 
 
 def _pairs_of(model: Model) -> set[Arrow]:

@@ -7,7 +7,7 @@ import streamlit as st
 
 from packcore.ask.about import About, Driver
 from packcore.ask.answer import made_without
-from packcore.ask.naming import target_choices
+from packcore.ask.naming import condition_choices, target_choices
 from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
@@ -35,6 +35,10 @@ _HELP = (
     "A column, an item, or one value of a column. You can also type a name that the list lacks, "
     "or a cut such as `age>60`. For a number's extremes, there are `age=highest` and `age=lowest`."
 )
+_WHERE_HELP = (
+    "How likely is it, given these? Choose values or items, or type a condition such as `age>60` or "
+    "`region!=north`. All must hold, but of two values of one column either will do."
+)
 
 
 def open_about(file: OpenFile, name: str) -> None:
@@ -57,15 +61,17 @@ def offer_about(file: OpenFile, names: Iterable[str], key: str) -> None:
                 st.switch_page(page_file("ask"))
 
 
-def _choose(file: OpenFile, name: str | None, left_out: tuple[str, ...] = ()) -> None:
-    answers.choose(file, _KIND, None if name is None else Subject(name, left_out))
+def _choose(
+    file: OpenFile, name: str | None, left_out: tuple[str, ...] = (), where: Sequence[str] = ()
+) -> None:
+    answers.choose(file, _KIND, None if name is None else Subject(name, left_out, tuple(where)))
 
 
-def show_about(file: OpenFile, data: Dataset) -> None:
-    subject: Subject | None = answers.chosen(file, _KIND)
+def _show_boxes(file: OpenFile, data: Dataset, subject: Subject | None) -> None:
     if "targets" not in file.results:
         file.results["targets"] = target_choices(data)[:MOST_OFFERED]
-    chosen = subject.name if subject else None
+        file.results["conditions"] = condition_choices(data)[:MOST_OFFERED]
+    chosen, left_out, where = subject or (None, (), ())
     st.selectbox(
         "Item or column",
         with_chosen(file.results["targets"], chosen),
@@ -75,8 +81,26 @@ def show_about(file: OpenFile, data: Dataset) -> None:
         accept_new_options=True,
         help=_HELP,
         width=380,
-        **bound(file.key(_KIND), chosen, partial(_choose, file)),
+        **bound(file.key(_KIND), chosen, partial(_choose, file, where=where)),
     )
+    st.multiselect(
+        f"Among the {data.schema.noun}s where",
+        list(dict.fromkeys([*file.results["conditions"], *where])),
+        format_func=partial(label, data.schema),
+        placeholder="All of them",
+        accept_new_options=True,
+        select_all=False,
+        disabled=subject is None,
+        help=_WHERE_HELP,
+        width=480,
+        **bound(file.key("among"), list(where), partial(_choose, file, chosen, left_out)),
+    )
+
+
+def show_about(file: OpenFile, data: Dataset) -> None:
+    subject: Subject | None = answers.chosen(file, _KIND)
+    with toolbar(gap="medium"):
+        _show_boxes(file, data, subject)
     if subject is None:
         note("Choose an item to see what sells with it, or a column to see what drives it.")
         return
@@ -84,15 +108,17 @@ def show_about(file: OpenFile, data: Dataset) -> None:
     if asked is None or not isinstance(asked.answer, About):
         return
     found = asked.answer
-    leave_out = partial(_choose, file, subject.name)
+    leave_out = partial(_choose, file, subject.name, where=subject.where)
     explanation.show_restating(asked, subject.left_out, leave_out)
     answers.show_headline(file, found, _KIND, found.verdict)
     if found.question:
         _show_drivers([link for link in found.links if isinstance(link, Driver)], data.schema, asked.id)
     elif found.links:
-        pick = partial(_choose, file)
+        pick = partial(_choose, file, where=subject.where)
         show_table(partner_table(found), f"partners-{asked.id}", "Its partners", sortable=False, on_pick=pick)
     note(*found.notices)
+    if found.among and asked.question is None:
+        return  # It is the same in all these rows.
     if found.question:
         name, tab = open_tab(("Tree", *explanation.TABS), "column-tabs")
     else:
@@ -133,8 +159,9 @@ def _show_tree(file: OpenFile, asked: Asked, found: About) -> None:
         note("No question about another column pays for itself, so the tree is one leaf.")
         return
     unfolded: set[int] = st.session_state.setdefault(f"unfolded-{asked.id}", set())
+    among = f" Among the {asked.tree.schema.noun}s {found.among}." if found.among else ""
     show_drawing(
-        tree_drawing(asked.tree, tree, readable_depth(tree), unfolded, made_without(found.left_out)),
+        tree_drawing(asked.tree, tree, readable_depth(tree), unfolded, among + made_without(found.left_out)),
         f"about-tree-{asked.id}",
         f"The tree of {found.name}",
         stem=file_stem(file.name, f"tree-{found.subject}"),

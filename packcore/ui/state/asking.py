@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from packcore.ask.about import About, about
+from packcore.ask.about import About, about, question_of
 from packcore.ask.answer import Answer
 from packcore.ask.compare import compare
 from packcore.ask.explain.explanation import Explanation, explanation_of, validated
 from packcore.ask.explain.labelling import Labels
-from packcore.ask.naming import groups_by, groups_of_files, target_of, target_of_files
+from packcore.ask.naming import groups_by, groups_of_files, target_of_files
 from packcore.ask.suggest import suggest
 from packcore.ask.target import Target
 from packcore.data.options import ReadOptions
@@ -33,6 +33,7 @@ _REMEMBERED = 6
 class Subject(NamedTuple):
     name: str
     left_out: tuple[str, ...] = ()
+    where: tuple[str, ...] = ()
 
 
 class Grouping(NamedTuple):
@@ -146,7 +147,7 @@ def _answer(workspace: Workspace, file: OpenFile, query: Query, asked: Asked) ->
     elif isinstance(query, Subject):
         # An item that every basket has can have no rules.
         with suppress(PackcoreError):
-            asked.question = target_of(data, query.name).leaving_out(query.left_out)
+            asked.question = question_of(data, query.name, query.where).leaving_out(query.left_out)
         asked.answer = about(data, *query)
     elif query.by is not None:
         asked.answer = compare(groups_by(data, query.by))
