@@ -17,6 +17,7 @@ from benchmarks import (
     refined,
     scale,
     shops,
+    stability,
     suggest,
 )
 from benchmarks.measure import Table, markdown
@@ -35,6 +36,10 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "direct": direct.files,
     "cuts": direct.cuts,
     "direct-tables": direct.large_tables,
+    "stability": stability.true_by_stability,
+    "resamples": stability.cost,
+    "mean-density": stability.density,
+    "about": stability.about_many_values,
     "greedypack": paper.greedypack,
     "setpack": paper.setpack,
     "low-entropy": paper.low_entropy,

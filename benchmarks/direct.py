@@ -21,7 +21,7 @@ from packcore.search.run import warm_up
 
 Links = set[frozenset[str]]
 
-_NETWORKS = ("child", "insurance", "alarm")
+NETWORKS = ("child", "insurance", "alarm")
 _TABLES = ("hr_attrition.csv", "bank.csv", "student_math.csv", "mushrooms.csv")
 _BASKETS = ("groceries.csv", "BreadBasket_DMS.csv", "electronics_orders.csv")
 _SHAPES = ((300_000, 30), (30_000, 300))
@@ -54,17 +54,17 @@ def _f1(found: Links, true: Links) -> float:
     return 2 * len(found & true) / (len(found) + len(true))
 
 
-def _network_rows(folder: Path, name: str) -> pd.DataFrame:
+def network_rows(folder: Path, name: str) -> pd.DataFrame:
     return pd.read_csv(folder / "networks" / f"{name}.csv.gz", dtype=str)
 
 
-def _true_links(folder: Path, name: str) -> Links:
+def true_links(folder: Path, name: str) -> Links:
     return set(map(frozenset, json.loads((folder / "networks" / f"{name}.links.json").read_text())))
 
 
 def networks(folder: Path) -> Table:
     """F1 of the links, directions aside, on rows drawn from known networks. Times begin with a DataFrame"""
-    frames = [_network_rows(folder, name) for name in _NETWORKS]
+    frames = [network_rows(folder, name) for name in NETWORKS]
     first_rows = [frame[:_FEW_ROWS] for frame in frames]
     tabu = partial(_pyagrum_links, is_tabu=True)
     runs: dict[str, tuple[Callable[[Any], Links], Sequence[object]]] = {
@@ -80,8 +80,8 @@ def networks(folder: Path) -> Table:
     table = []
     for title, (learn, inputs) in runs.items():
         row, seconds, processor_seconds = {"method": title}, 0.0, 0.0
-        for name, data in zip(_NETWORKS, inputs, strict=True):
-            row[name] = f"{_f1(learn(data), _true_links(folder, name)):.2f}"
+        for name, data in zip(NETWORKS, inputs, strict=True):
+            row[name] = f"{_f1(learn(data), true_links(folder, name)):.2f}"
             work = partial(learn, data)
             seconds += min(repeat(work, repeat=3, number=1))
             processor_seconds += min(repeat(work, timer=process_time, repeat=3, number=1))
@@ -118,12 +118,12 @@ def blanks(folder: Path) -> Table:
     """F1 of the links between values, as the mean of three seeds. In brackets, with a blank as an answer"""
     table = []
     for pattern in ("scattered", "blocks", "skips"):
-        scores = np.zeros((len(_NETWORKS), len(_SEEDS), 2))
-        for (network, name), (run, seed) in product(enumerate(_NETWORKS), enumerate(_SEEDS)):
-            data = packcore.read(_with_blanks(_network_rows(folder, name), pattern, seed))
+        scores = np.zeros((len(NETWORKS), len(_SEEDS), 2))
+        for (network, name), (run, seed) in product(enumerate(NETWORKS), enumerate(_SEEDS)):
+            data = packcore.read(_with_blanks(network_rows(folder, name), pattern, seed))
             readings = data, _blank_as_answer(data)
-            scores[network, run] = [_f1(_direct_links(read), _true_links(folder, name)) for read in readings]
-        means = dict(zip(_NETWORKS, scores.mean(axis=1), strict=True)) | {"mean": scores.mean(axis=(0, 1))}
+            scores[network, run] = [_f1(_direct_links(read), true_links(folder, name)) for read in readings]
+        means = dict(zip(NETWORKS, scores.mean(axis=1), strict=True)) | {"mean": scores.mean(axis=(0, 1))}
         cells = {name: f"{ours:.2f} ({as_answer:.2f})" for name, (ours, as_answer) in means.items()}
         table.append(
             {"blanks": pattern} | cells | {"mean of the first seed": f"{scores[:, 0, 0].mean():.2f}"}
