@@ -34,7 +34,7 @@ _SIGN = re.compile(r">=|<=|!=|[=<>]")
 class Condition(NamedTuple):
     """One of three kinds, each of which `holds=False` negates.
 
-    - On attributes: the row has one of `any_of`, which belong to one field.
+    - On attributes: the row has one of `any_of`, which belong to one field or are all items.
     - On a cell: the row's cell in `column` is one of the texts `any_of`.
     - A *cut*: its number in `column` is at least `low` and below `high`. Where the column is `ITEM_COUNT`,
       the items in `besides` are not counted.
@@ -143,7 +143,7 @@ class Condition(NamedTuple):
             return pack_bits(self.within(self.numbers(data)))
         if self.column:
             return pack_bits(self.among(data.cells[self.column]))
-        present = np.bitwise_or.reduce([data.column(name) for name in self.any_of])
+        present = data.storage.words_of_any(map(data.position, self.any_of))
         return present if self.holds else present ^ data.everything
 
     def flags(self, data: Dataset) -> Flags:

@@ -157,6 +157,17 @@ class Storage:
         _set_bits(words, self.as_stored(position))
         return words
 
+    def words_of_any(self, positions: Iterable[int]) -> Words:
+        """The transactions that hold at least one of these attributes."""
+        words = np.zeros(self.bits.shape[1], dtype=np.uint64)
+        for position in positions:
+            stored = self.as_stored(position)
+            if self.is_listed(position):
+                _set_bits(words, stored[~bits_at(words, stored)])
+            else:
+                words |= stored
+        return words
+
     def holds(self, position: int, rows: Positions) -> Flags:
         """Whether each of these transactions holds the attribute."""
         stored = self.as_stored(position)

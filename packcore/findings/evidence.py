@@ -71,6 +71,9 @@ def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, i
         words = [rows, *qualifier(schema, when)] if when else [every]
         return words, count(data, meeting), count(data, [*meeting, finding.then])
 
+    if finding.comes_alone:
+        singles = [f"All {schema.noun}s"], data.transactions, Chance(data).margins.baskets_by_size[1]
+        return [group(finding.when), (["The same, by chance"], finding.rows, round(finding.expected)), singles]
     way = "at their sizes" if Chance(data).size_model else "alone"
     by_chance = [f"The same, by chance {way}"], finding.rows, round(finding.expected)
     each_alone = [group([condition]) for condition in finding.when] if len(finding.when) > 1 else []
@@ -81,7 +84,7 @@ def outcome(data: Dataset, finding: Bundle | Rule) -> Phrase:
     """What the hits of `contrast` are."""
     if isinstance(finding, Bundle):
         return ["with all of the items"]
-    return qualifier(data.schema, [finding.then])
+    return ["with one item only"] if finding.comes_alone else qualifier(data.schema, [finding.then])
 
 
 def itemsets_of(finding: Finding) -> list[tuple[str, ...]]:

@@ -3,7 +3,8 @@
 1. Take the links of the direct trees, so that a link which others account for is never told (links.py).
 2. Set aside the columns that restate each other (repeats.py), and the blanks (blanks.py).
 3. Turn each other link into a rule, and test it against chance (rules.py). Among items, grow the pairs into
-   bundles (bundles.py). Add conditions to the strongest rules (longer.py).
+   bundles (bundles.py). Add conditions to the strongest rules (longer.py). Tell which items come alone
+   (alone.py).
 4. Fold findings about the same thing into one story, and order the stories (stories.py).
 5. Add what could mislead (caveats.py), and the words (sentences.py).
 """
@@ -14,6 +15,7 @@ from dataclasses import replace
 
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
+from packcore.findings.alone import alone_rules
 from packcore.findings.blanks import blank_patterns
 from packcore.findings.bundles import BundleSearch, make_bundle
 from packcore.findings.caveats import Caveats
@@ -74,6 +76,8 @@ def _find(model: Model, data: Dataset) -> Findings:
         )
     if copied:
         stories = [story._replace(lead=_recounted(all_rows, story.lead)) for story in stories]
+    for rule in alone_rules(test, all_rows):
+        stories.append(Story(rule, round(rule.bits, 6), test.fields_of(rule.when), "news"))
     stories = [story._replace(lead=caveats.with_habit(story.lead)) for story in stories]
     ranked = in_reading_order(stories)
     ranked.sort(key=lambda finding: outcomes.isdisjoint(test.fields_of(finding.conditions)))

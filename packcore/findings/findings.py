@@ -159,6 +159,7 @@ class Rule(CountedFinding):
 
     Rows with a blank in one of its columns are left out. `unanswered` meet `when`, and lack the outcome.
     Where the rule is the example for three or more tightly linked columns, `theme` names them.
+    A rule that an item `comes_alone` has that item in `when`, and the absence of all others in `then`.
     """
 
     kind = "rule"
@@ -166,6 +167,7 @@ class Rule(CountedFinding):
     then: Condition
     theme: tuple[str, ...] = field(default=(), repr=False)
     reversal: Reversal | None = field(default=None, repr=False)
+    comes_alone: bool = field(default=False, repr=False)
 
     @property
     def rows(self) -> int:

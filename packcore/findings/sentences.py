@@ -29,7 +29,7 @@ AnyFinding = TypeVar("AnyFinding", bound=Finding)
 def with_sentence(data: Dataset, finding: AnyFinding) -> AnyFinding:
     """The finding with its `phrase`, and likewise its variants."""
     if isinstance(finding, Rule):
-        phrase = _rule(data, finding)
+        phrase = _alone(data, finding) if finding.comes_alone else _rule(data, finding)
     elif isinstance(finding, Bundle):
         phrase = _bundle(data, finding)
     else:
@@ -64,6 +64,14 @@ def _rule(data: Dataset, rule: Rule) -> Phrase:
     if rule.theme:
         return [*_first_few([schema.said(column) for column in rule.theme]), " are tightly linked. ", *phrase]
     return phrase
+
+
+def _alone(data: Dataset, rule: Rule) -> Phrase:
+    rows, by_chance = f"{counted(rule.rows, data.schema.noun)} with it", rule.count.chance_sentence()
+    if rule.hits == rule.rows:
+        return [*names(rule.items), f" always comes alone: all {rows} have no other item.", by_chance]
+    counts = f"{rule.hits:,} of the {rows} have no other item ({percent(rule.count.share)})."
+    return [*names(rule.items), f" mostly comes alone: {counts}", by_chance]
 
 
 def _bundle(data: Dataset, bundle: Bundle) -> Phrase:

@@ -144,7 +144,7 @@ def _is_variant(
         return mostly_overlaps and finding.is_loose
     if mostly_overlaps:
         return True
-    # An item that is bought alone stays apart from many others, which is one story.
+    # That one item stays apart from several others is one story.
     if isinstance(lead, Rule) and not finding.together and not lead.together and finding.when == lead.when:
         return True
     # A rule between A and C may only echo A-B and B-C. The trees can still have that link, because an item

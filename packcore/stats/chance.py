@@ -200,6 +200,17 @@ class Margins:
         alone = np.array([self.alone.get(name, 0) for name in self.place]) if self.alone else None
         return BasketModel(supports, self.baskets_by_size, alone)
 
+    @cached_property
+    def all_shuffled(self) -> "Margins":
+        """The margins with the baskets of one item in the shuffle too."""
+        return Margins(self._schema, self._supports, self._transactions, self.baskets_by_size, alone={})
+
+    def alone_by_chance(self, item: str) -> float:
+        """How many of the baskets of one item would hold this one, were they shuffled with the others."""
+        model = self.all_shuffled.size_model
+        assert model is not None
+        return float(model.each(np.array([self.place[item]]))[0, 1] * model.baskets[1])
+
     def hits(self, when: Sequence[Condition], then: Condition, rows: int) -> float:
         """How many of the `rows` that meet `when` would meet `then`, if no column hangs on basket size."""
         if self.size_model is not None and self.depends_on_size(then):

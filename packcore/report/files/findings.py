@@ -1,7 +1,10 @@
 """Findings and unusual rows as JSON, CSV or Excel."""
 
+from typing import Any
+
+from packcore.data.condition import ITEM_COUNT, Condition
 from packcore.data.dataset import Dataset
-from packcore.findings.findings import Findings
+from packcore.findings.findings import Finding, Findings, Rule
 from packcore.findings.unusual import unusual_in
 from packcore.model.model import Model
 from packcore.report.files.exports import followed
@@ -14,17 +17,23 @@ _ALWAYS_EXPLAINED = 500
 
 def findings_file(findings: Findings, file_format: str) -> bytes:
     """CSV and Excel give the number of a finding's variants, and JSON lists them."""
-    records = [finding.to_dict() for finding in findings]
     if file_format == "json":
-        return json_file(records)
+        return json_file([finding.to_dict() for finding in findings])
     keys = findings.table_columns
-    flat = (record | {"variants": len(record["variants"])} for record in records)
     return table_file(
         keys,
-        ([record.get(key) for key in keys] for record in flat),
+        ([record.get(key) for key in keys] for record in map(_flat, findings)),
         file_format,
         " ".join((*findings.notices, findings.advice)).strip(),
     )
+
+
+def _flat(finding: Finding) -> dict[str, Any]:
+    record = finding.to_dict() | {"variants": len(finding.variants)}
+    if isinstance(finding, Rule) and finding.comes_alone:
+        # A list of all other items would not fit into a cell.
+        record["then"] = Condition(column=ITEM_COUNT, high=1, besides=finding.items).to_json()
+    return record
 
 
 def scores_file(model: Model, data: Dataset, file_format: str, smoothing: str | None = None) -> bytes:

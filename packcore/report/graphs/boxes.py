@@ -81,6 +81,8 @@ def tree_heading(model: Model, tree: Tree) -> Heading:
         overall = (
             f"Shares are of those that answered: {answered}. {root.rows - root.answered:,} more did not."
         )
+    if model.is_direct and (alone := model.margins.alone.get(tree.target)):
+        overall += f" It comes alone in {alone:,} of those ({percent(alone / root.ones)})."
     return Heading(
         f"Where is {name} blank?" if tree.kind == "blanks" else f"What predicts {name}?", overall, key
     )

@@ -84,7 +84,8 @@ COLUMNS = {
     "Kind": ColumnStyle(
         "badge",
         "Bundle: items that come as a set. Together: one is more common where the other is. "
-        "Apart: one is rarer where the other is. More, fewer: a leaf's count against what chance would give. "
+        "Apart: one is rarer where the other is, or comes alone. "
+        "More, fewer: a leaf's count against what chance would give. "
         "Obvious: it follows from a column having one value a row. "
         "Values, blanks: whether a link tells its target's value, or only where it is blank.",
     ),

@@ -48,7 +48,8 @@ def finding_table(findings: Sequence[Finding]) -> pd.DataFrame:
 def _kind_and_count(finding: Bundle | Rule) -> tuple[str, Count]:
     if isinstance(finding, Bundle):
         return "bundle", Count(finding.support, finding.support, finding.expected)
-    return "together" if finding.together else "apart", Count(finding.hits, finding.rows, finding.expected)
+    kind = "together" if finding.together and not finding.comes_alone else "apart"
+    return kind, Count(finding.hits, finding.rows, finding.expected)
 
 
 def matching(

@@ -25,7 +25,7 @@ from packcore.search.direct import shifts
 from packcore.search.direct.shifts import NO_SOURCE, Baskets, Space
 from packcore.search.workers import Workers
 from packcore.stats.bands import BAND_STARTS, band_of
-from packcore.stats.chance import Chance, Floats, Margins, supports_among
+from packcore.stats.chance import Chance, Floats, supports_among
 
 _SOURCES_A_CALL = 64
 # At the paper's price, luck pays for about one split in this many trees.
@@ -34,10 +34,7 @@ _TREES_A_FLUKE = 256
 
 def size_odds(data: Dataset, constraints: Constraints, singles_apart: bool = True) -> SizeOdds | None:
     """The baseline for the items whose chance hangs on basket size, the commonest in larger baskets first."""
-    chance = Chance(data)
-    margins = chance.margins
-    if not singles_apart:
-        margins = Margins(data.schema, data.supports, data.transactions, margins.baskets_by_size, alone={})
+    margins = Chance(data).margins if singles_apart else Chance(data).margins.all_shuffled
     if margins.size_model is None:
         return None
     alone = {name: margins.alone.get(name, 0) for name in margins.place}
