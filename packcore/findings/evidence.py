@@ -73,7 +73,11 @@ def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, i
 
     if finding.comes_alone:
         singles = [f"All {schema.noun}s"], data.transactions, Chance(data).margins.baskets_by_size[1]
-        return [group(finding.when), (["The same, by chance"], finding.rows, round(finding.expected)), singles]
+        return [
+            group(finding.when),
+            (["The same, by chance"], finding.rows, round(finding.expected)),
+            singles,
+        ]
     way = "at their sizes" if Chance(data).size_model else "alone"
     by_chance = [f"The same, by chance {way}"], finding.rows, round(finding.expected)
     each_alone = [group([condition]) for condition in finding.when] if len(finding.when) > 1 else []

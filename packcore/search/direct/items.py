@@ -5,7 +5,7 @@ so that a node's rows are all that meet its tests.
 """
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, count
 from math import log2
 from typing import NamedTuple
 
@@ -154,13 +154,14 @@ def _baskets(
 
 
 class _Leaf(NamedTuple):
-    """A leaf to be weighed: the mark that its rows bear, and those rows by band and with each source."""
+    """A leaf to be weighed: the mark that its rows bear, and those rows by band, source, and both."""
 
     mark: int
     depth: int
     tests: tuple[Condition, ...]
     by_band: Floats
     supports: Rows
+    table: Floats
 
 
 class _Grower:
@@ -191,36 +192,45 @@ class _Grower:
         return trees
 
     def _nodes(self, space: Space, target: int) -> list[Node]:
-        """Every row starts with the mark 0. Those that pass a test, or stop at it, get a new one."""
-        baskets, nodes, marked = self.baskets, list[Node](), list[int]()
+        """Every row starts with the root's mark. Those that pass a test, or stop at it, get a new one."""
+        baskets, nodes, root = self.baskets, list[Node](), int(space.root[0])
+        new_marks = count(root + 1)
         item = self.sources[target].any_of[0]
         allowed = None if self.constrained is None else self.constrained.allowed(item)[:target]
 
         def split_off(source: int, leaf: _Leaf, by_band: Floats) -> tuple[_Leaf, _Leaf]:
             """The leaf's rows with the source, which number `by_band`, and its other rows."""
-            marked.append(source)
-            supports = np.zeros_like(leaf.supports)
-            shifts.split_off(baskets, space.marks, source, leaf.mark, len(marked), supports)
+            mark, supports, table = next(new_marks), np.zeros_like(leaf.supports), np.zeros_like(leaf.table)
+            shifts.split_off(baskets, space, source, leaf.mark, mark, supports, table)
             test = self.sources[source]
             rest = leaf._replace(
                 tests=(*leaf.tests, test.negated()),
                 by_band=leaf.by_band - by_band,
                 supports=leaf.supports - supports,
+                table=leaf.table - table,
             )
-            return _Leaf(len(marked), leaf.depth, (*leaf.tests, test), by_band, supports), rest
+            return _Leaf(mark, leaf.depth, (*leaf.tests, test), by_band, supports, table), rest
 
         def weigh(leaf: _Leaf) -> tuple[int, Node]:
             """The leaf's best source, and its node."""
             # A source that seems to be in none of the leaf's rows is never tried.
             supports = leaf.supports if allowed is None else leaf.supports * allowed
             source, rows, ones, bits, _, smoothed = shifts.weigh_leaf(
-                baskets, space, target, leaf.mark, leaf.by_band, supports
+                baskets, space, target, leaf.mark, leaf.by_band, supports, leaf.table
             )
             singles, alone = self.singles.count(leaf.tests, item)
             return source, Node(None, None, rows + singles, (ones + alone,), Shift(smoothed, bits, singles))
 
+        space.root_table[:, 0] = np.nan
         waiting: list[_Leaf | Node] = [
-            _Leaf(0, 0, (), space.by_band[shifts.EVERY_ROW], self.supports[:target])
+            _Leaf(
+                root,
+                0,
+                (),
+                space.by_band[shifts.EVERY_ROW],
+                self.supports[:target],
+                space.root_table[:target],
+            )
         ]
         while waiting:
             self.monitor.check()
@@ -246,7 +256,5 @@ class _Grower:
                 # The stub is what the split has beyond the rows that go on.
                 waiting.append(node.less(weigh(leaf)[1]))
             waiting += reversed(split_off(source, leaf._replace(depth=leaf.depth + 1), passing))
-        for source in marked:
-            rows = baskets.rows[baskets.row_starts[source] : baskets.row_starts[source + 1]]
-            space.marks[rows, shifts.LEAF_OF] = 0
+        space.root[0] = next(new_marks)
         return nodes

@@ -4,10 +4,15 @@ Sources are numbered in the order in which they are sent: the values of columns 
 Before them all stand the blanks of each column that has some. They are listed like sources and never tested:
 a test of the column's values is weighed without those rows.
 A leaf's bits follow from its rows in each band of items so far, and its ones. Only the target's baskets are
-read to guess each source's gain, and only the likeliest sources' baskets to know it.
+read to guess each source's gain, and only the likeliest sources are counted by band to know it.
+
+Those are mostly the common sources, whose lists are long. So a leaf keeps a *table* of the first sources by
+band. A split fills the table of the rows that pass it, and the other side's is the difference. The root's
+table is filled on demand, and has NaN for a source that nobody asked about. That way a tree reads a long list
+once, and once more for each split on it, however many leaves try it.
 """
 
-from math import exp, inf, log, log1p, log2, pi
+from math import exp, inf, isnan, log, log1p, log2, pi
 from typing import NamedTuple
 
 import numpy as np
@@ -21,11 +26,13 @@ from packcore.stats.chance import Floats
 
 NO_SOURCE = -1
 # The columns of `Space.marks`.
-_SO_FAR, LEAF_OF = range(2)
+_SO_FAR, _LEAF_OF = range(2)
 # The rows of `Space.by_band`.
 EVERY_ROW, _ONES, _TRIED, _REST, _KNOWN, PASSING, TESTED = range(7)
 # This many sources are tried in full.
 _SHORTLIST = 16
+# This many sources are in a leaf's table.
+_TABLED = 256
 # A source is tried if its guessed gain is within this many bits of what a split must save.
 _LEEWAY = 6.0
 _MOST_STEPS, _LONGEST_STEP, _SETTLED = 100, 2.0, 1e-8
@@ -55,10 +62,16 @@ class Baskets(NamedTuple):
 
 
 class Space(NamedTuple):
-    """One thread's work space. Its targets must rise, as `marks` counts the items up to `sent[0]`."""
+    """One thread's work space. Its targets must rise, as `marks` counts the items up to `sent[0]`.
+
+    `marks` also has each row's leaf. Leaves are numbered on from tree to tree, and a row with a number from
+    before `root[0]` is at the root, so nothing is cleared between trees.
+    """
 
     marks: Rows
     sent: Integers
+    root: Rows
+    root_table: Floats
     by_band: Floats
     both: Rows
     met: Rows
@@ -74,6 +87,8 @@ def make_space(baskets: Baskets, coded: int) -> Space:
     return Space(
         marks=np.zeros((rows, 2), dtype=np.int32),
         sent=np.array([baskets.first_item], dtype=np.int64),
+        root=np.zeros(1, dtype=np.int32),
+        root_table=np.zeros((min(sources, _TABLED), by_band.shape[1])),
         by_band=by_band,
         both=np.zeros(sources, dtype=np.int32),
         met=np.zeros(sources + 1, dtype=np.int32),
@@ -92,25 +107,33 @@ def list_members(baskets: Baskets, ends: Integers, first: int, last: int) -> Non
 
 
 @kernel
-def split_off(baskets: Baskets, marks: Rows, source: int, leaf: int, new_leaf: int, supports: Rows) -> None:
+def split_off(
+    baskets: Baskets, space: Space, source: int, leaf: int, new_leaf: int, supports: Rows, table: Floats
+) -> None:
     """Move the leaf's rows that have the source to a new leaf, and count the sources in them."""
-    for row in baskets.rows[baskets.row_starts[source] : baskets.row_starts[source + 1]]:
-        if marks[row, LEAF_OF] == leaf:
-            marks[row, LEAF_OF] = new_leaf
-            for member in baskets.members[baskets.starts[row] : baskets.starts[row + 1]]:
+    marks, root = space.marks, space.root[0]
+    for entry in range(baskets.row_starts[source], baskets.row_starts[source + 1]):
+        row = np.uint32(baskets.rows[entry])
+        if max(marks[row, _LEAF_OF], root) == leaf:
+            marks[row, _LEAF_OF] = new_leaf
+            band = baskets.bands[np.uint32(marks[row, _SO_FAR])]
+            for place in range(baskets.starts[row], baskets.starts[row + np.uint32(1)]):
+                member = np.uint32(baskets.members[np.uint64(place)])
                 if member >= len(supports):
                     break
                 supports[member] += 1
+                if member < len(table):
+                    table[member, band] += 1
 
 
 @kernel
 def weigh_leaf(
-    baskets: Baskets, space: Space, target: int, leaf: int, by_band: Floats, supports: Rows
+    baskets: Baskets, space: Space, target: int, leaf: int, by_band: Floats, supports: Rows, table: Floats
 ) -> tuple[int, int, int, float, float, float]:
     """Its best source, its rows and ones, its data bits, and its shift: as fitted, and smoothed for new rows.
 
-    `by_band` and `supports` count the leaf's rows. Those that pass the best source's test are left by band
-    in PASSING, and those on which it was weighed in TESTED.
+    `by_band`, `supports` and `table` count the leaf's rows. Those that pass the best source's test are left
+    by band in PASSING, and those on which it was weighed in TESTED.
     """
     marks, bands, both, log_odds = (
         space.marks,
@@ -127,7 +150,7 @@ def weigh_leaf(
     ones, met, ones_by_band = int64(0), int64(0), space.by_band[_ONES]
     for entry in range(baskets.row_starts[target], baskets.row_starts[target + 1]):
         row = np.uint32(baskets.rows[entry])
-        if marks[row, LEAF_OF] == leaf:
+        if max(marks[row, _LEAF_OF], space.root[0]) == leaf:
             ones += 1
             ones_by_band[bands[marks[row, _SO_FAR]]] += 1
             place = np.uint64(baskets.starts[row])
@@ -149,7 +172,8 @@ def weigh_leaf(
     if 0 < ones < rows:
         # Where an item stands among those so far, the target is about this common by size alone.
         _guess(baskets, space, target, supports, met, rows, float(ones), ones_so_far / max(rows_so_far, 1.0))
-        best_source = _try(baskets, space, leaf, by_band, log_odds, ones, shift, unsplit + _leaf_price(rows))
+        as_leaf = unsplit + _leaf_price(rows)
+        best_source = _try(baskets, space, leaf, by_band, table, log_odds, ones, shift, as_leaf)
     for entry in range(met):
         both[space.met[entry]] = 0
     smoothed, _ = _fit(log_odds, by_band, rows * (ones + 0.5) / (rows + 1), shift)
@@ -222,6 +246,7 @@ def _try(
     space: Space,
     leaf: int,
     by_band: Floats,
+    table: Floats,
     log_odds: Floats,
     ones: int,
     shift: float,
@@ -235,8 +260,8 @@ def _try(
             break
         blanks, stopped, known_ones, known_bits = baskets.blanks[source], 0.0, ones, unsplit
         if blanks != NO_SOURCE:
-            stopped = _count_by_band(baskets, space.marks, blanks, leaf, rest)
-        inside, outside = _count_by_band(baskets, space.marks, source, leaf, tried), 0.0
+            stopped = _count_by_band(baskets, space, blanks, leaf, table, rest)
+        inside, outside = _count_by_band(baskets, space, source, leaf, table, tried), 0.0
         for band in range(len(tried)):
             known[band] = by_band[band] - (rest[band] if stopped else 0.0)
             rest[band] = known[band] - tried[band]
@@ -255,16 +280,23 @@ def _try(
 
 
 @inner
-def _count_by_band(baskets: Baskets, marks: Rows, source: int, leaf: int, by_band: Floats) -> float:
+def _count_by_band(
+    baskets: Baskets, space: Space, source: int, leaf: int, table: Floats, by_band: Floats
+) -> float:
     """Fill in the leaf's rows that have the source. Gives their sum."""
+    marks, root = space.marks, space.root[0]
+    is_known = source < len(table) and not isnan(table[source, 0])
     for band in range(len(by_band)):
-        by_band[band] = 0
-    for entry in range(baskets.row_starts[source], baskets.row_starts[source + 1]):
-        row = np.uint32(baskets.rows[entry])
-        by_band[baskets.bands[marks[row, _SO_FAR]]] += marks[row, LEAF_OF] == leaf
+        by_band[band] = table[source, band] if is_known else 0.0
+    if not is_known:
+        for entry in range(baskets.row_starts[source], baskets.row_starts[source + 1]):
+            row = np.uint32(baskets.rows[entry])
+            by_band[baskets.bands[np.uint32(marks[row, _SO_FAR])]] += max(marks[row, _LEAF_OF], root) == leaf
     rows = 0.0
     for band in range(len(by_band)):
         rows += by_band[band]
+        if source < len(table):
+            table[source, band] = by_band[band]
     return rows
 
 
