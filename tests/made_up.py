@@ -106,8 +106,9 @@ def linked_baskets(seed, rows=1200):
 def linked_mixture(seed, blanks=0.0, with_soup=3, scones_alone=0):
     """Baskets beside a column, on which one item depends. Its blanks are commoner `with_soup`."""
     frame, random = linked_baskets(seed), np.random.default_rng(seed + 100)
-    frame.iloc[:scones_alone] = frame.columns == "scone"
     lists = [";".join(frame.columns[row]) for row in frame.to_numpy()]
+    # In every store alike, as the table for baskets of one item tests no column.
+    lists[:scones_alone] = ["scone"] * scones_alone
     store = np.where(
         frame["soup"] & (random.random(len(frame)) < 0.8),
         "north",
