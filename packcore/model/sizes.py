@@ -10,10 +10,9 @@ which. The sizes, the weights and the trees are those of the other baskets.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from math import log2
+from math import exp, log2
 from typing import Any
 
 import numpy as np
@@ -27,6 +26,9 @@ from packcore.stats.bands import BAND_STARTS, band_of
 from packcore.stats.chance import Floats
 
 _MOST_LOG_ODDS = 30.0
+# No fit gives a weight near this. Within it, the ratio of two weights cannot overflow.
+_MOST_LOG_WEIGHT = 250.0
+_TURNS_A_CHECK = 256
 
 
 @dataclass(frozen=True)
@@ -118,31 +120,35 @@ class SizeOdds:
 
     @cached_property
     def log_odds(self) -> Floats:
-        """A row for each item, and a column for each band of items so far."""
-        weights, bands = np.array(self.log_weights), len(self.baskets)
-        middles = self._middles
-        log_odds, above = np.empty((len(weights), bands)), np.empty(0)
-        for so_far, ahead in self._ahead(weights):
-            if so_far in middles:
-                log_odds[:, middles.index(so_far)] = weights + above[1:] - ahead[1:]
-            above = ahead
-        return locked(np.clip(log_odds, -_MOST_LOG_ODDS, _MOST_LOG_ODDS, out=log_odds))
+        """A row for each item, and a column for each band of items so far.
 
-    def _ahead(self, weights: Floats) -> Iterator[tuple[int, Floats]]:
-        """From the largest size down: for each item, the log of the sum over all ways to go on from it."""
-        ahead = np.full(len(weights) + 1, -np.inf)
-        for so_far, log_h in reversed(list(enumerate(self._log_h(weights)))):
-            checkpoint()
-            ahead = np.logaddexp.accumulate(np.append(log_h, (weights + ahead[1:])[::-1]))[::-1]
-            yield so_far, ahead
+        From the last item back, `ratios[k]` compares the sum over all ways to go on with k + 1 items so far
+        to that with k. The sums themselves would overflow, and their logs are slow to add.
+        """
+        weights = np.exp(np.clip(self.log_weights, -_MOST_LOG_WEIGHT, _MOST_LOG_WEIGHT))
+        middles = np.array(self._middles)
+        odds, ratios = np.empty((len(weights), len(middles))), np.append(self._h_ratios(weights), 0.0)
+        for turn in reversed(range(len(weights))):
+            if turn % _TURNS_A_CHECK == 0:
+                checkpoint()
+            own = weights[turn] * ratios
+            odds[turn] = own[middles]
+            own += 1
+            ratios[:-1] *= own[1:] / own[:-1]
+        return locked(np.log(np.clip(odds, exp(-_MOST_LOG_ODDS), exp(_MOST_LOG_ODDS), out=odds), out=odds))
 
-    def _log_h(self, weights: Floats) -> list[float]:
-        """Half a basket more in each band, and in one beyond, leaves no size impossible."""
+    def _h_ratios(self, weights: Floats) -> Floats:
+        """h(k + 1) / h(k). Half a basket more in each band, and in one beyond, leaves no size impossible."""
         widths = np.diff(BAND_STARTS[: len(self.baskets) + 2])
-        shares = np.repeat(np.log((np.append(self.baskets, 0) + 0.5) / widths), widths)
-        sums, log_h = np.zeros(len(weights) + 1), list[float]()
-        for size, share in enumerate(shares):
-            # `sums[-1]` is the log of the sum, over all sets of this size, of their weights' product.
-            log_h.append(share - sums[-1] if size <= len(weights) else log_h[-1] - _MOST_LOG_ODDS)
-            sums = np.append(-np.inf, np.logaddexp.accumulate(weights + sums[:-1]))
-        return log_h
+        shares = np.repeat((np.append(self.baskets, 0) + 0.5) / widths, widths)
+        largest = min(len(weights), len(shares) - 1)
+        # With e(k) the sum, over all sets of k items so far, of their weights' product: e(k) / e(k - 1).
+        steps = np.append(np.inf, np.zeros(largest))
+        for turn, weight in enumerate(weights):
+            if turn % _TURNS_A_CHECK == 0:
+                checkpoint()
+            reached = steps[: turn + 2]
+            reached[1:] = (reached[1:] + weight) / (1 + weight / reached[:-1])
+        ratios = np.full(len(shares) - 1, exp(-_MOST_LOG_ODDS))
+        ratios[:largest] = shares[1 : largest + 1] / shares[:largest] / steps[1:]
+        return ratios
