@@ -137,6 +137,14 @@ def test_an_item_that_is_bought_alone_has_no_links_on_that_account():
     assert packcore.score(model, [["a000"]])[0] == pytest.approx(2, abs=0.05)
 
 
+@pytest.mark.parametrize("tabled", [1, 5])
+def test_item_trees_are_the_same_however_many_sources_are_tabled(monkeypatch, tabled):
+    data = holed_mixture(0)
+    whole = fit(data, threads=2)
+    monkeypatch.setattr("packcore.search.direct.shifts._TABLED", tabled)
+    assert [tree.nodes for tree in fit(data).trees.values()] == [tree.nodes for tree in whole.trees.values()]
+
+
 def test_beside_a_column_baskets_of_one_item_are_coded_apart_only_where_that_saves_bits():
     assert [bool(fit(make(0)).sizes.alone) for make in (mixture_with_singles, linked_mixture)] == [
         True,

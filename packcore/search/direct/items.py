@@ -5,7 +5,7 @@ so that a node's rows are all that meet its tests.
 """
 
 from collections.abc import Sequence
-from itertools import chain, count
+from itertools import chain, count, pairwise
 from math import log2
 from typing import NamedTuple
 
@@ -116,7 +116,7 @@ def _baskets(
     left_out = singles.by_item | supports_among(data, singles.flags, names[: -len(sizes.items)])
     supports = (data.supports[name] - left_out.get(name, 0) for name in names)
     row_starts = starts_of(np.array([*map(len, blank_rows), *supports]))
-    limits.check_memory(8 * int(row_starts[-1]) + 48 * data.transactions, "Listing the baskets")
+    limits.check_memory(8 * int(row_starts[-1]) + 56 * data.transactions, "Listing the baskets")
     rows = np.empty(row_starts[-1], dtype=np.int32)
     held_rows = (singles.leave_out(data.rows_of(data.index[name])) for name in names)
     for source, listed in enumerate(chain(blank_rows, held_rows)):
@@ -127,10 +127,10 @@ def _baskets(
     for listed in blank_rows:
         lengths[listed] += 1
     blanks_of = {name: source for source in range(first_value) for name in sources[source].any_of}
-    starts = starts_of(lengths)
     first_item = len(sources) - len(sizes.items)
     commonest = np.arange(len(sources))
     commonest[first_item:] = first_item + np.argsort(-np.diff(row_starts[first_item:]), kind="stable")
+    starts = starts_of(lengths[_renumber(rows, row_starts, commonest, data.transactions)])
     baskets = Baskets(
         row_starts=row_starts,
         rows=rows,
@@ -151,6 +151,22 @@ def _baskets(
         monitor.check()
         shifts.list_members(baskets, ends, first, min(first + _SOURCES_A_CALL, len(sources)))
     return baskets
+
+
+def _renumber(rows: Rows, row_starts: Positions, commonest: Positions, baskets: int) -> Positions:
+    """Give neighbouring numbers to baskets with the same common sources, and return the old numbers in order.
+
+    A split on a common source then reads runs of memory, and not a few bytes here and there.
+    """
+    keys = np.zeros(baskets, dtype=np.uint16)
+    for place, source in enumerate(commonest[:16]):
+        keys[rows[row_starts[source] : row_starts[source + 1]]] += 1 << (15 - place)
+    order, numbers = np.argsort(keys, kind="stable"), np.empty(baskets, dtype=np.int32)
+    numbers[order] = np.arange(baskets, dtype=np.int32)
+    for start, end in pairwise(row_starts.tolist()):
+        rows[start:end] = numbers.take(rows[start:end])
+        rows[start:end].sort()
+    return order
 
 
 class _Leaf(NamedTuple):
@@ -221,7 +237,7 @@ class _Grower:
             singles, alone = self.singles.count(leaf.tests, item)
             return source, Node(None, None, rows + singles, (ones + alone,), Shift(smoothed, bits, singles))
 
-        space.root_table[:, 0] = np.nan
+        shifts.send_up_to(baskets, space, target)
         waiting: list[_Leaf | Node] = [
             _Leaf(
                 root,

@@ -8,11 +8,11 @@ read to guess each source's gain, and only the likeliest sources are counted by 
 
 Those are mostly the common sources, whose lists are long. So a leaf keeps a *table* of the first sources by
 band. A split fills the table of the rows that pass it, and the other side's is the difference. The root's
-table is filled on demand, and has NaN for a source that nobody asked about. That way a tree reads a long list
-once, and once more for each split on it, however many leaves try it.
+table is kept up from item to item while the target is among those sources. For later targets it is filled on
+demand, and has NaN for the rest. So a split reads one long list, however many sources its leaves try.
 """
 
-from math import exp, inf, isnan, log, log1p, log2, pi
+from math import exp, inf, isnan, log, log1p, log2, nan, pi
 from typing import NamedTuple
 
 import numpy as np
@@ -84,11 +84,14 @@ def make_space(baskets: Baskets, coded: int) -> Space:
     rows, sources = len(baskets.starts) - 1, len(baskets.row_starts) - 1
     by_band = np.zeros((7, baskets.log_odds.shape[1]))
     by_band[EVERY_ROW, 0] = coded
+    root_table = np.zeros((min(sources, _TABLED), by_band.shape[1]))
+    of_columns = np.diff(baskets.row_starts[: min(baskets.first_item, _TABLED) + 1])
+    root_table[: len(of_columns), 0] = of_columns
     return Space(
         marks=np.zeros((rows, 2), dtype=np.int32),
         sent=np.array([baskets.first_item], dtype=np.int64),
         root=np.zeros(1, dtype=np.int32),
-        root_table=np.zeros((min(sources, _TABLED), by_band.shape[1])),
+        root_table=root_table,
         by_band=by_band,
         both=np.zeros(sources, dtype=np.int32),
         met=np.zeros(sources + 1, dtype=np.int32),
@@ -104,6 +107,32 @@ def list_members(baskets: Baskets, ends: Integers, first: int, last: int) -> Non
         for row in baskets.rows[baskets.row_starts[source] : baskets.row_starts[source + 1]]:
             baskets.members[ends[row]] = source
             ends[row] += 1
+
+
+@kernel
+def send_up_to(baskets: Baskets, space: Space, target: int) -> None:
+    """Count the items before the target into each row's items so far, and make the root ready."""
+    marks, table, every_row = space.marks, space.root_table, space.by_band[EVERY_ROW]
+    for item in range(space.sent[0], target):
+        for entry in range(baskets.row_starts[item], baskets.row_starts[item + 1]):
+            row = np.uint32(baskets.rows[entry])
+            so_far = np.uint32(marks[row, _SO_FAR])
+            before, after = baskets.bands[so_far], baskets.bands[so_far + np.uint32(1)]
+            marks[row, _SO_FAR] += 1
+            every_row[before] -= 1
+            every_row[after] += 1
+            if target < len(table):
+                table[item, after] += 1
+                place = np.uint64(baskets.starts[row])
+                while baskets.members[place] < item:
+                    member = np.uint32(baskets.members[place])
+                    table[member, before] -= 1
+                    table[member, after] += 1
+                    place += np.uint64(1)
+    space.sent[0] = target
+    if target >= len(table):
+        for source in range(len(table)):
+            table[source, 0] = nan
 
 
 @kernel
@@ -135,31 +164,9 @@ def weigh_leaf(
     `by_band`, `supports` and `table` count the leaf's rows. Those that pass the best source's test are left
     by band in PASSING, and those on which it was weighed in TESTED.
     """
-    marks, bands, both, log_odds = (
-        space.marks,
-        baskets.bands,
-        space.both,
-        baskets.log_odds[target - baskets.first_item],
-    )
-    for entry in range(baskets.row_starts[space.sent[0]], baskets.row_starts[target]):
-        row = np.uint32(baskets.rows[entry])
-        space.by_band[EVERY_ROW, bands[marks[row, _SO_FAR]]] -= 1
-        marks[row, _SO_FAR] += 1
-        space.by_band[EVERY_ROW, bands[marks[row, _SO_FAR]]] += 1
-    space.sent[0] = target
-    ones, met, ones_by_band = int64(0), int64(0), space.by_band[_ONES]
-    for entry in range(baskets.row_starts[target], baskets.row_starts[target + 1]):
-        row = np.uint32(baskets.rows[entry])
-        if max(marks[row, _LEAF_OF], space.root[0]) == leaf:
-            ones += 1
-            ones_by_band[bands[marks[row, _SO_FAR]]] += 1
-            place = np.uint64(baskets.starts[row])
-            while baskets.members[place] < target:
-                member = np.uint32(baskets.members[place])
-                space.met[met] = member
-                met += both[member] == 0
-                both[member] += 1
-                place += np.uint64(1)
+    both, ones_by_band = space.both, space.by_band[_ONES]
+    log_odds = baskets.log_odds[target - baskets.first_item]
+    ones, met = _count_with_target(baskets, space, target, leaf)
     shift, unsplit = _fit(log_odds, by_band, float(ones), 0.0)
     rows = rows_so_far = ones_so_far = own_odds = 0.0
     for band in range(len(by_band)):
@@ -179,6 +186,33 @@ def weigh_leaf(
     smoothed, _ = _fit(log_odds, by_band, rows * (ones + 0.5) / (rows + 1), shift)
     bits = max(unsplit - _BITS_A_NAT * own_odds, 0.0) if 0 < ones < rows else 0.0
     return best_source, int64(rows), ones, bits, shift, smoothed
+
+
+@inner
+def _count_with_target(baskets: Baskets, space: Space, target: int, leaf: int) -> tuple[int, int]:
+    """Count the leaf's ones by band, and by source in `both`. Gives the ones, and the sources met."""
+    marks, both, root, ones, met = space.marks, space.both, space.root[0], int64(0), int64(0)
+    first, last = baskets.row_starts[target], baskets.row_starts[target + 1]
+    # Where its baskets hold more than there are sources, those met are quicker to list afterwards.
+    meets_most = (last - first) * (first / len(marks)) > target
+    for entry in range(first, last):
+        row = np.uint32(baskets.rows[entry])
+        if max(marks[row, _LEAF_OF], root) == leaf:
+            ones += 1
+            space.by_band[_ONES, baskets.bands[np.uint32(marks[row, _SO_FAR])]] += 1
+            place = np.uint64(baskets.starts[row])
+            while baskets.members[place] < target:
+                member = np.uint32(baskets.members[place])
+                if not meets_most:
+                    space.met[met] = member
+                    met += both[member] == 0
+                both[member] += 1
+                place += np.uint64(1)
+    if meets_most:
+        for source in range(target):
+            space.met[met] = source
+            met += both[source] > 0
+    return ones, met
 
 
 @inner
@@ -216,9 +250,10 @@ def _guess(
             support * (rate if source >= baskets.first_item else ones / rows), 0.99 * min(ones, support)
         )
         expected = max(expected, 1e-9)
-        if (seen - expected) ** 2 * (
-            1 / expected + 1 / (ones - expected) + 1 / (support - expected)
-        ) < space.guesses[-1]:
+        # Pearson's chi-squared, which is at least the guess, with its fractions multiplied out.
+        only_target, only_source = ones - expected, support - expected
+        spread = expected * (only_target + only_source) + only_target * only_source
+        if (seen - expected) ** 2 * spread < space.guesses[-1] * expected * only_target * only_source:
             continue
         guess = _surprise(seen, expected) + _surprise(ones - seen, ones - expected)
         guess += _surprise(support - seen, support - expected) + seen - expected
