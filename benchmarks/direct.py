@@ -180,6 +180,32 @@ def files(folder: Path) -> Table:
     return table
 
 
+def _shop_with_fuel(seed: int) -> list[list[str]]:
+    """20,000 visits to up to three of 12 aisles. One in ten is for fuel, 96% of them for that alone."""
+    random = np.random.default_rng(seed)
+    aisles = random.random((20_000, 12)).argsort(axis=1) < random.integers(1, 4, (20_000, 1))
+    held = random.random((20_000, 180)) < aisles.repeat(15, axis=1) * random.uniform(0.05, 0.35, 180) + 0.005
+    has_fuel = random.random(20_000) < 0.1
+    held[has_fuel & (random.random(20_000) < 0.96)] = False
+    names = np.array([*(f"item{number}" for number in range(180)), "fuel"])
+    return [names[row].tolist() for row in np.column_stack([held, has_fuel]) if row.any()]
+
+
+def alone(_: Path) -> Table:
+    """What is said of an item that is nearly always bought alone, in made-up shops"""
+    table = []
+    for seed in _SEEDS:
+        model = packcore.fit(_shop_with_fuel(seed), "direct")
+        table.append(
+            {
+                "seed": str(seed),
+                "links of fuel": str(sum("fuel" in link.ends for link in dependencies(model))),
+                "findings about fuel": str(sum("fuel" in one.items for one in packcore.findings(model))),
+            }
+        )
+    return table
+
+
 def cuts(folder: Path) -> Table:
     """Learned cuts. In the made-up tables, t is mostly yes where x is above 0.93 and y below 0.31"""
     table, options = [], packcore.ReadOptions(cuts="learned")

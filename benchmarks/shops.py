@@ -119,6 +119,15 @@ def growth(_: Path) -> Table:
     return _beside_pair_counts(GROWTH)
 
 
+def many_orders(_: Path) -> Table:
+    """GreedyPack with the findings, and then Direct, at 1,000 times the size of the Groceries data"""
+    return [
+        {"method": method, **row}
+        for method in ("greedy", "direct")
+        for row in _beside_pair_counts(GROWTH[-1:], "--method", method)
+    ]
+
+
 def largest(_: Path) -> Table:
     """The same near the limit on a file's size"""
     return _beside_pair_counts([LARGEST])
