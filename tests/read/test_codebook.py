@@ -1,6 +1,7 @@
 import io
 import json
 import pickle
+import re
 import shlex
 
 import numpy as np
@@ -13,7 +14,12 @@ from packcore.data.codebook import Codebook
 from packcore.data.condition import Condition
 from packcore.read import inspect, read_like
 from packcore.read.detect.scales import stated_order
-from packcore.report.text.labels import fit_command
+from packcore.report.files.html import html_report
+from packcore.report.tables.codebook import column_rows
+from packcore.report.text import style
+from packcore.report.text.labels import SECTIONS, fit_command
+from packcore.report.text.values import colours_of
+from packcore.ui.state.column_edits import settings_after, typed_cuts
 from packcore.wording import text_of
 
 HEALTH = ["Poor", "Fair", "Good", "Very good", "Excellent"]
@@ -231,3 +237,45 @@ def test_trees_cut_a_scale_that_the_user_ordered(survey):
     ]
     assert places
     assert all(own == list(range(own[0], own[-1] + 1)) for own in places)
+
+
+def test_an_empty_order_says_that_a_column_is_no_scale(survey):
+    first = inspect(survey, ReadOptions(codebook={"health": {"order": []}}))
+    assert first.dataset.schema.named["health"].steps == 0
+    assert Codebook.of(first.codebook.text())["health"].order == ()
+    assert not first.codebook.over(Codebook.of({"health": {"order": HEALTH}}))["health"].order
+
+
+def test_a_scale_has_one_ramp_and_other_colours_ignore_the_counts(survey):
+    data = read(survey, {"health": {"order": HEALTH}})
+    health, town = data.schema.named["health"], data.schema.named["town"]
+    assert [colours_of(health, data.supports)[name] for name in health.attributes] == style.rising(5)
+    turned = {name: -support for name, support in data.supports.items()}
+    assert colours_of(town, turned) == colours_of(town, data.supports)
+
+
+def test_the_report_calls_a_column_by_its_label_and_shortens_a_long_one(survey):
+    question = "Taking all things together, how would you say that your health has been over the past year?"
+    data = read(survey.replace(b"health", b"q17_hlth"), {"q17_hlth": {"label": question}})
+    page = html_report(packcore.fit(data, method="direct", outcome="q17_hlth"), "Survey", sections=SECTIONS)
+    # What lies inside a tag, such as a tooltip, may give the name.
+    text = re.sub("<[^>]*>", "", page)
+    assert "Taking all things together, how would you say…" in text
+    assert "q17_hlth" not in text
+
+
+def test_edits_in_the_table_become_settings(survey):
+    given = ReadOptions(leave_out=["mood"], categorical=["voted"], codebook={"age": {"cuts": [40]}})
+    edits = {
+        "id": {"used": True},
+        "mood": {"used": True},
+        "health": {"used": False},
+        "age": {"kind": "category"},
+        "voted": {"label": "Voted"},
+        "note": {"kind": "tick", "blank": "unknown"},
+    }
+    settings = settings_after(edits, column_rows(inspect(survey, given)), given)
+    named = packcore.read(survey, ReadOptions(**settings)).schema.named
+    assert [bool(named[name].attributes) for name in ("id", "mood", "health")] == [True, True, False]
+    assert (named["age"].kind, named["voted"].label, named["note"].has_blanks) == ("category", "Voted", True)
+    assert typed_cuts("18.5,25 30") == typed_cuts("18,5; 25; 30") == [18.5, 25, 30]

@@ -69,8 +69,8 @@ def test_statas_lettered_missing_values_are_blanks(written):
 
 def test_a_file_that_does_not_tell_its_rows_keeps_to_the_limits(written, monkeypatch):
     content = written("xport", {"side": ["left", "right"], "dose": [0.5, 1, np.nan]})
-    with pytest.raises(PackcoreError, match="SAS file is damaged or cut off"):
-        packcore.read(content[:-30])
+    with pytest.raises(PackcoreError, match="SAS file is cut off"):
+        packcore.read(content[:-160])
     monkeypatch.setattr(limits.ROWS, "most", 59)
     with pytest.raises(TooLargeError, match="59 rows"):
         packcore.read(content)

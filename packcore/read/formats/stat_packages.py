@@ -40,7 +40,7 @@ _FORMATS = {
     "xport": ("SAS", rb"HEADER RECORD\*{7}LIB"),
 }
 _WORKER = Path(__file__).with_name("stat_packages_worker.py")
-_XPORT_RECORD = 80
+_XPORT_HEADER, _XPORT_RECORD = b"HEADER RECORD*******", 80
 _CELL_BYTES = 48  # a Python number in a list, and then its code
 # Far more time than a sound file takes.
 _LEAST_SECONDS, _SECONDS_A_CELL, _POLL_SECONDS = 120, 2e-5, 0.1
@@ -57,9 +57,8 @@ def format_of(data: bytes) -> str | None:
 def load_package_file(data: bytes, options: ReadOptions, notes: Notes) -> Loaded:
     kind = format_of(data) or ""
     package = _FORMATS[kind][0]
-    # A transport file does not say how many rows it has, so only this shows a cut.
-    if kind == "xport" and len(data) % _XPORT_RECORD:
-        raise PackcoreError("The SAS file is damaged or cut off.")
+    if kind == "xport" and data.count(_XPORT_HEADER + b"MEMB") > 1:
+        raise PackcoreError("The SAS transport file holds several data sets. Save the one to read by itself.")
     variables, codes = _read(data, kind, options.encoding)
     # Many files call everything nominal, which is the default. It only counts where someone has chosen.
     are_levels_set = any(variable["measure"] == "ordinal" for variable in variables)
@@ -100,9 +99,15 @@ def _read(data: bytes, kind: str, encoding: str | None) -> tuple[list[Variable],
     allowed = min(limits.ROWS.most, limits.CELLS.most // width, limits.BYTES.most // max(row_bytes, 1))
     head, codes = _ask(data, request | {"most_rows": allowed + 1}, declared * width or len(data))
     check(head["rows"])
-    if head["rows"] < declared:
+    if head["rows"] < declared or (kind == "xport" and _ends_in_mid_row(data, head["rows"] * row_bytes)):
         raise PackcoreError(f"The {_FORMATS[kind][0]} file is cut off after {counted(head['rows'], 'row')}.")
     return head["variables"], np.frombuffer(codes, np.int32).reshape(len(head["variables"]), head["rows"])
+
+
+def _ends_in_mid_row(data: bytes, read_bytes: int) -> bool:
+    """A transport file does not say how many rows it has, but its last record is padded with blanks."""
+    start = data.find(_XPORT_HEADER + b"OBS") + _XPORT_RECORD
+    return bool(len(data) % _XPORT_RECORD or data[start + read_bytes :].strip(b" \x00"))
 
 
 def _iconv_name(encoding: str | None) -> str | None:

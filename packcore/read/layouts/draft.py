@@ -20,7 +20,9 @@ from packcore.read.table.table import Table
 
 BY_SETTING = "by the 'leave out' setting"
 BY_CODEBOOK = "by the codebook"
-_HOW_TO_PUT_BACK = "Filters and questions can still use such a column, and the 'put back' setting reads it."
+_HOW_TO_PUT_BACK = (
+    "Filters and questions can still use such a column. To read it, tick it under Columns, or use 'put back'."
+)
 
 
 class Proposal(NamedTuple):

@@ -125,7 +125,7 @@ def _tell_of_guesses(draft: Draft, untold: list[Profile]) -> None:
     if ticked := [profile.name for profile in by_role["ticked"]]:
         draft.notes.say(
             f"{listing(ticked)} were read as tick boxes: the word that they share means absent. "
-            "The 'categorical' setting keeps it as a value."
+            "To keep it as a value, make them categories."
         )
     if ticks := [profile.name for profile in by_role["tick"]]:
         draft.notes.say(

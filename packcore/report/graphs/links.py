@@ -209,9 +209,10 @@ def _box(graph: _Graph, name: str, largest_support: int) -> _Box:
 def _line(link: Link, strongest: float) -> Line:
     kind = _kind(link)
     colour, meaning = _KINDS[kind]
-    words = f"{link.source} and {link.target}: {meaning}"
+    source, target = (name_of(link.model, end) for end in link.ends)
+    words = f"{source} and {target}: {meaning}"
     if kind == "blanks":
-        words = f"{link.source} tells whether {link.target} is blank"
+        words = f"{source} tells whether {target} is blank"
     if link.stability is not None:
         words += f". In {percent(link.stability)} of the refits"
     if link.direction is not None:

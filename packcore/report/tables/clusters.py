@@ -5,12 +5,17 @@ from collections.abc import Sequence
 import pandas as pd
 
 from packcore.findings.clusters import Cluster
+from packcore.report.text.values import name_of
 
 
 def cluster_table(found: Sequence[Cluster]) -> pd.DataFrame:
     """A cluster's id is its first item."""
-    records = [(cluster.items[0], cluster, cluster.items, cluster.bits) for cluster in found]
+    records = [(cluster.items[0], cluster, _names(cluster), cluster.bits) for cluster in found]
     return pd.DataFrame(records, columns=["id", "cluster", "Cluster", "Strength"])
+
+
+def _names(cluster: Cluster) -> tuple[str, ...]:
+    return tuple(name_of(cluster.model, item) for item in cluster.items)
 
 
 def with_reach(table: pd.DataFrame) -> pd.DataFrame:

@@ -230,7 +230,7 @@ def _offer_to_leave_out(file: OpenFile, repeat: Repeat, key: str) -> None:
             setting = "leave_out" if name in columns else "drop_items"
             changed: dict[str, Any] = {setting: (*getattr(options, setting), name)}
             st.button(
-                f"Leave out {literal(name)}",
+                f"Leave out {literal(file.data.schema.said(name))}",
                 key=f"{key}-{number}",
                 on_click=partial(act, actions.read_again, file, **changed),
             )
