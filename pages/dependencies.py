@@ -5,13 +5,14 @@ from packcore.ui import router
 from packcore.ui.panels import dependencies as panels
 from packcore.ui.panels.clusters import show_map
 from packcore.ui.panels.stability import show_stability
-from packcore.ui.panels.telling import offer_to_forbid, show_constraints
+from packcore.ui.panels.telling import choose_constraints, offer_to_forbid
 from packcore.ui.widgets.common import more, note, toolbar
 
 file, run = router.shown_run()
 bar = toolbar(gap="medium", vertical_alignment="center")
 with bar:
     on_map, around = panels.choose_view(run)
+    choose_constraints(file, run)
 note(constraints_in_words(run.model))
 if on_map:
     show_map(file, run)
@@ -21,8 +22,6 @@ left, right = st.columns([7, 3])
 with left:
     graph, rest = st.container(), more("dependencies", panels.more_contents(run))
 shown = panels.choose_links(run, around, bar, rest)
-with rest:
-    show_constraints(file, run)
 if not shown.links:
     graph.info(panels.why_no_links(shown))
     st.stop()

@@ -388,6 +388,10 @@ def test_saying_what_one_knows_and_repeating_it_by_command(visitor, tmp_path, mo
     visitor.settle()
     visitor.button("No link").click()
     expect(visitor.main).to_contain_text("no link site — team")
+    visitor.settle()
+    visitor.button("First and outcome").click()
+    expect(visitor.button("Allow")).to_have_count(1)
+    visitor.page.keyboard.press("Escape")
 
     visitor.go("Findings")
     for known in (1, 2):

@@ -79,8 +79,7 @@ def choose_view(run: Run) -> tuple[bool, str]:
 
 def more_contents(run: Run) -> str:
     offered = {"colours": categories_of(run.model), "blanks": run.view(shown_links, "blanks")}
-    told = ["what comes first, the outcome"] * run.model.is_direct
-    return ", ".join(["number of links", *filter(offered.get, offered), *told, "order of the trees"])
+    return ", ".join(["number of links", *filter(offered.get, offered), "order of the trees"])
 
 
 def choose_links(run: Run, around: str, bar: Any, rest: Any) -> Shown:

@@ -19,12 +19,13 @@ from packcore.ui.state.workspace import Workspace
 from packcore.ui.widgets.common import note, page_slice, toolbar
 from packcore.ui.widgets.names import MOST_OFFERED, typing_arguments
 from packcore.ui.widgets.text import literal
-from packcore.wording import clipped, counted
+from packcore.wording import clipped
 
 _TIERS = {
     FIRST: ("Comes first", "Such as age or sex. Only others that come first may point to it."),
     OUTCOME: ("Outcome", "It points to nothing but another outcome, and its tree may test all the rest."),
 }
+_MENU_WIDTH = 380
 _KNOWN_A_PAGE = 5
 
 
@@ -41,19 +42,19 @@ def _tell(file: OpenFile, change: Callable[[Constraints], Constraints]) -> None:
     act(action, file)
 
 
-def show_constraints(file: OpenFile, run: Run) -> None:
-    """The controls for what comes first, the outcome and the forbidden links."""
-    if _can_tell(file, run):
-        with toolbar():
-            _choose_tier(file, run, FIRST, file.constraints.first)
-            _choose_tier(file, run, OUTCOME, file.constraints.outcome)
-            _show_forbidden(file, run)
-    if _can_tell(file, run) and run.model.search.constraints != file.constraints:
-        note(
-            ""
-            if file.is_busy(actions.SEARCH)
-            else "The boxes above are for the next run, and this one differs."
-        )
+def choose_constraints(file: OpenFile, run: Run) -> None:
+    """What comes first, the outcome and the forbidden links. Call it inside a toolbar."""
+    if not _can_tell(file, run):
+        return
+    menu = st.popover("First and outcome", key=f"constraints-{file.id}", on_change="rerun")
+    if not menu.open:
+        return
+    with menu, st.container(width=_MENU_WIDTH):
+        _choose_tier(file, run, FIRST, file.constraints.first)
+        _choose_tier(file, run, OUTCOME, file.constraints.outcome)
+        _show_forbidden(file, run)
+        if run.model.search.constraints != file.constraints and not file.is_busy(actions.SEARCH):
+            note("This is what new runs are told. The run that is shown was told something else.")
 
 
 def _choose_tier(file: OpenFile, run: Run, tier: int, chosen: Sequence[str]) -> None:
@@ -79,17 +80,14 @@ def _show_forbidden(file: OpenFile, run: Run) -> None:
     said = {name: clipped(name_of(run.model, name)) for name in file.constraints.names}
     entries = [(f"Not {said[ends[0]]} → {said[ends[1]]}", {ends}) for ends in one_way]
     entries += [(f"No link {said[ends[0]]} — {said[ends[1]]}", {ends, ends[::-1]}) for ends in both_ways]
-    if not entries:
-        return
 
     def allow(pairs: set[tuple[str, str]]) -> None:
         _tell(file, lambda told: told.with_forbidden(set(told.forbid) - pairs))
 
-    with st.popover(counted(len(entries), "forbidden link"), key=f"forbidden-{file.id}"):
-        for words, pairs in entries:
-            with toolbar(wrap=False, vertical_alignment="center"):
-                st.markdown(literal(words), width="stretch")
-                st.button("Allow", f"allow-{file.id}-{sorted(pairs)}", on_click=allow, args=(pairs,))
+    for words, pairs in entries:
+        with toolbar(wrap=False, vertical_alignment="center"):
+            st.markdown(literal(words), width="stretch")
+            st.button("Allow", f"allow-{file.id}-{sorted(pairs)}", on_click=allow, args=(pairs,))
 
 
 def offer_to_forbid(file: OpenFile, run: Run, link: Link) -> None:
