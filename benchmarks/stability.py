@@ -12,6 +12,7 @@ import pandas as pd
 import packcore
 from benchmarks.direct import NETWORKS, network_rows, true_links
 from benchmarks.measure import Table, duration, isolated, timed
+from benchmarks.refined import density_file
 from packcore.model.links import dependencies
 from packcore.search.run import warm_up
 
@@ -79,8 +80,7 @@ def density(folder: Path) -> Table:
     table = []
     for name, peer in _ID_SPN.items():
         train, test = (
-            np.loadtxt(folder / "density" / f"{name}.{part}.data", delimiter=",")
-            for part in ("train", "test")
+            np.loadtxt(density_file(folder, name, part), delimiter=",") for part in ("train", "test")
         )
         mean, seconds = timed(partial(packcore.PackDensity(resamples=50).fit, train))
         table.append(
