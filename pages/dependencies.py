@@ -16,6 +16,7 @@ with bar:
 note(constraints_in_words(run.model))
 if on_map:
     show_map(file, run)
+    show_stability(file, run)
     st.stop()
 
 left, right = st.columns([7, 3])

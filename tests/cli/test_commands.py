@@ -219,3 +219,15 @@ def test_ctrl_c_stops_refined_and_keeps_its_best_model(tmp_path):
 def test_inspect_shortens_a_huge_cell(packcore_):
     Path("huge.csv").write_text("kind,note\n" + f"a,{'x' * 50_000}\nb,y\n" * 2)
     assert len(str(packcore_("inspect huge.csv"))) < 2000
+
+
+def test_resamples_and_a_network(packcore_):
+    Path("pairs.csv").write_text("my size,price\n" + "big,high\nsmall,low\n" * 30 + "big,low\n" * 5)
+    line = "fit pairs.csv --method direct --resamples 3 --seed 1 --model m.json --network n.bif"
+    status, printed, told = packcore_(line)
+    assert (status, "1 of 1 link came back" in printed, "new names for 1 column" in told) == (0, True, True)
+    assert packcore_("export m.json --links links.json --network again.bif")[0] == 0
+    assert json.loads(Path("links.json").read_text())[0]["stability"] == 1
+    assert "variable my_size {" in Path("again.bif").read_text()
+    for flags in ("--resamples -1", "--network other.bif"):
+        assert packcore_(f"fit pairs.csv {flags}")[0] == 2

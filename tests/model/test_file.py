@@ -181,7 +181,10 @@ def stored_models():
     with warnings.catch_warnings(action="ignore", category=packcore.PackcoreNotice):
         fitted = {kind: (packcore.fit(rows, "direct").to_json(), rows) for kind, rows in files.items()}
         told = {"first": data["table"].columns[1], "forbid": tuple(data["table"].columns[2:4])}
-        fitted["told"] = (packcore.fit(files["table"], "direct", **told).to_json(), files["table"])
+        fitted["told"] = (
+            packcore.fit(files["table"], "direct", resamples=2, **told).to_json(),
+            files["table"],
+        )
     return fitted | {
         "format 1": (FORMAT_1.read_text(), FORMAT_1.with_suffix(".csv")),
         "format 3": (FORMAT_3.read_text(), FORMAT_3.with_suffix(".csv")),
@@ -203,6 +206,9 @@ def use(model, rows):
     ("name", "path", "value", "message"),
     [
         ("long", ("reading", "options", "key_columns"), [], "key columns"),
+        ("told", ("stability", "resamples"), 0, "resamples"),
+        ("told", ("stability", "links", 0, 3), 3, "more refits"),
+        ("told", ("stability", "links", 0, 0), "other", "not that of a link"),
         ("long", ("reading", "options", "key_columns"), ["other"], "key columns"),
         ("format 3", ("schema", "columns", 0, "listed_in"), "hour", "listed in another"),
         ("format 3", ("schema", "columns", 0, "spans"), [[None, 1, None]], "spans"),

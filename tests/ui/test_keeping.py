@@ -16,7 +16,7 @@ from packcore.model.constraints import Constraints
 from packcore.monitor import checkpoint
 from packcore.read import inspect
 from packcore.search.settings import Settings
-from packcore.ui.state import actions, launching, record, restore
+from packcore.ui.state import actions, launching, record, refitting, restore
 from packcore.ui.state.disk import DAY_SECONDS, Disk
 from packcore.ui.state.jobs import cut_off_all
 from packcore.ui.state.open_file import OpenFile, Upload
@@ -374,3 +374,28 @@ def test_what_was_told_lasts_across_runs_and_restarts(tmp_path):
     assert len(find(file.shown.knowing(file.known).model).known) == 1
     actions.pack(workspace, file, Settings(method="greedy"))
     assert "ignores what comes first" in settle(workspace).shown.notices[0]
+
+
+def test_quick_refits_start_unasked_and_outlast_a_restart(tmp_path, monkeypatch):
+    monkeypatch.setattr(refitting, "UNASKED_SECONDS", 10**6)
+    stability = upload(visit(tmp_path), "table.csv", TABLE).shown.model.stability
+    assert stability.resamples == 20
+    assert stability.refits
+    assert awake(visit(tmp_path)).latest.shown.model.stability == stability
+
+
+def test_unasked_refits_are_not_waited_for_and_give_way_to_a_search(tmp_path, monkeypatch, endless):
+    file = upload(workspace := visit(tmp_path), "table.csv", TABLE)
+    first = file.shown
+    endless("packcore.ui.state.refitting.with_stability")
+    with monkeypatch.context() as patched:
+        patched.setattr(refitting, "UNASKED_SECONDS", 10**6)
+        refitting.refit_if_due(workspace, file, first)
+    job = refitting.job_of(file, first)
+    assert (workspace.asked_jobs(), file.unfinished()) == ([], [])
+    actions.pack(workspace, file, Settings())
+    settle(workspace)
+    assert job.monitor.cancelled
+    refitting.refit(workspace, file, first)
+    assert [cut_off.title for cut_off in file.unfinished()] == ["Testing the links of run 1"]
+    file.cancel_jobs()

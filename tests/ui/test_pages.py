@@ -22,6 +22,7 @@ from packcore.ui.state import actions, asking, column_edits, session
 from packcore.ui.state.tab import Place
 from packcore.ui.widgets import component, names
 from tests.ui.driver import PATIENCE_MS
+from tests.ui.kept import TABLE
 
 NAMES = ["start", *(info.name for info in PAGES)]
 PENGUINS = (FOLDER / "penguins.csv").read_bytes()
@@ -554,3 +555,13 @@ def test_a_long_list_of_names_has_the_most_common_and_takes_any_other_as_typed(p
     app.run()
     assert not app.exception
     assert [("parmesam" in toast.value) for toast in app.toast] == [True]
+
+
+def test_a_button_finds_how_sure_the_links_are(opened, finish, page):
+    opened("table.csv", TABLE)
+    labelled(page("dependencies").button, "How sure are the links?").click()
+    page("dependencies")
+    finish()
+    app = page("dependencies")
+    assert "1 of 1 link came back" in text_of(app)
+    assert "100%" in table_of(app, "Links")[0]
