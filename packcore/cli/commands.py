@@ -14,6 +14,7 @@ from packcore.cli.terminal import call, notify, show, show_json, show_table, wit
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError
 from packcore.findings.find import WITHOUT_DATA
+from packcore.findings.findings import REPEATS
 from packcore.findings.unusual import Unusual
 from packcore.model.model import Model, load
 from packcore.read import Inspection
@@ -27,7 +28,6 @@ from packcore.wording import clipped, counted, text_of
 
 _SHOWN_ITEMS = 10
 _SHOWN_FINDINGS = 5
-_SHOWN_REPEATS = 2
 _SHOWN_COSTS = 3
 _SHOWN_LETTERS_OF_A_NAME = 200
 
@@ -148,10 +148,16 @@ def _show_findings(model: Model) -> None:
         show("", WITHOUT_DATA)
         return
     found = call(api.findings, model)
-    lines = [f"{number}. {finding}" for number, finding in enumerate(found.ranked[:_SHOWN_FINDINGS], start=1)]
-    lines += [f"Repeat: {repeat}" for repeat in found.repeats[:_SHOWN_REPEATS]]
-    if len(found) > len(lines):
-        lines.append(f"And {len(found) - len(lines):,} more. --findings writes them all.")
+    lines, shown = [], found.in_sight(_SHOWN_FINDINGS)
+    for title, group in shown.items():
+        if title == REPEATS:
+            lines += [f"Repeat: {repeat}" for repeat in group]
+        elif group[0].group == "news":
+            lines += [f"{number}. {finding}" for number, finding in enumerate(group, start=1)]
+        else:
+            lines += [f"{title}:", *(f"- {finding}" for finding in group)]
+    if more := len(found) - sum(map(len, shown.values())):
+        lines.append(f"And {more:,} more. --findings writes them all.")
     show("", *filter(None, [*found.notices, found.advice]), *lines)
 
 

@@ -1,4 +1,4 @@
-"""Two ways in which a true count misleads: it is one customer's habit, or it is Simpson's paradox."""
+"""Ways in which a true count misleads: one customer's habit, a free item, or Simpson's paradox."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -8,22 +8,22 @@ import numpy as np
 
 from packcore.data.condition import flags_of
 from packcore.findings.evidence import counted_rows
-from packcore.findings.findings import Bundle, Habit, Reversal, Rule
+from packcore.findings.findings import FEWEST_ROWS, Bundle, Habit, Reversal, Rule
 from packcore.findings.links import adjacency, linked_fields
 from packcore.model.links import Link
+from packcore.read.money import takings
 from packcore.stats.pairs import ContingencyTable, PairTest
 
 # A finding is a habit where one value, such as a customer, has this share of its baskets.
 _SHARE_OF_FINDING = 0.75
 # The value must have less than this share of all baskets, or it would be the shop's main country or till.
 _SHARE_OF_ALL = 0.1
-# Doing a thing once or twice is no habit.
-_FEWEST_TIMES = 3
 
 
 class Caveats:
     def __init__(self, test: PairTest, links: Sequence[Link]) -> None:
         self._test, self._data, self._codes = test, test.data, cache(test.data.codes)
+        self._is_free = cache(lambda item: takings(test.data, [item]) == 0)
         self._neighbours = adjacency(linked_fields(test.data, link) for link in links)
         # The file's other columns that have one value for a whole basket, such as the customer.
         self._basket_columns = {
@@ -42,9 +42,19 @@ class Caveats:
             codes, counts = np.unique(cells.codes[rows], return_counts=True)
             code, times = int(codes[counts.argmax()]), int(counts.max())
             is_rare = self._value_counts[name][code] < _SHARE_OF_ALL * self._data.transactions
-            if is_rare and times >= _SHARE_OF_FINDING * len(rows) and times >= _FEWEST_TIMES:
+            if is_rare and times >= _SHARE_OF_FINDING * len(rows) and times >= FEWEST_ROWS:
                 habits.append(Habit(times, name, cells.text(code) if cells.known[code] else ""))
         return replace(finding, habit=max(habits)) if habits else finding
+
+    def with_free_items(self, finding: Bundle | Rule) -> Bundle | Rule:
+        """The finding, with its `free` items if it needs them: a bundle of two others does not."""
+        free = tuple(
+            item
+            for item in finding.items
+            if self._test.schema.of[item].kind == "item" and self._is_free(item)
+        )
+        stands_without = isinstance(finding, Bundle) and len(finding.items) - len(free) > 1
+        return replace(finding, free=free) if free and not stands_without else finding
 
     def with_reversal(self, rule: Rule) -> Rule:
         """A rule of one condition, with its `reversal` if its sign flips within the values of some column.

@@ -5,8 +5,10 @@
 3. Turn each other link into a rule, and test it against chance (rules.py). Among items, grow the pairs into
    bundles (bundles.py). Add conditions to the strongest rules (longer.py). Tell which items come alone
    (alone.py).
-4. Fold findings about the same thing into one story, and order the stories (stories.py).
-5. Add what could mislead (caveats.py), and the words (sentences.py).
+4. Fold findings about the same thing into one story (stories.py), and tell news from definitions (groups.py).
+5. Add what could mislead (caveats.py), order the stories, and add the words (sentences.py).
+
+Columns that are constant within a person go through steps 2 to 4 on one row a person (people.py).
 """
 
 from collections import Counter
@@ -14,16 +16,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from packcore.data.dataset import Dataset
+from packcore.data.schema import Field
 from packcore.errors import PackcoreError
 from packcore.findings.alone import alone_rules
 from packcore.findings.blanks import blank_patterns
 from packcore.findings.bundles import BundleSearch, make_bundle
 from packcore.findings.caveats import Caveats
 from packcore.findings.crosstabs import Crosstabs
-from packcore.findings.findings import Bundle, Findings, Rule
+from packcore.findings.findings import FEWEST_ROWS, Bundle, Findings, Repeat, Rule
 from packcore.findings.known import set_aside
 from packcore.findings.links import adjacency, direct_links, linked_fields, merge_one_hot
 from packcore.findings.longer import Lengthener
+from packcore.findings.people import People, people_in
 from packcore.findings.repeats import Repeats, one_hot_repeats
 from packcore.findings.rules import column_rule, item_rules, make_rule
 from packcore.findings.sentences import with_sentence
@@ -61,35 +65,62 @@ def _find(model: Model, data: Dataset) -> Findings:
     test = PairTest(data.take(copied.distinct)) if copied else all_rows
     links = direct_links(model, test.data)
     checkpoint("Testing the links", 0)
-    column_links = [link for link in links if not test.are_items(link.ends)]
-    crosstabs, caveats = Crosstabs(test.data), Caveats(all_rows, links)
-    outcomes = {test.schema.named[name] for name in model.constraints.outcome}
-    repeats = Repeats(test, crosstabs, column_links, outcomes)
-    column_rules = _column_rules(test, crosstabs, repeats, column_links, model.constraints)
-    if test.schema.is_baskets:
-        stories = _stories_of_baskets(
-            test, links, [rule for _, rule in column_rules if rule.bits > 0], model.constraints
-        )
-    else:
-        stories = _stories_of_table(
-            test, Themes(test, crosstabs, repeats, links, outcomes), column_rules, caveats
-        )
-    if copied:
+    crosstabs = Crosstabs(test.data)
+    people = people_in(test, crosstabs)
+    of_rows = [link for link in links if not (people and people.is_personal(link))]
+    stories, repeated = _stories_and_repeats(test, crosstabs, of_rows, model.constraints, people)
+    if people:
+        personal = [people.for_one_row_each(link) for link in links if people.is_personal(link)]
+        each = people.one_row_each
+        more, more_repeats = _stories_and_repeats(each, Crosstabs(each.data), personal, model.constraints)
+        stories, repeated = [*stories, *more], [*repeated, *more_repeats]
+    has_flukes = bool(stories)
+    stories = [story for story in stories if max(story.lead.hits, story.lead.expected) >= FEWEST_ROWS]
+    if copied or people:
         stories = [story._replace(lead=_recounted(all_rows, story.lead)) for story in stories]
     for rule in alone_rules(test, all_rows):
         stories.append(Story(rule, round(rule.bits, 6), test.fields_of(rule.when), "news"))
-    stories = [story._replace(lead=caveats.with_habit(story.lead)) for story in stories]
-    ranked = in_reading_order(stories)
-    ranked.sort(key=lambda finding: outcomes.isdisjoint(test.fields_of(finding.conditions)))
+    caveats = Caveats(all_rows, links)
+    stories = [
+        story._replace(lead=caveats.with_free_items(caveats.with_habit(story.lead))) for story in stories
+    ]
+    stories = [
+        story._replace(group="slight") if story.lead.habit or story.lead.free else story for story in stories
+    ]
+    ranked = in_reading_order(stories, test.schema, _outcomes(test, model.constraints))
     if has_prices(data):
         ranked = [_with_takings(data, finding) for finding in ranked]
-    repeated = [*repeats.found, *one_hot_repeats(test.data)]
+    repeated += one_hot_repeats(test.data)
     return Findings(
         ranked=tuple(with_sentence(data, finding) for finding in ranked),
         repeats=tuple(with_sentence(data, repeat) for repeat in (*repeated, *blank_patterns(test))),
-        advice="" if ranked else _advice(all_rows, bool(repeated), links),
-        notices=(copied.notice,) if copied else (),
+        advice="" if ranked else _advice(all_rows, bool(repeated), has_flukes, links),
+        notices=tuple(found.notice for found in (copied, people) if found),
     )
+
+
+def _outcomes(test: PairTest, constraints: Constraints) -> set[Field]:
+    return {test.schema.named[name] for name in constraints.outcome}
+
+
+def _stories_and_repeats(
+    test: PairTest,
+    crosstabs: Crosstabs,
+    links: Sequence[Link],
+    constraints: Constraints,
+    people: People | None = None,
+) -> tuple[list[Story], list[Repeat]]:
+    column_links, outcomes = (
+        [link for link in links if not test.are_items(link.ends)],
+        _outcomes(test, constraints),
+    )
+    repeats = Repeats(test, crosstabs, column_links, outcomes)
+    column_rules = _column_rules(test, crosstabs, repeats, column_links, constraints)
+    if test.schema.is_baskets:
+        paying = [rule for _, rule in column_rules if rule.bits > 0]
+        return _stories_of_baskets(test, links, paying, constraints), repeats.found
+    themes = Themes(test, crosstabs, repeats, links, outcomes)
+    return _stories_of_table(test, themes, column_rules, Caveats(test, links), people), repeats.found
 
 
 def _column_rules(
@@ -113,7 +144,11 @@ def _column_rules(
 
 
 def _stories_of_table(
-    test: PairTest, themes: Themes, column_rules: Sequence[tuple[Link, Rule]], caveats: Caveats
+    test: PairTest,
+    themes: Themes,
+    column_rules: Sequence[tuple[Link, Rule]],
+    caveats: Caveats,
+    people: People | None,
 ) -> list[Story]:
     lengthener, paying = Lengthener(test, themes.further_columns), []
     strongest_first = sorted(
@@ -124,6 +159,8 @@ def _stories_of_table(
         # A link whose short rule does not pay may be an interaction, which only a longer rule can state.
         if rule.bits <= 0 or (place < _MOST_LENGTHENED and not themes.is_within_theme(link)):
             rules += lengthener.longer_rules(rule)
+        if people:
+            rules = list(map(people.discounted, rules))
         paying += [(link, rule) for rule in rules if rule.bits > 0]
     return themes.stories(paying)
 
@@ -131,7 +168,7 @@ def _stories_of_table(
 def _stories_of_baskets(
     test: PairTest, links: Sequence[Link], column_rules: Sequence[Rule], constraints: Constraints
 ) -> list[Story]:
-    outcomes = {test.schema.named[name] for name in constraints.outcome}
+    outcomes = _outcomes(test, constraints)
     pairs = item_rules(test, [link.ends for link in links if test.are_items(link.ends)], constraints)
     pairs.sort(key=lambda rule: (-round(rule.bits, 6), rule.items))
     short_rules, seeds = [*pairs, *column_rules], [rule for rule in pairs if rule.together]
@@ -158,7 +195,7 @@ def _counted_variants(finding: Bundle | Rule) -> list[Bundle | Rule]:
 
 
 def _recounted(all_rows: PairTest, finding: Bundle | Rule) -> Bundle | Rule:
-    """A finding that was tested on the distinct rows, with the counts of all rows."""
+    """A finding that was tested on some of the rows, with the counts of all rows."""
     variants = tuple(_recounted(all_rows, variant) for variant in _counted_variants(finding))
     if isinstance(finding, Bundle):
         bundle = make_bundle(all_rows, finding.items, finding.bits)
@@ -174,7 +211,7 @@ def _with_takings(data: Dataset, finding: Bundle | Rule) -> Bundle | Rule:
     return replace(finding, value=value, variants=variants)
 
 
-def _advice(test: PairTest, has_repeats: bool, links: Sequence[Link]) -> str:
+def _advice(test: PairTest, has_repeats: bool, has_flukes: bool, links: Sequence[Link]) -> str:
     """What to say where no bundle or rule was found."""
     schema = test.schema
     verdict = "Nothing goes together or stays apart more than chance would give"
@@ -184,7 +221,9 @@ def _advice(test: PairTest, has_repeats: bool, links: Sequence[Link]) -> str:
         for link in links
         if not all(end.is_item and end.has_blanks for end in linked_fields(test.data, link))
     ]
-    if has_repeats:
+    if has_flukes:
+        verdict = f"What goes together does so in only one or two {schema.noun}s, which is too little to tell"
+    elif has_repeats:
         verdict += ", beyond the columns that repeat each other"
     elif links:
         ends = " and ".join(map(quoted, links[0].ends))

@@ -14,8 +14,8 @@ from packcore.wording import counted, text_of
 if TYPE_CHECKING:
     import pandas as pd
 
-# A notebook shows this many of the ranked findings, and as many repeats.
-_DISPLAYED = 10
+# So many of the news are shown unasked.
+STRONG = 10
 # What happens once or twice is no pattern, however unlikely it is.
 FEWEST_ROWS = 3
 # The columns of `Findings.to_frame` and of a CSV file.
@@ -39,6 +39,11 @@ KEYS = (
 # Where a finding is told. A *definition* holds with next to no exception, or links tightly linked columns,
 # so the data's owner probably knows it. A *slight* one is true, and too little to lead with.
 FindingGroup = Literal["news", "definition", "slight", "blanks"]
+# The titles that they are told under.
+DEFINITIONS = "Tightly linked, or true by definition"
+REPEATS = "Columns that repeat each other"
+BLANKS = "Blanks"
+SLIGHT = "Too little to lead with"
 
 
 class Habit(NamedTuple):
@@ -62,7 +67,7 @@ class Finding:
 
     `bits` is what it saves against chance, less the cost of stating it. `phrase` is its sentence in pieces.
     `variants` are weaker findings about the same thing. Where there are prices, `value` is the money that
-    its items took in the baskets that have them all.
+    its items took in the baskets that have them all, and `free` are those that took none.
     """
 
     kind: ClassVar[str]
@@ -74,6 +79,7 @@ class Finding:
     value: float | None = field(default=None, repr=False)
     is_known: bool = field(default=False, repr=False)
     group: FindingGroup = field(default="news", repr=False)
+    free: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def text(self) -> str:
@@ -219,7 +225,9 @@ class Repeat(Finding):
 class Findings(Sequence[Finding]):
     """The bundles and rules in the order to read them, then the repeats, and last what is `known` already.
 
-    `advice` says what to try where nothing is ranked. `notices` tell of rows that were copies.
+    `ranked` has the news, then the definitions, then the slight ones. `repeats` ends with the blanks.
+    `advice` says what to try where nothing is ranked. `notices` tell of rows that are no evidence of
+    their own: copies, and a person's further rows.
     """
 
     ranked: tuple[Bundle | Rule, ...]
@@ -227,6 +235,22 @@ class Findings(Sequence[Finding]):
     advice: str = ""
     notices: tuple[str, ...] = ()
     known: tuple[Finding, ...] = ()
+
+    @property
+    def strong(self) -> list[Finding]:
+        return self.in_group("news")[:STRONG]
+
+    def in_sight(self, most: int) -> dict[str, list[Finding]]:
+        """The first few of each group but the slight ones, under its title. Empty groups are left out."""
+        groups = {
+            "Findings": self.strong,
+            DEFINITIONS: [finding for finding in self.ranked if finding.group == "definition"],
+            REPEATS: [repeat for repeat in self.repeats if repeat.group == "definition"],
+            BLANKS: self.in_group("blanks"),
+        }
+        if not self.strong and not groups[DEFINITIONS]:
+            groups = {SLIGHT: self.in_group("slight"), **groups}
+        return {title: list(found[:most]) for title, found in groups.items() if found}
 
     def in_group(self, group: FindingGroup) -> list[Finding]:
         return [finding for finding in (*self.ranked, *self.repeats) if finding.group == group]
@@ -255,8 +279,11 @@ class Findings(Sequence[Finding]):
         return f"<Findings: {len(self.ranked):,} bundles and rules, {len(self.repeats):,} repeats{known}>"
 
     def _repr_html_(self) -> str:
-        facts = {f"{place}.": one.text for place, one in enumerate(self.ranked[:_DISPLAYED], start=1)}
-        facts |= {f"Repeat {place}": one.text for place, one in enumerate(self.repeats[:_DISPLAYED], start=1)}
+        facts = {
+            f"{place}." if one.group == "news" else f"{title}: {place}": one.text
+            for title, found in self.in_sight(STRONG).items()
+            for place, one in enumerate(found, start=1)
+        }
         return summary_html(
             f"{len(facts):,} of {counted(len(self), 'finding')}",
             facts | {"Note": " ".join((*self.notices, self.advice)).strip()},

@@ -38,6 +38,9 @@ def with_sentence(data: Dataset, finding: AnyFinding) -> AnyFinding:
     if habit := finding.habit:
         phrase += [f" It may be one habit: in {habit.rows:,} of them, ", data.schema.said(habit.column)]
         phrase += [" is ", Name(habit.value or "blank"), "."]
+    if finding.free:
+        costs = " costs nothing." if len(finding.free) == 1 else " cost nothing."
+        phrase += [" But ", *_first_few(finding.free), costs]
     variants = tuple(with_sentence(data, variant) for variant in finding.variants)
     return replace(finding, phrase=tuple(phrase), variants=variants)
 

@@ -9,13 +9,13 @@ from collections import Counter, defaultdict
 from collections.abc import Container, Hashable, Iterable, Sequence, Set
 from dataclasses import replace
 from functools import cache
-from math import ceil
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from packcore.data.condition import Condition
 from packcore.data.schema import Field, Schema
 from packcore.findings.crosstabs import Crosstabs
-from packcore.findings.findings import Bundle, Finding, Rule
+from packcore.findings.findings import Bundle, Finding, FindingGroup, Rule
+from packcore.findings.groups import group_of
 from packcore.findings.links import adjacency, linked_fields
 from packcore.findings.repeats import Repeats
 from packcore.findings.rules import merit
@@ -25,16 +25,11 @@ from packcore.monitor import checkpoint
 from packcore.stats.pairs import ContingencyTable, PairTest
 from packcore.stats.restating import entropy_bits
 
-Genre = Literal["news", "theme", "one product"]
 Theme = frozenset[Field]
 
-# The owner of the data probably knows its themes, and that the colours of a product sell together. Such
-# stories are often the strongest, so they get only this many of each ten places.
-_PLACES_OF_TEN: dict[Genre, int] = {"news": 10, "theme": 4, "one product": 3}
+_GROUP_ORDER: tuple[FindingGroup, ...] = ("news", "definition", "slight")
 # After this many stories about one theme or item, its others wait, so that a hub does not fill the page.
 MOST_MENTIONS = 3
-# Filling a place looks at all waiting stories. After this many places, which few read past, strength decides.
-_ARRANGED_PLACES = 50
 # A bundle's bits grow with its items, but its interest does not. It is ranked as if it had at most this many.
 _MOST_ITEMS_RANKED = 6
 
@@ -51,30 +46,20 @@ class Story(NamedTuple):
     lead: Bundle | Rule
     strength: float
     subjects: frozenset[Hashable]
-    genre: Genre
+    group: FindingGroup
 
 
-def in_reading_order(stories: Sequence[Story]) -> list[Bundle | Rule]:
-    """The leads, the strongest first, within the limits on genres and mentions. Habits come last."""
-    waiting = sorted(
-        stories, key=lambda story: (story.lead.habit is not None, -story.strength, story.lead.items)
-    )
-    genres, mentions, order = Counter[Genre](), Counter[Hashable](), list[Bundle | Rule]()
-
-    def has_room(story: Story) -> bool:
-        return genres[story.genre] < ceil((len(order) + 1) * _PLACES_OF_TEN[story.genre] / 10)
-
-    def is_fresh(story: Story) -> bool:
-        return all(mentions[subject] < MOST_MENTIONS for subject in story.subjects)
-
-    while waiting and len(order) < _ARRANGED_PLACES:
-        fresh = next((story for story in waiting if has_room(story) and is_fresh(story)), None)
-        chosen = fresh or next(filter(has_room, waiting), waiting[0])
-        waiting = [story for story in waiting if story is not chosen]
-        genres[chosen.genre] += 1
-        mentions.update(chosen.subjects)
-        order.append(chosen.lead)
-    return [*order, *(story.lead for story in waiting)]
+def in_reading_order(stories: Sequence[Story], schema: Schema, outcomes: Set[Field]) -> list[Bundle | Rule]:
+    """The leads by group. In each, those about an outcome come first, and otherwise the strongest."""
+    mentions, ranks = Counter[Hashable](), []
+    for story in sorted(stories, key=lambda story: (-story.strength, story.lead.items)):
+        has_outcome = not outcomes.isdisjoint(_fields_of(schema, story.lead))
+        subjects = [(story.group, subject) for subject in story.subjects]
+        waits = not has_outcome and any(mentions[subject] >= MOST_MENTIONS for subject in subjects)
+        mentions.update(() if waits or has_outcome else subjects)
+        rank = (_GROUP_ORDER.index(story.group), not has_outcome, waits)
+        ranks.append((rank, replace(story.lead, group=story.group)))
+    return [lead for _, lead in sorted(ranks, key=lambda entry: entry[0])]
 
 
 def basket_stories(
@@ -109,15 +94,12 @@ def basket_stories(
         else:
             variants[home].append(finding)
         told.add(fields)
-    return [
-        Story(
-            lead=replace(lead, variants=tuple(variants[story])),
-            strength=_basket_strength(schema, lead),
-            subjects=_fields_of(schema, lead),
-            genre="one product" if are_one_product(lead.items) else "news",
-        )
-        for story, lead in enumerate(leads)
-    ]
+    stories = []
+    for story, lead in enumerate(leads):
+        lead, fields = replace(lead, variants=tuple(variants[story])), _fields_of(schema, lead)
+        group = group_of(test, lead, are_one_product(lead.items), not outcomes.isdisjoint(fields))
+        stories.append(Story(lead, _basket_strength(schema, lead), fields, group))
+    return stories
 
 
 def _fields_of(schema: Schema, finding: Finding) -> frozenset[Field]:
@@ -233,7 +215,7 @@ class Themes:
     def stories(self, rules: Sequence[tuple[Link, Rule]]) -> list[Story]:
         """One story for each set of themes. Each rule comes with the link that it grew from."""
         weighed = [(self._rule_strength(link, rule), link, rule) for link, rule in rules]
-        stories: dict[Hashable, Story] = {}
+        leads: dict[Hashable, tuple[Rule, float, frozenset[Theme]]] = {}
         variants: dict[Hashable, list[Rule]] = defaultdict(list)
         for strength, link, rule in sorted(weighed, key=lambda entry: -entry[0]):
             # A longer rule without strength of its own joins the story of its link.
@@ -241,17 +223,22 @@ class Themes:
             themes = frozenset(map(self._theme_of, fields))
             # A warning must not be folded away, so a rule that reverses is always a story.
             key = rule if rule.reversal else themes
-            if key in stories:
+            if key in leads:
                 variants[key].append(rule)
-            elif len(themes) == 1 and not rule.reversal:
-                (theme,) = themes
-                stories[key] = Story(self._naming_theme(rule, theme), strength, themes, "theme")
             else:
-                stories[key] = Story(rule, strength, themes, "news")
-        return [
-            story._replace(lead=replace(story.lead, variants=tuple(variants[key])))
-            for key, story in stories.items()
-        ]
+                leads[key] = rule, strength, themes
+        stories = []
+        for key, (rule, strength, themes) in leads.items():
+            lead, is_theme = (
+                replace(rule, variants=tuple(variants[key])),
+                len(themes) == 1 and not rule.reversal,
+            )
+            has_outcome = not self._outcomes.isdisjoint(self._test.fields_of(rule.conditions))
+            group = group_of(self._test, lead, is_theme, has_outcome)
+            stories.append(
+                Story(self._naming_theme(lead, *themes) if is_theme else lead, strength, themes, group)
+            )
+        return stories
 
     def _ends(self, link: Link) -> tuple[Field, Field]:
         return linked_fields(self._test.data, link)

@@ -11,6 +11,7 @@ from packcore.ask.answer import Answer
 from packcore.findings.clusters import clusters, ticked_clusters
 from packcore.findings.find import WITHOUT_DATA, find
 from packcore.findings.links import shown_links
+from packcore.findings.findings import BLANKS, DEFINITIONS, REPEATS, SLIGHT, Finding
 from packcore.model.links import richest_trees
 from packcore.model.model import Model
 from packcore.model.selection import ItemsetFilter
@@ -111,24 +112,34 @@ def _findings(model: Model) -> tuple[str, str]:
     if model.data is None:
         return _section(SECTIONS["findings"], WITHOUT_DATA), ""
     found = find(model)
-    table = finding_table(found.ranked[:_FINDINGS]).filter(FINDING_COLUMNS)
-    letters = pd.Series([len(finding.text) for finding in found.ranked[:_LEADING]], dtype=int).cumsum()
+    definitions = [finding for finding in found.ranked if finding.group == "definition"]
+    news = found.in_group("news")
+    table = finding_table(news[:_FINDINGS]).filter(FINDING_COLUMNS)
+    letters = pd.Series([len(finding.text) for finding in news[:_LEADING]], dtype=int).cumsum()
     first = min(len(table), max(int((letters <= _LEADING_LETTERS).sum()), 1))
     every = counted(len(found.ranked), "finding")
-    amount = f"The first {first:,} of {every}." if first < len(found.ranked) else f"{every}."
+    amount = f"The first {first:,} of {every}." if 0 < first < len(found.ranked) else f"{every}."
     note = found.advice or f"{amount} Chance is what shuffling the data would give. None shows a cause."
-    leading = _section(SECTIONS["findings"], " ".join((*found.notices, note)), table[:first])
-    further = ""
+    leading = _section(
+        SECTIONS["findings"], " ".join((*found.notices, note)), table[:first] if first else None
+    )
+    further = _listed(DEFINITIONS, definitions) + _listed(
+        REPEATS, [one for one in found.repeats if one.way != "blank"]
+    )
+    further += _listed(BLANKS, found.in_group("blanks"))
     if first < len(table):
-        further = _section("More findings", f"Up to number {len(table):,} of {every}.", table[first:])
-    if found.repeats:
-        repeats = "".join(f"<li>{phrase_html(repeat.phrase)}</li>" for repeat in found.repeats)
-        further += f"<h2>Columns that repeat each other</h2><ul>{repeats}</ul>"
-    if found.known:
-        known = "".join(f"<li>{phrase_html(finding.phrase)}</li>" for finding in found.known[:_FINDINGS])
-        cut = f"The first {_FINDINGS} of {len(found.known):,}." if len(found.known) > _FINDINGS else ""
-        further += f"{_section('Known already', cut)}<ul>{known}</ul>"
-    return leading, further
+        further += _section("More findings", f"Up to number {len(table):,} of {every}.", table[first:])
+    if not news:
+        leading, further = leading + further + _listed(SLIGHT, found.in_group("slight")), ""
+    return leading, further + _listed("Known already", found.known)
+
+
+def _listed(title: str, findings: Sequence[Finding]) -> str:
+    if not findings:
+        return ""
+    items = "".join(f"<li>{phrase_html(finding.phrase)}</li>" for finding in findings[:_FINDINGS])
+    cut = f"The first {_FINDINGS} of {len(findings):,}." if len(findings) > _FINDINGS else ""
+    return f"{_section(title, cut)}<ul>{items}</ul>"
 
 
 def _graph(model: Model) -> str:

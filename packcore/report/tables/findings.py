@@ -21,6 +21,7 @@ _ALL_COLUMNS = [
     "Bits saved",
     "Hits",
     "distance",
+    "group",
 ]
 ORDERS = {
     "News first": "id",
@@ -39,7 +40,7 @@ def finding_table(findings: Sequence[Finding]) -> pd.DataFrame:
             kind, found = _kind_and_count(finding)
             words = (place, frozenset(finding.items), list(finding.phrase), kind)
             figures = (found.rows, (found.hits, found.expected), finding.bits, found.hits, found.distance)
-            records.append((*words, *figures))
+            records.append((*words, *figures, finding.group))
     table = pd.DataFrame(records, columns=_ALL_COLUMNS)
     takings = [findings[place].value for place in table["id"]]
     return table.assign(Takings=takings) if any(value is not None for value in takings) else table

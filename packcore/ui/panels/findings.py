@@ -1,4 +1,4 @@
-"""Findings in a list, the evidence for one, and the columns that repeat each other."""
+"""Findings in a list, the evidence for one, and the definitions, repeats and blanks below them."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -10,7 +10,17 @@ import streamlit as st
 from packcore.data.dataset import Dataset
 from packcore.findings import evidence
 from packcore.findings.find import WITHOUT_DATA, find
-from packcore.findings.findings import Bundle, Findings, Repeat, Rule
+from packcore.findings.findings import (
+    BLANKS,
+    DEFINITIONS,
+    REPEATS,
+    SLIGHT,
+    STRONG,
+    Bundle,
+    Findings,
+    Repeat,
+    Rule,
+)
 from packcore.findings.links import merge_one_hot
 from packcore.model.links import column_of, joined_links, subjects
 from packcore.model.model import Model
@@ -41,7 +51,15 @@ from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted, shortened_names, text_of
 
-_REPEATS_A_PAGE = 5
+_A_PAGE_BELOW = 5
+_MEANINGS = {
+    DEFINITIONS: "These hold with next to no exception, or within columns or items that belong closely "
+    "together. You probably know them, but a strong result can land here too.",
+    SLIGHT: "All passed the test against chance. Last come those that only just did, or that rest on a handful "
+    "of rows, on one customer's habit or on items that cost nothing.",
+    REPEATS: "These follow from how the file was made. They are said once, and kept out of the findings.",
+    BLANKS: "A blank is unknown. These are said once, and all else counts only the rows that answered.",
+}
 
 
 def show_list(file: OpenFile, run: Run) -> None:
@@ -61,7 +79,7 @@ def show_list(file: OpenFile, run: Run) -> None:
                 label_visibility="collapsed",
                 **kept(run.key("findings-order")),
             )
-            note(f"{counted(len(shown), 'finding')}. Click one for its evidence, or tick it to select it.")
+            note("Click a finding for its evidence, or tick it to select it.")
             with download_menu("Save all", "findings"):
                 stem = file_stem(file.name, "findings")
                 download_buttons("findings", stem, partial(findings_file, findings), TABLE_FORMATS)
@@ -69,17 +87,47 @@ def show_list(file: OpenFile, run: Run) -> None:
             st.info("No finding passes these filters.")
         else:
             shown = shown.sort_values(ORDERS[order], ascending=order == orders[0], kind="stable")
-            places = shown["id"].tolist()
-            place, pick = picked_row(run.key("finding"), places[0])
-            if place not in places:
-                place = places[0]
-            listed, detail = st.columns([3, 2], gap="medium")
-            with listed:
-                show_findings(file, run, shown, "findings", pick, picked=place)
-            with detail.container(key="detail"):
-                show_evidence(file, run, merge_one_hot(data), findings.ranked[place], f"finding-{place}")
+            _show_ranked(file, run, merge_one_hot(data), findings, shown)
+    _show_repeats(
+        file, run, REPEATS, [repeat for repeat in findings.repeats if repeat.way != "blank"], "repeats"
+    )
+    _show_repeats(
+        file, run, BLANKS, [repeat for repeat in findings.repeats if repeat.way == "blank"], "blanks"
+    )
     show_known(file, run, findings.known)
-    show_repeats(file, run, findings.repeats)
+
+
+def _show_ranked(file: OpenFile, run: Run, data: Dataset, findings: Findings, table: pd.DataFrame) -> None:
+    """The strong news, with the tail behind a click, and then the definitions. One pane has the evidence."""
+    definitions, others = table[table["group"] == "definition"], table[table["group"] != "definition"]
+    strong = others[others["group"] == "news"][:STRONG]
+    listed, detail = st.columns([3, 2], gap="medium")
+    news = listed.container()
+    if strong.empty and definitions.empty:
+        news.subheader(SLIGHT, anchor=False, help=_MEANINGS[SLIGHT])
+        strong = others
+    if weaker := len(others) - len(strong):
+        meaning = (
+            "All passed the test against chance. Last come those that rest on a handful of rows, on one "
+        )
+        meaning += "customer's habit, or on items that cost nothing."
+        if listed.toggle(
+            f"Show {counted(weaker, 'weaker finding')}", help=_MEANINGS[SLIGHT], **kept(run.key("weaker"))
+        ):
+            strong = others
+    places = [*strong["id"].tolist(), *definitions["id"].tolist()]
+    place, pick = picked_row(run.key("finding"), places[0])
+    if place not in places:
+        place = places[0]
+    if len(strong):
+        with news:
+            show_findings(file, run, strong, "findings", pick, picked=place)
+    if len(definitions):
+        with listed:
+            st.subheader(DEFINITIONS, anchor=False, help=_MEANINGS[DEFINITIONS])
+            show_findings(file, run, definitions, "definitions", pick, picked=place, page_size=_A_PAGE_BELOW)
+    with detail.container(key="detail"):
+        show_evidence(file, run, data, findings.ranked[place], f"finding-{place}")
 
 
 def _table(model: Model) -> pd.DataFrame:
@@ -131,7 +179,7 @@ def show_findings(
     show_table(
         table,
         run.key(key),
-        "Findings",
+        key.capitalize(),
         columns=FINDING_COLUMNS,
         sortable=False,
         on_pick=on_pick,
@@ -202,20 +250,19 @@ def _trees(run: Run, finding: Bundle | Rule) -> None:
     note("Click a link to see the tree that holds it.")
 
 
-def show_repeats(file: OpenFile, run: Run, repeats: Sequence[Repeat]) -> None:
+def _show_repeats(file: OpenFile, run: Run, title: str, repeats: Sequence[Repeat], key: str) -> None:
     if not repeats:
         return
-    about = "These follow from how the file was made. They are said once, and kept out of the findings."
-    st.subheader("Columns that repeat each other", anchor=False, help=about)
-    listed = st.container(key="repeats")
-    shown = page_slice(len(repeats), _REPEATS_A_PAGE, run.key("repeats"))
+    st.subheader(title, anchor=False, help=_MEANINGS[title])
+    listed = st.container(key=key)
+    shown = page_slice(len(repeats), _A_PAGE_BELOW, run.key(key))
     for place, repeat in list(enumerate(repeats))[shown]:
         with listed, toolbar(wrap=False, vertical_alignment="center"):
             st.html(
                 f'<span style="white-space: pre-wrap">{phrase_html(repeat.phrase)}</span>', width="stretch"
             )
             offer_known(file, run, repeat)
-            if repeat.way != "one of" and file.upload is not None and run.is_of(file.data):
+            if repeat.way not in ("one of", "blank") and file.upload is not None and run.is_of(file.data):
                 _offer_to_leave_out(file, repeat, run.key(f"repeat-{place}"))
 
 
