@@ -14,6 +14,7 @@ Columns that are constant within a person go through steps 2 to 4 on one row a p
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import attrgetter
 
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
@@ -67,11 +68,11 @@ def _find(model: Model, data: Dataset) -> Findings:
     checkpoint("Testing the links", 0)
     crosstabs = Crosstabs(test.data)
     people = people_in(test, crosstabs)
-    of_rows = [link for link in links if not (people and people.is_personal(link))]
+    of_rows = [link for link in links if not any(own.is_personal(link) for own in people)]
     stories, repeated = _stories_and_repeats(test, crosstabs, of_rows, model.constraints, people)
-    if people:
-        personal = [people.for_one_row_each(link) for link in links if people.is_personal(link)]
-        each = people.one_row_each
+    for own in people:
+        personal = [own.for_one_row_each(link) for link in links if own.is_personal(link)]
+        each = own.one_row_each
         more, more_repeats = _stories_and_repeats(each, Crosstabs(each.data), personal, model.constraints)
         stories, repeated = [*stories, *more], [*repeated, *more_repeats]
     has_flukes = bool(stories)
@@ -95,7 +96,7 @@ def _find(model: Model, data: Dataset) -> Findings:
         ranked=tuple(with_sentence(data, finding) for finding in ranked),
         repeats=tuple(with_sentence(data, repeat) for repeat in (*repeated, *blank_patterns(test))),
         advice="" if ranked else _advice(all_rows, bool(repeated), has_flukes, links),
-        notices=tuple(found.notice for found in (copied, people) if found),
+        notices=tuple(found.notice for found in (copied, *people) if found),
     )
 
 
@@ -108,7 +109,7 @@ def _stories_and_repeats(
     crosstabs: Crosstabs,
     links: Sequence[Link],
     constraints: Constraints,
-    people: People | None = None,
+    people: Sequence[People] = (),
 ) -> tuple[list[Story], list[Repeat]]:
     column_links, outcomes = (
         [link for link in links if not test.are_items(link.ends)],
@@ -148,7 +149,7 @@ def _stories_of_table(
     themes: Themes,
     column_rules: Sequence[tuple[Link, Rule]],
     caveats: Caveats,
-    people: People | None,
+    people: Sequence[People],
 ) -> list[Story]:
     lengthener, paying = Lengthener(test, themes.further_columns), []
     strongest_first = sorted(
@@ -160,7 +161,7 @@ def _stories_of_table(
         if rule.bits <= 0 or (place < _MOST_LENGTHENED and not themes.is_within_theme(link)):
             rules += lengthener.longer_rules(rule)
         if people:
-            rules = list(map(people.discounted, rules))
+            rules = [min((own.discounted(rule) for own in people), key=attrgetter("bits")) for rule in rules]
         paying += [(link, rule) for rule in rules if rule.bits > 0]
     return themes.stories(paying)
 

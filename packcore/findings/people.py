@@ -20,7 +20,7 @@ from packcore.model.links import Link
 from packcore.monitor import checkpoint
 from packcore.stats.chance import SLIPS
 from packcore.stats.pairs import PairTest
-from packcore.wording import listing
+from packcore.wording import listing, quoted
 
 # A column of fewer values is a kind of row, like a species, and does not name individuals.
 _FEWEST_PEOPLE = 15
@@ -46,9 +46,10 @@ class People:
     @property
     def notice(self) -> str:
         said, people = self.test.schema.said, self.one_row_each.data.transactions
+        constant = listing([said(field.name) for field in self.constant], 10)
         return (
-            f"{listing([said(field.name) for field in self.constant], 10)} stay the same within each of the "
-            f"{people:,} values of {said(self.column)}. Links between them are tested on one row of each."
+            f"Rows with the same {quoted(said(self.column))} have the same {constant}. So links between such "
+            f"columns are tested on one row for each of its {people:,} values."
         )
 
     def is_personal(self, link: Link) -> bool:
@@ -80,11 +81,14 @@ class People:
         return replace(rule, bits=(rule.bits + naming_bits) / effect - naming_bits)
 
 
-def people_in(test: PairTest, crosstabs: Crosstabs) -> People | None:
-    """By the column that holds the most others constant, which must be at least two."""
+def people_in(test: PairTest, crosstabs: Crosstabs) -> list[People]:
+    """Those of each column that holds two or more others constant, as both pupils and their schools may.
+
+    A constant column belongs to the fewest people that it is constant for.
+    """
     data, fields = test.data, test.schema.fields
     if test.schema.is_baskets or len(fields) < 2:
-        return None
+        return []
     codes = np.array([crosstabs.codes(field) for field in fields])
     chance_of_change = np.array([1 - np.square(np.bincount(own) / len(own)).sum() for own in codes])
     found = []
@@ -103,7 +107,16 @@ def people_in(test: PairTest, crosstabs: Crosstabs) -> People | None:
         )
         if len(constant) > 1:
             found.append(People(test, name, firsts, constant))
-    return min(found, key=lambda people: (-len(people.constant), people.column), default=None)
+    # Of two columns that tell the same people apart, the id is the one that is not analysed.
+    found.sort(
+        key=lambda one: (len(np.unique(one.firsts)), data.schema.named.get(one.column) in fields, one.column)
+    )
+    taken, kept = set[Field](), []
+    for people in found:
+        if own := tuple(field for field in people.constant if field not in taken):
+            kept.append(replace(people, constant=own))
+            taken.update(own)
+    return kept
 
 
 def _first_rows(cells: Cells) -> Positions | None:

@@ -33,17 +33,79 @@ def baskets_with(sets, rows=4000, items=40, share=0.06, seed=0):
     return [[f"i{item}" for item in np.flatnonzero(row)] for row in cells if row.any()]
 
 
-def test_a_theme_is_told_once_and_leaves_room_for_the_links_between():
+def test_a_theme_is_told_once_and_after_the_links_between():
     random, columns, levels = np.random.default_rng(0), {}, list("pqr")
     for theme in "abcdefgh":
         hidden = random.choice(levels, 3000)
         columns |= {f"{theme}{number}": noisy(random, hidden, 0.85, levels) for number in range(3)}
         columns[f"{theme} news"] = noisy(random, columns[f"{theme}0"], 0.25, levels)
-    first = found(pd.DataFrame(columns))[:10]
-    themes = [one for one in first if "are tightly linked" in one.text]
-    assert len(themes) == 4
-    assert len({one.text[0] for one in themes}) == 4
-    assert all(any("news" in name for name in one.items) for one in first if one not in themes)
+    findings = found(pd.DataFrame(columns))
+    assert [one.group for one in findings] == ["news"] * 8 + ["definition"] * 8
+    assert all(any("news" in name for name in one.items) for one in findings.strong)
+    assert sorted(one.text[0] for one in findings if "are tightly linked" in one.text) == list("abcdefgh")
+
+
+def test_what_holds_without_exception_is_a_definition_unless_it_is_the_outcome():
+    random = np.random.default_rng(0)
+    pages, coupon = random.poisson(0.5, 1500), random.random(1500) < 0.5
+    frame = pd.DataFrame(
+        {"pages": pages, "coupon": coupon, "bought": random.random(1500) < 0.2 + 0.2 * coupon}
+    )
+    frame["printed"] = (pages > 0) & (random.random(1500) < 0.15)
+    news, definition = found(frame)
+    assert (columns_of(news), definition.to_dict()["group"]) == ({"coupon", "bought"}, "definition")
+    assert definition.bits > news.bits
+    assert columns_of(found(frame, method="direct", outcome="printed").strong[0]) == {"pages", "printed"}
+
+
+def test_a_tag_with_its_parent_and_a_handful_of_baskets_do_not_lead():
+    baskets = baskets_with([(0, 1)], rows=1500, share=0.02)
+    for basket in baskets:
+        basket += ["parent"] * (not {"i2", "i3"}.isdisjoint(basket))
+    findings = found([*baskets, *[list("abcde")] * 6, *[list("uvwxyz")] * 2])
+    assert [(one.group, *sorted(one.items)[-1:]) for one in findings] == [
+        ("news", "i1"),
+        *[("definition", "parent")] * 2,
+        ("slight", "e"),
+    ]
+    assert min(findings, key=lambda one: one.bits) is findings[0]
+
+
+def test_an_item_that_costs_nothing_does_not_lead():
+    baskets = baskets_with([(0, 1), (2, 3, 4)], rows=900) + baskets_with([(5, 6)], 300, seed=1)
+    lines = [
+        (order, item, 2.5 * (item not in ("i0", "i4")))
+        for order, basket in enumerate(baskets)
+        for item in basket
+    ]
+    frame = pd.DataFrame(lines, columns=["order", "item", "price"])
+    findings = found(frame, options=packcore.ReadOptions(price_column="price"))
+    assert [(one.group, min(one.items)) for one in findings] == [
+        ("news", "i2"),
+        ("news", "i5"),
+        ("slight", "i0"),
+    ]
+    assert findings[-1].text.endswith("But i0 costs nothing.")
+
+
+def test_a_persons_many_rows_are_one_witness():
+    random, levels = np.random.default_rng(0), list("pqr")
+    people = pd.DataFrame(random.choice(levels, (80, 4)), columns=["town", "pet", "car", "job"])
+    people["sport"] = noisy(random, people["job"], 0.8, levels)
+    frame = people.rename_axis("id").reset_index().loc[np.arange(2400) % 80].reset_index(drop=True)
+    frame["night"] = random.random(2400) < 0.5
+    frame["late"] = random.random(2400) < 0.2 + 0.2 * frame["night"]
+    frame["tired"] = random.random(2400) < random.random(80)[frame["id"]]
+    findings = found(frame)
+    assert list(map(columns_of, findings)) == [{"night", "late"}, {"job", "sport"}]
+    assert findings[1].bits == pytest.approx(found(people)[0].bits, abs=3)
+    assert findings[1].hits == 30 * found(people)[0].hits
+    assert "one row for each of its 80 values" in findings.notices[0]
+
+
+def test_a_number_with_its_bands_names_no_people():
+    age = np.random.default_rng(0).integers(18, 80, 600)
+    assert not found(pd.DataFrame({"age": age, "retired": age > 65, "decade": age // 10})).notices
 
 
 def test_a_long_chain_of_tight_links_is_not_swallowed_by_one_theme():
@@ -175,7 +237,7 @@ def test_a_pair_that_only_basket_size_shows_is_found():
     )
 
 
-def test_variants_of_one_product_leave_room_for_links_across_products():
+def test_variants_of_one_product_come_after_the_links_across_products():
     sets = [range(at, at + 3) for at in range(0, 24, 3)]
     names = {
         f"i{item}": f"{['red', 'green', 'blue'][item % 3]} no{item // 3} mug{item // 3}" for item in range(24)
@@ -185,7 +247,7 @@ def test_variants_of_one_product_leave_room_for_links_across_products():
         baskets_with([(at, at + 1) for at in range(24, 40, 2)], 1500, 60, seed=1),
     )
     first = found([[names.get(item, item) for item in basket] for basket in (*strong, *weak)])[:10]
-    assert sum("mug" in one.text for one in first) == 3
+    assert ["mug" in one.text for one in first] == [False] * 8 + [True] * 2
 
 
 def test_a_set_is_called_one_only_where_it_is_mostly_whole():

@@ -55,8 +55,8 @@ _A_PAGE_BELOW = 5
 _MEANINGS = {
     DEFINITIONS: "These hold with next to no exception, or within columns or items that belong closely "
     "together. You probably know them, but a strong result can land here too.",
-    SLIGHT: "All passed the test against chance. Last come those that only just did, or that rest on a handful "
-    "of rows, on one customer's habit or on items that cost nothing.",
+    SLIGHT: "All passed the test against chance. Last come those that only just did, or that rest on a "
+    "handful of rows, on one customer's habit or on items that cost nothing.",
     REPEATS: "These follow from how the file was made. They are said once, and kept out of the findings.",
     BLANKS: "A blank is unknown. These are said once, and all else counts only the rows that answered.",
 }
