@@ -11,7 +11,7 @@ from math import log2
 import numpy as np
 
 from packcore.data.blanks import answered
-from packcore.data.condition import Condition, count
+from packcore.data.condition import Condition, count, qualifier
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Field
 from packcore.data.storage import Words, word_count
@@ -143,7 +143,8 @@ def blank_phrase(data: Dataset, pattern: Repeat) -> Phrase:
         return [*opening, f" together in {counted(hits, schema.noun)}", *listed, "."]
     rows = count(data, pattern.alike)
     amount = f"{'all' if hits == rows else f'{hits:,} of'} {counted(rows, schema.noun)}"
-    return [*opening, " where ", *pattern.alike[0].words(schema), f" ({amount})", *listed, "."]
+    joint = f" in {schema.noun}s " if pattern.alike[0].is_had(schema) else " "
+    return [*opening, joint, *qualifier(schema, pattern.alike), f" ({amount})", *listed, "."]
 
 
 def _are_a_run(columns: Sequence[str]) -> bool:

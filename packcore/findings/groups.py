@@ -20,13 +20,7 @@ def group_of(test: PairTest, lead: Bundle | Rule, is_expected: bool, is_asked_fo
         return "news"
     if lead.bits < _NARROW_BITS:
         return "slight"
-    # A further condition does not make news of a definition.
-    shorter = (
-        variant
-        for variant in lead.variants
-        if isinstance(variant, Rule) and test.fields_of(variant.conditions) < test.fields_of(lead.conditions)
-    )
-    return "definition" if is_expected or any(_is_exact(test, one) for one in (lead, *shorter)) else "news"
+    return "definition" if is_expected or _is_exact(test, lead) else "news"
 
 
 def _is_exact(test: PairTest, finding: Bundle | Rule) -> bool:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from packcore.data.blanks import has_unknowns
 from packcore.data.cells import number_text
 from packcore.data.condition import Condition, numbers_of, qualifier, rows_of, value_texts
 from packcore.data.dataset import Dataset
@@ -288,8 +289,14 @@ def _link_cells(model: Model, tree: Tree) -> Iterator[tuple[_Cell, int]]:
     """The cells of each link in all rows, since a split far down its tree speaks of few."""
     for split, (passing, failing) in tree.branches.items():
         counted_split = model.summary.splits.get((tree.target, split)) if model.summary else None
-        if split and counted_split and not counted_split.within:
-            name, rows, hits = counted_split[:3]
+        ends = (model.schema.of[name] for name in (tree.attributes[0], tree.test_at(split).any_of[0]))
+        # Two columns that are blank together would seem to agree in those rows.
+        if split and counted_split and not all(map(has_unknowns, ends)):
+            name, rows, hits = (
+                counted_split.attribute,
+                counted_split.rows + counted_split.unanswered,
+                counted_split.hits,
+            )
             total, having, test = model.transactions, model.supports[name], tree.test_at(split)
             passed = _Cell((), test, Condition((name,)), total, rows, having, hits)
             failed = passed._replace(test=test.negated(), testing=total - rows, both=having - hits)

@@ -10,8 +10,8 @@ from packcore.ask.about import About
 from packcore.ask.answer import Answer
 from packcore.findings.clusters import clusters, ticked_clusters
 from packcore.findings.find import WITHOUT_DATA, find
-from packcore.findings.links import shown_links
 from packcore.findings.findings import BLANKS, DEFINITIONS, REPEATS, SLIGHT, Finding
+from packcore.findings.links import shown_links
 from packcore.model.links import richest_trees
 from packcore.model.model import Model
 from packcore.model.selection import ItemsetFilter

@@ -107,10 +107,6 @@ def _show_ranked(file: OpenFile, run: Run, data: Dataset, findings: Findings, ta
         news.subheader(SLIGHT, anchor=False, help=_MEANINGS[SLIGHT])
         strong = others
     if weaker := len(others) - len(strong):
-        meaning = (
-            "All passed the test against chance. Last come those that rest on a handful of rows, on one "
-        )
-        meaning += "customer's habit, or on items that cost nothing."
         if listed.toggle(
             f"Show {counted(weaker, 'weaker finding')}", help=_MEANINGS[SLIGHT], **kept(run.key("weaker"))
         ):
