@@ -106,11 +106,10 @@ def _show_ranked(file: OpenFile, run: Run, data: Dataset, findings: Findings, ta
     if strong.empty and definitions.empty:
         news.subheader(SLIGHT, anchor=False, help=_MEANINGS[SLIGHT])
         strong = others
-    if weaker := len(others) - len(strong):
-        if listed.toggle(
-            f"Show {counted(weaker, 'weaker finding')}", help=_MEANINGS[SLIGHT], **kept(run.key("weaker"))
-        ):
-            strong = others
+    weaker = len(others) - len(strong)
+    label = f"Show {counted(weaker, 'weaker finding')}"
+    if weaker and listed.toggle(label, help=_MEANINGS[SLIGHT], **kept(run.key("weaker"))):
+        strong = others
     places = [*strong["id"].tolist(), *definitions["id"].tolist()]
     place, pick = picked_row(run.key("finding"), places[0])
     if place not in places:
