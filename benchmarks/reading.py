@@ -1,7 +1,7 @@
 """How many files are read right with no settings: as they were published, and as people save them.
 
-The right reading of a file comes from `awkward/answers.json`, from counts that were made with pandas alone,
-or from a plain reader below that is told the layout.
+The right reading of a file comes from its folder's `answers.json`, from counts that were made with pandas
+alone, or from a plain reader below that is told the layout.
 """
 
 import csv
@@ -10,6 +10,7 @@ import io
 import json
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -22,7 +23,7 @@ from packcore.read.samples import SAMPLES
 
 Answer = dict[str, Any]
 
-FOLDERS = ("inputs", "awkward", "questions", "paper", "density", "networks")
+FOLDERS = ("inputs", "awkward", "misread", "questions", "paper", "density", "networks")
 _SAVED_BYTES = 1_000_000  # larger files are read only as they are
 # Transactions, attributes, and one attribute with its support.
 _COUNTED = {
@@ -41,16 +42,29 @@ _COUNTED = {
     "arrow_dict.parquet": (344, None, "species=Adelie", 152),
     "one_long_value.parquet": (100_000, 3, "side=a", 50_000),
 }
-_BASKETS = ("groceries", "shop_baskets", "alarms", "carts", "core", "shop", "shop_next")
+# Files that no `answers.json` and no plain reader covers.
+_ANSWERS: dict[str, Answer] = {
+    "tick_own_label.csv": {"transactions": 600, "attributes": 12, "some_support": 203},
+    "yes_no_two_columns.csv": {"transactions": 700, "supports": {"Sings=Yes": 312, "Sings=No": 367}},
+    "signed_matrix.tsv": {"transactions": 300, "or_as_alternative": True},
+    "midnight.xlsx": {"transactions": 1200, "columns": ["job", "host"]},
+}
+_BASKETS = (
+    *("groceries", "shop_baskets", "alarms", "carts", "core", "shop", "shop_next"),
+    *("one_bundle", "set_of_two_baskets"),
+)
 _LISTS = ("counted", "leak_item")
 _LONG = {
     "deli_receipts": ("receipt", "product"),
+    "free_packaging": ("receipt", "product"),
+    "long_tail_false_alarm": ("order", "item"),
+    "wholesale": ("receipt", "product"),
     "one_regular": ("order", "item"),
     "orders": ("order_id", "product"),
     "orders_by_id": ("order_id", "product_id"),
     "till": ("receipt", "product"),
 }
-_IDS = ("EmployeeNumber", "product_id")
+_IDS_AND_DATES = ("EmployeeNumber", "product_id", "ID", "when")
 
 
 def files_of(folder: Path) -> list[Path]:
@@ -65,8 +79,10 @@ def _rows(path: Path) -> Rows:
 
 
 def answer_for(path: Path) -> Answer:
-    if path.parent.name == "awkward":
-        return json.loads((path.parent / "answers.json").read_text(encoding="utf-8"))[path.name]
+    listed = path.parent / "answers.json"
+    answers = _ANSWERS | (json.loads(listed.read_text(encoding="utf-8")) if listed.exists() else {})
+    if path.name in answers:
+        return answers[path.name]
     if path.name in _COUNTED:
         transactions, attributes, item, support = _COUNTED[path.name]
         return {"transactions": transactions, "attributes": attributes, "supports": {item: support}}
@@ -85,7 +101,7 @@ def answer_for(path: Path) -> Answer:
                 baskets[row[key]].append(row[place])
         return _of_baskets(list(baskets.values()))
     varied = (name for at, name in enumerate(header) if len({row[at] for row in rows}) > 1)
-    return {"transactions": len(rows), "columns": [name for name in varied if name not in _IDS]}
+    return {"transactions": len(rows), "columns": [name for name in varied if name not in _IDS_AND_DATES]}
 
 
 def _of_baskets(baskets: Rows) -> Answer:
@@ -96,7 +112,7 @@ def _of_baskets(baskets: Rows) -> Answer:
 def _fits(data: Dataset, answer: Answer) -> bool:
     supports = data.supports
     return (
-        data.transactions == answer["transactions"]
+        answer.get("transactions") in (None, data.transactions)
         and answer.get("attributes") in (None, len(supports))
         and answer.get("supports", {}).items() <= supports.items()
         and answer.get("some_support") in (None, *supports.values())
@@ -111,10 +127,13 @@ def verdict(file: bytes, answer: Answer) -> str:
         found = inspect(file)
         if _fits(found.dataset, answer):
             return "right"
-        is_offered = any(_fits(read(file, other.options), answer) for other in found.alternatives)
     except PackcoreError:
         return "refused"
-    return "offered" if is_offered else "misread"
+    for other in found.alternatives:
+        with suppress(PackcoreError):
+            if _fits(read(file, other.options), answer):
+                return "offered"
+    return "misread"
 
 
 def _verdicts(path: Path) -> Iterator[tuple[str, str]]:

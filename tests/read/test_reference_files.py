@@ -7,7 +7,7 @@ from packcore.read import read, read_labelled, read_like
 from tests.reference import reference_file
 
 
-@pytest.mark.parametrize("folder", ["inputs", "awkward", "paper"])
+@pytest.mark.parametrize("folder", ["inputs", "awkward", "misread", "paper"])
 def test_each_file_is_read_right_and_again_by_its_reading(folder):
     for path in files_of(reference_file(folder)):
         answer = answer_for(path)

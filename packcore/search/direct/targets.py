@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import reduce
+from math import lgamma
 from operator import or_
 
 import numpy as np
@@ -76,6 +77,19 @@ def _would_meet(data: Dataset, items: Sequence[str]) -> bool:
     return pair_products >= _LEAST_MEETINGS * data.transactions
 
 
+def _is_beyond_luck(data: Dataset, cover: Sequence[str], n_items: int) -> bool:
+    """Whether chance would give less than one such exact cover. Among many rare items it gives plenty."""
+
+    def log_choices(total: int, chosen: int) -> float:
+        return lgamma(total + 1) - lgamma(chosen + 1) - lgamma(total - chosen + 1)
+
+    log_chance, free_rows = 0.0, data.transactions
+    for support in map(data.supports.__getitem__, cover):
+        log_chance += log_choices(free_rows, support) - log_choices(data.transactions, support)
+        free_rows -= support
+    return log_chance + log_choices(n_items, len(cover)) < 0
+
+
 def _named_alike(data: Dataset, items: Sequence[str]) -> Iterator[Field]:
     """Such as size_small and size_large. Some rows may have none of them."""
     by_prefix, taken = defaultdict(list), set[str]()
@@ -106,7 +120,7 @@ def _exact_covers(data: Dataset, items: list[str]) -> Iterator[tuple[str, ...]]:
             checkpoint()
             chosen, covered, offered = waiting.pop()
             if covered == everything:
-                if _would_meet(data, chosen):
+                if _would_meet(data, chosen) and _is_beyond_luck(data, chosen, len(items)):
                     covers = {name: cover for name, cover in covers.items() if name not in chosen}
                     yield chosen
                 break
