@@ -21,7 +21,8 @@ def findings_schema(model: Model) -> Schema:
 def group_of(model: Model, finding: Finding) -> Group:
     """What knowing a finding covers: its columns or items, and those of the theme that it stands for."""
     theme = finding.theme if isinstance(finding, Rule) else ()
-    return _known(model).fields([*_names(finding), *theme])
+    fields = _known(model).fields([*_names(finding), *theme])
+    return fields * 2 if len(fields) == 1 else fields
 
 
 def groups_behind(model: Model, finding: Finding) -> set[Group]:

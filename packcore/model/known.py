@@ -18,7 +18,8 @@ def checked_pairs(schema: Schema, given: Any) -> tuple[Group, ...]:
     pairs = pairs_of("known", given)
     for one, other in pairs:
         fields = {*fields_named(schema, one), *fields_named(schema, other)}
-        if len(fields) < 2:
+        # An item twice stands for what is told about it alone.
+        if len(fields) < 2 and not (schema.is_baskets and schema.named[min(fields)].is_item):
             raise PackcoreError(
                 f"known takes two different columns or items, not {quoted(min(fields))} twice."
             )
@@ -50,12 +51,10 @@ class Known:
         return tuple(sorted({field for name in analysed for field in fields_named(self._schema, name)}))
 
     def covering(self, names: Iterable[str]) -> set[Group]:
-        """The groups that have two of these columns, items or attributes."""
-        known = (
-            [self._names[field] for field in self.fields(names) if field in self._names]
-            if self._names
-            else []
-        )
+        """The groups that have two of these columns, items or attributes, or else the only one twice."""
+        fields = self.fields(names) if self._names else ()
+        ends = fields * 2 if len(fields) == 1 else fields
+        known = [self._names[field] for field in ends if field in self._names]
         return {
             group
             for ones, others in combinations(known, 2)

@@ -29,6 +29,7 @@ def test_one_finding_and_the_tree_say_that_an_item_comes_alone():
         "fuel mostly comes alone: 300 of the 320 baskets with it have no other item"
     )
     assert finding.items == ("fuel",)
+    assert not packcore.findings(model, known=("fuel", "fuel")).ranked
     assert count(model.data, finding.conditions) == finding.hits == 300
     assert list(map(len, row_groups(model.data, finding).values())) == [300, 20]
     assert contrast(model.data, finding)[-1][1:] == (2300, sum(len(basket) == 1 for basket in baskets))

@@ -127,8 +127,6 @@ def offer_to_forbid(file: OpenFile, run: Run, link: Link) -> None:
 
 def offer_known(file: OpenFile, run: Run, finding: Finding) -> None:
     group = group_of(run.model, finding)
-    if len(group) < 2:
-        return
     st.button(
         "I know that",
         run.key(f"know-{group}-{finding.text}"),
