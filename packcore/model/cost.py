@@ -7,7 +7,7 @@ The regret of a leaf is the paper's c_MDL: the price of not knowing its coding t
 from collections.abc import Iterator, Sequence
 from functools import cache, lru_cache
 from math import comb, fsum, log2, pi
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +22,15 @@ STUB_BITS = 1.0
 
 # One number, or an array of them.
 Counts = Any
+
+
+class Bits(NamedTuple):
+    data: float
+    model: float
+
+    @property
+    def total(self) -> float:
+        return self.data + self.model
 
 
 @cache

@@ -422,12 +422,12 @@ class Tree:
 
     @cached_property
     def data_bits(self) -> float:
-        return fsum(self._leaf_bits(place)[0] for place, node in enumerate(self.nodes) if node.source is None)
+        return fsum(self.as_leaf(place).data for place, node in enumerate(self.nodes) if node.source is None)
 
     @cached_property
     def model_bits(self) -> float:
         return fsum(
-            self._leaf_bits(place)[1] if node.source is None else self._test_bits(place)
+            self.as_leaf(place).model if node.source is None else self._test_bits(place)
             for place, node in enumerate(self.nodes)
         )
 
@@ -438,7 +438,7 @@ class Tree:
     @cached_property
     def baseline_bits(self) -> float:
         """The bits of the trivial tree, which codes the target without any test."""
-        return sum(self._leaf_bits(0))
+        return self.as_leaf(0).total
 
     @property
     def baseline_model_bits(self) -> float:
@@ -450,15 +450,20 @@ class Tree:
 
     def split_gain(self, place: int) -> float:
         """The bits that one split saves by itself. The gains of all splits add up to `saved_bits`."""
-        below = sum(sum(self._leaf_bits(child)) for child in self.children[place])
-        return sum(self._leaf_bits(place)) - below - self._test_bits(place)
+        return self.as_leaf(place).total - self.as_split(place).total
 
-    def _leaf_bits(self, place: int) -> tuple[float, float]:
-        """The data bits and the model bits of a node, as a leaf."""
+    def as_leaf(self, place: int) -> cost.Bits:
+        """What a node's rows cost if it is not split."""
         node = self.nodes[place]
         if place and place in self.stubs:
-            return self.coder.stub_bits(self.nodes[self.stubs[place]], node)
-        return self.coder.data_bits(node), self.coder.model_bits(node)
+            return cost.Bits(*self.coder.stub_bits(self.nodes[self.stubs[place]], node))
+        return cost.Bits(self.coder.data_bits(node), self.coder.model_bits(node))
+
+    def as_split(self, place: int) -> cost.Bits:
+        """What a split costs if its branches are leaves."""
+        below = [self.as_leaf(child) for child in self.children[place]]
+        model_bits = self._test_bits(place) + sum(bits.model for bits in below)
+        return cost.Bits(sum(bits.data for bits in below), model_bits)
 
     def _test_bits(self, place: int) -> float:
         """A split names its source and, in a column's tree, which of the source's values pass."""

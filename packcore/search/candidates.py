@@ -3,11 +3,11 @@
 import math
 from collections.abc import Callable, Sequence
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from packcore.data.dataset import Dataset
 from packcore.errors import PackcoreError, TooLargeError
-from packcore.model.model import Setting
+from packcore.model.model import Model, Setting
 from packcore.monitor import Monitor
 from packcore.search.family import FAMILY_CAP, LONGEST_ITEMSET, PrefixTree, prefix_tree
 from packcore.search.layout import Counter, make_counter
@@ -43,6 +43,28 @@ def suggest_min_sup(data: Dataset, max_items: int | None = None) -> int:
     """About the lowest min-sup at which SetPack takes seconds."""
     monitor = Monitor()
     return _suggested_min_sup(make_counter(Problem(data, Settings()), monitor), max_items, monitor)
+
+
+def candidates_with(
+    model: Model, target: str, given: Sequence[tuple[str, ...]] | None = None
+) -> frozenset[frozenset[str]] | None:
+    """The candidates of a SetPack model that hold the target, mined again.
+
+    None where they cannot be known: without the data or, if they were the user's own, without those.
+    """
+    chosen: dict[str, Any] = dict(model.search.settings)
+    if chosen.get("candidates") == "given":
+        chosen["candidates"] = given
+    if model.data is None or not chosen.get("candidates"):
+        return None
+    problem = Problem(model.data, Settings(method=model.search.method, **chosen))
+    parents, ranks, order = (part.tolist() for part in find_candidates(problem, Monitor()).tree)
+    if len(parents) != model.search.candidates:
+        return None
+    itemsets: list[tuple[str, ...]] = [()]
+    for parent, rank in zip(parents[1:], ranks[1:], strict=True):
+        itemsets.append((*itemsets[parent], problem.names[order[rank]]))
+    return frozenset(frozenset(itemset) for itemset in itemsets if target in itemset)
 
 
 def find_candidates(problem: Problem, monitor: Monitor) -> Candidates:

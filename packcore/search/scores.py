@@ -26,6 +26,11 @@ class Scores(NamedTuple):
     whole: Integers
     split: int
 
+    def of_leaves(self, rows: cost.Counts, ones: cost.Counts) -> tuple[cost.Counts, cost.Counts]:
+        """`leaf_score` in its two parts, data and model, for one leaf or for arrays of them."""
+        spread = self.spread
+        return spread[rows] - spread[ones] - spread[rows - ones], self.whole[rows] - spread[rows]
+
 
 def make_scores(criterion: str, transactions: int, attributes: int) -> Scores:
     counts = np.arange(transactions + 1)

@@ -75,8 +75,7 @@ def column_trees(
         )
         for column in columns
     }
-    varying = [column for column in columns if 0 < max(roots[column.name].counts) < data.transactions]
-    coded = _countable([Coded.of(column) for column in sorted(varying, key=attrgetter("name"))], monitor)
+    coded = varying_columns(data, columns, monitor)
     grown: dict[tuple[str, Kind], tuple[Node, ...]] = {}
     if len(coded) > 1 and max_depth:
         grown = _grown(data, coded, len(columns), max_depth, workers, monitor, only, constraints)
@@ -96,6 +95,27 @@ def column_trees(
     return {column.name: tree(column, "values") for column in columns}
 
 
+def varying_columns(data: Dataset, columns: Sequence[Field], monitor: Monitor) -> list[Coded]:
+    """The columns that can be tested and predicted, by name."""
+    varying = [
+        column
+        for column in columns
+        if 0 < max(map(data.supports.__getitem__, column.attributes)) < data.transactions
+    ]
+    return _countable([Coded.of(column) for column in sorted(varying, key=attrgetter("name"))], monitor)
+
+
+def lay_out(data: Dataset, coded: Sequence[Coded], choices: int, monitor: Monitor) -> tuple[Table, Prices]:
+    laid_out = len(coded) + sum(column.has_blank for column in coded)
+    limits.check_memory(3 * laid_out * data.transactions + 8 * len(coded) ** 2, "Laying the columns out")
+    codes = np.empty((len(coded), data.transactions), dtype=np.uint16)
+    for place, column in enumerate(coded):
+        monitor.check()
+        codes[place] = column.codes(data)
+    most_values = max(len(column.values) for column in coded)
+    return make_table(codes, coded), make_prices(data.transactions, most_values, choices)
+
+
 def _grown(
     data: Dataset,
     coded: Sequence[Coded],
@@ -108,14 +128,7 @@ def _grown(
 ) -> dict[tuple[str, Kind], tuple[Node, ...]]:
     """The nodes of each column's tree of values, and of its tree of blanks if it has one."""
     monitor.report("Ordering the columns", 0)
-    laid_out = len(coded) + sum(column.has_blank for column in coded)
-    limits.check_memory(3 * laid_out * data.transactions + 8 * len(coded) ** 2, "Laying the columns out")
-    codes = np.empty((len(coded), data.transactions), dtype=np.uint16)
-    for place, column in enumerate(coded):
-        monitor.check()
-        codes[place] = column.codes(data)
-    table = make_table(codes, coded)
-    prices = make_prices(data.transactions, max(len(column.values) for column in coded), choices)
+    table, prices = lay_out(data, coded, choices, monitor)
     names = [column.column.name for column in coded]
     targets = [place for place, name in enumerate(names) if name in only]
     # `allowed[target, source]` says whether the target's trees may test the source.

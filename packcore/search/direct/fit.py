@@ -78,3 +78,25 @@ def one_tree_model(data: Dataset, target: str, monitor: Monitor) -> Model:
     with watch_compiling(monitor), Workers(1) as workers:
         trees = column_trees(data, fields, data.transactions, workers, monitor, [target], UNCONSTRAINED)
     return Model(trees, SearchRecord("direct", {}), data.schema, data=data)
+
+
+def best_tree(model: Model, attribute: str, monitor: Monitor) -> tuple[Model, Tree]:
+    """The tree of an attribute's column or item over all the others, whatever the model's links allow.
+
+    It comes in a model of the same data, which is for looking at that tree, and not for scoring.
+    """
+    assert model.data is not None
+    data = with_targets(model.data)
+    target = data.schema.of[attribute].name
+    last = Constraints.of(outcome=target)
+    sizes = size_odds(data, last, singles_apart=not model.sizes or bool(model.sizes.alone))
+    are_baskets = bool(model.sizes) if model.is_direct else sizes and not _may_be_facts(data, sizes.items)
+    if not (sizes and are_baskets and target in sizes.items):
+        grown = one_tree_model(data, target, monitor)
+        return grown, grown.trees[target]
+    with watch_compiling(monitor), Workers(1) as workers:
+        trees = column_trees(data, data.schema.fields, 0, workers, monitor, [], Constraints())
+        nodes = item_trees(data, sizes, last, data.transactions, workers, monitor, only_last=True)[target]
+    trees[target] = Tree(target, tuple(nodes), len(data.names), data.schema, stops_at_blanks=True)
+    grown = Model(trees, SearchRecord("direct", {}), data.schema, data=data, sizes=sizes)
+    return grown, grown.trees[target]

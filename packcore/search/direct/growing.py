@@ -8,7 +8,7 @@ import numpy as np
 from packcore.data.condition import Condition
 from packcore.data.storage import Flags
 from packcore.model import cost
-from packcore.model.nodes import Node
+from packcore.model.nodes import Node, values_left
 from packcore.model.tree import Kind
 from packcore.monitor import Monitor
 from packcore.search.direct.splits import LEAST_GAIN, best_gains, rank_splits
@@ -17,6 +17,9 @@ from packcore.search.direct.table import Coded, Prices, Table, make_space
 # Looking ahead reads each cell about once for each pair of columns. So it is kept to this many such reads and
 # this many columns, and to the nodes down to this depth.
 _MOST_READS_AHEAD, _MOST_COLUMNS_AHEAD, _DEEPEST_AHEAD = 10**10, 100, 1
+
+# More bits than any test can lose.
+_BOUNTY = 1e6
 
 
 class _Split(NamedTuple):
@@ -68,6 +71,21 @@ class Grower:
             waiting += [(side, depth + 1) for side in reversed(self._sides(left, split.source, passes))]
         return tuple(nodes)
 
+    def tests(self, path: Sequence[Condition]) -> Iterator[Condition]:
+        """Each source's best test at the end of a path, the best first, also where none saves bits."""
+        allowed = [values_left(column.column, path) for column in self.coded]
+        left = np.ones(self.table.starts[-1], dtype=bool)
+        for source, column in enumerate(self.coded):
+            self._of(left, source)[:] = [value in allowed[source] for value in column.values]
+        # The kernel passes over a test that cannot pay its price, so here every test is paid to be made.
+        self._weigh(left, self.prices._replace(split=-_BOUNTY))
+        gains, passes = self.space.gains.round(6), self.space.passes
+        for source in np.argsort(-gains, kind="stable").tolist():
+            test, _ = self._test(_Split(gains[source], source, self._of(passes, source)))
+            # A source with one value in these rows gets no test that names any.
+            if 0 < gains[source] < np.inf and test.any_of:
+                yield test
+
     def _stops_at(self, source: int) -> bool:
         return self.kind == "values" and bool(self.table.has_blank[source])
 
@@ -106,12 +124,12 @@ class Grower:
             return left
         return self._narrowed(left, self.target, self._tested_values(self.target))
 
-    def _weigh(self, left: Flags) -> tuple[list[int], _Split]:
+    def _weigh(self, left: Flags, prices: Prices | None = None) -> tuple[list[int], _Split]:
         """A leaf's rows with each outcome that its tree codes, and its best split."""
         space = self.space
         outcomes = len(self._of(left, self.target)) - int(self.table.has_blank[self.target])
         space.left[:] = self._where_known(left)
-        rank_splits(self.table, self.prices, space, self.target, self.allowed)
+        rank_splits(self.table, prices or self.prices, space, self.target, self.allowed)
         source = int(space.gains.argmax())
         best = _Split(space.gains[source], source, self._of(space.passes, source).copy())
         return space.totals[:outcomes].tolist(), best

@@ -88,8 +88,9 @@ def item_trees(
     max_depth: int,
     workers: Workers,
     monitor: Monitor,
+    only_last: bool = False,
 ) -> dict[str, list[Node]]:
-    """The nodes of each item's tree."""
+    """The nodes of each item's tree, or only of the item that is sent last."""
     monitor.report("Listing the baskets", 0)
     values = set(data.names).difference(sizes.items)
     varying = sorted(name for name in values if 0 < data.supports[name] < data.transactions)
@@ -98,13 +99,13 @@ def item_trees(
     singles = _Singles(data, sizes)
     baskets = _baskets(data, sources, sizes, singles, monitor)
     grower = _Grower(data.schema, sources, constraints, baskets, singles, max_depth, monitor)
-    shares = workers.shares(range(grower.baskets.first_item, len(sources)))
+    shares = workers.shares(range(len(sources) - 1 if only_last else baskets.first_item, len(sources)))
     return {name: nodes for trees in workers.map(grower.trees, shares) for name, nodes in trees.items()}
 
 
-def _least_saving(attributes: int) -> float:
-    """What a split must save: the paper's price, and more where so many trees would have many flukes."""
-    return cost.split_bits(attributes) + max(log2(attributes / _TREES_A_FLUKE), 0)
+def fluke_bits(attributes: int) -> float:
+    """What a split must save beyond the paper's price, where so many trees would have many flukes."""
+    return max(log2(attributes / _TREES_A_FLUKE), 0)
 
 
 def _baskets(
@@ -144,7 +145,7 @@ def _baskets(
         ranks=np.argsort(commonest),
         first_value=first_value,
         first_item=first_item,
-        least_saving=_least_saving(len(data.names)),
+        least_saving=cost.split_bits(len(data.names)) + fluke_bits(len(data.names)),
     )
     ends = starts[:-1].copy()
     for first in range(0, len(sources), _SOURCES_A_CALL):
