@@ -105,7 +105,7 @@ def _clicks(visitor: Visitor) -> Iterator[Click]:
     yield "the counts of a link", visitor.rows("Links").last.click
     yield "a node of the graph", visitor.nodes("name").first.click
     yield "the next tree", visitor.button("Next").click
-    yield "a leaf", visitor.rows("The tree's leaves").last.click
+    yield "a leaf", visitor.nodes("leaf").last.click
     yield "tick a leaf's itemset", visitor.rows("The leaf's itemsets").locator("input").last.click
     yield page("Itemsets")
     yield "tick an itemset", visitor.rows("Itemsets").locator("input").first.click

@@ -215,13 +215,13 @@ def neighbourhood(links: Sequence[Link], centre: str, steps: int = 1) -> list[Li
     return list(near.values())
 
 
-def trees_about(model: Model, links: Iterable[Link], subject: str) -> tuple[list[str], list[str]]:
-    """The targets of a column's or item's own trees, and of those that test it, each the strongest first."""
+def trees_of(model: Model, links: Iterable[Link], subject: str) -> list[str]:
+    """The targets of a column's or item's own trees, the strongest first. Only the paper's have several."""
     own = dict.fromkeys((target for target in model.trees if column_of(model, target) == subject), 0.0)
-    testing = defaultdict[str, float](float)
     for part in (part for link in links if subject in link.ends for part in link.parts):
-        (own if part.target in own else testing)[part.target] += part.bits
-    return sorted(own, key=lambda name: -own[name]), sorted(testing, key=lambda name: -testing[name])
+        if part.target in own:
+            own[part.target] += part.bits
+    return sorted(own, key=lambda name: -own[name])
 
 
 def richest_trees(links: Iterable[Link]) -> list[str]:

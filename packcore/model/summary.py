@@ -148,10 +148,13 @@ class LeafChance:
             blank_here, blank_overall = (leaf.tree.nodes[place].without for place in (leaf.node, 0))
             return Count(blank_here, leaf.rows, leaf.rows * blank_overall / self.transactions)
         when, then = leaf.when_answered, Condition((leaf.attribute,))
+        expected: float | None
         if self.data is not None and (chance := Chance(self.data)).needs_rows([*when, then]):
             expected = chance.hits(when, then)
         elif self.data is None and self.summary and (leaf.target, leaf.node) in self.summary.expected:
-            expected = self.summary.expected[leaf.target, leaf.node]
+            # The file has the figure only for the attribute that stands out.
+            is_stored = leaf.value == leaf.tree.standing_out(leaf.node)
+            expected = self.summary.expected[leaf.target, leaf.node] if is_stored else None
         else:
             expected = self.margins.hits(when, then, leaf.answered)
         return Count(leaf.ones, leaf.answered, expected, unanswered=leaf.rows - leaf.answered)

@@ -62,10 +62,14 @@ class Step(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Leaf:
-    """A path through the target's tree, and its coding table. `node` is its place in `Tree.nodes`."""
+    """A path through the target's tree, and its coding table. `node` is its place in `Tree.nodes`.
+
+    `reported` is the place among the target's attributes of the one to report, if not that which stands out.
+    """
 
     tree: Tree
     node: int
+    reported: int | None = None
 
     @property
     def target(self) -> str:
@@ -102,11 +106,21 @@ class Leaf:
     @property
     def attribute(self) -> str:
         """The attribute that `ones` counts: the target's only one, or the value that stands out here."""
-        return self.tree.attributes[self.tree.standing_out(self.node)]
+        return self.tree.attributes[self.value]
+
+    @property
+    def value(self) -> int:
+        """The place of `attribute` among the target's."""
+        return self.tree.standing_out(self.node) if self.reported is None else self.reported
+
+    @property
+    def beside_sibling(self) -> Leaf:
+        """The leaf with the attribute that its sibling reports too, so that the two can be compared."""
+        return Leaf(self.tree, self.node, self.tree.dividing(self.node))
 
     @property
     def ones(self) -> int:
-        return self.tree.nodes[self.node].counts[self.tree.standing_out(self.node)]
+        return self.tree.nodes[self.node].counts[self.value]
 
     @property
     def tests(self) -> tuple[Condition, ...]:
@@ -419,6 +433,22 @@ class Tree:
             for count, overall in zip(node.counts, root.counts, strict=True)
         ]
         return ranks.index(max(ranks))
+
+    def dividing(self, place: int) -> int:
+        """Which of the counts differs most, as a share, between the branches of the split above a node.
+
+        Of two values it is the rarer, throughout the tree.
+        """
+        overall = self.nodes[0].counts
+        if len(overall) == 1 or len(self.table(0)) == 2:
+            return overall.index(min(overall))
+        if not place:
+            return self.standing_out(0)
+        passing, failing = (
+            np.divide(self.nodes[branch].counts, max(sum(self.table(branch)), 1))
+            for branch in self.branches[self._ways_in[place][0]]
+        )
+        return int(abs(passing - failing).argmax())
 
     @cached_property
     def data_bits(self) -> float:

@@ -57,6 +57,12 @@ class Count:
         return 0.0 if self.expected is None else abs(log((self.hits + 1) / (self.expected + 1)))
 
     @property
+    def is_like_chance(self) -> bool:
+        """Whether chance's share lies within the interval of the share that was seen."""
+        low, high = self.interval
+        return self.expected is not None and low * self.rows <= self.expected <= high * self.rows
+
+    @property
     def together(self) -> bool:
         return self.excess > 0
 
@@ -115,7 +121,7 @@ class Count:
             return "none"
         if self.hits == self.rows:
             return "all"
-        return f"only {self.hits:,}" if self.excess < 0 else f"{self.hits:,}"
+        return f"only {self.hits:,}" if self.excess < 0 and not self.is_like_chance else f"{self.hits:,}"
 
     def _share_words(self, unless_plain: bool = False) -> str:
         """The brackets after a count. The share is plain where the sentence says "all" or "none"."""

@@ -3,6 +3,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 from xml.etree import ElementTree
 
+import pandas as pd
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -11,14 +12,23 @@ import packcore
 from packcore.data.condition import count
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.findings.links import shown_links
-from packcore.model.links import names_in, neighbourhood, obvious_bits, richest_trees, trees_about
-from packcore.report.graphs.boxes import leaves_below, readable_depth, shown_nodes
+from packcore.model.links import names_in, neighbourhood, obvious_bits, richest_trees, trees_of
+from packcore.report.graphs.boxes import (
+    _against_chance,
+    leaves_below,
+    readable_depth,
+    shown_nodes,
+    tree_boxes,
+)
 from packcore.report.graphs.layout import to_svg
 from packcore.report.graphs.links import links_drawing, readable_count
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.browsing import selection_table
 from packcore.report.tables.links import cross_table
 from packcore.report.text import style
+from packcore.report.text.sentences import leaf_phrase
+from packcore.stats.count import Count
+from tests.made_up import linked_baskets
 from tests.report.made_models import deep_ladder, ladder, sample_model
 
 TOOLTIP = "{http://www.w3.org/1999/xlink}title"
@@ -151,14 +161,12 @@ def test_a_graph_without_links_says_so():
 
 
 @both_kinds
-def test_a_column_has_its_own_trees_and_those_that_test_it(method):
+def test_a_column_has_its_own_trees_and_the_richest_come_first(method):
     model = sample_model("penguins", method)
     links = shown_links(model)
     for column in names_in(links):
-        own, testing = trees_about(model, links, column)
+        own = trees_of(model, links, column)
         assert {name.split("=")[0] for name in own} == {column}
-        tests = {name for name, tree in model.trees.items() if set(own) & set(tree.sources)}
-        assert set(testing) == tests - set(own)
     tested = [
         len({name.split("=")[0] for name in model.trees[target].sources} - {target.split("=")[0]})
         for target in richest_trees(links)
@@ -229,3 +237,35 @@ def test_layout_serves_several_threads_and_outlives_a_bad_or_endless_graph():
             lambda number: label(parts(to_svg(f"digraph {{ {number} }}"), "node")["node1"]), range(12)
         )
     assert list(drawn) == [str(number) for number in range(12)]
+
+
+def test_siblings_report_one_value_so_that_they_can_be_compared():
+    model, differing = sample_model("penguins", "direct"), 0
+    for tree in model.trees.values():
+        boxes = tree_boxes(model, tree, None, ())
+        for branches in tree.branches.values():
+            reported = {boxes[place].bars[0].words.split(": ")[0] for place in branches if boxes[place].bars}
+            assert len(reported) <= 1
+            differing += len({tree.standing_out(place) for place in branches}) > 1
+    assert differing
+
+
+def test_an_items_bars_share_a_scale_and_a_count_like_chances_is_not_called_rarer():
+    model = packcore.fit(linked_baskets(1), "direct")
+    for tree in (tree for tree in model.trees.values() if tree.sources):
+        boxes = tree_boxes(model, tree, None, ())
+        bars = {leaf: boxes[leaf.node].bars[0].parts[0] for leaf in tree.leaves}
+        scales = [length / leaf.probability for leaf, (_, length) in bars.items() if leaf.ones]
+        assert scales == pytest.approx([scales[0]] * len(scales))
+        assert max(bar.parts[0][1] for box in boxes.values() for bar in box.bars) == pytest.approx(1)
+    colours = [_against_chance(Count(hits, 45, 3.4), 0.5)[0].parts[0][0] for hits in (3, 12)]
+    assert colours == [style.ACCENT, style.TOGETHER]
+    assert _against_chance(Count(3, 45, 12), 0.5)[0].parts[0][0] == style.APART
+
+
+def test_a_leafs_sentence_counts_a_long_list_of_values():
+    towns = [f"town {first}{second}" for first in "abcdef" for second in "abcdef"]
+    rows = [(town, "coast" if number % 2 else "hills") for number, town in enumerate(towns)] * 30
+    model = packcore.fit(pd.DataFrame(rows, columns=["town", "land"]), "direct", outcome="land")
+    sentence = "".join(leaf_phrase(model, model.trees["land"].leaves[0]))
+    assert (sentence.count("town "), "or 14 other values" in sentence) == (5, True)

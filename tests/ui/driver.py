@@ -140,6 +140,16 @@ class Visitor:
     def tab(self, name: str) -> None:
         self.main.get_by_role("tab", name=name, exact=True).click()
 
+    def more(self, part: str = "") -> None:
+        """Opens the page's More, and chooses a part of it."""
+        closed = self.main.locator('[class*="st-key-more-"] details:not([open]) > summary')
+        self.settle()
+        if closed.count():
+            closed.first.click()
+        if part:
+            self.choose("Show", part)
+        self.settle()
+
     def choose(self, label: str, option: str) -> None:
         box = self.main.get_by_role("combobox", name=re.compile(rf"\b{label}\b"))
         box.click()

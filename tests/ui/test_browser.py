@@ -97,7 +97,7 @@ def test_a_sample_gives_findings_in_one_click_and_each_leads_to_its_evidence(vis
     visitor.rows("The links behind it").first.click()
     visitor.arrive("Trees")
 
-    visitor.tab("Leaves of all trees")
+    visitor.more("Leaves of all trees")
     leaf = visitor.rows("All leaves").nth(3)
     sentence = leaf.locator("td").first.inner_text()
     leaf.click()
@@ -210,6 +210,7 @@ def test_the_plot_selects_and_an_itemset_leads_to_its_rows_and_leaves(visitor, s
 def test_a_tree_folds_moves_and_is_picked_by_keyboard(visitor):
     visitor.open(FOLDER / "tic_tac_toe.csv")
     visitor.go("Trees")
+    visitor.more()
     depth = visitor.main.get_by_role("slider", name="Depth")
     depth.press("Home")
     expect(visitor.nodes("split")).to_have_count(1)
@@ -224,7 +225,7 @@ def test_a_tree_folds_moves_and_is_picked_by_keyboard(visitor):
     expect(leaves.nth(1)).to_be_focused()
     rows = leaves.nth(1).locator("td.figure").first.inner_text()
     expect(visitor.nodes("leaf.lit")).to_contain_text(f"of {rows}")
-    visitor.tab("Rows")
+    visitor.more("The box's rows")
     expect(visitor.main).to_contain_text(re.compile(rf"Rows 1 to \d+ of {rows}"))
 
     drawing = visitor.main.locator(".canvas > svg")

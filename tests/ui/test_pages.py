@@ -13,13 +13,14 @@ from streamlit.testing.v1 import AppTest
 from packcore.data.options import ReadOptions
 from packcore.read import read
 from packcore.read.samples import FOLDER
+from packcore.search.replay import greedy_splits
 from packcore.search.run import search
 from packcore.search.settings import Settings
 from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS, USE_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
 from packcore.ui.state import actions, asking, column_edits, session
-from packcore.ui.state.tab import Place
+from packcore.ui.state.tab import Focus, Place
 from packcore.ui.widgets import component, names
 from tests.ui.driver import PATIENCE_MS
 from tests.ui.kept import TABLE
@@ -35,7 +36,11 @@ def page(keyed_workspace):
     app.session_state[session.WORKSPACE_KEY] = keyed_workspace[0]
     app.run()
 
-    def show(name, **tabs):
+    def show(name, part=None, **tabs):
+        """With the page's More open, and `part` chosen in it."""
+        app.session_state[f"more-{name}"] = True
+        if part:
+            app.session_state[f"{name}-part"] = part
         for key, label in tabs.items():
             app.session_state[key.replace("_", "-")] = label
         app.switch_page(f"pages/{name}.py").run()
@@ -63,6 +68,10 @@ def every_tab(page, monkeypatch):
             for label in labels[1:]:
                 walk(name, (*known, *found), **tabs, **{key: label})
             page(name, **tabs, **{key: labels[0]})
+        if not known:
+            for box in page(name, **tabs).selectbox:
+                for part in box.options if box.key == f"{name}-part" else ():
+                    assert not page(name, part, **tabs).error, (name, part)
 
     monkeypatch.setattr(st, "tabs", recording)
     return walk
@@ -148,7 +157,7 @@ def test_every_page_and_tab_works_on(content, opened, finish, workspace, page, e
 
 def test_leaves_filter_by_column_kind_and_rows(opened, page):
     opened("penguins.csv", PENGUINS)
-    leaves = partial(page, "trees", tree_tabs="Leaves of all trees")
+    leaves = partial(page, "trees", "Leaves of all trees")
     app = leaves()
     labelled(app.multiselect, "About").set_value(["island", "species=Gentoo"])
     labelled(app.text_input, "Fewest rows").set_value("30")
@@ -163,14 +172,37 @@ def test_leaves_filter_by_column_kind_and_rows(opened, page):
     assert {kind for _, kind, *_ in table_of(leaves(), "All leaves")} == {"fewer"}
 
 
-def test_a_name_whose_own_tree_is_bare_opens_one_that_tests_it(opened, page):
+def test_a_name_whose_own_tree_is_bare_opens_on_its_best_tree(opened, page):
     trees = opened("baskets.csv", BASKETS).shown.model.trees
     target = next(tree for tree in trees.values() if not all(trees[name].sources for name in tree.sources))
     bare = next(name for name in target.sources if not trees[name].sources)
-    app = page("trees")
-    next(box for box in app.selectbox if box.label.startswith("Item")).set_value(bare).run()
-    assert bare in trees[labelled(app.pills, "Tested in").value].sources
-    assert "This tree has no tests" in text_of(labelled(app.pills, "Own tree").set_value(bare).run())
+    next(box for box in page("trees").selectbox if box.label.startswith("Item")).set_value(bare).run()
+    app = page("trees", "The tree's itemsets")
+    assert "so this is its best tree" in text_of(app)
+    assert sorted([bare, target.target]) in [cells[0] for cells in table_of(app, "The tree's itemsets")]
+    assert bare in table_of(app, "The leaf's itemsets")[0][0]
+    assert "This tree has no tests" in text_of(labelled(app.segmented_control, "Tree").set_value(False).run())
+
+
+def test_a_split_says_why_and_greedypack_replays_it(workspace, opened, finish, page):
+    file = opened("penguins.csv", PENGUINS)
+    actions.pack(workspace, file, Settings())
+    finish()
+    state, run = page("trees").session_state, file.runs[-1]
+    state["tab"].show_run(file, run.number)
+    third = greedy_splits(run.model)[2]
+    page("trees")
+    state[run.key("place")].focus = Focus(third.target, third.node)
+    app = page("trees", "Replay of the splits")
+    no_test, made, *lost = table_of(app, "The tests that were weighed")
+    assert ("Chosen" in made[0], len(lost) >= 3) == (True, True)
+    assert float(made[3]) == pytest.approx(third.tree.split_gain(third.node), abs=0.5)
+    assert float(no_test[2]) == pytest.approx(third.tree.as_leaf(third.node).data, abs=0.5)
+    assert "It was split 3 of" in text_of(app)
+    slider = labelled(app.slider, "Splits made")
+    assert slider.value == 3
+    slider.set_value(slider.max)
+    assert f"leaves {run.model.total_bits:,.0f}." in text_of(page("trees"))
 
 
 def test_findings_filter_by_item_kind_and_rows_and_show_their_evidence(opened, page):
@@ -254,7 +286,7 @@ def test_itemsets_that_never_occur_are_counted_and_shown_on_request(opened, shop
 def test_a_click_on_a_tree_that_was_just_replaced_does_nothing(opened, page, monkeypatch):
     run, mounted = opened("penguins.csv", PENGUINS).shown, {}
     monkeypatch.setattr(component, "mount", lambda _, key, *given: mounted.update({key: given}))
-    app = page("trees")
+    app = page("trees", "The tree's leaves")
     (old_tree, _), (old_leaves, _) = mounted["tree"], mounted[run.key("leaves")]
     labelled(app.button, "Next").click().run()
     place = app.session_state[run.key("place")]
@@ -356,7 +388,7 @@ def test_a_saved_model_opens_alone_and_then_takes_its_own_data_only(workspace, p
     page("start").file_uploader[0].upload("saved.json", model.to_json().encode()).run()
     assert "without its data" in text_of(page("data"))
     assert "Adding the data" in text_of(page("findings"))
-    assert table_of(page("trees"), "The tree's leaves")
+    assert table_of(page("trees", "The tree's leaves"), "The tree's leaves")
 
     fewer_rows = b"\n".join(PENGUINS.splitlines()[:100])
     app = page("data").file_uploader[0].upload("other.csv", fewer_rows).run()

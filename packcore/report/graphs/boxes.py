@@ -12,12 +12,15 @@ from packcore.model.tree import Leaf, Tree
 from packcore.report.graphs.svg import Heading, wrapped
 from packcore.report.text import style
 from packcore.report.text.sentences import leaf_phrase
-from packcore.report.text.values import Value, as_told_in, name_of, tree_values
+from packcore.report.text.values import Value, as_told_in, briefly, name_of, tree_values
+from packcore.stats.count import Count
 from packcore.wording import clipped, counted, expected_words, percent, text_of
 
 # More ends than this are unreadable when the tree is fitted to a window.
 READABLE_ENDS = 8
 _LEAF_LETTERS, _SPLIT_LETTERS, _VALUE_LETTERS = 34, 26, 30
+
+_SEEN = {"seen more often": style.TOGETHER, "less often": style.APART, "about as often": style.ACCENT}
 
 
 class Bar(NamedTuple):
@@ -72,7 +75,7 @@ def tree_heading(model: Model, tree: Tree) -> Heading:
         key.append((style.NEUTRAL, counted(rare, "other value")))
     if _is_weighed(model, tree):
         chance = f"by chance, given the sizes of the {model.schema.noun}s"
-        key = [(style.TOGETHER, "seen more often"), (style.APART, "seen less often"), (style.NONE, chance)]
+        key = [*((colour, words) for words, colour in _SEEN.items()), (style.NONE, chance)]
     name, overall = name_of(model, tree.target), ""
     if len(values) == 2:
         overall = text_of(leaf_phrase(model, root))
@@ -91,13 +94,19 @@ def tree_heading(model: Model, tree: Tree) -> Heading:
 def tree_boxes(model: Model, tree: Tree, depth: int | None, unfolded: Collection[int]) -> dict[int, Box]:
     """By place, in preorder. Splits at `depth` and below are folded, except those in `unfolded`."""
     values, below, boxes = tree_values(model, tree), leaves_below(tree), {}
-    for place, is_split in shown_nodes(tree, depth, unfolded).items():
-        leaf = Leaf(tree, place)
+    shown = shown_nodes(tree, depth, unfolded)
+    ends = [place for place, is_split in shown.items() if not is_split and place not in tree.stubs]
+    counts = {place: model.count_at(Leaf(tree, place)) for place in ends} if _is_weighed(model, tree) else {}
+    # One scale for all bars: the longest is the largest share, seen or by chance.
+    longest = max(
+        (max(count.hits, count.expected or 0) / max(count.rows, 1) for count in counts.values()), default=0
+    )
+    for place, is_split in shown.items():
+        leaf = Leaf(tree, place).beside_sibling
         if leaf.is_stub:
             boxes[place] = _stub(model, leaf)
             continue
-        expected = model.count_at(leaf).expected or 0.0
-        bars = _against_chance(leaf, expected) if _is_weighed(model, tree) else _shares(model, leaf, values)
+        bars = _against_chance(counts[place], longest) if place in counts else _shares(model, leaf, values)
         boxes[place] = Box(
             "split" if is_split else "folded" if below[place] > 1 else "leaf",
             wrapped(_last_test(model, leaf), _SPLIT_LETTERS if is_split else _LEAF_LETTERS),
@@ -127,17 +136,15 @@ def _last_test(model: Model, leaf: Leaf) -> str:
     last = leaf.tests[-1]
     if leaf.tree.of_column:
         last = next(one for one in leaf.when if one.field(model.schema) is last.field(model.schema))
-    return text_of(as_told_in(leaf.tree, last).words(model.schema))
+    return text_of(briefly(model, as_told_in(leaf.tree, last)).words(model.schema))
 
 
 def _shares(model: Model, leaf: Leaf, values: Sequence[Value]) -> list[Bar]:
-    counts, marked = leaf.tree.table(leaf.node), leaf.tree.standing_out(leaf.node)
+    counts, marked = leaf.tree.table(leaf.node), leaf.value
     if not leaf.answered:
         return [Bar([], f"no answer in {counted(leaf.rows, model.schema.noun)}")]
     if leaf.tree.kind == "blanks":
         marked = 0
-    elif len(leaf.tree.attributes) > 1 and not counts[marked]:
-        marked = -1  # The column is missing in all these rows.
     parts = [
         (value.colour, count / leaf.answered) for value, count in zip(values, counts, strict=True) if count
     ]
@@ -147,9 +154,11 @@ def _shares(model: Model, leaf: Leaf, values: Sequence[Value]) -> list[Bar]:
     return [Bar(parts, f"{clipped(values[marked].words, _VALUE_LETTERS)}: {share}")]
 
 
-def _against_chance(leaf: Leaf, expected: float) -> list[Bar]:
-    longer, colour = max(leaf.ones, expected, 1e-9), style.TOGETHER if leaf.ones > expected else style.APART
+def _against_chance(count: Count, longest: float) -> list[Bar]:
+    more, less, alike = _SEEN.values()
+    colour = alike if count.is_like_chance else more if count.together else less
+    expected, full = count.expected or 0.0, max(longest * count.rows, 1e-9)
     return [
-        Bar([(colour, leaf.ones / longer)], f"{leaf.ones:,} of {leaf.rows:,} ({percent(leaf.probability)})"),
-        Bar([(style.NONE, expected / longer)], f"{expected_words(expected)} by chance"),
+        Bar([(colour, count.hits / full)], f"{count.hits:,} of {count.rows:,} ({percent(count.share)})"),
+        Bar([(style.NONE, expected / full)], f"{expected_words(expected)} by chance"),
     ]

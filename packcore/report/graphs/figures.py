@@ -101,6 +101,18 @@ def history_figure(history: Sequence[tuple[float, float]]) -> go.Figure:
     )
 
 
+def replay_figure(bits: Sequence[float], step: int) -> go.Figure:
+    """The bits after each of GreedyPack's splits, in colour as far as `step`."""
+    hover = {"hovertemplate": "%{y:,.0f} bits after %{x} splits<extra></extra>"}
+    traces = [
+        go.Scatter(y=bits, mode="lines", line={"color": style.NONE}, **hover),
+        go.Scatter(y=bits[: step + 1], mode="lines", line={"color": style.ACCENT, "width": 3}, **hover),
+        go.Scatter(x=[step], y=[bits[step]], marker={"color": style.ACCENT, "size": 11}, **hover),
+    ]
+    axes = {"xaxis": {"title": "Splits"}, "yaxis": {"title": "Bits", "tickformat": ",.0f"}}
+    return _figure(traces, 340, showlegend=False, **axes)
+
+
 def sweep_figure(sweep: pd.DataFrame, columns: Sequence[str]) -> go.Figure:
     """Columns of `tables.sweep_table` against min-sup."""
     lines = [

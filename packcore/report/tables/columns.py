@@ -85,7 +85,7 @@ COLUMNS = {
         "badge",
         "Bundle: items that come as a set. Together: one is more common where the other is. "
         "Apart: one is rarer where the other is, or comes alone. "
-        "More, fewer: a leaf's count against what chance would give. "
+        "More, fewer, usual: a leaf's count against what chance would give. "
         "Obvious: it follows from a column having one value a row. "
         "Values, blanks: whether a link tells its target's value, or only where it is blank.",
     ),
@@ -116,12 +116,21 @@ COLUMNS = {
     "Stability": _share("The share of the refits on resampled rows that have this link, either way."),
     "Direction": _share("Of the refits that have this link, the share in which it points this way."),
     "What stands out": ColumnStyle("markup", "The link's most telling count, among all rows.", phrase_html),
+    "Test": ColumnStyle("markup", "A question that could divide these rows.", phrase_html),
+    "Model": _bits("The bits that describe the test and its leaves."),
+    "Data": _bits("The bits that these rows' values then take."),
+    "Saves": ColumnStyle(
+        "figure",
+        "Model and data together, against no test. Below 0, the test does not pay.",
+        lambda bits: "+" * (bits > 0) + style.bits_text(bits),
+    ),
     "Tree": ColumnStyle("name", "What the tree predicts."),
     "Tests": ColumnStyle("items", "What it predicts that from."),
     "Leaves": _count("The number of leaves: groups of rows that have a figure of their own."),
     "Step": _count("The place in the order in which a row is written down."),
     "Value": ColumnStyle(
-        "name", "A value of what the tree predicts. A list of leaves has the one that stands out."
+        "name",
+        "A value of what the tree predicts. A leaf has the one that sets it apart.",
     ),
     "Share": _share("The share of those rows."),
     "Code length": ColumnStyle(

@@ -29,7 +29,7 @@ def these_leaves(model: Model, leaves: Iterable[Leaf]) -> pd.DataFrame:
 
 def leaf_table(model: Model, target: str) -> pd.DataFrame:
     """The leaves of one tree, as they are drawn."""
-    return these_leaves(model, model.trees[target].leaves)
+    return these_leaves(model, (leaf.beside_sibling for leaf in model.trees[target].leaves))
 
 
 def with_sentences(model: Model, table: pd.DataFrame) -> pd.DataFrame:
@@ -38,7 +38,7 @@ def with_sentences(model: Model, table: pd.DataFrame) -> pd.DataFrame:
         (
             leaf_phrase(model, leaf),
             all_of([as_told_in(leaf.tree, test).words(model.schema) for test in leaf.when]) or ["always"],
-            tree_values(model, leaf.tree)[leaf.tree.standing_out(leaf.node)].words,
+            tree_values(model, leaf.tree)[leaf.value].words,
         )
         for leaf in table["leaf"]
     ]
@@ -52,11 +52,18 @@ def _table(model: Model, found: Iterable[LeafRule]) -> pd.DataFrame:
         mentions = frozenset(
             [leaf.attribute, *(name for condition in leaf.when for name in condition.any_of)]
         )
-        kind = "obvious" if rule.obvious else "more" if count.together else "fewer"
         figures = (count.rows, count.unanswered, count.share, count.expected, count.lift)
-        records.append(((leaf.target, leaf.node), mentions, leaf, kind, *figures, rule.bits))
+        records.append(((leaf.target, leaf.node), mentions, leaf, _kind(rule), *figures, rule.bits))
     columns = ["id", "mentions", "leaf", "Kind", "Rows", "Blank", "Share", "By chance", "Lift", "Strength"]
     return pd.DataFrame(records, columns=columns)
+
+
+def _kind(rule: LeafRule) -> str:
+    if rule.obvious:
+        return "obvious"
+    if rule.count.is_like_chance or rule.count.expected is None:
+        return "usual"
+    return "more" if rule.count.together else "fewer"
 
 
 def saving_in_words(model: Model) -> str:

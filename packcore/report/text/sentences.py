@@ -14,7 +14,7 @@ from packcore.model.model import Model
 from packcore.model.nodes import blank_in
 from packcore.model.scoring import Surprise
 from packcore.model.tree import Leaf
-from packcore.report.text.values import naming_blank
+from packcore.report.text.values import briefly, naming_blank
 from packcore.stats.count import Count
 from packcore.wording import Phrase, counted, expected_words, names, percent, text_of
 
@@ -27,6 +27,7 @@ def evidence_phrase(model: Model, evidence: Evidence) -> Phrase:
         then, count = blank_in(then.field(schema)), Count(count.unanswered, count.unanswered)
     if model.blank_trees:
         *when, then = (naming_blank(schema, condition) for condition in (*when, then))
+    when = [briefly(model, condition) for condition in when]
     if when and (model.knows_chance or count.expected is None):
         return count.sentence(schema, when, then)
     phrase = replace(count, expected=None).sentence(schema, when, then)

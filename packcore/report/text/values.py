@@ -10,6 +10,7 @@ from packcore.model.model import Model
 from packcore.model.nodes import has_blank_tree, has_none, other_values
 from packcore.model.tree import Tree
 from packcore.report.text import style
+from packcore.wording import SHOWN
 
 BLANK = "blank"
 
@@ -96,6 +97,27 @@ def naming_blank(schema: Schema, condition: Condition) -> Condition:
         return condition
     allowed = value_texts(field, other_values(field, condition).any_of)
     return Condition((*allowed, BLANK), column=field.name)
+
+
+def briefly(model: Model, condition: Condition) -> Condition:
+    """For a sentence: of a long list of values the few that it leaves out, or else its commonest few."""
+    if len(condition.any_of) <= SHOWN:
+        return condition
+    field, supports = condition.field(model.schema), model.supports
+    if condition.column:
+        texts = list(condition.any_of)
+    else:
+        others = other_values(field, condition).any_of
+        if 0 < len(others) <= SHOWN and not has_none(field):
+            return Condition(others, not condition.holds)
+        texts = value_texts(field, condition.any_of)
+        if len(texts) == len(condition.any_of) and not field.n_ordered:
+            commonest = sorted(condition.any_of, key=lambda name: -supports.get(name, 0))
+            texts = [value_texts(field, [name])[0] for name in commonest]
+    if len(texts) <= SHOWN:
+        return condition
+    listed = (*texts[: SHOWN - 1], f"{len(texts) - SHOWN + 1:,} other values")
+    return Condition(listed, condition.holds, field.name)
 
 
 def _yes_or_no(attribute: str) -> list[Value]:

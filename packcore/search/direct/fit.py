@@ -6,7 +6,7 @@ With constraints, that holds within each tier: what comes first, the rest, and t
 from collections import defaultdict
 
 from packcore.data.dataset import Dataset
-from packcore.model.constraints import UNCONSTRAINED
+from packcore.model.constraints import UNCONSTRAINED, Constraints
 from packcore.model.model import Model, SearchRecord
 from packcore.model.sizes import SizeOdds
 from packcore.model.tree import Tree

@@ -47,6 +47,7 @@ class Viewer {
     if (redrawn) this.draw();
     for (const part of this.svg.querySelectorAll(".node, .edge")) {
       part.classList.toggle("lit", data.lit.includes(part.id));
+      part.style.visibility = data.hidden.includes(part.id) ? "hidden" : "";
     }
     if (redrawn) this.start();
     else if (data.focus !== previous.focus) this.reveal(this.svg.getElementById(data.focus));

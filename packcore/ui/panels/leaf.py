@@ -5,9 +5,7 @@ from functools import partial
 import streamlit as st
 
 from packcore.data.condition import label, rows_of
-from packcore.data.dataset import Dataset
 from packcore.model.leaf_sum import inclusion_exclusion
-from packcore.model.links import column_of
 from packcore.model.tree import Leaf
 from packcore.report.files.exports import rules_file
 from packcore.report.files.sheets import TABLE_FORMATS
@@ -15,16 +13,15 @@ from packcore.report.tables import leaves
 from packcore.report.tables.browsing import leaf_listing
 from packcore.report.tables.models import sum_in_words, sum_table, value_table
 from packcore.report.text.sentences import leaf_phrase
-from packcore.ui.panels.about import offer_about
 from packcore.ui.panels.findings import filtered
+from packcore.ui.panels.why import show_why
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
 from packcore.ui.state.selection import Selection
-from packcore.ui.widgets.common import needs_data, note, open_tab, open_tree, show_phrase, show_rows, toolbar
+from packcore.ui.widgets.common import needs_data, note, open_tree, show_phrase, show_rows, toolbar
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
-from packcore.wording import clipped
 
 
 def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
@@ -48,36 +45,24 @@ def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
         )
 
 
-def show_leaf(file: OpenFile, run: Run, leaf: Leaf, subject: str) -> None:
-    model = run.model
-    show_phrase(leaf_phrase(model, leaf), "rule")
-    # Direct's tests may name several values, which no sum over what is present and absent gives.
-    tabs = ["Itemsets", "Values", "Rows"]
-    if not model.is_direct:
-        tabs.append("The sum")
-    name, tab = open_tab(tabs, "leaf-tabs")
-    with tab:
-        if name == "Itemsets":
-            _itemsets(run, leaf, file.selection)
-        elif name == "Values":
-            show_table(value_table(model, leaf), "leaf-values", "The leaf's values")
-        elif model.data is None:
-            needs_data()
-        elif name == "The sum":
-            _sums(model.data, leaf)
-        else:
-            first = (leaf.attribute, *(condition.any_of[0] for condition in leaf.when))
-            show_rows(model.data, rows_of(model.data, leaf.when), run.key(f"leaf-rows-{leaf.node}"), first)
-    related = {column_of(model, leaf.target)}
-    if leaf.tests:
-        related.add(leaf.tests[-1].field(model.schema).name)
-    for other in sorted(related - {subject}):
-        with toolbar():
-            if st.button(
-                literal(f"Trees of {clipped(model.schema.said(other))}"), run.key(f"trees-of-{other}")
-            ):
-                open_tree(run, subject=other)
-            offer_about(file, [other], run.key("leaf"))
+def show_leaf(file: OpenFile, run: Run, leaf: Leaf) -> None:
+    """A click on a split asks why it was made, and one on a leaf what it holds."""
+    show_phrase(leaf_phrase(run.model, leaf), "rule")
+    parts = [partial(_itemsets, run, leaf, file.selection), partial(show_why, file, run, leaf)]
+    for show in reversed(parts) if leaf.node in leaf.tree.branches else parts:
+        show()
+
+
+def show_values(run: Run, leaf: Leaf) -> None:
+    show_table(value_table(run.model, leaf), "leaf-values", "The leaf's values")
+
+
+def show_its_rows(run: Run, leaf: Leaf) -> None:
+    if (data := run.model.data) is None:
+        needs_data()
+        return
+    first = (leaf.attribute, *(condition.any_of[0] for condition in leaf.when))
+    show_rows(data, rows_of(data, leaf.when), run.key(f"leaf-rows-{leaf.node}"), first)
 
 
 def _itemsets(run: Run, leaf: Leaf, selection: Selection) -> None:
@@ -87,13 +72,16 @@ def _itemsets(run: Run, leaf: Leaf, selection: Selection) -> None:
         run.key("leaf-itemsets"),
         "The leaf's itemsets",
         columns=("Itemset", "Support", "Frequency"),
-        page_size=6,
+        page_size=4,
         selection=selection,
     )
-    note("The counts above follow from these. Tick those that you want to keep.", listing.note)
+    note("The box's counts follow from these itemsets. Tick those that you want to keep.", listing.note)
 
 
-def _sums(data: Dataset, leaf: Leaf) -> None:
+def show_sums(run: Run, leaf: Leaf) -> None:
+    if (data := run.model.data) is None:
+        needs_data()
+        return
     note(
         "Supports count only what is present. To count rows where attributes are absent, subtract the rows "
         "that hold one of them, add back those that hold two, and so on: inclusion-exclusion."

@@ -11,7 +11,8 @@ from packcore.ui.state.workspace import Workspace
 class Focus(NamedTuple):
     """What the Trees page shows: a tree, its picked node, its depth, and what is unfolded.
 
-    The tree is the `subject`'s own, or one that tests it. Either of the two is enough to find the other.
+    `target` is one of the `subject`'s trees in the model, and either is enough to find the other.
+    If `is_best`, the subject's best tree from all the others is shown in its place.
     """
 
     target: str = ""
@@ -19,6 +20,7 @@ class Focus(NamedTuple):
     depth: int | None = None
     unfolded: frozenset[int] = frozenset()
     subject: str = ""
+    is_best: bool = False
 
 
 @dataclass
