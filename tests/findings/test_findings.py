@@ -188,7 +188,8 @@ def test_a_column_that_was_spread_over_items_is_a_repeat():
 def test_words_that_long_names_share_are_said_once():
     clocks = [f"{colour} ALARM CLOCK BAKELITE" for colour in ("RED", "GREEN", "IVORY", "PINK")]
     others = hidden_itemsets(seed=0, largest=2, scale=0.1)[0]
-    (first, *_) = found(others * 5 + [[*basket, *clocks] for basket in others[:150]])
+    findings = found(others * 5 + [[*basket, *clocks] for basket in others[:150]])
+    first = findings.in_group("definition")[0]
     assert first.text.startswith("4 kinds of ALARM CLOCK BAKELITE (GREEN, IVORY, PINK and RED) come as a set")
 
 
