@@ -22,6 +22,8 @@ from packcore.stats.validation import check_folds
 from packcore.wording import joined
 
 _SHOWN_LINES = 20
+# Beyond this many values, and this many values times rows, the rules take far longer than the ranking.
+_FEW_VALUES, _QUICK_CELLS = 12, 1_000_000
 
 
 def about(given: Namespace) -> None:
@@ -35,6 +37,12 @@ def about(given: Namespace) -> None:
         return
     if found.verdict:
         show("", found.verdict)
+    if (values := len(found.question.outcomes)) > _FEW_VALUES and values * len(
+        found.question.rows
+    ) > _QUICK_CELLS:
+        command = f"packcore explain FILE --target {quote(given.subject)}"
+        show("", f"Rules for {values:,} values in this many rows take a while. For those, run: {command}")
+        return
     explanation = call(api.find_rules, found.question)
     if explanation.shown_rules:
         show("", "As rules:", *numbered(rule.text for rule in explanation.rules))

@@ -30,7 +30,7 @@ from packcore.model.tree import Tree
 from packcore.stats.chance import Floats, logistic
 
 # In all tables together. That is some tens of MB of text, which pgmpy and bnlearn take minutes to read.
-MOST_CHANCES = 1_000_000
+MOST_CHANCES = 2_000_000
 _SMOOTHING = "half"
 # The first two states of a tally, in a row that has exactly one item. The others are counts from 0.
 _ONE_AHEAD, _ONE_BEHIND, _FIRST_COUNT = range(3)

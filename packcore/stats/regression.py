@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 # A fit ends when no weight is further than this many standard errors from its best, given the others.
 _TOLERANCE = 0.01
+# Or when a step saves less than this share of the bits.
+_LEAST_GAIN = 1e-6
 
 
 class Regression(NamedTuple):
@@ -71,7 +73,7 @@ def fit_regression(design: csr_array, labels: Positions, start: Floats) -> Regre
 
     # The solver's steps are tiny, and on a busy machine its threads mostly wait for each other.
     with _thread_pools().limit(limits=1, user_api="blas"):
-        options = {"gtol": _TOLERANCE, "ftol": 1e-8}
+        options = {"gtol": _TOLERANCE, "ftol": _LEAST_GAIN}
         best = minimize(cost_and_slopes, np.zeros(start.size), method="L-BFGS-B", jac=True, options=options)
     return Regression(start + units * best.x.reshape(start.shape), float(best.fun) / log(2))
 
