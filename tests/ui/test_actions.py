@@ -11,6 +11,7 @@ from packcore.monitor import checkpoint
 from packcore.report.files import exports
 from packcore.search.settings import Settings
 from packcore.ui.locations import APP_FOLDER
+from packcore.ui.panels import columns
 from packcore.ui.state import actions, asking, launching, session
 from packcore.ui.state.open_file import Upload
 from packcore.ui.state.tab import Tab as TabState
@@ -323,6 +324,7 @@ def edit_columns(monkeypatch):
 
 def test_edited_columns_make_one_run_and_a_wrong_cut_none(opened, new_tab, finish, edit_columns):
     file, tab = opened("penguins.csv", PENGUINS), new_tab("data")
+    before = file.inspection
     edit_columns(tab, body_mass_g={"cuts": "4000, heavy"})
     assert "'body_mass_g' is wrong" in text_of(tab.click("Apply")).replace("\\", "")
     edit_columns(tab, body_mass_g={"cuts": "4000, 5000", "label": "Weight"}, sex={"role": "outcome"})
@@ -334,6 +336,10 @@ def test_edited_columns_make_one_run_and_a_wrong_cut_none(opened, new_tab, finis
         ("sex",),
     )
     assert "Not applied" not in text_of(tab.run())
+
+    # A page that began before the reading ended must not leave its rows for the next.
+    columns._rows(file, before)
+    assert "Weight" in [row["label"] for row in columns._rows(file, file.inspection)[0]]
 
     other = opened("next month.csv", PENGUINS.replace(b"sex", b"gender"))
     tab = new_tab("data")

@@ -9,12 +9,12 @@ import streamlit as st
 from packcore.data.codebook import Codebook
 from packcore.model.constraints import FIRST, MIDDLE, OUTCOME
 from packcore.read import Inspection
-from packcore.report.tables.codebook import column_rows
+from packcore.report.tables.codebook import Row, column_rows
 from packcore.ui.panels.reading import ROLES, apply_draft, change_draft, draft_of
 from packcore.ui.panels.status import show_answer
 from packcore.ui.state import actions
 from packcore.ui.state.column_edits import COLUMN_LISTS, SETTINGS, Edits, settings_after
-from packcore.ui.state.open_file import OpenFile, Upload
+from packcore.ui.state.open_file import OpenFile, Upload, new_id
 from packcore.ui.state.session import act, current_workspace
 from packcore.ui.widgets import component
 from packcore.ui.widgets.common import action_button, note, toolbar, upload_box
@@ -33,9 +33,8 @@ class _Editing:
 def show_columns(file: OpenFile, inspection: Inspection) -> None:
     assert file.upload is not None
     given, draft = file.upload.options, draft_of(file)
-    if "columns" not in file.results:
-        file.results["columns"] = column_rows(inspection)
-    rows, editing = file.results["columns"], st.session_state.setdefault(f"editing-{file.id}", _Editing())
+    rows, stamp = _rows(file, inspection)
+    editing = st.session_state.setdefault(f"editing-{file.id}", _Editing())
     if draft.keys().isdisjoint((*SETTINGS, ROLES)):  # They were applied or discarded.
         editing.edits = {}
 
@@ -57,13 +56,22 @@ def show_columns(file: OpenFile, inspection: Inspection) -> None:
     role_of = {tier: role for role, tier in _TIERS.items()}
     data = {
         "rows": [row | {"role": role_of[file.constraints.tier(row["name"])]} for row in rows],
-        "stamp": file.key(repr(file.constraints)),
+        "stamp": f"{stamp} {file.constraints!r}",
         "edits": list(editing.edits.items()),
         "serial": editing.serial,
     }
     component.mount("columns", f"columns-{file.id}", data, take_edits)
     found = [f"{quoted(value)} in {counted(cells, 'cell')}" for value, cells in inspection.missing.items()]
     note(f"Counted as blank: {', '.join(['empty cells', *found])}.")
+
+
+def _rows(file: OpenFile, inspection: Inspection) -> tuple[list[Row], str]:
+    """With a stamp for the browser. The file may have been read again since the page took its inspection."""
+    made_from, rows, stamp = file.results.get("columns", (None, [], ""))
+    if made_from is not inspection:
+        rows, stamp = column_rows(inspection), new_id()
+        file.results["columns"] = (inspection, rows, stamp)
+    return rows, stamp
 
 
 def _offer_codebook(file: OpenFile, inspection: Inspection) -> None:
