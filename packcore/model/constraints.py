@@ -135,7 +135,7 @@ class Sources:
     def __init__(self, constraints: Constraints, names: Sequence[str]) -> None:
         self._constraints = constraints
         self.tiers = np.array([constraints.tier(name) for name in names], dtype=np.int64)
-        places, self._forbidden = defaultdict(list), defaultdict(list)
+        places, self._forbidden = defaultdict(list), defaultdict[str, list[int]](list)
         for place, name in enumerate(names):
             places[name].append(place)
         for source, target in constraints.forbid:

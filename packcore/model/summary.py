@@ -161,7 +161,8 @@ class LeafChance:
 
 
 def summarise(trees: Iterable[Tree], code: Code, data: Dataset) -> Summary:
-    chance, expected, splits, trends = Chance(data), {}, {}, {}
+    chance, splits, trends = Chance(data), {}, {}
+    expected: dict[tuple[str, int], float] = {}
     for tree in (tree for tree in trees if tree.sources):
         checkpoint()
         expected |= {(tree.target, place): hits for place, hits in _expected_from_rows(chance, tree)}

@@ -141,7 +141,8 @@ def settings_of(
             raise PackcoreError("A refit needs the candidates that this model was given, and they are gone.")
         chosen["candidates"] = candidates
     chosen |= model.search.constraints.keywords
-    return Settings(**chosen | {"method": model.search.method, "threads": threads})
+    chosen.update(method=model.search.method, threads=threads)
+    return Settings(**chosen)
 
 
 def min_sup_count(min_sup: MinSup, transactions: int) -> int:

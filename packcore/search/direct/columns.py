@@ -145,7 +145,7 @@ def _grown(
 
     trees: list[tuple[int, Kind]] = [(place, "values") for place in targets]
     trees += [(place, "blanks") for place in targets if coded[place].has_blank]
-    grown = {}
+    grown: dict[tuple[str, Kind], tuple[Node, ...]] = {}
     each = workers.map if table.codes.size >= _LEAST_THREADED_CELLS else map
     for (place, kind), nodes in zip(trees, each(grow, trees), strict=True):
         monitor.report("Growing the columns' trees", len(grown) / len(trees))

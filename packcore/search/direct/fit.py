@@ -59,7 +59,7 @@ def _model(
     constraints, by_items = settings.constraints.resolved(schema), defaultdict(set)
     for column in columns:
         by_items[constraints.items_before(column.name, sizes.items if sizes else ())].add(column.name)
-    trees = {}
+    trees: dict[str, Tree] = {}
     for earlier, targets in by_items.items():
         offered = [*columns, *(schema.of[item] for item in earlier)]
         grown = column_trees(data, offered, max_depth, workers, monitor, targets, constraints)
