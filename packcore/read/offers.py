@@ -1,15 +1,19 @@
 """The other readings that are offered: those that come close, and those that are merely possible."""
 
+import re
 from dataclasses import replace
 from itertools import islice
 from typing import Any
+
+import numpy as np
 
 from packcore.data import limits
 from packcore.data.options import ReadOptions
 from packcore.data.reading import Reading, layout_in_words
 from packcore.read.detect import roles, vocabulary
 from packcore.read.detect.columns import is_common_code
-from packcore.read.detect.evidence import DECISIVE, HALF, HANDFUL, MOST
+from packcore.read.detect.evidence import DECISIVE, HALF, HANDFUL, MANY, MOST, SOME
+from packcore.read.detect.groups import Grouping
 from packcore.read.detect.profile import Profile
 from packcore.read.detect.shape import share
 from packcore.read.layouts import baskets, matrix
@@ -18,6 +22,7 @@ from packcore.read.layouts.long_pairs import Pair, items_for, possible_pairs
 from packcore.read.notes import Alternative, Notes
 from packcore.wording import listing
 
+_DIGITS = re.compile(r"\d+")
 _OFFERED_PAIRS = 5
 _TURNED = "Turned: each column is a transaction, and each row an item."
 
@@ -39,32 +44,59 @@ def offer_close_readings(view: SheetView, reading: Reading, has_many_singles: bo
     if reading.layout == "table" and not given.layout:
         for pair in possible_pairs(view)[:1]:
             if pair.is_likely:
-                offer_layout(notes, "long", _of_pair(pair), "both columns have many values that come back")
+                offer_layout(
+                    notes, "long", _of_pair(pair), "both columns have many values that come back", first=True
+                )
     if reading.layout == "long" and has_many_singles and not given.item_column:
         by_name = {profile.name: profile for profile in view.profiles}
         key, own = by_name[used.key_columns[0]], by_name[used.item_column or ""]
         for item in islice((one for one in items_for(key, view) if one.distinct < own.distinct), 1):
             settings = {"key_columns": used.key_columns, "item_column": item.name}
             offer_layout(notes, "long", settings, "those items come back more often", first=True)
-    _offer_codes(view, reading, notes)
-    if given.transpose is None and _may_be_turned(view, reading):
-        first, *others = view.profiles
-        are_samples = share(vocabulary.is_code, [profile.name for profile in others]) > MOST
-        if roles.reads_as_name(first) and are_samples and len(others) >= HANDFUL:
-            notes.offer(_TURNED, "the columns are numbered and the rows named", first=True, transpose=True)
+    if reading.layout == "table":
+        _offer_codes(view, notes)
+        _offer_ids(view, reading, notes)
+    if given.transpose is None and _may_be_turned(view, reading) and _are_samples(*view.profiles):
+        notes.offer(_TURNED, "the columns are called like samples", first=True, transpose=True)
 
 
-def _offer_codes(view: SheetView, reading: Reading, notes: Notes) -> None:
+def _are_samples(first: Profile, *others: Profile) -> bool:
+    """Whether the columns have codes for names: one series beside named rows, or codes of many kinds."""
+    names = [profile.name for profile in others]
+    if len(names) < HANDFUL or first.is_yes_no or share(_DIGITS.search, names) < MOST:
+        return False
+    if roles.reads_as_name(first) and share(vocabulary.is_code, names) > MOST:
+        return True
+    are_amounts = sum(profile.is_numeric and not profile.is_yes_no for profile in others) > HALF * len(others)
+    stems = {_DIGITS.sub("", name) for name in names if " " not in name}
+    return first.is_unique and are_amounts and len(stems) >= HANDFUL
+
+
+def _offer_codes(view: SheetView, notes: Notes) -> None:
     """A column that was left out as ids may be a category, if its values come back."""
-    ids = (
-        [one for one, reason in view.useless.items() if reason == "ids"] if reading.layout == "table" else []
-    )
+    ids = [one for one, reason in view.useless.items() if reason == "ids"]
     for is_close in (True, False):
         codes = [one for one in ids if one.distinct <= HALF * one.filled and is_common_code(one) == is_close]
         if names := [profile.name for profile in codes]:
             words = f"The ids in {listing(names)} are codes, with an attribute each."
             categorical = (*view.options.categorical, *names)
             notes.offer(words, "they come back in several rows", is_close=is_close, categorical=categorical)
+
+
+def _offer_ids(view: SheetView, reading: Reading, notes: Notes) -> None:
+    """A column that gives attributes may only say whose row it is, as a subject's number does."""
+
+    def may_be_ids(profile: Profile) -> bool:
+        if view.is_wanted(profile) or profile.distinct < MANY or not profile.is_coded:
+            return False
+        if reading.rule_of(profile.name).role == "bins":
+            counts_up = np.nanmin(profile.numbers) <= 1 and np.nanmax(profile.numbers) < 2 * profile.distinct
+            return bool(counts_up and Grouping.of(profile).stands_together)
+        return reading.rule_of(profile.name).role == "category" and profile.distinct > SOME * profile.filled
+
+    if names := [profile.name for profile in view.profiles if may_be_ids(profile)]:
+        words = f"The codes in {listing(names)} are ids, and give no attributes."
+        notes.offer(words, "each has only a few rows", leave_out=(*view.options.leave_out, *names))
 
 
 def _may_be_turned(view: SheetView, reading: Reading) -> bool:

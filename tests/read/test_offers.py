@@ -59,16 +59,47 @@ def test_a_header_is_no_transaction(rows):
     assert read(as_csv(rows)).transactions == 60
 
 
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [*people(), ["Asked", "", "", ""], ["", "", "in May", ""]],
+        [people()[0], [*people()[1], "", "Mean", "Sum"], [*people()[2], "", 4.5, 270], *people()[3:]],
+    ],
+    ids=["notes below", "a summary beside"],
+)
+def test_what_stands_around_a_table_is_left_out(rows):
+    assert held(read(as_workbook(Data=rows))) == held(read(as_csv(people())))
+
+
+def test_the_name_of_an_index_under_two_rows_of_headings():
+    rows = [["", *"aabb"], ["", "won", "lost", "won", "lost"], ["team"]]
+    rows += [[f"T{at}", *row] for at, row in enumerate(answers(range(1, 40), 4))]
+    assert read(as_csv(rows)).transactions == 60
+
+
+def test_a_separator_after_every_item():
+    lists = [["gene"], *[["MUT;"], [""], ["AMP;"], ["MUT;"]] * 15]
+    data = read(as_csv([*row, *one] for row, one in zip(people(), lists, strict=True)))
+    assert (data.supports["gene=MUT"], data.supports["gene=AMP"]) == (30, 15)
+
+
+def test_ids_and_sparse_amounts_are_offered():
+    rows = [["who", *people()[0]], *([at // 2 + 1, *row] for at, row in enumerate(people()[1:]))]
+    assert ["--leave-out", "who"] in offered(as_csv(rows), close=True)
+    cover = [[at + 0.5, *row] for at, row in enumerate(answers([0, 0, 0.5, 1.5, 7.25], 4))]
+    assert ["--layout", "matrix"] in offered(as_csv([list("abcde"), *cover]), close=True)
+
+
 def test_hashtags_are_no_comments():
     baskets = shop(items=[f"#{item}" for item in ITEMS])
     assert held(read(as_csv(baskets))) == sets(baskets)
 
 
 def test_the_sheet_of_data_goes_before_the_list_of_its_columns():
-    fields = [["Field", "Meaning"], *([f"q{at}", f"Question {at}"] for at in range(25))]
+    fields = [["Field", "Meaning"], *([name, f"About {name}"] for name in [*people()[0], *ITEMS * 2])]
     found = inspect(as_workbook(Fields=fields, People=people(100)))
     assert (found.dataset.transactions, found.alternatives[0].flags) == (100, ["--sheet", "Fields"])
-    assert offered(as_workbook(Few=people(30), More=people(60)), close=True) == [["--sheet", "More"]]
+    assert offered(as_workbook(Few=people(30), More=people(200)), close=True) == [["--sheet", "More"]]
 
 
 @pytest.mark.parametrize("brackets", ["<{}>", "[{}]", "({}) "])

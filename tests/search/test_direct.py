@@ -237,6 +237,11 @@ def test_a_one_hot_table_gets_its_columns_back(are_named):
     assert not are_named or links_of(model) == {frozenset(["colour", "size"])}
 
 
+def test_rare_items_that_cover_the_rows_by_chance_are_no_column():
+    baskets = [[f"one{row}", f"other{row}"] for row in range(40)]
+    assert all(len(tree.attributes) == 1 for tree in fit(baskets).trees.values())
+
+
 def test_a_dense_matrix_of_facts_is_not_taken_for_baskets():
     flips = np.random.default_rng(0).random((2000, 8)) < [0.5, *[0.1] * 7]
     model = fit(dataset(np.logical_xor.accumulate(flips, axis=1)))

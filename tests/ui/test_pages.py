@@ -356,6 +356,7 @@ def test_a_close_reading_is_offered_and_taken_in_one_click(opened, finish, page)
     )
     app = page("data")
     assert "Another reading is close" in text_of(app)
+    assert all(words in text_of(app) for words in ("40 transactions and 3 attributes", "no items", "a, b, c"))
     labelled(app.button, "Read it this way").click().run()
     finish()
     assert (file.upload.options.changed(), file.data.names) == (

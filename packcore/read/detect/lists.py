@@ -44,6 +44,9 @@ def list_separator(profile: Profile, options: ReadOptions, expected: bool = Fals
         used = (sign for sign in ",;| " if _separates_in_brackets(texts, sign))
         are_single = expected or any(text[1:2] in "'\"" for text in texts)
         return None if all(map(_is_range, texts)) else next(used, "," if are_single else None)
+    # Some programs end every item with the separator, so that a list of one has it too.
+    if closing := next((sign for sign in ";|" if all(text[1:].endswith(sign) for text in texts)), None):
+        return closing
     best = max(_SEPARATORS, key=lambda sign: sum(sign in text for text in texts))
     if not any(best in text for text in texts):
         return " " if _is_spaced_list(profile) else None

@@ -11,6 +11,7 @@ from packcore.data import limits
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.monitor import Cancelled, checkpoint
+from packcore.read.detect.evidence import HALF, MANY, RARE
 from packcore.read.formats.delimited import unpasted
 from packcore.read.formats.files import ZIP
 from packcore.read.formats.loaded import Loaded
@@ -49,7 +50,7 @@ def load_workbook(data: bytes, options: ReadOptions, notes: Notes) -> Loaded:
     try:
         errors = _scan(data) if data.startswith(ZIP) else {}
         sizes = {} if options.sheet else _sizes(book, sheets)
-        chosen = options.sheet or _first_with_data(sizes)
+        chosen = options.sheet or _first_with_data(book, sizes)
         checkpoint()
         rows = book.get_sheet_by_name(chosen).to_python(skip_empty_area=False)
     except (PackcoreError, Cancelled):
@@ -103,11 +104,27 @@ def _sizes(book: Any, sheets: tuple[str, ...]) -> dict[str, _Size]:
     return sizes
 
 
-def _first_with_data(sizes: dict[str, _Size]) -> str:
-    """The first sheet that is more than a cover note, or a list of the columns, beside the others."""
-    if not (largest := max((size.cells for size in sizes.values()), default=0)):
+def _first_with_data(book: Any, sizes: dict[str, _Size]) -> str:
+    """The first sheet that is more than a cover note beside the largest, or a list of its columns."""
+    largest = max(sizes, key=lambda name: sizes[name].cells, default="")
+    if not (largest and sizes[largest].cells):
         raise PackcoreError("The workbook is empty.")
-    return next(name for name, size in sizes.items() if size.cells > _COVER_NOTE * largest)
+
+    def holds_data(name: str) -> bool:
+        rows, cells = sizes[name]
+        if cells > _COVER_NOTE * sizes[largest].cells:
+            return True
+        is_table = MANY <= rows < cells and cells > RARE * sizes[largest].cells
+        return is_table and not _lists_columns(book, name, largest)
+
+    return next(filter(holds_data, sizes))
+
+
+def _lists_columns(book: Any, name: str, other: str) -> bool:
+    """Whether one column of the sheet has most of the other sheet's headings."""
+    headings = {*book.get_sheet_by_name(other).to_python(nrows=1)[0]} - {""}
+    columns = zip(*book.get_sheet_by_name(name).to_python(), strict=True)
+    return any(len(headings.intersection(column)) > max(1, HALF * len(headings)) for column in columns)
 
 
 def _offer_other_sheets(chosen: str, sheets: tuple[str, ...], sizes: dict[str, _Size], notes: Notes) -> None:

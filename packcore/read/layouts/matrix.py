@@ -78,7 +78,8 @@ def _rating(profiles: list[Profile], count_negatives: bool = False) -> Rating:
         return Rating(STRONG if np.median(absent) > 1 - _OFTEN_ZERO else FAIR, "the numbers are often zero")
     # Counts that are seldom zero may be ratings, or quantities after all.
     are_counts = all(profile.is_whole and 0 in profile.answers for profile in profiles)
-    return Rating(-FAIR if are_counts else -DECISIVE, "the numbers may be quantities")
+    is_possible = are_counts or np.median(absent) >= _OFTEN_ZERO
+    return Rating(-FAIR if is_possible else -DECISIVE, "the numbers may be quantities")
 
 
 def _absent(profile: Profile) -> float:

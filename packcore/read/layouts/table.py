@@ -57,10 +57,10 @@ def _detected_kind(profile: Profile, options: ReadOptions, boxes: dict[str, str]
         return "category"
     if _says_present(profile):
         return "tick"
-    if profile.distinct == 1 and profile.has_gaps and options.told(profile.name).blank != "unknown":
-        return "tick"
     if list_separator(profile, options):
         return "list"
+    if profile.distinct == 1 and profile.has_gaps and options.told(profile.name).blank != "unknown":
+        return "tick"
     is_number = profile.is_mostly_numeric and not profile.column.nominal and not profile.holds_codes
     return "number" if is_number else "category"
 

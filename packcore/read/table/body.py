@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -110,8 +111,33 @@ def without_footer(table: Table, notes: Notes) -> Table:
         if not row or not _is_footer(table, position, row):
             break
         end = position
+    end = min(end, _start_of_notes(table))
     notes.drop_rows("a total or a remark under the data", table.numbers[end:])
     return table.where(np.arange(len(table)) < end) if end < len(table) else table
+
+
+def _start_of_notes(table: Table) -> int:
+    """Where scattered notes begin under full rows. One of them must stand in a column of numbers."""
+    positions = np.arange(max(len(table) - MANY, 0), len(table))
+    rows = table.text_rows(positions) if len(table.columns) <= JUDGED_COLUMNS else []
+    full = [*takewhile(lambda row: len(row) - row.count("") > HALF * len(table.columns), rows)]
+    below = [(at, cell) for row in rows[len(full) :] for at, cell in enumerate(row) if cell]
+    if len(full) < ENOUGH or len(below) > HALF * len(table.columns) * (len(rows) - len(full)):
+        return len(table)
+    are_words = all(not cells.is_number(cell) and table.columns[at].count_of(cell) == 1 for at, cell in below)
+    among_numbers = (all(row[at:] and cells.is_number(row[at]) for row in full) for at, _ in below if at)
+    return int(positions[len(full)]) if are_words and any(among_numbers) else len(table)
+
+
+def without_side_table(table: Table, header: list[str], notes: Notes) -> Table:
+    """The table without what stands to its right, past an empty column and under no heading."""
+    beside = table.columns[len(header) + 1 :]
+    if not (header and beside and _is_empty(table.columns[len(header)])):
+        return table
+    reason = "beside the table, without a heading"
+    notes.drop("column", reason, [column.name for column in beside if not _is_empty(column)])
+    kept = Table(table.columns[: len(header)], table.numbers)
+    return kept.where(kept.filled_rows() | ~table.filled_rows())
 
 
 def without_odd_rows(table: Table, notes: Notes) -> Table:

@@ -210,6 +210,8 @@ class _Top:
         apart = not self.rows[position - 1] and all(self.rows[position : position + _SIZES])
         is_wider = _width(row) > widest_above
         if self.options.header is not False and self.header_points(position) >= _SURE:
+            if self._is_first_of_table(position):
+                return False
             # A delimiter may cut a sentence into as many cells as the header has.
             is_prose = self.spaced or any(one[0].count(" ") > 1 or one[0].endswith(":") for one in above)
             return is_wider or (apart and (is_narrow or is_prose))
@@ -220,6 +222,13 @@ class _Top:
         if not is_wider or body.as_baskets(self.spaced).score > 0:
             return apart or _reads_as_title(above[-1][-1], body)
         return len(body.rows) > 1 and not (self._may_be_title(row) or _COMMENT.match(row[0]))
+
+    def _is_first_of_table(self, position: int) -> bool:
+        """Whether the row above names this row's numbers, so that it is wider only by what stands beside."""
+        pairs = [pair for pair in zip(self.rows[position - 1], self.rows[position], strict=False) if pair[0]]
+        named_numbers = sum(cells.is_number(cell) for _, cell in pairs)
+        is_wide = named_numbers > max(2, HALF * len(pairs))
+        return is_wide and self.header_points(position - 1) > self.header_points(position)
 
     def header_points(self, position: int) -> float:
         """Above zero if the row looks like a header. The further from zero, the surer."""
@@ -348,6 +357,9 @@ def without_subheader(
         reason, count = "the questions and ids of a Qualtrics export", 2
     elif continues_header(header, first) and _is_unlike_the_rest(table, header, first):
         reason, header = "read as the rest of the header", _joined(header, first)
+        # Under several rows of headings, pandas gives the name of the index a row of its own.
+        if len(second) == 1 and not header[0] and table.columns[0].count_of(second[0]) == 1:
+            count = 2
     elif not (reason := _description(table, first, missing)):
         return table, header
     if count == len(table):

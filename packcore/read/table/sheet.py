@@ -57,7 +57,7 @@ def sheet_of(loaded: Loaded, notes: Notes, start: Start | None = None) -> Sheet:
         start = start or find_start(table, options)
         options = replace(options, skip_rows=start.skip_rows, header=start.header)
         table, header = body.body_of(table, start, options, notes)
-        table = body.without_footer(table, notes)
+        table = body.without_footer(body.without_side_table(table, header, notes), notes)
         if header or options.layout in (None, "baskets") or loaded.format == "workbook":
             table, header = body.without_margins(table, header)
     if options.transpose:
