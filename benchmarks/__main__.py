@@ -7,6 +7,7 @@ from pathlib import Path
 
 from benchmarks import (
     clicks,
+    clusters,
     direct,
     explain,
     findings,
@@ -30,6 +31,8 @@ BENCHMARKS: dict[str, Callable[[Path], Table]] = {
     "explain-large": explain.large,
     "suggest": suggest.against_ease,
     "suggest-large": suggest.large_shop,
+    "aisles": clusters.aisles,
+    "map-large": clusters.large_shop,
     "networks": direct.networks,
     "blanks": direct.blanks,
     "blank-files": direct.blank_files,

@@ -102,6 +102,7 @@ def _clicks(visitor: Visitor) -> Iterator[Click]:
     yield page("Findings")
     yield "a finding's evidence", visitor.rows("Findings").last.click
     yield page("Dependencies")
+    yield "all links", visitor.main.get_by_text("All links").click
     yield "the counts of a link", visitor.rows("Links").last.click
     yield "a node of the graph", visitor.nodes("name").first.click
     yield "the next tree", visitor.button("Next").click

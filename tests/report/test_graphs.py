@@ -1,8 +1,10 @@
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from itertools import combinations
 from xml.etree import ElementTree
 
+import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import example, given, settings
@@ -20,8 +22,10 @@ from packcore.report.graphs.boxes import (
     shown_nodes,
     tree_boxes,
 )
+from packcore.model.stability import Stability
+from packcore.report.graphs.arrangement import arranged
 from packcore.report.graphs.layout import to_svg
-from packcore.report.graphs.links import links_drawing, readable_count
+from packcore.report.graphs.links import Scope, in_drawing_order, links_drawing, readable_count
 from packcore.report.graphs.trees import tree_drawing
 from packcore.report.tables.browsing import selection_table
 from packcore.report.tables.links import cross_table
@@ -154,6 +158,66 @@ def test_a_graph_starts_with_as_many_links_as_fit_a_slide_and_is_never_taller():
     assert sizes[1][0] < 920 < sizes[2][0]
     chain = sample_model("toy_chain", "direct")
     assert readable_count(chain, shown_links(chain)) == len(shown_links(chain))
+
+
+def test_no_name_covers_another_in_a_tangle():
+    edges = [(source, target) for source, target in combinations(range(30), 2) if (source * target) % 7 == 1]
+    centres = arranged([(90, 24)] * 30, edges + [(0, box) for box in range(1, 30)], 60).centres
+    for first, second in combinations(centres.values(), 2):
+        assert (abs(first - second) > (90, 24)).any()
+
+
+@both_kinds
+def test_ordered_and_yes_no_columns_show_whether_they_rise_together_also_without_the_data(method):
+    random = np.random.default_rng(0)
+    level = random.integers(1, 6, 900)
+
+    def noisy(values):
+        return np.where(random.random(900) < 0.8, values, random.permutation(values))
+
+    table = {
+        "level": level,
+        "up": noisy(level),
+        "down": noisy(6 - level),
+        "bowl": noisy(abs(level - 3) + 1),
+        "vote": np.where(random.random(900) < 0.1, "?", noisy(np.where(level < 3, "y", "n"))),
+        "colour": noisy(np.array(["red", "blue", "pink", "grey", "teal"])[level - 1]),
+    }
+    model = packcore.fit(pd.DataFrame(table), method=method)
+    for shown in (model, packcore.load(model.to_json())):
+        trends = {
+            ({*link.ends} - {"level"}).pop(): link.trend
+            for link in shown_links(shown)
+            if "level" in link.ends
+        }
+        assert trends == {"up": 1, "down": -1, "bowl": 0, "vote": -1, "colour": 0}
+    for saved in (graph(model).svg, to_svg(graph(model).dot)):
+        assert all(words in saved for words in ("rise together", "one rises, the other falls"))
+
+
+def test_the_title_says_which_links_are_drawn():
+    model = sample_model("penguins", "direct")
+    links = in_drawing_order(neighbourhood(shown_links(model), "sex", 2), "sex")
+    own = sum("sex" in link.ends for link in links)
+    title = f"{own} links around sex, and the 2 strongest of {len(links) - own} links of its neighbours"
+    assert title in links_drawing(model, links, own + 2, Scope(around="sex")).dot
+    assert [link.bits for link in links[own:]] == sorted((link.bits for link in links[own:]), reverse=True)
+
+
+def test_a_shaky_link_is_dashed_and_an_unsure_direction_has_a_hollow_head():
+    model = sample_model("penguins", "direct")
+    sure, shaky, unsure = (link.arrow for link in shown_links(model)[:3])
+    refits = {sure: 20, shaky: 10, unsure: 11, unsure.turned(): 9}
+    drawing = graph(replace(model, stability=Stability(20, 0, refits)), 3)
+    looks = [
+        (edge.find(".//{*}path").get("stroke-dasharray") != "none", edge.find(".//{*}polygon").get("class"))
+        for edge in parts(drawing.svg, "edge").values()
+    ]
+    assert looks == [(False, "filled"), (True, "filled"), (False, "hollow")]
+    assert drawing.dot.count("style=dashed") == drawing.dot.count("arrowhead=onormal") == 1
+    for saved in (drawing.svg, drawing.dot):
+        assert "shaky: in under 90% of 20 refits" in saved
+        assert "direction unsure" in saved
 
 
 def test_a_graph_without_links_says_so():

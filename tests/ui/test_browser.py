@@ -284,7 +284,14 @@ def test_the_graph_can_be_read_on_a_laptop_without_zooming(name, browser, server
     visitor = driver.Visitor(browser, server, 1280, 800)
     visitor.open(reference_file(f"inputs/{name}.csv"))
     visitor.go("Dependencies")
-    visitor.main.get_by_text("All links").click()
+    if name == "groceries":
+        visitor.nodes("cluster").filter(has_text="flour").click()
+        expect(visitor.main.locator(".canvas")).to_contain_text("in the cluster of")
+        expect(visitor.rows("Links").filter(has_text="sugar").first).to_be_visible()
+        visitor.main.get_by_text("All links").click()
+        expect(visitor.main.locator(".canvas")).to_contain_text("stay apart")
+        visitor.main.get_by_text("Together only").click()
+        expect(visitor.main.locator(".canvas")).not_to_contain_text("stay apart")
     expect(visitor.main.locator(".canvas .edge").nth(14)).to_be_attached()
     for node in visitor.nodes("name").all():
         expect(node).to_be_in_viewport(ratio=0.999)

@@ -5,6 +5,7 @@ import re
 from dataclasses import fields
 from functools import partial
 
+import networkx
 import numpy as np
 import pytest
 import streamlit as st
@@ -272,6 +273,27 @@ def test_dependencies_start_without_the_links_of_basket_size(opened, finish, wor
     assert "dotted" not in drawn()
     (slider := labelled(app.slider, "Strongest links")).set_value(slider.max)
     assert "dotted" in drawn()
+
+
+def test_one_switch_gives_the_papers_graph_of_attributes(opened, finish, workspace, page):
+    file = opened("penguins.csv", (FOLDER / "penguins.csv").read_bytes())
+    actions.pack(workspace, file, Settings())
+    finish()
+    app = page("dependencies")
+    labelled(app.selectbox, "Around").select("species").run()
+
+    def drawn():
+        parts = (json.loads(component.proto.json) for component in app.run().get("bidi_component"))
+        return next(part["dot"] for part in parts if "dot" in part)
+
+    assert "Values are merged into their columns" in drawn()
+    labelled(app.toggle, "Each value").set_value(True).run()
+    (slider := labelled(app.slider, "Strongest links")).set_value(slider.max)
+    dot = drawn()
+    assert "links between attributes around species" in dot
+    assert "strongest of" not in dot
+    assert networkx.is_directed_acyclic_graph(networkx.DiGraph(re.findall(r"(n\d+) -> (n\d+)", dot)))
+    assert 'tooltip="species=Adelie"' in dot
 
 
 def test_itemsets_that_never_occur_are_counted_and_shown_on_request(opened, shop, page):

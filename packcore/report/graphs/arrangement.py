@@ -26,12 +26,13 @@ _SHAPE = SLIDE_BODY[0] / SLIDE_BODY[1]
 # With more edges layers are slow and sprawl, and so is routing lines around the boxes.
 _MOST_LAYERED, _MOST_ROUTED, _FEWEST_BY_FORCES = 70, 120, 8
 # The two limits trade a few crossings for a layout time that stays near linear.
-_LAYERS = "mclimit=0.5 nslimit=4 nodesep=0.14 ranksep=0.36"
+_LAYERS = "mclimit=0.5 nslimit=4"
+_TIGHT, _AIRY = "nodesep=0.14 ranksep=0.36", "nodesep=0.26 ranksep=0.66"
 # A layout by forces gives each box this much room around it.
 _ROOM_ACROSS, _ROOM_DOWN = 62, 46
 # The least gap between two boxes, which an arrow fits into.
 _CLEARANCE, _MOST_PUSHES = 24, 400
-_PACKING_STEP = 1.03
+_PACKING_STEP, _ROOM_TO_SPARE = 1.03, 0.8
 
 
 class Arrangement(NamedTuple):
@@ -53,13 +54,22 @@ class Arrangement(NamedTuple):
 
 
 def arranged(sizes: Sequence[Size], edges: Sequence[Edge], seconds: float) -> Arrangement:
-    """Boxes and edges are known by their places in these lists. Layers are preferred where they fit."""
+    """Boxes and edges are known by their places in the lists. Where there is room, the arrows are longer."""
+    tight = _arranged(sizes, edges, _TIGHT, seconds)
+    if tight.excess > _ROOM_TO_SPARE:
+        return tight
+    airy = _arranged(sizes, edges, _AIRY, seconds)
+    return airy if airy.excess <= 1 and airy.direction else tight
+
+
+def _arranged(sizes: Sequence[Size], edges: Sequence[Edge], spacing: str, seconds: float) -> Arrangement:
+    """Layers are preferred where they fit."""
     parts = sorted(connected_components(edges), key=len, reverse=True)
     linked = {box for edge in edges for box in edge}
     parts += ([box] for box in range(len(sizes)) if box not in linked)
     if not parts:
         return Arrangement(0, 0, {}, {})
-    largest, *others = (_layouts_of(sorted(part), sizes, edges, seconds) for part in parts)
+    largest, *others = (_layouts_of(sorted(part), sizes, edges, spacing, seconds) for part in parts)
     ways = (
         [layouts[0] for layouts in others],
         [min(layouts, key=lambda layout: layout.width * layout.height) for layouts in others],
@@ -86,7 +96,7 @@ def crossings(arrangement: Arrangement, edges: Sequence[Edge]) -> int:
 
 
 def _layouts_of(
-    boxes: list[int], sizes: Sequence[Size], edges: Sequence[Edge], seconds: float
+    boxes: list[int], sizes: Sequence[Size], edges: Sequence[Edge], spacing: str, seconds: float
 ) -> list[Arrangement]:
     """A part is numbered from 0 for Graphviz, so that its layouts are remembered while other parts grow."""
     own = {box: place for place, box in enumerate(boxes)}
@@ -97,16 +107,20 @@ def _layouts_of(
             centres={boxes[box]: centre for box, centre in layout.centres.items()},
             routes={places[edge]: route for edge, route in layout.routes.items()},
         )
-        for layout in _layouts(tuple(sizes[box] for box in boxes), own_edges, seconds)
+        for layout in _layouts(tuple(sizes[box] for box in boxes), own_edges, spacing, seconds)
     ]
 
 
 @lru_cache(maxsize=512)
-def _layouts(sizes: tuple[Size, ...], edges: tuple[Edge, ...], seconds: float) -> list[Arrangement]:
+def _layouts(
+    sizes: tuple[Size, ...], edges: tuple[Edge, ...], spacing: str, seconds: float
+) -> list[Arrangement]:
     if not edges:
         return [Arrangement(*sizes[0], {0: np.array(sizes[0]) / 2}, {})]
     layouts = [
-        _by_graphviz(sizes, edges, f"rankdir={direction} {_LAYERS}", seconds)._replace(direction=direction)
+        _by_graphviz(sizes, edges, f"rankdir={direction} {_LAYERS} {spacing}", seconds)._replace(
+            direction=direction
+        )
         for direction in (("LR", "TB") if len(edges) <= _MOST_LAYERED else ())
     ]
     if len(edges) >= _FEWEST_BY_FORCES:

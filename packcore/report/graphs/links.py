@@ -11,7 +11,7 @@ from functools import cached_property, partial
 from math import sqrt
 from typing import NamedTuple
 
-from packcore.model.links import Link, names_in
+from packcore.model.links import Link, column_of, names_in
 from packcore.model.model import Model
 from packcore.model.stability import SURE_SHARE
 from packcore.read.categories import is_called_category, item_categories
@@ -88,7 +88,11 @@ def merges_values(model: Model) -> bool:
 
 def in_drawing_order(links: Sequence[Link], around: str = "") -> list[Link]:
     """The strongest first, but a centre's links before its neighbours', and those that tell nothing last."""
-    return sorted(links, key=lambda link: (_is_idle(link), around not in link.ends, -link.bits))
+    return sorted(links, key=lambda link: (_is_idle(link), not _touches(link, around), -link.bits))
+
+
+def _touches(link: Link, name: str) -> bool:
+    return any(column_of(link.model, end) == name for end in link.ends)
 
 
 def _is_idle(link: Link) -> bool:
@@ -256,7 +260,7 @@ def _key(graph: _Graph) -> list[KeyEntry]:
 def _title(graph: _Graph) -> str:
     scope, drawn = graph.scope, set(graph.drawn)
     telling = [link for link in graph.links if not _is_idle(link)] or graph.links
-    own = [link for link in telling if not scope.around or scope.around in link.ends]
+    own = [link for link in telling if not scope.around or _touches(link, scope.around)]
 
     def some(links: Sequence[Link]) -> str:
         shown, every = len(drawn.intersection(links)), counted(len(links), "link")
@@ -267,7 +271,7 @@ def _title(graph: _Graph) -> str:
     title += " that go together" * scope.together_only
     title += f" around {name_of(graph.model, scope.around)}" if scope.around else ""
     title += f" in the cluster of {scope.cluster}" if scope.cluster else ""
-    further = [link for link in telling if scope.around and scope.around not in link.ends]
+    further = [link for link in telling if scope.around and not _touches(link, scope.around)]
     if drawn.intersection(further):
         title += f", and {some(further)} of its neighbours"
     return title[0].upper() + title[1:]

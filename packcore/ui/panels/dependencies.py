@@ -72,7 +72,7 @@ def choose_view(run: Run) -> tuple[bool, str]:
         st.segmented_control("View", ("Map", "All links"), label_visibility="collapsed", **arguments)
     names = names_in([*links, *run.view(shown_links, "blanks")])
     meaning = "Only its neighbourhood: what predicts it, and what it predicts."
-    search = f"Around {'an item' if run.model.schema.is_baskets else 'a column'}"
+    search = f"Search for {'an item' if run.model.schema.is_baskets else 'a column'}"
     around = choose_name(run, "Around", names, "around", search, meaning, label_visibility="collapsed") or ""
     return on_map and not around, around
 
