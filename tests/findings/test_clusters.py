@@ -91,9 +91,7 @@ def test_a_report_lists_the_ticked_clusters():
 def test_the_command_writes_the_clusters_with_and_without_the_data(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     sales().to_csv("sales.csv", index=False)
-    assert not run(
-        ["fit", "sales.csv", "--method", "direct", "--model", "m.json", "--clusters", "with.json"]
-    )
+    assert not run(["fit", "sales.csv", "--method", "direct", "--model", "m.json", "--clusters", "with.json"])
     assert not run(["export", "m.json", "--clusters", "without.json"])
     counted, bare = (json.loads((tmp_path / name).read_text()) for name in ("with.json", "without.json"))
     assert bare == [

@@ -192,7 +192,8 @@ def test_ordered_and_yes_no_columns_show_whether_they_rise_together_also_without
         }
         assert trends == {"up": 1, "down": -1, "bowl": 0, "vote": -1, "colour": 0}
     for saved in (graph(model).svg, to_svg(graph(model).dot)):
-        assert all(words in saved for words in ("rise together", "one rises, the other falls"))
+        written = label(ElementTree.fromstring(saved))
+        assert all(words in written for words in ("rise together", "one rises, the other falls"))
 
 
 def test_the_title_says_which_links_are_drawn():
@@ -214,10 +215,15 @@ def test_a_shaky_link_is_dashed_and_an_unsure_direction_has_a_hollow_head():
         for edge in parts(drawing.svg, "edge").values()
     ]
     assert looks == [(False, "filled"), (True, "filled"), (False, "hollow")]
-    assert drawing.dot.count("style=dashed") == drawing.dot.count("arrowhead=onormal") == 1
-    for saved in (drawing.svg, drawing.dot):
-        assert "shaky: in under 90% of 20 refits" in saved
-        assert "direction unsure" in saved
+    assert [("dashed" in line, "onormal" in line) for line in drawing.dot.splitlines() if "->" in line] == [
+        (False, False),
+        (True, False),
+        (False, True),
+    ]
+    for saved in (drawing.svg, to_svg(drawing.dot)):
+        written = label(ElementTree.fromstring(saved))
+        assert "shaky: in under 90% of 20 refits" in written
+        assert "direction unsure" in written
 
 
 def test_a_graph_without_links_says_so():

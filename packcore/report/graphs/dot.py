@@ -1,52 +1,43 @@
 """DOT with users' names in it, which appear only in labels and tooltips."""
 
-from html import escape
+from collections.abc import Sequence
 
 import graphviz
 
-from packcore.report.graphs.svg import SIZE, SMALL, TITLE, Heading, KeyEntry, Line, printable, wrapped
+from packcore.report.graphs.svg import SIZE, SMALL, Heading, KeyEntry, Line, printable, wrapped
 from packcore.report.text import style
 
 _FONT = {"fontname": "Source Sans 3,Arial", "fontsize": str(SIZE), "fontcolor": style.INK}
 _BOX = {"shape": "box", "style": "rounded,filled", "fillcolor": style.BOX, "color": style.NEUTRAL}
 _HEADS = {"filled": "normal", "hollow": "onormal", "none": "none"}
-# A label can hold no lines, so its key draws them with letters.
-_DASH_LETTERS = {"solid": "───", "dashed": "– – –", "dotted": "·····"}
-_HEAD_LETTERS = {"filled": "▶", "hollow": "▷", "none": ""}
-_REMARK_LETTERS, _KEY_COLUMNS = 110, 3
+_REMARK_LETTERS, _KEY_LETTERS = 100, 30
 
 
 def new_graph(heading: Heading, **attributes: str) -> graphviz.Digraph:
-    attributes["label"] = _heading(heading)
-    return graphviz.Digraph(
+    attributes["label"] = label(heading.title, *wrapped(heading.remark, _REMARK_LETTERS, len(heading.remark)))
+    graph = graphviz.Digraph(
         "packcore",
         graph_attr={**_FONT, "labelloc": "t", "pad": "0.05", "outputorder": "edgesfirst", **attributes},
-        node_attr={**_FONT, **_BOX, "height": "0.32", "width": "0.5", "margin": "0.09,0.04"},
+        node_attr={**_FONT, **_BOX, "height": "0.32", "width": "0.5", "margin": "0.14,0.04"},
     )
+    if heading.key:
+        graph.subgraph(_key([KeyEntry(*entry) for entry in heading.key]))
+    return graph
 
 
-def _heading(heading: Heading) -> str:
-    """The title, the remark and the key, as one of Graphviz's HTML-like labels."""
-    lines = [
-        (heading.title, TITLE),
-        *((line, SMALL) for line in wrapped(heading.remark, _REMARK_LETTERS, 600)),
-    ]
-    rows = [f'<td colspan="{2 * _KEY_COLUMNS}" align="left">{_font(*line)}</td>' for line in lines]
-    cells = [_key_cells(KeyEntry(*entry)) for entry in heading.key]
-    rows += ("".join(cells[first : first + _KEY_COLUMNS]) for first in range(0, len(cells), _KEY_COLUMNS))
-    return f'<<table border="0">{"".join(f"<tr>{row}</tr>" for row in rows)}</table>>'
+def _key(entries: Sequence[KeyEntry]) -> graphviz.Digraph:
+    """A box for each entry, filled with its colour or outlined with its line.
 
-
-def _key_cells(entry: KeyEntry) -> str:
-    sample = _DASH_LETTERS[entry.line.dashes] + _HEAD_LETTERS[entry.line.head] if entry.line else "■"
-    coloured = _font(sample, SMALL, tinted(entry.colour, entry.opacity))
-    return f'<td align="right">{coloured}</td><td align="left">{_font(entry.meaning, SMALL)}</td>'
-
-
-def _font(text: str, size: int, colour: str = style.INK) -> str:
-    # Graphviz refuses a font element that is empty.
-    safe = escape(printable(text) or " ").replace("\\", "\\\\").replace("]", "&#93;")
-    return f'<font point-size="{size}" color="{colour}">{safe}</font>'
+    Edges would pass for links in a script, and some builds of Graphviz cannot draw a table.
+    """
+    key = graphviz.Digraph("cluster_key", graph_attr={"label": "Key", "color": style.NONE})
+    for number, (colour, meaning, line, opacity) in enumerate(entries):
+        look = {"style": "filled", "fillcolor": tinted(colour, min(opacity, 0.5))}
+        if line:
+            look = {"style": line.dashes, "color": tinted(colour, line.opacity), "penwidth": "2"}
+        words = f"hollow head, {meaning}" if line and line.head == "hollow" else meaning
+        key.node(f"key{number}", label(*wrapped(words, _KEY_LETTERS)), fontsize=str(SMALL), **look)
+    return key
 
 
 def tinted(colour: str, opacity: float) -> str:

@@ -122,7 +122,7 @@ def _in_rows(boxes: int, size: Size, most_across: int) -> Arrangement:
 def _dot(
     heading: svg.Heading, cards: Sequence[_Card], lines: dict[tuple[int, int], svg.Line], across: int
 ) -> str:
-    graph = dot.new_graph(heading, rankdir="LR", pack="9", packmode=f"array_i{across}")
+    graph = dot.new_graph(heading, rankdir="LR", pack="9", packmode=f"array_ci{across}")
     for number, card in enumerate(cards):
         look = {"id": f"n{number}", "tooltip": dot.tooltip(card.words)}
         graph.node(f"n{number}", dot.label(*card.names, card.figures), **look)
