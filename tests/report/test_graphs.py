@@ -15,6 +15,8 @@ from packcore.data.condition import count
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.findings.links import shown_links
 from packcore.model.links import names_in, neighbourhood, obvious_bits, richest_trees, trees_of
+from packcore.model.stability import Stability
+from packcore.report.graphs.arrangement import arranged
 from packcore.report.graphs.boxes import (
     _against_chance,
     leaves_below,
@@ -22,8 +24,6 @@ from packcore.report.graphs.boxes import (
     shown_nodes,
     tree_boxes,
 )
-from packcore.model.stability import Stability
-from packcore.report.graphs.arrangement import arranged
 from packcore.report.graphs.layout import to_svg
 from packcore.report.graphs.links import Scope, in_drawing_order, links_drawing, readable_count
 from packcore.report.graphs.trees import tree_drawing
