@@ -1,5 +1,6 @@
 """DOT with users' names in it, which appear only in labels and tooltips."""
 
+import re
 from collections.abc import Sequence
 
 import graphviz
@@ -14,7 +15,9 @@ _REMARK_LETTERS, _KEY_LETTERS = 100, 30
 
 
 def new_graph(heading: Heading, **attributes: str) -> graphviz.Digraph:
-    attributes["label"] = label(heading.title, *wrapped(heading.remark, _REMARK_LETTERS, len(heading.remark)))
+    sentences = re.split(r"(?<=\.) ", heading.remark)
+    remark = (line for words in sentences for line in wrapped(words, _REMARK_LETTERS, len(words)))
+    attributes["label"] = label(heading.title, *remark)
     graph = graphviz.Digraph(
         "packcore",
         graph_attr={**_FONT, "labelloc": "t", "pad": "0.05", "outputorder": "edgesfirst", **attributes},
