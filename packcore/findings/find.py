@@ -188,6 +188,13 @@ def _stories_of_baskets(
     )
     lengthener = Lengthener(test, partners.__getitem__)
     longer = [longer for rule in unbundled[:_MOST_LENGTHENED] for longer in lengthener.longer_rules(rule)]
+    # "A and C, so B" adds nothing to the pairs A-B and C-B, unless it saves more than both.
+    pair_bits = {test.fields_of(rule.conditions): rule.bits for rule in short_rules}
+    longer = [
+        rule
+        for rule in longer
+        if rule.bits > sum(pair_bits.get(test.fields_of([one, rule.then]), 0) for one in rule.when)
+    ]
     return basket_stories(test, [*bundles, *bundles_of_two], [*short_rules, *longer], outcomes)
 
 

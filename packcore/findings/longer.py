@@ -4,6 +4,7 @@ Each condition must pay for itself against the rule without it.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,8 @@ from packcore.stats.pairs import ContingencyTable, PairTest
 _MOST_CONDITIONS = 3
 # The best second condition is not always part of the best three, so a few are kept at each length.
 _BEAM_WIDTH = 3
+# Each value of a column with so few may start a search of its own.
+_MOST_VALUES_TRIED = 3
 
 
 class Lengthener:
@@ -35,8 +38,14 @@ class Lengthener:
         """The best longer rule with either side as the outcome, unless an earlier call has given it."""
         checkpoint("Trying further conditions")
         found, (first, second) = [], rule.conditions
-        for when, then in ((first, second), (second, first)):
-            longer = _best_longer_rule(self._test, when, then, rule.together, self._candidates_for(then))
+        starts = [(first, second, rule.together), (second, first, rule.together)]
+        if rule.bits <= 0 and _is_binary_column(self._test, second):
+            # Such a rule says nothing of which value takes part in the interaction.
+            values = first.field(self._test.schema).attributes
+            if len(values) <= _MOST_VALUES_TRIED:
+                starts += product([Condition((name,)) for name in values], [second], (True, False))
+        for when, then, together in starts:
+            longer = _best_longer_rule(self._test, when, then, together, self._candidates_for(then))
             if longer and frozenset(longer.conditions) not in self._found:
                 self._found.add(frozenset(longer.conditions))
                 found.append(longer)

@@ -57,9 +57,9 @@ def customers(rows=1500):
 
 def test_the_sample_shop_gives_its_three_planted_patterns():
     assert texts(found("shop_baskets.csv")) == [
-        "Of the 1,021 baskets with bread and no margarine, 907 have butter (89%). Chance would give 310.",
-        "pasta, tomato sauce and parmesan come as a set: 531 baskets have all 3. Chance would give 57.",
-        "Of the 773 baskets with oat milk, none has whole milk. Chance would give 318.",
+        "Of the 1,021 baskets with bread and no margarine, 907 have butter (89%). Chance would give 325.",
+        "pasta, tomato sauce and parmesan come as a set: 531 baskets have all 3. Chance would give 60.",
+        "Of the 773 baskets with oat milk, none has whole milk. Chance would give 302.",
     ]
 
 
