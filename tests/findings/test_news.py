@@ -52,6 +52,7 @@ def test_what_holds_without_exception_is_a_definition_unless_it_is_the_outcome()
         {"pages": pages, "coupon": coupon, "bought": random.random(1500) < 0.2 + 0.2 * coupon}
     )
     frame["printed"] = (pages > 0) & (random.random(1500) < 0.15)
+    frame["device"] = random.choice(["desk", "phone", "tablet"], 1500)
     news, definition = found(frame)
     assert (columns_of(news), definition.to_dict()["group"]) == ({"coupon", "bought"}, "definition")
     assert definition.bits > news.bits

@@ -79,7 +79,7 @@ def show_list(file: OpenFile, run: Run) -> None:
                 label_visibility="collapsed",
                 **kept(run.key("findings-order")),
             )
-            note("Click a finding for its evidence, or tick it to select it.")
+            note(f"{counted(len(shown), 'finding')}. Click one for its evidence, or tick it to select it.")
             with download_menu("Save all", "findings"):
                 stem = file_stem(file.name, "findings")
                 download_buttons("findings", stem, partial(findings_file, findings), TABLE_FORMATS)
@@ -116,11 +116,12 @@ def _show_ranked(file: OpenFile, run: Run, data: Dataset, findings: Findings, ta
         place = places[0]
     if len(strong):
         with news:
-            show_findings(file, run, strong, "findings", pick, picked=place)
+            show_findings(file, run, strong, "findings", pick, picked=place, page_size=3 * STRONG)
     if len(definitions):
         with listed:
             st.subheader(DEFINITIONS, anchor=False, help=_MEANINGS[DEFINITIONS])
-            show_findings(file, run, definitions, "definitions", pick, picked=place, page_size=_A_PAGE_BELOW)
+            key = "definitions" if len(strong) else "findings"
+            show_findings(file, run, definitions, key, pick, picked=place, page_size=_A_PAGE_BELOW)
     with detail.container(key="detail"):
         show_evidence(file, run, data, findings.ranked[place], f"finding-{place}")
 
@@ -256,7 +257,9 @@ def _show_repeats(file: OpenFile, run: Run, title: str, repeats: Sequence[Repeat
             st.html(
                 f'<span style="white-space: pre-wrap">{phrase_html(repeat.phrase)}</span>', width="stretch"
             )
-            offer_known(file, run, repeat)
+            # Knowing two columns' blanks must not fold away what is found about their values.
+            if repeat.way != "blank":
+                offer_known(file, run, repeat)
             if repeat.way not in ("one of", "blank") and file.upload is not None and run.is_of(file.data):
                 _offer_to_leave_out(file, repeat, run.key(f"repeat-{place}"))
 
