@@ -257,8 +257,7 @@ def mutate(document, chance):
 
 @pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
 @pytest.mark.parametrize("name", ["format 1", "format 3", "table", "long", "told"])
-def test_a_mutated_file_is_refused_or_else_scores_samples_and_draws(stored_models, name, monkeypatch):
-    monkeypatch.setattr("packcore.report.graphs.links._MOST_TURNED", 0)  # Spares two layouts of each graph.
+def test_a_mutated_file_is_refused_or_else_scores_samples_and_draws(stored_models, name):
     text, rows = stored_models[name]
     chance, refusals = random.Random(0), []
     for _ in range(200):
