@@ -45,6 +45,11 @@ def copies(data: Dataset) -> Copies | None:
 def _copies(data: Dataset) -> Copies | None:
     total = data.transactions
     keys, log_chances = _keys_and_log_chances(data)
+    # Where twice the sample's rows have too few repeats among them, there is no need to sort all rows.
+    last = min(2 * _LARGEST_SAMPLE, total) - 1
+    least_likely = keys[log_chances <= np.partition(log_chances, last)[last]]
+    if len(least_likely) - len(np.unique(least_likely)) < _FEWEST_COPIED:
+        return None
     _, firsts, of_row, counts = np.unique(keys, return_index=True, return_inverse=True, return_counts=True)
     is_copied = (counts > 1) & (log_chances[firsts] < log(_UNLIKELY / total))
     sample_size = np.clip(len(firsts) // 10, _SMALLEST_SAMPLE, _LARGEST_SAMPLE)
