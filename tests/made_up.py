@@ -130,7 +130,7 @@ def staff(rows=1500):
         random.random(rows) < 0.3,
         random.integers(3, size=rows),
     )
-    site = np.where(random.random(rows) < 0.5, team, random.integers(3, size=rows))
+    site = np.where(random.random(rows) < 0.4, team, random.integers(3, size=rows))
     left = random.random(rows) < 0.06 + 0.2 * (age < 30) + 0.2 * overtime
     return pd.DataFrame(
         {
