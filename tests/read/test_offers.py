@@ -90,6 +90,11 @@ def test_ids_and_sparse_amounts_are_offered():
     assert ["--layout", "matrix"] in offered(as_csv([list("abcde"), *cover]), close=True)
 
 
+def test_a_first_key_that_occurs_once_is_no_header():
+    baskets = [["tea"], *shop(sizes=(2, 4))]
+    assert held(read(as_csv(long_rows(baskets)))) == sets(baskets)
+
+
 def test_hashtags_are_no_comments():
     baskets = shop(items=[f"#{item}" for item in ITEMS])
     assert held(read(as_csv(baskets))) == sets(baskets)

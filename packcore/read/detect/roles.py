@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 
+from packcore.data import cells
 from packcore.read.detect import vocabulary
 from packcore.read.detect.evidence import FEW, HALF, HANDFUL, MOST, OFTEN, SOME, TIP
 from packcore.read.detect.groups import Grouping
@@ -97,8 +98,8 @@ def may_be_quantity(profile: Profile) -> bool:
     """Whether most cells are amounts, beside which may stand `2-`, `1/2` or `a pinch`."""
     if profile.is_mostly_numeric:
         return True
-    has_digits = profile.share(lambda text: text[0].isdigit()) > HALF and not profile.is_date
-    return has_digits and profile.count(~np.isnan(profile.quantities)) > HALF * profile.filled
+    has_numbers = profile.share(cells.is_number) > FEW
+    return has_numbers and profile.count(~np.isnan(profile.quantities)) > HALF * profile.filled
 
 
 def has_returns(profile: Profile) -> bool:

@@ -264,13 +264,13 @@ class _Top:
         rows, recurring = body.rows[:: len(body.rows) // _JUDGED_ROWS + 1], self.recurring(row)
         if _names_a_scale(row, rows):
             return FAIR
-        votes = (
-            CLEAR
-            if self._stands_alone(cell, at)
-            else _vote(cell, cell in recurring, [below[at] for below in rows if below[at:] and below[at]])
-            for at, cell in enumerate(row[:JUDGED_COLUMNS], shift)
-            if cell and cell not in self.missing
-        )
+        votes = []
+        for at, cell in enumerate(row[:JUDGED_COLUMNS], shift):
+            if cell and cell not in self.missing:
+                vote = _vote(
+                    cell, cell in recurring, [below[at] for below in rows if below[at:] and below[at]]
+                )
+                votes.append(FAIR if vote < FAIR and self._stands_alone(cell, at) else vote)
         has_unnamed_index = not row[0] and all(row[1:]) and all(below[0] for below in rows)
         return sum(votes) + (FAIR if has_unnamed_index else 0)
 
@@ -278,7 +278,7 @@ class _Top:
         """Whether the cell is in its column once, though hardly any other is, as `Q1` above `A1` to `A4`."""
         column = self.table.columns[at]
         singles, filled = np.count_nonzero(column.counts == 1), column.length - column.count_of("")
-        return singles <= FEW * filled / 2 and column.count_of(cell) == 1
+        return len(column.values) <= MANY and singles <= FEW * filled / 2 and column.count_of(cell) == 1
 
     def _points_over_baskets(self, row: list[str], body: Shape) -> float:
         """The points for a header, where the rows below are baskets and have no columns to compare with."""

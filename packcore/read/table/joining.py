@@ -44,7 +44,12 @@ def _answers(table: Table, question: str) -> dict[str, str]:
 def _split_questions(table: Table, options: ReadOptions) -> Iterator[str]:
     """The questions with a column for yes and one for no, marked in different rows and else left blank."""
     named = _named_columns(options)
-    matches = filter(None, map(_ENDS_IN_A_WORD.fullmatch, table.names))
+    with_blanks = (
+        column.name
+        for column in table.columns
+        if len(column.values) <= HANDFUL and _has_blanks(column, options)
+    )
+    matches = filter(None, map(_ENDS_IN_A_WORD.fullmatch, with_blanks))
     with_truths = (match for match in matches if cells.truth(match[2]) is not None)
     for question, pair in groupby(with_truths, lambda match: match[1]):
         if sorted(bool(cells.truth(match[2])) for match in pair) != [False, True]:
@@ -59,6 +64,10 @@ def _split_questions(table: Table, options: ReadOptions) -> Iterator[str]:
             marks = sum(_is_mark(one)[one.column.dense()].astype(int) for one in profiles)
             if np.mean(marks > 1) <= RARE:
                 yield question
+
+
+def _has_blanks(column: Column, options: ReadOptions) -> bool:
+    return not {"", *(options.missing or ())}.isdisjoint(column.values)
 
 
 def _named_columns(options: ReadOptions) -> set[str]:
