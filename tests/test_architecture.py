@@ -122,7 +122,7 @@ def test_encoding_detects_nothing():
     guessing = ("packcore.read.detect", "packcore.read.layouts", "packcore.read.formats")
     assert {name for name in imported if name.startswith(guessing)} == {"packcore.read.detect.profile"}
 
-    of_cells = "name values known has_gaps numbers strays is_numeric are_integers truths answers"
+    of_cells = "name values known has_gaps numbers quantities strays is_numeric are_integers truths answers"
     judgements = {name for name in vars(Profile) if not name.startswith("__")} - set(of_cells.split())
     assert {"is_date", "is_called"} <= judgements
     judging = files_with(lambda node: is_attribute(node, *judgements))

@@ -14,13 +14,14 @@ from packcore.read.detect import roles, vocabulary
 from packcore.read.detect.columns import is_common_code
 from packcore.read.detect.evidence import DECISIVE, HALF, HANDFUL, MANY, MOST, SOME
 from packcore.read.detect.groups import Grouping
-from packcore.read.detect.profile import Profile
+from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.detect.shape import share
 from packcore.read.layouts import baskets, matrix
 from packcore.read.layouts.draft import SheetView
 from packcore.read.layouts.long_pairs import Pair, items_for, possible_pairs
 from packcore.read.notes import Alternative, Notes
-from packcore.wording import listing
+from packcore.read.table.table import Table
+from packcore.wording import counted, listing
 
 _DIGITS = re.compile(r"\d+")
 _OFFERED_PAIRS = 5
@@ -36,6 +37,21 @@ def offer_layout(
 
 def _of_pair(pair: Pair) -> dict[str, Any]:
     return {"key_columns": (pair.key.name,), "item_column": pair.item.name}
+
+
+def tell_of_negatives(table: Table, reading: Reading, notes: Notes) -> None:
+    """Unless the columns say no by -1 and yes by 1, a number below zero may be a loss, and no absence."""
+    present = table.only(name for name in reading.columns("presence") if name in table.by_name)
+    signed = [profile for profile in profiles_of(present, reading.options) if profile.has_negatives]
+    if reading.options.count_negatives or all(profile.is_yes_no for profile in signed):
+        return
+    total = sum(profile.count(profile.quantities < 0) for profile in signed)
+    notes.say(
+        f"A negative number counted as absent, in {counted(total, 'cell')}. With the 'count negatives' "
+        "setting it is present, and in a table each number is a value of its own."
+    )
+    notes.offer("A number below zero means present too.", layout=reading.layout, count_negatives=True)
+    offer_layout(notes, "table", {}, "it tells the signs apart")
 
 
 def offer_close_readings(view: SheetView, reading: Reading, has_many_singles: bool, notes: Notes) -> None:

@@ -25,7 +25,7 @@ from packcore.read.layouts.draft import BY_SETTING, Draft, Proposal, SheetView, 
 from packcore.read.layouts.registry import LONG_SETTINGS, Layout, contest
 from packcore.read.money import with_price_meaning
 from packcore.read.notes import Notes
-from packcore.read.offers import alternatives_to, offer_close_readings, offer_layout
+from packcore.read.offers import alternatives_to, offer_close_readings, offer_layout, tell_of_negatives
 from packcore.read.row_counts import likely_count, tell_of_counts
 from packcore.read.selection import chosen_names, tell_of_singles
 from packcore.read.spellings import kept_spellings, respelled
@@ -223,6 +223,7 @@ def apply(settled: Settled, notes: Notes) -> Encoded:
     transactions = transactions_of(respelled(sheet.table, reading, spellings), reading, sheet.ids, notes)
     kinds = kinds_beside(transactions.table, reading, transactions.total)
     encoded = encode(transactions, reading, kinds, spellings, notes)
+    tell_of_negatives(transactions.table, reading, notes)
     return grouped(encoded, notes) if reading.options.item_groups else encoded
 
 

@@ -10,8 +10,7 @@ import numpy as np
 
 from packcore.data import cells, limits
 from packcore.data.dataset import Dataset
-from packcore.data.options import ReadOptions
-from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading, layout_in_words
+from packcore.data.reading import OPTIONAL_ROLES, ColumnRule, Reading
 from packcore.data.schema import Field, Kind, Schema
 from packcore.monitor import checkpoint
 from packcore.read.attributes import ColumnGroup, Group, PairGroup, assemble
@@ -118,10 +117,6 @@ def encode(
             groups.append(_values(profile, rule))
     if spellings:
         groups = _with_twin_columns_merged(groups, spellings)
-    if not reading.options.count_negatives:
-        _tell_of_negatives(
-            [one for one in read if reading.rule_of(one.name).role == "presence"], reading, notes
-        )
     if holding_items:
         items = _items(holding_items, transactions.of_rows, style, spellings)
         groups.insert(0, items)
@@ -141,20 +136,6 @@ def _presence(profile: Profile, count_negatives: bool, notes: Notes) -> ColumnGr
         profile.facts[fact] = np.where(is_present, 0, -1)
     field = Field(profile.name, "yes/no", has_gaps=has_blanks(profile))
     return ColumnGroup(profile.column, profile.facts[fact], [profile.name], field)
-
-
-def _tell_of_negatives(profiles: list[Profile], reading: Reading, notes: Notes) -> None:
-    """Unless the columns say no by -1 and yes by 1, a number below zero may be a loss, and no absence."""
-    signed = [profile for profile in profiles if profile.has_negatives]
-    if all(profile.is_yes_no for profile in signed):
-        return
-    total = sum(profile.count(profile.quantities < 0) for profile in signed)
-    notes.say(
-        f"A negative number counted as absent, in {counted(total, 'cell')}. With the 'count negatives' "
-        "setting it is present, and in a table each number is a value of its own."
-    )
-    notes.offer("A number below zero means present too.", layout=reading.layout, count_negatives=True)
-    notes.offer(layout_in_words(ReadOptions(layout="table")), "it tells the signs apart", layout="table")
 
 
 def _with_twin_columns_merged(groups: list[Group], spellings: Mapping[str, str]) -> list[Group]:
