@@ -87,7 +87,6 @@ class About(Answer):
     auc: float | None = None
     question: Target | None = None
     linked: tuple[Field, ...] = ()
-    among: str = ""  # Which rows it is about, if not all: "where age is 60 or more".
 
     @property
     def name(self) -> str:
@@ -157,7 +156,7 @@ def question_of(data: Dataset, subject: str, where: Sequence[str] = ()) -> Targe
     if question.by_size is None:
         return question
     # What size alone gives an item is another among these baskets.
-    return replace(target_of(question.data, subject), notices=question.notices)
+    return replace(target_of(question.data, subject), notices=question.notices, among=among.words)
 
 
 def _is_item_of_baskets(data: Dataset, subject: str) -> bool:

@@ -77,6 +77,7 @@ class Answer:
     headline: str
     notices: tuple[str, ...]
     left_out: tuple[str, ...] = field(default=(), kw_only=True)
+    among: str = field(default="", kw_only=True)  # As in a Target.
 
     @property
     def lines(self) -> Sequence[Line]:

@@ -136,7 +136,13 @@ def narrowed(target: Target, among: Among) -> Target:
     if lacking := int(among.flags.sum()) - len(rows):
         notices.append(f"Left out {lacking:,} of them with no value for {quoted(target.name)}.")
     outcomes, labels = _reordered(list(part.outcomes), part.labels, np.flatnonzero(part.class_sizes).tolist())
-    return replace(part, outcomes=tuple(outcomes), labels=labels.astype(np.int32), notices=tuple(notices))
+    return replace(
+        part,
+        outcomes=tuple(outcomes),
+        labels=labels.astype(np.int32),
+        notices=tuple(notices),
+        among=among.words,
+    )
 
 
 def condition_choices(data: Dataset) -> list[str]:

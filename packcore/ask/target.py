@@ -56,6 +56,8 @@ class Target:
     # For an item, the chance that each basket holds it, from the basket's size alone.
     by_size: Floats | None = field(default=None, repr=False)
     notices: tuple[str, ...] = ()
+    # Which of the file's rows the data has, if not all: "where age is 60 or more".
+    among: str = ""
 
     @classmethod
     def of_codes(cls, name: str, data: Dataset, outcomes: Sequence[Outcome], codes: np.ndarray) -> Target:

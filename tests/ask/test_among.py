@@ -1,12 +1,16 @@
 """About, among the rows that meet some conditions."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import packcore
 from packcore.ask.about import about, question_of
+from packcore.ask.explain.explanation import explanation_of
 from packcore.ask.naming import condition_choices, rows_where
+from packcore.report.files.answers import answer_file, rules_file
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +55,10 @@ def test_the_share_comes_with_its_interval_and_the_ranking_is_of_those_rows(tabl
     )
     assert [link.name for link in found.links] == ["smokes"]
     assert sum(rate.rows for rate in found.links[0].rates) == len(part)
-    assert len(question_of(data, "ill", ["age>60"]).rows) == len(part)
+    question = question_of(data, "ill", ["age>60"])
+    assert len(question.rows) == len(part)
+    for saved in (answer_file(found, "json"), rules_file(explanation_of(question), "json")):
+        assert {record["among"] for record in json.loads(saved)} == {"where age is 61 or more"}
 
 
 def test_a_subject_that_is_the_same_in_all_those_rows_still_gets_its_share(table):
