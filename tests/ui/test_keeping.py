@@ -136,6 +136,14 @@ def test_item_names_are_kept_with_the_reading(tmp_path):
     assert (after.upload, after.shown.model.data.supports["Whole milk"]) == (before.upload, 34)
 
 
+def test_the_codebook_is_kept_with_the_file(tmp_path):
+    codebook = {"weight": {"cuts": [30, 50.5], "label": "Kilos"}, "size": {"order": []}}
+    before = upload(visit(tmp_path), "table.csv", TABLE, codebook=codebook)
+    after = awake(visit(tmp_path)).latest
+    weight = after.shown.model.schema.named["weight"]
+    assert (after.upload, weight.label, weight.cuts) == (before.upload, "Kilos", (30, 50.5))
+
+
 def test_there_is_a_fixture_for_every_format():
     assert sorted(os.listdir(FIXTURES)) == [f"format-{number + 1}" for number in range(record.VERSION)]
 
