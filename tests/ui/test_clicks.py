@@ -97,8 +97,8 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
     visitor.button("none").click()
     visitor.main.get_by_label("Use Day", exact=True).click()
     visitor.main.get_by_label("Use day", exact=True).click(modifiers=["Shift"])
-    for value in ("2x", "0x"):
-        visitor.main.get_by_label(f"{value} in Day", exact=True).click()
+    for words in ("clear", "2x", "0x"):  # The values state an order of their own.
+        visitor.main.get_by_label(f"{words} in Day", exact=True).click()
     visitor.main.get_by_label("Label of pdays").fill("Waited")
     visitor.button("Apply").click()
     expect(visitor.main).to_contain_text("168 transactions and 14 attributes")
