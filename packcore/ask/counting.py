@@ -36,7 +36,13 @@ def pair_bits(data: Dataset, item: str, others: Sequence[str], hits: Positions) 
 
     `hits` has the rows of each pair. The bits are net of all costs, and 0 within chance.
     """
-    expected = Chance(data).supports([(item, other) for other in others])
-    supports = np.array([data.supports[other] for other in others])
-    saved = ContingencyTable(data.transactions, data.supports[item], supports, hits).saved_bits(expected)
+    chance = Chance(data)
+    expected, alone = chance.supports([(item, other) for other in others]), chance.margins.alone
+    # Two items cannot meet in a basket of one. Counting those baskets would only water the evidence down.
+    of_items = np.array([item in chance.place and other in chance.place for other in others], dtype=bool)
+    rows = data.transactions - of_items * sum(alone.values())
+    first = data.supports[item] - of_items * alone.get(item, 0)
+    second = np.array([data.supports[other] for other in others])
+    second = second - of_items * np.array([alone.get(other, 0) for other in others])
+    saved = ContingencyTable(rows, first, second, hits).saved_bits(expected)
     return expected, np.maximum(np.abs(saved) - log2(len(data.names)) - MARGIN_BITS, 0)
