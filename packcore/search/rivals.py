@@ -5,8 +5,6 @@ Nothing of this is stored. It is counted again from the data, at the prices that
 
 from collections import defaultdict, deque
 from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
@@ -16,40 +14,11 @@ from packcore.model import cost
 from packcore.model.cost import Bits
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
+from packcore.model.weighing import Obstacle, Trial, Weighing
 from packcore.search.replay import greedy_splits, scores_of
 from packcore.search.scores import UNITS_PER_BIT
 
 MOST_RIVALS = 3
-
-# What ruled a test out, whatever it saves.
-Obstacle = Literal["depth", "told", "cycle", "candidates", "luck"]
-
-
-@dataclass(frozen=True)
-class Trial:
-    """A test at a node, and the node's bits `after` it.
-
-    For the obstacle "cycle", `chain` has the links that lead from the target to the test's source.
-    """
-
-    test: Condition
-    after: Bits
-    saved: float
-    obstacle: Obstacle | None = None
-    chain: tuple[str, ...] = ()
-
-
-@dataclass(frozen=True)
-class Weighing:
-    """A node's bits as a leaf, the test that was `made` there if it is a split, and the best of the others.
-
-    `rivals` has the best few, and then the best that nothing ruled out if it is not among those. It is empty
-    without the data.
-    """
-
-    before: Bits
-    made: Trial | None
-    rivals: tuple[Trial, ...]
 
 
 def weigh(model: Model, leaf: Leaf, candidates: Collection[frozenset[str]] | None = None) -> Weighing:

@@ -199,7 +199,7 @@ def test_a_split_says_why_and_greedypack_replays_it(workspace, opened, finish, p
     assert ("Chosen" in made[0], len(lost) >= 3) == (True, True)
     assert float(made[3]) == pytest.approx(third.tree.split_gain(third.node), abs=0.5)
     assert float(no_test[2]) == pytest.approx(third.tree.as_leaf(third.node).data, abs=0.5)
-    assert "It was split 3 of" in text_of(app)
+    assert "It was step 3 of" in text_of(app)
     slider = labelled(app.slider, "Splits made")
     assert slider.value == 3
     slider.set_value(slider.max)

@@ -78,7 +78,7 @@ def tree_heading(model: Model, tree: Tree) -> Heading:
         key = [*((colour, words) for words, colour in _SEEN.items()), (style.NONE, chance)]
     name, overall = name_of(model, tree.target), ""
     if len(values) == 2:
-        overall = text_of(leaf_phrase(model, root))
+        overall = text_of(leaf_phrase(model, root.beside_sibling))
     elif root.answered < root.rows:
         answered = counted(root.answered, model.schema.noun)
         overall = (

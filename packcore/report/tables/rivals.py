@@ -6,10 +6,10 @@ import pandas as pd
 
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
+from packcore.model.weighing import Trial, Weighing
 from packcore.report.tables.browsing import MOST_LISTED_FOR_A_TREE, Listing, selection_table
 from packcore.report.text.style import bits_text
 from packcore.report.text.values import as_told_in, briefly, name_of
-from packcore.search.rivals import Trial, Weighing
 from packcore.wording import Name, Phrase, counted
 
 _OBSTACLES = {
@@ -55,7 +55,7 @@ def _fate(model: Model, leaf: Leaf, trial: Trial, made: Trial | None) -> Phrase:
     """Why a test lost. One that saves less than the winner needs no other reason."""
     to_beat = made.saved if made else 0.0
     if trial.saved < to_beat - _TIE:
-        return [] if made else ["It does not pay."]
+        return ["It saves less." if made else "It does not pay."]
     if trial.obstacle == "cycle":
         chain = [piece for name in trial.chain for piece in (Name(name_of(model, name)), " → ")]
         return ["It would close a cycle: ", *chain, chain[0], "."]

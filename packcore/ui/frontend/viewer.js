@@ -2,6 +2,7 @@
 
 const LARGEST_FIT = 1.25;
 const SMALLEST_READABLE = 0.72;
+const LEGIBLE = 0.88;
 const ZOOM_STEP = 1.3;
 const DRAG_PIXELS = 4;
 const PNG_SCALE = 3;
@@ -74,6 +75,8 @@ class Viewer {
     this.canvas.style.aspectRatio = `${width} / ${height}`;
     this.canvas.style.setProperty("--tallest", `${height * LARGEST_FIT}px`);
     this.canvas.style.setProperty("--readable", `${height * SMALLEST_READABLE}px`);
+    this.canvas.style.setProperty("--legible", `${height * LEGIBLE}px`);
+    this.canvas.classList.toggle("whole", this.svg.querySelector(".leaf, .folded") !== null);
     this.canvas.replaceChildren(this.svg);
   }
 

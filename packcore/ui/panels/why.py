@@ -1,5 +1,6 @@
 """How the search came to a tree: the tests that lost, GreedyPack's steps, and what SetPack did not keep."""
 
+from dataclasses import replace
 from itertools import accumulate
 
 import streamlit as st
@@ -8,14 +9,15 @@ from packcore.findings.links import shown_links
 from packcore.model.links import Link
 from packcore.model.model import Model
 from packcore.model.tree import Leaf
+from packcore.model.weighing import Weighing
 from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.figures import replay_figure
-from packcore.report.graphs.links import links_drawing, readable_count
+from packcore.report.graphs.links import PAGE_SECONDS, links_drawing
 from packcore.report.tables import rivals
 from packcore.report.text.style import bits_text
 from packcore.report.text.values import name_of
 from packcore.search.replay import greedy_splits
-from packcore.search.rivals import Weighing, weigh
+from packcore.search.rivals import weigh
 from packcore.search.settings import CANDIDATE_METHODS
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
@@ -24,6 +26,9 @@ from packcore.ui.widgets.downloads import file_stem
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.viewer import show_drawing
 from packcore.wording import Name, counted
+
+# More links than a slide would start with, since they appear one by one.
+_MOST_REPLAYED = 40
 
 Given = tuple[tuple[str, ...], ...] | None
 
@@ -64,7 +69,7 @@ def show_why(file: OpenFile, run: Run, leaf: Leaf) -> None:
     when = ""
     if weighing.made and model.search.method == "greedy":
         steps = run.view(_steps)
-        when = f"It was split {steps[leaf.target, leaf.node]:,} of {len(steps):,}."
+        when = f"It was step {steps[leaf.target, leaf.node]:,} of {len(steps):,}."
     note(rivals.verdict(model, leaf, weighing), when)
     if weighing.made or weighing.rivals:
         table = rivals.trial_table(model, leaf, weighing)
@@ -92,9 +97,10 @@ def show_unkept(file: OpenFile, run: Run, target: str) -> None:
 
 
 def _replayed_graph(model: Model) -> tuple[list[Link], Drawing]:
-    links = shown_links(model)
-    most = readable_count(model, links)
-    return links[:most], links_drawing(model, links, most)
+    # How sure a link is has no part in the search, and would only crowd the key.
+    plain = replace(model, stability=None)
+    links = shown_links(plain)
+    return links[:_MOST_REPLAYED], links_drawing(plain, links, _MOST_REPLAYED, seconds=PAGE_SECONDS)
 
 
 def show_replay(file: OpenFile, run: Run, picked: Leaf) -> None:
@@ -115,7 +121,7 @@ def show_replay(file: OpenFile, run: Run, picked: Leaf) -> None:
         newest = str(split.tree.nodes[split.node].source), split.target
         source, target = (Name(name_of(model, end)) for end in newest)
         rows, saving = counted(split.rows, model.schema.noun), bits_text(gains[step - 1])
-        phrase = [f"Split {step:,}: the tree of ", target, " tests ", source, f" in {rows}."]
+        phrase = [f"Step {step:,}: the tree of ", target, " tests ", source, f" in {rows}."]
         show_phrase([*phrase, f" That saves {saving} bits, and leaves {bits_text(bits[step])}."], "replayed")
     else:
         show_phrase([f"Before any split, the data takes {bits_text(bits[0])} bits."], "replayed")
