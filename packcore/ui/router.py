@@ -174,10 +174,14 @@ def _navigate(file: OpenFile | None) -> tuple[PageInfo, st.Page]:
 
 
 def _choosing(widget: str, value: object, keep: Callable[[Any], object]) -> dict[str, Any]:
-    """For a widget that chooses what the tab shows. One drawn before the tab resumed may report late."""
+    """For a widget that chooses what the tab shows.
+
+    A slow browser may report the value from before an upload, a new run or a reload, and Streamlit would take
+    that for a choice. So each value shown gets a widget of its own.
+    """
     tab = current_tab()
     key = tab.key(widget)
-    return bound(key, value, lambda chosen: keep(chosen) if tab.key(widget) == key else None)
+    return bound(f"{key}-{value}", value, lambda chosen: keep(chosen) if tab.key(widget) == key else None)
 
 
 def _file_chooser(workspace: Workspace, file: OpenFile | None) -> None:

@@ -620,3 +620,13 @@ def test_a_button_finds_how_sure_the_links_are(opened, finish, page):
     app = page("dependencies")
     assert "1 of 1 link came back" in text_of(app)
     assert "100%" in table_of(app, "Links")[0]
+
+
+def test_what_a_slow_browser_still_holds_does_not_bring_the_earlier_file_back(opened, page):
+    opened("baskets.csv", BASKETS)
+    app = page("data")
+    held_by_the_browser = app._tree.get_widget_states()
+    new = opened("penguins.csv", PENGUINS)
+    app.session_state["tab"].file_id = new.id
+    app.run()._run(held_by_the_browser)
+    assert app.session_state["tab"].file_id == new.id
