@@ -63,7 +63,7 @@ class _Filters:
     def __init__(self, test: PairTest) -> None:
         self._test, data = test, test.data
         self._values: list[tuple[Field, int]] = []
-        covers = []
+        covers: list[Words] = []
         for field in data.schema.fields:
             if field.is_item and field.kind != "yes/no":
                 continue

@@ -23,7 +23,7 @@ def row_groups(data: Dataset, finding: Bundle | Rule) -> dict[str, Positions]:
     """The rows that the finding counts, and those that come close, by what to call them."""
     if isinstance(finding, Rule):
         meeting = _answering(data, finding.when, finding.conditions)
-        groups = {
+        groups: dict[str, Positions] = {
             "With the outcome": rows_of(data, [*meeting, finding.then]),
             "Without it": rows_of(data, [*meeting, finding.then.negated()]),
         }

@@ -242,7 +242,7 @@ class Findings(Sequence[Finding]):
 
     def in_sight(self, most: int) -> dict[str, list[Finding]]:
         """The first few of each group but the slight ones, under its title. Empty groups are left out."""
-        groups = {
+        groups: dict[str, Sequence[Finding]] = {
             "Findings": self.strong,
             DEFINITIONS: [finding for finding in self.ranked if finding.group == "definition"],
             REPEATS: [repeat for repeat in self.repeats if repeat.group == "definition"],

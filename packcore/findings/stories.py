@@ -222,7 +222,7 @@ class Themes:
             fields = self._test.fields_of(rule.conditions) if strength else self._ends(link)
             themes = frozenset(map(self._theme_of, fields))
             # A warning must not be folded away, so a rule that reverses is always a story.
-            key = rule if rule.reversal else themes
+            key: Hashable = rule if rule.reversal else themes
             if key in leads:
                 variants[key].append(rule)
             else:
