@@ -64,8 +64,9 @@ def test_a_header_is_no_transaction(rows):
     [
         [*people(), ["Asked", "", "", ""], ["", "", "in May", ""]],
         [people()[0], [*people()[1], "", "Mean", "Sum"], [*people()[2], "", 4.5, 270], *people()[3:]],
+        [people()[0], ["# Asked in May"], ["# by post"], *people()[1:]],
     ],
-    ids=["notes below", "a summary beside"],
+    ids=["notes below", "a summary beside", "comments under the header"],
 )
 def test_what_stands_around_a_table_is_left_out(rows):
     assert held(read(as_workbook(Data=rows))) == held(read(as_csv(people())))

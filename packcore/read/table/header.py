@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
-from itertools import chain, pairwise, repeat, zip_longest
+from itertools import chain, pairwise, repeat, takewhile, zip_longest
 from typing import NamedTuple
 
 import numpy as np
@@ -344,6 +344,7 @@ def without_subheader(
     if any(prefixes):
         header = [prefix[2] if prefix else name for prefix, name in zip(prefixes, header, strict=True)]
         table = _with_types(table, ["d" if prefix and "D" in prefix[1] else "" for prefix in prefixes])
+    table = _without_comments(table, notes)
     if len(table) < 2:
         return table, header
     first, second = table.text_rows(np.arange(2))
@@ -366,6 +367,15 @@ def without_subheader(
         return table, header
     notes.drop_rows(reason, table.numbers[:count])
     return table.where(np.arange(len(table)) >= count), header
+
+
+def _without_comments(table: Table, notes: Notes) -> Table:
+    """The table without the lines such as `# Exported in May` that it begins with."""
+    rows = (table.text_rows(np.array([at]))[0] for at in range(min(len(table) - 1, TOP_ROWS)))
+    comments = takewhile(lambda row: len(row) == 1 and " " in row[0] and _COMMENT.match(row[0]), rows)
+    count = len([*comments]) if len(table.columns) > 1 else 0
+    notes.drop_rows("a comment under the header", table.numbers[:count])
+    return table.where(np.arange(len(table)) >= count) if count else table
 
 
 def _is_unlike_the_rest(table: Table, header: list[str], row: list[str]) -> bool:
