@@ -372,6 +372,17 @@ def test_rare_items_are_dropped_and_named(opened, finish, page):
     assert page("data", data_tabs="Left out").dataframe[-1].value["Item"].tolist() == ["caviar"]
 
 
+def test_a_large_file_is_read_another_way_only_on_request(opened, finish, page, monkeypatch):
+    monkeypatch.setattr("packcore.ui.state.offers._QUICK_BYTES", 0)
+    file = opened("shop.csv", b"tea,jam\nTea,bread,jam\ntea\njam,bread\n")
+    app = page("data")
+    assert "beginning with" not in text_of(app)
+    labelled(app.button, "Show its first transactions").click().run()
+    finish()
+    assert "4 transactions and 3 attributes, beginning with" in text_of(page("data"))
+    assert len(file.data.names) == 4
+
+
 def test_a_close_reading_is_offered_and_taken_in_one_click(opened, finish, page):
     file = opened(
         "counts.csv", b"a,b,c\n" + b"".join(b"%d,%d,%d\n" % (at % 5, at % 7, at % 6) for at in range(40))
