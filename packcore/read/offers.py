@@ -18,7 +18,7 @@ from packcore.read.detect.profile import Profile, profiles_of
 from packcore.read.detect.shape import share
 from packcore.read.layouts import baskets, matrix
 from packcore.read.layouts.draft import SheetView
-from packcore.read.layouts.long_pairs import Pair, items_for, possible_pairs
+from packcore.read.layouts.long_pairs import Pair, items_for, marks_of_a_key, possible_pairs
 from packcore.read.notes import Alternative, Notes
 from packcore.read.table.table import Table
 from packcore.wording import counted, listing
@@ -57,7 +57,11 @@ def tell_of_negatives(table: Table, reading: Reading, notes: Notes) -> None:
 def offer_close_readings(view: SheetView, reading: Reading, has_many_singles: bool, notes: Notes) -> None:
     """Doubts that the contest of the layouts does not raise. What the user has set is not doubted."""
     given, used = view.options, reading.options
-    if reading.layout == "table" and not given.layout:
+    keys = (one for one in view.profiles if one.name in used.key_columns) if reading.layout == "long" else ()
+    is_open = reading.layout in ("table", "long") and not (
+        given.layout or given.key_columns or given.item_column
+    )
+    if is_open and not any(map(marks_of_a_key, keys)):
         for pair in possible_pairs(view)[:1]:
             if pair.is_likely:
                 offer_layout(

@@ -23,7 +23,7 @@ class Pair(NamedTuple):
     @property
     def is_likely(self) -> bool:
         """Whether something marks the key as one, and both have more values than a category has."""
-        return _marks_of_a_key(self.key) >= 1 and all(
+        return marks_of_a_key(self.key) >= 1 and all(
             _recurring(one) >= MANY and not _is_bare_number(one) for one in self
         )
 
@@ -31,11 +31,11 @@ class Pair(NamedTuple):
 def possible_pairs(view: SheetView) -> list[Pair]:
     """The likeliest first. A key comes with its most varied item, and with the first in the file."""
     columns = _without_synonyms(_candidates(view))
-    keys = [one for one in columns if _marks_of_a_key(one) or one.distinct >= MANY]
-    keys.sort(key=lambda one: (bool(roles.item_name(one)), _is_bare_number(one), -_marks_of_a_key(one)))
+    keys = [one for one in columns if marks_of_a_key(one) or one.distinct >= MANY]
+    keys.sort(key=lambda one: (bool(roles.item_name(one)), _is_bare_number(one), -marks_of_a_key(one)))
     found: list[Pair] = []
     for key in keys[:HANDFUL]:
-        items = [one for one in _items(key, columns) if _marks_of_a_key(key) or Pair(one, key) not in found]
+        items = [one for one in _items(key, columns) if marks_of_a_key(key) or Pair(one, key) not in found]
         first_in_file = sorted(items[1:], key=view.profiles.index)
         found += [Pair(key, item) for item in (*items[:1], *first_in_file[:1])]
     return found
@@ -90,7 +90,8 @@ def _is_bare_number(profile: Profile) -> bool:
     return profile.is_mostly_numeric and not is_named
 
 
-def _marks_of_a_key(profile: Profile) -> float:
+def marks_of_a_key(profile: Profile) -> float:
+    """Up to three: it is called like a key, holds codes, and the rows of each value stand together."""
     is_code = roles.is_reference(profile) and not profile.is_mostly_numeric
     is_sorted = Grouping.of(profile).stands_together
     return roles.key_name(profile) + is_code + is_sorted
