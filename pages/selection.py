@@ -1,3 +1,3 @@
 from packcore.ui import router
 
-router.forward("export", "Selection")
+router.forward("export")

@@ -69,8 +69,8 @@ class Suggestions(Answer):
     @property
     def lines(self) -> Sequence[Line]:
         return [
-            _Offer((f"Cart {number}: ", Name(offer.item), ". ", *offer.phrase), number, offer)
-            for number, cart in enumerate(self.carts, start=1)
+            Offer((f"Cart {number}: ", Name(offer.item), ". ", *offer.phrase), number, given, offer)
+            for number, (given, cart) in enumerate(zip(self.given, self.carts, strict=True), start=1)
             for offer in cart
         ]
 
@@ -79,14 +79,15 @@ class Suggestions(Answer):
 
 
 @dataclass(frozen=True)
-class _Offer(Line):
-    """A suggestion as one line of a flat list, with the number of its cart."""
+class Offer(Line):
+    """A suggestion as one line of a flat list, with the number and the items of its cart."""
 
     cart: int
+    cart_items: tuple[str, ...]
     suggestion: Suggestion
 
     def to_dict(self) -> dict[str, Any]:
-        return {"cart": self.cart, **self.suggestion.to_dict()}
+        return {"cart": self.cart, **self.suggestion.to_dict(), "cart_items": list(self.cart_items)}
 
 
 class _Weights(NamedTuple):

@@ -94,7 +94,7 @@ OUTPUTS = {
     "findings": Output(
         "The bundles, rules and repeats",
         TABLE_FORMATS,
-        lambda model, ending, _: findings_file(api.findings(model), ending),
+        lambda model, ending, _: findings_file(api.findings(model), ending, model.data),
     ),
     "leaves": _table(exports.leaves_file, "Every leaf with its coding table"),
     "links": _table(exports.links_file, "Every link of the dependency graph, with its bits"),

@@ -47,7 +47,7 @@ def _answering(data: Dataset, when: Sequence[Condition], about: Sequence[Conditi
 def counted_rows(data: Dataset, finding: Bundle | Rule) -> Positions:
     """The rows behind the count that the sentence leads with: for a loose bundle, those with most items."""
     if isinstance(finding, Bundle) and finding.is_loose:
-        return np.concatenate(list(row_groups(data, finding).values()))
+        return np.sort(np.concatenate(list(row_groups(data, finding).values())))
     return rows_of(data, _answering(data, finding.conditions, finding.conditions))
 
 
@@ -55,13 +55,15 @@ def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, i
     """Groups of rows to compare, each with its words, its size and its hits.
 
     For a rule: its own rows, the same by chance, the rows of each condition alone, and all rows. For a
-    bundle: the rows of each item, of which the hits have the whole bundle.
+    bundle: the rows of each item, of which the hits have the whole bundle, or most of a loose one.
     """
     schema = data.schema
     rows = f"{schema.noun.capitalize()}s "
     if isinstance(finding, Bundle):
+        counted = counted_rows(data, finding)
+        hits = {item: int(data.holds(item, counted).sum()) for item in finding.items}
         return [
-            ([rows, *qualifier(schema, [Condition((item,))])], data.supports[item], finding.support)
+            ([rows, *qualifier(schema, [Condition((item,))])], data.supports[item], hits[item])
             for item in finding.items
         ]
 
@@ -87,7 +89,7 @@ def contrast(data: Dataset, finding: Bundle | Rule) -> list[tuple[Phrase, int, i
 def outcome(data: Dataset, finding: Bundle | Rule) -> Phrase:
     """What the hits of `contrast` are."""
     if isinstance(finding, Bundle):
-        return ["with all of the items"]
+        return [f"with {f'at least {finding.majority}' if finding.is_loose else 'all'} of the items"]
     return ["with one item only"] if finding.comes_alone else qualifier(data.schema, [finding.then])
 
 
@@ -104,11 +106,10 @@ def itemsets_of(finding: Finding) -> list[tuple[str, ...]]:
     return [tuple(sorted(items)) for items in product(*present)] if present else []
 
 
-def links_behind(model: Model, finding: Finding) -> list[Link]:
-    """The model's links between the finding's items or columns, strongest first."""
-
+def links_behind(model: Model, items: Sequence[str]) -> list[Link]:
+    """The model's links between a finding's items or their columns, strongest first."""
     column = partial(column_of, model)
-    columns = set(map(column, finding.items))
+    columns = set(map(column, items))
     trees = (tree for target, tree in model.trees.items() if column(target) in columns)
     links = (link for tree in trees for link in tree_links(model, tree))
     return sorted(

@@ -24,6 +24,7 @@ from packcore.findings.blanks import blank_patterns
 from packcore.findings.bundles import BundleSearch, make_bundle
 from packcore.findings.caveats import Caveats
 from packcore.findings.crosstabs import Crosstabs
+from packcore.findings.evidence import counted_rows
 from packcore.findings.findings import FEWEST_ROWS, Bundle, Findings, Repeat, Rule
 from packcore.findings.known import set_aside
 from packcore.findings.links import adjacency, direct_links, linked_fields, merge_one_hot
@@ -38,7 +39,9 @@ from packcore.model.links import Link
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
 from packcore.read.money import has_prices, takings
+from packcore.stats.chance import Chance
 from packcore.stats.copies import copies
+from packcore.stats.count import Count
 from packcore.stats.pairs import PairTest
 from packcore.wording import counted, quoted
 
@@ -91,6 +94,7 @@ def _find(model: Model, data: Dataset) -> Findings:
     ranked = in_reading_order(stories, test.schema, _outcomes(test, model.constraints))
     if has_prices(data):
         ranked = [_with_takings(data, finding) for finding in ranked]
+    ranked = [_with_reach(data, finding) for finding in ranked]
     repeated += one_hot_repeats(test.data)
     return Findings(
         ranked=tuple(with_sentence(data, finding) for finding in ranked),
@@ -217,6 +221,15 @@ def _with_takings(data: Dataset, finding: Bundle | Rule) -> Bundle | Rule:
     value = takings(data, [names[0] for names in present if len(names) == 1])
     variants = tuple(_with_takings(data, variant) for variant in _counted_variants(finding))
     return replace(finding, value=value, variants=variants)
+
+
+def _with_reach(data: Dataset, finding: Bundle | Rule) -> Bundle | Rule:
+    finding = replace(finding, variants=tuple(_with_reach(data, one) for one in _counted_variants(finding)))
+    if not (isinstance(finding, Bundle) and finding.is_loose):
+        return finding
+    rows, expected = counted_rows(data, finding), Chance(data).at_least(finding.items, finding.majority)
+    reach = Count(len(rows), data.transactions, expected)
+    return replace(finding, reach=reach, reach_value=takings(data, finding.items, rows))
 
 
 def _advice(test: PairTest, has_repeats: bool, has_flukes: bool, links: Sequence[Link]) -> str:

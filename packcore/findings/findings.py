@@ -121,6 +121,16 @@ class CountedFinding(Finding):
         assert self.count.expected is not None
         return self.count.expected
 
+    @property
+    def shown_count(self) -> Count:
+        """The count that its sentence leads with."""
+        return self.count
+
+    @property
+    def shown_value(self) -> float | None:
+        """The takings in the rows of `shown_count`."""
+        return self.value
+
 
 @dataclass(frozen=True, kw_only=True)
 class Bundle(CountedFinding):
@@ -128,7 +138,8 @@ class Bundle(CountedFinding):
 
     `with_majority` rows have more than half of the items. The bundle `is_firm` if at least half of the rows
     with two of its items have all (for a pair: half of the rows with its commoner item). It
-    `has_core` if it extends a smaller firm set, as basil does a pasta dinner.
+    `has_core` if it extends a smaller firm set, as basil does a pasta dinner. A loose one is shown by its
+    `reach`: the rows with a majority against chance, in which its items took `reach_value`.
     """
 
     kind = "bundle"
@@ -136,6 +147,20 @@ class Bundle(CountedFinding):
     with_majority: int
     is_firm: bool
     has_core: bool = False
+    reach: Count | None = field(default=None, repr=False)
+    reach_value: float | None = field(default=None, repr=False)
+
+    @property
+    def shown_kind(self) -> str:
+        return self.kind
+
+    @property
+    def shown_count(self) -> Count:
+        return self.reach or self.count
+
+    @property
+    def shown_value(self) -> float | None:
+        return self.reach_value if self.reach else self.value
 
     @property
     def support(self) -> int:
@@ -186,6 +211,10 @@ class Rule(CountedFinding):
     @property
     def together(self) -> bool:
         return self.count.together
+
+    @property
+    def shown_kind(self) -> str:
+        return "together" if self.together and not self.comes_alone else "apart"
 
     @property
     def conditions(self) -> tuple[Condition, ...]:

@@ -1,5 +1,6 @@
 """The user's own itemsets: packcore's exports, mlxtend's frames, and the output of SPMF and FIMI miners."""
 
+import csv
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -23,6 +24,8 @@ from packcore.wording import listing, quoted
 
 _ITEM_COLUMNS = ("items", "itemsets", "itemset")
 _MEASURE = re.compile(r"(?:^|\s)(?:#[A-Z]+: ?\d[^'\"]{0,200}|\([\d.,/%eE+\- ]{1,200}\))$")
+_NAME = r'(?:"(?:[^"]|"")*"|[^",;|]+)'
+_AS_OUR_WORKBOOKS_LIST = re.compile(rf"(?![\[{{]|\w*\(){_NAME}(?:; {_NAME})*")
 _HEADER_ROWS = 10
 
 
@@ -110,7 +113,7 @@ def _from_table(data: bytes, name: str) -> Iterable[list[str]]:
             texts = table.columns[_item_position(row)].texts(
                 np.arange(position + 1 if loaded.is_grid else 0, len(table))
             )
-            return (cells.split_list(text, _separator(text)) for text in texts)
+            return map(_listed_in, texts)
     if not loaded.is_grid or any(
         cell.lower() in ("support", "antecedents") for row in top[:1] for cell in row
     ):
@@ -119,6 +122,12 @@ def _from_table(data: bytes, name: str) -> Iterable[list[str]]:
     return (
         cells.split_list(row[0], ",") if len(row) == 1 and len(table.columns) == 1 else row for row in rows
     )
+
+
+def _listed_in(text: str) -> list[str]:
+    if '"' in text and _AS_OUR_WORKBOOKS_LIST.fullmatch(text):
+        return next(csv.reader([text], delimiter=";", skipinitialspace=True))
+    return cells.split_list(text, _separator(text))
 
 
 def _separator(text: str) -> str:

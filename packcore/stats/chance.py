@@ -119,6 +119,17 @@ class BasketModel:
             chances[1] = shares[present[0]] if len(present) else 1 - shares[absent].sum()
         return chances
 
+    def at_least(self, items: Positions, fewest: int) -> Floats:
+        """The chance that a basket has `fewest` or more of the items. That must be two or more."""
+        # Row k is the chance of exactly k of the items that were added so far.
+        held, room = np.ones((1, len(self.sizes))), np.zeros(self._in_large.shape[1])
+        for group in self._group[items]:
+            had = np.arange(len(held))
+            added = self._with(held, np.full(len(held), group), had[:, None] + room)
+            held = np.pad(held - added, ((0, 1), (0, 0))) + np.pad(added, ((1, 0), (0, 0)))
+            room -= self._in_large[group]
+        return held[fewest:].sum(axis=0)
+
     def _shuffled(self, itemsets: Positions) -> Floats:
         """`together`, were the baskets of one item shuffled too. Larger sizes are built up from these."""
         first, *others = self._group[itemsets].T
@@ -347,6 +358,17 @@ class Chance:
                 members = np.array([sorted(map(self.place.__getitem__, itemsets[at])) for at in batch])
                 expected[batch] = self.size_model.together(members) @ self.size_model.baskets
         return expected
+
+    def at_least(self, items: Sequence[str], fewest: int) -> float:
+        """The rows that would have `fewest` or more of the items. That must be two or more."""
+        if self.size_model is not None and all(name in self.place for name in items):
+            places = np.array([self.place[name] for name in items])
+            return float(self.size_model.at_least(places, fewest) @ self.size_model.baskets)
+        held, total = np.ones(1), self._data.transactions
+        for name in items:
+            share = self._data.supports[name] / total
+            held = np.convolve(held, [1 - share, share])
+        return float(total * held[fewest:].sum())
 
     def given_others(self, item: str) -> Floats:
         """By a basket's number of other items, the chance that it has this one too."""

@@ -44,7 +44,7 @@ PAGES = (
     PageInfo("trees", "Trees", "account_tree", "What predicts each column or item.", True, True),
     PageInfo("dependencies", "Dependencies", "hub", "Which columns or items are linked."),
     PageInfo("itemsets", "Itemsets", "category", "The itemsets behind the trees.", True, True),
-    PageInfo("export", "Export", "download", "A page to hand on, tables, the model, and what you ticked."),
+    PageInfo("export", "Export", "download", "What you ticked, as a workbook or a page to hand on."),
     PageInfo(
         "ask", "Ask", "help", "About one item or column, how groups differ, and what to offer a cart.", False
     ),
@@ -124,9 +124,10 @@ def shown() -> tuple[OpenFile | None, Run | None]:
     return routed
 
 
-def forward(page: str, tab: str) -> None:
+def forward(page: str, tab: str = "") -> None:
     shown()
-    st.session_state[f"{page}-tabs"] = tab
+    if tab:
+        st.session_state[f"{page}-tabs"] = tab
     st.switch_page(page_file(page))
 
 

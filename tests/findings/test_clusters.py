@@ -85,7 +85,7 @@ def test_a_report_lists_the_ticked_clusters():
     found = clusters(shop())
     assert ticked_clusters(found, found[1].itemsets) == [found[1]]
     assert not ticked_clusters(found, found[1].itemsets[1:])
-    assert "The 1 ticked of 4 clusters" in html_report(shop(), "Shop", found[1].itemsets, ["graph"])
+    assert "The 1 ticked of 4 clusters" in html_report(shop(), "Shop", found[1].itemsets, ["selection"])
 
 
 def test_the_command_writes_the_clusters_with_and_without_the_data(tmp_path, monkeypatch):

@@ -1,5 +1,6 @@
 """The exports, opened by programs that packcore does not read with."""
 
+import csv
 import html
 import io
 import json
@@ -40,7 +41,8 @@ def test_openpyxl_finds_names_as_text_and_figures_as_numbers(model):
     assert {tuple(cell.data_type for cell in row) for row in rows} == {("s", "s", "n", "n", "n")}
     assert not any(cell.hyperlink for row in rows for cell in row)
     assert {row[0].value for row in rows if row[2].value == 1} == set(NAMES)
-    found = [(tuple(json.loads(row[1].value)), row[3].value) for row in rows]
+    items = csv.reader((row[1].value for row in rows), delimiter=";", skipinitialspace=True)
+    found = [(tuple(names), row[3].value) for names, row in zip(items, rows, strict=True)]
     assert found == [(itemset.items, itemset.support) for itemset in family.to_list()]
 
 

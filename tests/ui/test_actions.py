@@ -398,7 +398,10 @@ def test_a_slow_download_has_progress_and_cancel_and_a_failed_one_a_reason(
         raise TooLargeError("Too many rows.")
 
     def ask_for(key):
-        tab.app.button(key).click()
+        tab.app.session_state["more-export"] = True
+        tab.app.session_state["export-part"] = key.partition("-")[0].capitalize()
+        tab.run().button(key).click()
+        tab.app.session_state["more-export"] = True
         for download in tab.run().session_state["downloads"]:
             download.job.wait(0 if "rules" in download.name else PATIENCE_MS / 1000)
         return tab.run()
@@ -407,15 +410,17 @@ def test_a_slow_download_has_progress_and_cancel_and_a_failed_one_a_reason(
     monkeypatch.setattr(exports, "rules_file", until_cancelled)
     monkeypatch.setattr(exports, "leaves_file", refuse)
     tab = new_tab("export")
-    assert [bar.proto.value for bar in ask_for("Rules-csv").get("progress")] == [50]
+    assert [bar.proto.value for bar in ask_for("rules-csv").get("progress")] == [50]
     (download,) = tab.app.session_state["downloads"]
     assert not tab.click("Cancel").get("progress")
     download.job.wait(PATIENCE_MS / 1000)
     assert not download.job.running
-    assert "baskets-leaves.csv failed. Too many rows." in text_of(ask_for("Leaves-csv"))
+    assert "baskets-leaves.csv failed. Too many rows." in text_of(ask_for("leaves-csv"))
     assert any("baskets-model.json" in one.proto.json for one in ask_for("model-json").get("bidi_component"))
 
 
 def test_the_flags_beside_the_command_can_be_pasted(opened, new_tab):
     opened("baskets.csv", BASKETS)
-    assert "add --findings, --report" in text_of(new_tab("export").app)
+    tab = new_tab("export")
+    tab.app.session_state["more-export"] = True
+    assert "add --findings, --report" in text_of(tab.run())

@@ -66,7 +66,7 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
     tick(visitor, family.last, 2)
 
     visitor.go("Export")
-    visitor.tab("Selection")
+    visitor.more("Selected itemsets")
     itemsets = json.loads(visitor.download("selection-json"))
     assert [(itemset["items"], itemset["support"]) for itemset in itemsets] == [
         (["bread", "butter", "jam"], both.jam.sum()),
@@ -74,12 +74,14 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
     ]
     table = pd.read_csv(io.BytesIO(visitor.download("selection-csv")))
     assert table["frequency"].tolist() == [both.jam.sum() / 2000, len(both) / 2000]
+    visitor.more("Feature matrix")
     features = pd.read_csv(io.BytesIO(visitor.download("features-csv")))
     assert features["transaction"].tolist() == frame.order_id.tolist()
     assert features["bread + butter"].tolist() == (frame.bread & frame.butter).tolist()
 
-    visitor.tab("Results")
-    assert "Selected itemsets" in visitor.download("report-html").decode()
+    page = visitor.download("report-html").decode()
+    assert re.findall("<h2>(.*?)</h2>", page)[:3] == ["Selection", "Dependencies", "Trees"]
+    assert re.findall(r">What predicts (\w+)", page) == ["jam"]
     expect(visitor.main.locator("code").last).to_have_text("packcore fit shop.csv --method direct")
 
 
@@ -123,8 +125,9 @@ def test_the_selection_survives_sorting_filtering_pages_and_a_reload(visitor):
     rows.locator("input").evaluate_all("boxes => boxes.slice(0, 3).forEach(box => box.click())")
     expect(visitor.menu_link("Export")).to_contain_text("(3)")
 
-    visitor.table("Itemsets").get_by_role("button", name="Excess").click()
-    expect(visitor.table("Itemsets").locator("[aria-sort=ascending]")).to_have_text("Excess")
+    for order in ("descending", "ascending"):
+        visitor.table("Itemsets").get_by_role("button", name="Excess").click()
+        expect(visitor.table("Itemsets").locator(f"[aria-sort={order}]")).to_have_text("Excess")
     expect(rows.locator("input:checked")).to_have_count(0)
     chosen.append(chips(rows.first))
     tick(visitor, rows.first, 4)
@@ -169,7 +172,12 @@ def test_a_rule_leads_to_its_rows_its_itemset_and_a_file(visitor, shop):
     visitor.button("Save the rules").click()
     assert json.loads(visitor.download("explanation-json"))[0]["hits"] == both.jam.sum()
     visitor.visit("selection")
-    expect(visitor.rows("Itemsets").locator(".chip")).to_have_text(["bread", "butter", "jam"])
+    expect(visitor.rows("Ticked findings")).to_contain_text(["If it has bread and butter"])
+    sheets = pd.read_excel(io.BytesIO(visitor.download("workbook")), sheet_name=None, engine="calamine")
+    assert sheets["Findings"][["rows", "hits"]].to_numpy().tolist() == [[len(both), both.jam.sum()]]
+    assert sheets["Itemsets"]["items"].tolist() == ["bread; butter; jam"]
+    visitor.rows("Ticked findings").locator("input").click()
+    expect(visitor.main).to_contain_text("Nothing is selected yet")
 
 
 def test_the_plot_selects_and_an_itemset_leads_to_its_rows_and_leaves(visitor, shop):
@@ -179,7 +187,7 @@ def test_the_plot_selects_and_an_itemset_leads_to_its_rows_and_leaves(visitor, s
     expect(rows.first).to_be_visible()
     listed, frame = rows.count(), pd.read_csv(shop)
     support = frame[chips(rows.first)].all(axis=1).sum()
-    visitor.button("All that match").click()
+    visitor.button("Save").click()
     everything = json.loads(visitor.download("family-json"))
     assert sorted(itemset["items"] for itemset in everything) == sorted(map(chips, rows.all()))
     visitor.page.keyboard.press("Escape")
@@ -187,7 +195,8 @@ def test_the_plot_selects_and_an_itemset_leads_to_its_rows_and_leaves(visitor, s
     visitor.tab("Its rows")
     expect(visitor.main).to_contain_text(f"Rows 1 to 100 of {support:,}")
 
-    visitor.tab("Plot")
+    visitor.more()
+    visitor.main.get_by_text("Plot", exact=True).click()
     expect(visitor.main.locator(".scatterlayer .point")).to_have_count(listed)
     visitor.settle()
     area = visitor.main.locator(".nsewdrag")
@@ -412,6 +421,7 @@ def test_saying_what_one_knows_and_repeating_it_by_command(visitor, tmp_path, mo
     expect(visitor.main.locator(".canvas")).to_contain_text("What predicts left?")
 
     visitor.go("Export")
+    visitor.more("Model")
     model = packcore.load(visitor.download("model-json"))
     command = shlex.split(visitor.main.locator("code").filter(has_text="packcore fit staff").inner_text())
     assert (command.count("--known"), model.schema.named["age"].cuts) == (2, (30, 50))

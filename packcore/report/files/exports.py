@@ -1,16 +1,20 @@
 """The files that the app and the command line write. Each function returns a file's bytes."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import count, filterfalse
 from typing import TYPE_CHECKING, TypeVar
+
+import numpy as np
 
 from packcore.ask.classify import ClassModels
 from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
+from packcore.data.storage import Flags
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.findings.clusters import Cluster
+from packcore.findings.ticked import in_words
 from packcore.model.itemsets import Itemset, ItemsetFamily
 from packcore.model.links import dependencies
 from packcore.model.model import Model
@@ -19,7 +23,7 @@ from packcore.model.selection import feature_matrix, itemset_name
 from packcore.monitor import checkpoint
 from packcore.read.money import has_prices, takings
 from packcore.read.table.table import distinct_names
-from packcore.report.files.sheets import TABLE_FORMATS, check_format, table_file
+from packcore.report.files.sheets import TABLE_FORMATS, Row, check_format, table_file
 from packcore.report.text.sentences import leaf_phrase
 from packcore.wording import text_of
 
@@ -62,7 +66,13 @@ def itemsets_file(
     note = family_note(itemsets) if isinstance(itemsets, ItemsetFamily) else ""
     listed = itemsets.to_list() if isinstance(itemsets, ItemsetFamily) else list(itemsets)
     if file_format == "txt":
-        return _spmf(listed, note)
+        return spmf_file(listed, [note] if note else [])
+    return table_file(*itemset_rows(listed, data, schema), file_format, note)
+
+
+def itemset_rows(
+    listed: Sequence[Itemset], data: Dataset | None, schema: Schema | None
+) -> tuple[tuple[str, ...], Iterator[Row]]:
     priced = ("value",) if has_prices(data) else ()
     names = {name for itemset in listed for name in itemset.items}
     labels = {name: label(schema, name) if schema else name for name in names}
@@ -76,16 +86,16 @@ def itemsets_file(
         )
         for items, *counts in followed(listed, len(listed))
     )
-    return table_file(("itemset", "items", "size", "support", "frequency", *priced), rows, file_format, note)
+    return ("itemset", "items", "size", "support", "frequency", *priced), rows
 
 
-def _spmf(itemsets: Sequence[Itemset], note: str) -> bytes:
+def spmf_file(itemsets: Sequence[Itemset], comments: Iterable[str]) -> bytes:
     names = sorted({name for itemset in itemsets for name in itemset.items})
     if broken := [name for name in names if name.splitlines() != [name]]:
         raise PackcoreError(f"SPMF text cannot hold the line break in {broken[0]!r}. Export as CSV or JSON.")
     numbers = _spmf_ids(names)
     lines = ["@CONVERTED_FROM_TEXT", *(f"@ITEM={number}={name}" for name, number in numbers.items())]
-    lines += [f"# {note}"] if note else []
+    lines += [f"# {' '.join(comment.split())}" for comment in comments]
     for items, support, _ in followed(itemsets, len(itemsets)):
         ids = " ".join(map(str, sorted(map(numbers.__getitem__, items))))
         lines.append(ids if support is None else f"{ids} #SUP: {support}")
@@ -116,12 +126,17 @@ def check_feature_size(data: Dataset, itemsets: int, file_format: str) -> None:
         )
 
 
-def features_file(data: Dataset, itemsets: Sequence[Itemset], file_format: str) -> bytes:
-    """A 0/1 column for each itemset, after the transactions' ids."""
+def features_file(
+    data: Dataset, itemsets: Sequence[Itemset], file_format: str, further: Mapping[str, Flags] | None = None
+) -> bytes:
+    """A 0/1 column for each itemset, after the transactions' ids, and then the `further` columns."""
+    further = further or {}
     check_format(file_format, TABLE_FORMATS)
-    check_feature_size(data, len(itemsets), file_format)
+    check_feature_size(data, len(itemsets) + len(further), file_format)
     matrix = feature_matrix(data, [itemset.items for itemset in itemsets])
-    columns = distinct_names(["transaction", *(itemset_name(itemset.items) for itemset in itemsets)])
+    if further:
+        matrix = np.column_stack([matrix, *further.values()])
+    columns = distinct_names(["transaction", *(itemset_name(one.items) for one in itemsets), *further])
     rows = ((data.row_id(row), *values.tolist()) for row, values in enumerate(followed(matrix, len(matrix))))
     return table_file(columns, rows, file_format)
 
@@ -129,6 +144,9 @@ def features_file(data: Dataset, itemsets: Sequence[Itemset], file_format: str) 
 def leaves_file(model: Model, file_format: str) -> bytes:
     """Every leaf with its coding table. The bits of a value that never occurs in a leaf are left empty."""
     columns, records = model.leaves.to_records()
+    if file_format == "xlsx" and "when" in columns:
+        pairs, at = zip(model.leaves, records, strict=True), columns.index("when")
+        records = ((*row[:at], in_words(model.schema, leaf.when), *row[at + 1 :]) for leaf, row in pairs)
     return table_file(columns, followed(records, len(model.leaves)), file_format)
 
 
@@ -161,6 +179,10 @@ def links_file(model: Model, file_format: str) -> bytes:
 
 
 def clusters_file(found: Sequence[Cluster], file_format: str) -> bytes:
+    return table_file(*cluster_rows(found), file_format)
+
+
+def cluster_rows(found: Sequence[Cluster]) -> tuple[tuple[str, ...], Iterator[Row]]:
     """With the data of baskets, it has each cluster's reach too."""
     reaches = [cluster.reach for cluster in followed(found, len(found))]
     counts = ("baskets", "baskets_with_any") if any(reaches) else ()
@@ -169,7 +191,7 @@ def clusters_file(found: Sequence[Cluster], file_format: str) -> bytes:
         (cluster.name, cluster.items, cluster.bits, *(reach or (None,) * 3)[: len(counts + priced)])
         for cluster, reach in zip(found, reaches, strict=True)
     )
-    return table_file(("name", "items", "bits", *counts, *priced), rows, file_format)
+    return ("name", "items", "bits", *counts, *priced), rows
 
 
 def frame_file(table: "pd.DataFrame", file_format: str) -> bytes:

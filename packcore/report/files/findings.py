@@ -2,37 +2,55 @@
 
 from typing import Any
 
-from packcore.data.condition import ITEM_COUNT, Condition
 from packcore.data.dataset import Dataset
-from packcore.findings.findings import Finding, Findings, Rule
+from packcore.findings.findings import Bundle, Finding, Findings, Rule
+from packcore.findings.ticked import outcome_of, ticked
 from packcore.findings.unusual import unusual_in
 from packcore.model.model import Model
 from packcore.report.files.exports import followed
-from packcore.report.files.sheets import json_file, table_file
+from packcore.report.files.sheets import USUAL_SHEET, Sheet, explained, json_file, table_file, workbook_file
 from packcore.report.text.sentences import reason_phrase
 from packcore.wording import text_of
 
 _ALWAYS_EXPLAINED = 500
+_TO_READ_FIRST = (
+    *("text", "kind", "sign", "when", "then", "rows", "hits", "support", "confidence", "expected", "lift"),
+    *("value", "reach", "reach_by_chance", "reach_value"),
+)
 
 
-def findings_file(findings: Findings, file_format: str) -> bytes:
-    """CSV and Excel give the number of a finding's variants, and JSON lists them."""
+def findings_file(findings: Findings, file_format: str, data: Dataset | None = None) -> bytes:
+    """CSV and Excel give the number of a finding's variants, and JSON lists them. Excel needs the `data`."""
     if file_format == "json":
         return json_file([finding.to_dict() for finding in findings])
     keys = findings.table_columns
-    return table_file(
-        keys,
-        ([record.get(key) for key in keys] for record in map(_flat, findings)),
-        file_format,
-        " ".join((*findings.notices, findings.advice)).strip(),
-    )
+    if file_format != "xlsx":
+        return table_file(keys, ([one.get(key) for key in keys] for one in map(_flat, findings)), file_format)
+    assert data is not None
+    records = [_to_read(data, finding) for finding in followed(findings, len(findings))]
+    filled = {key for record in records for key, value in record.items() if value is not None}
+    columns = list(dict.fromkeys([*(key for key in _TO_READ_FIRST if key in keys or key in filled), *keys]))
+    sheet = Sheet(USUAL_SHEET, columns, ([record.get(key) for key in columns] for record in records))
+    return workbook_file([sheet], [*findings.notices, findings.advice, *explained(columns)])
 
 
 def _flat(finding: Finding) -> dict[str, Any]:
     record = finding.to_dict() | {"variants": len(finding.variants)}
-    if isinstance(finding, Rule) and finding.comes_alone:
-        # A list of all other items would not fit into a cell.
-        record["then"] = Condition(column=ITEM_COUNT, high=1, besides=finding.items).to_json()
+    # A list of all other items would not fit into a cell.
+    return record | {"then": outcome_of(finding).to_json()} if isinstance(finding, Rule) else record
+
+
+def _to_read(data: Dataset, finding: Finding) -> dict[str, Any]:
+    record = _flat(finding)
+    if not isinstance(finding, Bundle | Rule):
+        return record
+    told = ticked(data, finding)
+    record |= {"when": told.when, "then": told.then, "confidence": told.count.share, "lift": told.count.lift}
+    if isinstance(finding, Rule):
+        return record | {"sign": told.kind}
+    if finding.reach:
+        reach = {"reach": finding.reach.hits, "reach_by_chance": finding.reach.expected}
+        return record | reach | {"reach_value": finding.reach_value}
     return record
 
 

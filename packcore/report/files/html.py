@@ -3,20 +3,22 @@
 import re
 from collections.abc import Collection, Sequence
 from html import escape
+from typing import NamedTuple
 
 import pandas as pd
 
 from packcore.ask.about import About
 from packcore.ask.answer import Answer
-from packcore.findings.clusters import clusters, ticked_clusters
+from packcore.findings.clusters import Cluster, clusters, ticked_clusters
+from packcore.findings.evidence import links_behind
 from packcore.findings.find import WITHOUT_DATA, find
 from packcore.findings.findings import BLANKS, DEFINITIONS, REPEATS, SLIGHT, Finding
 from packcore.findings.links import shown_links
+from packcore.findings.ticked import Ticked
 from packcore.model.links import richest_trees
 from packcore.model.model import Model
 from packcore.model.selection import ItemsetFilter
 from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
-from packcore.report.graphs.drawing import Drawing
 from packcore.report.graphs.links import links_drawing, readable_count
 from packcore.report.graphs.map import map_drawing, opens_on_map
 from packcore.report.graphs.svg import font_face
@@ -25,7 +27,7 @@ from packcore.report.tables.answers import line_table
 from packcore.report.tables.browsing import ITEMSET_COLUMNS, filtered_listing, selection_table
 from packcore.report.tables.clusters import cluster_table, with_reach
 from packcore.report.tables.columns import COLUMNS
-from packcore.report.tables.findings import FINDING_COLUMNS, finding_table
+from packcore.report.tables.findings import FINDING_COLUMNS, finding_table, ticked_table
 from packcore.report.tables.leaves import saving_in_words
 from packcore.report.tables.links import STABILITY_COLUMNS, link_table
 from packcore.report.tables.models import key_figures
@@ -43,6 +45,7 @@ _CLUSTERS = 20
 _TREES = 6
 _ITEMSETS = 30
 _ANSWER_LINES = 12
+_CHANCE = "Chance is what shuffling the data would give. None shows a cause."
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; font-src data:"
 _CSS = f"""
@@ -72,26 +75,41 @@ figure svg {{ max-width: 100%; height: auto; }}
 """
 
 
+class AsLeft(NamedTuple):
+    """The SVG of the drawings that a visitor has arranged. The page draws those that are missing."""
+
+    graph: str = ""
+    on_map: bool = False
+    trees: tuple[str, ...] = ()
+
+
 def html_report(
     model: Model,
     title: str,
     selected: Sequence[tuple[str, ...]] = (),
     sections: Collection[str] = USUAL_SECTIONS,
     answers: Sequence[Answer] = (),
+    ticked: Sequence[Ticked] = (),
+    left: AsLeft | None = None,
 ) -> str:
-    """`sections` are keys of `SECTIONS`, and `selected` has the itemsets of the one called selection."""
+    """`sections` are keys of `SECTIONS`. The one called selection leads, with `ticked` and `selected`."""
+    left = left or AsLeft()
+    selection = _selection(model, ticked, selected) if "selection" in sections else ""
     leading, further = _findings(model) if "findings" in sections else ("", "")
+    if selection:
+        leading, further = "", leading + further
     reading = model.reading.describe() if model.reading else ""
     conditions = model.reading.options.where if model.reading else ()
     where = f" where {' and '.join(conditions)}" if conditions else ""
     parts = [
         _note(f"From {counted(model.transactions, model.schema.noun)}{where}."),
         _note(constraints_in_words(model)),
+        selection,
         leading,
-        _graph(model) if "graph" in sections else "",
-        _clusters(model, set(selected)) if "graph" in sections else "",
+        _graph(model, left) if "graph" in sections else "",
+        _clusters(model, left) if "graph" in sections and not selection else "",
+        _trees(model, left, ticked) if "trees" in sections else "",
         _stability(model) if "graph" in sections and model.stability else "",
-        _selection(model, selected) if "selection" in sections and selected else "",
         *map(_answer, answers),
         further,
         *(write(model) for name, write in _FURTHER.items() if name in sections),
@@ -119,7 +137,7 @@ def _findings(model: Model) -> tuple[str, str]:
     first = min(len(table), max(int((letters <= _LEADING_LETTERS).sum()), 1))
     every = counted(len(found.ranked), "finding")
     amount = f"The first {first:,} of {every}." if 0 < first < len(found.ranked) else f"{every}."
-    note = found.advice or f"{amount} Chance is what shuffling the data would give. None shows a cause."
+    note = found.advice or f"{amount} {_CHANCE}"
     leading = _section(
         SECTIONS["findings"], " ".join((*found.notices, note)), table[:first] if first else None
     )
@@ -142,29 +160,30 @@ def _listed(title: str, findings: Sequence[Finding]) -> str:
     return f"{_section(title, cut)}<ul>{items}</ul>"
 
 
-def _graph(model: Model) -> str:
+def _graph(model: Model, left: AsLeft) -> str:
     links = [link for link in shown_links(model) if not link.is_of_size]
-    if not links:
+    if not (links or left.graph):
         return _section(SECTIONS["graph"], "No column or item helps to predict another.")
-    return _section(SECTIONS["graph"], "") + _figure(
-        links_drawing(model, links, readable_count(model, links))
-    )
+    svg = left.graph or links_drawing(model, links, readable_count(model, links)).svg
+    return _section(SECTIONS["graph"], "") + _figure(svg)
 
 
-def _clusters(model: Model, selected: Collection[tuple[str, ...]]) -> str:
-    """The map, where the graph cannot show all links, and the ticked clusters or else the strongest."""
+def _clusters(model: Model, left: AsLeft) -> str:
+    """The strongest clusters, with their map where the graph cannot show all links."""
     links = shown_links(model)
     found = clusters(model, links)
-    ticked, needs_map = ticked_clusters(found, selected), opens_on_map(model, links, found)
     if len(found) < 2:
         return ""
-    listed = ticked or found[:_CLUSTERS]
-    which = f"The {len(listed):,} {'ticked' if ticked else 'strongest'} of " * (len(listed) < len(found))
+    needs_map = not left.on_map and opens_on_map(model, links, found)
+    drawing = _figure(map_drawing(model, links, found).svg) if needs_map else ""
+    return _section("Clusters", "") + drawing + _cluster_list(found[:_CLUSTERS], len(found), "strongest")
+
+
+def _cluster_list(listed: Sequence[Cluster], total: int, which: str) -> str:
     table = with_reach(cluster_table(listed))
     meanings = " ".join(f"{title}: {COLUMNS[title].help}" for title in ("Reach", "Took") if title in table)
-    drawing = _figure(map_drawing(model, links, found)) if needs_map else ""
-    note = _note(f"{which}{counted(len(found), 'cluster')}. {meanings}")
-    return _section("Clusters", "") + drawing + note + _table(table)
+    part = f"The {len(listed):,} {which} of " if len(listed) < total else ""
+    return _note(f"{part}{counted(total, 'cluster')}. {meanings}") + _table(table)
 
 
 def _stability(model: Model) -> str:
@@ -176,15 +195,25 @@ def _stability(model: Model) -> str:
     return section + _note(meanings) if links else ""
 
 
-def _selection(model: Model, selected: Sequence[tuple[str, ...]]) -> str:
+def _selection(model: Model, ticked: Sequence[Ticked], selected: Sequence[tuple[str, ...]]) -> str:
+    """Findings, clusters and itemsets. The itemsets behind the first two are not listed again."""
+    if not (ticked or selected):
+        return ""
+    parts = [_section(SECTIONS["selection"], _CHANCE if ticked else "", ticked_table(ticked))]
+    found = clusters(model) if selected else []
+    if chosen := ticked_clusters(found, set(selected)):
+        parts.append(_cluster_list(chosen, len(found), "ticked"))
+    # The one pair of a cluster of two may have been ticked for itself, and says more than the cluster.
+    clustered = {items for cluster in chosen if len(cluster.itemsets) > 1 for items in cluster.itemsets}
     known = dict.fromkeys(items for items in selected if all(item in model.supports for item in items))
-    section = _section(SECTIONS["selection"], "", selection_table(model, known).filter(ITEMSET_COLUMNS))
+    if listed := [items for items in known if items not in clustered]:
+        parts.append(_table(selection_table(model, listed).filter(ITEMSET_COLUMNS)))
     if unknown := [items for items in selected if items not in known]:
         lacking = (
             f"Also selected, but with items that this run does not know: {counted(len(unknown), 'itemset')}."
         )
-        section += _note(lacking) + _table(pd.DataFrame({"Itemset": unknown}))
-    return f"<section>{section}</section>"
+        parts += [_note(lacking), _table(pd.DataFrame({"Itemset": unknown}))]
+    return "".join(parts)
 
 
 def _answer(answer: Answer) -> str:
@@ -197,11 +226,17 @@ def _answer(answer: Answer) -> str:
     return f"<section>{_section(title, f'{lead} {cut}', table)}{remarks}</section>"
 
 
-def _trees(model: Model) -> str:
-    trees = [model.trees[target] for target in richest_trees(shown_links(model))]
+def _trees(model: Model, left: AsLeft, ticked: Sequence[Ticked]) -> str:
+    if left.trees:
+        return _section(SECTIONS["trees"], "") + "".join(map(_figure, left.trees))
+    behind = (links_behind(model, [name for name in one.items if name in model.supports]) for one in ticked)
+    targets = list(dict.fromkeys(links[0].tree.target for links in behind if links))
+    which = "hold what was selected" if targets else "test the most columns or items"
+    trees = [model.trees[target] for target in targets or richest_trees(shown_links(model))]
     drawings = [tree_drawing(model, tree, readable_depth(tree, READABLE_ENDS)) for tree in trees[:_TREES]]
-    note = f"The {len(drawings):,} of {counted(len(trees), 'tree')} that test the most columns or items."
-    return _section(SECTIONS["trees"], note) + "".join(map(_figure, drawings))
+    part = f"The first {len(drawings):,} of the {len(trees):,}" if len(drawings) < len(trees) else "The"
+    note = f"{part} trees that {which}." if trees else "No tree has a test."
+    return _section(SECTIONS["trees"], note) + "".join(_figure(drawing.svg) for drawing in drawings)
 
 
 def _itemsets(model: Model) -> str:
@@ -223,7 +258,7 @@ def _packing(model: Model) -> str:
     return _section(SECTIONS["packing"], saving_in_words(model)) + f"<dl>{figures}</dl>"
 
 
-_FURTHER = {"trees": _trees, "itemsets": _itemsets, "packing": _packing}
+_FURTHER = {"itemsets": _itemsets, "packing": _packing}
 
 
 def _section(heading: str, note: str, table: pd.DataFrame | None = None) -> str:
@@ -234,9 +269,9 @@ def _note(text: str) -> str:
     return f'<p class="note">{escape(text.strip())}</p>' if text else ""
 
 
-def _figure(drawing: Drawing) -> str:
+def _figure(svg: str) -> str:
     # Ids repeat from one drawing to the next, and the titles hold nothing but ids. The page has the font.
-    svg = re.sub(r'(?<=<g) id="\w+"|<title>[^<]*</title>|<style>[^<]*</style>', "", drawing.svg)
+    svg = re.sub(r'(?<=<g) id="\w+"|<title>[^<]*</title>|<style>[^<]*</style>', "", svg)
     return f"<figure>{svg}</figure>"
 
 

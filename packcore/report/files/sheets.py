@@ -1,22 +1,26 @@
 """Tables as CSV, Excel or JSON files, in which names stay text.
 
-A cell is a text, a number, a truth value, None, a tuple of names or a record. In CSV and Excel the last two
-are written as JSON, which reads back exactly whatever the names hold.
+A cell is a text, a number, a truth value, None, a tuple of names or a record. In CSV the last two are written
+as JSON, which reads back exactly whatever the names hold. A workbook is for reading, and spells them out.
 """
 
 import csv
 import io
 import json
 import math
+import re
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from typing import Any
+from functools import cache
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.monitor import checkpoint
 
 TABLE_FORMATS = ("csv", "xlsx", "json")
+USUAL_SHEET = "packcore"
 MEDIA_TYPES = {
     "csv": "text/csv",
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
@@ -27,7 +31,50 @@ _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LENGTH = 1_048_576, 16_384, 32_767
 # A spreadsheet that opens a CSV file runs a cell that starts with one of these.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
+# The first rows decide a column's width, in letters, and its number format.
+_JUDGED_ROWS, _NARROWEST, _WIDEST, _WIDEST_SENTENCE, _LONG_TEXT = 200, 8, 32, 64, 80
+_SHARE, _MONEY, _TIMES = "0.0%", "#,##0.00", "#,##0.00"
+_NUMBER_FORMATS = {
+    **dict.fromkeys(("confidence", "overall", "share", "share_from", "share_to", "by_size"), _SHARE),
+    **dict.fromkeys(("probability", "stability", "direction", "ratio"), _SHARE),
+    **dict.fromkeys(("value", "takings", "reach_value"), _MONEY),
+    **dict.fromkeys(("lift", "lift_over_chance"), _TIMES),
+    **dict.fromkeys(("expected", "by_chance", "reach_by_chance"), "#,##0.0"),
+    **dict.fromkeys(("transaction", "median"), "General"),
+    "frequency": "0.00%",
+}
+_MEANINGS = {
+    "rows": "the rows that the count is among.",
+    "hits": "those of them that have the outcome.",
+    "confidence": "hits over rows.",
+    "share_from": "with share_to, the 95% interval of the confidence.",
+    "support": "the rows that have all of the items.",
+    "frequency": "the support, as a share of all rows.",
+    "expected": "the count that chance would give.",
+    "by_chance": "the count that chance would give.",
+    "lift": "the count over chance's. Below 1, it is rarer than chance.",
+    "unanswered": "further rows that left the outcome blank. They are in no figure.",
+    "takings": "what the items took in the rows that the finding counts.",
+    "reach": "for a loose bundle, the baskets that have more than half of its items.",
+    "reach_by_chance": "the reach that chance would give. A loose bundle's lift is its reach over this.",
+    "reach_value": "what its items took in those baskets.",
+    "bits": "how much it shortens the data. It grows with the effect and with its rows.",
+}
+# In a list, such a name could be taken for several.
+_NEEDS_QUOTES = re.compile(r"""[,;|"]|^(\w*\(|[\[{])|^[-+\d\s]+\s[-+\d\s]+$""")
+
 Row = Sequence[Any]
+
+
+class Sheet(NamedTuple):
+    name: str
+    columns: Sequence[str]
+    rows: Iterable[Row]
+
+
+def explained(columns: Iterable[str]) -> list[str]:
+    """A line for each of these columns whose name does not say enough."""
+    return [f"{column}: {_MEANINGS[column]}" for column in dict.fromkeys(columns) if column in _MEANINGS]
 
 
 def check_format(file_format: str, allowed: Sequence[str], name: str = "this file") -> None:
@@ -41,9 +88,9 @@ def check_format(file_format: str, allowed: Sequence[str], name: str = "this fil
 def table_file(columns: Sequence[str], rows: Iterable[Row], file_format: str, note: str = "") -> bytes:
     """The bytes of the file. Only Excel has a place for the `note`: a second sheet."""
     check_format(file_format, TABLE_FORMATS)
-    rows = _until_cancelled(rows)
     if file_format == "xlsx":
-        return _workbook(columns, rows, note)
+        return workbook_file([Sheet(USUAL_SHEET, columns, rows)], [note])
+    rows = _until_cancelled(rows)
     if file_format == "json":
         return json_file(dict(zip(columns, map(_finite, row), strict=True)) for row in rows)
     text = io.StringIO()
@@ -79,11 +126,24 @@ def _inert(cell: Any) -> Any:
     return _flat(cell)
 
 
-def _workbook(columns: Sequence[str], rows: Iterable[Row], note: str) -> bytes:
+def _plain(cell: Any) -> Any:
+    if isinstance(cell, dict):
+        return "; ".join(f"{name}: {_plain(value)}" for name, value in cell.items())
+    if isinstance(cell, tuple | list):
+        return "; ".join(_listed_name(str(name)) for name in cell)
+    return _finite(cell)
+
+
+def _listed_name(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"' if _NEEDS_QUOTES.search(name) else name
+
+
+def workbook_file(sheets: Sequence[Sheet], notes: Sequence[str] = ()) -> bytes:
+    """The `notes` are the lines of a last sheet."""
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError
 
-    if len(columns) > _SHEET_COLUMNS:
+    if any(len(sheet.columns) > _SHEET_COLUMNS for sheet in sheets):
         raise _beyond_excel(f"{_SHEET_COLUMNS:,} columns")
     file = _Archive()
     try:
@@ -91,7 +151,9 @@ def _workbook(columns: Sequence[str], rows: Iterable[Row], note: str) -> bytes:
         with tempfile.TemporaryDirectory(prefix="packcore-", ignore_cleanup_errors=True) as folder:
             workbook = Workbook(file, {"constant_memory": True, "tmpdir": folder})
             try:
-                _fill(workbook, columns, rows, note)
+                for table in sheets:
+                    _fill(workbook, table)
+                _add_notes(workbook, list(filter(None, notes)))
                 workbook.close()
             finally:
                 file.is_followed = False
@@ -121,25 +183,65 @@ class _Archive(io.BytesIO):
         pass
 
 
-def _fill(workbook: Any, columns: Sequence[str], rows: Iterable[Row], note: str) -> None:
-    sheet, bold = workbook.add_worksheet("packcore"), workbook.add_format({"bold": True})
-    sheet.freeze_panes(1, 0)
+def _fill(workbook: Any, table: Sheet) -> None:
+    sheet, columns = workbook.add_worksheet(table.name), table.columns
+    rows = (list(map(_plain, row)) for row in _until_cancelled(table.rows))
+    first, styles = list(islice(rows, _JUDGED_ROWS)), []
+    style_of = cache(lambda **look: workbook.add_format({"valign": "top", **look}))
     for place, column in enumerate(columns):
-        _write_cell(sheet, 0, place, column, bold)
-    for number, row in enumerate(rows, start=1):
+        cells = [row[place] for row in first if row[place] is not None]
+        number_format = _number_format(column, cells)
+        sheet.set_column(place, place, _width(column, cells))
+        look = (
+            {"num_format": number_format} if number_format else {"text_wrap": True, "indent": min(place, 1)}
+        )
+        styles.append(style_of(**look))
+        heading = {"bold": True, "text_wrap": True, "bottom": 1, "bg_color": "#EDF1F4"}
+        side = {"align": "right"} if number_format else {"indent": look["indent"]}
+        _write_cell(sheet, 0, place, column, style_of(**heading, **side))
+    for number, row in enumerate(chain(first, rows), start=1):
         if number == _SHEET_ROWS:
             raise _beyond_excel(f"{_SHEET_ROWS:,} rows")
-        for place, cell in enumerate(map(_flat, row)):
-            if number == 1:
-                sheet.set_column(place, place, 40 if isinstance(cell, str) else 14)
-            _write_cell(sheet, number, place, cell)
-    if note:
-        _write_cell(workbook.add_worksheet("Note"), 0, 0, note)
+        for place, cell in enumerate(row):
+            _write_cell(sheet, number, place, cell, styles[place])
+    sheet.freeze_panes(1, 0)
+    sheet.set_landscape()
+    sheet.repeat_rows(0)
+    sheet.fit_to_pages(1, 0)
+
+
+def _number_format(column: str, cells: Sequence[Any]) -> str:
+    """Empty for a column of words."""
+    if any(isinstance(cell, str | bool) for cell in cells):
+        return ""
+    if column in _NUMBER_FORMATS:
+        return _NUMBER_FORMATS[column]
+    if not cells:
+        return "General"
+    return "#,##0.00" if any(isinstance(cell, float) for cell in cells) else "#,##0"
+
+
+def _width(column: str, cells: Sequence[Any]) -> int:
+    # A later row may have a larger figure, and Excel shows #### for one that does not fit.
+    lengths = [len(f"{cell:,.2f}") + 2 if type(cell) in (int, float) else len(str(cell)) for cell in cells]
+    longest = max([len(column), *lengths])
+    widest = _WIDEST_SENTENCE if longest > _LONG_TEXT else _WIDEST
+    return min(max(longest + 3, _NARROWEST), widest)
+
+
+def _add_notes(workbook: Any, notes: Sequence[str]) -> None:
+    if notes:
+        sheet, wrapped = workbook.add_worksheet("Note"), workbook.add_format({"text_wrap": True})
+        sheet.set_column(0, 0, _LONG_TEXT)
+        for row, note in enumerate(notes):
+            _write_cell(sheet, row, 0, note, wrapped)
 
 
 def _write_cell(sheet: Any, row: int, column: int, cell: Any, style: Any = None) -> None:
+    if cell is None or cell == "":
+        return
     if not isinstance(cell, str):
-        sheet.write(row, column, cell)
+        sheet.write(row, column, cell, style)
     elif len(cell) > _CELL_LENGTH:
         raise _beyond_excel(f"{_CELL_LENGTH:,} characters in a cell")
     elif cell.startswith("<r>") and cell.endswith("</r>"):

@@ -70,6 +70,15 @@ def filtered_listing(model: Model, wanted: ItemsetFilter, most: int = MOST_LISTE
     return listing
 
 
+def far_from_chance_first(table: pd.DataFrame) -> pd.DataFrame:
+    """By standard deviations, either way. A common pair may have a large excess, and a lift next to 1."""
+    if "Support" not in table:
+        return table
+    counts = zip(table["Support"].tolist(), table["By chance"].tolist(), strict=True)
+    deviations = pd.Series([Count(hits, hits, by).deviations for hits, by in counts], table.index, float)
+    return table.loc[deviations.sort_values(ascending=False, kind="stable").index]
+
+
 def tree_listing(model: Model, target: str, obvious: bool) -> Listing:
     """The tree's itemsets of two or more items: those that occur, where the data is there to tell."""
     wanted = ItemsetFilter(target=target, min_support=int(model.data is not None), obvious=obvious)

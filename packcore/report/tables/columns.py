@@ -58,7 +58,7 @@ COLUMNS = {
         lambda counts: bars_html(*counts),
     ),
     "Takings": ColumnStyle(
-        "figure", "What the items took in the baskets that have them all.", "{:,.0f}".format
+        "figure", "What the items took in the baskets that are counted.", "{:,.0f}".format
     ),
     "Group": ColumnStyle("markup", "The rows that are counted.", phrase_html),
     "Difference": ColumnStyle("markup", "What is not the same in all groups, beyond chance.", phrase_html),

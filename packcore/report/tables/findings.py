@@ -1,12 +1,14 @@
 """Findings as a table for people."""
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from packcore.data.dataset import Dataset
 from packcore.findings.evidence import contrast
 from packcore.findings.findings import Bundle, Finding, Rule
+from packcore.findings.ticked import Ticked
 from packcore.stats.count import Count
 
 KINDS = ("bundle", "together", "apart")
@@ -42,15 +44,23 @@ def finding_table(findings: Sequence[Finding]) -> pd.DataFrame:
             figures = (found.rows, (found.hits, found.expected), finding.bits, found.hits, found.distance)
             records.append((*words, *figures, finding.group))
     table = pd.DataFrame(records, columns=_ALL_COLUMNS)
-    takings = [findings[place].value for place in table["id"]]
+    takings = [finding.shown_value for finding in findings if isinstance(finding, Bundle | Rule)]
     return table.assign(Takings=takings) if any(value is not None for value in takings) else table
 
 
 def _kind_and_count(finding: Bundle | Rule) -> tuple[str, Count]:
-    if isinstance(finding, Bundle):
-        return "bundle", Count(finding.support, finding.support, finding.expected)
-    kind = "together" if finding.together and not finding.comes_alone else "apart"
-    return kind, Count(finding.hits, finding.rows, finding.expected)
+    count = finding.shown_count
+    return finding.shown_kind, replace(count, rows=count.hits) if isinstance(finding, Bundle) else count
+
+
+def ticked_table(findings: Sequence[Ticked]) -> pd.DataFrame:
+    """`id` is a finding's key."""
+    records = [
+        (one.key, list(one.phrase), (one.count.hits, one.count.expected), one.count.lift, one.takings)
+        for one in findings
+    ]
+    table = pd.DataFrame(records, columns=["id", "Finding", "Seen and by chance", "Lift", "Takings"])
+    return table if table["Takings"].notna().any() else table.drop(columns="Takings")
 
 
 def matching(

@@ -22,7 +22,7 @@ METHOD_NAMES = {
 SECTIONS = {
     "findings": "Findings",
     "graph": "Dependencies",
-    "selection": "Selected itemsets",
+    "selection": "Selection",
     "trees": "Trees",
     "itemsets": "Strongest itemsets",
     "packing": "How well the data packs",

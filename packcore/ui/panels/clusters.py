@@ -15,6 +15,7 @@ from packcore.report.tables.clusters import cluster_table, with_reach
 from packcore.report.text.values import members_noun
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
+from packcore.ui.state.session import place_in
 from packcore.ui.widgets.common import link, note
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.table import show_table
@@ -63,6 +64,7 @@ def show_map(file: OpenFile, run: Run) -> None:
             clickable=".cluster",
             on_click=lambda _, number: _open(run, found[number].items[0]),
         )
+        place_in(run).graph, place_in(run).on_map = drawing.svg, True
         by_id = {cluster.items[0]: cluster for cluster in found}
         show_table(
             cluster_table(found),

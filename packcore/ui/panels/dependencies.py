@@ -202,6 +202,7 @@ def show_graph(file: OpenFile, run: Run, shown: Shown) -> None:
         focus=f"n{names.index(scope.around) if scope.around in names else 0}",
         lit=[f"e{drawn.index(picked)}", *(f"n{names.index(end)}" for end in picked.ends)] if is_drawn else [],
     )
+    place_in(run).graph, place_in(run).on_map = drawing.svg, False
 
 
 def show_link(file: OpenFile, run: Run, link: Link) -> None:

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from packcore.ask.explain.explanation import Explanation
+from packcore.ask.explain.ticking import ticked_rule
 from packcore.ask.explain.validation import accuracy_text, auc_text
 from packcore.data.cells import number_text
 from packcore.report.files.answers import labels_file, rules_file
@@ -48,8 +49,8 @@ def _show_rules(
         return
     st.markdown(literal(found.headline))
     picked, pick = picked_row(f"rule-{asked.id}", 0)
-    known = file.data.index if file.data else {}
-    itemsets = [rule.itemset if all(item in known for item in rule.itemset) else () for rule in found.rules]
+    data = file.data or found.question.data
+    ticks = [ticked_rule(data, found, place) for place in range(len(found.rules))]
     show_table(
         _rule_table(found),
         f"rules-{asked.id}",
@@ -59,9 +60,9 @@ def _show_rules(
         picked=picked,
         on_pick=pick,
         selection=file.selection,
-        itemsets=lambda place: [itemsets[place]] if itemsets[place] else [],
+        itemsets=lambda place: [ticks[place]],
     )
-    note("Click a rule for its rows, or tick it to select its itemset.", *found.notices)
+    note("Click a rule for its rows, or tick it to select it.", *found.notices)
     with toolbar(gap="medium"):
         _show_scores(file, asked, found)
         _choose_left_out(left_out, found, ask)
@@ -73,7 +74,7 @@ def _show_rules(
     rule = found.rules[picked]
     with st.container(key="detail"):
         st.markdown(f"**Rule {picked + 1}.** {literal(rule.text)}")
-        if itemsets[picked]:
+        if ticks[picked].itemsets:
             note(f"Its itemset, which is what these rows most often hold: {' + '.join(rule.itemset)}")
         key = f"rule-rows-{asked.id}-{picked}"
         show_rows(found.question.data, found.rows_of(picked), key, rule.itemset)

@@ -22,6 +22,7 @@ from packcore.findings.findings import (
     Rule,
 )
 from packcore.findings.links import merge_one_hot
+from packcore.findings.ticked import Ticked, ticked
 from packcore.model.links import column_of, joined_links, subjects
 from packcore.model.model import Model
 from packcore.report.files.findings import findings_file
@@ -82,7 +83,7 @@ def show_list(file: OpenFile, run: Run) -> None:
             note(f"{counted(len(shown), 'finding')}. Click one for its evidence, or tick it to select it.")
             with download_menu("Save all", "findings"):
                 stem = file_stem(file.name, "findings")
-                download_buttons("findings", stem, partial(findings_file, findings), TABLE_FORMATS)
+                download_buttons("findings", stem, partial(findings_file, findings, data=data), TABLE_FORMATS)
         if shown.empty:
             st.info("No finding passes these filters.")
         else:
@@ -130,6 +131,11 @@ def _table(model: Model) -> pd.DataFrame:
     return finding_table(find(model).ranked)
 
 
+def _ticks(model: Model) -> list[Ticked]:
+    assert model.data is not None
+    return [ticked(model.data, finding) for finding in find(model).ranked]
+
+
 def findings_of(run: Run) -> Findings | None:
     """Where there is nothing to list, this says why."""
     if run.model.data is None:
@@ -171,7 +177,7 @@ def filtered(run: Run, table: pd.DataFrame, kinds: Sequence[str], key: str) -> p
 def show_findings(
     file: OpenFile, run: Run, table: pd.DataFrame, key: str, on_pick: Callable[[int], None], **options: Any
 ) -> None:
-    ranked = find(run.model).ranked
+    ticks = run.view(_ticks)
     show_table(
         table,
         run.key(key),
@@ -180,7 +186,7 @@ def show_findings(
         sortable=False,
         on_pick=on_pick,
         selection=file.selection,
-        itemsets=lambda place: evidence.itemsets_of(ranked[place]),
+        itemsets=lambda place: [ticks[place]],
         **options,
     )
 
@@ -229,7 +235,7 @@ def _variants(run: Run, finding: Bundle | Rule) -> None:
 
 
 def _trees(run: Run, finding: Bundle | Rule) -> None:
-    links = evidence.links_behind(run.model, finding)
+    links = evidence.links_behind(run.model, finding.items)
     if not links:
         note("The trees link these only by way of others.")
         return

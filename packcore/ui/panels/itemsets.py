@@ -1,6 +1,7 @@
 """Itemsets: their filters, their table and plot, and the leaves and rows of the one that is picked."""
 
 from functools import partial
+from typing import Any
 
 import pandas as pd
 import streamlit as st
@@ -25,22 +26,26 @@ _SCREENFUL = 30
 _PLOT_TOOLS = {"displaylogo": False, "displayModeBar": True, "modeBarButtonsToRemove": ["autoScale2d"]}
 
 
-def itemset_filter(run: Run, obvious: bool) -> ItemsetFilter:
-    """Call it inside a toolbar, and `show_refusals` after that."""
+def itemset_filter(run: Run, obvious: bool, bar: Any, rest: Any) -> ItemsetFilter:
+    """The first filter goes into `bar`, and the others into `rest`. Call `show_refusals` after it."""
     names, has_data = run.model.supports, run.model.data is not None
-    required = choose_names(run, "With", names, "With", "Any items", "Only those that hold all of these.")
-    excluded = choose_names(run, "Without", names, "Without", "No items", "Only those with none of these.")
-    with st.popover("More filters", icon=":material/filter_list:"):
+    with bar:
+        required = choose_names(run, "With", names, "With", "Any items", "Only those that hold all of these.")
+    with rest:
+        excluded = choose_names(
+            run, "Without", names, "Without", "No items", "Only those with none of these."
+        )
         meaning = "Only the itemsets behind this tree."
         target = choose_name(run, "Tree", run.model.trees, "of-target", "Any tree", meaning)
-        min_size = number_box("Fewest items", run.key("min-size"), 2)
-        max_size = number_box("Most items", run.key("max-size"), placeholder="Any")
+        min_size = number_box("Fewest items", run.key("min-size"), 2, width=110)
+        max_size = number_box("Most items", run.key("max-size"), placeholder="Any", width=110)
         min_support = number_box(
             "Least support",
             run.key("min-support"),
             1,
             disabled=st.session_state.get(run.key("never"), False) or not has_data,
             help="The fewest rows that an itemset must occur in.",
+            width=130,
         )
         never = st.checkbox(
             "Also those that never occur",
@@ -59,7 +64,7 @@ def itemset_filter(run: Run, obvious: bool) -> ItemsetFilter:
     )
 
 
-def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection, sort: str | None) -> None:
+def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection) -> None:
     place = place_in(run)
     is_picked = place.itemset is not None and place.itemset in table["id"].tolist()
 
@@ -73,7 +78,6 @@ def show_itemsets(run: Run, table: pd.DataFrame, key: str, selection: Selection,
             run.key(key),
             "Itemsets",
             columns=ITEMSET_COLUMNS,
-            sort=sort,
             page_size=_SCREENFUL,
             selection=selection,
             picked=place.itemset,

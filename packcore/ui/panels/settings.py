@@ -129,8 +129,8 @@ def _ask_for_candidates(file: OpenFile) -> None:
 
     formats = "An export of packcore, mlxtend's frame as CSV, or the output of SPMF or a FIMI miner."
     upload_box("A file of itemsets", f"candidates-{file.id}", formats, take)
-    if file.selection:
-        selected = GivenCandidates(f"{file_stem(file.name, 'selection')}.csv", tuple(file.selection))
+    if itemsets := file.selection.every_itemset():
+        selected = GivenCandidates(f"{file_stem(file.name, 'selection')}.csv", tuple(itemsets))
         st.button("Use the selection", file.key("use-selection"), on_click=use, args=(selected,))
     if file.candidates is not None:
         note(f"{counted(len(file.candidates.itemsets), 'itemset')} from {file.candidates.name}.")

@@ -175,11 +175,15 @@ def show_tree(file: OpenFile, run: Run, view: View) -> None:
     def click(_: str, place: int) -> None:
         opened = unfolded | {place} if place in tree.branches else unfolded
         tab_place.focus = focus._replace(unfolded=opened, leaf=place)
+        tab_place.clicked.add(focus.subject)
 
     if focus.is_best and tree.sources and not _tests_others(run.model, focus.target):
         note("Its tree in the model tests no other, so this is its best tree from all the others.")
+    drawing = view.run.view(
+        _drawing, tree.target, focus.depth, unfolded, BEST_REMARK if focus.is_best else ""
+    )
     show_drawing(
-        view.run.view(_drawing, tree.target, focus.depth, unfolded, BEST_REMARK if focus.is_best else ""),
+        drawing,
         "tree",
         f"The tree of {name_of(view.run.model, tree.target)}",
         stem=file_stem(file.name, f"{'best-tree' if focus.is_best else 'tree'}-{tree.target}"),
@@ -189,6 +193,7 @@ def show_tree(file: OpenFile, run: Run, view: View) -> None:
         focus=f"n{leaf.node}",
         lit=[f"n{leaf.node}", *(f"e{place}" for place in path)],
     )
+    tab_place.leave_tree(focus.subject, drawing.svg)
     if focus.is_best and not tree.sources:
         note("None of the others predicts it by more than chance would.")
     elif not tree.sources:

@@ -21,6 +21,7 @@ from packcore.ui.state import refitting
 from packcore.ui.state.launching import start_job, start_reading
 from packcore.ui.state.open_file import READ, SEARCH, OpenFile, OtherRows, Upload, new_id
 from packcore.ui.state.run import Run
+from packcore.ui.state.selection import Tick
 from packcore.ui.state.workspace import Unread, Workspace
 from packcore.wording import listing
 
@@ -233,8 +234,8 @@ def remove_run(_: Workspace, file: OpenFile, number: int) -> None:
         file.remove_run(number)
 
 
-def select(_: Workspace, file: OpenFile, itemsets: Iterable[tuple[str, ...]], selected: bool) -> None:
-    file.selection.set(itemsets, selected)
+def select(_: Workspace, file: OpenFile, ticks: Iterable[Tick], selected: bool) -> None:
+    file.selection.set(ticks, selected)
 
 
 def start_sweep(workspace: Workspace, file: OpenFile, settings: Settings, lowest: int | None) -> None:

@@ -78,6 +78,8 @@ def record_of(file: OpenFile, parts: Parts) -> bytes:
     }
     told = {"constraints": file.constraints.keywords, "known": file.known}
     body |= {key: value for key, value in told.items() if value}
+    if findings := file.selection.findings:
+        body["ticked"] = parts.name(findings, _findings)
     head = {"format": FORMAT, "version": VERSION, "checksum": checksum(as_json(body))}
     return as_json({**head, "file": body})
 
@@ -122,6 +124,10 @@ def _options(options: ReadOptions) -> bytes:
 def _settings(settings: Settings) -> bytes:
     values = {setting.name: getattr(settings, setting.name) for setting in fields(settings)}
     return as_json({name: value for name, value in values.items() if value is not None})
+
+
+def _findings(findings: Any) -> bytes:
+    return as_json([finding.to_json() for finding in findings.values()])
 
 
 def _itemsets(itemsets: Any) -> bytes:

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from packcore.data.dataset import Dataset
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
+from packcore.findings.ticked import Ticked
 from packcore.model.constraints import Constraints
 from packcore.model.model import Model, load
 from packcore.monitor import checkpoint
@@ -54,6 +55,9 @@ class Restorer:
             if stored["log"] not in self.damaged:
                 self.parts.know(run, stored["log"])
         itemsets = self._part(record["selection"], "the selection", lambda part: dict.fromkeys(_sets(part)))
+        findings = (
+            self._part(record["ticked"], "the ticked findings", _ticked) if "ticked" in record else None
+        )
         if (given := record["candidates"]) and (
             sets := self._part(given["itemsets"], "the candidates", _sets)
         ):
@@ -65,7 +69,7 @@ class Restorer:
             runs=tuple(run for run, _ in runs),
             runs_made=record["runs_made"],
             last_shown=record["shown"],
-            selection=Selection(itemsets),
+            selection=Selection(itemsets, findings),
             candidates=candidates,
             constraints=Constraints.of(**record.get("constraints", {})),
             known=tuple(map(tuple, record.get("known", ()))),
@@ -144,6 +148,10 @@ def _options(part: bytes) -> ReadOptions:
 
 def _sets(part: bytes) -> tuple[tuple[str, ...], ...]:
     return tuple(map(tuple, json.loads(part)))
+
+
+def _ticked(part: bytes) -> dict[str, Ticked]:
+    return {finding.key: finding for finding in map(Ticked.from_json, json.loads(part))}
 
 
 def _settings(part: bytes) -> Settings:

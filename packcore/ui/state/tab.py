@@ -25,11 +25,24 @@ class Focus(NamedTuple):
 
 @dataclass
 class Place:
-    """Where a tab stands in a run."""
+    """Where a tab stands in a run.
+
+    For the page to hand on, it has the SVG of the `graph` or map that was drawn last, and by subject that
+    of the last tree and of all `trees` in which a box was clicked.
+    """
 
     focus: Focus | None = None
     itemset: tuple[str, ...] | None = None
     link: tuple[str, str] | None = None
+    graph: str = ""
+    on_map: bool = False
+    trees: dict[str, str] = field(default_factory=dict)
+    clicked: set[str] = field(default_factory=set)
+
+    def leave_tree(self, subject: str, svg: str) -> None:
+        self.trees = {name: kept for name, kept in self.trees.items() if name in self.clicked} | {
+            subject: svg
+        }
 
 
 @dataclass

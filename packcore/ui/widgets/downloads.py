@@ -82,6 +82,11 @@ def download_buttons(key: str, stem: str, make: Maker, formats: Sequence[str]) -
                 _start(f"{stem}.{file_format}", partial(make, file_format))
 
 
+def main_download(label: str, key: str, name: str, make: Callable[[], bytes | str]) -> None:
+    if st.button(label, key, type="primary", icon=":material/download:"):
+        _start(name, make)
+
+
 def download_menu(label: str, key: str, *, lazy: bool = False) -> Any:
     """A menu to put buttons in. A lazy one tells whether it is `open`, for content that is slow to make."""
     on_change: Literal["rerun", "ignore"] = "rerun" if lazy else "ignore"

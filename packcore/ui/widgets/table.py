@@ -15,13 +15,11 @@ import streamlit as st
 
 from packcore.report.tables.columns import COLUMNS
 from packcore.ui.state import actions
-from packcore.ui.state.selection import Selection
+from packcore.ui.state.selection import Selection, Tick
 from packcore.ui.state.session import act, current_tab
 from packcore.ui.widgets import component
 
 PAGE_SIZE = 10
-
-Items = tuple[str, ...]
 
 
 @dataclass
@@ -46,12 +44,12 @@ def show_table(
     picked: object = None,
     on_pick: Callable[[Any], None] | None = None,
     selection: Selection | None = None,
-    itemsets: Callable[[Any], Sequence[Items]] = lambda items: [items] if items else [],
+    itemsets: Callable[[Any], Sequence[Tick]] = lambda items: [items] if items else [],
     complete: Callable[[pd.DataFrame], pd.DataFrame] | None = None,
 ) -> None:
     """`sort` is the column to start by, largest first. `complete` adds costly columns to one page.
 
-    `itemsets` gives, for a row's id, what its tick selects.
+    `itemsets` gives, for a row's id, what its tick selects: itemsets, or a finding.
     """
     view = st.session_state.setdefault(f"{key}-view", _View(sort, descending=True))
     ids = frame["id"] if "id" in frame else frame.index.to_series()
