@@ -32,7 +32,6 @@ from packcore.model.scoring import Bits
 from packcore.model.tree import Kind
 from packcore.monitor import Monitor
 from packcore.read import Inspection, LabelledData, inspect, pipeline, read_labelled, read_like
-from packcore.read.carts import read_carts
 from packcore.read.stacking import Stack, read_stacked
 from packcore.report.files.bif import network_file
 from packcore.report.graphs.boxes import READABLE_ENDS, readable_depth
@@ -152,9 +151,7 @@ def suggest(
     Given a Dataset from `read`, later calls are quick, since the weights stay with it.
     """
     dataset = read_with_notices(data, options)
-    found, _ = with_progress(
-        "Suggesting", lambda _: suggesting.suggest(dataset, read_carts(carts, dataset), top)
-    )
+    found, _ = with_progress("Suggesting", lambda _: suggesting.suggest(dataset, carts, top))
     warn(found.notices)
     return found
 

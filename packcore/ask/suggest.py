@@ -19,6 +19,8 @@ from packcore.data.file_cells import Floats
 from packcore.data.storage import Positions
 from packcore.errors import PackcoreError
 from packcore.monitor import checkpoint
+from packcore.read.carts import read_carts
+from packcore.read.notes import Notes
 from packcore.read.stacking import left_out_of
 from packcore.stats.chance import Chance
 from packcore.stats.count import Count
@@ -225,10 +227,12 @@ def _suggestion(
     return Suggestion(tuple(phrase), count, item, tuple(because), is_clear)
 
 
-def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = USUAL_TOP) -> Suggestions:
+def suggest(data: Dataset, source: object, top: int = USUAL_TOP, name: str | None = None) -> Suggestions:
+    """`source` has the carts, and `name` is that of its file."""
     if isinstance(top, bool) or not isinstance(top, Integral) or top < 1:
         raise PackcoreError(f"top must be a whole number from 1, not {top!r}.")
     _weights(data)
+    carts = read_carts(source, data, notes := Notes(), name)
     given = [[data.reading.attribute_of(item) if data.reading else item for item in cart] for cart in carts]
     unknown = list(dict.fromkeys(item for cart in given for item in cart if item not in data.index))
     if unknown and not any(item in data.index for cart in given for item in cart):
@@ -244,5 +248,5 @@ def suggest(data: Dataset, carts: Sequence[Sequence[str]], top: int = USUAL_TOP)
     are_clear = [offer.is_clear for cart in found for offer in cart]
     headline = f"{counted(len(are_clear), 'suggestion')} for {counted(len(found), 'cart')}, "
     headline += f"{sum(are_clear) or 'none'} of them beyond chance.{made_without(left_out_of(data))}"
-    notices = (notice,) if unknown else ()
+    notices = (*notes.notices, *[notice] * bool(unknown))
     return Suggestions(headline, notices, known, tuple(found), left_out=left_out_of(data))

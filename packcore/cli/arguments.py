@@ -171,7 +171,7 @@ def _add_compare(parser: ArgumentParser) -> None:
 
 def _add_suggest(parser: ArgumentParser) -> None:
     _add_data(parser)
-    parser.add_argument("--carts", required=True, help="A file with the items of one cart in each line.")
+    parser.add_argument("--carts", required=True, help="One cart a line, or any table of baskets.")
     parser.add_argument("--top", type=int, default=5, metavar="N", help="How many for each cart (5).")
 
 

@@ -22,6 +22,7 @@ from packcore.cli import run
 from packcore.read.carts import read_carts
 from packcore.read.samples import FOLDER
 from packcore.report.files.answers import answer_file
+from packcore.report.files.sheets import table_file
 from tests.made_up import dataset, shop_matrix
 from tests.reference import reference_file
 
@@ -345,6 +346,49 @@ def test_rare_items_are_suggested_without_being_inverted(monkeypatch):
     data = packcore.read(DELI)
     pot, soup = packcore.suggest(data, [["coffee pot"], ["soup"]], top=2).carts
     assert ([one.item for one in pot], soup[0].item) == (["filters", "coffee beans"], "baguette")
+
+
+CARTS = [["baguette", "soup"], ["coffee"], ["coffee", "croissant", "no such thing"]]
+CART_LINES = pd.DataFrame([(f"c{at}", item) for at, cart in enumerate(CARTS) for item in cart])
+CART_LINES.columns = ["cart", "item"]
+CART_MATRIX = pd.crosstab(CART_LINES.cart, CART_LINES.item)
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        pytest.param(lambda: table_file(*_ragged(CARTS), "xlsx"), id="workbook"),
+        pytest.param(
+            lambda: table_file(*_ragged([[", ".join(cart)] for cart in CARTS]), "xlsx"), id="one cell"
+        ),
+        pytest.param(lambda: table_file(["cart", "item"], CART_LINES.to_numpy(), "xlsx"), id="long workbook"),
+        pytest.param(lambda: json.dumps(CARTS).encode(), id="lists"),
+        pytest.param(lambda: CART_LINES.to_json(orient="records").encode(), id="records"),
+        pytest.param(lambda: CART_LINES.to_csv(index=False).encode(), id="long"),
+        pytest.param(lambda: CART_LINES.to_csv(index=False, header=False).encode(), id="no header"),
+        pytest.param(lambda: CART_MATRIX.to_csv().encode(), id="matrix"),
+        pytest.param(lambda: CART_MATRIX.to_csv(index=False).encode(), id="matrix without ids"),
+        pytest.param(CART_LINES.to_parquet, id="parquet"),
+        pytest.param(lambda: CART_LINES, id="frame"),
+    ],
+)
+def test_carts_come_in_any_format(source):
+    data = packcore.read([["baguette", "soup"], ["coffee", "croissant"], ["tea"]] * 9)
+    assert [sorted(cart) for cart in read_carts(source(), data)] == CARTS
+
+
+def _ragged(rows):
+    width = max(map(len, rows))
+    first, *others = ([*row, *[""] * (width - len(row))] for row in rows)
+    return first, others
+
+
+@pytest.mark.parametrize(
+    "text", ["typo\ntea,soup", "tea,soup\ntypo", "tea,typo\nsoup", "typo,slip\ntea,soup"]
+)
+def test_a_cart_of_unknown_items_is_no_header(text):
+    data = packcore.read([["tea", "soup"], ["tea"], ["jam"]] * 9)
+    assert read_carts(text.encode(), data) == [line.split(",") for line in text.split("\n")]
 
 
 def test_carts_are_split_so_that_their_items_are_known():

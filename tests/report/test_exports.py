@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import zipfile
+from itertools import pairwise
 
 import pandas as pd
 import pytest
@@ -46,6 +47,13 @@ def test_itemsets_read_back_the_same(model, ending, occurring):
     family = model.itemsets(occurring=occurring)
     found = read_itemsets(exports.itemsets_file(family, ending), name=f"itemsets.{ending}")
     assert [sorted(items) for items in found] == [list(itemset.items) for itemset in family.to_list()]
+
+
+def test_a_workbook_lists_odd_names_so_that_they_read_back():
+    names = ["1 2", "[a]", "c(x)", "a; b", "a|b", 'say "hi"', "it's", "age=[1,2)", "green tea", "7"]
+    itemsets = [(name,) for name in names] + [tuple(names), *pairwise(names)]
+    content = exports.itemsets_file([Itemset(items, 1, 1.0) for items in itemsets], "xlsx")
+    assert read_itemsets(content) == itemsets
 
 
 def test_no_csv_cell_starts_like_a_formula(model):

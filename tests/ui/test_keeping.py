@@ -12,6 +12,7 @@ import pytest
 from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.findings.find import find
+from packcore.findings.ticked import ticked
 from packcore.model.constraints import Constraints
 from packcore.monitor import checkpoint
 from packcore.read import inspect
@@ -168,6 +169,14 @@ def test_format_1_opens_whole(tmp_path):
     assert list(baskets.selection) == [("bread", "milk"), ("café", "jam")]
     assert baskets.candidates == ("mine.csv", (("bread", "milk"),))
     assert baskets.cut_off[0].settings == Settings(method="setpack", candidates=(("bread", "milk"),))
+
+
+def test_a_restart_keeps_a_ticked_finding(tmp_path):
+    file = upload(before := visit(tmp_path), "baskets.csv", BASKETS)
+    ticks = [ticked(file.data, find(file.shown.model).ranked[0]), ("jam", "milk")]
+    actions.select(before, file, ticks, True)
+    settle(before)
+    assert list(awake(visit(tmp_path)).latest.selection) == ticks
 
 
 def test_runs_keep_their_data_when_a_later_release_detects_another_reading(tmp_path, monkeypatch):

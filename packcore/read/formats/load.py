@@ -80,6 +80,14 @@ def raw_lines(source: object, most: int) -> list[str]:
     return []
 
 
+def is_plain_text(data: bytes, name: str) -> bool:
+    """Whether no format but delimited text recognises it."""
+    if any(binary.recognises(data) for binary in BINARY):
+        return False
+    text, _ = to_utf8(data, None, Notes())
+    return not any(name.lower().endswith(one.ending) and one.recognises(text) for one in TEXT[:-1])
+
+
 def sheets_of(source: object) -> tuple[str, ...]:
     with suppress(PackcoreError):
         if is_file(source) and workbook.is_workbook(data := file_bytes(source, None)[0]):

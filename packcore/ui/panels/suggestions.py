@@ -48,7 +48,7 @@ def show_suggest(file: OpenFile, data: Dataset) -> None:
             "Suggestions", file.key("top"), carts.top, Range(1, _MOST), on_change=change_top, width=130
         )
     with uploading:
-        about = "One cart a line, with commas between its items."
+        about = "One cart a line, or any table of baskets, such as a workbook of order lines."
         upload_box("Or a file of carts", f"carts-{file.id}", about, lambda upload: change((), upload))
     if show_refusals():
         return

@@ -17,7 +17,6 @@ from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
-from packcore.read.carts import read_carts
 from packcore.read.dates import DateOrderError
 from packcore.read.stacking import Stack, read_beside, stacked
 from packcore.ui.state import launching
@@ -143,7 +142,7 @@ def _answer(workspace: Workspace, file: OpenFile, query: Query, asked: Asked) ->
     assert data is not None
     if isinstance(query, Carts):
         source = query.upload.content if query.upload else [query.typed]
-        asked.answer = suggest(data, read_carts(source, data), query.top)
+        asked.answer = suggest(data, source, query.top, query.upload.name if query.upload else None)
     elif isinstance(query, Subject):
         # An item that every basket has can have no rules.
         with suppress(PackcoreError):
