@@ -33,7 +33,7 @@ def without_float_noise(table: Table, options: ReadOptions, notes: Notes) -> tup
             "The 'round columns' setting decides this."
         )
         notes.offer("Numbers keep all their digits.", is_close=False, round_columns=())
-    return rounded(table, names), options
+    return rounded(table, names or ()), options
 
 
 def rounded(table: Table, names: Collection[str]) -> Table:
