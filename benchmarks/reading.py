@@ -47,6 +47,7 @@ _ANSWERS: dict[str, Answer] = {
     "tick_own_label.csv": {"transactions": 600, "attributes": 12, "some_support": 203},
     "yes_no_two_columns.csv": {"transactions": 700, "supports": {"Sings=Yes": 312, "Sings=No": 367}},
     "signed_matrix.tsv": {"transactions": 300, "or_as_alternative": True},
+    "long_headings.csv": {"transactions": 600, "columns": ["Are you a member?"]},
     "midnight.xlsx": {"transactions": 1200, "columns": ["job", "host"]},
 }
 _BASKETS = (
@@ -64,7 +65,7 @@ _LONG = {
     "orders_by_id": ("order_id", "product_id"),
     "till": ("receipt", "product"),
 }
-_IDS_AND_DATES = ("EmployeeNumber", "product_id", "ID", "when")
+_IDS_AND_DATES = ("EmployeeNumber", "product_id", "ID", "id", "when")
 
 
 def files_of(folder: Path) -> list[Path]:
