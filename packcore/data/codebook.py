@@ -146,7 +146,8 @@ def _entry(column: str, record: object) -> Entry:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and abs(value) <= sys.float_info.max
+    is_real = isinstance(value, Real) and not isinstance(value, bool)
+    return is_real and bool(abs(value) <= sys.float_info.max)
 
 
 def _order(column: str, values: object) -> tuple[str, ...] | None:

@@ -22,7 +22,7 @@ from tests.fixtures.make_pickles import made_up
 from tests.made_up import linked, linked_table
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
-FORMAT_1, FORMAT_3, FORMAT_4 = (FIXTURES / f"model_format_{version}.json" for version in (1, 3, 4))
+FORMAT_1, FORMAT_3 = (FIXTURES / f"model_format_{version}.json" for version in (1, 3))
 
 
 @pytest.mark.parametrize(
@@ -84,12 +84,15 @@ def test_a_file_of_format_3_still_opens_whole():
 
 
 @pytest.mark.filterwarnings("ignore::packcore.PackcoreNotice")
-def test_a_file_of_format_4_opens_whole():
-    rows = FORMAT_3.with_suffix(".csv")
-    model = packcore.load(FORMAT_4).with_data(rows)
-    stored, saved = json.loads(FORMAT_4.read_text()), json.loads(model.to_json())
+@pytest.mark.parametrize(("name", "bits"), [("table", (1064.695, 3.3435)), ("baskets", (2219.541, 6.9884))])
+def test_a_file_of_format_4_opens_whole(name, bits):
+    path = FIXTURES / f"model_format_4_{name}.json"
+    rows = path.with_suffix(".csv")
+    model = packcore.load(path).with_data(rows)
+    stored, saved = json.loads(path.read_text()), json.loads(model.to_json())
     assert stored["version"] == 4
     assert is_within(stored | {"version": VERSION}, saved)
+    assert (model.total_bits, packcore.score(model, rows).mean()) == pytest.approx(bits, abs=1e-3)
 
 
 def is_within(stored, saved):

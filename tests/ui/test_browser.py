@@ -101,9 +101,9 @@ def test_a_sample_gives_findings_in_one_click_and_each_leads_to_its_evidence(vis
 
     visitor.more("Leaves of all trees")
     leaf = visitor.rows("All leaves").nth(3)
-    sentence = leaf.locator("td").first.inner_text()
+    when, rows = re.match(r"(When .*), .* (\d+ rows)", leaf.locator("td").first.inner_text()).groups()
     leaf.click()
-    expect(visitor.page.locator(".st-key-rule")).to_have_text(sentence)
+    expect(visitor.page.locator(".st-key-rule")).to_contain_text(re.compile(f"{re.escape(when)}, .* {rows}"))
 
 
 def test_mushrooms_show_odor_and_edibility_on_the_first_screen(visitor):

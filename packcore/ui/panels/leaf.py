@@ -13,6 +13,7 @@ from packcore.report.tables import leaves
 from packcore.report.tables.browsing import leaf_listing
 from packcore.report.tables.models import sum_in_words, sum_table, value_table
 from packcore.report.text.sentences import leaf_phrase
+from packcore.report.text.values import tree_values
 from packcore.ui.panels.findings import filtered
 from packcore.ui.panels.why import show_why
 from packcore.ui.state.open_file import OpenFile
@@ -22,6 +23,7 @@ from packcore.ui.widgets.common import needs_data, note, open_tree, show_phrase,
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
+from packcore.wording import percent
 
 
 def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
@@ -47,7 +49,11 @@ def show_every_leaf(file: OpenFile, run: Run, obvious: bool) -> None:
 
 def show_leaf(file: OpenFile, run: Run, leaf: Leaf) -> None:
     """A click on a split asks why it was made, and one on a leaf what it holds."""
-    show_phrase(leaf_phrase(run.model, leaf), "rule")
+    drawn = leaf.beside_sibling
+    show_phrase(leaf_phrase(run.model, drawn), "rule")
+    if drawn.value != leaf.value and len(leaf.tree.table(0)) > 2 and leaf.answered:
+        words = tree_values(run.model, leaf.tree)[leaf.value].words
+        note(f"What stands out here is {words}, with {percent(leaf.ones / leaf.answered)}.")
     parts = [partial(_itemsets, run, leaf, file.selection), partial(show_why, file, run, leaf)]
     for show in reversed(parts) if leaf.node in leaf.tree.branches else parts:
         show()
