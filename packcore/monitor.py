@@ -7,6 +7,9 @@ from contextvars import ContextVar
 
 import numpy as np
 
+# The stage of work that has reported none yet.
+STARTING = "Starting"
+
 
 class Cancelled(Exception):
     """The work was cancelled before it had a result to give."""
@@ -20,7 +23,7 @@ class Monitor:
     """
 
     def __init__(self) -> None:
-        self.stage = "Starting"
+        self.stage = STARTING
         self.fraction = 0.0
         self.compiling = False
         self.history: list[tuple[float, float]] = []

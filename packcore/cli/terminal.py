@@ -13,7 +13,7 @@ from typing import Any, ParamSpec, TextIO, TypeVar
 
 from packcore.cli.process import catching_ctrl_c
 from packcore.errors import PackcoreError, warn
-from packcore.monitor import Monitor, current_monitor
+from packcore.monitor import STARTING, Monitor, current_monitor
 from packcore.report.text import progress
 
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069]")
@@ -142,7 +142,7 @@ def _log() -> Iterator[progress.Update]:
             if not said_compiling:
                 tell(f"{text}. Later runs start at once.")
             said_compiling = True
-        elif time.monotonic() >= due:
+        elif text != STARTING and time.monotonic() >= due:
             tell(f"{fraction:4.0%} {text}")
             due = time.monotonic() + _LOG_SECONDS
 

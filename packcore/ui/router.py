@@ -1,9 +1,8 @@
 """The pages, and the frame that they share."""
 
-from collections.abc import Callable
 from contextvars import ContextVar
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import streamlit as st
 
@@ -14,7 +13,7 @@ from packcore.ui.panels.status import show_status
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
-from packcore.ui.state.session import act, bound, current_tab, current_workspace
+from packcore.ui.state.session import act, choosing, current_tab, current_workspace
 from packcore.ui.state.tab import Tab
 from packcore.ui.state.workspace import Workspace
 from packcore.ui.warming import work_ahead
@@ -45,9 +44,7 @@ PAGES = (
     PageInfo("dependencies", "Dependencies", "hub", "Which columns or items are linked."),
     PageInfo("itemsets", "Itemsets", "category", "The itemsets behind the trees.", True, True),
     PageInfo("export", "Export", "download", "What you ticked, as a workbook or a page to hand on."),
-    PageInfo(
-        "ask", "Ask", "help", "About one item or column, how groups differ, and what to offer a cart.", False
-    ),
+    PageInfo("ask", "Ask", "help", "What goes with one column or item, and how groups differ.", False),
     PageInfo("methods", "Methods", "tune", "Pack the data in other ways, and compare the runs."),
 )
 # Routes that are in no menu, and lead to a tab of another page.
@@ -124,8 +121,10 @@ def shown() -> tuple[OpenFile | None, Run | None]:
     return routed
 
 
-def forward(page: str, tab: str = "") -> None:
+def forward(page: str, tab: str = "", *, in_more: bool = False) -> None:
     shown()
+    if in_more:
+        st.session_state[f"more-{page}"] = True
     if tab:
         st.session_state[f"{page}-tabs"] = tab
     st.switch_page(page_file(page))
@@ -174,17 +173,6 @@ def _navigate(file: OpenFile | None) -> tuple[PageInfo, st.Page]:
     return next((info, page) for info, page in pages.items() if page is chosen)
 
 
-def _choosing(widget: str, value: object, keep: Callable[[Any], object]) -> dict[str, Any]:
-    """For a widget that chooses what the tab shows.
-
-    A slow browser may report the value from before an upload, a new run or a reload, and Streamlit would take
-    that for a choice. So each value shown gets a widget of its own.
-    """
-    tab = current_tab()
-    key = tab.key(widget)
-    return bound(f"{key}-{value}", value, lambda chosen: keep(chosen) if tab.key(widget) == key else None)
-
-
 def _file_chooser(workspace: Workspace, file: OpenFile | None) -> None:
     def choose(file_id: str) -> None:
         current_tab().show_file(current_workspace(), file_id)
@@ -197,7 +185,7 @@ def _file_chooser(workspace: Workspace, file: OpenFile | None) -> None:
                 "File",
                 by_name,
                 format_func=names.__getitem__,
-                **_choosing("file", file.id, choose),
+                **choosing("file", file.id, choose),
             )
         st.page_link(page_file("start"), label="Open a file", icon=":material/folder_open:", help=START.help)
 
@@ -214,7 +202,7 @@ def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
             return
         if info.hides_obvious and run.model.schema.exclusive and not run.model.is_direct:
             st.toggle(
-                "Show the obvious", help=_OBVIOUS_HELP, **_choosing("obvious", tab.obvious, show_obvious)
+                "Show the obvious", help=_OBVIOUS_HELP, **choosing("obvious", tab.obvious, show_obvious)
             )
         labels = {other.number: other.label for other in (*file.runs, run)}
         st.selectbox(
@@ -223,5 +211,5 @@ def _heading(info: PageInfo, file: OpenFile | None, run: Run | None) -> None:
             format_func=labels.__getitem__,
             label_visibility="collapsed",
             width=280,
-            **_choosing(f"run-{file.id}", run.number, partial(tab.show_run, file)),
+            **choosing(f"run-{file.id}", run.number, partial(tab.show_run, file)),
         )

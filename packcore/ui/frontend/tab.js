@@ -1,4 +1,4 @@
-// What the browser remembers: the key to the workspace, and the file and run that this tab shows.
+// What the browser remembers: the key to the workspace, and the file, run and questions that this tab shows.
 
 // Under `streamlit run` the server sets no cookie. A key that another tab has stored is never overwritten.
 function otherKey({ name, key, pattern, attributes }) {

@@ -11,6 +11,7 @@ from packcore.ask.naming import condition_choices, target_choices
 from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
+from packcore.findings.links import shown_links
 from packcore.report.graphs.boxes import readable_depth
 from packcore.report.graphs.figures import rates_figure, reach
 from packcore.report.graphs.trees import tree_drawing
@@ -18,10 +19,12 @@ from packcore.report.tables.answers import partner_table
 from packcore.ui.locations import page_file
 from packcore.ui.panels import answers, explanation
 from packcore.ui.state import asking
-from packcore.ui.state.asking import Asked, Subject
+from packcore.ui.state.asking import Asked
+from packcore.ui.state.first_questions import first_questions
 from packcore.ui.state.open_file import OpenFile
-from packcore.ui.state.session import act, bound
-from packcore.ui.widgets.common import note, open_tab, page_slice, show_chart, show_phrase, toolbar
+from packcore.ui.state.queries import KINDS, Subject
+from packcore.ui.state.session import act, choosing
+from packcore.ui.widgets.common import note, page_slice, show_chart, show_more, show_phrase, toolbar
 from packcore.ui.widgets.downloads import file_stem
 from packcore.ui.widgets.names import MOST_OFFERED, with_chosen
 from packcore.ui.widgets.table import show_table
@@ -29,7 +32,7 @@ from packcore.ui.widgets.text import literal
 from packcore.ui.widgets.viewer import show_drawing
 from packcore.wording import clipped
 
-_KIND = "about"
+_KIND = KINDS[Subject]
 _CHARTS_ACROSS, _CHARTS_A_PAGE = 3, 6
 _HELP = (
     "A column, an item, or one value of a column. You can also type a name that the list lacks, "
@@ -41,22 +44,14 @@ _WHERE_HELP = (
 )
 
 
-def open_about(file: OpenFile, name: str) -> None:
-    """Turn the Ask page to a column, an item or an attribute. On that page, call it from a callback."""
-    _choose(file, name)
-    st.session_state["ask-tabs"] = "About"
-
-
 def offer_about(file: OpenFile, names: Iterable[str], key: str) -> None:
     """A button for each name. A model without its data has nothing to ask."""
     if file.data is None:
         return
     with toolbar(width="content"):
         for name in dict.fromkeys(names):
-            label, opening = (
-                literal(f"About {clipped(file.data.schema.said(name))}"),
-                partial(open_about, file, name),
-            )
+            label = literal(f"About {clipped(file.data.schema.said(name))}")
+            opening = partial(answers.turn_to, file, Subject(name))
             if st.button(label, f"{key}-about-{name}", help="What goes with it.", on_click=opening):
                 st.switch_page(page_file("ask"))
 
@@ -67,11 +62,10 @@ def _choose(
     answers.choose(file, _KIND, None if name is None else Subject(name, left_out, tuple(where)))
 
 
-def _show_boxes(file: OpenFile, data: Dataset, subject: Subject | None) -> None:
+def _choose_subject(file: OpenFile, data: Dataset, subject: Subject | None) -> None:
     if "targets" not in file.results:
         file.results["targets"] = target_choices(data)[:MOST_OFFERED]
-        file.results["conditions"] = condition_choices(data)[:MOST_OFFERED]
-    chosen, left_out, where = subject or (None, (), ())
+    chosen, _, where = subject or (None, (), ())
     st.selectbox(
         "Item or column",
         with_chosen(file.results["targets"], chosen),
@@ -81,8 +75,14 @@ def _show_boxes(file: OpenFile, data: Dataset, subject: Subject | None) -> None:
         accept_new_options=True,
         help=_HELP,
         width=380,
-        **bound(file.key(_KIND), chosen, partial(_choose, file, where=where)),
+        **choosing(file.key(_KIND), chosen, partial(_choose, file, where=where)),
     )
+
+
+def _choose_rows(file: OpenFile, data: Dataset, subject: Subject) -> None:
+    if "conditions" not in file.results:
+        file.results["conditions"] = condition_choices(data)[:MOST_OFFERED]
+    name, left_out, where = subject
     st.multiselect(
         f"Among the {data.schema.noun}s where",
         list(dict.fromkeys([*file.results["conditions"], *where])),
@@ -90,20 +90,21 @@ def _show_boxes(file: OpenFile, data: Dataset, subject: Subject | None) -> None:
         placeholder="All of them",
         accept_new_options=True,
         select_all=False,
-        disabled=subject is None,
         help=_WHERE_HELP,
         width=480,
-        **bound(file.key("among"), list(where), partial(_choose, file, chosen, left_out)),
+        **choosing(file.key("among"), list(where), partial(_choose, file, name, left_out)),
     )
 
 
 def show_about(file: OpenFile, data: Dataset) -> None:
     subject: Subject | None = answers.chosen(file, _KIND)
-    with toolbar(gap="medium"):
-        _show_boxes(file, data, subject)
+    with (boxes := toolbar(gap="medium")):
+        _choose_subject(file, data, subject)
     if subject is None:
-        note("Choose an item to see what sells with it, or a column to see what drives it.")
+        _offer_questions(file, data)
         return
+    with boxes:
+        _choose_rows(file, data, subject)
     asked = answers.answered(file, subject)
     if asked is None or not isinstance(asked.answer, About):
         return
@@ -119,15 +120,19 @@ def show_about(file: OpenFile, data: Dataset) -> None:
     note(*found.notices)
     if found.among and asked.question is None:
         return  # It is the same in all these rows.
+    parts = explanation.parts(file, asked, subject.left_out, leave_out)
     if found.question:
-        name, tab = open_tab(("Tree", *explanation.TABS), "column-tabs")
-    else:
-        name, tab = open_tab(explanation.TABS, "item-tabs")
-    with tab:
-        if name == "Tree":
-            _show_tree(file, asked, found)
-        else:
-            explanation.show_tab(name, file, asked, subject.left_out, leave_out)
+        parts = {"Tree": partial(_show_tree, file, asked, found), **parts}
+    show_more("ask", ", ".join(parts).lower(), parts, "column-tabs" if found.question else "item-tabs")
+
+
+def _offer_questions(file: OpenFile, data: Dataset) -> None:
+    run = next((run for run in reversed(file.runs) if run.is_of(data)), None)
+    links = run.view(shown_links) if run else []
+    note("Or begin with one of these.")
+    for place, (words, query) in enumerate(first_questions(data, links, file.constraints.outcome)):
+        asking_it = partial(answers.turn_to, file, query)
+        st.button(literal(words), file.key(f"question-{place}"), icon=":material/help:", on_click=asking_it)
 
 
 def _show_drivers(drivers: Sequence[Driver], schema: Schema, key: str) -> None:
@@ -138,8 +143,8 @@ def _show_drivers(drivers: Sequence[Driver], schema: Schema, key: str) -> None:
     highest = max(reach(driver.rates) for _, driver in shown)
     for first in range(0, len(shown), _CHARTS_ACROSS):
         row = shown[first : first + _CHARTS_ACROSS]
-        for (rank, driver), card in zip(row, cards.columns(_CHARTS_ACROSS, border=True), strict=False):
-            with card:
+        for (rank, driver), column in zip(row, cards.columns(_CHARTS_ACROSS), strict=False):
+            with column.container(border=True, height="stretch"):
                 show_phrase([f"{rank}. ", *driver.phrase], f"driver-{rank}")
                 figure = rates_figure(driver.rates, driver.outcome, highest=highest)
                 show_chart(figure, f"rates-{key}-{rank}", f"{driver.outcome}, by {schema.said(driver.name)}")

@@ -10,9 +10,10 @@ from packcore.data.options import DATE_ORDERS
 from packcore.report.files.answers import answer_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.ui.state import actions, asking
-from packcore.ui.state.asking import Asked, Query
+from packcore.ui.state.asking import Asked
 from packcore.ui.state.open_file import OpenFile
-from packcore.ui.state.session import act
+from packcore.ui.state.queries import KINDS, Query
+from packcore.ui.state.session import act, current_tab
 from packcore.ui.widgets.common import toolbar
 from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
 from packcore.ui.widgets.text import literal
@@ -20,13 +21,23 @@ from packcore.ui.widgets.text import literal
 
 def chosen(file: OpenFile, kind: str) -> Any:
     """This tab's question of one kind. It outlasts a new reading of the file, and is then asked again."""
-    return st.session_state.get(f"asking-{kind}-{file.id}")
+    return current_tab().questions(file.id).get(kind)
 
 
 def choose(file: OpenFile, kind: str, query: Query | None, is_asked: bool = True) -> None:
-    st.session_state[f"asking-{kind}-{file.id}"] = query
-    if is_asked and query is not None and file.data is not None:
+    questions = current_tab().questions(file.id)
+    questions.pop(kind, None)
+    if query is None:
+        return
+    questions[kind] = query
+    if is_asked and file.data is not None:
         act(asking.ask, file, query)
+
+
+def turn_to(file: OpenFile, query: Query) -> None:
+    """Ask, and open the question's tab. On the Ask page, call it from a callback."""
+    kind = st.session_state["ask-tabs"] = KINDS[type(query)]
+    choose(file, kind, query)
 
 
 def answered(file: OpenFile, query: Query) -> Asked | None:
@@ -54,7 +65,6 @@ def show_headline(file: OpenFile, answer: Answer, kind: str, more: str = "") -> 
     with toolbar(vertical_alignment="center", wrap=False):
         st.markdown(f"**{literal(answer.headline)}** {literal(more)}", width="stretch")
         if answer.lines:
-            with download_menu("Save", kind):
-                download_buttons(
-                    kind, file_stem(file.name, kind), partial(answer_file, answer), TABLE_FORMATS
-                )
+            key = kind.lower()
+            with download_menu("Save", key):
+                download_buttons(key, file_stem(file.name, key), partial(answer_file, answer), TABLE_FORMATS)

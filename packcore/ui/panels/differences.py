@@ -12,21 +12,21 @@ from packcore.report.graphs.figures import rates_figure
 from packcore.report.tables.answers import change_table
 from packcore.ui.panels import answers, explanation
 from packcore.ui.panels.about import offer_about
-from packcore.ui.state.asking import Grouping
 from packcore.ui.state.open_file import OpenFile
-from packcore.ui.state.session import bound, current_workspace, picked_row
-from packcore.ui.widgets.common import note, open_tab, show_chart, toolbar
+from packcore.ui.state.queries import KINDS, Grouping
+from packcore.ui.state.session import choosing, current_workspace, picked_row
+from packcore.ui.widgets.common import note, show_chart, show_more, toolbar
 from packcore.ui.widgets.names import with_chosen
 from packcore.ui.widgets.table import show_table
 from packcore.ui.widgets.text import literal
 
-_KIND = "compare"
+_KIND = KINDS[Grouping]
 
 
 def show_compare(file: OpenFile, data: Dataset) -> None:
     if (grouping := _choose_groups(file, data)) is None:
         note(
-            "See which items and links differ between stores, months, hours or the values of any column.",
+            "See what differs between the values of a column, or between months, weekdays or hours.",
             "With a second file open, you can also see what changed from this one to that.",
         )
         return
@@ -43,10 +43,9 @@ def show_compare(file: OpenFile, data: Dataset) -> None:
         _show_changes(file, data, found, asked.id)
     note(*found.notices)
     if grouping.other:
-        name, tab = open_tab(explanation.TABS, "compare-tabs")
-        with tab:
-            explanation.show_restating(asked, grouping.left_out, leave_out)
-            explanation.show_tab(name, file, asked, grouping.left_out, leave_out)
+        explanation.show_restating(asked, grouping.left_out, leave_out)
+        parts = explanation.parts(file, asked, grouping.left_out, leave_out)
+        show_more("ask", "rules that tell the files apart", parts, "compare-tabs")
 
 
 def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
@@ -69,7 +68,7 @@ def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
             accept_new_options=True,
             help="You can also type an item, to compare the rows that have it with the others.",
             width=380,
-            **bound(file.key("by"), by, choose),
+            **choosing(file.key("by"), by, choose),
         )
         if others:
             st.selectbox(
@@ -79,7 +78,7 @@ def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
                 format_func=others.__getitem__,
                 placeholder="Another open file",
                 width=300,
-                **bound(file.key("against"), other, partial(choose, None)),
+                **choosing(file.key("against"), other, partial(choose, None)),
             )
     return _grouping(by, other, left_out)
 

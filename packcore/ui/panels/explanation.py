@@ -25,18 +25,22 @@ from packcore.wording import counted
 
 AskWithout = Callable[[tuple[str, ...]], None]
 
-TABS = ("Rules", "Label another file")
 
+def parts(
+    file: OpenFile, asked: Asked, left_out: tuple[str, ...], ask: AskWithout
+) -> dict[str, Callable[[], None]]:
+    """For the page's More. `ask` asks again, without other columns and items than `left_out`."""
 
-def show_tab(name: str, file: OpenFile, asked: Asked, left_out: tuple[str, ...], ask: AskWithout) -> None:
-    """One of TABS. `ask` asks again, without other columns and items than `left_out`."""
-    if asked.explanation is None:
-        if asked.question and not asked.is_busy(file, asking.ASK, asking.FIND):
+    def show(part: Callable[[Explanation], None]) -> None:
+        if asked.explanation is not None:
+            part(asked.explanation)
+        elif asked.question and not asked.is_busy(file, asking.ASK, asking.FIND):
             st.button("Find the rules", type="primary", on_click=act, args=(asking.find_rules, file, asked))
-    elif name == "Rules":
-        _show_rules(file, asked, asked.explanation, left_out, ask)
-    else:
-        _show_labelling(file, asked, asked.explanation)
+
+    return {
+        "Rules": partial(show, partial(_show_rules, file, asked, left_out=left_out, ask=ask)),
+        "Label another file": partial(show, partial(_show_labelling, file, asked)),
+    }
 
 
 def _show_rules(

@@ -10,23 +10,20 @@ from packcore.data.condition import label
 from packcore.data.dataset import Dataset
 from packcore.report.tables.answers import suggestion_table
 from packcore.ui.panels import answers
-from packcore.ui.state.asking import Carts
 from packcore.ui.state.open_file import OpenFile, Upload
-from packcore.ui.state.session import bound
+from packcore.ui.state.queries import KINDS, Carts
+from packcore.ui.state.session import choosing
 from packcore.ui.widgets.common import note, toolbar, upload_box
 from packcore.ui.widgets.names import MOST_OFFERED, typing_arguments
 from packcore.ui.widgets.numbers import Range, number_box, show_refusals
 from packcore.ui.widgets.table import show_table
 
-_KIND = "suggest"
+_KIND = KINDS[Carts]
 _MOST = 50
 
 
 def show_suggest(file: OpenFile, data: Dataset) -> None:
-    if not data.schema.is_baskets:
-        note("Suggestions are for baskets of items, and this file is a table of columns.")
-        return
-    carts: Carts = answers.chosen(file, _KIND) or Carts((), None, 5)
+    carts: Carts = answers.chosen(file, _KIND) or Carts()
 
     def change(typed: tuple[str, ...], upload: Upload | None, top: int = carts.top) -> None:
         answers.choose(file, _KIND, Carts(typed, upload, top), is_asked=bool(typed or upload))
@@ -41,7 +38,7 @@ def show_suggest(file: OpenFile, data: Dataset) -> None:
             placeholder="Add an item",
             select_all=False,
             **typing_arguments(data.names, "What the customer has chosen so far.", "most common"),
-            **bound(file.key("cart"), list(carts.typed), lambda items: change(tuple(items), None)),
+            **choosing(file.key("cart"), list(carts.typed), lambda items: change(tuple(items), None)),
         )
         change_top = partial(change, carts.typed, carts.upload)
         number_box(

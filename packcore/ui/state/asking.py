@@ -13,7 +13,6 @@ from packcore.ask.explain.labelling import Labels
 from packcore.ask.naming import groups_by, groups_of_files, target_of_files
 from packcore.ask.suggest import suggest
 from packcore.ask.target import Target
-from packcore.data.options import ReadOptions
 from packcore.errors import PackcoreError
 from packcore.model.model import Model
 from packcore.monitor import checkpoint
@@ -22,38 +21,12 @@ from packcore.read.stacking import Stack, read_beside, stacked
 from packcore.ui.state import launching
 from packcore.ui.state.jobs import acting_tab
 from packcore.ui.state.open_file import OpenFile, Upload, job_key, new_id
+from packcore.ui.state.queries import Carts, Query, Subject
 from packcore.ui.state.workspace import Workspace
 
 # Each part of an answer is a job of its own, so that it shows as soon as it is there.
 ASK, GROW, FIND, TEST, LABEL = JOBS = "ask", "grow a tree", "explain", "test the rules", "label by rules"
 _REMEMBERED = 6
-
-
-class Subject(NamedTuple):
-    name: str
-    left_out: tuple[str, ...] = ()
-    where: tuple[str, ...] = ()
-
-
-class Grouping(NamedTuple):
-    """By a column, or against the open file with the id `other`.
-
-    `other_options` are how that file is read. They are here so that a new reading of it asks anew.
-    """
-
-    by: str | None = None
-    other: str | None = None
-    left_out: tuple[str, ...] = ()
-    other_options: ReadOptions | None = None
-
-
-class Carts(NamedTuple):
-    typed: tuple[str, ...]
-    upload: Upload | None
-    top: int
-
-
-Query = Subject | Grouping | Carts
 
 
 class LabelledRows(NamedTuple):

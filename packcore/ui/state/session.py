@@ -96,6 +96,17 @@ def bound(key: str, value: object, keep: Callable[[Any], object]) -> dict[str, A
     return {"key": key, "on_change": lambda: keep(st.session_state[key])}
 
 
+def choosing(widget: str, value: object, keep: Callable[[Any], object]) -> dict[str, Any]:
+    """For a widget that chooses what the tab shows.
+
+    A slow browser may report the value from before an upload, a new run or a reload, and Streamlit would take
+    that for a choice. So each value shown gets a widget of its own.
+    """
+    tab = current_tab()
+    key = tab.key(widget)
+    return bound(f"{key}-{value}", value, lambda chosen: keep(chosen) if tab.key(widget) == key else None)
+
+
 def kept(key: str) -> dict[str, Any]:
     """Arguments that make a widget keep its value while other pages are open."""
     return {"key": key, "persist_state": "session"}

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from packcore.ui.state.open_file import READ, SEARCH, OpenFile, new_id
+from packcore.ui.state.queries import KINDS, Query, query_from_json, query_to_json
 from packcore.ui.state.run import Run
 from packcore.ui.state.workspace import Workspace
 
@@ -55,6 +56,8 @@ class Tab:
     id: str = field(default_factory=new_id)
     session_id: str = ""  # Streamlit's, which knows whether the browser is still connected.
     is_resumed: bool = False
+    # For each file, the question of each kind. The latest comes last.
+    _questions: dict[str, dict[str, Query]] = field(default_factory=dict)
     # For each file on which this tab has started work, the runs that it had then. A further one is shown.
     _awaited: dict[str, tuple[int, ...]] = field(default_factory=dict)
 
@@ -97,13 +100,23 @@ class Tab:
         """Show the file's next run that is not among these."""
         self._awaited[file.id] = tuple(run.number for run in runs)
 
+    def questions(self, file_id: str | None) -> dict[str, Query]:
+        return self._questions.setdefault(file_id or "", {})
+
     def written(self) -> dict[str, Any]:
         """What the browser holds for this tab, to bring it back after a reload or a restart."""
-        return {"file": self.file_id, "run": self.runs.get(self.file_id or ""), "obvious": self.obvious}
+        return {
+            "file": self.file_id,
+            "run": self.runs.get(self.file_id or ""),
+            "obvious": self.obvious,
+            "questions": [query_to_json(query) for query in self.questions(self.file_id).values()],
+        }
 
     def resume(self, written: dict[str, Any]) -> None:
         self.file_id, self.obvious = str(written["file"]), bool(written["obvious"])
         self.runs[self.file_id], self.is_resumed = written["run"], True
+        queries = map(query_from_json, written.get("questions", ()))
+        self._questions[self.file_id] = {KINDS[type(query)]: query for query in queries}
 
     def key(self, widget: str) -> str:
         """For a widget that chooses what is shown. One from before a restart or `resume` has an old value."""

@@ -1,6 +1,6 @@
 """Small things that several pages show."""
 
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from math import ceil
 from typing import Any
 
@@ -79,6 +79,15 @@ def open_tab(labels: Sequence[str], key: str) -> tuple[str, Any]:
 def more(page: str, contents: str) -> Any:
     """A page's one place for what a first visit does not need. Fill it only `if` it is `.open`."""
     return st.expander(f"More :gray[({contents})]", key=f"more-{page}", on_change="rerun")
+
+
+def show_more(page: str, contents: str, parts: Mapping[str, Callable[[], object]], key: str = "") -> None:
+    """The page's More, with a tab for each part. Only the part that is open is computed."""
+    with (box := more(page, contents)):
+        if box.open:
+            name, tab = open_tab(list(parts), key or f"{page}-tabs")
+            with tab:
+                parts[name]()
 
 
 def page_slice(length: int, size: int, key: str) -> slice:

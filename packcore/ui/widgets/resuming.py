@@ -38,6 +38,8 @@ def resume_tab() -> None:
             st.session_state[WORKSPACE_KEY] = key
     if held.get("view") and not tab.is_resumed:
         tab.resume(held["view"])
+        if kinds := list(tab.questions(tab.file_id)):
+            st.session_state["ask-tabs"] = kinds[-1]
 
 
 @st.fragment(run_every=DAY_SECONDS)
