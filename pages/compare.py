@@ -1,3 +1,3 @@
 from packcore.ui import router
 
-router.forward("methods", "Compare")
+router.forward("methods", "Compare", in_more=True)

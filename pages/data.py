@@ -1,15 +1,16 @@
+from functools import partial
+
 import streamlit as st
 
 from packcore.ui import router
 from packcore.ui.panels import inspection as panels
-from packcore.ui.panels.columns import show_columns
+from packcore.ui.panels.columns import show_codebook, show_columns
 from packcore.ui.panels.files import offer_to_close, show_opener
-from packcore.ui.panels.offers import show_close_readings, show_possible_readings
-from packcore.ui.panels.reading import show_reminder
+from packcore.ui.panels.offers import show_close_readings, show_possible_readings, sizes_in_words
 from packcore.ui.panels.runs import show_packing_controls
 from packcore.ui.state import actions
 from packcore.ui.state.session import act, current_workspace
-from packcore.ui.widgets.common import note, open_tab, toolbar, upload_box
+from packcore.ui.widgets.common import note, show_more, toolbar, upload_box
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
@@ -38,26 +39,30 @@ if inspection is None or upload is None:
     st.stop()
 
 data = inspection.dataset
-sizes = f"{counted(data.transactions, 'transaction')} and {counted(len(data.names), 'attribute')}"
+is_table = inspection.reading.layout == "table"
 title = file.name if file.name.startswith(upload.name) else upload.name
+sizes = sizes_in_words(data.transactions, len(data.names), is_table)
 st.markdown(f"**{literal(title)}: {sizes}.** {literal(inspection.reading.describe())}")
 show_close_readings(file, inspection)
 panels.show_notices(inspection)
 panels.show_preview(inspection)
-show_possible_readings(file, inspection)
 
-first = ("Columns", "Items") if inspection.reading.layout == "table" else ("Items", "Columns")
-name, tab = open_tab((*first, "Left out", "Filter, group and price", "Correct the reading"), "data-tabs")
-with tab:
-    if name == "Items":
-        panels.show_items(file, inspection)
-        panels.show_naming(file, inspection)
-    elif name == "Filter, group and price":
-        panels.show_uses(file, inspection)
-    elif name == "Correct the reading":
-        panels.show_reading_form(file, inspection)
-    elif name == "Columns":
-        show_columns(file, inspection)
-    else:
-        show_reminder(file)
-        panels.show_dropped(inspection)
+columns, items = partial(show_columns, file, inspection), partial(panels.show_items, file, inspection)
+parts = {
+    "Correct the reading": partial(panels.show_reading_form, file, inspection),
+    "Filter and count" if is_table else "Filter, group and price": partial(
+        panels.show_uses, file, inspection
+    ),
+    "Left out": partial(panels.show_dropped, inspection),
+    "Other readings": partial(show_possible_readings, file, inspection),
+}
+if is_table:
+    parts["Values"] = items
+else:
+    parts |= {"Item names": partial(panels.show_naming, file, inspection), "Columns": columns}
+parts["Codebook"] = partial(show_codebook, file, inspection)
+show_more("data", "correct the reading, filter the rows, what was left out, codebook", parts)
+if is_table:
+    columns()
+else:
+    items()

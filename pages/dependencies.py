@@ -3,6 +3,7 @@ import streamlit as st
 from packcore.report.text.labels import constraints_in_words
 from packcore.ui import router
 from packcore.ui.panels import dependencies as panels
+from packcore.ui.panels.about import offer_about
 from packcore.ui.panels.clusters import show_map
 from packcore.ui.panels.stability import show_stability
 from packcore.ui.panels.telling import choose_constraints, offer_to_forbid
@@ -29,7 +30,7 @@ if not shown.links:
 
 with right.container(key="detail"):
     picked = panels.picked_link(run, shown.links)
-    panels.show_link(file, run, picked)
+    panels.show_link(run, picked)
     offer_to_forbid(file, run, picked)
 with graph:
     panels.show_graph(file, run, shown)
@@ -38,4 +39,5 @@ with left:
     panels.show_link_table(run, shown.links)
 if rest.open:
     with rest:
+        offer_about(file, picked.ends, run.key("link"))
         panels.show_order(run)

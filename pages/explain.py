@@ -1,3 +1,3 @@
 from packcore.ui import router
 
-router.forward("ask", "About")
+router.forward("ask", "About", in_more=True)

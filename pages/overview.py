@@ -1,3 +1,3 @@
 from packcore.ui import router
 
-router.forward("findings", "Findings")
+router.forward("findings", "Filter and order")

@@ -1,7 +1,7 @@
 import streamlit as st
 
 from packcore.ui import router
-from packcore.ui.panels.files import show_closed, show_keeping, show_opener
+from packcore.ui.panels.files import show_closed, show_keeping, show_opener, show_pictures, show_rest
 from packcore.ui.state.session import current_workspace
 
 router.shown()
@@ -13,4 +13,6 @@ st.markdown(
 )
 show_closed(workspace)
 show_opener(workspace)
+show_pictures()
 show_keeping(workspace)
+show_rest(workspace)

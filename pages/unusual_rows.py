@@ -1,3 +1,3 @@
 from packcore.ui import router
 
-router.forward("findings", "Unusual rows")
+router.forward("findings", "Unusual rows", in_more=True)

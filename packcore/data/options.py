@@ -38,7 +38,7 @@ def _option(kind: type, help_text: str, default: object = None) -> Any:
 class ReadOptions:
     """How to read data. A field's metadata holds its `help` text and its `kind`: str, int, bool or tuple."""
 
-    layout: str | None = _option(str, "How rows become transactions: matrix, table, baskets or long.")
+    layout: str | None = _option(str, "How the file is laid out: matrix, table, baskets or long.")
     encoding: str | None = _option(str, "The text encoding, such as utf-8, cp1252 or shift_jis.")
     delimiter: str | None = _option(
         str, "What separates cells: one character, or comma, semicolon, tab, pipe or space."
@@ -47,7 +47,7 @@ class ReadOptions:
     header: bool | None = _option(bool, "Whether the first row names the columns.")
     skip_rows: int | None = _option(int, "The number of title rows to skip at the top, empty ones included.")
     sheet: str | None = _option(str, "The sheet of a workbook to read.")
-    transpose: bool | None = _option(bool, "Turn the table, so that each of its columns is a transaction.")
+    transpose: bool | None = _option(bool, "Turn the table, so that each of its columns becomes a row.")
     key_columns: tuple[str, ...] = _option(
         tuple, "In the long layout, the columns that together identify a transaction.", ()
     )
@@ -60,7 +60,7 @@ class ReadOptions:
     count_negatives: bool = _option(
         bool, "In a matrix or a quantity column, take a number below zero as present too.", False
     )
-    id_column: str | None = _option(str, "The column that holds each transaction's id; empty for none.")
+    id_column: str | None = _option(str, "The column that holds each row's or basket's id; empty for none.")
     list_separator: str | None = _option(str, "What separates items listed in one cell; empty for no lists.")
     item_counts: str | None = _option(
         str,
@@ -75,7 +75,7 @@ class ReadOptions:
     )
     count_column: str | None = _option(
         str,
-        "A column that says how many times each transaction was observed. Each count is taken as that many "
+        "A column that says how many times each row or basket was observed. Each count is taken as that many "
         "separate observations. Survey weights are not counts.",
     )
     price_column: str | None = _option(
@@ -116,7 +116,7 @@ class ReadOptions:
     drop_items: tuple[str, ...] = _option(tuple, "Items to leave out, by name.", ())
     min_item_support: int | None = _option(int, "Drop items that occur in fewer transactions than this.")
     drop_total_rows: bool | None = _option(bool, "Whether to leave out a row of totals among yes and no.")
-    keep_empty_rows: bool = _option(bool, "Read an empty row as a transaction without items.", False)
+    keep_empty_rows: bool = _option(bool, "Read an empty row as one that holds nothing.", False)
 
     def __post_init__(self) -> None:
         for option in fields(self):

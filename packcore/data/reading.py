@@ -206,7 +206,7 @@ def layout_in_words(options: ReadOptions) -> str:
     if options.layout == "matrix":
         present = "present wherever it is not zero" if options.count_negatives else "present or absent"
         return f"A matrix: each row is a transaction, and each column an item that is {present}."
-    return "A table: each row is a transaction, and each column=value an attribute."
+    return "A table: each column=value is an attribute of its row."
 
 
 def _require(condition: object, fault: str) -> None:

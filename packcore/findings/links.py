@@ -17,6 +17,7 @@ from packcore.model.model import Model
 from packcore.model.tree import Kind
 from packcore.monitor import checkpoint, current_monitor
 from packcore.search.direct.targets import with_targets
+from packcore.stats.copies import copies
 from packcore.stats.pairs import ContingencyTable, PairTest
 
 Node = TypeVar("Node", bound=Hashable)
@@ -40,12 +41,28 @@ def direct_links(model: Model, data: Dataset) -> list[Link]:
     from packcore.search.run import search
     from packcore.search.settings import Settings
 
-    was_cut_short = model.search.stopped_early or model.search.settings.get("max_depth") is not None
-    if data is not model.data or not model.is_direct or was_cut_short:
+    if data is not model.data or not model.is_direct or _was_cut_short(model):
         checkpoint("Finding the links")
         settings = Settings(method="direct", threads=model.search.threads).with_constraints(model.constraints)
         model = search(data, settings, current_monitor())
     return list(dependencies(model))
+
+
+def _was_cut_short(model: Model) -> bool:
+    return model.search.stopped_early or model.search.settings.get("max_depth") is not None
+
+
+def origin_in_words(model: Model) -> str:
+    """Where the findings come from, if `direct_links` fits other trees than the model's for them."""
+    if not model.is_direct:
+        trees = "Direct, whichever method made the run"
+    elif _was_cut_short(model):
+        trees = "Direct without a limit on depth or time"
+    elif model.data is not None and copies(merge_one_hot(model.data)):
+        trees = "Direct without the copied rows"
+    else:
+        return ""
+    return f"These findings come from {trees}. Trees, Dependencies and Itemsets show the chosen run."
 
 
 def shown_links(model: Model, kind: Kind = "values") -> list[Link]:

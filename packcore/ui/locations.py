@@ -10,3 +10,7 @@ FRONTEND = Path(__file__).with_name("frontend")
 
 def page_file(name: str) -> str:
     return str(APP_FOLDER / "pages" / f"{name}.py")
+
+
+# The first page shows these. `python -m sample_data.draw` makes them.
+TREE_PICTURE, GRAPH_PICTURE = FRONTEND / "start-tree.svg", FRONTEND / "start-graph.svg"

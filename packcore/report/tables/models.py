@@ -25,7 +25,7 @@ class KeyFigure(NamedTuple):
 def key_figures(model: Model) -> list[KeyFigure]:
     itemsets = model.itemset_count
     return [
-        KeyFigure("Rows", f"{model.transactions:,}", "The transactions that were packed."),
+        KeyFigure("Rows", f"{model.transactions:,}", "How many were packed."),
         KeyFigure(
             "Attributes",
             f"{len(model.attributes):,}",

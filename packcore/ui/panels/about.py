@@ -23,7 +23,7 @@ from packcore.ui.state.asking import Asked
 from packcore.ui.state.first_questions import first_questions
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.queries import KINDS, Subject
-from packcore.ui.state.session import act, choosing
+from packcore.ui.state.session import act, bound, choosing
 from packcore.ui.widgets.common import note, page_slice, show_chart, show_more, show_phrase, toolbar
 from packcore.ui.widgets.downloads import file_stem
 from packcore.ui.widgets.names import MOST_OFFERED, with_chosen
@@ -92,7 +92,7 @@ def _choose_rows(file: OpenFile, data: Dataset, subject: Subject) -> None:
         select_all=False,
         help=_WHERE_HELP,
         width=480,
-        **choosing(file.key("among"), list(where), partial(_choose, file, name, left_out)),
+        **bound(file.key("among"), list(where), partial(_choose, file, name, left_out)),
     )
 
 

@@ -1,4 +1,4 @@
-"""The Columns tab: the codebook as a table to change in place, to save, and to put on another file."""
+"""The Columns table: the codebook, to change in place, to save, and to put on another file."""
 
 from dataclasses import dataclass, field
 from functools import partial
@@ -18,7 +18,7 @@ from packcore.ui.state.open_file import OpenFile, Upload, new_id
 from packcore.ui.state.session import act, current_workspace
 from packcore.ui.widgets import component
 from packcore.ui.widgets.common import action_button, note, toolbar, upload_box
-from packcore.ui.widgets.downloads import download_buttons, download_menu, file_stem
+from packcore.ui.widgets.downloads import download_buttons, file_stem
 from packcore.wording import counted, quoted
 
 _TIERS = {"": MIDDLE, "first": FIRST, "outcome": OUTCOME}
@@ -49,8 +49,8 @@ def show_columns(file: OpenFile, inspection: Inspection) -> None:
 
     with toolbar(vertical_alignment="center"):
         action_button("Apply", f"columns-apply-{file.id}", partial(apply_draft, file))
-        st.button("Discard", f"columns-discard-{file.id}", on_click=draft.clear, disabled=not draft)
-        _offer_codebook(file, inspection)
+        if draft:
+            st.button("Discard", f"columns-discard-{file.id}", on_click=draft.clear)
         with st.container():
             show_answer(file)
     role_of = {tier: role for role, tier in _TIERS.items()}
@@ -74,7 +74,7 @@ def _rows(file: OpenFile, inspection: Inspection) -> tuple[list[Row], str]:
     return rows, stamp
 
 
-def _offer_codebook(file: OpenFile, inspection: Inspection) -> None:
+def show_codebook(file: OpenFile, inspection: Inspection) -> None:
     def put_on(codebook: Codebook) -> None:
         for name in SETTINGS:
             draft_of(file).pop(name, None)
@@ -85,14 +85,13 @@ def _offer_codebook(file: OpenFile, inspection: Inspection) -> None:
             put_on(Codebook.of(upload.content))
 
     assert file.upload is not None
-    with download_menu("Codebook", "codebook"):
-        note("Save the columns as they were last read, to read another file the same way.")
-        stem = file_stem(file.name, "codebook")
-        download_buttons("save-codebook", stem, lambda _: _to_save(inspection).text(), ["json"])
-        about = "It takes the place of what was changed in this table."
-        upload_box("Put a saved codebook on this file", f"codebook-{file.id}", about, take)
-        is_told = not file.upload.options.changed().keys().isdisjoint(("codebook", *COLUMN_LISTS))
-        st.button("Forget my codebook", on_click=put_on, args=(Codebook(),), disabled=not is_told)
+    note("Save the columns as they were last read, to read another file the same way.")
+    stem = file_stem(file.name, "codebook")
+    download_buttons("save-codebook", stem, lambda _: _to_save(inspection).text(), ["json"])
+    about = "It takes the place of what was changed in the table of columns."
+    upload_box("Put a saved codebook on this file", f"codebook-{file.id}", about, take)
+    is_told = not file.upload.options.changed().keys().isdisjoint(("codebook", *COLUMN_LISTS))
+    st.button("Forget my codebook", on_click=put_on, args=(Codebook(),), disabled=not is_told)
 
 
 def _to_save(inspection: Inspection) -> Codebook:

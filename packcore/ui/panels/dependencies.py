@@ -33,7 +33,6 @@ from packcore.report.tables.links import (
 from packcore.report.tables.models import order_table
 from packcore.report.text.sentences import evidence_phrase
 from packcore.report.text.values import name_of
-from packcore.ui.panels.about import offer_about
 from packcore.ui.panels.clusters import map_place, opened_cluster
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.run import Run
@@ -78,12 +77,17 @@ def choose_view(run: Run) -> tuple[bool, str]:
 
 
 def more_contents(run: Run) -> str:
-    offered = {"colours": categories_of(run.model), "blanks": run.view(shown_links, "blanks")}
+    offered = {
+        "together only": run.view(_has_both_signs),
+        "each value": merges_values(run.model),
+        "colours": categories_of(run.model),
+        "blanks": run.view(shown_links, "blanks"),
+    }
     return ", ".join(["number of links", *filter(offered.get, offered), "order of the trees"])
 
 
 def choose_links(run: Run, around: str, bar: Any, rest: Any) -> Shown:
-    """The usual controls go into `bar`, and the others into `rest`."""
+    """The controls go into `rest`, the page's More, but for one that follows from a search in `bar`."""
     model, rest = run.model, rest.container(horizontal=True, vertical_alignment="bottom", gap="medium")
     links, slider = run.view(shown_links), rest.container(width=230)
     meaning = "In place of the links between values: what tells whether a column is blank."
@@ -97,10 +101,10 @@ def choose_links(run: Run, around: str, bar: Any, rest: Any) -> Shown:
             links, around, 2 if bar.toggle("And its neighbours' links", **kept("wider")) else 1
         )
     meaning = "The model's own graph: a box for each value, and no cycle. Otherwise a box is a whole column."
-    if merges_values(model) and bar.toggle("Each value", help=meaning, **kept(run.key("each-value"))):
+    if merges_values(model) and rest.toggle("Each value", help=meaning, **kept(run.key("each-value"))):
         links = _of_attributes(run, links)
     meaning = "Only the links whose ends go together, or rise together."
-    together_only = run.view(_has_both_signs) and bar.toggle(
+    together_only = run.view(_has_both_signs) and rest.toggle(
         "Together only", help=meaning, **kept(run.key("together-only"))
     )
     if together_only:
@@ -205,7 +209,7 @@ def show_graph(file: OpenFile, run: Run, shown: Shown) -> None:
     place_in(run).graph, place_in(run).on_map = drawing.svg, False
 
 
-def show_link(file: OpenFile, run: Run, link: Link) -> None:
+def show_link(run: Run, link: Link) -> None:
     model = run.model
     show_phrase(evidence_phrase(model, link.evidence), "link")
     if link.is_of_size:
@@ -215,7 +219,6 @@ def show_link(file: OpenFile, run: Run, link: Link) -> None:
         st.html(cross_table(model, model.data, of_columns))
     if link.kind == "values" and st.button("See it in its tree", icon=":material/account_tree:"):
         open_tree(run, link.tree.target, link.place + 1)
-    offer_about(file, link.ends, run.key("link"))
 
 
 def show_links(

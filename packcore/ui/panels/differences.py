@@ -14,7 +14,7 @@ from packcore.ui.panels import answers, explanation
 from packcore.ui.panels.about import offer_about
 from packcore.ui.state.open_file import OpenFile
 from packcore.ui.state.queries import KINDS, Grouping
-from packcore.ui.state.session import choosing, current_workspace, picked_row
+from packcore.ui.state.session import bound, current_workspace, picked_row
 from packcore.ui.widgets.common import note, show_chart, show_more, toolbar
 from packcore.ui.widgets.names import with_chosen
 from packcore.ui.widgets.table import show_table
@@ -68,7 +68,7 @@ def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
             accept_new_options=True,
             help="You can also type an item, to compare the rows that have it with the others.",
             width=380,
-            **choosing(file.key("by"), by, choose),
+            **bound(file.key("by"), by, choose),
         )
         if others:
             st.selectbox(
@@ -78,7 +78,7 @@ def _choose_groups(file: OpenFile, data: Dataset) -> Grouping | None:
                 format_func=others.__getitem__,
                 placeholder="Another open file",
                 width=300,
-                **choosing(file.key("against"), other, partial(choose, None)),
+                **bound(file.key("against"), other, partial(choose, None)),
             )
     return _grouping(by, other, left_out)
 

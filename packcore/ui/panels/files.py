@@ -1,20 +1,29 @@
 """Opening a file or a sample, closing it again, and what is kept of a visitor's files."""
 
+from base64 import b64encode
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import streamlit as st
 
 from packcore.read.samples import SAMPLES, Sample
+from packcore.ui.locations import GRAPH_PICTURE, TREE_PICTURE
 from packcore.ui.panels.reading import UNREAD_GROUPS, reading_form, show_raw_rows
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.session import act, current_tab, current_workspace
 from packcore.ui.state.workspace import UNDO_SECONDS, Workspace
-from packcore.ui.widgets.common import confirmed_button, note, toolbar, upload_box
+from packcore.ui.widgets.common import confirmed_button, more, note, toolbar, upload_box
 from packcore.ui.widgets.text import literal
 from packcore.wording import counted
 
 _AWAITED = "awaited-file"
+_SAMPLES_IN_SIGHT = 4
+_PICTURES = {
+    TREE_PICTURE: "Each column or item gets a small tree. This one is of the penguins.",
+    GRAPH_PICTURE: "Together the trees make a graph of what depends on what.",
+}
 _FORMATS_HELP = (
     "A table of categories and numbers, a 0/1 matrix, one basket a row, or one row per item with an order "
     "number. As CSV, Excel, Parquet, SPSS, Stata, SAS, ARFF, FIMI, SPMF or Krimp, compressed or not. "
@@ -27,12 +36,23 @@ def show_opener(workspace: Workspace) -> None:
     label = "Drop in a table, a file of baskets or a saved model"
     upload_box(label, "upload", _FORMATS_HELP, _open)
     _second_try(workspace)
-    st.subheader("Or try a sample", anchor=False)
-    grid = st.grid(3, min_column_width=240, border=True)
-    for sample in SAMPLES:
-        with grid.container():
-            st.button(sample.title, icon=":material/play_arrow:", on_click=_open_sample, args=(sample,))
-            st.caption(literal(sample.description))
+    _offer_samples(SAMPLES[:_SAMPLES_IN_SIGHT])
+
+
+def _offer_samples(samples: Sequence[Sample]) -> None:
+    with toolbar(vertical_alignment="center"):
+        st.markdown("Or try a sample:", width="content")
+        for sample in samples:
+            about, opening = literal(sample.description), partial(_open_sample, sample)
+            st.button(sample.title, icon=":material/play_arrow:", help=about, on_click=opening)
+
+
+def show_pictures() -> None:
+    """What a result looks like. They are drawn beforehand, so that the first page waits for no search."""
+    for column, (path, caption) in zip(st.columns(len(_PICTURES)), _PICTURES.items(), strict=True):
+        source = f"data:image/svg+xml;base64,{b64encode(path.read_bytes()).decode()}"
+        column.html(f'<img class="picture" src="{source}" alt="{caption}">')
+        column.caption(caption)
 
 
 def _lead_to(page: str, file_id: str | None = None) -> None:
@@ -124,27 +144,31 @@ def _undo(file_id: str) -> None:
 
 
 def show_keeping(workspace: Workspace) -> None:
-    st.subheader("What is kept", anchor=False)
-    with toolbar(vertical_alignment="center"):
-        note(_what_is_kept(workspace))
-        warning = "This deletes all your files, runs and selections here. Your originals stay."
-        confirmed_button(
-            "Forget everything", warning, "Delete them all", "forget", _forget, icon=":material/delete:"
-        )
+    if workspace.keeper is None:
+        note("Nothing is kept on disk. Your files, runs and selections last until the server stops.")
+    else:
+        days = counted(workspace.keeper.disk.days, "day")
+        note(f"Your work is kept on the machine that runs packcore, for up to {days} after your last visit.")
+
+
+def show_rest(workspace: Workspace) -> None:
+    with (box := more("start", "further samples, deleting what is kept")):
+        if not box.open:
+            return
+        _offer_samples(SAMPLES[_SAMPLES_IN_SIGHT:])
+        with toolbar(vertical_alignment="center"):
+            warning = "This deletes all your files, runs and selections here. Your originals stay."
+            confirmed_button(
+                "Forget everything", warning, "Delete them all", "forget", _forget, icon=":material/delete:"
+            )
+            if workspace.keeper is not None:
+                note(
+                    "This browser finds your files, runs and selections again after a restart. They go sooner",
+                    f"if all visitors' work passes {workspace.keeper.disk.most_bytes / 1e6:,.0f} MB.",
+                    "Closing a file deletes our copy of it.",
+                )
 
 
 def _forget() -> None:
     current_tab().file_id = None
     current_workspace().forget_all()
-
-
-def _what_is_kept(workspace: Workspace) -> str:
-    if workspace.keeper is None:
-        return "Nothing is kept on disk. Your files, runs and selections last until the server stops."
-    disk = workspace.keeper.disk
-    return (
-        "Your files, runs and selections are kept on the machine that runs packcore, and this browser finds "
-        f"them again after a restart. They are deleted after {counted(disk.days, 'day')} without a visit, or "
-        f"sooner if all visitors' work passes {disk.most_bytes / 1e6:,.0f} MB. "
-        "Closing a file deletes our copy of it."
-    )

@@ -21,7 +21,7 @@ from packcore.findings.findings import (
     Repeat,
     Rule,
 )
-from packcore.findings.links import merge_one_hot
+from packcore.findings.links import merge_one_hot, origin_in_words
 from packcore.findings.ticked import Ticked, ticked
 from packcore.model.links import column_of, joined_links, subjects
 from packcore.model.model import Model
@@ -63,24 +63,26 @@ _MEANINGS = {
 }
 
 
-def show_list(file: OpenFile, run: Run) -> None:
+def show_list(file: OpenFile, run: Run, filters: Any) -> None:
+    """The controls that filter and order it go into `filters`."""
     findings, data = findings_of(run), run.model.data
     if findings is None or data is None:
         return
+    note(run.view(origin_in_words))
     if findings.ranked:
         table = run.view(_table)
-        shown = filtered(run, table, KINDS, "findings")
+        orders = [order for order, column in ORDERS.items() if column in table]
+        with filters:
+            controls = toolbar()
+        shown = filtered(run, table, KINDS, "findings", controls)
+        order = controls.segmented_control(
+            "Order", orders, default=orders[0], required=True, **kept(run.key("findings-order"))
+        )
         with toolbar(vertical_alignment="center"):
-            orders = [order for order, column in ORDERS.items() if column in table]
-            order = st.segmented_control(
-                "Order",
-                orders,
-                default=orders[0],
-                required=True,
-                label_visibility="collapsed",
-                **kept(run.key("findings-order")),
-            )
-            note(f"{counted(len(shown), 'finding')}. Click one for its evidence, or tick it to select it.")
+            listed = counted(len(table), "finding")
+            if len(shown) < len(table):
+                listed = f"The filters leave {len(shown):,} of {listed}"
+            note(f"{listed}. Click one for its evidence, or tick it to select it.")
             with download_menu("Save all", "findings"):
                 stem = file_stem(file.name, "findings")
                 download_buttons("findings", stem, partial(findings_file, findings, data=data), TABLE_FORMATS)
@@ -151,10 +153,10 @@ def findings_of(run: Run) -> Findings | None:
     return findings
 
 
-def filtered(run: Run, table: pd.DataFrame, kinds: Sequence[str], key: str) -> pd.DataFrame:
+def filtered(run: Run, table: pd.DataFrame, kinds: Sequence[str], key: str, bar: Any = None) -> pd.DataFrame:
     """The filters for a table of findings or of leaves, and the rows that pass them."""
     known = run.view(subjects)
-    with toolbar():
+    with bar or toolbar():
         about = choose_names(
             run, "About", known, f"{key}-about", "Any column or item", "Only those that mention all of these."
         )

@@ -46,18 +46,23 @@ def show_preview(inspection: Inspection) -> None:
         show_raw_rows(inspection.preview)
     with read:
         meaning = (
-            "The first transactions, each with the items that it holds. *Row* is where it begins in "
-            "the file, as the notices count. Other pages and exports call a transaction by its *Id*."
+            "*Row* is where each begins in the file, as the notices count. Other pages and exports go by "
+            "its *Id*."
         )
-        st.markdown("**As transactions**", help=meaning)
+        st.markdown("**As it is read**", help=meaning)
         shown = item_lists(data, range(len(inspection.first_rows))).reset_index(names="Id")
         shown = shown.set_axis(pd.Index(inspection.first_rows, name="Row"))
-        st.dataframe(shown, height=250, column_config=wide_lists(shown), alt="The first transactions")
+        if inspection.reading.layout == "table":
+            shown = shown.rename(columns={"Items": "Values"})
+        st.dataframe(
+            shown, height=250, column_config=wide_lists(shown), alt="The first rows as they are read"
+        )
 
 
 def show_items(file: OpenFile, inspection: Inspection) -> None:
     assert file.upload is not None
     given, draft = file.upload.options, draft_of(file)
+    noun = "value" if inspection.reading.layout == "table" else "item"
 
     def keep(name: str, value: object) -> None:
         change_draft(draft, name, value, getattr(given, name))
@@ -67,25 +72,29 @@ def show_items(file: OpenFile, inspection: Inspection) -> None:
 
     with toolbar():
         least = draft.get("min_item_support", given.min_item_support) or 1
-        number_box("Drop items in fewer rows than", file.key("rare"), least, on_change=keep_least, width=220)
+        number_box(
+            f"Drop {noun}s in fewer rows than", file.key("rare"), least, on_change=keep_least, width=220
+        )
         action_button("Apply", f"items-{file.id}", partial(apply_draft, file))
         show_answer(file)
     naming = partial(label, inspection.dataset.schema)
     editor, chart = st.columns(2)
     with chart:
-        st.markdown("**The most frequent items**", help="Among those that are kept.")
+        st.markdown(f"**The most frequent {noun}s**", help="Among those that are kept.")
         supports = {naming(name): rows for name, rows in inspection.dataset.supports.items()}
         figure = frequent_items_figure(supports, _CHARTED_ITEMS)
-        show_chart(figure, "frequent-items", "The most frequent items")
+        show_chart(figure, "frequent-items", f"The most frequent {noun}s")
     with editor:
-        st.markdown("**Untick an item to leave it out**")
+        st.markdown(f"**Untick the {noun}s to leave out**")
         dropped = draft.get("drop_items", given.drop_items)
-        _item_ticks(inspection.supports, naming, dropped, file.key("keep"), partial(keep, "drop_items"))
+        keep_dropped = partial(keep, "drop_items")
+        _item_ticks(inspection.supports, naming, noun.capitalize(), dropped, file.key("keep"), keep_dropped)
 
 
 def _item_ticks(
     supports: Mapping[str, int],
     naming: Callable[[str], str],
+    title: str,
     dropped: tuple[str, ...],
     key: str,
     keep: Callable[[tuple[str, ...]], None],
@@ -102,10 +111,10 @@ def _item_ticks(
 
     items = {
         "Keep": [name not in first for name in names],
-        "Item": map(naming, names),
+        title: map(naming, names),
         "Rows": map(supports.get, names),
     }
-    fixed = ["Item", "Rows"]
+    fixed = [title, "Rows"]
     st.data_editor(
         pd.DataFrame(items), height=320, hide_index=True, disabled=fixed, key=key, on_change=take_edits
     )
@@ -161,11 +170,8 @@ def show_naming(file: OpenFile, inspection: Inspection) -> None:
             draft.pop("drop_items", None)
             act(actions.read_again, file, item_names=pairs, drop_items=drop_items)
 
-    if inspection.reading.layout != "table":
-        about = (
-            "A table with a column of the items' ids and a column of their names, such as a list of products."
-        )
-        upload_box("Name the items from a second table", f"item-names-{file.id}", about, take)
+    about = "A table with a column of the items' ids and a column of their names, such as a list of products."
+    upload_box("Name the items from a second table", f"item-names-{file.id}", about, take)
 
 
 def show_dropped(inspection: Inspection) -> None:

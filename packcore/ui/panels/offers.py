@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from packcore.read import Alternative, Inspection
+from packcore.read import Inspection
 from packcore.ui.state import actions
 from packcore.ui.state.offers import TRYING, Glimpse, glimpse_of, try_reading
 from packcore.ui.state.open_file import OpenFile
@@ -21,29 +21,32 @@ _SHOWN_LETTERS = 40
 def show_close_readings(file: OpenFile, inspection: Inspection) -> None:
     for number, other in enumerate(inspection.alternatives):
         if other.is_close:
-            _show_offer(file, other, number)
+            _show_offer(file, inspection, number)
 
 
 def show_possible_readings(file: OpenFile, inspection: Inspection) -> None:
-    possible = [(number, other) for number, other in enumerate(inspection.alternatives) if not other.is_close]
+    possible = [number for number, other in enumerate(inspection.alternatives) if not other.is_close]
     if not possible:
-        return
-    box = st.expander(f"Other ways to read it ({len(possible)})", key="other-readings", on_change="rerun")
-    with box:
-        for number, other in possible if box.open else ():
-            _show_offer(file, other, number)
+        note("No further way to read this file suggests itself.")
+    for number in possible:
+        _show_offer(file, inspection, number)
 
 
-def _show_offer(file: OpenFile, other: Alternative, number: int) -> None:
+def sizes_in_words(rows: int, attributes: int, is_table: bool) -> str:
+    return f"{counted(rows, 'row' if is_table else 'transaction')} and {counted(attributes, 'attribute')}"
+
+
+def _show_offer(file: OpenFile, inspection: Inspection, number: int) -> None:
+    other, is_table = inspection.alternatives[number], inspection.reading.layout == "table"
     words, rows, button = st.container(border=True).columns([4, 5, 2], vertical_alignment="center")
     words.markdown("**Another reading is close.** " * other.is_close + literal(other.description))
     glimpse = glimpse_of(file, other.options)
     with rows:
         if glimpse:
-            _show_glimpse(glimpse)
+            _show_glimpse(glimpse, is_table)
         else:
             st.button(
-                "Show its first transactions",
+                "Show how it begins",
                 file.key(f"try-{number}"),
                 on_click=partial(act, try_reading, file, other.options),
                 disabled=file.is_busy(TRYING),
@@ -57,11 +60,11 @@ def _show_offer(file: OpenFile, other: Alternative, number: int) -> None:
     )
 
 
-def _show_glimpse(glimpse: Glimpse) -> None:
+def _show_glimpse(glimpse: Glimpse, is_table: bool) -> None:
     if glimpse.refusal:
         note(f"The file cannot be read this way. {glimpse.refusal}")
         return
-    sizes = f"{counted(glimpse.transactions, 'transaction')} and {counted(glimpse.attributes, 'attribute')}"
+    sizes = sizes_in_words(glimpse.transactions, glimpse.attributes, is_table)
     lines = [f":gray[{sizes}, beginning with]"]
     for name, items in glimpse.first:
         shown = [clipped(item, _SHOWN_LETTERS) for item in items[:_SHOWN_ITEMS]]

@@ -24,7 +24,7 @@ from packcore.wording import counted
 
 Draft = dict[str, Any]
 ROLES = "roles"
-# The tabs Columns and Items have the other options.
+# The tables of columns and of items have the other options.
 FORM_GROUPS = {
     "Rows and layout": (
         "layout",
@@ -52,13 +52,24 @@ FORM_GROUPS = {
         "keep_empty_rows",
     ),
 }
-# A file that could not be read has no Columns tab, and one column may be what stands in the way.
+# A file that could not be read has no table of columns, and one column may be what stands in the way.
 UNREAD_GROUPS = FORM_GROUPS | {"Rows and layout": (*FORM_GROUPS["Rows and layout"], "leave_out")}
 USE_GROUPS = {
     "Which rows count": ("where", "count_column"),
-    "What the items are": ("item_groups",),
-    "Money and dates": ("price_column", "price_per", "date_order"),
+    "Groups and prices": ("item_groups", "price_column", "price_per"),
+    "Dates": ("date_order",),
 }
+# A table is not shown these, unless one is set.
+_FOR_ITEMS = (
+    "key_columns",
+    "item_column",
+    "quantity_column",
+    "item_counts",
+    "count_negatives",
+    "item_groups",
+    "price_column",
+    "price_per",
+)
 _UPLOADED = "(the table that was uploaded)"
 _FIELDS = {option.name: option.metadata for option in fields(ReadOptions)}
 _ENCODINGS = ("utf-8", "utf-16", "cp1252", "cp1250", "cp1251", "shift_jis", "gb18030", "euc_kr")
@@ -169,6 +180,10 @@ def reading_form(
         draft.update({name: getattr(ReadOptions(), name) for name in own})
         apply()
 
+    if value_of("layout") == "table":
+        hidden = {name for name in _FOR_ITEMS if not (value_of(name) or name in draft)}
+        shown = {heading: [name for name in names if name not in hidden] for heading, names in groups.items()}
+        groups = {heading: names for heading, names in shown.items() if names}
     # forms.js knows the form by this key.
     columns = st.container(key="reading-form").columns(len(groups), gap="medium")
     for (heading, names), column in zip(groups.items(), columns, strict=True):

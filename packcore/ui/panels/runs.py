@@ -1,6 +1,7 @@
 """Starting a run, from the Data page or with all its settings, and sweeping the min-sup."""
 
 from functools import partial
+from typing import Any
 
 import streamlit as st
 
@@ -18,6 +19,7 @@ from packcore.ui.panels.settings import (
     choose_limits,
     choose_method,
     choose_min_sup,
+    limits_in_words,
 )
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile
@@ -78,7 +80,8 @@ def _made_with(run: Run, file: OpenFile, settings: Settings) -> bool:
     return run.is_of(file.data) and is_same and is_told_alike
 
 
-def show_new_run(file: OpenFile, data: Dataset) -> None:
+def show_new_run(file: OpenFile, data: Dataset, rest: Any) -> None:
+    """The limits go into `rest`, which is the page's More."""
     left, right = st.columns(2, gap="large")
     with left:
         method = choose_method()
@@ -86,6 +89,7 @@ def show_new_run(file: OpenFile, data: Dataset) -> None:
         options = choose_effort() if method == "refined" else {}
         candidates = choose_candidates(file, data) if method in CANDIDATE_METHODS else {}
         count = st.container()
+    with rest:
         limits = choose_limits(method)
     settings = None if candidates is None else Settings(method=method, **limits, **options, **candidates)
     with count:
@@ -93,6 +97,8 @@ def show_new_run(file: OpenFile, data: Dataset) -> None:
         if settings is not None and needs_count and not candidates_fit(data, settings):
             settings = None
     with left:
+        if not rest.open:
+            note(limits_in_words(limits))
         action_button(
             "Run",
             f"new-run-{file.id}",
@@ -103,7 +109,7 @@ def show_new_run(file: OpenFile, data: Dataset) -> None:
 
     if file.runs:
         run = file.runs[-1]
-        with st.container(border=True, key="latest-run"):
+        with right.container(border=True, key="latest-run"):
             st.markdown(f"**{literal(run.label)}.** {run.model.total_bits:,.0f} bits.")
             for text in (run.view(saving_in_words), constraints_in_words(run.model), *run.notices):
                 note(text)

@@ -167,6 +167,14 @@ def choose_limits(method: str) -> dict[str, Any]:
     return limits
 
 
+def limits_in_words(limits: dict[str, Any]) -> str:
+    """Those that are set, for when their boxes are out of sight."""
+    said = [f"at most {counted(limits['max_depth'], 'test')} on a path"] if limits["max_depth"] else []
+    if limits.get("criterion", "mdl") != "mdl":
+        said.append(f"scored by {limits['criterion'].upper()}")
+    return f"Set under More: {', '.join(said)}." if said else ""
+
+
 def candidates_fit(data: Dataset, settings: Settings) -> bool:
     """Says how many candidates the settings give, or why they are too many."""
     answers = _answers.setdefault(data, {})

@@ -12,7 +12,7 @@ from packcore.report.tables.answers import suggestion_table
 from packcore.ui.panels import answers
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.queries import KINDS, Carts
-from packcore.ui.state.session import choosing
+from packcore.ui.state.session import bound
 from packcore.ui.widgets.common import note, toolbar, upload_box
 from packcore.ui.widgets.names import MOST_OFFERED, typing_arguments
 from packcore.ui.widgets.numbers import Range, number_box, show_refusals
@@ -38,7 +38,7 @@ def show_suggest(file: OpenFile, data: Dataset) -> None:
             placeholder="Add an item",
             select_all=False,
             **typing_arguments(data.names, "What the customer has chosen so far.", "most common"),
-            **choosing(file.key("cart"), list(carts.typed), lambda items: change(tuple(items), None)),
+            **bound(file.key("cart"), list(carts.typed), lambda items: change(tuple(items), None)),
         )
         change_top = partial(change, carts.typed, carts.upload)
         number_box(
