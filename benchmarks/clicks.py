@@ -115,4 +115,5 @@ def _clicks(visitor: Visitor) -> Iterator[Click]:
     yield "filter the itemsets", visitor.page.get_by_test_id("stNumberInputStepUp").first.click
     yield page("Export")
     yield page("Findings")
+    yield "open More", visitor.main.get_by_text("filter and order, unusual rows").click
     yield "open Unusual rows", partial(visitor.tab, "Unusual rows")

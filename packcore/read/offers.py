@@ -25,7 +25,7 @@ from packcore.wording import counted, listing
 
 _DIGITS = re.compile(r"\d+")
 _OFFERED_PAIRS = 5
-_TURNED = "Turned: each column is a transaction, and each row an item."
+_TURNED = "Turned: each column becomes a row, and each row an item."
 
 
 def offer_layout(
@@ -152,7 +152,7 @@ def offer_possible_readings(view: SheetView, reading: Reading, notes: Notes) -> 
             for proposal in islice((one for one in assess(view) if one.rating.score > -DECISIVE), HANDFUL):
                 offer(layout, proposal.settings)
     if used.transpose:
-        notes.offer("Not turned: each row is a transaction.", is_close=False, transpose=False)
+        notes.offer("Not turned: the rows stay rows.", is_close=False, transpose=False)
     elif _may_be_turned(view, reading):
         notes.offer(_TURNED, is_close=False, transpose=True)
     if view.sheet.is_grid and not used.header and reading.layout != "baskets":

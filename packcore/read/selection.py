@@ -27,6 +27,7 @@ def chosen_names(supports: Mapping[str, int], reading: Reading, notes: Notes) ->
     least, unticked = options.min_item_support or 0, set(options.drop_items)
     # A program that hands over a matrix counts on its columns, the empty ones too.
     declared = set(reading.columns("presence") if reading.format == "memory" else ())
+    noun = "row" if options.layout == "table" else "transaction"
     names, dropped = [], defaultdict(list)
     for name, support in supports.items():
         if name in unticked:
@@ -34,7 +35,7 @@ def chosen_names(supports: Mapping[str, int], reading: Reading, notes: Notes) ->
         elif not support and name not in declared:
             dropped["never present"].append(name)
         elif support < least:
-            dropped[f"in fewer than {counted(least, 'transaction')}"].append(name)
+            dropped[f"in fewer than {counted(least, noun)}"].append(name)
         else:
             names.append(name)
     for reason, items in dropped.items():

@@ -10,8 +10,9 @@ from pathlib import Path
 import pytest
 
 import packcore
-from packcore.cli import outputs, run
+from packcore.cli import outputs, run, terminal
 from packcore.model.links import dependencies
+from packcore.monitor import Monitor
 from packcore.read.samples import FOLDER
 from packcore.report.text.labels import fit_command
 from tests.processes import started
@@ -231,3 +232,10 @@ def test_resamples_and_a_network(packcore_):
     assert "variable my_size {" in Path("again.bif").read_text()
     for flags in ("--resamples -1", "--network other.bif"):
         assert packcore_(f"fit pairs.csv {flags}")[0] == 2
+
+
+def test_a_pipe_gets_no_line_for_work_that_has_not_named_its_stage(capsys):
+    with terminal._log() as update:
+        update(Monitor().stage, 0)
+        update("Reading", 0.5)
+    assert capsys.readouterr().err == " 50% Reading\n"

@@ -265,7 +265,7 @@ def test_first_basket_of_rare_items_is_no_header():
     baskets = [["caviar", "truffle"], *shop()]
     data = read(as_csv(baskets))
     assert held(data) == sets(baskets)
-    assert noticed(data, "first row was read as a transaction", "'header' setting")
+    assert noticed(data, "first row was read as data", "'header' setting")
 
 
 def test_ids_are_kept():

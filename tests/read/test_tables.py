@@ -93,7 +93,7 @@ def test_codes_are_not_binned():
         ("x", lambda at: f"2024-01-{at % 9 + 10}", "dates or times"),
         ("x", lambda at: f"{at % 9 + 1}/3/2024 10:15 PM", "dates or times"),
         ("x", lambda at: f"Note {at * at} on the visit", "free text"),
-        ("x", lambda at: f"AB-{at * 7919}", "kept as the transactions' ids"),
+        ("x", lambda at: f"AB-{at * 7919}", "kept as the ids"),
         ("customer_id", lambda at: at % 30 * 17, "ids"),
     ],
 )
@@ -181,11 +181,11 @@ def test_inspection_accounts_for_everything():
     assert {(entry.kind, entry.reason, entry.names) for entry in found.dropped} == {
         ("row", "a title", ("1",)),
         ("row", "empty", ("5",)),
-        ("column", "kept as the transactions' ids", ("id",)),
+        ("column", "kept as the ids", ("id",)),
         ("column", "dates or times", ("day",)),
         ("item", "by the 'drop items' setting", ("tea",)),
         ("item", "never present", ("soap",)),
-        ("item", "in fewer than 2 transactions", ("salt",)),
+        ("item", "in fewer than 2 rows", ("salt",)),
     }
     assert found.preview.rows[0] == ["My shop", "", "", "", "", ""]
     assert found.reading.describe().endswith("comma-separated text in utf-8, with a header.")

@@ -141,13 +141,18 @@ class Visitor:
         self.main.get_by_role("tab", name=name, exact=True).click()
 
     def more(self, part: str = "") -> None:
-        """Opens the page's More, and chooses a part of it."""
+        """Opens the page's More, and chooses a part of it, by its tab or from the list."""
         closed = self.main.locator('[class*="st-key-more-"] details:not([open]) > summary')
         self.settle()
         if closed.count():
             closed.first.click()
         if part:
-            self.choose("Show", part)
+            tab = self.main.get_by_role("tab", name=part, exact=True)
+            tab.or_(self.main.get_by_role("combobox", name=re.compile(r"\bShow\b"))).first.wait_for()
+            if tab.count():
+                tab.click()
+            else:
+                self.choose("Show", part)
         self.settle()
 
     def choose(self, label: str, option: str) -> None:

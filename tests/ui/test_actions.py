@@ -14,13 +14,14 @@ from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels import columns
 from packcore.ui.state import actions, asking, launching, session
 from packcore.ui.state.open_file import Upload
+from packcore.ui.state.queries import Grouping
 from packcore.ui.state.tab import Tab as TabState
 from packcore.ui.widgets import component
 from packcore.ui.widgets.numbers import COUNT, PERCENTAGE, POSITIVE
 from tests.ui.driver import PATIENCE_MS
 from tests.ui.test_pages import BASKETS, PENGUINS, labelled, table_of, text_of
 
-FORM = {"data-tabs": "Correct the reading"}
+FORM = {"more-data": True, "data-tabs": "Correct the reading"}
 
 AS_OPENED = ReadOptions(cuts="learned")
 
@@ -113,7 +114,7 @@ def test_a_reloaded_tab_shows_its_own_run_and_not_the_latest(opened, workspace, 
 def test_the_rules_between_two_files_do_without_what_is_left_out(opened, workspace, finish):
     march = opened("march.csv", BASKETS)
     april = opened("april.csv", BASKETS.replace(b"parmesan", b"pecorino"))
-    query = asking.Grouping(other=march.id, left_out=("parmesan",))
+    query = Grouping(other=march.id, left_out=("parmesan",))
     asking.ask(workspace, april, query)
     finish()
     used = asking.asked_of(april)[query].explanation.used
@@ -222,7 +223,7 @@ def test_the_data_page_numbers_rows_as_its_notices_do(opened, new_tab):
     raw, read = (frame.value for frame in app.dataframe[:2])
     assert "(empty): row 5" in text_of(app)
     assert (raw.loc["6"].tolist(), read.index[:2].tolist()) == (["blue", "large"], [4, 6])
-    assert list(read.loc[6, "Items"]) == ["colour=blue", "size=large"]
+    assert list(read.loc[6, "Its values"]) == ["colour=blue", "size=large"]
 
 
 def test_an_unticked_item_stays_out_of_its_group(workspace, opened, finish):
@@ -383,7 +384,7 @@ def test_a_findings_rows_begin_with_its_own_items(opened, new_tab):
 
 def test_a_sweep_keeps_the_steps_that_worked(opened, new_tab, finish):
     opened("wide.txt", (" ".join(map(str, range(40))) + "\n").encode() + b"1 2\n3\n" * 30)
-    tab = new_tab("methods", {"methods-tabs": "Min-sup sweep"})
+    tab = new_tab("methods", {"more-methods": True, "methods-tabs": "Min-sup sweep"})
     tab.set("text_input", "Lowest min-sup, in rows", "1")
     tab.click("Sweep")
     finish()

@@ -87,6 +87,9 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
 
 def test_a_sample_gives_findings_in_one_click_and_each_leads_to_its_evidence(visitor):
     visitor.visit()
+    for picture in visitor.main.locator("img.picture").nth(0), visitor.main.locator("img.picture").nth(1):
+        expect(picture).to_be_in_viewport(ratio=0.99)
+        assert picture.evaluate("async image => (await image.decode(), image.naturalWidth)") > 0
     visitor.button("Palmer penguins").click()
     finding = visitor.rows("Findings").filter(has_text="When species is Gentoo").first
     expect(finding).to_contain_text("of 124 rows")
@@ -143,7 +146,7 @@ def test_the_selection_survives_sorting_filtering_pages_and_a_reload(visitor):
     expect(visitor.page.locator(".st-key-latest-run")).to_contain_text("Run 2")
     visitor.page.reload()
     visitor.arrive("Methods")
-    visitor.tab("Compare")
+    visitor.more("Compare")
     visitor.rows("Runs").first.click()
     expect(visitor.rows("Runs").first).to_have_attribute("aria-current", "true")
     visitor.button("Save the differences").click()
@@ -161,6 +164,11 @@ def test_a_rule_leads_to_its_rows_its_itemset_and_a_file(visitor, shop):
     visitor.open(shop)
     visitor.go("Ask")
     visitor.choose("Item or column", "jam")
+    visitor.rows("Its partners").first.wait_for()
+    visitor.page.reload()
+    visitor.rows("Its partners").first.wait_for()
+    expect(visitor.main.get_by_role("combobox", name="Item or column")).to_have_value("jam")
+    visitor.more()
     rules, frame = visitor.rows("Rules"), pd.read_csv(shop)
     both = frame[(frame.bread == 1) & (frame.butter == 1)]
     expect(rules.first).to_contain_text(re.compile(f"bread and butter.*{len(both):,}.*{both.jam.mean():.0%}"))
@@ -299,7 +307,9 @@ def test_the_graph_can_be_read_on_a_laptop_without_zooming(name, browser, server
         expect(visitor.rows("Links").filter(has_text="sugar").first).to_be_visible()
         visitor.main.get_by_text("All links").click()
         expect(visitor.main.locator(".canvas")).to_contain_text("stay apart")
-        visitor.main.get_by_text("Together only").click()
+        visitor.more()
+        visitor.main.get_by_text("Together only", exact=True).click()
+        visitor.main.locator(".canvas").scroll_into_view_if_needed()
         expect(visitor.main.locator(".canvas")).not_to_contain_text("stay apart")
     expect(visitor.main.locator(".canvas .edge").nth(14)).to_be_attached()
     for node in visitor.nodes("name").all():
@@ -333,7 +343,7 @@ def test_two_visitors_run_at_once_and_see_nothing_of_each_other(visitor, new_vis
     second.button("Cancel").click()
     expect(second.page.locator(".st-key-latest-run")).to_contain_text("stopped early")
     second.settle()
-    second.tab("Compare")
+    second.more("Compare")
     expect(second.rows("Runs")).to_have_count(2)
 
 

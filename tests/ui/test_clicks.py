@@ -45,6 +45,7 @@ def test_what_was_typed_runs_without_enter(visitor, shop):
         "Run 2: SetPackGreedy, min-sup 77"
     )
     visitor.go("Methods")
+    visitor.more()
     type_and_click("Most tests on a path", "1", "Run")
     expect(visitor.page.locator(".st-key-latest-run")).to_contain_text("Run 3: Direct, max depth 1")
     visitor.tab("Min-sup sweep")
@@ -82,7 +83,7 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
     resize(1280, 2000)
     visitor.open(path)
     tags = visitor.main.locator("[data-tag]")
-    visitor.tab("Filter, group and price")
+    visitor.more("Filter and count")
     for _ in range(2):
         type_into("Where", "sex=male")
         expect(tags).to_have_text(["sex=male"])
@@ -91,9 +92,8 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
     visitor.page.keyboard.press("Backspace")
     type_into("Where", "pdays!=0x", enter=False)
     read_again()
-    expect(visitor.main).to_contain_text("168 transactions")
+    expect(visitor.main).to_contain_text("168 rows")
 
-    visitor.tab("Columns")
     visitor.button("none").click()
     visitor.main.get_by_label("Use Day", exact=True).click()
     visitor.main.get_by_label("Use day", exact=True).click(modifiers=["Shift"])
@@ -101,14 +101,14 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
         visitor.main.get_by_label(f"{words} in Day", exact=True).click()
     visitor.main.get_by_label("Label of pdays").fill("Waited")
     visitor.button("Apply").click()
-    expect(visitor.main).to_contain_text("168 transactions and 14 attributes")
+    expect(visitor.main).to_contain_text("168 rows and 14 attributes")
     visitor.settle()
-    visitor.button("Codebook").click()
+    visitor.more("Codebook")
     saved = json.loads(visitor.download("save-codebook-json"))
     assert (saved["Day"]["order"], saved["pdays"]["label"]) == (["2x", "0x"], "Waited")
-    visitor.page.keyboard.press("Escape")
 
     visitor.tab("Correct the reading")
+    visitor.choose("Layout", "long: a row per item")
     type_into("Key columns", "day")
     expect(tags.filter(has_text="day")).to_have_text(["day"])
     type_into("Key columns", "nothing", enter=False)
@@ -116,7 +116,7 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
     expect(visitor.main.locator("[data-refusal*='is not in this list']")).to_contain_text("Key columns")
     type_into("Encoding", "latin-1", enter=False)
     visitor.page.keyboard.press("Tab")
-    expect(visitor.main).to_contain_text("Not applied yet: key columns, encoding")
+    expect(visitor.main).to_contain_text("Not applied yet: layout, key columns, encoding")
 
 
 def test_a_refusal_shows_beside_apply_and_an_unticked_item_waits_for_it(visitor, shop, resize):

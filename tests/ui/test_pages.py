@@ -21,14 +21,19 @@ from packcore.ui.locations import APP_FOLDER
 from packcore.ui.panels.reading import FORM_GROUPS, USE_GROUPS
 from packcore.ui.router import FORWARDED, PAGES
 from packcore.ui.state import actions, asking, column_edits, session
-from packcore.ui.state.tab import Focus, Place
+from packcore.ui.state.queries import Carts
+from packcore.ui.state.tab import Focus, Place, Tab
 from packcore.ui.widgets import component, names
+from sample_data.draw import pictures
 from tests.ui.driver import PATIENCE_MS
 from tests.ui.kept import TABLE
 
 NAMES = ["start", *(info.name for info in PAGES)]
 PENGUINS = (FOLDER / "penguins.csv").read_bytes()
 BASKETS = (FOLDER / "shop_baskets.csv").read_bytes()
+FOR_BASKETS = re.compile(
+    r".{0,40}(?:[Tt]ransaction|Suggest|\bcart\b|[Pp]rice|Takings|Item (?:column|group|count)|Quantity).{0,40}"
+)
 
 
 @pytest.fixture
@@ -53,17 +58,26 @@ def page(keyed_workspace):
 
 
 @pytest.fixture
-def every_tab(page, monkeypatch):
-    """Opens each tab that a page draws, whatever it is called, and then the tabs within those."""
+def every_tab(page, workspace, monkeypatch):
+    """Opens each tab that a page draws, whatever it is called, and then the tabs within those.
+
+    None may show an error, or show a table what is meant for baskets.
+    """
     drawn, draw = {}, st.tabs
 
     def recording(labels, *, key, **options):
         drawn[key] = labels
         return draw(labels, key=key, **options)
 
+    def check(app, *place):
+        assert not app.error, place
+        data = workspace.latest.data
+        if data and data.reading.layout == "table":
+            assert not FOR_BASKETS.findall(words_of(app)), place
+
     def walk(name, known=(), **tabs):
         drawn.clear()
-        assert not page(name, **tabs).error, (name, tabs)
+        check(page(name, **tabs), name, tabs)
         found = {key: labels for key, labels in drawn.items() if key not in known}
         for key, labels in found.items():
             for label in labels[1:]:
@@ -72,7 +86,7 @@ def every_tab(page, monkeypatch):
         if not known:
             for box in page(name, **tabs).selectbox:
                 for part in box.options if box.key == f"{name}-part" else ():
-                    assert not page(name, part, **tabs).error, (name, part)
+                    check(page(name, part, **tabs), name, part)
 
     monkeypatch.setattr(st, "tabs", recording)
     return walk
@@ -92,6 +106,12 @@ def text_of(app):
     return " ".join(element.value for element in elements).replace("\\", "")
 
 
+def words_of(app):
+    """All that a page can show: texts, labels, choices, help texts, and what is in its tables."""
+    parts = (getattr(element, "proto", "") for element in app.main)
+    return "\n".join([*map(str, parts), *(str(frame.value.columns) for frame in app.dataframe)])
+
+
 def table_of(app, label):
     tables = (json.loads(component.proto.json) for component in app.get("bidi_component"))
     return [row["cells"] for table in tables if table.get("label") == label for row in table["rows"]]
@@ -109,8 +129,8 @@ def test_the_menu_is_short_and_every_other_page_file_is_a_released_route():
         ("export", "Export", "All itemsets of the model"),
         ("overview", "Findings", "Click one for its evidence"),
         ("compare", "Methods", "Click a run"),
-        ("classify", "Ask", "Choose an item"),
-        ("explain", "Ask", "Choose an item"),
+        ("classify", "Ask", "Or begin with one of these"),
+        ("explain", "Ask", "Or begin with one of these"),
     ],
 )
 def test_released_routes_open_their_content(route, title, content, opened, page):
@@ -369,17 +389,19 @@ def test_rare_items_are_dropped_and_named(opened, finish, page):
     labelled(app.button, "Apply").click().run()
     finish()
     assert sorted(file.shown.model.attributes) == ["bread", "milk"]
-    assert page("data", data_tabs="Left out").dataframe[-1].value["Item"].tolist() == ["caviar"]
+    assert page("data", data_tabs="Left out").tabs[2].dataframe[0].value["Item"].tolist() == ["caviar"]
 
 
 def test_a_large_file_is_read_another_way_only_on_request(opened, finish, page, monkeypatch):
     monkeypatch.setattr("packcore.ui.state.offers._QUICK_BYTES", 0)
     file = opened("shop.csv", b"tea,jam\nTea,bread,jam\ntea\njam,bread\n")
-    app = page("data")
+    offers = partial(page, "data", data_tabs="Other readings")
+    app = offers()
     assert "beginning with" not in text_of(app)
-    labelled(app.button, "Show its first transactions").click().run()
+    labelled(app.button, "Show how it begins").click()
+    offers()
     finish()
-    assert "4 transactions and 3 attributes, beginning with" in text_of(page("data"))
+    assert "4 transactions and 3 attributes, beginning with" in text_of(offers())
     assert len(file.data.names) == 4
 
 
@@ -389,7 +411,7 @@ def test_a_close_reading_is_offered_and_taken_in_one_click(opened, finish, page)
     )
     app = page("data")
     assert "Another reading is close" in text_of(app)
-    assert all(words in text_of(app) for words in ("40 transactions and 3 attributes", "no items", "a, b, c"))
+    assert all(words in text_of(app) for words in ("40 rows and 3 attributes", "no items", "a, b, c"))
     labelled(app.button, "Read it this way").click().run()
     finish()
     assert (file.upload.options.changed(), file.data.names) == (
@@ -428,7 +450,7 @@ def test_a_saved_model_opens_alone_and_then_takes_its_own_data_only(workspace, p
     app = page("data").file_uploader[0].upload("other.csv", fewer_rows).run()
     assert "not the model's data" in text_of(app)
     app = page("data").file_uploader[0].upload("penguins.csv", PENGUINS.replace(b",", b";")).run()
-    assert "344 transactions" in text_of(app)
+    assert "344 rows" in text_of(app)
     assert workspace.latest.shown.model.itemsets(max_size=2).to_list() == model.itemsets(max_size=2).to_list()
 
 
@@ -538,6 +560,49 @@ def test_two_open_files_are_told_apart(opened, finish, page):
     assert {"pecorino", "parmesan"} == set(re.findall("<b>(.*?)</b>", str(table_of(app, "Rules"))))
 
 
+@pytest.mark.parametrize(
+    ("name", "questions"),
+    [
+        ("penguins.csv", ["What predicts", "What differs by", "What predicts"]),
+        ("deli_receipts.csv", ["What goes with", "What differs by", "What to offer a cart with"]),
+    ],
+)
+def test_ask_opens_with_three_questions_that_have_answers(name, questions, opened, finish, page):
+    file = opened(name, (FOLDER / name).read_bytes())
+    app = page("ask")
+    offered = [button.label for button in app.button]
+    assert [label[: len(start)] for label, start in zip(offered, questions, strict=True)] == questions
+    assert len(set(offered)) == 3
+    app.button[1].click().run()
+    finish()
+    assert table_of(page("ask", ask_tabs="Compare"), "Differences")
+    (before := app.session_state["tab"]).questions(file.id)["Suggest"] = Carts(("tea", "cake"), top=3)
+    (after := Tab(False)).resume(json.loads(json.dumps(before.written())))
+    assert after.questions(file.id) == before.questions(file.id)
+
+
+def test_the_first_pages_pictures_are_what_packcore_draws_today():
+    def words(svg):
+        return sorted(re.findall(r">([^<]+)</text>", svg))
+
+    for path, drawing in pictures().items():
+        assert words(path.read_text("utf-8")) == words(drawing.svg), "Run python -m sample_data.draw"
+
+
+def test_findings_say_when_they_come_from_other_trees_than_the_runs(opened, finish, workspace, page):
+    file = opened("baskets.csv", BASKETS)
+    app = page("findings")
+    assert "come from Direct" not in text_of(app)
+    for settings, words in (
+        (Settings(), "whichever method"),
+        (Settings(method="direct", max_depth=1), "without a limit"),
+    ):
+        actions.pack(workspace, file, settings)
+        finish()
+        app.session_state["tab"].show_run(file, file.runs[-1].number)
+        assert re.search(f"come from Direct,? {words}", text_of(page("findings")))
+
+
 def test_an_ambiguous_date_is_asked_about_and_one_click_answers(opened, finish, page):
     opened("sales.csv", b"sold,size\n" + b"03/04/2025,small\n03/05/2025,large\n" * 30)
     comparing = partial(page, "ask", ask_tabs="Compare")
@@ -571,7 +636,7 @@ def test_a_cart_is_typed_or_uploaded(opened, finish, page):
 def test_a_target_without_an_explanation_says_why(opened, finish, page):
     file = opened("coins.csv", (FOLDER / "toy_independent.csv").read_bytes())
     for target, reason in (("a5", "Nothing in the data explains it"), ("a55", "nearest names are 'a5'")):
-        page("start").session_state[f"asking-about-{file.id}"] = asking.Subject(target)
+        page("start").session_state["tab"].questions(file.id)["About"] = asking.Subject(target)
         page("ask")
         finish()
         app = page("ask")

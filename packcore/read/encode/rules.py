@@ -121,9 +121,7 @@ def encode(
         items = _items(holding_items, transactions.of_rows, style, spellings)
         groups.insert(0, items)
         if items.repeats:
-            notes.say(
-                f"An item counts once in a transaction, so {counted(items.repeats, 'repeat')} did not count."
-            )
+            notes.say(f"A listed item counts once, so {counted(items.repeats, 'repeat')} did not count.")
     return Encoded(groups, transactions, reading, _missing_cells(read, notes), kept)
 
 

@@ -127,7 +127,7 @@ class Draft:
         if reason == "id" and self.options.id_column in (None, column):
             self.assign(column, "id")
             self.settle(id_column=column)
-            self.reasons[column] = "kept as the transactions' ids"
+            self.reasons[column] = "kept as the ids"
         else:
             self.assign(column, "left out")
             self.reasons[column] = "ids" if reason == "id" else reason

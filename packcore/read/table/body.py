@@ -42,15 +42,15 @@ def body_of(table: Table, start: Start, options: ReadOptions, notes: Notes) -> t
         notes.drop_rows("the header again", table.numbers[repeats])
         kept &= ~repeats
     if not options.keep_empty_rows:
-        advice = "The 'keep empty rows' setting reads them as transactions without items."
+        advice = "The 'keep empty rows' setting keeps them, as rows that hold nothing."
         notes.drop_rows("empty", table.numbers[kept & ~filled], advice)
         kept &= filled
     if not kept.any():
         raise PackcoreError(
-            "The file has a header but no rows. If that row is a transaction, turn the 'header' setting off."
+            "The file has a header but no rows. If that row is data, turn the 'header' setting off."
         )
     if not start.certain:
-        meaning, other = ("a header", "a transaction") if start.header else ("a transaction", "a header")
+        meaning, other = ("a header", "data") if start.header else ("data", "a header")
         notes.offer(f"The first row is {other}.", "", header=not start.header)
         notes.say(
             f"The first row was read as {meaning}, but may not be one. The 'header' setting decides this."

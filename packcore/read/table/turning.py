@@ -30,7 +30,11 @@ def turned(
         row_names, profiles = first.column.texts(np.arange(len(table))), profiles[1:]
     describing = [profile for profile in profiles if _describes_rows(profile)]
     if len(describing) < HALF * len(profiles):
-        notes.drop("column", "no transaction, but about the rows", [profile.name for profile in describing])
+        notes.drop(
+            "column",
+            "describes the file's rows, and was not turned",
+            [profile.name for profile in describing],
+        )
         profiles = [profile for profile in profiles if not _describes_rows(profile)]
     if not profiles:
         raise PackcoreError("The 'transpose' setting needs columns beside the one that names the rows.")

@@ -98,6 +98,7 @@ COLUMNS = {
     "Strength": _bits("The bits by which it shortens the data. It grows with the effect and with its rows."),
     "Itemset": ColumnStyle("items", "Items or values that are counted together."),
     "Items": ColumnStyle("items", "The attributes that are present in the row."),
+    "Its values": ColumnStyle("items", "The row's value in each column that is analysed."),
     "Size": _count("The number of items."),
     "Support": _count("The number of rows that hold all of the items."),
     "Excess": ColumnStyle(

@@ -30,9 +30,14 @@ def row_table(data: Dataset, rows: Iterable[int], first: Collection[str] = ()) -
     told = {name for column in shown for name in column.attributes}
     if len(told) < len(data.names):
         items = [_items(data, row, first, told) for row in rows]
-        table.insert(0, distinct_names([*cells, "Items"])[-1], pd.Series(items, table.index, object))
+        table.insert(0, distinct_names([*cells, list_title(data)])[-1], pd.Series(items, table.index, object))
     leading = [column.name for column in shown if any(name in first for name in column.attributes)]
     return table[list(dict.fromkeys([*leading, *table.columns]))]
+
+
+def list_title(data: Dataset) -> str:
+    """The heading of a column that lists what each row holds."""
+    return "Items" if data.schema.is_baskets else "Its values"
 
 
 def _items(data: Dataset, row: int, first: Collection[str], told: Collection[str] = ()) -> list[str]:
@@ -47,7 +52,9 @@ def _as_in_file(cells: Cells) -> Sequence[object]:
 
 def item_lists(data: Dataset, rows: Iterable[int], first: Collection[str] = ()) -> pd.DataFrame:
     rows = list(map(int, rows))
-    return pd.DataFrame({"Items": [_items(data, row, first) for row in rows]}, index=_ids(data, rows))
+    return pd.DataFrame(
+        {list_title(data): [_items(data, row, first) for row in rows]}, index=_ids(data, rows)
+    )
 
 
 def _ids(data: Dataset, rows: list[int]) -> pd.Index:

@@ -163,9 +163,9 @@ def show_rest(workspace: Workspace) -> None:
             )
             if workspace.keeper is not None:
                 note(
-                    "This browser finds your files, runs and selections again after a restart. They go sooner",
-                    f"if all visitors' work passes {workspace.keeper.disk.most_bytes / 1e6:,.0f} MB.",
-                    "Closing a file deletes our copy of it.",
+                    "This browser finds your files, runs and selections again after a restart.",
+                    f"Once all visitors' work passes {workspace.keeper.disk.most_bytes / 1e6:,.0f} MB,",
+                    "what was used longest ago is deleted early. Closing a file deletes our copy of it.",
                 )
 
 

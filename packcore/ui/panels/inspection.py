@@ -52,8 +52,6 @@ def show_preview(inspection: Inspection) -> None:
         st.markdown("**As it is read**", help=meaning)
         shown = item_lists(data, range(len(inspection.first_rows))).reset_index(names="Id")
         shown = shown.set_axis(pd.Index(inspection.first_rows, name="Row"))
-        if inspection.reading.layout == "table":
-            shown = shown.rename(columns={"Items": "Values"})
         st.dataframe(
             shown, height=250, column_config=wide_lists(shown), alt="The first rows as they are read"
         )

@@ -10,6 +10,7 @@ from packcore.findings.unusual import unusual_in
 from packcore.report.files.findings import scores_file
 from packcore.report.files.sheets import TABLE_FORMATS
 from packcore.report.tables import unusual
+from packcore.report.tables.rows import list_title
 from packcore.ui.state import actions
 from packcore.ui.state.open_file import OpenFile, Upload
 from packcore.ui.state.run import Run
@@ -116,4 +117,4 @@ def _show_row(run: Run, data: Dataset, row: int) -> None:
 def _show_items(data: Dataset, row: int) -> None:
     items = data.items(row)
     with st.container(height=320 if len(items) > _MOST_UNSCROLLED else "content", border=False):
-        show_table(pd.DataFrame({"Items": [items]}), "row-items", "The row's items")
+        show_table(pd.DataFrame({list_title(data): [items]}), "row-items", "The row's items")

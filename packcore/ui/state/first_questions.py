@@ -1,4 +1,4 @@
-"""The questions that the Ask page opens with. They name what has the strongest links, so each has an answer."""
+"""The questions that the Ask page opens with. They name what has the strongest links."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence

@@ -57,7 +57,7 @@ def _glimpse(file: OpenFile, options: ReadOptions) -> Glimpse:
         return Glimpse(refusal=str(error))
     # What the reading in use lacks comes first, since a long row is shown only in part.
     new = set(data.names) - set(present.names)
-    lists = item_lists(data, range(min(_SHOWN_TRANSACTIONS, data.transactions)), new)["Items"]
+    lists = item_lists(data, range(min(_SHOWN_TRANSACTIONS, data.transactions)), new).iloc[:, 0]
     return Glimpse(
         data.transactions, len(data.names), tuple((str(key), items) for key, items in lists.items())
     )
