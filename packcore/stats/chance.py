@@ -385,7 +385,14 @@ class Chance:
         That leaves out the blanks of each column that is asked for a value, and any value that says "does not
         apply". Columns that are blank together, or "n/a" together, would otherwise seem to agree on all else.
         """
-        named = {asked.field(self._data.schema): asked.any_of for asked in conditions if asked.holds}
+        named = {}
+        for asked in conditions:
+            field = asked.field(self._data.schema)
+            if asked.holds:
+                named[field] = asked.any_of
+            elif not (field.blank_is_unknown or field.has_blanks):
+                # "No" and "not ticked" are values too, though they have no attribute.
+                named.setdefault(field, ())
         found = (applies for pair in combinations(named, 2) for applies in self.structural_missing(*pair))
         # A question about the "n/a" value itself cannot leave its rows out.
         values = {name for any_of in named.values() for name in any_of}

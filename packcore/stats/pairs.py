@@ -143,7 +143,7 @@ class PairTest:
         """What picks the rows that answered the conditions' columns, and that those apply to."""
         says_no = (one.field(self.schema) for one in conditions if not one.holds)
         filled = answered(self.data, (field for field in says_no if field.is_item))
-        return [*filled, *self.chance.applicable(conditions)]
+        return [*filled, *self.chance.applicable([*filled, *conditions])]
 
     def table(
         self, first: Sequence[Condition], second: Sequence[Condition], given: Sequence[Condition] = ()

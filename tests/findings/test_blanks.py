@@ -104,3 +104,15 @@ def test_about_does_not_take_a_blank_for_a_value():
     assert not packcore.about(model.data, "swims=never").links
     (link,) = packcore.about(model.data, "q4").links
     assert link.text.endswith(f"It is blank in {(frame['q1'].isna() & frame['q4'].notna()).sum()} rows.")
+
+
+@pytest.mark.parametrize(("yes", "no"), [("yes", "no"), ("x", None)])
+def test_chance_for_a_no_goes_by_the_rows_that_answered_the_other_column(yes, no):
+    random, rows = np.random.default_rng(0), 2000
+    works, shift = random.random(rows) < 0.5, random.choice(["day", "late", "night"], rows)
+    insured = random.random(rows) < np.where(works, np.where(shift == "night", 0.6, 0.95), 0.6)
+    frame = pd.DataFrame({"shift": np.where(works, shift, None), "insured": np.where(insured, yes, no)})
+    (rule,) = found(frame).ranked
+    assert not rule.then.holds
+    assert rule.expected == pytest.approx(rule.rows * (~insured[works]).mean())
+    assert f"going by the {works.sum():,} rows that answered both" in rule.text
