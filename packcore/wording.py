@@ -11,6 +11,8 @@ from textwrap import shorten
 
 SHOWN = 5
 _LONGEST, _SHORT, _SHARED_WORDS = 60, 48, 3
+# A value of more words reads as part of the sentence around it. Our own ranges have up to five.
+_MOST_BARE_WORDS = 5
 
 Phrase = list[str]
 
@@ -126,11 +128,22 @@ def series(phrases: Sequence[Phrase], word: str = "and") -> Phrase:
     return pieces
 
 
+def _is_a_clause(text: str) -> bool:
+    words = text.split()
+    return len(words) > _MOST_BARE_WORDS or (len(words) > 1 and (", " in text or text[-1] in ".?!"))
+
+
 def names(texts: Iterable[str], word: str = "and", *, are_values: bool = False) -> Phrase:
-    """Names are quoted where they would blur the sentence: by their commas, or by looking like its counts."""
+    """Names are quoted where they would blur the sentence.
+
+    They do by their commas, by looking like its counts, or by being sentences of their own.
+    """
     listed = [text if isinstance(text, Name) else Name(text) for text in texts]
     is_blurred = any(
-        ("," in text and len(listed) > 1) or (text.isdigit() and not are_values) for text in listed
+        ("," in text and len(listed) > 1)
+        or (text.isdigit() and not are_values)
+        or (are_values and _is_a_clause(text))
+        for text in listed
     )
     pieces = series([["“", name, "”"] if is_blurred else [name] for name in listed], word)
     # "2, or 6 or more"

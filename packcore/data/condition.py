@@ -28,6 +28,8 @@ ITEM_COUNT = "the number of items"
 _CACHE_BYTES = 64_000_000
 # Up to this many rows, combining bits is quicker than reading even the shortest list of rows.
 _ALWAYS_BITS = 200_000
+# A step of a scale that is a range itself, such as "30-44" or "> 60".
+_RANGE = re.compile(r" to |\d\s*[-–]|[<>]")
 _SIGN = re.compile(r">=|<=|!=|[=<>]")
 
 
@@ -246,7 +248,9 @@ def _step_texts(field: Field, places: list[int]) -> list[str]:
     steps, texts = [place for place in places if place < field.n_ordered], []
     for _, run in groupby(enumerate(steps), key=lambda pair: pair[1] - pair[0]):
         values = [field.values[place] for _, place in run]
-        ends = [f"“{end}”" if " to " in end else end for end in (values[0], values[-1])]
+        ends = [values[0], values[-1]]
+        if any(map(_RANGE.search, ends)):
+            ends = [f"“{end}”" for end in ends]
         texts += [f"from {ends[0]} to {ends[1]}"] if len(values) > 2 else values
     return texts + [field.values[place] for place in places[len(steps) :]]
 

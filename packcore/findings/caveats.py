@@ -1,12 +1,13 @@
 """Ways in which a true count misleads: one customer's habit, a free item, or Simpson's paradox."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Set
 from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from packcore.data.condition import flags_of
+from packcore.data.schema import Field
 from packcore.findings.evidence import counted_rows
 from packcore.findings.findings import FEWEST_ROWS, Bundle, Habit, Reversal, Rule
 from packcore.findings.links import adjacency, linked_fields
@@ -56,13 +57,14 @@ class Caveats:
         stands_without = isinstance(finding, Bundle) and len(finding.items) - len(free) > 1
         return replace(finding, free=free) if free and not stands_without else finding
 
-    def with_reversal(self, rule: Rule) -> Rule:
+    def with_reversal(self, rule: Rule, outcomes: Set[Field]) -> Rule:
         """A rule of one condition, with its `reversal` if its sign flips within the values of some column.
 
-        Only a column that is linked to both sides can do that.
+        Only a column that is linked to both sides can do that. An outcome causes neither side, and holding
+        it fixed would only make its causes seem opposed.
         """
         ends = self._test.fields_of(rule.conditions)
-        confounders = set.intersection(*(set(self._neighbours[end]) for end in ends))
+        confounders = set.intersection(*(set(self._neighbours[end]) for end in ends)) - outcomes
         if rule.bits <= 0 or not confounders:
             return rule
         applicable = flags_of(self._data, self._test.chance.applicable(rule.conditions))

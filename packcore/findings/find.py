@@ -17,7 +17,7 @@ from dataclasses import replace
 from operator import attrgetter
 
 from packcore.data.dataset import Dataset
-from packcore.data.schema import Field
+from packcore.data.schema import Field, Schema
 from packcore.errors import PackcoreError
 from packcore.findings.alone import alone_rules
 from packcore.findings.blanks import blank_patterns
@@ -33,7 +33,7 @@ from packcore.findings.people import People, people_in
 from packcore.findings.repeats import Repeats, one_hot_repeats
 from packcore.findings.rules import column_rule, item_rules, make_rule
 from packcore.findings.sentences import with_sentence
-from packcore.findings.stories import Story, Themes, basket_stories, in_reading_order
+from packcore.findings.stories import Story, Themes, basket_stories, in_reading_order, with_some_news
 from packcore.model.constraints import Constraints
 from packcore.model.links import Link
 from packcore.model.model import Model
@@ -91,21 +91,34 @@ def _find(model: Model, data: Dataset) -> Findings:
     stories = [
         story._replace(group="slight") if story.lead.habit or story.lead.free else story for story in stories
     ]
-    ranked = in_reading_order(stories, test.schema, _outcomes(test, model.constraints))
+    outcomes = _outcomes(test, model.constraints)
+    ranked = in_reading_order(with_some_news(all_rows, stories), test.schema, outcomes)
     if has_prices(data):
         ranked = [_with_takings(data, finding) for finding in ranked]
     ranked = [_with_reach(data, finding) for finding in ranked]
     repeated += one_hot_repeats(test.data)
+    notices = [found.notice for found in (copied, *people) if found]
     return Findings(
         ranked=tuple(with_sentence(data, finding) for finding in ranked),
         repeats=tuple(with_sentence(data, repeat) for repeat in (*repeated, *blank_patterns(test))),
         advice="" if ranked else _advice(all_rows, bool(repeated), has_flukes, links),
-        notices=tuple(found.notice for found in (copied, *people) if found),
+        notices=(*notices, *_outcomes_without_findings(test.schema, outcomes, ranked)),
     )
 
 
 def _outcomes(test: PairTest, constraints: Constraints) -> set[Field]:
     return {test.schema.named[name] for name in constraints.outcome}
+
+
+def _outcomes_without_findings(
+    schema: Schema, outcomes: set[Field], ranked: Sequence[Bundle | Rule]
+) -> list[str]:
+    """A notice for each, since the list would otherwise seem to be about it."""
+    untold = outcomes - {schema.of[name] for finding in ranked for name in finding.items}
+    return [
+        f"No rule about the outcome {quoted(name)} holds up against chance."
+        for name in sorted(schema.said(field.name) for field in untold)
+    ]
 
 
 def _stories_and_repeats(
@@ -125,7 +138,9 @@ def _stories_and_repeats(
         paying = [rule for _, rule in column_rules if rule.bits > 0]
         return _stories_of_baskets(test, links, paying, constraints), repeats.found
     themes = Themes(test, crosstabs, repeats, links, outcomes)
-    return _stories_of_table(test, themes, column_rules, Caveats(test, links), people), repeats.found
+    return _stories_of_table(
+        test, themes, column_rules, Caveats(test, links), people, outcomes
+    ), repeats.found
 
 
 def _column_rules(
@@ -154,13 +169,14 @@ def _stories_of_table(
     column_rules: Sequence[tuple[Link, Rule]],
     caveats: Caveats,
     people: Sequence[People],
+    outcomes: set[Field],
 ) -> list[Story]:
-    lengthener, paying = Lengthener(test, themes.further_columns), []
+    lengthener, paying = Lengthener(test, themes.further_columns, outcomes), []
     strongest_first = sorted(
         column_rules, key=lambda pair: (not themes.has_outcome(pair[0]), -themes.link_strength(pair[0]))
     )
     for place, (link, rule) in enumerate(strongest_first):
-        rules = [caveats.with_reversal(rule)]
+        rules = [caveats.with_reversal(rule, outcomes)]
         # A link whose short rule does not pay may be an interaction, which only a longer rule can state.
         if rule.bits <= 0 or (place < _MOST_LENGTHENED and not themes.is_within_theme(link)):
             rules += lengthener.longer_rules(rule)
@@ -190,7 +206,7 @@ def _stories_of_baskets(
     partners = adjacency(
         (rule.when[0].field(test.schema), rule.then.field(test.schema)) for rule in short_rules
     )
-    lengthener = Lengthener(test, partners.__getitem__)
+    lengthener = Lengthener(test, partners.__getitem__, outcomes)
     longer = [longer for rule in unbundled[:_MOST_LENGTHENED] for longer in lengthener.longer_rules(rule)]
     # "A and C, so B" adds nothing to the pairs A-B and C-B, unless it saves more than both.
     pair_bits = {test.fields_of(rule.conditions): rule.bits for rule in short_rules}

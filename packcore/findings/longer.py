@@ -3,7 +3,8 @@
 Each condition must pay for itself against the rule without it.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
+from functools import partial
 from itertools import product
 from typing import NamedTuple
 
@@ -27,10 +28,15 @@ _MOST_VALUES_TRIED = 3
 
 
 class Lengthener:
-    """Finds the longer forms of rules. `partners` gives the fields that may add a condition to an outcome."""
+    """Finds the longer forms of rules. `partners` gives the fields that may add a condition to an outcome.
 
-    def __init__(self, test: PairTest, partners: Callable[[Field], Iterable[Field]]) -> None:
-        self._test, self._partners = test, partners
+    What the user named as `outcomes` is a condition for nothing else.
+    """
+
+    def __init__(
+        self, test: PairTest, partners: Callable[[Field], Iterable[Field]], outcomes: Set[Field]
+    ) -> None:
+        self._test, self._partners, self._outcomes = test, partners, outcomes
         self._candidates: dict[Field, _Candidates] = {}
         self._found: set[frozenset[Condition]] = set()
 
@@ -45,11 +51,16 @@ class Lengthener:
             if len(values) <= _MOST_VALUES_TRIED:
                 starts += product([Condition((name,)) for name in values], [second], (True, False))
         for when, then, together in starts:
-            longer = _best_longer_rule(self._test, when, then, together, self._candidates_for(then))
+            rules = _longer_rules(self._test, when, then, together, self._candidates_for(then))
+            longer = max(filter(self._is_allowed, rules), key=partial(merit, self._test.schema), default=None)
             if longer and frozenset(longer.conditions) not in self._found:
                 self._found.add(frozenset(longer.conditions))
                 found.append(longer)
         return found
+
+    def _is_allowed(self, rule: Rule) -> bool:
+        is_for_outcome = rule.then.field(self._test.schema) in self._outcomes
+        return is_for_outcome or self._outcomes.isdisjoint(self._test.fields_of(rule.when))
 
     def _candidates_for(self, then: Condition) -> "_Candidates":
         outcome = then.field(self._test.schema)
@@ -115,18 +126,18 @@ class _Extension(NamedTuple):
     when: tuple[Condition, ...]
 
 
-def _best_longer_rule(
+def _longer_rules(
     test: PairTest, when: Condition, then: Condition, together: bool, candidates: _Candidates
-) -> Rule | None:
+) -> list[Rule]:
     if _is_binary_column(test, then):
         # "Seldom stays" is told as "often leaves".
         if not together:
             then, together = _other_value(test, then), True
         if _is_usual(test, then):
-            return None
+            return []
     # A set of values as the outcome of several conditions is too much to take in.
     if further_values(then.field(test.schema), then) or not candidates.conditions:
-        return None
+        return []
     beam, found = [_Extension(0, (when,))], list[Rule]()
     for _ in range(1, _MOST_CONDITIONS):
         longer = [new for kept in beam for new in _extensions(test, kept.when, then, together, candidates)]
@@ -134,8 +145,7 @@ def _best_longer_rule(
         for extension in beam:
             if extension.estimate > 0 and (rule := _rule_if_it_pays(test, extension.when, then, together)):
                 found.append(rule)
-    found += [reordered for rule in found for reordered in _with_binary_outcome(test, rule)]
-    return max(found, key=lambda rule: merit(test.schema, rule), default=None)
+    return [*found, *(reordered for rule in found for reordered in _with_binary_outcome(test, rule))]
 
 
 def _extensions(

@@ -6,9 +6,11 @@ from dataclasses import replace
 from itertools import combinations
 from typing import TypeVar
 
+import numpy as np
+
 from packcore.data.blanks import answered
 from packcore.data.cells import number_text
-from packcore.data.condition import Condition, count
+from packcore.data.condition import Condition, count, numbers_of
 from packcore.data.dataset import Dataset
 from packcore.findings.blanks import blank_phrase
 from packcore.findings.findings import Bundle, Finding, Repeat, Rule
@@ -138,6 +140,10 @@ def _repeat(data: Dataset, repeat: Repeat) -> Phrase:
     if repeat.way == "blank":
         return blank_phrase(data, repeat)
     if repeat.way == "in step":
+        numbers, *other_numbers = (numbers_of(data, column) for column in repeat.columns)
+        are_equal = all(np.array_equal(numbers, own, equal_nan=True) for own in other_numbers)
+        if are_equal and not np.isnan(numbers).all():
+            return [*_first_few(columns), f" hold the same numbers in every {schema.noun}."]
         order = f"they put the {schema.noun}s in nearly the same order, or its reverse"
         return [*_first_few(columns), f" move in step: {order}."]
     if repeat.way == "one of":

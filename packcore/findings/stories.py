@@ -49,6 +49,18 @@ class Story(NamedTuple):
     group: FindingGroup
 
 
+def with_some_news(test: PairTest, stories: Sequence[Story]) -> Sequence[Story]:
+    """Where nothing is news, being tightly linked sets no story apart. Exact ones stay definitions."""
+    if any(story.group == "news" for story in stories):
+        return stories
+    return [
+        story._replace(group=group_of(test, story.lead, is_expected=False, is_asked_for=False))
+        if story.group == "definition"
+        else story
+        for story in stories
+    ]
+
+
 def in_reading_order(stories: Sequence[Story], schema: Schema, outcomes: Set[Field]) -> list[Bundle | Rule]:
     """The leads by group. In each, those about an outcome come first, and otherwise the strongest."""
     mentions, ranks = Counter[Hashable](), []

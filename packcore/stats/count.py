@@ -99,7 +99,8 @@ class Count:
 
     def _about_items(self, schema: Schema, when: Sequence[Condition], then: Condition) -> Phrase:
         rows = counted(self.rows, schema.noun)
-        opening = [f"Of the {rows} ", *qualifier(schema, when)] if when else [f"Of all {rows}"]
+        everyone = f"Of the {rows} that answered" if self.unanswered else f"Of all {rows}"
+        opening = [f"Of the {rows} ", *qualifier(schema, when)] if when else [everyone]
         if then.is_had(schema):
             _with, *items = qualifier(schema, [then])
             outcome = [self._hits_words(), " have " if self.hits > 1 else " has ", *items]

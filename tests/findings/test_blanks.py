@@ -116,3 +116,19 @@ def test_chance_for_a_no_goes_by_the_rows_that_answered_the_other_column(yes, no
     assert not rule.then.holds
     assert rule.expected == pytest.approx(rule.rows * (~insured[works]).mean())
     assert f"going by the {works.sum():,} rows that answered both" in rule.text
+
+
+def test_the_open_top_of_a_scale_is_no_blank():
+    random = np.random.default_rng(0)
+    people = np.append(random.integers(1, 9, 1195), [9] * 5)
+    home = np.where(random.random(1200) < np.where(people > 4, 0.8, 0.1), "house", "flat")
+    frame = pd.DataFrame({"people": np.where(people == 9, "9+", people.astype(str)), "home": home})
+    (rule,) = found(frame.sample(frac=1, random_state=0), method="direct", outcome="home").ranked
+    assert rule.text.startswith("When people is from 5 to 9+, home is house")
+    assert rule.rows == (people > 4).sum()
+
+
+def test_a_share_of_those_who_answered_is_not_said_to_be_of_all():
+    frame, model = survey()
+    text = text_of(leaf_phrase(model, model.trees["pulse"].leaves[0]))
+    assert text.startswith(f"Of the {frame['pulse'].count()} rows that answered, pulse is ")

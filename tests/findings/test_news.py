@@ -398,3 +398,32 @@ def test_findings_have_their_takings_where_there_are_prices():
 def test_the_news_is_among_the_first_ten(name, wanted):
     first = [columns_of(one) for one in found(name)[:10]]
     assert all(story in first for story in wanted)
+
+
+def test_where_all_is_tightly_linked_what_has_exceptions_is_the_news():
+    random = np.random.default_rng(0)
+    soil = random.choice(["wet", "dry"], 600)
+    tree = np.where((soil == "wet") == (random.random(600) < 0.85), "alder", "pine")
+    assert [finding.group for finding in found(pd.DataFrame({"soil": soil, "tree": tree}))] == ["news"]
+
+
+def test_equal_columns_of_numbers_are_said_to_be_equal():
+    days = np.random.default_rng(0).integers(0, 90, 400)
+    assert found(pd.DataFrame({"days": days, "nights": days}))[0].text == (
+        "days and nights hold the same numbers in every row."
+    )
+    assert "move in step" in found(pd.DataFrame({"days": days, "hours": 24 * days}))[0].text
+
+
+def test_answers_that_are_sentences_or_ranges_are_quoted():
+    random = np.random.default_rng(0)
+    age = random.integers(0, 5, 600)
+    agrees = random.random(600) < np.where(age > 1, 0.6, 0.1)
+    frame = pd.DataFrame(
+        {
+            "age": np.array(["10-19", "20-29", "30-44", "45-60", "> 60"])[age],
+            "view": np.where(agrees, "It suits me.", "It does not."),
+        }
+    )
+    text = found(frame, method="direct", outcome="view")[0].text
+    assert text.startswith("When age is from “30-44” to “> 60”, view is “It suits me.” in ")

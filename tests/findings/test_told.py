@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -95,3 +96,26 @@ def test_known_holds_in_the_files_of_a_command(tmp_path, monkeypatch):
     leading, _, folded = (tmp_path / "r.html").read_text().partition("<h2>Known already")
     assert "team" in folded
     assert "team" not in leading.partition("<figure>")[0]
+
+
+def test_an_outcome_is_no_condition_and_reverses_no_link():
+    """Two linked marks add up to the result. Among equal results they are bound to seem opposed."""
+    random = np.random.default_rng(0)
+    oral, written = (random.normal(size=3000) + random.normal(size=(2, 3000)) > 0).astype(int) + (
+        random.random((2, 3000)) < 0.4
+    )
+    result = np.where(random.random(3000) < 0.9, oral + written, 2)
+    marks = np.array(["ash", "elm", "oak", "fir", "yew"])
+    frame = pd.DataFrame({"oral": marks[oral], "written": marks[written], "result": marks[result]})
+    rules = packcore.findings(packcore.fit(frame, "direct", outcome="result")).ranked
+    assert any(len({name.split("=")[0] for name in rule.items} - {"result"}) == 2 for rule in rules)
+    for rule in (one for lead in rules for one in (lead, *lead.variants)):
+        assert not any(condition.any_of[0].startswith("result") for condition in rule.when)
+        assert not rule.reversal or rule.reversal.column != "result"
+
+
+def test_an_outcome_that_nothing_predicts_gets_a_notice():
+    frame = staff()
+    frame["coin"] = np.random.default_rng(7).choice(["heads", "tails"], len(frame))
+    found = packcore.findings(packcore.fit(frame, "direct", outcome=["coin", "left"]))
+    assert found.notices == ("No rule about the outcome 'coin' holds up against chance.",)

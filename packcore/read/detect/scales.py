@@ -15,7 +15,7 @@ from packcore.read.date_text import MONTHS, WEEKDAYS
 from packcore.read.detect.evidence import HALF
 
 FEWEST_STEPS = 3  # two values are in order either way
-_MOST_INFERRED_STEPS = 12
+MOST_STEPS = 12  # of a scale that has to be guessed
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _THOUSANDS = re.compile(r"(?<=\d),(?=\d{3}\b)")
 _RANGE = re.compile(rf"(\D*?)({_NUMBER.pattern})\D*?(?:[-–—]|\b(?:to|bis|à)\b)\D*?({_NUMBER.pattern})(\D*)")
@@ -88,7 +88,7 @@ def inferred_orders(data: Dataset, columns: Sequence[Field]) -> dict[str, list[s
     A column's counts against all other attributes are set side by side, and its values sorted along the
     first axis of a correspondence analysis. That cannot tell which end is the low one.
     """
-    columns = [one for one in columns if FEWEST_STEPS <= len(one.attributes) <= _MOST_INFERRED_STEPS]
+    columns = [one for one in columns if FEWEST_STEPS <= len(one.attributes) <= MOST_STEPS]
     if not columns:
         return {}
     partners = sorted(data.names, key=lambda name: (-data.supports[name], name))[:_MOST_PARTNERS]

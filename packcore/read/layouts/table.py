@@ -14,6 +14,7 @@ from packcore.read.detect.columns import tick_boxes
 from packcore.read.detect.evidence import ENOUGH, FEW, HANDFUL, MANY, OFTEN, RARE, SOME, Rating
 from packcore.read.detect.lists import list_separator, with_whole_options
 from packcore.read.detect.profile import Profile
+from packcore.read.detect.scales import MOST_STEPS, stated_order
 from packcore.read.layouts.draft import BY_CODEBOOK, Draft, Proposal, SheetView
 from packcore.wording import listing, quoted
 
@@ -62,7 +63,14 @@ def _detected_kind(profile: Profile, options: ReadOptions, boxes: dict[str, str]
     if profile.distinct == 1 and profile.has_gaps and options.told(profile.name).blank != "unknown":
         return "tick"
     is_number = profile.is_mostly_numeric and not profile.column.nominal and not profile.holds_codes
-    return "number" if is_number else "category"
+    return "number" if is_number and not _is_open_scale(profile) else "category"
+
+
+def _is_open_scale(profile: Profile) -> bool:
+    """Such as 1, 2 ... 8, `9+`. As a column of numbers it would lose its top step, which is none."""
+    if profile.distinct > MOST_STEPS or not profile.strays.any():
+        return False
+    return set(profile.values(profile.strays)) <= set(stated_order(profile.values(profile.known)))
 
 
 def has_abstentions(profile: Profile) -> bool:
