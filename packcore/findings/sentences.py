@@ -84,8 +84,8 @@ def _bundle(data: Dataset, bundle: Bundle) -> Phrase:
     noun, n_items, listed = data.schema.noun, len(items), _item_list(items)
     if bundle.is_loose and n_items > 2:
         most = f"{counted(bundle.with_majority, noun)} have at least {bundle.majority} of the {n_items}"
-        whole = f"{bundle.support:,} have all{bundle.count.chance_clause()}"
-        return [*listed, f" often go together: {most}, and {whole}."]
+        whole = f"{bundle.support:,} of them {'has' if bundle.support == 1 else 'have'} all"
+        return [*listed, f" often go together: {most}{bundle.shown_count.chance_clause()}. {whole}."]
     rows_have = f"{counted(bundle.support, noun)} {'has' if bundle.support == 1 else 'have'}"
     if n_items > 2:
         verb = "come as a set" if bundle.is_firm else "go together"

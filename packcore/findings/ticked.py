@@ -11,7 +11,7 @@ from typing import Any
 from zlib import crc32
 
 from packcore.data.blanks import answered
-from packcore.data.condition import ITEM_COUNT, Condition, all_of
+from packcore.data.condition import ITEM_COUNT, Condition, all_of, count
 from packcore.data.dataset import Dataset
 from packcore.data.schema import Schema
 from packcore.findings.evidence import itemsets_of
@@ -20,7 +20,7 @@ from packcore.findings.findings import Bundle, Rule
 from packcore.findings.links import merge_one_hot
 from packcore.model.model import Model
 from packcore.stats.count import Count
-from packcore.wording import Name, joined, text_of
+from packcore.wording import Name, text_of
 
 Items = tuple[str, ...]
 
@@ -147,11 +147,14 @@ def ticked(data: Dataset, finding: Bundle | Rule) -> Ticked:
 
 
 def _of_bundle(data: Dataset, bundle: Bundle) -> dict[str, Any]:
-    if bundle.is_loose:
-        items = joined([data.schema.said(item) for item in bundle.items], "and")
-        caution = f"Its itemset counts only the {data.schema.noun}s with all {len(bundle.items)} items."
-        then = f"has at least {bundle.majority} of {items}"
-        return {"when": "", "then": then, "count": bundle.shown_count, "caution": caution}
+    if bundle.reach:
+        any_item, n_items = Condition(bundle.items), len(bundle.items)
+        return {
+            "when": in_words(data.schema, [any_item]),
+            "then": f"has at least {bundle.majority} of these {n_items}",
+            "count": replace(bundle.reach, rows=count(data, [any_item])),
+            "caution": f"Its itemset counts only the {data.schema.noun}s with all {n_items} items.",
+        }
     *others, rarest = bundle.conditions
     return {
         "when": in_words(data.schema, [rarest]),

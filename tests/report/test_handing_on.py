@@ -166,6 +166,7 @@ def test_a_loose_bundle_is_shown_by_the_baskets_that_it_reaches():
     reached = held[2 * held > len(bundle.items)]
     (row,) = finding_table([bundle]).to_dict("records")
     assert (row["Seen and by chance"][0], row["Takings"]) == (len(reached), 2 * reached.sum())
+    assert f"where chance would give {row['Seen and by chance'][1]:.0f}." in bundle.text
     assert bundle.to_dict()["support"] == (held == len(bundle.items)).sum() < len(reached) / 2
 
 
@@ -207,7 +208,7 @@ def test_workbooks_have_lift_widths_and_formats_and_no_json():
                 head.value: cell.number_format
                 for head, *cells in sheet.columns
                 for cell in cells
-                if cell.value
+                if cell.value is not None
             }
             if sheet["A1"].value == "text":
                 assert (sheet.column_dimensions["A"].width > 30, sheet["A2"].alignment.wrap_text) == (

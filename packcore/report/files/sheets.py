@@ -14,6 +14,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import cache
 from itertools import chain, islice
+from textwrap import wrap
 from typing import Any, NamedTuple
 
 from packcore.errors import PackcoreError, TooLargeError
@@ -32,7 +33,8 @@ _SHEET_ROWS, _SHEET_COLUMNS, _CELL_LENGTH = 1_048_576, 16_384, 32_767
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 # The first rows decide a column's width, in letters, and its number format.
-_JUDGED_ROWS, _NARROWEST, _WIDEST, _WIDEST_SENTENCE, _LONG_TEXT = 200, 8, 32, 64, 80
+_JUDGED_ROWS, _NARROWEST, _WIDEST, _WIDEST_SENTENCE, _LONG_TEXT = 200, 5, 28, 56, 80
+_LETTER_WIDTH, _LINE_POINTS, _HIGHEST_ROW = 1.25, 15, 409
 _SHARE, _MONEY, _TIMES = "0.0%", "#,##0.00", "#,##0.00"
 _NUMBER_FORMATS = {
     **dict.fromkeys(("confidence", "overall", "share", "share_from", "share_to", "by_size"), _SHARE),
@@ -186,12 +188,13 @@ class _Archive(io.BytesIO):
 def _fill(workbook: Any, table: Sheet) -> None:
     sheet, columns = workbook.add_worksheet(table.name), table.columns
     rows = (list(map(_plain, row)) for row in _until_cancelled(table.rows))
-    first, styles = list(islice(rows, _JUDGED_ROWS)), []
+    first, styles, widths = list(islice(rows, _JUDGED_ROWS)), [], []
     style_of = cache(lambda **look: workbook.add_format({"valign": "top", **look}))
     for place, column in enumerate(columns):
         cells = [row[place] for row in first if row[place] is not None]
         number_format = _number_format(column, cells)
-        sheet.set_column(place, place, _width(column, cells))
+        widths.append(_width(column, cells))
+        sheet.set_column(place, place, _LETTER_WIDTH * widths[-1] + 3)
         look = (
             {"num_format": number_format} if number_format else {"text_wrap": True, "indent": min(place, 1)}
         )
@@ -202,12 +205,22 @@ def _fill(workbook: Any, table: Sheet) -> None:
     for number, row in enumerate(chain(first, rows), start=1):
         if number == _SHEET_ROWS:
             raise _beyond_excel(f"{_SHEET_ROWS:,} rows")
+        _make_room(sheet, number, row, widths)
         for place, cell in enumerate(row):
             _write_cell(sheet, number, place, cell, styles[place])
     sheet.freeze_panes(1, 0)
     sheet.set_landscape()
     sheet.repeat_rows(0)
     sheet.fit_to_pages(1, 0)
+
+
+def _make_room(sheet: Any, number: int, row: Row, widths: Sequence[int]) -> None:
+    """Not every reader fits a row to its wrapped text, and the others would hide all but the first line."""
+    texts = ((cell, width) for cell, width in zip(row, widths, strict=True) if isinstance(cell, str))
+    if lines := max(
+        (len(wrap(text[:_CELL_LENGTH], width)) for text, width in texts if len(text) > width), default=0
+    ):
+        sheet.set_row(number, min(_LINE_POINTS * lines + 3, _HIGHEST_ROW))
 
 
 def _number_format(column: str, cells: Sequence[Any]) -> str:
@@ -226,14 +239,15 @@ def _width(column: str, cells: Sequence[Any]) -> int:
     lengths = [len(f"{cell:,.2f}") + 2 if type(cell) in (int, float) else len(str(cell)) for cell in cells]
     longest = max([len(column), *lengths])
     widest = _WIDEST_SENTENCE if longest > _LONG_TEXT else _WIDEST
-    return min(max(longest + 3, _NARROWEST), widest)
+    return min(max(longest, _NARROWEST), widest)
 
 
 def _add_notes(workbook: Any, notes: Sequence[str]) -> None:
     if notes:
         sheet, wrapped = workbook.add_worksheet("Note"), workbook.add_format({"text_wrap": True})
-        sheet.set_column(0, 0, _LONG_TEXT)
+        sheet.set_column(0, 0, _LETTER_WIDTH * _LONG_TEXT)
         for row, note in enumerate(notes):
+            _make_room(sheet, row, [note], [_LONG_TEXT])
             _write_cell(sheet, row, 0, note, wrapped)
 
 

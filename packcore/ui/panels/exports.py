@@ -84,7 +84,7 @@ def _page_in_words(sections: Sequence[str], answers: int, left: AsLeft) -> str:
         "selection": "what you ticked",
         "findings": "the leading findings",
         "graph": f"{picture} as you left it" if left.graph else picture,
-        "trees": f"{counted(len(left.trees), 'tree')} as you left" if left.trees else "the main trees",
+        "trees": f"{counted(len(left.trees), 'tree')} as you left" if left.trees else "a few trees",
         "itemsets": "the strongest itemsets",
         "packing": "how well the data packs",
     }
