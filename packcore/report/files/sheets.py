@@ -202,6 +202,7 @@ def _fill(workbook: Any, table: Sheet) -> None:
         heading = {"bold": True, "text_wrap": True, "bottom": 1, "bg_color": "#EDF1F4"}
         side = {"align": "right"} if number_format else {"indent": look["indent"]}
         _write_cell(sheet, 0, place, column, style_of(**heading, **side))
+    _make_room(sheet, 0, columns, widths)
     for number, row in enumerate(chain(first, rows), start=1):
         if number == _SHEET_ROWS:
             raise _beyond_excel(f"{_SHEET_ROWS:,} rows")
