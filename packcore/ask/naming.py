@@ -375,10 +375,11 @@ def _classes(data: Dataset, field: Field) -> tuple[list[Outcome], Codes]:
     if field.attributes:
         said = [text_of(Condition((name,)).words(data.schema)) for name in field.attributes]
         # Programs read a class's name, so it is spelled as in the attribute: "20 and up".
+        # For the same reason the rows without any are "missing", even if that means "not ticked".
         outcomes = list(map(Outcome, field.values, said, field.attributes))
         if field.has_gaps and not field.has_blanks:
             rest = text_of(Condition(field.attributes, False).words(data.schema))
-            outcomes.append(Outcome(gap_word(field), rest))
+            outcomes.append(Outcome(gap_word(replace(field, blank_is_answer=False)), rest))
         codes = data.codes(field).astype(np.int32)
         return outcomes, np.where(codes < len(outcomes), codes, -1)
     if (cells := data.cells.get(field.name)) is None:

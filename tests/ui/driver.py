@@ -31,10 +31,21 @@ def find_chromium() -> str | None:
     return os.environ.get("PACKCORE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
 
 
+def find_firefox() -> str | None:
+    return next(filter(None, map(shutil.which, ("firefox", "firefox-esr"))), None)
+
+
 @contextmanager
 def chromium(path: str) -> Iterator[Browser]:
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=path, args=_FLAGS)
+
+
+@contextmanager
+def firefox(path: str) -> Iterator[Browser]:
+    """The system's own Firefox, over WebDriver BiDi. Only one of these two can be open at a time."""
+    with sync_playwright() as playwright:
+        yield playwright.firefox.launch(channel="moz-firefox", executable_path=path)
 
 
 @contextmanager
