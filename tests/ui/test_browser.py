@@ -47,7 +47,7 @@ def test_upload_graph_leaf_tick_and_download(visitor, shop):
     visitor.main.get_by_role("button", name=re.compile("(tea and coffee|coffee and tea): stay")).press(
         "Enter"
     )
-    expect(visitor.page.locator(".st-key-link")).to_contain_text(re.compile(r"with (tea|coffee), 0 \(0%\)"))
+    expect(visitor.page.locator(".st-key-link")).to_contain_text(re.compile("with (tea|coffee), none has"))
     counts = pd.crosstab(frame.tea, frame.coffee).to_numpy().ravel()
     assert sorted(visitor.main.locator(".cross td").all_inner_texts()) == sorted(f"{n:,}" for n in counts)
     visitor.nodes("name").filter(has_text="jam").click()

@@ -12,6 +12,7 @@ import streamlit as st
 from streamlit.testing.v1 import AppTest
 
 from packcore.data.options import ReadOptions
+from packcore.model.links import dependencies
 from packcore.read import read
 from packcore.read.samples import FOLDER
 from packcore.search.replay import greedy_splits
@@ -194,13 +195,12 @@ def test_leaves_filter_by_column_kind_and_rows(opened, page):
 
 
 def test_a_name_whose_own_tree_is_bare_opens_on_its_best_tree(opened, page):
-    trees = opened("baskets.csv", BASKETS).shown.model.trees
-    target = next(tree for tree in trees.values() if not all(trees[name].sources for name in tree.sources))
-    bare = next(name for name in target.sources if not trees[name].sources)
+    model = opened("baskets.csv", BASKETS).shown.model
+    bare, partner = next(link.ends for link in dependencies(model) if not model.trees[link.source].sources)
     next(box for box in page("trees").selectbox if box.label.startswith("Item")).set_value(bare).run()
     app = page("trees", "The tree's itemsets")
     assert "so this is its best tree" in text_of(app)
-    assert sorted([bare, target.target]) in [cells[0] for cells in table_of(app, "The tree's itemsets")]
+    assert sorted([bare, partner]) in [cells[0] for cells in table_of(app, "The tree's itemsets")]
     assert bare in table_of(app, "The leaf's itemsets")[0][0]
     assert "This tree has no tests" in text_of(labelled(app.segmented_control, "Tree").set_value(False).run())
 
@@ -223,7 +223,7 @@ def test_a_split_says_why_and_greedypack_replays_it(workspace, opened, finish, p
     slider = labelled(app.slider, "Splits made")
     assert slider.value == 3
     slider.set_value(slider.max)
-    assert f"leaves {run.model.total_bits:,.0f}." in text_of(page("trees"))
+    assert f"leaves {run.model.total_bits:,.0f}." in words_of(page("trees"))
 
 
 def test_findings_filter_by_item_kind_and_rows_and_show_their_evidence(opened, page):
