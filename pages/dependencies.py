@@ -34,7 +34,7 @@ with right.container(key="detail"):
     offer_to_forbid(file, run, picked)
 with graph:
     panels.show_graph(file, run, shown)
-    show_stability(file, run)
+    show_stability(file, run, rest)
 with left:
     panels.show_link_table(run, shown.links)
 if rest.open:

@@ -83,7 +83,9 @@ def more_contents(run: Run) -> str:
         "colours": categories_of(run.model),
         "blanks": run.view(shown_links, "blanks"),
     }
-    return ", ".join(["number of links", *filter(offered.get, offered), "order of the trees"])
+    return ", ".join(
+        ["number of links", "how sure they are", *filter(offered.get, offered), "order of the trees"]
+    )
 
 
 def choose_links(run: Run, around: str, bar: Any, rest: Any) -> Shown:

@@ -13,6 +13,7 @@ from packcore.read import Inspection, read_item_groups, read_item_names
 from packcore.report.graphs.figures import frequent_items_figure
 from packcore.report.tables.rows import item_lists
 from packcore.ui.panels.reading import (
+    PREVIEW_HEIGHT,
     USE_GROUPS,
     apply_draft,
     change_draft,
@@ -53,7 +54,10 @@ def show_preview(inspection: Inspection) -> None:
         shown = item_lists(data, range(len(inspection.first_rows))).reset_index(names="Id")
         shown = shown.set_axis(pd.Index(inspection.first_rows, name="Row"))
         st.dataframe(
-            shown, height=250, column_config=wide_lists(shown), alt="The first rows as they are read"
+            shown,
+            height=PREVIEW_HEIGHT,
+            column_config=wide_lists(shown),
+            alt="The first rows as they are read",
         )
 
 

@@ -24,6 +24,8 @@ from packcore.wording import counted
 
 Draft = dict[str, Any]
 ROLES = "roles"
+# Four rows, which leaves room on a laptop's screen for what follows.
+PREVIEW_HEIGHT = 178
 # The tables of columns and of items have the other options.
 FORM_GROUPS = {
     "Rows and layout": (
@@ -151,7 +153,7 @@ def show_raw_rows(preview: Preview) -> None:
     rows = pd.DataFrame(preview.rows)
     numbers = pd.Index(preview.numbers or range(1, len(rows) + 1), name="Row")
     numbered = rows.set_axis(numbers).rename(columns=lambda place: str(place + 1))
-    st.dataframe(numbered, height=250, alt="The first rows of the file")
+    st.dataframe(numbered, height=PREVIEW_HEIGHT, alt="The first rows of the file")
 
 
 def reading_form(

@@ -1,5 +1,7 @@
 """How sure the links are: what the refits found, their progress, or the button that starts them."""
 
+from typing import Any
+
 import streamlit as st
 
 from packcore.report.text.stability import stability_sentence
@@ -15,7 +17,8 @@ from packcore.wording import counted
 _MINUTE = 60
 
 
-def show_stability(file: OpenFile, run: Run) -> None:
+def show_stability(file: OpenFile, run: Run, rest: Any = None) -> None:
+    """The button goes into `rest`, where the page has a More."""
     with st.container(key="stability"):
         if run.model.stability:
             note(run.view(stability_sentence))
@@ -26,7 +29,8 @@ def show_stability(file: OpenFile, run: Run) -> None:
         if (present := file.run(run.number)) and present.model.stability:
             st.rerun()  # The refits ended while this page was drawn.
         if job is None:
-            _offer(file, run)
+            with rest or st.container():
+                _offer(file, run)
         elif job.is_unasked:  # The others show at the top of every page.
             _follow(job)
 

@@ -32,7 +32,10 @@ def first_questions(data: Dataset, links: Sequence[Link], outcomes: Sequence[str
     if not names:
         return []
     lead, *others = _unlinked_first(names, links)
-    groupings = sorted((by for by in group_choices(data) if by != lead), key=lambda by: -bits[by])
+    # Categories make plainer groups than ranges of a number do.
+    numbers = {column.name for column in data.schema.columns if column.kind == "number"}
+    groupings = [by for by in group_choices(data) if by != lead]
+    groupings.sort(key=lambda by: (by in numbers, -bits[by]))
     compared = list(islice(_comparisons(data, groupings), 1))
     carts = list(islice(_carts(data, others, links), 1))
     taken = {query.by for _, query in compared} | {query.typed[0] for _, query in carts}
