@@ -64,17 +64,18 @@ def every_tab(page, workspace, monkeypatch):
 
     None may show an error, or show a table what is meant for baskets.
     """
-    drawn, draw = {}, st.tabs
+    drawn, draw, for_baskets = {}, st.tabs, set()
 
     def recording(labels, *, key, **options):
         drawn[key] = labels
         return draw(labels, key=key, **options)
 
-    def check(app, *place):
-        assert not app.error, place
+    def check(app, name, *place):
+        assert not app.error, (name, place)
         data = workspace.latest.data
-        if data and data.reading.layout == "table":
-            assert not FOR_BASKETS.findall(words_of(app)), place
+        # The first page describes the samples, and is about no file.
+        if data and data.reading.layout == "table" and name != "start":
+            for_baskets.update((name, words) for words in FOR_BASKETS.findall(words_of(app)))
 
     def walk(name, known=(), **tabs):
         drawn.clear()
@@ -90,7 +91,8 @@ def every_tab(page, workspace, monkeypatch):
                     check(page(name, part, **tabs), name, part)
 
     monkeypatch.setattr(st, "tabs", recording)
-    return walk
+    yield walk
+    assert not for_baskets, sorted(for_baskets)
 
 
 def penguin_model():
@@ -395,13 +397,11 @@ def test_rare_items_are_dropped_and_named(opened, finish, page):
 def test_a_large_file_is_read_another_way_only_on_request(opened, finish, page, monkeypatch):
     monkeypatch.setattr("packcore.ui.state.offers._QUICK_BYTES", 0)
     file = opened("shop.csv", b"tea,jam\nTea,bread,jam\ntea\njam,bread\n")
-    offers = partial(page, "data", data_tabs="Other readings")
-    app = offers()
+    app = page("data")
     assert "beginning with" not in text_of(app)
-    labelled(app.button, "Show how it begins").click()
-    offers()
+    labelled(app.button, "Show how it begins").click().run()
     finish()
-    assert "4 transactions and 3 attributes, beginning with" in text_of(offers())
+    assert "4 transactions and 3 attributes, beginning with" in text_of(page("data"))
     assert len(file.data.names) == 4
 
 
