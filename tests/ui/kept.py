@@ -6,6 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 
 from packcore.data.options import ReadOptions
+from packcore.findings.find import find
+from packcore.findings.ticked import ticked
+from packcore.model.constraints import Constraints
 from packcore.search.settings import Settings
 from packcore.ui.state import actions
 from packcore.ui.state.disk import Disk
@@ -109,5 +112,18 @@ def fill(workspace):
     return workspace
 
 
+def tell_and_tick(workspace):
+    """A file with a codebook, constraints, a known finding and a ticked one."""
+    codebook = {"weight": {"label": "Kilos", "cuts": [60, 120]}}
+    rows = TABLE + b"".join(b"big,%d\nsmall,%d\n" % (125 + n, 5 + n) for n in range(40))
+    rows += b"small,150\nbig,20\n" * 20  # With exceptions, the two columns are no repeats.
+    file = upload(workspace, "told.csv", rows, codebook=codebook)
+    actions.constrain(workspace, file, Constraints.of(first="weight", outcome="size"))
+    model = settle(workspace).shown.model
+    actions.select(workspace, file, [ticked(file.data, find(model).ranked[0])], True)
+    actions.set_known(workspace, file, [("size", "weight")], True)
+    settle(workspace)
+
+
 if __name__ == "__main__":
-    fill(visit(sys.argv[1]))
+    tell_and_tick(fill(visit(sys.argv[1])))

@@ -149,16 +149,29 @@ def test_there_is_a_fixture_for_every_format():
     assert sorted(os.listdir(FIXTURES)) == [f"format-{number + 1}" for number in range(record.VERSION)]
 
 
-def test_format_1_opens_whole(tmp_path):
-    shutil.copytree(FIXTURES / "format-1", tmp_path, dirs_exist_ok=True)
-    os.utime(next(tmp_path.glob("workspaces/*")))
-    workspace = awake(visit(tmp_path))
-    alone, joined, baskets, table = workspace.files
+def stored_in(version, folder):
+    shutil.copytree(FIXTURES / f"format-{version}", folder, dirs_exist_ok=True)
+    os.utime(next(folder.glob("workspaces/*")))
+    return awake(visit(folder))
+
+
+def test_format_2_keeps_what_was_told_and_ticked(tmp_path):
+    file = stored_in(2, tmp_path).latest
+    weight, (finding,) = file.data.schema.named["weight"], file.selection
+    assert (weight.label, weight.cuts, file.known) == ("Kilos", (60, 120), (("size", "weight"),))
+    assert file.constraints == file.shown.model.constraints == Constraints(("weight",), ("size",))
+    assert ("Kilos" in finding.text, finding.count.hits) == (True, 68)
+
+
+@pytest.mark.parametrize(("version", "first_method"), [(1, "greedy"), (2, "direct")])
+def test_a_released_format_opens_whole(version, first_method, tmp_path):
+    workspace = stored_in(version, tmp_path)
+    alone, joined, baskets, table = workspace.files[:4]
     assert (told(workspace), workspace.obvious) == ("", True)
     assert (table.upload, table.shown.number) == (Upload("table.csv", TABLE, ReadOptions(bins=2)), 2)
     assert [(run.model.search.method, len(run.model.data.names)) for run in table.runs] == [
-        ("greedy", 6),
-        ("greedy", 4),
+        (first_method, 6),
+        (first_method, 4),
         ("refined", 4),
     ]
     assert [run.model.data is table.data for run in table.runs] == [False, True, True]

@@ -1,7 +1,7 @@
-"""An open file as a record and its parts: store format 1, which docs/serving.md describes.
+"""An open file as a record and its parts: store format 2, which docs/serving.md describes.
 
 Every later release opens this format. To change it, raise VERSION, convert older records in `parsed`, and
-add a fixture beside tests/ui/stores/format-1.
+add a fixture beside those in tests/ui/stores. Format 2 only adds keys that may be absent.
 """
 
 import json
@@ -16,7 +16,7 @@ from packcore.ui.state.run import Run
 from packcore.ui.state.shelf import Damaged, checksum
 
 FORMAT = "packcore-workspace"
-VERSION = 1
+VERSION = 2
 
 Record = dict[str, Any]
 
@@ -89,8 +89,8 @@ def parsed(content: bytes) -> Record:
         document = json.loads(content)
         if document["format"] == FORMAT and document["version"] > VERSION:
             raise TooNew
-        head = (document["format"], document["version"], document["checksum"])
-        if head == (FORMAT, VERSION, checksum(as_json(document["file"]))):
+        is_ours = document["format"] == FORMAT and document["version"] in range(1, VERSION + 1)
+        if is_ours and document["checksum"] == checksum(as_json(document["file"])):
             return document["file"]
     except (ValueError, KeyError, TypeError, RecursionError) as error:
         raise Damaged from error
