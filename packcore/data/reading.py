@@ -119,8 +119,8 @@ class Reading:
         return groups, names
 
     def rule_of(self, column: str) -> ColumnRule:
-        usual = ColumnRule(column, "items" if self.layout == "baskets" else "left out")
-        return self._by_column.get(column, usual)
+        rule = self._by_column.get(column)
+        return rule or ColumnRule(column, "items" if self.layout == "baskets" else "left out")
 
     @cached_property
     def _by_column(self) -> dict[str, ColumnRule]:

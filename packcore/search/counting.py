@@ -15,9 +15,8 @@ from packcore.search.columns import (
     count_in_two,
     has_bit,
     listed_rows,
-    narrow_by_bits,
 )
-from packcore.search.compiler import boolean, inner, int64, lowest_bit
+from packcore.search.compiler import inner, int64, lowest_bit
 from packcore.search.layout import Counter
 
 Counts = NDArray[np.int32]
@@ -54,19 +53,36 @@ def rarest_listed(counter: Counter, path: Tests) -> int:
 @inner
 def find_cover(counter: Counter, path: Tests, covers: Words) -> None:
     """Write the cover of a path that has no `rarest_listed` to `covers[0]`. `covers[1]` is work space."""
-    columns, cover, left = counter.columns, counter.everything, 0
+    columns, cover, by_bits, place = counter.columns, counter.everything, 0, int64(0)
     for test in path:
-        left += columns.slots[test >> 1] != LISTED
-    if not left:
-        narrow_by_bits(cover, cover, boolean(True), covers[0])
-    for test in path:
-        if columns.slots[test >> 1] != LISTED:
-            # Turn about, as a loop that writes where it reads is not vectorised.
-            left -= 1
-            narrow_by_bits(cover, columns.bits[columns.slots[test >> 1]], test & 1 == 1, covers[left & 1])
-            cover = covers[left & 1]
+        by_bits += columns.slots[test >> 1] != LISTED
+    # Deep paths spend their time here, so each pass makes four tests.
+    for left in range(max(by_bits - 1, 0) // 4, -1, -1):
+        first, flip_first, place = _next_bits(counter, path, place)
+        second, flip_second, place = _next_bits(counter, path, place)
+        third, flip_third, place = _next_bits(counter, path, place)
+        fourth, flip_fourth, place = _next_bits(counter, path, place)
+        # Turn about, as a loop that writes where it reads is not vectorised.
+        narrowed = covers[left & 1]
+        for at in range(len(cover)):
+            word = cover[at] & (first[at] ^ flip_first) & (second[at] ^ flip_second)
+            narrowed[at] = word & (third[at] ^ flip_third) & (fourth[at] ^ flip_fourth)
+        cover = narrowed
     for test in path:
         clear_bits(covers[0], listed_rows(columns, test >> 1))
+
+
+@inner
+def _next_bits(counter: Counter, path: Tests, start: int) -> tuple[Words, np.uint64, int]:
+    """The next column on the path that is stored as bits, the bits to flip in it, and where to go on.
+
+    At the end of the path it is a test that every transaction passes.
+    """
+    for place in range(start, len(path)):
+        slot = counter.columns.slots[path[place] >> 1]
+        if slot != LISTED:
+            return counter.columns.bits[slot], np.uint64(0) if path[place] & 1 else ~np.uint64(0), place + 1
+    return counter.everything, np.uint64(0), len(path)
 
 
 @inner
@@ -208,4 +224,4 @@ def _add_batch(row_bits: Words, batch: Words, filled: int, counts: Counts) -> No
             for slot in range(filled):
                 sums += words[slot] >> np.uint64(shift) & _BYTE_ONES
             for byte in range(8):
-                counts[64 * group + 8 * byte + shift] += int64(sums >> np.uint64(8 * byte)) & 0xFF
+                counts[np.uint64(64 * group + 8 * byte + shift)] += int64(sums >> np.uint64(8 * byte)) & 0xFF

@@ -14,6 +14,7 @@ from packcore.search.counting import (
     Tests,
     count_along,
     count_pair,
+    count_rows,
     find_cover,
     make_batch,
     rarest_listed,
@@ -105,7 +106,15 @@ def _add_counts(
         for side in range(2):
             narrow(cover, counter.columns, leaf.target, side == 1, space.sides[side])
         zeros, ones = count_in_two(cover, space.sides[0], space.sides[1])
-        count_pair(counter, space.sides, zeros, ones, task.barred[place], space.counts, space.batch)
+        if not len(path) and min(zeros, ones) <= counter.few:
+            # A root's two sides add up to the supports, so only the smaller one is read.
+            smaller = int64(ones < zeros)
+            counted, other = space.counts[smaller], space.counts[1 - smaller]
+            count_rows(counter, space.sides[smaller], min(zeros, ones), counted, space.batch)
+            for source in range(len(counter.supports)):
+                other[source] = counter.supports[source] - counted[source]
+        else:
+            count_pair(counter, space.sides, zeros, ones, task.barred[place], space.counts, space.batch)
         for side in range(2):
             for source in range(totals.shape[2]):
                 totals[place, side, source] += space.counts[side, source]

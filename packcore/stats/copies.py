@@ -80,8 +80,8 @@ def _keys_and_log_chances(data: Dataset) -> tuple[NDArray[np.uint64], NDArray[np
             rows = data.rows_of(position := data.index[field.attributes[0]])
             if 0 < len(rows) < total and (mark := hash(rows.tobytes())) not in seen:
                 seen.add(mark)
-                keys[rows] += salts[position]
-                logs[rows] += log(len(rows) / (total - len(rows)))
+                np.add.at(keys, rows, salts[position])
+                np.add.at(logs, rows, log(len(rows) / (total - len(rows))))
                 log_of_none += log(1 - len(rows) / total)
         else:
             # Numbers are compared as the file has them: two rows in the same bin need not be equal.

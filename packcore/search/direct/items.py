@@ -22,10 +22,10 @@ from packcore.model.nodes import Node, Shift, blank_in, has_blank_tree
 from packcore.model.sizes import SizeOdds
 from packcore.monitor import Monitor
 from packcore.search.direct import shifts
-from packcore.search.direct.shifts import NO_SOURCE, Baskets, Space
+from packcore.search.direct.shifts import NO_SOURCE, Baskets, Counts, Space
 from packcore.search.workers import Workers
 from packcore.stats.bands import BAND_STARTS, band_of
-from packcore.stats.chance import Chance, Floats, supports_among
+from packcore.stats.chance import Chance, supports_among
 
 _SOURCES_A_CALL = 64
 # At the paper's price, luck pays for about one split in this many trees.
@@ -171,14 +171,12 @@ def _renumber(rows: Rows, row_starts: Positions, commonest: Positions, baskets: 
 
 
 class _Leaf(NamedTuple):
-    """A leaf to be weighed: the mark that its rows bear, and those rows by band, source, and both."""
+    """A leaf to be weighed, and the mark that its rows bear."""
 
     mark: int
     depth: int
     tests: tuple[Condition, ...]
-    by_band: Floats
-    supports: Rows
-    table: Floats
+    counts: Counts
 
 
 class _Grower:
@@ -195,6 +193,7 @@ class _Grower:
         self.schema, self.sources, self.baskets = schema, sources, baskets
         self.singles, self.max_depth, self.monitor = singles, max_depth, monitor
         self.supports = np.diff(baskets.row_starts).astype(np.int32)
+        self.first_roots = shifts.first_roots(baskets, monitor.check)
         self.constrained = None
         if constraints:
             self.constrained = Sources(constraints, [source.field(schema).name for source in sources])
@@ -215,40 +214,25 @@ class _Grower:
         item = self.sources[target].any_of[0]
         allowed = None if self.constrained is None else self.constrained.allowed(item)[:target]
 
-        def split_off(source: int, leaf: _Leaf, by_band: Floats) -> tuple[_Leaf, _Leaf]:
-            """The leaf's rows with the source, which number `by_band`, and its other rows."""
-            mark, supports, table = next(new_marks), np.zeros_like(leaf.supports), np.zeros_like(leaf.table)
-            shifts.split_off(baskets, space, source, leaf.mark, mark, supports, table)
-            test = self.sources[source]
-            rest = leaf._replace(
-                tests=(*leaf.tests, test.negated()),
-                by_band=leaf.by_band - by_band,
-                supports=leaf.supports - supports,
-                table=leaf.table - table,
-            )
-            return _Leaf(mark, leaf.depth, (*leaf.tests, test), by_band, supports, table), rest
+        def split_off(source: int, leaf: _Leaf) -> tuple[_Leaf, _Leaf]:
+            """The leaf's rows with the source, and its other rows."""
+            mark, test, counts = next(new_marks), self.sources[source], leaf.counts.zeros()
+            shifts.split_off(baskets, space, source, leaf.mark, mark, counts)
+            rest = leaf._replace(tests=(*leaf.tests, test.negated()), counts=leaf.counts.less(counts))
+            return _Leaf(mark, leaf.depth, (*leaf.tests, test), counts), rest
 
         def weigh(leaf: _Leaf) -> tuple[int, Node]:
             """The leaf's best source, and its node."""
-            # A source that seems to be in none of the leaf's rows is never tried.
-            supports = leaf.supports if allowed is None else leaf.supports * allowed
-            source, rows, ones, bits, _, smoothed = shifts.weigh_leaf(
-                baskets, space, target, leaf.mark, leaf.by_band, supports, leaf.table
-            )
+            counts = leaf.counts
+            if allowed is not None:
+                # A source that seems to be in none of the leaf's rows is never tried.
+                counts = counts._replace(supports=counts.supports * allowed)
+            source, rows, ones, bits, smoothed = shifts.weigh_leaf(baskets, space, target, leaf.mark, counts)
             singles, alone = self.singles.count(leaf.tests, item)
             return source, Node(None, None, rows + singles, (ones + alone,), Shift(smoothed, bits, singles))
 
-        shifts.send_up_to(baskets, space, target)
-        waiting: list[_Leaf | Node] = [
-            _Leaf(
-                root,
-                0,
-                (),
-                space.by_band[shifts.EVERY_ROW],
-                self.supports[:target],
-                space.root_table[:target],
-            )
-        ]
+        shifts.count_root(baskets, space, self.first_roots, target)
+        waiting: list[_Leaf | Node] = [_Leaf(root, 0, (), shifts.root_counts(space, self.supports, target))]
         while waiting:
             self.monitor.check()
             leaf = waiting.pop()
@@ -259,19 +243,16 @@ class _Grower:
             if source == NO_SOURCE or leaf.depth == self.max_depth:
                 nodes.append(node)
                 continue
-            passing, stopped = (
-                space.by_band[shifts.PASSING].copy(),
-                leaf.by_band - space.by_band[shifts.TESTED],
-            )
+            stopped = leaf.counts.by_band - space.by_band[shifts.TESTED]
             test, blanks = self.sources[source], int(baskets.blanks[source])
             has_stub = blanks != NO_SOURCE and (
                 bool(stopped.any()) or self.singles.count((*leaf.tests, self.sources[blanks]), item)[0] > 0
             )
             nodes.append(node._replace(source=test.field(self.schema).name, test=test, has_stub=has_stub))
             if has_stub:
-                _, leaf = split_off(blanks, leaf, stopped)
+                _, leaf = split_off(blanks, leaf)
                 # The stub is what the split has beyond the rows that go on.
                 waiting.append(node.less(weigh(leaf)[1]))
-            waiting += reversed(split_off(source, leaf._replace(depth=leaf.depth + 1), passing))
+            waiting += reversed(split_off(source, leaf._replace(depth=leaf.depth + 1)))
         space.root[0] = next(new_marks)
         return nodes
