@@ -111,8 +111,8 @@ def _clicks(visitor: Visitor) -> Iterator[Click]:
     yield page("Itemsets")
     yield "tick an itemset", visitor.rows("Itemsets").locator("input").first.click
     yield "an itemset's leaves", visitor.rows("Itemsets").first.click
-    yield "open the filters", visitor.button("More filters").click
-    yield "filter the itemsets", visitor.page.get_by_test_id("stNumberInputStepUp").first.click
+    yield "open the filters", visitor.main.get_by_text("filters, a plot").click
+    yield "filter the itemsets", visitor.main.get_by_text("Also those that never occur").click
     yield page("Export")
     yield page("Findings")
     yield "open More", visitor.main.get_by_text("filter and order, unusual rows").click

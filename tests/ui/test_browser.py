@@ -216,7 +216,7 @@ def test_the_plot_selects_and_an_itemset_leads_to_its_rows_and_leaves(visitor, s
     visitor.page.mouse.up()
     expect(visitor.menu_link("Export")).to_contain_text(f"({listed})")
 
-    visitor.tab("Table")
+    visitor.main.get_by_text("Plot", exact=True).click()
     expect(rows.locator("input:checked")).to_have_count(listed)
     visitor.tab("Its leaves")
     visitor.rows("The leaves that use the itemset").first.click()
