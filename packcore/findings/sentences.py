@@ -84,7 +84,7 @@ def _bundle(data: Dataset, bundle: Bundle) -> Phrase:
     noun, n_items, listed = data.schema.noun, len(items), _item_list(items)
     if bundle.is_loose and n_items > 2:
         most = f"{counted(bundle.with_majority, noun)} have at least {bundle.majority} of the {n_items}"
-        whole = f"{bundle.support:,} of them {'has' if bundle.support == 1 else 'have'} all"
+        whole = f"All {n_items} are in {bundle.support:,}"
         return [*listed, f" often go together: {most}{bundle.shown_count.chance_clause()}. {whole}."]
     rows_have = f"{counted(bundle.support, noun)} {'has' if bundle.support == 1 else 'have'}"
     if n_items > 2:
