@@ -327,7 +327,11 @@ class PackDensity(TransformerMixin, DensityMixin, _Packer):
         for column in self.model_.schema.columns:
             if column.name in renamed:
                 pairs = zip(column.attributes, column.values, strict=False)
-                renamed |= {attribute: f"{renamed[column.name]}={value}" for attribute, value in pairs}
+                renamed |= {
+                    attribute: f"{renamed[column.name]}={value}"
+                    for attribute, value in pairs
+                    if attribute != column.name
+                }
         names = (
             itemset_name([renamed.get(item, item) for item in itemset.items]) for itemset in self.itemsets_
         )

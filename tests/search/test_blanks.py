@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 
 import packcore
+from packcore.ask.naming import rows_where
 from packcore.data.condition import count
 from packcore.model.coders import CountCoder
 from packcore.model.links import dependencies
@@ -125,7 +126,13 @@ def test_a_blank_among_ones_and_zeros_is_not_taken_for_no():
     model = packcore.fit(frame, "direct")
     assert (pairs(model), pairs(model, "blanks")) == (set(), {frozenset(["tea", "coffee"])})
     assert packcore.score(model, frame).sum() == pytest.approx(model.data_bits, rel=0.01)
-    assert "jam" in model.attributes  # One stray blank leaves it an item.
+    # An item keeps its name, and one stray blank gives no attribute for 0.
+    assert model.data.names == ("tea", "tea=0", "coffee", "coffee=0", "milk", "jam")
+    assert rows_where(model.data, ["tea"]).flags.sum() == frame.tea.sum()
+    answered = frame.dropna()
+    baskets = [list(frame.columns[row == 1]) for row in answered.to_numpy() if row.any()]
+    as_rows = packcore.score(model, answered[answered.any(axis=1)])
+    assert packcore.score(model, baskets) == pytest.approx(as_rows)
     assert packcore.read(frame).names == tuple(frame.columns)  # The paper's methods keep their items.
 
     ticked = packcore.ReadOptions(codebook={"tea": {"kind": "tick"}, "coffee": {"blank": "answer"}})

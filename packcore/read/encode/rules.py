@@ -114,7 +114,7 @@ def encode(
         elif rule.role == "presence":
             groups.append(_presence(profile, reading.options.count_negatives, notes))
         else:
-            groups.append(_values(profile, rule))
+            groups.append(_values(profile, rule, reading.layout))
     if spellings:
         groups = _with_twin_columns_merged(groups, spellings)
     if holding_items:
@@ -155,7 +155,7 @@ def _with_twin_columns_merged(groups: list[Group], spellings: Mapping[str, str])
     return merged
 
 
-def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
+def _values(profile: Profile, rule: ColumnRule, layout: str) -> ColumnGroup:
     """One attribute for each answer or bin that the rule names, and one for each other value."""
     # For each distinct cell, the position of its attribute among `values`, or -1 for none.
     meanings = np.full(len(profile.known), -1)
@@ -187,6 +187,8 @@ def _values(profile: Profile, rule: ColumnRule) -> ColumnGroup:
     index = {value: position for position, value in enumerate(values)}
     meanings[others] = [index[text] for text in texts]
     names = [f"{rule.column}={value}" for value in values]
+    if rule.role == "yes/no" and layout == "matrix":
+        names[0] = rule.column  # The item has one name, whether or not its blanks are kept apart.
     return ColumnGroup(profile.column, meanings, names, value_field(rule, values, profile))
 
 

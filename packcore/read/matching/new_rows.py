@@ -17,7 +17,9 @@ import numpy as np
 from packcore.data.dataset import Dataset
 from packcore.data.options import WAYS_OF_SAVING, ReadOptions
 from packcore.data.reading import Reading
+from packcore.data.schema import Field
 from packcore.errors import PackcoreError, TooLargeError
+from packcore.read.attributes import PairGroup
 from packcore.read.detect.evidence import HANDFUL, MANY, MOST, NEARLY_ALL
 from packcore.read.encode.rules import Encoded
 from packcore.read.formats.files import file_bytes, is_file
@@ -101,7 +103,20 @@ def read_like(
     _report_unknown(list(best.unknown), best.notes, adds_surprise)
     if stored and not where:
         best.notes.say(f"The model knows only rows with {listing(stored)}. These rows were not filtered.")
-    return best.encoded.dataset([*names, *(best.unknown if with_unknown else ())], best.notes.notices)
+    encoded = _with_absent_items(best.encoded, reading) if reading else best.encoded
+    return encoded.dataset([*names, *(best.unknown if with_unknown else ())], best.notes.notices)
+
+
+def _with_absent_items(encoded: Encoded, reading: Reading) -> Encoded:
+    """Baskets leave nothing blank. So where the model's matrix has `tea=0`, one without tea has that."""
+    answered = [rule for rule in reading.rules if rule.role == "yes/no"]
+    if reading.layout != "matrix" or encoded.reading.layout not in ("baskets", "long") or not answered:
+        return encoded
+    held, groups = encoded.dataset([rule.column for rule in answered]), list(encoded.groups)
+    for rule in answered:
+        name, rows = f"{rule.column}={rule.words[1]}", held.rows((), [rule.column])
+        groups.append(PairGroup([name], Field(name, "yes/no"), [rows], [np.zeros_like(rows)]))
+    return replace(encoded, groups=groups)
 
 
 def _is_nested(source: object) -> bool:
