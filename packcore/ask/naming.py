@@ -26,13 +26,13 @@ from packcore.data.condition import (
     value_labels,
 )
 from packcore.data.dataset import Dataset
-from packcore.data.file_cells import Floats
+from packcore.data.file_cells import Cells, Floats
 from packcore.data.options import DEFAULT_BINS
 from packcore.data.schema import Field, Span
 from packcore.data.storage import Flags
 from packcore.errors import PackcoreError
 from packcore.findings.links import merge_one_hot
-from packcore.read.date_text import MONTHS, WEEKDAYS
+from packcore.read.date_text import MONTHS, WEEKDAYS, is_month
 from packcore.read.dates import PARTS, parts_of, read_days, read_hours
 from packcore.read.stacking import Stack
 from packcore.stats.chance import Chance
@@ -94,7 +94,7 @@ def rows_where(data: Dataset, texts: Sequence[str]) -> Among:
     """
     data, conditions = merge_one_hot(data), dict[object, Condition]()
     for text in texts:
-        if (named := data.schema.named.get(text)) and not named.is_item:
+        if text in data.schema.named and text not in data.index:
             raise PackcoreError(f"{quoted(text)} is a column. Choose one of its values, or type a cut.")
         condition = _condition_of(data, text, "to choose rows by")
         field = condition.field(data.schema)
@@ -192,11 +192,17 @@ def group_choices(data: Dataset) -> list[str]:
     choices: list[str] = []
     for column in (*data.schema.beside, *data.schema.fields):
         cells = data.cells.get(column.name)
-        if column.kind == "date" and cells:
+        if cells and (column.kind == "date" or _holds_whole_months(cells)):
             choices += [f"{column.name}:{part}" for part in parts_of(cells)]
         elif not column.varies and _makes_groups(data, column):
             choices.append(column.name)
     return choices
+
+
+def _holds_whole_months(cells: Cells) -> bool:
+    """Such a category is offered by its months, which come in the calendar's order."""
+    texts = map(cells.text, np.flatnonzero(cells.known))
+    return cells.amounts is None and bool(cells.known.any()) and all(map(is_month, texts))
 
 
 def _makes_groups(data: Dataset, column: Field) -> bool:

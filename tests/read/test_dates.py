@@ -12,6 +12,7 @@ import pytest
 from babel.dates import format_date, format_time
 
 import packcore
+from packcore.ask.naming import group_choices
 from packcore.cli import run
 from packcore.data.file_cells import Cells
 from packcore.data.options import ReadOptions
@@ -106,10 +107,20 @@ def test_whole_months_are_filtered_and_compared(spelling):
     assert read_log(months, "when=2025").transactions == 36
     with pytest.raises(PackcoreError, match="holds whole months"):
         read_log(months, "when>=2025-05-15")
-    for by in ("when", "when:month"):
-        assert packcore.compare(read_log(months), by).groups["May 2025"] == 3
+    assert packcore.compare(read_log(months), "when:month").groups["May 2025"] == 3
     with pytest.raises(PackcoreError, match="holds no"):
         packcore.compare(read_log(months), "when:weekday")
+
+
+def test_whole_months_that_recur_are_a_category_too():
+    waves = ["2025-04", "2025-05"] * 15
+    assert read_log(waves).supports["when=2025-05"] == 15
+    long_form = ReadOptions(layout="long", key_columns=["id"], item_column="job")
+    for data in (read_log(waves), read(log(waves).assign(id=range(30)), long_form)):
+        assert packcore.compare(data, "when").groups == {"2025-04": 15, "2025-05": 15}
+        assert "when:month" in group_choices(data)
+    series = read_log([f"{year}-{month:02}" for year in (2023, 2024, 2025) for month in range(1, 13)])
+    assert series.schema.named["when"].kind == "date"
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def unusable(profile: Profile) -> str | None:
     if profile.is_yes_no or (profile.column.nominal and profile.distinct < MOST * profile.filled):
         return None
     is_varied, is_scattered = profile.distinct >= MANY, profile.distinct > HALF * profile.filled
-    if profile.is_date or (is_varied and profile.is_numeric and profile.is_called(vocabulary.DATE)):
+    if _is_only_a_date(profile) or (is_varied and profile.is_numeric and profile.is_called(vocabulary.DATE)):
         return "dates or times"
     if is_varied and profile.is_called(vocabulary.ID, vocabulary.PERSON) and profile.is_coded:
         return None if is_common_code(profile) and not _names_subjects(profile) else "ids"
@@ -75,6 +75,12 @@ def unusable(profile: Profile) -> str | None:
     if profile.is_called(vocabulary.SERIAL, *_ID_NAMES) and profile.share(vocabulary.is_code) > HALF:
         return "ids"
     return ("ids" if profile.is_coded else "free text") if profile.is_text else None
+
+
+def _is_only_a_date(profile: Profile) -> bool:
+    """Whole months that recur, such as the waves of a survey, are a category too."""
+    is_series = profile.distinct >= MANY and profile.distinct > HALF * profile.filled
+    return profile.is_date and (is_series or not profile.is_whole_months)
 
 
 def is_common_code(profile: Profile) -> bool:
@@ -100,7 +106,7 @@ def kinds_beside(table: Table, reading: Reading, transactions: int) -> dict[str,
 
 
 def _kind(profile: Profile, role: str, transactions: int) -> Kind:
-    if profile.is_date:
+    if _is_only_a_date(profile):
         return "date"
     is_code = role in ("id", "key") or profile.is_called(vocabulary.ID, vocabulary.PERSON, vocabulary.CODE)
     if not is_code and profile.distinct and profile.is_mostly_numeric:

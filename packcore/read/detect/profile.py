@@ -212,9 +212,13 @@ class Profile:
             (not self.is_mostly_numeric and self.share(date_text.is_date) >= MOST)
             or self.are_all(_DAY_IN_DIGITS.fullmatch)
             or self._is_clock()
-            # The shape is tested first, since looking up a month's name may load CLDR.
-            or (self.share(date_text.written_month) >= MOST and self.share(date_text.is_month) >= MOST)
+            or self.is_whole_months
         )
+
+    @_OfValues
+    def is_whole_months(self) -> bool:
+        # The shape is tested first, since looking up a month's name may load CLDR.
+        return self.share(date_text.written_month) >= MOST and self.share(date_text.is_month) >= MOST
 
     def _is_clock(self) -> bool:
         """`HHMMSS`, perhaps without its first zeros, or `HHMM` with them. Other numbers run past 59."""
