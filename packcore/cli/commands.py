@@ -1,5 +1,6 @@
 """The commands for the app, for a file's reading, and for models. A command's docstring is its help."""
 
+import itertools
 import shlex
 from argparse import Namespace
 from typing import Any
@@ -58,13 +59,19 @@ def _inspection_record(inspection: Inspection) -> dict[str, Any]:
         "notices": data.notices,
         "description": inspection.reading.describe(),
         "missing": inspection.missing,
-        "alternatives": [
-            {"description": other.description, "flags": other.flags, "close": other.is_close}
-            for other in inspection.alternatives
-        ],
+        "alternatives": _readings(inspection, are_close=True),
+        "other_readings": _readings(inspection, are_close=False),
         "columns": {column.name: column.role for column in inspection.columns},
         "codebook": inspection.codebook.to_json(),
     }
+
+
+def _readings(inspection: Inspection, *, are_close: bool) -> list[dict[str, Any]]:
+    return [
+        {"description": other.description, "flags": other.flags}
+        for other in inspection.alternatives
+        if other.is_close == are_close
+    ]
 
 
 def _show_inspection(inspection: Inspection) -> None:
@@ -149,13 +156,14 @@ def _show_findings(model: Model) -> None:
         return
     found = call(api.findings, model)
     lines, shown = [], found.in_sight(_SHOWN_FINDINGS)
+    numbers = itertools.count(1)
     for title, group in shown.items():
         if title == REPEATS:
             lines += [f"Repeat: {repeat}" for repeat in group]
-        elif group[0].group == "news":
-            lines += [f"{number}. {finding}" for number, finding in enumerate(group, start=1)]
-        else:
-            lines += [f"{title}:", *(f"- {finding}" for finding in group)]
+            continue
+        if group[0].group != "news":
+            lines.append(f"{title}:")
+        lines += [f"{next(numbers)}. {finding}" for finding in group]
     if more := len(found) - sum(map(len, shown.values())):
         lines.append(f"And {more:,} more. --findings writes them all.")
     show("", *filter(None, [*found.notices, found.advice]), *lines)

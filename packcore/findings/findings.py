@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 STRONG = 10
 # What happens once or twice is no pattern, however unlikely it is.
 FEWEST_ROWS = 3
-# The columns of `Findings.to_frame` and of a CSV file.
+# The columns of `Findings.to_frame` and of a CSV file. New ones go last, as programs may read them by place.
 KEYS = (
     "kind",
     "text",
@@ -32,8 +32,10 @@ KEYS = (
     "expected",
     "columns",
     "variants",
+    "value",
     "group",
     "unanswered",
+    "known",
 )
 
 # Where a finding is told. A *definition* holds with next to no exception, or links tightly linked columns,
@@ -287,7 +289,8 @@ class Findings(Sequence[Finding]):
     @property
     def table_columns(self) -> tuple[str, ...]:
         has_takings = any(finding.value is not None for finding in (*self.ranked, *self.known))
-        return (*KEYS, *["value"] * has_takings, *["known"] * bool(self.known))
+        optional = {"value": has_takings, "known": bool(self.known)}
+        return tuple(key for key in KEYS if optional.get(key, True))
 
     def __len__(self) -> int:
         return len(self.ranked) + len(self.repeats) + len(self.known)

@@ -1,5 +1,6 @@
 import json
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -41,6 +42,22 @@ def test_inspect(packcore_):
     assert (found["layout"], found["transactions"], found["attributes"]) == ("table", 958, 29)
     assert (sum(found["supports"].values()), found["notices"]) == (9580, [])
     assert "958 transactions, 29 attributes" in packcore_("inspect tic_tac_toe.csv")[1]
+
+
+def test_only_a_close_reading_is_an_alternative(packcore_):
+    found = packcore_("inspect toy_chain.csv --json")[1]
+    assert found["alternatives"] == []
+    assert ["--layout", "table"] in [other["flags"] for other in found["other_readings"]]
+    Path("ticks.csv").write_text("tea,jam,milk\n" + "tea,,milk\n,jam,\ntea,jam,\n,,milk\n" * 30)
+    close = packcore_("inspect ticks.csv --json")[1]["alternatives"]
+    assert [other["flags"] for other in close] == [["--no-header"]]
+
+
+def test_findings_are_numbered_through_their_groups(packcore_):
+    Path("pairs.csv").write_text(
+        "tea,jam\nsoap,rice\nmilk,rice\nsoap,milk\ntea,jam,milk\nrice,egg,soap\n" * 9
+    )
+    assert re.search(r"^Tightly linked.*:\n\d\. .*tea", packcore_("fit pairs.csv")[1], re.MULTILINE)
 
 
 def test_the_tree_of_a_column_that_is_spread_over_flags(packcore_):

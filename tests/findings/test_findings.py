@@ -67,7 +67,8 @@ def test_the_toy_chain_gives_its_nine_links_and_the_coins_give_advice():
     links = [sorted(int(name[1:]) for name in finding.items) for finding in found("toy_chain.csv")]
     assert sorted(links) == [[first, first + 1] for first in range(1, 10)]
     coins = found("toy_independent.csv")
-    assert (len(coins), coins.to_frame().shape) == (0, (0, len(KEYS)))
+    assert (len(coins), len(coins.to_frame())) == (0, 0)
+    assert list(coins.to_frame()) == [key for key in KEYS if key not in ("value", "known")]
     assert coins.advice.startswith("Nothing goes together")
 
 

@@ -385,7 +385,10 @@ def test_mixed_currencies_are_told():
 
 
 def test_the_itemsets_file_has_the_takings(tmp_path):
-    assert run(["fit", str(FOLDER / "deli_receipts.csv"), "--itemsets", str(tmp_path / "sets.json")]) == 0
+    outputs = ["--itemsets", str(tmp_path / "sets.json"), "--findings", str(tmp_path / "found.csv")]
+    assert run(["fit", str(FOLDER / "deli_receipts.csv"), *outputs]) == 0
+    # Programs may read the columns by place, so later ones come after `value`.
+    assert list(pd.read_csv(tmp_path / "found.csv"))[11:13] == ["variants", "value"]
     sold = pd.read_csv(FOLDER / "deli_receipts.csv").query("quantity > 0")
     for row in json.loads((tmp_path / "sets.json").read_text())[:40:4]:
         assert row["value"] == plain_takings(sold, "product", row["items"])
