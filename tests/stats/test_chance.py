@@ -117,4 +117,5 @@ def test_a_links_gain_is_the_g_statistic_in_bits():
     g = chi2_contingency([[30, 10], [20, 140]], correction=False, lambda_="log-likelihood").statistic
     cross = ContingencyTable(200, 40, 50, 30)
     assert cross.gain() == pytest.approx(g / 2 / np.log(2))
-    assert cross.gain() == pytest.approx(cross.gain())
+    many = ContingencyTable(200, np.array([40, 40]), 50, np.array([30, 10]))
+    assert many.gain() == pytest.approx([cross.gain(), 0], abs=1e-6)
