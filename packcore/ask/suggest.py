@@ -178,8 +178,9 @@ def for_cart(data: Dataset, cart: Sequence[str], top: int) -> tuple[Suggestion, 
     # Popularity counts where the regression has little to go on, and otherwise only breaks ties.
     weight = 1 if weights.with_popularity or weights.places.keys().isdisjoint(held) else 1e-6
     scores = each.sum(axis=0) + weight / data.transactions * data.storage.supports
-    # The values of columns are evidence, but nothing to offer.
-    scores[[*held, *map(data.index.__getitem__, data.schema.exclusive)]] = -np.inf
+    # The values of columns are evidence, but nothing to offer. A matrix's `tea`, beside `tea=0`, is an item.
+    values = (data.index[name] for name, column in data.schema.exclusive.items() if name != column)
+    scores[[*held, *values]] = -np.inf
     best = np.argpartition(-scores, min(top, len(scores)) - 1)[:top]
     best = best[np.lexsort((best, -scores[best]))][: np.isfinite(scores).sum()]
     likely = np.argsort(-each[:, best], axis=0)[:_REASONS_TRIED].T.tolist()

@@ -129,11 +129,16 @@ def test_a_blank_among_ones_and_zeros_is_not_taken_for_no():
     # An item keeps its name, and one stray blank gives no attribute for 0.
     assert model.data.names == ("tea", "tea=0", "coffee", "coffee=0", "milk", "jam")
     assert rows_where(model.data, ["tea"]).flags.sum() == frame.tea.sum()
+    (offered,) = packcore.suggest(model.data, [["milk"]]).carts
+    assert {one.item for one in offered} == {"tea", "coffee", "jam"}
     answered = frame.dropna()
     baskets = [list(frame.columns[row == 1]) for row in answered.to_numpy() if row.any()]
     as_rows = packcore.score(model, answered[answered.any(axis=1)])
     assert packcore.score(model, baskets) == pytest.approx(as_rows)
     assert packcore.read(frame).names == tuple(frame.columns)  # The paper's methods keep their items.
+
+    dropped = packcore.ReadOptions(cuts="learned", drop_items=["tea"])
+    assert packcore.read(frame, dropped).names == ("coffee", "coffee=0", "milk", "jam")
 
     ticked = packcore.ReadOptions(codebook={"tea": {"kind": "tick"}, "coffee": {"blank": "answer"}})
     assert pairs(packcore.fit(frame, "direct", options=ticked)) == {frozenset(["tea", "coffee"])}

@@ -150,6 +150,8 @@ def _keeps_blanks_apart(profile: Profile, options: ReadOptions) -> bool:
     told, rows = options.told(profile.name), profile.column.length
     if not has_abstentions(profile) or told.kind == "tick" or told.blank == "answer":
         return False
+    if profile.name in options.drop_items:
+        return False  # Dropping the item would leave the attribute for 0 behind.
     rarer = min(profile.count(profile.truths == 0), rows - profile.filled)
     return told.blank == "unknown" or (options.are_for_direct and rarer > RARE * rows)
 

@@ -112,9 +112,10 @@ def _with_absent_items(encoded: Encoded, reading: Reading) -> Encoded:
     answered = [rule for rule in reading.rules if rule.role == "yes/no"]
     if reading.layout != "matrix" or encoded.reading.layout not in ("baskets", "long") or not answered:
         return encoded
-    held, groups = encoded.dataset([rule.column for rule in answered]), list(encoded.groups)
-    for rule in answered:
-        name, rows = f"{rule.column}={rule.words[1]}", held.rows((), [rule.column])
+    items = [reading.item_names.get(rule.column, rule.column) for rule in answered]
+    held, groups = encoded.dataset(items), list(encoded.groups)
+    for rule, item in zip(answered, items, strict=True):
+        name, rows = f"{rule.column}={rule.words[1]}", held.rows((), [item])
         groups.append(PairGroup([name], Field(name, "yes/no"), [rows], [np.zeros_like(rows)]))
     return replace(encoded, groups=groups)
 
