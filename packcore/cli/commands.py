@@ -1,5 +1,6 @@
 """The commands for the app, for a file's reading, and for models. A command's docstring is its help."""
 
+import gc
 import itertools
 import shlex
 from argparse import Namespace
@@ -98,6 +99,8 @@ def _size_text(transactions: int, attributes: int) -> str:
 def fit(given: Namespace) -> int:
     """Pack a file, and write the model, its itemsets or other results."""
     check_outputs(given)
+    # A wide file makes many lasting objects, which Python would search for cycles again and again.
+    gc.set_threshold(20_000)
     settings, resampling = settings_and_resampling(given.resamples, **search_flags(given))
     check_network(given, settings.method)
     data = call(api.read_with_notices, source_of(given.file), options_of(given))
