@@ -14,6 +14,7 @@ For later targets the root's table is filled on demand, and has NaN for the rest
 
 from collections.abc import Callable
 from math import exp, inf, isnan, log, log1p, log2, nan, pi
+from operator import sub
 from typing import NamedTuple
 
 import numpy as np
@@ -78,7 +79,7 @@ class Counts(NamedTuple):
         return Counts._make(map(np.zeros_like, self))
 
     def less(self, part: "Counts") -> "Counts":
-        return Counts._make(map(np.subtract, self, part))
+        return Counts._make(map(sub, self, part))
 
 
 class FirstRoots(NamedTuple):
@@ -157,7 +158,7 @@ def _count_pairs(baskets: Baskets, first: int, last: int, changes: Rows, both: R
             if sent >= len(both):
                 break
             before = baskets.bands[so_far]
-            so_far += sent >= baskets.first_item
+            so_far += int64(sent >= baskets.first_item)
             after, change = baskets.bands[so_far], changes[sent + np.uint32(1)]
             change[sent, after] += 1
             for earlier in range(start, place):
@@ -272,9 +273,9 @@ def split_off(baskets: Baskets, space: Space, source: int, leaf: int, new_leaf: 
                 counts.ones_by_band[band] += 1
                 for earlier in range(start, place):
                     counts.both[np.uint32(members[earlier])] += 1
-    for member in range(len(counts.table)):
+    for tabled in range(len(counts.table)):
         for band in range(len(counts.by_band)):
-            counts.supports[member] += int64(counts.table[member, band])
+            counts.supports[tabled] += int64(counts.table[tabled, band])
 
 
 @kernel
