@@ -58,7 +58,7 @@ def _fit_and_map(path: Path) -> dict[str, str]:
         "links": f"{len(links):,}",
         "clusters": f"{len(found):,}",
         "reading and fitting": duration(fitting),
-        "the search alone": duration(model.search.seconds),
+        "the search alone": duration(model.search.seconds or 0),
         "the map": duration(mapping),
         "of the fit": f"{mapping / fitting:.1%}",
         "then `--clusters`": duration(timed(lambda: clusters_file(found, "csv"))[1]),

@@ -50,7 +50,7 @@ def kept_spellings(table: Table, reading: Reading, known: Collection[str], notes
         checkpoint()
         for name, count in _uses(profile, reading.rule_of(profile.name), reading.options.item_counts):
             uses[name] += count
-    kept = {}
+    kept: dict[str, str] = {}
     for group in _twins(uses):
         best = min(group, key=lambda name: (name not in known, -uses[name], name))
         kept |= {name: best for name in group if name != best and name not in known}

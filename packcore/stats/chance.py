@@ -481,7 +481,7 @@ def _baskets_left_out(data: Dataset, sizes: NDArray[np.int64]) -> dict[str, int]
     if not data.schema.is_baskets or not is_single.any():
         return {}
     alone = supports_among(data, is_single, basket_items(data.schema, data.supports, data.transactions))
-    larger = np.count_nonzero(sizes > 1)
+    larger = int(np.count_nonzero(sizes > 1))
     varying = sum(0 < data.supports[name] - own < larger for name, own in alone.items())
     return {name: own for name, own in alone.items() if own} if varying >= FEWEST_ITEMS else {}
 

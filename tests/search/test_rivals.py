@@ -8,6 +8,7 @@ import pytest
 import packcore
 from packcore.model.tree import Leaf
 from packcore.monitor import Monitor
+from packcore.report.tables.rivals import unkept_listing
 from packcore.search import greedy
 from packcore.search.candidates import candidates_with
 from packcore.search.direct.fit import best_tree
@@ -94,6 +95,16 @@ def test_setpack_names_the_tests_that_its_candidates_lack():
             if rival.obstacle != "cycle":
                 assert (rival.obstacle == "candidates") == (naive.support(as_sets(data), needed) < 45)
     assert {"candidates", None} <= obstacles
+
+
+def test_the_candidates_that_were_not_kept_are_those_of_no_leaf():
+    model = packcore.fit(linked(4, rows=200, columns=7), "setpack", min_sup=20)
+    target = next(tree.target for tree in model.trees.values() if tree.sources)
+    offered = {items for items in candidates_with(model, target) if len(items) > 1}
+    unkept = {items for items in offered if not model.leaves_of(items)}
+    listing = unkept_listing(model, offered)
+    assert set() < set(map(frozenset, listing.table["id"])) == unkept < offered
+    assert f"The trees use {len(offered - unkept)}, and do without {len(unkept)}." in listing.note
 
 
 def test_the_users_own_candidates_are_not_guessed():

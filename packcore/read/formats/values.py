@@ -142,7 +142,7 @@ def with_orders(loaded: Loaded, orders: Mapping[str, Sequence[object]]) -> Loade
             texts = dict.fromkeys(map(tidy, column_texts(list(categories))))
             entries[name] = Entry(order=tuple(text for text in texts if text in held))
     # Two values are in order either way, and may be yes and no.
-    scales = Codebook({name: entry for name, entry in entries.items() if len(entry.order) > 2})
+    scales = Codebook({name: entry for name, entry in entries.items() if len(entry.order or ()) > 2})
     return replace(loaded, options=replace(loaded.options, codebook=loaded.options.codebook.over(scales)))
 
 

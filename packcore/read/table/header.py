@@ -277,7 +277,7 @@ class _Top:
     def _stands_alone(self, cell: str, at: int) -> bool:
         """Whether the cell is in its column once, though hardly any other is, as `Q1` above `A1` to `A4`."""
         column = self.table.columns[at]
-        singles, filled = np.count_nonzero(column.counts == 1), column.length - column.count_of("")
+        singles, filled = int(np.count_nonzero(column.counts == 1)), column.length - column.count_of("")
         return len(column.values) <= MANY and singles <= FEW * filled / 2 and column.count_of(cell) == 1
 
     def _points_over_baskets(self, row: list[str], body: Shape) -> float:

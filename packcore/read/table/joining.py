@@ -29,7 +29,7 @@ def with_joined_answers(table: Table, options: ReadOptions, notes: Notes) -> tup
             "The 'join columns' setting decides this."
         )
         notes.offer("The columns for Yes and for No stay apart.", is_close=False, join_columns=())
-    for question in questions:
+    for question in questions or ():
         if question not in table.by_name and (answers := _answers(table, question)):
             table = _joined(table, question, answers, options, notes)
     return table, options

@@ -82,7 +82,7 @@ def _picture(data: Dataset, field: Field, cells: Cells | None) -> tuple[list[Bar
     if cells is None:
         return [], ""
     counts = np.bincount(cells.codes, minlength=len(cells.known)) * cells.known
-    n_values = np.count_nonzero(counts)
+    n_values = int(np.count_nonzero(counts))
     commonest = np.argsort(-counts, kind="stable")[: min(n_values, _MOST_BARS)]
     bars = [(int(counts[code]), style.NEUTRAL, clipped(cells.text(code))) for code in commonest]
     return bars, _examples([text for *_, text in bars], n_values)

@@ -45,7 +45,9 @@ def finding_table(findings: Sequence[Finding]) -> pd.DataFrame:
             records.append((*words, *figures, finding.group))
     table = pd.DataFrame(records, columns=_ALL_COLUMNS)
     takings = [finding.shown_value for finding in findings if isinstance(finding, Bundle | Rule)]
-    return table.assign(Takings=takings) if any(value is not None for value in takings) else table
+    if all(value is None for value in takings):
+        return table
+    return table.assign(Takings=pd.Series(takings, dtype=float))
 
 
 def _kind_and_count(finding: Bundle | Rule) -> tuple[str, Count]:

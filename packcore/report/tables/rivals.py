@@ -82,7 +82,9 @@ def scope_remark(model: Model, leaf: Leaf) -> str:
 
 def unkept_listing(model: Model, candidates: Collection[frozenset[str]]) -> Listing:
     """The candidates of two or more items that no tree uses, the smallest first."""
-    kept, offered = model.itemsets(min_size=2), [items for items in candidates if len(items) > 1]
+    offered = [items for items in candidates if len(items) > 1]
+    # SetPack's itemsets are all among its candidates, so they are few enough to list.
+    kept = {frozenset(itemset.items) for itemset in model.itemsets(min_size=2)}
     unkept = sorted((tuple(sorted(items)) for items in offered if items not in kept), key=_by_size)
     listed = unkept[:MOST_LISTED_FOR_A_TREE]
     note = f"It is in {counted(len(offered), 'candidate')} of two or more items. "

@@ -78,7 +78,8 @@ def show_codebook(file: OpenFile, inspection: Inspection) -> None:
     def put_on(codebook: Codebook) -> None:
         for name in SETTINGS:
             draft_of(file).pop(name, None)
-        act(actions.read_again, file, codebook=codebook, **dict.fromkeys(COLUMN_LISTS, ()))
+        emptied: dict[str, Any] = dict.fromkeys(COLUMN_LISTS, ())
+        act(actions.read_again, file, codebook=codebook, **emptied)
 
     def take(upload: Upload) -> None:
         with current_workspace().reporting(f"Could not use {upload.name}."):
