@@ -80,7 +80,7 @@ def test_a_list_takes_what_was_typed_and_the_click_after_it_counts(visitor, resi
 
     rows = (f"{('male', 'female')[n % 2]},{n % 3}x,{n % 5}x,{n % 7}x,{30 + n % 40}x" for n in range(420))
     (path := tmp_path / "calls.csv").write_text("\n".join(["sex,Day,pdays,day,code", *rows]))
-    resize(1280, 2000)
+    resize(1280, 3000)  # The whole page, as scrolling closes a list.
     visitor.open(path)
     tags = visitor.main.locator("[data-tag]")
     visitor.more("Filter and count")
