@@ -17,6 +17,7 @@ from math import fsum, inf, log2, prod
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Protocol
 
 import numpy as np
+from numpy.typing import NDArray
 
 from packcore.data.condition import Condition
 from packcore.data.read_only import ReadOnlyDict
@@ -115,8 +116,17 @@ class Leaf:
 
     @property
     def beside_sibling(self) -> Leaf:
-        """The leaf with the attribute that its sibling reports too, so that the two can be compared."""
-        return Leaf(self.tree, self.node, self.tree.dividing(self.node))
+        """The leaf with the attribute that a leaf beside it reports too, so that the two can be compared.
+
+        Of many values it keeps its own where its sibling is split further, and where the values have an
+        order: no single step of a scale shows how two leaves differ.
+        """
+        tree = self.tree
+        if len(tree.table(0)) > 2 and (
+            tree.ordered_values or tree.sibling(self.node) in (None, *tree.branches)
+        ):
+            return self
+        return Leaf(tree, self.node, tree.dividing(self.node))
 
     @property
     def ones(self) -> int:
@@ -434,6 +444,16 @@ class Tree:
         ]
         return ranks.index(max(ranks))
 
+    @property
+    def ordered_values(self) -> int:
+        """How many of the target's first attributes are the steps of a scale, or bins."""
+        return self.schema.named[self.target].n_ordered if self.of_column else 0
+
+    def sibling(self, place: int) -> int | None:
+        """The other branch of the split above. The root and a stub have none."""
+        branches = self.branches[self._ways_in[place][0]] if place else ()
+        return sum(branches) - place if place in branches else None
+
     def dividing(self, place: int) -> int:
         """Which of the counts differs most, as a share, between the branches of the split above a node.
 
@@ -442,13 +462,19 @@ class Tree:
         overall = self.nodes[0].counts
         if len(overall) == 1 or len(self.table(0)) == 2:
             return overall.index(min(overall))
-        if not place:
-            return self.standing_out(0)
+        return int(abs(self._against_sibling(place)).argmax())
+
+    def dividing_cut(self, place: int) -> int:
+        """The step of an ordered target from which on the shares of a node and its sibling differ most."""
+        from_the_top = self._against_sibling(place)[: self.ordered_values][::-1].cumsum()
+        return 1 + int(abs(from_the_top[::-1][1:]).argmax())
+
+    def _against_sibling(self, place: int) -> NDArray[np.float64]:
         passing, failing = (
             np.divide(self.nodes[branch].counts, max(sum(self.table(branch)), 1))
             for branch in self.branches[self._ways_in[place][0]]
         )
-        return int(abs(passing - failing).argmax())
+        return passing - failing
 
     @cached_property
     def data_bits(self) -> float:

@@ -11,7 +11,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import packcore
-from packcore.data.condition import count
+from packcore.data.condition import count, rows_of
 from packcore.errors import PackcoreError, TooLargeError
 from packcore.findings.links import shown_links
 from packcore.model.links import names_in, neighbourhood, obvious_bits, richest_trees, trees_of
@@ -318,6 +318,17 @@ def test_siblings_report_one_value_so_that_they_can_be_compared():
             assert len(reported) <= 1
             differing += len({tree.standing_out(place) for place in branches}) > 1
     assert differing
+
+
+def test_the_leaves_of_a_number_report_a_cut_that_recounts():
+    model = sample_model("penguins", "direct")
+    tree, masses = model.trees["body_mass_g"], model.data.cells["body_mass_g"].numbers
+    boxes = tree_boxes(model, tree, None, ())
+    pair = next(branches for branches in tree.branches.values() if all(boxes[at].bars for at in branches))
+    for place in pair:
+        cut, share = re.match(r"(\d+) or more: ([\d.]+)%", boxes[place].bars[0].words).groups()
+        own = masses[rows_of(model.data, tree.when(place))]
+        assert float(share) == pytest.approx(100 * (own[own > 0] >= int(cut)).mean(), abs=0.5)
 
 
 def test_an_items_bars_share_a_scale_and_a_count_like_chances_is_not_called_rarer():

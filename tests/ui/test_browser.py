@@ -91,13 +91,13 @@ def test_a_sample_gives_findings_in_one_click_and_each_leads_to_its_evidence(vis
         expect(picture).to_be_in_viewport(ratio=0.99)
         assert picture.evaluate("async image => (await image.decode(), image.naturalWidth)") > 0
     visitor.button("Palmer penguins").click()
-    finding = visitor.rows("Findings").filter(has_text="When species is Gentoo").first
-    expect(finding).to_contain_text("of 124 rows")
+    finding = visitor.rows("Findings").filter(has_text="When body_mass_g is below 3720").first
+    expect(finding).to_contain_text("sex is female in 93 of 113 rows")
     finding.locator("input").check()
     expect(visitor.menu_link("Export")).to_contain_text("(")
     finding.click()
     visitor.arrive("Findings")
-    expect(visitor.rows("The counts").first).to_contain_text("Rows where species is Gentoo")
+    expect(visitor.rows("The counts").first).to_contain_text("Rows where body_mass_g is below 3720")
     visitor.tab("Trees")
     visitor.rows("The links behind it").first.click()
     visitor.arrive("Trees")

@@ -6,13 +6,13 @@ A deep tree is drawn in part. A folded split stands for everything below it.
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from packcore.data.condition import Condition
+from packcore.data.condition import Condition, value_texts
 from packcore.model.model import Model
 from packcore.model.tree import Leaf, Tree
 from packcore.report.graphs.svg import Heading, wrapped
 from packcore.report.text import style
 from packcore.report.text.sentences import leaf_phrase
-from packcore.report.text.values import Value, as_told_in, briefly, name_of, tree_values
+from packcore.report.text.values import Value, as_told_in, briefly, field_of, name_of, tree_values
 from packcore.stats.count import Count
 from packcore.wording import clipped, counted, expected_words, percent, text_of
 
@@ -106,7 +106,11 @@ def tree_boxes(model: Model, tree: Tree, depth: int | None, unfolded: Collection
         if leaf.is_stub:
             boxes[place] = _stub(model, leaf)
             continue
-        bars = _against_chance(counts[place], longest) if place in counts else _shares(model, leaf, values)
+        bars = (
+            _against_chance(counts[place], longest)
+            if place in counts
+            else _shares(model, leaf, values, tree.sibling(place) in ends)
+        )
         boxes[place] = Box(
             "split" if is_split else "folded" if below[place] > 1 else "leaf",
             wrapped(_last_test(model, leaf), _SPLIT_LETTERS if is_split else _LEAF_LETTERS),
@@ -139,19 +143,32 @@ def _last_test(model: Model, leaf: Leaf) -> str:
     return text_of(briefly(model, as_told_in(leaf.tree, last)).words(model.schema))
 
 
-def _shares(model: Model, leaf: Leaf, values: Sequence[Value]) -> list[Bar]:
-    counts, marked = leaf.tree.table(leaf.node), leaf.value
+def _shares(model: Model, leaf: Leaf, values: Sequence[Value], is_compared: bool) -> list[Bar]:
+    counts = leaf.tree.table(leaf.node)
     if not leaf.answered:
         return [Bar([], f"no answer in {counted(leaf.rows, model.schema.noun)}")]
-    if leaf.tree.kind == "blanks":
-        marked = 0
+    words, hits = _reported(model, leaf, values, is_compared)
     parts = [
         (value.colour, count / leaf.answered) for value, count in zip(values, counts, strict=True) if count
     ]
-    share = f"{percent(counts[marked] / leaf.answered)} of {counted(leaf.answered, model.schema.noun)}"
+    share = f"{percent(hits / leaf.answered)} of {counted(leaf.answered, model.schema.noun)}"
     if leaf.answered < leaf.rows:
         share += f", +{leaf.rows - leaf.answered:,} blank"
-    return [Bar(parts, f"{clipped(values[marked].words, _VALUE_LETTERS)}: {share}")]
+    return [Bar(parts, f"{clipped(words, _VALUE_LETTERS)}: {share}")]
+
+
+def _reported(model: Model, leaf: Leaf, values: Sequence[Value], is_compared: bool) -> tuple[str, int]:
+    """The value beside a bar, and its rows. Two boxes that are compared name one value, or one cut."""
+    tree, counts = leaf.tree, leaf.tree.table(leaf.node)
+    if tree.kind == "blanks":
+        return values[0].words, counts[0]
+    if is_compared and tree.ordered_values > 2:
+        upper = slice(tree.dividing_cut(leaf.node), tree.ordered_values)
+        return ", ".join(value_texts(field_of(model, tree.target), tree.attributes[upper])), sum(
+            counts[upper]
+        )
+    marked = tree.dividing(leaf.node) if is_compared else leaf.value
+    return values[marked].words, counts[marked]
 
 
 def _against_chance(count: Count, longest: float) -> list[Bar]:
