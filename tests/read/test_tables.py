@@ -185,7 +185,7 @@ def test_inspection_accounts_for_everything():
         ("column", "dates or times", ("day",)),
         ("item", "by the 'drop items' setting", ("tea",)),
         ("item", "never present", ("soap",)),
-        ("item", "in fewer than 2 rows", ("salt",)),
+        ("item", "in fewer than 2 transactions", ("salt",)),
     }
     assert found.preview.rows[0] == ["My shop", "", "", "", "", ""]
     assert found.reading.describe().endswith("comma-separated text in utf-8, with a header.")
