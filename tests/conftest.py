@@ -1,3 +1,4 @@
+import gc
 import os
 import tempfile
 
@@ -8,6 +9,9 @@ os.environ["PACKCORE_DATA_DIR"] = _data_folder.name
 os.environ["PACKCORE_REFIT_SECONDS"] = "0"
 for _name in ("PACKCORE_KEEP_DAYS", "PACKCORE_DISK_MB", "PACKCORE_STORE_MB", "PACKCORE_PROGRESS"):
     os.environ.pop(_name, None)
+
+# With all libraries loaded, Python's usual rate of collecting garbage takes much of the tests' time.
+gc.set_threshold(50_000, 20, 20)
 
 
 def pytest_unconfigure():

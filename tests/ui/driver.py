@@ -42,10 +42,10 @@ def chromium(path: str) -> Iterator[Browser]:
 
 
 @contextmanager
-def firefox(path: str) -> Iterator[Browser]:
+def firefox(path: str, downloads: Path) -> Iterator[Browser]:
     """The system's own Firefox, over WebDriver BiDi. Only one of these two can be open at a time."""
     with sync_playwright() as playwright:
-        yield playwright.firefox.launch(channel="moz-firefox", executable_path=path)
+        yield playwright.firefox.launch(channel="moz-firefox", executable_path=path, downloads_path=downloads)
 
 
 @contextmanager
@@ -168,6 +168,9 @@ class Visitor:
 
     def choose(self, label: str, option: str) -> None:
         box = self.main.get_by_role("combobox", name=re.compile(rf"\b{label}\b"))
+        # A list closes when the page scrolls, so it needs room before it opens.
+        box.evaluate("box => box.scrollIntoView({block: 'center', behavior: 'instant'})")
+        self.settle()
         box.click()
         box.fill(option)
         self.page.get_by_role("option", name=re.compile(rf"^{re.escape(option)}(\s+\(|$)")).first.click()

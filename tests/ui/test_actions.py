@@ -344,7 +344,8 @@ def test_edited_columns_make_one_run_and_a_wrong_cut_none(opened, new_tab, finis
 
     other = opened("next month.csv", PENGUINS.replace(b"sex", b"gender"))
     tab = new_tab("data")
-    tab.app.file_uploader[0].upload("codebook.json", file.inspection.codebook.text().encode())
+    tab.tabs |= {"more-data": True, "data-tabs": "Codebook"}
+    tab.run().file_uploader[0].upload("codebook.json", file.inspection.codebook.text().encode())
     tab.run()
     finish()
     assert other.data.schema.said("body_mass_g") == "Weight"

@@ -20,7 +20,7 @@ def test_a_double_click_closes_one_file_and_that_can_be_undone(visitor, shop):
     visitor.go("Start")
     visitor.upload(FOLDER / "penguins.csv")
     for pause in (0, 120):
-        expect(visitor.main).to_contain_text("penguins.csv: 344 transactions")
+        expect(visitor.main).to_contain_text("penguins.csv: 344 rows")
         visitor.settle()
         visitor.button("Close this file").click()
         visitor.page.wait_for_timeout(pause)
@@ -147,7 +147,7 @@ def test_a_refusal_shows_beside_apply_and_an_unticked_item_waits_for_it(visitor,
 def test_on_a_phone_a_findings_evidence_comes_into_view(visitor, resize):
     visitor.open(FOLDER / "shop_baskets.csv")
     visitor.go("Findings")
-    resize(390, 700)
+    resize(390, 600)
     evidence = visitor.page.locator(".st-key-detail")
     expect(evidence).not_to_be_in_viewport()
     visitor.rows("Findings").nth(1).dispatch_event("click")

@@ -88,6 +88,9 @@ def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
     rows, chosen = data.transactions, file.key("chosen-min-sup")
     count: int = st.session_state.get(chosen, file.results["min-sup"])
 
+    # A run's boxes and the sweep's can be on the page together.
+    key = label.lower().replace(" ", "-")
+
     def keep(count: int) -> None:
         st.session_state[chosen] = count
 
@@ -97,7 +100,7 @@ def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
     meaning = "The fewest rows that a candidate must occur in. Lower gives more candidates, and takes longer."
     number_box(
         f"{label}, in rows",
-        file.key("min-sup"),
+        file.key(key),
         count,
         Range(1, rows),
         on_change=keep,
@@ -106,7 +109,7 @@ def choose_min_sup(file: OpenFile, data: Dataset, label: str) -> int:
     )
     percent = float(f"{100 * count / rows:.3g}")
     number_box(
-        f"{label}, in %", file.key("min-sup-share"), percent, PERCENTAGE, on_change=keep_share, width=150
+        f"{label}, in %", file.key(f"{key}-share"), percent, PERCENTAGE, on_change=keep_share, width=150
     )
     return count
 

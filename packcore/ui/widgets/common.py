@@ -78,7 +78,7 @@ def open_tab(labels: Sequence[str], key: str) -> tuple[str, Any]:
 
 def more(page: str, contents: str) -> Any:
     """A page's one place for what a first visit does not need. Fill it only `if` it is `.open`."""
-    return st.expander(f"More :gray[({contents})]", key=f"more-{page}", on_change="rerun")
+    return st.expander(f"More ({contents})", key=f"more-{page}", on_change="rerun")
 
 
 def show_more(page: str, contents: str, parts: Mapping[str, Callable[[], object]], key: str = "") -> None:
