@@ -122,7 +122,8 @@ COLUMNS = {
     "Data": _bits("The bits that these rows' values then take."),
     "Saves": ColumnStyle(
         "figure",
-        "Model and data together, against no test. Below 0, the test does not pay.",
+        "Bits measure how long the description is. A test must save more on the rows' values (data) than it "
+        "takes to describe it and its leaves (model). Below 0, it does not pay.",
         lambda bits: "+" * (bits > 0) + style.bits_text(bits),
     ),
     "Tree": ColumnStyle("name", "What the tree predicts."),

@@ -61,11 +61,7 @@ def show_why(file: OpenFile, run: Run, leaf: Leaf) -> None:
     model = run.model
     with st.spinner("Weighing the tests"):
         weighing = run.view(_weighing, leaf.target, leaf.node, _candidates_of(file, run, leaf.target))
-    st.markdown(
-        "**Why this split?**" if weighing.made else "**Why no further split?**",
-        help="Bits measure how long the description is. A test must save more on the values of these rows "
-        "(data) than it takes to describe the test and its leaves (model). The one that saves the most wins.",
-    )
+    st.markdown("**Why this split?**" if weighing.made else "**Why no further split?**")
     when = ""
     if weighing.made and model.search.method == "greedy":
         steps = run.view(_steps)
